@@ -1,0 +1,1 @@
+"""Pure optimisation: problem data in, result out."""

@@ -1,0 +1,28 @@
+"""What every lot-sizing method returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from models.arrays import Floats
+from models.limits import Progress
+from models.plan import Plan
+
+Status = Literal["target_gap", "work_limit", "time_limit"]
+
+
+@dataclass(frozen=True, eq=False)
+class LotSizingResult:
+    """A valid plan, already packed onto the sites, and what is known about how good it is."""
+
+    method: str
+    status: Status  # why the method stopped
+    plan: Plan
+    cost: float
+    lower_bound: float | None  # proven over all valid plans, or None
+    gap: float | None
+    seconds: float
+    hour_values: Floats | None = None  # by week: what one more hour would save, from the duals
+    columns: int | None = None
+    improvements: Mapping[str, int] = field(default_factory=dict)  # by neighbourhood
+    history: tuple[Progress, ...] = ()

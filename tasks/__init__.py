@@ -1,0 +1,1 @@
+"""The steps of the flows: all reading and writing happens here."""

@@ -1,0 +1,41 @@
+"""Settings that say what a plan covers and what it costs."""
+
+from pydantic import Field, NonNegativeFloat
+
+from models.problem import AllergenRule, ScheduleObjective
+from tasks.settings.base import SettingsGroup
+
+
+class PlanningSettings(SettingsGroup):
+    first_week: str | None = None
+    """The plan's first ISO week. Without it, the week of the run's scheduled time, or of today."""
+    horizon_weeks: int = Field(default=30, ge=1, le=260)
+    """Weeks to publish."""
+    tail_weeks: int = Field(default=12, ge=0, le=104)
+    """Further weeks, planned but not shown, so that the last published weeks keep their stock."""
+    frozen_weeks: int = Field(default=2, ge=0, le=260)
+    """Weeks at the start that hold firm orders only: the lead time."""
+    buffer_weeks: int = Field(default=1, ge=0, le=104)
+    """Weeks of coming demand to hold in stock."""
+    smoothing: float = Field(default=0.05, ge=0, le=1)
+    """The share by which the total jars of neighbouring weeks may differ at no cost."""
+    holding_cost: NonNegativeFloat = 0.04
+    """Per jar and week in stock."""
+    setup_cost: NonNegativeFloat = 200
+    """Per fill."""
+    stockout_cost: NonNegativeFloat = 10_000
+    """Per jar of lost sales."""
+    buffer_cost: NonNegativeFloat = 10
+    """Per jar and week below the buffer."""
+    smoothing_cost: NonNegativeFloat = 100
+    """Per jar outside the smoothing band; 0 turns smoothing off."""
+    deep_clean_cost: NonNegativeFloat = 38
+    """Per deep clean. Reported beside the cost; the integrated methods minimise the sum."""
+    setup_hours: NonNegativeFloat = 0.25
+    """The changeover before a job."""
+    deep_clean_hours: NonNegativeFloat = 1.5
+    """The changeover on an allergen conflict."""
+    allergen_rule: AllergenRule = "carry_over"
+    """Clean when the previous product has an allergen that the next lacks, or on any difference."""
+    schedule_objective: ScheduleObjective = "total_hours"
+    """Minimise the hours of all sites together, or those of the busiest site."""

@@ -1,0 +1,7 @@
+"""Settings for the scheduling methods."""
+
+from tasks.settings.base import SettingsGroup
+
+
+class SchedulingSettings(SettingsGroup):
+    pass
