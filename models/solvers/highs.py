@@ -1,0 +1,123 @@
+"""HiGHS through highspy."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from models.arrays import Floats, Ints
+from models.solvers.backend import Search, Solution, SolverError
+
+_ModelStatus = highspy.HighsModelStatus
+_UNLIMITED = 2**31 - 1
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_FAILURES = (_ModelStatus.kModelError, _ModelStatus.kSolveError, _ModelStatus.kMemoryLimit)
+
+
+class Highs:
+    """One HiGHS problem, which keeps its basis between solves."""
+
+    def __init__(self) -> None:
+        self._highs: Any = highspy.Highs()
+        self._set(output_flag=False, mip_abs_gap=0.0)
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: csr_array) -> None:
+        self._highs.addRows(len(lower), lower, upper, *_packed(entries))
+
+    def add_columns(self, costs: Floats, lower: Floats, upper: Floats, entries: csc_array) -> None:
+        self._highs.addCols(len(costs), costs, lower, upper, *_packed(entries))
+
+    def delete_columns(self, columns: Ints) -> None:
+        self._highs.deleteCols(len(columns), np.sort(columns).astype(np.int32))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        for row, low, high in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
+            self._highs.changeRowBounds(row, low, high)
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
+
+    def set_offset(self, offset: float) -> None:
+        self._highs.changeObjectiveOffset(offset)
+
+    def solve_linear(self, time_limit: float, dual: bool) -> Solution:
+        self._set(
+            simplex_strategy=_DUAL_SIMPLEX if dual else _PRIMAL_SIMPLEX,
+            # For a linear programme the limit is on all the runs of this problem together.
+            time_limit=self._highs.getRunTime() + time_limit,
+        )
+        found = self._run()
+        if found.status != "optimal":
+            return found
+        duals = np.array(self._highs.getSolution().row_dual)
+        return Solution("optimal", found.objective, found.objective, found.values, duals)
+
+    def solve_integer(self, integers: Ints, time_limit: float, search: Search) -> Solution:
+        self._set(
+            simplex_strategy=_DUAL_SIMPLEX,
+            time_limit=time_limit,
+            mip_rel_gap=search.relative_gap,
+            mip_max_nodes=search.node_limit or _UNLIMITED,
+            mip_max_improving_sols=search.solution_limit or _UNLIMITED,
+        )
+        self._set_kinds(integers, highspy.HighsVarType.kInteger)
+        if search.start is not None:
+            start = np.round(search.start[integers])
+            self._highs.setSolution(len(integers), integers.astype(np.int32), start)
+        if (report := search.on_improvement) is not None:
+            self._highs.cbMipImprovingSolution.subscribe(
+                lambda event: report(
+                    event.data_out.objective_function_value, _finite(event.data_out.mip_dual_bound)
+                )
+            )
+        try:
+            found = self._run()
+            bound = _finite(self._highs.getInfo().mip_dual_bound)
+        finally:
+            self._highs.cbMipImprovingSolution.clear()
+            self._set_kinds(integers, highspy.HighsVarType.kContinuous)
+        if found.objective is None:
+            return Solution(found.status, bound=bound if found.status == "unknown" else None)
+        # HiGHS also says "optimal" when it merely reached the gap that was asked for.
+        proven = bound is not None and found.objective - bound <= 1e-9 * max(1.0, abs(bound))
+        bound = None if bound is None else min(bound, found.objective)
+        return Solution("optimal" if proven else "feasible", found.objective, bound, found.values)
+
+    def _run(self) -> Solution:
+        self._highs.run()
+        status, info = self._highs.getModelStatus(), self._highs.getInfo()
+        if status in _FAILURES:
+            raise SolverError(f"HiGHS failed: {self._highs.modelStatusToString(status)}.")
+        if status == _ModelStatus.kInfeasible:
+            return Solution("infeasible")
+        if status == _ModelStatus.kUnbounded:
+            return Solution("unbounded")
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return Solution("unknown")
+        return Solution(
+            "optimal" if status == _ModelStatus.kOptimal else "feasible",
+            info.objective_function_value,
+            values=np.array(self._highs.getSolution().col_value),
+        )
+
+    def _set_kinds(self, columns: Ints, kind: Any) -> None:
+        kinds = np.full(len(columns), int(kind), dtype=np.uint8)
+        self._highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+
+def _packed(entries: csc_array | csr_array) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    starts, indices = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
+    return entries.nnz, starts, indices, entries.data
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
