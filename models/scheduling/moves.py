@@ -1,0 +1,139 @@
+"""The moves that the searches are made of. Each is priced from the changeovers it touches."""
+
+import numpy as np
+
+from models.arrays import Ints
+from models.scheduling.draft import (
+    Block,
+    Draft,
+    Weights,
+    block_hours,
+    copy_line,
+    current_cost,
+    cut,
+    detour,
+    make_room,
+    measure,
+    site_cost,
+)
+from models.scheduling.kernel import inlined, kernel
+from models.scheduling.week import Week
+
+
+@inlined
+def load_without(week: Week, draft: Draft, block: Block) -> tuple[float, int]:
+    """A site's load and its count of jobs that are not firm, once a block has left it."""
+    site, line = block.site, draft.line
+    hours, chosen = block_hours(week, draft, block, site)
+    if block.stop > block.start:
+        first, last = line[site, block.start], line[site, block.stop - 1]
+        hours += detour(
+            week, site, line[site, block.start - 1], first, last, line[site, block.stop]
+        )
+    return draft.load[site] - hours, draft.chosen[site] - chosen
+
+
+@inlined
+def best_gap(
+    week: Week, draft: Draft, leaving: Block, first: int, last: int, barred: int
+) -> tuple[float, int]:
+    """The least detour for jobs `first` to `last` in a line without `leaving`, and its position.
+
+    Positions count in the shortened line. Position `barred` is not considered.
+    """
+    site, length = leaving.site, leaving.stop - leaving.start
+    least, best = np.inf, 0
+    before = draft.line[site, 0]
+    for position in range(1, draft.size[site] - length + 2):
+        after = draft.line[site, position + length if position >= leaving.start else position]
+        hours = detour(week, site, before, first, last, after)
+        if hours < least and position != barred:
+            least, best = hours, position
+        before = after
+    return least, best
+
+
+@inlined
+def _detour_of(week: Week, draft: Draft, leaving: Block, coming: Block) -> tuple[float, int]:
+    if coming.stop == coming.start:
+        return 0.0, 1
+    first, last = draft.line[coming.site, coming.start], draft.line[coming.site, coming.stop - 1]
+    barred = leaving.start if leaving.site == coming.site else 0
+    return best_gap(week, draft, leaving, first, last, barred)
+
+
+@kernel
+def price_exchange(
+    week: Week, weights: Weights, draft: Draft, one: Block, other: Block, limit: float
+) -> tuple[float, int, int]:
+    """The change in cost if two sites trade blocks, and the best position for each arrival.
+
+    Gives inf at once if the filling hours alone bring the change to `limit`.
+    """
+    load, chosen = load_without(week, draft, one)
+    other_load, other_chosen = load_without(week, draft, other)
+    hours, count = block_hours(week, draft, other, one.site)
+    load, chosen = load + hours, chosen + count
+    hours, count = block_hours(week, draft, one, other.site)
+    other_load, other_chosen = other_load + hours, other_chosen + count
+    now = current_cost(week, weights, draft, one.site)
+    now += current_cost(week, weights, draft, other.site)
+    at_least = site_cost(week, weights, one.site, load, chosen)
+    at_least += site_cost(week, weights, other.site, other_load, other_chosen)
+    if not at_least - now < limit:
+        return np.inf, 0, 0
+    hours, position = _detour_of(week, draft, one, other)
+    other_hours, other_position = _detour_of(week, draft, other, one)
+    cost = site_cost(week, weights, one.site, load + hours, chosen)
+    cost += site_cost(week, weights, other.site, other_load + other_hours, other_chosen)
+    return cost - now, position, other_position
+
+
+@kernel
+def price_shift(week: Week, weights: Weights, draft: Draft, block: Block) -> tuple[float, int]:
+    """The change in cost if a block moves to the best other position of its own line."""
+    site = block.site
+    hours, position = _detour_of(week, draft, block, block)
+    load = load_without(week, draft, block)[0] + block_hours(week, draft, block, site)[0] + hours
+    cost = site_cost(week, weights, site, load, draft.chosen[site])
+    return cost - current_cost(week, weights, draft, site), position
+
+
+@kernel
+def replace(
+    week: Week, draft: Draft, leaving: Block, source: Draft, coming: Block, position: int
+) -> None:
+    """Take `leaving` out of its line, and put a block of `source` at `position` in what is left."""
+    length = coming.stop - coming.start
+    cut(draft, leaving)
+    make_room(draft, leaving.site, position, length)
+    for offset in range(length):
+        draft.line[leaving.site, position + offset] = source.line[
+            coming.site, coming.start + offset
+        ]
+    measure(week, draft, leaving.site)
+
+
+@kernel
+def place(
+    week: Week, weights: Weights, draft: Draft, job: int, saved: Draft, touched: Ints
+) -> None:
+    """Put a job where it costs least. A line not yet `touched` is first copied to `saved`."""
+    least, best_site, best_position = np.inf, -1, 0
+    for site in range(len(draft.size)):
+        if week.fill_hours[site, job] == np.inf:
+            continue
+        load = draft.load[site] + week.fill_hours[site, job]
+        chosen = draft.chosen[site] + (not week.is_firm[job])
+        now = current_cost(week, weights, draft, site)
+        if site_cost(week, weights, site, load, chosen) - now < least:
+            hours, position = best_gap(week, draft, Block(site, 1, 1), job, job, np.int64(0))
+            change = site_cost(week, weights, site, load + hours, chosen) - now
+            if change < least:
+                least, best_site, best_position = change, site, position
+    if not touched[best_site]:
+        touched[best_site] = 1
+        copy_line(draft, saved, best_site)
+    make_room(draft, best_site, best_position, np.int64(1))
+    draft.line[best_site, best_position] = job
+    measure(week, draft, best_site)

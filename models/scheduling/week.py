@@ -1,0 +1,148 @@
+"""One week's scheduling problem as arrays, and what makes one schedule better than another."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+from models.plan import Lines
+from models.problem import HOURS_TOLERANCE, Problem
+
+_NOT_NAMED = -1
+CLOSED_HOURS = 1e-3  # added to the hours of a site wherever they divide, since it may be closed
+
+
+class Week(NamedTuple):
+    """Jobs are numbered from 0. One further number, `clean`, stands for both ends of a line."""
+
+    fill_hours: Floats  # by site and job; inf where the site may not fill the job
+    changeovers: Floats  # by table, previous job and next job
+    table: Ints  # by site: which table of changeovers it uses
+    hours: Floats  # available, by site
+    is_firm: Bools  # by job
+    makespan: bool
+
+    @property
+    def sites(self) -> int:
+        return len(self.hours)
+
+    @property
+    def jobs(self) -> int:
+        return len(self.is_firm)
+
+    @property
+    def clean(self) -> int:
+        return self.jobs
+
+    def line_hours(self, site: int, line: Sequence[int]) -> float:
+        changeovers, fill_hours = self.changeovers[self.table[site]], self.fill_hours[site]
+        steps = pairwise((self.clean, *line))
+        return float(sum(changeovers[previous, job] + fill_hours[job] for previous, job in steps))
+
+
+class Score(NamedTuple):
+    """What a schedule is judged by, most important first. Less is better."""
+
+    overfull: float  # hours beyond those available, on sites where rule 5 forbids that
+    overtime: float  # the same, on sites that fill firm orders only
+    objective: float
+    total_hours: float
+    unevenness: float  # the sum of hours squared over hours available: least at equal utilisation
+
+    def beats(self, other: "Score") -> bool:
+        for mine, theirs in zip(self, other, strict=True):
+            if abs(mine - theirs) > HOURS_TOLERANCE:
+                return mine < theirs
+        return False
+
+
+def score(week: Week, lines: Lines) -> Score:
+    loads = np.array([week.line_hours(site, line) for site, line in enumerate(lines)])
+    excess = np.where(loads > week.hours + HOURS_TOLERANCE, loads - week.hours, 0.0)
+    only_firm = np.array([week.is_firm[list(line)].all() for line in lines])
+    return Score(
+        overfull=float(excess[~only_firm].sum()),
+        overtime=float(excess[only_firm].sum()),
+        objective=float(loads.max() if week.makespan else loads.sum()),
+        total_hours=float(loads.sum()),
+        unevenness=float((loads**2 / (week.hours + CLOSED_HOURS)).sum()),
+    )
+
+
+def week_of(problem: Problem, week: int, jars: Ints) -> Week:
+    """The week whose jobs are the products with any `jars`, in product order."""
+    products = np.flatnonzero(jars)
+    with np.errstate(divide="ignore"):
+        fill_hours = np.ascontiguousarray(jars[products] / problem.rates[products].T)
+    is_firm = problem.is_firm[products, week]
+    for job in np.flatnonzero(is_firm):
+        site = problem.firm_sites.get((int(products[job]), week))
+        if site is not None:
+            fill_hours[np.arange(len(fill_hours)) != site, job] = np.inf
+    for product in products[np.isinf(fill_hours).all(axis=0)]:
+        raise ValueError(f"No site may fill {problem.products[product].sku} in week {week + 1}")
+    changeovers, table = _changeover_tables(problem, products)
+    makespan = problem.schedule_objective == "makespan"
+    return Week(fill_hours, changeovers, table, problem.hours[:, week].copy(), is_firm, makespan)
+
+
+def as_jobs(week: Week, jars: Ints, lines: Lines) -> Lines:
+    """Lines of products as lines of jobs, without those that have no place there this week."""
+    unplaced = {int(product): job for job, product in enumerate(np.flatnonzero(jars))}
+    return tuple(
+        tuple(
+            unplaced.pop(product)
+            for product in line
+            if product in unplaced and week.fill_hours[site, unplaced[product]] < np.inf
+        )
+        for site, line in enumerate(lines)
+    )
+
+
+def as_products(jars: Ints, lines: Lines) -> Lines:
+    products = np.flatnonzero(jars).tolist()
+    return tuple(tuple(products[job] for job in line) for line in lines)
+
+
+def _changeover_tables(problem: Problem, products: Ints) -> tuple[Floats, Ints]:
+    """One table for all sites, and one more for each site with rows of its own."""
+    jobs = len(products)
+    setup = np.array([problem.products[product].setup_hours for product in products], dtype=float)
+    sets = problem.allergen_set_of[products]
+    after_set = np.where(
+        problem.conflicts[:, sets], np.maximum(setup, problem.deep_clean_hours), setup
+    )
+    shared = np.zeros((jobs + 1, jobs + 1))
+    shared[:jobs, :jobs] = after_set[sets]
+    shared[jobs, :jobs] = setup
+    table = np.zeros(len(problem.sites), dtype=np.int64)
+    if not problem.changeovers:
+        return shared[None], table
+
+    keys, hours = _listed_changeovers(problem)
+    job_of = np.full(len(problem.products) + 1, _NOT_NAMED)
+    job_of[products], job_of[_NOT_NAMED] = np.arange(jobs), jobs
+    site, previous, job = keys[:, 0], job_of[keys[:, 1]], job_of[keys[:, 2]]
+    applies = (previous != _NOT_NAMED) & (job != _NOT_NAMED)
+    anywhere, own = applies & (site == _NOT_NAMED), applies & (site != _NOT_NAMED)
+    shared[previous[anywhere], job[anywhere]] = hours[anywhere]
+    with_own_rows = np.unique(site[own])
+    table[with_own_rows] = 1 + np.arange(len(with_own_rows))
+    tables = np.repeat(shared[None], 1 + len(with_own_rows), axis=0)
+    tables[table[site[own]], previous[own], job[own]] = hours[own]
+    used, table = np.unique(table, return_inverse=True)
+    return tables[used], table
+
+
+_listed: WeakKeyDictionary[Problem, tuple[Ints, Floats]] = WeakKeyDictionary()
+
+
+def _listed_changeovers(problem: Problem) -> tuple[Ints, Floats]:
+    """The `changeovers` rows as arrays, kept because lot-sizing asks for hundreds of weeks."""
+    if problem not in _listed:
+        keys = [[_NOT_NAMED if at is None else at for at in key] for key in problem.changeovers]
+        _listed[problem] = np.array(keys), np.array(list(problem.changeovers.values()), dtype=float)
+    return _listed[problem]
