@@ -1,11 +1,25 @@
 """Settings for the solver and the lot-sizing methods."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, Self
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from models.limits import SolverName
 from tasks.settings.base import SettingsGroup
+
+if TYPE_CHECKING:
+    from models.lot_sizing.options import LotSizingOptions
+
+LotSizingMethod = Literal[
+    "auto",
+    "decomposition",
+    "milp",
+    "vnd_obj",
+    "vnd_diff",
+    "woi",
+    "integrated_milp",
+    "relax_and_fix",
+]
 
 
 class LotSizingSettings(SettingsGroup):
@@ -17,5 +31,44 @@ class LotSizingSettings(SettingsGroup):
     """Lot-sizing stops once its plan is proven this close to the best."""
     time_limit: PositiveFloat = 300
     """Seconds for all solving."""
-    lot_sizing: Literal["auto", "decomposition"] = "auto"
+    lot_sizing: LotSizingMethod = "auto"
     """The lot-sizing method."""
+    vnd_neighbourhoods: tuple[int, ...] = (1, 2, 3, 4)
+    """The order of search: 1 merges adjacent fills, 2 moves one a week, 3 and 4 reach 6 weeks."""
+    woi_cover_a: PositiveInt | None = None
+    """Weeks of demand in a `woi` fill of category A. Without it, the economic cover."""
+    woi_cover_b: PositiveInt | None = None
+    """The same for category B."""
+    woi_cover_c: PositiveInt | None = None
+    """The same for category C."""
+    micro_periods: PositiveInt | None = None
+    """The most jobs per site and week in the integrated methods. Without it, as many as needed."""
+    window_weeks: PositiveInt = 1
+    """Weeks that each step of `relax_and_fix` decides."""
+    overlap_weeks: int = Field(default=0, ge=0)
+    """Weeks of a `relax_and_fix` window that the next step decides again."""
+
+    @field_validator("vnd_neighbourhoods")
+    @classmethod
+    def _names_each_neighbourhood_once(cls, order: tuple[int, ...]) -> tuple[int, ...]:
+        if not order or len(set(order)) < len(order) or not set(order) <= {1, 2, 3, 4}:
+            raise ValueError("list one or more of 1, 2, 3 and 4, each once, such as [2, 3, 4]")
+        return order
+
+    @model_validator(mode="after")
+    def _window_moves_on(self) -> Self:
+        if self.overlap_weeks >= self.window_weeks:
+            raise ValueError("overlap_weeks must be less than window_weeks")
+        return self
+
+    def lot_sizing_options(self) -> "LotSizingOptions":
+        from models.lot_sizing.options import LotSizingOptions  # late, since it loads numba
+
+        covers = {"A": self.woi_cover_a, "B": self.woi_cover_b, "C": self.woi_cover_c}
+        return LotSizingOptions(
+            vnd_neighbourhoods=self.vnd_neighbourhoods,
+            woi_cover_weeks={category: weeks for category, weeks in covers.items() if weeks},
+            micro_periods=self.micro_periods,
+            window_weeks=self.window_weeks,
+            overlap_weeks=self.overlap_weeks,
+        )

@@ -1,0 +1,13 @@
+"""The choices that single methods offer. Each method ignores those of the others."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class LotSizingOptions:
+    vnd_neighbourhoods: tuple[int, ...] = (1, 2, 3, 4)  # in the order in which they are searched
+    woi_cover_weeks: Mapping[str, int] = field(default_factory=dict)  # by category; else economic
+    micro_periods: int | None = None  # jobs per site and week; None chooses from the case
+    window_weeks: int = 1  # of relax_and_fix
+    overlap_weeks: int = 0

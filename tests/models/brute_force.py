@@ -1,0 +1,114 @@
+"""The true optimum of a tiny problem, from every quantity, site and order of every week.
+
+Plans that reach the same stock with the same jars to smooth against have the same future, so only
+the cheapest of them is kept. Nothing else is pruned, and the evaluator is not used.
+"""
+
+import functools
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from models.plan import Plan
+from models.problem import HOURS_TOLERANCE
+from models.smoothing import smoothing_band
+
+
+class Optimum(NamedTuple):
+    cost: float  # with the deep cleans, if they were asked for
+    plan: Plan
+
+
+def brute_force(problem, deep_cleans=False):
+    """The least cost over all valid plans, or the least cost plus deep cleans."""
+    band = smoothing_band(problem)
+    stock = problem.per_product("opening_stock")[None]
+    last_jars, cost, steps = np.zeros(1, dtype=int), np.zeros(1), []
+    for week in range(problem.weeks):
+        jars, cleans, lines = zip(*valid_weeks(problem, week), strict=True)
+        jars, cleans = np.array(jars), np.array(cleans)
+        state, choice = np.indices((len(cost), len(jars))).reshape(2, -1)
+        filled, total = jars[choice], jars.sum(axis=1)[choice]
+        left = stock[state] + filled - problem.demand[:, week]
+        stock, last_jars = np.maximum(left, 0), last_jars[state]
+        cost = (
+            cost[state]
+            + stock @ problem.per_product("holding_cost")
+            + (filled > 0) @ problem.per_product("setup_cost")
+            + (stock - left) @ problem.per_product("stockout_cost")
+            + np.maximum(problem.buffer[:, week] - stock, 0) @ problem.per_product("buffer_cost")
+            + deep_cleans * problem.deep_clean_cost * cleans[choice]
+        )
+        for pair in np.flatnonzero(band.later == week):
+            above, below = last_jars - band.high[pair] * total, band.low[pair] * total - last_jars
+            cost += problem.smoothing_cost * (np.maximum(above, 0) + np.maximum(below, 0))
+        if problem.smoothing_cost and week in band.earlier:
+            last_jars = total
+        chosen = (filled > 0) & ~problem.is_firm[:, week]
+        cost[(chosen & (stock > problem.cover_limit[:, week])).any(axis=1)] = np.inf
+        keep = _cheapest_of_each(np.column_stack([stock, last_jars]), cost)
+        stock, last_jars, cost = stock[keep], last_jars[keep], cost[keep]
+        steps.append((state[keep], choice[keep], jars, lines))
+
+    at, weeks = int(cost.argmin()), []
+    for state, choice, jars, lines in reversed(steps):
+        weeks.insert(0, (jars[choice[at]], lines[choice[at]]))
+        at = state[at]
+    fills, lines = zip(*weeks, strict=True)
+    return Optimum(float(cost.min()), Plan(np.column_stack(fills), lines))
+
+
+def valid_weeks(problem, week):
+    """Every (jars by product, fewest deep cleans, lines) that fits the week's sites."""
+    products, sites = range(len(problem.products)), range(len(problem.sites))
+    lots = [_lots(problem, product, week) for product in products]
+    best_line = functools.cache(functools.partial(_best_line, problem, week))
+    for jars in itertools.product(*lots):
+        jobs = [(product, jars[product]) for product in products if jars[product]]
+        packings = []
+        for places in itertools.product(sites, repeat=len(jobs)):
+            placed = list(zip(jobs, places, strict=True))
+            found = [best_line(s, tuple(job for job, at in placed if at == s)) for s in sites]
+            if None not in found:
+                cleans, lines = zip(*found, strict=True)
+                packings.append((sum(cleans), lines))
+        if packings:
+            yield jars, *min(packings)
+
+
+def _lots(problem, index, week):
+    product = problem.products[index]
+    if problem.is_firm[index, week]:
+        return [int(problem.firm_quantity[index, week])]
+    if problem.too_early[index, week]:
+        return [0]
+    most = int(max(problem.rates[index] * problem.hours[:, week])) + 1
+    lots = range(product.smallest_lot, min(most, product.max_lot or most) + 1, product.lot_multiple)
+    return [0, *lots]
+
+
+def _best_line(problem, week, site, jobs):
+    """(fewest deep cleans, line) for (product, jars) jobs on one site; None if none is valid."""
+    products = [product for product, _ in jobs]
+    if any(
+        problem.rates[product, site] == 0 or problem.firm_sites.get((product, week), site) != site
+        for product in products
+    ):
+        return None
+    filling = sum(jars / problem.rates[product, site] for product, jars in jobs)
+    may_run_over = problem.is_firm[products, week].all()
+    valid = []
+    for line in itertools.permutations(products):
+        pairs = list(itertools.pairwise((None, *line)))
+        hours = filling + sum(problem.changeover_hours(site, *pair) for pair in pairs)
+        if may_run_over or hours <= problem.hours[site, week] + HOURS_TOLERANCE:
+            valid.append((sum(problem.is_deep_clean(*pair) for pair in pairs), line))
+    return min(valid, default=None)
+
+
+def _cheapest_of_each(states, cost):
+    keys = np.ravel_multi_index(states.T, states.max(axis=0) + 1)
+    order = np.lexsort((cost, keys))
+    keep = order[np.diff(keys[order], prepend=-1) != 0]
+    return keep[np.isfinite(cost[keep])]
