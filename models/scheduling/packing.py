@@ -3,12 +3,15 @@
 from models.arrays import Ints
 from models.plan import Lines
 from models.problem import Problem
-from models.scheduling.kernel import new_dice
-from models.scheduling.search import Search
-from models.scheduling.week import as_jobs, as_products, week_of
+from models.scheduling.bounds import assignment_bound
+from models.scheduling.kernels.compiling import new_dice
+from models.scheduling.search import improve
+from models.scheduling.structure import PROOF_TOLERANCE, Structure
+from models.scheduling.week import as_jobs, as_products, score, week_of
 
 _MOVES_PER_JOB = 150
-_TRIES = 3
+# Overtime on a site with firm orders only is the last resort, so the last try all but ignores it.
+_OVERTIME_SHARE_BY_TRY = (0.5, 0.5, 0.001)
 
 
 def pack(
@@ -24,15 +27,15 @@ def pack(
     The caller checks whether the result fits. `start` may be the lines of a similar week; the
     result is never worse than a start that holds every job. `effort` scales the moves tried.
     """
-    data = week_of(problem, week, jars)
-    lines = as_jobs(data, jars, start or ((),) * data.sites)
-    search = Search(data, lines, new_dice(seed))
-    for attempt in range(_TRIES if data.jobs else 0):
-        # Overtime on a site with firm orders only is the last resort that rule 5 leaves.
-        share = 0.5 if attempt < _TRIES - 1 else 0.001
-        moves = int(effort * _MOVES_PER_JOB * data.jobs * (1 + attempt))
-        for _ in search.cool(moves, overtime_share=share):
-            pass
-        if not search.score.overfull:
+    if not jars.any():
+        return ((),) * len(problem.sites)
+    # The fewest total hours leave the most room, whatever the objective of the final schedule.
+    data = week_of(problem, week, jars)._replace(makespan=False)
+    lines, dice = as_jobs(data, jars, start or ()), new_dice(seed)
+    goal = assignment_bound(Structure(data)) + PROOF_TOLERANCE
+    for tries, share in enumerate(_OVERTIME_SHARE_BY_TRY, start=1):
+        moves = effort * _MOVES_PER_JOB * data.jobs * tries
+        lines = improve(data, lines, dice, moves, goal, overtime_share=share)
+        if not score(data, lines).overfull:
             break
-    return as_products(jars, search.lines)
+    return as_products(jars, lines)

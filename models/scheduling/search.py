@@ -1,92 +1,96 @@
-"""Runs the annealing on one week: the first schedule, the temperatures and the penalties."""
+"""Runs the annealing on one week: the first schedule, the temperatures and the clock."""
 
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
+from models.limits import Clock
 from models.plan import Lines
-from models.scheduling.annealing import anneal, new_scratch
-from models.scheduling.draft import Weights, draft_of, score_draft
-from models.scheduling.kernel import Dice
-from models.scheduling.moves import place
-from models.scheduling.week import Score, Week
+from models.scheduling.kernels.annealing import Cooling, anneal
+from models.scheduling.kernels.compiling import Dice
+from models.scheduling.kernels.draft import Draft, Weights, draft_of, new_scratch
+from models.scheduling.kernels.moves import complete
+from models.scheduling.week import Week
 
-P = dict(hot=0.5, cold=0.03, w0=2.0, wmax=30.0, up=1.3, down=1.3, peak=2.0, tgt=0.99, stage=30)
-_STRICT = Weights(1e6, 1e3, 0.0, np.inf, 0.0)
-_LONGEST_STAGE = 20_000  # moves between two looks at the clock
+P = dict(hot=0.5, cold=0.03, w0=2.0, wmin=0.2, wmax=30.0, peak=2.0, tgt=0.99, ehot=0.3, ecold=1e-4)
+STRICT = Weights(overfull=1e6, overtime=1e3, above_target=0.0, target=math.inf, unevenness=0.0)
+_TIE_BREAK = 1e-4  # so small a weight on even loads buys them with no hours
+_MOVES_BETWEEN_CLOCK_READINGS = 20_480
 
 
-class Search:
-    """Holds the best schedule found so far. `start` may lack jobs, which are then placed."""
+def improve(
+    week: Week,
+    start: Lines,
+    dice: Dice,
+    moves: float,
+    goal: float,
+    clock: Clock | None = None,
+    overtime_share: float = 0.5,
+) -> Lines:
+    """Anneal until the objective reaches `goal`. Jobs that `start` lacks are placed first."""
+    hours = _typical_move_hours(week)
+    moves = max(1, int(moves))
+    decay = (P["cold"] / P["hot"]) ** (1 / moves)
+    cooling = Cooling(
+        moves,
+        P["hot"] * hours,
+        decay,
+        goal,
+        overtime_share,
+        0.0,
+        P["wmin"],
+        P["wmax"],
+        P["peak"],
+        P["tgt"],
+    )
+    return _cool(week, completed(week, start), dice, cooling, clock)
 
-    def __init__(self, week: Week, start: Lines, dice: Dice) -> None:
-        self.week = week
-        self.improvements = 0
-        self._dice = dice
-        self._best = draft_of(week, start)
-        self._scratch = new_scratch(week, self._best)
-        self._scale = _typical_move_hours(week)
-        self._place_missing(start)
 
-    @property
-    def lines(self) -> Lines:
-        return self._best.lines()
+def even_out(week: Week, start: Lines, dice: Dice, moves: float, clock: Clock) -> Lines:
+    """Anneal among the schedules that take no more hours than `start`, for even loads."""
+    draft = completed(week, start)
+    weight = unevenness_weight(week)
+    job_hours = draft.load.sum() / week.jobs
+    moves = max(1, int(moves))
+    hot = P["ehot"] * _TIE_BREAK * job_hours * week.sites / week.jobs
+    cooling = Cooling(
+        moves, hot, P["ecold"] ** (1 / moves), -math.inf, 1.0, weight, 1e3, 1e3, 1e3, 1.0
+    )
+    return _cool(week, draft, dice, cooling, clock)
 
-    @property
-    def score(self) -> Score:
-        return Score(*score_draft(self.week, self._best))
 
-    def offer(self, lines: Lines) -> None:
-        """Keep a schedule found by other means, if it is better."""
-        draft = draft_of(self.week, lines)
-        if Score(*score_draft(self.week, draft)).beats(self.score):
-            self._best = draft
+def unevenness_weight(week: Week) -> float:
+    """The weight at which an hour more on a site of average load costs about `_TIE_BREAK`."""
+    return _TIE_BREAK * max(1.0, float(week.hours.sum() / week.fill_hours.min(axis=0).sum()))
 
-    def cool(self, moves: int, heat: float = 1.0, overtime_share: float = 0.5) -> Iterator[Score]:
-        """Anneal from the best schedule, yielding the best score after each temperature."""
-        week, draft = self.week, self._best.copy()
-        stages = max(P["stage"], moves // _LONGEST_STAGE)
-        hot, cold = heat * P["hot"] * self._scale, P["cold"] * self._scale
-        penalty, best = P["w0"], self.score
-        for stage in range(stages):
-            temperature = hot * (cold / hot) ** (stage / (stages - 1))
-            target = best.objective * P["tgt"] if week.makespan else np.inf
-            weights = Weights(penalty, penalty * overtime_share, P["peak"], target, 0.0)
-            self.improvements += anneal(
-                week,
-                weights,
-                draft,
-                self._best,
-                self._scratch,
-                self._dice,
-                moves // stages,
-                temperature,
-            )
-            overfull, overtime, *_ = score_draft(week, draft)
-            if overfull or overtime:
-                penalty = min(penalty * P["up"], P["wmax"])
-            else:
-                penalty = max(penalty / P["down"], 0.2)
-            best = self.score
-            yield best
 
-    def _place_missing(self, start: Lines) -> None:
-        """Place the firm jobs first and then the longest, since those have the least choice."""
-        week, (saved, touched, _) = self.week, self._scratch
-        missing = np.ones(week.jobs, dtype=np.bool_)
-        missing[[job for line in start for job in line]] = False
-        choice = np.isfinite(week.fill_hours).sum(axis=0)
-        order = np.lexsort((-week.fill_hours.min(axis=0), ~week.is_firm, choice > 1))
-        weights = _STRICT._replace(above_target=1.0)
-        for job in order[missing[order]].tolist():
-            place(week, weights, self._best, job, saved, touched)
-        touched[:] = 0
+def completed(week: Week, start: Lines) -> Draft:
+    """Add the missing jobs: the firm ones first and then the longest, which have least choice."""
+    missing = np.ones(week.jobs, dtype=np.bool_)
+    missing[[job for line in start for job in line]] = False
+    has_choice = np.isfinite(week.fill_hours).sum(axis=0) > 1
+    order = np.lexsort((-week.fill_hours.min(axis=0), ~week.is_firm, has_choice))
+    draft = draft_of(week, start)
+    complete(week, STRICT, draft, new_scratch(week), order[missing[order]])
+    return draft
+
+
+def _cool(week: Week, best: Draft, dice: Dice, cooling: Cooling, clock: Clock | None) -> Lines:
+    draft, scratch = best.copy(), new_scratch(week)
+    penalty = max(P["w0"], cooling.least_penalty)
+    for done in range(0, cooling.moves, _MOVES_BETWEEN_CLOCK_READINGS):
+        stretch = cooling._replace(
+            moves=min(_MOVES_BETWEEN_CLOCK_READINGS, cooling.moves - done),
+            temperature=cooling.temperature * cooling.decay**done,
+        )
+        penalty, reached = anneal(week, stretch, penalty, draft, best, scratch, dice)
+        if reached or (clock is not None and clock.expired):
+            break
+    return best.lines()
 
 
 def _typical_move_hours(week: Week) -> float:
     """The hours that a slightly worse schedule costs more: the unit of temperature."""
-    if not week.jobs:
-        return 1.0
     sample = slice(0, week.jobs, 1 + week.jobs // 40)
     changeovers = week.changeovers[0, sample, sample]
     extra = changeovers - changeovers.min(axis=0)

@@ -13,6 +13,7 @@ from models.problem import HOURS_TOLERANCE, Problem
 
 _NOT_NAMED = -1
 CLOSED_HOURS = 1e-3  # added to the hours of a site wherever they divide, since it may be closed
+OVERTIME_WEIGHT = 1000.0  # the hours that an hour of overtime counts for, where one sum is needed
 
 
 class Week(NamedTuple):

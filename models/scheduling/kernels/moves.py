@@ -3,9 +3,10 @@
 import numpy as np
 
 from models.arrays import Ints
-from models.scheduling.draft import (
+from models.scheduling.kernels.draft import (
     Block,
     Draft,
+    Scratch,
     Weights,
     block_hours,
     copy_line,
@@ -16,11 +17,11 @@ from models.scheduling.draft import (
     measure,
     site_cost,
 )
-from models.scheduling.kernel import inlined, kernel
+from models.scheduling.kernels.compiling import callee, kernel
 from models.scheduling.week import Week
 
 
-@inlined
+@callee
 def load_without(week: Week, draft: Draft, block: Block) -> tuple[float, int]:
     """A site's load and its count of jobs that are not firm, once a block has left it."""
     site, line = block.site, draft.line
@@ -33,7 +34,7 @@ def load_without(week: Week, draft: Draft, block: Block) -> tuple[float, int]:
     return draft.load[site] - hours, draft.chosen[site] - chosen
 
 
-@inlined
+@callee
 def best_gap(
     week: Week, draft: Draft, leaving: Block, first: int, last: int, barred: int
 ) -> tuple[float, int]:
@@ -53,7 +54,7 @@ def best_gap(
     return least, best
 
 
-@inlined
+@callee
 def _detour_of(week: Week, draft: Draft, leaving: Block, coming: Block) -> tuple[float, int]:
     if coming.stop == coming.start:
         return 0.0, 1
@@ -62,7 +63,7 @@ def _detour_of(week: Week, draft: Draft, leaving: Block, coming: Block) -> tuple
     return best_gap(week, draft, leaving, first, last, barred)
 
 
-@kernel
+@callee
 def price_exchange(
     week: Week, weights: Weights, draft: Draft, one: Block, other: Block, limit: float
 ) -> tuple[float, int, int]:
@@ -89,7 +90,7 @@ def price_exchange(
     return cost - now, position, other_position
 
 
-@kernel
+@callee
 def price_shift(week: Week, weights: Weights, draft: Draft, block: Block) -> tuple[float, int]:
     """The change in cost if a block moves to the best other position of its own line."""
     site = block.site
@@ -99,7 +100,7 @@ def price_shift(week: Week, weights: Weights, draft: Draft, block: Block) -> tup
     return cost - current_cost(week, weights, draft, site), position
 
 
-@kernel
+@callee
 def replace(
     week: Week, draft: Draft, leaving: Block, source: Draft, coming: Block, position: int
 ) -> None:
@@ -114,7 +115,23 @@ def replace(
     measure(week, draft, leaving.site)
 
 
-@kernel
+@callee
+def trade(
+    week: Week,
+    draft: Draft,
+    saved: Draft,
+    one: Block,
+    other: Block,
+    position: int,
+    other_position: int,
+) -> None:
+    """Make the move that `price_exchange` priced."""
+    copy_line(draft, saved, one.site)
+    replace(week, draft, one, draft, other, position)
+    replace(week, draft, other, saved, one, other_position)
+
+
+@callee
 def place(
     week: Week, weights: Weights, draft: Draft, job: int, saved: Draft, touched: Ints
 ) -> None:
@@ -127,13 +144,24 @@ def place(
         chosen = draft.chosen[site] + (not week.is_firm[job])
         now = current_cost(week, weights, draft, site)
         if site_cost(week, weights, site, load, chosen) - now < least:
-            hours, position = best_gap(week, draft, Block(site, 1, 1), job, job, np.int64(0))
+            hours, position = best_gap(week, draft, Block(site, 1, 1), job, job, 0)
             change = site_cost(week, weights, site, load + hours, chosen) - now
             if change < least:
                 least, best_site, best_position = change, site, position
     if not touched[best_site]:
         touched[best_site] = 1
         copy_line(draft, saved, best_site)
-    make_room(draft, best_site, best_position, np.int64(1))
+    make_room(draft, best_site, best_position, 1)
     draft.line[best_site, best_position] = job
     measure(week, draft, best_site)
+
+
+@kernel
+def complete(week: Week, weights: Weights, draft: Draft, scratch: Scratch, jobs: Ints) -> None:
+    """Measure a new draft, and place the jobs that it lacks one by one."""
+    for site in range(len(draft.size)):
+        measure(week, draft, site)
+    for index in range(len(jobs)):
+        place(week, weights, draft, jobs[index], scratch.saved, scratch.touched)
+    for site in range(len(draft.size)):
+        scratch.touched[site] = 0

@@ -7,8 +7,10 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.plan import Lines
 from models.problem import HOURS_TOLERANCE
-from models.scheduling.kernel import inlined, kernel
+from models.scheduling.kernels.compiling import callee
 from models.scheduling.week import CLOSED_HOURS, Week
+
+LEAST_IMPROVEMENT = 1e-8  # a smaller fall in cost could be rounding error, and a descent would loop
 
 
 class Draft(NamedTuple):
@@ -47,7 +49,20 @@ class Weights(NamedTuple):
     unevenness: float
 
 
+class Scratch(NamedTuple):
+    saved: Draft  # lines as they were before a move
+    touched: Ints  # by site: whether `saved` holds its line
+    loose: Ints  # jobs that are on no line
+
+
+def new_scratch(week: Week) -> Scratch:
+    return Scratch(
+        draft_of(week, ()), np.zeros(week.sites, np.int64), np.zeros(week.jobs, np.int64)
+    )
+
+
 def draft_of(week: Week, lines: Lines) -> Draft:
+    """The lines as a draft that is yet to be measured."""
     draft = Draft(
         np.full((week.sites, week.jobs + 2), week.clean, dtype=np.int64),
         np.zeros(week.sites, dtype=np.int64),
@@ -57,11 +72,10 @@ def draft_of(week: Week, lines: Lines) -> Draft:
     for site, line in enumerate(lines):
         draft.line[site, 1 : len(line) + 1] = line
         draft.size[site] = len(line)
-    measure_all(week, draft)
     return draft
 
 
-@inlined
+@callee
 def site_cost(week: Week, weights: Weights, site: int, load: float, chosen: int) -> float:
     """What a search charges for a site with `load` hours and `chosen` jobs that are not firm."""
     hours = week.hours[site]
@@ -75,12 +89,12 @@ def site_cost(week: Week, weights: Weights, site: int, load: float, chosen: int)
     return cost
 
 
-@inlined
+@callee
 def current_cost(week: Week, weights: Weights, draft: Draft, site: int) -> float:
     return site_cost(week, weights, site, draft.load[site], draft.chosen[site])
 
 
-@inlined
+@callee
 def block_hours(week: Week, draft: Draft, block: Block, site: int) -> tuple[float, int]:
     """The hours of a block on `site` without its first changeover, and its jobs not firm."""
     table, hours, chosen = week.table[site], 0.0, 0
@@ -93,7 +107,7 @@ def block_hours(week: Week, draft: Draft, block: Block, site: int) -> tuple[floa
     return hours, chosen
 
 
-@inlined
+@callee
 def detour(week: Week, site: int, before: int, first: int, last: int, after: int) -> float:
     """The changeover hours added by running jobs `first` to `last` between two neighbours."""
     table = week.table[site]
@@ -104,7 +118,7 @@ def detour(week: Week, site: int, before: int, first: int, last: int, after: int
     )
 
 
-@kernel
+@callee
 def measure(week: Week, draft: Draft, site: int) -> None:
     """Work out a site's load afresh, so that rounding errors never add up."""
     hours, draft.chosen[site] = block_hours(week, draft, Block(site, 1, draft.size[site] + 1), site)
@@ -112,13 +126,7 @@ def measure(week: Week, draft: Draft, site: int) -> None:
     draft.load[site] = first + hours
 
 
-@kernel
-def measure_all(week: Week, draft: Draft) -> None:
-    for site in range(len(draft.size)):
-        measure(week, draft, site)
-
-
-@inlined
+@callee
 def copy_line(source: Draft, target: Draft, site: int) -> None:
     for position in range(source.size[site] + 2):
         target.line[site, position] = source.line[site, position]
@@ -127,7 +135,13 @@ def copy_line(source: Draft, target: Draft, site: int) -> None:
     target.chosen[site] = source.chosen[site]
 
 
-@inlined
+@callee
+def copy_draft(source: Draft, target: Draft) -> None:
+    for site in range(len(source.size)):
+        copy_line(source, target, site)
+
+
+@callee
 def cut(draft: Draft, block: Block) -> None:
     """Take a block out of its line, which then needs measuring."""
     site, length = block.site, block.stop - block.start
@@ -136,7 +150,7 @@ def cut(draft: Draft, block: Block) -> None:
     draft.size[site] -= length
 
 
-@inlined
+@callee
 def make_room(draft: Draft, site: int, start: int, length: int) -> None:
     """Free `length` positions from `start` on, for the caller to fill and then measure."""
     for position in range(draft.size[site] + 1, start - 1, -1):
@@ -144,7 +158,7 @@ def make_room(draft: Draft, site: int, start: int, length: int) -> None:
     draft.size[site] += length
 
 
-@kernel
+@callee
 def score_draft(week: Week, draft: Draft) -> tuple[float, float, float, float, float]:
     """The fields of `Score`."""
     overfull = overtime = longest = total = unevenness = 0.0
@@ -162,7 +176,7 @@ def score_draft(week: Week, draft: Draft) -> tuple[float, float, float, float, f
     return overfull, overtime, longest if week.makespan else total, total, unevenness
 
 
-@inlined
+@callee
 def beats(score: tuple[float, ...], other: tuple[float, ...]) -> bool:
     """`Score.beats`, for kernels."""
     for field in range(len(score)):

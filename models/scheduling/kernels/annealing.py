@@ -3,41 +3,47 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from models.arrays import Ints
 from models.problem import HOURS_TOLERANCE
-from models.scheduling.draft import (
+from models.scheduling.kernels.draft import (
     Block,
     Draft,
+    Scratch,
     Weights,
     beats,
+    copy_draft,
     copy_line,
     current_cost,
     cut,
     measure,
     score_draft,
 )
-from models.scheduling.kernel import Dice, chance, inlined, kernel, roll
-from models.scheduling.moves import place, price_exchange, price_shift, replace
+from models.scheduling.kernels.compiling import Dice, callee, chance, kernel, roll
+from models.scheduling.kernels.moves import place, price_exchange, price_shift, replace, trade
 from models.scheduling.week import Week
 
 _REBUILD_ONE_IN = 16
 _MOST_REBUILT_LINES = 3
 _LONGEST_REBUILT_BLOCK = 5
+_MOVES_PER_PENALTY = 256
+_PENALTY_STEP = 1.25
 
 
-class Scratch(NamedTuple):
-    saved: Draft  # lines as they were before a move
-    touched: Ints  # by site: whether `saved` holds its line
-    loose: Ints  # the jobs that a rebuild has taken out
+class Cooling(NamedTuple):
+    """A stretch of annealing. It ends early once the best schedule fits and reaches `goal`."""
+
+    moves: int
+    temperature: float
+    decay: float  # of the temperature, per move
+    goal: float
+    overtime_share: float  # an hour of overtime, as a share of an overfull hour
+    unevenness: float  # its weight
+    least_penalty: float
+    most_penalty: float
+    peak_weight: float
+    peak_share: float
 
 
-def new_scratch(week: Week, draft: Draft) -> Scratch:
-    return Scratch(draft.copy(), np.zeros(week.sites, np.int64), np.zeros(week.jobs, np.int64))
-
-
-@kernel
+@callee
 def _random_block(draft: Draft, dice: Dice, site: int, length: int) -> Block:
     if length > draft.size[site]:
         length = draft.size[site]
@@ -45,12 +51,12 @@ def _random_block(draft: Draft, dice: Dice, site: int, length: int) -> Block:
     return Block(site, start, start + length)
 
 
-@inlined
+@callee
 def _site_in_need(week: Week, weights: Weights, draft: Draft, dice: Dice) -> int:
     """A random site; half the time, the next one from there with too many hours, if any has."""
     sites = len(draft.size)
     site = roll(dice, sites)
-    if roll(dice, np.int64(2)):
+    if roll(dice, 2):
         for _ in range(sites):
             load = draft.load[site]
             if load > week.hours[site] + HOURS_TOLERANCE or load > weights.target:
@@ -59,13 +65,13 @@ def _site_in_need(week: Week, weights: Weights, draft: Draft, dice: Dice) -> int
     return site
 
 
-@kernel
+@callee
 def _try_blocks(
     week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice, site: int, limit: float
 ) -> bool:
     """Shift a block in its line or trade it with another site, if that costs less than `limit`."""
     other_site = roll(dice, len(draft.size))
-    shape = roll(dice, np.int64(64))
+    shape = roll(dice, 64)
     longest = draft.size[site] if shape < 16 or other_site == site else 1 + (shape >= 40)
     one = _random_block(draft, dice, site, 1 + roll(dice, longest))
     if one.stop == one.start:
@@ -82,13 +88,11 @@ def _try_blocks(
     change, position, other_position = price_exchange(week, weights, draft, one, other, limit)
     if not change < limit:
         return False
-    copy_line(draft, saved, site)
-    replace(week, draft, one, draft, other, position)
-    replace(week, draft, other, saved, one, other_position)
+    trade(week, draft, saved, one, other, position, other_position)
     return True
 
 
-@kernel
+@callee
 def _try_rebuild(
     week: Week,
     weights: Weights,
@@ -101,11 +105,11 @@ def _try_rebuild(
     """Take out a few blocks and place their jobs again, if that costs less than `limit`."""
     saved, touched, loose = scratch
     sites, count = len(draft.size), 0
-    for _ in range(2 + roll(dice, np.int64(_MOST_REBUILT_LINES - 1))):
+    for _ in range(2 + roll(dice, _MOST_REBUILT_LINES - 1)):
         if not touched[site]:
             touched[site] = 1
             copy_line(draft, saved, site)
-        block = _random_block(draft, dice, site, 1 + roll(dice, np.int64(_LONGEST_REBUILT_BLOCK)))
+        block = _random_block(draft, dice, site, 1 + roll(dice, _LONGEST_REBUILT_BLOCK))
         for position in range(block.start, block.stop):
             slot = roll(dice, count + 1)  # shuffles as it collects
             loose[count] = loose[slot]
@@ -131,18 +135,33 @@ def _try_rebuild(
 @kernel
 def anneal(
     week: Week,
-    weights: Weights,
+    cooling: Cooling,
+    penalty: float,
     draft: Draft,
     best: Draft,
     scratch: Scratch,
     dice: Dice,
-    moves: int,
-    temperature: float,
-) -> int:
-    """Try `moves` random moves on `draft`, keep the best schedule seen, count its improvements."""
-    best_score, improvements = score_draft(week, best), 0
-    for move in range(moves):
+) -> tuple[float, bool]:
+    """Make random moves on `draft`, and keep the best schedule seen in `best`.
+
+    The `penalty` per overfull hour rises while the draft does not fit and falls while it does.
+    Returns the last penalty, and whether the goal was reached.
+    """
+    score, best_score = score_draft(week, draft), score_draft(week, best)
+    temperature = cooling.temperature
+    for move in range(cooling.moves):
+        if best_score[0] + best_score[1] == 0 and best_score[2] <= cooling.goal:
+            return penalty, True
+        if move % _MOVES_PER_PENALTY == 0:
+            if score[0] + score[1] > 0:
+                penalty *= _PENALTY_STEP if penalty < cooling.most_penalty else 1.0
+            elif penalty > cooling.least_penalty:
+                penalty /= _PENALTY_STEP
+        target = best_score[2] * cooling.peak_share if week.makespan else math.inf
+        overtime = penalty * cooling.overtime_share
+        weights = Weights(penalty, overtime, cooling.peak_weight, target, cooling.unevenness)
         site = _site_in_need(week, weights, draft, dice)
+        temperature *= cooling.decay
         limit = -temperature * math.log(chance(dice))
         if move % _REBUILD_ONE_IN:
             moved = _try_blocks(week, weights, draft, scratch.saved, dice, site, limit)
@@ -152,7 +171,5 @@ def anneal(
             score = score_draft(week, draft)
             if beats(score, best_score):
                 best_score = score
-                improvements += 1
-                for site in range(len(draft.size)):
-                    copy_line(draft, best, site)
-    return improvements
+                copy_draft(draft, best)
+    return penalty, False

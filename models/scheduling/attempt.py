@@ -1,0 +1,80 @@
+"""One week being solved: the best schedule and bound so far, and what may be spent on it."""
+
+from collections import Counter
+
+import numpy as np
+
+from models.limits import Clock, Limits
+from models.plan import Lines
+from models.problem import HOURS_TOLERANCE
+from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
+from models.scheduling.kernels.compiling import Dice
+from models.scheduling.result import SchedulingOptions
+from models.scheduling.search import even_out, improve
+from models.scheduling.structure import PROOF_TOLERANCE, Structure
+from models.scheduling.week import Week, score
+
+_EVENING_MOVES_PER_JOB = 1000
+
+
+class Attempt:
+    """`bound` holds for every schedule that fits with no more overtime than `lines` has."""
+
+    def __init__(
+        self, week: Week, start: Lines, limits: Limits, options: SchedulingOptions, dice: Dice
+    ) -> None:
+        self.lines, self.score = start, score(week, start)
+        self.week = self._without_hopeless_sites(week)
+        self.structure = Structure(self.week)
+        self.limits, self.options, self.dice = limits, options, dice
+        self.clock = Clock(limits.time_limit)
+        self.bound = shortest_jobs_bound(self.structure)
+        self.hour_weights = np.ones(week.sites)  # what an hour is worth on each site
+        self.lp_bound: float | None = None
+        self.columns = 0
+        self.improvements: Counter[str] = Counter()
+
+    @property
+    def is_proven(self) -> bool:
+        return self.score.objective <= self.bound + PROOF_TOLERANCE
+
+    def is_within(self, gap: float) -> bool:
+        """Whether the search may stop. The bound says nothing on whether overtime is avoidable."""
+        close = self.score.objective <= self.bound * (1 + gap) + PROOF_TOLERANCE
+        return close and not self.score.overtime and not self.score.overfull
+
+    def offer(self, lines: Lines) -> None:
+        offered = score(self.week, lines)
+        if offered.beats(self.score):
+            self.lines, self.score = lines, offered
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound, self.structure.round_up(bound))
+
+    def prove_by_assignment(self) -> None:
+        """The quick bounds. Prices on hours can only help where sites differ."""
+        if self.is_proven or self.clock.expired:
+            return
+        structure, week = self.structure, self.week
+        self.prove(assignment_bound(structure) / (week.sites if week.makespan else 1))
+        if structure.kind.any() and not self.is_proven:
+            bound, self.hour_weights = priced_hours_bound(
+                structure, self.score.overtime, self.score.objective, self.limits.solver, self.clock
+            )
+            self.prove(bound)
+
+    def search(self, moves_per_job: float, start: Lines | None = None) -> None:
+        """Anneal until the bound is met, from the best schedule or from part of another."""
+        moves, goal = moves_per_job * self.week.jobs, self.bound + PROOF_TOLERANCE
+        self.offer(improve(self.week, start or self.lines, self.dice, moves, goal, self.clock))
+
+    def even_out(self) -> None:
+        if self.week.sites > 1 and not self.clock.expired:
+            moves = _EVENING_MOVES_PER_JOB * self.week.jobs
+            self.offer(even_out(self.week, self.lines, self.dice, moves, self.clock))
+
+    def _without_hopeless_sites(self, week: Week) -> Week:
+        """Bar each job from the sites that it overruns all by itself, such as closed ones."""
+        beyond = self.score.overfull + self.score.overtime * week.is_firm + 2 * HOURS_TOLERANCE
+        hopeless = Structure(week).least_hours > week.hours[:, None] + beyond
+        return week._replace(fill_hours=np.where(hopeless, np.inf, week.fill_hours))

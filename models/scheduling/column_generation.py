@@ -1,0 +1,180 @@
+"""Column generation: the master's linear programme over all lines, and a schedule from it."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Bools
+from models.problem import HOURS_TOLERANCE
+from models.scheduling.attempt import Attempt
+from models.scheduling.master import Column, Duals, Master, Relaxation, column_of
+from models.scheduling.milp_pricing import price_by_milp
+from models.scheduling.pricing import (
+    Pricer,
+    PricingProblem,
+    price_by_dynamic_programme,
+    price_greedily,
+)
+from models.scheduling.search import completed
+from models.scheduling.structure import PROOF_TOLERANCE
+from models.scheduling.week import OVERTIME_WEIGHT
+
+Q = dict(M=2, smooth=0.7, quick=2000, exact=300_000)
+_LEAST_GAIN = 1e-7  # hours by which a new column must undercut its prizes
+_MOST_MILP_JOBS = 60  # beyond this, building the model alone could overrun the time limit
+_PRICINGS = 4000
+_INTEGER_MASTER_COLUMNS, _INTEGER_MASTER_NODES = 600, 400
+
+
+class Outcome(NamedTuple):
+    bound: float  # proven, on total hours plus weighted overtime
+    duals: Duals  # those that gave the bound
+    relaxation: Relaxation | None  # the last one solved
+
+
+class Generator:
+    """Adds columns to one master. Use it and let it go in one thread, as GLPK requires."""
+
+    def __init__(self, attempt: Attempt, pricers: Sequence[Pricer], pricings: float) -> None:
+        self.attempt = attempt
+        self.master = Master(attempt.structure, Q["M"] * self.cutoff + 1, attempt.limits.solver)
+        self._pricers = pricers
+        self._pricings_left = pricings  # the work limit, in pricing problems of 40 jobs
+
+    @property
+    def cutoff(self) -> float:
+        """The cost of the best schedule, or more than any that fits if there is none yet."""
+        score = self.attempt.score
+        if score.overfull:
+            return float(self.attempt.week.hours.sum()) + 10 * PROOF_TOLERANCE
+        return score.total_hours + OVERTIME_WEIGHT * score.overtime
+
+    @property
+    def is_spent(self) -> bool:
+        return self._pricings_left <= 0 or self.attempt.clock.expired
+
+    def rounded_up(self, bound: float) -> float:
+        return bound if self.attempt.score.overtime else self.attempt.structure.round_up(bound)
+
+    def prove(self, bound: float) -> None:
+        self.attempt.prove(bound - OVERTIME_WEIGHT * self.attempt.score.overtime)
+
+    def solve_root(self, to_the_end: bool) -> Outcome:
+        """Start from the best schedule, with each job priced at what its hours are worth."""
+        attempt, week = self.attempt, self.attempt.week
+        lines = zip(self.master.group.tolist(), attempt.lines, strict=True)
+        self.master.add(filter(None, (column_of(week, site, line) for site, line in lines)))
+        weights = attempt.hour_weights
+        prizes = (weights[:, None] * attempt.structure.least_hours).min(axis=0)
+        root = self.generate(-np.inf, Duals(prizes, (1 - weights) * week.hours), to_the_end)
+        if root.relaxation and root.relaxation.objective - root.bound <= 1e-6 * abs(root.bound):
+            attempt.lp_bound = root.bound - OVERTIME_WEIGHT * attempt.score.overtime
+        self.prove(root.bound)
+        return root
+
+    def generate(self, bound: float, centre: Duals, to_the_end: bool = False) -> Outcome:
+        """Add columns until none helps; or, unless `to_the_end`, until the bound is settled."""
+        relaxation, best = None, -np.inf
+        while not self.is_spent:
+            latest = self.master.relax(self.attempt.clock.remaining)
+            if latest is None:
+                break
+            relaxation, added = latest, 0
+            for duals, pricer in self._tries(centre, latest.duals):
+                columns, proven = self._price(duals, pricer)
+                if proven > best:
+                    best, centre, bound = proven, duals, max(bound, proven)
+                reached = bound if to_the_end else self.rounded_up(bound)
+                goal = latest.objective if to_the_end else min(latest.objective, self.cutoff)
+                if reached >= goal - PROOF_TOLERANCE / 2 or self.is_spent:
+                    break
+                useful = (c for c in columns if latest.duals.reduced_cost(c) < -_LEAST_GAIN / 2)
+                if added := self.master.add(useful):
+                    break
+            self.attempt.columns += added
+            if not added:
+                break
+        return Outcome(bound, centre, relaxation)
+
+    def _tries(self, centre: Duals, duals: Duals) -> Iterator[tuple[Duals, Pricer]]:
+        """Cheap pricers first, each near the best duals so far before the master's own."""
+        near = Duals(
+            *(
+                Q["smooth"] * old + (1 - Q["smooth"]) * new
+                for old, new in zip(centre, duals, strict=True)
+            )
+        )
+        for pricer in self._pricers:
+            yield near, pricer
+            yield duals, pricer
+
+    def _price(self, duals: Duals, pricer: Pricer) -> tuple[list[Column], float]:
+        """Columns for every group of sites, and the Lagrangian bound, which any prizes give."""
+        week, overtime = self.attempt.week, self.attempt.score.overtime
+        columns, bound = [], float(duals.jobs.sum())
+        for site in np.flatnonzero(self.master.group_size).tolist():
+            saving = self.attempt.structure.least_saving[site]
+            useless = (saving >= 0) & (duals.jobs <= saving + _LEAST_GAIN / week.jobs)
+            wanted, least = self.master.allowed[site] & ~useless, 0.0
+            for chosen, beyond in [(wanted, 0.0), (wanted & week.is_firm, overtime)][
+                : 1 + bool(overtime)
+            ]:
+                if self.attempt.clock.expired:
+                    return [], -np.inf
+                if chosen.any():
+                    jobs = np.flatnonzero(chosen).tolist()
+                    priced = pricer(self._pricing_problem(site, chosen, beyond, duals))
+                    self._pricings_left -= max(1.0, (len(jobs) / 40) ** 2)
+                    lines = (tuple(jobs[job] for job in line) for line in priced.lines)
+                    columns += filter(None, (column_of(week, site, line) for line in lines))
+                    least = min(least, priced.bound)
+            bound += self.master.group_size[site] * (least - _LEAST_GAIN)
+        return columns, float(bound)
+
+    def _pricing_problem(
+        self, site: int, chosen: Bools, overtime: float, duals: Duals
+    ) -> PricingProblem:
+        week, structure, jobs = self.attempt.week, self.attempt.structure, np.flatnonzero(chosen)
+        steps = np.append(jobs, week.clean)[:, None], jobs
+        hours = week.changeovers[week.table[site]][steps] + week.fill_hours[site, jobs]
+        regular = float(week.hours[site])
+        return PricingProblem(
+            hours=np.where(structure.may_follow[steps], hours, np.inf),
+            prizes=duals.jobs[jobs],
+            batch=structure.batch[jobs],
+            regular=regular,
+            capacity=min(regular + overtime + HOURS_TOLERANCE, self.cutoff + PROOF_TOLERANCE),
+            ceiling=min(0.0, float(duals.sites[site])) - _LEAST_GAIN,
+        )
+
+
+def exact_pricers(attempt: Attempt) -> list[Pricer]:
+    if attempt.options.pricing == "milp" and attempt.week.jobs <= _MOST_MILP_JOBS:
+        solver, clock = attempt.limits.solver, attempt.clock
+        return [price_greedily, partial(price_by_milp, solver_name=solver, clock=clock)]
+    return [partial(price_by_dynamic_programme, steps=steps) for steps in (Q["quick"], Q["exact"])]
+
+
+def column_generation(attempt: Attempt) -> Iterator[None]:
+    """Greedy pricing and then exact pricing, and at the end the master in whole columns."""
+    attempt.prove_by_assignment()
+    yield
+    _generate_and_choose(attempt)
+    yield
+    attempt.even_out()
+
+
+def _generate_and_choose(attempt: Attempt) -> None:
+    pricers = list(dict.fromkeys([price_greedily, *exact_pricers(attempt)]))
+    generator = Generator(attempt, pricers, _PRICINGS * attempt.options.effort)
+    master, relaxation = generator.master, generator.solve_root(to_the_end=True).relaxation
+    if relaxation is None or attempt.is_within(0):
+        return
+    promising = sorted(master.columns, key=relaxation.duals.reduced_cost)
+    master.restrict(master.allowed)
+    master.add(promising[:_INTEGER_MASTER_COLUMNS])
+    shares = master.choose(attempt.clock.remaining, _INTEGER_MASTER_NODES)
+    if shares is not None:
+        attempt.offer(completed(attempt.week, master.rounded(shares)).lines())

@@ -1,0 +1,71 @@
+"""GRASP: many greedy random schedules, each improved by a variable neighbourhood descent."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from models.scheduling.attempt import Attempt
+from models.scheduling.kernels import relocations, swaps
+from models.scheduling.kernels.compiling import Dice
+from models.scheduling.kernels.draft import Draft, Weights, draft_of, new_scratch
+from models.scheduling.kernels.moves import complete
+from models.scheduling.result import Neighbourhood
+from models.scheduling.search import completed, unevenness_weight
+from models.scheduling.week import Week
+
+NEIGHBOURHOODS: dict[Neighbourhood, Callable[[Week, Weights, Draft, Draft, Dice], bool]] = {
+    "move_job": relocations.move_job,
+    "relieve_longest": relocations.relieve_longest,
+    "swap_within_site": swaps.swap_within_site,
+    "swap_between_sites": swaps.swap_between_sites,
+    "rotate_three": swaps.rotate_three,
+    "swap_pairs": swaps.swap_pairs,
+    "shuffle_line": swaps.shuffle_line,
+    "shift_block": relocations.shift_block,
+    "trade_blocks": relocations.trade_blocks,
+}
+
+_STARTS = 100  # for a week of 40 jobs; a larger week gets fewer
+_LOOSE = Weights(overfull=1.5, overtime=1.0, above_target=3.0, target=np.inf, unevenness=0.0)
+_FIRM = Weights(overfull=1e3, overtime=1e2, above_target=30.0, target=np.inf, unevenness=0.0)
+_MOST_STEPS_PER_JOB = 50  # guards a descent against rounding error in very large costs
+
+
+def grasp(attempt: Attempt) -> Iterator[None]:
+    """Descend from the given schedule and then from new ones, until one meets the bound."""
+    week, random = attempt.week, np.random.default_rng(attempt.dice)
+    attempt.improvements.update(dict.fromkeys(attempt.options.neighbourhoods, 0))
+    attempt.prove_by_assignment()
+    _descend(attempt, completed(week, attempt.lines), _FIRM)
+    yield
+    for _ in range(1 + int(attempt.options.effort * _STARTS * min(1, (40 / week.jobs) ** 2))):
+        if attempt.is_within(0) or attempt.clock.expired:
+            break
+        draft = draft_of(week, ())
+        weights = _LOOSE._replace(target=_target(attempt, 0.9))
+        complete(week, weights, draft, new_scratch(week), random.permutation(week.jobs))
+        # Cheap overruns at first let jobs pass through sites that are nearly full.
+        _descend(attempt, draft, weights)
+        _descend(attempt, draft, _FIRM._replace(target=_target(attempt, 0.9999)))
+    even = _FIRM._replace(target=_target(attempt, 1.0), unevenness=unevenness_weight(week))
+    _descend(attempt, completed(week, attempt.lines), even)
+
+
+def _target(attempt: Attempt, share: float) -> float:
+    return share * attempt.score.objective if attempt.week.makespan else np.inf
+
+
+def _descend(attempt: Attempt, draft: Draft, weights: Weights) -> None:
+    """Make the best move of the first neighbourhood that has a good one, until none has."""
+    week, saved = attempt.week, draft.copy()
+    for _ in range(_MOST_STEPS_PER_JOB * week.jobs):
+        improving = (
+            name
+            for name in attempt.options.neighbourhoods
+            if not attempt.clock.expired
+            and NEIGHBOURHOODS[name](week, weights, draft, saved, attempt.dice)
+        )
+        if (name := next(improving, None)) is None:
+            break
+        attempt.improvements[name] += 1
+    attempt.offer(draft.lines())

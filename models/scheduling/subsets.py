@@ -1,0 +1,83 @@
+"""Solves a small week outright, by dynamic programming over the subsets of its jobs."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.plan import Line, Lines
+from models.problem import HOURS_TOLERANCE
+from models.scheduling.week import CLOSED_HOURS, Week
+
+_MOST_SPLITS = 3_000_000  # about half a second
+
+
+def is_small(week: Week) -> bool:
+    return week.sites * 3**week.jobs <= _MOST_SPLITS
+
+
+def best_schedule(week: Week) -> Lines:
+    """The best lines by every field of `Score`. The week must have a schedule that fits."""
+    holds = np.arange(2**week.jobs)[:, None] >> np.arange(week.jobs) & 1 > 0  # by subset and job
+    ends = [_hours_by_last_job(week, site, holds) for site in range(week.sites)]
+    loads, hours = np.array([end.min(axis=1) for end in ends]), week.hours[:, None]
+    overtime = np.where(loads > hours + HOURS_TOLERANCE, loads - hours, 0.0)
+    overtime[(overtime > 0) & (holds & ~week.is_firm).any(axis=1)] = np.inf
+    if week.makespan:
+        shares = _share_out(np.stack([overtime, loads], axis=1), (np.add, np.maximum))
+        overtime[loads > loads[np.arange(week.sites), shares].max() + HOURS_TOLERANCE] = np.inf
+    scores = np.stack([overtime, loads, loads**2 / (hours + CLOSED_HOURS)], axis=1)
+    shares = _share_out(scores, (np.add, np.add, np.add))
+    return tuple(_line(week, site, ends[site], share) for site, share in enumerate(shares))
+
+
+def _hours_by_last_job(week: Week, site: int, holds: np.ndarray) -> Floats:
+    """By subset and last job: the least hours in which the site fills the subset."""
+    changeovers, sizes = week.changeovers[week.table[site]], holds.sum(axis=1)
+    ends = np.full((len(holds), week.jobs + 1), np.inf)
+    ends[0, week.clean] = 0
+    for size in range(1, week.jobs + 1):
+        subsets, last = np.nonzero(holds & (sizes == size)[:, None])
+        before = ends[subsets ^ 1 << last] + changeovers.T[last]
+        ends[subsets, last] = before.min(axis=1) + week.fill_hours[site, last]
+    return ends
+
+
+def _line(week: Week, site: int, ends: Floats, subset: int) -> Line:
+    line = [week.clean]
+    while subset:
+        line.append(int((ends[subset] + week.changeovers[week.table[site], :, line[-1]]).argmin()))
+        subset ^= 1 << line[-1]
+    return tuple(line[:0:-1])
+
+
+def _share_out(scores: Floats, joins: Sequence[np.ufunc]) -> list[int]:
+    """A subset for each site, with the least joined `scores`: by site, field and subset."""
+    subsets = scores.shape[2]
+    whole, part, starts = _splits(subsets.bit_length() - 1)
+    best, choices = scores[0], [np.arange(subsets)]
+    for own in scores[1:]:
+        tied, fields = np.ones(len(whole), dtype=np.bool_), []
+        for join, so_far, added in zip(joins, best, own, strict=True):
+            joined = np.where(tied, join(so_far[whole ^ part], added[part]), np.inf)
+            fields.append(np.minimum.reduceat(joined, starts))
+            tied &= joined <= fields[-1][whole] + HOURS_TOLERANCE / len(scores)
+        best = np.array(fields)
+        choices.append(np.maximum.reduceat(part * tied, starts))
+    left, shares = subsets - 1, []
+    for choice in reversed(choices):
+        shares.append(int(choice[left]))
+        left ^= shares[-1]
+    return shares[::-1]
+
+
+@cache
+def _splits(jobs: int) -> tuple[Ints, Ints, Ints]:
+    """Every subset with every part of it, and where each subset's parts start."""
+    whole = part = np.zeros(1, dtype=np.int64)
+    for bit in 1 << np.arange(jobs):
+        whole = np.concatenate([whole, whole | bit, whole | bit])
+        part = np.concatenate([part, part, part | bit])
+    order = np.argsort(whole, kind="stable")
+    return whole[order], part[order], np.searchsorted(whole[order], np.arange(2**jobs))

@@ -1,0 +1,141 @@
+"""Seeded one-week problems, and their best schedule by trying everything."""
+
+import itertools
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from models.plan import Plan
+from models.problem import HOURS_TOLERANCE, ChangeoverKey, FirmOrder, Problem, Product, Site
+from models.timetable import time_line
+
+_ALLERGENS = [frozenset(letters) for letters in ("", "", "g", "g", "n", "gn", "m", "gm", "s")]
+
+
+def one_week(seed, jobs=None, sites=None, **fields):
+    """A problem and a poor but valid plan. Its features are drawn at random, most of them often.
+
+    The hours are those of a random schedule in a good order plus little or nothing: they are tight.
+    """
+    random = np.random.default_rng(seed)
+    jobs, sites = (
+        jobs or int(random.integers(3, 9)),
+        sites or int(random.choice([1, 2, 2, 3, 3, 4])),
+    )
+    unlike, own_setups, tables, firm = random.random(4) < (0.5, 0.3, 0.35, 0.35)
+    products = tuple(
+        Product(
+            f"P{job}",
+            (int(random.integers(1, 13)) * 100,),
+            allergens=_ALLERGENS[random.integers(len(_ALLERGENS))],
+            setup_hours=float(random.choice([0, 0.25, 1, 2])) if own_setups else 0.25,
+        )
+        for job in range(jobs)
+    )
+    places = [Site(f"S{site}", (0.0,)) for site in range(sites)]
+    rates = {}
+    if unlike:
+        places = [replace(site, speed=float(random.choice([0.85, 1, 1.15]))) for site in places]
+        for site in range(1, sites):
+            places[site] = replace(
+                places[site], excluded_allergens=frozenset(random.choice(["", "n"]))
+            )
+            rates[int(random.integers(jobs)), site] = float(random.choice([0, 170, 450]))
+    rule = str(random.choice(["carry_over", "carry_over", "any_difference"]))
+    changeovers = _changeovers(random, jobs, sites) if tables else {}
+    problem = Problem(
+        products, tuple(places), 1, fill_rates=rates, changeovers=changeovers, allergen_rule=rule
+    )
+    problem = replace(problem, **fields)
+
+    site_of = np.array([random.choice(np.flatnonzero(row)) for row in problem.rates])
+    by_allergens = np.argsort(problem.allergen_set_of, kind="stable").tolist()
+    lines = tuple(
+        tuple(job for job in by_allergens if site_of[job] == site) for site in range(sites)
+    )
+    hours = np.array([load_of(problem, site, line) for site, line in enumerate(lines)])
+    hours = hours + random.choice([0, 0.5, 3], sites) if unlike else np.full(sites, hours.max())
+    is_firm = firm & (random.random(jobs) < 0.6)
+    for site, line in enumerate(lines):
+        if line and is_firm[list(line)].all():
+            hours[site] *= random.choice([0, 0.7, 1])
+    orders = tuple(
+        FirmOrder(
+            job, 0, products[job].forecast[0], int(site_of[job]) if random.random() < 0.4 else None
+        )
+        for job in np.flatnonzero(is_firm).tolist()
+    )
+    places = [replace(site, hours=(float(own),)) for site, own in zip(places, hours, strict=True)]
+    return replace(problem, sites=tuple(places), firm_orders=orders), Plan(problem.demand, (lines,))
+
+
+def _changeovers(random, jobs, sites):
+    """Either a few rows or nearly all, with no regard for symmetry or the triangle inequality."""
+    share = random.choice([0.1, 0.9])
+    return {
+        ChangeoverKey(site, previous, job): float(random.choice([0, 0.1, 0.5, 2, 4.3]))
+        for site in (None, sites - 1)[: random.integers(1, 3)]
+        for previous in (None, *range(jobs))
+        for job in range(jobs)
+        if previous != job and random.random() < share
+    }
+
+
+def load_of(problem, site, line):
+    jobs = time_line(problem, 0, site, line, problem.demand[:, 0])
+    return jobs[-1].end_hour if jobs else 0.0
+
+
+def rank(problem, loads):
+    """Overtime, the objective, total hours and unevenness: less is better, in that order."""
+    loads, hours = np.array(loads), problem.hours[:, 0]
+    objective = loads.max() if problem.schedule_objective == "makespan" else loads.sum()
+    parts = (
+        np.maximum(0, loads - hours).sum(),
+        objective,
+        loads.sum(),
+        (loads**2 / (hours + 1e-3)).sum(),
+    )
+    return tuple(round(float(part), 6) for part in parts)
+
+
+def rank_of(problem, plan):
+    return rank(problem, [load_of(problem, site, line) for site, line in enumerate(plan.lines[0])])
+
+
+def best_rank(problem):
+    """Try every way to share out the jobs, each site in its quickest order."""
+    jobs, sites = range(len(problem.products)), range(len(problem.sites))
+
+    @cache
+    def changing(site, previous, left):
+        return min(
+            (
+                problem.changeover_hours(site, previous, job) + changing(site, job, left - {job})
+                for job in left
+            ),
+            default=0.0,
+        )
+
+    @cache
+    def load(site, chosen):
+        if any(
+            not problem.rates[job, site] or problem.firm_sites.get((job, 0), site) != site
+            for job in chosen
+        ):
+            return None
+        hours = changing(site, None, chosen) + sum(
+            problem.demand[job, 0] / problem.rates[job, site] for job in chosen
+        )
+        fits = hours <= problem.hours[site, 0] + HOURS_TOLERANCE
+        return hours if fits or problem.is_firm[list(chosen), 0].all() else None
+
+    def shares(site, left):
+        sizes = [len(left)] if site == sites[-1] else range(len(left) + 1)
+        for chosen in (frozenset(c) for size in sizes for c in itertools.combinations(left, size)):
+            if (hours := load(site, chosen)) is not None:
+                rest = [()] if site == sites[-1] else shares(site + 1, left - chosen)
+                yield from ((hours, *others) for others in rest)
+
+    return min(rank(problem, loads) for loads in shares(0, frozenset(jobs)))
