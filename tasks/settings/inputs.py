@@ -1,7 +1,121 @@
-"""Settings for how input files are read."""
+"""Settings for how input is found, read and checked."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tasks.settings.base import SettingsGroup
 
+DecimalMark = Literal[".", ","]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError('is not a known encoding, such as "cp1252" or "utf-16"') from None
+    return name
+
+
+def _without_password(database: str) -> str:
+    if re.search(r"://[^/]*:.*@|(password|pwd)\s*=", database, re.IGNORECASE):
+        raise ValueError(
+            "holds a password, and settings are published with every run. Put the address in an "
+            'environment variable and write "env:NAME", or in a Prefect Secret block and write '
+            '"secret:BLOCK"'
+        )
+    return database
+
+
+Encoding = Annotated[str, AfterValidator(_known_encoding)]
+Database = Annotated[str, Field(min_length=1), AfterValidator(_without_password)]
+Separator = Annotated[str, Field(pattern=r'^[^"\r\n\w]$')]
+Names = Annotated[list[str], BeforeValidator(lambda one: [one] if isinstance(one, str) else one)]
+
+
+class TableSettings(SettingsGroup):
+    file: str | None = None
+    """The table's file, relative to the input folder."""
+    sheet: str | None = None
+    """The table's sheet in the workbook."""
+    query: str | None = None
+    """The SQL query that gives the table, in place of a file."""
+    database: Database | None = None
+    """`database`, for this table alone."""
+    columns: dict[str, str] = Field(default={})
+    """The source's header for each column that is spelt in its own way: `{ sku = "Art. no" }`."""
+    ignore: Names = Field(default=[])
+    """Headers to leave unread."""
+    only: dict[str, Names] = Field(default={})
+    """Read only the rows with these values: `{ "Key Figure" = "Consensus Demand" }`."""
+    sum_over: Names = Field(default=[])
+    """Further headers that split a forecast or a stock into parts to add up."""
+    encoding: Encoding | None = None
+    """`encoding`, for this table alone."""
+    separator: Separator | None = None
+    """`separator`, for this table alone."""
+    decimal_mark: DecimalMark | None = None
+    """`decimal_mark`, for this table alone."""
+    date_order: DateOrder | None = None
+    """`date_order`, for this table alone."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.query and (self.file or self.sheet):
+            raise ValueError("has both a query and a file or sheet; keep one")
+        return self
+
 
 class InputSettings(SettingsGroup):
-    pass
+    encoding: Encoding | None = None
+    """The code page of text files that are not Unicode. Without it, cp1252 if that looks right."""
+    separator: Separator | None = None
+    """What separates the cells of a text file. Without it, the header decides."""
+    decimal_mark: DecimalMark | None = None
+    """Decides numbers that read both ways, such as `1.495`."""
+    date_order: DateOrder | None = None
+    """Decides dates that read both ways, such as `03/04/2027`."""
+    sunday_starts_week: bool | None = None
+    """Whether a Sunday's date belongs to the week that follows. Without it, Sunday ends a week."""
+    database: Database | None = None
+    """Where queries run: a SQLite or DuckDB file, `env:NAME` or `secret:BLOCK`."""
+    database_retries: int = Field(default=4, ge=0, le=20)
+    """Further tries when a database is down or busy."""
+    database_retry_seconds: float = Field(default=2, ge=0, le=600)
+    """The wait before the first retry. It doubles each time, up to ten minutes."""
+    query_timeout: float = Field(default=300, gt=0, le=86_400)
+    """Seconds that one query may take."""
+    tables: dict[str, TableSettings] = Field(default={})
+    """Where a table comes from and how to read it, under `[tables.NAME]`."""
+    unknown_products: Literal["refuse", "warn"] = "refuse"
+    """What to do about rows for a sku that `products` lacks. With "warn" they are left out."""
+    forecast_jump: float = Field(default=0.25, ge=0)
+    """Warn when the forecast's total differs from the last run's by more than this share."""
+    critical_checks: Names = Field(default=[])
+    """The names of warnings that should stop a run."""
+    category_a_jars_per_order: float = Field(default=0.15, ge=0)
+    """A product with no category is an A from this `jars_per_order` on."""
+    category_c_jars_per_order: float = Field(default=0.05, ge=0)
+    """A product with no category is a C up to this `jars_per_order`."""
+    min_lot_a: int = Field(default=500, ge=0, le=10**9)
+    """The `min_lot` of category A, for products that give none."""
+    min_lot_b: int = Field(default=200, ge=0, le=10**9)
+    """The same for category B."""
+    min_lot_c: int = Field(default=100, ge=0, le=10**9)
+    """The same for category C."""
+    jars_per_hour_1: float = Field(default=300, gt=0, le=10**9)
+    """The `jars_per_hour` of difficulty 1, for products that give none."""
+    jars_per_hour_2: float = Field(default=200, gt=0, le=10**9)
+    """The same for difficulty 2."""
+    jars_per_hour_3: float = Field(default=120, gt=0, le=10**9)
+    """The same for difficulty 3."""
+
+    def for_table(self, name: str) -> TableSettings:
+        """One table's settings, with the general ones where it has none of its own."""
+        own = self.tables.get(name, TableSettings())
+        shared = TableSettings.model_fields.keys() & InputSettings.model_fields.keys()
+        return own.model_copy(
+            update={key: getattr(own, key) or getattr(self, key) for key in shared}
+        )

@@ -1,0 +1,60 @@
+"""`fillplan validate`: read and check an input, and plan nothing."""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fillplan.commands.options import Assignments, InputPath, Week, overrides_from
+
+Print = Annotated[
+    bool, typer.Option("--print", help="Write the cleaned tables to standard output.")
+]
+DataDocs = Annotated[
+    Path | None,
+    typer.Option(
+        "--data-docs",
+        metavar="DIR",
+        file_okay=False,
+        help="Write Great Expectations' Data Docs to this folder.",
+    ),
+]
+
+
+def validate(
+    input_path: InputPath,
+    week: Week = None,
+    assignments: Assignments = None,
+    print_tables: Print = False,
+    data_docs: DataDocs = None,
+) -> None:
+    """Read and check the input, without planning."""
+    from tasks import inputs
+    from tasks.planning_week import this_week
+    from tasks.settings.load import load_settings
+
+    settings = load_settings(input_path, overrides_from(assignments, week), this_week)
+    with tempfile.TemporaryDirectory(prefix="fillplan-") as folder:
+        work_db = Path(folder) / "work.duckdb"
+        row_counts = inputs.extract(input_path, work_db, settings)
+        try:
+            results = inputs.validate(work_db, settings, data_docs=data_docs)
+        finally:
+            if data_docs and (data_docs / "index.html").exists():
+                typer.echo(f"Data Docs: {data_docs / 'index.html'}", err=True)
+        for text in inputs.cleaned_tables(work_db) if print_tables else ():
+            sys.stdout.buffer.write(text.encode())  # UTF-8, whatever the console's code page
+
+    warnings = inputs.findings_of(results, "warning")
+    lines = [f"Note: {note}" for note in inputs.findings_of(results, "info")]
+    lines += [f"Warning: {warning}" for warning in warnings]
+    read = ", ".join(f"{table} {count:,}" for table, count in row_counts.items())
+    passed = sum(result.success for result in results)
+    lines += [
+        f"Rows read: {read}.",
+        f"The input can be planned from {settings.first_week}: {passed} of {len(results)} checks "
+        "passed.",
+    ]
+    typer.echo("\n".join(lines), err=print_tables)

@@ -1,0 +1,35 @@
+-- What several checks share.
+
+create temp view products as
+select
+    products.*,
+    source_row,
+    greatest(1, (min_lot + lot_multiple - 1) // lot_multiple) * lot_multiple as smallest_lot
+from staging.products
+join (select sku, min(source_row) as source_row from raw.products group by sku) using (sku);
+
+-- Grain: one product on one site that may fill it.
+create temp view allowed as
+select sku, site, coalesce(fill_rates.jars_per_hour, products.jars_per_hour * speed) as rate
+from staging.products
+cross join staging.sites
+left join staging.fill_rates using (sku, site)
+where rate > 0
+    and (
+        excluded_allergens = ''
+        or not list_has_any(string_split(allergens, '|'), string_split(excluded_allergens, '|'))
+    );
+
+-- Grain: one allergen, with the first row that has it.
+create temp view allergens as
+select allergen, min(source_row) as source_row, count(*) as products
+from (select unnest(string_split(allergens, '|')) as allergen, source_row from products)
+where allergen <> ''
+group by allergen;
+
+-- Grain: one product in one week that this forecast and the last run's both cover.
+create temp view compared_forecast as
+select week, coalesce(previous.quantity, 0) as before, coalesce(forecast.quantity, 0) as now
+from staging.forecast
+full join previous_forecast as previous using (sku, week)
+where week in (select week from staging.forecast intersect select week from previous_forecast);

@@ -1,0 +1,6 @@
+-- Observed: the rows for single days in a week that has a row of its own.
+select min(source_row) as source_row, sku, week, count(*) filter (period <> week) as observed
+from raw.forecast
+where left_out is null and sku is not null
+group by sku, week, part
+having bool_or(period = week) and count(*) > 1

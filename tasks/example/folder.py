@@ -1,0 +1,39 @@
+"""Writes the example's files."""
+
+import csv
+from pathlib import Path
+
+from tasks.example.grocer import invent_tables
+
+_SETTINGS = """\
+# Settings for this input. Remove the # before one to change it from its default.
+
+# Without first_week, each run plans from the week that it runs in.
+{first_week}
+# horizon_weeks = 30
+# frozen_weeks = 2        # the lead time: these weeks hold firm orders only
+# buffer_weeks = 1        # weeks of coming demand to keep in stock
+
+# holding_cost = 0.04     # per jar and week
+# setup_cost = 200        # per fill
+# stockout_cost = 10000   # per jar of lost sales
+
+# setup_hours = 0.25
+# deep_clean_hours = 1.5  # between products whose allergens conflict
+
+# time_limit = 300        # seconds for all solving
+"""
+
+
+def write_example(
+    folder: Path, first_week: str, products: int = 400, *, pin_week: bool = True
+) -> None:
+    """With `pin_week` the settings name the first week; without, a run takes the current one."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, rows in invent_tables(first_week, products).items():
+        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(rows)
+    line = f'{"" if pin_week else "# "}first_week = "{first_week}"'
+    (folder / "fillplan.toml").write_text(_SETTINGS.format(first_week=line), encoding="utf-8")

@@ -1,0 +1,19 @@
+"""From the user's files and databases to a checked Problem. docs/inputs.md says what is read.
+
+sources -> formats, readers -> headers -> layout -> cells -> raw -> sql/staging -> checks
+"""
+
+from tasks.inputs.extraction import extract
+from tasks.inputs.findings import CheckResult
+from tasks.inputs.staged import cleaned_tables, input_hash, load_problem
+from tasks.inputs.validation import findings_of, validate
+
+__all__ = [
+    "CheckResult",
+    "cleaned_tables",
+    "extract",
+    "findings_of",
+    "input_hash",
+    "load_problem",
+    "validate",
+]

@@ -1,0 +1,1 @@
+"""The checks of an input, which validation.py runs as Great Expectations suites."""

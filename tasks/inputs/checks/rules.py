@@ -1,0 +1,239 @@
+"""The checks of what the tables say together.
+
+Each has a query in sql/checks/ that measures something as `observed`, and that gives the other
+values in its message.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from tasks.inputs import limits
+from tasks.inputs.checks.check import Check, Row, between
+from tasks.inputs.findings import Severity, quoted
+from tasks.sql_files import read_sql
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A rule is checked when all `tables` were read. Its findings are in the first of them."""
+
+    name: str
+    severity: Severity
+    tables: tuple[str, ...]
+    message: str
+    column: str | None = None
+    least: float | None = None
+    most: float | None = None
+
+    def explain(self, row: Row) -> str:
+        shown = {
+            key: quoted(value) if isinstance(value, str) else value for key, value in row.items()
+        }
+        return self.message.format(**shown)
+
+
+RULES = (
+    Rule(
+        "has_products",
+        "critical",
+        ("products",),
+        "there is no product to plan. Add one, or set one's planned to true.",
+        least=1,
+    ),
+    Rule("has_sites", "critical", ("sites",), "there is no site. Add one.", least=1),
+    Rule(
+        "lot_rules_agree",
+        "critical",
+        ("products",),
+        "{max_lot} conflicts with the other lot rules of {sku}: with min_lot {min_lot} and "
+        "lot_multiple {lot_multiple}, its smallest lot is {smallest_lot}. Raise max_lot, or lower "
+        "the others.",
+        column="max_lot",
+        least=0,
+    ),
+    Rule(
+        "forecast_current",
+        "critical",
+        ("forecast",),
+        "the forecast is stale or empty: it has nothing to plan for {first_week} or later, and its "
+        "last week is {last_week}. Export a new one, or plan from an earlier week with --week.",
+        least=1,
+    ),
+    Rule(
+        "forecast_within_limit",
+        "critical",
+        ("forecast",),
+        f"{{week_text}} is past the limit of {limits.WEEKS_AHEAD} weeks ahead. Correct the week, "
+        "or remove it.",
+        column="week",
+        most=0,
+    ),
+    Rule(
+        "totals_within_limit",
+        "critical",
+        ("forecast", "inventory"),
+        f"the rows of {{sku}} in {{table_name}} add up to {{observed:,.0f}} jars, above the limit "
+        f"of {limits.JARS:,}. Correct them.",
+        most=limits.JARS,
+    ),
+    Rule(
+        "firm_order_has_one_site",
+        "critical",
+        ("firm_orders",),
+        "{sku} is ordered on {observed} sites in {week}, but a fill is one job. Keep one site.",
+        column="site",
+        most=1,
+    ),
+    Rule(
+        "firm_order_has_a_site",
+        "critical",
+        ("firm_orders", "products", "sites"),
+        "{sku} may not be filled at {site}, because of an excluded allergen or a rate of 0. "
+        "Change the site or the rule, or remove the order.",
+        column="sku",
+        least=1,
+    ),
+    Rule(
+        "forecast_covers_horizon",
+        "warning",
+        ("forecast",),
+        "the forecast is short: it ends in {last_week}, after {weeks} of the {horizon_weeks} weeks "
+        "to plan. Later weeks get the mean of its last four. Extend it, or lower horizon_weeks.",
+        least=0,
+    ),
+    Rule(
+        "forecast_has_every_week",
+        "warning",
+        ("forecast",),
+        "{observed} week(s) from {week} on are missing, so nothing is sold then. Add their rows, "
+        "with 0 if that is right.",
+        most=0,
+    ),
+    Rule(
+        "forecast_refreshed",
+        "warning",
+        ("forecast",),
+        "the forecast may be stale: it is just what the run of {previous_week} had. Check that "
+        "its export still runs.",
+        least=1,
+    ),
+    Rule(
+        "forecast_total_steady",
+        "warning",
+        ("forecast",),
+        "the total jumped from {before:,} to {now:,} jars since the last run, over the {weeks} "
+        "weeks that both cover. Check the export, or raise forecast_jump.",
+        most=0,
+    ),
+    Rule(
+        "days_or_weeks",
+        "warning",
+        ("forecast",),
+        "{sku} has a row for all of {week} and one for a day in it, and they are added up. Remove "
+        "one if they overlap.",
+        column="week",
+        most=0,
+    ),
+    Rule(
+        "calendar_has_whole_weeks",
+        "warning",
+        ("calendar",),
+        "{week_text} names a day, but {site} gets {hours:g} hours for all of {week}. Give the "
+        "hours of the whole week, written as a week.",
+        column="week",
+        most=0,
+    ),
+    Rule(
+        "firm_order_in_plan",
+        "warning",
+        ("firm_orders",),
+        "{week_text} is after the plan's last week, so the order for {sku} is left out. Correct "
+        "the week, or raise horizon_weeks.",
+        column="week",
+        most=0,
+    ),
+    Rule(
+        "stock_not_negative",
+        "warning",
+        ("inventory",),
+        "{quantity_text} is below zero, and {sku} is planned from a stock of {stock}. Count it "
+        "again.",
+        column="quantity",
+        least=0,
+    ),
+    Rule(
+        "product_has_stock_row",
+        "warning",
+        ("products", "inventory"),
+        "{sku} has no row in inventory, and so no stock. Add one, with 0 if that is right.",
+        column="sku",
+        least=1,
+    ),
+    Rule(
+        "product_has_forecast",
+        "warning",
+        ("products", "forecast"),
+        "{sku} has no forecast, and so no demand. Add one, or set its planned to false.",
+        column="sku",
+        least=1,
+    ),
+    Rule(
+        "product_has_unit_cost",
+        "warning",
+        ("products",),
+        "{sku} has no unit cost, so the inventory value leaves it out. Fill it in.",
+        column="unit_cost",
+        least=1,
+    ),
+    Rule(
+        "product_has_a_site",
+        "warning",
+        ("products", "sites"),
+        "no site may fill {sku}, so its demand is lost once its stock is gone. Check its allergens "
+        "against excluded_allergens, and its rates.",
+        column="sku",
+        least=1,
+    ),
+    Rule(
+        "smallest_lot_fits",
+        "warning",
+        ("products", "sites"),
+        "the smallest lot of {sku}, {smallest_lot} jars, fits nowhere: it takes {needed:.4g} hours "
+        "at {site}, which has {hours:.4g} at most. Lower min_lot, or add hours.",
+        column="min_lot",
+        least=0,
+    ),
+    Rule(
+        "allergens_spelt_alike",
+        "warning",
+        ("products",),
+        "{allergen} is near {other}, and counts as another allergen, which changes the cleaning. "
+        "If they are one, spell them alike.",
+        column="allergens",
+        most=0,
+    ),
+    Rule(
+        "excluded_allergen_in_use",
+        "warning",
+        ("sites", "products"),
+        "no product has {allergen}, so it keeps nothing away from {site}. Spell it as products "
+        "does, where the nearest is {nearest}.",
+        column="excluded_allergens",
+        least=1,
+    ),
+)
+
+
+def rule_checks(tables_read: Collection[str]) -> Iterator[Check]:
+    for rule in RULES:
+        if all(table in tables_read for table in rule.tables):
+            yield Check(
+                table=rule.tables[0],
+                name=rule.name,
+                severity=rule.severity,
+                suite=rule.name,
+                query=read_sql(f"checks/{rule.name}.sql"),
+                expectation=between("observed", rule.least, rule.most),
+                explain=rule.explain,
+                column=rule.column,
+            )

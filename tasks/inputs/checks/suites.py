@@ -1,0 +1,87 @@
+"""Runs checks with Great Expectations, and writes its Data Docs."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from tasks.inputs.checks.check import Check
+
+os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
+
+
+class Suites:
+    """A Great Expectations context that lives in memory."""
+
+    def __init__(self, data_docs: Path | None) -> None:
+        # Late, because it takes seconds.
+        import great_expectations as gx
+        from great_expectations.data_context.types import base
+
+        config = base.DataContextConfig(
+            store_backend_defaults=base.InMemoryStoreBackendDefaults(),
+            progress_bars=base.ProgressBarsConfig(globally=False),
+        )
+        self._gx: Any = gx
+        self._context = gx.get_context(project_config=config, mode="ephemeral")
+        asset = self._context.data_sources.add_pandas("fillplan").add_dataframe_asset("input")
+        self._batches = asset.add_batch_definition_whole_dataframe("rows")
+        self._data_docs = data_docs
+
+    def failed_rows(self, checks: Sequence[Check], rows: pl.DataFrame) -> list[list[int]]:
+        """Run checks as one suite. For each, the positions of the rows that fail it."""
+        suite = self._gx.ExpectationSuite(
+            checks[0].suite, expectations=list(map(self._expectation, checks))
+        )
+        frame = rows.select(sorted({check.expectation.column for check in checks})).to_pandas()
+        run: dict[str, Any] = {
+            "result_format": {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+        }
+        if self._data_docs:  # Only a stored definition leaves results for the pages.
+            definition = self._gx.ValidationDefinition(
+                name=suite.name, data=self._batches, suite=self._context.suites.add(suite)
+            )
+            definition = self._context.validation_definitions.add(definition)
+            outcome = definition.run(batch_parameters={"dataframe": frame}, **run)
+        else:
+            outcome = self._batches.get_batch({"dataframe": frame}).validate(suite, **run)
+        results = {result.expectation_config.meta["check"]: result for result in outcome.results}
+        return [_failed_positions(results[check.name]) for check in checks]
+
+    def _expectation(self, check: Check) -> Any:
+        wanted = check.expectation
+        return getattr(self._gx.expectations, wanted.class_name)(
+            column=wanted.column,
+            severity=check.severity,
+            notes=f"{check.table}: {check.name}",
+            meta={"check": check.name},
+            **wanted.arguments,
+        )
+
+    def write_data_docs(self) -> None:
+        if not self._data_docs:
+            return
+        backend = {
+            "class_name": "TupleFilesystemStoreBackend",
+            "base_directory": str(self._data_docs.resolve()),
+        }
+        site: Any = {
+            "class_name": "SiteBuilder",
+            "show_how_to_buttons": False,
+            "store_backend": backend,
+            "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
+        }
+        self._context.add_data_docs_site("input", site)
+        self._context.build_data_docs()
+
+
+def _failed_positions(result: Any) -> list[int]:
+    if result.success:
+        return []
+    if "unexpected_index_list" not in result.result:
+        # An expectation that raised has checked nothing, whatever its severity.
+        name = result.expectation_config.meta["check"]
+        raise RuntimeError(f"The check {name} could not be run: {result.exception_info}")
+    return result.result["unexpected_index_list"]

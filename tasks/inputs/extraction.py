@@ -1,0 +1,114 @@
+"""Reads every table into the raw schema of a working database, and builds staging from it."""
+
+from collections.abc import Set
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from tasks.inputs import limits
+from tasks.inputs.findings import Note, Unreadable, sentence
+from tasks.inputs.formats import read_file, with_sheet
+from tasks.inputs.frames import frame, store
+from tasks.inputs.raw_table import LEFT_OUT, RawTable, empty_rows, raw_table
+from tasks.inputs.readers.database import read_query
+from tasks.inputs.readers.grid import Grid
+from tasks.inputs.schema import Table
+from tasks.inputs.sources import Source, Sources
+from tasks.inputs.tables import PRODUCTS, TABLES
+from tasks.settings import Settings
+from tasks.sql_files import read_sql
+from tasks.weeks import add_weeks
+
+
+def extract(source: Path, work_db: Path, settings: Settings) -> dict[str, int]:
+    """The rows read, by table. Faults in the data are kept for `validate` to report together."""
+    reading = _Reading(Sources(source, settings), settings)
+    with duckdb.connect(work_db) as db:
+        db.begin()
+        for schema in ("staging", "raw"):
+            db.execute(f"drop schema if exists {schema} cascade; create schema {schema}")
+        for table in TABLES.values():
+            store(db, f"raw.{table.name}", reading.read(table))
+        for name, rows in (reading.records() | _run_tables(settings)).items():
+            store(db, f"raw.{name}", rows)
+        for name in (*TABLES, "sources"):
+            db.execute(f"create table staging.{name} as {read_sql(f'staging/{name}.sql')}")
+        db.commit()
+    return reading.row_counts
+
+
+class _Reading:
+    """Reads the tables in turn, and remembers where from and what it noticed."""
+
+    def __init__(self, sources: Sources, settings: Settings) -> None:
+        self.sources = sources
+        self.settings = settings
+        self.row_counts: dict[str, int] = {}
+        self._labels: dict[str, str] = {}
+        self._used: list[Source] = []
+        self._headers: list[tuple[str, str, str]] = []
+        self._notes: list[tuple[str, str, str]] = []
+        self._known: dict[str, Set[str]] = {}
+        self._unplanned: Set[str] = frozenset()
+
+    def read(self, table: Table) -> pl.DataFrame:
+        """The table's raw rows: none if it is not given or cannot be read."""
+        try:
+            if grid := self._grid(table):
+                raw = raw_table(grid, table, self.settings, self._known, self._unplanned)
+                self._remember(table, raw)
+                return raw.rows
+        except Unreadable as error:
+            self._note(table, Note("table_readable", str(error)), self._labels.get(table.name))
+        return empty_rows(table)
+
+    def _grid(self, table: Table) -> Grid | None:
+        options = self.settings.for_table(table.name)
+        if options.query and options.database:
+            self._labels[table.name] = f"The {table.name} query"
+            return read_query(options.database, options.query, self.sources.folder, self.settings)
+        if not (source := self.sources.find(table)):
+            return None
+        self._used.append(source)
+        self._labels[table.name] = str(source)
+        source = with_sheet(source, table, options)
+        self._labels[table.name] = str(source)
+        return read_file(source, table, options)
+
+    def _remember(self, table: Table, raw: RawTable) -> None:
+        self.row_counts[table.name] = raw.rows.height
+        self._headers += [(table.name, name, header) for name, header in raw.headers.items()]
+        for note in raw.notes:
+            self._note(table, note, self._labels[table.name])
+        if table.is_master:
+            self._known[table.name] = set(raw.rows[table.key[0]].drop_nulls())
+        if table is PRODUCTS:
+            self._unplanned = set(raw.rows.filter(pl.col(LEFT_OUT).is_not_null())["sku"])
+
+    def _note(self, table: Table, note: Note, label: str | None) -> None:
+        message = sentence(label or f"The {table.name} table", note.message)
+        self._notes.append((table.name, note.check_name, message))
+
+    def records(self) -> dict[str, pl.DataFrame]:
+        """What there is to know about the reading itself, once all tables are read."""
+        for table in TABLES.values():
+            for note in self.sources.passed_over(table, self._used):
+                self._note(table, note, None)
+        sources = [(name, self._labels[name], count) for name, count in self.row_counts.items()]
+        return {
+            "sources": frame(sources, table_name=str, source=str, row_count=int),
+            "headers": frame(self._headers, table_name=str, column_name=str, header=str),
+            "notes": frame(self._notes, table_name=str, check_name=str, message=str),
+        }
+
+
+def _run_tables(settings: Settings) -> dict[str, pl.DataFrame]:
+    """The settings and the weeks, for the SQL files to join."""
+    assert settings.first_week
+    numbers = {name: value for name, value in settings if type(value) in (int, float)}
+    weeks = [(add_weeks(settings.first_week, index), index) for index in range(limits.WEEKS_AHEAD)]
+    return {
+        "settings": pl.DataFrame([numbers | {"first_week": settings.first_week}]),
+        "weeks": frame(weeks, week=str, week_index=int),
+    }

@@ -1,0 +1,67 @@
+"""What reading and checking have to tell the user."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Severity = Literal["critical", "warning", "info"]
+
+# The checks that are made while a table is read, since they are about its form.
+READING_CHECKS: dict[str, Severity] = {
+    "table_readable": "critical",
+    "rows_aligned": "critical",
+    "week_headers_readable": "critical",
+    "decimal_mark_clear": "critical",
+    "dates_clear": "critical",
+    "file_names_known": "warning",
+    "encoding_known": "warning",
+    "headers_known": "warning",
+    "rows_complete": "warning",
+    "decimal_mark_likely": "warning",
+    "sundays_clear": "warning",
+    "all_rows_read": "info",
+}
+
+
+class Unreadable(Exception):
+    """A table cannot be read at all. The message leaves naming the source to whoever catches it."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """A failure of one of READING_CHECKS. The message leaves out the source's name."""
+
+    check_name: str
+    message: str
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """A row of `validation_results`. The message has a line for each finding."""
+
+    table_name: str
+    check_name: str
+    severity: Severity
+    success: bool
+    failed_rows: int
+    message: str | None
+
+
+def quoted(text: object, longest: int = 60) -> str:
+    """A user's value, short and on one line, for a message."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in str(text)[: longest + 1])
+    return f'"{shown[:longest]}..."' if len(shown) > longest else f'"{shown}"'
+
+
+def listed(items: Sequence[object], most: int = 12) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def rows_named(numbers: Sequence[int]) -> str:
+    return f"row {numbers[0]}" if len(numbers) == 1 else f"rows {listed(numbers, 5)}"
+
+
+def sentence(source: str, message: str) -> str:
+    """The source's name, and then a message that starts with a place in it or with a verb."""
+    return f"{source}{',' if message.startswith(('row', 'line', 'column')) else ''} {message}"

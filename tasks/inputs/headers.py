@@ -1,0 +1,170 @@
+"""Finds the header row, and which of the source's columns is which."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from tasks.inputs.findings import Note, Unreadable, listed, quoted
+from tasks.inputs.names import fold, nearest
+from tasks.inputs.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
+from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
+from tasks.inputs.readers.grid import ROW, Grid, untag
+from tasks.inputs.schema import Column, Kind, Table
+from tasks.inputs.week_text import looks_like_week
+from tasks.settings.inputs import TableSettings
+
+# A unit that changes nothing. With any other, such as (kg) or (min), the header stays unknown.
+_PLAIN_UNIT = re.compile(
+    rf"\s*(?:[(\[]\s*(?:in )?|\bin )(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|iso|optional)"
+    r"\.?\s*[)\]]?$"
+)
+_MEASURE_WORD = re.compile(r"^(?:quantity|qty|forecast|demand|jars|hours)[\s_:]+", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    """Places are the grid's column names. `weeks` is filled for a wide layout only."""
+
+    row: int
+    texts: dict[str, str]
+    places: dict[str, str]
+    weeks: dict[str, str]
+
+    @property
+    def others(self) -> dict[str, str]:
+        used = {*self.places.values(), *self.weeks}
+        return {place: text for place, text in self.texts.items() if place not in used}
+
+    def place_of(self, text: str, setting: str) -> str:
+        """The column that a setting names."""
+        for place, header in self.texts.items():
+            if fold(header) == fold(text):
+                return place
+        raise Unreadable(
+            f"has no column {quoted(text)}, which the setting {setting} names. Its headers are "
+            f"{listed(list(map(quoted, self.texts.values())))}."
+        )
+
+
+def header_score(cells: Iterable[str | None], table: Table, options: TableSettings) -> int:
+    """How many of the table's columns a row names."""
+    spelt = {_spelling(cell) for cell in cells if cell}
+    return sum(
+        any(spelt & tier for tier in _spellings(column, table, options)) for column in table.columns
+    )
+
+
+def find_header(grid: Grid, table: Table, options: TableSettings) -> Header:
+    cells = grid.cells.select(ROW, *grid.places)
+    if grid.places:
+        cells = cells.filter(pl.any_horizontal(pl.col(grid.places).is_not_null()))
+    if cells.is_empty() or not grid.places:
+        raise Unreadable(f"is empty. Start it with the headers {listed(table.required_names)}.")
+    first_rows = cells.head(HEADER_SEARCH_ROWS).rows()
+    # A title such as "Product: all" may name a column too, but has fewer cells than the header.
+    row, *values = max(first_rows, key=lambda row: _merit(row[1:], table, options))
+    texts = {place: untag(text) for place, text in zip(grid.places, values, strict=True) if text}
+    ignored = set(map(fold, options.ignore))
+    usable = {place: text for place, text in texts.items() if fold(text) not in ignored}
+    places = _match(usable, cells.filter(pl.col(ROW) > row), table, options)
+    weeks = {}
+    if table.weekly and not {"week", table.weekly} <= places.keys():
+        weeks = _week_columns({p: text for p, text in usable.items() if p not in places.values()})
+    if weeks:
+        places = {name: at for name, at in places.items() if name not in ("week", table.weekly)}
+    header = Header(row, texts, places, weeks)
+    _require_columns(header, table, options)
+    return header
+
+
+def unknown_headers(header: Header, table: Table, options: TableSettings) -> list[Note]:
+    """Notes on unread columns that look like one that the table still lacks."""
+    lacking = [c.name for c in table.columns if c.name not in header.places and not c.required]
+    settled = table.parts | set(map(fold, [*options.ignore, *options.sum_over, *options.only]))
+    notes = []
+    for text in header.others.values():
+        if fold(text) not in settled and (meant := _meant(text, lacking)):
+            message = (
+                f"column {quoted(text)} is not read. Did you mean {meant}? Rename it, or name it "
+                f"in the setting tables.{table.name}.columns.{meant} or tables.{table.name}.ignore."
+            )
+            notes.append(Note("headers_known", message))
+    return notes
+
+
+def _meant(text: str, names: list[str]) -> str | None:
+    inside = (name for name in names if len(name) > 6 and fold(name) in fold(text))
+    swapped = (name for name in names if sorted(fold(name)) == sorted(fold(text)))
+    return nearest(text, names) or next(inside, None) or next(swapped, None)
+
+
+def _merit(cells: tuple[str | None, ...], table: Table, options: TableSettings) -> tuple[int, bool]:
+    score = header_score(cells, table, options)
+    is_wide = bool(score and table.weekly) and any(looks_like_week(untag(c)) for c in cells if c)
+    return score + is_wide, sum(map(bool, cells)) > 1 and score > 0
+
+
+def _spelling(header: str) -> str:
+    return fold(_PLAIN_UNIT.sub("", header[:200].lower()))
+
+
+def _spellings(column: Column, table: Table, options: TableSettings) -> list[frozenset[str]]:
+    """The headers that stand for a column, in order of preference."""
+    if column.name in options.columns:
+        return [frozenset({_spelling(options.columns[column.name])})]
+    tiers = [frozenset({fold(column.name)}), column.aliases, column.fallbacks]
+    # frePPLe calls the code of an item or a resource its name.
+    return [*tiers, frozenset({"name"})] if table.is_master and column.name in table.key else tiers
+
+
+def _match(
+    texts: dict[str, str], body: pl.DataFrame, table: Table, options: TableSettings
+) -> dict[str, str]:
+    free = {place: _spelling(text) for place, text in texts.items()}
+    places = {}
+    for column in sorted(table.columns, key=lambda column: column.name not in options.columns):
+        for tier in _spellings(column, table, options):
+            if found := [place for place, spelling in free.items() if spelling in tier]:
+                differ = not all(body[place].equals(body[found[0]]) for place in found)
+                if differ and column.kind is not Kind.TEXT:
+                    raise Unreadable(
+                        f"has more than one column for {column.name}: "
+                        f"{listed([quoted(texts[place]) for place in found])}. Keep one, or name "
+                        f"it in the setting tables.{table.name}.columns.{column.name}."
+                    )
+                places[column.name] = found[0]
+                del free[found[0]]
+                break
+    return places
+
+
+def _week_columns(texts: dict[str, str]) -> dict[str, str]:
+    """Any header with a digit that stands among the weeks is one, so a typo is not passed over."""
+    labels = {place: _MEASURE_WORD.sub("", text) for place, text in texts.items()}
+    sure = [int(place) for place, label in labels.items() if looks_like_week(label)]
+    return {
+        place: label
+        for place, label in labels.items()
+        if sure
+        and re.search(r"\d", label)
+        and not re.search(r"total|sum|\bq[1-4]\b|^\d{4}$", label, re.IGNORECASE)
+        and (min(sure) <= int(place) <= max(sure) or not re.search(r"[^\W\d]{4}", label))
+    }
+
+
+def _require_columns(header: Header, table: Table, options: TableSettings) -> None:
+    for name, text in options.columns.items():
+        if name not in header.places:
+            header.place_of(text, f"tables.{table.name}.columns.{name}")
+    given = {*header.places, *(("week", table.weekly) if header.weeks else ())}
+    if missing := [name for name in table.required_names if name not in given]:
+        close = nearest(missing[0], header.others.values(), 0.7)
+        raise Unreadable(
+            f"has no column for {listed(missing)}. Its headers"
+            f"{f', in row {header.row},' if header.row else ''} are "
+            f"{listed(list(map(quoted, header.texts.values())))}. Add or rename a header, or name "
+            f"it in the settings: tables.{table.name}.columns.{missing[0]} = "
+            f"{quoted(close or 'its header')}."
+        )

@@ -1,0 +1,110 @@
+"""From a grid to a table of the raw schema.
+
+Each column comes three times: its value, its text as written, and its fault if it has no value.
+Rows that the plan does not use stay, with the reason in LEFT_OUT.
+"""
+
+import math
+from collections.abc import Set
+from dataclasses import dataclass
+
+import polars as pl
+
+from tasks.inputs import limits
+from tasks.inputs.cells import dtype_of, fault_of, read_words, text_of, without_empty_words
+from tasks.inputs.findings import Note, Unreadable, quoted, rows_named
+from tasks.inputs.headers import find_header, unknown_headers
+from tasks.inputs.layout import PART, WEEK_HEADER, Known, lay_out
+from tasks.inputs.number_columns import read_numbers
+from tasks.inputs.readers.grid import ROW, Grid
+from tasks.inputs.schema import Kind, Table
+from tasks.inputs.week_columns import PERIOD, read_weeks
+from tasks.settings import Settings
+
+LEFT_OUT = "left_out"
+_DONE = r"(?i)^(closed|cancell?ed|completed?|done|delivered|deleted|rejected)$"
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """`headers` has the source's header for each column that it gives."""
+
+    rows: pl.DataFrame
+    headers: dict[str, str]
+    notes: list[Note]
+
+
+def empty_rows(table: Table) -> pl.DataFrame:
+    schema: dict[str, type[pl.DataType]] = {ROW: pl.Int64}
+    schema |= dict.fromkeys((WEEK_HEADER, PERIOD, PART, LEFT_OUT), pl.String)
+    for column in table.columns:
+        schema[column.name] = dtype_of(column)
+        schema |= dict.fromkeys((text_of(column.name), fault_of(column.name)), pl.String)
+    return pl.DataFrame(schema=schema)
+
+
+def raw_table(
+    grid: Grid, table: Table, settings: Settings, known: Known, unplanned: Set[str]
+) -> RawTable:
+    """`known` has the codes of the tables read so far; `unplanned`, the products to leave out."""
+    options = settings.for_table(table.name)
+    header = find_header(grid, table, options)
+    rows, notes = lay_out(grid, header, table, options, known)
+    _check_row_count(rows.height, table)
+    notes += [*grid.notes, *unknown_headers(header, table, options)]
+
+    headers = {name: header.texts[place] for name, place in header.places.items()}
+    columns = [column for column in table.columns if column.name in rows.columns]
+    named = {c: f"column {quoted(headers.get(c.name, c.name))}" for c in columns}
+    codes = {column: known.get(column.refers_to or "", frozenset()) for column in columns}
+    rows = rows.with_columns(without_empty_words(column, codes[column]) for column in columns)
+    for column in columns:
+        if column.kind is Kind.WEEK:
+            rows, found = read_weeks(rows, column, named[column], options.date_order, settings)
+            notes += found
+        elif not column.is_number:
+            rows = read_words(rows, column, table, codes[column])
+    numbers = {column: named[column] for column in columns if column.is_number}
+    rows, found = read_numbers(rows, numbers, options.decimal_mark, grid.writes_points)
+
+    rows = pl.concat([empty_rows(table), rows], how="diagonal_relaxed")
+    rows = rows.with_columns(_why_left_out(rows, table, settings, unplanned).alias(LEFT_OUT))
+    for reason in ("total", "closed"):
+        if skipped := rows.filter(pl.col(LEFT_OUT) == reason)[ROW].unique().sort().to_list():
+            what = "a total" if reason == "total" else "closed or cancelled, by their status"
+            notes.append(Note("all_rows_read", f"{rows_named(skipped)}: left out as {what}."))
+    return RawTable(rows, {c.name: headers.get(c.name, c.name) for c in columns}, notes + found)
+
+
+def _check_row_count(count: int, table: Table) -> None:
+    if count > table.most_rows:
+        what = table.name if table.most_rows < limits.ROWS else "quantities"
+        raise Unreadable(
+            f"has {count:,} {what}, which is more than the limit of {table.most_rows:,}. Leave "
+            "out those that the plan does not need."
+        )
+
+
+def _why_left_out(
+    rows: pl.DataFrame, table: Table, settings: Settings, unplanned: Set[str]
+) -> pl.Expr:
+    reasons = {"total": _is_unlabelled_total(rows, table)}
+    if table.weekly and not table.keeps_past_weeks:
+        reasons["past"] = pl.col("week") < settings.first_week
+    if "status" in table.by_name:
+        reasons["closed"] = pl.col("status").str.contains(_DONE)
+    if "planned" in table.by_name:
+        reasons["not planned"] = ~pl.col("planned")
+    if products := [column.name for column in table.columns if column.refers_to == "products"]:
+        reasons["not planned"] = pl.any_horizontal(pl.col(products).is_in(list(unplanned)))
+    return pl.coalesce(pl.when(applies).then(pl.lit(why)) for why, applies in reasons.items())
+
+
+def _is_unlabelled_total(rows: pl.DataFrame, table: Table) -> pl.Expr:
+    """A last row that has no code, and holds the sum of the rows above it."""
+    amounts = [c.name for c in table.columns if c.is_number and c.required]
+    codes = [c.name for c in table.columns if c.kind is Kind.CODE]
+    is_last = (pl.col(ROW) == pl.col(ROW).max()) & pl.all_horizontal(pl.col(codes).is_null())
+    last, above = rows.filter(is_last), rows.filter(~is_last)
+    adds_up = any(math.isclose(last[name].sum(), above[name].sum()) for name in amounts)
+    return is_last & adds_up

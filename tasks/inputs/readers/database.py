@@ -1,0 +1,239 @@
+"""Tables that come from a query on PostgreSQL, SQLite or DuckDB. Every query is read-only."""
+
+import logging
+import os
+import re
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import duckdb
+import polars as pl
+
+from tasks.errors import SourceUnavailable
+from tasks.inputs.findings import Unreadable
+from tasks.inputs.readers.grid import Grid, check_size, grid_of_typed
+from tasks.inputs.readers.records import grid_of_values
+from tasks.settings.inputs import InputSettings
+
+logger = logging.getLogger(__name__)
+
+_LONGEST_WAIT = 600
+_POSTGRES = re.compile(r"^postgres(?:ql)?(?:\+\w+)?://")
+# SQLSTATE: connection lost, transaction conflict, out of resources, lock, server shutting down.
+_PASSING_STATES = ("08", "40", "53", "55P03", "57P")
+_LASTING_REFUSALS = re.compile(
+    r"authentication|password|does not exist|pg_hba|permission denied|not permitted|invalid|URI"
+)
+
+
+class PassingFault(Exception):
+    """The database is down or busy, and may not be in a moment."""
+
+
+def read_query(database: str, query: str, folder: Path, settings: InputSettings) -> Grid:
+    """Run the query, waiting out passing faults. No message holds the resolved address."""
+    retry = 0
+    while True:
+        try:
+            return _run(database, query, folder, settings.query_timeout)
+        except PassingFault as fault:
+            if retry == settings.database_retries:
+                raise SourceUnavailable(
+                    f"The database {database} did not answer in {retry + 1} tries: {fault}. "
+                    "Run again when it is back, or raise database_retries."
+                ) from None
+            wait = min(settings.database_retry_seconds * 2**retry, _LONGEST_WAIT)
+            logger.warning("The database %s: %s. Trying again in %g s.", database, fault, wait)
+        time.sleep(wait)
+        retry += 1
+
+
+def resolve_address(database: str) -> str:
+    """The address that `env:NAME` or `secret:BLOCK` stands for; any other text is the address."""
+    kind, _, name = database.partition(":")
+    if kind == "env":
+        if not os.environ.get(name):
+            raise Unreadable(f"the environment variable {name} is not set. Put the address in it.")
+        return os.environ[name].strip()
+    return _secret(name) if kind == "secret" else database
+
+
+def _secret(name: str) -> str:
+    import httpx
+    from prefect.blocks.system import Secret
+
+    try:
+        block: Any = Secret.load(name, _sync=True)  # type: ignore[call-arg]
+    except ValueError:
+        raise Unreadable(
+            f"Prefect has no Secret block named {name}. Create it, with the address as its value."
+        ) from None
+    except (httpx.HTTPError, RuntimeError) as error:
+        raise PassingFault(f"Prefect did not give the block ({type(error).__name__})") from None
+    return str(block.get()).strip()
+
+
+def _run(database: str, query: str, folder: Path, timeout: float) -> Grid:
+    address = resolve_address(database)
+    if _POSTGRES.match(address):
+        return _query_postgres(_POSTGRES.sub("postgresql://", address), query, timeout)
+    path = folder / re.sub(r"^(sqlite|duckdb):///", "", address)
+    try:
+        with path.open("rb") as file:
+            signature = file.read(16)
+    except (OSError, ValueError):
+        signature = b""
+    if signature.startswith(b"SQLite format 3"):
+        return _query_sqlite(path, query, timeout)
+    if signature[8:12] == b"DUCK":
+        return _query_duckdb(path, query, timeout)
+    raise Unreadable(
+        f"the database {database} is neither a postgresql:// address nor a SQLite or DuckDB file "
+        "that can be opened. Correct the database setting."
+    )
+
+
+def _failed(reason: str) -> Unreadable:
+    return Unreadable(
+        f"the database answered: {reason}. Correct the query or the database setting."
+    )
+
+
+def _timed_out(timeout: float) -> Unreadable:
+    return Unreadable(f"took more than {timeout:g} s. Make it faster, or raise query_timeout.")
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split())[:400].rstrip(".")
+
+
+@contextmanager
+def _interrupted_after(seconds: float, interrupt: Callable[[], None]) -> Iterator[None]:
+    timer = threading.Timer(seconds, interrupt)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+def _query_sqlite(path: Path, query: str, timeout: float) -> Grid:
+    uri = f"{path.resolve().as_uri()}?mode=ro"
+    try:
+        with (
+            closing(sqlite3.connect(uri, uri=True, timeout=1)) as connection,
+            _interrupted_after(timeout, connection.interrupt),
+        ):
+            connection.execute("PRAGMA query_only = ON")
+            cursor = connection.execute(query)
+            headers = [column[0] for column in cursor.description or ()]
+            return grid_of_values(headers, enumerate(cursor, start=1))
+    except sqlite3.Error as error:
+        code = getattr(error, "sqlite_errorname", "")
+        if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            raise PassingFault(_one_line(error)) from None
+        raise _timed_out(timeout) if code == "SQLITE_INTERRUPT" else _failed(str(error)) from None
+
+
+def _query_duckdb(path: Path, query: str, timeout: float) -> Grid:
+    config: dict[str, Any] = {"autoinstall_known_extensions": False}
+    try:
+        with (
+            duckdb.connect(path, read_only=True, config=config) as connection,
+            _interrupted_after(timeout, connection.interrupt),
+        ):
+            if any(
+                statement.type.name != "SELECT" for statement in duckdb.extract_statements(query)
+            ):
+                raise Unreadable("is not a SELECT. Write a query that only reads.")
+            connection.execute("SET TimeZone = 'UTC'")
+            return _grid_of_batches(connection.execute(query).to_arrow_reader(100_000))
+    except (duckdb.Error, OSError) as error:
+        if "interrupt" in str(error).lower():
+            raise _timed_out(timeout) from None
+        if re.search("set lock on file|used by another process", str(error)):
+            raise PassingFault("another program has the file open for writing") from None
+        raise _failed(_one_line(error)) from None
+
+
+def _query_postgres(address: str, query: str, timeout: float) -> Grid:
+    try:
+        from adbc_driver_postgresql import dbapi
+    except ImportError:
+        raise Unreadable('needs the PostgreSQL driver. Install "fillplan[postgres]".') from None
+
+    if "connect_timeout" not in address:
+        address += f"{'&' if '?' in address else '?'}connect_timeout=20"
+    connected = False
+    try:
+        with dbapi.connect(address) as connection, connection.cursor() as cursor:
+            connected = True
+            cursor.execute("SET TRANSACTION READ ONLY")
+            cursor.execute(f"SET LOCAL statement_timeout = {max(1, round(timeout * 1000))}")
+            cursor.execute(query.strip().rstrip(";") + "\n")
+            return _grid_of_batches(cursor.fetch_record_batch())
+    except (dbapi.Error, OSError) as error:
+        reason, state = _one_line(Exception(masked(str(error), address))), _sql_state(error)
+    # Raised out here, so that the driver's exception and its unmasked text are not attached.
+    if "statement timeout" in reason:
+        raise _timed_out(timeout)
+    if state.startswith(_PASSING_STATES) or (connected and not state):
+        raise PassingFault(reason)
+    if not connected and not _LASTING_REFUSALS.search(reason):
+        raise PassingFault(reason)
+    raise _failed(reason)
+
+
+def _sql_state(error: Exception) -> str:
+    return getattr(error, "sqlstate", None) or ""
+
+
+def masked(message: str, address: str) -> str:
+    """libpq quotes an address that it cannot parse, whole or in pieces."""
+    login = re.match(r"postgresql://([^:]*):(.*)@", address, re.DOTALL)
+    passwords = re.findall(r"password=([^&]*)", address) + ([login[2]] if login else [])
+    pieces = {piece for password in passwords for piece in re.split(r"[@/:?#&=]", password)}
+    secrets = {address, *passwords, *map(unquote, passwords), *pieces} - {""}
+    for secret in sorted(secrets, key=len, reverse=True):
+        message = message.replace(secret, "***")
+    return message
+
+
+def _grid_of_batches(reader: Any) -> Grid:
+    import pyarrow as pa
+
+    batches, rows = [], 0
+    for batch in reader:
+        batches.append(batch)
+        rows += batch.num_rows
+        check_size(rows, batch.num_columns)
+    table = pa.Table.from_batches(batches, reader.schema)
+    columns = zip(reader.schema, table.columns, strict=True)
+    frame = pl.DataFrame({str(index): _series(*column) for index, column in enumerate(columns)})
+    return grid_of_typed(frame, table.column_names)
+
+
+def _series(field: Any, column: Any) -> pl.Series:
+    import pyarrow as pa
+
+    if isinstance(column.type, pa.BaseExtensionType):
+        column = column.cast(column.type.storage_type)
+    if pa.types.is_interval(column.type):
+        return pl.Series(_interval_hours(column.to_pylist()), dtype=pl.Float64)
+    series = pl.Series(column)
+    # ADBC hands PostgreSQL's NUMERIC over as text.
+    is_numeric = "numeric" in f"{field.type}{field.metadata}" and series.dtype == pl.String
+    return series.cast(pl.Float64, strict=False) if is_numeric else series
+
+
+def _interval_hours(intervals: Iterable[Any]) -> list[float | None]:
+    return [
+        span and (span.months * 30 + span.days) * 24 + span.nanoseconds / 3.6e12
+        for span in intervals
+    ]

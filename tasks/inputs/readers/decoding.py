@@ -1,0 +1,98 @@
+"""From a file's bytes to text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from tasks.inputs import limits
+from tasks.inputs.findings import Note, Unreadable, quoted
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_REMEDY = (
+    'Save the file as UTF-8, or set encoding to its code page, such as "cp1250" (Central '
+    'European), "cp1251" (Cyrillic), "cp1252" (Western), "cp932" (Japanese) or "gbk" (Chinese).'
+)
+# What other code pages look like when read as the Western one: undefined bytes, runs of accents,
+# symbols inside words, or an accented capital after a small letter.
+_NOT_WESTERN = re.compile(
+    r"\ufffd|[^\x00-\x7f\xa0]{4}|[À-ÿ]{3}|[a-zà-ÿ][À-ÖØ-ÞŠŽŒŸ]"
+    r"|[a-z][¹¿¾¥¯¡¤¦¨¬\xb8ƒ†‡\u02c6‰\u02dc]|[A-Za-z][³£±¶][a-z]|[¹³¯ƒ†‡\u02c6\u02dc][a-z]{2}"
+)
+
+
+def check_file_size(path: Path) -> None:
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise Unreadable(
+            f"is larger than the limit of {limits.FILE_BYTES // 10**6} MB. Leave out what the "
+            "plan does not need, such as past weeks."
+        )
+
+
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    try:
+        check_file_size(path)
+        with path.open("rb") as file:
+            return file.read(most)
+    except OSError as error:
+        raise Unreadable(
+            f"cannot be opened ({error.strerror}). Check its name and permissions, and close any "
+            "program that has it open."
+        ) from None
+
+
+def decode(data: bytes, encoding: str | None, ignore: str = "") -> tuple[str, tuple[Note, ...]]:
+    """The text with plain line ends. What matches `ignore` may be in any code page."""
+    notes: tuple[Note, ...] = ()
+    marked = _unicode_form(data)
+    try:
+        text = data.decode(marked or "utf-8")
+    except UnicodeDecodeError:
+        if marked or encoding:
+            text = _decode_as(data, marked or encoding or "")
+        else:
+            text, notes = _decode_as_western(data, ignore)
+    text = text.removeprefix("\ufeff").removesuffix("\x1a")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, notes
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    start = data[:200]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_as(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise Unreadable(f"line {line} is not {encoding} text. {_REMEDY}") from None
+
+
+def _decode_as_western(data: bytes, ignore: str) -> tuple[str, tuple[Note, ...]]:
+    """Line by line, because a file that was edited in two programs may be partly UTF-8."""
+    lines, sample = [], ""
+    for number, raw in enumerate(data.splitlines(), start=1):
+        try:
+            line = raw.decode("utf-8")
+        except UnicodeDecodeError:
+            line = raw.decode("cp1252", "replace")
+            odd = _NOT_WESTERN.search(re.sub(ignore, "", line))
+            if odd or re.search("Ã[\x80-\xbf]", line):
+                raise Unreadable(
+                    f"line {number} is not UTF-8, and its encoding is unclear. {_REMEDY}"
+                ) from None
+            sample = sample or f"line {number} reads {quoted(line)}"
+        lines.append(line)
+    message = f"is not UTF-8 and was read as cp1252: {sample}. Is that wrong? {_REMEDY}"
+    return "\n".join(lines), (Note("encoding_known", message),)

@@ -1,0 +1,97 @@
+"""CSV, TSV and their kin."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+import polars as pl
+
+from tasks.inputs.findings import Unreadable
+from tasks.inputs.readers.decoding import decode
+from tasks.inputs.readers.grid import FIELDS, ROW, Grid, check_size, clean
+from tasks.settings.inputs import TableSettings
+
+HEADER_SEARCH_ROWS = 100
+_SEPARATORS = ",;\t|"
+_CHUNK_ROWS = 20_000
+
+
+def read_delimited(
+    data: bytes, options: TableSettings, header_score: Callable[[list[str]], int]
+) -> Grid:
+    """`header_score` says how much a row looks like the header, which shows the separator."""
+    text, notes = decode(data, options.encoding)
+    separator = options.separator
+    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    separator = separator or _find_separator(text[:200_000], header_score)
+    text = text.rstrip("\n")
+    cells = _read_regular(text, separator)
+    if cells is None:
+        cells = _read_irregular(text, separator)
+    cells = cells.with_columns(clean(pl.col(pl.String)).name.keep())
+    return Grid(cells.with_row_index(ROW, offset=1), separator == ",", notes, is_text_file=True)
+
+
+def _find_separator(start: str, header_score: Callable[[list[str]], int]) -> str:
+    lines = list(islice(filter(str.strip, start.split("\n")), HEADER_SEARCH_ROWS))
+
+    def merit(separator: str) -> tuple[int, int]:
+        scores = [header_score(line.split(separator)) for line in lines]
+        best = max(scores, default=0)
+        evidence = [lines[scores.index(best)]] if best else lines
+        return best, sum(line.count(separator) for line in evidence)
+
+    return max(_SEPARATORS, key=merit)
+
+
+def _read_regular(text: str, separator: str) -> pl.DataFrame | None:
+    """The fast way, for a file with no quotation marks and as many cells on every line."""
+    rows, width = text.count("\n") + 1, text.partition("\n")[0].count(separator) + 1
+    check_size(rows, width)
+    if '"' in text or width == 1 or text.count(separator) != rows * (width - 1):
+        return None
+    with suppress(pl.exceptions.PolarsError, ValueError):
+        cells = pl.read_csv(
+            text.encode(),
+            has_header=False,
+            separator=separator,
+            schema={str(index): pl.String for index in range(width)},
+            truncate_ragged_lines=False,
+        )
+        if cells.height == rows:
+            return cells
+    return None
+
+
+def _read_irregular(text: str, separator: str) -> pl.DataFrame:
+    records, chunks, rows, width = _records(text, separator), [], 0, 1
+    while chunk := list(islice(records, _CHUNK_ROWS)):
+        rows, width = rows + len(chunk), max(width, *map(len, chunk))
+        check_size(rows, width)
+        padded = (record + [""] * (width - len(record)) for record in chunk)
+        columns = {str(index): cells for index, cells in enumerate(zip(*padded, strict=True))}
+        chunks.append(pl.DataFrame({FIELDS: list(map(len, chunk)), **columns}))
+    return pl.concat(chunks, how="diagonal") if chunks else pl.DataFrame({"0": [""]})
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    # A quotation mark left open would swallow the rows below it, so be strict if any cell may
+    # run over several lines. Otherwise `"Best" honey` may pass.
+    runs_on = any(line.count('"') % 2 for line in text.split("\n"))
+    reader = csv.reader(
+        io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=runs_on
+    )
+    line = 1
+    try:
+        for record in reader:
+            yield record
+            line = reader.line_num + 1
+    except csv.Error:
+        raise Unreadable(
+            f'line {line} has a quotation mark (") that is not closed where its cell ends, or a '
+            'very long cell. Close it, and write a quotation mark inside a cell twice ("").'
+        ) from None

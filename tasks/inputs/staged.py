@@ -1,0 +1,114 @@
+"""The staging tables as a Problem, as text and as a hash. None depends on the order of rows."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from models.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
+from tasks.inputs.frames import fetch
+from tasks.inputs.tables import TABLES
+from tasks.settings import Settings
+from tasks.weeks import add_weeks, weeks_between
+
+
+def load_problem(work_db: Path, settings: Settings) -> Problem:
+    """Products are in order of sku, and sites of name. The input must have passed `validate`."""
+    assert settings.first_week
+    count = settings.horizon_weeks + settings.tail_weeks
+    weeks = {add_weeks(settings.first_week, index): index for index in range(count)}
+    with duckdb.connect(work_db) as db:
+        products = _products(db, settings.first_week)
+        sites = _sites(db, list(weeks))
+        orders, rates, changeovers = (
+            db.execute(f"select {columns} from staging.{table} order by all").fetchall()
+            for table, columns in [
+                ("firm_orders", "sku, week, quantity, site"),
+                ("fill_rates", "sku, site, jars_per_hour"),
+                ("changeovers", "site, from_sku, to_sku, hours"),
+            ]
+        )
+    product_at = {product.sku: index for index, product in enumerate(products)}
+    site_at = {site.name: index for index, site in enumerate(sites)}
+    return Problem(
+        products=products,
+        sites=sites,
+        weeks=count,
+        frozen_weeks=min(settings.frozen_weeks, count),
+        firm_orders=tuple(
+            FirmOrder(product_at[sku], weeks[week], quantity, site_at.get(site))
+            for sku, week, quantity, site in orders
+            if week in weeks
+        ),
+        fill_rates={(product_at[sku], site_at[site]): rate for sku, site, rate in rates},
+        changeovers={
+            ChangeoverKey(site_at.get(site), product_at.get(previous), product_at[sku]): hours
+            for site, previous, sku, hours in changeovers
+        },
+        smoothing=settings.smoothing,
+        smoothing_cost=settings.smoothing_cost,
+        deep_clean_hours=settings.deep_clean_hours,
+        deep_clean_cost=settings.deep_clean_cost,
+        allergen_rule=settings.allergen_rule,
+        schedule_objective=settings.schedule_objective,
+    )
+
+
+def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, ...]:
+    query = """
+        select products.*, inventory.quantity as opening_stock, forecast
+        from staging.products
+        join staging.inventory using (sku)
+        join (
+            select sku, list(quantity order by week) as forecast from staging.forecast group by sku
+        ) using (sku)
+        order by sku
+    """
+    names = {field.name for field in fields(Product)}
+
+    def product(row: dict[str, Any]) -> Product:
+        row["forecast"] = tuple(row["forecast"])
+        row["allergens"] = _allergens(row["allergens"])
+        row["available_from"] = max(
+            0, weeks_between(first_week, row["available_from"] or first_week)
+        )
+        return Product(**{name: value for name, value in row.items() if name in names})
+
+    return tuple(map(product, fetch(db, query).iter_rows(named=True)))
+
+
+def _sites(db: duckdb.DuckDBPyConnection, weeks: list[str]) -> tuple[Site, ...]:
+    listed = db.execute("select site, week, hours from staging.calendar").fetchall()
+    calendar = {(site, week): hours for site, week, hours in listed}
+    sites = db.execute(
+        "select site, hours_per_week, speed, excluded_allergens from staging.sites order by site"
+    ).fetchall()
+    return tuple(
+        Site(
+            name, tuple(calendar.get((name, week), usual) for week in weeks), speed, _allergens(no)
+        )
+        for name, usual, speed, no in sites
+    )
+
+
+def _allergens(joined: str | None) -> frozenset[str]:
+    return frozenset(joined.split("|") if joined else ())
+
+
+def cleaned_tables(work_db: Path) -> Iterator[str]:
+    """Each staging table as CSV under a heading, in a fixed order."""
+    with duckdb.connect(work_db) as db:
+        for name in TABLES:
+            rows = fetch(db, f"from staging.{name} order by all")
+            yield f"# {name}\n{rows.write_csv()}\n"
+
+
+def input_hash(work_db: Path) -> str:
+    """Equal for inputs whose cleaned tables are equal, whatever their format."""
+    digest = hashlib.sha256()
+    for text in cleaned_tables(work_db):
+        digest.update(text.encode())
+    return digest.hexdigest()

@@ -1,0 +1,122 @@
+"""Checks an extracted input, and reports every fault at once."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import astuple, replace
+from itertools import groupby
+from operator import attrgetter, itemgetter
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from tasks.errors import InputRejected
+from tasks.inputs.checks.check import Check, empty
+from tasks.inputs.checks.columns import declared_checks
+from tasks.inputs.checks.messages import READING, Places
+from tasks.inputs.checks.rules import RULES, rule_checks
+from tasks.inputs.checks.suites import Suites
+from tasks.inputs.findings import READING_CHECKS, CheckResult
+from tasks.inputs.frames import fetch, frame, store
+from tasks.inputs.tables import TABLES
+from tasks.settings import Settings
+from tasks.sql_files import read_sql
+
+_SEVERITIES = READING_CHECKS | {rule.name: rule.severity for rule in RULES}
+WARNINGS = sorted(name for name, severity in _SEVERITIES.items() if severity != "critical")
+
+
+def validate(
+    work_db: Path,
+    settings: Settings,
+    previous_forecast: pl.DataFrame | None = None,
+    data_docs: Path | None = None,
+) -> list[CheckResult]:
+    """Fill `staging.validation_results`, and then raise InputRejected if a critical check failed.
+
+    `previous_forecast` is the last run's `staging.forecast`. `data_docs` is a folder to write to.
+    """
+    if previous_forecast is None:
+        previous_forecast = frame([], sku=str, week=str, quantity=int)
+    suites = Suites(data_docs)
+    with duckdb.connect(work_db) as db:
+        db.register("previous_forecast", previous_forecast.to_arrow())
+        db.execute(read_sql("checks/_views.sql"))
+        results = list(_run_checks(db, suites, settings))
+        rows = frame(
+            list(map(astuple, results)),
+            table_name=str,
+            check_name=str,
+            severity=str,
+            success=bool,
+            failed_rows=int,
+            message=str,
+        )
+        store(db, "staging.validation_results", rows)
+    suites.write_data_docs()
+    if faults := findings_of(results, "critical"):
+        raise InputRejected(faults)
+    return results
+
+
+def findings_of(results: list[CheckResult], severity: str) -> list[str]:
+    """The lines of the failed checks of one severity, table by table."""
+    failed = [result for result in results if result.severity == severity and result.message]
+    failed.sort(key=lambda result: list(TABLES).index(result.table_name))
+    return [line for result in failed for line in str(result.message).split("\n")]
+
+
+def _run_checks(
+    db: duckdb.DuckDBPyConnection, suites: Suites, settings: Settings
+) -> Iterator[CheckResult]:
+    places = _places(db)
+    checks = [
+        replace(check, severity="critical") if check.name in settings.critical_checks else check
+        for check in _checks(db, places, settings)
+    ]
+    for _, group in groupby(checks, attrgetter("suite")):
+        suite = list(group)
+        rows = fetch(db, suite[0].query)
+        for check, failed in zip(suite, suites.failed_rows(suite, rows), strict=True):
+            message = places.describe(check, rows[failed]) if failed else None
+            yield CheckResult(
+                check.table, check.name, check.severity, not failed, len(failed), message
+            )
+
+
+def _places(db: duckdb.DuckDBPyConnection) -> Places:
+    headers: dict[str, dict[str, str]] = defaultdict(dict)
+    for table, column, header in db.execute("from raw.headers").fetchall():
+        headers[table][column] = header
+    return Places(
+        dict(db.execute("select table_name, source from raw.sources").fetchall()), headers
+    )
+
+
+def _checks(db: duckdb.DuckDBPyConnection, places: Places, settings: Settings) -> list[Check]:
+    read = [TABLES[name] for name in places.sources]
+    codes = {
+        table.name: sorted(set(fetch(db, f"from raw.{table.name}")[table.key[0]].drop_nulls()))
+        for table in read
+        if table.is_master
+    }
+    checks = list(_reading_checks(db, places))
+    for table in read:
+        checks += declared_checks(table, places.headers[table.name], codes, settings)
+    return checks + list(rule_checks(places.sources))
+
+
+def _reading_checks(db: duckdb.DuckDBPyConnection, places: Places) -> Iterator[Check]:
+    """Each expects that reading left no note. Those that left none are reported as one."""
+    noted = db.execute("select table_name, check_name from raw.notes").fetchall()
+    for table in TABLES:
+        names = [name for name in READING_CHECKS if (table, name) in noted]
+        if table in places.sources:
+            names = list(dict.fromkeys(["table_readable", *names]))
+        columns = ", ".join(f"if(check_name = '{name}', message, null) as {name}" for name in names)
+        query = f"select {columns} from raw.notes where table_name = '{table}'"
+        for name in names:
+            suite = f"{READING}_{table}"
+            yield Check(
+                table, name, READING_CHECKS[name], suite, query, empty(name), itemgetter(name)
+            )
