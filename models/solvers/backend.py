@@ -28,6 +28,7 @@ class Solution:
     bound: float | None = None
     values: Floats | None = None
     duals: Floats | None = None
+    nodes: int = 0  # of branch and bound
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import ctypes
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -122,14 +123,17 @@ class Glpk:
             glpk.glp_term_hook(None)
         if watcher.interruption is not None:
             raise watcher.interruption
+        return replace(self._outcome(watcher.bound), nodes=watcher.nodes)
+
+    def _outcome(self, bound: float) -> Solution:
         found = glpk.glp_mip_status(self._problem)
         if found == glpk.GLP_OPT:
             return self._integer_solution("optimal", glpk.glp_mip_obj_val(self._problem))
         if found == glpk.GLP_FEAS:
-            return self._integer_solution("feasible", watcher.bound)
+            return self._integer_solution("feasible", bound)
         if found == glpk.GLP_NOFEAS:
             return Solution("infeasible")
-        return Solution("unknown", bound=watcher.bound)
+        return Solution("unknown", bound=bound)
 
     def _integer_solution(self, status: Status, bound: float | None) -> Solution:
         objective = glpk.glp_mip_obj_val(self._problem)
@@ -198,7 +202,7 @@ class _SearchWatcher:
         self.bound = bound
         self.interruption: BaseException | None = None
         self._options, self._search = options, search
-        self._nodes = self._solutions = 0
+        self.nodes = self._solutions = 0
         self._objective = math.inf
 
     def __call__(self, line: str) -> None:
@@ -212,7 +216,7 @@ class _SearchWatcher:
         match = _PROGRESS_LINE.match(line)
         if match is None:
             return
-        self._nodes += 1
+        self.nodes += 1
         if match[2][-1].isdigit():
             printed = float(match[2])
             self.bound = max(self.bound, printed - 1e-9 * abs(printed))  # ten digits are printed
@@ -222,7 +226,7 @@ class _SearchWatcher:
             if self._search.on_improvement is not None:
                 self._search.on_improvement(self._objective, min(self.bound, self._objective))
         for count, limit in (
-            (self._nodes, self._search.node_limit),
+            (self.nodes, self._search.node_limit),
             (self._solutions, self._search.solution_limit),
         ):
             if limit is not None and count >= limit:

@@ -1,6 +1,7 @@
 """HiGHS through highspy."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -78,15 +79,16 @@ class Highs:
         try:
             found = self._run()
             bound = _finite(self._highs.getInfo().mip_dual_bound)
+            nodes = max(0, self._highs.getInfo().mip_node_count)
         finally:
             self._highs.cbMipImprovingSolution.clear()
             self._set_kinds(integers, highspy.HighsVarType.kContinuous)
         if found.objective is None:
-            return Solution(found.status, bound=bound if found.status == "unknown" else None)
+            return replace(found, bound=bound if found.status == "unknown" else None, nodes=nodes)
         # HiGHS also says "optimal" when it merely reached the gap that was asked for.
         proven = bound is not None and found.objective - bound <= 1e-9 * max(1.0, abs(bound))
         bound = None if bound is None else min(bound, found.objective)
-        return Solution("optimal" if proven else "feasible", found.objective, bound, found.values)
+        return replace(found, status="optimal" if proven else "feasible", bound=bound, nodes=nodes)
 
     def _run(self) -> Solution:
         self._highs.run()
