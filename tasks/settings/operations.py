@@ -1,7 +1,40 @@
 """Settings for running unattended and publishing."""
 
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
+
 from tasks.settings.base import SettingsGroup
+from tasks.settings.inputs import Database
 
 
 class OperationSettings(SettingsGroup):
-    pass
+    timezone: str | None = None
+    """The business's time zone, which decides the week. Else the schedule's, or the machine's."""
+    retention_runs: PositiveInt | None = None
+    """Keep only this many of the newest plans, and any that the next run may roll from."""
+    alert_out_of_stock_skus: NonNegativeInt | None = None
+    """Alert when more products than this have lost sales in any one week."""
+    alert_gap: NonNegativeFloat | None = None
+    """Alert when the gap is above this: 0.02 is 2%."""
+    alert_overtime_hours: NonNegativeFloat | None = None
+    """Alert when the overtime of the whole horizon is above this."""
+    postgres_url: Database | None = None
+    """Also publish to PostgreSQL: `postgresql://user@host/db`, `env:NAME` or `secret:BLOCK`."""
+    postgres_schema: str = Field(default="fillplan", min_length=1, max_length=63)
+    """The schema to publish to in PostgreSQL."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError("is not an IANA time zone, such as Europe/Amsterdam") from None
+
+    @field_validator("postgres_url")
+    @classmethod
+    def _is_postgres_url(cls, url: str | None) -> str | None:
+        if url and not url.startswith(("postgresql://", "postgres://", "env:", "secret:")):
+            raise ValueError("should be postgresql://user@host/database, env:NAME or secret:BLOCK")
+        return url

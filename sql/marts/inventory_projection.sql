@@ -1,0 +1,52 @@
+-- Grain: one product in one week.
+with running as (
+    select *, sum(demand) over (partition by sku order by week_index) as demand_so_far
+    from solved.product_weeks
+),
+
+-- Past the last week, demand is taken to go on at the mean of the last four.
+beyond_the_end as (
+    select sku, max(week_index) as last_index, max(demand_so_far) as all_demand, avg(demand) as rate
+    from running
+    where week_index > (select max(week_index) - 4 from solved.weeks)
+    group by sku
+),
+
+selling_weeks as (
+    select sku, week_index, demand, demand_so_far from running where demand > 0
+),
+
+-- The stock runs out in the first week by which demand has reached it.
+cover as (
+    select
+        stock.*,
+        case
+            when stock.closing_stock = 0 then 0
+            when sold_out.sku is not null then
+                sold_out.week_index - stock.week_index
+                - (sold_out.demand_so_far - stock.demand_so_far - stock.closing_stock) / sold_out.demand
+            else
+                last_index - stock.week_index
+                + (stock.demand_so_far + stock.closing_stock - all_demand) / nullif(rate, 0)
+        end as weeks_of_inventory
+    from running as stock
+    join beyond_the_end using (sku)
+    asof left join selling_weeks as sold_out
+        on stock.sku = sold_out.sku
+        and stock.demand_so_far + stock.closing_stock <= sold_out.demand_so_far
+)
+
+select
+    sku,
+    week,
+    opening_stock,
+    filled,
+    demand,
+    lost_sales,
+    closing_stock,
+    buffer_target,
+    closing_stock * unit_cost as inventory_value,
+    weeks_of_inventory
+from cover
+join solved.weeks using (week_index)
+order by sku, week_index

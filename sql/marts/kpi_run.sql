@@ -1,0 +1,40 @@
+-- Grain: the run, over its horizon.
+with service as (
+    select
+        max(out_of_stock_skus) as max_out_of_stock_skus,
+        sum(lost_sales) as lost_sales,
+        1 - sum(lost_sales) / greatest(sum(demand), 1) as fill_rate,
+        avg(inventory_value) as average_inventory_value,
+        sum(hours_used) / nullif(sum(hours_available), 0) as utilisation,
+        sum(overtime_hours) as overtime_hours
+    from kpi_weekly
+),
+
+evenness as (
+    select coalesce(max(abs(later.jars_filled - earlier.jars_filled)), 0) as max_weekly_deviation
+    from solved.weeks
+    join kpi_weekly as later using (week)
+    join kpi_weekly as earlier on earlier.week = weeks.smoothed_against
+),
+
+repeats as (
+    select count(*) as consecutive_fills
+    from production_plan as later
+    join production_plan as earlier
+        on earlier.sku = later.sku and earlier.week_start = later.week_start - 7
+    where later.phase <> 'tail'
+),
+
+costs as (
+    select
+        sum(holding_cost) as holding_cost,
+        sum(setup_cost) as setup_cost,
+        sum(stockout_cost) as stockout_cost,
+        sum(buffer_cost) as buffer_cost,
+        sum(smoothing_cost) as smoothing_cost,
+        sum(deep_clean_cost) as deep_clean_cost
+    from solved.weeks
+    where phase <> 'tail'
+)
+
+select * from service, evenness, repeats, costs

@@ -1,0 +1,49 @@
+-- Grain: one week of the horizon.
+with stock as (
+    select
+        week,
+        sum(filled) as jars_filled,
+        count_if(filled > 0) as jobs,
+        sum(demand) as demand,
+        count_if(lost_sales > 0) as out_of_stock_skus,
+        sum(lost_sales) as lost_sales,
+        sum(inventory_value) as inventory_value
+    from inventory_projection
+    group by week
+),
+
+hours as (
+    select
+        week,
+        sum(filling_hours + changeover_hours) as hours_used,
+        sum(hours_available) as hours_available,
+        sum(overtime_hours) as overtime_hours
+    from site_load
+    group by week
+),
+
+cleans as (
+    select week, count(*) as deep_cleans from schedule where is_deep_clean group by week
+)
+
+select
+    week,
+    jars_filled,
+    jobs,
+    demand,
+    out_of_stock_skus,
+    lost_sales,
+    1 - lost_sales / greatest(demand, 1) as fill_rate,
+    inventory_value,
+    hours_used,
+    hours_available,
+    overtime_hours,
+    coalesce(deep_cleans, 0) as deep_cleans,
+    schedule_objective,
+    schedule_bound
+from solved.weeks
+join stock using (week)
+join hours using (week)
+left join cleans using (week)
+where phase <> 'tail'
+order by week_index

@@ -1,0 +1,2 @@
+-- Grain: one planned product.
+select * from staging.products order by sku

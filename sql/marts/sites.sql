@@ -1,0 +1,2 @@
+-- Grain: one site.
+select * from staging.sites order by site

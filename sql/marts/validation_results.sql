@@ -1,0 +1,2 @@
+-- Grain: one check of the input.
+select * from staging.validation_results

@@ -1,0 +1,38 @@
+"""Builds a run's published tables in its working database, from the files in sql/marts."""
+
+from pathlib import Path
+
+import duckdb
+
+from tasks.sql_files import read_sql
+
+# Each may read the schemas staging and solved, and the marts before it.
+MARTS = (
+    "products",
+    "sites",
+    "validation_results",
+    "production_plan",
+    "schedule",
+    "inventory_projection",
+    "site_load",
+    "kpi_weekly",
+    "kpi_run",
+    "exceptions",
+)
+
+
+def build_marts(work_db: Path) -> None:
+    """A mart with a `week` and no `phase` gets its `week_start` and `phase` here."""
+    with duckdb.connect(work_db) as db:
+        for name in MARTS:
+            db.execute(f"create or replace table main.{name} as {read_sql(f'marts/{name}.sql')}")
+            columns = db.table(f"main.{name}").columns
+            if "week" in columns and "phase" not in columns:
+                db.execute(
+                    f"""
+                    create or replace table main.{name} as
+                    select mart.*, week_start, phase
+                    from main.{name} as mart left join solved.weeks using (week)
+                    order by mart.rowid
+                    """
+                )

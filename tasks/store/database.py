@@ -1,0 +1,155 @@
+"""Reading the history, and changing it by way of a copy."""
+
+import datetime as dt
+import logging
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from tasks.failures import RunFailed
+from tasks.store import files, schema
+from tasks.store.folder import OutputFolder
+from tasks.store.latest import build_latest
+
+log = logging.getLogger(__name__)
+
+# BI drivers embed DuckDB 1.x, which cannot read the storage of later versions.
+_WRITE = "storage_version 'v1.0.0'"
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _StoreFile:
+    path: Path
+    format: int
+    last_finished: dt.datetime
+
+
+def rows(db: DuckDBPyConnection, query: str, *parameters: object) -> list[Row]:
+    cursor = db.execute(query, parameters)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+
+@contextmanager
+def attached(db: DuckDBPyConnection, file: Path, name: str) -> Iterator[None]:
+    """Make another database file readable as `name`."""
+    db.execute(f"attach {schema.literal(file)} as {name} (read_only)")
+    yield
+    db.execute(f"detach {name}")
+
+
+@contextmanager
+def reading(folder: OutputFolder) -> Iterator[DuckDBPyConnection]:
+    """The history as it is now. It needs no lock, since a run swaps files and never edits one."""
+    found = _newest_store(folder)
+    if found is None:
+        raise RunFailed(f"Nothing has been published to {folder.root}. Is --out the right folder?")
+    with _opened(found.path, "read_only") as db:
+        yield db
+
+
+def shows_plan(file: Path, run_id: str) -> bool:
+    """Whether a reader that opens the file now finds that run as the current plan."""
+    try:
+        with _opened(file, "read_only") as db:
+            return db.execute("select run_id from latest_runs").fetchall() == [(run_id,)]
+    except duckdb.Error:
+        return False
+
+
+def needs_update(folder: OutputFolder) -> bool:
+    """Whether there is a store that must go through `updating` before a run can read it."""
+    found = _newest_store(folder)
+    return found is not None and (
+        found.format < schema.current_format() or found.path != folder.history
+    )
+
+
+@contextmanager
+def updating(folder: OutputFolder, afresh: bool = False) -> Iterator[DuckDBPyConnection]:
+    """Change the history and publish it: all, or on any error nothing. Hold the folder's lock.
+
+    The published file is written anew from the history, which also mends whatever a killed run or
+    a careless hand left behind. So is latest/, with `afresh` or if it lacks the current plan.
+    """
+    history, published = folder.next / folder.history.name, folder.next / folder.published.name
+    latest = folder.next / folder.latest.name
+    found = _newest_store(folder)
+    shutil.rmtree(folder.next, ignore_errors=True)
+    folder.next.mkdir()
+    try:
+        if found:
+            shutil.copyfile(found.path, history)
+        with _opened(history, _WRITE) as db:
+            migrated = _migrate(db, found, folder)
+            yield db
+            db.execute("checkpoint")
+            new_latest = build_latest(db, latest, None if migrated or afresh else folder.latest)
+        shutil.copyfile(history, published)
+        files.sync_tree(folder.next)
+        with files.signals_held():
+            history.replace(folder.history)
+            files.replace_database(published, folder.published)
+            if new_latest:
+                files.replace_folder(latest, folder.latest)
+            files.sync_folders(folder.private, folder.root)
+    finally:
+        shutil.rmtree(folder.next, ignore_errors=True)
+
+
+def _migrate(db: DuckDBPyConnection, found: _StoreFile | None, folder: OutputFolder) -> bool:
+    if found and found.format == schema.current_format():
+        return False
+    if found:
+        backup = folder.backups / f"fillplan-format-{found.format}.duckdb"
+        folder.backups.mkdir(exist_ok=True)
+        shutil.copyfile(found.path, folder.next / backup.name)
+        files.sync_tree(folder.next)
+        (folder.next / backup.name).replace(backup)
+        log.info("Migrating the store to format %d. Backup: %s", schema.current_format(), backup)
+    schema.migrate(db, found.format if found else 0)
+    return True
+
+
+@contextmanager
+def _opened(file: Path, options: str) -> Iterator[DuckDBPyConnection]:
+    # Attached rather than connected to: DuckDB would reuse this process's connection to that path,
+    # and go on reading a file that has since been swapped out.
+    with duckdb.connect() as db:
+        db.execute(f"attach {schema.literal(file)} as store ({options}); use store")
+        yield db
+
+
+def _newest_store(folder: OutputFolder) -> _StoreFile | None:
+    """The history, unless it is lost or the published file was brought from a later one."""
+    found, unreadable = [], []
+    for path in filter(Path.exists, (folder.history, folder.published)):
+        try:
+            found.append(_describe(path))
+        except duckdb.Error as error:
+            unreadable.append(f"{path} ({str(error).splitlines()[0]})")
+    if unreadable and not found:
+        raise RunFailed(
+            f"Cannot read {' or '.join(unreadable)} as a fillplan store. Nothing was changed. "
+            "Close the program that has it open, restore it, or use another output folder."
+        )
+    return max(found, key=lambda store: store.last_finished, default=None)
+
+
+def _describe(path: Path) -> _StoreFile:
+    with _opened(path, "read_only") as db:
+        [(version,)] = db.execute("select max(format_version) from meta.store").fetchall()
+        if version > schema.current_format():
+            raise RunFailed(
+                f"{path} has format {version}, and this fillplan knows formats up to "
+                f"{schema.current_format()}. Nothing was changed. Upgrade fillplan."
+            )
+        [(last_finished,)] = db.execute("select max(finished_at) from runs").fetchall()
+    return _StoreFile(path, version, last_finished or dt.datetime.min)

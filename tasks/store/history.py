@@ -1,0 +1,109 @@
+"""Adding runs to the history, finding them, and removing them."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from tasks.failures import RunFailed
+from tasks.store.database import Row, attached, rows
+from tasks.store.schema import Table, identifier, tables
+
+_PUBLISHED_FROM_STAGING = ("products", "sites", "validation_results")
+
+
+def find_run(db: DuckDBPyConnection, run_id: str) -> Row | None:
+    return next(iter(rows(db, "from runs where run_id = ?", run_id)), None)
+
+
+def published_run(db: DuckDBPyConnection, run_id: str) -> Row:
+    """The run that a user has named, which must have a plan."""
+    run = find_run(db, run_id)
+    if run is None:
+        raise RunFailed(f"There is no run {run_id} in the history. `fillplan runs` lists them.")
+    if run["status"] != "published":
+        raise RunFailed(f"Run {run_id} has no plan: its status is {run['status']}.")
+    return run
+
+
+def current_plan(db: DuckDBPyConnection) -> Row | None:
+    return next(iter(rows(db, "from latest_runs")), None)
+
+
+def plan_before(db: DuckDBPyConnection, week: str) -> Row | None:
+    """The newest published plan of an earlier week."""
+    query = """
+        from runs where status = 'published' and first_week < ?
+        order by first_week desc, finished_at desc, run_id desc limit 1
+    """
+    return next(iter(rows(db, query, week)), None)
+
+
+def add_row(db: DuckDBPyConnection, table: str, row: Mapping[str, object]) -> None:
+    columns, marks = ", ".join(map(identifier, row)), ", ".join("?" * len(row))
+    db.execute(f"insert into {table} ({columns}) values ({marks})", list(row.values()))
+
+
+def add_plan(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
+    """Copy the tables and the cleaned inputs that a run has built in its working database."""
+    with attached(db, work_db, "work"):
+        for table in tables(db):
+            _add_rows(db, run_id, table, "main")
+        for table in tables(db, "inputs"):
+            _add_rows(db, run_id, table, "staging")
+
+
+def add_validation_results(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
+    [table] = (table for table in tables(db) if table.name == "validation_results")
+    with attached(db, work_db, "work"):
+        _add_rows(db, run_id, table, "staging")
+
+
+def _add_rows(db: DuckDBPyConnection, run_id: str, table: Table, work_schema: str) -> None:
+    built = db.execute(
+        "select column_name from duckdb_columns()"
+        " where database_name = 'work' and schema_name = ? and table_name = ?",
+        [work_schema, table.name],
+    ).fetchall()
+    if columns := [identifier(name) for (name,) in built if name in table.column_names]:
+        db.execute(
+            f"insert into {table.path} by name select ? as run_id, {', '.join(columns)}"
+            f" from work.{work_schema}.{identifier(table.name)}",
+            [run_id],
+        )
+
+
+def copy_inputs(db: DuckDBPyConnection, run_id: str, work: DuckDBPyConnection) -> None:
+    """Put a run's cleaned inputs back into the staging schema of a working database."""
+    work.execute("create schema staging")
+    published = [table for table in tables(db) if table.name in _PUBLISHED_FROM_STAGING]
+    for table in published + tables(db, "inputs"):
+        query = f"select * exclude (run_id) from {table.path} where run_id = ?"
+        work.register("kept", db.sql(query, params=[run_id]).to_arrow_table())
+        work.execute(f"create table staging.{identifier(table.name)} as from kept")
+
+
+def prune(db: DuckDBPyConnection, plans_to_keep: int) -> int:
+    """Remove the runs older than the newest plans, but none that the next run may roll from."""
+    current = current_plan(db)
+    previous = current and plan_before(db, current["first_week"])
+    needed = {run["run_id"] for run in (current, previous) if run}
+    older = db.execute(
+        """
+        select run_id from runs where finished_at < (
+            select finished_at from runs where status = 'published'
+            order by finished_at desc limit 1 offset ?
+        )
+        """,
+        [plans_to_keep - 1],
+    ).fetchall()
+    run_ids = [run_id for (run_id,) in older if run_id not in needed]
+    remove_runs(db, run_ids)
+    return len(run_ids)
+
+
+def remove_runs(db: DuckDBPyConnection, run_ids: Collection[str]) -> None:
+    if run_ids:
+        for table in tables(db) + tables(db, "inputs"):
+            db.execute(f"delete from {table.path} where run_id in ?", [list(run_ids)])
+        db.execute("insert into meta.pruned_runs select unnest(?)", [list(run_ids)])

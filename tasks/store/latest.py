@@ -1,0 +1,53 @@
+"""The folder latest/: the current plan as files."""
+
+import glob
+import logging
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from tasks.failures import cause_of, interruption_behind
+from tasks.store.schema import identifier, literal, tables
+
+log = logging.getLogger(__name__)
+
+# Files beside the Parquet mirror, by name. Each is written as write(store, run_id, path).
+DOCUMENTS: dict[str, Callable[[DuckDBPyConnection, str, Path], None]] = {}
+
+
+def build_latest(db: DuckDBPyConnection, target: Path, standing: Path | None) -> bool:
+    """Write the current plan's files, unless there is no plan or `standing` has them already."""
+    current = db.execute("select run_id from latest_runs").fetchone()
+    if current is None or (standing and holds_plan(db, standing, current[0], DOCUMENTS)):
+        return False
+    target.mkdir()
+    for table in tables(db):
+        file = literal(target / f"{table.name}.parquet")
+        db.execute(f"copy {identifier(table.view)} to {file} (format parquet)")
+    for name, write in DOCUMENTS.items():
+        try:
+            write(db, current[0], target / name)
+        except Exception as error:
+            if interruption_behind(error):
+                raise
+            (target / name).unlink(missing_ok=True)
+            log.warning("The plan is published without %s. %s", name, cause_of(error))
+    return True
+
+
+def holds_plan(
+    db: DuckDBPyConnection, folder: Path, run_id: str, documents: Iterable[str] = ()
+) -> bool:
+    """Whether the folder has the whole Parquet mirror of that run, and the documents."""
+    names = [*(f"{table.name}.parquet" for table in tables(db)), *documents]
+    if not all((folder / name).is_file() for name in names):
+        return False
+    try:
+        found = db.execute(
+            "select run_id from read_parquet(?)", [glob.escape(str(folder / "runs.parquet"))]
+        )
+        return found.fetchall() == [(run_id,)]
+    except duckdb.Error:
+        return False

@@ -1,0 +1,136 @@
+"""Keeps a PostgreSQL schema level with the history."""
+
+import logging
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from tasks.failures import RunFailed
+from tasks.inputs.findings import Unreadable
+from tasks.inputs.readers.database import masked, resolve_address
+from tasks.store import database
+from tasks.store.folder import OutputFolder
+from tasks.store.schema import Table, column_comments, identifier, literal, tables, view_statements
+
+log = logging.getLogger(__name__)
+
+# Without these, a server that has vanished from the network would hold the run for hours.
+_CONNECTION_OPTIONS = {"connect_timeout": 20, "keepalives_idle": 30, "tcp_user_timeout": 60_000}
+_TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
+
+
+def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
+    """Add the runs that the schema lacks and remove the pruned ones, in one transaction."""
+    try:
+        from adbc_driver_postgresql import dbapi
+    except ImportError:
+        raise _failure(
+            'its driver is missing. Install fillplan with the extra "postgres"'
+        ) from None
+    try:
+        address = resolve_address(url)
+    except Exception as error:
+        raise _failure(str(error) if isinstance(error, Unreadable) else repr(error)) from None
+    try:
+        with (
+            database.reading(folder) as store,
+            dbapi.connect(_with_options(address)) as connection,
+            connection.cursor() as cursor,
+        ):
+            added = _copy(store, cursor, schema)
+            connection.commit()
+    except (dbapi.Error, OSError) as error:
+        reason = masked(str(error), address)
+    else:
+        log.info("PostgreSQL's schema %s is up to date. Runs added: %d.", schema, added)
+        return
+    raise _failure(reason)  # out here, so that the driver's unmasked text is not attached
+
+
+def _failure(reason: str) -> RunFailed:
+    return RunFailed(f"Could not publish to PostgreSQL: {' '.join(reason.split()).rstrip('.')}.")
+
+
+def _with_options(address: str) -> str:
+    for name, value in _CONNECTION_OPTIONS.items():
+        if f"{name}=" not in address:
+            address += f"{'&' if '?' in address else '?'}{name}={value}"
+    return address
+
+
+def _copy(store: DuckDBPyConnection, cursor: Any, schema: str) -> int:
+    published = tables(store)
+    _enter(cursor, schema)
+    kept = _first_column(store, "select run_id from runs")
+    unwanted = _first_column(store, "select run_id from meta.pruned_runs")
+    if not _has_every_column(cursor, published):
+        for table in published:
+            for statement in _definition(table):
+                cursor.execute(statement)
+        unwanted |= kept  # They are copied afresh, to fill the tables and columns that are new.
+    present = _first_column(cursor, "select run_id from runs")
+    removed, added = present & unwanted, kept - (present - unwanted)
+    for table in published:
+        if removed:
+            listed = ", ".join(map(literal, removed))
+            cursor.execute(f"delete from {identifier(table.name)} where run_id in ({listed})")
+        if added:
+            _append(store, cursor, table, sorted(added))
+    return len(added)
+
+
+def _enter(cursor: Any, schema: str) -> None:
+    """Wait for any other run that publishes to the schema, and make it the one in use."""
+    cursor.execute("set local lock_timeout = '2min'")
+    cursor.execute("set local client_min_messages = error")
+    _first_column(cursor, f"select 1 from pg_advisory_xact_lock(hashtext({literal(schema)}))")
+    # "if not exists" would need the right to create schemas, even when this one is there.
+    if schema not in _first_column(cursor, "select nspname::text from pg_namespace"):
+        cursor.execute(f"create schema {identifier(schema)}")
+    cursor.execute(f"set local search_path = {identifier(schema)}")
+
+
+def _has_every_column(cursor: Any, published: list[Table]) -> bool:
+    """If so, nothing needs a lock that would wait for a dashboard, or hold one up."""
+    found = _first_column(
+        cursor,
+        "select table_name || '.' || column_name from information_schema.columns"
+        " where table_schema = current_schema()",
+    )
+    return all(
+        f"{relation}.{column}" in found
+        for table in published
+        for relation in (table.name, table.view)
+        for column in table.column_names
+    )
+
+
+def _definition(table: Table) -> list[str]:
+    name = identifier(table.name)
+    additions = ", ".join(
+        f"add column if not exists {identifier(column.name)} {_TYPES.get(column.type, column.type)}"
+        for column in table.columns
+    )
+    return [
+        f"create table if not exists {name} ()",
+        f"alter table {name} {additions}",
+        f"create index if not exists {identifier(f'{table.name}_run_id')} on {name} (run_id)",
+        f"comment on table {name} is {literal(table.comment or '')}",
+        *column_comments(table.name, table),
+        *view_statements(table),
+    ]
+
+
+def _append(store: DuckDBPyConnection, cursor: Any, table: Table, run_ids: list[str]) -> None:
+    # By way of a table of ADBC's making: it copies binary values without checking their types.
+    rows = store.sql(f"from {table.path} where run_id in ?", params=[run_ids]).to_arrow_reader()
+    cursor.adbc_ingest("arriving", rows, mode="create", temporary=True)
+    name, columns = identifier(table.name), ", ".join(map(identifier, table.column_names))
+    cursor.execute(f"insert into {name} ({columns}) select {columns} from pg_temp.arriving")
+    cursor.execute("drop table pg_temp.arriving")
+    cursor.execute(f"analyze {name}")
+
+
+def _first_column(cursor: Any, query: str) -> set[Any]:
+    cursor.execute(query)
+    return {row[0] for row in cursor.fetchall()}

@@ -1,0 +1,132 @@
+"""The store's format: its migrations, its tables as the catalogue has them, and their views."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from tasks.sql_files import SQL_FOLDER
+
+MIGRATIONS = SQL_FOLDER / "migrations"
+
+_SHARED_COMMENTS = {
+    "run_id": "The run that made this row. Joins to runs.",
+    "sku": "The product code.",
+    "site": "The workshop.",
+    "week": "The ISO week, such as 2026-W35.",
+    "week_start": "The Monday of the week.",
+    "phase": "frozen (firm orders only), planned, or tail (beyond the horizon).",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    comment: str | None
+
+
+@dataclass(frozen=True)
+class Table:
+    schema: str
+    name: str
+    comment: str | None
+    columns: tuple[Column, ...]
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def path(self) -> str:
+        return f"{identifier(self.schema)}.{identifier(self.name)}"
+
+    @property
+    def view(self) -> str:
+        return f"latest_{self.name}"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: object) -> str:
+    """For the statements that take no parameters, such as ATTACH and COMMENT ON."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def tables(db: DuckDBPyConnection, schema: str = "main") -> list[Table]:
+    """One schema's tables in the database in use, `runs` first."""
+    rows = db.execute(
+        """
+        select
+            t.table_name, t.comment,
+            list([c.column_name, c.data_type, c.comment] order by c.column_index)
+        from duckdb_tables() as t join duckdb_columns() as c using (database_oid, table_oid)
+        where t.database_name = current_database() and t.schema_name = ?
+        group by t.table_name, t.comment
+        order by t.table_name <> 'runs', t.table_name
+        """,
+        [schema],
+    ).fetchall()
+    return [
+        Table(schema, name, comment, tuple(Column(*column) for column in columns))
+        for name, comment, columns in rows
+    ]
+
+
+def view_statements(table: Table) -> list[str]:
+    """Make the table's latest_ view, in SQL that DuckDB and PostgreSQL both read."""
+    if table.name == "runs":
+        rows = (
+            "status = 'published' order by first_week desc, finished_at desc, run_id desc limit 1"
+        )
+    else:
+        rows = "run_id = (select run_id from latest_runs)"
+    about = f"The rows of {table.name} for the current plan"
+    if "phase" in table.column_names:
+        rows += " and phase is distinct from 'tail'"
+        about += ", without the tail"
+    view = identifier(table.view)
+    return [
+        f"create or replace view {view} as select * from {identifier(table.name)} where {rows}",
+        f"comment on view {view} is {literal(about + '.')}",
+        *column_comments(table.view, table),
+    ]
+
+
+def column_comments(relation: str, table: Table) -> list[str]:
+    return [
+        f"comment on column {identifier(relation)}.{identifier(column.name)}"
+        f" is {literal(column.comment)}"
+        for column in table.columns
+        if column.comment
+    ]
+
+
+def current_format() -> int:
+    return max(_migrations())
+
+
+def migrate(db: DuckDBPyConnection, from_format: int) -> None:
+    """Bring the database in use up to date. Format 0 is an empty database."""
+    for version, files in sorted(_migrations().items()):
+        if version > from_format:
+            for file in files:
+                db.execute(file.read_text(encoding="utf-8"))
+    db.execute("update meta.store set format_version = ?", [current_format()])
+    for table in tables(db):
+        for column in table.columns:
+            if column.comment is None and column.name in _SHARED_COMMENTS:
+                about = literal(_SHARED_COMMENTS[column.name])
+                db.execute(f"comment on column {table.path}.{column.name} is {about}")
+    for table in tables(db):
+        db.execute(";".join(view_statements(table)))
+
+
+def _migrations() -> dict[int, list[Path]]:
+    by_version = defaultdict(list)
+    for file in sorted(MIGRATIONS.glob("*.sql")):
+        by_version[int(file.name.partition("_")[0])].append(file)
+    return by_version
