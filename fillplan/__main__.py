@@ -1,0 +1,3 @@
+from fillplan.cli import main
+
+main()

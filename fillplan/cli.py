@@ -1,0 +1,73 @@
+"""The command line. Exit status: 0 done, 2 input or settings rejected, 1 anything else."""
+
+import signal
+import sys
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from fillplan import __version__
+from fillplan.commands.init import init
+from fillplan.commands.replay import replay
+from fillplan.commands.republish import republish
+from fillplan.commands.run import run
+from fillplan.commands.runs import runs
+from fillplan.commands.serve import serve
+from fillplan.commands.status import status
+from fillplan.commands.validate import validate
+from fillplan.terminal import err, out
+from tasks.failures import Terminated, cause_of, is_foreseen, is_rejection
+
+COMMANDS = (init, validate, run, serve, status, runs, replay, republish)
+
+
+class _ExplainingFailures(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # Typer ends quietly when the output is piped into `head`.
+        except (Exception, KeyboardInterrupt, Terminated) as error:
+            if not is_foreseen(error):
+                raise
+            err.print(cause_of(error), style="red")
+            sys.exit(2 if is_rejection(error) else 1)
+
+
+app = typer.Typer(
+    cls=_ExplainingFailures,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in COMMANDS:
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        out.print(f"fillplan {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Plan which products to fill in each coming week, at which site and in what order."""
+
+
+def _terminate(*_: object) -> None:
+    raise Terminated
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _terminate)
+    app(prog_name="fillplan")

@@ -1,0 +1,45 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_OUT = Path("out")
+
+InputPath = Annotated[
+    Path,
+    typer.Argument(
+        metavar="INPUT",
+        help="A folder with a file per table, or a workbook with a sheet per table.",
+    ),
+]
+OutDir = Annotated[
+    Path, typer.Option("--out", metavar="DIR", envvar="FILLPLAN_OUT", help="The output folder.")
+]
+Week = Annotated[
+    str | None,
+    typer.Option("--week", metavar="WEEK", help="The plan's first week, such as 2026-W35."),
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a setting. May be repeated."),
+]
+Direct = Annotated[
+    bool, typer.Option("--direct", help="Call the same steps without starting Prefect.")
+]
+
+
+def overrides_from(assignments: list[str] | None, week: str | None = None) -> dict[str, object]:
+    """The settings given on the command line. Values stay text until Settings reads them."""
+    overrides: dict[str, object] = {}
+    for assignment in assignments or []:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key.strip():
+            raise typer.BadParameter(
+                f"write {assignment!r} as KEY=VALUE, such as time_limit=60", param_hint="--set"
+            )
+        overrides[key.strip()] = value.strip()
+    if week is not None:
+        overrides["first_week"] = week
+    return overrides

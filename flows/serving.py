@@ -1,0 +1,42 @@
+"""The weekly deployment and the process that runs it, in one."""
+
+from pathlib import Path
+from typing import Any
+
+from prefect import serve
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
+from tzlocal import get_localzone_name
+
+from flows.weekly import weekly_plan
+from tasks.errors import InputRejected
+from tasks.planning_week import this_week
+from tasks.prefect_server import prefect_server
+from tasks.settings.load import load_settings
+
+
+def serve_weekly(
+    input_path: Path, out_dir: Path, cron: str, overrides: dict[str, Any], port: int
+) -> None:
+    # Read now, so that a slip shows at once and not on Monday morning.
+    zone = load_settings(input_path, overrides, this_week).timezone or get_localzone_name() or "UTC"
+    try:
+        schedule = Cron(cron, timezone=zone)
+    except ValueError:
+        raise InputRejected(
+            f'--cron {cron!r} is no schedule. "0 5 * * 1" is Mondays at 5.'
+        ) from None
+    with prefect_server(port=port) as url:
+        deployment: Any = weekly_plan.to_deployment(
+            "weekly",
+            schedule=schedule,
+            parameters={"input_path": input_path, "out_dir": out_dir, "settings": overrides},
+            concurrency_limit=1,
+            tags=["fillplan"],
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        print(
+            f"Planning at {cron!r} in {zone}. Prefect is at {url.removesuffix('/api')}", flush=True
+        )
+        # The schedule stays on, so a run that falls due while this is down starts when it is back.
+        serve(deployment, pause_on_shutdown=False, print_starting_message=False, limit=1)

@@ -1,0 +1,124 @@
+"""How a run meets Prefect. Outside a flow run, the same steps are plain function calls."""
+
+import datetime as dt
+import functools
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
+from prefect.logging.handlers import APILogHandler
+from prefect.runtime import flow_run
+
+from tasks.errors import InputRejected
+from tasks.failures import cause_of, is_foreseen
+from tasks.planning_week import week_at
+from tasks.run import Run, open_run
+from tasks.settings import Settings
+from tasks.settings.load import load_settings
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def under_prefect() -> bool:
+    return FlowRunContext.get() is not None
+
+
+def step(run_name: str) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Make a function a Prefect task. `run_name` may hold its arguments: `{run.first_week}`."""
+
+    def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        # Files change between runs, so a cached result would be stale.
+        as_task = task(task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False)(
+            function
+        )
+
+        @functools.wraps(function)
+        def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+            chosen: Callable[..., Result] = as_task if under_prefect() else function
+            return chosen(*args, **kwargs)
+
+        return call
+
+    return decorate
+
+
+@contextmanager
+def weekly_run(
+    input_path: Path, out_dir: Path, week: str | None, overrides: Mapping[str, object] | None
+) -> Iterator[Run]:
+    """Open the run of the week in which the flow run was due, or else of this week."""
+    _require_absolute(input_path=input_path, out_dir=out_dir)
+    given = {**(overrides or {}), **({"first_week": week} if week is not None else {})}
+    context = FlowRunContext.get()
+    flow_run_id = context.flow_run.id if context and context.flow_run else None
+    with (
+        logging_to_prefect(),
+        open_run(out_dir, lambda: _settings(input_path, given), flow_run_id) as run,
+    ):
+        if context and context.flow_run:
+            context.flow_run.name = f"Plan {run.first_week}"
+            context.client.update_flow_run(context.flow_run.id, name=context.flow_run.name)
+        yield run
+
+
+def _require_absolute(**paths: Path) -> None:
+    """A worker runs the flow in a folder that it deletes afterwards, with any plan in it."""
+    if faults := [
+        f"{name} is {str(path)!r}. Give the deployment an absolute path."
+        for name, path in paths.items()
+        if _deployment_id() and not path.is_absolute()
+    ]:
+        raise InputRejected(faults)
+
+
+def _settings(input_path: Path, overrides: Mapping[str, object]) -> Settings:
+    due = flow_run.scheduled_start_time if under_prefect() else dt.datetime.now(dt.UTC)
+    zone = _timezone_of_schedule()
+    settings = load_settings(input_path, overrides, lambda own: week_at(due, own.timezone or zone))
+    return settings.model_copy(update={"timezone": settings.timezone or zone})
+
+
+def _deployment_id() -> str | None:
+    context = FlowRunContext.get()
+    deployment_id = context and context.flow_run and context.flow_run.deployment_id
+    return str(deployment_id) if deployment_id else None
+
+
+def _timezone_of_schedule() -> str | None:
+    context, deployment_id = FlowRunContext.get(), _deployment_id()
+    if not (context and deployment_id):
+        return None
+    deployment: Any = context.client.read_deployment(deployment_id)
+    return next((getattr(entry.schedule, "timezone", None) for entry in deployment.schedules), None)
+
+
+@contextmanager
+def logging_to_prefect() -> Iterator[None]:
+    """Show what the steps log in the log of the flow run."""
+    if not under_prefect():
+        yield
+        return
+    # These stay, since Prefect logs an error once more after the flow has ended.
+    for name in ("prefect.flow_runs", "prefect.task_runs"):
+        logging.getLogger(name).addFilter(_in_plain_words)
+    logger, handler = logging.getLogger("tasks"), APILogHandler()
+    logger.setLevel(logger.level or logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+def _in_plain_words(record: logging.LogRecord) -> bool:
+    """Take the traceback off Prefect's account of an error that explains itself."""
+    error = record.exc_info[1] if record.exc_info else None
+    if error and is_foreseen(error):
+        record.msg, record.args, record.exc_info = cause_of(error), None, None
+    return True

@@ -1,0 +1,140 @@
+"""The steps of the weekly flow. Each is a Prefect task over plain functions."""
+
+import logging
+from pathlib import Path
+
+from models import lot_sizing, scheduling
+from models.evaluate import evaluate
+from models.limits import Limits
+from models.lot_sizing.result import LotSizingResult
+from models.scheduling import SchedulingResult
+from tasks import inputs, monitoring, rolling
+from tasks.failures import RunFailed
+from tasks.marts import build_marts
+from tasks.orchestration import step
+from tasks.progress import ProgressLog
+from tasks.run import Run
+from tasks.settings import Settings
+from tasks.solved import write_solved
+from tasks.store import database, history, postgres
+from tasks.summary import Summary, summarise
+
+log = logging.getLogger(__name__)
+
+LOT_SIZING_SHARE = 0.9
+LEAST_SCHEDULING_SHARE = 0.05  # even when lot-sizing has overrun its share
+
+
+@step("Extract")
+def extract(run: Run, input_path: Path) -> Run:
+    """Read the input tables into the run's working database."""
+    run.journal.step("reading the input")
+    inputs.extract(input_path, run.work_db, run.settings)
+    return run
+
+
+@step("Validate")
+def validate(run: Run) -> Run:
+    """Check the input, and take the frozen weeks from the previous plan."""
+    run.journal.step("checking the input")
+    previous = rolling.previous_plan(run.folder, run.first_week)
+    try:
+        checks = inputs.validate(run.work_db, run.settings, previous.forecast if previous else None)
+        monitoring.log_checks(checks)
+        rolling.carry_frozen_weeks(run.work_db, run.settings, previous)
+    finally:
+        monitoring.show_checks(run.work_db)
+    run.journal.note(
+        input_hash=inputs.input_hash(run.work_db),
+        previous_run_id=previous.run_id if previous else None,
+    )
+    return run
+
+
+@step("Size lots")
+def size_lots(run: Run) -> LotSizingResult:
+    """Decide how many jars of each product to fill in each week."""
+    run.journal.step("sizing lots")
+    problem, settings = run.problem, run.settings
+    scheduling.check_method(problem, settings.scheduling)
+    log.info(
+        "Sizing lots: %d products, %d sites, %d weeks.",
+        *(len(problem.products), len(problem.sites), problem.weeks),
+    )
+    lots = run.solver.solve(
+        lot_sizing.solve,
+        problem,
+        limits=limits_of(settings, LOT_SIZING_SHARE * settings.time_limit),
+        method=settings.lot_sizing,
+        options=settings.lot_sizing_options(),
+    )
+    run.journal.note(
+        lot_sizing=lots.method, lot_sizing_status=lots.status, lot_sizing_seconds=lots.seconds
+    )
+    log.info(
+        "Sized lots in %.1f s; stopped at the %s.", lots.seconds, lots.status.replace("_", " ")
+    )
+    return lots
+
+
+@step("Schedule")
+def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
+    """Decide the site and the running order of each week's fills."""
+    run.journal.step("scheduling")
+    settings = run.settings
+    seconds = max(settings.time_limit - lots.seconds, LEAST_SCHEDULING_SHARE * settings.time_limit)
+    run.solver.call(scheduling.warm_up, settings.scheduling, settings.scheduling_options())
+    scheduled = run.solver.solve(
+        scheduling.solve,
+        run.problem,
+        lots.plan,
+        limits=limits_of(settings, seconds),
+        method=settings.scheduling,
+        options=settings.scheduling_options(),
+    )
+    run.journal.note(scheduling=scheduled.method, scheduling_seconds=scheduled.seconds)
+    log.info("Scheduled %d weeks in %.1f s.", run.problem.weeks, scheduled.seconds)
+    return scheduled
+
+
+@step("Publish")
+def publish(run: Run, lots: LotSizingResult, scheduled: SchedulingResult) -> Summary:
+    """Replay the plan, refuse it if it breaks a rule, and publish it with its KPIs."""
+    run.journal.step("publishing")
+    settings = run.settings
+    evaluation = evaluate(run.problem, scheduled.plan).require_valid()
+    write_solved(run.work_db, run.problem, settings, evaluation, scheduled)
+    build_marts(run.work_db)
+    cost, bound = evaluation.cost, lots.lower_bound
+    figures = {
+        "cost": cost.total,
+        "unavoidable_cost": cost.unavoidable,
+        "lower_bound": bound,
+        "gap": None if bound is None else cost.gap(bound),
+    }
+    with database.updating(run.folder) as db:
+        history.add_row(db, "runs", run.journal.as_published() | figures)
+        history.add_plan(db, run.id, run.work_db)
+        summary = summarise(db, run.folder, run.id)
+        if settings.retention_runs:
+            history.prune(db, settings.retention_runs)
+    log.info("Published to %s.", run.folder.published)
+    monitoring.show_plan(run.work_db, summary, settings)
+    if settings.postgres_url:
+        try:
+            postgres.catch_up(run.folder, settings.postgres_url, settings.postgres_schema)
+        except RunFailed as error:
+            monitoring.alert(
+                "fillplan.postgres.behind", f"{error} The next run catches up.", summary
+            )
+    return summary
+
+
+def limits_of(settings: Settings, seconds: float) -> Limits:
+    return Limits(
+        time_limit=seconds,
+        target_gap=settings.target_gap,
+        seed=settings.seed,
+        solver=settings.solver,
+        on_progress=ProgressLog(),
+    )
