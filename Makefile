@@ -1,0 +1,31 @@
+# Needs Python 3.11 or later and nothing else. Everything is installed into .venv.
+IS_RECENT = -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+PYTHON ?= $(shell for name in python3 python3.11 python3.12 python3.13 python3.14 python; do \
+	$$name $(IS_RECENT) 2>/dev/null && echo $$name && break; done)
+BIN = .venv/bin
+INSTALLED = .venv/installed
+
+.PHONY: example test lint install
+
+# Plan the example grocer. For example: make example FLAGS="--set time_limit=20"
+example: $(INSTALLED)
+	test -d grocer || $(BIN)/fillplan init grocer
+	$(BIN)/fillplan run grocer --out out $(FLAGS)
+
+test: $(INSTALLED)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(FLAGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml uv.lock
+	$(if $(PYTHON),,$(error Found no Python 3.11 or later. Name one: make PYTHON=/path/to/python))
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	test -x $(BIN)/uv || { $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python -m pip install --quiet uv; }
+	$(BIN)/uv sync --frozen --inexact --quiet --python $(BIN)/python
+	touch $@
