@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from models import lot_sizing, scheduling
+from models import integrated, lot_sizing, scheduling
 from models.evaluate import evaluate
 from models.limits import Limits
 from models.lot_sizing.result import LotSizingResult
@@ -92,6 +92,8 @@ def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
         method=settings.scheduling,
         options=settings.scheduling_options(),
     )
+    if lots.method in integrated.METHODS:
+        scheduled = integrated.keep_order(run.problem, lots.plan, scheduled, settings.micro_periods)
     run.journal.note(scheduling=scheduled.method, scheduling_seconds=scheduled.seconds)
     log.info("Scheduled %d weeks in %.1f s.", run.problem.weeks, scheduled.seconds)
     return scheduled

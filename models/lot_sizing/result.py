@@ -26,3 +26,4 @@ class LotSizingResult:
     columns: int | None = None
     improvements: Mapping[str, int] = field(default_factory=dict)  # by neighbourhood
     history: tuple[Progress, ...] = ()
+    weekly_differences: tuple[int, ...] = ()  # of a descent: summed, at each moment of `history`

@@ -1,0 +1,137 @@
+"""The lot-sizing model of the thesis (4.1 to 4.10): fills, stock, smoothing and their cost."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from models.lot_sizing.milp.scope import Scope
+from models.problem import Problem
+from models.smoothing import smoothing_band
+from models.stock import replay
+
+
+class Lots:
+    """Adds its variables and rules to a Pyomo model. What the scope gives stays a plain number.
+
+    Closing stock is written as `level + surplus - shortfall`, which saves a row for the buffer.
+    """
+
+    def __init__(self, model: Any, problem: Problem, scope: Scope) -> None:
+        self._model, self._problem, self._scope = model, problem, scope
+        self.lowest = replay(problem, scope.least)  # more fills can only raise the stock
+        self.varies = np.logical_or.accumulate(scope.is_sized, axis=1)
+        wanted = np.maximum(problem.buffer, self.lowest.closing)
+        self.level = np.where(self.varies, wanted, self.lowest.closing)
+
+        self.is_filled = (scope.least > 0).astype(int).astype(object)
+        self.jars = scope.least.astype(object)
+        self.closing = self.lowest.closing.astype(object)
+        self.lost_sales = self.lowest.lost_sales.astype(object)
+        self.shortfall = self.lowest.shortfall.astype(object)
+        self.costs: list[Any] = [self._cost_of_what_is_given()]
+
+        model.is_filled = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        model.runs_out = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        model.multiples = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeIntegers)
+        for name in ("surplus", "shortfall", "lost_sales", "excess"):
+            model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals))
+
+    def add_product(self, product: int) -> None:
+        weeks = np.flatnonzero(self.varies[product]).tolist()
+        highest = int(self.lowest.opening[product, weeks[0]]) if weeks else 0
+        for week in weeks:
+            highest = self._highest_closing(product, week, highest)
+            self._lot_size_is_allowed(product, week)
+            self._stock_balances(product, week)
+            self._cover_is_within_shelf_life(product, week, highest)
+            if product in self._scope.always_sold:
+                self._a_jar_in_stock_is_sold(product, week, highest)
+            self._pay_for(product, week)
+
+    def add_smoothing(self) -> None:
+        if not self._problem.smoothing_cost:
+            return
+        band, rules = smoothing_band(self._problem), self._model.rules
+        total = [pyo.quicksum(jars) for jars in self.jars.T]
+        for earlier, later, low, high in zip(
+            band.earlier, band.later.tolist(), band.low.tolist(), band.high.tolist(), strict=True
+        ):
+            excess = self._model.excess[later]
+            rules.add(excess >= total[earlier] - high * total[later])
+            rules.add(excess >= low * total[later] - total[earlier])
+            self.costs.append(self._problem.smoothing_cost * excess)
+
+    def _lot_size_is_allowed(self, product: int, week: int) -> None:
+        at, model, item = (product, week), self._model, self._problem.products[product]
+        least, most = int(self._scope.least[at]), int(self._scope.most[at])
+        if least == most:
+            return
+        multiples = model.multiples[at]
+        multiples.bounds = least // item.lot_multiple, most // item.lot_multiple
+        jars = self.jars[at] = item.lot_multiple * multiples
+        if least == 0:
+            is_filled = self.is_filled[at] = model.is_filled[at]
+            model.rules.add(jars <= most * is_filled)
+            # An empty job gains nothing, unless it could bridge a long listed changeover.
+            if item.smallest_lot > 1 or self._problem.changeovers:
+                model.rules.add(jars >= item.smallest_lot * is_filled)
+
+    def _stock_balances(self, product: int, week: int) -> None:
+        at, model = (product, week), self._model
+        for terms, variable, most in (
+            (self.shortfall, model.shortfall, self.lowest.shortfall[at]),
+            (self.lost_sales, model.lost_sales, self.lowest.lost_sales[at]),
+        ):
+            if most:
+                terms[at] = variable[at]
+                terms[at].setub(int(most))
+        opening = self.closing[product, week - 1] if week else int(self.lowest.opening[at])
+        self.closing[at] = int(self.level[at]) + model.surplus[at] - self.shortfall[at]
+        sold = int(self._problem.demand[at]) - self.lost_sales[at]
+        model.rules.add(self.closing[at] == opening + self.jars[at] - sold)
+
+    def _cover_is_within_shelf_life(self, product: int, week: int, highest: int) -> None:
+        at = product, week
+        limit = float(self._problem.cover_limit[at])
+        if self._scope.most[at] and not self._problem.is_firm[at] and limit < np.inf:
+            unfilled = max(0, highest - limit) * (1 - self.is_filled[at])
+            self._model.rules.add(self.closing[at] <= limit + unfilled)
+
+    def _a_jar_in_stock_is_sold(self, product: int, week: int, highest: int) -> None:
+        """Sales are lost only in a week that ends with no stock."""
+        at, model = (product, week), self._model
+        if not self.lowest.lost_sales[at]:
+            return
+        runs_out, buffer = model.runs_out[at], int(self.level[at])
+        model.rules.add(self.lost_sales[at] <= int(self.lowest.lost_sales[at]) * runs_out)
+        model.rules.add(model.surplus[at] <= max(0, highest - buffer) * (1 - runs_out))
+        if buffer:
+            model.rules.add(self.shortfall[at] >= buffer * runs_out)
+
+    def _pay_for(self, product: int, week: int) -> None:
+        at, item = (product, week), self._problem.products[product]
+        self.costs += (
+            item.holding_cost * self.closing[at],
+            item.setup_cost * self.is_filled[at],
+            item.stockout_cost * self.lost_sales[at],
+            item.buffer_cost * self.shortfall[at],
+        )
+
+    def _highest_closing(self, product: int, week: int, highest_opening: int) -> int:
+        at = product, week
+        left = highest_opening - int(self._problem.demand[at])
+        filled = min(left + self._scope.most[at], self._problem.cover_limit[at])
+        return int(max(0, left + self._scope.least[at], filled))
+
+    def _cost_of_what_is_given(self) -> float:
+        amounts = {
+            "holding_cost": self.lowest.closing,
+            "setup_cost": self._scope.least > 0,
+            "stockout_cost": self.lowest.lost_sales,
+            "buffer_cost": self.lowest.shortfall,
+        }
+        return sum(
+            float(self._problem.per_product(price) @ (amount * ~self.varies).sum(1, dtype=float))
+            for price, amount in amounts.items()
+        )

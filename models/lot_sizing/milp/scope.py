@@ -1,0 +1,87 @@
+"""What one model decides, what it takes as given, and how closely it follows the rules."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import Bools, Ints
+from models.lot_sizing.capacity import shortest_changeovers
+from models.plan import Lines
+from models.problem import HOURS_TOLERANCE, Problem
+from models.stock import replay
+
+_MOST_JARS = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """The last four fields relax the model, so its bound holds whatever they are."""
+
+    least: Ints  # jars by product and week; above 0 where a fill is certain
+    most: Ints
+    given_lines: Mapping[int, Lines] = field(default_factory=dict)  # by week
+    given_sites: Mapping[tuple[int, int], int] = field(default_factory=dict)  # by product, week
+    deep_cleans: bool = False  # whether they are part of the objective
+    micro_periods: int | None = None  # the most jobs per site and week
+
+    weeks_by_site: frozenset[int] = frozenset()  # in the other weeks, the sites pool their hours
+    always_sold: frozenset[int] = frozenset()  # the other products may hold jars back
+    whole_lots: bool = False  # whether quantities are integer
+    relaxed_from: int | None = None  # the week from which a fraction of a fill is allowed
+
+    @cached_property
+    def is_open(self) -> Bools:
+        """By product and week: whether the model decides if there is a fill."""
+        return (self.least == 0) & (self.most > 0)
+
+    @cached_property
+    def is_sized(self) -> Bools:
+        """By product and week: whether the model decides the quantity."""
+        return self.least < self.most
+
+    def with_lines(self, problem: Problem, lines: Mapping[int, Lines]) -> "Scope":
+        """Take the jobs, sites and order of some weeks as given. Quantities stay as they were."""
+        least, most = self.least.copy(), self.most.copy()
+        smallest = problem.per_product("smallest_lot")
+        for week, by_site in lines.items():
+            has_job = np.zeros(len(problem.products), dtype=np.bool_)
+            has_job[[product for line in by_site for product in line]] = True
+            chosen = has_job & self.is_open[:, week]
+            least[chosen, week] = smallest[chosen]
+            least[~has_job, week] = most[~has_job, week] = 0
+        return replace(self, least=least, most=most, given_lines={**self.given_lines, **lines})
+
+
+def whole_scope(
+    problem: Problem, deep_cleans: bool = False, micro_periods: int | None = None
+) -> Scope:
+    """Everything is decided, within rules 1 and 2: firm orders are kept and no fill is early."""
+    firm = np.maximum(problem.firm_quantity, 0)
+    most = np.where(problem.is_firm | problem.too_early, firm, _largest_lots(problem, firm))
+    return Scope(
+        least=firm,
+        most=most,
+        given_sites=problem.firm_sites,
+        deep_cleans=deep_cleans,
+        micro_periods=micro_periods,
+        weeks_by_site=frozenset(range(problem.weeks) if micro_periods else ()),
+    )
+
+
+def _largest_lots(problem: Problem, firm: Ints) -> Ints:
+    """By product and week: some best plan has no larger fill. This is each fill's big M."""
+    multiple = problem.per_product("lot_multiple")[:, None]
+    smallest = problem.per_product("smallest_lot")[:, None]
+    opening = replay(problem, firm).opening
+    hours = problem.hours + HOURS_TOLERANCE - shortest_changeovers(problem)[:, :, None]
+    most = (problem.rates[:, :, None] * np.maximum(hours, 0)).max(axis=1)
+    most = np.minimum(most, np.array([[p.max_lot or _MOST_JARS] for p in problem.products]))
+    most = np.minimum(most, problem.cover_limit + problem.demand - opening)
+    if not problem.smoothing_cost:
+        # Only smoothing can reward jars that are neither sold nor needed for the last buffer.
+        to_come = np.cumsum(problem.demand[:, ::-1], axis=1)[:, ::-1] + problem.buffer[:, -1:]
+        most = np.minimum(most, np.maximum(smallest, to_come - opening + multiple - 1))
+    lots = most.astype(np.int64) // multiple * multiple
+    return np.where(lots >= smallest, lots, 0)

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from models.cost import cost_of
+from models.evaluate import evaluate
+from models.limits import Limits
+from models.lot_sizing import fix_and_optimise, woi
+from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.pricing import per_product_optimum
+from tests.models.brute_force import brute_force
+from tests.models.cases import grocer, tiny_problem
+
+
+@pytest.fixture
+def little_work(monkeypatch):
+    monkeypatch.setattr(fix_and_optimise, "_WORK", 1e6)
+
+
+def improved(problem, **limits):
+    start = woi.solve(problem, Limits(), LotSizingOptions())
+    result = fix_and_optimise.improve(problem, start, Limits(**limits))
+    assert evaluate(problem, result.plan).require_valid().cost.total == result.cost <= start.cost
+    return start, result
+
+
+@pytest.mark.parametrize("seed", range(200, 225))
+def test_a_tiny_case_is_solved_and_proven(seed):
+    problem = tiny_problem(seed)
+    _, result = improved(problem, target_gap=0)
+    optimum = brute_force(problem).cost
+    assert (result.cost, result.lower_bound) == pytest.approx((optimum, optimum), abs=1e-5)
+    assert result.status == "target_gap"
+
+
+@pytest.mark.usefixtures("little_work")
+def test_windows_reach_the_known_optimum_but_claim_no_bound():
+    problem = grocer(5, products=16, load=0.1, smoothing_cost=0)
+    start, result = improved(problem)
+    assert result.cost == pytest.approx(cost_of(problem, per_product_optimum(problem)).total)
+    assert result.cost < start.cost
+    assert (result.lower_bound, result.status) == (None, "work_limit")
+
+
+@pytest.mark.usefixtures("little_work")
+def test_a_tight_case_improves_and_repeats():
+    problem = grocer(6, products=20, load=1.0, rich=True)
+    (start, first), (_, second) = improved(problem), improved(problem)
+    assert first.cost < start.cost
+    assert np.array_equal(first.plan.fills, second.plan.fills)
+    assert first.plan.lines == second.plan.lines
+
+
+@pytest.mark.usefixtures("little_work")
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_windows_keep_every_rule(seed):
+    start, result = improved(tiny_problem(seed, products=7, weeks=9, sites=2))
+    assert result.cost < start.cost
+
+
+def test_with_no_time_the_start_is_kept():
+    start, result = improved(grocer(6), time_limit=0)
+    assert (result.plan, result.status) == (start.plan, "time_limit")
+
+
+def test_only_small_cases_are_tractable():
+    assert fix_and_optimise.is_tractable(grocer(1, products=50, weeks=42))
+    assert not fix_and_optimise.is_tractable(grocer(1, products=400, weeks=30))
