@@ -3,6 +3,7 @@
 import ctypes
 import math
 import re
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -19,13 +20,16 @@ from models.solvers.backend import Search, Solution, SolverError, Status
 _LONGEST_MILLISECONDS = 2**31 - 2
 _PROGRESS_LINE = re.compile(r"\+\s*\d+: (?:mip =|>>>>>)\s+(.+?) >=\s+(\S+).*\(\d+; (\d+)\)")
 _LINEAR_STATUS: dict[int, Status] = {glpk.GLP_NOFEAS: "infeasible", glpk.GLP_UNBND: "unbounded"}
+# GLPK has one log for all threads, and reading it in Python lets another thread run mid-search.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 class Glpk:
     """One GLPK problem, which keeps its basis between solves. Use it from one thread."""
 
     def __init__(self) -> None:
-        glpk.glp_term_out(glpk.GLP_OFF)
+        with _ONE_AT_A_TIME:
+            glpk.glp_term_out(glpk.GLP_OFF)
         self._problem = glpk.glp_create_prob()
         self._needs_scaling = True
         self._has_basis = False
@@ -64,7 +68,9 @@ class Glpk:
         glpk.glp_set_obj_coef(self._problem, 0, offset)
 
     def solve_linear(self, time_limit: float, dual: bool) -> Solution:
-        status = self._simplex(Clock(time_limit), dual)
+        clock = Clock(time_limit)
+        with _ONE_AT_A_TIME:
+            status = self._simplex(clock, dual)
         if status not in ("optimal", "feasible"):
             return Solution(status)
         objective = glpk.glp_get_obj_val(self._problem)
@@ -79,8 +85,9 @@ class Glpk:
         # Integer kinds are set for this solve only: swiglpk reads values by the kinds it finds.
         self._set_kinds(integers, glpk.GLP_IV)
         try:
-            has_start = search.start is not None and self._offer(integers, search.start, clock)
-            return self._branch_and_bound(clock, search, has_start)
+            with _ONE_AT_A_TIME:
+                has_start = search.start is not None and self._offer(integers, search.start, clock)
+                return self._branch_and_bound(clock, search, has_start)
         finally:
             self._set_kinds(integers, glpk.GLP_CV)
 
