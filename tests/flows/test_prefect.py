@@ -1,0 +1,185 @@
+"""The flow under real Prefect servers: deployed, served, and with none set up."""
+
+import itertools
+import json
+import re
+import shutil
+import signal
+import sqlite3
+import threading
+from contextlib import closing
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from prefect.settings import PREFECT_API_URL, temporary_settings
+
+from tests.support.commands import invoke, wait_until
+from tests.support.documents import examples
+from tests.support.prefect_server import Api, call, free_port, started
+from tests.support.small_grocer import column, outcomes, write_small_grocer
+
+ROOT = Path(__file__).parents[2]
+STEPS = {"Extract", "Validate", "Size lots", "Schedule", "Publish"}
+# Sunday in UTC, and already Monday of 2024-W50 in Amsterdam and further east.
+LONG_OVERDUE = "2024-12-08T23:30:00Z"
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """One database for all the servers, since making it takes seconds."""
+    return {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect")), "TZ": "UTC"}
+
+
+@pytest.fixture(scope="module")
+def chat():
+    """A stand-in for a chat service's webhook."""
+
+    class Webhook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.messages.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Webhook) as server:
+        server.messages, server.url = [], f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def test_a_run_with_no_server_is_quiet_and_loses_no_record(grocer, tmp_path, home):
+    done = call(
+        "fillplan", "run", grocer, "--out", "out", "--week=2026-W52", env=home, cwd=tmp_path
+    )
+
+    assert done.returncode == 0, done.stdout
+    assert not re.search("Traceback|Error|ERROR|WARNING", done.stdout), done.stdout
+    [flow_run_id] = column(tmp_path / "out", "select flow_run_id from runs")
+    with closing(sqlite3.connect(f"{home['PREFECT_HOME']}/prefect.db")) as db:
+        sql = "select name, state_name from task_run where flow_run_id = ?"
+        assert dict(db.execute(sql, [flow_run_id])) == dict.fromkeys(STEPS, "Completed")
+
+
+def test_serve_plans_the_week_that_was_due(tmp_path, home):
+    grocer = write_small_grocer(tmp_path / "input", "2024-W50")
+    port, out, log = free_port(), tmp_path / "out", tmp_path / "serve.log"
+    api = Api(port)
+    options = (
+        "--out",
+        "out",
+        f"--port={port}",
+        "--set",
+        "timezone=Asia/Tokyo",
+        "--cron",
+        "0 5 29 2 *",
+    )
+    with started("fillplan", "serve", grocer, *options, env=home, log=log) as serving:
+        name = "deployments/name/weekly-plan/weekly"
+        deployment = wait_until(lambda: serving.poll() is not None or api.find(name))
+        assert serving.poll() is None, log.read_text()
+        assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Tokyo"
+
+        flow_run = api.ended(api.run_deployment(deployment, LONG_OVERDUE))
+
+        serving.send_signal(signal.SIGTERM)
+        assert serving.wait(60) == 0, log.read_text()
+    assert flow_run["state_type"] == "COMPLETED", log.read_text()
+    assert outcomes(out) == [("published", "2024-W50")]
+    assert "Traceback" not in log.read_text()
+    assert api.find("health") is None
+
+
+def test_a_server_that_does_not_answer_is_named(grocer, tmp_path):
+    url = Api(free_port()).url
+    with temporary_settings({PREFECT_API_URL: url}):
+        result = invoke("run", grocer, "--out", tmp_path / "out")
+    assert result.exit_code == 1
+    assert f"{url} does not answer" in result.output
+
+
+class TestWithAServerAndAWorker:
+    @pytest.fixture(scope="class")
+    def site(self, tmp_path_factory, home, chat):
+        """The steps of docs/operations.md, up to one overdue run."""
+        folder, port = tmp_path_factory.mktemp("deployed"), free_port()
+        api, grocer, out = (
+            Api(port),
+            write_small_grocer(folder / "input", "2024-W50"),
+            folder / "out",
+        )
+        with (grocer / "fillplan.toml").open("a") as settings:
+            settings.write("alert_out_of_stock_skus = 0\nalert_overtime_hours = 0\n")
+        shutil.copy(ROOT / "prefect.yaml", folder)
+        env = home | {"PREFECT_API_URL": api.url, "FILLPLAN_INPUT": grocer, "FILLPLAN_OUT": out}
+
+        def prefect(*arguments):
+            done = call("prefect", "--no-prompt", *arguments, env=env, cwd=folder)
+            assert done.returncode == 0, done.stdout
+
+        server = "server", "start", "--host=127.0.0.1", f"--port={port}"
+        with started("prefect", *server, env=home, log=folder / "server.log"):
+            wait_until(lambda: api.find("health"))
+            prefect("work-pool", "create", "fillplan", "--type", "process")
+            prefect("deploy", "--all")
+            [automation] = examples("monitoring.md", "python")
+            created = call("python", "-c", automation, env=env | {"CHAT_WEBHOOK": chat.url})
+            assert created.returncode == 0, created.stdout
+            deployment = api.get("deployments/name/weekly-plan/weekly")
+            (grocer / "inventory.csv").write_text("sku,quantity\n0870,300\n870,180\nnuts,0\n")
+            flow_run_id = api.run_deployment(deployment, LONG_OVERDUE)
+            prefect("worker", "start", "--pool", "fillplan", "--run-once")
+            yield SimpleNamespace(
+                api=api, deployment=deployment, out=out, run=api.ended(flow_run_id)
+            )
+
+    def test_the_deployment_is_weekly_and_one_at_a_time(self, site):
+        [schedule] = (entry["schedule"] for entry in site.deployment["schedules"])
+        assert (schedule["cron"], schedule["timezone"]) == ("0 5 * * 1", "Europe/Amsterdam")
+        assert site.deployment["global_concurrency_limit"]["limit"] == 1
+
+    def test_a_late_run_plans_its_own_week_in_the_zone_of_the_schedule(self, site):
+        assert (site.run["name"], site.run["state_type"]) == ("Plan 2024-W50", "COMPLETED")
+        assert outcomes(site.out) == [("published", "2024-W50")]
+        assert column(site.out, "select flow_run_id from runs") == [site.run["id"]]
+
+    def test_the_steps_are_a_chain_of_named_tasks(self, site):
+        wait_until(lambda: len(site.api.of_flow_run("task_runs", site.run["id"])) == len(STEPS))
+        tasks = sorted(
+            site.api.of_flow_run("task_runs", site.run["id"]), key=lambda t: t["start_time"]
+        )
+        assert {task["name"] for task in tasks} == STEPS
+        for earlier, later in itertools.pairwise(tasks):
+            assert earlier["id"] in json.dumps(later["task_inputs"])
+
+    def test_the_log_shows_the_solver_at_work(self, site):
+        assert re.search(r"\d s  .*bound [\d,]+", site.api.log_of(site.run["id"]))
+
+    def test_artifacts_show_the_plan_with_names_as_text(self, site):
+        found = {a["key"]: a["data"] for a in site.api.of_flow_run("artifacts", site.run["id"])}
+        assert "| 2025-W01 | planned |" in found["fillplan-kpis"]
+        assert "frozen weeks are empty" in found["fillplan-validation"]
+        assert (
+            "nuts &#60;b&#62;Nuts&#60;/b&#62; &#124; 'n' &#91;bolts" in found["fillplan-exceptions"]
+        )
+
+    def test_a_threshold_emits_an_event_that_fires_the_documented_automation(self, site, chat):
+        ours = {"event": {"prefix": ["fillplan."]}}
+        [event] = wait_until(lambda: site.api.post("events/filter", filter=ours)["events"])
+        assert event["event"] == "fillplan.threshold.out-of-stock"
+        assert (event["payload"]["value"], event["payload"]["threshold"]) == (1, 0)
+        text = f"Plan 2024-W50: {event['payload']['message']}"
+        assert wait_until(lambda: chat.messages) == [{"text": text}]
+
+    def test_a_rejection_is_logged_in_plain_words(self, site, grocer, tmp_path):
+        (grocer / "inventory.csv").write_text("sku,quantity\n0870,many\n")
+        with temporary_settings({PREFECT_API_URL: site.api.url}):
+            result = invoke("run", grocer, "--out", tmp_path / "out", "--week", "2026-W52")
+        assert result.exit_code == 2
+
+        [flow_run_id] = column(tmp_path / "out", "select flow_run_id from runs")
+        assert site.api.ended(flow_run_id)["state_type"] == "FAILED"
+        wait_until(lambda: site.api.log_of(flow_run_id).count("Finished in state Failed") == 2)
+        assert "inventory.csv" in site.api.log_of(flow_run_id)
+        assert "Traceback" not in site.api.log_of(flow_run_id)

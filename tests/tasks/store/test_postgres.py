@@ -1,0 +1,107 @@
+import itertools
+
+import pytest
+
+from tasks.store import postgres
+from tests.support.commands import invoke
+from tests.support.documents import examples
+from tests.support.postgres import running_postgres
+from tests.support.small_grocer import column, plan, query, weeks_shown
+
+_schemas = (f"Plans '{number}" for number in itertools.count())  # a name that needs quoting
+
+
+@pytest.fixture(scope="module")
+def running():
+    with running_postgres() as server:
+        yield server
+
+
+@pytest.fixture
+def server(running, monkeypatch):
+    monkeypatch.setenv("WAREHOUSE", running.url)
+    running.schema = next(_schemas)
+    running.settings = {"postgres_url": "env:WAREHOUSE", "postgres_schema": running.schema}
+    return running
+
+
+def rows(server, relation, columns="*"):
+    return server.execute(f'select {columns} from "{server.schema}".{relation}')
+
+
+def assert_level(server, out):
+    relations = "select table_name from information_schema.tables where table_schema = 'main'"
+    for relation in column(out, relations):
+        expected = query(out, f"from {relation}")
+        assert sorted(rows(server, relation), key=repr) == sorted(expected, key=repr), relation
+
+
+def test_it_catches_up_with_the_same_values_and_is_safe_to_repeat(grocer, out, server):
+    plan(grocer, out, "2026-W53", **server.settings)
+    assert invoke("republish", "--out", out).exit_code == 0
+
+    assert len(rows(server, "runs")) == 2
+    assert_level(server, out)
+    comments = server.execute(
+        "select col_description(attrelid, attnum) from pg_attribute"
+        " where attrelid::regclass::text like '%.latest_kpi_weekly' and attname = 'jobs'"
+    )
+    assert set(comments) == {("The number of fills.",)}
+
+
+def test_a_server_that_goes_away_mid_publish_keeps_the_old_plan(
+    grocer, out, server, monkeypatch, caplog
+):
+    plan(grocer, out, "2026-W52", **server.settings)
+    append = postgres._append
+
+    def append_then_stop(store, cursor, table, run_ids):
+        append(store, cursor, table, run_ids)
+        if table.name == "production_plan":
+            server.stop()
+
+    with monkeypatch.context() as patched:
+        patched.setattr(postgres, "_append", append_then_stop)
+        plan(grocer, out, "2026-W53", **server.settings)
+    assert invoke("republish", "--out", out).exit_code == 1
+    server.start()
+
+    assert "Could not publish to PostgreSQL" in caplog.text
+    assert weeks_shown(out) == ("2026-W53", "2026-W53")
+    assert rows(server, "latest_runs", "first_week") == [("2026-W52",)]
+    assert len(rows(server, "kpi_run")) == 2
+
+    plan(grocer, out, "2027-W01", **server.settings)
+    assert_level(server, out)
+
+
+def test_rejections_pruning_and_a_dropped_table_all_reach_it(grocer, out, server):
+    plan(grocer, out, "2026-W53", **server.settings)
+    server.execute(f'drop table "{server.schema}".schedule cascade')
+    plan(grocer, out, "2027-W01", retention_runs=1, **server.settings)
+    (grocer / "sites.csv").unlink()
+    assignments = [f"--set={key}={value}" for key, value in server.settings.items()]
+
+    assert invoke("run", grocer, "--out", out, "--direct", *assignments).exit_code == 2
+
+    assert sorted(rows(server, "runs", "status")) == [("published",), ("published",), ("rejected",)]
+    assert_level(server, out)
+
+
+def test_the_password_is_neither_shown_nor_stored(grocer, out, server, monkeypatch, caplog):
+    monkeypatch.setenv("WAREHOUSE", server.url.replace(server.password, "wrong%zz-secret"))
+
+    plan(grocer, out, "2026-W53", **server.settings)
+
+    assert "Could not publish to PostgreSQL" in caplog.text
+    assert "secret" not in caplog.text + str(query(out, "from runs"))
+
+
+def test_the_example_queries_run_on_both(grocer, out, server):
+    (grocer / "inventory.csv").write_text("sku,quantity\n0870,0\n870,0\nnuts,0\n")
+    plan(grocer, out, "2026-W53", postgres_url="env:WAREHOUSE", postgres_schema="public")
+
+    queries = examples("bi.md", "sql")
+    assert len(queries) >= 5
+    for sql in queries:
+        assert len(server.execute(sql)) == len(query(out, sql)) > 0, sql
