@@ -21,10 +21,10 @@ MARTS = (
 )
 
 
-def build_marts(work_db: Path) -> None:
+def build_marts(work_db: Path, up_to: str = MARTS[-1]) -> None:
     """A mart with a `week` and no `phase` gets its `week_start` and `phase` here."""
     with duckdb.connect(work_db) as db:
-        for name in MARTS:
+        for name in MARTS[: MARTS.index(up_to) + 1]:
             db.execute(f"create or replace table main.{name} as {read_sql(f'marts/{name}.sql')}")
             columns = db.table(f"main.{name}").columns
             if "week" in columns and "phase" not in columns:

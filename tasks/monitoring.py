@@ -77,6 +77,15 @@ def show_plan(work_db: Path, summary: Summary, settings: Settings) -> None:
     _check_thresholds(summary, settings)
 
 
+def show_tables(
+    name: str, about: str, tables: Sequence[tuple[Sequence[str], Sequence[Sequence[object]]]]
+) -> None:
+    """An artifact of tables, each a header and its rows."""
+    if under_prefect():
+        with _at_no_risk_to_the_run():
+            _artifact(name, about, *(_table(header, rows) for header, rows in tables))
+
+
 def _check_thresholds(summary: Summary, settings: Settings) -> None:
     for name, value, limit, words in [
         (

@@ -4,7 +4,7 @@ import datetime as dt
 import functools
 import logging
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -50,7 +50,12 @@ def step(run_name: str) -> Callable[[Callable[Arguments, Result]], Callable[Argu
 
 @contextmanager
 def weekly_run(
-    input_path: Path, out_dir: Path, week: str | None, overrides: Mapping[str, object] | None
+    input_path: Path,
+    out_dir: Path,
+    week: str | None,
+    overrides: Mapping[str, object] | None,
+    opener: Callable[..., AbstractContextManager[Run]] = open_run,
+    title: str = "Plan",
 ) -> Iterator[Run]:
     """Open the run of the week in which the flow run was due, or else of this week."""
     _require_absolute(input_path=input_path, out_dir=out_dir)
@@ -59,10 +64,10 @@ def weekly_run(
     flow_run_id = context.flow_run.id if context and context.flow_run else None
     with (
         logging_to_prefect(),
-        open_run(out_dir, lambda: _settings(input_path, given), flow_run_id) as run,
+        opener(out_dir, lambda: _settings(input_path, given), flow_run_id) as run,
     ):
         if context and context.flow_run:
-            context.flow_run.name = f"Plan {run.first_week}"
+            context.flow_run.name = f"{title} {run.first_week}"
             context.client.update_flow_run(context.flow_run.id, name=context.flow_run.name)
         yield run
 

@@ -12,7 +12,7 @@ from tasks import inputs, monitoring, rolling
 from tasks.failures import RunFailed
 from tasks.marts import build_marts
 from tasks.orchestration import step
-from tasks.progress import ProgressLog
+from tasks.progress import ProgressLog, Watcher
 from tasks.run import Run
 from tasks.settings import Settings
 from tasks.solved import write_solved
@@ -78,7 +78,7 @@ def size_lots(run: Run) -> LotSizingResult:
 
 
 @step("Schedule")
-def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
+def schedule(run: Run, lots: LotSizingResult, watch: Watcher | None = None) -> SchedulingResult:
     """Decide the site and the running order of each week's fills."""
     run.journal.step("scheduling")
     settings = run.settings
@@ -88,7 +88,7 @@ def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
         scheduling.solve,
         run.problem,
         lots.plan,
-        limits=limits_of(settings, seconds),
+        limits=limits_of(settings, seconds, watch),
         method=settings.scheduling,
         options=settings.scheduling_options(),
     )
@@ -132,11 +132,11 @@ def publish(run: Run, lots: LotSizingResult, scheduled: SchedulingResult) -> Sum
     return summary
 
 
-def limits_of(settings: Settings, seconds: float) -> Limits:
+def limits_of(settings: Settings, seconds: float, watch: Watcher | None = None) -> Limits:
     return Limits(
         time_limit=seconds,
         target_gap=settings.target_gap,
         seed=settings.seed,
         solver=settings.solver,
-        on_progress=ProgressLog(),
+        on_progress=ProgressLog(watch),
     )

@@ -9,6 +9,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from tasks.failures import cause_of, interruption_behind
+from tasks.store.folder import OutputFolder
 from tasks.store.schema import identifier, literal, tables
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,14 @@ def build_latest(db: DuckDBPyConnection, target: Path, standing: Path | None) ->
             (target / name).unlink(missing_ok=True)
             log.warning("The plan is published without %s. %s", name, cause_of(error))
     return True
+
+
+def refresh_mirror(db: DuckDBPyConnection, folder: OutputFolder, names: Iterable[str]) -> None:
+    """Rewrite some tables' Parquet files, and leave the plan's other files as they are."""
+    for name in names if folder.latest.is_dir() else ():
+        draft = folder.private / f"{name}.parquet"
+        db.execute(f"copy {identifier(f'latest_{name}')} to {literal(draft)} (format parquet)")
+        draft.replace(folder.latest / draft.name)
 
 
 def holds_plan(

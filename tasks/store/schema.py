@@ -10,6 +10,9 @@ from tasks.sql_files import SQL_FOLDER
 
 MIGRATIONS = SQL_FOLDER / "migrations"
 
+# Tables that belong to no plan, by the start of their name: the status of the runs that fill them.
+_TRIAL_TABLES = {"method_comparison": "compared"}
+
 _SHARED_COMMENTS = {
     "run_id": "The run that made this row. Joins to runs.",
     "sku": "The product code.",
@@ -78,13 +81,18 @@ def tables(db: DuckDBPyConnection, schema: str = "main") -> list[Table]:
 
 def view_statements(table: Table) -> list[str]:
     """Make the table's latest_ view, in SQL that DuckDB and PostgreSQL both read."""
+    about = f"The rows of {table.name} for the current plan"
+    trial = next((s for prefix, s in _TRIAL_TABLES.items() if table.name.startswith(prefix)), None)
     if table.name == "runs":
         rows = (
             "status = 'published' order by first_week desc, finished_at desc, run_id desc limit 1"
         )
+    elif trial:
+        newest = "order by finished_at desc, run_id desc limit 1"
+        rows = f"run_id = (select run_id from runs where status = {literal(trial)} {newest})"
+        about = f"The rows of {table.name} for the newest run that has any"
     else:
         rows = "run_id = (select run_id from latest_runs)"
-    about = f"The rows of {table.name} for the current plan"
     if "phase" in table.column_names:
         rows += " and phase is distinct from 'tail'"
         about += ", without the tail"

@@ -1,0 +1,60 @@
+"""A run that publishes findings and no plan, so it leaves the current plan alone."""
+
+import logging
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import UUID
+
+from tasks.failures import RunFailed
+from tasks.journal import Journal, record_ended_runs
+from tasks.run import Run
+from tasks.settings import Settings
+from tasks.solver_process import solver_process
+from tasks.store import database, history, postgres
+from tasks.store.database import Row
+from tasks.store.folder import OutputFolder
+from tasks.store.latest import refresh_mirror
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def open_trial(
+    out_dir: Path, read_settings: Callable[[], Settings], flow_run_id: UUID | None = None
+) -> Iterator[Run]:
+    """Work in a temporary folder: the weekly run need not wait, and a failure leaves no trace."""
+    folder, settings = OutputFolder(out_dir), read_settings()
+    with folder.locked():  # which also finds out now whether the folder can be written
+        if database.needs_update(folder):
+            record_ended_runs(folder)
+    with solver_process() as solver, tempfile.TemporaryDirectory(prefix="fillplan-") as scratch:
+        journal = Journal.begin(OutputFolder(Path(scratch)), flow_run_id and str(flow_run_id))
+        journal.note(
+            first_week=settings.first_week,
+            solver=settings.solver,
+            settings=settings.model_dump_json(),
+        )
+        yield Run(folder, journal, settings, solver)
+
+
+def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) -> None:
+    """Add the run, with a status of its own, and its rows to the history."""
+    of_a_plan = ("lot_sizing", "scheduling")
+    row = {k: v for k, v in run.journal.as_published().items() if not k.startswith(of_a_plan)}
+    with run.folder.locked():
+        with database.updating(run.folder) as db:
+            db.begin()
+            history.add_row(db, "runs", row | {"status": status})
+            for table, rows in tables.items():
+                for found in rows:
+                    history.add_row(db, table, {"run_id": run.id} | found)
+            db.commit()
+        with database.reading(run.folder) as db:
+            refresh_mirror(db, run.folder, tables)
+        if url := run.settings.postgres_url:
+            try:
+                postgres.catch_up(run.folder, url, run.settings.postgres_schema)
+            except RunFailed as error:
+                log.warning("%s The next run catches up.", error)
