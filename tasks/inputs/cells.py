@@ -1,7 +1,7 @@
 """Gives each column its type. A cell that cannot be read gets a fault in place of a value."""
 
 import re
-from collections.abc import Callable, Set
+from collections.abc import Callable, Mapping, Set
 from functools import partial
 
 import polars as pl
@@ -11,7 +11,7 @@ from tasks.inputs.number_text import JAR_WORDS
 from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
 from tasks.inputs.readers.workbook import UNSAVED_FORMULA
 from tasks.inputs.schema import Column, Kind, Table
-from tasks.inputs.words import FALSE, TRUE, is_empty_word, read_allergens
+from tasks.inputs.words import DASH, FALSE, TRUE, is_empty_word, read_allergens
 
 _ERROR = r"^#(?:[A-Z/0]+[!?]|N/A|NV|#+)$"
 
@@ -39,7 +39,7 @@ def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
         is_kept = pl.lit(column.required) | cell.is_in(list(codes))
     else:
         if column.dash_is_zero:
-            cell = cell.str.replace(r"^[-\u2013\u2014]$", "0")
+            cell = cell.str.replace(DASH, "0")
         is_kept = (cell == "#N/A") & (column.required or column.kind is Kind.ALLERGENS)
     return pl.when(is_kept | ~is_empty_word(cell)).then(cell).alias(column.name)
 
@@ -63,11 +63,9 @@ def read_each(rows: pl.DataFrame, column: Column, read: Callable[[str], object])
     )
 
 
-def looked_up(cells: pl.Expr, values: dict[str, object] | dict[str, str], dtype: type) -> pl.Expr:
+def looked_up(cells: pl.Expr, values: Mapping[str, object], dtype: type[pl.DataType]) -> pl.Expr:
     old = pl.Series(list(values), dtype=pl.String)
     new = pl.Series(list(values.values()), dtype=dtype)
-    if not values:
-        return pl.when(False).then(cells).cast(pl.Null).cast(dtype)
     return cells.replace_strict(old, new, default=None, return_dtype=dtype)
 
 

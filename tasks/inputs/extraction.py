@@ -10,7 +10,8 @@ from tasks.inputs import limits
 from tasks.inputs.findings import Note, Unreadable, sentence
 from tasks.inputs.formats import read_file, with_sheet
 from tasks.inputs.frames import frame, store
-from tasks.inputs.raw_table import LEFT_OUT, RawTable, empty_rows, raw_table
+from tasks.inputs.left_out import LEFT_OUT
+from tasks.inputs.raw_table import RawTable, empty_rows, raw_table
 from tasks.inputs.readers.database import read_query
 from tasks.inputs.readers.grid import Grid
 from tasks.inputs.schema import Table
@@ -84,7 +85,9 @@ class _Reading:
         if table.is_master:
             self._known[table.name] = set(raw.rows[table.key[0]].drop_nulls())
         if table is PRODUCTS:
-            self._unplanned = set(raw.rows.filter(pl.col(LEFT_OUT).is_not_null())["sku"])
+            self._unplanned = set(
+                raw.rows.filter(pl.col(LEFT_OUT).is_not_null())["sku"].drop_nulls()
+            )
 
     def _note(self, table: Table, note: Note, label: str | None) -> None:
         message = sentence(label or f"The {table.name} table", note.message)

@@ -13,12 +13,14 @@ READING_CHECKS: dict[str, Severity] = {
     "week_headers_readable": "critical",
     "decimal_mark_clear": "critical",
     "dates_clear": "critical",
+    "subtotals_marked": "critical",
     "file_names_known": "warning",
     "encoding_known": "warning",
     "headers_known": "warning",
     "rows_complete": "warning",
     "decimal_mark_likely": "warning",
     "sundays_clear": "warning",
+    "orders_open": "warning",
     "all_rows_read": "info",
 }
 

@@ -20,8 +20,8 @@ def with_sheet(source: Source, table: Table, options: TableSettings) -> Source:
     """For a workbook, the sheet that holds the table. Any other source as it is."""
     if not read_bytes(source.path, 4).startswith((_ZIP, _OLD_OFFICE)):
         return Source(source.path)
-    if source.sheet:
-        return Source(source.path, named_sheet(source.path, source.sheet))
+    if name := source.sheet or options.sheet:
+        return Source(source.path, named_sheet(source.path, name))
     sheets = [Source(source.path, name) for name in sheet_names(source.path)]
     found = best_named(sheets, table) or sheets
     if len(found) > 1:

@@ -11,7 +11,7 @@ def store(db: duckdb.DuckDBPyConnection, name: str, rows: pl.DataFrame) -> None:
 
 
 def fetch(db: duckdb.DuckDBPyConnection, query: str) -> pl.DataFrame:
-    return pl.DataFrame(db.execute(query).to_arrow_table())
+    return pl.DataFrame(db.sql(query).to_arrow_table())
 
 
 def frame(rows: list, **schema: type) -> pl.DataFrame:

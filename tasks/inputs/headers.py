@@ -61,7 +61,7 @@ def find_header(grid: Grid, table: Table, options: TableSettings) -> Header:
     if grid.places:
         cells = cells.filter(pl.any_horizontal(pl.col(grid.places).is_not_null()))
     if cells.is_empty() or not grid.places:
-        raise Unreadable(f"is empty. Start it with the headers {listed(table.required_names)}.")
+        raise Unreadable(f"is empty. Give it a header row with {listed(table.required_names)}.")
     first_rows = cells.head(HEADER_SEARCH_ROWS).rows()
     # A title such as "Product: all" may name a column too, but has fewer cells than the header.
     row, *values = max(first_rows, key=lambda row: _merit(row[1:], table, options))

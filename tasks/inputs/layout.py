@@ -9,11 +9,12 @@ from tasks.inputs.headers import Header
 from tasks.inputs.names import fold, spellings
 from tasks.inputs.readers.grid import FIELDS, ROW, Grid, untagged
 from tasks.inputs.schema import Kind, Table
-from tasks.inputs.words import is_empty_word
+from tasks.inputs.words import DASH, is_empty_word
 from tasks.settings.inputs import TableSettings
 
 PART = "part"
 WEEK_HEADER = "week_header"
+DAY = "day"
 
 _TOTAL = (
     r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis"
@@ -43,24 +44,38 @@ def lay_out(
     part = pl.concat_str(
         [untagged(place).fill_null("") for place in parts] or [pl.lit("")], separator="\t"
     )
+    days = [place for place, text in header.others.items() if fold(text) in ("date", "day")]
     rows = body.select(
         ROW,
         *header.weeks,
         part.alias(PART),
+        *(untagged(place).alias(DAY) for place in days[:1] if "week" in header.places),
         *(pl.col(place).alias(name) for name, place in header.places.items()),
     )
     if not header.weeks:
         return rows.with_columns(pl.lit(None, pl.String).alias(WEEK_HEADER)), notes
+    rows, words = _unpivot(rows, header, table)
+    return rows, notes + words
+
+
+def _unpivot(rows: pl.DataFrame, header: Header, table: Table) -> tuple[pl.DataFrame, list[Note]]:
+    """A row for each filled cell under a week."""
     assert table.weekly
-    rows = rows.unpivot(
-        list(header.weeks), index=[ROW, PART, *header.places], value_name=table.weekly
-    )
     place, cell = pl.col("variable"), pl.col(table.weekly)
-    is_zero = (cell == "-") & table.by_name[table.weekly].dash_is_zero
-    rows = rows.filter(is_zero | ~is_empty_word(cell) | cell.str.starts_with("#")).with_columns(
+    index = [ROW, PART, *header.places]
+    rows = rows.unpivot(list(header.weeks), index=index, value_name=table.weekly)
+    rows = rows.filter(cell.is_not_null()).sort(ROW, maintain_order=True)
+    rows = rows.with_columns(
         place.replace(header.weeks).alias("week"), place.replace(header.texts).alias(WEEK_HEADER)
     )
-    return rows.drop("variable").sort(ROW, maintain_order=True), notes
+    is_zero = cell.str.contains(DASH) & table.by_name[table.weekly].dash_is_zero
+    is_blank = is_empty_word(cell) & ~is_zero & ~cell.str.starts_with("#")
+    notes = []
+    if not (blanks := rows.filter(is_blank)).is_empty():
+        where = rows_named(blanks[ROW].unique().sort().to_list())
+        message = f"{where}: cells such as {quoted(blanks[table.weekly][0])} count as empty."
+        notes.append(Note("all_rows_read", message))
+    return rows.filter(~is_blank).drop("variable"), notes
 
 
 def _filled_cells(grid: Grid) -> pl.Expr:
@@ -96,7 +111,7 @@ def _is_furniture(
     is_remark = first_cell.str.contains(r"^(#\s|//)") | (
         is_alone & is_below_table & first_cell.str.contains(r"\pL.*\s|\s.*\pL")
     )
-    is_rule = pl.concat_str(grid.places, ignore_nulls=True).str.contains(r"^[-=_+ ]{3,}$")
+    is_rule = pl.concat_str(grid.places, ignore_nulls=True).str.contains(r"^[-=_+:`~* ]{3,}$")
     is_header = (code == header.texts[place]) & pl.all_horizontal(
         untagged(at) == header.texts[at] for at in header.places.values()
     )

@@ -62,6 +62,8 @@ def _doubt(
     rows: pl.DataFrame, column: Column, header: str, both_ways: list[str], writes_points: bool
 ) -> list[Note]:
     check_name = "decimal_mark_clear"
+    if writes_points and _are_thousands(both_ways, column):
+        return []
     if writes_points and not any("," in text for text in both_ways):
         if column.kind is not Kind.JARS:
             return []
@@ -78,6 +80,12 @@ def _doubt(
         f'{comma:g} with a decimal comma. Set decimal_mark to "." or "," to decide.'
     )
     return [Note(check_name, message)]
+
+
+def _are_thousands(both_ways: list[str], column: Column) -> bool:
+    """Whether commas stand in a count that would not be whole if they were decimal."""
+    with_commas = (read_number(text, ",", column.kind) or 0 for text in both_ways if "," in text)
+    return column.whole and any(number % 1 for number in with_commas)
 
 
 def _read(cell: str, column: Column, mark: DecimalMark) -> float:

@@ -4,7 +4,6 @@ Each column comes three times: its value, its text as written, and its fault if 
 Rows that the plan does not use stay, with the reason in LEFT_OUT.
 """
 
-import math
 from collections.abc import Set
 from dataclasses import dataclass
 
@@ -12,17 +11,15 @@ import polars as pl
 
 from tasks.inputs import limits
 from tasks.inputs.cells import dtype_of, fault_of, read_words, text_of, without_empty_words
-from tasks.inputs.findings import Note, Unreadable, quoted, rows_named
+from tasks.inputs.findings import Note, Unreadable, quoted
 from tasks.inputs.headers import find_header, unknown_headers
 from tasks.inputs.layout import PART, WEEK_HEADER, Known, lay_out
+from tasks.inputs.left_out import LEFT_OUT, mark_left_out
 from tasks.inputs.number_columns import read_numbers
 from tasks.inputs.readers.grid import ROW, Grid
 from tasks.inputs.schema import Kind, Table
 from tasks.inputs.week_columns import PERIOD, read_weeks
 from tasks.settings import Settings
-
-LEFT_OUT = "left_out"
-_DONE = r"(?i)^(closed|cancell?ed|completed?|done|delivered|deleted|rejected)$"
 
 
 @dataclass(frozen=True)
@@ -67,12 +64,9 @@ def raw_table(
     numbers = {column: named[column] for column in columns if column.is_number}
     rows, found = read_numbers(rows, numbers, options.decimal_mark, grid.writes_points)
 
+    notes += found
     rows = pl.concat([empty_rows(table), rows], how="diagonal_relaxed")
-    rows = rows.with_columns(_why_left_out(rows, table, settings, unplanned).alias(LEFT_OUT))
-    for reason in ("total", "closed"):
-        if skipped := rows.filter(pl.col(LEFT_OUT) == reason)[ROW].unique().sort().to_list():
-            what = "a total" if reason == "total" else "closed or cancelled, by their status"
-            notes.append(Note("all_rows_read", f"{rows_named(skipped)}: left out as {what}."))
+    rows, found = mark_left_out(rows, table, settings, unplanned)
     return RawTable(rows, {c.name: headers.get(c.name, c.name) for c in columns}, notes + found)
 
 
@@ -83,28 +77,3 @@ def _check_row_count(count: int, table: Table) -> None:
             f"has {count:,} {what}, which is more than the limit of {table.most_rows:,}. Leave "
             "out those that the plan does not need."
         )
-
-
-def _why_left_out(
-    rows: pl.DataFrame, table: Table, settings: Settings, unplanned: Set[str]
-) -> pl.Expr:
-    reasons = {"total": _is_unlabelled_total(rows, table)}
-    if table.weekly and not table.keeps_past_weeks:
-        reasons["past"] = pl.col("week") < settings.first_week
-    if "status" in table.by_name:
-        reasons["closed"] = pl.col("status").str.contains(_DONE)
-    if "planned" in table.by_name:
-        reasons["not planned"] = ~pl.col("planned")
-    if products := [column.name for column in table.columns if column.refers_to == "products"]:
-        reasons["not planned"] = pl.any_horizontal(pl.col(products).is_in(list(unplanned)))
-    return pl.coalesce(pl.when(applies).then(pl.lit(why)) for why, applies in reasons.items())
-
-
-def _is_unlabelled_total(rows: pl.DataFrame, table: Table) -> pl.Expr:
-    """A last row that has no code, and holds the sum of the rows above it."""
-    amounts = [c.name for c in table.columns if c.is_number and c.required]
-    codes = [c.name for c in table.columns if c.kind is Kind.CODE]
-    is_last = (pl.col(ROW) == pl.col(ROW).max()) & pl.all_horizontal(pl.col(codes).is_null())
-    last, above = rows.filter(is_last), rows.filter(~is_last)
-    adds_up = any(math.isclose(last[name].sum(), above[name].sum()) for name in amounts)
-    return is_last & adds_up

@@ -87,12 +87,9 @@ class Sources:
         """None for an optional table that is not there."""
         own = self.settings.for_table(table.name)
         if own.file:
-            return Source(self.folder / own.file.replace("\\", "/"), own.sheet)
-        found = best_named(self.candidates, table)
-        if own.sheet:
-            found = [
-                s for s in self.candidates if s.sheet and fold(s.sheet) == fold(own.sheet)
-            ] or [Source(source.path, own.sheet) for source in found]
+            return Source(self.folder / own.file.replace("\\", "/"))
+        sheets = [s for s in self.candidates if s.sheet and fold(s.sheet) == fold(own.sheet or "")]
+        found = sheets if own.sheet and sheets else best_named(self.candidates, table)
         if len(found) > 1:
             raise Unreadable(
                 f"could be {' or '.join(map(str, found))}. Keep one, or name it in the setting "

@@ -140,7 +140,6 @@ FORECAST = Table(
     key=("sku", "week"),
     weekly="quantity",
     parts=PLACES
-    | WEEK.fallbacks
     | spellings("customer, customer id, channel, name, order, order id, order no, sales order"),
     columns=(
         SKU,

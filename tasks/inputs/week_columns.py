@@ -2,16 +2,17 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from tasks.inputs.cells import fault_of, looked_up, read_each
 from tasks.inputs.findings import Note, quoted
-from tasks.inputs.layout import WEEK_HEADER
+from tasks.inputs.layout import DAY, WEEK_HEADER
 from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untag, untagged
 from tasks.inputs.schema import Column
-from tasks.inputs.week_text import BARE_WEEK, possible_orders, read_week
+from tasks.inputs.week_text import BARE_WEEK, DATE_ORDERS, possible_orders, read_week
 from tasks.settings import Settings
 from tasks.settings.inputs import DateOrder
 
@@ -55,7 +56,7 @@ def read_weeks(
         )
         notes.append(note("sundays_clear", next(filter(periods.get, texts)), problem))
     period = rows.select(looked_up(pl.col("week"), periods, pl.String)).to_series()
-    typed, header_faults = _report_headers_once(typed.with_columns(period.alias(PERIOD)))
+    typed, header_faults = _report_headers_once(_by_day(typed.with_columns(period.alias(PERIOD))))
     return typed, notes + header_faults
 
 
@@ -86,13 +87,25 @@ def _month_doubt(texts: list[str]) -> tuple[str, str] | None:
     """2026-12 and 2027-01 read as weeks, but with nothing above 12 they are months."""
     years = set()
     for text in texts:
-        match = re.fullmatch(r"(\d{4})[-/._ ]?(\d\d?)|(\d\d?)[-/. ](\d{4})", text)
+        match = re.fullmatch(r"(20\d\d)[-/._ ]?(\d\d?)|(\d\d?)[-/. ](20\d\d)", text)
         if not match or int(match[2] or match[3]) > 12:
             return None
         years.add(match[1] or match[4])
     if len(years) < 2:
         return None
     return texts[0], "looks like a month, as do the others. Give weeks, written as 2026-W35."
+
+
+def _by_day(rows: pl.DataFrame) -> pl.DataFrame:
+    """A date beside the week tells daily rows apart, but not if it is, say, that of the export."""
+    if DAY not in rows.columns:
+        return rows
+    pairs = rows.select(DAY, "week").drop_nulls().unique().rows()
+    for order in DATE_ORDERS:
+        with suppress(ValueError):
+            if all(read_week(day, order).week == week for day, week in pairs):
+                return rows.with_columns(pl.coalesce(DAY, PERIOD).alias(PERIOD)).drop(DAY)
+    return rows.drop(DAY)
 
 
 def _is_sunday(period: str) -> bool:

@@ -9,6 +9,7 @@ _EMPTY = [
     *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "(null)", "nil", "none", "\\n"),
     *("(blank)", "(empty)", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n.v.t.", "nvt", "k.a."),
 ]
+DASH = r"^[-\u2013\u2014]$"
 TRUE = {"true", "t", "yes", "y", "1", "1.0", "x", "on", "✓", "✔", "ja", "j", "wahr", "waar"}
 TRUE |= {"oui", "vrai", "si", "sí", "verdadero"}
 FALSE = {"false", "f", "no", "n", "0", "0.0", "off", "nein", "nee", "falsch", "onwaar"}

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from tasks.errors import InputRejected
 from tasks.inputs.findings import Unreadable, quoted
 from tasks.inputs.names import did_you_mean, fold, nearest
-from tasks.inputs.readers.decoding import decode, read_bytes
+from tasks.inputs.readers.decoding import decode
 from tasks.inputs.sources import input_folder
 from tasks.inputs.tables import TABLES
 from tasks.inputs.validation import WARNINGS
@@ -65,9 +65,11 @@ def _settings_file(folder: Path) -> Path | None:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        text, _ = decode(read_bytes(path), None, ignore=r"#.*")
-    except Unreadable as error:
-        raise InputRejected(f"{path.name}: {error}") from None
+        text, _ = decode(path.read_bytes(), None, ignore=r"#.*")
+    except OSError as error:
+        raise InputRejected(f"{path.name} cannot be opened ({error.strerror}).") from None
+    except Unreadable:
+        raise InputRejected(f"{path.name} is in an unknown encoding. Save it as UTF-8.") from None
     text = text.replace("\N{NO-BREAK SPACE}", " ")
     try:
         return tomllib.loads(text)
@@ -175,4 +177,6 @@ def _explain(details: Any) -> tuple[str, str]:
         return key, f"is not a setting.{did_you_mean(path[-1], known, 0)}"
     problem = details["msg"].removeprefix("Value error, ").removeprefix("Input ")
     may_be_secret = isinstance(given, dict | list) or "database" in fold(key) or "://" in str(given)
-    return key or "values", f"{problem}." if may_be_secret else f"{quoted(str(given))} {problem}."
+    if not key:  # a rule about several settings, which its message names
+        return "values", f"{problem}."
+    return key, f"{problem}." if may_be_secret else f"{quoted(str(given))} {problem}."

@@ -64,7 +64,7 @@ def _key(table: Table) -> str:
 
 
 def _explain_empty(row: Row) -> str:
-    return "the cell is empty. Fill it in, or remove the row."
+    return "the cell has no value. Fill it in, or remove the row."
 
 
 def _explain_fault(column: Column, row: Row) -> str:

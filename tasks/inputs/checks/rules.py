@@ -12,6 +12,11 @@ from tasks.inputs.checks.check import Check, Row, between
 from tasks.inputs.findings import Severity, quoted
 from tasks.sql_files import read_sql
 
+_TOO_MANY_JARS = (
+    f"the rows of {{sku}} add up to {{observed:,}} jars, above the limit of {limits.JARS:,}. "
+    "Correct them."
+)
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -26,9 +31,9 @@ class Rule:
     most: float | None = None
 
     def explain(self, row: Row) -> str:
-        shown = {
-            key: quoted(value) if isinstance(value, str) else value for key, value in row.items()
-        }
+        # The user's own text is quoted; a cleaned week is not.
+        theirs = {key for key in row if isinstance(row[key], str) and not key.endswith("week")}
+        shown = row | {key: quoted(row[key]) for key in theirs}
         return self.message.format(**shown)
 
 
@@ -68,14 +73,8 @@ RULES = (
         column="week",
         most=0,
     ),
-    Rule(
-        "totals_within_limit",
-        "critical",
-        ("forecast", "inventory"),
-        f"the rows of {{sku}} in {{table_name}} add up to {{observed:,.0f}} jars, above the limit "
-        f"of {limits.JARS:,}. Correct them.",
-        most=limits.JARS,
-    ),
+    Rule("demand_within_limit", "critical", ("forecast",), _TOO_MANY_JARS, most=limits.JARS),
+    Rule("stock_within_limit", "critical", ("inventory",), _TOO_MANY_JARS, most=limits.JARS),
     Rule(
         "firm_order_has_one_site",
         "critical",
@@ -88,8 +87,8 @@ RULES = (
         "firm_order_has_a_site",
         "critical",
         ("firm_orders", "products", "sites"),
-        "{sku} may not be filled at {site}, because of an excluded allergen or a rate of 0. "
-        "Change the site or the rule, or remove the order.",
+        "{sku} may not be filled at any site that the order allows, because of an excluded "
+        "allergen or a rate of 0. Change the site or the rule, or remove the order.",
         column="sku",
         least=1,
     ),

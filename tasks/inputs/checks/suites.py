@@ -11,6 +11,9 @@ from tasks.inputs.checks.check import Check
 
 os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
 
+# Data Docs put values into their pages, and their templates, as they are.
+_ESCAPES = {sign: f"&#{ord(sign)};" for sign in "&<>\"'${}"}
+
 
 class Suites:
     """A Great Expectations context that lives in memory."""
@@ -35,7 +38,8 @@ class Suites:
         suite = self._gx.ExpectationSuite(
             checks[0].suite, expectations=list(map(self._expectation, checks))
         )
-        frame = rows.select(sorted({check.expectation.column for check in checks})).to_pandas()
+        rows = rows.select(sorted({check.expectation.column for check in checks}))
+        frame = rows.with_columns(pl.col(pl.String).str.replace_many(_ESCAPES)).to_pandas()
         run: dict[str, Any] = {
             "result_format": {"result_format": "COMPLETE", "return_unexpected_index_query": False}
         }
@@ -47,17 +51,19 @@ class Suites:
             outcome = definition.run(batch_parameters={"dataframe": frame}, **run)
         else:
             outcome = self._batches.get_batch({"dataframe": frame}).validate(suite, **run)
-        results = {result.expectation_config.meta["check"]: result for result in outcome.results}
+        results = {_check_name(result): result for result in outcome.results}
         return [_failed_positions(results[check.name]) for check in checks]
 
     def _expectation(self, check: Check) -> Any:
-        wanted = check.expectation
+        wanted, arguments = check.expectation, dict(check.expectation.arguments)
+        if codes := arguments.get("value_set"):
+            arguments["value_set"] = pl.Series(codes).str.replace_many(_ESCAPES).to_list()
         return getattr(self._gx.expectations, wanted.class_name)(
             column=wanted.column,
             severity=check.severity,
             notes=f"{check.table}: {check.name}",
             meta={"check": check.name},
-            **wanted.arguments,
+            **arguments,
         )
 
     def write_data_docs(self) -> None:
@@ -77,11 +83,14 @@ class Suites:
         self._context.build_data_docs()
 
 
+def _check_name(result: Any) -> str:
+    return result.expectation_config.meta["check"]
+
+
 def _failed_positions(result: Any) -> list[int]:
     if result.success:
         return []
     if "unexpected_index_list" not in result.result:
         # An expectation that raised has checked nothing, whatever its severity.
-        name = result.expectation_config.meta["check"]
-        raise RuntimeError(f"The check {name} could not be run: {result.exception_info}")
+        raise RuntimeError(f"The check {_check_name(result)} did not run: {result.exception_info}")
     return result.result["unexpected_index_list"]

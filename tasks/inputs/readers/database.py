@@ -6,19 +6,21 @@ import re
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
 import duckdb
-import polars as pl
 
 from tasks.errors import SourceUnavailable
+from tasks.failures import RunFailed
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.grid import Grid, check_size, grid_of_typed
+from tasks.inputs.readers.arrow import grid_of_batches
+from tasks.inputs.readers.grid import Grid
 from tasks.inputs.readers.records import grid_of_values
+from tasks.prefect_server import prefect_server
 from tasks.settings.inputs import InputSettings
 
 logger = logging.getLogger(__name__)
@@ -69,12 +71,13 @@ def _secret(name: str) -> str:
     from prefect.blocks.system import Secret
 
     try:
-        block: Any = Secret.load(name, _sync=True)  # type: ignore[call-arg]
+        with prefect_server():
+            block: Any = Secret.load(name, _sync=True)  # type: ignore[call-arg]
     except ValueError:
         raise Unreadable(
             f"Prefect has no Secret block named {name}. Create it, with the address as its value."
         ) from None
-    except (httpx.HTTPError, RuntimeError) as error:
+    except (httpx.HTTPError, RunFailed) as error:
         raise PassingFault(f"Prefect did not give the block ({type(error).__name__})") from None
     return str(block.get()).strip()
 
@@ -153,7 +156,7 @@ def _query_duckdb(path: Path, query: str, timeout: float) -> Grid:
             ):
                 raise Unreadable("is not a SELECT. Write a query that only reads.")
             connection.execute("SET TimeZone = 'UTC'")
-            return _grid_of_batches(connection.execute(query).to_arrow_reader(100_000))
+            return grid_of_batches(connection.sql(query).to_arrow_reader(100_000))
     except (duckdb.Error, OSError) as error:
         if "interrupt" in str(error).lower():
             raise _timed_out(timeout) from None
@@ -177,7 +180,7 @@ def _query_postgres(address: str, query: str, timeout: float) -> Grid:
             cursor.execute("SET TRANSACTION READ ONLY")
             cursor.execute(f"SET LOCAL statement_timeout = {max(1, round(timeout * 1000))}")
             cursor.execute(query.strip().rstrip(";") + "\n")
-            return _grid_of_batches(cursor.fetch_record_batch())
+            return grid_of_batches(cursor.fetch_record_batch())
     except (dbapi.Error, OSError) as error:
         reason, state = _one_line(Exception(masked(str(error), address))), _sql_state(error)
     # Raised out here, so that the driver's exception and its unmasked text are not attached.
@@ -203,37 +206,3 @@ def masked(message: str, address: str) -> str:
     for secret in sorted(secrets, key=len, reverse=True):
         message = message.replace(secret, "***")
     return message
-
-
-def _grid_of_batches(reader: Any) -> Grid:
-    import pyarrow as pa
-
-    batches, rows = [], 0
-    for batch in reader:
-        batches.append(batch)
-        rows += batch.num_rows
-        check_size(rows, batch.num_columns)
-    table = pa.Table.from_batches(batches, reader.schema)
-    columns = zip(reader.schema, table.columns, strict=True)
-    frame = pl.DataFrame({str(index): _series(*column) for index, column in enumerate(columns)})
-    return grid_of_typed(frame, table.column_names)
-
-
-def _series(field: Any, column: Any) -> pl.Series:
-    import pyarrow as pa
-
-    if isinstance(column.type, pa.BaseExtensionType):
-        column = column.cast(column.type.storage_type)
-    if pa.types.is_interval(column.type):
-        return pl.Series(_interval_hours(column.to_pylist()), dtype=pl.Float64)
-    series = pl.Series(column)
-    # ADBC hands PostgreSQL's NUMERIC over as text.
-    is_numeric = "numeric" in f"{field.type}{field.metadata}" and series.dtype == pl.String
-    return series.cast(pl.Float64, strict=False) if is_numeric else series
-
-
-def _interval_hours(intervals: Iterable[Any]) -> list[float | None]:
-    return [
-        span and (span.months * 30 + span.days) * 24 + span.nanoseconds / 3.6e12
-        for span in intervals
-    ]

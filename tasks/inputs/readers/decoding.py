@@ -87,8 +87,8 @@ def _decode_as_western(data: bytes, ignore: str) -> tuple[str, tuple[Note, ...]]
             line = raw.decode("utf-8")
         except UnicodeDecodeError:
             line = raw.decode("cp1252", "replace")
-            odd = _NOT_WESTERN.search(re.sub(ignore, "", line))
-            if odd or re.search("Ã[\x80-\xbf]", line):
+            read = re.sub(ignore, "", line)
+            if _NOT_WESTERN.search(read) or re.search("Ã[\x80-\xbf]", read):
                 raise Unreadable(
                     f"line {number} is not UTF-8, and its encoding is unclear. {_REMEDY}"
                 ) from None

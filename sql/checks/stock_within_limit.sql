@@ -1,0 +1,2 @@
+-- Observed: a product's stock, once warehouses are added up.
+select sku, quantity as observed from staging.inventory order by sku

@@ -1,0 +1,65 @@
+from models.problem import ChangeoverKey, FirmOrder, Product, Site
+from tasks import inputs
+from tasks.inputs import extraction
+from tasks.inputs.schema import Table
+from tasks.inputs.tables import QUANTITY, SKU, TABLES, WEEK
+from tests.support.inputs import CLEAN, assert_lines
+
+
+def test_every_table_reaches_the_problem_in_order_of_name(given):
+    given.write(
+        products="sku,planned,jars_per_order,difficulty,allergens,available_from,setup_cost,"
+        "max_lot,lot_multiple,safety_stock,max_cover_weeks,buffer_weeks\n"
+        "B,,0.15,3,Soy;milk,2026-W37,5,900,6,7,8,0\nOLD,no,,,,,,,,,,\n0870,,0.05,,,2020-W01,,,,,,\n",
+        sites="site,hours_per_week,speed,excluded_allergens\nSouth,30,1.5,Soy\nNorth,200,,\n",
+        forecast=CLEAN["forecast"] + "OLD,2026-W37,5\n",
+        calendar="site,week,hours\nSouth,2026-W36,0\nSouth,2026-W34,1\nSouth,2030-W01,1\n",
+        firm_orders="sku,week,quantity,site\nB,2026-W36,0,\n0870,2026-W35,9,South\nOLD,26W35,1,\n",
+        fill_rates="sku,site,jars_per_hour\nB,North,50\nOLD,North,1\n",
+        changeovers="from_sku,to_sku,hours,site\n,B,1,\nB,0870,2,South\nOLD,B,3,\n",
+    )
+    problem = given.set(tail_weeks=1, setup_cost=90, smoothing=0.1).extract().problem()
+    assert problem.products == (
+        Product("0870", (1495, 20, 0), opening_stock=100, min_lot=100, setup_cost=90),
+        Product(
+            *("B", (7, 0, 0)),
+            jars_per_hour=120,
+            allergens=frozenset({"milk", "soy"}),
+            category="A",
+            min_lot=500,
+            max_lot=900,
+            lot_multiple=6,
+            safety_stock=7,
+            max_cover_weeks=8,
+            available_from=2,
+            setup_cost=5,
+            buffer_weeks=0,
+        ),
+    )
+    assert problem.sites == (
+        Site("North", (200, 200, 200)),
+        Site("South", (30, 0, 30), 1.5, frozenset({"soy"})),
+    )
+    assert problem.firm_orders == (FirmOrder(0, 0, 9, site=1), FirmOrder(1, 1, 0))
+    assert problem.fill_rates == {(1, 0): 50}
+    assert problem.changeovers == {ChangeoverKey(None, None, 1): 1, ChangeoverKey(1, 1, 0): 2}
+    assert (problem.weeks, problem.frozen_weeks, problem.smoothing) == (3, 2, 0.1)
+
+
+def test_the_hash_changes_with_one_jar(given):
+    before = inputs.input_hash(given.extract().db)
+    given.write(inventory=CLEAN["inventory"].replace("100", "101"))
+    assert inputs.input_hash(given.extract().db) != before
+
+
+def test_a_new_table_needs_only_its_declaration_and_its_sql(given, monkeypatch):
+    table = Table(
+        "returns", (SKU, WEEK, QUANTITY), ("sku", "week"), weekly="quantity", keeps_past_weeks=True
+    )
+    sql = {"staging/returns.sql": "select week, quantity from raw.returns where left_out is null"}
+    read_sql = extraction.read_sql
+    monkeypatch.setitem(TABLES, "returns", table)
+    monkeypatch.setattr(extraction, "read_sql", lambda name: sql.get(name) or read_sql(name))
+    given.write(returns="Item,2026-W30\nB,4\nX,5\n")
+    assert_lines(given.faults(), 'returns.csv, row 3, column "Item": "X" is not in products.')
+    assert given.query("from staging.returns") == [("2026-W30", 4), ("2026-W30", 5)]
