@@ -44,9 +44,8 @@ def _aged(table: schema.Table, weeks: int) -> list[str]:
     changes = []
     for column in table.columns:
         name = column.name
-        if name in ("week", "first_week"):
-            earlier = f"strptime({name} || '-1', '%G-W%V-%u') - to_weeks({weeks})"
-            changes.append(f"strftime({earlier}, '%G-W%V') as {name}")
+        if name == "first_week":
+            changes.append(f"'{add_weeks(LAST_WEEK, -weeks)}' as {name}")
         elif column.type in ("DATE", "TIMESTAMP"):
             changes.append(f"{name} - to_weeks({weeks}) as {name}")
         elif column.type in ("BIGINT", "DOUBLE") and weeks:

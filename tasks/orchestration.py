@@ -21,6 +21,8 @@ from tasks.run import Run, open_run
 from tasks.settings import Settings
 from tasks.settings.load import load_settings
 
+log = logging.getLogger(__name__)
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -58,18 +60,16 @@ def weekly_run(
     title: str = "Plan",
 ) -> Iterator[Run]:
     """Open the run of the week in which the flow run was due, or else of this week."""
-    _require_absolute(input_path=input_path, out_dir=out_dir)
     given = {**(overrides or {}), **({"first_week": week} if week is not None else {})}
     context = FlowRunContext.get()
     flow_run_id = context.flow_run.id if context and context.flow_run else None
-    with (
-        logging_to_prefect(),
-        opener(out_dir, lambda: _settings(input_path, given), flow_run_id) as run,
-    ):
-        if context and context.flow_run:
-            context.flow_run.name = f"{title} {run.first_week}"
-            context.client.update_flow_run(context.flow_run.id, name=context.flow_run.name)
-        yield run
+    with logging_to_prefect():
+        _require_absolute(input_path=input_path, out_dir=out_dir)
+        with opener(out_dir, lambda: _settings(input_path, given), flow_run_id) as run:
+            if context and context.flow_run:
+                context.flow_run.name = f"{title} {run.first_week}"
+                context.client.update_flow_run(context.flow_run.id, name=context.flow_run.name)
+            yield run
 
 
 def _require_absolute(**paths: Path) -> None:
@@ -86,6 +86,9 @@ def _settings(input_path: Path, overrides: Mapping[str, object]) -> Settings:
     due = flow_run.scheduled_start_time if under_prefect() else dt.datetime.now(dt.UTC)
     zone = _timezone_of_schedule()
     settings = load_settings(input_path, overrides, lambda own: week_at(due, own.timezone or zone))
+    is_pinned = settings.first_week != week_at(due, settings.timezone or zone)
+    if is_pinned and _deployment_id() and "first_week" not in overrides:
+        log.warning("fillplan.toml sets first_week, so every run plans that week. Remove it.")
     return settings.model_copy(update={"timezone": settings.timezone or zone})
 
 

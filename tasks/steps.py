@@ -5,14 +5,14 @@ from pathlib import Path
 
 from models import integrated, lot_sizing, scheduling
 from models.evaluate import evaluate
-from models.limits import Limits
+from models.limits import Limits, Progress
 from models.lot_sizing.result import LotSizingResult
 from models.scheduling import SchedulingResult
 from tasks import inputs, monitoring, rolling
 from tasks.failures import RunFailed
 from tasks.marts import build_marts
 from tasks.orchestration import step
-from tasks.progress import ProgressLog, Watcher
+from tasks.progress import ProgressLog, Watcher, describe
 from tasks.run import Run
 from tasks.settings import Settings
 from tasks.solved import write_solved
@@ -29,7 +29,8 @@ LEAST_SCHEDULING_SHARE = 0.05  # even when lot-sizing has overrun its share
 def extract(run: Run, input_path: Path) -> Run:
     """Read the input tables into the run's working database."""
     run.journal.step("reading the input")
-    inputs.extract(input_path, run.work_db, run.settings)
+    row_counts = inputs.extract(input_path, run.work_db, run.settings)
+    log.info("Rows read: %s.", ", ".join(f"{name} {rows:,}" for name, rows in row_counts.items()))
     return run
 
 
@@ -57,10 +58,8 @@ def size_lots(run: Run) -> LotSizingResult:
     run.journal.step("sizing lots")
     problem, settings = run.problem, run.settings
     scheduling.check_method(problem, settings.scheduling)
-    log.info(
-        "Sizing lots: %d products, %d sites, %d weeks.",
-        *(len(problem.products), len(problem.sites), problem.weeks),
-    )
+    products, sites = len(problem.products), len(problem.sites)
+    log.info("Sizing lots: %d products, %d sites, %d weeks.", products, sites, problem.weeks)
     lots = run.solver.solve(
         lot_sizing.solve,
         problem,
@@ -71,9 +70,8 @@ def size_lots(run: Run) -> LotSizingResult:
     run.journal.note(
         lot_sizing=lots.method, lot_sizing_status=lots.status, lot_sizing_seconds=lots.seconds
     )
-    log.info(
-        "Sized lots in %.1f s; stopped at the %s.", lots.seconds, lots.status.replace("_", " ")
-    )
+    ending = f"reached the {lots.status.replace('_', ' ')}"
+    log.info("%s", describe(Progress(ending, lots.seconds, lots.cost, lots.lower_bound, lots.gap)))
     return lots
 
 
@@ -126,9 +124,8 @@ def publish(run: Run, lots: LotSizingResult, scheduled: SchedulingResult) -> Sum
         try:
             postgres.catch_up(run.folder, settings.postgres_url, settings.postgres_schema)
         except RunFailed as error:
-            monitoring.alert(
-                "fillplan.postgres.behind", f"{error} The next run catches up.", summary
-            )
+            message = f"{error} The next run catches up."
+            monitoring.alert("fillplan.postgres.behind", message, summary)
     return summary
 
 

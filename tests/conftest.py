@@ -5,6 +5,7 @@ import tempfile
 import pytest
 
 from tasks.solver_process import solver_process
+from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import plan, write_small_grocer
 
 # Before Prefect is imported: no test may touch the developer's own server, profile or plans.
@@ -27,7 +28,8 @@ def solver():
 @pytest.fixture
 def grocer(tmp_path, solver):
     """A small input folder, with a forecast from 2026-W50 on."""
-    return write_small_grocer(tmp_path / "input")
+    with remembered_checks():
+        yield write_small_grocer(tmp_path / "input")
 
 
 @pytest.fixture(scope="session")

@@ -96,9 +96,10 @@ def updating(folder: OutputFolder, afresh: bool = False) -> Iterator[DuckDBPyCon
         files.sync_tree(folder.next)
         with files.signals_held():
             history.replace(folder.history)
-            files.replace_database(published, folder.published)
+            # The folder first: its swap frees no space, so the database follows with no delay.
             if new_latest:
                 files.replace_folder(latest, folder.latest)
+            files.replace_database(published, folder.published)
             files.sync_folders(folder.private, folder.root)
     finally:
         shutil.rmtree(folder.next, ignore_errors=True)

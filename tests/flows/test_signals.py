@@ -58,8 +58,8 @@ def test_a_signal_at_any_stage_before_the_swap_leaves_the_old_plan(grocer, out, 
 @pytest.mark.parametrize(
     ("function", "number", "shown"),
     [
-        ("tasks.store.files.replace_database", signal.SIGKILL, (OLD, OLD)),
-        ("tasks.store.files.replace_folder", signal.SIGKILL, (NEW, OLD)),
+        ("tasks.store.files.replace_folder", signal.SIGKILL, (OLD, OLD)),
+        ("tasks.store.files.replace_database", signal.SIGKILL, (OLD, NEW)),
         ("tasks.journal.Journal.discard", signal.SIGKILL, (NEW, NEW)),
         ("tasks.store.files.replace_database", signal.SIGTERM, (NEW, NEW)),
     ],
