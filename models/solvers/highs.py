@@ -22,7 +22,8 @@ class Highs:
 
     def __init__(self) -> None:
         self._highs: Any = highspy.Highs()
-        self._set(output_flag=False, mip_abs_gap=0.0)
+        # The search for an analytic centre ignores the time limit, for minutes on a large model.
+        self._set(output_flag=False, mip_abs_gap=0.0, mip_find_analytic_centre=False)
 
     def add_rows(self, lower: Floats, upper: Floats, entries: csr_array) -> None:
         self._highs.addRows(len(lower), lower, upper, *_packed(entries))
