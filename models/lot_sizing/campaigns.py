@@ -1,0 +1,55 @@
+"""Campaigns: when hours are dear, rare allergens are kept to some weeks, which saves cleans."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from models.arrays import Bools, Floats, Ints
+from models.lot_sizing.capacity import Capacity
+from models.lot_sizing.pricing import Pricer, Prices
+from models.problem import Problem
+WORTH=1.
+
+def in_campaigns(
+    problem: Problem, pricer: Pricer, capacity: Capacity, prices: Prices
+) -> Capacity:
+    """Bar an allergen set from each week in which it is worth less than the clean it would add."""
+    access = capacity.access._replace(changeovers=capacity.access.changeovers.copy())
+    set_of, everyone = problem.allergen_set_of, np.arange(len(problem.products))
+    clean_hours = max(0.0, problem.deep_clean_hours - problem.per_product("setup_hours").mean())
+    hour_price = (prices.hours * capacity.hours).sum(axis=1) / np.maximum(1e-9,capacity.hours.sum(axis=1))
+    best, values = pricer.best(access, prices, everyone)
+    fills = best.fills.copy()
+    for week in np.flatnonzero(hour_price * clean_hours > 0):
+        fillers = np.flatnonzero((fills[:, week] > 0) & ~problem.is_firm[:, week])
+        changeovers = access.changeovers[:, week].copy()
+        access.changeovers[:, week] = np.inf
+        without, values_without = pricer.best(access, prices, fillers)
+        worth = np.bincount(set_of[fillers], values_without - values[fillers], len(problem.conflicts))
+        worth[set_of[problem.firm_quantity[:, week] > 0]] = np.inf
+        sites = int((problem.hours[:, week] > 0).sum())
+        is_open = _open_sets(problem, worth, WORTH*hour_price[week] * clean_hours, sites)[set_of]
+        access.changeovers[is_open, week] = changeovers[is_open]
+        moved = ~is_open[fillers]
+        fills[fillers[moved]], values[fillers[moved]] = without.fills[moved], values_without[moved]
+    return Capacity(access, capacity.hours)
+
+
+def _open_sets(problem: Problem, worth: Floats, clean_cost: float, sites: int) -> Bools:
+    """Open the sets in order of worth, while each needs no more runs or pays for its clean."""
+    is_open = np.zeros(len(worth), dtype=np.bool_)
+    runs = sites  # each site starts the week clean
+    for candidate in np.lexsort((-np.bincount(problem.allergen_set_of), -worth)):
+        is_open[candidate] = True
+        needed = _fewest_runs(problem.conflicts, np.flatnonzero(is_open))
+        if needed > runs and worth[candidate] <= clean_cost:
+            is_open[candidate] = False
+        else:
+            runs = max(runs, needed)
+    return is_open
+
+
+def _fewest_runs(conflicts: Bools, sets: Ints) -> int:
+    """The fewest runs with no clean inside that cover these sets: Dilworth's chain cover."""
+    may_follow = ~conflicts[np.ix_(sets, sets)] & ~np.eye(len(sets), dtype=np.bool_)
+    return int((maximum_bipartite_matching(csr_array(may_follow)) < 0).sum())

@@ -1,0 +1,66 @@
+"""From fills to a valid plan: pack each week onto the sites, and cut what does not fit."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from models.arrays import Ints
+from models.lot_sizing.pricing import Pricer
+from models.plan import Line, Lines, Plan
+from models.problem import HOURS_TOLERANCE, Problem
+from models.scheduling import pack
+from models.timetable import time_line
+
+
+def fit_to_sites(problem: Problem, fills: Ints, seed: int = 0) -> Plan:
+    """A valid plan from fills that keep the rules for a lot, whatever hours they take."""
+    fills = np.where(problem.rates.any(axis=1)[:, None], fills, 0)
+    return cut_overtime(problem, Pricer(problem), pack_weeks(problem, fills, seed=seed))
+
+
+def pack_weeks(
+    problem: Problem,
+    fills: Ints,
+    start: Sequence[Lines] | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    threads: int = 1,
+) -> Plan:
+    """Every fill on a site, with as little overtime as the quick scheduler finds."""
+
+    def packed(week: int) -> Lines:
+        return pack(problem, week, fills[:, week], start[week] if start else None, seed, effort)
+
+    with ThreadPoolExecutor(threads) as executor:
+        return Plan(fills, tuple(executor.map(packed, range(problem.weeks))))
+
+
+def cut_overtime(problem: Problem, pricer: Pricer, plan: Plan) -> Plan:
+    """Shrink or drop fills until only firm orders cause overtime."""
+    fills = plan.fills.copy()
+    lines = tuple(
+        tuple(_cut_line(problem, pricer, fills, week, site, line) for site, line in enumerate(lines))
+        for week, lines in enumerate(plan.lines)
+    )
+    return Plan(fills, lines)
+
+
+def _cut_line(problem: Problem, pricer: Pricer, fills: Ints, week: int, site: int, line: Line) -> Line:
+    """Cut `fills` in place, each time where an hour costs least. Returns what is left of the line."""
+    while chosen := [product for product in line if not problem.is_firm[product, week]]:
+        end = time_line(problem, week, site, line, fills[:, week])[-1].end_hour
+        overtime = end - problem.hours[site, week]
+        if overtime <= HOURS_TOLERANCE:
+            break
+        products = np.array(chosen)
+        jars, rates = fills[products, week], problem.rates[products, site]
+        smallest, multiple = pricer.rules.smallest_lot[products], pricer.rules.lot_multiple[products]
+        lots_over = np.ceil((overtime - HOURS_TOLERANCE / 2) * rates / multiple)
+        cut = fills[products]
+        cut[:, week] = np.where(jars > smallest, np.maximum(smallest, jars - lots_over * multiple), 0)
+        loss = pricer.costs(products, cut) - pricer.costs(products, fills[products])
+        cheapest = np.argmin(loss / np.minimum(overtime, (jars - cut[:, week]) / rates))
+        fills[products[cheapest]] = cut[cheapest]
+        line = tuple(product for product in line if fills[product, week])
+    return line

@@ -1,0 +1,100 @@
+"""Pricing: each product's best fills when jars and hours have a price."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.lot_sizing.capacity import relaxed_capacity
+from models.lot_sizing.dynamic_programme import Access, Rules, price_products
+from models.lot_sizing.proposals import Proposals
+from models.problem import Problem
+
+MOST_PIECES = 400
+_PRODUCTS_PER_TASK = 50
+_MOST_JARS = 1e12  # keeps stock levels exact in floating point when hours set no limit
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    jars: Floats  # by week; negative where smoothing wants more jars
+    hours: Floats  # by week and pool
+
+
+class Pricer:
+    """Runs the dynamic programme for many products, on several threads."""
+
+    def __init__(self, problem: Problem, threads: int = 1, most_pieces: int = MOST_PIECES) -> None:
+        self.rules = _rules(problem)
+        self._threads, self._most_pieces = threads, most_pieces
+
+    def best(self, access: Access, prices: Prices, products: Ints) -> tuple[Proposals, Floats]:
+        """Each product's best fills, and a proven bound on its cost with the prices added."""
+        fills = np.empty((len(products), len(prices.jars)), dtype=np.int64)
+        pools, bounds = np.empty_like(fills), np.empty(len(products))
+
+        def price(rows: slice) -> None:
+            price_products(
+                self.rules, access, prices.jars, prices.hours, self._most_pieces,
+                products[rows], fills[rows], pools[rows], bounds[rows],
+            )  # fmt: skip
+
+        firsts = range(0, len(products), _PRODUCTS_PER_TASK)
+        if self._threads == 1 or len(firsts) < 2:
+            price(slice(None))
+        else:
+            with ThreadPoolExecutor(self._threads) as executor:
+                list(executor.map(price, (slice(at, at + _PRODUCTS_PER_TASK) for at in firsts)))
+        return self.proposals(products, fills, pools), bounds
+
+    def proposals(self, products: Ints, fills: Ints, pools: Ints) -> Proposals:
+        return Proposals(products, fills, pools, self.costs(products, fills))
+
+    def costs(self, products: Ints, fills: np.ndarray) -> Floats:
+        """What each row of fills costs its product, smoothing aside."""
+        rules = self.rules
+        closing, lost = self.stock(products, fills)
+        shortfall = np.maximum(0, rules.buffer[products] - closing)
+        return (
+            (rules.setup_cost[products] * (fills > 0)).sum(axis=1)
+            + rules.holding_cost[products] * closing.sum(axis=1)
+            + rules.buffer_cost[products] * shortfall.sum(axis=1)
+            + rules.stockout_cost[products] * lost
+        )
+
+    def stock(self, products: Ints, fills: np.ndarray) -> tuple[Floats, Floats]:
+        """For each row of fills, the closing stock by week and all lost sales."""
+        net = np.cumsum(fills - self.rules.demand[products], axis=1)
+        net += self.rules.opening_stock[products, None]
+        lost_so_far = np.maximum.accumulate(np.maximum(0, -net), axis=1)
+        return net + lost_so_far, lost_so_far[:, -1]
+
+
+def per_product_optimum(problem: Problem) -> Ints:
+    """The best fills if there were no smoothing, and each product had the sites to itself."""
+    capacity = relaxed_capacity(problem)
+    free = Prices(np.zeros(problem.weeks), np.zeros_like(capacity.hours))
+    return Pricer(problem).best(capacity.access, free, np.arange(len(problem.products)))[0].fills
+
+
+def _rules(problem: Problem) -> Rules:
+    def each(attribute: str) -> Floats:
+        return problem.per_product(attribute).astype(float)
+
+    return Rules(
+        demand=problem.demand.astype(float),
+        buffer=problem.buffer.astype(float),
+        cover_limit=problem.cover_limit,
+        firm_quantity=problem.firm_quantity.astype(float),
+        setup_cost=np.repeat(each("setup_cost")[:, None], problem.weeks, axis=1),
+        opening_stock=each("opening_stock"),
+        smallest_lot=each("smallest_lot"),
+        largest_lot=np.array(
+            [_MOST_JARS if p.max_lot is None else p.max_lot for p in problem.products], dtype=float
+        ),
+        lot_multiple=each("lot_multiple"),
+        holding_cost=each("holding_cost"),
+        stockout_cost=each("stockout_cost"),
+        buffer_cost=each("buffer_cost"),
+    )

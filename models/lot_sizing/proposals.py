@@ -1,0 +1,33 @@
+"""Candidate fills for single products, from which the master mixes a plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Proposals:
+    """Fills over the whole horizon, a row for each. A product may have several rows."""
+
+    products: Ints
+    fills: Ints  # by row and week
+    pools: Ints  # by row and week; -1 where there is no fill, or a firm one
+    costs: Floats  # without prices
+
+    def __len__(self) -> int:
+        return len(self.products)
+
+    def __getitem__(self, rows: np.ndarray) -> "Proposals":
+        return Proposals(self.products[rows], self.fills[rows], self.pools[rows], self.costs[rows])
+
+    @staticmethod
+    def joined(*parts: "Proposals") -> "Proposals":
+        fields = ("products", "fills", "pools", "costs")
+        return Proposals(*(np.concatenate([getattr(p, name) for p in parts]) for name in fields))
+
+    @staticmethod
+    def none(weeks: int) -> "Proposals":
+        by_week = np.zeros((0, weeks), dtype=np.int64)
+        return Proposals(np.zeros(0, dtype=np.int64), by_week, by_week, np.zeros(0))

@@ -1,0 +1,54 @@
+"""From a mix of proposals to one for each product, in whole lots."""
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.lot_sizing.master import Mix
+from models.lot_sizing.proposals import Proposals
+from models.lot_sizing.relaxation import Relaxation
+
+
+def patterns(mix: Mix) -> tuple[Proposals, Floats]:
+    """A proposal for each choice of weeks and pools in the mix, and the weight of that choice.
+
+    They come by product, and within a product the heaviest first.
+    """
+    used = mix.weights > 1e-9
+    mixed, weights = mix.proposals[used], mix.weights[used]
+    keys = np.column_stack([mixed.products, mixed.pools])
+    as_bytes = keys.view(np.dtype((np.void, keys.strides[0]))).ravel()
+    alike = np.unique(as_bytes, return_inverse=True)[1]
+    share = np.bincount(alike, weights)[alike]
+    order = np.lexsort((-weights, alike, -share, mixed.products))
+    heads = order[np.diff(alike[order], prepend=-1) != 0]
+    return mixed[heads], share[heads]
+
+
+def firsts(proposals: Proposals) -> Ints:
+    """The position of each product's first proposal."""
+    return np.unique(proposals.products, return_index=True)[1]
+
+
+def rounded(relaxation: Relaxation) -> Proposals:
+    """For every product: its heaviest choice of weeks, with the mix's quantities in whole lots."""
+    pricer, rules, mix = relaxation.pricer, relaxation.pricer.rules, relaxation.mix
+    choices = patterns(mix)[0]
+    leading = choices[firsts(choices)]
+    used = mix.weights > 0
+    mixed, products = mix.proposals[used], leading.products
+    row = np.searchsorted(products, mixed.products)
+    weights = mix.weights[used] * (mixed.pools == leading.pools[row]).all(axis=1)
+    blend = np.zeros(leading.fills.shape)
+    np.add.at(blend, row, weights[:, None] * (mixed.fills - leading.fills[row]))
+    multiple = rules.lot_multiple[products, None]
+    lots = np.cumsum(blend / np.bincount(row, weights)[:, None] / multiple, axis=1)
+    # Rounding the running total keeps every stock level between those of the proposals mixed.
+    fills = leading.fills + (np.diff(np.floor(lots + 0.5), prepend=0) * multiple).astype(np.int64)
+    broken = (leading.pools >= 0) & (
+        (fills < rules.smallest_lot[products, None])
+        | (fills > rules.largest_lot[products, None])
+        | (pricer.stock(products, fills)[0] > rules.cover_limit[products])
+    )
+    fills = np.where(broken.any(axis=1)[:, None], leading.fills, fills)
+    every = Proposals.joined(pricer.proposals(products, fills, leading.pools), relaxation.kept)
+    return every[np.argsort(every.products)]
