@@ -11,7 +11,7 @@ from tasks.inputs.number_text import JAR_WORDS
 from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
 from tasks.inputs.readers.workbook import UNSAVED_FORMULA
 from tasks.inputs.schema import Column, Kind, Table
-from tasks.inputs.words import DASH, FALSE, TRUE, is_empty_word, read_allergens
+from tasks.inputs.words import DASH, FALSE, TICKS, TRUE, is_empty_word, read_allergens
 
 _ERROR = r"^#(?:[A-Z/0]+[!?]|N/A|NV|#+)$"
 
@@ -44,22 +44,26 @@ def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
     return pl.when(is_kept | ~is_empty_word(cell)).then(cell).alias(column.name)
 
 
-def read_each(rows: pl.DataFrame, column: Column, read: Callable[[str], object]) -> pl.DataFrame:
-    """Read each distinct cell once. `read` raises ValueError with the fault."""
+def read_each(
+    rows: pl.DataFrame, column: Column, read: Callable[[str], object], quick: pl.Expr | None = None
+) -> pl.DataFrame:
+    """Read each distinct cell that `quick` has no value for. A ValueError is the cell's fault."""
+    cells = pl.col(column.name)
+    unread = rows if quick is None else rows.filter(quick.is_null())
     values: dict[str, object] = {}
     faults: dict[str, str] = {}
-    for cell in rows[column.name].drop_nulls().unique():
+    for cell in unread[column.name].drop_nulls().unique():
         try:
             if cell.startswith("#") and column.kind is not Kind.TEXT:
                 _refuse_errors(cell)
             values[cell] = read(cell)
         except ValueError as error:
             faults[cell] = str(error)
-    cells = pl.col(column.name)
+    value = looked_up(cells, values, dtype_of(column))
     return rows.with_columns(
         untagged(column.name).alias(text_of(column.name)),
         looked_up(cells, faults, pl.String).alias(fault_of(column.name)),
-        looked_up(cells, values, dtype_of(column)),
+        value if quick is None else value.fill_null(quick),
     )
 
 
@@ -74,7 +78,7 @@ def read_words(rows: pl.DataFrame, column: Column, table: Table, codes: Set[str]
     or_ignore = f"If the column means something else, add it to tables.{table.name}.ignore."
     readers: dict[Kind, Callable[[str], object]] = {
         Kind.TEXT: untag,
-        Kind.FLAG: _read_flag,
+        Kind.FLAG: partial(_read_flag, has_blanks=rows[column.name].has_nulls()),
         Kind.ALLERGENS: _read_allergens,
         Kind.CHOICE: partial(_read_choice, choices=column.choices, or_ignore=or_ignore),
         Kind.UNIT: partial(_read_unit, or_ignore=or_ignore),
@@ -108,8 +112,10 @@ def _read_code(cell: str, padded: dict[str, str]) -> str:
     return code
 
 
-def _read_flag(cell: str) -> bool:
+def _read_flag(cell: str, has_blanks: bool) -> bool:
     word = untag(cell).lower()
+    if word in TICKS and has_blanks:
+        raise ValueError("leaves open whether the empty cells mean false. Write true and false.")
     if word not in TRUE | FALSE:
         raise ValueError("is neither true nor false. Write true or false.")
     return word in TRUE

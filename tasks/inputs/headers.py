@@ -12,7 +12,7 @@ from tasks.inputs.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
 from tasks.inputs.readers.grid import ROW, Grid, untag
 from tasks.inputs.schema import Column, Kind, Table
-from tasks.inputs.week_text import looks_like_week
+from tasks.inputs.week_text import WEEK_WORD, looks_like_week
 from tasks.settings.inputs import TableSettings
 
 # A unit that changes nothing. With any other, such as (kg) or (min), the header stays unknown.
@@ -20,6 +20,7 @@ _PLAIN_UNIT = re.compile(
     rf"\s*(?:[(\[]\s*(?:in )?|\bin )(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|iso|optional)"
     r"\.?\s*[)\]]?$"
 )
+_NEARLY_A_WEEK = re.compile(rf"(?<![a-z]){WEEK_WORD}\d|^\d+(?:[-/.]|$)", re.IGNORECASE)
 _MEASURE_WORD = re.compile(r"^(?:quantity|qty|forecast|demand|jars|hours)[\s_:]+", re.IGNORECASE)
 
 
@@ -57,11 +58,10 @@ def header_score(cells: Iterable[str | None], table: Table, options: TableSettin
 
 
 def find_header(grid: Grid, table: Table, options: TableSettings) -> Header:
-    cells = grid.cells.select(ROW, *grid.places)
-    if grid.places:
-        cells = cells.filter(pl.any_horizontal(pl.col(grid.places).is_not_null()))
-    if cells.is_empty() or not grid.places:
+    if grid.is_empty:
         raise Unreadable(f"is empty. Give it a header row with {listed(table.required_names)}.")
+    cells = grid.cells.select(ROW, *grid.places)
+    cells = cells.filter(pl.any_horizontal(pl.col(grid.places).is_not_null()))
     first_rows = cells.head(HEADER_SEARCH_ROWS).rows()
     # A title such as "Product: all" may name a column too, but has fewer cells than the header.
     row, *values = max(first_rows, key=lambda row: _merit(row[1:], table, options))
@@ -83,9 +83,12 @@ def unknown_headers(header: Header, table: Table, options: TableSettings) -> lis
     """Notes on unread columns that look like one that the table still lacks."""
     lacking = [c.name for c in table.columns if c.name not in header.places and not c.required]
     settled = table.parts | set(map(fold, [*options.ignore, *options.sum_over, *options.only]))
+    # An allergen that is overlooked does the most harm, so any header that mentions one counts.
+    allergens = next((c.name for c in table.columns if c.kind is Kind.ALLERGENS), None)
     notes = []
     for text in header.others.values():
-        if fold(text) not in settled and (meant := _meant(text, lacking)):
+        meant = allergens if "allerg" in fold(text) else _meant(text, lacking)
+        if meant and fold(text) not in settled:
             message = (
                 f"column {quoted(text)} is not read. Did you mean {meant}? Rename it, or name it "
                 f"in the setting tables.{table.name}.columns.{meant} or tables.{table.name}.ignore."
@@ -141,7 +144,7 @@ def _match(
 
 
 def _week_columns(texts: dict[str, str]) -> dict[str, str]:
-    """Any header with a digit that stands among the weeks is one, so a typo is not passed over."""
+    """Headers that are nearly weeks are among them, so that a typo is not passed over."""
     labels = {place: _MEASURE_WORD.sub("", text) for place, text in texts.items()}
     sure = [int(place) for place, label in labels.items() if looks_like_week(label)]
     return {
@@ -150,7 +153,7 @@ def _week_columns(texts: dict[str, str]) -> dict[str, str]:
         if sure
         and re.search(r"\d", label)
         and not re.search(r"total|sum|\bq[1-4]\b|^\d{4}$", label, re.IGNORECASE)
-        and (min(sure) <= int(place) <= max(sure) or not re.search(r"[^\W\d]{4}", label))
+        and (min(sure) <= int(place) <= max(sure) or _NEARLY_A_WEEK.search(label))
     }
 
 
@@ -160,11 +163,22 @@ def _require_columns(header: Header, table: Table, options: TableSettings) -> No
             header.place_of(text, f"tables.{table.name}.columns.{name}")
     given = {*header.places, *(("week", table.weekly) if header.weeks else ())}
     if missing := [name for name in table.required_names if name not in given]:
-        close = nearest(missing[0], header.others.values(), 0.7)
         raise Unreadable(
             f"has no column for {listed(missing)}. Its headers"
             f"{f', in row {header.row},' if header.row else ''} are "
-            f"{listed(list(map(quoted, header.texts.values())))}. Add or rename a header, or name "
-            f"it in the settings: tables.{table.name}.columns.{missing[0]} = "
-            f"{quoted(close or 'its header')}."
+            f"{listed(list(map(quoted, header.texts.values())))}. {_remedy(header, table, missing)}"
         )
+
+
+def _remedy(header: Header, table: Table, missing: list[str]) -> str:
+    others = " ".join(header.others.values()).lower()
+    close = nearest(missing[0], header.others.values(), 0.7) or "its header"
+    remedy = (
+        "Add or rename a header, or name it in the settings: "
+        f"tables.{table.name}.columns.{missing[0]} = {quoted(close)}."
+    )
+    if "quantity" in missing and re.search(r"(?<![a-z])(kg|g|l|lit(re|er)s?)\b", others):
+        return "Quantities are jars: convert them, and call the column quantity."
+    if {"week", table.weekly} <= set(missing):
+        return f"{remedy} For a column per week, write the headers as 2026-W35."
+    return f"{remedy} If it is several in one, set separator." if len(header.texts) == 1 else remedy

@@ -9,19 +9,13 @@ from tasks.inputs.headers import Header
 from tasks.inputs.names import fold, spellings
 from tasks.inputs.readers.grid import FIELDS, ROW, Grid, untagged
 from tasks.inputs.schema import Kind, Table
-from tasks.inputs.words import DASH, is_empty_word
+from tasks.inputs.words import DASH, HAS_TOTAL, IS_TOTAL, is_empty_word
 from tasks.settings.inputs import TableSettings
 
 PART = "part"
 WEEK_HEADER = "week_header"
 DAY = "day"
 
-_TOTAL = (
-    r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis"
-    r"|(?:eind)?totaal|totale|total général)"
-)
-_IS_TOTAL = rf"(?i)^\W*{_TOTAL}\W*$"
-_HAS_TOTAL = rf"(?i)^\W*{_TOTAL}(?:[\s:]|$)|\s{_TOTAL}\W*$"
 _MEASURES = spellings("key figure, measure, data field, scenario")
 
 Known = Mapping[str, Set[str]]
@@ -31,7 +25,7 @@ def lay_out(
     grid: Grid, header: Header, table: Table, options: TableSettings, known: Known
 ) -> tuple[pl.DataFrame, list[Note]]:
     """`known` has the codes of each table read so far, none of which is taken for a total."""
-    body = grid.cells.filter(pl.col(ROW) > header.row, _filled_cells(grid) > 0)
+    body = grid.cells.filter(pl.col(ROW) > header.row, _filled_cells(grid) > 0).rechunk()
     parts = _part_places(header, table, options)
     is_data = ~_is_furniture(grid, header, table, parts, known).fill_null(False)
     skipped, body = body.filter(~is_data)[ROW].to_list(), body.filter(is_data)
@@ -73,8 +67,11 @@ def _unpivot(rows: pl.DataFrame, header: Header, table: Table) -> tuple[pl.DataF
     notes = []
     if not (blanks := rows.filter(is_blank)).is_empty():
         where = rows_named(blanks[ROW].unique().sort().to_list())
-        message = f"{where}: cells such as {quoted(blanks[table.weekly][0])} count as empty."
-        notes.append(Note("all_rows_read", message))
+        message = (
+            f"{where}: cells such as {quoted(blanks[table.weekly][0])} count as empty. Write a "
+            "number in them, or nothing."
+        )
+        notes.append(Note("empty_cells_clear", message))
     return rows.filter(~is_blank).drop("variable"), notes
 
 
@@ -97,12 +94,12 @@ def _is_furniture(
     code, first_cell = untagged(place), pl.coalesce(grid.places)
     is_unknown = ~code.is_in(list(known.get(column.refers_to or "", ()))).fill_null(False)
 
-    is_total = code.str.contains(_IS_TOTAL if table.is_master else _HAS_TOTAL) & is_unknown
-    is_total |= code.is_null() & first_cell.str.contains(_HAS_TOTAL)
+    is_total = code.str.contains(IS_TOTAL if table.is_master else HAS_TOTAL) & is_unknown
+    is_total |= code.is_null() & first_cell.str.contains(HAS_TOTAL)
     for part in parts:
-        is_total |= pl.col(part).str.contains(_IS_TOTAL)
+        is_total |= pl.col(part).str.contains(IS_TOTAL)
     if "week" in header.places:
-        is_total |= pl.col(header.places["week"]).str.contains(_HAS_TOTAL)
+        is_total |= pl.col(header.places["week"]).str.contains(HAS_TOTAL)
 
     is_alone = (_filled_cells(grid) == 1) & (len(header.texts) > 1)
     is_below_table = is_alone.cast(pl.UInt8).cum_min(reverse=True) == 1

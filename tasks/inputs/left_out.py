@@ -10,6 +10,7 @@ from tasks.inputs.layout import PART
 from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema import Kind, Table
 from tasks.inputs.week_columns import PERIOD
+from tasks.inputs.words import HAS_TOTAL
 from tasks.settings import Settings
 
 LEFT_OUT = "left_out"
@@ -20,7 +21,7 @@ def mark_left_out(
     rows: pl.DataFrame, table: Table, settings: Settings, unplanned: Set[str]
 ) -> tuple[pl.DataFrame, list[Note]]:
     """Fill LEFT_OUT with the first reason that applies to each row."""
-    reasons, notes = {"total": _is_unlabelled_total(rows, table)}, []
+    reasons, notes = {"total": _is_sum_of_the_rest(rows, table)}, []
     if table.weekly and not table.keeps_past_weeks:
         reasons["past"] = pl.col("week") < settings.first_week
     if "status" in table.by_name:
@@ -51,11 +52,12 @@ def _row_numbers(rows: pl.DataFrame) -> list[int]:
     return rows[ROW].unique().sort().to_list()
 
 
-def _is_unlabelled_total(rows: pl.DataFrame, table: Table) -> pl.Expr:
-    """A last row that has no code, and holds the sum of the rows above it."""
+def _is_sum_of_the_rest(rows: pl.DataFrame, table: Table) -> pl.Expr:
+    """A last row with no code, or one like "All sites", that holds the sum of the rows above it."""
     amounts = [c.name for c in table.columns if c.is_number and c.required]
     codes = [c.name for c in table.columns if c.kind is Kind.CODE]
-    is_last = (pl.col(ROW) == pl.col(ROW).max()) & pl.all_horizontal(pl.col(codes).is_null())
+    is_label = pl.col(codes).str.contains(rf"{HAS_TOTAL}|^all ")
+    is_last = (pl.col(ROW) == pl.col(ROW).max()) & pl.all_horizontal(is_label.fill_null(True))
     last, above = rows.filter(is_last), rows.filter(~is_last)
     adds_up = any(math.isclose(last[name].sum(), above[name].sum()) for name in amounts)
     return is_last & adds_up

@@ -10,13 +10,13 @@ import polars as pl
 from tasks.inputs.cells import read_each
 from tasks.inputs.findings import Note, quoted
 from tasks.inputs.number_text import read_number
-from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untag
+from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untag, untagged
 from tasks.inputs.schema import Column, Kind
 from tasks.settings.inputs import DecimalMark
 
 _MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)
 _ROUNDING_ERROR = 1e-6
-_SAMPLE = 20_000
+_ENOUGH_VOTES = 1_000
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ def read_numbers(
         mark = given or (votes.most_common(1)[0][0] if votes else None)
         if not mark and found.both_ways:
             notes += _doubt(rows, column, headers[column], found.both_ways, writes_points)
-        rows = read_each(rows, column, partial(_read, column=column, mark=mark or "."))
+        read = partial(_read, column=column, mark=mark or ".")
+        rows = read_each(rows, column, read, quick=_plain_numbers(column, mark or "."))
     return rows, notes
 
 
@@ -53,7 +54,7 @@ def _weigh(cells: pl.Series, kind: Kind) -> _Evidence:
             votes.update(possible)
         elif readings["."] != readings[","]:
             both_ways.append(text)
-        if votes.total() == _SAMPLE:
+        if votes.total() == _ENOUGH_VOTES:
             break
     return _Evidence(votes, both_ways)
 
@@ -86,6 +87,15 @@ def _are_thousands(both_ways: list[str], column: Column) -> bool:
     """Whether commas stand in a count that would not be whole if they were decimal."""
     with_commas = (read_number(text, ",", column.kind) or 0 for text in both_ways if "," in text)
     return column.whole and any(number % 1 for number in with_commas)
+
+
+def _plain_numbers(column: Column, mark: DecimalMark) -> pl.Expr:
+    """The cells that are only digits and a decimal mark, which is nearly all of a large table."""
+    plain = rf"^{NUMBER_TAG}?[0-9]+$"
+    if not column.whole:
+        plain += rf"|^{NUMBER_TAG}[0-9]+\.[0-9]+$|^[0-9]+[{mark}][0-9]+$"
+    number = untagged(column.name).str.replace(",", ".").cast(pl.Float64, strict=False)
+    return pl.when(pl.col(column.name).str.contains(plain)).then(number)
 
 
 def _read(cell: str, column: Column, mark: DecimalMark) -> float:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from decimal import Decimal
-from functools import lru_cache
 
 from tasks.inputs.schema import Kind
 from tasks.settings.inputs import DecimalMark
@@ -33,7 +32,6 @@ _PATTERNS = {
         rf"(?P<whole>\d*|{_GROUPED.format('.')})(?:,(?P<part>\d*))?{_EXPONENT}", re.ASCII
     ),
 }
-_PLAIN = re.compile(r"\d+(?:\.\d+)?", re.ASCII)
 # A workbook gives a duration as a time counted from the last day of 1899.
 _CLOCK = re.compile(r"(?:1899-12-31 |1900-01-(\d\d) )?(\d{1,7}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
@@ -44,8 +42,6 @@ def read_number(text: str, decimal_mark: DecimalMark, kind: Kind = Kind.NUMBER) 
     """The exact value, or None if the text is no number with this decimal mark."""
     if len(text) > _LONGEST:
         return None
-    if decimal_mark == "." and _PLAIN.fullmatch(text):
-        return Decimal(text)
     if kind is Kind.HOURS and (clock := _CLOCK.fullmatch(text)):
         days, hours, minutes, seconds = (int(part or 0) for part in clock.groups())
         return Decimal(((days * 24 + hours) * 60 + minutes) * 60 + seconds) / 3600
@@ -58,7 +54,6 @@ def read_number(text: str, decimal_mark: DecimalMark, kind: Kind = Kind.NUMBER) 
     return number / scale if scale > 1 else number
 
 
-@lru_cache(maxsize=1)
 def _undress(text: str, kind: Kind) -> tuple[str, str, int]:
     """The sign, the digits with their marks, and what to divide by."""
     text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).lower()

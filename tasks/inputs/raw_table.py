@@ -44,6 +44,11 @@ def raw_table(
     grid: Grid, table: Table, settings: Settings, known: Known, unplanned: Set[str]
 ) -> RawTable:
     """`known` has the codes of the tables read so far; `unplanned`, the products to leave out."""
+    if grid.is_empty and not table.required:
+        note = Note(
+            "table_has_header", "is empty, and counts as no rows. Is that meant? Add headers."
+        )
+        return RawTable(empty_rows(table), {name: name for name in table.required_names}, [note])
     options = settings.for_table(table.name)
     header = find_header(grid, table, options)
     rows, notes = lay_out(grid, header, table, options, known)

@@ -44,7 +44,12 @@ WEEK = Column(
 )
 YEAR = Column("year", Kind.TEXT, aliases=spellings("iso year, yr"))
 UNIT = Column(
-    "unit", Kind.UNIT, aliases=spellings("uom, stock uom, unit of measure, base unit, base uom")
+    "unit",
+    Kind.UNIT,
+    aliases=spellings(
+        "uom, stock uom, base uom, u/m, unit of measure, base unit, base unit of measure, einheit,"
+        "eenheid"
+    ),
 )
 STATUS = Column("status", Kind.TEXT, aliases=spellings("order status"))
 QUANTITY = Column(

@@ -117,8 +117,9 @@ def _report_headers_once(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Note]]:
     fault = pl.col(fault_of("week"))
     in_header = pl.col(WEEK_HEADER).is_not_null()
     found = rows.filter(in_header & fault.is_not_null()).select(WEEK_HEADER, fault)
+    remedy = "If the column is something else, add it to the table's ignore setting."
     notes = [
-        Note("week_headers_readable", f"column {quoted(header)}: its header {problem}")
+        Note("week_headers_readable", f"column {quoted(header)}: its header {problem} {remedy}")
         for header, problem in found.unique(maintain_order=True).rows()
     ]
     return rows.with_columns(pl.when(~in_header).then(fault)), notes

@@ -93,7 +93,8 @@ def looks_like_week(text: str) -> bool:
 
 def possible_orders(texts: Iterable[str], near_year: int) -> list[DateOrder]:
     """The orders that read most of a column's dates. More than one means that they disagree."""
-    distinct = list(texts)
+    days = {_TIME.sub("", text.lower()) for text in texts}
+    distinct = [day for day in days if not re.match(r"\d{4}", day)]
     readings = {order: [_period(text, order) for text in distinct] for order in DATE_ORDERS}
 
     def score(order: DateOrder) -> tuple[int, bool]:

@@ -1,4 +1,4 @@
-"""The usual words for empty, true and false, and lists of allergens."""
+"""The usual words for empty, true, false and total, and lists of allergens."""
 
 import re
 import unicodedata
@@ -10,11 +10,20 @@ _EMPTY = [
     *("(blank)", "(empty)", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n.v.t.", "nvt", "k.a."),
 ]
 DASH = r"^[-\u2013\u2014]$"
-TRUE = {"true", "t", "yes", "y", "1", "1.0", "x", "on", "✓", "✔", "ja", "j", "wahr", "waar"}
+TICKS = {"x", "✓", "✔"}
+TRUE = {"true", "t", "yes", "y", "1", "1.0", "on", *TICKS, "ja", "j", "wahr", "waar"}
 TRUE |= {"oui", "vrai", "si", "sí", "verdadero"}
 FALSE = {"false", "f", "no", "n", "0", "0.0", "off", "nein", "nee", "falsch", "onwaar"}
 FALSE |= {"non", "faux", "falso"}
 _NO_ALLERGEN = {*_EMPTY, *FALSE, "", "geen", "keine", "aucun", "no allergens", "allergen free"}
+
+
+_TOTAL = (
+    r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|(?-i:[Ss]um)|summe|gesamt(?:summe|ergebnis)?"
+    r"|ergebnis|(?:eind)?totaal|totale|total général)"
+)
+IS_TOTAL = rf"(?i)^\W*{_TOTAL}\W*(?:\(.*\))?$"
+HAS_TOTAL = rf"(?i)^\W*{_TOTAL}(?:[\s:]|$)|\s{_TOTAL}\W*$"
 
 
 def is_empty_word(cell: pl.Expr) -> pl.Expr:

@@ -5,6 +5,7 @@ from typing import Literal, get_args, get_origin
 
 from tasks.settings import Settings
 from tasks.settings.inputs import TableSettings
+from tasks.settings.planning import PlanningSettings
 from tests.support.documents import DOCS
 
 FIRST_GENERATED = "\n## Planning\n"
@@ -14,9 +15,7 @@ _HEADINGS = {"LotSizingSettings": "Lot-sizing", "OperationSettings": "Operations
 def settings_page():
     """docs/settings.md: its own introduction, and then a table for each group of settings."""
     introduction = (DOCS / "settings.md").read_text(encoding="utf-8").partition(FIRST_GENERATED)[0]
-    groups = sorted(
-        Settings.__bases__[::-1], key=lambda group: "first_week" not in group.model_fields
-    )
+    groups = dict.fromkeys([PlanningSettings, *reversed(Settings.__bases__)])
     sections = [(_heading(group), group) for group in groups]
     sections.append(("One table, under `[tables.NAME]`", TableSettings))
     return introduction + "".join(_section(*section) for section in sections)

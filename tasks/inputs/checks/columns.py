@@ -10,6 +10,7 @@ from tasks.inputs.findings import Severity, quoted
 from tasks.inputs.layout import WEEK_HEADER
 from tasks.inputs.names import did_you_mean, fold
 from tasks.inputs.schema import Column, Kind, Table
+from tasks.inputs.tables import TABLES
 from tasks.settings import Settings
 
 
@@ -17,17 +18,12 @@ def declared_checks(
     table: Table, given: Collection[str], codes: Mapping[str, Sequence[str]], settings: Settings
 ) -> Iterator[Check]:
     """`given` are the columns that the source has; `codes`, those of each master table read."""
-    # A product that is listed twice is a fault even if one of the two is not planned.
-    rows = "true" if table.is_master else "left_out is null"
-    in_use = ", ".join(
-        f"if(left_out is null or {name in table.key}, {raw}, null) as {raw}"
+    referring = {
+        name: codes[target]
         for name in given
-        for raw in (name, text_of(name), fault_of(name))
-    )
-    query = f"""
-        select source_row, {WEEK_HEADER}, {in_use}, {_key(table)} as row_key
-        from raw.{table.name} where {rows} and left_out is distinct from 'total'
-    """
+        if codes.get(target := table.by_name[name].refers_to or "")
+    }
+    query = _query(table, given, referring)
 
     def check(name: str, severity: Severity = "critical") -> partial[Check]:
         return partial(Check, table.name, name, severity, table.name, query)
@@ -44,14 +40,32 @@ def declared_checks(
         if column.is_number:
             in_range = between(name, column.least, column.largest)
             yield check(f"{name}_in_range")(in_range, partial(_explain_range, column), name, alike)
-        if known := codes.get(column.refers_to or ""):
+        if known := referring.get(name):
             may_warn = column.refers_to == "products" and settings.unknown_products == "warn"
-            in_set = Expectation("ExpectColumnValuesToBeInSet", name, {"value_set": list(known)})
             explain = partial(_explain_unknown, column, known, may_warn)
             severity: Severity = "warning" if may_warn else "critical"
-            yield check(f"{name}_known", severity)(in_set, explain, name, alike)
+            yield check(f"{name}_known", severity)(empty(f"{name}_unknown"), explain, name, alike)
     unique = Expectation("ExpectColumnValuesToBeUnique", "row_key", {})
     yield check("rows_unique")(unique, partial(_explain_repeat, table), None, ("row_key",))
+
+
+def _query(table: Table, given: Collection[str], referring: Collection[str]) -> str:
+    # A product that is listed twice is a fault even if one of the two is not planned.
+    rows = "left_out is distinct from 'total'" if table.is_master else "left_out is null"
+    columns = [
+        f"if(left_out is null or {name in table.key}, {raw}, null) as {raw}"
+        for name in given
+        for raw in (name, text_of(name), fault_of(name))
+    ]
+    # Looked up here, since Great Expectations takes seconds over a set of thousands of codes.
+    for name in referring:
+        target = TABLES[table.by_name[name].refers_to or ""]
+        is_known = f"own.{name} in (select {target.key[0]} from raw.{target.name})"
+        columns.append(f"if({is_known}, null, own.{name}) as {name}_unknown")
+    return f"""
+        select source_row, {WEEK_HEADER}, {", ".join(columns)}, {_key(table)} as row_key
+        from raw.{table.name} as own where {rows} order by own.rowid
+    """
 
 
 def _key(table: Table) -> str:

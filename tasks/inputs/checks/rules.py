@@ -212,6 +212,14 @@ RULES = (
         most=0,
     ),
     Rule(
+        "allergens_listed_apart",
+        "warning",
+        ("products",),
+        "{allergen} counts as one allergen. If it is several, put | between them.",
+        column="allergens",
+        most=0,
+    ),
+    Rule(
         "excluded_allergen_in_use",
         "warning",
         ("sites", "products"),

@@ -55,15 +55,13 @@ class Suites:
         return [_failed_positions(results[check.name]) for check in checks]
 
     def _expectation(self, check: Check) -> Any:
-        wanted, arguments = check.expectation, dict(check.expectation.arguments)
-        if codes := arguments.get("value_set"):
-            arguments["value_set"] = pl.Series(codes).str.replace_many(_ESCAPES).to_list()
+        wanted = check.expectation
         return getattr(self._gx.expectations, wanted.class_name)(
             column=wanted.column,
             severity=check.severity,
             notes=f"{check.table}: {check.name}",
             meta={"check": check.name},
-            **arguments,
+            **wanted.arguments,
         )
 
     def write_data_docs(self) -> None:

@@ -49,18 +49,24 @@ def _find_separator(start: str, header_score: Callable[[list[str]], int]) -> str
 
 
 def _read_regular(text: str, separator: str) -> pl.DataFrame | None:
-    """The fast way, for a file with no quotation marks and as many cells on every line."""
-    rows, width = text.count("\n") + 1, text.partition("\n")[0].count(separator) + 1
+    """The fast way, for a file with as many well-formed cells on every line."""
+    between = f"\\x{{{ord(separator):x}}}"
+    cell = f'(?:"(?:[^"]|"")*"|[^"{between}]*)'
+    rows = text.count("\n") + 1
+    width = re.sub('"[^"]*"', "", text.partition("\n")[0]).count(separator) + 1
     check_size(rows, width)
-    if '"' in text or width == 1 or text.count(separator) != rows * (width - 1):
-        return None
     with suppress(pl.exceptions.PolarsError, ValueError):
+        lines = pl.Series([text]).str.split("\n").explode()
+        if (
+            width == 1
+            or not lines.str.contains(f"^{cell}(?:{between}{cell}){{{width - 1}}}$").all()
+        ):
+            return None
         cells = pl.read_csv(
             text.encode(),
             has_header=False,
             separator=separator,
             schema={str(index): pl.String for index in range(width)},
-            truncate_ragged_lines=False,
         )
         if cells.height == rows:
             return cells

@@ -34,6 +34,10 @@ class Grid:
         """The names of the source's columns, which are their positions."""
         return [name for name in self.cells.columns if name not in (ROW, FIELDS)]
 
+    @property
+    def is_empty(self) -> bool:
+        return all(self.cells[place].count() == 0 for place in self.places)
+
 
 def check_size(rows: int, columns: int) -> None:
     for count, limit, what in [

@@ -73,9 +73,11 @@ def test_a_week_needs_its_year(read):
     assert "add a year column" in read(weeks("35")).faults[0]
 
 
-def test_a_bad_week_in_a_wide_header_is_reported_once(read):
-    table = read("sku,2026-W35,2026-X36,2026-W37\n0870,1,2,3\nB,1,2,3\n")
-    assert table.notes["week_headers_readable"].startswith('column "2026-X36": its header is not')
+@pytest.mark.parametrize("header", ["2026-X36", "Week 36 (estimate)"])
+def test_a_bad_week_in_a_wide_header_is_reported_once(read, header):
+    table = read(f"sku,2026-W35,{header}\n0870,1,2\nB,n/a,2\n")
+    assert table.notes["week_headers_readable"].startswith(f'column "{header}": its header is not')
+    assert table.notes["empty_cells_clear"].startswith('row 3: cells such as "n/a"')
     assert not table.faults
 
 
@@ -134,6 +136,19 @@ def test_allergens_in_any_case_or_spacing(read, text):
 def test_a_cell_that_cannot_be_read_is_a_fault(read, column, text, fault):
     [found] = read(f"sku,{column}\nA,{text}\n", "products").faults
     assert fault in found
+
+
+def test_ticks_beside_empty_cells_are_ambiguous(read):
+    assert "leaves open" in read("sku,planned\nA,x\nB,\n", "products").faults[0]
+    assert read("sku,planned\nA,x\nB,no\n", "products")["sku"] == ["A"]
+
+
+def test_a_large_file_reads_the_same_by_the_quick_way_and_the_careful_one(read):
+    lines = "".join(f'"P{n}";2026-W35;"{n},{n % 97}"\n' for n in range(25_000))
+    quick = read(f"sku;week;quantity\n{lines}")
+    careful = read(f"A title\nsku;week;quantity\n{lines}")
+    expected = [(f"P{n}", float(f"{n}.{n % 97}")) for n in range(25_000)]
+    assert quick["sku", "quantity"] == careful["sku", "quantity"] == expected
 
 
 def test_a_barcode_that_a_spreadsheet_rounded_is_a_fault(read):

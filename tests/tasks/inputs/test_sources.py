@@ -54,7 +54,8 @@ def test_one_workbook_gives_what_the_files_give_in_any_order(given):
         sheets[f" {name.upper()}"] = [header, *rows[::-1]]
     book = write_workbook(given.folder / "week 35.xlsx", Notes=[["Hello"]], **sheets)
     given.write(**dict.fromkeys(CLEAN))
-    for given.source in (book, given.folder):
+    for source in (book, given.folder):
+        given.source = source
         assert given.notes() == []
         assert inputs.input_hash(given.db) == from_files
 

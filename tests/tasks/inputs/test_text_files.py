@@ -30,7 +30,9 @@ SAME = {
     "past weeks": LONG + "GONE,2026-W34,unknown\n",
     "year and week": "Qty,Wk,Year,Item\n1495,35,2026,0870\n20,W36,2026,0870\n7,35,2026,B\n",
     "wide": "sku,name,26W35,2026W36,Total\n0870,Oats,1495,20,1515\nB,Rice,7,,7\nTotal,,1502,20,\n",
-    "wide with dates": "sku;17.08.2026;24.08.2026;31.08.2026\n0870;3;1 495;20\nB;4;7;n/a\n",
+    "wide with dates": "sku;17.08.2026;24.08.2026;31.08.2026\n0870;3;1 495;20\nB;4;7;\n",
+    "wide with more": "sku,Price 2026,2026-W35,2026-W36,FY26\n0870,2,1495,20,9\nB,2,7,,9\n",
+    "quoted": '"sku","week","quantity"\n"0870",26W35,"1495"\n"0870",26W36,20\n"B",26W35,7',
     "wide with a prefix": "sku,qty_202635,qty_202636\n0870,1495,20\nB,7,\n",
 }
 
@@ -54,6 +56,17 @@ def test_a_product_named_like_a_total_or_an_empty_word_is_kept(read):
     assert table.notes["all_rows_read"].startswith("row 4: left out as a total")
 
 
+def test_a_total_does_not_become_a_site_or_a_product(read):
+    assert read("site,hours\nN,10\nS,20\nAll sites,30\n", "sites")["site"] == ["N", "S"]
+    assert read("site,hours\nN,10\nAll Saints,20\n", "sites")["site"] == ["N", "All Saints"]
+    assert read("sku,cost\nSUM,1\nTotal (1 item),1\n", "products")["sku"] == ["SUM"]
+
+
+def test_an_optional_table_may_be_empty(given):
+    [warning] = given.write(firm_orders="").warnings()
+    assert warning.startswith("firm_orders.csv is empty, and counts as no rows.")
+
+
 def test_the_western_code_page_is_read_with_a_warning_and_others_on_request(read):
     western = read("sku,name\nA,Crème\n".encode("cp1252"), "products")
     assert western["name"] == ["Crème"]
@@ -70,6 +83,7 @@ def test_the_western_code_page_is_read_with_a_warning_and_others_on_request(read
         ("sku,unit_cost\nA,1\nB,13,75\n", "rows_aligned", "row 3: more cells"),
         ("sku,name,allergens\nA,Oats,\nB,Nuts, salted,\nC,Rye,\n", "rows_aligned", "row 3: more"),
         ("sku,name,allergens\nA,Oats,gluten\nB,nuts\n", "rows_complete", "row 3: fewer cells"),
+        ("sku,allergens,Allergy 2\nA,soy,nuts\n", "headers_known", 'column "Allergy 2" is not'),
         ("sku,,name\nA,nuts,Mix\n", "headers_known", 'row 2: "nuts" is not read'),
         (
             "sku,alergens\nA,nuts\n",
@@ -91,7 +105,7 @@ def test_cells_that_would_be_lost_or_moved_are_reported(read, content, check, st
         (bytes(range(128)) * 3, "no column for|quotation mark"),
         (LONG.replace("B,", '"B,'), "line 4 has a quotation mark"),
         (LONG.replace("quantity", "quantiy"), 'tables.forecast.columns.quantity = "quantiy"'),
-        (LONG.replace("quantity", "quantity (kg)"), "has no column for quantity"),
+        (LONG.replace("quantity", "quantity (kg)"), "no column for quantity.*Quantities are jars"),
         ("sku,week,qty,jars\nB,2026-W35,1,2\n", 'more than one column for quantity: "qty", "jars"'),
     ],
     ids=range(7),

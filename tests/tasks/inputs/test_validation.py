@@ -84,7 +84,7 @@ def test_firm_orders_that_cannot_be_filled_are_refused(given):
 def test_warnings_about_products(given):
     given.write(
         products="sku,unit_cost,allergens,min_lot\n0870,1,peanuts|nuts,11925\nB,,Peanut,11926\n"
-        "C,1,peanuts|soy,\n",
+        "C,1,peanuts|soy|egg/milk,\n",
         sites="site,hours_per_week,excluded_allergens\nNorth,40,soy|glutten\n",
     )
     # 11,925 jars at 300 an hour and a quarter of an hour to set up take just the 40 hours.
@@ -96,6 +96,7 @@ def test_warnings_about_products(given):
         'products.csv, row 4, column "sku": no site may fill "C"',
         'products.csv, row 3, column "min_lot": the smallest lot of "B", 11926 jars, fits nowhere',
         'products.csv, row 3, column "allergens": "peanut" is near "peanuts"',
+        'products.csv, row 4, column "allergens": "egg/milk" counts as one allergen.',
         'sites.csv, row 2, column "excluded_allergens": no product has "glutten"',
     )
 
