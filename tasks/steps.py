@@ -3,26 +3,21 @@
 import logging
 from pathlib import Path
 
-from models import integrated, lot_sizing, scheduling
+from models import scheduling
 from models.evaluate import evaluate
-from models.limits import Limits, Progress
 from models.lot_sizing.result import LotSizingResult
 from models.scheduling import SchedulingResult
 from tasks import inputs, monitoring, rolling
 from tasks.failures import RunFailed
 from tasks.marts import build_marts
 from tasks.orchestration import step
-from tasks.progress import ProgressLog, Watcher, describe
 from tasks.run import Run
-from tasks.settings import Settings
 from tasks.solved import write_solved
+from tasks.solving import solve_lots, solve_schedule
 from tasks.store import database, history, postgres
 from tasks.summary import Summary, summarise
 
 log = logging.getLogger(__name__)
-
-LOT_SIZING_SHARE = 0.9
-LEAST_SCHEDULING_SHARE = 0.05  # even when lot-sizing has overrun its share
 
 
 @step("Extract")
@@ -60,38 +55,18 @@ def size_lots(run: Run) -> LotSizingResult:
     scheduling.check_method(problem, settings.scheduling)
     products, sites = len(problem.products), len(problem.sites)
     log.info("Sizing lots: %d products, %d sites, %d weeks.", products, sites, problem.weeks)
-    lots = run.solver.solve(
-        lot_sizing.solve,
-        problem,
-        limits=limits_of(settings, LOT_SIZING_SHARE * settings.time_limit),
-        method=settings.lot_sizing,
-        options=settings.lot_sizing_options(),
-    )
+    lots = solve_lots(run.solver, problem, settings)
     run.journal.note(
         lot_sizing=lots.method, lot_sizing_status=lots.status, lot_sizing_seconds=lots.seconds
     )
-    ending = f"reached the {lots.status.replace('_', ' ')}"
-    log.info("%s", describe(Progress(ending, lots.seconds, lots.cost, lots.lower_bound, lots.gap)))
     return lots
 
 
 @step("Schedule")
-def schedule(run: Run, lots: LotSizingResult, watch: Watcher | None = None) -> SchedulingResult:
+def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
     """Decide the site and the running order of each week's fills."""
     run.journal.step("scheduling")
-    settings = run.settings
-    seconds = max(settings.time_limit - lots.seconds, LEAST_SCHEDULING_SHARE * settings.time_limit)
-    run.solver.call(scheduling.warm_up, settings.scheduling, settings.scheduling_options())
-    scheduled = run.solver.solve(
-        scheduling.solve,
-        run.problem,
-        lots.plan,
-        limits=limits_of(settings, seconds, watch),
-        method=settings.scheduling,
-        options=settings.scheduling_options(),
-    )
-    if lots.method in integrated.METHODS:
-        scheduled = integrated.keep_order(run.problem, lots.plan, scheduled, settings.micro_periods)
+    scheduled = solve_schedule(run.solver, run.problem, run.settings, lots)
     run.journal.note(scheduling=scheduled.method, scheduling_seconds=scheduled.seconds)
     log.info("Scheduled %d weeks in %.1f s.", run.problem.weeks, scheduled.seconds)
     return scheduled
@@ -127,13 +102,3 @@ def publish(run: Run, lots: LotSizingResult, scheduled: SchedulingResult) -> Sum
             message = f"{error} The next run catches up."
             monitoring.alert("fillplan.postgres.behind", message, summary)
     return summary
-
-
-def limits_of(settings: Settings, seconds: float, watch: Watcher | None = None) -> Limits:
-    return Limits(
-        time_limit=seconds,
-        target_gap=settings.target_gap,
-        seed=settings.seed,
-        solver=settings.solver,
-        on_progress=ProgressLog(watch),
-    )
