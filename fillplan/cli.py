@@ -8,6 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from fillplan import __version__
+from fillplan.commands.compare import compare
 from fillplan.commands.init import init
 from fillplan.commands.replay import replay
 from fillplan.commands.republish import republish
@@ -19,7 +20,7 @@ from fillplan.commands.validate import validate
 from fillplan.terminal import err, out
 from tasks.failures import Terminated, cause_of, is_foreseen, is_rejection
 
-COMMANDS = (init, validate, run, serve, status, runs, replay, republish)
+COMMANDS = (init, validate, run, serve, status, runs, replay, republish, compare)
 
 
 class _ExplainingFailures(TyperGroup):

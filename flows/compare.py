@@ -1,0 +1,42 @@
+"""Several methods on one input, side by side."""
+
+from pathlib import Path
+from typing import Any
+
+from prefect import flow
+
+from tasks.comparison.methods import checked_names, method_named
+from tasks.comparison.publishing import Comparison, publish_comparison
+from tasks.comparison.trying import Case, try_lot_sizing, try_scheduling
+from tasks.orchestration import weekly_run
+from tasks.steps import extract, validate
+from tasks.trial import open_trial
+
+
+@flow(name="compare-methods", persist_result=False)
+def compare_methods(
+    input_path: Path,
+    out_dir: Path,
+    methods: list[str] | None = None,
+    week: str | None = None,
+    settings: dict[str, Any] | None = None,
+) -> Comparison:
+    """Run each method on the same input and time limit. The current plan stays as it is.
+
+    Args:
+        input_path: The input folder or workbook, as an absolute path.
+        out_dir: The folder to publish the comparison to, as an absolute path.
+        methods: Lot-sizing or scheduling methods, or pairs such as woi+grasp. Without it, all.
+        week: The first week, such as 2026-W35. Without it, the week the run is due in.
+        settings: Settings that override those in the input's fillplan.toml.
+    """
+    names = checked_names(methods)
+    with weekly_run(input_path, out_dir, week, settings, open_trial, "Compare") as run:
+        validated = validate(extract(run, input_path))
+        case = Case(validated.problem, validated.settings)
+        chosen = [method_named(name, case.settings) for name in names]
+        # Methods that differ only in scheduling share their lots.
+        sizers = dict.fromkeys(method.lot_sizing for method in chosen)
+        lots = {name: try_lot_sizing(case, name) for name in sizers}
+        outcomes = [try_scheduling(case, method, lots[method.lot_sizing]) for method in chosen]
+        return publish_comparison(validated, chosen, outcomes)
