@@ -122,6 +122,8 @@ def _read_flag(cell: str, has_blanks: bool) -> bool:
 
 
 def _read_allergens(cell: str) -> str:
+    for part in cell.split("|"):
+        _refuse_errors(part)
     if untag(cell).lower() in TRUE:
         raise ValueError("does not say which allergens. List them, as in gluten|milk.")
     return "|".join(read_allergens(untag(cell)))

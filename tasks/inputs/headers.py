@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from tasks.inputs.allergen_columns import allergen_cells, names_an_allergen
 from tasks.inputs.findings import Note, Unreadable, listed, quoted
 from tasks.inputs.names import fold, nearest
 from tasks.inputs.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
@@ -26,16 +27,18 @@ _MEASURE_WORD = re.compile(r"^(?:quantity|qty|forecast|demand|jars|hours)[\s_:]+
 
 @dataclass(frozen=True)
 class Header:
-    """Places are the grid's column names. `weeks` is filled for a wide layout only."""
+    """Places are the grid's column names. `weeks` is filled for a wide layout only, and
+    `allergens` for products whose allergens are spread over several columns."""
 
     row: int
     texts: dict[str, str]
     places: dict[str, str]
     weeks: dict[str, str]
+    allergens: dict[str, pl.Expr]
 
     @property
     def others(self) -> dict[str, str]:
-        used = {*self.places.values(), *self.weeks}
+        used = {*self.places.values(), *self.weeks, *self.allergens}
         return {place: text for place, text in self.texts.items() if place not in used}
 
     def place_of(self, text: str, setting: str) -> str:
@@ -68,13 +71,16 @@ def find_header(grid: Grid, table: Table, options: TableSettings) -> Header:
     texts = {place: untag(text) for place, text in zip(grid.places, values, strict=True) if text}
     ignored = set(map(fold, options.ignore))
     usable = {place: text for place, text in texts.items() if fold(text) not in ignored}
-    places = _match(usable, cells.filter(pl.col(ROW) > row), table, options)
+    body = cells.filter(pl.col(ROW) > row)
+    places = _match(usable, body, table, options)
+    unread = {place: text for place, text in usable.items() if place not in places.values()}
     weeks = {}
     if table.weekly and not {"week", table.weekly} <= places.keys():
-        weeks = _week_columns({p: text for p, text in usable.items() if p not in places.values()})
+        weeks = _week_columns(unread)
     if weeks:
         places = {name: at for name, at in places.items() if name not in ("week", table.weekly)}
-    header = Header(row, texts, places, weeks)
+    allergens = allergen_cells(body, unread) if "allergens" in table.by_name else {}
+    header = Header(row, texts, places, weeks, allergens)
     _require_columns(header, table, options)
     return header
 
@@ -87,7 +93,8 @@ def unknown_headers(header: Header, table: Table, options: TableSettings) -> lis
     allergens = next((c.name for c in table.columns if c.kind is Kind.ALLERGENS), None)
     notes = []
     for text in header.others.values():
-        meant = allergens if "allerg" in fold(text) else _meant(text, lacking)
+        is_allergen = "allerg" in fold(text) or names_an_allergen(text)
+        meant = allergens if is_allergen else _meant(text, lacking)
         if meant and fold(text) not in settled:
             message = (
                 f"column {quoted(text)} is not read. Did you mean {meant}? Rename it, or name it "
@@ -179,6 +186,8 @@ def _remedy(header: Header, table: Table, missing: list[str]) -> str:
     )
     if "quantity" in missing and re.search(r"(?<![a-z])(kg|g|l|lit(re|er)s?)\b", others):
         return "Quantities are jars: convert them, and call the column quantity."
+    if missing[0].startswith("hours") and re.search(r"(?<![a-z])min(ute)?s?\b", others):
+        return f"Times are hours: convert the minutes, and call the column {missing[0]}."
     if {"week", table.weekly} <= set(missing):
         return f"{remedy} For a column per week, write the headers as 2026-W35."
     return f"{remedy} If it is several in one, set separator." if len(header.texts) == 1 else remedy

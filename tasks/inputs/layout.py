@@ -7,6 +7,7 @@ import polars as pl
 from tasks.inputs.findings import Note, Unreadable, listed, quoted, rows_named
 from tasks.inputs.headers import Header
 from tasks.inputs.names import fold, spellings
+from tasks.inputs.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
 from tasks.inputs.readers.grid import FIELDS, ROW, Grid, untagged
 from tasks.inputs.schema import Kind, Table
 from tasks.inputs.words import DASH, HAS_TOTAL, IS_TOTAL, is_empty_word
@@ -17,6 +18,7 @@ WEEK_HEADER = "week_header"
 DAY = "day"
 
 _MEASURES = spellings("key figure, measure, data field, scenario")
+_UNIT_CELL = rf"(?i)^[(\[]?(?:(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|-)/?){{1,2}}[)\]]?$"
 
 Known = Mapping[str, Set[str]]
 
@@ -46,6 +48,12 @@ def lay_out(
         *(untagged(place).alias(DAY) for place in days[:1] if "week" in header.places),
         *(pl.col(place).alias(name) for name, place in header.places.items()),
     )
+    if header.allergens:
+        listed_too = [pl.col(at) for name, at in header.places.items() if name == "allergens"]
+        joined = pl.concat_str(
+            *listed_too, *header.allergens.values(), separator="|", ignore_nulls=True
+        )
+        rows = rows.with_columns(body.select(allergens=joined.replace("", None)))
     if not header.weeks:
         return rows.with_columns(pl.lit(None, pl.String).alias(WEEK_HEADER)), notes
     rows, words = _unpivot(rows, header, table)
@@ -88,7 +96,7 @@ def _part_places(header: Header, table: Table, options: TableSettings) -> list[s
 def _is_furniture(
     grid: Grid, header: Header, table: Table, parts: list[str], known: Known
 ) -> pl.Expr:
-    """Totals, remarks, rules and repeated headers."""
+    """Totals, remarks, rules, a row of units and repeated headers."""
     column = next(c for c in table.columns if c.required and c.kind is Kind.CODE)
     place = header.places[column.name]
     code, first_cell = untagged(place), pl.coalesce(grid.places)
@@ -112,7 +120,11 @@ def _is_furniture(
     is_header = (code == header.texts[place]) & pl.all_horizontal(
         untagged(at) == header.texts[at] for at in header.places.values()
     )
-    return is_total | ((is_remark | is_rule | is_header) & is_unknown)
+    is_units = (pl.col(ROW) == header.row + 1) & pl.all_horizontal(
+        pl.col(place).is_null() | pl.col(place).str.contains(DASH),
+        pl.col(grid.places).str.contains(_UNIT_CELL).fill_null(True),
+    )
+    return is_total | is_units | ((is_remark | is_rule | is_header) & is_unknown)
 
 
 def _misshapen_rows(body: pl.DataFrame, grid: Grid, header: Header) -> list[Note]:

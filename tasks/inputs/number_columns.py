@@ -38,7 +38,11 @@ def read_numbers(
         votes = found.votes or (elsewhere if len(elsewhere) == 1 else None)
         mark = given or (votes.most_common(1)[0][0] if votes else None)
         if not mark and found.both_ways:
-            notes += _doubt(rows, column, headers[column], found.both_ways, writes_points)
+            doubts = _doubt(rows, column, headers[column], found.both_ways, writes_points)
+            notes += doubts
+            if column.whole and any(note.check_name == "decimal_mark_clear" for note in doubts):
+                # The column is refused. Its 1.200 need not be reported again, as no whole number.
+                mark = "," if "." in found.both_ways[0] else "."
         read = partial(_read, column=column, mark=mark or ".")
         rows = read_each(rows, column, read, quick=_plain_numbers(column, mark or "."))
     return rows, notes

@@ -19,7 +19,7 @@ SKU = Column(
         "product code, product no, product number, article code, article no, article number,"
         "material number, stock code, part number"
     ),
-    fallbacks=spellings("item, product, article, material, code"),
+    fallbacks=spellings("item, product, article, material, code, row labels"),
     refers_to="products",
 )
 SITE = Column(
@@ -217,6 +217,24 @@ CHANGEOVERS = Table(
         replace(SITE, required=False),
     ),
 )
+ACTUALS = Table(
+    "actuals",
+    aliases=spellings("actual, actual sales, actual demand"),
+    key=("sku", "week"),
+    weekly="quantity",
+    parts=FORECAST.parts,
+    columns=(
+        SKU,
+        WEEK,
+        _also(
+            replace(QUANTITY, whole=False, least=-limits.JARS, dash_is_zero=True),
+            "actual qty, sales qty, sold qty",
+            "actual, actuals, sales, sold, demand",
+        ),
+        YEAR,
+        UNIT,
+    ),
+)
 
 TABLES = {
     table.name: table
@@ -229,5 +247,6 @@ TABLES = {
         FIRM_ORDERS,
         FILL_RATES,
         CHANGEOVERS,
+        ACTUALS,
     )
 }

@@ -30,7 +30,10 @@ _TIME = re.compile(
     r" ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$",
     re.ASCII,
 )
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
+_BEFORE_A_DATE = re.compile(
+    r"^(?:w/?[cbe]|week (?:of|commencing|starting|ending)|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)"
+    r"[.,]* "
+)
 _MONTHS = (
     "january januar januari janvier enero",
     "february februar februari février febrero",
@@ -97,9 +100,13 @@ def possible_orders(texts: Iterable[str], near_year: int) -> list[DateOrder]:
     distinct = [day for day in days if not re.match(r"\d{4}", day)]
     readings = {order: [_period(text, order) for text in distinct] for order in DATE_ORDERS}
 
-    def score(order: DateOrder) -> tuple[int, bool]:
+    # Those who put the month first write slashes or dashes, and not 07.09.2026.
+    is_dotted = all(re.fullmatch(r"\d\d?\. ?\d\d?\. ?\d{4}", text) for text in distinct)
+
+    def score(order: DateOrder) -> tuple[int, bool, bool]:
         years = [int(period[:4]) for period in readings[order] if period]
-        return len(years), all(abs(year - near_year) <= 1 for year in years)
+        is_near = all(abs(year - near_year) <= 1 for year in years)
+        return len(years), is_near, is_dotted and order == "dmy"
 
     best = max(map(score, DATE_ORDERS))
     orders = {tuple(readings[order]): order for order in DATE_ORDERS[::-1] if score(order) == best}
@@ -144,7 +151,7 @@ def _moment(text: str, order: DateOrder, zone: dt.tzinfo) -> dt.datetime:
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and int(text[:5]) in _EXCEL_DAYS:
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(text) * 86_400))
     time = _TIME.search(text)
-    day = _day(_WEEKDAY.sub("", text[: time.start()] if time else text), order)
+    day = _day(_BEFORE_A_DATE.sub("", text[: time.start()] if time else text), order)
     if not time:
         return day
     hour = int(time["hour"])

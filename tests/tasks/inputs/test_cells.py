@@ -153,3 +153,39 @@ def test_a_large_file_reads_the_same_by_the_quick_way_and_the_careful_one(read):
 
 def test_a_barcode_that_a_spreadsheet_rounded_is_a_fault(read):
     assert "has rounded" in read("sku\n8.71E+12\n", "products").faults[0]
+
+
+def test_dates_with_points_have_the_day_first_unless_one_cannot(read):
+    table = read(weeks("07.09.2026"))
+    assert (table["week"], table.notes) == (["2026-W37"], {})
+    assert read(weeks("09.07.2026", "09.14.2026"))["week"] == ["2026-W37", "2026-W38"]
+
+
+def test_jars_that_read_both_ways_are_one_finding(read):
+    table = read(stock("1.200", "15.400", "35"), "inventory")
+    assert (list(table.notes), table.faults) == (["decimal_mark_clear"], [])
+    whole = read(stock("12.000", separator=","), "inventory")
+    assert (whole["quantity"], list(whole.notes)) == ([12], ["decimal_mark_likely"])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "sku,Milk,Contains gluten,Peanuts\nA,x,yes,\nB,,no,0\n",
+        "sku,Allergen 1,Allergen 2\nA,milk,Gluten\nB,none,\n",
+        "sku,allergens,gluten\nA,milk,1\nB,,0\n",
+    ],
+)
+def test_allergens_may_be_spread_over_columns(read, content):
+    table = read(content, "products")
+    assert (table["allergens"], table.notes) == (["gluten|milk", None], {})
+
+
+def test_a_failed_look_up_in_one_of_several_allergen_columns_is_a_fault(read):
+    assert "is an error" in read("sku,allergen 1,allergen 2\nA,milk,#N/A\n", "products").faults[0]
+
+
+@pytest.mark.parametrize("cell", ["traces", "#N/A"])
+def test_a_column_for_one_allergen_that_is_no_flag_is_not_passed_over(read, cell):
+    table = read(f"sku,peanuts\nA,x\nB,{cell}\n", "products")
+    assert table.notes["headers_known"].startswith('column "peanuts" is not read.')

@@ -30,6 +30,9 @@ SAME = {
     "past weeks": LONG + "GONE,2026-W34,unknown\n",
     "year and week": "Qty,Wk,Year,Item\n1495,35,2026,0870\n20,W36,2026,0870\n7,35,2026,B\n",
     "wide": "sku,name,26W35,2026W36,Total\n0870,Oats,1495,20,1515\nB,Rice,7,,7\nTotal,,1502,20,\n",
+    "units row": "sku,week,quantity\n,,(jars)\n0870,26W35,1495\n0870,26W36,20\nB,26W35,7\n",
+    "pivot table": "Sum of qty,Column Labels\nRow Labels,w/c 24 Aug 26,w/c 31 Aug 26,Grand Total\n"
+    "0870,1495,20,1515\nB,7,,7\nGrand Total,1502,20,1522\n",
     "wide with dates": "sku;17.08.2026;24.08.2026;31.08.2026\n0870;3;1 495;20\nB;4;7;\n",
     "wide with more": "sku,Price 2026,2026-W35,2026-W36,FY26\n0870,2,1495,20,9\nB,2,7,,9\n",
     "quoted": '"sku","week","quantity"\n"0870",26W35,"1495"\n"0870",26W36,20\n"B",26W35,7',
