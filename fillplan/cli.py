@@ -19,6 +19,7 @@ from fillplan.commands.status import status
 from fillplan.commands.validate import validate
 from fillplan.terminal import err, out
 from tasks.failures import Terminated, cause_of, is_foreseen, is_rejection
+from tasks.processes import collect_rarely
 
 COMMANDS = (init, validate, run, serve, status, runs, replay, republish, compare)
 
@@ -70,5 +71,6 @@ def _terminate(*_: object) -> None:
 
 
 def main() -> None:
+    collect_rarely()
     signal.signal(signal.SIGTERM, _terminate)
     app(prog_name="fillplan")

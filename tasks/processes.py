@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import os
 import signal
 import subprocess
@@ -22,7 +23,7 @@ def start_child(
     """
     program = (
         f"import sys; sys.path[:] = {sys.path!r}\n"
-        f"from {__name__} import die_with; die_with({os.getpid()})\n"
+        f"import {__name__} as own; own.die_with({os.getpid()}); own.collect_rarely()\n"
         f"from {main.__module__} import {main.__name__} as main; main(*sys.argv[1:])"
     )
     return subprocess.Popen(
@@ -31,6 +32,11 @@ def start_child(
         start_new_session=True,
         **streams,
     )
+
+
+def collect_rarely() -> None:
+    """Looking for garbage every 700 objects makes importing and compiling a quarter slower."""
+    gc.set_threshold(100_000)
 
 
 def die_with(parent: int) -> None:
