@@ -7,7 +7,7 @@ from prefect import flow
 
 from tasks.comparison.methods import checked_names, method_named
 from tasks.comparison.publishing import Comparison, publish_comparison
-from tasks.comparison.trying import Case, try_lot_sizing, try_scheduling
+from tasks.comparison.trying import try_lot_sizing, try_scheduling
 from tasks.orchestration import weekly_run
 from tasks.steps import extract, validate
 from tasks.trial import open_trial
@@ -33,10 +33,7 @@ def compare_methods(
     names = checked_names(methods)
     with weekly_run(input_path, out_dir, week, settings, open_trial, "Compare") as run:
         validated = validate(extract(run, input_path))
-        case = Case(validated.problem, validated.settings)
-        chosen = [method_named(name, case.settings) for name in names]
-        # Methods that differ only in scheduling share their lots.
-        sizers = dict.fromkeys(method.lot_sizing for method in chosen)
-        lots = {name: try_lot_sizing(case, name) for name in sizers}
-        outcomes = [try_scheduling(case, method, lots[method.lot_sizing]) for method in chosen]
+        chosen = [method_named(name, run.settings) for name in names]
+        lots = try_lot_sizing(validated, chosen)
+        outcomes = try_scheduling(validated, chosen, lots)
         return publish_comparison(validated, chosen, outcomes)

@@ -1,23 +1,17 @@
 """A solver's progress as log lines: often at first, and less so as the solve goes on."""
 
 import logging
-from collections.abc import Callable
 
 from models.limits import Progress
 
 log = logging.getLogger(__name__)
 
-Watcher = Callable[[Progress], None]
-
 
 class ProgressLog:
-    def __init__(self, watch: Watcher | None = None) -> None:
-        self._watch = watch  # is told of every moment, logged or not
+    def __init__(self) -> None:
         self._next_due = 0.0
 
     def __call__(self, progress: Progress) -> None:
-        if self._watch:
-            self._watch(progress)
         if progress.seconds >= self._next_due:
             self._next_due = progress.seconds + max(2.0, progress.seconds / 8)
             log.info("%s", describe(progress))

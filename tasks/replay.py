@@ -30,7 +30,8 @@ def kept_settings(folder: OutputFolder, run_id: str) -> Settings:
     with database.reading(folder) as db:
         run = history.published_run(db, run_id)
     settings = Settings.model_validate_json(run["settings"])
-    return settings.model_copy(update={"postgres_url": None, "retention_runs": None})
+    elsewhere = ("postgres_url", "retention_runs", "dask_scheduler")
+    return settings.model_copy(update=dict.fromkeys(elsewhere))
 
 
 def restore_inputs(folder: OutputFolder, run_id: str, run: Run) -> None:

@@ -8,6 +8,7 @@ while the parent starts Prefect and checks the input.
 import contextlib
 import dataclasses
 import functools
+import itertools
 import logging
 import os
 import pickle
@@ -17,10 +18,11 @@ import tempfile
 import threading
 import traceback
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from typing import IO, Any, TypeVar
 
-from models.limits import Limits, MethodError, Progress
+from models.limits import Limits, MethodError, Progress, available_cores
 from tasks.failures import RunFailed
 from tasks.processes import how_it_ended, kill_child, start_child
 
@@ -28,47 +30,64 @@ log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 Message = tuple[str, Any]
+Inboxes = dict[int, "queue.Queue[Message]"]  # by the ticket of a request
 
 # A solver that says nothing for this long past its time limit is taken to hang.
 SILENCE_SECONDS = 900.0
+_STARTING = 0  # the ticket under which the child says that it is ready
 
 
 class SolverProcess:
     def __init__(self) -> None:
+        self._tickets, self._ending = itertools.count(_STARTING + 1), threading.Lock()
         self._start()
 
     def solve(
         self, solve: Callable[..., Result], *data: object, limits: Limits, **options: object
     ) -> Result:
         """Call `solve(*data, limits, **options)` in the child, passing its progress on."""
-        relaying = dataclasses.replace(limits, on_progress=_relay_progress)
-        return self._ask(functools.partial(solve, *data, relaying, **options), limits)
+        self._require_ready()
+        return self._ask(functools.partial(solve, *data, **options), limits, alongside=False)
+
+    def solve_alongside(self, solve: Callable[[Limits], Result], limits: Limits) -> Result:
+        """The same for several threads at once, after a `call` has readied the child."""
+        return self._ask(solve, limits, alongside=True)
 
     def call(self, function: Callable[..., Result], *arguments: object) -> Result:
-        return self._ask(functools.partial(function, *arguments), Limits())
+        self._require_ready()
+        return self._ask(functools.partial(function, *arguments), None, alongside=False)
 
-    def _ask(self, request: Callable[[], Result], limits: Limits) -> Result:
-        if self._child.returncode is not None:
-            self._start()
+    def _ask(self, work: Callable[..., Result], limits: Limits | None, alongside: bool) -> Result:
+        ticket, own = next(self._tickets), limits or Limits()
+        if limits:
+            relay = functools.partial(_relay_progress, ticket)
+            work = functools.partial(work, dataclasses.replace(limits, on_progress=relay))
+        request = ticket, alongside, pickle.dumps(work)
+        inbox = self._inboxes[ticket] = queue.Queue[Message]()
         try:
-            self._wait_until_ready()
-            with contextlib.suppress(BrokenPipeError):  # the next message says why
+            # If the pipe is broken or closed, the next message says why.
+            with contextlib.suppress(BrokenPipeError, ValueError):
                 _send(self._child.stdin, request)
+            if self._has_ended.is_set():
+                inbox.put(("ended", None))
             while True:
-                kind, content = self._receive(limits.time_limit + SILENCE_SECONDS)
+                kind, content = self._receive(inbox, own.time_limit + SILENCE_SECONDS)
                 if kind != "progress":
                     break
-                limits.report(content)
+                own.report(content)
         except BaseException:
             self.stop()
             raise
+        finally:
+            del self._inboxes[ticket]
         if kind == "error":
             raise content
         return content
 
     def stop(self) -> None:
-        kill_child(self._child)
-        self._output.close()
+        with self._ending:
+            kill_child(self._child)
+            self._output.close()
         with contextlib.suppress(OSError):
             assert self._child.stdin
             self._child.stdin.close()
@@ -78,26 +97,35 @@ class SolverProcess:
         self._child = start_child(
             serve, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._output
         )
-        self._ready = False
-        self._messages: queue.Queue[Message] = queue.Queue()
-        reading = (self._child.stdout, self._messages)
+        self._ready, self._has_ended, self._cause = False, threading.Event(), "it was stopped"
+        self._inboxes: Inboxes = {_STARTING: queue.Queue()}
+        reading = (self._child.stdout, self._inboxes, self._has_ended)
         threading.Thread(target=_read_messages, args=reading, daemon=True).start()
 
-    def _wait_until_ready(self) -> None:
+    def _require_ready(self) -> None:
+        if self._child.returncode is not None:
+            self._start()
         if not self._ready:
-            if self._messages.empty():
+            if self._inboxes[_STARTING].empty():
                 log.info("Loading the solver. The first run after installing also compiles it.")
-            self._receive(SILENCE_SECONDS)
+            try:
+                self._receive(self._inboxes[_STARTING], SILENCE_SECONDS)
+            except BaseException:
+                self.stop()
+                raise
             self._ready = True
 
-    def _receive(self, timeout: float) -> Message:
+    def _receive(self, inbox: "queue.Queue[Message]", timeout: float) -> Message:
         try:
-            message = self._messages.get(timeout=min(timeout, threading.TIMEOUT_MAX))
+            message = inbox.get(timeout=min(timeout, threading.TIMEOUT_MAX))
         except queue.Empty:
             raise RunFailed(f"The solver was stopped after {timeout:.0f} s of silence.") from None
         if message[0] == "ended":
+            with self._ending:  # all who wait are told the same, whoever stops the child first
+                if not self._output.closed:
+                    self._cause = how_it_ended(self._child, self._output)
             raise RunFailed(
-                f"The solver ended unexpectedly ({how_it_ended(self._child, self._output)}). "
+                f"The solver ended unexpectedly ({self._cause}). "
                 "Check the machine's memory, or try the other solver: --set solver=highs or glpk."
             )
         return message
@@ -127,13 +155,15 @@ def _send(pipe: IO[bytes] | None, message: object) -> None:
     pipe.flush()
 
 
-def _read_messages(pipe: IO[bytes], messages: "queue.Queue[Message]") -> None:
-    with pipe:
-        try:
-            while True:
-                messages.put(pickle.load(pipe))
-        except (EOFError, pickle.UnpicklingError):
-            messages.put(("ended", None))
+def _read_messages(pipe: IO[bytes], inboxes: Inboxes, has_ended: threading.Event) -> None:
+    with pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            ticket, *message = pickle.load(pipe)
+            if inbox := inboxes.get(ticket):
+                inbox.put(tuple(message))
+    has_ended.set()
+    for inbox in list(inboxes.values()):
+        inbox.put(("ended", None))
 
 
 @functools.cache
@@ -144,8 +174,8 @@ def _answers() -> IO[bytes]:
     return pipe
 
 
-def _relay_progress(progress: Progress) -> None:
-    _send(_answers(), ("progress", progress))
+def _relay_progress(ticket: int, progress: Progress) -> None:
+    _send(_answers(), (ticket, "progress", progress))
 
 
 def serve() -> None:
@@ -156,14 +186,23 @@ def serve() -> None:
 
     lot_sizing.warm_up()
     scheduling.warm_up()
-    _send(answers, ("ready", None))
-    while requests.peek(1):
-        try:
-            _send(answers, ("result", pickle.load(requests)()))
-        except MethodError as error:
-            _send(answers, ("error", error))
-        except Exception as error:
-            # Not every exception survives pickling, and none keeps its traceback.
-            failure = RuntimeError(f"The solver raised {type(error).__name__}: {error}")
-            failure.add_note(traceback.format_exc())
-            _send(answers, ("error", failure))
+    _send(answers, (_STARTING, "ready", None))
+    with ThreadPoolExecutor(available_cores()) as threads:
+        while requests.peek(1):
+            ticket, alongside, work = pickle.load(requests)
+            if alongside:
+                threads.submit(_answer, ticket, work)
+            else:
+                _answer(ticket, work)
+
+
+def _answer(ticket: int, work: bytes) -> None:
+    try:
+        _send(_answers(), (ticket, "result", pickle.loads(work)()))
+    except MethodError as error:
+        _send(_answers(), (ticket, "error", error))
+    except Exception as error:
+        # Not every exception survives pickling, and none keeps its traceback.
+        failure = RuntimeError(f"The solver raised {type(error).__name__}: {error}")
+        failure.add_note(traceback.format_exc())
+        _send(_answers(), (ticket, "error", failure))

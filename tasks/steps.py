@@ -14,6 +14,7 @@ from tasks.orchestration import step
 from tasks.run import Run
 from tasks.solved import write_solved
 from tasks.solving import solve_lots, solve_schedule
+from tasks.stability import keep_near_fills
 from tasks.store import database, history, postgres
 from tasks.summary import Summary, summarise
 
@@ -38,6 +39,7 @@ def validate(run: Run) -> Run:
         checks = inputs.validate(run.work_db, run.settings, previous.forecast if previous else None)
         monitoring.log_checks(checks)
         rolling.carry_frozen_weeks(run.work_db, run.settings, previous)
+        keep_near_fills(run.work_db, run.settings, previous)
     finally:
         monitoring.show_checks(run.work_db)
     run.journal.note(
@@ -55,7 +57,7 @@ def size_lots(run: Run) -> LotSizingResult:
     scheduling.check_method(problem, settings.scheduling)
     products, sites = len(problem.products), len(problem.sites)
     log.info("Sizing lots: %d products, %d sites, %d weeks.", products, sites, problem.weeks)
-    lots = solve_lots(run.solver, problem, settings)
+    lots = solve_lots(run)
     run.journal.note(
         lot_sizing=lots.method, lot_sizing_status=lots.status, lot_sizing_seconds=lots.seconds
     )
@@ -66,7 +68,7 @@ def size_lots(run: Run) -> LotSizingResult:
 def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
     """Decide the site and the running order of each week's fills."""
     run.journal.step("scheduling")
-    scheduled = solve_schedule(run.solver, run.problem, run.settings, lots)
+    scheduled = solve_schedule(run, lots)
     run.journal.note(scheduling=scheduled.method, scheduling_seconds=scheduled.seconds)
     log.info("Scheduled %d weeks in %.1f s.", run.problem.weeks, scheduled.seconds)
     return scheduled

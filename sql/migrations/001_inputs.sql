@@ -79,3 +79,9 @@ comment on table inputs.changeovers is 'Changeover hours by pair of products.';
 
 create table inputs.sources (run_id varchar not null, table_name varchar, source varchar, row_count bigint);
 comment on table inputs.sources is 'Where each input table was read from.';
+
+create table inputs.actuals (run_id varchar not null, sku varchar, week varchar, quantity bigint);
+comment on table inputs.actuals is 'Actual demand from the first week on, which only a backtest uses.';
+
+create table inputs.previous_fills (run_id varchar not null, sku varchar, week varchar, quantity bigint);
+comment on table inputs.previous_fills is 'With a stability_cost: the jars, or 0, that the previous plan had for each product in each near week.';

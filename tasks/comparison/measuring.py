@@ -9,8 +9,9 @@ import duckdb
 from models import integrated
 from models.evaluate import Evaluation, InvalidPlanError, evaluate
 from models.limits import Progress
+from models.planning import Solution
 from tasks.comparison.methods import Method
-from tasks.comparison.trying import NoPlan, Planned
+from tasks.comparison.trying import NoPlan
 from tasks.failures import cause_of
 from tasks.marts import build_marts
 from tasks.run import Run
@@ -30,8 +31,8 @@ class Measured:
     progress: list[Row] = field(default_factory=list)
 
 
-def measure(run: Run, outcomes: dict[Method, Planned | NoPlan]) -> Measured:
-    measured, plans = Measured(), [one for one in outcomes.values() if isinstance(one, Planned)]
+def measure(run: Run, outcomes: dict[Method, Solution | NoPlan]) -> Measured:
+    measured, plans = Measured(), [one for one in outcomes.values() if isinstance(one, Solution)]
     bounds = [plan.lots.lower_bound for plan in plans if plan.lots.lower_bound is not None]
     for position, (method, outcome) in enumerate(outcomes.items(), start=1):
         row: Row = {
@@ -57,7 +58,7 @@ def measure(run: Run, outcomes: dict[Method, Planned | NoPlan]) -> Measured:
     return measured
 
 
-def _kpis(run: Run, planned: Planned, evaluation: Evaluation) -> tuple[Row, list[Row]]:
+def _kpis(run: Run, planned: Solution, evaluation: Evaluation) -> tuple[Row, list[Row]]:
     write_solved(run.work_db, run.problem, run.settings, evaluation, planned.scheduled)
     build_marts(run.work_db, up_to="kpi_run")
     with duckdb.connect(run.work_db) as db:
@@ -65,7 +66,7 @@ def _kpis(run: Run, planned: Planned, evaluation: Evaluation) -> tuple[Row, list
         return kpis, rows(db, _JARS_BY_WEEK)
 
 
-def _costs(run: Run, planned: Planned, evaluation: Evaluation, best_bound: float | None) -> Row:
+def _costs(run: Run, planned: Solution, evaluation: Evaluation, best_bound: float | None) -> Row:
     lots, cost = planned.lots, evaluation.cost
     is_integrated = lots.method in integrated.METHODS
     return {
@@ -82,7 +83,7 @@ def _costs(run: Run, planned: Planned, evaluation: Evaluation, best_bound: float
     }
 
 
-def _effort(planned: Planned, horizon: int) -> Row:
+def _effort(planned: Solution, horizon: int) -> Row:
     lots, scheduled = planned.lots, planned.scheduled
     relaxations = [bound for bound in scheduled.lp_bounds[:horizon] if bound is not None]
     improvements = {**lots.improvements, **scheduled.improvements}
@@ -96,7 +97,7 @@ def _effort(planned: Planned, horizon: int) -> Row:
     }
 
 
-def _progress(planned: Planned) -> list[Row]:
+def _progress(planned: Solution) -> list[Row]:
     def moment(step: str, now: Progress, differences: int | None = None) -> Row:
         figures = {"seconds": now.seconds, "objective": now.objective, "bound": now.bound}
         return {"step": step, **figures, "weekly_differences": differences}

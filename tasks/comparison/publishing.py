@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from models.planning import Solution
 from tasks import monitoring
 from tasks.comparison.measuring import measure
 from tasks.comparison.methods import Method
 from tasks.comparison.page import write_comparison_page
 from tasks.comparison.tables import Table, notes, tables_of
-from tasks.comparison.trying import NoPlan, Planned
+from tasks.comparison.trying import NoPlan
 from tasks.orchestration import step
 from tasks.run import Run
 from tasks.trial import publish_trial
@@ -27,7 +28,7 @@ class Comparison:
 
 @step("Publish the comparison")
 def publish_comparison(
-    run: Run, methods: list[Method], outcomes: list[Planned | NoPlan]
+    run: Run, methods: list[Method], outcomes: list[Solution | NoPlan]
 ) -> Comparison:
     """Measure every method's plan, publish the figures and draw them."""
     measured = measure(run, dict(zip(methods, outcomes, strict=True)))

@@ -1,81 +1,72 @@
-"""Trying one method. Each task takes the problem as data and touches no file."""
+"""Trying the methods. Each solve is a task that takes the problem as data and touches no file."""
 
 import logging
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from models import scheduling
-from models.limits import Clock, Progress
+from models import planning
 from models.lot_sizing.result import LotSizingResult
-from models.problem import Problem
-from models.scheduling import SchedulingResult
+from models.planning import Solution
 from tasks.comparison.methods import UNSMOOTHED, Method
-from tasks.failures import cause_of, interruption_behind, is_rejection
-from tasks.orchestration import step
-from tasks.settings import Settings
-from tasks.solver_process import solver_process
-from tasks.solving import solve_lots, solve_schedule
+from tasks.failures import cause_of, is_rejection
+from tasks.run import Run
+from tasks.scale_out import Piece, spread
+from tasks.solving import limits_of, methods_of
 
 log = logging.getLogger(__name__)
 
-
-class Case:
-    """What all methods are given. Prefect would search a dataclass for futures, jar by jar."""
-
-    def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.problem, self.settings = problem, settings
+Lots = dict[str, LotSizingResult | Exception]  # by lot-sizing method
 
 
 @dataclass(frozen=True)
 class NoPlan:
     status: Literal["refused", "failed"]
     reason: str
-    lot_sizing_seconds: float
+    lot_sizing_seconds: float | None
 
 
-@dataclass(frozen=True, eq=False)
-class Planned:
-    lots: LotSizingResult
-    scheduled: SchedulingResult
-    scheduling_history: tuple[Progress, ...]
+def try_lot_sizing(run: Run, methods: list[Method]) -> Lots:
+    """Methods that differ only in scheduling share their lots."""
+    names = list(dict.fromkeys(method.lot_sizing for method in methods))
+    return dict(zip(names, spread(run, [_sizing(run, name) for name in names]), strict=True))
 
 
-@step("Size lots by {name}")
-def try_lot_sizing(case: Case, name: str) -> LotSizingResult | NoPlan:
-    """Size lots by one method, or say why it cannot."""
-    log.info("Sizing lots by %s.", name)
-    problem, clock = case.problem, Clock(case.settings.time_limit)
+def try_scheduling(run: Run, methods: list[Method], lots: Lots) -> list[Solution | NoPlan]:
+    """Schedule each method's lots, in the time that sizing them has left."""
+    pieces = {
+        method: Piece(
+            f"Schedule {method.name}",
+            planning.schedule,
+            run.problem,
+            lots[method.lot_sizing],
+            replace(methods_of(run.settings), scheduling=method.scheduling),
+            limits=limits_of(run.settings),
+        )
+        for method in methods
+        if not isinstance(lots[method.lot_sizing], Exception)
+    }
+    scheduled = dict(zip(pieces, spread(run, [*pieces.values()]), strict=True))
+
+    def outcome(method: Method) -> Solution | NoPlan:
+        sized = lots[method.lot_sizing]
+        if isinstance(sized, Exception):
+            return _no_plan(method, sized, None)
+        found = scheduled[method]
+        return _no_plan(method, found, sized.seconds) if isinstance(found, Exception) else found
+
+    return list(map(outcome, methods))
+
+
+def _sizing(run: Run, name: str) -> Piece[LotSizingResult]:
+    # A scheduling method that refuses the problem is not to be blamed on these lots.
+    problem, methods = run.problem, replace(methods_of(run.settings), scheduling="auto")
     if name == UNSMOOTHED:
-        problem, name = replace(problem, smoothing_cost=0.0), "milp"
-    settings = case.settings.model_copy(update={"lot_sizing": name})
-    try:
-        with solver_process() as solver:
-            solver.call(int)  # waits for the solver to load, which is not the method's time
-            clock = Clock(settings.time_limit)
-            return solve_lots(solver, problem, settings)
-    except Exception as error:
-        return _no_plan(error, clock.elapsed)
+        problem = replace(problem, smoothing_cost=0.0)
+    methods = replace(methods, lot_sizing="milp" if name == UNSMOOTHED else name)
+    limits = limits_of(run.settings)
+    return Piece(f"Size lots by {name}", planning.size_lots, problem, methods, limits=limits)
 
 
-@step("Schedule {method.name}")
-def try_scheduling(case: Case, method: Method, lots: LotSizingResult | NoPlan) -> Planned | NoPlan:
-    """Schedule the lots by one method, in the time that sizing them has left."""
-    if isinstance(lots, NoPlan):
-        return lots
-    log.info("Scheduling the lots of %s by %s.", method.lot_sizing, method.scheduling)
-    settings = case.settings.model_copy(update={"scheduling": method.scheduling})
-    history: list[Progress] = []
-    try:
-        scheduling.check_method(case.problem, method.scheduling)
-        with solver_process() as solver:
-            scheduled = solve_schedule(solver, case.problem, settings, lots, history.append)
-    except Exception as error:
-        return _no_plan(error, lots.seconds)
-    return Planned(lots, scheduled, tuple(history))
-
-
-def _no_plan(error: Exception, seconds: float) -> NoPlan:
-    if interruption_behind(error):
-        raise error
-    log.info("No plan. %s", cause_of(error))
+def _no_plan(method: Method, error: Exception, seconds: float | None) -> NoPlan:
+    log.info("%s has no plan. %s", method.name, cause_of(error))
     return NoPlan("refused" if is_rejection(error) else "failed", cause_of(error), seconds)

@@ -4,10 +4,18 @@ from tasks.settings.inputs import InputSettings
 from tasks.settings.lot_sizing import LotSizingSettings
 from tasks.settings.operations import OperationSettings
 from tasks.settings.planning import PlanningSettings
+from tasks.settings.rolling import RollingSettings
+from tasks.settings.scale_out import ScaleOutSettings
 from tasks.settings.scheduling import SchedulingSettings
 
 
 class Settings(
-    OperationSettings, InputSettings, SchedulingSettings, LotSizingSettings, PlanningSettings
+    ScaleOutSettings,
+    OperationSettings,
+    InputSettings,
+    RollingSettings,
+    SchedulingSettings,
+    LotSizingSettings,
+    PlanningSettings,
 ):
     """The settings of one run."""

@@ -9,7 +9,12 @@ from tasks.settings.planning import PlanningSettings
 from tests.support.documents import DOCS
 
 FIRST_GENERATED = "\n## Planning\n"
-_HEADINGS = {"LotSizingSettings": "Lot-sizing", "OperationSettings": "Operations"}
+_HEADINGS = {
+    "LotSizingSettings": "Lot-sizing",
+    "OperationSettings": "Operations",
+    "RollingSettings": "Stability and backtests",
+    "ScaleOutSettings": "Scale-out",
+}
 
 
 def settings_page():

@@ -1,0 +1,1 @@
+"""Planning week after week against sales that turn out otherwise than forecast."""

@@ -1,0 +1,103 @@
+"""Sends pieces to a Dask scheduler. Dask itself reruns the pieces of a worker that is lost."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext, suppress
+from importlib.metadata import version
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+import distributed
+from prefect.context import TaskRunContext
+from prefect.settings import PREFECT_API_URL
+from prefect.states import State
+from prefect_dask import DaskTaskRunner
+
+from tasks.failures import RunFailed, cause_of, interruption_behind
+from tasks.orchestration import under_prefect
+from tasks.scale_out import worker
+from tasks.scale_out.piece import Piece
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+def solve_on_cluster(
+    address: str, timeout: float, pieces: Sequence[Piece[Result]], seconds: float | None
+) -> dict[int, Result | Exception]:
+    """The outcomes by position. If the cluster fails, those that it gave until then."""
+    outcomes: dict[int, Result | Exception] = {}
+    try:
+        with DaskTaskRunner(address=address, client_kwargs={"timeout": timeout}) as runner:
+            threads = _threads(runner.client, timeout)
+            _require_same_version(runner.client)
+            log.info("Sending %d solves to %d Dask threads at %s.", len(pieces), threads, address)
+            if seconds is not None:
+                share = seconds * min(1.0, threads / len(pieces))
+                pieces = [piece.within(share) for piece in pieces]
+            for position, outcome in _as_finished(runner.client, _submit(runner, pieces), timeout):
+                outcomes[position] = outcome
+                if seconds is None:
+                    log.info("%s: finished on Dask.", pieces[position].name)
+    except Exception as error:
+        if interruption_behind(error):
+            raise
+        reason = cause_of(error).rstrip(".")
+        log.warning("Dask at %s is of no use: %s. Solving on this machine.", address, reason)
+    return outcomes
+
+
+def _threads(client: distributed.Client, timeout: float) -> int:
+    """The threads of all workers, once there is any."""
+    try:
+        client.wait_for_workers(1, timeout=timeout)
+    except TimeoutError:
+        raise RunFailed(f"it has had no worker for {timeout:g} s") from None
+    return max(1, sum(client.nthreads().values()))
+
+
+def _require_same_version(client: distributed.Client) -> None:
+    """Another version could read the same data and give another plan."""
+    own = version("fillplan")
+    for address, theirs in client.run(version, "fillplan", on_error="return").items():
+        if isinstance(theirs, ImportError | str) and theirs != own:
+            raise RunFailed(f"the worker at {address} does not have fillplan {own}")
+
+
+def _submit(runner: DaskTaskRunner, pieces: Sequence[Piece[Any]]) -> list[distributed.Future]:
+    client = runner.client
+    if not (under_prefect() and can_report(list(client.nthreads()), PREFECT_API_URL.value())):
+        return [client.submit(worker.outcome_on_worker, piece, pure=False) for piece in pieces]
+    # Prefect would send along the arguments of the calling task, which hold files and processes.
+    caller = TaskRunContext.get()
+    with caller.model_copy(update={"parameters": {}}) if caller else nullcontext():
+        return [runner.submit(worker.as_task, {"piece": piece}).wrapped_future for piece in pieces]
+
+
+def can_report(workers: Sequence[str], prefect_url: str | None) -> bool:
+    """Whether workers can record task runs: a Prefect server on loopback serves no other host."""
+    return urlsplit(prefect_url or "").hostname not in (*_LOOPBACK, None) or all(
+        urlsplit(address).hostname in _LOOPBACK for address in workers
+    )
+
+
+def _as_finished(
+    client: distributed.Client, futures: list[distributed.Future], timeout: float
+) -> Iterator[tuple[int, Any]]:
+    waiting = dict(enumerate(futures))
+    while waiting:
+        with suppress(TimeoutError):
+            distributed.wait(list(waiting.values()), timeout=1, return_when="FIRST_COMPLETED")
+        finished = [position for position, future in waiting.items() if future.done()]
+        if not finished:
+            _threads(client, timeout)
+        for position in finished:
+            # Dask would wait for ever to make a result again that was lost with the last worker.
+            with suppress(TimeoutError):
+                found = waiting[position].result(timeout=timeout)
+                del waiting[position]
+                is_state = isinstance(found, State)
+                yield position, found.result(raise_on_failure=False) if is_state else found
