@@ -1,5 +1,7 @@
 """Campaigns: when hours are dear, rare allergens are kept to some weeks, which saves cleans."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
@@ -32,7 +34,7 @@ def in_campaigns(
         access.changeovers[is_open, week] = changeovers[is_open]
         moved = ~is_open[fillers]
         fills[fillers[moved]], values[fillers[moved]] = without.fills[moved], values_without[moved]
-    return Capacity(access, capacity.hours)
+    return replace(capacity, access=access)
 
 
 def _open_sets(problem: Problem, worth: Floats, clean_cost: float, sites: int) -> Bools:

@@ -16,6 +16,8 @@ class Capacity:
 
     access: Access
     hours: Floats  # by week and pool
+    pool_of: Ints  # by site
+    speed: Floats  # by site: the pool's hours that one of its own counts for
 
     def hours_of(self, proposals: Proposals) -> tuple[Ints, Ints, Floats]:
         """For each chosen fill: its row, its position in the flattened `hours`, and its hours."""
@@ -55,7 +57,7 @@ def relaxed_capacity(problem: Problem) -> Capacity:
         longest_job = np.minimum(longest_job, hours)
     barred = problem.too_early | problem.is_firm
     by_week = np.where(barred[:, :, None], np.inf, changeovers[:, None, :])
-    return Capacity(Access(rates, by_week, longest_job, np.zeros_like(barred)), hours)
+    return Capacity(Access(rates, by_week, longest_job, np.zeros_like(barred)), hours, pool_of, speed)
 
 
 def site_pools(problem: Problem) -> tuple[Ints, Floats]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.arrays import Floats
 from models.evaluate import Evaluation, evaluate
 from models.limits import Clock, Limits, Progress
 from models.lot_sizing.result import LotSizingResult, Status
@@ -25,9 +26,11 @@ class Incumbent:
         limits: Limits,
         deep_cleans: bool = False,
         is_restricted: bool = False,
+        surcharge: Floats | None = None,
     ) -> None:
         self.problem, self.limits = problem, limits
-        self._deep_cleans, self._is_restricted = deep_cleans, is_restricted
+        self._deep_cleans, self._is_restricted = deep_cleans, is_restricted or surcharge is not None
+        self._surcharge = surcharge
         self.clock = Clock(limits.time_limit)
         self.plan: Plan | None = None
         self.evaluation: Evaluation | None = None
@@ -57,6 +60,8 @@ class Incumbent:
         evaluation = evaluate(self.problem, plan)
         cleaning = self.problem.deep_clean_cost * evaluation.deep_cleans
         objective = evaluation.cost.total + (cleaning if self._deep_cleans else 0.0)
+        if self._surcharge is not None:
+            objective += float(self._surcharge[plan.fills > 0].sum())
         if evaluation.faults or objective * (1 + 1e-12) >= self.objective:
             return False
         self.plan, self.evaluation, self.objective = plan, evaluation, objective

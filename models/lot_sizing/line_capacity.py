@@ -41,7 +41,7 @@ class LineCapacity:
                     changeovers[job.product, week, site], self.sites[job.product, week] = own, site
         hours = np.maximum(0, hours)
         must_fill = np.zeros(plan.fills.shape, dtype=np.bool_)
-        self.capacity = Capacity(Access(problem.rates, changeovers, hours, must_fill), hours)
+        self.capacity = Capacity(Access(problem.rates, changeovers, hours, must_fill), hours, np.arange(len(problem.sites)), np.ones(len(problem.sites)))
 
     def lines(self, chosen: Proposals) -> tuple[Lines, ...]:
         """The lines once every product has its `chosen` fills."""

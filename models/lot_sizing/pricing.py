@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats, Ints
+from models.arrays import Bools, Floats, Ints
 from models.lot_sizing.capacity import relaxed_capacity
 from models.lot_sizing.dynamic_programme import Access, Rules, price_products
 from models.lot_sizing.proposals import Proposals
@@ -25,18 +25,35 @@ class Prices:
 class Pricer:
     """Runs the dynamic programme for many products, on several threads."""
 
-    def __init__(self, problem: Problem, threads: int = 1, most_pieces: int = MOST_PIECES) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        threads: int = 1,
+        most_pieces: int = MOST_PIECES,
+        surcharge: Floats | None = None,
+    ) -> None:
+        """`surcharge` is by product and week, and counts as set-up cost."""
         self.rules = _rules(problem)
+        if surcharge is not None:
+            self.rules = self.rules._replace(setup_cost=self.rules.setup_cost + surcharge)
         self._threads, self._most_pieces = threads, most_pieces
 
-    def best(self, access: Access, prices: Prices, products: Ints) -> tuple[Proposals, Floats]:
-        """Each product's best fills, and a proven bound on its cost with the prices added."""
+    def best(
+        self, access: Access, prices: Prices, products: Ints, nudges: Floats | None = None
+    ) -> tuple[Proposals, Floats]:
+        """Each product's best fills, and a proven bound on its cost with the prices added.
+
+        `nudges` to the set-up costs bring out near-best fills. Only the bound includes them.
+        """
+        rules = self.rules
+        if nudges is not None:
+            rules = rules._replace(setup_cost=rules.setup_cost + nudges)
         fills = np.empty((len(products), len(prices.jars)), dtype=np.int64)
         pools, bounds = np.empty_like(fills), np.empty(len(products))
 
         def price(rows: slice) -> None:
             price_products(
-                self.rules, access, prices.jars, prices.hours, self._most_pieces,
+                rules, access, prices.jars, prices.hours, self._most_pieces,
                 products[rows], fills[rows], pools[rows], bounds[rows],
             )  # fmt: skip
 
@@ -62,6 +79,16 @@ class Pricer:
             + rules.buffer_cost[products] * shortfall.sum(axis=1)
             + rules.stockout_cost[products] * lost
         )
+
+    def keeps_rules(self, products: Ints, fills: Ints, is_chosen: Bools) -> Bools:
+        """For each row of fills in whole multiples: whether its chosen ones are allowed."""
+        rules = self.rules
+        broken = (
+            (fills < rules.smallest_lot[products, None])
+            | (fills > rules.largest_lot[products, None])
+            | (self.stock(products, fills)[0] > rules.cover_limit[products])
+        )
+        return ~(broken & is_chosen).any(axis=1)
 
     def stock(self, products: Ints, fills: np.ndarray) -> tuple[Floats, Floats]:
         """For each row of fills, the closing stock by week and all lost sales."""

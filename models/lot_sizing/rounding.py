@@ -44,11 +44,7 @@ def rounded(relaxation: Relaxation) -> Proposals:
     lots = np.cumsum(blend / np.bincount(row, weights)[:, None] / multiple, axis=1)
     # Rounding the running total keeps every stock level between those of the proposals mixed.
     fills = leading.fills + (np.diff(np.floor(lots + 0.5), prepend=0) * multiple).astype(np.int64)
-    broken = (leading.pools >= 0) & (
-        (fills < rules.smallest_lot[products, None])
-        | (fills > rules.largest_lot[products, None])
-        | (pricer.stock(products, fills)[0] > rules.cover_limit[products])
-    )
-    fills = np.where(broken.any(axis=1)[:, None], leading.fills, fills)
+    is_allowed = pricer.keeps_rules(products, fills, leading.pools >= 0)
+    fills = np.where(is_allowed[:, None], fills, leading.fills)
     every = Proposals.joined(pricer.proposals(products, fills, leading.pools), relaxation.kept)
     return every[np.argsort(every.products)]
