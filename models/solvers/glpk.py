@@ -31,7 +31,7 @@ class Glpk:
         with _ONE_AT_A_TIME:
             glpk.glp_term_out(glpk.GLP_OFF)
         self._problem = glpk.glp_create_prob()
-        self._needs_scaling = True
+        self._scaled_columns = 0  # how many there were at the last scaling; 0 asks for another
         self._has_basis = False
 
     def __del__(self, delete: Callable[[Any], None] = glpk.glp_delete_prob) -> None:
@@ -41,6 +41,7 @@ class Glpk:
         first = glpk.glp_add_rows(self._problem, len(lower))
         self.set_row_bounds(np.arange(len(lower)) + first - 1, lower, upper)
         self._set_entries(glpk.glp_set_mat_row, first, entries)
+        self._scaled_columns = 0
 
     def add_columns(self, costs: Floats, lower: Floats, upper: Floats, entries: csc_array) -> None:
         first = glpk.glp_add_cols(self._problem, len(costs))
@@ -148,9 +149,10 @@ class Glpk:
         return Solution(status, objective, None if bound is None else min(bound, objective), values)
 
     def _simplex(self, clock: Clock, dual: bool) -> Status:
-        if self._needs_scaling:
+        # Scaling after every round of new columns would take a quarter of column generation.
+        if (columns := glpk.glp_get_num_cols(self._problem)) >= 2 * self._scaled_columns:
             glpk.glp_scale_prob(self._problem, glpk.GLP_SF_GM | glpk.GLP_SF_EQ | glpk.GLP_SF_2N)
-            self._needs_scaling = False
+            self._scaled_columns = columns
         options = glpk.glp_smcp()
         glpk.glp_init_smcp(options)
         options.msg_lev = glpk.GLP_MSG_OFF
@@ -196,7 +198,6 @@ class Glpk:
             index_view[: end - start] = numbers[start:end]
             value_view[: end - start] = entries.data[start:end]
             setter(self._problem, first + offset, end - start, indices, values)
-        self._needs_scaling = True
 
 
 class _SearchWatcher:
