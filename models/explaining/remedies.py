@@ -1,0 +1,199 @@
+"""Changes to one product's fills that would remove a shortage: their cost, and what forbids them.
+
+A remedy adds a fill, enlarges one, or brings the next one forward. It takes what it can off the
+product's next fill, and leaves every other product as it is.
+"""
+
+from dataclasses import dataclass, replace
+from enum import IntFlag
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+from models.evaluate import Evaluation
+from models.explaining.room import Room
+from models.plan import Plan
+from models.problem import HOURS_TOLERANCE, Problem, Product
+from models.smoothing import smoothing_band
+
+LOOK_BACK_WEEKS = 8
+COST_PARTS = ("holding", "setup", "smoothing", "stability", "shortage")
+NO_FILL = -1
+
+
+class Rule(IntFlag):
+    """What a remedy breaks."""
+
+    FIRM_ORDER = 1
+    HOURS = 2
+    COVER = 4
+    LOT = 8
+
+
+@dataclass(frozen=True)
+class Remedy:
+    week: int
+    jars: int  # the size of that week's fill after the change
+    next_week: int  # of the fill that shrinks in return, or NO_FILL
+    next_jars: int
+    breaks: Rule
+    hours_missing: float
+    site: int  # the one with the most room
+    costs: dict[str, float]  # the change in each of COST_PARTS
+
+    @property
+    def saving(self) -> float:
+        return -sum(self.costs.values())
+
+
+class Remedies(NamedTuple):
+    """The fields of Remedy as arrays, and the shortage that each one removes."""
+
+    shortage: Ints
+    week: Ints
+    jars: Ints
+    next_week: Ints
+    next_jars: Ints
+    breaks: Ints
+    hours_missing: Floats
+    site: Ints
+    costs: Floats
+    ignores_smallest_lot: Bools
+
+    def one(self, at: int) -> Remedy:
+        return Remedy(
+            int(self.week[at]),
+            int(self.jars[at]),
+            int(self.next_week[at]),
+            int(self.next_jars[at]),
+            Rule(int(self.breaks[at])),
+            float(self.hours_missing[at]),
+            int(self.site[at]),
+            dict(zip(COST_PARTS, self.costs[at].tolist(), strict=True)),
+        )
+
+
+class RemedyFinder:
+    def __init__(
+        self, problem: Problem, plan: Plan, evaluation: Evaluation, surcharge: Floats | None
+    ) -> None:
+        self._problem, self._fills, self._stock = problem, plan.fills, evaluation.stock
+        self._room = Room(problem, plan, evaluation)
+        self._surcharge = np.zeros(plan.fills.shape) if surcharge is None else surcharge
+        self._jars_by_week = plan.fills.sum(axis=0)
+        band = smoothing_band(problem)
+        self._band = replace(band, low=band.low[:, None], high=band.high[:, None])
+
+    def find(self, product: int, weeks: Ints, is_stock_out: Bools) -> Remedies:
+        """For some of a product's shortages, none of them in a week that is too early to fill."""
+        shortage, changes, is_loose = self._proposals(product, weeks, is_stock_out)
+        week, jars, next_week, next_jars = changes
+        rows = np.arange(len(week))
+        # The extra column takes the NO_FILL entries.
+        fills = np.tile(np.append(self._fills[product], 0), (len(week), 1))
+        fills[rows, week], fills[rows, next_week] = jars, next_jars
+        fills = fills[:, :-1]
+        closing, lost = self._replay(product, fills)
+        missing, site = self._room.hours_missing(product, week, jars)
+
+        is_firm, most = self._problem.is_firm[product], self._problem.products[product].max_lot
+        beyond = (fills > 0) & ~is_firm & (closing > self._problem.cover_limit[product])
+        breaks = (
+            Rule.FIRM_ORDER.value * is_firm[week]
+            + Rule.HOURS.value * (missing > HOURS_TOLERANCE)
+            + Rule.COVER.value * beyond.any(axis=1)
+            + Rule.LOT.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
+        )
+        costs = self._extra_costs(product, fills, closing, lost)
+        return Remedies(
+            shortage, week, jars, next_week, next_jars, breaks, missing, site, costs, is_loose
+        )
+
+    def _proposals(
+        self, product: int, weeks: Ints, is_stock_out: Bools
+    ) -> tuple[Ints, Ints, Bools]:
+        """Each one's shortage, its first four fields as in Remedy, and if its lot is too small."""
+        problem, fills = self._problem, self._fills[product]
+        given, is_firm = problem.products[product], problem.is_firm[product]
+        shortage, week = self._weeks_to_fill_in(product, weeks)
+        next_week = self._next_fills(product)[weeks][shortage]
+        next_jars = np.where(next_week == NO_FILL, 0, fills[next_week])
+
+        # A jar in stock is always sold, so new jars first go to the sales lost on the way.
+        lost_so_far = np.cumsum(self._stock.lost_sales[product])
+        lost_before = np.append(0, lost_so_far)
+        wanted = lost_so_far + self._stock.shortfall[product]
+        for_week = np.where(is_stock_out, lost_so_far[weeks], wanted[weeks])[shortage]
+        for_spell = self._most_in_spell(product, wanted)[weeks][shortage]
+        for_move = np.maximum(for_week, lost_before[next_week] + next_jars)
+        for_move = np.where(next_week == NO_FILL, for_week, for_move)
+        exact = fills[week] + np.stack([for_week, for_spell, for_move]) - lost_before[week]
+        allowed = np.where(is_firm[week], exact, _as_lots(given, exact))
+        jars = np.concatenate([allowed, exact[:2]])
+        is_loose = np.concatenate([np.zeros_like(exact, dtype=bool), (allowed != exact)[:2]])
+
+        left_over = jars - fills[week] - (lost_before[next_week] - lost_before[week])
+        smaller = next_jars - np.maximum(0, left_over)
+        smaller = np.where(smaller > 0, _as_lots(given, smaller), 0)
+        is_new = is_loose.copy()
+        is_new[0], is_new[1:3] = True, allowed[1:] != allowed[0]
+        size, at = np.nonzero(is_new)
+        changes = np.stack([week[at], jars[size, at], next_week[at], smaller[size, at]])
+        return shortage[at], changes, is_loose[size, at]
+
+    def _weeks_to_fill_in(self, product: int, weeks: Ints) -> tuple[Ints, Ints]:
+        """Pairs of a shortage and a week: the last few up to it, and that of the last fill."""
+        every = np.arange(self._problem.weeks)
+        last_fill = np.maximum.accumulate(np.where(self._fills[product] > 0, every, NO_FILL))
+        is_near = (every <= weeks[:, None]) & (every >= weeks[:, None] - LOOK_BACK_WEEKS)
+        is_open = ~self._problem.too_early[product]
+        shortage, week = np.nonzero(is_open & (is_near | (every == last_fill[weeks, None])))
+        return shortage, week
+
+    def _next_fills(self, product: int) -> Ints:
+        """By week: the week of the next fill after it, unless there is none or it is firm."""
+        filled = np.flatnonzero(self._fills[product])
+        movable = np.append(
+            np.where(self._problem.is_firm[product, filled], NO_FILL, filled), NO_FILL
+        )
+        return movable[np.searchsorted(filled, np.arange(self._problem.weeks), side="right")]
+
+    def _most_in_spell(self, product: int, wanted: Ints) -> Ints:
+        """By week: the most that is wanted from then until the product is no longer short."""
+        is_short = (self._stock.lost_sales[product] + self._stock.shortfall[product]) > 0
+        most = wanted.tolist()
+        for week in np.flatnonzero(is_short[1:])[::-1].tolist():
+            most[week] = max(most[week], most[week + 1])
+        return np.array(most)
+
+    def _replay(self, product: int, fills: Ints) -> tuple[Ints, Ints]:
+        """For each row of fills: the closing stock by week, and the lost sales in all."""
+        opening = self._problem.products[product].opening_stock
+        balance = opening + np.cumsum(fills - self._problem.demand[product], axis=1)
+        lost_so_far = np.maximum(0, -np.minimum.accumulate(balance, axis=1))
+        return balance + lost_so_far, lost_so_far[:, -1]
+
+    def _extra_costs(self, product: int, fills: Ints, closing: Ints, lost: Ints) -> Floats:
+        problem, stock, now = self._problem, self._stock, self._fills[product]
+        given = problem.products[product]
+        more_fills = (fills > 0).astype(np.int64) - (now > 0)
+        shortfall = np.maximum(0, problem.buffer[product] - closing).sum(axis=1)
+        totals = self._jars_by_week[:, None]
+        more_excess = self._band.excess(totals + (fills - now).T) - self._band.excess(totals)
+        return np.column_stack(
+            [
+                given.holding_cost * (closing.sum(axis=1) - stock.closing[product].sum()),
+                given.setup_cost * more_fills.sum(axis=1),
+                problem.smoothing_cost * more_excess.sum(axis=0),
+                (more_fills * self._surcharge[product]).sum(axis=1),
+                given.stockout_cost * (lost - stock.lost_sales[product].sum())
+                + given.buffer_cost * (shortfall - stock.shortfall[product].sum()),
+            ]
+        ).astype(np.float64)
+
+
+def _as_lots(product: Product, jars: Ints) -> Ints:
+    """The smallest lots that hold these jars, be they above max_lot."""
+    multiple = product.lot_multiple
+    return np.maximum(product.smallest_lot, -(-jars // multiple) * multiple)

@@ -1,0 +1,137 @@
+"""The reason for each stock-out and thin buffer: what stands in the way of removing it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.evaluate import Evaluation
+from models.explaining.remedies import COST_PARTS, Remedies, Remedy, RemedyFinder, Rule
+from models.plan import Plan
+from models.problem import HOURS_TOLERANCE, Problem
+
+Reason = Literal[
+    "no_site",
+    "bulk_not_available",
+    "frozen_weeks",
+    "firm_order",
+    "not_enough_hours",
+    "cover_rule",
+    "lot_rule",
+    "cheaper",
+    "not_optimal",
+]
+
+_REASON_OF: dict[Rule, Reason] = {
+    Rule.FIRM_ORDER: "firm_order",
+    Rule.HOURS: "not_enough_hours",
+    Rule.COVER: "cover_rule",
+    Rule.LOT: "lot_rule",
+}
+_WORTH_SAVING = 0.005
+_SHORTAGES_AT_A_TIME = 64  # bounds the memory on a long horizon
+
+
+@dataclass(frozen=True)
+class Shortage:
+    kind: Literal["stock_out", "thin_buffer"]
+    product: int
+    week: int
+    jars: int
+    reason: Reason
+    remedy: Remedy | None  # None when no fill could come in time
+
+
+def explain_shortages(
+    problem: Problem, plan: Plan, evaluation: Evaluation, surcharge: Floats | None = None
+) -> list[Shortage]:
+    """`surcharge` is what lot-sizing added to the cost of a fill, by product and week."""
+    finder = RemedyFinder(problem, plan, evaluation, surcharge)
+    jars = np.stack([evaluation.stock.lost_sales, evaluation.stock.shortfall], axis=2)
+    return [
+        shortage
+        for product in np.flatnonzero(jars.any(axis=(1, 2))).tolist()
+        for shortage in _of_product(problem, finder, product, jars[product])
+    ]
+
+
+def _of_product(
+    problem: Problem, finder: RemedyFinder, product: int, jars: Ints
+) -> Iterator[Shortage]:
+    """`jars` has the lost sales and the shortfall of each week."""
+
+    def shortage(week: int, is_thin: int, reason: Reason, remedy: Remedy | None) -> Shortage:
+        kind: Literal["stock_out", "thin_buffer"] = "thin_buffer" if is_thin else "stock_out"
+        return Shortage(kind, product, week, int(jars[week, is_thin]), reason, remedy)
+
+    fillable = []
+    for week, is_thin in np.argwhere(jars).tolist():
+        if reason := _why_no_fill_comes_in_time(problem, product, week):
+            yield shortage(week, is_thin, reason, None)
+        else:
+            fillable.append((week, is_thin))
+    lot_fits = _smallest_lot_ever_fits(problem, product)
+    for start in range(0, len(fillable), _SHORTAGES_AT_A_TIME):
+        batch = fillable[start : start + _SHORTAGES_AT_A_TIME]
+        weeks, are_thin = np.array(batch).T
+        remedies = finder.find(product, weeks, are_thin == 0)
+        for found, (reason, remedy) in zip(batch, _verdicts(remedies, lot_fits), strict=True):
+            yield shortage(*found, reason, remedy)
+
+
+def _why_no_fill_comes_in_time(problem: Problem, product: int, week: int) -> Reason | None:
+    """Of several causes, the one that a planner can do least about."""
+    bulk_week = problem.products[product].available_from
+    if not problem.rates[product].any():
+        return "no_site"
+    if week < bulk_week:
+        return "bulk_not_available"
+    if week < problem.frozen_weeks:
+        all_firm = problem.is_firm[product, bulk_week : week + 1].all()
+        return "firm_order" if all_firm else "frozen_weeks"
+    return None
+
+
+def _smallest_lot_ever_fits(problem: Problem, product: int) -> bool:
+    given = problem.products[product]
+    hours = problem.hours.max(axis=1) - given.setup_hours + HOURS_TOLERANCE
+    return bool((hours * problem.rates[product] >= given.smallest_lot).any())
+
+
+def _verdicts(remedies: Remedies, lot_fits: bool) -> Iterator[tuple[Reason, Remedy]]:
+    """For each shortage, the first of these that applies:
+
+    1. A remedy breaks no rule and saves money, so the method missed it.
+    2. A remedy would save money but for a rule. That rule is the reason.
+    3. The rules leave no remedy, and one would pay for itself apart from smoothing, which filling
+       more in the weeks around it would restore. Its rule is the reason.
+    4. No remedy is worth its cost.
+    """
+    saving = -remedies.costs.sum(axis=1)
+    is_allowed = remedies.breaks == 0
+    has_allowed = np.bincount(remedies.shortage, is_allowed)[remedies.shortage] > 0
+    pays = saving > _WORTH_SAVING
+    nearly_pays = saving + remedies.costs[:, COST_PARTS.index("smoothing")] > _WORTH_SAVING
+    case = np.select([pays & is_allowed, pays, nearly_pays & ~has_allowed], [1, 2, 3], 4)
+    # When hours are short, a lot below the minimum would still fit into some gap in the schedule.
+    is_far_fetched = remedies.ignores_smallest_lot == lot_fits
+    is_blocked = (case == 2) | (case == 3)
+    order = np.lexsort(
+        (
+            -saving,
+            is_blocked * np.maximum(0, remedies.hours_missing),
+            is_blocked * -remedies.week,
+            is_blocked & is_far_fetched,
+            np.bitwise_count(remedies.breaks),
+            case,
+            remedies.shortage,
+        )
+    )
+    for at in order[np.diff(remedies.shortage[order], prepend=-1) > 0].tolist():
+        remedy = remedies.one(at)
+        if is_blocked[at]:
+            yield _REASON_OF[next(iter(remedy.breaks))], remedy
+        else:
+            yield "not_optimal" if case[at] == 1 else "cheaper", remedy

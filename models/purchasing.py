@@ -1,0 +1,100 @@
+"""When to order each component, and how much, at least cost for a given plan."""
+
+import heapq
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Floats
+
+# Quantities may be fractions, as of a crate or a kilogram, and their sums carry rounding error.
+DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Component:
+    name: str
+    stock: float = 0.0
+    min_order: float = 0.0
+    order_multiple: float = 1.0
+    lead_time_weeks: int = 0
+    order_cost: float = 0.0
+    holding_cost: float = 0.0
+    unit_cost: float = 0.0
+    return_rate: float = 0.0
+    return_lag_weeks: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    """One component, by week. Stock below zero is a need that is met late."""
+
+    returns: Floats
+    arrivals: Floats  # of new orders
+    closing: Floats
+
+
+def plan_supply(component: Component, required: Floats, sold: Floats, receipts: Floats) -> Supply:
+    """By week: what the fills require, what goes to customers, and what is on its way already."""
+    returns = _returns(component, sold)
+    balance = component.stock + np.cumsum(receipts + returns - required)
+    missing = np.maximum(0, -balance)
+    missing[: component.lead_time_weeks] = 0
+    multiple = component.order_multiple
+    needed = np.maximum.accumulate(_round_up(missing / multiple))
+    arrivals = np.round(multiple * _cheapest_orders(component, list(map(int, needed))), DECIMALS)
+    return Supply(returns, arrivals, np.round(balance + np.cumsum(arrivals), DECIMALS) + 0.0)
+
+
+def _returns(component: Component, sold: Floats) -> Floats:
+    """Whole units, rounded down on the running total."""
+    so_far = np.floor(np.round(component.return_rate * np.cumsum(sold), DECIMALS))
+    delayed = np.concatenate([np.zeros(component.return_lag_weeks + 1), so_far])
+    return np.diff(delayed)[: len(sold)]
+
+
+def _round_up(quantity: Floats | float) -> Floats:
+    return np.ceil(np.round(quantity, DECIMALS))
+
+
+class _Way(NamedTuple):
+    """The best way known to have ordered some total. The first three decide which that is."""
+
+    cost: float
+    held: int  # multiples, times the weeks from their arrival to the end
+    orders: int
+    total_before: int
+    last_arrival: int
+
+
+def _cheapest_orders(component: Component, needed: list[int]) -> Floats:
+    """The multiples to receive in each week, so that at least `needed` have come by then.
+
+    This is a shortest path over the total ordered so far. Some cheapest plan has each order arrive
+    only when stock would otherwise run out, since delaying it costs nothing. And each of its orders
+    is either the smallest allowed or lasts exactly to the end of some week, since any surplus could
+    go to the next order. Of equally cheap plans it takes the one with the least stock.
+    """
+    weeks, multiple = len(needed), component.order_multiple
+    smallest = max(1, int(_round_up(component.min_order / multiple)))
+    targets = sorted(set(needed))
+    best, waiting = {0: _Way(0.0, 0, 0, 0, 0)}, [0]
+    while waiting[0] < needed[-1]:
+        total = heapq.heappop(waiting)
+        so_far, week = best[total], bisect_right(needed, total)
+        for new_total in {total + smallest, *targets[bisect_left(targets, total + smallest) :]}:
+            held, orders = so_far.held + (new_total - total) * (weeks - week), so_far.orders + 1
+            goods = multiple * (component.holding_cost * held + component.unit_cost * new_total)
+            cost = round(component.order_cost * orders + goods, DECIMALS)
+            way = _Way(cost, held, orders, total, week)
+            if new_total not in best:
+                heapq.heappush(waiting, new_total)
+            best[new_total] = min(way, best.get(new_total, way))
+
+    arrivals, total = np.zeros(weeks), min(waiting, key=best.__getitem__)
+    while total:
+        way = best[total]
+        arrivals[way.last_arrival], total = total - way.total_before, way.total_before
+    return arrivals

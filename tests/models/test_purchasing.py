@@ -1,0 +1,76 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+from models.purchasing import Component, plan_supply
+
+
+def supply(required, sold=None, receipts=None, **terms):
+    none = [0] * len(required)
+    weekly = (np.array(row, dtype=float) for row in (required, sold or none, receipts or none))
+    return plan_supply(Component("lid", **terms), *weekly)
+
+
+def cost(component, arrivals, closing):
+    return (
+        component.order_cost * (arrivals > 0).sum(axis=-1)
+        + component.unit_cost * arrivals.sum(axis=-1)
+        + component.holding_cost * np.maximum(closing, 0).sum(axis=-1)
+    )
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_orders_are_the_cheapest_of_all(seed):
+    dice, weeks = random.Random(seed), 5
+    terms = {
+        "stock": dice.choice((0, 0, 2.5)),
+        "min_order": dice.choice((0, 3, 4, 5)),
+        "order_multiple": dice.choice((1, 1, 1.5, 2)),
+        "lead_time_weeks": dice.choice((0, 0, 1, 2)),
+        "order_cost": dice.choice((0, 1, 4, 10)),
+        "holding_cost": dice.choice((0, 0.3, 1, 1)),
+        "unit_cost": dice.choice((0, 1, 6)),
+    }
+    required = [dice.choice((0, 0.5, 1, 2, 3)) for _ in range(weeks)]
+    receipts = [dice.choice((0, 0, 0, 0, 3)) for _ in range(weeks)]
+    found, component = supply(required, receipts=receipts, **terms), Component("lid", **terms)
+
+    lead, step = component.lead_time_weeks, component.order_multiple
+    most = max(sum(required), component.min_order) + step
+    sizes = [0, *(size for size in np.arange(step, most, step) if size >= component.min_order)]
+    plans = np.array(list(itertools.product(*[[0]] * lead, *[sizes] * (weeks - lead))))
+    closing = component.stock + np.cumsum(plans + receipts - required, axis=1)
+    in_time = (closing[:, lead:] >= 0).all(axis=1)
+
+    [same] = np.flatnonzero(in_time & (plans == found.arrivals).all(axis=1))
+    assert found.closing.tolist() == closing[same].tolist()
+    costs = cost(component, plans, closing)
+    assert costs[same] == pytest.approx(costs[in_time].min())
+
+
+def test_without_costs_each_week_gets_just_what_it_needs():
+    assert supply([5, 0, 7, 2], stock=3).arrivals.tolist() == [2, 0, 7, 2]
+
+
+def test_a_need_before_the_lead_time_is_met_by_the_first_order():
+    found = supply([30, 10, 5, 0], stock=20, lead_time_weeks=2)
+    assert found.closing.tolist() == [-10, -20, 0, 0]
+    assert found.arrivals.tolist() == [0, 0, 25, 0]
+
+
+def test_nothing_is_ordered_that_would_arrive_after_the_plan():
+    assert supply([5, 5], lead_time_weeks=9).arrivals.tolist() == [0, 0]
+
+
+def test_returns_come_back_late_in_whole_jars_and_spare_orders():
+    found = supply([10] * 5, sold=[5] * 5, return_rate=0.9, return_lag_weeks=2)
+    assert found.returns.tolist() == [0, 0, 4, 5, 4]  # 4.5, 9 and 13.5 so far
+    assert found.arrivals.tolist() == [10, 10, 6, 5, 6]
+
+
+def test_rounding_error_orders_nothing():
+    found = supply([0.1] * 3, stock=0.3, min_order=25)
+    assert not found.arrivals.any()
+    assert found.closing.tolist() == [0.2, 0.1, 0]
