@@ -28,7 +28,7 @@ def load_settings(
 ) -> Settings:
     """The settings for an input, with `first_week` filled in. Overrides may be plain text."""
     path = _settings_file(input_folder(source))
-    values = _read_toml(path) if path else {}
+    values = read_toml(path) if path else {}
     for key, value in overrides.items():
         _assign(values, key.split("."), _structured(value))
 
@@ -63,7 +63,7 @@ def _settings_file(folder: Path) -> Path | None:
     return None
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     try:
         text, _ = decode(path.read_bytes(), None, ignore=r"#.*")
     except OSError as error:
