@@ -8,12 +8,14 @@ import typer
 from typer.core import TyperGroup
 
 from fillplan import __version__
+from fillplan.commands.backtest import backtest
 from fillplan.commands.compare import compare
 from fillplan.commands.init import init
 from fillplan.commands.replay import replay
 from fillplan.commands.republish import republish
 from fillplan.commands.run import run
 from fillplan.commands.runs import runs
+from fillplan.commands.scenarios import scenarios
 from fillplan.commands.serve import serve
 from fillplan.commands.status import status
 from fillplan.commands.validate import validate
@@ -21,7 +23,19 @@ from fillplan.terminal import err, out
 from tasks.failures import Terminated, cause_of, is_foreseen, is_rejection
 from tasks.processes import collect_rarely
 
-COMMANDS = (init, validate, run, serve, status, runs, replay, republish, compare)
+COMMANDS = (
+    init,
+    validate,
+    run,
+    serve,
+    status,
+    runs,
+    replay,
+    republish,
+    compare,
+    scenarios,
+    backtest,
+)
 
 
 class _ExplainingFailures(TyperGroup):

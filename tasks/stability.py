@@ -15,6 +15,8 @@ from tasks.weeks import add_weeks, weeks_between
 
 log = logging.getLogger(__name__)
 
+STEADY_METHODS = ("auto", "decomposition")  # those that heed stability_cost
+
 _NEAR_FILLS = """
     create or replace table staging.previous_fills as
     select sku, week, coalesce(jobs.quantity, 0) as quantity
@@ -30,7 +32,7 @@ def keep_near_fills(work_db: Path, settings: Settings, previous: PreviousPlan | 
     assert settings.first_week
     if not (previous and settings.stability_cost):
         return
-    if settings.lot_sizing not in ("auto", "decomposition"):
+    if settings.lot_sizing not in STEADY_METHODS:
         log.warning('stability_cost has no effect with lot_sizing = "%s".', settings.lot_sizing)
     near = range(settings.frozen_weeks, settings.frozen_weeks + settings.stability_weeks)
     weeks = [add_weeks(settings.first_week, index) for index in near]

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import UUID
 
+import polars as pl
+
 from tasks.failures import RunFailed
 from tasks.journal import Journal, record_ended_runs
 from tasks.run import Run
@@ -30,13 +32,20 @@ def open_trial(
         if database.needs_update(folder):
             record_ended_runs(folder)
     with solver_process() as solver, tempfile.TemporaryDirectory(prefix="fillplan-") as scratch:
-        journal = Journal.begin(OutputFolder(Path(scratch)), flow_run_id and str(flow_run_id))
+        of_flow = str(flow_run_id) if flow_run_id else None
+        journal = Journal.begin(OutputFolder(Path(scratch)), of_flow)
         journal.note(
             first_week=settings.first_week,
             solver=settings.solver,
             settings=settings.model_dump_json(),
         )
         yield Run(folder, journal, settings, solver)
+
+
+def with_settings(trial: Run, settings: Settings) -> Run:
+    """The trial under other settings, with an empty working database of its own."""
+    scratch = OutputFolder(Path(tempfile.mkdtemp(dir=trial.journal.path)))
+    return Run(trial.folder, Journal.begin(scratch, None), settings, trial.solver)
 
 
 def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) -> None:
@@ -48,8 +57,10 @@ def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) ->
             db.begin()
             history.add_row(db, "runs", row | {"status": status})
             for table, rows in tables.items():
-                for found in rows:
-                    history.add_row(db, table, {"run_id": run.id} | found)
+                if rows:
+                    db.register("found", pl.DataFrame(rows, infer_schema_length=None))
+                    insert = f"insert into {table} by name select ? as run_id, * from found"
+                    db.execute(insert, [run.id])
             db.commit()
         with database.reading(run.folder) as db:
             refresh_mirror(db, run.folder, tables)

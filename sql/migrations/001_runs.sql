@@ -25,7 +25,7 @@ create table runs (
     error varchar
 );
 comment on table runs is 'One row per run, whether or not it published a plan.';
-comment on column runs.status is 'published, rejected (the input or settings were at fault), failed, or compared (by `fillplan compare`, which makes no plan).';
+comment on column runs.status is 'published, rejected (the input or settings were at fault), failed, or for the commands that make no plan: compared, explored (scenarios) or backtested.';
 comment on column runs.first_week is 'The ISO week in which the plan starts. Empty if the settings were rejected.';
 comment on column runs.started_at is 'When the run started, in UTC.';
 comment on column runs.finished_at is 'When the run ended, in UTC. For a killed run, when its last step began.';

@@ -11,7 +11,11 @@ from tasks.sql_files import SQL_FOLDER
 MIGRATIONS = SQL_FOLDER / "migrations"
 
 # Tables that belong to no plan, by the start of their name: the status of the runs that fill them.
-_TRIAL_TABLES = {"method_comparison": "compared"}
+_TRIAL_TABLES = {
+    "method_comparison": "compared",
+    "scenario_": "explored",
+    "backtest_": "backtested",
+}
 
 _SHARED_COMMENTS = {
     "run_id": "The run that made this row. Joins to runs.",

@@ -1,0 +1,15 @@
+-- Grain: one week of the horizon.
+select
+    week,
+    week_start,
+    phase,
+    demand,
+    jars_filled,
+    jobs as fills,
+    lost_sales,
+    out_of_stock_skus,
+    inventory_value,
+    hours_used,
+    hours_available
+from kpi_weekly
+order by week

@@ -1,0 +1,81 @@
+"""What came of each policy, as the published rows."""
+
+import json
+from dataclasses import dataclass, field
+from itertools import pairwise
+from statistics import fmean
+
+from models.backtest.changes import fill_changes
+from models.backtest.replanning import Replan, as_carried_out
+from models.evaluate import evaluate
+from models.scheduling import SchedulingResult
+from tasks.backtest.actuals import Actuals
+from tasks.backtest.replanning import Tried
+from tasks.run import Run
+from tasks.store.database import Row
+from tasks.trial_kpis import Kpis, kpis_of, without_figures
+
+_CHANGES = ("fills_kept", "fills_dropped", "fills_added")
+
+
+@dataclass(frozen=True)
+class Measured:
+    results: list[Row] = field(default_factory=list)
+    weeks: list[Row] = field(default_factory=list)
+    products: list[Row] = field(default_factory=list)
+
+
+def measure(run: Run, actuals: Actuals, all_tried: list[Tried]) -> Measured:
+    measured = Measured()
+    for position, tried in enumerate(all_tried, start=1):
+        named = {"policy": tried.choice.name}
+        row: Row = named | {
+            "position": position,
+            "lot_sizing": tried.choice.settings.lot_sizing,
+            "varied": json.dumps(tried.choice.varied, default=str),
+            "weeks": actuals.weeks,
+            "actuals": actuals.source,
+            "forecast_error": actuals.forecast_error,
+        }
+        measured.results.append(row)
+        if isinstance(tried.outcome, Exception):
+            row |= without_figures(tried.outcome)
+            continue
+        kpis = _realised(run, actuals, tried, tried.outcome)
+        # Every policy is judged on as many near weeks, whatever it steadies.
+        plans = _plans(
+            tried.outcome, tried.policy.outlook.frozen_weeks, run.settings.stability_weeks
+        )
+        row |= {"status": "solved"} | kpis.totals | _of_all(plans)
+        measured.weeks.extend(named | a | b for a, b in zip(kpis.weeks, plans, strict=True))
+        measured.products.extend(named | product for product in kpis.products)
+    return measured
+
+
+def _realised(run: Run, actuals: Actuals, tried: Tried, replans: list[Replan]) -> Kpis:
+    problem, plan = as_carried_out(tried.policy.outlook, actuals.demand, replans)
+    evaluation = evaluate(problem, plan)
+    hours = tuple(evaluation.hours_used.sum(axis=0).tolist())
+    no_bounds = (0.0,) * problem.weeks
+    scheduled = SchedulingResult("", plan, hours, no_bounds, 0.0, no_bounds, 0, {})
+    settings = tried.choice.settings.model_copy(update={"horizon_weeks": problem.weeks})
+    return kpis_of(run.work_db, problem, settings, evaluation, scheduled)
+
+
+def _plans(replans: list[Replan], frozen_weeks: int, near_weeks: int) -> list[Row]:
+    changes = [fill_changes(a.plan, b.plan, frozen_weeks, near_weeks) for a, b in pairwise(replans)]
+    return [
+        {"gap": replan.gap, "lot_sizing_status": replan.status, "seconds": replan.seconds}
+        | dict(zip(_CHANGES, changed, strict=True))
+        for replan, changed in zip(replans, [(None, None, None), *changes], strict=True)
+    ]
+
+
+def _of_all(plans: list[Row]) -> Row:
+    totals: Row = {name: sum(plan[name] or 0 for plan in plans) for name in (*_CHANGES, "seconds")}
+    planned = totals["fills_kept"] + totals["fills_dropped"]
+    gaps = [plan["gap"] for plan in plans if plan["gap"] is not None]
+    return totals | {
+        "plan_stability": totals["fills_kept"] / planned if planned else None,
+        "mean_gap": fmean(gaps) if gaps else None,
+    }

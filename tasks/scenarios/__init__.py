@@ -1,0 +1,1 @@
+"""`fillplan scenarios`: named variations of one input, each planned in full beside the base."""

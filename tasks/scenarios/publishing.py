@@ -1,0 +1,73 @@
+"""Publishing scenarios: four tables, a page of charts and a Prefect artifact."""
+
+from pathlib import Path
+
+from models.planning import Solution
+from tasks.orchestration import step
+from tasks.run import Run
+from tasks.scenarios.measuring import measure
+from tasks.scenarios.preparing import Case
+from tasks.scenarios.remarks import remarks
+from tasks.store.database import Row
+from tasks.trial import publish_trial
+from tasks.trial_report import SHARE, TENTHS, WHOLE, TrialReport, by_week, report_trial, table_of
+
+_TEMPLATE = Path(__file__).with_name("scenarios.html")
+_CHANGE = "+z,.0f"
+_TABLES = {
+    ("Service and stock", "Over the horizon."): [
+        ("Demand", "demand", WHOLE),
+        ("Jars lost", "lost_sales", WHOLE),
+        ("To base", "lost_sales_change", _CHANGE),
+        ("Demand met", "fill_rate", SHARE),
+        ("Most products out", "max_out_of_stock_skus", WHOLE),
+        ("Inventory value", "average_inventory_value", WHOLE),
+        ("To base", "average_inventory_value_change", _CHANGE),
+    ],
+    ("Work", "Over the horizon. The deviation is in jars between neighbouring open weeks."): [
+        ("Fills", "fills", WHOLE),
+        ("Hours", "hours_used", WHOLE),
+        ("Of those available", "utilisation", "z.0%"),
+        ("Overtime", "overtime_hours", TENTHS),
+        ("Deep cleans", "deep_cleans", WHOLE),
+        ("Largest deviation", "max_weekly_deviation", WHOLE),
+    ],
+    ("Cost", "With the tail. The gap is a share of the avoidable cost."): [
+        ("Cost", "cost", WHOLE),
+        ("To base", "cost_change", _CHANGE),
+        ("Unavoidable", "unavoidable_cost", WHOLE),
+        ("Bound", "lower_bound", WHOLE),
+        ("Gap", "gap", SHARE),
+        ("Seconds", "seconds", TENTHS),
+    ],
+}
+_BESIDE_THE_BASE = ("lost_sales", "average_inventory_value", "cost")
+
+
+@step("Publish the scenarios")
+def publish_scenarios(
+    run: Run, cases: list[Case], outcomes: list[Solution | Exception]
+) -> TrialReport:
+    """Measure every scenario's plan, publish the figures and draw them beside the base's."""
+    measured = measure(cases, outcomes)
+    published = {f"scenario_{name}": rows for name, rows in vars(measured).items()}
+    publish_trial(run, "explored", published)
+    base = measured.results[0]
+    solved = [_beside(base, row) for row in measured.results if row["status"] == "solved"]
+    return report_trial(
+        run,
+        _TEMPLATE,
+        f"Scenarios from {run.first_week}",
+        by_week("scenario", measured.weeks) | {"results": solved},
+        tables=[
+            table_of(*title, "scenario", own, solved) for title, own in _TABLES.items() if solved
+        ],
+        notes=remarks(cases, measured),
+        unsolved=[row["scenario"] for row in measured.results if row["status"] != "solved"],
+    )
+
+
+def _beside(base: Row, row: Row) -> Row:
+    if row is base or base["status"] != "solved":
+        return row
+    return row | {f"{name}_change": row[name] - base[name] for name in _BESIDE_THE_BASE}
