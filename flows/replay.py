@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tasks.replay import Replay, compare_plans, kept_settings, restore_inputs
 from tasks.run import open_run
-from tasks.steps import publish, schedule, size_lots
+from tasks.steps import publish, purchase, schedule, size_lots
 from tasks.store.folder import OutputFolder
 
 
@@ -16,5 +16,6 @@ def replay(out_dir: Path, run_id: str, to_dir: Path) -> Replay:
         restore_inputs(folder, run_id, run)
         lots = size_lots(run)
         scheduled = schedule(run, lots)
+        purchase(run, scheduled)
         publish(run, lots, scheduled)
     return compare_plans(folder, run_id, run.folder, run.id)

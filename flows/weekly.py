@@ -6,7 +6,7 @@ from typing import Any
 from prefect import flow
 
 from tasks.orchestration import weekly_run
-from tasks.steps import extract, publish, schedule, size_lots, validate
+from tasks.steps import extract, publish, purchase, schedule, size_lots, validate
 from tasks.summary import Summary
 
 
@@ -30,4 +30,5 @@ def weekly_plan(
         validated = validate(extracted)
         lots = size_lots(validated)
         scheduled = schedule(validated, lots)
-        return publish(validated, lots, scheduled)
+        purchased = purchase(validated, scheduled)
+        return publish(purchased, lots, scheduled)

@@ -40,7 +40,7 @@ def plan_supply(component: Component, required: Floats, sold: Floats, receipts: 
     """By week: what the fills require, what goes to customers, and what is on its way already."""
     returns = _returns(component, sold)
     balance = component.stock + np.cumsum(receipts + returns - required)
-    missing = np.maximum(0, -balance)
+    missing = np.maximum(0, -np.round(balance, DECIMALS))
     missing[: component.lead_time_weeks] = 0
     multiple = component.order_multiple
     needed = np.maximum.accumulate(_round_up(missing / multiple))
@@ -56,7 +56,7 @@ def _returns(component: Component, sold: Floats) -> Floats:
 
 
 def _round_up(quantity: Floats | float) -> Floats:
-    return np.ceil(np.round(quantity, DECIMALS))
+    return np.ceil(quantity * (1 - 1e-15))
 
 
 class _Way(NamedTuple):

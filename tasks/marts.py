@@ -17,6 +17,10 @@ MARTS = (
     "site_load",
     "kpi_weekly",
     "kpi_run",
+    "plan_changes",
+    "capacity_outlook",
+    "purchase_plan",
+    "component_projection",
     "exceptions",
 )
 

@@ -15,6 +15,15 @@ from tasks.settings import Settings
 from tasks.store.schema import identifier
 from tasks.weeks import add_weeks, monday_of
 
+FILL_PAIR_COLUMNS = {
+    "sku": str,
+    "week_index": int,
+    "quantity": int,
+    "previous_index": int,
+    "previous_quantity": int,
+    "is_near": bool,
+}
+
 
 def write_solved(
     work_db: Path,
@@ -22,12 +31,15 @@ def write_solved(
     settings: Settings,
     evaluation: Evaluation,
     scheduled: SchedulingResult,
+    fill_pairs: pl.DataFrame | None = None,
 ) -> None:
+    """`fill_pairs` sets the fills beside those of the previous plan, if there is one."""
     frames = {
         "weeks": _weeks(problem, settings, evaluation, scheduled),
         "product_weeks": _product_weeks(problem, evaluation, scheduled),
         "site_weeks": _site_weeks(problem, evaluation),
         "jobs": _jobs(problem, evaluation),
+        "fill_pairs": pl.DataFrame(schema=FILL_PAIR_COLUMNS) if fill_pairs is None else fill_pairs,
     }
     write_frames(work_db, frames)
 
@@ -50,6 +62,7 @@ def _weeks(
     smoothed_against = dict(zip(band.later, (labels[week] for week in band.earlier), strict=True))
     cleaned_in = np.array([job.week for job in evaluation.jobs if job.is_deep_clean], dtype=int)
     cost = evaluation.cost
+    fewest, most = _band_in_jars(problem, scheduled.plan.fills.sum(axis=0))
     return pl.DataFrame(
         {
             "week_index": indexes,
@@ -57,6 +70,8 @@ def _weeks(
             "week_start": [monday_of(label) for label in labels],
             "phase": [_phase(index, settings) for index in indexes],
             "smoothed_against": _texts(map(smoothed_against.get, indexes)),
+            "band_low": pl.Series(fewest, nan_to_null=True),
+            "band_high": pl.Series(most, nan_to_null=True),
             "smoothing_excess": cost.excess_jars,
             "holding_cost": cost.holding,
             "setup_cost": cost.setup,
@@ -71,6 +86,15 @@ def _weeks(
     )
 
 
+def _band_in_jars(problem: Problem, jars: np.ndarray) -> np.ndarray:
+    """By week: the fewest and the most jars within the band, given the week before; else NaN."""
+    band, limits = smoothing_band(problem), np.full((2, problem.weeks), np.nan)
+    if problem.smoothing_cost:
+        low = np.where(band.low > 0, band.low, np.nan)
+        limits[:, band.later] = jars[band.earlier] / np.array([band.high, low])
+    return limits
+
+
 def _phase(index: int, settings: Settings) -> str:
     if index >= settings.horizon_weeks:
         return "tail"
@@ -81,7 +105,7 @@ def _product_weeks(
     problem: Problem, evaluation: Evaluation, scheduled: SchedulingResult
 ) -> pl.DataFrame:
     stock = evaluation.stock
-    return _by_week(
+    return by_week(
         "sku",
         [product.sku for product in problem.products],
         opening_stock=stock.opening,
@@ -98,7 +122,7 @@ def _product_weeks(
 
 def _site_weeks(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
     beyond = evaluation.hours_used - problem.hours
-    return _by_week(
+    return by_week(
         "site",
         [site.name for site in problem.sites],
         hours_available=problem.hours,
@@ -106,7 +130,7 @@ def _site_weeks(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
     )
 
 
-def _by_week(key: str, names: list[str], **grids: np.ndarray) -> pl.DataFrame:
+def by_week(key: str, names: list[str], **grids: np.ndarray) -> pl.DataFrame:
     """A row for each cell of arrays that have a row per name and a column per week."""
     name, week = np.indices(next(iter(grids.values())).shape)
     cells = {column: grid.ravel() for column, grid in grids.items()}

@@ -8,9 +8,12 @@ from models.evaluate import evaluate
 from models.lot_sizing.result import LotSizingResult
 from models.scheduling import SchedulingResult
 from tasks import inputs, monitoring, rolling
+from tasks.changes import paired_fills
+from tasks.explaining import write_explanations
 from tasks.failures import RunFailed
 from tasks.marts import build_marts
 from tasks.orchestration import step
+from tasks.purchasing import plan_purchases
 from tasks.run import Run
 from tasks.solved import write_solved
 from tasks.solving import solve_lots, solve_schedule
@@ -74,13 +77,24 @@ def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
     return scheduled
 
 
+@step("Purchase")
+def purchase(run: Run, scheduled: SchedulingResult) -> Run:
+    """Decide when to order the components that the fills need, and how many."""
+    run.journal.step("planning purchases")
+    if orders := plan_purchases(run, scheduled.plan.fills):
+        log.info("Planned %d orders of components.", orders)
+    return run
+
+
 @step("Publish")
 def publish(run: Run, lots: LotSizingResult, scheduled: SchedulingResult) -> Summary:
     """Replay the plan, refuse it if it breaks a rule, and publish it with its KPIs."""
     run.journal.step("publishing")
     settings = run.settings
     evaluation = evaluate(run.problem, scheduled.plan).require_valid()
-    write_solved(run.work_db, run.problem, settings, evaluation, scheduled)
+    fill_pairs = paired_fills(run, scheduled.plan.fills)
+    write_solved(run.work_db, run.problem, settings, evaluation, scheduled, fill_pairs)
+    write_explanations(run, scheduled.plan, evaluation, lots.hour_values)
     build_marts(run.work_db)
     cost, bound = evaluation.cost, lots.lower_bound
     figures = {

@@ -1,45 +1,92 @@
 -- Grain: one finding.
-with stock_outs as (
+with of_products as (
     select
-        'stock_out' as kind, 'critical' as severity, sku, week_index, lost_sales as quantity,
-        format('{:,} of {:,} jars of demand find no stock.', lost_sales, demand) as message
-    from solved.product_weeks
-    where lost_sales > 0
-),
-
-thin_buffers as (
-    select
-        'thin_buffer' as kind, 'warning' as severity, sku, week_index, shortfall as quantity,
-        format('Stock closes {:,} jars below its buffer of {:,}.', shortfall, buffer_target) as message
-    from solved.product_weeks
-    where shortfall > 0
+        *,
+        case
+            when kind = 'stock_out' then 'critical'
+            when kind = 'thin_buffer' and reason = 'cheaper' then 'info'
+            else 'warning'
+        end as severity
+    from solved.findings
 ),
 
 overtime as (
     select
         'overtime' as kind, 'critical' as severity, site, week_index, overtime_hours as quantity,
         'firm_order' as reason,
-        format('Firm orders need {:g} hours of overtime.', round(overtime_hours, 2)) as message
+        format(
+            'Firm orders need {:g} hours of overtime, on top of the {:g} available. Add the hours, '
+            'or move an order to another site or week.',
+            ceil(round(overtime_hours * 100, 4)) / 100, round(hours_available, 2)
+        ) as message
     from solved.site_weeks
     where overtime_hours > 0
+),
+
+totals as (
+    select week_index, week, sum(filled) as jars, sum(filled * is_firm::integer) as firm_jars
+    from solved.product_weeks join solved.weeks using (week_index)
+    group by all
 ),
 
 uneven_weeks as (
     select
         'smoothing_excess' as kind, 'warning' as severity, week_index, smoothing_excess as quantity,
-        format('The step from {} is {:,.0f} jars outside the smoothing band.', smoothed_against, smoothing_excess) as message
+        -- Forced, in that the band is broken by the firm jars alone of the busier week.
+        if(
+            later.firm_jars > band_high or earlier.firm_jars * band_low > earlier.jars * later.jars,
+            'firm_order', null
+        ) as reason,
+        format(
+            'Filling goes from {:,} jars in {} to {:,}, which is {:,.0f} outside the smoothing band. {}',
+            earlier.jars::bigint, smoothed_against, later.jars::bigint, smoothing_excess,
+            if(
+                reason is null,
+                'Warn the sites, or raise smoothing_cost.',
+                'Firm orders fix the busier week: spread them, or warn the sites.'
+            )
+        ) as message
     from solved.weeks
+    join totals as later using (week_index)
+    join totals as earlier on earlier.week = smoothed_against
     where smoothing_cost > 0 and smoothing_excess >= 0.5
 ),
 
+fills_at_risk as (
+    select
+        component, week,
+        if(count(*) = 1, min(sku), null) as sku,
+        string_agg(format('{} ({:,} jars)', sku, quantity), ', ' order by quantity desc, sku) as fills
+    from production_plan join staging.bill_of_materials using (sku)
+    group by component, week
+),
+
+component_shortages as (
+    select
+        'component_shortage' as kind, 'critical' as severity, component, sku, week_index,
+        shortage as quantity, 'lead_time' as reason,
+        format(
+            '{} is {} short, and an order placed now arrives in {}. Hurry a delivery, or put off a '
+            'fill. At risk: {}.',
+            components.name,
+            rtrim(rtrim(format('{:,.2f}', ceil(round(shortage * 100, 4)) / 100), '0'), '.'),
+            strftime(week_start + 7 * (lead_time_weeks - week_index)::integer, '%G-W%V'),
+            fills
+        ) as message
+    from (select component, week, shortage from component_projection where shortage > 0)
+    join solved.weeks using (week)
+    join staging.components using (component)
+    join fills_at_risk using (component, week)
+),
+
 findings as (
-    from stock_outs
-    union all by name from thin_buffers
+    from of_products
     union all by name from overtime
     union all by name from uneven_weeks
+    union all by name from component_shortages
 )
 
-select kind, severity, sku, site, week, quantity, reason, message
+select kind, severity, sku, site, component, week, quantity, reason, message
 from findings
 join solved.weeks using (week_index)
-order by week_index, severity, kind, sku, site
+order by week_index, severity, kind, sku, site, component

@@ -25,6 +25,13 @@ repeats as (
     where later.phase <> 'tail'
 ),
 
+stability as (
+    select
+        avg(keeps_week) as plan_stability,
+        avg(keeps_week) filter (is_near) as near_plan_stability
+    from (select is_near, (week_index is not distinct from previous_index)::integer as keeps_week from solved.fill_pairs)
+),
+
 costs as (
     select
         sum(holding_cost) as holding_cost,
@@ -37,4 +44,4 @@ costs as (
     where phase <> 'tail'
 )
 
-select * from service, evenness, repeats, costs
+select * from service, evenness, repeats, stability, costs

@@ -29,6 +29,8 @@ cleans as (
 select
     week,
     jars_filled,
+    band_low,
+    band_high,
     jobs,
     demand,
     out_of_stock_skus,

@@ -4,6 +4,7 @@ create table exceptions (
     severity varchar not null,
     sku varchar,
     site varchar,
+    component varchar,
     week varchar not null,
     week_start date not null,
     phase varchar not null,
@@ -12,8 +13,9 @@ create table exceptions (
     message varchar not null
 );
 comment on table exceptions is 'One row per finding that a planner should look at.';
-comment on column exceptions.kind is 'stock_out, thin_buffer, overtime or smoothing_excess.';
+comment on column exceptions.kind is 'stock_out, thin_buffer, beyond_cover, overtime, smoothing_excess or component_shortage.';
 comment on column exceptions.severity is 'critical, warning or info.';
-comment on column exceptions.quantity is 'The size of the finding: hours for overtime, otherwise jars.';
-comment on column exceptions.reason is 'The cause, where it is known.';
-comment on column exceptions.message is 'The finding in plain words.';
+comment on column exceptions.component is 'The component, for a component_shortage.';
+comment on column exceptions.quantity is 'The size of the finding: hours for overtime, the unit of a component, otherwise jars.';
+comment on column exceptions.reason is 'frozen_weeks, bulk_not_available, firm_order, not_enough_hours, no_site, lot_rule, cover_rule, cheaper, not_optimal, opening_stock or lead_time. Empty for a smoothing_excess that no firm order forces.';
+comment on column exceptions.message is 'The finding in plain words, and what would help.';

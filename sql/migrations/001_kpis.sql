@@ -4,6 +4,8 @@ create table kpi_weekly (
     week_start date not null,
     phase varchar not null,
     jars_filled bigint not null,
+    band_low double,
+    band_high double,
     jobs bigint not null,
     demand bigint not null,
     out_of_stock_skus bigint not null,
@@ -19,6 +21,8 @@ create table kpi_weekly (
 );
 comment on table kpi_weekly is 'One row per week of the horizon, without the tail.';
 comment on column kpi_weekly.jars_filled is 'Jars filled at all sites.';
+comment on column kpi_weekly.band_low is 'The fewest jars within the smoothing band, given the week before. Empty where no band applies.';
+comment on column kpi_weekly.band_high is 'The most jars within the smoothing band, given the week before. Empty where no band applies.';
 comment on column kpi_weekly.jobs is 'The number of fills.';
 comment on column kpi_weekly.demand is 'Jars of demand.';
 comment on column kpi_weekly.out_of_stock_skus is 'Products with lost sales.';
@@ -40,6 +44,8 @@ create table kpi_run (
     average_inventory_value double not null,
     max_weekly_deviation bigint not null,
     consecutive_fills bigint not null,
+    plan_stability double,
+    near_plan_stability double,
     utilisation double,
     overtime_hours double not null,
     holding_cost double not null,
@@ -56,6 +62,8 @@ comment on column kpi_run.fill_rate is 'The share of demand that is met, from 0 
 comment on column kpi_run.average_inventory_value is 'The value of the closing stock, averaged over the weeks.';
 comment on column kpi_run.max_weekly_deviation is 'The largest step in jars filled between two weeks that smoothing compares.';
 comment on column kpi_run.consecutive_fills is 'Fills of a product that is also filled in the week before.';
+comment on column kpi_run.plan_stability is 'Of the fills in this plan or the previous one, the share that keeps its week; a moved fill counts once. Empty with none to compare.';
+comment on column kpi_run.near_plan_stability is 'The same, for the stability_weeks that follow the frozen ones.';
 comment on column kpi_run.utilisation is 'Hours used over hours available. Empty if none are available.';
 comment on column kpi_run.overtime_hours is 'Overtime at all sites.';
 comment on column kpi_run.holding_cost is 'The cost of keeping stock.';

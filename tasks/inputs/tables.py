@@ -235,6 +235,73 @@ ACTUALS = Table(
         UNIT,
     ),
 )
+COMPONENT = Column(
+    "component",
+    Kind.CODE,
+    required=True,
+    aliases=spellings("component code, component id, component no, component number"),
+    refers_to="components",
+)
+COMPONENTS = Table(
+    "components",
+    aliases=spellings("component"),
+    key=("component",),
+    most_rows=limits.PRODUCTS,
+    columns=(
+        replace(COMPONENT, refers_to=None, fallbacks=spellings("item code, item, code, sku")),
+        Column(
+            "name",
+            Kind.TEXT,
+            aliases=spellings("component name, item name"),
+            fallbacks=spellings("description"),
+        ),
+        Column(
+            "stock",
+            Kind.NUMBER,
+            least=-limits.JARS,
+            aliases=spellings("on hand, in stock, balance qty"),
+            fallbacks=spellings("quantity, qty"),
+        ),
+        Column("min_order", Kind.NUMBER, aliases=spellings("moq, min order qty, minimum order")),
+        Column("order_multiple", Kind.NUMBER, aliases=spellings("pack size")),
+        Column("lead_time_weeks", Kind.NUMBER, whole=True, most=limits.WEEKS_AHEAD),
+        Column("order_cost", Kind.MONEY),
+        Column("holding_cost", Kind.MONEY),
+        Column("unit_cost", Kind.MONEY, aliases=spellings("unit price, cost per unit")),
+        Column("return_rate", Kind.NUMBER, most=1),
+        Column("return_lag_weeks", Kind.NUMBER, whole=True, most=limits.WEEKS_AHEAD),
+    ),
+)
+BILL_OF_MATERIALS = Table(
+    "bill_of_materials",
+    aliases=spellings("bom, boms, bills of materials, bill of material"),
+    key=("sku", "component"),
+    columns=(
+        SKU,
+        COMPONENT,
+        Column(
+            "per_jar",
+            Kind.NUMBER,
+            required=True,
+            aliases=spellings("quantity per jar, qty per jar, qty per"),
+            fallbacks=spellings("quantity, qty"),
+        ),
+    ),
+)
+COMPONENT_RECEIPTS = Table(
+    "component_receipts",
+    aliases=spellings("component receipt"),
+    key=("component", "week"),
+    weekly="quantity",
+    parts=spellings("supplier, vendor, order, order id, order no, purchase order, po, source"),
+    columns=(
+        replace(COMPONENT, fallbacks=spellings("item code, item, code, sku")),
+        _also(WEEK, "arrival week"),
+        replace(QUANTITY, kind=Kind.NUMBER, whole=False, dash_is_zero=True),
+        YEAR,
+        STATUS,
+    ),
+)
 
 TABLES = {
     table.name: table
@@ -248,5 +315,8 @@ TABLES = {
         FILL_RATES,
         CHANGEOVERS,
         ACTUALS,
+        COMPONENTS,
+        BILL_OF_MATERIALS,
+        COMPONENT_RECEIPTS,
     )
 }

@@ -21,7 +21,7 @@ from tests.support.prefect_server import Api, call, free_port, started
 from tests.support.small_grocer import column, outcomes, write_small_grocer
 
 ROOT = Path(__file__).parents[2]
-STEPS = {"Extract", "Validate", "Size lots", "Schedule", "Publish"}
+STEPS = {"Extract", "Validate", "Size lots", "Schedule", "Purchase", "Publish"}
 # Sunday in UTC, and already Monday of 2024-W50 in Amsterdam and further east.
 LONG_OVERDUE = "2024-12-08T23:30:00Z"
 

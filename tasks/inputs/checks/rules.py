@@ -228,6 +228,30 @@ RULES = (
         column="excluded_allergens",
         least=1,
     ),
+    Rule(
+        "components_listed",
+        "critical",
+        ("bill_of_materials",),
+        "there is no components table, or it is empty. List the components there.",
+        most=0,
+    ),
+    Rule(
+        "component_in_use",
+        "warning",
+        ("components",),
+        "{component} is in no row of bill_of_materials, so none is ordered. Add the products that "
+        "use it.",
+        column="component",
+        least=1,
+    ),
+    Rule(
+        "component_stock_not_negative",
+        "warning",
+        ("components",),
+        "{stock_text} is below zero, and {component} is planned from a stock of 0. Count it again.",
+        column="stock",
+        least=0,
+    ),
 )
 
 
