@@ -8,13 +8,14 @@ from models.lot_sizing.relaxation import Relaxation
 from models.lot_sizing.rounding import firsts, patterns, rounded
 
 _ROUNDINGS = 8
-SHARE=3; ROUNDS=8; DEBUG=False; POW=1; ALLOW=.05; SKIP=.2; NOISE=.3
+MARK0=40; MARK=.5; SHARE=3; ROUNDS=8; DEBUG=False; POW=1; ALLOW=.05; SKIP=.2; NOISE=.3
 
 def dive(
-    relaxation: Relaxation, bound: float, budget: float, dice: np.random.Generator, clock: Clock
+    relaxation: Relaxation, bound: float, budget: float, dice: np.random.Generator, clock: Clock, renew
 ) -> Proposals:
     """`budget` is how far above `bound` a plan would be good enough; it sets how careful to be."""
     most = len(relaxation.free)
+    mark = MARK0
     while True:
         choices, share = patterns(relaxation.mix)
         leading = firsts(choices)
@@ -22,6 +23,10 @@ def dive(
         if DEBUG: print('dive',len(undecided), relaxation.rounds, round(relaxation.cost-bound))
         if not len(undecided):
             break
+        if len(undecided) < mark:
+            mark = len(undecided) * MARK
+            renew()
+            continue
         before = relaxation.cost
         allowance = ALLOW * max(budget, relaxation.bound - bound, before - bound)
         urgency = share[undecided] ** POW * choices.fills[undecided].max(axis=1)
@@ -47,25 +52,4 @@ def dive(
                     break
             if best != option:
                 cost_with(choices[best[None]], np.inf)
-    relaxation.hold(choices[leading])
-    return whole_lots(relaxation, budget / 50, clock)
-
-
-def whole_lots(relaxation: Relaxation, tolerance: float, clock: Clock) -> Proposals:
-    """Round, and wherever that breaks a limit, leave a margin and try again."""
-    limits, reserve = relaxation.limits, relaxation.margin
-    least, margin = np.inf, np.zeros_like(reserve)
-    for _ in range(_ROUNDINGS):
-        relaxation.optimise(clock, tolerance, 40)
-        whole = rounded(relaxation)
-        over = np.maximum(0, limits.used_by(whole) - limits.allowed)
-        cost = whole.costs.sum() + (over * limits.highest_price).sum()
-        if DEBUG: print('round', relaxation.rounds, round(cost), round(relaxation.cost), over[limits.is_hours].sum(), over[~limits.is_hours].sum())
-        if cost < least:
-            least, best = cost, whole
-        broken = (over > 1e-8) & (relaxation.mix.over <= 1e-9)
-        if cost - relaxation.cost <= tolerance or not broken.any():
-            break
-        margin = np.where(broken, 2 * (margin + over), margin)
-        relaxation.set_margin(reserve + margin)
-    return best
+    return rounded(relaxation)

@@ -10,7 +10,7 @@ from models.lot_sizing.pricing import Pricer
 from models.lot_sizing.proposals import Proposals
 from models.lot_sizing.shared_limits import SharedLimits
 
-SIG=1.; CUT=4.; N0=10; N1=3; HEAT=1.5; COOL=.2; CH=4000; MEND=.3; NEAR=1; FALL=1.5; RISE=2.5; STUCK=4; MU=2; RS=.5; DRAWS=12; DEBUG=False; MOSTM=4000; STAGES=3
+KAPPA=0; SM=0; SIG=1.; CUT=4.; N0=10; N1=3; HEAT=1.5; COOL=.2; CH=4000; MEND=.3; NEAR=1; FALL=1.5; RISE=2.5; STUCK=4; MU=2; RS=.5; DRAWS=12; DEBUG=False; MOSTM=4000; STAGES=3
 
 class Exchanger:
     """Judges by regret: what a proposal costs at the master's prices, above its product's best.
@@ -42,14 +42,14 @@ class Exchanger:
         self._weights = weights / np.maximum(1e-300, weights.max(axis=1))[:, None]
         self._spare_price = np.concatenate([row_prices[~limits.is_hours], hours.max(axis=1)])
         by_week = repair_prices[limits.is_hours].reshape(hours.shape).max(axis=1)
-        self._least_over_price = self._over_price = MU*np.concatenate([repair_prices[~limits.is_hours], by_week])
+        self._least_over_price = self._over_price = MU*np.concatenate([repair_prices[~limits.is_hours], by_week]) + KAPPA*self._spare_price
         self._learn(N0)
 
     def improve(self, chosen: Proposals, reserve: Floats, threads: int) -> Proposals:
         """`reserve` is by week and pool: hours to leave free."""
         self._learn(N1)
         hours = ((self._limits.capacity.hours - reserve) * self._weights).sum(axis=1)
-        allowed = np.concatenate([np.zeros(len(self._limits.smoothing)), hours])
+        allowed = np.concatenate([np.full(len(self._limits.smoothing), -SM), hours])
         self._over_price = np.maximum(self._least_over_price, self._over_price / FALL)
         for stage in range(8):
             chosen, excess = self._exchange(chosen, allowed, threads)

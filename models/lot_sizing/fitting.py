@@ -16,18 +16,19 @@ from models.timetable import time_line
 def fit_to_sites(problem: Problem, fills: Ints, seed: int = 0) -> Plan:
     """A valid plan from fills that keep the rules for a lot, whatever hours they take."""
     fills = np.where(problem.rates.any(axis=1)[:, None], fills, 0)
-    return cut_overtime(problem, Pricer(problem), pack_weeks(problem, fills, seed=seed))
+    return cut_overtime(problem, Pricer(problem), pack_weeks(problem, fills, dice=np.random.default_rng(seed)))
 
 
 def pack_weeks(
     problem: Problem,
     fills: Ints,
     start: Sequence[Lines] | None = None,
-    seed: int = 0,
+    dice: np.random.Generator | None = None,
     effort: float = 1.0,
     threads: int = 1,
 ) -> Plan:
     """Every fill on a site, with as little overtime as the quick scheduler finds."""
+    seed = int(dice.integers(2**31)) if dice else 0
 
     def packed(week: int) -> Lines:
         return pack(problem, week, fills[:, week], start[week] if start else None, seed, effort)

@@ -114,24 +114,28 @@ class Master:
         )
 
 
-def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
-    """The master before any proposal is in it. Each one adds a column to these rows."""
-    weeks, rows = range(limits.smoothing.shape[1]), range(len(limits.allowed))
+def shared_model(smoothing: Floats, allowed: Floats, over_price: Floats) -> pyo.ConcreteModel:
+    """The shared limits, before any column draws on them. The first are on the weeks' jars."""
+    rows = range(len(allowed))
     model = pyo.ConcreteModel("master")
-    model.jars = pyo.Var(weeks)
+    model.jars = pyo.Var(range(smoothing.shape[1]))
     model.over = pyo.Var(rows, within=pyo.NonNegativeReals)
     model.spare = pyo.Var(rows, within=pyo.NonNegativeReals)
-    model.placeholder = pyo.Var(range(groups), within=pyo.NonNegativeReals)
 
     def shared_limit(model: pyo.ConcreteModel, row: int) -> pyo.Expression:
-        factors = () if limits.is_hours[row] else limits.smoothing[row].tolist()
+        factors = smoothing[row].tolist() if row < len(smoothing) else ()
         used = sum(factor * model.jars[week] for week, factor in enumerate(factors) if factor)
-        return used - model.over[row] + model.spare[row] <= float(limits.allowed[row])
+        return used - model.over[row] + model.spare[row] <= float(allowed[row])
 
     model.shared_limit = pyo.Constraint(rows, rule=shared_limit)
-    model.total_jars = pyo.Constraint(weeks, rule=lambda model, week: model.jars[week] == 0)
+    model.cost = pyo.Objective(expr=sum(float(over_price[row]) * model.over[row] for row in rows))
+    return model
+
+
+def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
+    """The master before any proposal is in it. Each one adds a column to these rows."""
+    model = shared_model(limits.smoothing, limits.allowed, limits.highest_price)
+    model.placeholder = pyo.Var(range(groups), within=pyo.NonNegativeReals)
+    model.total_jars = pyo.Constraint(list(model.jars), rule=lambda model, at: model.jars[at] == 0)
     model.one_mix = pyo.Constraint(range(groups), rule=lambda model, at: model.placeholder[at] == 1)
-    model.cost = pyo.Objective(
-        expr=sum(float(limits.highest_price[row]) * model.over[row] for row in rows)
-    )
     return model

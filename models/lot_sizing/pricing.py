@@ -36,7 +36,7 @@ class Pricer:
         self.rules = _rules(problem)
         if surcharge is not None:
             self.rules = self.rules._replace(setup_cost=self.rules.setup_cost + surcharge)
-        self._threads, self._most_pieces = threads, most_pieces
+        self.threads, self._most_pieces = threads, most_pieces
 
     def best(
         self, access: Access, prices: Prices, products: Ints, nudges: Floats | None = None
@@ -58,10 +58,10 @@ class Pricer:
             )  # fmt: skip
 
         firsts = range(0, len(products), _PRODUCTS_PER_TASK)
-        if self._threads == 1 or len(firsts) < 2:
+        if self.threads == 1 or len(firsts) < 2:
             price(slice(None))
         else:
-            with ThreadPoolExecutor(self._threads) as executor:
+            with ThreadPoolExecutor(self.threads) as executor:
                 list(executor.map(price, (slice(at, at + _PRODUCTS_PER_TASK) for at in firsts)))
         return self.proposals(products, fills, pools), bounds
 
@@ -89,6 +89,15 @@ class Pricer:
             | (self.stock(products, fills)[0] > rules.cover_limit[products])
         )
         return ~(broken & is_chosen).any(axis=1)
+
+    def changed_by(self, products: Ints, fills: Ints, lots: Floats, is_chosen: Bools) -> Ints:
+        """Add about `lots` multiples to each fill, except in rows where that breaks a rule.
+
+        Rounding the running total keeps every stock level within half a multiple of the aim.
+        """
+        whole = np.diff(np.floor(np.cumsum(lots, axis=1) + 0.5), prepend=0)
+        changed = fills + (whole * self.rules.lot_multiple[products, None]).astype(np.int64)
+        return np.where(self.keeps_rules(products, changed, is_chosen)[:, None], changed, fills)
 
     def stock(self, products: Ints, fills: np.ndarray) -> tuple[Floats, Floats]:
         """For each row of fills, the closing stock by week and all lost sales."""

@@ -22,6 +22,7 @@ class Root:
 
     def __init__(self, problem: Problem, pricer: Pricer, solver: SolverName) -> None:
         self.problem, self.pricer, self.solver = problem, pricer, solver
+        self.threads = pricer.threads
         self.limits = limits = SharedLimits(problem, relaxed_capacity(problem))
         self.everyone = np.arange(len(problem.products))
         self.row_prices: Floats = np.zeros_like(limits.allowed)

@@ -40,11 +40,7 @@ def rounded(relaxation: Relaxation) -> Proposals:
     weights = mix.weights[used] * (mixed.pools == leading.pools[row]).all(axis=1)
     blend = np.zeros(leading.fills.shape)
     np.add.at(blend, row, weights[:, None] * (mixed.fills - leading.fills[row]))
-    multiple = rules.lot_multiple[products, None]
-    lots = np.cumsum(blend / np.bincount(row, weights)[:, None] / multiple, axis=1)
-    # Rounding the running total keeps every stock level between those of the proposals mixed.
-    fills = leading.fills + (np.diff(np.floor(lots + 0.5), prepend=0) * multiple).astype(np.int64)
-    is_allowed = pricer.keeps_rules(products, fills, leading.pools >= 0)
-    fills = np.where(is_allowed[:, None], fills, leading.fills)
+    lots = blend / np.bincount(row, weights)[:, None] / rules.lot_multiple[products, None]
+    fills = pricer.changed_by(products, leading.fills, lots, leading.pools >= 0)
     every = Proposals.joined(pricer.proposals(products, fills, leading.pools), relaxation.kept)
     return every[np.argsort(every.products)]

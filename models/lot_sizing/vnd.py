@@ -142,7 +142,7 @@ def _start(problem: Problem, limits: Limits, clock: Clock) -> Plan:
         if best.plan is not None:
             return best.plan
     # Those optima ignore the hours. Moving fills out of overtime loses fewer sales than cutting.
-    descent = Descent(problem, pack_weeks(problem, per_product_optimum(problem), seed=limits.seed))
+    descent = Descent(problem, pack_weeks(problem, per_product_optimum(problem), dice=np.random.default_rng(limits.seed)))
     pricer, starts = Pricer(problem), []
     for goals in ((OVERTIME,), (LATE_OVERTIME, OVERTIME)):
         for goal in goals:
