@@ -12,6 +12,7 @@ from fillplan.commands.backtest import backtest
 from fillplan.commands.compare import compare
 from fillplan.commands.init import init
 from fillplan.commands.replay import replay
+from fillplan.commands.report import report
 from fillplan.commands.republish import republish
 from fillplan.commands.run import run
 from fillplan.commands.runs import runs
@@ -30,6 +31,7 @@ COMMANDS = (
     serve,
     status,
     runs,
+    report,
     replay,
     republish,
     compare,

@@ -1,13 +1,13 @@
 -- Grain: one finding.
 with of_products as (
     select
-        *,
+        findings.*,
         case
             when kind = 'stock_out' then 'critical'
-            when kind = 'thin_buffer' and reason = 'cheaper' then 'info'
+            when kind = 'thin_buffer' and (reason = 'cheaper' or 10 * shortfall <= buffer_target) then 'info'
             else 'warning'
         end as severity
-    from solved.findings
+    from solved.findings join solved.product_weeks using (sku, week_index)
 ),
 
 overtime as (

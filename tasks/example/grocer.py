@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from tasks.example.catalogue import FAMILIES, WORKSHOPS, Family
+from tasks.example.packaging import Packed, packaging_tables
 from tasks.weeks import add_weeks
 
 Rows = list[dict[str, object]]
@@ -70,7 +71,13 @@ def invent_tables(first_week: str, count: int) -> dict[str, Rows]:
         "sites": sites,
         "calendar": _calendar(sites, weeks),
         "firm_orders": orders,
+        **packaging_tables([_packed(product, orders) for product in products], weeks),
     }
+
+
+def _packed(product: _Product, orders: Rows) -> Packed:
+    is_ordered = any(order["sku"] == product.sku for order in orders)
+    return Packed(product.sku, product.family, product.weekly, is_ordered * product.usual_lot)
 
 
 def _products(weeks: list[str], count: int) -> list[_Product]:

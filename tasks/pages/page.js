@@ -20,7 +20,7 @@ const FONT = getComputedStyle(document.body).fontFamily;
 const numberFormats = [0, 1, 2].map(
   (decimals) => new Intl.NumberFormat("en", { maximumFractionDigits: decimals }),
 );
-const compactFormat = new Intl.NumberFormat("en", { notation: "compact", maximumFractionDigits: 1 });
+const compactFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
 function number(value, decimals = 0) {
   return value == null ? "–" : numberFormats[decimals].format(value);

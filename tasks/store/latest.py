@@ -9,13 +9,17 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from tasks.failures import cause_of, interruption_behind
+from tasks.report import write_report, write_workbook
 from tasks.store.folder import OutputFolder
 from tasks.store.schema import identifier, literal, tables
 
 log = logging.getLogger(__name__)
 
 # Files beside the Parquet mirror, by name. Each is written as write(store, run_id, path).
-DOCUMENTS: dict[str, Callable[[DuckDBPyConnection, str, Path], None]] = {}
+DOCUMENTS: dict[str, Callable[[DuckDBPyConnection, str, Path], None]] = {
+    "report.html": write_report,
+    "plan.xlsx": write_workbook,
+}
 
 
 def build_latest(db: DuckDBPyConnection, target: Path, standing: Path | None) -> bool:

@@ -1,0 +1,105 @@
+"""What the report and the workbook add to a run, and how soon the report opens.
+
+    python -m benchmarks.report FOLDER [--screenshot docs/report.png]
+
+FOLDER is an output folder. If it has no plan yet, the example grocer is planned into it twice, a
+week apart, so that the report has changes to show.
+"""
+
+import argparse
+import csv
+import random
+import shutil
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+import fillplan
+from tasks.example import write_example
+from tasks.example.grocer import FORECAST_WEEKS
+from tasks.store import database, history
+from tasks.store.folder import OutputFolder
+from tasks.store.latest import DOCUMENTS
+from tasks.weeks import add_weeks
+
+FIRST_WEEK = "2026-W35"
+REPEATS = 5
+_PAINTED = """
+    new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))
+"""
+
+
+def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
+    """The second plan starts from the first one's stock, after sales that differ by up to 30%."""
+    write_example(scratch, FIRST_WEEK)
+    fillplan.run(scratch, folder.root, direct=True)
+    with database.reading(folder) as db:
+        query = "select sku, closing_stock, demand from latest_inventory_projection where week = ?"
+        projected = db.execute(f"{query} order by sku", [FIRST_WEEK]).fetchall()
+    dice = random.Random(0)
+    with (scratch / "inventory.csv").open("w", newline="") as file:
+        rows = [
+            (sku, max(0, jars + round(sold * dice.uniform(-0.3, 0.3))))
+            for sku, jars, sold in projected
+        ]
+        csv.writer(file).writerows([("sku", "quantity"), *rows])
+    (scratch / "firm_orders.csv").unlink()
+    with (scratch / "forecast.csv").open("a") as file:
+        later = add_weeks(FIRST_WEEK, FORECAST_WEEKS)
+        file.writelines(f"{sku},{later},{sold}\n" for sku, _, sold in projected)
+    fillplan.run(scratch, folder.root, week=add_weeks(FIRST_WEEK, 1), direct=True)
+
+
+def print_seconds(what: str, action: Callable[[], object]) -> None:
+    seconds = []
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        action()
+        seconds.append(time.perf_counter() - started)
+    print(f"{what}: {seconds[0]:.2f} s the first time, median {statistics.median(seconds):.2f} s")
+
+
+def time_writing(folder: OutputFolder, scratch: Path) -> None:
+    with database.reading(folder) as db:
+        run = history.current_plan(db)
+        assert run
+        for name, write in DOCUMENTS.items():
+            print_seconds(f"Writing {name}", partial(write, db, run["run_id"], scratch / name))
+            print(f"  {(scratch / name).stat().st_size / 1e6:.2f} MB")
+
+
+def time_opening(report: Path, screenshot: Path | None) -> None:
+    """From asking for the file to the first frame after its scripts have run, in a new tab."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        seconds = []
+        for _ in range(REPEATS):
+            page = browser.new_page(viewport={"width": 1360, "height": 850}, offline=True)
+            page.goto(report.as_uri())
+            seconds.append(page.evaluate(_PAINTED) / 1000)
+            if screenshot and len(seconds) == REPEATS:
+                page.screenshot(path=screenshot)
+            page.close()
+    print(f"Opening: {seconds[0]:.2f} s the first time, median {statistics.median(seconds):.2f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--screenshot", type=Path)
+    arguments = parser.parse_args()
+    folder = OutputFolder(arguments.folder)
+    with tempfile.TemporaryDirectory() as scratch:
+        if not folder.published.exists():
+            plan_two_weeks(folder, Path(scratch))
+        time_writing(folder, Path(scratch))
+        time_opening(Path(scratch) / "report.html", arguments.screenshot)
+
+
+if __name__ == "__main__":
+    main()

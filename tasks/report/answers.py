@@ -1,0 +1,145 @@
+"""The four questions that a planner opens a plan with, answered in a sentence or two each."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from tasks.report.published import PublishedPlan
+from tasks.report.words import REASONS, count, share_met, week_ranges
+
+Tone = Literal["good", "watch", "bad", "neutral"]
+
+_WIDE_GAP = 0.02
+_POOR_FILL_RATE = 0.98
+_STEADY = 0.8
+_BUSY = 0.95
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    tone: Tone
+    headline: str
+    detail: str
+
+
+def answers(plan: PublishedPlan) -> dict[str, Answer]:
+    return {
+        "quality": Answer("Is the plan good?", *_quality(plan)),
+        "shortages": Answer("What runs out, and why?", *_shortages(plan)),
+        "changes": Answer("What changed?", *_changes(plan)),
+        "hours": Answer("Where are hours short?", *_hours(plan)),
+    }
+
+
+def _quality(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    run, gap = plan.run, plan.run["gap"]
+    met = f"{share_met(run['fill_rate'])} of" if run["lost_sales"] else "All"
+    headline = f"{met} demand met"
+    if gap is None:
+        detail = f"The method {run['lot_sizing']} proves no bound, so a cheaper plan may exist."
+    elif gap < 1e-9:
+        headline, detail = f"{headline}, at least cost", "No valid plan costs less."
+    else:
+        headline += f", within {max(gap, 0.0001):.2%} of least cost"
+        detail = (
+            f"No valid plan saves more than {max(1, run['cost'] - run['lower_bound']):,.0f} of the "
+            f"{run['cost'] - run['unavoidable_cost']:,.0f} that planning can affect."
+        )
+    if run["lot_sizing_status"] == "time_limit":
+        detail += " The search was stopped by time_limit."
+    if run["fill_rate"] < _POOR_FILL_RATE:
+        return "bad", headline, detail
+    return "watch" if gap is None or gap > _WIDE_GAP else "good", headline, detail
+
+
+def _shortages(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    def spells(kind: str) -> list[dict]:
+        return [spell for spell in plan.spells if spell["kind"] == kind]
+
+    out, lost = {spell["sku"] for spell in spells("stock_out")}, Counter[str]()
+    for spell in spells("stock_out"):
+        lost[spell["reason"]] += round(spell["size"])
+    thin = {spell["sku"] for spell in spells("thin_buffer")} - out
+    lacking = {spell["component"] for spell in spells("component_shortage")}
+    causes = [f"{REASONS[reason]}: {count(jars, 'jar')}." for reason, jars in lost.most_common(3)]
+    if thin:
+        other = "other product" if out else "product"
+        causes.append(f"{count(len(thin), other)} will dip below the buffer.")
+    headline = "No product runs out"
+    if out:
+        headline = f"{count(len(out), 'product')} will run out, losing {count(lost.total(), 'jar')}"
+    if lacking:
+        headline += f"; {count(len(lacking), 'component')} will be short"
+    tone: Tone = "bad" if out or lacking else "good"
+    return tone, headline, " ".join(causes) or "Every product keeps its buffer in every week."
+
+
+def _changes(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    run = plan.run
+    if run["previous_run_id"] is None:
+        return (
+            "neutral",
+            "There is no earlier plan to compare with",
+            "Next week's report will list the fills that are new, dropped, moved or resized.",
+        )
+    previous = f"the plan from {run['previous_week']}" if run["previous_week"] else "the last plan"
+    if run["plan_stability"] is None:
+        return (
+            "neutral",
+            "There are no fills to compare",
+            f"None is in a week that {previous} shares.",
+        )
+    if not plan.changes:
+        return "good", "Nothing has changed", f"Every fill is as in {previous}."
+    kinds = Counter(change["change"] for change in plan.changes)
+    counts = ", ".join(f"{kinds[kind]:,} {kind}" for kind in ("moved", "new", "dropped", "resized"))
+    frozen = sum(change["is_frozen"] for change in plan.changes)
+    detail = f"Against {previous}: {counts}."
+    if frozen:
+        detail += f" Of these, {frozen:,} in the frozen weeks."
+    stability, which = run["plan_stability"], "all fills"
+    if run["near_plan_stability"] is not None:
+        near = plan.labels[plan.settings["frozen_weeks"] :][: plan.settings["stability_weeks"]]
+        stability = run["near_plan_stability"]
+        which = f"fills in {week_ranges(near, range(len(near)))}"
+    tone: Tone = "good" if stability >= _STEADY and not frozen else "watch"
+    return tone, f"{stability:.0%} of {which} keep their week", detail
+
+
+def _hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    weeks, labels = plan.weeks, plan.labels
+    short = [at for at, week in enumerate(weeks) if week["hours_short"] > 0]
+    full = [
+        at
+        for at, week in enumerate(weeks)
+        if week["hours_used"] > _BUSY * week["hours_available"] > 0
+    ]
+    dearest = max(weeks, key=lambda week: week["hour_value"] or 0)
+    detail = []
+    if overtime := plan.run["overtime_hours"]:
+        sites = [site["site"] for site in plan.sites if any(site["overtime_hours"])]
+        where = sites[0] if len(sites) == 1 else count(len(sites), "site")
+        detail.append(f"Firm orders need {_in_hours(overtime)} of overtime at {where}.")
+    if (dearest["hour_value"] or 0) >= 1:
+        detail.append(
+            f"One more hour in {dearest['week']} would save about {dearest['hour_value']:,.0f}."
+        )
+    if plan.run["utilisation"] is not None:
+        detail.append(f"The plan uses {plan.run['utilisation']:.0%} of all hours.")
+    if short:
+        hours = _in_hours(sum(week["hours_short"] for week in weeks))
+        headline = f"About {hours} short, in {week_ranges(labels, short, most=1)}"
+        is_grave = overtime or any(
+            (spell["kind"], spell["reason"]) == ("stock_out", "not_enough_hours")
+            for spell in plan.spells
+        )
+        return "bad" if is_grave else "watch", headline, " ".join(detail)
+    if full:
+        detail.insert(0, f"Over {_BUSY:.0%} is used in {week_ranges(labels, full)}.")
+        return "watch", f"Nowhere, but {count(len(full), 'week')} will be full", " ".join(detail)
+    return "good", "Nowhere: the hours suffice", " ".join(detail)
+
+
+def _in_hours(hours: float) -> str:
+    return f"{hours:,.0f} h" if hours >= 10 else f"{max(hours, 0.1):.1f} h"

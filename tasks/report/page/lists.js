@@ -1,0 +1,74 @@
+// Tables that show their first rows, and more on request.
+
+const NUMBER = "number";
+const TIGHT = "tight";
+
+/** Each column is [heading, a function from a row to its content, class]. */
+function table(columns, rows, rowProperties = () => ({})) {
+  const heading = ([text, , className = ""]) => element("th", { className }, text);
+  const cells = (row) => columns.map(([, content, className = ""]) => element("td", { className }, content(row)));
+  return element(
+    "table",
+    {},
+    element("thead", {}, element("tr", {}, columns.map(heading))),
+    element("tbody", {}, rows.map((row) => element("tr", rowProperties(row), cells(row)))),
+  );
+}
+
+function showList(id, columns, rows, { shown = 12, none = "Nothing matches.", rowProperties } = {}) {
+  if (!rows.length) return byId(id).replaceChildren(element("p", { className: "empty" }, none));
+  const showMore = () => showList(id, columns, rows, { shown: shown * 4, rowProperties });
+  byId(id).replaceChildren(
+    element("div", { className: "scroll" }, table(columns, rows.slice(0, shown), rowProperties)),
+  );
+  if (rows.length > shown) {
+    const button = element("button", { onclick: showMore }, "Show more");
+    byId(id).append(element("p", { className: "more note" }, button, `${shown} of ${number(rows.length)}`));
+  }
+}
+
+const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+
+/** The rows that have every word in a search box, whatever its case and accents. */
+function matching(id, rows, textsOf) {
+  const words = folded(byId(id).value).split(/\s+/).filter(Boolean);
+  if (!words.length) return rows;
+  return rows.filter((row) => {
+    const text = folded(textsOf(row).join(" "));
+    return words.every((word) => text.includes(word));
+  });
+}
+
+/** Offer a column's values in a drop-down list. Returns a test for the one that is chosen. */
+function filterBy(id, all, rows, column, labelOf) {
+  const groups = [...groupBy(rows, column)].filter(([value]) => value);
+  byId(id).append(
+    new Option(all, ""),
+    ...groups.map(([value, group]) => new Option(`${labelOf(value)} (${number(group.length)})`, value)),
+  );
+  return (row) => ["", row[column]].includes(byId(id).value);
+}
+
+/** Show now, and again whenever one of the controls changes. */
+function follow(ids, show) {
+  for (const id of ids) byId(id).addEventListener("input", show);
+  show();
+}
+
+function kindTag(spell) {
+  const text = DATA.kinds[spell.kind];
+  return element("span", { className: `tag ${spell.severity}` }, spell.is_new ? `New: ${text.toLowerCase()}` : text);
+}
+
+/** A week's label is kept on one line. */
+function messageOf(spell) {
+  const when = spell.first_week === spell.last_week ? "" : `In ${shortWeek(spell.first_week)}: `;
+  const parts = (when + spell.message).split(/(\d{4}-W\d\d)/);
+  return element("span", {}, parts.map((part, at) => (at % 2 ? element("span", { className: TIGHT }, part) : part)));
+}
+
+function spellNotes(spells) {
+  const weeks = (spell) => element("strong", {}, ` ${weeksOf(spell)}. `);
+  const entry = (spell) => element("li", {}, kindTag(spell), weeks(spell), messageOf(spell));
+  return element("ul", { className: "notes" }, spells.map(entry));
+}

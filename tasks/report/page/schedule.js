@@ -1,0 +1,118 @@
+// One week's jobs: as a Gantt chart, and as a list for each site.
+
+const JOBS_BY_WEEK = groupBy(PLAN.jobs, "week");
+const SITE_ROWS = new Map(PLAN.sites.map((site, row) => [site.site, row]));
+
+function showWeek(at) {
+  const week = PLAN.weeks[at];
+  const jobs = JOBS_BY_WEEK.get(week.week) ?? [];
+  byId("week").selectedIndex = at;
+  byId("earlier").disabled = at === 0;
+  byId("later").disabled = at === WEEKS.length - 1;
+  byId("week-title").textContent =
+    `${week.week}: ${count(week.jars_filled, "jar")} in ${count(week.jobs, "fill")}, ` +
+    `${count(week.deep_cleans, "deep clean")}, ${number(week.hours_used, 1)} of ${number(week.hours_available, 1)} h`;
+  drawGantt(at, jobs);
+  const bySite = groupBy(jobs, "site");
+  byId("lines").replaceChildren(...PLAN.sites.map((site) => runningOrder(site, at, bySite.get(site.site) ?? [])));
+}
+
+function drawGantt(at, jobs) {
+  const blocks = (rows, from, to, look) => ({
+    type: "custom",
+    data: rows.map((job) => ({ value: [from(job), to(job), SITE_ROWS.get(job.site)], job })),
+    encode: { x: [0, 1], y: 2 },
+    renderItem: ({ dataIndex }, api) => {
+      const [[left, middle], [right]] = [0, 1].map((end) => api.coord([api.value(end), api.value(2)]));
+      const { height = 40, style, text } = look(rows[dataIndex], right - left);
+      const shape = { x: left, y: middle - height / 2, width: Math.max(1, right - left), height };
+      const label = text && { textContent: { style: text }, textConfig: { position: "inside" } };
+      return { type: "rect", shape, style, ...label };
+    },
+  });
+  const changeovers = blocks(
+    jobs.filter((job) => job.changeover_hours > 0 || job.is_deep_clean),
+    (job) => job.start_hour - job.changeover_hours,
+    (job) => job.start_hour,
+    (job) =>
+      job.is_deep_clean
+        ? { style: { fill: COLOURS.ink, ...STRIPED } }
+        : { height: 12, style: { fill: COLOURS.grey } },
+  );
+  const fills = blocks(jobs, (job) => job.start_hour, (job) => job.end_hour, jobLook);
+  const limits = {
+    type: "scatter",
+    data: PLAN.sites.map((site, row) => [site.hours_available[at], row]),
+    color: COLOURS.red,
+    symbol: "rect",
+    symbolSize: [2, 50],
+    silent: true,
+  };
+  chart("gantt", {
+    grid: { top: 4, bottom: 4 },
+    xAxis: { min: 0, max: ({ max }) => 1.01 * max || 1, axisLabel: { showMaxLabel: false, formatter: (hour) => `${number(hour, 1)} h` } },
+    yAxis: {
+      data: PLAN.sites.map((site) => site.site),
+      inverse: true,
+      axisLabel: { color: COLOURS.ink, fontSize: 13, width: 130, overflow: "truncate" },
+    },
+    tooltip: { trigger: "item", formatter: ({ data }) => jobCard(data.job) },
+    series: [changeovers, fills, limits],
+  });
+}
+
+function jobLook(job, width) {
+  const lines = [job.name, `${number(job.quantity)} jars`, allergensOf(job).join(", ")].filter(Boolean);
+  // A narrow bar keeps what the list below is slowest to tell: its place in the order, and its allergens.
+  const narrow = [job.position, allergensOf(job).map((name) => name.slice(0, 2)).join(" ")].filter(Boolean);
+  const text = (width > 56 ? lines : narrow).join("\n");
+  return {
+    height: 46,
+    style: { fill: job.allergens ? "#f2b94b" : "#bfe0f5", stroke: "white", lineWidth: 0.5 },
+    text: width > 12 && { text, fill: COLOURS.ink, fontSize: 10.5, lineHeight: 13, fontFamily: FONT, width: width - 4, overflow: "truncate", ellipsis: "…" },
+  };
+}
+
+function jobCard(job) {
+  const lines = [
+    `${count(job.quantity, "jar")}${job.is_firm ? ", firm" : ""}`,
+    `From hour ${number(job.start_hour, 2)} to ${number(job.end_hour, 2)}`,
+    `After a ${job.is_deep_clean ? "deep clean" : "set-up"} of ${number(job.changeover_hours, 2)} h`,
+    `Allergens: ${allergensOf(job).join(", ") || "none"}`,
+  ];
+  const title = element("strong", {}, job.name === job.sku ? job.sku : `${job.name} (${job.sku})`);
+  return element("div", {}, title, lines.map((text) => element("div", {}, text)));
+}
+
+function runningOrder(site, at, jobs) {
+  const row = (className, position, what, amount) =>
+    element("tr", { className }, element("td", { className: TIGHT }, position), element("td", {}, what), element("td", { className: NUMBER }, amount));
+  const rows = jobs.flatMap((job) => [
+    job.is_deep_clean && row("cleaning", "", "Deep clean", `${number(job.changeover_hours, 2)} h`),
+    row(
+      "",
+      job.position,
+      [
+        productLink(job.sku, { withCode: false }),
+        note([job.name !== job.sku && job.sku, allergensOf(job).join(", ")].filter(Boolean).join(" · ")),
+        job.lacks && element("div", { className: "lacks" }, `Short of ${job.lacks}`),
+      ],
+      number(job.quantity),
+    ),
+  ]);
+  const hours = site.hours_available[at];
+  const load = hours || jobs.length ? `${number(site.hours_used[at], 1)} of ${number(hours, 1)} h` : "Closed";
+  return element("div", {}, element("h3", {}, site.site), note(load), element("table", {}, rows));
+}
+
+{
+  const day = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
+  const label = (week) => `${week.week}, from ${day.format(new Date(week.week_start))}${week.phase === "frozen" ? " (frozen)" : ""}`;
+  const choice = byId("week");
+  choice.append(...PLAN.weeks.map((week) => new Option(label(week), week.week)));
+  choice.oninput = () => showWeek(choice.selectedIndex);
+  byId("earlier").onclick = () => showWeek(choice.selectedIndex - 1);
+  byId("later").onclick = () => showWeek(choice.selectedIndex + 1);
+  byId("gantt").style.height = `${30 + 58 * PLAN.sites.length}px`;
+  showWeek(Math.max(0, PLAN.weeks.findIndex((week) => week.jobs)));
+}

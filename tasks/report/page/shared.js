@@ -1,0 +1,95 @@
+// The plan's tables, and what the sections have in common.
+
+const PLAN = Object.fromEntries(
+  Object.entries(DATA.tables).map(([name, [columns, ...rows]]) => [
+    name,
+    rows.map((row) => Object.fromEntries(columns.map((column, at) => [column, row[at]]))),
+  ]),
+);
+const WEEKS = PLAN.weeks.map((week) => week.week);
+const PRODUCTS = new Map(PLAN.products.map((product) => [product.sku, product]));
+
+const byId = (id) => document.getElementById(id);
+const total = (values) => values.reduce((sum, value) => sum + value, 0);
+const weekly = (column) => PLAN.weeks.map((week) => week[column]);
+const count = (amount, thing) => `${number(amount)} ${thing}${amount === 1 ? "" : "s"}`;
+const allergensOf = (row) => (row.allergens ? row.allergens.split("|") : []);
+const note = (...text) => element("p", { className: "note" }, ...text);
+
+/** Without its year, wherever that leaves no doubt. */
+const shortWeek = (label) => (WEEKS.length > 52 ? label : label.slice(5));
+
+function weeksOf({ first_week, last_week }) {
+  return first_week === last_week ? first_week : `${first_week} to ${shortWeek(last_week)}`;
+}
+
+function groupBy(rows, column) {
+  const groups = new Map();
+  for (const row of rows) {
+    if (!groups.has(row[column])) groups.set(row[column], []);
+    groups.get(row[column]).push(row);
+  }
+  return groups;
+}
+
+function link(text, onclick) {
+  return element("button", { className: "link", onclick }, text);
+}
+
+/** A product's name, which leads to its stock curve, and its code. */
+function productLink(sku, { withCode = true } = {}) {
+  const product = PRODUCTS.get(sku);
+  if (!product) return sku; // It was in the previous plan only.
+  const visit = () => {
+    showProduct(product);
+    byId("products").scrollIntoView();
+  };
+  const code = withCode && product.name !== sku && element("span", { className: "code" }, ` ${sku}`);
+  return element("span", { title: product.name }, link(product.name, visit), code);
+}
+
+function bars(name, data, colour, more = {}) {
+  return { type: "bar", name, data, color: colour, barMaxWidth: 28, ...more };
+}
+
+function line(name, data, colour, more = {}) {
+  return { type: "line", name, data, color: colour, showSymbol: WEEKS.length === 1, ...more };
+}
+
+/** Stripes or dots, so that no two bars differ by colour alone. */
+const STRIPED = { decal: { color: "#ffffffb0", dashArrayX: [1, 0], dashArrayY: [2, 4], rotation: -0.8 } };
+const DOTTED = { decal: { color: "#ffffffb0", symbol: "circle", dashArrayX: [2, 2], dashArrayY: [2, 2] } };
+const DASHED = { lineStyle: { type: "dashed", width: 1.5 } };
+const LIMIT = { step: "middle", lineStyle: { width: 1.5 } };
+
+/** A chart with the weeks along it and the frozen ones shaded. */
+function weekChart(id, series, { legend = {}, yAxis = {}, ...more } = {}) {
+  const frozen = PLAN.weeks.map((week) => (week.phase === "frozen" ? 1 : null));
+  const shade = bars("Frozen", frozen, "#eceff3", {
+    xAxisIndex: 1,
+    yAxisIndex: 1,
+    barWidth: "100%",
+    barMaxWidth: null,
+    silent: true,
+    z: 0,
+    tooltip: { show: false },
+  });
+  // The legend would draw a dot on every line.
+  const entry = ({ name, type, showSymbol }) => ({ name, itemStyle: type === "line" && !showSymbol ? { opacity: 0 } : {} });
+  const names = series.map(entry);
+  return chart(id, {
+    legend: { data: names, show: names.length > 1, type: "scroll", ...legend },
+    grid: { top: names.length > 1 ? 30 : 12 },
+    xAxis: [
+      { data: WEEKS, axisLabel: { formatter: shortWeek } },
+      { data: WEEKS, show: false, axisPointer: { show: false } },
+    ],
+    yAxis: [{ splitNumber: 4, ...yAxis }, { show: false, min: 0, max: 1 }],
+    series: [...series, shade],
+    ...more,
+  });
+}
+
+function noChart(id, why) {
+  Object.assign(byId(id), { className: "chart empty", textContent: why, role: null });
+}

@@ -1,0 +1,59 @@
+"""The published codes, and counts, as a reader would say them."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+KINDS = {
+    "stock_out": "Stock-out",
+    "thin_buffer": "Thin buffer",
+    "beyond_cover": "Beyond cover",
+    "overtime": "Overtime",
+    "smoothing_excess": "Uneven week",
+    "component_shortage": "Component short",
+}
+REASONS = {
+    "frozen_weeks": "Frozen weeks",
+    "bulk_not_available": "Bulk not there",
+    "firm_order": "Firm order",
+    "not_enough_hours": "Not enough hours",
+    "no_site": "No site may fill it",
+    "lot_rule": "Lot rule",
+    "cover_rule": "Cover rule",
+    "cheaper": "Cheaper this way",
+    "not_optimal": "Missed by the search",
+    "opening_stock": "Opening stock",
+    "lead_time": "Lead time",
+}
+COSTS = {
+    "holding_cost": "Holding stock",
+    "setup_cost": "Set-ups",
+    "stockout_cost": "Lost sales",
+    "buffer_cost": "Thin buffers",
+    "smoothing_cost": "Uneven weeks",
+    "deep_clean_cost": "Deep cleans",
+}
+
+
+def count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def share_met(share: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{int(round(share * 10_000, 6)) / 100:g}%"
+
+
+def _short(run: list[str]) -> str:
+    return run[-1].removeprefix(run[0][:5])
+
+
+def week_ranges(labels: list[str], positions: Iterable[int], most: int = 3) -> str:
+    """As in "2026-W40 to W43, 2026-W50 and 2 more weeks"."""
+    runs = [
+        [labels[position] for _, position in run]
+        for _, run in groupby(enumerate(positions), lambda pair: pair[1] - pair[0])
+    ]
+    parts = [run[0] if len(run) == 1 else f"{run[0]} to {_short(run)}" for run in runs[:most]]
+    if rest := sum(map(len, runs[most:])):
+        parts.append(count(rest, "more week"))
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

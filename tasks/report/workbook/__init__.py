@@ -1,0 +1,22 @@
+"""plan.xlsx: the plan to filter, print and edit."""
+
+from pathlib import Path
+
+from tasks.report.published import PublishedPlan
+from tasks.report.workbook import grids, lists, summary, work_lists
+from tasks.report.workbook.book import open_book
+
+
+def write(plan: PublishedPlan, path: Path) -> None:
+    with open_book(path, plan.title) as book:
+        summary.write(book, plan)
+        grids.write_plan(book, plan)
+        grids.write_stock(book, plan)
+        lists.write_exceptions(book, plan)
+        lists.write_changes(book, plan)
+        lists.write_capacity(book, plan)
+        lists.write_fills(book, plan)
+        if plan.components:
+            lists.write_purchases(book, plan)
+            grids.write_component_stock(book, plan)
+        work_lists.write(book, plan)

@@ -1,0 +1,49 @@
+"""The first sheet: the report's answers, the main figures and the data warnings."""
+
+from tasks.report.answers import answers
+from tasks.report.published import PublishedPlan
+from tasks.report.workbook.book import Book, Cell
+
+_FIGURES = (
+    ("Demand met", "fill_rate", "share"),
+    ("Jars lost", "lost_sales", "whole"),
+    ("Average inventory value", "average_inventory_value", "whole"),
+    ("Hours used", "utilisation", "share"),
+    ("Fills that keep their week", "plan_stability", "share"),
+    ("Cost", "cost", "whole"),
+    ("Gap", "gap", "share"),
+    ("Run", "run_id", "text"),
+)
+_SHEETS = {
+    "Plan": "Jars to fill. Frozen weeks are shaded, and firm orders bold.",
+    "Stock": "Closing stock. Italics on yellow are below the buffer; a negative figure on red is "
+    "the sales that are lost.",
+    "Fills": "To fix fills, keep only their rows, edit them, and save this workbook as "
+    "firm_orders.xlsx in the input folder, in place of any other firm_orders. Keep the rows of the "
+    "frozen weeks. A quantity of 0 forbids a fill, and an empty site leaves the choice open.",
+    "Work ...": "A site's jobs in running order, a page to a week.",
+}
+
+
+def write(book: Book, plan: PublishedPlan) -> None:
+    sheet = book.sheet("Summary", (28, 120))
+    sheet.page.hide_gridlines(2)
+    sheet.write(0, 0, plan.title, "title")
+    blocks: list[list[tuple[str, Cell, str]]] = [
+        [(it.question, f"{it.headline}. {it.detail}", "prose") for it in answers(plan).values()],
+        [(label, plan.run[column], f"{style} left") for label, column, style in _FIGURES],
+        [(f"Sheet {name}", text, "prose") for name, text in _SHEETS.items()],
+        [
+            (f"Data {check['severity']}", check["message"], "prose")
+            for check in plan.checks
+            if not check["success"]
+        ],
+    ]
+    row = 2
+    for block in blocks:
+        for label, value, style in block:
+            if value is not None:
+                sheet.write(row, 0, label, "bold")
+                sheet.write(row, 1, value, style)
+                row += 1
+        row += 1

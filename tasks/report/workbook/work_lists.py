@@ -1,0 +1,71 @@
+"""A sheet for each site to print and tick off: its jobs and cleans in running order."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from tasks.report.published import PublishedPlan
+from tasks.report.workbook.book import Book, Cell, Column, Sheet
+from tasks.store.database import Row
+
+_COLUMNS = (
+    Column("No.", 5, "whole left"),
+    Column("Product", 13),
+    Column("Name", 40, "prose"),
+    Column("Allergens", 22, "prose"),
+    Column("Jars", 9, "whole"),
+    Column("From hour", 10, "amount"),
+    Column("To hour", 9, "amount"),
+    Column("Note", 26, "prose"),
+    Column("Done", 7, "box"),
+)
+
+
+def write(book: Book, plan: PublishedPlan) -> None:
+    lines = defaultdict(list)
+    for job in plan.jobs:
+        lines[job["site"], job["week"]].append(job)
+    for site in plan.sites:
+        sheet = book.sheet(f"Work {site['site']}", (column.width for column in _COLUMNS))
+        sheet.page.hide_gridlines(2)
+        sheet.write(0, 0, site["site"], "title")
+        sheet.headings(1, (column.key for column in _COLUMNS), frozen_columns=0)
+        row, starts = 2, []
+        for at, week in enumerate(plan.weeks):
+            if jobs := lines[site["site"], week["week"]]:
+                starts.append(row)
+                sheet.write(row, 0, _about_week(week, site, at), "title")
+                row = _write_jobs(sheet, row + 1, jobs) + 1
+        if not starts:
+            sheet.write(row, 0, "There is nothing to fill here in these weeks.")
+        sheet.page.set_h_pagebreaks(starts[1:])
+
+
+def _about_week(week: Row, site: Row, at: int) -> str:
+    monday, state = (
+        week["week_start"],
+        "frozen" if week["phase"] == "frozen" else "may still change",
+    )
+    hours = f"{site['hours_used'][at]:,.1f} of {site['hours_available'][at]:,.1f} hours"
+    return f"{week['week']}, from {monday.day} {monday:%B}: {hours} ({state})"
+
+
+def _write_jobs(sheet: Sheet, row: int, jobs: list[Row]) -> int:
+    """Returns the first free row."""
+    for job in jobs:
+        start = job["start_hour"]
+        if job["is_deep_clean"] or job["changeover_hours"]:
+            what, look = ("DEEP CLEAN", "shaded bold") if job["is_deep_clean"] else ("Set up", "")
+            hours = start - job["changeover_hours"], start
+            _write_line(sheet, row, (None, None, what, None, None, *hours, None), look)
+            row += 1
+        allergens = job["allergens"].replace("|", ", ")
+        what_to_fill = job["position"], job["sku"], job["name"], allergens, job["quantity"]
+        note = job["lacks"] and f"Short of {job['lacks']}"
+        _write_line(sheet, row, (*what_to_fill, start, job["end_hour"], note), "bold")
+        row += 1
+    return row
+
+
+def _write_line(sheet: Sheet, row: int, cells: Sequence[Cell], look: str) -> None:
+    for at, (column, cell) in enumerate(zip(_COLUMNS, (*cells, None), strict=True)):
+        sheet.write(row, at, cell, f"ruled {column.style} {look}")
