@@ -6,11 +6,12 @@ from typing import Any
 from prefect import flow
 
 from tasks.comparison.methods import checked_names, method_named
-from tasks.comparison.publishing import Comparison, publish_comparison
+from tasks.comparison.publishing import publish_comparison
 from tasks.comparison.trying import try_lot_sizing, try_scheduling
 from tasks.orchestration import weekly_run
 from tasks.steps import extract, validate
 from tasks.trial import open_trial
+from tasks.trial_report import TrialReport
 
 
 @flow(name="compare-methods", persist_result=False)
@@ -20,7 +21,7 @@ def compare_methods(
     methods: list[str] | None = None,
     week: str | None = None,
     settings: dict[str, Any] | None = None,
-) -> Comparison:
+) -> TrialReport:
     """Run each method on the same input and time limit. The current plan stays as it is.
 
     Args:

@@ -13,8 +13,9 @@ from fillplan.commands.options import (
     Week,
     overrides_from,
 )
+from fillplan.commands.trials import print_report
 from fillplan.running import run_flow
-from fillplan.terminal import out, print_facts, print_table, working
+from fillplan.terminal import working
 from tasks.failures import RunFailed
 
 Methods = Annotated[
@@ -49,13 +50,6 @@ def compare(
             week=week,
             settings=overrides_from(assignments),
         )
-    for table in comparison.tables:
-        out.print(f"\n{table.title}", style="bold cyan")
-        print_table(table.header, table.rows, right=table.header[1:])
-    out.print("", *comparison.notes, "", sep="\n")
-    print_facts(
-        f"Published the comparison as run {comparison.run_id}",
-        {"Charts": comparison.page, "Database": comparison.database},
-    )
+    print_report(comparison, "comparison")
     if not comparison.tables:
         raise RunFailed("No method found a plan.")

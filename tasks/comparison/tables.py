@@ -1,87 +1,84 @@
-"""A comparison as text, the same in the terminal, on the page and in Prefect."""
+"""A comparison as tables and notes."""
 
 import json
-from dataclasses import dataclass
 
 from tasks.store.database import Row
+from tasks.trial_report import SHARE, TENTHS, WHOLE, Table, table_of
 
-_WHOLE, _TENTHS, _SHARE = ",.0f", ",.1f", ".2%"
-# By title: each column's heading, its name in method_comparison and its format.
-_LAYOUT = {
-    "Cost": [
-        ("Cost", "cost", _WHOLE),
-        ("Of it smoothing", "smoothing_cost", _WHOLE),
-        ("Bound", "lower_bound", _WHOLE),
-        ("Gap", "gap", _SHARE),
-        ("To best bound", "gap_to_best_bound", _SHARE),
-        ("Seconds", "lot_sizing_seconds", _TENTHS),
-        ("Columns", "lot_sizing_columns", _WHOLE),
-    ],
-    "Service and stock": [
-        ("Largest deviation", "max_weekly_deviation", _WHOLE),
-        ("Most products out", "max_out_of_stock_skus", _WHOLE),
-        ("Jars lost", "lost_sales", _WHOLE),
-        ("Consecutive fills", "consecutive_fills", _WHOLE),
-        ("Inventory value", "average_inventory_value", _WHOLE),
-    ],
-    "Schedule": [
-        ("Hours", "hours_used", _TENTHS),
-        ("Objective", "schedule_objective", _TENTHS),
-        ("Bound", "schedule_bound", _TENTHS),
-        ("LP bound", "schedule_lp_bound", _TENTHS),
-        ("Seconds", "scheduling_seconds", _TENTHS),
-        ("Columns", "scheduling_columns", _WHOLE),
-        ("Deep cleans", "deep_cleans", _WHOLE),
-        ("Cost with them", "cost_with_deep_cleans", _WHOLE),
-    ],
-}
-_ABOUT = {
-    "Cost": "Every plan is costed alike, tail included. A gap is a share of the avoidable cost.",
-    "Service and stock": "Over the horizon. The deviation is in jars between neighbouring weeks.",
-    "Schedule": "Hours and deep cleans are over the horizon; the cost includes the tail.",
-}
+_COST = [
+    ("Cost", "cost", WHOLE),
+    ("Avoidable", "avoidable_cost", WHOLE),
+    ("Smoothing", "smoothing_cost", WHOLE),
+    ("Bound", "lower_bound", WHOLE),
+    ("Gap", "gap", SHARE),
+    ("To best bound", "gap_to_best_bound", SHARE),
+    ("Seconds", "lot_sizing_seconds", TENTHS),
+    ("Columns", "lot_sizing_columns", WHOLE),
+]
+_SERVICE = [
+    ("Largest deviation", "max_weekly_deviation", WHOLE),
+    ("Most products out", "max_out_of_stock_skus", WHOLE),
+    ("Jars lost", "lost_sales", WHOLE),
+    ("Consecutive fills", "consecutive_fills", WHOLE),
+    ("Inventory value", "average_inventory_value", WHOLE),
+]
+_SCHEDULE = [
+    ("Hours", "hours_used", TENTHS),
+    ("Objective", "schedule_objective", TENTHS),
+    ("Bound", "schedule_bound", TENTHS),
+    ("LP bound", "schedule_lp_bound", TENTHS),
+    ("Seconds", "scheduling_seconds", TENTHS),
+    ("Columns", "scheduling_columns", WHOLE),
+    ("Deep cleans", "deep_cleans", WHOLE),
+    ("Cost with them", "cost_with_deep_cleans", WHOLE),
+]
 
 
-@dataclass(frozen=True)
-class Table:
-    title: str
-    about: str
-    header: list[str]  # the method, and then figures
-    rows: list[list[str]]
+def solved_of(measures: list[Row]) -> list[Row]:
+    return [row for row in measures if row["status"] == "solved"]
+
+
+def one_for_each_lot_sizing(measures: list[Row]) -> list[Row]:
+    """Methods that differ only in scheduling have the same lots, so those are shown once."""
+    return list({row["lot_sizing"]: row for row in solved_of(measures)}.values())
 
 
 def tables_of(measures: list[Row]) -> list[Table]:
-    solved = [row for row in measures if row["status"] == "solved"]
-    return [
-        Table(
-            title,
-            _ABOUT[title],
-            ["Method", *(heading for heading, _, _ in columns)],
-            [[row["method"], *(_cell(row[c], form) for _, c, form in columns)] for row in solved],
-        )
-        for title, columns in _LAYOUT.items()
-        if solved
+    lots = [
+        row | {"method": row["lot_sizing"], "avoidable_cost": row["cost"] - row["unavoidable_cost"]}
+        for row in one_for_each_lot_sizing(measures)
     ]
+    cost = "Every plan is costed alike, tail included. A gap is a share of the avoidable cost."
+    service = "Over the horizon. The deviation is in jars between neighbouring weeks."
+    schedule = "Hours and deep cleans are over the horizon; the cost includes the tail."
+    tables = [
+        table_of("Cost", cost, "method", _COST, lots),
+        table_of("Service and stock", service, "method", _SERVICE, lots),
+        table_of("Schedule", schedule, "method", _SCHEDULE, solved_of(measures)),
+    ]
+    return tables if lots else []
 
 
 def notes(measures: list[Row]) -> list[str]:
-    """What does not fit in a column, by method."""
-    return [f"{row['method']}: {note}" for row in measures if (note := " ".join(_notes_on(row)))]
-
-
-def _cell(figure: float | None, form: str) -> str:
-    return "-" if figure is None else format(figure, form)
-
-
-def _notes_on(row: Row) -> list[str]:
-    if row["status"] != "solved":
-        return [f"{row['status']}.", row["reason"]]
-    found = []
-    if row["lot_sizing_status"] == "time_limit":
-        found.append("Lot-sizing was stopped by the time limit.")
-    if row["bound_with_deep_cleans"] is not None:
-        found.append(f"With deep cleans, the bound is {row['bound_with_deep_cleans']:,.0f}.")
-    if row["improvements"]:
-        counts = (f"{name} {count:,}" for name, count in json.loads(row["improvements"]).items())
-        found.append(f"Improvements: {', '.join(counts)}.")
+    """The cheapest methods, and what does not fit in a column."""
+    found = _cheapest(solved_of(measures))
+    for row in one_for_each_lot_sizing(measures):
+        if row["lot_sizing_status"] == "time_limit":
+            found.append(f"{row['lot_sizing']}: stopped by the time limit.")
+        if (bound := row["bound_with_deep_cleans"]) is not None:
+            found.append(f"{row['lot_sizing']}: with deep cleans, the bound is {bound:,.0f}.")
+    for row in measures:
+        if row["status"] != "solved":
+            found.append(f"{row['method']}: {row['status']}. {row['reason']}")
+        elif row["improvements"]:
+            counts = (f"{name} {n:,}" for name, n in json.loads(row["improvements"]).items())
+            found.append(f"{row['method']}: improvements by {', '.join(counts)}.")
     return found
+
+
+def _cheapest(solved: list[Row]) -> list[str]:
+    if len(solved) < 2:
+        return []
+    least = min(round(row["cost_with_deep_cleans"]) for row in solved)
+    names = (row["method"] for row in solved if round(row["cost_with_deep_cleans"]) == least)
+    return [f"Cheapest, deep cleans included: {', '.join(names)}."]

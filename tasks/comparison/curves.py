@@ -1,48 +1,35 @@
-"""The comparison as a page: its tables, jars per week, and each method's progress."""
-
-from pathlib import Path
+"""What the comparison's charts draw: jars per week, and each method's progress."""
 
 from tasks.comparison.measuring import Measured
-from tasks.comparison.tables import notes, tables_of
-from tasks.pages import write_page
-from tasks.run import Run
+from tasks.comparison.methods import UNSMOOTHED
+from tasks.comparison.tables import one_for_each_lot_sizing, solved_of
 from tasks.store.database import Row
-
-_TEMPLATE = Path(__file__).with_name("comparison.html")
 
 Curve = list[tuple[float, float]]  # seconds, and a figure at that moment
 
 
-def write_comparison_page(path: Path, run: Run, measured: Measured) -> None:
-    solved = [row for row in measured.methods if row["status"] == "solved"]
-    # Methods that differ only in scheduling have the same lots, so those are drawn once.
-    by_lots = {row["lot_sizing"]: row for row in solved}
-    data = {
+def curves_of(measured: Measured) -> Row:
+    solved = solved_of(measured.methods)
+    best_bound = max((row["lower_bound"] or row["unavoidable_cost"] for row in solved), default=0.0)
+    return {
         "weeks": list(dict.fromkeys(week["week"] for week in measured.weeks)),
-        "lots": [_lots(row, measured) for row in by_lots.values()],
+        "lots": [_lots(row, best_bound, measured) for row in one_for_each_lot_sizing(solved)],
         "schedules": [_schedule(row, solved, measured) for row in solved],
     }
-    write_page(
-        path,
-        _TEMPLATE,
-        f"Methods compared from {run.first_week}",
-        data,
-        run=run,
-        tables=tables_of(measured.methods),
-        notes=notes(measured.methods),
-    )
 
 
-def _lots(row: Row, measured: Measured) -> Row:
+def _lots(row: Row, best_bound: float, measured: Measured) -> Row:
     def curve(figure: str, less: float = 0.0) -> Curve:
         return _curve(measured, row, "lot_sizing", figure, less)
 
+    differences = curve("weekly_differences")
     return {
         "name": row["lot_sizing"],
         "jars": [week["jars_filled"] for week in measured.weeks if week["method"] == row["method"]],
-        "cost": curve("objective", row["unavoidable_cost"]),
+        # The costs on its way leave out smoothing, so they cannot be set against the others.
+        "cost": [] if row["lot_sizing"] == UNSMOOTHED else curve("objective", best_bound),
         "bound": curve("bound", row["unavoidable_cost"]),
-        "differences": curve("weekly_differences"),
+        "differences": [(seconds - differences[0][0], jars) for seconds, jars in differences],
     }
 
 
