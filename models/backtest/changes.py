@@ -1,18 +1,32 @@
 """How much each plan departs from the one before it."""
 
+from collections import Counter
 from typing import NamedTuple
 
-from models.plan import Plan
+import numpy as np
+
+from models.arrays import Ints
+from models.changes import match_fills
 
 
 class FillChanges(NamedTuple):
-    kept: int
-    dropped: int  # a fill that moves is dropped from one week and added to another
-    added: int
+    kept: int = 0
+    moved: int = 0
+    dropped: int = 0
+    added: int = 0
 
 
-def fill_changes(previous: Plan, plan: Plan, frozen_weeks: int, near_weeks: int) -> FillChanges:
-    """In the weeks after the frozen ones of `plan`, which starts a week after `previous`."""
-    before = previous.fills[:, 1:][:, frozen_weeks : frozen_weeks + near_weeks] > 0
-    now = plan.fills[:, :-1][:, frozen_weeks : frozen_weeks + near_weeks] > 0
-    return FillChanges(*(int(fills.sum()) for fills in (before & now, before > now, before < now)))
+def fill_changes(previous: Ints, fills: Ints, near: range) -> FillChanges:
+    """Those of either plan in the `near` weeks. Week 0 is that of `fills`, the later plan."""
+    counts: Counter[str] = Counter()
+    for before, now in zip(previous[:, 1:], fills[:, :-1], strict=True):
+        for old, new in match_fills(np.flatnonzero(before).tolist(), np.flatnonzero(now).tolist()):
+            if old in near or new in near:
+                counts[_kind(old, new)] += 1
+    return FillChanges(**counts)
+
+
+def _kind(old: int | None, new: int | None) -> str:
+    if old is None or new is None:
+        return "added" if old is None else "dropped"
+    return "kept" if old == new else "moved"

@@ -28,9 +28,10 @@ create table backtest_results (
     stockout_cost double,
     smoothing_cost double,
     fills_kept bigint,
+    fills_moved bigint,
     fills_dropped bigint,
     fills_added bigint,
-    plan_stability double,
+    near_plan_stability double,
     mean_gap double,
     seconds double
 );
@@ -63,9 +64,10 @@ comment on column backtest_results.setup_cost is 'The cost of the fills.';
 comment on column backtest_results.stockout_cost is 'The cost of lost sales.';
 comment on column backtest_results.smoothing_cost is 'The cost of uneven weeks.';
 comment on column backtest_results.fills_kept is 'Fills in the near weeks that stayed in the week of the plan before.';
-comment on column backtest_results.fills_dropped is 'Fills that the plan before had in the near weeks, and that were dropped or moved.';
-comment on column backtest_results.fills_added is 'Fills in the near weeks that the plan before did not have in that week.';
-comment on column backtest_results.plan_stability is 'fills_kept / (fills_kept + fills_dropped): 1 if no planned fill ever left its week.';
+comment on column backtest_results.fills_moved is 'Those that moved by up to four weeks.';
+comment on column backtest_results.fills_dropped is 'Those that only the plan before had.';
+comment on column backtest_results.fills_added is 'Those that only the later plan had.';
+comment on column backtest_results.near_plan_stability is 'fills_kept as a share of these four, as in kpi_run.';
 comment on column backtest_results.mean_gap is 'The mean gap of the plans, for a method that has a bound.';
 comment on column backtest_results.seconds is 'Seconds spent on all plans.';
 
@@ -84,6 +86,7 @@ create table backtest_weeks (
     hours_used double not null,
     hours_available double not null,
     fills_kept bigint,
+    fills_moved bigint,
     fills_dropped bigint,
     fills_added bigint,
     gap double,
@@ -101,8 +104,9 @@ comment on column backtest_weeks.inventory_value is 'The value of the closing st
 comment on column backtest_weeks.hours_used is 'Hours of filling and changeovers on all sites.';
 comment on column backtest_weeks.hours_available is 'Hours that all sites have.';
 comment on column backtest_weeks.fills_kept is 'Fills in the near weeks that stayed in the week of the plan before.';
-comment on column backtest_weeks.fills_dropped is 'Fills that the plan before had in the near weeks, and that were dropped or moved.';
-comment on column backtest_weeks.fills_added is 'Fills in the near weeks that the plan before did not have in that week.';
+comment on column backtest_weeks.fills_moved is 'Those that moved by up to four weeks.';
+comment on column backtest_weeks.fills_dropped is 'Those that only the plan before had.';
+comment on column backtest_weeks.fills_added is 'Those that only the later plan had.';
 comment on column backtest_weeks.gap is 'The gap of the plan made in this week.';
 comment on column backtest_weeks.lot_sizing_status is 'Why its lot-sizing stopped: target_gap, work_limit or time_limit.';
 comment on column backtest_weeks.seconds is 'Seconds spent on that plan.';

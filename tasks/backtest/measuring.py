@@ -2,20 +2,21 @@
 
 import json
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from statistics import fmean
 
-from models.backtest.changes import fill_changes
+from models.backtest.changes import FillChanges, fill_changes
 from models.backtest.replanning import Replan, as_carried_out
 from models.evaluate import evaluate
 from models.scheduling import SchedulingResult
 from tasks.backtest.actuals import Actuals
 from tasks.backtest.replanning import Tried
 from tasks.run import Run
+from tasks.settings import Settings
 from tasks.store.database import Row
 from tasks.trial_kpis import Kpis, kpis_of, without_figures
 
-_CHANGES = ("fills_kept", "fills_dropped", "fills_added")
+_CHANGES = tuple(f"fills_{kind}" for kind in FillChanges._fields)
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,7 @@ def measure(run: Run, actuals: Actuals, all_tried: list[Tried]) -> Measured:
             row |= without_figures(tried.outcome)
             continue
         kpis = _realised(run, actuals, tried, tried.outcome)
-        # Every policy is judged on as many near weeks, whatever it steadies.
-        plans = _plans(
-            tried.outcome, tried.policy.outlook.frozen_weeks, run.settings.stability_weeks
-        )
+        plans = _plans(run, tried.choice.settings, tried.outcome)
         row |= {"status": "solved"} | kpis.totals | _of_all(plans)
         measured.weeks.extend(named | a | b for a, b in zip(kpis.weeks, plans, strict=True))
         measured.products.extend(named | product for product in kpis.products)
@@ -62,20 +60,25 @@ def _realised(run: Run, actuals: Actuals, tried: Tried, replans: list[Replan]) -
     return kpis_of(run.work_db, problem, settings, evaluation, scheduled)
 
 
-def _plans(replans: list[Replan], frozen_weeks: int, near_weeks: int) -> list[Row]:
-    changes = [fill_changes(a.plan, b.plan, frozen_weeks, near_weeks) for a, b in pairwise(replans)]
+def _plans(run: Run, settings: Settings, replans: list[Replan]) -> list[Row]:
+    # Every policy is judged on as many near weeks, whatever it steadies.
+    near = range(settings.frozen_weeks, settings.frozen_weeks + run.settings.stability_weeks)
+    shown = [replan.plan.fills[:, : settings.horizon_weeks] for replan in replans]
+    changes = [fill_changes(previous, fills, near) for previous, fills in pairwise(shown)]
     return [
         {"gap": replan.gap, "lot_sizing_status": replan.status, "seconds": replan.seconds}
-        | dict(zip(_CHANGES, changed, strict=True))
-        for replan, changed in zip(replans, [(None, None, None), *changes], strict=True)
+        | dict(zip_longest(_CHANGES, changed))
+        for replan, changed in zip(replans, [(), *changes], strict=True)
     ]
 
 
 def _of_all(plans: list[Row]) -> Row:
-    totals: Row = {name: sum(plan[name] or 0 for plan in plans) for name in (*_CHANGES, "seconds")}
-    planned = totals["fills_kept"] + totals["fills_dropped"]
+    counts = {name: sum(plan[name] or 0 for plan in plans) for name in _CHANGES}
+    compared = sum(counts.values())
     gaps = [plan["gap"] for plan in plans if plan["gap"] is not None]
-    return totals | {
-        "plan_stability": totals["fills_kept"] / planned if planned else None,
+    return {
+        **counts,
+        "near_plan_stability": counts["fills_kept"] / compared if compared else None,
         "mean_gap": fmean(gaps) if gaps else None,
+        "seconds": sum(plan["seconds"] for plan in plans),
     }

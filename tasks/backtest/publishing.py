@@ -31,9 +31,10 @@ _TABLES = {
         ("Mean deviation", "mean_weekly_deviation", WHOLE),
         ("Largest", "max_weekly_deviation", WHOLE),
     ],
-    ("Plans", "Stability is the share of near fills that the next plan left in their week."): [
-        ("Stability", "plan_stability", SHARE),
-        ("Fills dropped", "fills_dropped", WHOLE),
+    ("Plans", "Stability is the share of near fills that kept their week from plan to plan."): [
+        ("Stability", "near_plan_stability", "z.0%"),
+        ("Fills moved", "fills_moved", WHOLE),
+        ("Dropped", "fills_dropped", WHOLE),
         ("Added", "fills_added", WHOLE),
         ("Mean gap", "mean_gap", SHARE),
         ("Seconds", "seconds", TENTHS),

@@ -1,0 +1,111 @@
+import pytest
+
+from tasks.weeks import add_weeks
+from tests.support.browser import chromium, opened
+from tests.support.commands import invoke
+from tests.support.small_grocer import WEEKLY_DEMAND, column, fingerprint, outcomes, query
+
+QUICK = ("--set", "smoothing_cost=0", "--set", "backtest_weeks=4")
+
+
+def backtest(grocer, out, *options):
+    return invoke("backtest", grocer, "--out", out, "--week=2026-W52", "--direct", *QUICK, *options)
+
+
+def write_actuals(grocer, first_week, **by_sku):
+    rows = [
+        f"{sku},{add_weeks(first_week, week)},{jars}\n"
+        for sku, weeks in by_sku.items()
+        for week, jars in enumerate(weeks)
+    ]
+    (grocer / "actuals.csv").write_text("sku,week,quantity\n" + "".join(rows))
+
+
+def test_the_figures_follow_from_the_actuals_and_the_plan_stays(grocer, out):
+    plan_before = query(out, "from latest_schedule order by all")
+    # The first two weeks are frozen and empty. 0870 has 300 jars for them, and nuts 60.
+    write_actuals(grocer, "2026-W51", **{"0870": [999, 250, 120, 0], "nuts": [999, 10, 10, 10]})
+
+    done = backtest(grocer, out)
+
+    assert done.exit_code == 0, done.output
+    results = "select policy, weeks, actuals, demand, lost_sales from latest_backtest_results"
+    assert query(out, results) == [(policy, 3, "table", 400, 70) for policy in ("auto", "woi")]
+    # Jars are worth 2, 1 and 5: 50 + 180 + 50 of them are left, and then 0 + 180 + 40.
+    weeks = "select week, lost_sales, inventory_value from backtest_weeks where policy = 'woi'"
+    assert query(out, weeks)[:2] == [("2026-W52", 0, 530), ("2026-W53", 70, 380)]
+    assert "The actuals end in 2027-W01" in done.stdout
+    assert "The actuals have no demand at all for 870." in done.stdout
+    assert outcomes(out) == [("published", "2026-W52"), ("backtested", "2026-W52")]
+    assert query(out, "from latest_schedule order by all") == plan_before
+
+
+def test_every_policy_meets_the_same_invented_demand(grocer, tmp_path):
+    out = tmp_path / "out"
+
+    done = backtest(grocer, out, "--vary", "buffer_weeks=0,3", "--vary", "stability_cost=1000")
+
+    assert done.exit_code == 0, done.output
+    stock = dict(query(out, "select policy, closing_inventory_value from backtest_results"))
+    assert list(stock) == [
+        "auto buffer_weeks=0 stability_cost=1000",
+        "auto buffer_weeks=3 stability_cost=1000",
+        "woi buffer_weeks=0",
+        "woi buffer_weeks=3",
+    ]
+    assert stock["woi buffer_weeks=0"] < stock["woi buffer_weeks=3"]
+    [demand] = column(out, "select distinct demand from backtest_results")
+    assert demand != 4 * sum(WEEKLY_DEMAND.values())
+    assert "demand is invented" in done.stdout
+    with chromium() as browser, opened(browser, out / "backtest.html") as page:
+        assert page.locator("tbody th").all_inner_texts() == [*stock] * 3
+        assert page.locator(".chart svg").count() == 4
+        assert "2027-W02" in page.locator("#changes text").all_text_contents()
+
+
+def test_with_a_perfect_forecast_the_rule_never_changes_its_mind(grocer, tmp_path):
+    backtest(grocer, tmp_path, "--methods=woi", "--set=backtest_error=0", "--set=woi_cover_c=2")
+
+    sql = "select forecast_error, lost_sales, near_plan_stability from backtest_results"
+    assert query(tmp_path, sql) == [(0, 20, 1)]  # nuts run out in the second frozen week
+
+
+def test_a_method_that_refuses_spares_the_others(grocer, tmp_path):
+    unsuited = ["--set=schedule_objective=makespan", "--vary=scheduling=column_generation,auto"]
+
+    done = backtest(grocer, tmp_path, "--methods=woi", *unsuited)
+
+    assert done.exit_code == 1
+    assert column(tmp_path, "select status from backtest_results") == ["refused", "solved"]
+
+
+@pytest.mark.parametrize(
+    ("option", "fault"),
+    [
+        ("--methods=auto,wio", 'There is no lot-sizing method "wio".'),
+        ("--vary=buffer_weeks", "KEY=VALUES"),
+        ("--vary=buffer_weeks=1,x", 'Setting buffer_weeks: "x" should be a valid integer'),
+        ("--vary=bufer_weeks=1", 'Did you mean "buffer_weeks"?'),
+        ("--vary=backtest_error=0,1", "is the same for every policy"),
+        ("--vary=lot_sizing=woi", "name the methods with --methods"),
+        (f"--vary=seed={','.join(map(str, range(101)))}", "over 100 policies"),
+    ],
+    ids=range(7),
+)
+def test_a_faulty_option_is_rejected(grocer, out, option, fault):
+    before = fingerprint(out)
+
+    done = backtest(grocer, out, option)
+
+    assert done.exit_code == 2
+    assert fault in done.output
+    assert fingerprint(out) == before
+
+
+def test_actuals_that_end_before_the_first_week_are_rejected(grocer, out):
+    write_actuals(grocer, "2026-W40", nuts=[10, 10])
+
+    done = backtest(grocer, out)
+
+    assert done.exit_code == 2
+    assert "actuals.csv: has no demand for 2026-W52 or later." in done.output

@@ -1,0 +1,147 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tasks.example import write_example
+from tests.support.browser import chromium, opened
+from tests.support.commands import invoke
+from tests.support.small_grocer import (
+    column,
+    fingerprint,
+    outcomes,
+    plan,
+    query,
+    write_small_grocer,
+)
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "scenarios.toml"
+MARKUP = "</script><b>Shut</b> | {{ 7 }} 'x'"
+SCENARIOS = f"""
+[[scenario]]
+name = "{MARKUP}"
+hours = {{ hours = 0 }}
+
+[[scenario]]
+name = "Edited"
+demand = {{ factor = 2, skus = "870" }}
+new_site = {{ site = "West", hours_per_week = 7 }}
+settings = {{ holding_cost = 1, tables.inventory.file = "recount.csv" }}
+"""
+RECOUNT = "sku,quantity\n0870,250\n870,400\nnuts,200\n"
+
+
+def explore(grocer, out, scenarios, *options):
+    file = grocer.parent / "what-if.toml"
+    file.write_text(scenarios)
+    return invoke("scenarios", grocer, file, "--out", out, "--week=2026-W52", "--direct", *options)
+
+
+@pytest.fixture(scope="module")
+def explored(tmp_path_factory, first_plan):
+    """The output folder, which had a plan already, and what the command printed."""
+    folder = tmp_path_factory.mktemp("explored")
+    grocer, out = write_small_grocer(folder / "input"), shutil.copytree(first_plan, folder / "out")
+    (grocer / "recount.csv").write_text(RECOUNT)
+    done = explore(grocer, out, SCENARIOS)
+    assert done.exit_code == 0, done.output
+    return out, done.stdout
+
+
+def assert_is_the_plan_of(out, scenario, planned):
+    for theirs, own, columns in [
+        ("runs", "results", "cost, lower_bound"),
+        ("kpi_run", "results", "lost_sales, average_inventory_value, max_weekly_deviation"),
+        ("schedule", "schedule", "week, site, position, sku, quantity"),
+    ]:
+        sql = f"select {columns} from latest_scenario_{own} where scenario = ? order by all"
+        expected = query(planned, f"select {columns} from latest_{theirs} order by all")
+        assert query(out, sql, scenario) == expected != []
+
+
+def test_the_base_is_the_plan_of_a_run(explored, first_plan):
+    assert_is_the_plan_of(explored[0], "base", first_plan)
+
+
+def test_a_scenario_is_the_plan_of_an_input_edited_to_match(explored, grocer, tmp_path):
+    forecast = grocer / "forecast.csv"
+    forecast.write_text(forecast.read_text().replace(",60\n", ",120\n"))
+    (grocer / "inventory.csv").write_text(RECOUNT)
+    with (grocer / "sites.csv").open("a") as sites:
+        sites.write("West,7,\n")
+
+    plan(grocer, tmp_path / "edited", "2026-W52", holding_cost=1)
+
+    assert_is_the_plan_of(explored[0], "Edited", tmp_path / "edited")
+
+
+def test_with_every_site_shut_only_the_stock_is_sold(explored):
+    out, printed = explored
+    sql = "select sku, lost_sales from latest_scenario_products where scenario = ? order by sku"
+
+    # Six weeks of 100, 60 and 40 jars, less a stock of 300, 180 and 60.
+    assert query(out, sql, MARKUP) == [("0870", 300), ("870", 180), ("nuts", 180)]
+    assert f"{MARKUP}: It loses more jars of 0870 (+300), 870 (+180), nuts (+160)." in printed
+    assert "Edited: Its cost is at other prices than the base's" in printed
+
+
+def test_the_current_plan_is_left_alone(explored, first_plan):
+    out, _ = explored
+
+    assert outcomes(out) == [("published", "2026-W52"), ("explored", "2026-W52")]
+    for sql in ("from latest_runs", "from latest_schedule order by all"):
+        assert query(out, sql) == query(first_plan, sql)
+    before, after = fingerprint(first_plan / "latest"), fingerprint(out / "latest")
+    changed = {file.stem for file in after if after[file] != before[file]}
+    assert changed == {f"scenario_{name}" for name in ("results", "weeks", "products", "schedule")}
+
+
+def test_the_page_draws_every_scenario_and_keeps_its_name_as_text(explored):
+    with chromium() as browser, opened(browser, explored[0] / "scenarios.html") as page:
+        assert page.locator("tbody th").all_inner_texts() == ["base", MARKUP, "Edited"] * 3
+        assert page.locator(".chart svg").count() == 6
+        assert "660" in page.locator("#total-lost text").all_text_contents()
+        assert MARKUP in page.locator("#lost text").all_text_contents()
+        assert page.locator("b").count() == 0
+
+
+def test_the_faults_of_all_scenarios_come_before_any_is_solved(grocer, out):
+    before = fingerprint(out)
+
+    done = explore(
+        grocer,
+        out,
+        """scenario = [
+        { name = "a", hours = { sites = "Nort", hours = 0 } },
+        { name = "b", settings = { setup_cots = 1 } },
+        ]""",
+    )
+
+    assert done.exit_code == 2
+    assert 'scenario "a", hours.sites: "Nort" is no site. Did you mean "North"?' in done.output
+    assert 'scenario "b". Setting setup_cots: is not a setting. Did you mean' in done.output
+    assert fingerprint(out) == before
+
+
+def test_a_scenario_with_no_plan_spares_the_others_and_fails_the_command(grocer, out):
+    unsuited = '{ schedule_objective = "makespan", scheduling = "column_generation" }'
+
+    done = explore(grocer, out, f"[[scenario]]\nname = 'a'\nsettings = {unsuited}")
+
+    assert done.exit_code == 1
+    assert "a: refused." in done.output
+    assert column(out, "select status from scenario_results order by position") == [
+        "solved",
+        "refused",
+    ]
+
+
+def test_the_example_fits_the_example_grocer(grocer, tmp_path):
+    write_example(tmp_path / "example", "2026-W52", products=12)
+
+    done = explore(
+        tmp_path / "example", tmp_path / "out", EXAMPLE.read_text(), "--set", "lot_sizing=woi"
+    )
+
+    assert done.exit_code == 0, done.output
+    assert len(set(column(tmp_path / "out", "select cost from scenario_results"))) >= 5
