@@ -4,17 +4,20 @@ from collections import Counter
 
 import numpy as np
 
+from models.arrays import Bools
 from models.limits import Clock, Limits
 from models.plan import Lines
 from models.problem import HOURS_TOLERANCE
 from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
 from models.scheduling.kernels.compiling import Dice
 from models.scheduling.result import SchedulingOptions
+from models.scheduling.runs import bound_by_runs
 from models.scheduling.search import even_out, improve
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
 from models.scheduling.week import Week, score
 
 _EVENING_MOVES_PER_JOB = 1000
+_RUN_NODES = 1000
 
 
 class Attempt:
@@ -62,6 +65,27 @@ class Attempt:
                 structure, self.score.overtime, self.score.objective, self.limits.solver, self.clock
             )
             self.prove(bound)
+
+    def prove_by_runs(self) -> Bools | None:
+        """The bound that counts deep cleans. Returns the sites it would allow each job, if any."""
+        if self.is_proven or self.clock.expired or self.week.makespan:
+            return None
+        score, step = self.score, self.structure.step
+        cutoff = self.week.hours.sum() + 1 if score.overfull else score.total_hours - 0.99 * step
+        nodes = int(_RUN_NODES * self.options.effort) + 1
+        runs = bound_by_runs(
+            self.structure, score.overtime, cutoff, nodes, self.limits.solver, self.clock
+        )
+        self.prove(runs.bound)
+        return runs.allowed
+
+    def search_within(self, allowed: Bools, moves_per_job: float) -> None:
+        """Anneal with each job kept to some sites, and then go on from there freely."""
+        fill_hours = np.where(allowed, self.week.fill_hours, np.inf)
+        fill_hours = np.where(np.isinf(fill_hours).all(axis=0), self.week.fill_hours, fill_hours)
+        week, goal = self.week._replace(fill_hours=fill_hours), self.bound + PROOF_TOLERANCE
+        lines = improve(week, (), self.dice, moves_per_job * week.jobs, goal, self.clock)
+        self.offer(lines)
 
     def search(self, moves_per_job: float, start: Lines | None = None) -> None:
         """Anneal until the bound is met, from the best schedule or from part of another."""

@@ -7,7 +7,7 @@ from models.scheduling.attempt import Attempt
 from models.scheduling.branch_and_price import explore
 from models.scheduling.makespan import narrow_makespan
 
-A = dict(s1=1000, s2=3000, bp=500, s3=10000, nodes=300)
+A = dict(s1=1000, g=3000, s2=3000, bp=500, s3=10000, nodes=300)
 
 
 def auto(attempt: Attempt) -> Iterator[None]:
@@ -20,6 +20,9 @@ def auto(attempt: Attempt) -> Iterator[None]:
     if not attempt.is_within(0):
         attempt.search(A["s1"])
     yield
+    allowed = attempt.prove_by_runs()
+    if allowed is not None and not attempt.is_within(0) and A["g"]:
+        attempt.search_within(allowed, A["g"])
     if not attempt.is_within(0):
         attempt.search(A["s2"])
     if not attempt.is_within(gap):
@@ -33,4 +36,11 @@ def auto(attempt: Attempt) -> Iterator[None]:
     yield
     if week.makespan:
         narrow_makespan(attempt, A["bp"] * effort)
+    attempt.even_out()
+
+
+def search_only(attempt: Attempt) -> Iterator[None]:
+    """What is left to do for any method once the solver has failed."""
+    attempt.search(A["s3"])
+    yield
     attempt.even_out()

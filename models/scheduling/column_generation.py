@@ -1,5 +1,6 @@
 """Column generation: the master's linear programme over all lines, and a schedule from it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -69,7 +70,9 @@ class Generator:
         weights = attempt.hour_weights
         prizes = (weights[:, None] * attempt.structure.least_hours).min(axis=0)
         root = self.generate(-np.inf, Duals(prizes, (1 - weights) * week.hours), to_the_end)
-        if root.relaxation and root.relaxation.objective - root.bound <= 1e-6 * abs(root.bound):
+        if root.relaxation and math.isclose(
+            root.relaxation.objective, root.bound, rel_tol=1e-6, abs_tol=PROOF_TOLERANCE
+        ):
             attempt.lp_bound = root.bound - OVERTIME_WEIGHT * attempt.score.overtime
         self.prove(root.bound)
         return root

@@ -27,7 +27,7 @@ NEIGHBOURHOODS: dict[Neighbourhood, Callable[[Week, Weights, Draft, Draft, Dice]
 
 _STARTS = 100  # for a week of 40 jobs; a larger week gets fewer
 _LOOSE = Weights(overfull=1.5, overtime=1.0, above_target=3.0, target=np.inf, unevenness=0.0)
-_FIRM = Weights(overfull=1e3, overtime=1e2, above_target=30.0, target=np.inf, unevenness=0.0)
+_FIRM = Weights(overfull=1e6, overtime=1e4, above_target=100.0, target=np.inf, unevenness=0.0)
 _MOST_STEPS_PER_JOB = 50  # guards a descent against rounding error in very large costs
 
 
@@ -38,17 +38,27 @@ def grasp(attempt: Attempt) -> Iterator[None]:
     attempt.prove_by_assignment()
     _descend(attempt, completed(week, attempt.lines), _FIRM)
     yield
+    attempt.prove_by_runs()
     for _ in range(1 + int(attempt.options.effort * _STARTS * min(1, (40 / week.jobs) ** 2))):
         if attempt.is_within(0) or attempt.clock.expired:
             break
-        draft = draft_of(week, ())
-        weights = _LOOSE._replace(target=_target(attempt, 0.9))
-        complete(week, weights, draft, new_scratch(week), random.permutation(week.jobs))
+        weights = _LOOSE._replace(target=_target(attempt, random.uniform(0.8, 1)))
+        draft = _construct(week, weights, random)
         # Cheap overruns at first let jobs pass through sites that are nearly full.
         _descend(attempt, draft, weights)
-        _descend(attempt, draft, _FIRM._replace(target=_target(attempt, 0.9999)))
+        _descend(attempt, draft, _FIRM._replace(target=_target(attempt, random.uniform(0.98, 1))))
     even = _FIRM._replace(target=_target(attempt, 1.0), unevenness=unevenness_weight(week))
     _descend(attempt, completed(week, attempt.lines), even)
+
+
+def _construct(week: Week, weights: Weights, random: np.random.Generator) -> Draft:
+    """A few jobs go to a random site, and the others in random order where they cost least."""
+    scattered, placed = np.split(random.permutation(week.jobs), [random.integers(week.sites + 1)])
+    draws = np.where(week.fill_hours < np.inf, random.random(week.fill_hours.shape), -1)
+    site_of = draws[:, scattered].argmax(axis=0)
+    draft = draft_of(week, tuple(tuple(scattered[site_of == at]) for at in range(week.sites)))
+    complete(week, weights, draft, new_scratch(week), placed)
+    return draft
 
 
 def _target(attempt: Attempt, share: float) -> float:

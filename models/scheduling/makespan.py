@@ -24,6 +24,8 @@ def narrow_makespan(attempt: Attempt, pricings: float) -> None:
         explore(trial, pricings / _TRIALS, gap=np.inf)
         attempt.columns += trial.columns
         attempt.offer(trial.lines)
+        # A schedule either ends after `longest`, or shares the trial's hours among the sites.
+        attempt.prove(min(longest + step, trial.bound / attempt.week.sites))
         if trial.bound > trial.week.hours.sum() + PROOF_TOLERANCE:
             attempt.prove(longest + step)
         elif attempt.score.objective > longest + PROOF_TOLERANCE / 4:

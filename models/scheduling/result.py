@@ -23,7 +23,12 @@ Neighbourhood = Literal[
 class SchedulingOptions:
     effort: float = 1.0
     pricing: Pricing = "dynamic_programme"
-    neighbourhoods: tuple[Neighbourhood, ...] = ("shift_block", "move_job", "trade_blocks")
+    neighbourhoods: tuple[Neighbourhood, ...] = (
+        "shift_block",
+        "move_job",
+        "swap_between_sites",
+        "trade_blocks",
+    )
 
 
 @dataclass(frozen=True)

@@ -78,10 +78,13 @@ def completed(week: Week, start: Lines) -> Draft:
 def _cool(week: Week, best: Draft, dice: Dice, cooling: Cooling, clock: Clock | None) -> Lines:
     draft, scratch = best.copy(), new_scratch(week)
     penalty = max(P["w0"], cooling.least_penalty)
+    seconds = math.inf if clock is None else clock.remaining
     for done in range(0, cooling.moves, _MOVES_BETWEEN_CLOCK_READINGS):
+        # A search that falls behind in the second half of its time cools faster, to end cold.
+        hurried = 1 - 2 * clock.remaining / seconds if clock and 0 < seconds < math.inf else 0.0
         stretch = cooling._replace(
             moves=min(_MOVES_BETWEEN_CLOCK_READINGS, cooling.moves - done),
-            temperature=cooling.temperature * cooling.decay**done,
+            temperature=cooling.temperature * cooling.decay ** max(done, hurried * cooling.moves),
         )
         penalty, reached = anneal(week, stretch, penalty, draft, best, scratch, dice)
         if reached or (clock is not None and clock.expired):

@@ -1,5 +1,6 @@
 """Schedules the weeks of a plan. No week depends on another, so they can be solved anywhere."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +13,7 @@ from models.limits import Clock, Limits, MethodError, Progress
 from models.plan import Lines, Plan
 from models.problem import Problem, Product, Site
 from models.scheduling.attempt import Attempt
-from models.scheduling.auto import auto
+from models.scheduling.auto import auto, search_only
 from models.scheduling.branch_and_price import branch_and_price
 from models.scheduling.column_generation import column_generation
 from models.scheduling.grasp import NEIGHBOURHOODS, grasp
@@ -23,6 +24,9 @@ from models.scheduling.result import SchedulingOptions, SchedulingResult, WeekRe
 from models.scheduling.search import STRICT, completed
 from models.scheduling.structure import PROOF_TOLERANCE
 from models.scheduling.week import Week, as_jobs, as_products, week_of
+from models.solvers import SolverError
+
+_log = logging.getLogger(__name__)
 
 # A method yields between its stages, so that every week has a stage before any has the next.
 _METHODS: dict[str, Callable[[Attempt], Iterator[None]]] = {
@@ -161,7 +165,15 @@ class _Run:
         if self._attempt is None or seconds <= 0:
             return False
         self._attempt.clock = Clock(seconds)
-        return next(self._stages, "finished") is None
+        try:
+            return next(self._stages, "finished") is None
+        except SolverError as error:
+            # As text: a log record that held the error would keep GLPK's memory for another thread.
+            _log.warning(
+                "Scheduling week %d without a proof: %s", self._task.number + 1, str(error)
+            )
+            self._stages = search_only(self._attempt)
+            return True
 
     def result(self) -> WeekResult:
         attempt = self._attempt

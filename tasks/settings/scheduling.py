@@ -30,7 +30,12 @@ class SchedulingSettings(SettingsGroup):
     """Multiplies the work that scheduling spends on weeks that it has not yet proven optimal."""
     scheduling_pricing: Literal["dynamic_programme", "milp"] = "dynamic_programme"
     """How `column_generation` and `branch_and_price` find the best line for a site."""
-    grasp_neighbourhoods: tuple[_Neighbourhood, ...] = ("shift_block", "move_job", "trade_blocks")
+    grasp_neighbourhoods: tuple[_Neighbourhood, ...] = (
+        "shift_block",
+        "move_job",
+        "swap_between_sites",
+        "trade_blocks",
+    )
     """The neighbourhoods of `grasp`, in the order in which it searches them."""
 
     @field_validator("grasp_neighbourhoods")

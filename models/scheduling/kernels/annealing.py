@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from models.problem import HOURS_TOLERANCE
+from models.scheduling.kernels.compiling import Dice, callee, chance, kernel, roll
 from models.scheduling.kernels.draft import (
     Block,
     Draft,
@@ -17,7 +18,6 @@ from models.scheduling.kernels.draft import (
     measure,
     score_draft,
 )
-from models.scheduling.kernels.compiling import Dice, callee, chance, kernel, roll
 from models.scheduling.kernels.moves import place, price_exchange, price_shift, replace, trade
 from models.scheduling.week import Week
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.arrays import Ints
+from models.scheduling.kernels.compiling import callee, kernel
 from models.scheduling.kernels.draft import (
     Block,
     Draft,
@@ -17,7 +18,6 @@ from models.scheduling.kernels.draft import (
     measure,
     site_cost,
 )
-from models.scheduling.kernels.compiling import callee, kernel
 from models.scheduling.week import Week
 
 
@@ -69,7 +69,8 @@ def price_exchange(
 ) -> tuple[float, int, int]:
     """The change in cost if two sites trade blocks, and the best position for each arrival.
 
-    Gives inf at once if the filling hours alone bring the change to `limit`.
+    Gives inf at once if the blocks' own hours bring the change to `limit`. That is a shortcut for
+    random moves: it overlooks the few arrivals that shorten a changeover.
     """
     load, chosen = load_without(week, draft, one)
     other_load, other_chosen = load_without(week, draft, other)

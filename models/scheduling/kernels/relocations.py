@@ -3,6 +3,8 @@
 Each makes its best move if that lowers the cost, and says whether it did.
 """
 
+import math
+
 from models.scheduling.kernels.compiling import Dice, callee, kernel
 from models.scheduling.kernels.draft import (
     LEAST_IMPROVEMENT,
@@ -38,7 +40,7 @@ def _best_trade(
                         for there in range(1, size[other_site] + 2 - taken if taken else 2):
                             other = Block(other_site, there, there + taken)
                             change, at, other_at = price_exchange(
-                                week, weights, draft, one, other, least
+                                week, weights, draft, one, other, math.inf
                             )
                             if change < least:
                                 least, best = change, (one, other, at, other_at)

@@ -13,7 +13,26 @@ from models.timetable import time_line
 _ALLERGENS = [frozenset(letters) for letters in ("", "", "g", "g", "n", "gn", "m", "gm", "s")]
 
 
-def one_week(seed, jobs=None, sites=None, **fields):
+def by_hand(jobs, hours, speeds=None, setup_hours=0.25, **fields):
+    """Jobs are pairs of filling hours and allergens, a letter each. A jar takes 0.01 hours."""
+    products = tuple(
+        Product(
+            f"P{job}",
+            (round(100 * filling),),
+            0,
+            100.0,
+            frozenset(letters),
+            setup_hours=setup_hours,
+        )
+        for job, (filling, letters) in enumerate(jobs)
+    )
+    sites = tuple(
+        Site(f"S{site}", (own,), speeds[site] if speeds else 1.0) for site, own in enumerate(hours)
+    )
+    return Problem(products, sites, 1, **fields)
+
+
+def one_week(seed, jobs=None, sites=None, tables=None, firm=None, **fields):
     """A problem and a poor but valid plan. Its features are drawn at random, most of them often.
 
     The hours are those of a random schedule in a good order plus little or nothing: they are tight.
@@ -23,7 +42,8 @@ def one_week(seed, jobs=None, sites=None, **fields):
         jobs or int(random.integers(3, 9)),
         sites or int(random.choice([1, 2, 2, 3, 3, 4])),
     )
-    unlike, own_setups, tables, firm = random.random(4) < (0.5, 0.3, 0.35, 0.35)
+    unlike, own_setups, *drawn = random.random(4) < (0.5, 0.3, 0.35, 0.35)
+    tables, firm = drawn[0] if tables is None else tables, drawn[1] if firm is None else firm
     products = tuple(
         Product(
             f"P{job}",

@@ -1,0 +1,86 @@
+from itertools import combinations, permutations
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from models.limits import Clock, Limits
+from models.problem import ChangeoverKey
+from models.scheduling import solve
+from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
+from models.scheduling.runs import bound_by_runs
+from models.scheduling.structure import Structure
+from models.scheduling.subsets import best_schedule
+from models.scheduling.week import score, week_of
+from tests.models.scheduling.weeks import by_hand, one_week
+
+
+def structure_of(problem):
+    return Structure(week_of(problem, 0, problem.demand[:, 0]))
+
+
+def runs_bound(structure, overtime=0, cutoff=1000):
+    return bound_by_runs(structure, overtime, cutoff, 10_000, "glpk", Clock(60)).bound
+
+
+@pytest.mark.parametrize("objective", ["total_hours", "makespan"])
+def test_no_quick_bound_is_above_the_optimum(objective):
+    for seed in range(100, 200):
+        structure = structure_of(one_week(seed, schedule_objective=objective)[0])
+        best = score(structure.week, best_schedule(structure.week))
+        priced, _ = priced_hours_bound(structure, best.overtime, np.inf, "glpk", Clock(60))
+        for bound in shortest_jobs_bound(structure), priced:
+            assert structure.round_up(bound) <= best.objective + 1e-7, seed
+        for bound in (
+            assignment_bound(structure),
+            runs_bound(structure, best.overtime, best.total_hours + 1),
+        ):
+            assert bound <= best.total_hours + 1e-7, seed
+
+
+def test_the_assignment_counts_the_deep_cleans_that_the_allergens_force():
+    # Three unrelated allergens on two sites take one deep clean: 5 x 1.25 hours and 1.25 more.
+    problem = by_hand([(1, "g"), (1, "g"), (1, "gm"), (1, "n"), (1, "s")], hours=[40, 40])
+    assert assignment_bound(structure_of(problem)) == pytest.approx(7.5)
+
+
+def test_the_runs_count_a_deep_clean_that_the_hours_force():
+    # Gluten needs both sites, so nuts follow it on one: 3 x 0.25 + 13 hours and 1.25 more.
+    structure = structure_of(by_hand([(6, "g"), (6, "g"), (1, "n")], hours=[10, 10]))
+    assert assignment_bound(structure) == pytest.approx(13.75)
+    assert runs_bound(structure) == pytest.approx(15)
+
+
+def test_priced_hours_keep_the_fast_site_from_taking_everything():
+    # The fast site's 4.5 hours hold two jobs of 2.25, and the other two take 4.25 each.
+    structure = structure_of(by_hand([(4, "")] * 4, hours=[4.5, 40], speeds=[2, 1]))
+    assert assignment_bound(structure) == pytest.approx(9)
+    bound, _ = priced_hours_bound(structure, 0, np.inf, "glpk", Clock(60))
+    assert structure.round_up(bound) == pytest.approx(13)
+
+
+def test_like_jobs_are_kept_apart_where_each_is_a_short_cut():
+    # Jobs 3 and 4 are alike, and only they lead from one of the others to the next in no time.
+    rows = {
+        ChangeoverKey(None, previous, job): 5.0 if max(previous, job) < 3 else 0.0
+        for previous, job in permutations(range(5), 2)
+    }
+    structure = structure_of(by_hand([(1, "")] * 5, hours=[40], changeovers=rows))
+    assert structure.batch[3] != structure.batch[4]
+    allergens_only = structure_of(by_hand([(1, "g"), (2, "n"), (3, "g")], hours=[40]))
+    assert allergens_only.batch.tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_lp_bound_is_that_of_the_master_with_every_line_in_it(seed):
+    problem, plan = one_week(seed, jobs=6, firm=False)
+    week, costs, columns = structure_of(problem).week, [], []
+    for site in range(week.sites):
+        for jobs in (jobs for size in range(7) for jobs in combinations(range(6), size)):
+            load = min(week.line_hours(site, line) for line in permutations(jobs))
+            if load <= week.hours[site] + 1e-7:
+                costs.append(load)
+                columns.append(np.isin(np.arange(6 + week.sites), [*jobs, 6 + site]))
+    whole = linprog(costs, A_eq=np.array(columns).T, b_eq=np.ones(6 + week.sites))
+    result = solve(problem, plan, Limits(threads=1), "column_generation")
+    assert result.lp_bounds[0] == pytest.approx(whole.fun, abs=1e-4)

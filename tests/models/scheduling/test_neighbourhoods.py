@@ -1,0 +1,147 @@
+"""Each compiled neighbourhood against a plain list of its neighbours."""
+
+from itertools import combinations, permutations, product
+
+import numpy as np
+import pytest
+
+from models.scheduling.grasp import NEIGHBOURHOODS
+from models.scheduling.kernels.compiling import new_dice
+from models.scheduling.kernels.draft import Weights, site_cost
+from models.scheduling.search import completed
+from models.scheduling.week import week_of
+from tests.models.scheduling.weeks import one_week
+
+WEIGHTS = Weights(overfull=3.0, overtime=2.0, above_target=0.5, target=6.0, unevenness=0.001)
+
+
+def cost(week, lines):
+    return sum(
+        site_cost(
+            week, WEIGHTS, site, week.line_hours(site, line), not week.is_firm[list(line)].all()
+        )
+        for site, line in enumerate(lines)
+    )
+
+
+def changed(lines, new):
+    return tuple(new.get(site, line) for site, line in enumerate(lines))
+
+
+def renamed(lines, names):
+    return tuple(tuple(names.get(job, job) for job in line) for line in lines)
+
+
+def blocks(line, lengths):
+    """Each block with what is left of the line."""
+    return [
+        (line[at : at + length], line[:at] + line[at + length :])
+        for length in lengths
+        for at in range(len(line) - length + 1 if length else 1)
+    ]
+
+
+def insertions(block, line):
+    return {line[:at] + block + line[at:] for at in range(len(line) + 1)}
+
+
+def trades(lines, given, taken):
+    for one, other in permutations(range(len(lines)), 2):
+        for (out, left), (back, kept) in product(
+            blocks(lines[one], given), blocks(lines[other], taken)
+        ):
+            for here, there in product(insertions(back, left), insertions(out, kept)):
+                yield changed(lines, {one: here, other: there})
+
+
+def move_job(week, lines):
+    return trades(lines, [1], [0])
+
+
+def trade_blocks(week, lines):
+    return trades(lines, range(1, 5), range(5))
+
+
+def shift_block(week, lines):
+    for site, line in enumerate(lines):
+        for block, left in blocks(line, range(1, len(line))):
+            yield from (changed(lines, {site: new}) for new in insertions(block, left))
+
+
+def relieve_longest(week, lines):
+    order = np.argsort([-week.line_hours(*line) for line in enumerate(lines)], kind="stable")
+    longest, shortest = order[0], order[-1]
+    for pair in permutations(lines[longest], 2):
+        left = tuple(job for job in lines[longest] if job not in pair)
+        for new in insertions(pair, lines[shortest]):
+            yield changed(lines, {longest: left, shortest: new})
+
+
+def swap_within_site(week, lines):
+    return (renamed(lines, {a: b, b: a}) for line in lines for a, b in combinations(line, 2))
+
+
+def swap_between_sites(week, lines):
+    return (
+        renamed(lines, {a: b, b: a}) for two in combinations(lines, 2) for a, b in product(*two)
+    )
+
+
+def rotate_three(week, lines):
+    for three in permutations(lines, 3):
+        yield from (renamed(lines, {a: b, b: c, c: a}) for a, b, c in product(*three))
+
+
+def swap_pairs(week, lines):
+    for one, other in combinations(lines, 2):
+        for (a, b), (c, d) in product(combinations(one, 2), permutations(other, 2)):
+            yield renamed(lines, {a: c, c: a, b: d, d: b})
+
+
+def starts():
+    for seed in range(16):
+        problem, plan = one_week(seed, jobs=9, sites=3)
+        yield week_of(problem, 0, plan.fills[:, 0]), tuple(line[::-1] for line in plan.lines[0])
+
+
+def step(name, week, lines):
+    draft = completed(week, lines)
+    moved = NEIGHBOURHOODS[name](week, WEIGHTS, draft, draft.copy(), new_dice(0))
+    assert moved == (draft.lines() != lines)
+    assert draft.load == pytest.approx(
+        [week.line_hours(*line) for line in enumerate(draft.lines())]
+    )
+    return draft.lines()
+
+
+@pytest.mark.parametrize(
+    "neighbours",
+    [
+        move_job,
+        relieve_longest,
+        swap_within_site,
+        swap_between_sites,
+        rotate_three,
+        swap_pairs,
+        shift_block,
+        trade_blocks,
+    ],
+)
+def test_a_neighbourhood_makes_its_best_move(neighbours):
+    moves = 0
+    for week, lines in starts():
+        options = {lines, *neighbours(week, lines)}
+        after = step(neighbours.__name__, week, lines)
+        assert after in options
+        assert cost(week, after) == pytest.approx(min(cost(week, option) for option in options))
+        moves += after != lines
+    assert moves >= 3
+
+
+def test_a_shuffle_keeps_the_jobs_of_each_site_and_only_gains():
+    gains = []
+    for week, lines in starts():
+        after = step("shuffle_line", week, lines)
+        assert list(map(sorted, after)) == list(map(sorted, lines))
+        gains.append(cost(week, lines) - cost(week, after))
+    assert min(gains) >= 0 < max(gains)
