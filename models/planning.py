@@ -59,6 +59,7 @@ def schedule(problem: Problem, lots: LotSizingResult, methods: Methods, limits: 
 
 
 def schedule_week(task: WeekTask, limits: Limits) -> WeekResult:
+    scheduling.warm_up(task.method, task.options)  # or compiling would use up the week's time
     return scheduling.solve_week(replace(task, limits=limits))
 
 

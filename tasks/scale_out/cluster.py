@@ -1,8 +1,10 @@
 """Sends pieces to a Dask scheduler. Dask itself reruns the pieces of a worker that is lost."""
 
+import asyncio
 import logging
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from importlib.metadata import version
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
@@ -13,7 +15,7 @@ from prefect.settings import PREFECT_API_URL
 from prefect.states import State
 from prefect_dask import DaskTaskRunner
 
-from tasks.failures import RunFailed, cause_of, interruption_behind
+from tasks.failures import RunFailed, interruption_behind
 from tasks.orchestration import under_prefect
 from tasks.scale_out import worker
 from tasks.scale_out.piece import Piece
@@ -23,6 +25,7 @@ log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_POLL_SECONDS = 0.2
 
 
 def solve_on_cluster(
@@ -43,9 +46,10 @@ def solve_on_cluster(
                 if seconds is None:
                     log.info("%s: finished on Dask.", pieces[position].name)
     except Exception as error:
-        if interruption_behind(error):
+        # Dask's own time-outs come about by cancelling.
+        if not isinstance(interruption_behind(error), asyncio.CancelledError | None):
             raise
-        reason = cause_of(error).rstrip(".")
+        reason = " ".join(str(error).split()).rstrip(".") or type(error).__name__
         log.warning("Dask at %s is of no use: %s. Solving on this machine.", address, reason)
     return outcomes
 
@@ -89,15 +93,12 @@ def _as_finished(
 ) -> Iterator[tuple[int, Any]]:
     waiting = dict(enumerate(futures))
     while waiting:
-        with suppress(TimeoutError):
-            distributed.wait(list(waiting.values()), timeout=1, return_when="FIRST_COMPLETED")
         finished = [position for position, future in waiting.items() if future.done()]
         if not finished:
+            time.sleep(_POLL_SECONDS)
             _threads(client, timeout)
         for position in finished:
             # Dask would wait for ever to make a result again that was lost with the last worker.
-            with suppress(TimeoutError):
-                found = waiting[position].result(timeout=timeout)
-                del waiting[position]
-                is_state = isinstance(found, State)
-                yield position, found.result(raise_on_failure=False) if is_state else found
+            found = waiting.pop(position).result(timeout=timeout)
+            is_state = isinstance(found, State)
+            yield position, found.result(raise_on_failure=False) if is_state else found
