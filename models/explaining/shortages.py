@@ -113,14 +113,16 @@ def _verdicts(remedies: Remedies, lot_fits: bool) -> Iterator[tuple[Reason, Reme
     is_allowed = remedies.breaks == 0
     has_allowed = np.bincount(remedies.shortage, is_allowed)[remedies.shortage] > 0
     pays = saving > _WORTH_SAVING
-    nearly_pays = saving + remedies.costs[:, COST_PARTS.index("smoothing")] > _WORTH_SAVING
-    case = np.select([pays & is_allowed, pays, nearly_pays & ~has_allowed], [1, 2, 3], 4)
+    # A rule is not to blame if breaking it would pay only by evening out the weeks.
+    is_worthwhile = saving + remedies.costs[:, COST_PARTS.index("smoothing")] > _WORTH_SAVING
+    cases = [pays & is_allowed, pays & is_worthwhile, is_worthwhile & ~has_allowed]
+    case = np.select(cases, [1, 2, 3], 4)
     # When hours are short, a lot below the minimum would still fit into some gap in the schedule.
     is_far_fetched = remedies.ignores_smallest_lot == lot_fits
     is_blocked = (case == 2) | (case == 3)
     order = np.lexsort(
         (
-            -saving,
+            np.where(is_blocked, remedies.jars, -saving),
             is_blocked * np.maximum(0, remedies.hours_missing),
             is_blocked * -remedies.week,
             is_blocked & is_far_fetched,

@@ -14,33 +14,29 @@ allowance as (
     select 1 + coalesce(sum(changeover_hours) / nullif(sum(filling_hours), 0), 0) as factor from site_load
 ),
 
+for_demand as (
+    select week_index, sum(factor * demand / jars_per_hour) as hours_for_demand
+    from solved.product_weeks join solved.rates using (sku), allowance
+    group by week_index
+),
+
 for_lack_of_hours as (
-    select sku, week_index, bool_or(kind = 'stock_out') as is_out, bool_or(kind = 'thin_buffer') as is_thin
-    from solved.findings
-    where reason = 'not_enough_hours'
-    group by all
-),
-
--- A lost sale is gone, but a thin buffer stays: only its growth is new.
-jars as (
-    select
-        sku, week_index, demand,
-        if(is_out, lost_sales, 0) + if(
-            is_thin,
-            greatest(0, shortfall - lag(shortfall, 1, 0) over (partition by sku order by week_index)),
-            0
-        ) as newly_short
-    from solved.product_weeks
-    left join for_lack_of_hours using (sku, week_index)
-),
-
-estimates as (
     select
         week_index,
-        coalesce(sum(factor * demand / jars_per_hour), 0) as hours_for_demand,
-        coalesce(sum(factor * newly_short / jars_per_hour), 0) as hours_unmet
-    from jars left join solved.rates using (sku), allowance
+        sum(factor * quantity / jars_per_hour) filter (kind = 'stock_out') as lost,
+        sum(factor * quantity / jars_per_hour) filter (kind = 'thin_buffer') as behind
+    from solved.findings join solved.rates using (sku), allowance
+    where reason = 'not_enough_hours'
     group by week_index
+),
+
+-- A lost sale is gone, but thin buffers carry over: only their growth is new.
+unmet as (
+    select
+        week_index,
+        coalesce(lost, 0)
+            + greatest(0, behind - coalesce(lag(behind) over (order by week_index), 0)) as hours_unmet
+    from solved.weeks left join for_lack_of_hours using (week_index)
 )
 
 select
@@ -49,10 +45,11 @@ select
     hours_planned,
     hours_planned + hours_unmet as hours_needed,
     overtime_hours + hours_unmet as hours_short,
-    hours_for_demand,
+    coalesce(hours_for_demand, 0) as hours_for_demand,
     hour_value
 from solved.weeks
 join planned using (week)
-join estimates using (week_index)
+join unmet using (week_index)
 join solved.hour_values using (week_index)
+left join for_demand using (week_index)
 order by week_index

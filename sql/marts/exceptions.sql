@@ -24,7 +24,9 @@ overtime as (
 ),
 
 totals as (
-    select week_index, week, sum(filled) as jars, sum(filled * is_firm::integer) as firm_jars
+    select
+        week_index, week, phase = 'frozen' as is_frozen,
+        sum(filled) as jars, sum(filled * is_firm::integer) as firm_jars
     from solved.product_weeks join solved.weeks using (week_index)
     group by all
 ),
@@ -32,19 +34,19 @@ totals as (
 uneven_weeks as (
     select
         'smoothing_excess' as kind, 'warning' as severity, week_index, smoothing_excess as quantity,
-        -- Forced, in that the band is broken by the firm jars alone of the busier week.
-        if(
-            later.firm_jars > band_high or earlier.firm_jars * band_low > earlier.jars * later.jars,
-            'firm_order', null
-        ) as reason,
+        case
+            when later.firm_jars > band_high then 'firm_order'
+            when earlier.firm_jars * band_low > earlier.jars * later.jars then 'firm_order'
+            when earlier.is_frozen then 'frozen_weeks'
+        end as reason,
         format(
             'Filling goes from {:,} jars in {} to {:,}, which is {:,.0f} outside the smoothing band. {}',
             earlier.jars::bigint, smoothed_against, later.jars::bigint, smoothing_excess,
-            if(
-                reason is null,
-                'Warn the sites, or raise smoothing_cost.',
-                'Firm orders fix the busier week: spread them, or warn the sites.'
-            )
+            case reason
+                when 'firm_order' then 'Firm orders alone overfill the busier week. Spread them, or warn the sites.'
+                when 'frozen_weeks' then 'The quieter week is frozen. Add firm orders to it, or warn the sites.'
+                else 'Warn the sites, or raise smoothing_cost.'
+            end
         ) as message
     from solved.weeks
     join totals as later using (week_index)

@@ -17,5 +17,5 @@ comment on column exceptions.kind is 'stock_out, thin_buffer, beyond_cover, over
 comment on column exceptions.severity is 'critical, warning or info.';
 comment on column exceptions.component is 'The component, for a component_shortage.';
 comment on column exceptions.quantity is 'The size of the finding: hours for overtime, the unit of a component, otherwise jars.';
-comment on column exceptions.reason is 'frozen_weeks, bulk_not_available, firm_order, not_enough_hours, no_site, lot_rule, cover_rule, cheaper, not_optimal, opening_stock or lead_time. Empty for a smoothing_excess that no firm order forces.';
+comment on column exceptions.reason is 'frozen_weeks, bulk_not_available, firm_order, not_enough_hours, no_site, lot_rule, cover_rule, cheaper, not_optimal, opening_stock or lead_time. Empty for a smoothing_excess with no known cause.';
 comment on column exceptions.message is 'The finding in plain words, and what would help.';

@@ -34,4 +34,4 @@ comment on column capacity_outlook.hours_planned is 'Filling and changeover hour
 comment on column capacity_outlook.hours_needed is 'hours_planned, plus an estimate for the jars that newly go short in this week for lack of hours.';
 comment on column capacity_outlook.hours_short is 'That estimate, plus overtime.';
 comment on column capacity_outlook.hours_for_demand is 'An estimate of the hours that filling just this week''s demand would take, changeovers included.';
-comment on column capacity_outlook.hour_value is 'What one more hour would save, by the duals of the linear relaxation. Empty for a method that has none.';
+comment on column capacity_outlook.hour_value is 'An estimate of what one more hour would save, from the duals of the linear relaxation. Empty for a method that has none.';

@@ -102,8 +102,8 @@ class Messages:
         saved = -remedy.costs["shortage"]
         part, setting = _COSTS[max(remedy.costs, key=remedy.costs.__getitem__)]
         own = "stockout_cost" if found.kind == "stock_out" else "buffer_cost"
-        if saved < 0.005:
-            return f"Its {own} makes that free, or nearly. Raise it if this matters."
+        if saved < 0.005 or remedy.saving > 0:
+            return f"At its {own}, that is not worth a fill. Raise it if this matters."
         return (
             f"That is the cheaper choice: {change} would save {_money(saved)} and cost "
             f"{_money(saved - remedy.saving)}, mostly for {part}. If it matters more than that, "

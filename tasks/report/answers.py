@@ -1,5 +1,6 @@
 """The four questions that a planner opens a plan with, answered in a sentence or two each."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
@@ -41,10 +42,10 @@ def _quality(plan: PublishedPlan) -> tuple[Tone, str, str]:
     elif gap < 1e-9:
         headline, detail = f"{headline}, at least cost", "No valid plan costs less."
     else:
-        headline += f", within {max(gap, 0.0001):.2%} of least cost"
+        headline += f"; at most {math.ceil(round(gap * 1000, 6)) / 10:g}% left to save"
         detail = (
-            f"No valid plan saves more than {max(1, run['cost'] - run['lower_bound']):,.0f} of the "
-            f"{run['cost'] - run['unavoidable_cost']:,.0f} that planning can affect."
+            f"No valid plan saves more than {math.ceil(run['cost'] - run['lower_bound']):,} of the "
+            f"{run['cost'] - run['unavoidable_cost']:,.0f} in costs that planning can affect."
         )
     if run["lot_sizing_status"] == "time_limit":
         detail += " The search was stopped by time_limit."
@@ -128,13 +129,12 @@ def _hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
     if plan.run["utilisation"] is not None:
         detail.append(f"The plan uses {plan.run['utilisation']:.0%} of all hours.")
     if short:
-        hours = _in_hours(sum(week["hours_short"] for week in weeks))
-        headline = f"About {hours} short, in {week_ranges(labels, short, most=1)}"
-        is_grave = overtime or any(
-            (spell["kind"], spell["reason"]) == ("stock_out", "not_enough_hours")
-            for spell in plan.spells
-        )
-        return "bad" if is_grave else "watch", headline, " ".join(detail)
+        hours = sum(week["hours_short"] for week in weeks)
+        headline = f"About {_in_hours(hours)} short, in {week_ranges(labels, short, most=1)}"
+        causes = {(spell["kind"], spell["reason"]) for spell in plan.spells}
+        if overtime or ("stock_out", "not_enough_hours") in causes:
+            return "bad", headline, " ".join(detail)
+        return "watch", headline, " ".join(["That thins buffers, and loses no sale.", *detail])
     if full:
         detail.insert(0, f"Over {_BUSY:.0%} is used in {week_ranges(labels, full)}.")
         return "watch", f"Nowhere, but {count(len(full), 'week')} will be full", " ".join(detail)
@@ -142,4 +142,4 @@ def _hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
 
 
 def _in_hours(hours: float) -> str:
-    return f"{hours:,.0f} h" if hours >= 10 else f"{max(hours, 0.1):.1f} h"
+    return f"{hours:,.0f} h" if hours >= 10 else f"{math.ceil(round(hours * 10, 6)) / 10:g} h"

@@ -65,7 +65,7 @@ function jobLook(job, width) {
   const lines = [job.name, `${number(job.quantity)} jars`, allergensOf(job).join(", ")].filter(Boolean);
   // A narrow bar keeps what the list below is slowest to tell: its place in the order, and its allergens.
   const narrow = [job.position, allergensOf(job).map((name) => name.slice(0, 2)).join(" ")].filter(Boolean);
-  const text = (width > 56 ? lines : narrow).join("\n");
+  const text = (width > 44 ? lines : narrow).join("\n");
   return {
     height: 46,
     style: { fill: job.allergens ? "#f2b94b" : "#bfe0f5", stroke: "white", lineWidth: 0.5 },

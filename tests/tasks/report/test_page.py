@@ -1,0 +1,112 @@
+"""The report in a real browser. conftest.py works out the figures."""
+
+import pytest
+
+from tests.support.browser import chromium, opened
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def page(browser, two_plans):
+    with opened(browser, two_plans / "latest/report.html", 1366, 768) as shown:
+        yield shown
+
+
+def rows(page, selector):
+    return [
+        row.locator("td").all_inner_texts() for row in page.locator(f"{selector} tr:has(td)").all()
+    ]
+
+
+def chart_texts(page, name):
+    return page.locator(f"#{name} text").all_text_contents()
+
+
+def test_the_first_screen_answers_the_four_questions(page):
+    assert page.locator(".headline").all_inner_texts() == [
+        "97.5% of demand met, at least cost",
+        "1 product will run out, losing 20 jars; 1 component will be short",
+        "50% of fills in 2027-W01 keep their week",
+        "About 2.3 h short, in 2027-W02",
+    ]
+    assert "1 moved, 1 new, 1 dropped, 1 resized" in page.inner_text("#answer-changes")
+    assert rows(page, "#worst") == [
+        ["<u>Lid</u>", "New: component short", "W01", "150", "Lead time"],
+        ["<b>Pâté</b></script> nuts", "Stock-out", "W01", "20", "Firm order"],
+    ]
+    assert page.evaluate("document.getElementById('answers').getBoundingClientRect().bottom") < 768
+
+
+def test_every_chart_is_drawn_or_says_why_not(page):
+    for chart in page.locator(".chart").all():
+        assert chart.locator("path").count() > 5 or "empty" in chart.get_attribute("class")
+    assert {"Filled", "Demand", "Smoothing band"} <= set(chart_texts(page, "jars-chart"))
+
+
+def test_a_cell_of_the_load_leads_to_that_weeks_schedule_with_its_cleans_and_allergens(page):
+    assert rows(page, "#load tbody")[0] == ["0", "0", "+2.3h", "0"]
+    page.locator("#load tbody tr").last.locator("button").last.click()
+    assert page.inner_text("#week-title").startswith("2027-W03: 150 jars in 2 fills, 1 deep clean")
+    assert {"gluten", "nuts", "=1+1", "100 jars"} <= set(chart_texts(page, "gantt"))
+    assert rows(page, "#lines")[1] == ["", "Deep clean", "1.5 h"]
+    assert page.is_disabled("#later")
+
+    page.click("#earlier")
+    page.click("#earlier")
+    assert "Short of <u>Lid</u>" in page.inner_text("#lines")
+    page.locator("#gantt text", has_text="200 jars").hover(force=True)
+    page.get_by_text("From hour 0.25 to 2.25").wait_for()
+
+
+def test_products_are_found_by_code_name_or_allergen(page):
+    for typed, found, title in [
+        ("pate", 1, "<b>Pâté</b></script> (nuts)"),
+        ("GLUTEN", 1, "=1+1 (0870)"),
+        ("870", 2, "<r>Rice</r> (870)"),
+    ]:
+        page.fill("#product-search", typed)
+        assert (len(rows(page, "#product-list")), page.inner_text("#product-title")) == (
+            found,
+            title,
+        )
+    page.locator("#product-list .link", has_text="=1+1").click()
+    assert "200 in W01 at North (firm); 100 in W03 at North" in page.inner_text("#product-notes")
+    page.fill("#product-search", "no such thing")
+    assert page.inner_text("#product-list") == "Nothing matches."
+
+
+def test_exceptions_and_changes_can_be_filtered(page):
+    page.select_option("#exception-kind", "overtime")
+    [overtime] = rows(page, "#exception-list")
+    assert overtime[:4] == ["New: overtime", "<i>South</i> & [co]", "2027-W02", "2.3 h"]
+    page.select_option("#change-kind", "dropped")
+    assert rows(page, "#change-list") == [
+        ["Dropped", "=1+1 0870", "2027-W02", "", "300", "", "\N{MINUS SIGN}300"]
+    ]
+
+
+def test_purchasing_and_the_data_warnings_are_shown(page):
+    assert rows(page, "#order-list")[0] == ["2026-W53", "<u>Lid</u>", "2,000", "2027-W02", "240"]
+    assert "At risk: 0870" in page.inner_text("#component-notes")
+    page.locator("#order-list .link").last.click()
+    assert "Returns, receipts" in chart_texts(page, "component-chart")
+    assert '"nuts" has no unit cost' in page.inner_text("#input")
+
+
+def test_names_never_become_markup(page):
+    assert page.locator("b, u, r, i:not(.key i)").count() == 0
+
+
+@pytest.mark.parametrize(("media", "width"), [("screen", 390), ("print", 1040)])
+def test_a_first_plan_fits_a_phone_and_a_sheet_of_paper(browser, first_plan, media, width):
+    with opened(browser, first_plan / "latest/report.html", width) as page:
+        page.emulate_media(media=media)
+        assert "no earlier plan" in page.inner_text("#answer-changes")
+        assert page.locator("#changes, #purchasing").count() == 0
+        assert page.is_visible("nav") == (media == "screen")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width

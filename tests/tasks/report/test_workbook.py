@@ -1,0 +1,108 @@
+"""plan.xlsx as another library reads it. conftest.py works out the figures."""
+
+import shutil
+
+import openpyxl
+import pytest
+
+from tasks.report.workbook.book import open_book
+from tests.support.inputs import Input
+from tests.support.small_grocer import query
+
+
+@pytest.fixture(scope="module")
+def book(two_plans):
+    return openpyxl.load_workbook(two_plans / "latest/plan.xlsx")
+
+
+def test_the_grids_have_a_row_per_product_and_a_column_per_week(book):
+    assert list(book["Plan"].values) == [
+        ("sku", "name", "2026-W53", "2027-W01", "2027-W02", "2027-W03"),
+        ("0870", "=1+1", None, 200, None, 100),
+        ("870", "<r>Rice</r>", 100, None, 1200, None),
+        ("nuts", "<b>Pâté</b></script>", None, None, 100, 50),
+        (None,) * 6,
+        (None, "Total", 100, 200, 1300, 150),
+    ]
+    assert list(book["Stock"].values)[3][2:] == (20, -20, 60, 70)
+    assert list(book["Component stock"].values)[1] == ("007", "<u>Lid</u>", 50, -150, 550, 400)
+
+
+def test_no_cell_is_a_formula(book):
+    kinds = {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row}
+    assert kinds == {"s", "n"}
+
+
+@pytest.mark.parametrize(
+    ("sheet", "table"),
+    [
+        ("Exceptions", "exceptions"),
+        ("Changes", "plan_changes"),
+        ("Capacity", "capacity_outlook"),
+        ("Purchases", "purchase_plan"),
+        ("Fills", "schedule"),
+    ],
+)
+def test_a_list_equals_its_published_table(book, two_plans, sheet, table):
+    def rounded(row):
+        return repr([round(float(x), 6) if isinstance(x, int | float) else x for x in row])
+
+    header, *rows = book[sheet].values
+    published = [at for at, name in enumerate(header) if name != "name"]
+    expected = query(
+        two_plans, f"select {', '.join(header[at] for at in published)} from latest_{table}"
+    )
+    assert expected
+    assert sorted(rounded(row[at] for at in published) for row in rows) == sorted(
+        map(rounded, expected)
+    )
+
+
+def test_a_work_list_has_a_page_a_week_in_running_order_with_its_cleans(book):
+    assert book.sheetnames[-2:] == ["Work <i>South< i> &  co", "Work North"]
+    sheet = book["Work North"]
+    rows = list(sheet.values)
+    assert [rows[page.id][0][:8] for page in sheet.row_breaks.brk] == [
+        "2027-W01",
+        "2027-W02",
+        "2027-W03",
+    ]
+    assert [(row[0], row[5], row[6]) for row in rows[-4:]] == [
+        (None, 0, 0.25),
+        (1, 0.25, 1.25),
+        (None, 1.25, 2.75),
+        (2, 2.75, 3.75),
+    ]
+    assert rows[-2][2] == "DEEP CLEAN"
+    assert (1, "0870", "=1+1", "gluten", 200, 0.25, 2.25, "Short of <u>Lid</u>", None) in rows
+
+
+def test_sheet_names_stay_apart_when_excel_would_refuse_or_confuse_them(tmp_path):
+    wanted = ["Work a/b", "Work A:B", "Work " + "x" * 40, "Work " + "x" * 41, "Work O'"]
+    with open_book(tmp_path / "book.xlsx", "") as book:
+        for name in wanted:
+            book.sheet(name, [])
+    names = openpyxl.load_workbook(tmp_path / "book.xlsx").sheetnames
+    assert names == [
+        "Work a b",
+        "Work A B (2)",
+        "Work " + "x" * 26,
+        f"Work {'x' * 20} (2)",
+        "Work O",
+    ]
+
+
+def test_the_edited_workbook_is_read_as_firm_orders(two_plans, tmp_path):
+    given = Input(tmp_path).set(first_week="2026-W53", horizon_weeks=4)
+    shutil.copytree(two_plans.parent / "input", given.folder, dirs_exist_ok=True)
+    given.write(firm_orders=None)
+    book = openpyxl.load_workbook(two_plans / "latest/plan.xlsx")
+    book["Fills"].delete_rows(4, 10)
+    book["Fills"]["D3"] = 240
+    book.save(given.folder / "firm_orders.xlsx")
+
+    assert not [warning for warning in given.warnings() if "firm_orders" in warning]
+    assert given.query("from staging.firm_orders") == [
+        ("0870", "2027-W01", 240, "North"),
+        ("870", "2026-W53", 100, "North"),
+    ]
