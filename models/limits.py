@@ -13,6 +13,10 @@ class MethodError(Exception):
     """A method cannot solve this problem. The message says why and what to use instead."""
 
 
+class OutOfTimeError(Exception):
+    """The time limit passed in the middle of a search."""
+
+
 @dataclass(frozen=True)
 class Progress:
     """One moment of a solve. `objective` and `bound` are the best so far, if there are any."""
@@ -64,3 +68,7 @@ class Clock:
     @property
     def expired(self) -> bool:
         return self.elapsed >= self.time_limit
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTimeError

@@ -7,22 +7,26 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from models.arrays import Bools, Floats, Ints
+from models.limits import Clock
 from models.lot_sizing.capacity import Capacity
 from models.lot_sizing.pricing import Pricer, Prices
-from models.problem import Problem
-WORTH=1.
+from models.problem import HOURS_TOLERANCE, Problem
+
 
 def in_campaigns(
-    problem: Problem, pricer: Pricer, capacity: Capacity, prices: Prices
+    problem: Problem, pricer: Pricer, capacity: Capacity, prices: Prices, clock: Clock
 ) -> Capacity:
     """Bar an allergen set from each week in which it is worth less than the clean it would add."""
-    access = capacity.access._replace(changeovers=capacity.access.changeovers.copy())
+    access = capacity.access._replace(
+        changeovers=capacity.access.changeovers.copy(), longest_job=_easy_jobs(problem, capacity)
+    )
     set_of, everyone = problem.allergen_set_of, np.arange(len(problem.products))
     clean_hours = max(0.0, problem.deep_clean_hours - problem.per_product("setup_hours").mean())
     hour_price = (prices.hours * capacity.hours).sum(axis=1) / np.maximum(1e-9,capacity.hours.sum(axis=1))
     best, values = pricer.best(access, prices, everyone)
     fills = best.fills.copy()
     for week in np.flatnonzero(hour_price * clean_hours > 0):
+        clock.check()
         fillers = np.flatnonzero((fills[:, week] > 0) & ~problem.is_firm[:, week])
         changeovers = access.changeovers[:, week].copy()
         access.changeovers[:, week] = np.inf
@@ -30,11 +34,22 @@ def in_campaigns(
         worth = np.bincount(set_of[fillers], values_without - values[fillers], len(problem.conflicts))
         worth[set_of[problem.firm_quantity[:, week] > 0]] = np.inf
         sites = int((problem.hours[:, week] > 0).sum())
-        is_open = _open_sets(problem, worth, WORTH*hour_price[week] * clean_hours, sites)[set_of]
+        is_open = _open_sets(problem, worth, hour_price[week] * clean_hours, sites)[set_of]
         access.changeovers[is_open, week] = changeovers[is_open]
         moved = ~is_open[fillers]
         fills[fillers[moved]], values[fillers[moved]] = without.fills[moved], values_without[moved]
     return replace(capacity, access=access)
+
+
+def _easy_jobs(problem: Problem, capacity: Capacity) -> Floats:
+    """No longer than the average site's week, or several could each need the largest site."""
+    hours = capacity.speed[:, None] * problem.hours + HOURS_TOLERANCE
+    average = hours.sum(axis=0) / np.maximum(1, (problem.hours > 0).sum(axis=0))
+    fastest = np.maximum(1e-9, capacity.access.rates.max(axis=1))
+    needed = problem.per_product("smallest_lot") / fastest + problem.per_product("setup_hours")
+    longest = capacity.access.longest_job
+    needed = needed[needed <= longest.max()].max(initial=0) + HOURS_TOLERANCE
+    return np.minimum(longest, np.maximum(average, needed)[:, None])
 
 
 def _open_sets(problem: Problem, worth: Floats, clean_cost: float, sites: int) -> Bools:

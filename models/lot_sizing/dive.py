@@ -1,55 +1,73 @@
 """The dive: hold products to their weeks, a few at a time, while the rest make up for it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from models.limits import Clock
 from models.lot_sizing.proposals import Proposals
 from models.lot_sizing.relaxation import Relaxation
-from models.lot_sizing.rounding import firsts, patterns, rounded
+from models.lot_sizing.rounding import firsts, patterns
 
-_ROUNDINGS = 8
-MARK0=40; MARK=.5; SHARE=3; ROUNDS=8; DEBUG=False; POW=1; ALLOW=.05; SKIP=.2; NOISE=.3
+_LOSS_PER_STEP = 0.05  # of what the whole dive may lose
+_ROUNDS_PER_STEP = 8
+_UNDECIDED_AT_FIRST_REVIEW = 40
+
 
 def dive(
-    relaxation: Relaxation, bound: float, budget: float, dice: np.random.Generator, clock: Clock, renew
-) -> Proposals:
-    """`budget` is how far above `bound` a plan would be good enough; it sets how careful to be."""
-    most = len(relaxation.free)
-    mark = MARK0
-    while True:
+    relaxation: Relaxation,
+    loss: float,
+    dice: np.random.Generator,
+    clock: Clock,
+    review: Callable[[Clock], None],
+) -> None:
+    """Go on until no product mixes different weeks. The smaller `loss`, the more careful.
+
+    `review` may change the relaxation. It is called each time the undecided products halve.
+    """
+    start, most, next_review = relaxation.cost, relaxation.product_count, _UNDECIDED_AT_FIRST_REVIEW
+    for _ in range(2 * relaxation.product_count + _UNDECIDED_AT_FIRST_REVIEW):
         choices, share = patterns(relaxation.mix)
         leading = firsts(choices)
         undecided = leading[share[leading] < 1 - 1e-6]
-        if DEBUG: print('dive',len(undecided), relaxation.rounds, round(relaxation.cost-bound))
         if not len(undecided):
-            break
-        if len(undecided) < mark:
-            mark = len(undecided) * MARK
-            renew()
+            return
+        if len(undecided) < next_review:
+            next_review = len(undecided) // 2
+            review(clock)
             continue
-        before = relaxation.cost
-        allowance = ALLOW * max(budget, relaxation.bound - bound, before - bound)
-        urgency = share[undecided] ** POW * choices.fills[undecided].max(axis=1)
-        urgency *= dice.lognormal(0, NOISE, len(undecided))
-        size = min(most, -(-len(undecided) // SHARE))
+        step = _Step(relaxation, _LOSS_PER_STEP * max(loss, relaxation.cost - start), clock)
+        # Large lots go first, while there are still small ones to make up for them.
+        urgency = share[undecided] * choices.fills[undecided].max(axis=1)
+        urgency *= dice.lognormal(0, 0.3, len(undecided))
+        size = min(most, -(-len(undecided) // 3))
         batch = choices[undecided[np.argsort(-urgency, kind="stable")[:size]]]
-
-        def cost_with(held: Proposals, hopeless: float) -> float:
-            relaxation.hold(held)
-            return relaxation.optimise(clock, allowance * SKIP, ROUNDS, before + allowance * SKIP, hopeless)
-
-        while len(batch) > 1 and cost_with(batch, before + allowance) > before + allowance:
+        while len(batch) > 1 and step.cost_with(batch, step.acceptable) > step.acceptable:
             relaxation.release(batch.products)
             batch = batch[np.arange(len(batch) // 2)]
         most = 2 * len(batch)
         if len(batch) == 1:
-            options, least = np.flatnonzero(choices.products == batch.products[0]), np.inf
-            for option in options:
-                cost = cost_with(choices[option[None]], least)
-                if cost < least:
-                    least, best = cost, option
-                if least <= before + allowance:
-                    break
-            if best != option:
-                cost_with(choices[best[None]], np.inf)
-    return rounded(relaxation)
+            step.hold_best_of(choices[choices.products == batch.products[0]])
+
+
+class _Step:
+    def __init__(self, relaxation: Relaxation, allowance: float, clock: Clock) -> None:
+        self._relaxation, self._clock, self._slight = relaxation, clock, allowance / 5
+        self._good_enough = relaxation.cost + self._slight
+        self.acceptable = relaxation.cost + allowance
+
+    def cost_with(self, held: Proposals, hopeless: float) -> float:
+        self._relaxation.hold(held)
+        return self._relaxation.optimise(
+            self._clock, self._slight, _ROUNDS_PER_STEP, self._good_enough, hopeless
+        )
+
+    def hold_best_of(self, options: Proposals) -> None:
+        """Try one product's options in turn, and stop at the first that is acceptable."""
+        costs: list[float] = []
+        for option in np.arange(len(options))[:, None]:
+            costs.append(self.cost_with(options[option], min(costs, default=np.inf)))
+            if costs[-1] <= self.acceptable:
+                break
+        if min(costs) < costs[-1]:
+            self.cost_with(options[np.argmin(costs)[None]], np.inf)

@@ -1,12 +1,14 @@
 """The best valid plan that a method has found so far, and how it got there."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from models.arrays import Floats
 from models.evaluate import Evaluation, evaluate
-from models.limits import Clock, Limits, Progress
+from models.limits import Clock, Limits, OutOfTimeError, Progress
 from models.lot_sizing.result import LotSizingResult, Status
 from models.plan import Plan
 from models.problem import Problem
@@ -18,6 +20,7 @@ class Incumbent:
     """`objective` and `bound` are on the cost, with the deep cleans if `deep_cleans` is set.
 
     If the search `is_restricted` to some of the valid plans, its bound stops it but is not shown.
+    The same goes for a `surcharge` on fills, by product and week, which `objective` includes.
     """
 
     def __init__(
@@ -31,6 +34,7 @@ class Incumbent:
         self.problem, self.limits = problem, limits
         self._deep_cleans, self._is_restricted = deep_cleans, is_restricted or surcharge is not None
         self._surcharge = surcharge
+        self._rewards = 0.0 if surcharge is None else float(np.maximum(0, -surcharge).sum())
         self.clock = Clock(limits.time_limit)
         self.plan: Plan | None = None
         self.evaluation: Evaluation | None = None
@@ -41,7 +45,8 @@ class Incumbent:
 
     @property
     def avoidable(self) -> float:
-        return self.objective - (self.evaluation.cost.unavoidable if self.evaluation else 0.0)
+        unavoidable = self.evaluation.cost.unavoidable if self.evaluation else 0.0
+        return self.objective - unavoidable + self._rewards
 
     @property
     def gap(self) -> float | None:
@@ -55,6 +60,14 @@ class Incumbent:
     def is_good_enough(self) -> bool:
         return self.gap is not None and self.gap <= max(self.limits.target_gap, _CLOSED_GAP)
 
+    @contextmanager
+    def share_of_time(self, share: float) -> Iterator[Clock]:
+        """A clock for one step. If that runs out, the step ends there and the method goes on."""
+        try:
+            yield Clock(share * self.clock.remaining)
+        except OutOfTimeError:
+            self.is_cut_short = True
+
     def offer(self, plan: Plan, stage: str) -> bool:
         """Keep the plan if it is valid and better; says whether it was kept."""
         evaluation = evaluate(self.problem, plan)
@@ -62,7 +75,7 @@ class Incumbent:
         objective = evaluation.cost.total + (cleaning if self._deep_cleans else 0.0)
         if self._surcharge is not None:
             objective += float(self._surcharge[plan.fills > 0].sum())
-        if evaluation.faults or objective * (1 + 1e-12) >= self.objective:
+        if evaluation.faults or objective + 1e-12 * abs(objective) >= self.objective:
             return False
         self.plan, self.evaluation, self.objective = plan, evaluation, objective
         self.report(stage)

@@ -1,8 +1,9 @@
-"""What it costs to end each fill with more or less stock, as straight pieces for a linear model."""
+"""What it costs to follow each fill with more or less stock, in pieces for a linear model."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from models.arrays import Floats, Ints
 from models.lot_sizing.pricing import Pricer
@@ -12,59 +13,78 @@ _NEAREST_BENDS = 2  # on either side; the cost beyond them is taken as a straigh
 
 @dataclass(frozen=True, eq=False)
 class Leeway:
-    """A piece adds stock to a fill, or takes it away, until the product's next chosen fill."""
+    """A piece adds stock, or takes it away, from one chosen fill until the product's next."""
 
-    fill: Ints
-    jars: Floats  # at most; negative for less stock
-    cost: Floats  # per jar added
-    carried: Floats  # the share that is still there at the next fill; the rest changes sales
+    jars: Floats  # at most
+    cost: Floats  # per jar
+    change: csr_array  # by fill and piece: what each of its jars does to the fill's quantity
 
 
 def leeway(pricer: Pricer, fills: Ints, products: Ints, weeks: Ints) -> Leeway:
     """`products` and `weeks` list the chosen fills, by product and then by week."""
-    rules, each, week = pricer.rules, np.arange(len(products)), np.arange(fills.shape[1])
-    until = np.where(np.diff(products, append=-1) == 0, np.roll(weeks, -1), len(week))
-    lasts = (weeks[:, None] <= week) & (week < until[:, None])
-    closing = pricer.stock(products, fills[products])[0]
-    opening = np.where(weeks > 0, closing[each, weeks - 1], rules.opening_stock[products])
-    # Stock by week if sales could take it below zero.
-    net = opening[:, None] + np.cumsum(lasts * (fills - rules.demand)[products], axis=1)
-    buffer, multiple = rules.buffer[products], rules.lot_multiple[products, None]
-
-    to_buffer = buffer - net
-    above = np.sort(np.where(lasts & (to_buffer > 0), to_buffer, np.inf), axis=1)
-    below = -np.sort(np.where(lasts & (to_buffer <= 0), -to_buffer, np.inf), axis=1)
-    to_empty = -np.where(lasts, net, np.inf).min(axis=1, keepdims=True)
-    bends = np.hstack([above[:, :_NEAREST_BENDS], below[:, :_NEAREST_BENDS], to_empty]) / multiple
-    bends[np.isinf(bends)] = 0
-    at_hand = (opening + fills[products, weeks])[:, None]
-    to_cover = (rules.cover_limit[products, weeks] - net[each, weeks])[:, None]
-    most = np.maximum(0, np.minimum(to_cover, fills.sum(axis=0).max() + np.maximum(0, to_empty)))
-    least, most = np.ceil(-at_hand / multiple), np.floor(most / multiple)
-    steps = np.hstack([np.floor(bends), np.ceil(bends), least, most, np.zeros_like(most)])
-    points = np.sort(np.clip(steps, least, most), axis=1) * multiple
-
-    costs, left = np.empty((2, *points.shape))
-    for at, change in enumerate(points.T):
-        lost = np.maximum.accumulate(np.maximum(0, -(net + change[:, None]) * lasts), axis=1)
-        stock = net + change[:, None] + lost
-        left[:, at] = stock[:, -1]
-        costs[:, at] = (
-            rules.holding_cost[products] * (lasts * stock).sum(axis=1)
-            + rules.buffer_cost[products] * (lasts * np.maximum(0, buffer - stock)).sum(axis=1)
-            + rules.stockout_cost[products] * lost[:, -1]
-        )
-    length, adds = np.diff(points), points[:, :-1] >= 0
+    has_next = np.diff(products, append=-1) == 0
+    until = np.where(has_next, np.roll(weeks, -1), fills.shape[1])
+    stretch = _Stretch(pricer, fills, products, weeks, until)
+    points = stretch.bends()
+    costs, left = np.stack([stretch.outcome(change) for change in points.T], axis=2)
+    length = np.diff(points)
+    adds, takes = (length > 0) & (points[:, :-1] >= 0), (length > 0) & (points[:, :-1] < 0)
     slope = np.diff(costs) / np.maximum(1, length)
     # A linear model takes the cheapest piece first, so none may be cheaper than a nearer one.
-    up = np.maximum.accumulate(np.where(adds & (length > 0), slope, -np.inf), axis=1)
-    down = np.where(adds | (length == 0), np.inf, slope)
-    down = np.minimum.accumulate(down[:, ::-1], axis=1)[:, ::-1]
-    down = np.minimum(down, np.where(adds & (length > 0), up, np.inf).min(axis=1, keepdims=True))
-    real = length > 0
-    return Leeway(
-        fill=np.nonzero(real)[0],
-        jars=np.where(adds, length, -length)[real],
-        cost=np.where(adds, up, down)[real],
-        carried=np.diff(left)[real] / length[real],
-    )
+    up = np.maximum.accumulate(np.where(adds, slope, -np.inf), axis=1)
+    down = np.minimum.accumulate(np.where(takes, slope, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    down = np.minimum(down, np.where(adds, up, np.inf).min(axis=1, keepdims=True))
+
+    real = adds | takes
+    fill, sign = np.nonzero(real)[0], np.where(adds, 1.0, -1.0)[real]
+    # What is still there at the next fill comes off that fill. The rest has changed the sales.
+    carried, piece = np.diff(left)[real] / length[real], np.arange(len(fill))
+    values = np.concatenate([sign, -(sign * carried)[has_next[fill]]])
+    rows = np.concatenate([fill, fill[has_next[fill]] + 1])
+    columns = np.concatenate([piece, piece[has_next[fill]]])
+    change = csr_array((values, (rows, columns)), shape=(len(products), len(piece)))
+    return Leeway(length[real], np.where(adds, up, -down)[real], change)
+
+
+class _Stretch:
+    """For each fill, the weeks from it `until` the next."""
+
+    def __init__(self, pricer: Pricer, fills: Ints, products: Ints, weeks: Ints, until: Ints) -> None:
+        self._rules, self._products = rules, _ = pricer.rules, products
+        each, week = np.arange(len(products)), np.arange(fills.shape[1])
+        self._lasts = (weeks[:, None] <= week) & (week < until[:, None])
+        closing = pricer.stock(products, fills[products])[0]
+        opening = np.where(weeks > 0, closing[each, weeks - 1], rules.opening_stock[products])
+        # Stock by week, if sales could take it below zero.
+        self._net = opening[:, None] + np.cumsum(self._lasts * (fills - rules.demand)[products], 1)
+        self._to_empty = -np.where(self._lasts, self._net, np.inf).min(axis=1)
+        to_cover = rules.cover_limit[products, weeks] - self._net[each, weeks]
+        plenty = fills.sum(axis=0).max() + np.maximum(0, self._to_empty)
+        self._least = -(opening + fills[products, weeks])
+        self._most = np.maximum(0, np.minimum(to_cover, plenty))
+
+    def bends(self) -> Floats:
+        """By fill, in order: the changes, in whole multiples, between which cost is straight."""
+        multiple = self._rules.lot_multiple[self._products, None]
+        to_buffer = self._rules.buffer[self._products] - self._net
+        above = np.sort(np.where(self._lasts & (to_buffer > 0), to_buffer, np.inf), axis=1)
+        below = -np.sort(np.where(self._lasts & (to_buffer <= 0), -to_buffer, np.inf), axis=1)
+        nearest = above[:, :_NEAREST_BENDS], below[:, :_NEAREST_BENDS], self._to_empty
+        bends = np.nan_to_num(np.column_stack(nearest), posinf=0, neginf=0) / multiple
+        least = np.ceil(self._least[:, None] / multiple)
+        most = np.floor(self._most[:, None] / multiple)
+        steps = np.hstack([np.floor(bends), np.ceil(bends), least, most, np.zeros_like(most)])
+        return np.sort(np.clip(steps, least, most), axis=1) * multiple
+
+    def outcome(self, change: Floats) -> tuple[Floats, Floats]:
+        """Each stretch's cost and last stock, if it started with `change` jars more."""
+        rules, products, net = self._rules, self._products, self._net + change[:, None]
+        lost = np.maximum.accumulate(self._lasts * np.maximum(0, -net), axis=1)
+        stock = net + lost
+        shortfall = np.maximum(0, rules.buffer[products] - stock)
+        cost = (
+            rules.holding_cost[products] * (self._lasts * stock).sum(axis=1)
+            + rules.buffer_cost[products] * (self._lasts * shortfall).sum(axis=1)
+            + rules.stockout_cost[products] * lost[:, -1]
+        )
+        return cost, stock[:, -1]

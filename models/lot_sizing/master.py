@@ -56,16 +56,14 @@ class Master:
         self._solver.set_costs(self._over, upper)
         self._solver.set_costs(self._spare, -lower)
 
-    def add(self, proposals: Proposals, separately: bool = False) -> None:
-        """Add a column for each group among the proposals, or else for each proposal."""
+    def add(self, proposals: Proposals) -> None:
+        """Add a column for each group among the proposals."""
         if not len(proposals):
             return
-        groups, column = self._group_of[proposals.products], np.arange(len(proposals))
-        if not separately:
-            groups, column = np.unique(groups, return_inverse=True)
+        groups, column = np.unique(self._group_of[proposals.products], return_inverse=True)
         costs = np.bincount(column, proposals.costs)
         is_new = np.isnan(self._base_cost[groups])
-        self._base_cost[groups[is_new][::-1]] = costs[is_new][::-1]
+        self._base_cost[groups[is_new]] = costs[is_new]
         filled, week = np.nonzero(proposals.fills)
         chosen, pool, hours = self._limits.capacity.hours_of(proposals)
         hour_rows = self._limit_rows[self._limits.is_hours]

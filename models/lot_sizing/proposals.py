@@ -22,6 +22,12 @@ class Proposals:
     def __getitem__(self, rows: np.ndarray) -> "Proposals":
         return Proposals(self.products[rows], self.fills[rows], self.pools[rows], self.costs[rows])
 
+    def distinct(self) -> "Proposals":
+        """Without repeated fills, by product, and otherwise in the order given."""
+        keys = np.column_stack([self.products, self.fills])
+        kept = np.unique(as_bytes(keys), return_index=True)[1]
+        return self[kept[np.lexsort((kept, self.products[kept]))]]
+
     @staticmethod
     def joined(*parts: "Proposals") -> "Proposals":
         fields = ("products", "fills", "pools", "costs")
@@ -31,3 +37,8 @@ class Proposals:
     def none(weeks: int) -> "Proposals":
         by_week = np.zeros((0, weeks), dtype=np.int64)
         return Proposals(np.zeros(0, dtype=np.int64), by_week, by_week, np.zeros(0))
+
+
+def as_bytes(rows: Ints) -> np.ndarray:
+    """Each row as one value, which is far quicker to sort."""
+    return rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()

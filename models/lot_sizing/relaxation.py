@@ -5,17 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.limits import Clock, SolverName
+from models.limits import Clock, OutOfTimeError, SolverName
 from models.lot_sizing.master import Master, Mix
 from models.lot_sizing.pricing import Pricer
 from models.lot_sizing.proposals import Proposals
 from models.lot_sizing.shared_limits import SharedLimits
 
 _MOST_PROPOSALS_PER_PRODUCT = 12
-
-
-class OutOfTime(Exception):
-    """The time limit passed in the middle of a search."""
+_ROUNDING_ERROR = 1e-13  # of the terms in a bound, and taken off it
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +24,7 @@ class PriceBox:
 
 
 class Relaxation:
-    """Lets the `free` products mix proposals, while the others keep the one they start with."""
+    """Lets every product mix proposals. `bound` holds for the limits and holds now in force."""
 
     def __init__(
         self,
@@ -36,47 +33,43 @@ class Relaxation:
         start: Proposals,
         box: PriceBox,
         solver: SolverName,
-        free: Ints,
-        groups: int | None = None,
+        groups: int,
     ) -> None:
         """`start` has one proposal for each product, in order."""
-        self.pricer, self.limits, self.free = pricer, limits, free
-        self._group_of = np.full(len(start), -1)
-        self._group_of[free] = np.arange(len(free)) % (groups or len(free))
-        self.kept = start[self._group_of < 0]
+        self.pricer, self.limits, self.box = pricer, limits, box
+        self.product_count, self.rounds, self.cost = len(start), 0, np.inf
+        self._group_of, self._least_reach = start.products % groups, box.reach
         self._access = limits.capacity.access._replace(
             changeovers=limits.capacity.access.changeovers.copy(),
             must_fill=limits.capacity.access.must_fill.copy(),
         )
         self._master = Master(limits, self._group_of, solver)
-        self._master.add(start[free])
-        self._least_reach, self.box = box.reach, box
-        self.rounds = self.work = 0
-        self.set_margin(np.zeros_like(limits.allowed))
-        self._changed_bounds = False
+        self._master.add(start)
+        by_row = np.zeros_like(box.centre)
+        self.mix = Mix(start, np.ones(len(start)), box.centre, np.zeros(groups), by_row, by_row)
+        self._allowed, self._changed_bounds, self.bound = limits.allowed, False, -np.inf
 
     @property
     def columns(self) -> int:
         return self._master.columns_added
 
-    def offer(self, proposals: Proposals) -> None:
-        """Add known proposals, any number for each product. Each product must be its own group."""
-        self._master.add(proposals[self._group_of[proposals.products] >= 0], separately=True)
-
-    def set_margin(self, margin: Floats) -> None:
-        """Stay this far inside each shared limit."""
-        self.margin = margin
-        self._allowed = self.limits.allowed - self.limits.used_by(self.kept) - margin
+    def set_reserve(self, hours: Floats) -> None:
+        """Leave these hours free, by week and pool."""
+        self._allowed = self.limits.allowed.copy()
+        self._allowed[self.limits.is_hours] -= hours.ravel()
         self._master.set_allowed(self._allowed)
         self.bound, self._changed_bounds = -np.inf, True
 
     def hold(self, held: Proposals) -> None:
-        """Hold these products to the weeks and pools of these proposals; quantities stay free."""
+        """Hold products to the weeks and pools of these proposals; quantities stay free.
+
+        Each product must be a group of its own.
+        """
         changeovers = self.limits.capacity.access.changeovers[held.products]
         elsewhere = held.pools[:, :, None] != np.arange(changeovers.shape[2])
         self._access.changeovers[held.products] = np.where(elsewhere, np.inf, changeovers)
         self._access.must_fill[held.products] = held.pools >= 0
-        row_of = np.full(len(self._group_of), -1)
+        row_of = np.full(self.product_count, -1)
         row_of[held.products] = np.arange(len(held))
         known = self._master.proposals
         affected = np.flatnonzero(row_of[known.products] >= 0)
@@ -105,59 +98,55 @@ class Relaxation:
 
         Stops early at a cost that is `good_enough`, or a bound that is `hopeless`.
         """
-        self.solve(clock)
+        self._solve(clock)
         for _ in range(most_rounds):
             if self.cost <= max(good_enough, self.bound + tolerance) or self.bound >= hopeless:
                 break
             if not self._price(tolerance):
                 break
-            self.solve(clock)
+            self._solve(clock)
         return self.cost
 
-    def solve(self, clock: Clock) -> None:
+    def _solve(self, clock: Clock) -> None:
+        clock.check()
         lower = np.maximum(0, self.box.centre - self.box.reach)
         upper = np.minimum(self.limits.highest_price, self.box.centre + self.box.reach)
         self._master.set_price_range(lower, upper)
-        mix = None if clock.expired else self._master.solve(clock.remaining, self._changed_bounds)
+        mix = self._master.solve(clock.remaining, self._changed_bounds)
         if mix is None:
-            raise OutOfTime
-        self.mix: Mix = mix
-        self._changed_bounds = False
+            raise OutOfTimeError
+        self.mix, self._changed_bounds = mix, False
         self._boxed_in = (mix.over > 1e-9) & (upper < self.limits.highest_price)
         self._boxed_in |= (mix.spare > 1e-9) & (lower > 0)
         overrun = (mix.over * self.limits.highest_price).sum()
-        self.cost = float((mix.weights * mix.proposals.costs).sum() + self.kept.costs.sum() + overrun)
-        self.work += len(self.free) // 4 + 10
+        self.cost = float((mix.weights * mix.proposals.costs).sum() + overrun)
 
     def _price(self, tolerance: float) -> bool:
         """Raise the bound and add the columns that help. Returns whether to solve again."""
-        limits, prices = self.limits, self.mix.row_prices
-        best, bounds = self.pricer.best(self._access, limits.prices(prices), self.free)
+        limits, prices, everyone = self.limits, self.mix.row_prices, np.arange(self.product_count)
+        best, bounds = self.pricer.best(self._access, limits.prices(prices), everyone)
         self.rounds += 1
-        self.work += len(self.free)
         # Weak duality: this holds for any prices between 0 and the highest.
-        bound = bounds.sum() + self.kept.costs.sum() - (prices * self._allowed).sum()
-        group = self._group_of[self.free]
-        gain = self.mix.group_prices - np.bincount(group, limits.priced_costs(best, prices))
+        terms = np.concatenate([bounds, -prices * self._allowed])
+        bound = float(terms.sum() - _ROUNDING_ERROR * np.abs(terms).sum())
+        gain = self.mix.group_prices - np.bincount(self._group_of, limits.priced_costs(best, prices))
         helps = gain > 1e-11 * np.abs(self.mix.group_prices) + tolerance / len(gain) / 10
         self._move_box(improved=bound > self.bound or not helps.any())
         self.bound = max(self.bound, bound)
-        if DEBUG: print(self.rounds, round(self.cost), round(bound), round(self.bound), self._boxed_in.sum(), helps.sum(), len(self.mix.proposals), prices.max())
         if self.cost - self.bound <= tolerance:
             return False
-        if len(self._master.proposals) > _MOST_PROPOSALS_PER_PRODUCT * len(self.free):
+        if len(self._master.proposals) > _MOST_PROPOSALS_PER_PRODUCT * self.product_count:
             self._master.drop_worst(self.mix)
-        self._master.add(best[helps[group]])
+        self._master.add(best[helps[self._group_of]])
         return bool(helps.any() or self._boxed_in.any())
 
     def _move_box(self, improved: bool) -> None:
         centre, reach, is_hours = self.box.centre, self.box.reach, self.limits.is_hours
         if improved:
             centre = self.mix.row_prices
-            narrower = np.maximum(self._least_reach, 0.6 * reach)
-            reach = np.where(is_hours, reach, np.where(self._boxed_in, GROW * reach, narrower))
+            narrower = np.maximum(self._least_reach + 0.3 * centre, 0.6 * reach)
+            reach = np.where(is_hours, reach, np.where(self._boxed_in, 3 * reach, narrower))
         # When hours are short their prices must rise together, a long way.
         if (self._boxed_in & is_hours).any():
-            reach = np.where(is_hours, HGROW * reach, reach)
+            reach = np.where(is_hours, 2 * reach, reach)
         self.box = PriceBox(centre, np.minimum(reach, self.limits.highest_price))
-GROW=3; HGROW=2; DEBUG=False

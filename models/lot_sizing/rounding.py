@@ -4,7 +4,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.lot_sizing.master import Mix
-from models.lot_sizing.proposals import Proposals
+from models.lot_sizing.proposals import Proposals, as_bytes
 from models.lot_sizing.relaxation import Relaxation
 
 
@@ -15,9 +15,8 @@ def patterns(mix: Mix) -> tuple[Proposals, Floats]:
     """
     used = mix.weights > 1e-9
     mixed, weights = mix.proposals[used], mix.weights[used]
-    keys = np.column_stack([mixed.products, mixed.pools])
-    as_bytes = keys.view(np.dtype((np.void, keys.strides[0]))).ravel()
-    alike = np.unique(as_bytes, return_inverse=True)[1]
+    keys = as_bytes(np.column_stack([mixed.products, mixed.pools]))
+    alike = np.unique(keys, return_inverse=True)[1]
     share = np.bincount(alike, weights)[alike]
     order = np.lexsort((-weights, alike, -share, mixed.products))
     heads = order[np.diff(alike[order], prepend=-1) != 0]
@@ -42,5 +41,4 @@ def rounded(relaxation: Relaxation) -> Proposals:
     np.add.at(blend, row, weights[:, None] * (mixed.fills - leading.fills[row]))
     lots = blend / np.bincount(row, weights)[:, None] / rules.lot_multiple[products, None]
     fills = pricer.changed_by(products, leading.fills, lots, leading.pools >= 0)
-    every = Proposals.joined(pricer.proposals(products, fills, leading.pools), relaxation.kept)
-    return every[np.argsort(every.products)]
+    return pricer.proposals(products, fills, leading.pools)

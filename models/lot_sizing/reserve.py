@@ -1,0 +1,30 @@
+"""The hours to keep free, so that fills sized against pooled hours fit the real sites."""
+
+import numpy as np
+
+from models.arrays import Floats
+from models.lot_sizing.root import Root
+from models.plan import Plan
+from models.timetable import time_line
+
+_LEAST_SPARE_HOURS = 0.05  # for each site: jobs never fill one exactly
+
+
+def reserved_hours(root: Root, plan: Plan, row_prices: Floats, affordable: float) -> Floats:
+    """By week and pool: what the plan's changeovers take beyond the shortest, and some to spare.
+
+    Where hours are cheap enough to be `affordable`, the spare ones cover one more deep clean.
+    """
+    problem, capacity = root.problem, root.limits.capacity
+    longer, speeds = np.zeros_like(capacity.hours), np.bincount(capacity.pool_of, capacity.speed)
+    for week, lines in enumerate(plan.lines):
+        for site, line in enumerate(lines):
+            pool = capacity.pool_of[site]
+            for job in time_line(problem, week, site, line, plan.fills[:, week]):
+                if not problem.is_firm[job.product, week]:
+                    longer[week, pool] += job.changeover_hours * capacity.speed[site]
+                    longer[week, pool] -= capacity.access.changeovers[job.product, week, pool]
+    price = np.maximum(1e-9, root.limits.prices(row_prices).hours)
+    spare = speeds / speeds.sum() * np.minimum(problem.deep_clean_hours, 0.5 * affordable / price)
+    spare = np.maximum(_LEAST_SPARE_HOURS * speeds, spare)
+    return np.clip(longer + spare, 0, capacity.hours)

@@ -1,0 +1,39 @@
+"""Settling: pack the weeks and trim the quantities in turn, until every site's jobs fit."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from models.arrays import Ints
+from models.limits import Clock, OutOfTimeError
+from models.lot_sizing.fitting import cut_overtime, pack_weeks, places
+from models.lot_sizing.root import Root
+from models.lot_sizing.trimming import trim
+from models.plan import Plan
+
+_SAMPLED_PRODUCTS = 400  # enough to smooth the weeks, however many there are
+# Trimming against a week's pooled hours leaves packing to share them out, which wastes fewest.
+_IS_POOLED_BY_TURN = (True, True, False, False)
+
+
+def settle(root: Root, fills: Ints, start: Plan, dice: np.random.Generator, clock: Clock) -> Plan:
+    """A valid plan close to fills that may overfill the sites and break the smoothing band."""
+
+    def packed(fills: Ints, start: Plan) -> Plan:
+        effort = 0.1 if clock.expired else 1.0
+        return pack_weeks(root.problem, fills, start.lines, dice, effort, root.threads)
+
+    def fits(plan: Plan) -> bool:
+        return bool((places(root.problem, plan)[1] >= 0).all())
+
+    plan = packed(fills, start)
+    with suppress(OutOfTimeError):
+        for is_pooled in _IS_POOLED_BY_TURN:
+            sites, spare = places(root.problem, plan)
+            is_free = ((spare[np.arange(len(spare)), sites] < 0) & (sites >= 0)).any(axis=1)
+            is_free[dice.permutation(root.everyone)[:_SAMPLED_PRODUCTS]] = True
+            sites[~is_free] = -1
+            plan = Plan(trim(root, plan.fills, sites, spare, is_pooled, clock), plan.lines)
+            if fits(plan) or fits(plan := packed(plan.fills, plan)):
+                return plan
+    return cut_overtime(root.problem, root.pricer, plan)
