@@ -120,6 +120,7 @@ class Glpk:
         options.tol_int = 1e-7  # a big-M row multiplies whatever this lets through
         options.tol_obj = 1e-10
         options.gmi_cuts = options.mir_cuts = options.cov_cuts = options.clq_cuts = search.cuts
+        options.flip = glpk.GLP_OFF  # its long-step ratio test can fail an assertion, and abort
         options.out_frq = 0
         watcher = _SearchWatcher(options, search, glpk.glp_get_obj_val(self._problem))
         glpk.glp_term_hook(watcher)
