@@ -23,7 +23,9 @@ READING_CHECKS: dict[str, Severity] = {
     "decimal_mark_likely": "warning",
     "sundays_clear": "warning",
     "orders_open": "warning",
+    "title_allows_jars": "warning",
     "all_rows_read": "info",
+    "all_columns_read": "info",
 }
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tasks.inputs.allergen_columns import allergen_cells, names_an_allergen
-from tasks.inputs.findings import Note, Unreadable, listed, quoted
+from tasks.inputs.allergen_columns import allergen_cells
+from tasks.inputs.findings import Unreadable, listed, quoted
 from tasks.inputs.names import fold, nearest
 from tasks.inputs.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
-from tasks.inputs.readers.grid import ROW, Grid, untag
+from tasks.inputs.readers.grid import ROW, Grid, untag, untagged
 from tasks.inputs.schema import Column, Kind, Table
-from tasks.inputs.week_text import WEEK_WORD, looks_like_week
+from tasks.inputs.week_text import BARE_WEEK, WEEK_WORD, looks_like_week
 from tasks.settings.inputs import TableSettings
 
 # A unit that changes nothing. With any other, such as (kg) or (min), the header stays unknown.
@@ -76,38 +76,14 @@ def find_header(grid: Grid, table: Table, options: TableSettings) -> Header:
     unread = {place: text for place, text in usable.items() if place not in places.values()}
     weeks = {}
     if table.weekly and not {"week", table.weekly} <= places.keys():
-        weeks = _week_columns(unread)
+        above = cells.filter(pl.col(ROW) == row - 1).select(map(untagged, grid.places)).to_dicts()
+        weeks = _week_columns(unread | _under_years(unread, above[0] if above else {}))
     if weeks:
         places = {name: at for name, at in places.items() if name not in ("week", table.weekly)}
     allergens = allergen_cells(body, unread) if "allergens" in table.by_name else {}
     header = Header(row, texts, places, weeks, allergens)
     _require_columns(header, table, options)
     return header
-
-
-def unknown_headers(header: Header, table: Table, options: TableSettings) -> list[Note]:
-    """Notes on unread columns that look like one that the table still lacks."""
-    lacking = [c.name for c in table.columns if c.name not in header.places and not c.required]
-    settled = table.parts | set(map(fold, [*options.ignore, *options.sum_over, *options.only]))
-    # An allergen that is overlooked does the most harm, so any header that mentions one counts.
-    allergens = next((c.name for c in table.columns if c.kind is Kind.ALLERGENS), None)
-    notes = []
-    for text in header.others.values():
-        is_allergen = "allerg" in fold(text) or names_an_allergen(text)
-        meant = allergens if is_allergen else _meant(text, lacking)
-        if meant and fold(text) not in settled:
-            message = (
-                f"column {quoted(text)} is not read. Did you mean {meant}? Rename it, or name it "
-                f"in the setting tables.{table.name}.columns.{meant} or tables.{table.name}.ignore."
-            )
-            notes.append(Note("headers_known", message))
-    return notes
-
-
-def _meant(text: str, names: list[str]) -> str | None:
-    inside = (name for name in names if len(name) > 6 and fold(name) in fold(text))
-    swapped = (name for name in names if sorted(fold(name)) == sorted(fold(text)))
-    return nearest(text, names) or next(inside, None) or next(swapped, None)
 
 
 def _merit(cells: tuple[str | None, ...], table: Table, options: TableSettings) -> tuple[int, bool]:
@@ -164,6 +140,18 @@ def _week_columns(texts: dict[str, str]) -> dict[str, str]:
     }
 
 
+def _under_years(texts: dict[str, str], above: dict[str, str | None]) -> dict[str, str]:
+    """Week numbers joined to the years in the row above, each of which holds until the next."""
+    weeks, year = {}, None
+    for place, cell in above.items():
+        if cell:
+            year = cell if re.fullmatch(r"20\d\d", cell) else None
+        if year and (number := re.fullmatch(BARE_WEEK, texts.get(place, ""), re.IGNORECASE)):
+            weeks[place] = f"{year}-W{number[1]:0>2}"
+    # Under one year, W01 after W52 would pass for the past.
+    return weeks if list(weeks.values()) == sorted(weeks.values()) else {}
+
+
 def _require_columns(header: Header, table: Table, options: TableSettings) -> None:
     for name, text in options.columns.items():
         if name not in header.places:
@@ -188,6 +176,8 @@ def _remedy(header: Header, table: Table, missing: list[str]) -> str:
         return "Quantities are jars: convert them, and call the column quantity."
     if missing[0].startswith("hours") and re.search(r"(?<![a-z])min(ute)?s?\b", others):
         return f"Times are hours: convert the minutes, and call the column {missing[0]}."
+    if "week" in missing and re.search(r"\b(month|jan|feb|apr|jul|aug|sep|oct|nov|dec)", others):
+        return "Months cannot be planned: divide them over weeks, written as 2026-W35."
     if {"week", table.weekly} <= set(missing):
         return f"{remedy} For a column per week, write the headers as 2026-W35."
     return f"{remedy} If it is several in one, set separator." if len(header.texts) == 1 else remedy

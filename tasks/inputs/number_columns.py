@@ -70,7 +70,7 @@ def _doubt(
     if writes_points and _are_thousands(both_ways, column):
         return []
     if writes_points and not any("," in text for text in both_ways):
-        if column.kind is not Kind.JARS:
+        if column.kind not in (Kind.JARS, Kind.AMOUNT):
             return []
         # 1.495 beside 980 is likely to be the larger of the two.
         hundreds = rows[column.name].str.contains(r"^\d{3}$").any()

@@ -17,6 +17,7 @@ CURRENCIES = (
 )
 _UNITS = {
     Kind.JARS: re.compile(rf"\s*(?:{JAR_WORDS})\.?$"),
+    Kind.AMOUNT: re.compile(rf"\s*(?:{JAR_WORDS})\.?$"),
     Kind.HOURS: re.compile(rf"\s*(?:{HOUR_WORDS})\.?$"),
     Kind.MONEY: re.compile(rf"(?:{CURRENCIES})(?:\.(?=\s|$))?\s*|[.,]-+$"),
     Kind.NUMBER: re.compile(rf"\s*(?:weeks?|(?:{JAR_WORDS})?\s*(?:/|per )\s*(?:{HOUR_WORDS}))$"),

@@ -12,12 +12,13 @@ import polars as pl
 from tasks.inputs import limits
 from tasks.inputs.cells import dtype_of, fault_of, read_words, text_of, without_empty_words
 from tasks.inputs.findings import Note, Unreadable, quoted
-from tasks.inputs.headers import find_header, unknown_headers
+from tasks.inputs.headers import find_header
 from tasks.inputs.layout import PART, WEEK_HEADER, Known, lay_out
 from tasks.inputs.left_out import LEFT_OUT, mark_left_out
 from tasks.inputs.number_columns import read_numbers
 from tasks.inputs.readers.grid import ROW, Grid
 from tasks.inputs.schema import Kind, Table
+from tasks.inputs.unread import unit_in_title, unread_columns
 from tasks.inputs.week_columns import PERIOD, read_weeks
 from tasks.settings import Settings
 
@@ -53,7 +54,8 @@ def raw_table(
     header = find_header(grid, table, options)
     rows, notes = lay_out(grid, header, table, options, known)
     _check_row_count(rows.height, table)
-    notes += [*grid.notes, *unknown_headers(header, table, options)]
+    notes += [*grid.notes, *unread_columns(header, table, options)]
+    notes += unit_in_title(grid, header, table)
 
     headers = {name: header.texts[place] for name, place in header.places.items()}
     columns = [column for column in table.columns if column.name in rows.columns]

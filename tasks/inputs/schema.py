@@ -17,6 +17,7 @@ class Kind(Enum):
     UNIT = auto()
     WEEK = auto()
     JARS = auto()
+    AMOUNT = auto()  # of a component, in pieces or any other unit
     HOURS = auto()
     MONEY = auto()
     NUMBER = auto()
@@ -24,6 +25,7 @@ class Kind(Enum):
 
 LARGEST = {
     Kind.JARS: limits.JARS,
+    Kind.AMOUNT: limits.JARS,
     Kind.HOURS: limits.HOURS,
     Kind.MONEY: limits.MONEY,
     Kind.NUMBER: limits.JARS,

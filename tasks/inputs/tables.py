@@ -19,7 +19,9 @@ SKU = Column(
         "product code, product no, product number, article code, article no, article number,"
         "material number, stock code, part number"
     ),
-    fallbacks=spellings("item, product, article, material, code, row labels"),
+    fallbacks=spellings(
+        "item, product, article, material, code, row labels, unique id, artikel, artikelnummer"
+    ),
     refers_to="products",
 )
 SITE = Column(
@@ -39,7 +41,7 @@ WEEK = Column(
     ),
     fallbacks=spellings(
         "date, day, period, week start, week starting, week commencing, week of, week ending,"
-        "delivery date, due, due date, start date, timestamp, bucket"
+        "delivery date, due, due date, start date, timestamp, bucket, ds, woche, datum"
     ),
 )
 YEAR = Column("year", Kind.TEXT, aliases=spellings("iso year, yr"))
@@ -58,7 +60,7 @@ QUANTITY = Column(
     required=True,
     whole=True,
     aliases=spellings("qty, jars"),
-    fallbacks=spellings("units, pieces"),
+    fallbacks=spellings("units, pieces, menge, aantal"),
 )
 HOURS = Column("hours", Kind.HOURS, required=True, aliases=spellings("hrs"))
 RATE = Column(
@@ -152,7 +154,7 @@ FORECAST = Table(
         _also(
             replace(QUANTITY, whole=False, dash_is_zero=True),
             "demand qty, demand quantity, forecast qty, forecast quantity",
-            "demand, forecast",
+            "demand, forecast, yhat",
         ),
         YEAR,
         UNIT,
@@ -170,8 +172,9 @@ INVENTORY = Table(
         _also(
             replace(QUANTITY, least=-limits.JARS, dash_is_zero=True),
             "balance qty, on hand, on hand qty, qty on hand, quantity on hand, stock qty",
-            "stock, inventory, in stock, actual qty",
+            "stock, inventory, in stock, actual qty, bestand, voorraad",
         ),
+        Column("stock_status", Kind.TEXT, aliases=spellings("status, stock type")),
         UNIT,
     ),
 )
@@ -257,13 +260,13 @@ COMPONENTS = Table(
         ),
         Column(
             "stock",
-            Kind.NUMBER,
+            Kind.AMOUNT,
             least=-limits.JARS,
             aliases=spellings("on hand, in stock, balance qty"),
             fallbacks=spellings("quantity, qty"),
         ),
-        Column("min_order", Kind.NUMBER, aliases=spellings("moq, min order qty, minimum order")),
-        Column("order_multiple", Kind.NUMBER, aliases=spellings("pack size")),
+        Column("min_order", Kind.AMOUNT, aliases=spellings("moq, min order qty, minimum order")),
+        Column("order_multiple", Kind.AMOUNT, aliases=spellings("pack size")),
         Column("lead_time_weeks", Kind.NUMBER, whole=True, most=limits.WEEKS_AHEAD),
         Column("order_cost", Kind.MONEY),
         Column("holding_cost", Kind.MONEY),
@@ -297,7 +300,7 @@ COMPONENT_RECEIPTS = Table(
     columns=(
         replace(COMPONENT, fallbacks=spellings("item code, item, code, sku")),
         _also(WEEK, "arrival week"),
-        replace(QUANTITY, kind=Kind.NUMBER, whole=False, dash_is_zero=True),
+        replace(QUANTITY, kind=Kind.AMOUNT, whole=False, dash_is_zero=True),
         YEAR,
         STATUS,
     ),

@@ -25,6 +25,8 @@ _WEEK_FORMS = [
         rf"(?P<week>\d\d?)[-/. ]{_YEAR}",
     )
 ]
+_REMARK = re.compile(r" ?\(.*\)$")
+_SPAN = re.compile(r"(.+) (?:-|to) (.+)|(\d{4}-\d\d-\d\d)/(.+)")
 _TIME = re.compile(
     r"(?:t|,? )(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)? ?(?P<half>[ap]m)?"
     r" ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$",
@@ -71,11 +73,13 @@ def read_week(
     text = " ".join(unicodedata.normalize("NFKC", text[:100]).lower().split())
     text = re.sub("[\u2010-\u2015\u2212]", "-", text)
     for form in _WEEK_FORMS:
-        if match := form.fullmatch(text):
+        if match := form.fullmatch(_REMARK.sub("", text)):
             return _numbered_week(match)
     if re.fullmatch(BARE_WEEK, text):
         raise ValueError("is a week without a year. Write it as 2026-W35, or add a year column.")
     try:
+        if span := _SPAN.fullmatch(text):
+            return _spanned_week(*(_day(day, order) for day in span.groups() if day))
         moment = _moment(text, order, zone)
         sunday_shift = dt.timedelta(days=sunday_starts_week and moment.isoweekday() == 7)
         week = week_label(moment.date() + sunday_shift)
@@ -147,9 +151,19 @@ def _numbered_week(match: re.Match[str]) -> When:
     return When(label, dt.date.fromisocalendar(year, week, int(day)).isoformat() if day else label)
 
 
+def _spanned_week(first: dt.datetime, last: dt.datetime) -> When:
+    """The week that holds most of five to seven days."""
+    if not 4 <= (last - first).days <= 6:
+        raise ValueError(_NO_WEEK)
+    week = week_label((first + (last - first) / 2).date())
+    return When(week, week)
+
+
 def _moment(text: str, order: DateOrder, zone: dt.tzinfo) -> dt.datetime:
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and int(text[:5]) in _EXCEL_DAYS:
         return _EXCEL_EPOCH + dt.timedelta(seconds=round(float(text) * 86_400))
+    if re.fullmatch(r"1\d{12}", text):  # milliseconds since 1970, as pandas writes JSON
+        text = f"{dt.datetime.fromtimestamp(int(text) // 1000, dt.UTC):%Y-%m-%d %H:%M:%S} utc"
     time = _TIME.search(text)
     day = _day(_BEFORE_A_DATE.sub("", text[: time.start()] if time else text), order)
     if not time:

@@ -36,5 +36,9 @@ def read_allergens(text: str) -> list[str]:
     for word in re.split(r"[|;,\n]", unicodedata.normalize("NFKC", text).lower()):
         word = word.strip(" []{}'\"")
         if word not in _NO_ALLERGEN:
-            names.add(re.sub(r"[\s_-]+", " ", re.sub(r"^[a-z]{2}:", "", word)).strip(" ."))
+            names.add(
+                re.sub(r"[\s_-]+", " ", re.sub(r"^(?:[a-z]{2}:|contains\b:?)", "", word)).strip(
+                    " ."
+                )
+            )
     return sorted(names - {""})

@@ -65,6 +65,15 @@ RULES = (
         least=1,
     ),
     Rule(
+        "forecast_is_weekly",
+        "critical",
+        ("forecast",),
+        "{week_text} and the other dates are a month apart, so each month would be sold in one "
+        "week. Divide the months over their weeks, written as 2026-W35.",
+        column="week",
+        most=2,
+    ),
+    Rule(
         "forecast_within_limit",
         "critical",
         ("forecast",),
@@ -159,6 +168,24 @@ RULES = (
         "again.",
         column="quantity",
         least=0,
+    ),
+    Rule(
+        "stock_is_free",
+        "warning",
+        ("inventory",),
+        "{observed:,.0f} jars are {stock_status}, but count as stock. Remove their rows, or choose "
+        "the rows to read in the setting tables.inventory.only.",
+        column="stock_status",
+        most=0,
+    ),
+    Rule(
+        "speed_is_a_factor",
+        "warning",
+        ("sites",),
+        "{speed_text} makes {site} fill {observed:g} times as fast as the products' rates. For a "
+        "site that is 15% faster, write 1.15 or 115%.",
+        column="speed",
+        most=20,
     ),
     Rule(
         "product_has_stock_row",

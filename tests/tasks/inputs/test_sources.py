@@ -66,7 +66,7 @@ def test_an_edited_sheet_of_fills_is_read_as_firm_orders(given):
         "2026-W36,2026-08-31,frozen,South,B,Rice,240,false"
     )
     write_workbook(given.folder / "firm_orders.xlsx", Schedule=fills[:1], Fills=fills)
-    assert given.notes() == []
+    assert_lines(given.notes(), 'firm_orders.xlsx, sheet "Fills" has columns that are not used')
     assert given.query("from staging.firm_orders") == [("B", "2026-W36", 240, "South")]
 
 

@@ -45,7 +45,7 @@ def test_an_ordinary_file_reads_as_the_clean_one(read, content):
     table = read(content)
     assert table[FACTS] == FORECAST
     assert not table.faults
-    assert table.notes.keys() <= {"all_rows_read"}
+    assert table.notes.keys() <= {"all_rows_read", "all_columns_read"}
 
 
 def test_rows_are_numbered_as_a_spreadsheet_shows_them(read):

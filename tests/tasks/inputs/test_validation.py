@@ -119,6 +119,28 @@ def test_warnings_about_weeks(given):
     assert [order.week for order in given.problem().firm_orders] == [5]
 
 
+@pytest.mark.parametrize("days", ["09-01 10-01 11-01", "08-31 09-30 10-31"])
+def test_a_monthly_forecast_is_refused(given, days):
+    rows = "".join(f"B,2026-{day},400\n" for day in days.split())
+    assert_lines(
+        given.write(forecast=f"sku,date,quantity\n{rows}").faults(),
+        f'forecast.csv, row 2, column "date": "2026-{days[:5]}" and the other dates are a month',
+    )
+    assert given.write(forecast=f"sku,date,quantity\n{rows}B,2026-09-08,1\n").validate()
+
+
+def test_warnings_about_values_that_may_mean_something_else(given):
+    given.write(
+        sites="site,hours_per_week,speed\nNorth,40,115\nSouth,30,115%\n",
+        inventory="sku,batch,quantity,Status\n0870,a,9,Unblocked\nB,b,5,On hold\nB,c,2,On hold\n",
+    )
+    assert_lines(
+        given.warnings(),
+        'sites.csv, row 2, column "speed": "115" makes "North" fill 115 times as fast',
+        'inventory.csv, row 3, column "Status": 7 jars are "On hold", but count as stock.',
+    )
+
+
 def test_the_forecast_is_compared_with_the_last_run_over_the_weeks_they_share(given):
     earlier = ("0870", "2026-W34", 10**6)
     assert given.warnings(previous_forecast=last_run(earlier, ("0870", "2026-W35", 1202))) == []

@@ -1,6 +1,7 @@
 import datetime as dt
 from zoneinfo import ZoneInfo
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -69,3 +70,23 @@ def test_any_text_is_a_real_week_or_is_refused_with_a_remedy(text):
 def test_monday_midnight_exported_in_utc_stays_in_its_week():
     assert read_week("2026-08-23T22:00:00Z", zone=ZoneInfo("Europe/Amsterdam")).week == "2026-W35"
     assert read_week("2026-08-23T23:30:00-05:00").week == "2026-W34"
+
+
+@seeded
+@given(days)
+def test_a_week_as_a_span_of_days_or_with_a_remark(day):
+    monday = day - dt.timedelta(days=day.weekday())
+    before, friday, saturday, sunday = (monday + dt.timedelta(days=n) for n in (-1, 4, 5, 6))
+    for text in (
+        f"{monday}/{sunday}",
+        f"{before}/{saturday}",
+        f"{monday:%d.%m.%Y} \N{EN DASH} {friday:%d.%m.%Y}",
+        f"{day:%G-W%V} ({monday:%d %b})",
+    ):
+        assert read_week(text).week == f"{day:%G-W%V}"
+    with pytest.raises(ValueError, match="is not a week"):
+        read_week(f"{monday} to {sunday + dt.timedelta(days=7)}")
+
+
+def test_milliseconds_since_1970():
+    assert read_week("1787529600000") == ("2026-W35", "2026-08-24")
