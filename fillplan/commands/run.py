@@ -28,6 +28,8 @@ def run(
     facts = headlines(summary) | {"Database": summary.database}
     if summary.is_current:
         facts["Files"] = summary.latest
+        if (report := summary.latest / "report.html").is_file():
+            facts["Report"] = report
     else:
         facts["Note"] = "A later week is planned already, and that plan stays the current one."
     print_facts(f"Published the plan from {summary.first_week} as run {summary.run_id}", facts)

@@ -152,12 +152,14 @@ class RemedyFinder:
         return shortage, week
 
     def _next_fills(self, product: int) -> Ints:
-        """By week: the week of the next fill after it, unless there is none or it is firm."""
-        filled = np.flatnonzero(self._fills[product])
-        movable = np.append(
-            np.where(self._problem.is_firm[product, filled], NO_FILL, filled), NO_FILL
-        )
-        return movable[np.searchsorted(filled, np.arange(self._problem.weeks), side="right")]
+        """By week: the week of the next fill after it, unless there is none or it has to stay."""
+        filled, is_firm = np.flatnonzero(self._fills[product]), self._problem.is_firm[product]
+        movable = [
+            week if not is_firm[week] and self._room.can_leave(product, week) else NO_FILL
+            for week in filled.tolist()
+        ]
+        following = np.searchsorted(filled, np.arange(self._problem.weeks), side="right")
+        return np.array([*movable, NO_FILL])[following]
 
     def _most_in_spell(self, product: int, wanted: Ints) -> Ints:
         """By week: the most that is wanted from then until the product is no longer short."""

@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.evaluate import Evaluation
 from models.plan import Plan
-from models.problem import Problem
+from models.problem import HOURS_TOLERANCE, Problem
 
 
 class Room:
@@ -28,10 +28,21 @@ class Room:
         filling = np.divide(jars[:, None], rates, out=np.full(free.shape, np.inf), where=rates > 0)
         return (filling - free).min(axis=1), (filling - free).argmin(axis=1)
 
+    def can_leave(self, product: int, week: int) -> bool:
+        """Whether a job's site can do without it: its neighbours may need a longer changeover."""
+        site = self._site_of[product, week]
+        line = (None, *self._plan.lines[week][site], None)
+        at = line.index(product)
+        freed = self._inserted(site, line[at - 1], product, line[at + 1])
+        freed += self._plan.fills[product, week] / self._problem.rates[product, site]
+        return bool(freed + max(0, self._spare[site, week]) >= -HOURS_TOLERANCE)
+
     def _free(self, product: int, week: int) -> Floats:
         """By site: the hours in which it could be filling the product."""
         free = self._spare[:, week] - self._added_changeovers(product, week)
         if (site := self._site_of.get((product, week))) is not None:
+            if not self.can_leave(product, week):
+                free[:] = -np.inf
             own = self._plan.fills[product, week] / self._problem.rates[product, site]
             free[site] = self._spare[site, week] + own
         return free

@@ -20,7 +20,10 @@ const FONT = getComputedStyle(document.body).fontFamily;
 const numberFormats = [0, 1, 2].map(
   (decimals) => new Intl.NumberFormat("en", { maximumFractionDigits: decimals }),
 );
-const compactFormat = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+const compactFormat = new Intl.NumberFormat("en", {
+  notation: "compact",
+  maximumSignificantDigits: 4,
+});
 
 function number(value, decimals = 0) {
   return value == null ? "–" : numberFormats[decimals].format(value);
@@ -61,15 +64,23 @@ function chart(target, option) {
   };
   drawn.setOption({ animation: false, ...option, tooltip }, { notMerge: true });
   charts.add(drawn);
+  makeScalable(drawn);
   return drawn;
 }
 
-function fitCharts() {
+/** Printing waits for no script, so on paper the drawing is scaled to fit. */
+function makeScalable(drawn) {
+  drawn
+    .getDom()
+    .querySelector("svg")
+    .setAttribute("viewBox", `0 0 ${drawn.getWidth()} ${drawn.getHeight()}`);
+}
+
+addEventListener("resize", () => {
+  if (matchMedia("print").matches) return;
   for (const drawn of charts) {
     const box = drawn.getDom();
     if (box.clientWidth && box.clientWidth !== drawn.getWidth()) drawn.resize();
+    makeScalable(drawn);
   }
-}
-addEventListener("resize", fitCharts);
-// This fires once the page has the paper's width, which beforeprint does not wait for.
-matchMedia("print").addEventListener("change", fitCharts);
+});

@@ -3,7 +3,9 @@
   const label = (kind) => kind[0].toUpperCase() + kind.slice(1);
   const byWeek = groupBy(PLAN.changes, "week");
   const counted = (kind, colour, itemStyle = {}) => {
-    const counts = WEEKS.map((week) => (byWeek.get(week) ?? []).filter((one) => one.change === kind).length);
+    const counts = WEEKS.map(
+      (week) => (byWeek.get(week) ?? []).filter((one) => one.change === kind).length,
+    );
     return bars(label(kind), counts, colour, { stack: "fills", itemStyle });
   };
   weekChart(
@@ -19,7 +21,16 @@
 
   const signed = (jars) => (jars ? `${jars > 0 ? "+" : "−"}${number(Math.abs(jars))}` : "");
   const columns = [
-    ["Change", (one) => element("span", { className: `tag ${one.is_frozen ? "warning" : ""}` }, label(one.change), one.is_frozen && ", frozen")],
+    [
+      "Change",
+      (one) =>
+        element(
+          "span",
+          { className: `tag ${one.is_frozen ? "warning" : ""}` },
+          label(one.change),
+          one.is_frozen && ", frozen",
+        ),
+    ],
     ["Product", (one) => productLink(one.sku)],
     ["Was in", (one) => one.previous_week, TIGHT],
     ["Is in", (one) => one.quantity > 0 && one.week, TIGHT],

@@ -2,13 +2,20 @@
 {
   const componentNames = new Map(PLAN.components.map((one) => [one.component, one.name]));
   const subject = (spell) =>
-    componentNames.get(spell.component) ?? (spell.sku != null ? productLink(spell.sku) : (spell.site ?? "All sites"));
+    componentNames.get(spell.component) ??
+    (spell.sku != null ? productLink(spell.sku) : (spell.site ?? "All sites"));
   const reason = (spell) => DATA.reasons[spell.reason] ?? "";
-  const size = (spell) => `${number(spell.size, spell.kind === "smoothing_excess" ? 0 : 1)}${spell.kind === "overtime" ? " h" : ""}`;
+  const size = (spell) =>
+    `${number(spell.size, spell.kind === "smoothing_excess" ? 0 : 1)}${spell.kind === "overtime" ? " h" : ""}`;
 
-  const largest = (kind) => PLAN.spells.filter((spell) => spell.kind === kind).sort((a, b) => b.size - a.size);
-  const ranked = [...largest("component_shortage").slice(0, 2), ...largest("stock_out"), ...largest("thin_buffer")];
-  const worst = [...groupBy(ranked.map((spell) => ({ ...spell, about: spell.component ?? spell.sku })), "about").values()].map(([first]) => first);
+  const firstOfEach = (spells, column) =>
+    [...groupBy(spells, column).values()].map(([first]) => first);
+  const largest = (kind) =>
+    PLAN.spells.filter((spell) => spell.kind === kind).sort((a, b) => b.size - a.size);
+  const worst = [
+    ...firstOfEach(largest("component_shortage"), "component").slice(0, 2),
+    ...firstOfEach([...largest("stock_out"), ...largest("thin_buffer")], "sku"),
+  ];
   if (worst.length) {
     const columns = [
       ["The worst", subject],
@@ -28,11 +35,35 @@
     ["Why", reason, TIGHT],
     ["What happens, and what would help", messageOf],
   ];
-  const isKind = filterBy("exception-kind", "All kinds", PLAN.spells, "kind", (kind) => DATA.kinds[kind]);
-  const isReason = filterBy("exception-reason", "All reasons", PLAN.spells, "reason", (why) => DATA.reasons[why]);
-  const texts = (spell) => [spell.sku, PRODUCTS.get(spell.sku)?.name, spell.site, spell.component, weeksOf(spell), spell.message];
+  const isKind = filterBy(
+    "exception-kind",
+    "All kinds",
+    PLAN.spells,
+    "kind",
+    (kind) => DATA.kinds[kind],
+  );
+  const isReason = filterBy(
+    "exception-reason",
+    "All reasons",
+    PLAN.spells,
+    "reason",
+    (why) => DATA.reasons[why],
+  );
+  const texts = (spell) => [
+    spell.sku,
+    PRODUCTS.get(spell.sku)?.name,
+    spell.site,
+    spell.component,
+    weeksOf(spell),
+    spell.message,
+  ];
   follow(["exception-search", "exception-kind", "exception-reason"], () => {
     const rows = matching("exception-search", PLAN.spells.filter(isKind).filter(isReason), texts);
-    showList("exception-list", columns, rows, PLAN.spells.length ? {} : { none: "There are none." });
+    showList(
+      "exception-list",
+      columns,
+      rows,
+      PLAN.spells.length ? {} : { none: "There are none." },
+    );
   });
 }

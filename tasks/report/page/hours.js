@@ -2,27 +2,46 @@
 {
   const available = line("Available", weekly("hours_available"), COLOURS.ink, LIMIT);
   const worked = PLAN.weeks.map((week) => week.hours_needed - week.hours_short);
-  const short = bars("Short", weekly("hours_short"), COLOURS.red, { stack: "hours", itemStyle: STRIPED });
+  const short = bars("Short", weekly("hours_short"), COLOURS.red, {
+    stack: "hours",
+    itemStyle: STRIPED,
+  });
   weekChart("hours-chart", [
     bars("Hours planned", worked, COLOURS.sky, { stack: "hours" }),
     ...(short.data.some(Boolean) ? [short] : []),
     available,
   ]);
-  weekChart("outlook-chart", [bars("Hours that demand takes", weekly("hours_for_demand"), COLOURS.sky), available]);
+  weekChart("outlook-chart", [
+    bars("Hours that demand takes", weekly("hours_for_demand"), COLOURS.sky),
+    available,
+  ]);
 
   const values = weekly("hour_value");
   if (values.some((value) => value >= 1)) {
     weekChart("hour-value-chart", [bars("Saving", values, COLOURS.blue)]);
   } else {
     const isKnown = values.some((value) => value != null);
-    noChart("hour-value-chart", isKnown ? "Next to nothing: less than 1 in every week." : "This run's method gave no value of an hour.");
+    noChart(
+      "hour-value-chart",
+      isKnown
+        ? "Next to nothing: less than 1 in every week."
+        : "This run's method gave no value of an hour.",
+    );
   }
 
   const cell = (site, at) => {
-    const [used, hours, over] = [site.hours_used[at], site.hours_available[at], site.overtime_hours[at]];
+    const [used, hours, over] = [
+      site.hours_used[at],
+      site.hours_available[at],
+      site.overtime_hours[at],
+    ];
     const share = hours ? used / hours : 0;
     const button = element("button", {
-      textContent: over ? `+${number(over, over < 10 ? 1 : 0)}h` : hours ? Math.round(100 * share) : "–",
+      textContent: over
+        ? `+${number(over, over < 10 ? 1 : 0)}h`
+        : hours
+          ? Math.round(100 * share)
+          : "–",
       className: over ? "over" : "",
       title: `${site.site}, ${WEEKS[at]}: ${number(used, 1)} of ${number(hours, 1)} h`,
       onclick() {
@@ -32,11 +51,20 @@
     });
     // One hue from light to dark, in two ranges so that the figure on it stays legible.
     const lightness = share > 0.95 ? 34 : 97 - 30 * share;
-    if (!over) button.style.cssText = `background: hsl(202 70% ${lightness}%); color: ${share > 0.95 ? "white" : "inherit"}`;
+    if (!over)
+      button.style.cssText = `background: hsl(202 70% ${lightness}%); color: ${share > 0.95 ? "white" : "inherit"}`;
     return element("td", {}, button);
   };
-  const row = (site) => element("tr", {}, element("th", {}, site.site), WEEKS.map((_, at) => cell(site, at)));
+  const row = (site) =>
+    element(
+      "tr",
+      {},
+      element("th", {}, site.site),
+      WEEKS.map((_, at) => cell(site, at)),
+    );
   const heading = (week) => element("th", { title: week }, shortWeek(week));
   const headings = element("tr", {}, element("td"), WEEKS.map(heading));
-  byId("load").append(element("table", {}, element("thead", {}, headings), element("tbody", {}, PLAN.sites.map(row))));
+  byId("load").append(
+    element("table", {}, element("thead", {}, headings), element("tbody", {}, PLAN.sites.map(row))),
+  );
 }

@@ -6,16 +6,26 @@ const TIGHT = "tight";
 /** Each column is [heading, a function from a row to its content, class]. */
 function table(columns, rows, rowProperties = () => ({})) {
   const heading = ([text, , className = ""]) => element("th", { className }, text);
-  const cells = (row) => columns.map(([, content, className = ""]) => element("td", { className }, content(row)));
+  const cells = (row) =>
+    columns.map(([, content, className = ""]) => element("td", { className }, content(row)));
   return element(
     "table",
     {},
     element("thead", {}, element("tr", {}, columns.map(heading))),
-    element("tbody", {}, rows.map((row) => element("tr", rowProperties(row), cells(row)))),
+    element(
+      "tbody",
+      {},
+      rows.map((row) => element("tr", rowProperties(row), cells(row))),
+    ),
   );
 }
 
-function showList(id, columns, rows, { shown = 12, none = "Nothing matches.", rowProperties } = {}) {
+function showList(
+  id,
+  columns,
+  rows,
+  { shown = 12, none = "Nothing matches.", rowProperties } = {},
+) {
   if (!rows.length) return byId(id).replaceChildren(element("p", { className: "empty" }, none));
   const showMore = () => showList(id, columns, rows, { shown: shown * 4, rowProperties });
   byId(id).replaceChildren(
@@ -23,7 +33,9 @@ function showList(id, columns, rows, { shown = 12, none = "Nothing matches.", ro
   );
   if (rows.length > shown) {
     const button = element("button", { onclick: showMore }, "Show more");
-    byId(id).append(element("p", { className: "more note" }, button, `${shown} of ${number(rows.length)}`));
+    byId(id).append(
+      element("p", { className: "more note" }, button, `${shown} of ${number(rows.length)}`),
+    );
   }
 }
 
@@ -44,7 +56,9 @@ function filterBy(id, all, rows, column, labelOf) {
   const groups = [...groupBy(rows, column)].filter(([value]) => value);
   byId(id).append(
     new Option(all, ""),
-    ...groups.map(([value, group]) => new Option(`${labelOf(value)} (${number(group.length)})`, value)),
+    ...groups.map(
+      ([value, group]) => new Option(`${labelOf(value)} (${number(group.length)})`, value),
+    ),
   );
   return (row) => ["", row[column]].includes(byId(id).value);
 }
@@ -57,14 +71,22 @@ function follow(ids, show) {
 
 function kindTag(spell) {
   const text = DATA.kinds[spell.kind];
-  return element("span", { className: `tag ${spell.severity}` }, spell.is_new ? `New: ${text.toLowerCase()}` : text);
+  return element(
+    "span",
+    { className: `tag ${spell.severity}` },
+    spell.is_new ? `New: ${text.toLowerCase()}` : text,
+  );
 }
 
 /** A week's label is kept on one line. */
 function messageOf(spell) {
   const when = spell.first_week === spell.last_week ? "" : `In ${shortWeek(spell.first_week)}: `;
   const parts = (when + spell.message).split(/(\d{4}-W\d\d)/);
-  return element("span", {}, parts.map((part, at) => (at % 2 ? element("span", { className: TIGHT }, part) : part)));
+  return element(
+    "span",
+    {},
+    parts.map((part, at) => (at % 2 ? element("span", { className: TIGHT }, part) : part)),
+  );
 }
 
 function spellNotes(spells) {

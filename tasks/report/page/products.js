@@ -9,22 +9,33 @@ function showProduct(product) {
   for (const row of byId("product-list").querySelectorAll("tbody tr")) {
     row.classList.toggle("chosen", row.product === product);
   }
-  byId("product-title").textContent = product.name === product.sku ? product.sku : `${product.name} (${product.sku})`;
+  byId("product-title").textContent =
+    product.name === product.sku ? product.sku : `${product.name} (${product.sku})`;
   byId("product-facts").textContent = productFacts(product).join(" · ");
-  const lost = bars("Lost", product.lost_sales.map((jars) => -jars), COLOURS.red, {
-    stack: "jars",
-    itemStyle: STRIPED,
-    tooltip: { valueFormatter: (jars) => number(Math.abs(jars)) },
-  });
+  const lost = bars(
+    "Lost",
+    product.lost_sales.map((jars) => -jars),
+    COLOURS.red,
+    {
+      stack: "jars",
+      itemStyle: STRIPED,
+      tooltip: { valueFormatter: (jars) => number(Math.abs(jars)) },
+    },
+  );
   weekChart("product-chart", [
     bars("Filled", product.filled, COLOURS.sky, { stack: "jars" }),
     ...(product.lost_sales.some(Boolean) ? [lost] : []),
-    line("Closing stock", product.closing_stock, COLOURS.ink, { showSymbol: true, symbol: "circle", symbolSize: 4 }),
+    line("Closing stock", product.closing_stock, COLOURS.ink, {
+      showSymbol: true,
+      symbol: "circle",
+      symbolSize: 4,
+    }),
     line("Buffer", product.buffer_target, COLOURS.red, DASHED),
     line("Demand", product.demand, COLOURS.grey, { lineStyle: { type: "dotted" } }),
   ]);
   const fills = (JOBS_BY_PRODUCT.get(product.sku) ?? []).map(
-    (job) => `${number(job.quantity)} in ${shortWeek(job.week)} at ${job.site}${job.is_firm ? " (firm)" : ""}`,
+    (job) =>
+      `${number(job.quantity)} in ${shortWeek(job.week)} at ${job.site}${job.is_firm ? " (firm)" : ""}`,
   );
   byId("product-notes").replaceChildren(
     note(fills.length ? `Fills: ${fills.join("; ")}.` : "No fills in these weeks."),
@@ -55,8 +66,12 @@ function sparkline(product) {
   };
   const stock = [product.opening_stock, ...product.closing_stock];
   const [step, most] = [width / WEEKS.length, Math.max(1, ...stock)];
-  const points = stock.map((jars, at) => `${at * step},${(height - 5) * (1 - jars / most) + 1}`).join(" ");
-  const lost = product.lost_sales.map((jars, at) => (jars ? `M${at * step} ${height - 2}h${step}` : "")).join("");
+  const points = stock
+    .map((jars, at) => `${at * step},${(height - 5) * (1 - jars / most) + 1}`)
+    .join(" ");
+  const lost = product.lost_sales
+    .map((jars, at) => (jars ? `M${at * step} ${height - 2}h${step}` : ""))
+    .join("");
   const svg = shape("svg", { width, height, fill: "none", "aria-hidden": true });
   svg.append(
     shape("polyline", { points, stroke: COLOURS.blue, "stroke-width": 1.2 }),
@@ -69,16 +84,19 @@ function sparkline(product) {
   for (const product of PLAN.products) {
     product.lost = total(product.lost_sales);
     product.sells = total(product.demand) / WEEKS.length;
-    product.thin = total(product.buffer_target.map((buffer, at) => Math.max(0, buffer - product.closing_stock[at])));
+    product.thin = total(
+      product.buffer_target.map((buffer, at) => Math.max(0, buffer - product.closing_stock[at])),
+    );
   }
   const orders = {
     trouble: (a, b) => b.lost - a.lost || b.thin - a.thin || b.sells - a.sells,
     demand: (a, b) => b.sells - a.sells,
     code: () => 0,
   };
-  const code = (product) => product.name !== product.sku && element("span", { className: "code" }, `${product.sku} `);
+  const code = (product) =>
+    product.name !== product.sku && element("span", { className: "code" }, `${product.sku} `);
   const columns = [
-    ["Product", (product) => [code(product), link(product.name, null)]],
+    ["Product", (product) => [code(product), link(product.name)]],
     ["Stock", sparkline],
     ["Sells a week", (product) => number(product.sells), NUMBER],
     ["Lost", (product) => (product.lost ? number(product.lost) : ""), NUMBER],
@@ -90,7 +108,11 @@ function sparkline(product) {
     onclick: () => showProduct(product),
   });
   follow(["product-search", "product-order"], () => {
-    const found = matching("product-search", PLAN.products, (one) => [one.sku, one.name, one.allergens]);
+    const found = matching("product-search", PLAN.products, (one) => [
+      one.sku,
+      one.name,
+      one.allergens,
+    ]);
     const sorted = [...found].sort(orders[byId("product-order").value]);
     showList("product-list", columns, sorted, { shown: 14, rowProperties });
     // A code that is typed in full wins over the longer ones that contain it.

@@ -4,9 +4,14 @@
   const spells = groupBy(PLAN.spells, "component");
   const show = () => {
     const one = PLAN.components[choice.selectedIndex];
-    byId("component-title").textContent = one.name === one.component ? one.name : `${one.name} (${one.component})`;
-    byId("component-facts").textContent = `${number(one.stock, 2)} in stock · lead time of ${count(one.lead_time_weeks, "week")}`;
-    const coming = bars("Returns, receipts", one.coming_anyway, COLOURS.green, { stack: "in", itemStyle: DOTTED });
+    byId("component-title").textContent =
+      one.name === one.component ? one.name : `${one.name} (${one.component})`;
+    byId("component-facts").textContent =
+      `${number(one.stock, 2)} in stock · lead time of ${count(one.lead_time_weeks, "week")}`;
+    const coming = bars("Returns, receipts", one.coming_anyway, COLOURS.green, {
+      stack: "in",
+      itemStyle: DOTTED,
+    });
     weekChart("component-chart", [
       ...(one.coming_anyway.some(Boolean) ? [coming] : []),
       bars("New orders", one.arrivals, COLOURS.sky, { stack: "in" }),
@@ -15,8 +20,16 @@
     ]);
     byId("component-notes").replaceChildren(spellNotes(spells.get(one.component) ?? []));
   };
-  choice.append(...PLAN.components.map((one) => new Option(one.name + (one.shortage ? " (short)" : ""), one.component)));
-  choice.value = (PLAN.components.find((one) => one.shortage) ?? PLAN.orders[0] ?? PLAN.components[0]).component;
+  choice.append(
+    ...PLAN.components.map(
+      (one) => new Option(one.name + (one.shortage ? " (short)" : ""), one.component),
+    ),
+  );
+  choice.value = (
+    PLAN.components.find((one) => one.shortage) ??
+    PLAN.orders[0] ??
+    PLAN.components[0]
+  ).component;
   follow(["component"], show);
 
   const choose = (order) => () => {
@@ -24,11 +37,17 @@
     show();
   };
   const columns = [
-    ["Order in", (order) => (order.week === WEEKS[0] ? element("strong", {}, order.week) : order.week), TIGHT],
+    [
+      "Order in",
+      (order) => (order.week === WEEKS[0] ? element("strong", {}, order.week) : order.week),
+      TIGHT,
+    ],
     ["Component", (order) => link(order.name, choose(order))],
     ["Quantity", (order) => number(order.quantity, 2), NUMBER],
     ["Arrives", (order) => order.arrival_week, TIGHT],
     ["Cost", (order) => number(order.cost), NUMBER],
   ];
-  showList("order-list", columns, PLAN.orders, { none: "Stock, receipts and returns leave nothing to order." });
+  showList("order-list", columns, PLAN.orders, {
+    none: "Stock, receipts and returns leave nothing to order.",
+  });
 }

@@ -14,7 +14,9 @@ function showWeek(at) {
     `${count(week.deep_cleans, "deep clean")}, ${number(week.hours_used, 1)} of ${number(week.hours_available, 1)} h`;
   drawGantt(at, jobs);
   const bySite = groupBy(jobs, "site");
-  byId("lines").replaceChildren(...PLAN.sites.map((site) => runningOrder(site, at, bySite.get(site.site) ?? [])));
+  byId("lines").replaceChildren(
+    ...PLAN.sites.map((site) => runningOrder(site, at, bySite.get(site.site) ?? [])),
+  );
 }
 
 function drawGantt(at, jobs) {
@@ -23,7 +25,9 @@ function drawGantt(at, jobs) {
     data: rows.map((job) => ({ value: [from(job), to(job), SITE_ROWS.get(job.site)], job })),
     encode: { x: [0, 1], y: 2 },
     renderItem: ({ dataIndex }, api) => {
-      const [[left, middle], [right]] = [0, 1].map((end) => api.coord([api.value(end), api.value(2)]));
+      const [[left, middle], [right]] = [0, 1].map((end) =>
+        api.coord([api.value(end), api.value(2)]),
+      );
       const { height = 40, style, text } = look(rows[dataIndex], right - left);
       const shape = { x: left, y: middle - height / 2, width: Math.max(1, right - left), height };
       const label = text && { textContent: { style: text }, textConfig: { position: "inside" } };
@@ -39,7 +43,12 @@ function drawGantt(at, jobs) {
         ? { style: { fill: COLOURS.ink, ...STRIPED } }
         : { height: 12, style: { fill: COLOURS.grey } },
   );
-  const fills = blocks(jobs, (job) => job.start_hour, (job) => job.end_hour, jobLook);
+  const fills = blocks(
+    jobs,
+    (job) => job.start_hour,
+    (job) => job.end_hour,
+    jobLook,
+  );
   const limits = {
     type: "scatter",
     data: PLAN.sites.map((site, row) => [site.hours_available[at], row]),
@@ -50,7 +59,11 @@ function drawGantt(at, jobs) {
   };
   chart("gantt", {
     grid: { top: 4, bottom: 4 },
-    xAxis: { min: 0, max: ({ max }) => 1.01 * max || 1, axisLabel: { showMaxLabel: false, formatter: (hour) => `${number(hour, 1)} h` } },
+    xAxis: {
+      min: 0,
+      max: ({ max }) => 1.01 * max || 1,
+      axisLabel: { showMaxLabel: false, formatter: (hour) => `${number(hour, 1)} h` },
+    },
     yAxis: {
       data: PLAN.sites.map((site) => site.site),
       inverse: true,
@@ -62,14 +75,30 @@ function drawGantt(at, jobs) {
 }
 
 function jobLook(job, width) {
-  const lines = [job.name, `${number(job.quantity)} jars`, allergensOf(job).join(", ")].filter(Boolean);
+  const lines = [job.name, `${number(job.quantity)} jars`, allergensOf(job).join(", ")].filter(
+    Boolean,
+  );
   // A narrow bar keeps what the list below is slowest to tell: its place in the order, and its allergens.
-  const narrow = [job.position, allergensOf(job).map((name) => name.slice(0, 2)).join(" ")].filter(Boolean);
+  const narrow = [
+    job.position,
+    allergensOf(job)
+      .map((name) => name.slice(0, 2))
+      .join(" "),
+  ].filter(Boolean);
   const text = (width > 44 ? lines : narrow).join("\n");
   return {
     height: 46,
     style: { fill: job.allergens ? "#f2b94b" : "#bfe0f5", stroke: "white", lineWidth: 0.5 },
-    text: width > 12 && { text, fill: COLOURS.ink, fontSize: 10.5, lineHeight: 13, fontFamily: FONT, width: width - 4, overflow: "truncate", ellipsis: "…" },
+    text: width > 12 && {
+      text,
+      fill: COLOURS.ink,
+      fontSize: 10.5,
+      lineHeight: 13,
+      fontFamily: FONT,
+      width: width - 4,
+      overflow: "truncate",
+      ellipsis: "…",
+    },
   };
 }
 
@@ -81,12 +110,23 @@ function jobCard(job) {
     `Allergens: ${allergensOf(job).join(", ") || "none"}`,
   ];
   const title = element("strong", {}, job.name === job.sku ? job.sku : `${job.name} (${job.sku})`);
-  return element("div", {}, title, lines.map((text) => element("div", {}, text)));
+  return element(
+    "div",
+    {},
+    title,
+    lines.map((text) => element("div", {}, text)),
+  );
 }
 
 function runningOrder(site, at, jobs) {
   const row = (className, position, what, amount) =>
-    element("tr", { className }, element("td", { className: TIGHT }, position), element("td", {}, what), element("td", { className: NUMBER }, amount));
+    element(
+      "tr",
+      { className },
+      element("td", { className: TIGHT }, position),
+      element("td", {}, what),
+      element("td", { className: NUMBER }, amount),
+    );
   const rows = jobs.flatMap((job) => [
     job.is_deep_clean && row("cleaning", "", "Deep clean", `${number(job.changeover_hours, 2)} h`),
     row(
@@ -94,25 +134,36 @@ function runningOrder(site, at, jobs) {
       job.position,
       [
         productLink(job.sku, { withCode: false }),
-        note([job.name !== job.sku && job.sku, allergensOf(job).join(", ")].filter(Boolean).join(" · ")),
+        note(
+          [job.name !== job.sku && job.sku, allergensOf(job).join(", ")]
+            .filter(Boolean)
+            .join(" · "),
+        ),
         job.lacks && element("div", { className: "lacks" }, `Short of ${job.lacks}`),
       ],
       number(job.quantity),
     ),
   ]);
   const hours = site.hours_available[at];
-  const load = hours || jobs.length ? `${number(site.hours_used[at], 1)} of ${number(hours, 1)} h` : "Closed";
+  const load =
+    hours || jobs.length ? `${number(site.hours_used[at], 1)} of ${number(hours, 1)} h` : "Closed";
   return element("div", {}, element("h3", {}, site.site), note(load), element("table", {}, rows));
 }
 
 {
   const day = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
-  const label = (week) => `${week.week}, from ${day.format(new Date(week.week_start))}${week.phase === "frozen" ? " (frozen)" : ""}`;
+  const label = (week) =>
+    `${week.week}, from ${day.format(new Date(week.week_start))}${week.phase === "frozen" ? " (frozen)" : ""}`;
   const choice = byId("week");
   choice.append(...PLAN.weeks.map((week) => new Option(label(week), week.week)));
   choice.oninput = () => showWeek(choice.selectedIndex);
   byId("earlier").onclick = () => showWeek(choice.selectedIndex - 1);
   byId("later").onclick = () => showWeek(choice.selectedIndex + 1);
   byId("gantt").style.height = `${30 + 58 * PLAN.sites.length}px`;
-  showWeek(Math.max(0, PLAN.weeks.findIndex((week) => week.jobs)));
+  showWeek(
+    Math.max(
+      0,
+      PLAN.weeks.findIndex((week) => week.jobs),
+    ),
+  );
 }

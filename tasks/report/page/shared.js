@@ -32,8 +32,12 @@ function groupBy(rows, column) {
   return groups;
 }
 
-function link(text, onclick) {
-  return element("button", { className: "link", onclick }, text);
+function link(text, action = () => {}) {
+  const onclick = (event) => {
+    event.preventDefault();
+    action();
+  };
+  return element("a", { className: "link", href: "#", onclick }, text);
 }
 
 /** A product's name, which leads to its stock curve, and its code. */
@@ -44,7 +48,8 @@ function productLink(sku, { withCode = true } = {}) {
     showProduct(product);
     byId("products").scrollIntoView();
   };
-  const code = withCode && product.name !== sku && element("span", { className: "code" }, ` ${sku}`);
+  const code =
+    withCode && product.name !== sku && element("span", { className: "code" }, ` ${sku}`);
   return element("span", { title: product.name }, link(product.name, visit), code);
 }
 
@@ -57,8 +62,12 @@ function line(name, data, colour, more = {}) {
 }
 
 /** Stripes or dots, so that no two bars differ by colour alone. */
-const STRIPED = { decal: { color: "#ffffffb0", dashArrayX: [1, 0], dashArrayY: [2, 4], rotation: -0.8 } };
-const DOTTED = { decal: { color: "#ffffffb0", symbol: "circle", dashArrayX: [2, 2], dashArrayY: [2, 2] } };
+const STRIPED = {
+  decal: { color: "#ffffffb0", dashArrayX: [1, 0], dashArrayY: [2, 4], rotation: -0.8 },
+};
+const DOTTED = {
+  decal: { color: "#ffffffb0", symbol: "circle", dashArrayX: [2, 2], dashArrayY: [2, 2] },
+};
 const DASHED = { lineStyle: { type: "dashed", width: 1.5 } };
 const LIMIT = { step: "middle", lineStyle: { width: 1.5 } };
 
@@ -75,7 +84,10 @@ function weekChart(id, series, { legend = {}, yAxis = {}, ...more } = {}) {
     tooltip: { show: false },
   });
   // The legend would draw a dot on every line.
-  const entry = ({ name, type, showSymbol }) => ({ name, itemStyle: type === "line" && !showSymbol ? { opacity: 0 } : {} });
+  const entry = ({ name, type, showSymbol }) => ({
+    name,
+    itemStyle: type === "line" && !showSymbol ? { opacity: 0 } : {},
+  });
   const names = series.map(entry);
   return chart(id, {
     legend: { data: names, show: names.length > 1, type: "scroll", ...legend },
@@ -84,7 +96,10 @@ function weekChart(id, series, { legend = {}, yAxis = {}, ...more } = {}) {
       { data: WEEKS, axisLabel: { formatter: shortWeek } },
       { data: WEEKS, show: false, axisPointer: { show: false } },
     ],
-    yAxis: [{ splitNumber: 4, ...yAxis }, { show: false, min: 0, max: 1 }],
+    yAxis: [
+      { splitNumber: 4, ...yAxis },
+      { show: false, min: 0, max: 1 },
+    ],
     series: [...series, shade],
     ...more,
   });

@@ -1,29 +1,53 @@
 // Jars, inventory value and out-of-stocks by week.
 {
-  const mark = { type: "scatter", name: "Smoothing band", color: COLOURS.ink, symbol: "rect", z: 4 };
-  const edge = (column) => ({ ...mark, data: weekly(column), symbolSize: [Math.min(34, 900 / WEEKS.length), 1.5] });
+  const mark = {
+    type: "scatter",
+    name: "Smoothing band",
+    color: COLOURS.ink,
+    symbol: "rect",
+    z: 4,
+  };
+  const edge = (column) => ({
+    ...mark,
+    data: weekly(column),
+    symbolSize: [Math.min(34, 900 / WEEKS.length), 1.5],
+  });
   const hasBand = weekly("band_low").some((jars) => jars != null);
   weekChart(
     "jars-chart",
     [
       bars("Filled", weekly("jars_filled"), COLOURS.sky),
-      line("Demand", weekly("demand"), COLOURS.red, { showSymbol: true, symbol: "circle", symbolSize: 5, z: 5 }),
+      line("Demand", weekly("demand"), COLOURS.red, {
+        showSymbol: true,
+        symbol: "circle",
+        symbolSize: 5,
+        z: 5,
+      }),
       ...(hasBand ? [edge("band_high"), edge("band_low")] : []),
     ],
     {
-      legend: { data: ["Filled", "Demand", { name: mark.name, icon: "path://M0 0h18v1.5H0zM0 8h18v1.5H0z" }] },
+      legend: {
+        data: [
+          "Filled",
+          "Demand",
+          { name: mark.name, icon: "path://M0 0h18v1.5H0zM0 8h18v1.5H0z" },
+        ],
+      },
       tooltip: { valueFormatter: (jars) => number(jars) },
     },
   );
 
   if (weekly("inventory_value").some(Boolean)) {
     const area = { areaStyle: { opacity: 0.12 } };
-    weekChart("value-chart", [line("Inventory value", weekly("inventory_value"), COLOURS.blue, area)]);
+    weekChart("value-chart", [
+      line("Inventory value", weekly("inventory_value"), COLOURS.blue, area),
+    ]);
   } else {
     noChart("value-chart", "There is no stock that has a unit cost.");
   }
 
-  const isThin = (product, at) => !product.lost_sales[at] && product.closing_stock[at] < product.buffer_target[at];
+  const isThin = (product, at) =>
+    !product.lost_sales[at] && product.closing_stock[at] < product.buffer_target[at];
   const thin = WEEKS.map((_, at) => PLAN.products.filter((product) => isThin(product, at)).length);
   if ([...thin, ...weekly("out_of_stock_skus")].some(Boolean)) {
     weekChart(

@@ -50,7 +50,8 @@ def test_a_fill_that_comes_a_week_late_for_no_reason_is_the_methods_fault():
     assert shortage.reason == "cheaper"
 
 
-@pytest.mark.parametrize("seed", range(40))
+# In 497, a job that left its site would lengthen the changeover of the job after it.
+@pytest.mark.parametrize("seed", [*range(40), 497])
 def test_the_best_plan_has_a_reason_for_every_shortage_and_none_blames_the_method(seed):
     problem = tiny_problem(seed, products=2, weeks=4)
     plan = brute_force(problem).plan

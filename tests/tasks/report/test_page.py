@@ -102,11 +102,23 @@ def test_names_never_become_markup(page):
     assert page.locator("b, u, r, i:not(.key i)").count() == 0
 
 
-@pytest.mark.parametrize(("media", "width"), [("screen", 390), ("print", 1040)])
-def test_a_first_plan_fits_a_phone_and_a_sheet_of_paper(browser, first_plan, media, width):
-    with opened(browser, first_plan / "latest/report.html", width) as page:
-        page.emulate_media(media=media)
+def test_a_first_plan_fits_a_phone(browser, first_plan):
+    with opened(browser, first_plan / "latest/report.html", width=390) as page:
         assert "no earlier plan" in page.inner_text("#answer-changes")
         assert page.locator("#changes, #purchasing").count() == 0
-        assert page.is_visible("nav") == (media == "screen")
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_on_paper_no_chart_is_cut_off(page):
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 1040, "height": 710})
+    cut_off = """() => [...document.querySelectorAll(".chart text")].filter((text) => {
+        const own = text.getBoundingClientRect();
+        const box = text.closest(".chart").getBoundingClientRect();
+        return own.right > box.right + 1 || own.bottom > box.bottom + 1;
+    }).map((text) => text.textContent)"""
+    try:
+        assert not page.is_visible("nav")
+        assert page.evaluate(cut_off) == []
+    finally:
+        page.emulate_media(media="screen")
