@@ -7,11 +7,11 @@ Weeks after it may hold fractions of a fill. Fix-and-optimise then mends what th
 from dataclasses import replace
 
 from models.integrated.size import integrated_scope
-from models.limits import Clock, Limits
+from models.limits import Clock, Limits, OutOfTimeError
 from models.lot_sizing.fix_and_optimise import polish
 from models.lot_sizing.incumbent import Incumbent
 from models.lot_sizing.milp.drafts import fits, packed, refined, whole_quantities
-from models.lot_sizing.milp.model import Model, OutOfTimeError
+from models.lot_sizing.milp.model import Model
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.result import LotSizingResult

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from models.arrays import Ints
-from models.limits import Clock, Limits
+from models.limits import Clock, Limits, OutOfTimeError
 from models.lot_sizing.incumbent import Incumbent
-from models.lot_sizing.milp.model import Draft, Model, OutOfTimeError
+from models.lot_sizing.milp.model import Draft, Model
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.milp.sites import variables_by_site
 from models.plan import Lines, Plan

@@ -8,11 +8,11 @@ exactly, until the best plan meets the bound.
 import math
 from dataclasses import replace
 
-from models.limits import Clock
+from models.limits import Clock, OutOfTimeError
 from models.lot_sizing.fitting import fit_to_sites
 from models.lot_sizing.incumbent import Incumbent
 from models.lot_sizing.milp.drafts import offer_draft
-from models.lot_sizing.milp.model import Model, OutOfTimeError
+from models.lot_sizing.milp.model import Model
 from models.lot_sizing.milp.scope import Scope
 from models.solvers import Search
 

@@ -48,6 +48,13 @@ class Lots:
             if product in self._scope.always_sold:
                 self._a_jar_in_stock_is_sold(product, week, highest)
             self._pay_for(product, week)
+        if self._scope.surcharge is not None:
+            charges = self._scope.surcharge[product].tolist()
+            self.costs += (
+                c * is_filled
+                for c, is_filled in zip(charges, self.is_filled[product], strict=True)
+                if c
+            )
 
     def add_smoothing(self) -> None:
         if not self._problem.smoothing_cost:
@@ -73,8 +80,9 @@ class Lots:
         if least == 0:
             is_filled = self.is_filled[at] = model.is_filled[at]
             model.rules.add(jars <= most * is_filled)
-            # An empty job gains nothing, unless it could bridge a long listed changeover.
-            if item.smallest_lot > 1 or self._problem.changeovers:
+            # An empty job gains nothing, unless it bridges a listed changeover or earns a reward.
+            may_gain = self._problem.changeovers or self._scope.surcharge is not None
+            if item.smallest_lot > 1 or may_gain:
                 model.rules.add(jars >= item.smallest_lot * is_filled)
 
     def _stock_balances(self, product: int, week: int) -> None:

@@ -21,13 +21,10 @@ from models.solvers import Search, Solver
 
 # Work stands in for time where a method must repeat: at the root, and for each node.
 _WORK_A_ROW = {"glpk": (100.0, 1.5), "highs": (1000.0, 10.0)}
+_WORK_A_PRODUCT_WEEK = 15.0  # even one that is given
 _CUT_ROUNDS = 15
 _SHARE_FOR_CUTS = 0.5  # of the time
 _SHARE_FOR_BUILDING = 0.5  # compiling takes as long again, and cannot be interrupted
-
-
-class OutOfTimeError(Exception):
-    """The time limit is too short even to build the model."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +60,7 @@ class Model:
             (sites.add_week, problem.weeks),
         ):
             for index in range(count):
-                if building.expired:
-                    raise OutOfTimeError
+                building.check()
                 add(index)
         lots.add_smoothing()
 
@@ -91,6 +87,7 @@ class Model:
             search = replace(search, start=solver.model_values())
         solution = solver.solve(clock.remaining, search)
         work = solver.row_count * (self._work_at_root + self._work_a_node * solution.nodes)
+        work += _WORK_A_PRODUCT_WEEK * self.scope.most.size
         self._note(solution.bound)
         bound = self._bound + self._unavoidable if self._bound > -np.inf else None
         if solution.objective is None:

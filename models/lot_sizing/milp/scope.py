@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Bools, Ints
+from models.arrays import Bools, Floats, Ints
 from models.lot_sizing.capacity import shortest_changeovers
 from models.plan import Lines
 from models.problem import HOURS_TOLERANCE, Problem
@@ -25,6 +25,7 @@ class Scope:
     given_sites: Mapping[tuple[int, int], int] = field(default_factory=dict)  # by product, week
     deep_cleans: bool = False  # whether they are part of the objective
     micro_periods: int | None = None  # the most jobs per site and week
+    surcharge: Floats | None = None  # on a fill, by product and week
 
     weeks_by_site: frozenset[int] = frozenset()  # in the other weeks, the sites pool their hours
     always_sold: frozenset[int] = frozenset()  # the other products may hold jars back

@@ -4,16 +4,17 @@ import pytest
 from models.cost import cost_of
 from models.evaluate import evaluate
 from models.limits import Limits
-from models.lot_sizing import fix_and_optimise, woi
+from models.lot_sizing import decomposition, fix_and_optimise, woi
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.pricing import per_product_optimum
+from models.problem import Problem, Product, Site
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
 
 
 @pytest.fixture
 def little_work(monkeypatch):
-    monkeypatch.setattr(fix_and_optimise, "_WORK", 1e6)
+    monkeypatch.setattr(fix_and_optimise, "_MOST_WORK", 1e6)
 
 
 def improved(problem, **limits):
@@ -65,3 +66,18 @@ def test_with_no_time_the_start_is_kept():
 def test_only_small_cases_are_tractable():
     assert fix_and_optimise.is_tractable(grocer(1, products=50, weeks=42))
     assert not fix_and_optimise.is_tractable(grocer(1, products=400, weeks=30))
+
+
+@pytest.mark.usefixtures("little_work")
+@pytest.mark.parametrize("weeks", [4, 24], ids=["proven", "annealed"])
+def test_a_surcharge_steers_the_plan_and_stays_out_of_its_cost(weeks):
+    # A fill costs 1 and a week's stock 10, so every week has its own fill, unless it is charged.
+    costs = {"holding_cost": 1, "setup_cost": 1, "buffer_weeks": 0}
+    products = tuple(Product(sku, (10,) * weeks, **costs) for sku in "ab")
+    problem = Problem(products, (Site("S", (8,) * weeks),), weeks, smoothing_cost=0)
+    start = decomposition.solve(problem, Limits(), LotSizingOptions())
+    surcharge = np.zeros((2, weeks))
+    surcharge[0, 2] = 50
+    result = fix_and_optimise.improve(problem, start, Limits(), surcharge)
+    assert result.plan.fills[0, :4].tolist() == [10, 20, 0, 10]
+    assert (result.cost, result.lower_bound) == pytest.approx((2 * weeks + 9, 2 * weeks))

@@ -1,0 +1,86 @@
+"""The parts of a plan that fix-and-optimise frees: a few products in a few neighbouring weeks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import Bools, Floats
+from models.evaluate import Evaluation
+from models.lot_sizing.milp.scope import Scope
+from models.plan import Plan
+from models.problem import Problem
+
+_FIRST_CHOICES, _FEWEST_CHOICES = 30, 4  # product-weeks whose fill a window decides
+_GROWTH, _SHRINKAGE = 1.1, 1.2
+_RESIZED_PRODUCT_WEEKS = 400
+_ODDS_WITHOUT_A_FILL = 0.2
+_MOST_AIMED = 0.6  # of the windows
+
+
+class Windows:
+    """Draws windows at random, of a size that the solver can usually finish."""
+
+    def __init__(self, problem: Problem, whole: Scope, seed: int) -> None:
+        self._problem, self._is_open = problem, whole.is_open
+        self._dice = np.random.default_rng(seed)
+        self._choices = float(_FIRST_CHOICES)
+
+    def adapt(self, was_finished: bool) -> None:
+        self._choices *= _GROWTH if was_finished else 1 / _SHRINKAGE
+        self._choices = float(np.clip(self._choices, _FEWEST_CHOICES, self._is_open.sum()))
+
+    def draw(self, plan: Plan, now: Evaluation) -> Bools:
+        """By product and week. The more the plan pays in penalties, the more windows go there."""
+        dice, (products, weeks) = self._dice, self._is_open.shape
+        longest = min(weeks, max(2, self._choices / 2))
+        shortest = min(longest, max(2, self._choices / products))
+        length = round(np.exp(dice.uniform(np.log(shortest), np.log(longest))))
+        first, draws = (
+            dice.integers(-length // 2, weeks - length // 2),
+            dice.exponential(size=products),
+        )
+        penalties = self._penalties(now)
+        share = penalties.sum() / max(now.cost.total - now.cost.unavoidable, 1e-9)
+        if dice.random() < min(_MOST_AIMED, 10 * share):
+            # The root spreads the windows, since the dearest penalty may be beyond help.
+            odds = np.sqrt(penalties).ravel()
+            product, week = divmod(dice.choice(len(odds), p=odds / odds.sum()), weeks)
+            first, draws[product] = week - dice.integers(length // 2, length), 0
+        first = int(np.clip(first, 0, weeks - length))
+        window = np.zeros_like(self._is_open)
+        window[:, first : first + length] = self._is_open[:, first : first + length]
+        has_fill = (window & (plan.fills > 0)).any(axis=1)
+        order = np.argsort(draws / (_ODDS_WITHOUT_A_FILL + has_fill))
+        counts = window[order].sum(axis=1)
+        window[order[np.cumsum(counts) - counts >= self._choices]] = False
+        return window
+
+    def scope(self, whole: Scope, plan: Plan, window: Bools) -> Scope:
+        """Decide the window's fills, and resize the fills of its products and of some others."""
+        chosen, weeks = self._is_open & (plan.fills > 0), window.any(axis=0)
+        is_inside = window.any(axis=1)
+        rank = 2 * is_inside + chosen[:, weeks].any(axis=1) + self._dice.random(len(window))
+        count = max(is_inside.sum(), _RESIZED_PRODUCT_WEEKS // self._problem.weeks)
+        chosen[np.argsort(-rank)[count:]] = False
+        least = np.where(chosen, self._problem.per_product("smallest_lot")[:, None], plan.fills)
+        return replace(
+            whole,
+            least=np.where(window, 0, least),
+            most=np.where(window | chosen, np.maximum(whole.most, plan.fills), plan.fills),
+            given_lines={week: plan.lines[week] for week in np.flatnonzero(~weeks).tolist()},
+            given_sites={
+                (product, week): site
+                for week, lines in enumerate(plan.lines)
+                for site, line in enumerate(lines)
+                for product in line
+                if not window[product, week]
+            },
+        )
+
+    def _penalties(self, now: Evaluation) -> Floats:
+        """By product and week: what shortages and uneven weeks cost, once a fill is possible."""
+        each = self._problem.per_product
+        costs = each("stockout_cost")[:, None] * now.stock.lost_sales.astype(float)
+        costs += each("buffer_cost")[:, None] * now.stock.shortfall
+        costs += now.cost.smoothing / len(costs)
+        return costs * np.logical_or.accumulate(self._is_open, axis=1)

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from models.evaluate import evaluate
+from models.limits import Clock, Limits
+from models.lot_sizing import annealing, woi
+from models.lot_sizing.incumbent import Incumbent
+from models.lot_sizing.milp.scope import whole_scope
+from models.lot_sizing.options import LotSizingOptions
+from models.scheduling.kernels.compiling import new_dice
+from tests.models.brute_force import brute_force
+from tests.models.cases import grocer, tiny_problem
+
+
+def by_rule(problem):
+    return woi.solve(problem, Limits(), LotSizingOptions())
+
+
+def annealed(problem, bound, rounds=1, **limits):
+    best = Incumbent(problem, Limits(**limits))
+    best.offer(by_rule(problem).plan, "")
+    annealer = annealing.Annealer(best, whole_scope(problem), bound)
+    for _ in range(rounds):
+        annealer.run_a_round(best.clock)
+    return best
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_chain_keeps_every_rule_and_prices_its_plan_as_the_evaluator_does(seed):
+    problem = tiny_problem(seed, products=2 + seed % 6, weeks=3 + seed % 7, sites=1 + seed % 3)
+    rules = annealing._rules(problem, whole_scope(problem))
+    chain = annealing._Chain(rules, by_rule(problem).plan, new_dice(seed), 1.0)
+    plan = chain.run(20_000, 20.0, 0.1, Clock(60))
+    cost = evaluate(problem, plan).require_valid().cost.total
+    assert chain._state.best_cost[0] == pytest.approx(cost)
+
+
+def test_most_tiny_cases_reach_their_optimum():
+    problems = [tiny_problem(seed) for seed in range(200, 225)]
+    optima = np.array([brute_force(problem).cost for problem in problems])
+    found = [annealed(*case, rounds=3).objective for case in zip(problems, optima, strict=True)]
+    assert np.mean(np.isclose([by_rule(problem).cost for problem in problems], optima)) < 0.5
+    assert np.mean(np.isclose(found, optima)) > 0.8
+
+
+def test_the_plan_is_the_same_on_any_number_of_cores():
+    problem = grocer(6, products=10, load=1.0, rich=True)
+    one, two = (annealed(problem, 0.0, threads=threads) for threads in (1, 2))
+    assert one.objective < by_rule(problem).cost
+    assert np.array_equal(one.plan.fills, two.plan.fills)
+    assert one.plan.lines == two.plan.lines
