@@ -42,7 +42,7 @@ _TABLES = {
 }
 
 
-@step("Publish the backtest")
+@step("Publish the backtest", after="run")
 def publish_backtest(run: Run, actuals: Actuals, tried: list[Tried]) -> TrialReport:
     """Measure what came of every policy, publish the figures and draw them."""
     measured = measure(run, actuals, tried)

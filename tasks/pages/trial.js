@@ -32,7 +32,14 @@ function drawByWeek(id, figure) {
     const hasAny = values.some((value) => value != null);
     return lineAt(position, name, hasAny ? weeks.map((week) => byWeek.get(week) ?? null) : []);
   });
-  draw(id, lines, { xAxis: { data: weeks }, yAxis: { minInterval: 1 } });
+  draw(id, lines, { xAxis: { data: weeks }, yAxis: { minInterval: 1 }, ...legendRows(id) });
+}
+
+/** Room to show every name at once, unless that would crowd out the chart. */
+function legendRows(id) {
+  const needed = DATA.names.reduce((width, name) => width + 34 + 7.5 * name.length, 0);
+  const rows = Math.ceil(needed / (0.85 * document.getElementById(id).clientWidth));
+  return rows > 3 ? {} : { legend: { left: 0 }, grid: { top: 12 + 22 * rows } };
 }
 
 const each = (column) => (rows) => rows.map((row) => row[column]);

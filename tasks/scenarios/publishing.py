@@ -44,7 +44,7 @@ _TABLES = {
 _BESIDE_THE_BASE = ("lost_sales", "average_inventory_value", "cost")
 
 
-@step("Publish the scenarios")
+@step("Publish the scenarios", after="run")
 def publish_scenarios(
     run: Run, cases: list[Case], outcomes: list[Solution | Exception]
 ) -> TrialReport:

@@ -5,7 +5,7 @@ from tests.support.browser import chromium, opened
 from tests.support.commands import invoke
 from tests.support.small_grocer import WEEKLY_DEMAND, column, fingerprint, outcomes, query
 
-QUICK = ("--set", "smoothing_cost=0", "--set", "backtest_weeks=4")
+QUICK = ("--set=smoothing_cost=0", "--set=backtest_weeks=4", "--set=target_gap=0.1")
 
 
 def backtest(grocer, out, *options):

@@ -1,6 +1,7 @@
 """A real scheduler and two workers. The tests run in order, and the later ones kill the workers."""
 
 import logging
+import os
 import socket
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
@@ -89,6 +90,14 @@ def test_results_and_refusals_are_those_of_this_machine(cluster, solver, caplog)
 
     assert figures(dask_scheduler=cluster.address) == figures()
     assert caplog.text.count("finished on Dask") == 3
+
+
+def test_workers_with_another_version_get_nothing(cluster, solver, monkeypatch, caplog):
+    monkeypatch.setattr("tasks.scale_out.cluster.version", lambda name: str(os.getpid()))
+
+    assert spread(run_with(solver, dask_scheduler=cluster.address), [SEED]) == [7]
+
+    assert f"does not have fillplan {os.getpid()}. Solving on this machine." in caplog.text
 
 
 def test_a_flow_survives_a_worker_that_is_killed(cluster, grocer, tmp_path):

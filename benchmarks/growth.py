@@ -1,0 +1,78 @@
+"""How the work of a plan grows with the products, and how much of it Dask can take over.
+
+python -m benchmarks.growth [COPIES ...]
+
+The example grocer's products and sites are copied so many times, each with a little less demand
+than the last, and planned as one. Seconds are of one core.
+"""
+
+import pickle
+import resource
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from models import lot_sizing, planning, scheduling
+from models.limits import Limits
+from models.problem import Problem
+from models.variations import scale_demand
+from tasks import inputs
+from tasks.example import write_example
+from tasks.settings import Settings
+
+FIRST_WEEK = "2026-W35"
+COPIES = (1, 3, 10)
+LIMITS = Limits(time_limit=3600, target_gap=0.01, threads=1)
+
+
+def example() -> Problem:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, work_db = Path(scratch, "input"), Path(scratch, "work.duckdb")
+        write_example(folder, FIRST_WEEK)
+        inputs.extract(folder, work_db, Settings(first_week=FIRST_WEEK))
+        return inputs.load_problem(work_db, Settings(first_week=FIRST_WEEK))
+
+
+def copied(one: Problem, copies: int) -> Problem:
+    everyone = range(len(one.products))
+    varied = [scale_demand(one, everyone, slice(None), 1 - copy / 100) for copy in range(copies)]
+    orders = [
+        replace(order, product=order.product + copy * len(everyone), site=None)
+        for copy in range(copies)
+        for order in one.firm_orders
+    ]
+    products = tuple(product for copy in varied for product in copy.products)
+    return replace(one, products=products, sites=one.sites * copies, firm_orders=tuple(orders))
+
+
+def measure(problem: Problem) -> str:
+    start = time.process_time()
+    lots = lot_sizing.solve(problem, LIMITS)
+    sizing, weeks = time.process_time() - start, []
+    tasks = scheduling.week_tasks(problem, lots.plan, LIMITS)
+    for task in tasks:
+        start = time.process_time()
+        planning.schedule_week(task, LIMITS)
+        weeks.append(time.process_time() - start)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    sent = max(len(pickle.dumps(task)) for task in tasks) / 2**20
+    return (
+        f"| {len(problem.products):,} | {sizing:.0f} | {lots.gap:.2%} | {sum(weeks):.1f} "
+        f"| {max(weeks):.1f} | {sent:.2f} | {peak:,.0f} |"
+    )
+
+
+def main(sizes: list[int]) -> None:
+    lot_sizing.warm_up()
+    scheduling.warm_up()
+    print("| products | lot-sizing, s | gap | all weeks, s | slowest week, s | its MB | peak MB |")
+    print("|--:" * 7 + "|")
+    one = example()
+    for copies in sorted(sizes or COPIES):
+        print(measure(copied(one, copies)), flush=True)
+
+
+if __name__ == "__main__":
+    main(list(map(int, sys.argv[1:])))

@@ -1,0 +1,25 @@
+"""stability_cost in the weekly run."""
+
+from tests.support.commands import invoke
+from tests.support.small_grocer import column, plan
+
+STABILITY = "select near_plan_stability from kpi_run where run_id = ?"
+# So dear a set-up makes fewer fills the better plan.
+CHANGED = {"setup_cost": 500, "smoothing_cost": 0, "stability_weeks": 2}
+
+
+def test_it_keeps_the_near_fills_is_no_part_of_the_cost_and_is_replayed(grocer, out):
+    free = plan(grocer, out, "2026-W53", **CHANGED)
+    steady = plan(grocer, out, "2026-W53", **CHANGED, stability_cost=10_000)
+
+    assert column(out, STABILITY, free.run_id) < column(out, STABILITY, steady.run_id) == [1]
+    assert steady.lower_bound <= free.cost < steady.cost < free.cost + 10_000
+    replayed = invoke("replay", steady.run_id, "--out", out)
+    assert replayed.exit_code == 0, replayed.output
+    assert "Reproduced run" in replayed.output
+
+
+def test_a_method_that_cannot_heed_it_says_so(grocer, out, caplog):
+    plan(grocer, out, "2026-W53", lot_sizing="woi", stability_cost=1)
+
+    assert 'stability_cost has no effect with lot_sizing = "woi"' in caplog.text
