@@ -79,7 +79,7 @@ def time_opening(report: Path, screenshot: Path | None) -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         seconds = []
         for _ in range(REPEATS):
-            page = browser.new_page(viewport={"width": 1360, "height": 850}, offline=True)
+            page = browser.new_page(viewport={"width": 1360, "height": 716}, offline=True)
             page.goto(report.as_uri())
             seconds.append(page.evaluate(_PAINTED) / 1000)
             if screenshot and len(seconds) == REPEATS:

@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.evaluate import Evaluation
 from models.explaining.room import Room
-from models.plan import Plan
 from models.problem import HOURS_TOLERANCE, Problem, Product
 from models.smoothing import smoothing_band
+from models.stock import Stock
 
 LOOK_BACK_WEEKS = 8
 COST_PARTS = ("holding", "setup", "smoothing", "stability", "shortage")
@@ -40,6 +39,7 @@ class Remedy:
     breaks: Rule
     hours_missing: float
     site: int  # the one with the most room
+    is_contested: bool  # another product's remedy has taken free hours in that week
     costs: dict[str, float]  # the change in each of COST_PARTS
 
     @property
@@ -58,6 +58,7 @@ class Remedies(NamedTuple):
     breaks: Ints
     hours_missing: Floats
     site: Ints
+    is_contested: Bools
     costs: Floats
     ignores_smallest_lot: Bools
 
@@ -70,18 +71,18 @@ class Remedies(NamedTuple):
             Rule(int(self.breaks[at])),
             float(self.hours_missing[at]),
             int(self.site[at]),
+            bool(self.is_contested[at]),
             dict(zip(COST_PARTS, self.costs[at].tolist(), strict=True)),
         )
 
 
 class RemedyFinder:
     def __init__(
-        self, problem: Problem, plan: Plan, evaluation: Evaluation, surcharge: Floats | None
+        self, problem: Problem, fills: Ints, stock: Stock, room: Room, surcharge: Floats | None
     ) -> None:
-        self._problem, self._fills, self._stock = problem, plan.fills, evaluation.stock
-        self._room = Room(problem, plan, evaluation)
-        self._surcharge = np.zeros(plan.fills.shape) if surcharge is None else surcharge
-        self._jars_by_week = plan.fills.sum(axis=0)
+        self._problem, self._fills, self._stock, self._room = problem, fills, stock, room
+        self._surcharge = np.zeros(fills.shape) if surcharge is None else surcharge
+        self._jars_by_week = fills.sum(axis=0)
         band = smoothing_band(problem)
         self._band = replace(band, low=band.low[:, None], high=band.high[:, None])
 
@@ -106,9 +107,8 @@ class RemedyFinder:
             + Rule.LOT.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
         )
         costs = self._extra_costs(product, fills, closing, lost)
-        return Remedies(
-            shortage, week, jars, next_week, next_jars, breaks, missing, site, costs, is_loose
-        )
+        room = missing, site, self._room.is_claimed[week]
+        return Remedies(shortage, week, jars, next_week, next_jars, breaks, *room, costs, is_loose)
 
     def _proposals(
         self, product: int, weeks: Ints, is_stock_out: Bools

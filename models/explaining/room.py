@@ -15,6 +15,7 @@ class Room:
         self._problem, self._plan = problem, plan
         self._spare = problem.hours - evaluation.hours_used
         self._site_of = {(job.product, job.week): job.site for job in evaluation.jobs}
+        self.is_claimed = np.zeros(problem.weeks, dtype=np.bool_)  # by week
         self._changeovers: dict[Hashable, Floats] = {}
 
     def hours_missing(self, product: int, weeks: Ints, jars: Ints) -> tuple[Floats, Ints]:
@@ -27,6 +28,11 @@ class Room:
         rates = self._problem.rates[product]
         filling = np.divide(jars[:, None], rates, out=np.full(free.shape, np.inf), where=rates > 0)
         return (filling - free).min(axis=1), (filling - free).argmin(axis=1)
+
+    def claim(self, site: int, week: int, hours_left: float) -> None:
+        """Keep a site's free hours, but for `hours_left`, from the fills that ask later."""
+        self._spare[site, week] = min(self._spare[site, week], hours_left)
+        self.is_claimed[week] = True
 
     def can_leave(self, product: int, week: int) -> bool:
         """Whether a job's site can do without it: its neighbours may need a longer changeover."""

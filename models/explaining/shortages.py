@@ -9,6 +9,7 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.evaluate import Evaluation
 from models.explaining.remedies import COST_PARTS, Remedies, Remedy, RemedyFinder, Rule
+from models.explaining.room import Room
 from models.plan import Plan
 from models.problem import HOURS_TOLERANCE, Problem
 
@@ -47,14 +48,24 @@ class Shortage:
 def explain_shortages(
     problem: Problem, plan: Plan, evaluation: Evaluation, surcharge: Floats | None = None
 ) -> list[Shortage]:
-    """`surcharge` is what lot-sizing added to the cost of a fill, by product and week."""
-    finder = RemedyFinder(problem, plan, evaluation, surcharge)
-    jars = np.stack([evaluation.stock.lost_sales, evaluation.stock.shortfall], axis=2)
-    return [
-        shortage
-        for product in np.flatnonzero(jars.any(axis=(1, 2))).tolist()
-        for shortage in _of_product(problem, finder, product, jars[product])
-    ]
+    """`surcharge` is what lot-sizing added to the cost of a fill, by product and week.
+
+    The products with the dearest shortages come first, and have first claim on any free hours.
+    Otherwise a poor plan's few free hours would hide that there are too few for all.
+    """
+    stock, room = evaluation.stock, Room(problem, plan, evaluation)
+    finder = RemedyFinder(problem, plan.fills, stock, room, surcharge)
+    jars = np.stack([stock.lost_sales, stock.shortfall], axis=2)
+    prices = np.column_stack([problem.per_product(f"{of}_cost") for of in ("stockout", "buffer")])
+    by_cost = np.argsort(-(jars.sum(axis=1) * prices).sum(axis=1), kind="stable")
+    shortages: list[Shortage] = []
+    for product in by_cost[jars[by_cost].any(axis=(1, 2))].tolist():
+        found = list(_of_product(problem, finder, product, jars[product]))
+        for shortage in found:
+            if shortage.reason == "not_optimal" and (remedy := shortage.remedy):
+                room.claim(remedy.site, remedy.week, hours_left=-remedy.hours_missing)
+        shortages += found
+    return shortages
 
 
 def _of_product(

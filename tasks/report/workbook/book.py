@@ -1,7 +1,7 @@
 """A workbook in which text stays text, and whose sheets are set up for printing."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +26,7 @@ _STYLES: dict[str, dict[str, object]] = {
     "heading": {"bold": True, "bg_color": "#1c2733", "font_color": "white"},
     "bold": {"bold": True},
     "left": {"align": "left"},
+    "indented": {"indent": 1},
     "right": {"align": "right"},
     "ruled": {"bottom": 1, "bottom_color": "#b5bec8"},
     "box": {"border": 1},
@@ -105,10 +106,12 @@ class Sheet:
         else:
             self.page.write_string(row, column, value, look)
 
-    def headings(self, row: int, texts: Iterable[str], frozen_columns: int) -> None:
+    def headings(
+        self, row: int, texts: Iterable[str], frozen_columns: int, right: Container[int] = ()
+    ) -> None:
         """They stay in view, and are printed on every page."""
         for column, text in enumerate(texts):
-            self.write(row, column, text, "heading")
+            self.write(row, column, text, "heading right" if column in right else "heading")
         self.page.freeze_panes(row + 1, frozen_columns)
         self.page.repeat_rows(0, row)
 

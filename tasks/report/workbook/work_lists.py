@@ -8,14 +8,15 @@ from tasks.report.workbook.book import Book, Cell, Column, Sheet
 from tasks.store.database import Row
 
 _COLUMNS = (
-    Column("No.", 5, "whole left"),
+    Column("No.", 5, "left"),
     Column("Product", 13),
     Column("Name", 40, "prose"),
     Column("Allergens", 22, "prose"),
     Column("Jars", 9, "whole"),
+    Column("Set-up, h", 10, "amount"),
     Column("From hour", 10, "amount"),
     Column("To hour", 9, "amount"),
-    Column("Note", 26, "prose"),
+    Column("Note", 26, "prose indented"),
     Column("Done", 7, "box"),
 )
 
@@ -28,7 +29,7 @@ def write(book: Book, plan: PublishedPlan) -> None:
         sheet = book.sheet(f"Work {site['site']}", (column.width for column in _COLUMNS))
         sheet.page.hide_gridlines(2)
         sheet.write(0, 0, site["site"], "title")
-        sheet.headings(1, (column.key for column in _COLUMNS), frozen_columns=0)
+        sheet.headings(1, [column.key for column in _COLUMNS], frozen_columns=0, right=range(4, 8))
         row, starts = 2, []
         for at, week in enumerate(plan.weeks):
             if jobs := lines[site["site"], week["week"]]:
@@ -52,16 +53,15 @@ def _about_week(week: Row, site: Row, at: int) -> str:
 def _write_jobs(sheet: Sheet, row: int, jobs: list[Row]) -> int:
     """Returns the first free row."""
     for job in jobs:
-        start = job["start_hour"]
-        if job["is_deep_clean"] or job["changeover_hours"]:
-            what, look = ("DEEP CLEAN", "shaded bold") if job["is_deep_clean"] else ("Set up", "")
-            hours = start - job["changeover_hours"], start
-            _write_line(sheet, row, (None, None, what, None, None, *hours, None), look)
-            row += 1
+        start, set_up = job["start_hour"], job["changeover_hours"]
+        if job["is_deep_clean"]:
+            clean = None, None, "DEEP CLEAN", None, None, set_up, start - set_up, start, None
+            _write_line(sheet, row, clean, "shaded bold")
+            row, set_up = row + 1, None
         allergens = job["allergens"].replace("|", ", ")
-        what_to_fill = job["position"], job["sku"], job["name"], allergens, job["quantity"]
+        what = job["position"], job["sku"], job["name"], allergens, job["quantity"]
         note = job["lacks"] and f"Short of {job['lacks']}"
-        _write_line(sheet, row, (*what_to_fill, start, job["end_hour"], note), "bold")
+        _write_line(sheet, row, (*what, set_up, start, job["end_hour"], note), "")
         row += 1
     return row
 

@@ -50,6 +50,16 @@ def test_a_fill_that_comes_a_week_late_for_no_reason_is_the_methods_fault():
     assert shortage.reason == "cheaper"
 
 
+def test_free_hours_that_would_save_only_one_of_two_products_go_to_the_dearer():
+    cheap, dear = (oats(forecast=(4,), stockout_cost=cost).products[0] for cost in (5, 9))
+    problem = replace(hours(6.0), products=(cheap, dear), weeks=1)
+    found = explained(problem, Plan(np.zeros((2, 1), dtype=int), (((),),)))
+    assert {one.product: (one.reason, one.remedy.hours_missing) for one in found} == {
+        1: ("not_optimal", -2),
+        0: ("not_enough_hours", 2),
+    }
+
+
 # In 497, a job that left its site would lengthen the changeover of the job after it.
 @pytest.mark.parametrize("seed", [*range(40), 497])
 def test_the_best_plan_has_a_reason_for_every_shortage_and_none_blames_the_method(seed):

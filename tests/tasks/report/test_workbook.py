@@ -67,14 +67,13 @@ def test_a_work_list_has_a_page_a_week_in_running_order_with_its_cleans(book):
         "2027-W02",
         "2027-W03",
     ]
-    assert [(row[0], row[5], row[6]) for row in rows[-4:]] == [
-        (None, 0, 0.25),
-        (1, 0.25, 1.25),
-        (None, 1.25, 2.75),
-        (2, 2.75, 3.75),
+    assert [(row[0], *row[5:8]) for row in rows[-3:]] == [
+        (1, 0.25, 0.25, 1.25),
+        (None, 1.5, 1.25, 2.75),
+        (2, None, 2.75, 3.75),
     ]
     assert rows[-2][2] == "DEEP CLEAN"
-    assert (1, "0870", "=1+1", "gluten", 200, 0.25, 2.25, "Short of <u>Lid</u>", None) in rows
+    assert (1, "0870", "=1+1", "gluten", 200, 0.25, 0.25, 2.25, "Short of <u>Lid</u>", None) in rows
 
 
 def test_sheet_names_stay_apart_when_excel_would_refuse_or_confuse_them(tmp_path):
