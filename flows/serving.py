@@ -1,5 +1,6 @@
 """The weekly deployment and the process that runs it, in one."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,16 @@ from prefect.types.entrypoint import EntrypointType
 from tzlocal import get_localzone_name
 
 from flows.weekly import weekly_plan
+from tasks.cut_off import resume_deployment
 from tasks.errors import InputRejected
 from tasks.planning_week import this_week
 from tasks.prefect_server import prefect_server
 from tasks.settings.load import load_settings
+from tasks.store.folder import OutputFolder
 
 
 def serve_weekly(
-    input_path: Path, out_dir: Path, cron: str, overrides: dict[str, Any], port: int
+    input_path: Path, out_dir: Path, name: str, cron: str, overrides: dict[str, Any], port: int
 ) -> None:
     # Read now, so that a slip shows at once and not on Monday morning.
     zone = load_settings(input_path, overrides, this_week).timezone or get_localzone_name() or "UTC"
@@ -26,15 +29,18 @@ def serve_weekly(
         raise InputRejected(
             f'--cron {cron!r} is no schedule. "0 5 * * 1" is Mondays at 5.'
         ) from None
+    if not re.fullmatch(r"\w[\w .-]*", name):
+        raise InputRejected(f"--name {name!r} is no name for a deployment. Use letters and digits.")
     with prefect_server(port=port) as url:
         deployment: Any = weekly_plan.to_deployment(
-            "weekly",
+            name,
             schedule=schedule,
             parameters={"input_path": input_path, "out_dir": out_dir, "settings": overrides},
             concurrency_limit=1,
             tags=["fillplan"],
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
+        resume_deployment(deployment.apply(), OutputFolder(out_dir))
         print(
             f"Planning at {cron!r} in {zone}. Prefect is at {url.removesuffix('/api')}", flush=True
         )

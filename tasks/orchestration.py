@@ -2,6 +2,7 @@
 
 import datetime as dt
 import functools
+import inspect
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
@@ -13,7 +14,9 @@ from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.logging.handlers import APILogHandler
 from prefect.runtime import flow_run
+from prefect.utilities.annotations import opaque, quote
 
+from tasks.cut_off import close_flow_runs
 from tasks.errors import InputRejected
 from tasks.failures import cause_of, is_foreseen
 from tasks.planning_week import week_at
@@ -31,19 +34,29 @@ def under_prefect() -> bool:
     return FlowRunContext.get() is not None
 
 
-def step(run_name: str) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
-    """Make a function a Prefect task. `run_name` may hold its arguments: `{run.first_week}`."""
+def step(
+    run_name: str, after: str | None = None
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Make a function a Prefect task. `run_name` may hold its arguments: `{run.first_week}`.
+
+    Prefect draws an arrow for each argument that a task gave. With `after`, it does so for that
+    argument alone, and a chain looks like one.
+    """
 
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         # Files change between runs, so a cached result would be stale.
-        as_task = task(task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False)(
-            function
-        )
+        as_task: Callable[..., Result] = task(
+            task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False
+        )(function)
 
         @functools.wraps(function)
         def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-            chosen: Callable[..., Result] = as_task if under_prefect() else function
-            return chosen(*args, **kwargs)
+            if not under_prefect():
+                return function(*args, **kwargs)
+            given = inspect.signature(function).bind(*args, **kwargs).arguments
+            if after:
+                given = {name: quote(given[name]) for name in given} | {after: opaque(given[after])}
+            return as_task(**given)
 
         return call
 
@@ -69,6 +82,7 @@ def weekly_run(
             if context and context.flow_run:
                 context.flow_run.name = f"{title} {run.first_week}"
                 context.client.update_flow_run(context.flow_run.id, name=context.flow_run.name)
+                close_flow_runs(run.folder, context.flow_run.id)
             yield run
 
 
@@ -115,6 +129,7 @@ def logging_to_prefect() -> Iterator[None]:
     # These stay, since Prefect logs an error once more after the flow has ended.
     for name in ("prefect.flow_runs", "prefect.task_runs"):
         logging.getLogger(name).addFilter(_in_plain_words)
+    logging.getLogger("prefect.task_runs").addFilter(_is_news)
     logger, handler = logging.getLogger("tasks"), APILogHandler()
     logger.setLevel(logger.level or logging.INFO)
     logger.addHandler(handler)
@@ -130,3 +145,8 @@ def _in_plain_words(record: logging.LogRecord) -> bool:
     if error and is_foreseen(error):
         record.msg, record.args, record.exc_info = cause_of(error), None, None
     return True
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """With a task for each week, these lines would be most of the log."""
+    return not record.getMessage().startswith("Finished in state Completed")

@@ -15,6 +15,12 @@ def serve(
         typer.Option("--cron", metavar="CRON", help="When to plan, in the business's time zone."),
     ] = "0 5 * * 1",
     assignments: Assignments = None,
+    name: Annotated[
+        str,
+        typer.Option(
+            "--name", metavar="NAME", help="The deployment's, to tell several on one server apart."
+        ),
+    ] = "weekly",
     port: Annotated[
         int,
         typer.Option(
@@ -30,4 +36,4 @@ def serve(
     from flows.serving import serve_weekly
 
     input_path, out_dir = input_path.expanduser().absolute(), out_dir.expanduser().absolute()
-    serve_weekly(input_path, out_dir, cron, overrides_from(assignments), port)
+    serve_weekly(input_path, out_dir, name, cron, overrides_from(assignments), port)
