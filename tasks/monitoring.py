@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
+from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.events import emit_event
 
@@ -27,10 +28,10 @@ _FAILED_CHECKS = """
     from staging.validation_results where not success order by severity <> 'critical', table_name
 """
 _WEEKLY_KPIS = """
-    select week as "Week", phase as "Phase", jars_filled as "Jars", jobs as "Fills",
-        out_of_stock_skus as "Products out", lost_sales as "Jars lost",
-        inventory_value::hugeint as "Inventory value", hours_used as "Hours used",
-        hours_available as "Available", deep_cleans as "Deep cleans"
+    select week || if(phase = 'frozen', ' frozen', '') as "Week", jars_filled as "Jars",
+        jobs as "Fills", out_of_stock_skus as "Products out", lost_sales as "Jars lost",
+        inventory_value::hugeint as "Stock value",
+        printf('%.0f of %.0f', hours_used, hours_available) as "Hours", deep_cleans as "Cleans"
     from kpi_weekly order by week
 """
 _EXCEPTIONS_BY_KIND = """
@@ -67,13 +68,17 @@ def show_checks(work_db: Path) -> None:
 
 def show_plan(work_db: Path, summary: Summary, settings: Settings) -> None:
     if under_prefect():
+        # Prefect's own logger, since the command line prints these figures itself.
+        lines = (f"{name}: {fact}" for name, fact in headlines(summary).items())
+        get_run_logger().info("%s", "\n".join(lines))
         with _at_no_risk_to_the_run(), duckdb.connect(work_db) as db:
             figures = _table(["Figure", "Value"], list(headlines(summary).items()))
             about = f"KPIs of the plan from {summary.first_week}."
-            _artifact("kpis", about, figures, _query_table(db, _WEEKLY_KPIS))
+            _artifact("kpis", about, figures, _titled("By week", _query_table(db, _WEEKLY_KPIS)))
             by_kind = _query_table(db, _EXCEPTIONS_BY_KIND) or "There are none."
             about = f"Exceptions in the plan from {summary.first_week}, worst first."
-            _artifact("exceptions", about, by_kind, _query_table(db, _WORST_EXCEPTIONS))
+            worst = _titled("One by one", _query_table(db, _WORST_EXCEPTIONS))
+            _artifact("exceptions", about, by_kind, worst)
     _check_thresholds(summary, settings)
 
 
@@ -137,6 +142,10 @@ def _at_no_risk_to_the_run() -> Iterator[None]:
 def _artifact(name: str, about: str, *parts: str) -> None:
     markdown = "\n\n".join(filter(None, parts)) or about
     create_markdown_artifact(markdown, key=f"fillplan-{name}", description=about)
+
+
+def _titled(title: str, table: str) -> str:
+    return table and f"### {title}\n\n{table}"
 
 
 def _query_table(db: duckdb.DuckDBPyConnection, query: str) -> str:

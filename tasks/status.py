@@ -12,6 +12,9 @@ from tasks.store.folder import OutputFolder
 from tasks.store.latest import holds_plan
 from tasks.summary import Summary, summarise
 
+# A comparison made since must not hide that the weekly run failed.
+_OF_A_PLAN = ("published", "rejected", "failed", "running")
+
 
 @dataclass(frozen=True)
 class Status:
@@ -39,7 +42,7 @@ def list_runs(folder: OutputFolder) -> list[Row]:
 
 def status_of(folder: OutputFolder, moment: dt.datetime) -> Status:
     """The plan is stale if it starts before the week of `moment`, in its own time zone."""
-    last_run = next(iter(list_runs(folder)), None)
+    last_run = next((run for run in list_runs(folder) if run["status"] in _OF_A_PLAN), None)
     with database.reading(folder) as db:
         current = history.current_plan(db)
         if current is None:

@@ -67,7 +67,7 @@ def size_lots(run: Run) -> LotSizingResult:
     return lots
 
 
-@step("Schedule")
+@step("Schedule", after="lots")
 def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
     """Decide the site and the running order of each week's fills."""
     run.journal.step("scheduling")
@@ -77,7 +77,7 @@ def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
     return scheduled
 
 
-@step("Purchase")
+@step("Purchase", after="scheduled")
 def purchase(run: Run, scheduled: SchedulingResult) -> Run:
     """Decide when to order the components that the fills need, and how many."""
     run.journal.step("planning purchases")
@@ -86,7 +86,7 @@ def purchase(run: Run, scheduled: SchedulingResult) -> Run:
     return run
 
 
-@step("Publish")
+@step("Publish", after="run")
 def publish(run: Run, lots: LotSizingResult, scheduled: SchedulingResult) -> Summary:
     """Replay the plan, refuse it if it breaks a rule, and publish it with its KPIs."""
     run.journal.step("publishing")

@@ -13,8 +13,12 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from tasks.journal import Journal
+from tasks.store.folder import OutputFolder
 from tests.support.commands import invoke, wait_until
 from tests.support.documents import examples
 from tests.support.prefect_server import Api, call, free_port, started
@@ -59,34 +63,35 @@ def test_a_run_with_no_server_is_quiet_and_loses_no_record(grocer, tmp_path, hom
     [flow_run_id] = column(tmp_path / "out", "select flow_run_id from runs")
     with closing(sqlite3.connect(f"{home['PREFECT_HOME']}/prefect.db")) as db:
         sql = "select name, state_name from task_run where flow_run_id = ?"
-        assert dict(db.execute(sql, [flow_run_id])) == dict.fromkeys(STEPS, "Completed")
+        states = dict(db.execute(sql, [flow_run_id]))
+    filled = column(tmp_path / "out", "select distinct 'Schedule ' || week from schedule")
+    assert states == dict.fromkeys([*STEPS, *filled], "Completed")
 
 
-def test_serve_plans_the_week_that_was_due(tmp_path, home):
+def test_serve_plans_the_week_that_was_due_even_after_a_power_cut(tmp_path, home):
     grocer = write_small_grocer(tmp_path / "input", "2024-W50")
     port, out, log = free_port(), tmp_path / "out", tmp_path / "serve.log"
     api = Api(port)
-    options = (
-        "--out",
-        "out",
-        f"--port={port}",
-        "--set",
-        "timezone=Asia/Tokyo",
-        "--cron",
-        "0 5 29 2 *",
-    )
-    with started("fillplan", "serve", grocer, *options, env=home, log=log) as serving:
-        name = "deployments/name/weekly-plan/weekly"
+    options = f"--out=out --port={port} --name=north --set timezone=Asia/Tokyo".split()
+    serve = "fillplan", "serve", grocer, *options, "--cron", "0 5 29 2 *"
+
+    with started(*serve, env=home, log=log) as serving:
+        name = "deployments/name/weekly-plan/north"
         deployment = wait_until(lambda: serving.poll() is not None or api.find(name))
         assert serving.poll() is None, log.read_text()
         assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Tokyo"
+        wait_until(lambda: "Planning at" in log.read_text())
+        flow_run_id = api.run_deployment(deployment, LONG_OVERDUE)
+        wait_until(lambda: "plans from" in log.read_text())
+    wait_until(lambda: api.find("health") is None)
 
-        flow_run = api.ended(api.run_deployment(deployment, LONG_OVERDUE))
-
+    with started(*serve, env=home, log=log) as serving:
+        wait_until(lambda: "Finished in state" in log.read_text() or serving.poll() is not None)
+        flow_run = api.ended(flow_run_id)
         serving.send_signal(signal.SIGTERM)
         assert serving.wait(60) == 0, log.read_text()
     assert flow_run["state_type"] == "COMPLETED", log.read_text()
-    assert outcomes(out) == [("published", "2024-W50")]
+    assert outcomes(out) == [("failed", "2024-W50"), ("published", "2024-W50")]
     assert "Traceback" not in log.read_text()
     assert api.find("health") is None
 
@@ -101,7 +106,8 @@ def test_a_server_that_does_not_answer_is_named(grocer, tmp_path):
 
 class TestWithAServerAndAWorker:
     @pytest.fixture(scope="class")
-    def site(self, tmp_path_factory, home, chat):
+    @classmethod
+    def site(cls, tmp_path_factory, home, chat):
         """The steps of docs/operations.md, up to one overdue run."""
         folder, port = tmp_path_factory.mktemp("deployed"), free_port()
         api, grocer, out = (
@@ -133,6 +139,8 @@ class TestWithAServerAndAWorker:
             yield SimpleNamespace(
                 api=api, deployment=deployment, out=out, run=api.ended(flow_run_id)
             )
+            for worker in (APILogWorker, EventsWorker):  # while their server is still there
+                worker.drain_all(timeout=30)
 
     def test_the_deployment_is_weekly_and_one_at_a_time(self, site):
         [schedule] = (entry["schedule"] for entry in site.deployment["schedules"])
@@ -145,20 +153,28 @@ class TestWithAServerAndAWorker:
         assert column(site.out, "select flow_run_id from runs") == [site.run["id"]]
 
     def test_the_steps_are_a_chain_of_named_tasks(self, site):
-        wait_until(lambda: len(site.api.of_flow_run("task_runs", site.run["id"])) == len(STEPS))
-        tasks = sorted(
-            site.api.of_flow_run("task_runs", site.run["id"]), key=lambda t: t["start_time"]
-        )
-        assert {task["name"] for task in tasks} == STEPS
+        def steps():
+            found = site.api.of_flow_run("task_runs", site.run["id"])
+            return [task for task in found if task["name"] in STEPS]
+
+        wait_until(lambda: len(steps()) == len(STEPS))
+        tasks = sorted(steps(), key=lambda task: task["start_time"])
         for earlier, later in itertools.pairwise(tasks):
-            assert earlier["id"] in json.dumps(later["task_inputs"])
+            upstream = [source["id"] for given in later["task_inputs"].values() for source in given]
+            assert upstream == [earlier["id"]]
 
     def test_the_log_shows_the_solver_at_work(self, site):
         assert re.search(r"\d s  .*bound [\d,]+", site.api.log_of(site.run["id"]))
 
+    def test_the_log_ends_with_the_plan_and_has_no_line_for_each_task(self, site):
+        wait_until(lambda: "Finished in state" in site.api.log_of(site.run["id"]))
+        log = site.api.log_of(site.run["id"])
+        assert "\nOut of stock: 1 of the products" in log
+        assert log.count("Finished in state") == 1
+
     def test_artifacts_show_the_plan_with_names_as_text(self, site):
         found = {a["key"]: a["data"] for a in site.api.of_flow_run("artifacts", site.run["id"])}
-        assert "| 2025-W01 | planned |" in found["fillplan-kpis"]
+        assert "| 2024-W51 frozen |" in found["fillplan-kpis"]
         assert "frozen weeks are empty" in found["fillplan-validation"]
         assert (
             "nuts &#60;b&#62;Nuts&#60;/b&#62; &#124; 'n' &#91;bolts" in found["fillplan-exceptions"]
@@ -183,3 +199,15 @@ class TestWithAServerAndAWorker:
         wait_until(lambda: site.api.log_of(flow_run_id).count("Finished in state Failed") == 2)
         assert "inventory.csv" in site.api.log_of(flow_run_id)
         assert "Traceback" not in site.api.log_of(flow_run_id)
+
+    def test_the_next_run_tells_prefect_of_one_that_was_killed(self, site, grocer, tmp_path):
+        flow_id = site.run["flow_id"]
+        killed = site.api.post("flow_runs/", flow_id=flow_id, state={"type": "RUNNING"})["id"]
+        Journal.begin(OutputFolder(tmp_path / "out"), killed)
+        (grocer / "inventory.csv").unlink()
+
+        with temporary_settings({PREFECT_API_URL: site.api.url}):
+            invoke("run", grocer, "--out", tmp_path / "out", "--week", "2026-W52")
+
+        state = site.api.get(f"flow_runs/{killed}")["state"]
+        assert (state["type"], state["message"][:21]) == ("CRASHED", "Killed while starting")
