@@ -4,6 +4,7 @@ import tempfile
 
 import pytest
 
+from tasks.processes import collect_rarely
 from tasks.solver_process import solver_process
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import plan, write_small_grocer
@@ -12,6 +13,7 @@ from tests.support.small_grocer import plan, write_small_grocer
 for name in [name for name in os.environ if name.startswith("PREFECT_") or name == "FILLPLAN_OUT"]:
     del os.environ[name]
 PREFECT_HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="prefect-home-")
+collect_rarely()
 
 
 def pytest_unconfigure():
@@ -30,6 +32,13 @@ def grocer(tmp_path, solver):
     """A small input folder, with a forecast from 2026-W50 on."""
     with remembered_checks():
         yield write_small_grocer(tmp_path / "input")
+
+
+@pytest.fixture
+def any_plan(grocer):
+    """For tests of what happens around the solve: the grocer takes the first plan that is found."""
+    with (grocer / "fillplan.toml").open("a") as settings:
+        settings.write("target_gap = 1\n")
 
 
 @pytest.fixture(scope="session")

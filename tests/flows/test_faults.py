@@ -12,12 +12,14 @@ from functools import partial
 import pytest
 
 import fillplan
-from models import scheduling
 from models.evaluate import InvalidPlanError
 from models.plan import Plan
+from tasks.solving import solve_schedule
 from tasks.store import latest
 from tests.support.commands import Command, abort_in_glpk, invoke, signal_at
 from tests.support.small_grocer import column, fingerprint, outcomes, plan, query, weeks_shown
+
+pytestmark = pytest.mark.usefixtures("any_plan")
 
 OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 
@@ -82,17 +84,13 @@ def test_a_solver_that_aborts_is_a_failed_run(grocer, out, monkeypatch):
     assert outcomes(out) == [("published", OLD), ("failed", NEW), ("published", NEW)]
 
 
-def test_an_invalid_plan_is_not_published(grocer, out, solver, monkeypatch):
-    solve = solver.solve
-
-    def losing_jobs(function, *data, **options):
-        result = solve(function, *data, **options)
-        if function is not scheduling.solve:
-            return result
+def test_an_invalid_plan_is_not_published(grocer, out, monkeypatch):
+    def losing_jobs(run, lots):
+        result = solve_schedule(run, lots)
         no_jobs = (((), ()),) * len(result.plan.lines)
         return dataclasses.replace(result, plan=Plan(result.plan.fills, no_jobs))
 
-    monkeypatch.setattr(solver, "solve", losing_jobs)
+    monkeypatch.setattr("tasks.steps.solve_schedule", losing_jobs)
     with pytest.raises(InvalidPlanError):
         plan(grocer, out, NEW)
 

@@ -12,14 +12,16 @@ import pytest
 from tests.support.commands import Command, invoke, signal_at, size_lots_for_ever, wait_until
 from tests.support.small_grocer import column, outcomes, plan, weeks_shown
 
+pytestmark = pytest.mark.usefixtures("any_plan")
+
 OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 
 BEFORE_THE_SWAP = {
     "reading the input": "tasks.inputs.extract",
     "checking the input": "tasks.rolling.carry_frozen_weeks",
-    "sizing lots": "tasks.progress.describe",
-    "scheduling": "tasks.settings.Settings.scheduling_options",
-    "publishing": "tasks.store.files.sync_tree",
+    "sizing lots": "tasks.steps.solve_lots",
+    "scheduling": "tasks.steps.solve_schedule",
+    "publishing": "tasks.store.history.add_plan",
 }
 
 
@@ -56,20 +58,22 @@ def test_a_signal_at_any_stage_before_the_swap_leaves_the_old_plan(grocer, out, 
 
 
 @pytest.mark.parametrize(
-    ("function", "number", "shown"),
+    ("function", "number", "shown", "status"),
     [
-        ("tasks.store.files.replace_folder", signal.SIGKILL, (OLD, OLD)),
-        ("tasks.store.files.replace_database", signal.SIGKILL, (OLD, NEW)),
-        ("tasks.journal.Journal.discard", signal.SIGKILL, (NEW, NEW)),
-        ("tasks.store.files.replace_database", signal.SIGTERM, (NEW, NEW)),
+        ("tasks.store.files.sync_tree", signal.SIGKILL, (OLD, OLD), "failed"),
+        ("tasks.store.files.replace_folder", signal.SIGKILL, (OLD, OLD), "published"),
+        ("tasks.store.files.replace_database", signal.SIGKILL, (OLD, NEW), "published"),
+        ("tasks.journal.Journal.discard", signal.SIGKILL, (NEW, NEW), "published"),
+        ("tasks.store.files.replace_database", signal.SIGTERM, (NEW, NEW), "published"),
     ],
 )
-def test_a_signal_during_the_swap_tears_nothing(grocer, out, function, number, shown):
+def test_a_signal_during_the_swap_tears_nothing(grocer, out, function, number, shown, status):
     run_until_signalled(grocer, out, function, number)
 
     assert weeks_shown(out) == shown
-    assert ("fillplan republish" in invoke("status", "--out", out).output) == (OLD in shown)
-    assert_next_run_succeeds(grocer, out, "published")
+    is_behind = OLD in shown and status == "published"
+    assert ("fillplan republish" in invoke("status", "--out", out).output) == is_behind
+    assert_next_run_succeeds(grocer, out, status)
 
 
 def is_running(pid):

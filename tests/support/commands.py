@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 
 from fillplan import cli
 from models.limits import Progress
+from tests.support.remembered_checks import outcomes, remembered_checks
 
 PATIENCE_SECONDS = 240
 
@@ -32,7 +33,7 @@ class Command:
 
     def __init__(self, *arguments, prepare=None):
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115
-        arguments = [list(map(str, arguments)), self._log.name, prepare]
+        arguments = [list(map(str, arguments)), self._log.name, prepare, outcomes]
         self._process = _forks.Process(target=_main, args=arguments)
 
     def __enter__(self):
@@ -57,8 +58,10 @@ class Command:
         assert text in self.output
 
 
-def _main(arguments, log, prepare):
+def _main(arguments, log, prepare, checked):
     os.setsid()
+    outcomes.update(checked)
+    remembered_checks().start()
     descriptor = os.open(log, os.O_WRONLY | os.O_APPEND)
     for stream in (1, 2):
         os.dup2(descriptor, stream)

@@ -8,14 +8,14 @@ from unittest import mock
 from tasks.inputs.checks.suites import Suites
 
 _failed_rows = Suites.failed_rows
-_outcomes = {}
+outcomes = {}
 
 
 def _remembering(suites, checks, rows):
     keys = [repr((check.expectation, rows[check.expectation.column].to_list())) for check in checks]
-    if new := {key: check for key, check in zip(keys, checks, strict=True) if key not in _outcomes}:
-        _outcomes.update(zip(new, _failed_rows(suites, list(new.values()), rows), strict=True))
-    return [_outcomes[key] for key in keys]
+    if new := {key: check for key, check in zip(keys, checks, strict=True) if key not in outcomes}:
+        outcomes.update(zip(new, _failed_rows(suites, list(new.values()), rows), strict=True))
+    return [outcomes[key] for key in keys]
 
 
 def remembered_checks():

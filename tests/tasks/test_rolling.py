@@ -2,6 +2,8 @@ import pytest
 
 from tests.support.small_grocer import column, outcomes, plan, query, weeks_shown
 
+pytestmark = pytest.mark.usefixtures("any_plan")
+
 
 def jobs(out, run_id, weeks):
     sql = "select week, sku, quantity, site from schedule where run_id = ? and week in ?"

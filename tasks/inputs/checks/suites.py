@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Sequence
+from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,22 +21,26 @@ class Suites:
     """A Great Expectations context that lives in memory."""
 
     def __init__(self, data_docs: Path | None) -> None:
-        # Late, because it takes seconds.
-        import great_expectations as gx
-        from great_expectations.data_context.types import base
+        self._gx: Any = import_module("great_expectations")  # late, because it takes seconds
+        self._data_docs = data_docs
 
+    @cached_property
+    def _context(self) -> Any:
+        base = self._gx.data_context.types.base
         config = base.DataContextConfig(
             store_backend_defaults=base.InMemoryStoreBackendDefaults(),
             progress_bars=base.ProgressBarsConfig(globally=False),
         )
-        self._gx: Any = gx
-        self._context = gx.get_context(project_config=config, mode="ephemeral")
+        return self._gx.get_context(project_config=config, mode="ephemeral")
+
+    @cached_property
+    def _batches(self) -> Any:
         asset = self._context.data_sources.add_pandas("fillplan").add_dataframe_asset("input")
-        self._batches = asset.add_batch_definition_whole_dataframe("rows")
-        self._data_docs = data_docs
+        return asset.add_batch_definition_whole_dataframe("rows")
 
     def failed_rows(self, checks: Sequence[Check], rows: pl.DataFrame) -> list[list[int]]:
         """Run checks as one suite. For each, the positions of the rows that fail it."""
+        batches = self._batches  # first, since a suite belongs to the newest context
         suite = self._gx.ExpectationSuite(
             checks[0].suite, expectations=list(map(self._expectation, checks))
         )
@@ -45,12 +51,12 @@ class Suites:
         }
         if self._data_docs:  # Only a stored definition leaves results for the pages.
             definition = self._gx.ValidationDefinition(
-                name=suite.name, data=self._batches, suite=self._context.suites.add(suite)
+                name=suite.name, data=batches, suite=self._context.suites.add(suite)
             )
             definition = self._context.validation_definitions.add(definition)
             outcome = definition.run(batch_parameters={"dataframe": frame}, **run)
         else:
-            outcome = self._batches.get_batch({"dataframe": frame}).validate(suite, **run)
+            outcome = batches.get_batch({"dataframe": frame}).validate(suite, **run)
         results = {_check_name(result): result for result in outcome.results}
         return [_failed_positions(results[check.name]) for check in checks]
 
