@@ -1,5 +1,6 @@
 """The command line. Exit status: 0 done, 2 input or settings rejected, 1 anything else."""
 
+import gc
 import signal
 import sys
 from typing import Annotated, Any
@@ -89,4 +90,7 @@ def _terminate(*_: object) -> None:
 def main() -> None:
     collect_rarely()
     signal.signal(signal.SIGTERM, _terminate)
-    app(prog_name="fillplan")
+    try:
+        app(prog_name="fillplan")
+    finally:
+        gc.freeze()  # Python's last search for garbage would take seconds, even after Ctrl-C.
