@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from models.arrays import Floats, Ints
+from models.limits import Clock
 from models.solvers.backend import Search, Solution, SolverError
 
 _ModelStatus = highspy.HighsModelStatus
@@ -77,12 +78,16 @@ class Highs:
                     event.data_out.objective_function_value, _finite(event.data_out.mip_dual_bound)
                 )
             )
+        # HiGHS first completes the last solution it holds, and then starts its clock anew.
+        clock = Clock(time_limit)
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
         try:
             found = self._run()
             bound = _finite(self._highs.getInfo().mip_dual_bound)
             nodes = max(0, self._highs.getInfo().mip_node_count)
         finally:
             self._highs.cbMipImprovingSolution.clear()
+            self._highs.cbMipInterrupt.clear()
             self._set_kinds(integers, highspy.HighsVarType.kContinuous)
         if found.objective is None:
             return replace(found, bound=bound if found.status == "unknown" else None, nodes=nodes)

@@ -75,7 +75,7 @@ class Model:
         self._work_at_root, self._work_a_node = _WORK_A_ROW[solver]
         self._relax()
         self._needs_cuts = bool(scope.is_open.any())
-        self._bound = -np.inf
+        self._bound = 0.0 if scope.surcharge is None else -np.inf  # on the avoidable cost
 
     def solve(self, clock: Clock, search: Search, start: Evaluation | None = None) -> Outcome:
         """Branch and bound. `start` is a plan within the scope, whose cost prunes the search."""
