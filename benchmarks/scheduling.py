@@ -69,7 +69,7 @@ def load(folder: Path) -> Problem:
 
 
 def size_lots(problem: Problem, kept: Path | None) -> Plan:
-    """The lot-sizing plan's fills, on lines that have had no more than one quick packing."""
+    """The plan from which every method starts, CP-SAT included."""
     if kept and kept.exists():
         return pickle.loads(kept.read_bytes())
     plan = lot_sizing.solve(problem, Limits()).plan

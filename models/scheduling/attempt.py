@@ -17,7 +17,7 @@ from models.scheduling.structure import PROOF_TOLERANCE, Structure
 from models.scheduling.week import Week, score
 
 _EVENING_MOVES_PER_JOB = 1000
-_RUN_NODES = 1000
+_RUN_NODES = 2000
 
 
 class Attempt:
@@ -38,8 +38,15 @@ class Attempt:
         self.improvements: Counter[str] = Counter()
 
     @property
+    def to_beat(self) -> float:
+        """The best schedule's objective, or more than any that fits if there is none yet."""
+        if self.score.overfull:
+            return float(self.week.hours.sum()) + 10 * PROOF_TOLERANCE
+        return self.score.objective
+
+    @property
     def is_proven(self) -> bool:
-        return self.score.objective <= self.bound + PROOF_TOLERANCE
+        return self.to_beat <= self.bound + PROOF_TOLERANCE
 
     def is_within(self, gap: float) -> bool:
         """Whether the search may stop. The bound says nothing on whether overtime is avoidable."""
@@ -54,41 +61,42 @@ class Attempt:
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound, self.structure.round_up(bound))
 
-    def prove_by_assignment(self) -> None:
+    def prove_by_assignment(self, priced: bool = True) -> None:
         """The quick bounds. Prices on hours can only help where sites differ."""
         if self.is_proven or self.clock.expired:
             return
         structure, week = self.structure, self.week
         self.prove(assignment_bound(structure) / (week.sites if week.makespan else 1))
-        if structure.kind.any() and not self.is_proven:
+        if priced and structure.kind.any() and not self.is_proven:
             bound, self.hour_weights = priced_hours_bound(
-                structure, self.score.overtime, self.score.objective, self.limits.solver, self.clock
+                structure, self.score.overtime, self.to_beat, self.limits.solver, self.clock
             )
             self.prove(bound)
 
-    def prove_by_runs(self) -> Bools | None:
+    def prove_by_runs(self, whole_jobs: int = 0, effort: float = 1.0) -> Bools | None:
         """The bound that counts deep cleans. Returns the sites it would allow each job, if any."""
         if self.is_proven or self.clock.expired or self.week.makespan:
             return None
-        score, step = self.score, self.structure.step
-        cutoff = self.week.hours.sum() + 1 if score.overfull else score.total_hours - 0.99 * step
-        nodes = int(_RUN_NODES * self.options.effort) + 1
+        # A better schedule is a whole step better, and none just above that proves this one.
+        cutoff = self.to_beat - (0 if self.score.overfull else 0.9 * self.structure.step)
+        overtime, nodes = self.score.overtime, _RUN_NODES * effort
         runs = bound_by_runs(
-            self.structure, score.overtime, cutoff, nodes, self.limits.solver, self.clock
+            self.structure, overtime, cutoff, whole_jobs, nodes, self.limits.solver, self.clock
         )
         self.prove(runs.bound)
         return runs.allowed
 
     def search_within(self, allowed: Bools, moves_per_job: float) -> None:
-        """Anneal with each job kept to some sites, and then go on from there freely."""
+        """Anneal from scratch, with each job kept to its `allowed` sites if it has any."""
         fill_hours = np.where(allowed, self.week.fill_hours, np.inf)
         fill_hours = np.where(np.isinf(fill_hours).all(axis=0), self.week.fill_hours, fill_hours)
         week, goal = self.week._replace(fill_hours=fill_hours), self.bound + PROOF_TOLERANCE
-        lines = improve(week, (), self.dice, moves_per_job * week.jobs, goal, self.clock)
-        self.offer(lines)
+        self.offer(improve(week, (), self.dice, moves_per_job * week.jobs, goal, self.clock))
 
     def search(self, moves_per_job: float, start: Lines | None = None) -> None:
         """Anneal until the bound is met, from the best schedule or from part of another."""
+        if self.is_within(0):
+            return
         moves, goal = moves_per_job * self.week.jobs, self.bound + PROOF_TOLERANCE
         self.offer(improve(self.week, start or self.lines, self.dice, moves, goal, self.clock))
 

@@ -22,7 +22,8 @@ from models.scheduling.search import completed
 from models.scheduling.structure import PROOF_TOLERANCE
 from models.scheduling.week import OVERTIME_WEIGHT
 
-Q = dict(M=2, smooth=0.7, quick=2000, exact=300_000)
+_SMOOTHING = 0.7  # the weight of the best duals so far in those that are priced first
+_QUICK_STEPS, _EXACT_STEPS = 2000, 300_000
 _LEAST_GAIN = 1e-7  # hours by which a new column must undercut its prizes
 _MOST_MILP_JOBS = 60  # beyond this, building the model alone could overrun the time limit
 _PRICINGS = 4000
@@ -40,17 +41,14 @@ class Generator:
 
     def __init__(self, attempt: Attempt, pricers: Sequence[Pricer], pricings: float) -> None:
         self.attempt = attempt
-        self.master = Master(attempt.structure, Q["M"] * self.cutoff + 1, attempt.limits.solver)
+        self.master = Master(attempt.structure, 2 * self.cutoff + 1, attempt.limits.solver)
         self._pricers = pricers
         self._pricings_left = pricings  # the work limit, in pricing problems of 40 jobs
 
     @property
     def cutoff(self) -> float:
-        """The cost of the best schedule, or more than any that fits if there is none yet."""
-        score = self.attempt.score
-        if score.overfull:
-            return float(self.attempt.week.hours.sum()) + 10 * PROOF_TOLERANCE
-        return score.total_hours + OVERTIME_WEIGHT * score.overtime
+        """What the best schedule costs in the master."""
+        return self.attempt.to_beat + OVERTIME_WEIGHT * self.attempt.score.overtime
 
     @property
     def is_spent(self) -> bool:
@@ -105,7 +103,7 @@ class Generator:
         """Cheap pricers first, each near the best duals so far before the master's own."""
         near = Duals(
             *(
-                Q["smooth"] * old + (1 - Q["smooth"]) * new
+                _SMOOTHING * old + (1 - _SMOOTHING) * new
                 for old, new in zip(centre, duals, strict=True)
             )
         )
@@ -157,7 +155,9 @@ def exact_pricers(attempt: Attempt) -> list[Pricer]:
     if attempt.options.pricing == "milp" and attempt.week.jobs <= _MOST_MILP_JOBS:
         solver, clock = attempt.limits.solver, attempt.clock
         return [price_greedily, partial(price_by_milp, solver_name=solver, clock=clock)]
-    return [partial(price_by_dynamic_programme, steps=steps) for steps in (Q["quick"], Q["exact"])]
+    return [
+        partial(price_by_dynamic_programme, steps=steps) for steps in (_QUICK_STEPS, _EXACT_STEPS)
+    ]
 
 
 def column_generation(attempt: Attempt) -> Iterator[None]:

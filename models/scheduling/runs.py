@@ -1,8 +1,8 @@
 """A bound that counts runs: stretches of a line that need only the shortest changeovers.
 
 Under the allergen rules a run lies between two deep cleans, and its allergen sets form a chain,
-each within the next. A small integer programme gives each kind of site some chains, and lets all
-but the longest jobs flow over the sites whose chains hold them.
+each within the next. A small integer programme gives each kind of site some chains, and lets the
+jobs flow over the sites whose chains hold them.
 """
 
 from typing import NamedTuple
@@ -18,8 +18,7 @@ from models.scheduling.structure import PROOF_TOLERANCE, Structure, first_alike
 from models.solvers import Search, Solver
 
 _MOST_STATES, _MOST_CHAINS, _MOST_SHARES = 80, 80, 2500
-_LONG_JOB = 0.3  # of an average site's hours
-_MOST_LONG_JOBS = 12
+_USUAL_COLUMNS = 300  # a model with more gets fewer nodes
 
 
 class Runs(NamedTuple):
@@ -36,20 +35,25 @@ def bound_by_runs(
     structure: Structure,
     overtime: float,
     cutoff: float,
-    nodes: int,
+    whole_jobs: int,
+    nodes: float,
     solver_name: SolverName,
     clock: Clock,
 ) -> Runs:
-    """Look only for choices up to `cutoff`, which is the bound if there are none."""
+    """Look only for choices up to `cutoff`, which is the bound if there are none.
+
+    The `whole_jobs` longest jobs may not be split between kinds of site.
+    """
     chains = _chains(structure)
     if chains is None:
         return Runs(-np.inf)
-    relaxation = _Relaxation(structure, chains, overtime)
+    relaxation = _Relaxation(structure, chains, overtime, whole_jobs)
     if relaxation.hours.size > _MOST_SHARES:
         return Runs(-np.inf)
     model = relaxation.model(cutoff)
     solver = Solver(model, solver_name)
-    solution = solver.solve(clock.remaining, Search(relative_gap=1e-4, node_limit=nodes))
+    node_limit = 1 + int(nodes * min(1, _USUAL_COLUMNS / solver.column_count))
+    solution = solver.solve(clock.remaining, Search(relative_gap=1e-4, node_limit=node_limit))
     if solution.status == "infeasible":
         return Runs(cutoff)
     bound = -np.inf if solution.bound is None else solution.bound - PROOF_TOLERANCE / 2
@@ -66,12 +70,15 @@ def bound_by_runs(
 
 def _chains(structure: Structure) -> _Chains | None:
     """Sets of jobs such that every run is within one. None if the changeovers have no such form."""
-    first_jobs, state = np.unique(structure.like_job, return_inverse=True)
-    extra = structure.extra_changeover[first_jobs]
-    is_dear = extra > HOURS_TOLERANCE
+    extra = structure.extra_changeover
+    is_dear = (extra > HOURS_TOLERANCE) & ~np.eye(len(extra), dtype=np.bool_)
+    first_jobs, state = np.unique(first_alike(is_dear), return_inverse=True)
     if len(first_jobs) > _MOST_STATES or not is_dear.any():
         return None
-    leads_to = ~is_dear @ (state[:, None] == np.arange(len(first_jobs)))
+    restart = float(extra[is_dear].min())
+    if restart < np.median(extra[is_dear]) / 3:  # a table of all lengths, where runs say little
+        return None
+    leads_to = ~is_dear[first_jobs] @ (state[:, None] == np.arange(len(first_jobs)))
     reaches = shortest_path(leads_to, unweighted=True) < np.inf
     alike = reaches & reaches.T
     below = reaches & ~alike
@@ -86,13 +93,15 @@ def _chains(structure: Structure) -> _Chains | None:
             chains.append(alike[chain].any(axis=0))
         if len(chains) > _MOST_CHAINS:
             return None
-    return _Chains(np.array(chains).T[state], float(extra[is_dear].min()))
+    return _Chains(np.array(chains).T[state], restart)
 
 
 class _Relaxation:
     """Like sites pool their hours. Jobs that differ only in size are merged into one lot."""
 
-    def __init__(self, structure: Structure, chains: _Chains, overtime: float) -> None:
+    def __init__(
+        self, structure: Structure, chains: _Chains, overtime: float, whole_jobs: int
+    ) -> None:
         week = structure.week
         kinds, self.sites = np.unique(structure.kind, return_counts=True)
         self.room = week.hours[kinds] + overtime + HOURS_TOLERANCE  # on one site of each kind
@@ -100,11 +109,11 @@ class _Relaxation:
 
         least = structure.least_hours[kinds]
         shortest = least.min(axis=0)
-        is_long = shortest > _LONG_JOB * week.hours.mean()
-        is_long[np.argsort(-shortest, kind="stable")[_MOST_LONG_JOBS:]] = False
         # A share of a lot stands for any of its jobs only if their hours are in proportion.
         proportions = np.round(least / shortest, 12)
-        own = np.where(is_long & (len(kinds) > 1), np.arange(week.jobs), -1)
+        own = np.full(week.jobs, -1)
+        whole = np.argsort(-shortest, kind="stable")[:whole_jobs]
+        own[whole] = whole
         lot = first_alike(np.column_stack([chains.holds, own, proportions.T]))
         lots = np.unique(lot)
         self.is_whole, self.holds = own[lots] >= 0, chains.holds[lots]
@@ -124,8 +133,10 @@ class _Relaxation:
             [(kind, lot) for kind, lot in np.argwhere(self.hours < np.inf).tolist()],
             within=lambda _, kind, lot: pyo.Binary if self.is_whole[lot] else pyo.UnitInterval,
         )
-        model.filled = pyo.Constraint(lots, rule=lambda m, lot: pyo.quicksum(m.share[:, lot]) == 1)
         model.rules = pyo.ConstraintList()
+        for lot in lots:
+            shares = (model.share[kind, lot] for kind in kinds if self.hours[kind, lot] < np.inf)
+            model.rules.add(pyo.quicksum(shares) == 1)
         total = pyo.quicksum(self._add_kind(model, kind) for kind in kinds)
         model.rules.add(total <= cutoff)
         model.total = pyo.Objective(expr=total)
@@ -150,7 +161,7 @@ class _Relaxation:
             confined = usable & (self.holds <= chains).all(axis=1)
             if hours[confined].sum() > room:
                 model.rules.add(hours_of(confined) <= room * runs_of(chains))
-        model.rules.add(pyo.quicksum(model.runs[kind, :]) <= sites + model.restarts[kind])
+        model.rules.add(runs_of(self.holds.any(axis=0)) <= sites + model.restarts[kind])
         load = hours_of(usable) + self.restart * model.restarts[kind]
         model.rules.add(load <= sites * room)
         return load

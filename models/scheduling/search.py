@@ -12,7 +12,8 @@ from models.scheduling.kernels.draft import Draft, Weights, draft_of, new_scratc
 from models.scheduling.kernels.moves import complete
 from models.scheduling.week import Week
 
-P = dict(hot=0.5, cold=0.03, w0=2.0, wmin=0.2, wmax=30.0, peak=2.0, tgt=0.99, ehot=0.3, ecold=1e-4)
+_HOT, _COLD = 0.5, 0.03  # the first and last temperature, in hours of a typical move
+_FIRST_PENALTY, _PROHIBITIVE = 2.0, 1e3  # for an overfull hour
 STRICT = Weights(overfull=1e6, overtime=1e3, above_target=0.0, target=math.inf, unevenness=0.0)
 _TIE_BREAK = 1e-4  # so small a weight on even loads buys them with no hours
 _MOVES_BETWEEN_CLOCK_READINGS = 20_480
@@ -28,20 +29,18 @@ def improve(
     overtime_share: float = 0.5,
 ) -> Lines:
     """Anneal until the objective reaches `goal`. Jobs that `start` lacks are placed first."""
-    hours = _typical_move_hours(week)
     moves = max(1, int(moves))
-    decay = (P["cold"] / P["hot"]) ** (1 / moves)
     cooling = Cooling(
-        moves,
-        P["hot"] * hours,
-        decay,
-        goal,
-        overtime_share,
-        0.0,
-        P["wmin"],
-        P["wmax"],
-        P["peak"],
-        P["tgt"],
+        moves=moves,
+        temperature=_HOT * _typical_move_hours(week),
+        decay=(_COLD / _HOT) ** (1 / moves),
+        goal=goal,
+        overtime_share=overtime_share,
+        unevenness=0.0,
+        least_penalty=0.2,
+        most_penalty=100.0 if week.makespan else 30.0,
+        peak_weight=3.0,
+        peak_share=0.99,
     )
     return _cool(week, completed(week, start), dice, cooling, clock)
 
@@ -49,12 +48,18 @@ def improve(
 def even_out(week: Week, start: Lines, dice: Dice, moves: float, clock: Clock) -> Lines:
     """Anneal among the schedules that take no more hours than `start`, for even loads."""
     draft = completed(week, start)
-    weight = unevenness_weight(week)
-    job_hours = draft.load.sum() / week.jobs
-    moves = max(1, int(moves))
-    hot = P["ehot"] * _TIE_BREAK * job_hours * week.sites / week.jobs
+    job_hours, moves = draft.load.sum() / week.jobs, max(1, int(moves))
     cooling = Cooling(
-        moves, hot, P["ecold"] ** (1 / moves), -math.inf, 1.0, weight, 1e3, 1e3, 1e3, 1.0
+        moves=moves,
+        temperature=0.3 * _TIE_BREAK * job_hours * week.sites / week.jobs,
+        decay=1e-4 ** (1 / moves),
+        goal=-math.inf,
+        overtime_share=1.0,
+        unevenness=unevenness_weight(week),
+        least_penalty=_PROHIBITIVE,
+        most_penalty=_PROHIBITIVE,
+        peak_weight=_PROHIBITIVE,
+        peak_share=1.0,
     )
     return _cool(week, draft, dice, cooling, clock)
 
@@ -77,7 +82,7 @@ def completed(week: Week, start: Lines) -> Draft:
 
 def _cool(week: Week, best: Draft, dice: Dice, cooling: Cooling, clock: Clock | None) -> Lines:
     draft, scratch = best.copy(), new_scratch(week)
-    penalty = max(P["w0"], cooling.least_penalty)
+    penalty = max(_FIRST_PENALTY, cooling.least_penalty)
     seconds = math.inf if clock is None else clock.remaining
     for done in range(0, cooling.moves, _MOVES_BETWEEN_CLOCK_READINGS):
         # A search that falls behind in the second half of its time cools faster, to end cold.

@@ -94,7 +94,7 @@ class Structure:
         return changeovers
 
     @cached_property
-    def like_job(self) -> Ints:
+    def _like_job(self) -> Ints:
         """By job: the first job that leaves a site in the same state."""
         return first_alike(self._changeovers[:, :-1].swapaxes(0, 1))
 
@@ -108,14 +108,14 @@ class Structure:
         extra = self._changeovers - self._within_family[:, None, :]
         members = defaultdict(list)
         for job in np.argsort(extra.sum(axis=(0, 1)), kind="stable"):
-            members[self.like_job[job]].append(job)
+            members[self._like_job[job]].append(job)
         families = [np.array(jobs) for jobs in members.values() if len(jobs) > 1]
         return [jobs for jobs in families if (np.diff(extra[:, :, jobs]) >= -_ROUNDING).all()]
 
     @cached_property
     def _least_detour(self) -> Floats:
         """By table and job: the least that its two changeovers exceed the one they replace."""
-        changeovers, states = self._changeovers, [*np.unique(self.like_job), self.week.clean]
+        changeovers, states = self._changeovers, [*np.unique(self._like_job), self.week.clean]
         least = changeovers.min(axis=1)  # for the last job of a line
         if len(states) * changeovers.size > _MOST_DETOURS_COMPARED:
             return np.full_like(least, -np.inf)

@@ -5,8 +5,9 @@ import pytest
 from scipy.optimize import linprog
 
 from models.limits import Clock, Limits
+from models.plan import Plan
 from models.problem import ChangeoverKey
-from models.scheduling import solve
+from models.scheduling import SchedulingOptions, solve
 from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
 from models.scheduling.runs import bound_by_runs
 from models.scheduling.structure import Structure
@@ -19,8 +20,8 @@ def structure_of(problem):
     return Structure(week_of(problem, 0, problem.demand[:, 0]))
 
 
-def runs_bound(structure, overtime=0, cutoff=1000):
-    return bound_by_runs(structure, overtime, cutoff, 10_000, "glpk", Clock(60)).bound
+def runs_bound(structure, overtime=0, cutoff=1000, whole_jobs=0):
+    return bound_by_runs(structure, overtime, cutoff, whole_jobs, 10_000, "glpk", Clock(60)).bound
 
 
 @pytest.mark.parametrize("objective", ["total_hours", "makespan"])
@@ -49,6 +50,40 @@ def test_the_runs_count_a_deep_clean_that_the_hours_force():
     structure = structure_of(by_hand([(6, "g"), (6, "g"), (1, "n")], hours=[10, 10]))
     assert assignment_bound(structure) == pytest.approx(13.75)
     assert runs_bound(structure) == pytest.approx(15)
+
+
+@pytest.mark.parametrize("whole_jobs", [0, 5])
+def test_the_runs_often_beat_the_assignment_and_never_the_optimum(whole_jobs):
+    gains = 0
+    for seed in range(60):
+        structure = structure_of(one_week(seed, jobs=9, sites=3, tables=False)[0])
+        best = score(structure.week, best_schedule(structure.week))
+        bound = runs_bound(structure, best.overtime, whole_jobs=whole_jobs)
+        assert bound <= best.total_hours + 1e-7, seed
+        gains += assignment_bound(structure) + 0.01 < bound > best.total_hours - 0.01
+    assert gains >= 5
+
+
+def test_the_runs_keep_products_apart_that_all_differ():
+    # Four allergens on two sites take two deep cleans: 4 x 1.25 hours and 2 x 1.25 more.
+    jobs = [(1, letter) for letter in "gnms"]
+    problem = by_hand(jobs, hours=[40, 40], allergen_rule="any_difference")
+    assert runs_bound(structure_of(problem)) == pytest.approx(7.5)
+
+
+def test_the_runs_let_a_fast_site_pick_the_job_that_gains_most():
+    # The long job fills the fast site's 4.25 hours, and the short ones take 1.25 each.
+    jobs = [(8, "g"), (1, "g"), (1, "g"), (1, "")]
+    structure = structure_of(by_hand(jobs, hours=[4.25, 40], speeds=[2, 1]))
+    assert runs_bound(structure) == pytest.approx(8)
+
+
+def test_the_makespan_bound_knows_that_a_small_site_stops_early():
+    # The small site holds two jobs of an hour, so the others share the other 28.
+    problem = by_hand([(0.75, "")] * 30, hours=[2, 40, 40], schedule_objective="makespan")
+    plan = Plan(problem.demand, (((), tuple(range(30)), ()),))
+    result = solve(problem, plan, Limits(threads=1), options=SchedulingOptions(effort=0.001))
+    assert result.bounds == result.objectives == pytest.approx([14])
 
 
 def test_priced_hours_keep_the_fast_site_from_taking_everything():

@@ -57,6 +57,7 @@ def test_any_time_limit_leaves_a_valid_plan_and_true_bounds(method, seconds):
     evaluate(problem, result.plan).require_valid()
     assert (np.array(result.bounds) <= np.minimum(best.objectives, result.objectives) + 1e-6).all()
     assert result.bounds[0] > 0
+    assert all(bound is None or bound >= 0 for bound in result.lp_bounds)
 
 
 def test_a_failing_solver_costs_the_proof_but_not_the_plan(monkeypatch, caplog):
