@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.commands import invoke
 from tests.support.small_grocer import column, plan, query
 
 
@@ -67,6 +68,13 @@ def test_orders_are_net_of_receipts_and_of_returns_from_what_is_really_sold(two_
         (30, 0, 10, 60, 100, 0),  # half of the 20 that were sold, not of the 40 that were wanted
         (0, 0, 20, 30, 50, 0),
     ]
+
+
+def test_a_replay_orders_the_same_from_the_inputs_that_the_run_kept(two_plans, tmp_path):
+    [run_id] = column(two_plans, "select run_id from latest_runs")
+    assert invoke("replay", run_id, "--out", two_plans, "--to", tmp_path).exit_code == 0
+    sql = "select * exclude (run_id) from latest_purchase_plan"
+    assert query(tmp_path, sql) == query(two_plans, sql) != []
 
 
 def test_three_needs_of_twenty_lids_make_one_order_and_all_three_can_be_at_risk(grocer, tmp_path):
