@@ -12,14 +12,13 @@ _DECOMPOSITION_SHARE = 0.7
 
 
 def solve(problem: Problem, limits: Limits, options: LotSizingOptions) -> LotSizingResult:
-    # The exact steps know no surcharge, and would undo what it bought.
-    if options.fill_surcharge is not None or not fix_and_optimise.is_tractable(problem):
+    if not fix_and_optimise.is_tractable(problem):
         return decomposition.solve(problem, limits, options)
     first = replace(limits, time_limit=_DECOMPOSITION_SHARE * limits.time_limit)
     start = decomposition.solve(problem, first, options)
     if start.status == "target_gap":
         return start
     rest = replace(limits, time_limit=max(0.0, limits.time_limit - start.seconds))
-    improved = fix_and_optimise.improve(problem, start, rest)
+    improved = fix_and_optimise.improve(problem, start, rest, options.fill_surcharge)
     was_cut_short = start.status == "time_limit" and improved.status == "work_limit"
     return replace(improved, status="time_limit") if was_cut_short else improved

@@ -31,7 +31,8 @@ def in_campaigns(
         changeovers = access.changeovers[:, week].copy()
         access.changeovers[:, week] = np.inf
         without, values_without = pricer.best(access, prices, fillers)
-        worth = np.bincount(set_of[fillers], values_without - values[fillers], len(problem.conflicts))
+        worth = np.zeros(len(problem.conflicts))
+        np.add.at(worth, set_of[fillers], values_without - values[fillers])
         worth[set_of[problem.firm_quantity[:, week] > 0]] = np.inf
         sites = int((problem.hours[:, week] > 0).sum())
         is_open = _open_sets(problem, worth, hour_price[week] * clean_hours, sites)[set_of]

@@ -18,7 +18,7 @@ def solve(problem: Problem, limits: Limits, options: LotSizingOptions) -> LotSiz
     surcharge = options.fill_surcharge
     best = Incumbent(problem, limits, surcharge=surcharge)
     root = Root(problem, limits, surcharge)
-    best.raise_bound(root.bound, "bound")
+    best.raise_bound(root.bound, "each product alone")
     packed = pack_weeks(problem, root.alone.fills, effort=0.1, threads=limits.threads)
     best.offer(cut_overtime(problem, root.pricer, packed), "first plan")
     bound = None

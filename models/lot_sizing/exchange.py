@@ -14,8 +14,7 @@ from models.lot_sizing.root import Root
 _FEWEST_STAGES, _MOST_STAGES = 3, 8
 _CHAINS_PER_PRODUCT, _MOST_CHAINS, _DRAWS_PER_CHAIN = 10, 4000, 12
 _SEARCHES = 2  # whatever the number of cores, so that it does not change the plan
-_HOTTEST, _COLDEST, _STUCK = 1.5, 0.2, 4  # in small regrets
-_SURPRISE=40; _RAISE=3
+_HOTTEST, _COLDEST, _STUCK, _SURPRISE = 1.5, 0.2, 4, 40  # in small regrets
 _ROWS_PER_BLOCK = 16  # the compiled loops are quickest on whole blocks
 
 
@@ -56,7 +55,7 @@ class Exchanger:
         """If mending the last choice cost far more than expected, break its rows less readily."""
         expected = (self._excess * (self._over_price + self._spare_price)).sum()
         if cost > 2 * expected + _SURPRISE * self._alternatives.small_regret:
-            raised = _RAISE * np.maximum(self._least_over_price, self._spare_price)
+            raised = 3 * np.maximum(self._least_over_price, self._spare_price)
             self._least_over_price = np.where(self._excess > 0, raised, self._least_over_price)
 
     def _exchange(self, chosen: Proposals, allowed: Floats) -> tuple[Proposals, Floats]:

@@ -25,6 +25,6 @@ def reserved_hours(root: Root, plan: Plan, row_prices: Floats, affordable: float
                     longer[week, pool] += job.changeover_hours * capacity.speed[site]
                     longer[week, pool] -= capacity.access.changeovers[job.product, week, pool]
     price = np.maximum(1e-9, root.limits.prices(row_prices).hours)
-    spare = speeds / speeds.sum() * np.minimum(problem.deep_clean_hours, 0.5 * affordable / price)
+    spare = speeds / speeds.sum() * np.minimum(problem.deep_clean_hours, affordable / price)
     spare = np.maximum(_LEAST_SPARE_HOURS * speeds, spare)
     return np.clip(longer + spare, 0, capacity.hours)

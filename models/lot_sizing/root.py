@@ -66,7 +66,7 @@ class Root:
                 finally:
                     self.bound = max(self.bound, relaxation.bound)
                     self.row_prices = relaxation.box.centre
-                    best.raise_bound(self.bound if reports else None, "bound")
+                    best.raise_bound(self.bound if reports else None, "column generation")
                 if relaxation.rounds < rounds + _ROUNDS_PER_REPORT:
                     break
         return relaxation

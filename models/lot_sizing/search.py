@@ -8,29 +8,28 @@ from models.lot_sizing.alternatives import Alternatives
 from models.lot_sizing.campaigns import in_campaigns
 from models.lot_sizing.dive import dive
 from models.lot_sizing.exchange import Exchanger
-from models.lot_sizing.fitting import pack_weeks
+from models.lot_sizing.fitting import pack_weeks, places
 from models.lot_sizing.incumbent import Incumbent
 from models.lot_sizing.proposals import Proposals
 from models.lot_sizing.relaxation import Relaxation
 from models.lot_sizing.reserve import reserved_hours
 from models.lot_sizing.root import TOLERANCE, Root
 from models.lot_sizing.rounding import rounded
-from models.lot_sizing.settling import settle
+from models.lot_sizing.settling import settle, use_spare_hours
 from models.lot_sizing.shared_limits import SharedLimits
 
-# All as shares of the avoidable cost.
+# These are shares of the avoidable cost.
 _DEAR_CLEANS = 1e-4  # hours are dear if one deep clean a week costs this much
 _REGRETS = 0.0025  # what all products together may lose against the prices in a good plan
 _DIVE_LOSS = 0.004
 
-_MOST_EXCHANGES, _PATIENCE = 10, 3
-_PRODUCT_WEEKS_TO_RETRY = 10_000  # smaller cases get several attempts, for about the same work
-_MOST_ATTEMPTS = 3
-_FEW_PRODUCTS = 150; HEAT=0
-LOG=lambda *a: None
+_FEW_PRODUCTS = 150  # too few for small lots to make up for the rounding of large ones
+_MOST_ATTEMPTS, _MOST_EXCHANGES, _PATIENCE, _PROGRESS = 3, 8, 2, 0.04
+_MOST_ROUNDS = 40
 
+LOG=lambda *a: None
 class Search:
-    """Offers its plans to `best`. Its relaxation is held inside the limits, so it proves nothing."""
+    """Offers plans to `best`. Its relaxations stay inside the limits, so they prove nothing."""
 
     def __init__(self, root: Root, relaxation: Relaxation, best: Incumbent) -> None:
         assert best.plan is not None
@@ -42,79 +41,87 @@ class Search:
         weekly_cleans = root.limits.prices(root.row_prices).hours.max(axis=1).sum()
         weekly_cleans *= root.problem.deep_clean_hours
         self._hours_are_dear = weekly_cleans > _DEAR_CLEANS * root.avoidable
+        self._is_small = len(root.everyone) < _FEW_PRODUCTS
 
     def run(self) -> None:
-        best, problem = self._best, self._root.problem
-        attempts = min(_MOST_ATTEMPTS, _PRODUCT_WEEKS_TO_RETRY // problem.demand.size)
-        # Unless deep cleans rule it out, the target is worth a second attempt at any size.
-        for attempt in range(max(attempts, 1 if self._hours_are_dear else 2)):
-            if best.is_good_enough or (attempt and (best.clock.expired or best.is_cut_short)):
-                return
+        best = self._best
+        for attempt in range(_MOST_ATTEMPTS):
+            if best.is_good_enough or (attempt and not self._is_worth_another(attempt)):
+                break
+            dives = not self._root.is_grouped and (self._hours_are_dear or self._is_small)
             with best.share_of_time(0.7) as clock:
-                self._choose(attempt, clock)
+                self._relax(attempt, clock)
+                if dives:
+                    loss = _DIVE_LOSS * self._root.avoidable
+                    loss = max(loss, self._relaxation.cost - self._root.bound)
+                    dive(self._relaxation, loss, self._dice, clock, self._reserve_hours)
             chosen = rounded(self._relaxation)
-            if self._dives(attempt) or best.is_cut_short:
+            if dives or best.is_cut_short:
                 chosen = self._settle(chosen, "dive")
-            self._exchange(chosen)
+            with best.share_of_time(1.0) as clock:
+                self._exchange(chosen, clock)
+        if self._hours_are_dear:
+            self._use_spare_hours()
 
-    def _dives(self, attempt: int) -> bool:
-        """Rounding is enough where many small lots can make up for each other."""
-        is_small = len(self._root.everyone) < _FEW_PRODUCTS
-        return not self._root.is_grouped and (self._hours_are_dear or is_small or attempt > 1)
+    def _is_worth_another(self, attempt: int) -> bool:
+        best = self._best
+        if best.clock.expired or best.is_cut_short:
+            return False
+        # With no target, the user has asked for the best that can be had.
+        is_near = not best.limits.target_gap or (best.gap or 0.0) < 1.5 * best.limits.target_gap
+        return is_near or (self._is_small and attempt < 2)
 
-    def _choose(self, attempt: int, clock: Clock) -> None:
-        """Leave the relaxation at a mix that is worth rounding."""
+    def _relax(self, attempt: int, clock: Clock) -> None:
+        """Leave the relaxation at a mix whose changeovers are allowed for."""
         root = self._root
         if self._best.is_cut_short:
-            self._relaxation.optimise(clock, TOLERANCE * root.avoidable, 40)
-        if self._hours_are_dear or attempt:
+            self._relaxation.optimise(clock, 10 * TOLERANCE * root.avoidable, _MOST_ROUNDS)
+        elif self._hours_are_dear or attempt:
             capacity, prices = root.limits.capacity, root.limits.prices(self.row_prices)
-            if self._hours_are_dear and attempt % 2 == 0:
+            if self._hours_are_dear and not (self._is_small and attempt % 2):
                 capacity = in_campaigns(root.problem, root.pricer, capacity, prices, clock)
             relaxation = root.relax(SharedLimits(root.problem, capacity))
-            relaxation.optimise(clock, 4 * TOLERANCE * root.avoidable, 40)
+            relaxation.optimise(clock, self._tolerance(), _MOST_ROUNDS)
             self._relaxation = relaxation
             LOG('campaigns', (relaxation.cost-root.bound)/root.avoidable*100, relaxation.rounds)
         self._reserve_hours(clock)
         self.row_prices = self._relaxation.mix.row_prices
-        if self._dives(attempt):
-            loss = max(_DIVE_LOSS * root.avoidable, self._relaxation.cost - root.bound)
-            dive(self._relaxation, loss, self._dice, clock, self._reserve_hours)
-            LOG('dived', (self._relaxation.cost-root.bound)/root.avoidable*100, self._relaxation.rounds)
+
+    def _tolerance(self) -> float:
+        return (10 if self._hours_are_dear else 2) * TOLERANCE * self._root.avoidable
 
     def _reserve_hours(self, clock: Clock) -> None:
         """Pack the present mix, and keep free the hours that its changeovers turn out to need."""
-        root, relaxation = self._root, self._relaxation
-        fills = rounded(relaxation).fills
+        root, fills = self._root, rounded(self._relaxation).fills
         self._plan = pack_weeks(root.problem, fills, self._plan.lines, None, 0.5, root.threads)
-        self._reserve = reserved_hours(root, self._plan, self.row_prices, self._small_regret)
-        relaxation.set_reserve(self._reserve)
-        relaxation.optimise(clock, 2 * TOLERANCE * root.avoidable, 40)
-        LOG('reserved', (relaxation.cost-root.bound)/root.avoidable*100, relaxation.rounds)
+        self._note_changeovers()
+        self._relaxation.set_reserve(self._reserve)
+        self._relaxation.optimise(clock, self._tolerance(), _MOST_ROUNDS)
+        LOG('reserved', (self._relaxation.cost-root.bound)/root.avoidable*100, self._relaxation.rounds)
 
-    def _exchange(self, chosen: Proposals) -> None:
-        root, best, relaxation = self._root, self._best, self._relaxation
-        if best.is_good_enough or best.clock.expired:
+    def _note_changeovers(self) -> None:
+        # Where hours are short, one too few costs far more to mend than one too many.
+        affordable = self._small_regret * (5 if self._hours_are_dear else 0.5)
+        self._reserve = reserved_hours(self._root, self._plan, self.row_prices, affordable)
+
+    def _exchange(self, chosen: Proposals, clock: Clock) -> None:
+        root, best, regret = self._root, self._best, self._small_regret
+        if best.is_good_enough:
             return
-        with best.share_of_time(1.0) as clock:
-            small=self._small_regret
-            if len(root.everyone) < _FEW_PRODUCTS: small=max(small,HEAT*(best.objective-root.bound)/len(root.everyone))
-            alternatives = Alternatives(
-                root, relaxation, self.row_prices, small, self._dice, clock
-            )
-            exchanger, idle = Exchanger(root, alternatives, self._dice), 0
-            # With no target to reach, the user has asked for the best that can be had.
-            effort = 1 if best.limits.target_gap else 3
-            for _ in range(effort * _MOST_EXCHANGES):
-                gap = best.gap or 0.0
-                chosen = exchanger.improve(chosen, self._reserve, clock)
-                LOG('exchanged', (chosen.costs.sum()-root.bound)/root.avoidable*100)
-                before = chosen.costs.sum()
-                chosen = self._settle(chosen, "exchanges")
-                exchanger.note_mending(self._cost(chosen) - before)
-                idle = 0 if (best.gap or 0.0) < 0.97 * gap else idle + 1
-                if best.is_good_enough or idle == effort * _PATIENCE:
-                    return
+        if self._is_small:
+            regret = max(regret, 0.5 * (best.objective - root.bound) / len(chosen))
+        alternatives = Alternatives(root, self._relaxation, self.row_prices, regret, self._dice, clock)
+        exchanger, least, idle = Exchanger(root, alternatives, self._dice), self._cost(chosen), 0
+        for _ in range(_MOST_EXCHANGES):
+            exchanged = exchanger.improve(chosen, self._reserve, clock)
+            LOG('exchanged', (exchanged.costs.sum()-root.bound)/root.avoidable*100)
+            chosen = self._settle(exchanged, "exchanges")
+            cost = self._cost(chosen)
+            exchanger.note_mending(cost - exchanged.costs.sum())
+            idle = 0 if least - cost > _PROGRESS * (cost - root.bound) else idle + 1
+            least = min(least, cost)
+            if best.is_good_enough or idle == _PATIENCE:
+                return
 
     def _cost(self, chosen: Proposals) -> float:
         limits = self._root.limits
@@ -126,10 +133,18 @@ class Search:
         self._plan = plan = settle(root, chosen.fills, self._plan, self._dice, self._best.clock)
         self._best.offer(plan, stage)
         from models.evaluate import evaluate; LOG('settled', (evaluate(root.problem,plan).cost.total-root.bound)/root.avoidable*100)
-        self._reserve = reserved_hours(root, plan, self.row_prices, self._small_regret)
-        pools = np.full(plan.fills.shape, -1)
-        for week, lines in enumerate(plan.lines):
-            for pool, line in zip(root.limits.capacity.pool_of, lines, strict=True):
-                pools[list(line), week] = pool
-        pools[root.problem.is_firm] = -1
+        self._note_changeovers()
+        sites = places(root.problem, plan)[0]
+        pools = np.where(sites >= 0, root.limits.capacity.pool_of[sites], -1)
         return root.pricer.proposals(root.everyone, plan.fills, pools)
+
+    def _use_spare_hours(self) -> None:
+        best = self._best
+        with best.share_of_time(1.0) as clock:
+            for _ in range(3):
+                assert best.plan is not None
+                if best.is_good_enough:
+                    return
+                if not best.offer(use_spare_hours(self._root, best.plan, self._dice, clock), "trim"):
+                    return
+                LOG('settled',best.gap*100)

@@ -29,11 +29,24 @@ def settle(root: Root, fills: Ints, start: Plan, dice: np.random.Generator, cloc
     plan = packed(fills, start)
     with suppress(OutOfTimeError):
         for is_pooled in _IS_POOLED_BY_TURN:
-            sites, spare = places(root.problem, plan)
-            is_free = ((spare[np.arange(len(spare)), sites] < 0) & (sites >= 0)).any(axis=1)
-            is_free[dice.permutation(root.everyone)[:_SAMPLED_PRODUCTS]] = True
-            sites[~is_free] = -1
-            plan = Plan(trim(root, plan.fills, sites, spare, is_pooled, clock), plan.lines)
+            plan = _trimmed(root, plan, is_pooled, dice, clock)
             if fits(plan) or fits(plan := packed(plan.fills, plan)):
                 return plan
     return cut_overtime(root.problem, root.pricer, plan)
+
+
+def use_spare_hours(root: Root, plan: Plan, dice: np.random.Generator, clock: Clock) -> Plan:
+    """Pack a valid plan tighter, and let its fills grow into the minutes that are left."""
+    clock.check()
+    packed = pack_weeks(root.problem, plan.fills, plan.lines, dice, 2.0, root.threads)
+    return cut_overtime(root.problem, root.pricer, _trimmed(root, packed, False, dice, clock))
+
+
+def _trimmed(
+    root: Root, plan: Plan, is_pooled: bool, dice: np.random.Generator, clock: Clock
+) -> Plan:
+    sites, spare = places(root.problem, plan)
+    is_free = ((spare[np.arange(len(spare)), sites] < 0) & (sites >= 0)).any(axis=1)
+    is_free[dice.permutation(root.everyone)[:_SAMPLED_PRODUCTS]] = True
+    sites[~is_free] = -1
+    return Plan(trim(root, plan.fills, sites, spare, is_pooled, clock), plan.lines)

@@ -27,13 +27,15 @@ def trim(
     jars = coo_array((np.ones(len(each)), (weeks, each)), shape=(problem.weeks, len(each)))
     where = weeks * len(problem.sites) + site, each
     hours = coo_array((1 / problem.rates[products, site], where), shape=(spare.size, len(each)))
+    unused = np.zeros(spare.size)
     if is_pooled:
         speed = root.limits.capacity.speed
         hours = kron(eye_array(problem.weeks), speed[None]) @ hours
-        spare = (speed * (spare - _SPARE_HOURS * (problem.hours.T > 0))).sum(axis=1)
+        spare = (speed * spare).sum(axis=1)
+        unused = _SPARE_HOURS * (speed * (problem.hours.T > 0)).sum(axis=1)
     use = vstack([csr_array(smoothing) @ jars, hours], format="csr")
     allowed = np.concatenate([-(smoothing * fills.sum(axis=0)).sum(axis=1), spare.ravel()])
-    return _Trimming(root, fills, sites, use, allowed).whole_lots(clock)
+    return _Trimming(root, fills, sites, use, allowed).whole_lots(unused, clock)
 
 
 class _Trimming:
@@ -64,11 +66,17 @@ class _Trimming:
         entries = coo_array((entries.data, where), shape=(solver.row_count, len(pieces.jars)))
         self._pieces = solver.add_columns(pieces.cost, entries, 0, pieces.jars)
 
-    def whole_lots(self, clock: Clock) -> Ints:
+    def whole_lots(self, unused_hours: Floats, clock: Clock) -> Ints:
         """Round and solve again: products with large multiples stay, broken limits get a margin."""
         least, best, solver = self._cost(self._fills), self._fills, self._solver
-        margin, is_coarse = np.zeros_like(self._allowed), self._multiple > self._multiple.min()
+        band_rows, finest = len(self._root.limits.smoothing), self._multiple.min()
+        margin = np.concatenate([np.zeros(band_rows), unused_hours])
+        # Room for the last rounding costs less while every product can still help to make it.
+        room = finest * (np.arange(len(margin)) < band_rows)
+        is_coarse = self._multiple > finest
         for rounding in range(_ROUNDINGS):
+            allowed = self._allowed - margin - room * is_coarse.any()
+            solver.set_row_bounds(self._limit_rows, -np.inf, allowed)
             values = solver.solve_relaxation(clock.remaining, dual=rounding > 0).values
             if values is None:
                 break
@@ -77,19 +85,19 @@ class _Trimming:
             if (cost := self._cost(fills)) < least:
                 least, best = cost, fills
             change = (fills - self._fills)[self._is_chosen]
+            if is_coarse.any():
+                was_rounded = self._products[np.abs(wanted - change) > 1e-6]
+                stays = is_coarse & np.isin(self._products, was_rounded)
+                if rounding >= _ROUNDINGS_TO_FIX_MULTIPLES or not stays.any():
+                    stays = is_coarse
+                solver.set_row_bounds(self._lot_rows[stays], change[stays], change[stays])
+                is_coarse = is_coarse & ~stays
+                continue
             over = np.maximum(0, self._use @ change - self._allowed)
             over[values[self._over] > margin + 1e-9] = 0  # not the fault of rounding
             if (over * self._price).sum() <= 1e-5 * self._root.avoidable:
                 break
-            stays = is_coarse.copy()
-            if rounding < _ROUNDINGS_TO_FIX_MULTIPLES:
-                stays &= np.isin(self._products, self._products[np.abs(wanted - change) > 1e-6])
-            if stays.any():
-                solver.set_row_bounds(self._lot_rows[stays], change[stays], change[stays])
-                is_coarse &= ~stays
-            else:
-                margin = np.where(over > 1e-9, 2 * (margin + over), margin)
-                solver.set_row_bounds(self._limit_rows, -np.inf, self._allowed - margin)
+            margin = np.where(over > 1e-9, 2 * (margin + over), margin)
         return best
 
     def _rounded(self, change: Floats) -> Ints:
