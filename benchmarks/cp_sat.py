@@ -72,7 +72,7 @@ def _load(
     for stop in job_at:
         skipped = model.new_bool_var("")
         model.add_hint(skipped, stop not in visited if stop >= 0 else not hint)
-        there = [on_site[job] for job in np.flatnonzero((stop_of == stop) | (stop < 0))]
+        there = [on_site[job] for job in np.flatnonzero((stop_of == stop) | (stop < 0)).tolist()]
         model.add_max_equality(1 - skipped, there)
         arcs.append((stop + 1, stop + 1, skipped))
     for before, after in permutations(job_at, 2):

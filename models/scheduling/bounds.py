@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.core as pyo
 from scipy.optimize import linear_sum_assignment
 
-from models.arrays import Floats
+from models.arrays import Floats, Ints
 from models.limits import Clock, SolverName
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
 from models.solvers import Solver
@@ -43,7 +43,7 @@ def assignment_loads(structure: Structure, weights: Floats) -> Floats:
     previous = linear_sum_assignment(costs.T)[1]
     sites = site_of[previous, jobs]
     changing = week.changeovers[week.table[sites], np.minimum(previous, week.clean), jobs]
-    return np.bincount(sites, changing + week.fill_hours[sites, jobs], week.sites)
+    return np.bincount(sites, changing + week.fill_hours[sites, jobs], week.sites).astype(float)
 
 
 def assignment_bound(structure: Structure) -> float:
@@ -85,9 +85,7 @@ def priced_hours_bound(
     return best, weights[structure.kind]
 
 
-def _mixing_model(
-    count: Floats, room: Floats, overtime: float, makespan: bool
-) -> pyo.ConcreteModel:
+def _mixing_model(count: Ints, room: Floats, overtime: float, makespan: bool) -> pyo.ConcreteModel:
     """A row for the load of each kind of site, and a last row in which the shares add up to 1."""
     model, kinds = pyo.ConcreteModel(), range(len(count))
     model.unused = pyo.Var(bounds=(0, 0))  # Pyomo drops a row without a variable

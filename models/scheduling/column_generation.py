@@ -114,14 +114,14 @@ class Generator:
     def _price(self, duals: Duals, pricer: Pricer) -> tuple[list[Column], float]:
         """Columns for every group of sites, and the Lagrangian bound, which any prizes give."""
         week, overtime = self.attempt.week, self.attempt.score.overtime
-        columns, bound = [], float(duals.jobs.sum())
+        columns: list[Column] = []
+        bound = float(duals.jobs.sum())
         for site in np.flatnonzero(self.master.group_size).tolist():
             saving = self.attempt.structure.least_saving[site]
             useless = (saving >= 0) & (duals.jobs <= saving + _LEAST_GAIN / week.jobs)
             wanted, least = self.master.allowed[site] & ~useless, 0.0
-            for chosen, beyond in [(wanted, 0.0), (wanted & week.is_firm, overtime)][
-                : 1 + bool(overtime)
-            ]:
+            in_overtime = [(wanted & week.is_firm, overtime)] if overtime else []
+            for chosen, beyond in [(wanted, 0.0), *in_overtime]:
                 if self.attempt.clock.expired:
                     return [], -np.inf
                 if chosen.any():

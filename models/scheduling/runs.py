@@ -161,7 +161,7 @@ class _Relaxation:
             confined = usable & (self.holds <= chains).all(axis=1)
             if hours[confined].sum() > room:
                 model.rules.add(hours_of(confined) <= room * runs_of(chains))
-        model.rules.add(runs_of(self.holds.any(axis=0)) <= sites + model.restarts[kind])
+        model.rules.add(runs_of(np.ones_like(self.holds[0])) <= sites + model.restarts[kind])
         load = hours_of(usable) + self.restart * model.restarts[kind]
         model.rules.add(load <= sites * room)
         return load

@@ -51,10 +51,8 @@ def cut_loops(attempt: Attempt, nodes: float) -> None:
             return
         attempt.prove(solution.bound - PROOF_TOLERANCE / 2)
         used = solution.values[columns] > 0.5
-        following, line = (
-            dict(zip(before[used].tolist(), after[used].tolist(), strict=True)),
-            [week.clean],
-        )
+        following = dict(zip(before[used].tolist(), after[used].tolist(), strict=True))
+        line = [week.clean]
         while line[-1] in following:
             line.append(following[line[-1]])
         if not add_cuts(solution.values):
@@ -88,13 +86,11 @@ def _loops(before: Ints, after: Ints, used: Floats, jobs: int) -> Iterator[Bools
     graph = csr_array((units[steps], (before[steps], after[steps])), shape=(jobs + 1, jobs + 1))
     seen = np.zeros(jobs + 1, dtype=np.bool_)
     for job in range(jobs):
-        if (
-            not seen[job]
-            and (flow := maximum_flow(graph, jobs, job)).flow_value < 0.99 * _FLOW_UNITS
-        ):
-            loop = np.zeros_like(seen)
-            loop[breadth_first_order((graph - flow.flow > 0).T, job, return_predecessors=False)] = (
-                True
-            )
+        if seen[job]:
+            continue
+        flow = maximum_flow(graph, jobs, job)
+        if flow.flow_value < 0.99 * _FLOW_UNITS:
+            beyond = breadth_first_order((graph - flow.flow > 0).T, job, return_predecessors=False)
+            loop = np.isin(np.arange(jobs + 1), beyond)
             seen |= loop
             yield loop

@@ -53,9 +53,9 @@ class Structure:
         next to each other. That takes a triangle inequality, which is checked and not assumed.
         """
         batch = np.arange(self.week.jobs)
-        moves_freely = (self._least_detour >= self._within_family - _ROUNDING).all(axis=0)
+        moves_freely = self._least_detour >= self._within_family - _ROUNDING
         for family in self._families:
-            if moves_freely[family].all():
+            if moves_freely[:, family].all():
                 batch[family] = family[0]
         return batch
 

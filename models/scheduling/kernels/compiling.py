@@ -38,7 +38,8 @@ def callee(function: Function) -> Function:
 
 
 def new_dice(*seeds: int) -> Dice:
-    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64)
+    sequence = np.random.SeedSequence([seed % 2**64 for seed in seeds])
+    return cast(Dice, sequence.generate_state(1, np.uint64))
 
 
 @callee
