@@ -32,12 +32,13 @@ def solve(problem: Problem, limits: Limits, options: LotSizingOptions) -> LotSiz
     steps = _Steps(best, whole)
     clock = Clock(_SHARE_FOR_STEPS * limits.time_limit)
     stride = options.window_weeks - options.overlap_weeks
-    firsts = range(0, max(1, problem.weeks - options.overlap_weeks), stride)
+    start = int(whole.is_open.any(axis=0).argmax())  # frozen weeks join the first window
+    firsts = range(start, max(start + 1, problem.weeks - options.overlap_weeks), stride)
     for done, first in enumerate(firsts):
-        window = range(first, min(first + options.window_weeks, problem.weeks))
+        window = range(first if done else 0, min(first + options.window_weeks, problem.weeks))
         # Early steps have the largest models, and what a step leaves goes to those after it.
         share = Clock(clock.remaining * 2 / (len(firsts) - done + 1))
-        steps.decide(window, len(window) if first == firsts[-1] else stride, share)
+        steps.decide(window, window.stop if first == firsts[-1] else first + stride, share)
         best.is_cut_short |= share.expired
         best.report(f"{METHOD}, week {first + 1}")
     steps.finish()
@@ -50,10 +51,10 @@ class _Steps:
         self._best, self._problem, self._scope = best, best.problem, whole
         self._fills = whole.least.copy()
 
-    def decide(self, window: range, kept: int, clock: Clock) -> None:
-        """Solve with the window's choices whole, and fix the first `kept` weeks of it."""
+    def decide(self, window: range, until: int, clock: Clock) -> None:
+        """Solve with the window's choices whole, and fix its weeks before `until`."""
         lines = self._solve(window, clock) or self._recover(window)
-        fixed = {week: lines[week] for week in window[:kept]}
+        fixed = {week: lines[week] for week in range(window.start, until)}
         self._scope = self._scope.with_lines(self._problem, fixed)
 
     def finish(self) -> None:

@@ -41,12 +41,13 @@ def improve(
     problem: Problem, start: LotSizingResult, limits: Limits, surcharge: Floats | None = None
 ) -> LotSizingResult:
     """Anneal and then polish. The `surcharge` on fills steers the search, and is no cost."""
-    annealing.warm_up()
+    whole = replace(whole_scope(problem), surcharge=surcharge)
+    if anneals := whole.is_open.sum() > _CHOICES_TO_PROVE_AT_ONCE:
+        annealing.warm_up()
     best = Incumbent(problem, limits, surcharge=surcharge)
     best.bound = start.lower_bound if surcharge is None else None
     best.offer(start.plan, _STAGE)
-    whole = replace(whole_scope(problem), surcharge=surcharge)
-    if start.lower_bound is not None and whole.is_open.sum() > _CHOICES_TO_PROVE_AT_ONCE:
+    if anneals and start.lower_bound is not None:
         _anneal(best, annealing.Annealer(best, whole, start.lower_bound))
     polish(best, whole)
     found = best.result(start.method)

@@ -131,19 +131,22 @@ def _solve(
 
 
 def _start(problem: Problem, limits: Limits, clock: Clock) -> Plan:
-    """An early solution of the MILP without smoothing, or else each product's own optimum."""
+    """An early solution of the MILP without smoothing, or each product's optimum if cheaper."""
     unsmoothed = replace(problem, smoothing_cost=0.0)
-    scope = whole_scope(unsmoothed)
+    scope, starts = whole_scope(unsmoothed), []
     if scope.is_open.sum() <= _MOST_MILP_CHOICES:
         best = Incumbent(
             unsmoothed, replace(limits, time_limit=clock.remaining / 2, on_progress=None)
         )
         close_gap(best, scope, "start", _MILP_WORK, _MILP_SOLUTIONS)
         if best.plan is not None:
-            return best.plan
+            starts.append(best.plan)
     # Those optima ignore the hours. Moving fills out of overtime loses fewer sales than cutting.
-    descent = Descent(problem, pack_weeks(problem, per_product_optimum(problem), dice=np.random.default_rng(limits.seed)))
-    pricer, starts = Pricer(problem), []
+    descent = Descent(
+        problem,
+        pack_weeks(problem, per_product_optimum(problem), dice=np.random.default_rng(limits.seed)),
+    )
+    pricer = Pricer(problem)
     for goals in ((OVERTIME,), (LATE_OVERTIME, OVERTIME)):
         for goal in goals:
             list(descent.moves(goal, (2, 4, 1, 3), clock))

@@ -19,7 +19,7 @@ from models.timetable import time_line
 
 MOST_VARIABLES_A_WEEK = 20_000  # a larger week keeps its pooled hours, and the scheduler packs it
 _ROUNDING_GAP = 1e-4
-_ROUNDING_NODES = 100, 3  # at least, and for each quantity
+_ROUNDING_NODES = 50, 1  # at least, and for each quantity
 
 
 def can_model_by_site(problem: Problem, scope: Scope, week: int) -> bool:
@@ -77,7 +77,7 @@ def whole_quantities(
         model = Model(problem, replace(scope, whole_lots=True), limits.solver, clock)
     except OutOfTimeError:
         return None, 0.0
-    outcome = model.solve(clock, search)
+    outcome = model.round_lots(clock, search)
     return outcome.draft.fills if outcome.draft else None, outcome.work
 
 

@@ -12,6 +12,7 @@ from models.cost import cost_of
 from models.evaluate import Evaluation
 from models.limits import Clock, SolverName
 from models.lot_sizing.milp.cuts import LotCuts
+from models.lot_sizing.milp.dive import dive
 from models.lot_sizing.milp.lots import Lots
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.milp.sites import Sites
@@ -96,6 +97,15 @@ class Model:
         open_cost = solution.objective - self._bound
         is_finished = open_cost <= (search.relative_gap + 1e-9) * max(1, abs(solution.objective))
         return Outcome(self._draft(solution.objective), bound, is_finished, work)
+
+    def round_lots(self, clock: Clock, search: Search) -> Outcome:
+        """For a scope whose lines are all given: dive to whole lots, and search on from there."""
+        multiples, solver = self._model.multiples, self._solver
+        jars_each = self._problem.per_product("lot_multiple")[[p for p, _ in multiples]]
+        bounds = np.array([member.bounds for member in multiples.values()]).reshape(-1, 2)
+        start, solves = dive(solver, solver.columns(multiples), jars_each, bounds, clock)
+        outcome = self.solve(clock, replace(search, start=start))
+        return replace(outcome, work=outcome.work + solves * self._work_a_node * solver.row_count)
 
     def nodes_for(self, work: float) -> int | None:
         """The node limit that spends about this much work."""

@@ -10,10 +10,12 @@ from models.evaluate import evaluate
 from models.limits import Clock, Limits, MethodError
 from models.lot_sizing import milp
 from models.lot_sizing.milp.changeovers import order_of_runs
+from models.lot_sizing.milp.drafts import packed, whole_quantities
 from models.lot_sizing.milp.model import Model
 from models.lot_sizing.milp.scope import whole_scope
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.pricing import per_product_optimum
+from models.plan import Plan
 from models.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 from models.solvers import Search
 from tests.models.brute_force import brute_force
@@ -128,3 +130,13 @@ def test_smoothing_evens_out_the_weeks():
 def test_with_no_time_for_a_plan_it_says_so_and_names_auto():
     with pytest.raises(MethodError, match=r'no plan for 50 products .* lot_sizing = "auto"'):
         solve(grocer(1, products=50), time_limit=1e-6)
+
+
+def test_crates_are_rounded_without_breaking_the_smoothing_band():
+    problem = grocer(3, products=30, weeks=14, load=0.4, rich=True)
+    scope = whole_scope(problem)
+    draft = Model(problem, scope, "glpk", Clock(60)).solve(Clock(60), Search(0.05)).draft
+    lines = {week: packed(problem, draft, week, 0) for week in range(problem.weeks)}
+    fills, _ = whole_quantities(problem, scope.with_lines(problem, lines), Limits(), Clock(60))
+    cost = evaluate(problem, Plan(fills, tuple(lines.values()))).require_valid().cost
+    assert cost.gap(draft.objective) < 0.03 < cost_of(problem, draft.fills).gap(draft.objective)
