@@ -1,9 +1,9 @@
 """What a method may spend, when it may stop, and how it reports on the way."""
 
 import os
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from time import perf_counter
 from typing import Literal
 
 SolverName = Literal["glpk", "highs"]
@@ -55,11 +55,11 @@ class Clock:
 
     def __init__(self, time_limit: float) -> None:
         self.time_limit = time_limit
-        self._started = time.perf_counter()
+        self._started = perf_counter()
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._started
+        return perf_counter() - self._started
 
     @property
     def remaining(self) -> float:

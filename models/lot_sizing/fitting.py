@@ -6,11 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.limits import Clock
 from models.lot_sizing.pricing import Pricer
 from models.plan import Line, Lines, Plan
 from models.problem import HOURS_TOLERANCE, Problem
 from models.scheduling import pack
 from models.timetable import time_line
+
+_HURRIED_EFFORT = 0.02
 
 
 def fit_to_sites(problem: Problem, fills: Ints, seed: int = 0) -> Plan:
@@ -26,12 +29,14 @@ def pack_weeks(
     dice: np.random.Generator | None = None,
     effort: float = 1.0,
     threads: int = 1,
+    clock: Clock | None = None,
 ) -> Plan:
     """Every fill on a site, with as little overtime as the quick scheduler finds."""
     seed = int(dice.integers(2**31)) if dice else 0
 
     def packed(week: int) -> Lines:
-        return pack(problem, week, fills[:, week], start[week] if start else None, seed, effort)
+        now = _HURRIED_EFFORT if clock and clock.expired else effort
+        return pack(problem, week, fills[:, week], start[week] if start else None, seed, now)
 
     with ThreadPoolExecutor(threads) as executor:
         return Plan(fills, tuple(executor.map(packed, range(problem.weeks))))

@@ -22,10 +22,12 @@ from models.lot_sizing.shared_limits import SharedLimits
 _DEAR_CLEANS = 1e-4  # hours are dear if one deep clean a week costs this much
 _REGRETS = 0.0025  # what all products together may lose against the prices in a good plan
 _DIVE_LOSS = 0.004
+_WIDE_GAP = 0.025
 
 _FEW_PRODUCTS = 150  # too few for small lots to make up for the rounding of large ones
-_MOST_ATTEMPTS, _MOST_EXCHANGES, _PATIENCE, _PROGRESS = 3, 8, 2, 0.04
+_MOST_ATTEMPTS, _MOST_EXCHANGES, _PATIENCE, _PROGRESS = 3, 12, 2, 0.04
 _MOST_ROUNDS = 40
+_LEAST_SECONDS_TO_SETTLE = 0.3
 
 LOG=lambda *a: None
 class Search:
@@ -57,7 +59,8 @@ class Search:
                     dive(self._relaxation, loss, self._dice, clock, self._reserve_hours)
             chosen = rounded(self._relaxation)
             if dives or best.is_cut_short:
-                chosen = self._settle(chosen, "dive")
+                grace = Clock(max(best.clock.remaining, _LEAST_SECONDS_TO_SETTLE))
+                chosen = self._settle(chosen, "dive", grace)
             with best.share_of_time(1.0) as clock:
                 self._exchange(chosen, clock)
         if self._hours_are_dear:
@@ -68,8 +71,9 @@ class Search:
         if best.clock.expired or best.is_cut_short:
             return False
         # With no target, the user has asked for the best that can be had.
-        is_near = not best.limits.target_gap or (best.gap or 0.0) < 1.5 * best.limits.target_gap
-        return is_near or (self._is_small and attempt < 2)
+        if not best.limits.target_gap or (self._is_small and attempt < 2):
+            return True
+        return not self._hours_are_dear and (best.gap or 0.0) < 2 * best.limits.target_gap
 
     def _relax(self, attempt: int, clock: Clock) -> None:
         """Leave the relaxation at a mix whose changeovers are allowed for."""
@@ -93,7 +97,8 @@ class Search:
     def _reserve_hours(self, clock: Clock) -> None:
         """Pack the present mix, and keep free the hours that its changeovers turn out to need."""
         root, fills = self._root, rounded(self._relaxation).fills
-        self._plan = pack_weeks(root.problem, fills, self._plan.lines, None, 0.5, root.threads)
+        lines = self._plan.lines
+        self._plan = pack_weeks(root.problem, fills, lines, None, 0.5, root.threads, clock)
         self._note_changeovers()
         self._relaxation.set_reserve(self._reserve)
         self._relaxation.optimise(clock, self._tolerance(), _MOST_ROUNDS)
@@ -115,22 +120,27 @@ class Search:
         for _ in range(_MOST_EXCHANGES):
             exchanged = exchanger.improve(chosen, self._reserve, clock)
             LOG('exchanged', (exchanged.costs.sum()-root.bound)/root.avoidable*100)
-            chosen = self._settle(exchanged, "exchanges")
+            clock.check()
+            chosen = self._settle(exchanged, "exchanges", clock)
             cost = self._cost(chosen)
             exchanger.note_mending(cost - exchanged.costs.sum())
             idle = 0 if least - cost > _PROGRESS * (cost - root.bound) else idle + 1
             least = min(least, cost)
-            if best.is_good_enough or idle == _PATIENCE:
+            if best.is_good_enough or idle >= _PATIENCE * (2 if self._is_wide_open() else 1):
                 return
+
+    def _is_wide_open(self) -> bool:
+        """Hours this short make packing a matter of luck, and each further try is worth a lot."""
+        return not self._is_small and (self._best.gap or 0.0) > _WIDE_GAP
 
     def _cost(self, chosen: Proposals) -> float:
         limits = self._root.limits
         excess = np.maximum(0, limits.used_by(chosen))[~limits.is_hours].sum()
         return float(chosen.costs.sum() + self._root.problem.smoothing_cost * excess)
 
-    def _settle(self, chosen: Proposals, stage: str) -> Proposals:
+    def _settle(self, chosen: Proposals, stage: str, clock: Clock) -> Proposals:
         root = self._root
-        self._plan = plan = settle(root, chosen.fills, self._plan, self._dice, self._best.clock)
+        self._plan = plan = settle(root, chosen.fills, self._plan, self._dice, clock)
         self._best.offer(plan, stage)
         from models.evaluate import evaluate; LOG('settled', (evaluate(root.problem,plan).cost.total-root.bound)/root.avoidable*100)
         self._note_changeovers()

@@ -20,8 +20,7 @@ def settle(root: Root, fills: Ints, start: Plan, dice: np.random.Generator, cloc
     """A valid plan close to fills that may overfill the sites and break the smoothing band."""
 
     def packed(fills: Ints, start: Plan) -> Plan:
-        effort = 0.1 if clock.expired else 1.0
-        return pack_weeks(root.problem, fills, start.lines, dice, effort, root.threads)
+        return pack_weeks(root.problem, fills, start.lines, dice, 1.0, root.threads, clock)
 
     def fits(plan: Plan) -> bool:
         return bool((places(root.problem, plan)[1] >= 0).all())
@@ -38,7 +37,7 @@ def settle(root: Root, fills: Ints, start: Plan, dice: np.random.Generator, cloc
 def use_spare_hours(root: Root, plan: Plan, dice: np.random.Generator, clock: Clock) -> Plan:
     """Pack a valid plan tighter, and let its fills grow into the minutes that are left."""
     clock.check()
-    packed = pack_weeks(root.problem, plan.fills, plan.lines, dice, 2.0, root.threads)
+    packed = pack_weeks(root.problem, plan.fills, plan.lines, dice, 2.0, root.threads, clock)
     return cut_overtime(root.problem, root.pricer, _trimmed(root, packed, False, dice, clock))
 
 
