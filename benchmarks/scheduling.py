@@ -21,6 +21,7 @@ from models.limits import Limits
 from models.plan import Plan
 from models.problem import Problem
 from models.scheduling.result import Neighbourhood
+from models.scheduling.week import as_jobs
 from tasks import inputs
 from tasks.settings.load import load_settings
 
@@ -129,7 +130,13 @@ def run_cp_sat(name: str, problem: Problem, plan: Plan, seconds: float) -> None:
     for label, stop_of in stops.items():
         started = time.perf_counter()
         weeks = [
-            cp_sat.solve(task.week, stop_of[task.jars > 0], task.start, seconds, CP_SAT_WORKERS)
+            cp_sat.solve(
+                task.week,
+                stop_of[task.jars > 0],
+                as_jobs(task.week, task.jars, task.start),
+                seconds,
+                CP_SAT_WORKERS,
+            )
             for task in scheduling.week_tasks(problem, plan, Limits())
         ]
         objectives, bounds, proven = map(np.array, zip(*weeks, strict=True))
