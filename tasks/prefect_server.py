@@ -11,6 +11,7 @@ import os
 import socket
 import subprocess
 import tempfile
+import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
@@ -35,6 +36,7 @@ def prefect_server(
         _require_answer(url)
         yield url
         return
+    _bypass_proxy()
     with tempfile.TemporaryFile() as output:
         server = start_child(serve, str(port or 0), stdout=subprocess.PIPE, stderr=output)
         try:
@@ -44,6 +46,14 @@ def prefect_server(
                 yield url
         finally:
             kill_child(server)
+
+
+def _bypass_proxy() -> None:
+    """A company's proxy would otherwise be asked for the server on this machine."""
+    proxies = urllib.request.getproxies()
+    exempt = proxies.pop("no", "")
+    if proxies and exempt != "*" and "127.0.0.1" not in exempt:
+        os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")
 
 
 def _require_answer(url: str) -> None:

@@ -2,12 +2,14 @@
 
 import itertools
 import json
+import os
 import re
 import shutil
 import signal
 import sqlite3
 import threading
 from contextlib import closing
+from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,9 +19,9 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
-from tasks.journal import Journal
+from tasks.journal import Journal, unrecorded
 from tasks.store.folder import OutputFolder
-from tests.support.commands import invoke, wait_until
+from tests.support.commands import Command, invoke, spin_under_prefect, wait_until
 from tests.support.documents import examples
 from tests.support.prefect_server import Api, call, free_port, started
 from tests.support.small_grocer import column, outcomes, write_small_grocer
@@ -53,10 +55,9 @@ def chat():
         server.shutdown()
 
 
-def test_a_run_with_no_server_is_quiet_and_loses_no_record(grocer, tmp_path, home):
-    done = call(
-        "fillplan", "run", grocer, "--out", "out", "--week=2026-W52", env=home, cwd=tmp_path
-    )
+def test_a_run_with_no_server_is_quiet_and_loses_no_record(grocer, any_plan, tmp_path, home):
+    env = home | {"http_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": "localhost"}
+    done = call("fillplan", "run", grocer, "--out", "out", "--week=2026-W52", env=env, cwd=tmp_path)
 
     assert done.returncode == 0, done.stdout
     assert not re.search("Traceback|Error|ERROR|WARNING", done.stdout), done.stdout
@@ -211,3 +212,15 @@ class TestWithAServerAndAWorker:
 
         state = site.api.get(f"flow_runs/{killed}")["state"]
         assert (state["type"], state["message"][:21]) == ("CRASHED", "Killed while starting")
+
+    def test_ctrl_c_ends_the_flow_run_without_a_traceback(self, site, grocer, tmp_path):
+        arguments = "run", grocer, "--out", tmp_path / "out", "--week", "2026-W52"
+        with Command(*arguments, prepare=partial(spin_under_prefect, site.api.url)) as command:
+            command.wait_for("spinning")
+            os.killpg(command.pid, signal.SIGINT)
+            assert command.wait() == 1
+
+        assert command.output.endswith("Interrupted by Ctrl-C.\n")
+        assert "Traceback" not in command.output
+        [journal] = unrecorded(OutputFolder(tmp_path / "out"))
+        assert site.api.ended(journal.row["flow_run_id"])["state_type"] == "CRASHED"

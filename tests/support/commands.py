@@ -8,6 +8,7 @@ import signal
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from unittest import mock
 
@@ -22,6 +23,7 @@ PATIENCE_SECONDS = 240
 # Forked from a process that has done the imports, which take longer than a small run.
 _forks = multiprocessing.get_context("forkserver")
 _forks.set_forkserver_preload(["fillplan.cli", "flows.weekly", "great_expectations"])
+_until_exit = ExitStack()
 
 
 def invoke(*arguments):
@@ -93,6 +95,13 @@ def signal_at(function, number):
 
 def size_lots_for_ever():
     mock.patch("models.lot_sizing.solve", _spin).start()
+
+
+def spin_under_prefect(url):
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    _until_exit.enter_context(temporary_settings({PREFECT_API_URL: url}))
+    size_lots_for_ever()
 
 
 def _spin(problem, limits, **_):
