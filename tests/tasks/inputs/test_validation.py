@@ -175,3 +175,8 @@ def test_an_expectation_that_raises_does_not_count_as_passed():
     check = Check("sites", "broken", "warning", "broken", "", between("observed", 1), str)
     with pytest.raises(RuntimeError, match="The check broken did not run"):
         Suites(None).failed_rows([check], pl.DataFrame({"observed": ["text"]}))
+
+
+def test_a_table_that_cannot_be_read_is_not_also_called_missing(given):
+    given.write(components="colour\nred\n", bill_of_materials="sku,component,per_jar\nB,lid,1\n")
+    assert_lines(given.faults(), "components.csv has no column for component.")
