@@ -78,6 +78,7 @@ class Annealer:
         with ThreadPoolExecutor(min(_CHAINS, best.limits.threads)) as threads:
             for plan in threads.map(run, chains, heats):
                 best.offer(plan, "annealing")
+        best.is_cut_short |= any(chain.was_hurried for chain in chains)
         return self._moves
 
 
@@ -96,6 +97,7 @@ class _Chain:
             rules,
             _FIRST_PRICE * cost_a_jar * np.array([1, jars_an_hour]),
         )
+        self.was_hurried = False
         self._state = State(
             dice=dice,
             fills=fills,
@@ -132,15 +134,19 @@ class _Chain:
         least_prices = np.column_stack(
             [course(*_LEAST_PRICE, _LEAST_PRICE[1] * rise) for rise in _MENDING_RISE]
         )
-        for heat, share, least in zip(
+        settings = zip(
             course(hottest, coolest, coolest / 20),
             course(*_SHARE_KEPT, 1),
             least_prices * self._first_prices,
             strict=True,
-        ):
-            if clock.expired:
-                break
-            anneal(self._rules, state, self._move, sweeps, heat, share, pace, least)
+        )
+        own = Clock(clock.remaining)
+        for step, (heat, share, least) in enumerate(settings, start=1):
+            # Stopping halfway would leave no valid plan, so a late chain cools faster.
+            if own.elapsed < own.time_limit * (0.1 + 0.9 * step / sum(steps)):
+                anneal(self._rules, state, self._move, sweeps, heat, share, pace, least)
+            else:
+                self.was_hurried = True
         lines = (
             tuple(tuple(line[1 : 1 + line[0]].tolist()) for line in week)
             for week in state.best_lines

@@ -49,3 +49,9 @@ def test_the_plan_is_the_same_on_any_number_of_cores():
     assert one.objective < by_rule(problem).cost
     assert np.array_equal(one.plan.fills, two.plan.fills)
     assert one.plan.lines == two.plan.lines
+
+
+def test_with_no_time_the_start_is_kept_and_the_status_says_so():
+    problem = grocer(6, products=10)
+    best = annealed(problem, 0.0, time_limit=0)
+    assert (best.objective, best.is_cut_short) == (by_rule(problem).cost, True)
