@@ -62,7 +62,9 @@ def peak_megabytes() -> float:
     # Linux starts a new process's `ru_maxrss` at its parent's, but not this figure.
     if (status := Path("/proc/self/status")).exists():
         return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024 ** (1 + (sys.platform == "darwin"))
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024 ** (
+        1 + (sys.platform == "darwin")
+    )
 
 
 if __name__ == "__main__":

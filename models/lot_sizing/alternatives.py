@@ -28,7 +28,11 @@ class Alternatives:
         dice: np.random.Generator,
         clock: Clock,
     ) -> None:
-        self.limits, self.row_prices, self.small_regret = relaxation.limits, row_prices, small_regret
+        self.limits, self.row_prices, self.small_regret = (
+            relaxation.limits,
+            row_prices,
+            small_regret,
+        )
         self._root, self._dice = root, dice
         self._per_jar = float(root.usual_prices[~self.limits.is_hours].max(initial=0))
         best, mix = self._best_at(row_prices), relaxation.mix
@@ -45,7 +49,9 @@ class Alternatives:
         """Proposals to choose from, by product, with each product's `chosen` one first."""
         known = Proposals.joined(self._known, self._passing)
         if len(known) > _MOST_OFFERED:
-            known = known[np.argsort(self.regrets(known) * self._dice.random(len(known)))[:_MOST_OFFERED]]
+            known = known[
+                np.argsort(self.regrets(known) * self._dice.random(len(known)))[:_MOST_OFFERED]
+            ]
         return Proposals.joined(chosen, known, self._resized(chosen, 6, 0.5)).distinct()
 
     def learn(self, rounds: int, clock: Clock) -> None:

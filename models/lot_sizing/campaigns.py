@@ -22,7 +22,9 @@ def in_campaigns(
     )
     set_of, everyone = problem.allergen_set_of, np.arange(len(problem.products))
     clean_hours = max(0.0, problem.deep_clean_hours - problem.per_product("setup_hours").mean())
-    hour_price = (prices.hours * capacity.hours).sum(axis=1) / np.maximum(1e-9,capacity.hours.sum(axis=1))
+    hour_price = (prices.hours * capacity.hours).sum(axis=1) / np.maximum(
+        1e-9, capacity.hours.sum(axis=1)
+    )
     best, values = pricer.best(access, prices, everyone)
     fills = best.fills.copy()
     for week in np.flatnonzero(hour_price * clean_hours > 0):

@@ -57,7 +57,9 @@ def relaxed_capacity(problem: Problem) -> Capacity:
         longest_job = np.minimum(longest_job, hours)
     barred = problem.too_early | problem.is_firm
     by_week = np.where(barred[:, :, None], np.inf, changeovers[:, None, :])
-    return Capacity(Access(rates, by_week, longest_job, np.zeros_like(barred)), hours, pool_of, speed)
+    return Capacity(
+        Access(rates, by_week, longest_job, np.zeros_like(barred)), hours, pool_of, speed
+    )
 
 
 def site_pools(problem: Problem) -> tuple[Ints, Floats]:

@@ -70,4 +70,4 @@ class _Step:
             if costs[-1] <= self.acceptable:
                 break
         if min(costs) < costs[-1]:
-            self.cost_with(options[np.argmin(costs)[None]], np.inf)
+            self.cost_with(options[np.argsort(costs)[:1]], np.inf)

@@ -22,7 +22,11 @@ _MOST_PASSES = 24
 
 _kernel = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 _inner = njit(
-    cache=True, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True
+    cache=True,
+    error_model="numpy",
+    no_cfunc_wrapper=True,
+    no_cpython_wrapper=True,
+    forceinline=True,
 )
 
 
@@ -99,7 +103,9 @@ def price_products(
             elif week > first and value > expected + 1e-12 * abs(value) and passes < _MOST_PASSES:
                 week = came_from[week]
             else:
-                after = _walk(rules, product, week, offers, levels, functions, fills[row], pools[row])
+                after = _walk(
+                    rules, product, week, offers, levels, functions, fills[row], pools[row]
+                )
                 came_from[after], week = week, after
         for week in range(weeks):
             if rules.firm_quantity[product, week] > 0:
@@ -125,7 +131,9 @@ def _list_offers(
             rate, changeover = access.rates[product, pool], access.changeovers[product, week, pool]
             if changeover == np.inf:
                 continue
-            most = min(rules.largest_lot[product], (access.longest_job[week, pool] - changeover) * rate)
+            most = min(
+                rules.largest_lot[product], (access.longest_job[week, pool] - changeover) * rate
+            )
             most = np.floor(most / multiple) * multiple
             per_fill = rules.setup_cost[product, week] + hour_prices[week, pool] * changeover
             per_jar = jar_prices[week] + hour_prices[week, pool] / rate
@@ -191,10 +199,23 @@ def _look_back(
     count = _append(to_come, 0, levels[weeks, LEAST], 0.0, 0.0)
     to_come[count, START] = levels[weeks, MOST] + 1
     for week in range(weeks - 1, first_week - 1, -1):
-        closing, shift, remainder = functions[week], levels[week, SHIFT], levels[week + 1, REMAINDER]
+        closing, shift, remainder = (
+            functions[week],
+            levels[week, SHIFT],
+            levels[week + 1, REMAINDER],
+        )
         low, high = levels[week, LEAST] - shift, levels[week, MOST] - shift
         pieces = _add_week_costs(
-            rules, product, week, step, remainder, low, from_empty[week + 1], to_come, count, closing
+            rules,
+            product,
+            week,
+            step,
+            remainder,
+            low,
+            from_empty[week + 1],
+            to_come,
+            count,
+            closing,
         )
         levels[week, PIECES] = pieces
         # Without a fill, the cost is that of the closing level which the opening one leads to.
@@ -250,7 +271,9 @@ def _add_week_costs(
         level, end = to_come[piece, START], to_come[piece + 1, START]
         while level < end:
             stock, is_thin = remainder + level * step, level < enough
-            value = _value_at(to_come, piece, level) + holding * stock + thin * max(0.0, buffer - stock)
+            value = (
+                _value_at(to_come, piece, level) + holding * stock + thin * max(0.0, buffer - stock)
+            )
             slope = to_come[piece, SLOPE] + step * (holding - thin if is_thin else holding)
             pieces = _append(closing, pieces, level, value, slope)
             level = enough if is_thin else end
@@ -372,16 +395,26 @@ def _coarsen(function: Floats, count: int, most_pieces: int) -> int:
     while count > most_pieces:
         end = function[count, START]
         for piece in range(0, count, 2):
-            start, value, slope = function[piece, START], function[piece, VALUE], function[piece, SLOPE]
+            start, value, slope = (
+                function[piece, START],
+                function[piece, VALUE],
+                function[piece, SLOPE],
+            )
             if piece + 1 < count:
                 joint, last = function[piece + 1, START], function[piece + 2, START] - 1
                 before, after = _value_at(function, piece, joint - 1), function[piece + 1, VALUE]
                 final = _value_at(function, piece + 1, last)
                 slope = (final - value) / (last - start) if max(value, final) < np.inf else 0.0
                 value = min(value, before - slope * (joint - 1 - start))
-                value = min(value, min(after - slope * (joint - start), final - slope * (last - start)))
+                value = min(
+                    value, min(after - slope * (joint - start), final - slope * (last - start))
+                )
             pair = piece // 2
-            function[pair, START], function[pair, VALUE], function[pair, SLOPE] = start, value, slope
+            function[pair, START], function[pair, VALUE], function[pair, SLOPE] = (
+                start,
+                value,
+                slope,
+            )
         count = (count + 1) // 2
         function[count, START] = end
     return count

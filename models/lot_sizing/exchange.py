@@ -28,7 +28,9 @@ class Exchanger:
         self._limits = limits = alternatives.limits
         # Packing decides the pools anyway, so a week's hours are one row, weighted by price.
         hours = limits.prices(alternatives.row_prices).hours
-        weights = np.where(hours.any(axis=1)[:, None], hours, limits.capacity.access.rates.max(0))
+        weights = np.where(
+            hours.max(axis=1)[:, None] > 0, hours, limits.capacity.access.rates.max(0)
+        )
         self._weights = weights / np.maximum(1e-300, weights.max(axis=1))[:, None]
         self._spare_price = self._by_own_row(alternatives.row_prices)
         self._least_over_price = self._over_price = 2 * self._by_own_row(root.usual_prices)

@@ -106,3 +106,9 @@ def exchange(menu: Menu, draws: Floats, heat: Floats, chosen: Ints) -> float:
             for product in range(len(now)):
                 chosen[product] = now[product]
     return most_saving
+
+
+def warm_up() -> None:
+    by_row, first = np.zeros(1, np.float32), np.arange(2)
+    menu = Menu(first[:1], first, np.zeros(1), by_row[None], by_row, by_row, by_row)
+    exchange(menu, np.zeros((1, 3)), np.ones(1), np.zeros(1, np.int64))

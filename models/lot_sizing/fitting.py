@@ -18,8 +18,10 @@ _HURRIED_EFFORT = 0.02
 
 def fit_to_sites(problem: Problem, fills: Ints, seed: int = 0) -> Plan:
     """A valid plan from fills that keep the rules for a lot, whatever hours they take."""
-    fills = np.where(problem.rates.any(axis=1)[:, None], fills, 0)
-    return cut_overtime(problem, Pricer(problem), pack_weeks(problem, fills, dice=np.random.default_rng(seed)))
+    fills = np.where(problem.rates.max(axis=1)[:, None] > 0, fills, 0)
+    return cut_overtime(
+        problem, Pricer(problem), pack_weeks(problem, fills, dice=np.random.default_rng(seed))
+    )
 
 
 def pack_weeks(
@@ -62,14 +64,18 @@ def cut_overtime(problem: Problem, pricer: Pricer, plan: Plan) -> Plan:
     """Shrink or drop fills until only firm orders cause overtime."""
     fills = plan.fills.copy()
     lines = tuple(
-        tuple(_cut_line(problem, pricer, fills, week, site, line) for site, line in enumerate(lines))
+        tuple(
+            _cut_line(problem, pricer, fills, week, site, line) for site, line in enumerate(lines)
+        )
         for week, lines in enumerate(plan.lines)
     )
     return Plan(fills, lines)
 
 
-def _cut_line(problem: Problem, pricer: Pricer, fills: Ints, week: int, site: int, line: Line) -> Line:
-    """Cut `fills` in place, each time where an hour costs least. Returns what is left of the line."""
+def _cut_line(
+    problem: Problem, pricer: Pricer, fills: Ints, week: int, site: int, line: Line
+) -> Line:
+    """Cut `fills` in place, each time where an hour costs least. Returns the line that is left."""
     while chosen := [product for product in line if not problem.is_firm[product, week]]:
         end = time_line(problem, week, site, line, fills[:, week])[-1].end_hour
         overtime = end - problem.hours[site, week]
@@ -77,10 +83,15 @@ def _cut_line(problem: Problem, pricer: Pricer, fills: Ints, week: int, site: in
             break
         products = np.array(chosen)
         jars, rates = fills[products, week], problem.rates[products, site]
-        smallest, multiple = pricer.rules.smallest_lot[products], pricer.rules.lot_multiple[products]
+        smallest, multiple = (
+            pricer.rules.smallest_lot[products],
+            pricer.rules.lot_multiple[products],
+        )
         lots_over = np.ceil((overtime - HOURS_TOLERANCE / 2) * rates / multiple)
         cut = fills[products]
-        cut[:, week] = np.where(jars > smallest, np.maximum(smallest, jars - lots_over * multiple), 0)
+        cut[:, week] = np.where(
+            jars > smallest, np.maximum(smallest, jars - lots_over * multiple), 0
+        )
         loss = pricer.costs(products, cut) - pricer.costs(products, fills[products])
         cheapest = np.argmin(loss / np.minimum(overtime, (jars - cut[:, week]) / rates))
         fills[products[cheapest]] = cut[cheapest]

@@ -49,7 +49,9 @@ def leeway(pricer: Pricer, fills: Ints, products: Ints, weeks: Ints) -> Leeway:
 class _Stretch:
     """For each fill, the weeks from it `until` the next."""
 
-    def __init__(self, pricer: Pricer, fills: Ints, products: Ints, weeks: Ints, until: Ints) -> None:
+    def __init__(
+        self, pricer: Pricer, fills: Ints, products: Ints, weeks: Ints, until: Ints
+    ) -> None:
         self._rules, self._products = rules, _ = pricer.rules, products
         each, week = np.arange(len(products)), np.arange(fills.shape[1])
         self._lasts = (weeks[:, None] <= week) & (week < until[:, None])

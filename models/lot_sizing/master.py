@@ -39,7 +39,10 @@ class Master:
         self._total_rows = self._solver.rows(model.total_jars)
         self._limit_rows = self._solver.rows(model.shared_limit)
         self._group_rows = self._solver.rows(model.one_mix)
-        self._over, self._spare = self._solver.columns(model.over), self._solver.columns(model.spare)
+        self._over, self._spare = (
+            self._solver.columns(model.over),
+            self._solver.columns(model.spare),
+        )
         self._solver.set_bounds(self._solver.columns(model.placeholder), 0, 0)
         self._first_column = self._solver.column_count
         # Most of a cost is the same in all of a group's columns, and would drown the rest.
@@ -86,7 +89,9 @@ class Master:
 
     def drop_worst(self, mix: Mix) -> None:
         """Remove the forbidden columns and the dearer half of the rest, to keep solves quick."""
-        priced = np.bincount(self._column_of, self._limits.priced_costs(self.proposals, mix.row_prices))
+        priced = np.bincount(
+            self._column_of, self._limits.priced_costs(self.proposals, mix.row_prices)
+        )
         group_price = mix.group_prices[self._group_of[self.proposals.products]]
         regret = priced[self._column_of] - group_price
         # A column with no regret may be in the basis, which would not survive its loss.

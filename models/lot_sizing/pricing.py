@@ -88,7 +88,7 @@ class Pricer:
             | (fills > rules.largest_lot[products, None])
             | (self.stock(products, fills)[0] > rules.cover_limit[products])
         )
-        return ~(broken & is_chosen).any(axis=1)
+        return (broken & is_chosen).sum(axis=1) == 0
 
     def changed_by(self, products: Ints, fills: Ints, lots: Floats, is_chosen: Bools) -> Ints:
         """Add about `lots` multiples to each fill, except in rows where that breaks a rule.

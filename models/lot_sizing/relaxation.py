@@ -129,7 +129,9 @@ class Relaxation:
         # Weak duality: this holds for any prices between 0 and the highest.
         terms = np.concatenate([bounds, -prices * self._allowed])
         bound = float(terms.sum() - _ROUNDING_ERROR * np.abs(terms).sum())
-        gain = self.mix.group_prices - np.bincount(self._group_of, limits.priced_costs(best, prices))
+        gain = self.mix.group_prices - np.bincount(
+            self._group_of, limits.priced_costs(best, prices)
+        )
         helps = gain > 1e-11 * np.abs(self.mix.group_prices) + tolerance / len(gain) / 10
         self._move_box(improved=bound > self.bound or not helps.any())
         self.bound = max(self.bound, bound)

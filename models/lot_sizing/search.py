@@ -29,7 +29,7 @@ _MOST_ATTEMPTS, _MOST_EXCHANGES, _PATIENCE, _PROGRESS = 3, 12, 2, 0.04
 _MOST_ROUNDS = 40
 _LEAST_SECONDS_TO_SETTLE = 0.3
 
-LOG=lambda *a: None
+
 class Search:
     """Offers plans to `best`. Its relaxations stay inside the limits, so they prove nothing."""
 
@@ -87,7 +87,6 @@ class Search:
             relaxation = root.relax(SharedLimits(root.problem, capacity))
             relaxation.optimise(clock, self._tolerance(), _MOST_ROUNDS)
             self._relaxation = relaxation
-            LOG('campaigns', (relaxation.cost-root.bound)/root.avoidable*100, relaxation.rounds)
         self._reserve_hours(clock)
         self.row_prices = self._relaxation.mix.row_prices
 
@@ -102,7 +101,6 @@ class Search:
         self._note_changeovers()
         self._relaxation.set_reserve(self._reserve)
         self._relaxation.optimise(clock, self._tolerance(), _MOST_ROUNDS)
-        LOG('reserved', (self._relaxation.cost-root.bound)/root.avoidable*100, self._relaxation.rounds)
 
     def _note_changeovers(self) -> None:
         # Where hours are short, one too few costs far more to mend than one too many.
@@ -115,11 +113,12 @@ class Search:
             return
         if self._is_small:
             regret = max(regret, 0.5 * (best.objective - root.bound) / len(chosen))
-        alternatives = Alternatives(root, self._relaxation, self.row_prices, regret, self._dice, clock)
+        alternatives = Alternatives(
+            root, self._relaxation, self.row_prices, regret, self._dice, clock
+        )
         exchanger, least, idle = Exchanger(root, alternatives, self._dice), self._cost(chosen), 0
         for _ in range(_MOST_EXCHANGES):
             exchanged = exchanger.improve(chosen, self._reserve, clock)
-            LOG('exchanged', (exchanged.costs.sum()-root.bound)/root.avoidable*100)
             clock.check()
             chosen = self._settle(exchanged, "exchanges", clock)
             cost = self._cost(chosen)
@@ -142,7 +141,6 @@ class Search:
         root = self._root
         self._plan = plan = settle(root, chosen.fills, self._plan, self._dice, clock)
         self._best.offer(plan, stage)
-        from models.evaluate import evaluate; LOG('settled', (evaluate(root.problem,plan).cost.total-root.bound)/root.avoidable*100)
         self._note_changeovers()
         sites = places(root.problem, plan)[0]
         pools = np.where(sites >= 0, root.limits.capacity.pool_of[sites], -1)
@@ -155,6 +153,7 @@ class Search:
                 assert best.plan is not None
                 if best.is_good_enough:
                     return
-                if not best.offer(use_spare_hours(self._root, best.plan, self._dice, clock), "trim"):
+                if not best.offer(
+                    use_spare_hours(self._root, best.plan, self._dice, clock), "trim"
+                ):
                     return
-                LOG('settled',best.gap*100)

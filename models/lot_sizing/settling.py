@@ -45,7 +45,7 @@ def _trimmed(
     root: Root, plan: Plan, is_pooled: bool, dice: np.random.Generator, clock: Clock
 ) -> Plan:
     sites, spare = places(root.problem, plan)
-    is_free = ((spare[np.arange(len(spare)), sites] < 0) & (sites >= 0)).any(axis=1)
+    is_free = ((spare[np.arange(len(spare)), sites] < 0) & (sites >= 0)).sum(axis=1) > 0
     is_free[dice.permutation(root.everyone)[:_SAMPLED_PRODUCTS]] = True
     sites[~is_free] = -1
     return Plan(trim(root, plan.fills, sites, spare, is_pooled, clock), plan.lines)

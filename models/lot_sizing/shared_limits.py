@@ -48,6 +48,8 @@ class SharedLimits:
 def _price_that_rules_out_overtime(problem: Problem) -> float:
     """More than an hour of filling can save, even if it lets in one more fill."""
     per_jar = problem.per_product("stockout_cost") + 4 * problem.smoothing_cost
-    per_jar += problem.weeks * (problem.per_product("buffer_cost") + problem.per_product("holding_cost"))
+    per_jar += problem.weeks * (
+        problem.per_product("buffer_cost") + problem.per_product("holding_cost")
+    )
     per_jar += problem.per_product("setup_cost")
     return 10 * float((per_jar * problem.rates.max(axis=1)).max()) + 1

@@ -41,7 +41,9 @@ def trim(
 class _Trimming:
     """Every variable is a change to the fills as they are, which makes those a good start."""
 
-    def __init__(self, root: Root, fills: Ints, sites: Ints, use: csr_array, allowed: Floats) -> None:
+    def __init__(
+        self, root: Root, fills: Ints, sites: Ints, use: csr_array, allowed: Floats
+    ) -> None:
         """`use` is by shared limit and fill, for each jar added."""
         self._root, self._fills, self._use, self._allowed = root, fills, use, allowed
         self._is_chosen, rules = sites >= 0, root.pricer.rules

@@ -12,12 +12,17 @@ def random_menu(dice, products=5, each=4, rows=3):
     change[first[:-1]] = 0
     excess, over, spare = dice.integers([[-9], [2], [0]], [[10], [6], [2]], (3, rows))
     by_row = (values.astype(np.float32) for values in (excess, over, spare))
-    return Menu(np.arange(len(change)) // each, first, 5 * dice.random(len(change)), change, *by_row)
+    return Menu(
+        np.arange(len(change)) // each, first, 5 * dice.random(len(change)), change, *by_row
+    )
 
 
 def cost(menu, picks):
     excess = menu.excess + menu.change[picks].sum(axis=0)
-    return menu.regret[picks].sum() + np.maximum(menu.over_price * excess, -menu.spare_price * excess).sum()
+    return (
+        menu.regret[picks].sum()
+        + np.maximum(menu.over_price * excess, -menu.spare_price * excess).sum()
+    )
 
 
 @pytest.mark.parametrize("seed", range(10))

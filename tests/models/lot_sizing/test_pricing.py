@@ -24,7 +24,9 @@ def choices(problem, access, prices, index, week):
     found = {0: 0.0}
     for pool, changeover in enumerate(access.changeovers[index, week]):
         for jars in range(product.smallest_lot, (product.max_lot or 40) + 1, product.lot_multiple):
-            hours = np.inf if np.isinf(changeover) else changeover + jars / access.rates[index, pool]
+            hours = (
+                np.inf if np.isinf(changeover) else changeover + jars / access.rates[index, pool]
+            )
             if hours <= access.longest_job[week, pool]:
                 found[jars] = min(found.get(jars, np.inf), hours * prices.hours[week, pool])
     return found
@@ -41,7 +43,11 @@ def least_priced_cost(problem, access, prices, index):
             cost += by_week[week][jars] + prices.jars[week] * jars + product.setup_cost * (jars > 0)
             cost += product.holding_cost * stock + product.stockout_cost * (stock - left)
             cost += product.buffer_cost * max(0, problem.buffer[index, week] - stock)
-            if jars and not problem.is_firm[index, week] and stock > problem.cover_limit[index, week]:
+            if (
+                jars
+                and not problem.is_firm[index, week]
+                and stock > problem.cover_limit[index, week]
+            ):
                 cost = np.inf
         least = min(least, cost)
     return least

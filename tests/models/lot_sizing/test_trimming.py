@@ -57,7 +57,9 @@ def test_each_nearest_piece_costs_what_a_replay_does():
         if len(own) and set(change[:, own[0]]) <= {-1, 0, 1}:
             jars, fills = problem.products[product].lot_multiple, plan.fills.copy()
             fills[products, weeks] += (jars * change[:, own[0]]).astype(int)
-            before, after = (pricer.costs(products[[fill]], f[[product]]) for f in (plan.fills, fills))
+            before, after = (
+                pricer.costs(products[[fill]], f[[product]]) for f in (plan.fills, fills)
+            )
             assert after[0] - before[0] == pytest.approx(jars * pieces.cost[own[0]], abs=1e-6)
             compared += 1
     assert compared > 15
