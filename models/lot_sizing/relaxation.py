@@ -39,6 +39,7 @@ class Relaxation:
         self.pricer, self.limits, self.box = pricer, limits, box
         self.product_count, self.rounds, self.cost = len(start), 0, np.inf
         self._group_of, self._least_reach = start.products % groups, box.reach
+        self.is_grouped = groups < len(start)
         self._access = limits.capacity.access._replace(
             changeovers=limits.capacity.access.changeovers.copy(),
             must_fill=limits.capacity.access.must_fill.copy(),

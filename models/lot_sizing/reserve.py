@@ -8,12 +8,13 @@ from models.plan import Plan
 from models.timetable import time_line
 
 _LEAST_SPARE_HOURS = 0.05  # for each site: jobs never fill one exactly
+_SITES_PER_SPARE_CLEAN = 5
 
 
 def reserved_hours(root: Root, plan: Plan, row_prices: Floats, affordable: float) -> Floats:
     """By week and pool: what the plan's changeovers take beyond the shortest, and some to spare.
 
-    Where hours are cheap enough to be `affordable`, the spare ones cover one more deep clean.
+    Where hours are cheap enough to be `affordable`, the spare ones cover further deep cleans.
     """
     problem, capacity = root.problem, root.limits.capacity
     longer, speeds = np.zeros_like(capacity.hours), np.bincount(capacity.pool_of, capacity.speed)
@@ -25,6 +26,9 @@ def reserved_hours(root: Root, plan: Plan, row_prices: Floats, affordable: float
                     longer[week, pool] += job.changeover_hours * capacity.speed[site]
                     longer[week, pool] -= capacity.access.changeovers[job.product, week, pool]
     price = np.maximum(1e-9, root.limits.prices(row_prices).hours)
-    spare = speeds / speeds.sum() * np.minimum(problem.deep_clean_hours, affordable / price)
+    cleans = max(1.0, speeds.sum() / _SITES_PER_SPARE_CLEAN)
+    spare = (
+        cleans * speeds / speeds.sum() * np.minimum(problem.deep_clean_hours, affordable / price)
+    )
     spare = np.maximum(_LEAST_SPARE_HOURS * speeds, spare)
     return np.clip(longer + spare, 0, capacity.hours)

@@ -7,6 +7,8 @@ from models.lot_sizing.master import Mix
 from models.lot_sizing.proposals import Proposals, as_bytes
 from models.lot_sizing.relaxation import Relaxation
 
+_BALANCING_SWEEPS = 3
+
 
 def patterns(mix: Mix) -> tuple[Proposals, Floats]:
     """A proposal for each choice of weeks and pools in the mix, and the weight of that choice.
@@ -28,11 +30,28 @@ def firsts(proposals: Proposals) -> Ints:
     return np.unique(proposals.products, return_index=True)[1]
 
 
+def _balanced(choices: Proposals, share: Floats) -> Ints:
+    """A choice for each product, such that the weeks' totals stay close to the mix's.
+
+    Products of one group have the same weights, so their heaviest choices would all err one way.
+    """
+    starts = firsts(choices)
+    ends, picks = np.append(starts[1:], len(choices)), starts.copy()
+    error = choices.fills[picks].sum(axis=0) - (share[:, None] * choices.fills).sum(axis=0)
+    for product in np.tile(np.flatnonzero(ends - starts > 1), _BALANCING_SWEEPS):
+        errors = (
+            error - choices.fills[picks[product]] + choices.fills[starts[product] : ends[product]]
+        )
+        best = np.argmin((errors**2).sum(axis=1))
+        picks[product], error = starts[product] + best, errors[best]
+    return picks
+
+
 def rounded(relaxation: Relaxation) -> Proposals:
-    """For every product: its heaviest choice of weeks, with the mix's quantities in whole lots."""
+    """For every product: one of its choices of weeks, with the mix's quantities in whole lots."""
     pricer, rules, mix = relaxation.pricer, relaxation.pricer.rules, relaxation.mix
-    choices = patterns(mix)[0]
-    leading = choices[firsts(choices)]
+    choices, share = patterns(mix)
+    leading = choices[_balanced(choices, share) if relaxation.is_grouped else firsts(choices)]
     used = mix.weights > 0
     mixed, products = mix.proposals[used], leading.products
     row = np.searchsorted(products, mixed.products)

@@ -11,7 +11,7 @@ from models.lot_sizing.root import Root
 from models.solvers import Solver
 
 _ROUNDINGS, _ROUNDINGS_TO_FIX_MULTIPLES = 16, 6
-_SPARE_HOURS = 0.03  # for each site, when hours are pooled
+_LEAST_SPARE_HOURS, _SPARE_FREE_HOURS = 0.03, 0.3  # for each site
 
 
 def trim(
@@ -31,11 +31,19 @@ def trim(
     if is_pooled:
         speed = root.limits.capacity.speed
         hours = kron(eye_array(problem.weeks), speed[None]) @ hours
-        spare = (speed * spare).sum(axis=1)
-        unused = _SPARE_HOURS * (speed * (problem.hours.T > 0)).sum(axis=1)
+        unused, spare = _left_for_packing(root, speed * spare), (speed * spare).sum(axis=1)
     use = vstack([csr_array(smoothing) @ jars, hours], format="csr")
     allowed = np.concatenate([-(smoothing * fills.sum(axis=0)).sum(axis=1), spare.ravel()])
     return _Trimming(root, fills, sites, use, allowed).whole_lots(unused, clock)
+
+
+def _left_for_packing(root: Root, spare: Floats) -> Floats:
+    """By week: the pooled hours to leave unused, since jobs never fill every site exactly."""
+    sites = (root.limits.capacity.speed * (root.problem.hours.T > 0)).sum(axis=1)
+    # Where hours are worth nothing, using the last of them only makes packing fail.
+    is_free = root.limits.prices(root.row_prices).hours.max(axis=1) == 0
+    kept = is_free * np.minimum(spare.sum(axis=1), _SPARE_FREE_HOURS * sites)
+    return np.maximum(kept, _LEAST_SPARE_HOURS * sites)
 
 
 class _Trimming:
