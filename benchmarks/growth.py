@@ -14,25 +14,21 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.cases import FIRST_WEEK, load
 from models import lot_sizing, planning, scheduling
 from models.limits import Limits
 from models.problem import Problem
 from models.variations import scale_demand
-from tasks import inputs
 from tasks.example import write_example
-from tasks.settings import Settings
 
-FIRST_WEEK = "2026-W35"
 COPIES = (1, 3, 10)
 LIMITS = Limits(time_limit=3600, target_gap=0.01, threads=1)
 
 
 def example() -> Problem:
     with tempfile.TemporaryDirectory() as scratch:
-        folder, work_db = Path(scratch, "input"), Path(scratch, "work.duckdb")
-        write_example(folder, FIRST_WEEK)
-        inputs.extract(folder, work_db, Settings(first_week=FIRST_WEEK))
-        return inputs.load_problem(work_db, Settings(first_week=FIRST_WEEK))
+        write_example(Path(scratch, "input"), FIRST_WEEK)
+        return load(Path(scratch, "input"))
 
 
 def copied(one: Problem, copies: int) -> Problem:

@@ -6,18 +6,15 @@ Costs are avoidable costs, and times leave out compiling. `above` is against the
 """
 
 import argparse
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from fillplan.commands.options import overrides_from
+from benchmarks.cases import load, names_in, settings_of
 from models import integrated, planning
 from models.evaluate import evaluate
 from models.limits import MethodError
 from models.problem import Problem
-from tasks import inputs
 from tasks.settings import Settings
-from tasks.settings.load import load_settings
 from tasks.solving import limits_of, methods_of
 
 
@@ -31,12 +28,9 @@ def main() -> None:
 
     print("| case | method | cost | above | deep cleans | with them | bound | seconds | ended by |")
     print("|---|---|--:|--:|--:|--:|--:|--:|---|")
-    for name in args.names or sorted(path.name for path in args.cases.iterdir() if path.is_dir()):
-        settings = load_settings(args.cases / name, overrides_from(args.set), "2026-W35")
-        with tempfile.TemporaryDirectory() as work:
-            inputs.extract(args.cases / name, Path(work) / "work.duckdb", settings)
-            problem = inputs.load_problem(Path(work) / "work.duckdb", settings)
-        report(name, problem, settings, args.method)
+    for name in args.names or names_in(args.cases):
+        folder = args.cases / name
+        report(name, load(folder, args.set), settings_of(folder, args.set), args.method)
 
 
 def report(name: str, problem: Problem, settings: Settings, methods: list[str]) -> None:

@@ -40,7 +40,7 @@ def main() -> None:
     print("| case | method | cost | lower bound | gap | seconds | MB |")
     print("|---|---|---|---|---|---|---|")
     for name in args.names or names_in(args.cases):
-        problem = load(args.cases / name, dict(pair.split("=", 1) for pair in args.set))
+        problem = load(args.cases / name, args.set)
         for method, its_limits in runs:
             with ProcessPoolExecutor(1, get_context("spawn")) as process:
                 cells = process.submit(measure, problem, method, its_limits).result()

@@ -7,7 +7,6 @@ Times leave out compiling. CP-SAT needs the `benchmark` group of dependencies.
 
 import argparse
 import pickle
-import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +14,7 @@ from typing import get_args
 
 import numpy as np
 
+from benchmarks.cases import load, names_in
 from models import lot_sizing, scheduling
 from models.evaluate import evaluate
 from models.limits import Limits
@@ -22,8 +22,6 @@ from models.plan import Plan
 from models.problem import Problem
 from models.scheduling.result import Neighbourhood
 from models.scheduling.week import as_jobs
-from tasks import inputs
-from tasks.settings.load import load_settings
 
 THESIS_NEIGHBOURHOODS = get_args(Neighbourhood)[:7]
 VARIANTS = {
@@ -51,7 +49,7 @@ def main() -> None:
 
     print("| case | method | weeks proven | objective | gap | worst week | seconds | |")
     print("|---|---|---|---|---|---|---|---|")
-    for name in args.names or sorted(path.name for path in args.cases.iterdir() if path.is_dir()):
+    for name in args.names or names_in(args.cases):
         problem = load(args.cases / name)
         plan = size_lots(problem, args.plans and args.plans / f"{name}.pickle")
         if args.jobs:
@@ -60,13 +58,6 @@ def main() -> None:
             run(name, problem, plan, variant, Limits(args.time_limit), args.each_week)
         if args.cp_sat:
             run_cp_sat(name, problem, plan, args.cp_sat)
-
-
-def load(folder: Path) -> Problem:
-    settings = load_settings(folder, {}, "2026-W35")
-    with tempfile.TemporaryDirectory() as work:
-        inputs.extract(folder, Path(work) / "work.duckdb", settings)
-        return inputs.load_problem(Path(work) / "work.duckdb", settings)
 
 
 def size_lots(problem: Problem, kept: Path | None) -> Plan:

@@ -69,7 +69,7 @@ class Annealer:
             )
             for scale in scales
         ]
-        heats = np.array(scales) * np.exp(dice.uniform(*np.log(_HEAT), _CHAINS))
+        heats = np.array(scales) * np.exp(dice.uniform(np.log(_HEAT[0]), np.log(_HEAT[1]), _CHAINS))
         coolest = _LAST_HEAT * min(least, max(2 * abs(self._rules.setup_cost.mean()), 1e-3 * least))
 
         def run(chain: "_Chain", heat: float) -> Plan:

@@ -8,6 +8,7 @@ These functions share a file because numba's cache misses a change to a callee i
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64  # a bare constant would have its callee compiled once more
 
 from models.arrays import Bools, Floats, Ints
 from models.problem import HOURS_TOLERANCE
@@ -106,8 +107,8 @@ def anneal(
 def _propose(rules: Rules, state: State, move: Move) -> tuple[int, float]:
     """Change the fills. Returns of how many products, and what that costs apart from limits."""
     dice, fills, (products, weeks) = state.dice, state.fills, state.fills.shape
-    product, week, towards, jars = roll(dice, products), roll(dice, weeks), np.int64(NONE), 0.0
-    count, change = np.int64(0), 0.0
+    product, week, towards, jars = roll(dice, products), roll(dice, weeks), int64(NONE), 0.0
+    count, change = int64(0), 0.0
     for at in range(weeks):
         move.is_changed[1, at] = False
     while True:
@@ -145,7 +146,7 @@ def _settle(rules: Rules, state: State, move: Move, count: int, change: float) -
         change += prices[UNEVEN, week] * (move.excess[UNEVEN, week] - state.excess[UNEVEN, week])
         if is_changed[0, week] or is_changed[1, week]:
             change -= prices[OVERTIME, week] * state.excess[OVERTIME, week]
-    placed = np.int64(0)  # most moves fail before any line is touched
+    placed = int64(0)  # most moves fail before any line is touched
     while placed < weeks and change < 0:
         if is_changed[0, placed] or is_changed[1, placed]:
             _copy_week(state.lines, move.old_lines, placed)
@@ -183,7 +184,7 @@ def _redraw(
             wanted[at] = so_far
     while True:
         edited = _edit(rules, state, wanted, product, week, towards, jars)
-        week, towards, jars = _next_fill(wanted, edited, _sign(state.dice)), np.int64(NONE), 0.0
+        week, towards, jars = _next_fill(wanted, edited, _sign(state.dice)), int64(NONE), 0.0
         if not 0 <= week < weeks or chance(state.dice) > _FURTHER_EDIT:
             break
 
@@ -209,7 +210,7 @@ def _edit(
     if wanted[week] == NONE and chance(dice) > _ADDING:
         near = _next_fill(wanted, week, _sign(dice))
         week = near if 0 <= near < weeks else week
-    before, after = _next_fill(wanted, week, np.int64(-1)), _next_fill(wanted, week, np.int64(1))
+    before, after = _next_fill(wanted, week, int64(-1)), _next_fill(wanted, week, int64(1))
     earlier, kind = wanted[before] if before >= 0 else 0.0, chance(dice)
 
     if wanted[week] == NONE:
@@ -299,9 +300,9 @@ def _best_place(rules: Rules, state: State, week: int, product: int) -> tuple[in
     """The site and position that add least overtime, and then fewest hours."""
     sites, family, changeovers = len(rules.table), rules.family[product], rules.changeovers
     shunned = roll(state.dice, 6 * sites)  # now and then, so that jobs can trade sites
-    least, best_site, best_position = np.inf, np.int64(NONE), np.int64(0)
+    least, best_site, best_position = np.inf, int64(NONE), int64(0)
     for site in range(sites):
-        table, jobs, before = rules.table[site], state.lines[week, site, 0], np.int64(NONE)
+        table, jobs, before = rules.table[site], state.lines[week, site, 0], int64(NONE)
         filling = state.fills[product, week] * rules.hours_per_jar[product, site]
         over = _hours_over(rules, state, week, site)
         handicap = 1e6 * (site == shunned) + 1e-3 * chance(state.dice)
@@ -359,7 +360,7 @@ def _overtime(rules: Rules, state: State, week: int) -> float:
 
 @callee
 def _hours_over(rules: Rules, state: State, week: int, site: int) -> float:
-    hours, before = -rules.hours[site, week], np.int64(NONE)
+    hours, before = -rules.hours[site, week], int64(NONE)
     for position in range(1, 1 + state.lines[week, site, 0]):
         product = state.lines[week, site, position]
         hours += rules.changeovers[rules.table[site], before, rules.family[product]]

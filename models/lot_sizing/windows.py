@@ -35,10 +35,8 @@ class Windows:
         longest = min(weeks, max(2, self._choices / 2))
         shortest = min(longest, max(2, self._choices / products))
         length = round(np.exp(dice.uniform(np.log(shortest), np.log(longest))))
-        first, draws = (
-            dice.integers(-length // 2, weeks - length // 2),
-            dice.exponential(size=products),
-        )
+        first = dice.integers(-length // 2, weeks - length // 2)
+        draws = dice.exponential(size=len(self._is_open))
         penalties = self._penalties(now)
         share = penalties.sum() / max(now.cost.total - now.cost.unavoidable, 1e-9)
         if dice.random() < min(_MOST_AIMED, 10 * share):

@@ -1,7 +1,6 @@
 """Rule 5 in the model: every fill is a job on a site that may fill it, within the site's hours."""
 
 from collections import defaultdict
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -60,7 +59,7 @@ class Sites:
     def _given_lines_fit(self, week: int) -> None:
         problem = self._problem
         for site, line in enumerate(self._scope.given_lines[week]):
-            pairs = list(pairwise((None, *line)))
+            pairs = list(zip((None, *line), line, strict=False))
             self.deep_cleans[week] += sum(problem.is_deep_clean(*pair) for pair in pairs)
             if self._scope.is_sized[list(line), week].any():
                 changeovers = sum(problem.changeover_hours(site, *pair) for pair in pairs)
