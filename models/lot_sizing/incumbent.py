@@ -1,5 +1,6 @@
 """The best valid plan that a method has found so far, and how it got there."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,6 +13,9 @@ from models.limits import Clock, Limits, OutOfTimeError, Progress
 from models.lot_sizing.result import LotSizingResult, Status
 from models.plan import Plan
 from models.problem import Problem
+from models.solvers import SolverError
+
+log = logging.getLogger(__name__)
 
 _CLOSED_GAP = 1e-7  # what the solvers' tolerances leave open at a proven optimum
 
@@ -62,11 +66,13 @@ class Incumbent:
 
     @contextmanager
     def share_of_time(self, share: float) -> Iterator[Clock]:
-        """A clock for one step. If that runs out, the step ends there and the method goes on."""
+        """A clock for one step. If it runs out or the solver fails, only that step ends."""
         try:
             yield Clock(share * self.clock.remaining)
         except OutOfTimeError:
             self.is_cut_short = True
+        except SolverError as error:
+            log.warning("A step of lot-sizing ended early, since the solver failed: %s", error)
 
     def offer(self, plan: Plan, stage: str) -> bool:
         """Keep the plan if it is valid and better; says whether it was kept."""

@@ -39,7 +39,8 @@ def warm_up() -> None:
     products = tuple(Product(sku, (5, 5), allergens=frozenset({sku})) for sku in "abc")
     problem = Problem(products, (Site("one", (8.0, 8.0)), Site("two", (8.0, 8.0))), weeks=2)
     _method("decomposition")(problem, Limits(threads=1), LotSizingOptions())
-    import_module("models.lot_sizing.exchange_kernel").warm_up()  # a toy may not get that far
+    # The toy may be solved before it gets that far.
+    import_module("models.lot_sizing.decomposition.exchange_kernel").warm_up()
 
 
 def _method(name: str) -> Method:

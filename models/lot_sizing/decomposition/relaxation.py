@@ -6,10 +6,10 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.limits import Clock, OutOfTimeError, SolverName
-from models.lot_sizing.master import Master, Mix
+from models.lot_sizing.decomposition.master import Master, Mix
+from models.lot_sizing.decomposition.shared_limits import SharedLimits
 from models.lot_sizing.pricing import Pricer
 from models.lot_sizing.proposals import Proposals
-from models.lot_sizing.shared_limits import SharedLimits
 
 _MOST_PROPOSALS_PER_PRODUCT = 12
 _ROUNDING_ERROR = 1e-13  # of the terms in a bound, and taken off it

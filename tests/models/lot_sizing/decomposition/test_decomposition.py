@@ -7,8 +7,10 @@ import pytest
 from models import limits, lot_sizing
 from models.evaluate import evaluate
 from models.limits import Limits
+from models.lot_sizing.decomposition.exchange import Exchanger
 from models.lot_sizing.options import LotSizingOptions
 from models.problem import FirmOrder, Problem, Product, Site
+from models.solvers import Solver, SolverError
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
 
@@ -89,6 +91,31 @@ def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, monkeypat
     cut = solve(problem, time_limit=glances)
     assert cut.status == "time_limit"
     assert cut.lower_bound <= whole.cost
+
+
+def test_a_fair_plan_even_if_time_runs_out_in_the_first_exchanges(monkeypatch):
+    def run_out(*_):
+        raise limits.OutOfTimeError
+
+    monkeypatch.setattr(Exchanger, "improve", run_out)
+    result = solve(grocer(1, products=200, weeks=16, load=0.5))
+    assert result.history[-1].stage == "rounding"
+    assert result.gap < 0.5
+
+
+@pytest.mark.parametrize("good_solves", [0, 4, 25])
+def test_a_solver_that_gives_up_costs_quality_and_not_the_plan(good_solves, monkeypatch, caplog):
+    problem = grocer(5, products=30, weeks=10, rich=True)
+    whole, solves, solve_relaxation = solve(problem), itertools.count(), Solver.solve_relaxation
+
+    def give_up_in_the_end(*arguments, **named):
+        if next(solves) >= good_solves:
+            raise SolverError("singular basis")
+        return solve_relaxation(*arguments, **named)
+
+    monkeypatch.setattr(Solver, "solve_relaxation", give_up_in_the_end)
+    assert solve(problem).lower_bound <= whole.cost
+    assert "singular basis" in caplog.text
 
 
 def test_a_surcharge_keeps_fills_in_their_weeks_and_leaves_the_bound_true():

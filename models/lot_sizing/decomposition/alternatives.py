@@ -4,9 +4,9 @@ import numpy as np
 
 from models.arrays import Floats
 from models.limits import Clock
+from models.lot_sizing.decomposition.relaxation import Relaxation
+from models.lot_sizing.decomposition.root import Root
 from models.lot_sizing.proposals import Proposals
-from models.lot_sizing.relaxation import Relaxation
-from models.lot_sizing.root import Root
 
 _FIRST_ROUNDS = 10
 _MOST_REGRET = 4  # in small regrets

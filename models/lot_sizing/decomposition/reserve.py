@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.arrays import Floats
-from models.lot_sizing.root import Root
+from models.lot_sizing.decomposition.root import Root
 from models.plan import Plan
 from models.timetable import time_line
 

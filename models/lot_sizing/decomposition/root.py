@@ -6,10 +6,10 @@ from models.arrays import Floats
 from models.cost import cost_of
 from models.limits import Limits
 from models.lot_sizing.capacity import relaxed_capacity
+from models.lot_sizing.decomposition.relaxation import PriceBox, Relaxation
+from models.lot_sizing.decomposition.shared_limits import SharedLimits
 from models.lot_sizing.incumbent import Incumbent
 from models.lot_sizing.pricing import Pricer
-from models.lot_sizing.relaxation import PriceBox, Relaxation
-from models.lot_sizing.shared_limits import SharedLimits
 from models.problem import Problem
 
 TOLERANCE = 5e-5  # of the avoidable cost

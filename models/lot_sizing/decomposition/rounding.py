@@ -3,9 +3,9 @@
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.lot_sizing.master import Mix
+from models.lot_sizing.decomposition.master import Mix
+from models.lot_sizing.decomposition.relaxation import Relaxation
 from models.lot_sizing.proposals import Proposals, as_bytes
-from models.lot_sizing.relaxation import Relaxation
 
 _BALANCING_SWEEPS = 3
 

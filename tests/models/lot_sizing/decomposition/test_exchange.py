@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from models.lot_sizing.exchange_kernel import Menu, exchange
+from models.lot_sizing.decomposition.exchange_kernel import Menu, exchange
 
 
 def random_menu(dice, products=5, each=4, rows=3):

@@ -4,19 +4,19 @@ import numpy as np
 
 from models.arrays import Floats
 from models.limits import Clock
-from models.lot_sizing.alternatives import Alternatives
-from models.lot_sizing.campaigns import in_campaigns
-from models.lot_sizing.dive import dive
-from models.lot_sizing.exchange import Exchanger
+from models.lot_sizing.decomposition.alternatives import Alternatives
+from models.lot_sizing.decomposition.campaigns import in_campaigns
+from models.lot_sizing.decomposition.dive import dive
+from models.lot_sizing.decomposition.exchange import Exchanger
+from models.lot_sizing.decomposition.relaxation import Relaxation
+from models.lot_sizing.decomposition.reserve import reserved_hours
+from models.lot_sizing.decomposition.root import TOLERANCE, Root
+from models.lot_sizing.decomposition.rounding import rounded
+from models.lot_sizing.decomposition.settling import settle, use_spare_hours
+from models.lot_sizing.decomposition.shared_limits import SharedLimits
 from models.lot_sizing.fitting import pack_weeks, places
 from models.lot_sizing.incumbent import Incumbent
 from models.lot_sizing.proposals import Proposals
-from models.lot_sizing.relaxation import Relaxation
-from models.lot_sizing.reserve import reserved_hours
-from models.lot_sizing.root import TOLERANCE, Root
-from models.lot_sizing.rounding import rounded
-from models.lot_sizing.settling import settle, use_spare_hours
-from models.lot_sizing.shared_limits import SharedLimits
 
 # These are shares of the avoidable cost.
 _DEAR_CLEANS = 1e-4  # hours are dear if one deep clean a week costs this much
@@ -44,6 +44,7 @@ class Search:
         weekly_cleans *= root.problem.deep_clean_hours
         self._hours_are_dear = weekly_cleans > _DEAR_CLEANS * root.avoidable
         self._is_small = len(root.everyone) < _FEW_PRODUCTS
+        self._has_settled = False
 
     def run(self) -> None:
         best = self._best
@@ -59,10 +60,11 @@ class Search:
                     dive(self._relaxation, loss, self._dice, clock, self._reserve_hours)
             chosen = rounded(self._relaxation)
             if dives or best.is_cut_short:
-                grace = Clock(max(best.clock.remaining, _LEAST_SECONDS_TO_SETTLE))
-                chosen = self._settle(chosen, "dive", grace)
+                chosen = self._settle(chosen, "dive" if dives else "rounding")
             with best.share_of_time(1.0) as clock:
                 self._exchange(chosen, clock)
+            if not self._has_settled:
+                self._settle(chosen, "rounding")
         if self._hours_are_dear:
             self._use_spare_hours()
 
@@ -119,8 +121,9 @@ class Search:
         exchanger, least, idle = Exchanger(root, alternatives, self._dice), self._cost(chosen), 0
         for _ in range(_MOST_EXCHANGES):
             exchanged = exchanger.improve(chosen, self._reserve, clock)
-            clock.check()
-            chosen = self._settle(exchanged, "exchanges", clock)
+            if self._has_settled:
+                clock.check()
+            chosen = self._settle(exchanged, "exchanges")
             cost = self._cost(chosen)
             exchanger.note_mending(cost - exchanged.costs.sum())
             idle = 0 if least - cost > _PROGRESS * (cost - root.bound) else idle + 1
@@ -137,8 +140,11 @@ class Search:
         excess = np.maximum(0, limits.used_by(chosen))[~limits.is_hours].sum()
         return float(chosen.costs.sum() + self._root.problem.smoothing_cost * excess)
 
-    def _settle(self, chosen: Proposals, stage: str, clock: Clock) -> Proposals:
-        root = self._root
+    def _settle(self, chosen: Proposals, stage: str) -> Proposals:
+        root, clock = self._root, self._best.clock
+        if not self._has_settled:
+            # The first plan ignores smoothing, so replacing it is worth a moment past the limit.
+            self._has_settled, clock = True, Clock(max(clock.remaining, _LEAST_SECONDS_TO_SETTLE))
         self._plan = plan = settle(root, chosen.fills, self._plan, self._dice, clock)
         self._best.offer(plan, stage)
         self._note_changeovers()
@@ -153,7 +159,6 @@ class Search:
                 assert best.plan is not None
                 if best.is_good_enough:
                     return
-                if not best.offer(
-                    use_spare_hours(self._root, best.plan, self._dice, clock), "trim"
-                ):
+                trimmed = use_spare_hours(self._root, best.plan, self._dice, clock)
+                if not best.offer(trimmed, "trimming"):
                     return

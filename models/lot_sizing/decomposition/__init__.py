@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from models.limits import Limits
+from models.lot_sizing.decomposition.root import Root
+from models.lot_sizing.decomposition.search import Search
 from models.lot_sizing.fitting import cut_overtime, pack_weeks
 from models.lot_sizing.incumbent import Incumbent
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.result import LotSizingResult
-from models.lot_sizing.root import Root
-from models.lot_sizing.search import Search
 from models.problem import Problem
 
 _ROOT_SHARE = 0.5  # of the time left, so that a short limit still ends with a fair plan

@@ -3,11 +3,11 @@ import pytest
 
 from models.evaluate import evaluate
 from models.limits import Clock, Limits
+from models.lot_sizing.decomposition.leeway import leeway
+from models.lot_sizing.decomposition.root import Root
+from models.lot_sizing.decomposition.trimming import trim
 from models.lot_sizing.fitting import cut_overtime, fit_to_sites, places
-from models.lot_sizing.leeway import leeway
 from models.lot_sizing.pricing import Pricer, per_product_optimum
-from models.lot_sizing.root import Root
-from models.lot_sizing.trimming import trim
 from models.plan import Plan
 from models.problem import Problem, Product, Site
 from tests.models.cases import grocer

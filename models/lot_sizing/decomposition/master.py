@@ -8,8 +8,8 @@ from scipy.sparse import coo_array
 
 from models.arrays import Bools, Floats, Ints
 from models.limits import SolverName
+from models.lot_sizing.decomposition.shared_limits import SharedLimits
 from models.lot_sizing.proposals import Proposals
-from models.lot_sizing.shared_limits import SharedLimits
 from models.solvers import Solver
 
 

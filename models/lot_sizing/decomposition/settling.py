@@ -6,10 +6,11 @@ import numpy as np
 
 from models.arrays import Ints
 from models.limits import Clock, OutOfTimeError
+from models.lot_sizing.decomposition.root import Root
+from models.lot_sizing.decomposition.trimming import trim
 from models.lot_sizing.fitting import cut_overtime, pack_weeks, places
-from models.lot_sizing.root import Root
-from models.lot_sizing.trimming import trim
 from models.plan import Plan
+from models.solvers import SolverError
 
 _SAMPLED_PRODUCTS = 400  # enough to smooth the weeks, however many there are
 # Trimming against a week's pooled hours leaves packing to share them out, which wastes fewest.
@@ -26,7 +27,7 @@ def settle(root: Root, fills: Ints, start: Plan, dice: np.random.Generator, cloc
         return bool((places(root.problem, plan)[1] >= 0).all())
 
     plan = packed(fills, start)
-    with suppress(OutOfTimeError):
+    with suppress(OutOfTimeError, SolverError):
         for is_pooled in _IS_POOLED_BY_TURN:
             plan = _trimmed(root, plan, is_pooled, dice, clock)
             if fits(plan) or fits(plan := packed(plan.fills, plan)):

@@ -5,9 +5,9 @@ from scipy.sparse import coo_array, csr_array, eye_array, kron, vstack
 
 from models.arrays import Floats, Ints
 from models.limits import Clock
-from models.lot_sizing.leeway import leeway
-from models.lot_sizing.master import shared_model
-from models.lot_sizing.root import Root
+from models.lot_sizing.decomposition.leeway import leeway
+from models.lot_sizing.decomposition.master import shared_model
+from models.lot_sizing.decomposition.root import Root
 from models.solvers import Solver
 
 _ROUNDINGS, _ROUNDINGS_TO_FIX_MULTIPLES = 16, 6

@@ -6,10 +6,10 @@ import numpy as np
 
 from models.arrays import Bools, Floats, Ints
 from models.limits import Clock
-from models.lot_sizing.alternatives import Alternatives
-from models.lot_sizing.exchange_kernel import Menu, exchange
+from models.lot_sizing.decomposition.alternatives import Alternatives
+from models.lot_sizing.decomposition.exchange_kernel import Menu, exchange
+from models.lot_sizing.decomposition.root import Root
 from models.lot_sizing.proposals import Proposals
-from models.lot_sizing.root import Root
 
 _FEWEST_STAGES, _MOST_STAGES = 3, 8
 _CHAINS_PER_PRODUCT, _MOST_CHAINS, _DRAWS_PER_CHAIN = 10, 4000, 12

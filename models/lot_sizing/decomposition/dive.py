@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from models.limits import Clock
+from models.lot_sizing.decomposition.relaxation import Relaxation
+from models.lot_sizing.decomposition.rounding import firsts, patterns
 from models.lot_sizing.proposals import Proposals
-from models.lot_sizing.relaxation import Relaxation
-from models.lot_sizing.rounding import firsts, patterns
 
 _LOSS_PER_STEP = 0.05  # of what the whole dive may lose
 _ROUNDS_PER_STEP = 8
