@@ -93,14 +93,15 @@ def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, monkeypat
     assert cut.lower_bound <= whole.cost
 
 
-def test_a_fair_plan_even_if_time_runs_out_in_the_first_exchanges(monkeypatch):
+def test_the_first_plan_is_replaced_even_if_time_runs_out_in_the_first_exchanges(monkeypatch):
     def run_out(*_):
         raise limits.OutOfTimeError
 
     monkeypatch.setattr(Exchanger, "improve", run_out)
     result = solve(grocer(1, products=200, weeks=16, load=0.5))
     assert result.history[-1].stage == "rounding"
-    assert result.gap < 0.5
+    first = next(step.objective for step in result.history if step.stage == "first plan")
+    assert result.cost - result.lower_bound < 0.5 * (first - result.lower_bound)
 
 
 @pytest.mark.parametrize("good_solves", [0, 4, 25])
