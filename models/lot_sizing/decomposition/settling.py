@@ -13,6 +13,7 @@ from models.plan import Plan
 from models.solvers import SolverError
 
 _SAMPLED_PRODUCTS = 400  # enough to smooth the weeks, however many there are
+_SAMPLED_PER_WEEK = 30
 # Trimming against a week's pooled hours leaves packing to share them out, which wastes fewest.
 _IS_POOLED_BY_TURN = (True, True, False, False)
 
@@ -47,6 +48,10 @@ def _trimmed(
 ) -> Plan:
     sites, spare = places(root.problem, plan)
     is_free = ((spare[np.arange(len(spare)), sites] < 0) & (sites >= 0)).sum(axis=1) > 0
-    is_free[dice.permutation(root.everyone)[:_SAMPLED_PRODUCTS]] = True
+    order = dice.permutation(root.everyone)
+    is_free[order[:_SAMPLED_PRODUCTS]] = True
+    # A week of a few large fills could be missed by the sample.
+    fills = sites[order] >= 0
+    is_free[order] |= (fills & (np.cumsum(fills, axis=0) <= _SAMPLED_PER_WEEK)).sum(axis=1) > 0
     sites[~is_free] = -1
     return Plan(trim(root, plan.fills, sites, spare, is_pooled, clock), plan.lines)

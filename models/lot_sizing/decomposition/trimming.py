@@ -32,9 +32,12 @@ def trim(
         speed = root.limits.capacity.speed
         hours = kron(eye_array(problem.weeks), speed[None]) @ hours
         unused, spare = _left_for_packing(root, speed * spare), (speed * spare).sum(axis=1)
+    # Pooled hours would let one job outgrow the whole week of its site.
+    room = problem.hours[site, weeks] - problem.per_product("setup_hours")[products]
+    largest = room * problem.rates[products, site]
     use = vstack([csr_array(smoothing) @ jars, hours], format="csr")
     allowed = np.concatenate([-(smoothing * fills.sum(axis=0)).sum(axis=1), spare.ravel()])
-    return _Trimming(root, fills, sites, use, allowed).whole_lots(unused, clock)
+    return _Trimming(root, fills, sites, use, allowed, largest).whole_lots(unused, clock)
 
 
 def _left_for_packing(root: Root, spare: Floats) -> Floats:
@@ -50,9 +53,9 @@ class _Trimming:
     """Every variable is a change to the fills as they are, which makes those a good start."""
 
     def __init__(
-        self, root: Root, fills: Ints, sites: Ints, use: csr_array, allowed: Floats
+        self, root: Root, fills: Ints, sites: Ints, use: csr_array, allowed: Floats, largest: Floats
     ) -> None:
-        """`use` is by shared limit and fill, for each jar added."""
+        """`use` is by shared limit and fill, for each jar added. No fill grows past `largest`."""
         self._root, self._fills, self._use, self._allowed = root, fills, use, allowed
         self._is_chosen, rules = sites >= 0, root.pricer.rules
         self._products, weeks = np.nonzero(self._is_chosen)
@@ -66,7 +69,8 @@ class _Trimming:
 
         now = fills[self._is_chosen]
         least = rules.smallest_lot[self._products] - now
-        most = np.floor((rules.largest_lot[self._products] - now) / multiple) * multiple
+        most = np.minimum(rules.largest_lot[self._products], np.maximum(now, largest)) - now
+        most = np.floor(most / multiple) * multiple
         empty_rows = csr_array((len(now), solver.column_count))
         self._lot_rows = solver.add_rows(empty_rows, least, np.where(most > 1e9, np.inf, most))
         pieces = leeway(root.pricer, fills, self._products, weeks)
