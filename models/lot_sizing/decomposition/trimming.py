@@ -69,8 +69,8 @@ class _Trimming:
 
         now = fills[self._is_chosen]
         least = rules.smallest_lot[self._products] - now
-        most = np.minimum(rules.largest_lot[self._products], np.maximum(now, largest)) - now
-        most = np.floor(most / multiple) * multiple
+        largest = np.minimum(rules.largest_lot[self._products], np.maximum(now, largest))
+        most = np.floor((largest - now) / multiple) * multiple
         empty_rows = csr_array((len(now), solver.column_count))
         self._lot_rows = solver.add_rows(empty_rows, least, np.where(most > 1e9, np.inf, most))
         pieces = leeway(root.pricer, fills, self._products, weeks)
