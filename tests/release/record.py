@@ -1,0 +1,62 @@
+"""In a checkout of a released commit, `python -m tests.release.record` records that release.
+
+It adds the release's lines to interface.txt. For a new format it also writes format-N.tar.xz: an
+input, and the output folder after three weekly runs, a rejected one and a trial of each kind.
+"""
+
+import contextlib
+import tarfile
+import tempfile
+from pathlib import Path
+
+from tasks.store import schema
+from tests.release.interface import interface
+from tests.support.commands import invoke
+from tests.support.small_grocer import write_small_grocer
+
+HERE = Path(__file__).parent
+RELEASED = HERE / "interface.txt"
+_FURTHER_TABLES = {
+    "calendar": "site,week,hours\nNorth,2027-W04,6\n",
+    "fill_rates": "sku,site,jars_per_hour\n870,South,400\n",
+    "changeovers": "from_sku,to_sku,hours,site\n,nuts,0.7,\n",
+    "components": "component,stock,lead_time_weeks,min_order\nlid,500,1,1000\n",
+    "bill_of_materials": "sku,component,per_jar\n0870,lid,1\n870,lid,1\nnuts,lid,1\n",
+    "component_receipts": "component,week,quantity\nlid,2027-W02,200\n",
+}
+
+
+def record_interface():
+    earlier = RELEASED.read_text(encoding="utf-8").splitlines() if RELEASED.exists() else []
+    lines = dict.fromkeys([*earlier, *interface()])
+    RELEASED.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+
+
+def record_store(archive):
+    grocer = write_small_grocer(Path("input"))
+    for name, text in _FURTHER_TABLES.items():
+        (grocer / f"{name}.csv").write_text(text)
+    (grocer / "what-if.toml").write_text('scenario = [{ name = "more", demand = { factor = 2 } }]')
+    for status, *command in [
+        (0, "run", grocer, "--week=2026-W52"),
+        (0, "run", grocer, "--week=2026-W53", "--set=stability_cost=1"),
+        (2, "run", grocer, "--week=2027-W01", "--set=critical_checks=frozen_weeks"),
+        (0, "run", grocer, "--week=2027-W01"),
+        (0, "compare", grocer, "--week=2027-W01", "--methods=auto,woi+grasp"),
+        (0, "scenarios", grocer, grocer / "what-if.toml", "--week=2027-W01"),
+        (0, "backtest", grocer, "--week=2027-W01", "--set=backtest_weeks=3"),
+    ]:
+        result = invoke(*command, "--direct", "--out=out")
+        assert result.exit_code == status, result.output
+    with tarfile.open(archive, "w:xz", preset=9) as tar:
+        for folder in ("input", "out"):
+            # A page is mostly its chart library, and `fillplan report` writes it from the store.
+            tar.add(folder, filter=lambda entry: None if entry.name.endswith(".html") else entry)
+
+
+if __name__ == "__main__":
+    record_interface()
+    archive = HERE / f"format-{schema.current_format()}.tar.xz"
+    if not archive.exists():
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            record_store(archive)

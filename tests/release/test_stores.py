@@ -1,0 +1,83 @@
+"""The output folder that each released format wrote opens whole, and is planned on from."""
+
+import tarfile
+from collections import Counter
+
+import duckdb
+import pytest
+
+from tests.release.record import HERE
+from tests.support.commands import invoke
+from tests.support.small_grocer import column, plan, query, weeks_shown
+
+LAST_WEEK, NEXT_WEEK = "2027-W01", "2027-W02"
+
+
+@pytest.fixture(params=sorted(HERE.glob("format-*.tar.xz")), ids=lambda path: path.name)
+def released(request, tmp_path, any_plan):
+    with tarfile.open(request.param) as archive:
+        archive.extractall(tmp_path / "released", filter="data")
+    return tmp_path / "released" / "input", tmp_path / "released" / "out"
+
+
+def contents(out, columns=None):
+    """The rows of every table, in the given columns or else in all."""
+    with duckdb.connect(out / "fillplan.duckdb", read_only=True) as db:
+        tables = "select schema_name || '.' || table_name from duckdb_tables()"
+        names = [name for (name,) in db.sql(f"{tables} where table_name <> 'store'").fetchall()]
+        columns = columns or {name: db.table(name).columns for name in names}
+        rows = {
+            name: Counter(db.table(name).select(*own).fetchall()) for name, own in columns.items()
+        }
+    return columns, rows
+
+
+def test_the_next_week_rolls_from_it_and_no_row_is_lost(released):
+    grocer, out = released
+    columns, before = contents(out)
+    for table in ("schedule", "purchase_plan", "method_comparison", "backtest_weeks"):
+        assert before[f"main.{table}"]
+    [previous] = column(out, "select run_id from latest_runs")
+    frozen = """
+        select sku, week, quantity, site from latest_schedule
+        where week in ('2027-W02', '2027-W03') order by all
+    """
+    agreed = query(out, frozen)
+
+    plan(grocer, out, NEXT_WEEK)
+
+    _, after = contents(out, columns)
+    assert {name: lost for name in before if (lost := before[name] - after[name])} == {}
+    assert column(out, "select previous_run_id from latest_runs") == [previous]
+    assert query(out, frozen) == agreed != []
+    assert column(out, "select first_week from latest_runs") == [NEXT_WEEK]
+    assert column(out, "select method from latest_method_comparison") == ["auto", "woi+grasp"]
+    assert column(out, "select scenario from latest_scenario_results") == ["base", "more"]
+    assert column(out, "select policy from latest_backtest_results") == ["auto", "woi"]
+
+
+def test_its_runs_are_listed_and_its_plans_reported(released):
+    _, out = released
+    statuses = ["published", "published", "rejected", "published"]
+    statuses += ["compared", "explored", "backtested"]
+
+    listed = invoke("runs", "--out", out).stdout.splitlines()[1:]
+
+    assert all(status in line for status, line in zip(statuses, reversed(listed), strict=True))
+    assert f"The current plan is from {LAST_WEEK}" in invoke("status", "--out", out).stdout
+    for run_id in column(out, "select run_id from runs where status = 'published'"):
+        assert invoke("report", run_id, "--out", out).exit_code == 0
+        assert "Oats" in (out / "reports" / run_id / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_kept_input_is_solved_again_within_its_proven_bound(released, tmp_path):
+    _, out = released
+    [(run_id, bound, cost)] = query(
+        out, "select run_id, lower_bound, cost from runs where first_week = '2026-W53'"
+    )
+
+    invoke("replay", run_id, "--out", out, "--to", tmp_path / "again")
+
+    assert weeks_shown(tmp_path / "again") == ("2026-W53", "2026-W53")
+    [(new_bound, new_cost)] = query(tmp_path / "again", "select lower_bound, cost from runs")
+    assert max(bound, new_bound) <= min(cost, new_cost) + 1e-6
