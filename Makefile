@@ -5,7 +5,9 @@ PYTHON ?= $(shell for name in python3 python3.11 python3.12 python3.13 python3.1
 BIN = .venv/bin
 INSTALLED = .venv/installed
 
-.PHONY: example test lint install
+PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+.PHONY: example test quick lint benchmark install
 
 # Plan the example grocer. For example: make example FLAGS="--set time_limit=20"
 example: $(INSTALLED)
@@ -13,7 +15,14 @@ example: $(INSTALLED)
 	$(BIN)/fillplan run grocer --out out $(FLAGS)
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(FLAGS)
+	$(PYTEST) --dist loadfile $(FLAGS)
+
+quick: $(INSTALLED)
+	$(PYTEST) --dist loadfile -m "not (server or browser or process)" $(FLAGS)
+
+# For example: make benchmark FLAGS="397 tight --seeds 1 2 3"
+benchmark: $(INSTALLED)
+	$(BIN)/python -m benchmarks.plans $(FLAGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

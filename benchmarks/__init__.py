@@ -1,1 +1,1 @@
-"""Speed, memory and quality, measured. Each module runs as `python -m benchmarks.NAME`."""
+"""Speed, memory and quality, measured. docs/benchmarks.md has the commands and their figures."""

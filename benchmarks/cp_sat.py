@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from models.arrays import Ints
-from models.plan import Lines
+from models.core import Ints, Lines
 from models.scheduling.week import Week
 
 _TICKS = 36_000  # per hour: exact for the usual rates, and otherwise to a tenth of a second

@@ -9,26 +9,18 @@ than the last, and planned as one. Seconds are of one core.
 import pickle
 import resource
 import sys
-import tempfile
 import time
 from dataclasses import replace
-from pathlib import Path
 
-from benchmarks.cases import FIRST_WEEK, load
-from models import lot_sizing, planning, scheduling
-from models.limits import Limits
-from models.problem import Problem
-from models.variations import scale_demand
-from tasks.example import write_example
+from benchmarks.cases import load
+from models import planning
+from models.core import Budget, Problem
+from models.methods import Methods
+from models.scheduling.solving import solve_week, week_tasks
+from models.what_if.variations import scale_demand
 
 COPIES = (1, 3, 10)
-LIMITS = Limits(time_limit=3600, target_gap=0.01, threads=1)
-
-
-def example() -> Problem:
-    with tempfile.TemporaryDirectory() as scratch:
-        write_example(Path(scratch, "input"), FIRST_WEEK)
-        return load(Path(scratch, "input"))
+BUDGET = Budget(time_limit=3600, target_gap=0.01, threads=1)
 
 
 def copied(one: Problem, copies: int) -> Problem:
@@ -45,12 +37,12 @@ def copied(one: Problem, copies: int) -> Problem:
 
 def measure(problem: Problem) -> str:
     start = time.process_time()
-    lots = lot_sizing.solve(problem, LIMITS)
+    lots = planning.size_lots(problem, Methods(), BUDGET)
     sizing, weeks = time.process_time() - start, []
-    tasks = scheduling.week_tasks(problem, lots.plan, LIMITS)
+    tasks = week_tasks(problem, lots.plan)
     for task in tasks:
         start = time.process_time()
-        planning.schedule_week(task, LIMITS)
+        solve_week(task, BUDGET)
         weeks.append(time.process_time() - start)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     sent = max(len(pickle.dumps(task)) for task in tasks) / 2**20
@@ -61,11 +53,10 @@ def measure(problem: Problem) -> str:
 
 
 def main(sizes: list[int]) -> None:
-    lot_sizing.warm_up()
-    scheduling.warm_up()
+    planning.warm_up()
     print("| products | lot-sizing, s | gap | all weeks, s | slowest week, s | its MB | peak MB |")
     print("|--:" * 7 + "|")
-    one = example()
+    one, _ = load("example")
     for copies in sorted(sizes or COPIES):
         print(measure(copied(one, copies)), flush=True)
 

@@ -13,10 +13,12 @@ from pathlib import Path
 import duckdb
 
 import fillplan
-from tasks.example import write_example
+from fillplan import launching
+from tasks.common.weeks import add_weeks, monday_of
+from tasks.example.folder import write_example
+from tasks.report.documents import DOCUMENTS
 from tasks.store import database, schema
 from tasks.store.folder import OutputFolder
-from tasks.weeks import add_weeks, monday_of
 
 RUNS = 520
 LAST_WEEK = "2026-W35"
@@ -26,7 +28,7 @@ def build(folder: Path) -> None:
     write_example(folder / "input", LAST_WEEK)
     plan = _plan(folder, LAST_WEEK)
     out = OutputFolder(folder / "out")
-    with out.locked(), database.updating(out) as db:
+    with out.locked(), database.updating(out, DOCUMENTS) as db:
         tables = schema.tables(db) + schema.tables(db, "inputs")
         for table in tables:
             db.execute(f"create temp table one_{table.name} as from {table.path}")
@@ -78,8 +80,8 @@ def _query(published: Path, view: str) -> float:
 
 
 def _plan(folder: Path, week: str) -> fillplan.Summary:
-    settings = {"time_limit": 5}
-    return fillplan.run(folder / "input", folder / "out", week=week, settings=settings, direct=True)
+    settings: dict[str, object] = {"time_limit": 5}
+    return launching.plan(folder / "input", folder / "out", week, settings, direct=True)
 
 
 if __name__ == "__main__":

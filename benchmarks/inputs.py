@@ -26,7 +26,7 @@ def write_input(folder: Path, form: str) -> None:
     import numpy as np
     import polars as pl
 
-    from tasks.weeks import add_weeks
+    from tasks.common.weeks import add_weeks
 
     rng = np.random.default_rng(1)
     skus = pl.DataFrame({"sku": [f"{number:05d}" for number in range(PRODUCTS)]})

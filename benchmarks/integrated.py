@@ -1,45 +1,38 @@
-"""The integrated methods beside the sequential route, on each input folder in CASES.
+"""The integrated methods beside the sequential route.
 
-python -m benchmarks.integrated CASES [NAME ...] [--method M ...] [--set KEY=VALUE ...]
+python -m benchmarks.integrated [NAME ...] [--method M ...] [--set KEY=VALUE ...]
 
 Costs are avoidable costs, and times leave out compiling. `above` is against the sequential plan.
 """
 
-import argparse
 from dataclasses import replace
-from pathlib import Path
 
-from benchmarks.cases import load, names_in, settings_of
-from models import integrated, planning
-from models.evaluate import evaluate
-from models.limits import MethodError
-from models.problem import Problem
+from benchmarks.cases import load, parser_for
+from models import planning
+from models.core import Problem
+from models.core.budget import MethodError
+from models.core.evaluate import evaluate
+from models.methods import LOT_SIZING
 from tasks.settings import Settings
-from tasks.solving import limits_of, methods_of
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", type=Path)
-    parser.add_argument("names", nargs="*", help="only these folders")
-    parser.add_argument("--method", nargs="+", default=list(integrated.METHODS))
-    parser.add_argument("--set", action="append", metavar="KEY=VALUE")
+    parser = parser_for(__doc__, ["thesis-20", "thesis-50"])
+    integrated = [name for name, method in LOT_SIZING.items() if method.is_integrated]
+    parser.add_argument("--method", nargs="+", default=integrated)
     args = parser.parse_args()
 
     print("| case | method | cost | above | deep cleans | with them | bound | seconds | ended by |")
     print("|---|---|--:|--:|--:|--:|--:|--:|---|")
-    for name in args.names or names_in(args.cases):
-        folder = args.cases / name
-        report(name, load(folder, args.set), settings_of(folder, args.set), args.method)
+    for name in args.names:
+        report(name, *load(name, ["time_limit=30", *args.set]), args.method)
 
 
 def report(name: str, problem: Problem, settings: Settings, methods: list[str]) -> None:
-    sequential, limits = None, replace(limits_of(settings), on_progress=None)
+    sequential, budget = None, settings.budget()
     for method in ("auto", *methods):
         try:
-            found = planning.solve(
-                problem, replace(methods_of(settings), lot_sizing=method), limits
-            )
+            found = planning.solve(problem, replace(settings.methods(), lot_sizing=method), budget)
         except MethodError as error:
             print(f"| {name} | {method} | {error} |", flush=True)
             continue
@@ -47,7 +40,7 @@ def report(name: str, problem: Problem, settings: Settings, methods: list[str]) 
         unavoidable, cleans = evaluation.cost.unavoidable, evaluation.deep_cleans
         cost = evaluation.cost.total - unavoidable
         sequential = sequential or cost or 1.0
-        bound = lots.history[-1].bound if method in integrated.METHODS else lots.lower_bound
+        bound = lots.history[-1].bound if LOT_SIZING[method].is_integrated else lots.lower_bound
         print(
             f"| {name} | {method} | {cost:,.0f} | {cost / sequential - 1:z.2%} | {cleans} "
             f"| {cost + problem.deep_clean_cost * cleans:,.0f} "

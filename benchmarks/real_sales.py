@@ -1,10 +1,9 @@
 """Writes the example grocer with real sales as its `actuals`, for `fillplan backtest`.
 
-python -m benchmarks.real_sales SALES.csv FOLDER [PRODUCTS]
+DATA=FOLDER python -m benchmarks.real_sales FOLDER [PRODUCTS]
 
-SALES.csv has a row per product, and a column per week whose header starts with `week`. The mean of
-the first half of the weeks is the forecast, and the second half is what then happens. Series are
-matched to the example's products by rank, and scaled to their volume.
+The mean of the first half of the year is the forecast, and the second half is what then happens.
+Series are matched to the example's products by rank, and scaled to their volume.
 """
 
 import sys
@@ -13,14 +12,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from tasks.example import write_example
+from benchmarks.generating import FIRST_WEEK
+from benchmarks.public import weekly_sales
+from tasks.example.folder import write_example
 
-FIRST_WEEK = "2026-W35"
 
-
-def main(sales_file: str, folder: Path, products: int) -> None:
-    sales = pl.read_csv(sales_file).select("^week.*$").to_numpy()
-    past, future = np.array_split(sales, 2, axis=1)
+def main(folder: Path, products: int) -> None:
+    past, future = np.array_split(weekly_sales(), 2, axis=1)
     best_sellers = np.argsort(-past.sum(axis=1), kind="stable")[:products]
     growth = future[best_sellers] / past[best_sellers].mean(axis=1, keepdims=True)
 
@@ -35,4 +33,4 @@ def main(sales_file: str, folder: Path, products: int) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], Path(sys.argv[2]), int(sys.argv[3]) if sys.argv[3:] else 100)
+    main(Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 100)

@@ -20,12 +20,12 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import fillplan
-from tasks.example import write_example
+from tasks.common.weeks import add_weeks
+from tasks.example.folder import write_example
 from tasks.example.grocer import FORECAST_WEEKS
+from tasks.report.documents import DOCUMENTS
 from tasks.store import database, history
 from tasks.store.folder import OutputFolder
-from tasks.store.latest import DOCUMENTS
-from tasks.weeks import add_weeks
 
 FIRST_WEEK = "2026-W35"
 REPEATS = 5
@@ -41,10 +41,10 @@ def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
     with database.reading(folder) as db:
         query = "select sku, closing_stock, demand from latest_inventory_projection where week = ?"
         projected = db.execute(f"{query} order by sku", [FIRST_WEEK]).fetchall()
-    dice = random.Random(0)
+    rng = random.Random(0)
     with (scratch / "inventory.csv").open("w", newline="") as file:
         rows = [
-            (sku, max(0, jars + round(sold * dice.uniform(-0.3, 0.3))))
+            (sku, max(0, jars + round(sold * rng.uniform(-0.3, 0.3))))
             for sku, jars, sold in projected
         ]
         csv.writer(file).writerows([("sku", "quantity"), *rows])

@@ -1,74 +1,57 @@
-"""Schedules the weeks that lot-sizing gives for each input folder in CASES.
+"""The scheduling methods and CP-SAT, on the weeks that lot-sizing gives for each case.
 
-python -m benchmarks.scheduling CASES [NAME ...] [--method M ...] [--cp-sat SECONDS] ...
+python -m benchmarks.scheduling [NAME ...] [--method M ...] [--cp-sat SECONDS] ...
 
 Times leave out compiling. CP-SAT needs the `benchmark` group of dependencies.
 """
 
-import argparse
-import pickle
 import time
 from dataclasses import replace
-from pathlib import Path
 from typing import get_args
 
 import numpy as np
 
-from benchmarks.cases import load, names_in
-from models import lot_sizing, scheduling
-from models.evaluate import evaluate
-from models.limits import Limits
-from models.plan import Plan
-from models.problem import Problem
-from models.scheduling.result import Neighbourhood
+from benchmarks.cases import load, parser_for
+from models import planning
+from models.core import Budget, Plan, Problem
+from models.core.evaluate import evaluate
+from models.methods import SCHEDULING
+from models.scheduling import solving
+from models.scheduling.packing import pack
+from models.scheduling.result import Neighbourhood, SchedulingOptions
 from models.scheduling.week import as_jobs
 
 THESIS_NEIGHBOURHOODS = get_args(Neighbourhood)[:7]
 VARIANTS = {
-    "auto": ("auto", scheduling.SchedulingOptions()),
-    "branch_and_price": ("branch_and_price", scheduling.SchedulingOptions()),
-    "column_generation": ("column_generation", scheduling.SchedulingOptions()),
-    "milp_pricing": ("column_generation", scheduling.SchedulingOptions(pricing="milp")),
-    "grasp": ("grasp", scheduling.SchedulingOptions()),
-    "thesis_grasp": ("grasp", scheduling.SchedulingOptions(neighbourhoods=THESIS_NEIGHBOURHOODS)),
+    "auto": ("auto", SchedulingOptions()),
+    "branch_and_price": ("branch_and_price", SchedulingOptions()),
+    "column_generation": ("column_generation", SchedulingOptions()),
+    "milp_pricing": ("column_generation", SchedulingOptions(pricing="milp")),
+    "grasp": ("grasp", SchedulingOptions()),
+    "thesis_grasp": ("grasp", SchedulingOptions(neighbourhoods=THESIS_NEIGHBOURHOODS)),
 }
 CP_SAT_WORKERS = 8  # on 2 cores, it proves far more with 8 than with 1 or 2
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", type=Path)
-    parser.add_argument("names", nargs="*", help="only these folders")
+    parser = parser_for(__doc__, ["plain"])
     parser.add_argument("--method", nargs="+", choices=VARIANTS, default=["auto"])
-    parser.add_argument("--time-limit", type=float, default=300)
     parser.add_argument("--cp-sat", type=float, help="also run CP-SAT, this long at most per week")
     parser.add_argument("--jobs", type=int, help="cut each week down to this many jobs")
     parser.add_argument("--each-week", action="store_true", help="also time the slowest week")
-    parser.add_argument("--plans", type=Path, help="keep the lot-sizing plans in this folder")
     args = parser.parse_args()
 
     print("| case | method | weeks proven | objective | gap | worst week | seconds | |")
     print("|---|---|---|---|---|---|---|---|")
-    for name in args.names or names_in(args.cases):
-        problem = load(args.cases / name)
-        plan = size_lots(problem, args.plans and args.plans / f"{name}.pickle")
+    for name in args.names:
+        problem, settings = load(name, args.set)
+        plan = planning.size_lots(problem, settings.methods(), settings.budget()).plan
         if args.jobs:
             problem, plan = cut_down(problem, plan, args.jobs)
         for variant in args.method:
-            run(name, problem, plan, variant, Limits(args.time_limit), args.each_week)
+            run(name, problem, plan, variant, settings.budget(), args.each_week)
         if args.cp_sat:
             run_cp_sat(name, problem, plan, args.cp_sat)
-
-
-def size_lots(problem: Problem, kept: Path | None) -> Plan:
-    """The plan from which every method starts, CP-SAT included."""
-    if kept and kept.exists():
-        return pickle.loads(kept.read_bytes())
-    plan = lot_sizing.solve(problem, Limits()).plan
-    if kept:
-        kept.parent.mkdir(parents=True, exist_ok=True)
-        kept.write_bytes(pickle.dumps(plan))
-    return plan
 
 
 def cut_down(problem: Problem, plan: Plan, jobs: int) -> tuple[Problem, Plan]:
@@ -77,9 +60,7 @@ def cut_down(problem: Problem, plan: Plan, jobs: int) -> tuple[Problem, Plan]:
     balanced = replace(problem, schedule_objective="makespan")
     hours = (fills / problem.rates.max(axis=1)[:, None]).sum(axis=0) / len(problem.sites)
     balanced = _with_hours(balanced, hours)
-    lines = tuple(
-        scheduling.pack(balanced, week, jars, effort=0) for week, jars in enumerate(fills.T)
-    )
+    lines = tuple(pack(balanced, week, jars, effort=0) for week, jars in enumerate(fills.T))
     plan = Plan(fills, lines)
     return _with_hours(problem, evaluate(problem, plan).hours_used.max(axis=0)), plan
 
@@ -89,24 +70,23 @@ def _with_hours(problem: Problem, hours: np.ndarray) -> Problem:
 
 
 def run(
-    name: str, problem: Problem, plan: Plan, variant: str, limits: Limits, each_week: bool
+    name: str, problem: Problem, plan: Plan, variant: str, budget: Budget, each_week: bool
 ) -> None:
-    method, options = VARIANTS[variant]
-    scheduling.warm_up(method, options)
-    result = scheduling.solve(problem, plan, limits, method, options)
+    method, options = SCHEDULING[VARIANTS[variant][0]].load(), VARIANTS[variant][1]
+    result = solving.solve(problem, plan, budget, method, options)
     evaluate(problem, result.plan).require_valid()
     notes = [f"{result.columns} columns"] * bool(result.columns)
     notes += [f"{neighbourhood} {count}" for neighbourhood, count in result.improvements.items()]
     if each_week:
-        tasks = scheduling.week_tasks(problem, plan, limits, method, options)
+        tasks = solving.week_tasks(problem, plan, method, options)
         notes.append(f"slowest week {max(map(_seconds_for, tasks)):.2f} s")
     objectives, bounds = np.array(result.objectives), np.array(result.bounds)
     _print_row(name, variant, objectives, bounds, objectives == bounds, result.seconds, notes)
 
 
-def _seconds_for(task: scheduling.WeekTask) -> float:
+def _seconds_for(task: solving.WeekTask) -> float:
     started = time.perf_counter()
-    scheduling.solve_week(task)
+    solving.solve_week(task, Budget())
     return time.perf_counter() - started
 
 
@@ -128,7 +108,7 @@ def run_cp_sat(name: str, problem: Problem, plan: Plan, seconds: float) -> None:
                 seconds,
                 CP_SAT_WORKERS,
             )
-            for task in scheduling.week_tasks(problem, plan, Limits())
+            for task in solving.week_tasks(problem, plan)
         ]
         objectives, bounds, proven = map(np.array, zip(*weeks, strict=True))
         _print_row(name, label, objectives, bounds, proven, time.perf_counter() - started, [])

@@ -1,6 +1,6 @@
 """`fillplan run` from start to exit, under Prefect with no server set up. Needs Linux.
 
-python -m benchmarks.whole_run INPUT [first] [later] [direct]
+python -m benchmarks.whole_run [NAME] [first] [later] [direct]
 
 A first run is as after installing: it compiles the solver and makes Prefect's database.
 """
@@ -13,6 +13,8 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+
+from benchmarks.cases import write_case
 
 RUNS = ("first", "later", "direct")
 
@@ -46,8 +48,11 @@ def measure(source: str, scratch: Path, name: str) -> str:
     return f"| {name} | {seconds:.0f} | {peak:,.0f} | {gap[1]} |"
 
 
-def main(source: str, *names: str) -> None:
+def main(case: str = "example", *names: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
+        source = case if Path(case).is_dir() else f"{scratch}/input"
+        if source != case:
+            write_case(case, Path(source))
         rows = [measure(source, Path(scratch), name) for name in names or RUNS]
     print("| run | seconds | MB | gap |\n|---|---|---|---|", *rows, sep="\n")
 

@@ -3,9 +3,8 @@
 from importlib.metadata import version
 
 from fillplan.running import run
-from tasks.errors import InputRejected
-from tasks.failures import RunFailed
-from tasks.summary import Summary
+from fillplan_base.errors import InputRejected, RunFailed
+from fillplan_base.summary import Summary
 
 __version__ = version("fillplan")
 __all__ = ["InputRejected", "RunFailed", "Summary", "__version__", "run"]

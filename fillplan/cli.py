@@ -1,7 +1,6 @@
 """The command line. Exit status: 0 done, 2 input or settings rejected, 1 anything else."""
 
 import gc
-import signal
 import sys
 from typing import Annotated, Any
 
@@ -9,36 +8,24 @@ import typer
 from typer.core import TyperGroup
 
 from fillplan import __version__
-from fillplan.commands.backtest import backtest
-from fillplan.commands.compare import compare
 from fillplan.commands.init import init
 from fillplan.commands.replay import replay
 from fillplan.commands.report import report
 from fillplan.commands.republish import republish
 from fillplan.commands.run import run
 from fillplan.commands.runs import runs
-from fillplan.commands.scenarios import scenarios
 from fillplan.commands.serve import serve
 from fillplan.commands.status import status
+from fillplan.commands.terminal import err, out
+from fillplan.commands.trials import backtest, compare, scenarios
 from fillplan.commands.validate import validate
-from fillplan.terminal import err, out
-from tasks.failures import Terminated, cause_of, is_foreseen, is_rejection
-from tasks.processes import collect_rarely
+from fillplan.launching import stop_on_sigterm
+from fillplan_base.errors import Terminated
+from fillplan_base.processes import collect_rarely
+from tasks.common.failures import cause_of, is_foreseen, is_rejection
 
-COMMANDS = (
-    init,
-    validate,
-    run,
-    serve,
-    status,
-    runs,
-    report,
-    replay,
-    republish,
-    compare,
-    scenarios,
-    backtest,
-)
+COMMANDS = (init, validate, run, serve, status, runs, report, replay, republish)
+TRIALS = (compare, scenarios, backtest)
 
 
 class _ExplainingFailures(TyperGroup):
@@ -61,7 +48,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in COMMANDS:
+for command in COMMANDS + TRIALS:
     app.command()(command)
 
 
@@ -83,13 +70,9 @@ def _options(
     """Plan which products to fill in each coming week, at which site and in what order."""
 
 
-def _terminate(*_: object) -> None:
-    raise Terminated
-
-
 def main() -> None:
     collect_rarely()
-    signal.signal(signal.SIGTERM, _terminate)
+    stop_on_sigterm()
     try:
         app(prog_name="fillplan")
     finally:

@@ -1,3 +1,6 @@
 """The Prefect flows."""
 
-import tasks  # noqa: F401 (it must come before Prefect, whose analytics it turns off)
+from fillplan_base.packages import keep_analytics_off, search_path
+
+__path__ = search_path(__name__)
+keep_analytics_off()

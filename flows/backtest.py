@@ -5,14 +5,14 @@ from typing import Any
 
 from prefect import flow
 
-from tasks.backtest.actuals import load_actuals
-from tasks.backtest.policies import checked_methods, choices_of
-from tasks.backtest.publishing import publish_backtest
-from tasks.backtest.replanning import try_policies
-from tasks.orchestration import weekly_run
-from tasks.steps import extract, validate
-from tasks.trial import open_trial
-from tasks.trial_report import TrialReport
+from tasks.preparing import prepare
+from tasks.runs.orchestration import start_run
+from tasks.trials.backtest.actuals import load_actuals
+from tasks.trials.backtest.policies import checked_methods, choices_of
+from tasks.trials.backtest.publishing import publish_backtest
+from tasks.trials.backtest.replanning import try_policies
+from tasks.trials.findings import TrialReport
+from tasks.trials.trial import open_trial
 
 
 @flow(name="backtest", persist_result=False)
@@ -35,9 +35,9 @@ def backtest(
         settings: Settings that override those in the input's fillplan.toml.
     """
     names = checked_methods(methods)
-    with weekly_run(input_path, out_dir, week, settings, open_trial, "Backtest") as run:
+    with start_run(input_path, out_dir, week, settings, open_trial, "Backtest") as run:
         choices = choices_of(run.settings, input_path, settings or {}, names, vary or {})
-        validated = validate(extract(run, input_path))
-        actuals = load_actuals(validated)
-        tried = try_policies(validated, input_path, choices, actuals)
-        return publish_backtest(validated, actuals, tried)
+        prepared = prepare(run, input_path)
+        actuals = load_actuals(prepared)
+        tried = try_policies(prepared, input_path, choices, actuals)
+        return publish_backtest(prepared, actuals, tried)

@@ -5,13 +5,13 @@ from typing import Any
 
 from prefect import flow
 
-from tasks.comparison.methods import checked_names, method_named
-from tasks.comparison.publishing import publish_comparison
-from tasks.comparison.trying import try_lot_sizing, try_scheduling
-from tasks.orchestration import weekly_run
-from tasks.steps import extract, validate
-from tasks.trial import open_trial
-from tasks.trial_report import TrialReport
+from tasks.preparing import prepare
+from tasks.runs.orchestration import start_run
+from tasks.trials.comparison.methods import checked_names, method_named
+from tasks.trials.comparison.publishing import publish_comparison
+from tasks.trials.comparison.trying import try_lot_sizing, try_scheduling
+from tasks.trials.findings import TrialReport
+from tasks.trials.trial import open_trial
 
 
 @flow(name="compare-methods", persist_result=False)
@@ -32,9 +32,9 @@ def compare_methods(
         settings: Settings that override those in the input's fillplan.toml.
     """
     names = checked_names(methods)
-    with weekly_run(input_path, out_dir, week, settings, open_trial, "Compare") as run:
-        validated = validate(extract(run, input_path))
+    with start_run(input_path, out_dir, week, settings, open_trial, "Compare") as run:
+        prepared = prepare(run, input_path)
         chosen = [method_named(name, run.settings) for name in names]
-        lots = try_lot_sizing(validated, chosen)
-        outcomes = try_scheduling(validated, chosen, lots)
-        return publish_comparison(validated, chosen, outcomes)
+        lots = try_lot_sizing(prepared, chosen)
+        outcomes = try_scheduling(prepared, chosen, lots)
+        return publish_comparison(prepared, chosen, outcomes)

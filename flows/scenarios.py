@@ -5,14 +5,13 @@ from typing import Any
 
 from prefect import flow
 
-from tasks.orchestration import weekly_run
-from tasks.scenarios.preparing import prepare_cases
-from tasks.scenarios.publishing import publish_scenarios
-from tasks.scenarios.reading import read_scenarios
-from tasks.scenarios.solving import solve_cases
-from tasks.steps import extract, validate
-from tasks.trial import open_trial
-from tasks.trial_report import TrialReport
+from tasks.preparing import prepare
+from tasks.runs.orchestration import start_run
+from tasks.trials.findings import TrialReport
+from tasks.trials.scenarios.cases import prepare_cases, solve_cases
+from tasks.trials.scenarios.publishing import publish_scenarios
+from tasks.trials.scenarios.reading import read_scenarios
+from tasks.trials.trial import open_trial
 
 
 @flow(name="scenarios", persist_result=False)
@@ -33,8 +32,8 @@ def scenarios(
         settings: Settings that override those in the input's fillplan.toml.
     """
     file = read_scenarios(scenarios_path)
-    with weekly_run(input_path, out_dir, week, settings, open_trial, "Scenarios") as run:
-        validated = validate(extract(run, input_path))
-        cases = prepare_cases(validated, input_path, settings or {}, file)
-        outcomes = solve_cases(validated, cases)
-        return publish_scenarios(validated, cases, outcomes)
+    with start_run(input_path, out_dir, week, settings, open_trial, "Scenarios") as run:
+        base = prepare(run, input_path)
+        cases = prepare_cases(base, input_path, settings or {}, file)
+        outcomes = solve_cases(run, cases)
+        return publish_scenarios(base, cases, outcomes)

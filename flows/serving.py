@@ -9,20 +9,25 @@ from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 from tzlocal import get_localzone_name
 
+from fillplan_base.errors import InputRejected
 from flows.weekly import weekly_plan
-from tasks.cut_off import resume_deployment
-from tasks.errors import InputRejected
-from tasks.planning_week import this_week
-from tasks.prefect_server import prefect_server
-from tasks.settings.load import load_settings
+from tasks.inputs.settings_file import load_settings
+from tasks.runs.crashed import resume_deployment
+from tasks.runtime.prefect_server import prefect_server
 from tasks.store.folder import OutputFolder
 
 
 def serve_weekly(
-    input_path: Path, out_dir: Path, name: str, cron: str, overrides: dict[str, Any], port: int
+    input_path: Path,
+    out_dir: Path,
+    name: str,
+    cron: str,
+    overrides: dict[str, Any],
+    port: int,
+    entrypoint: str,
 ) -> None:
     # Read now, so that a slip shows at once and not on Monday morning.
-    zone = load_settings(input_path, overrides, this_week).timezone or get_localzone_name() or "UTC"
+    zone = load_settings(input_path, overrides).timezone or get_localzone_name() or "UTC"
     try:
         schedule = Cron(cron, timezone=zone)
     except ValueError:
@@ -40,6 +45,7 @@ def serve_weekly(
             tags=["fillplan"],
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
+        deployment.entrypoint = entrypoint
         resume_deployment(deployment.apply(), OutputFolder(out_dir))
         print(
             f"Planning at {cron!r} in {zone}. Prefect is at {url.removesuffix('/api')}", flush=True

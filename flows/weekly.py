@@ -5,9 +5,10 @@ from typing import Any
 
 from prefect import flow
 
-from tasks.orchestration import weekly_run
-from tasks.steps import extract, publish, purchase, schedule, size_lots, validate
-from tasks.summary import Summary
+from fillplan_base.summary import Summary
+from tasks import steps
+from tasks.preparing import Prepared, prepare
+from tasks.runs.orchestration import start_run
 
 
 @flow(name="weekly-plan", persist_result=False)
@@ -25,10 +26,15 @@ def weekly_plan(
         week: The plan's first week, such as 2026-W35. Without it, the week the run is due in.
         settings: Settings that override those in the input's fillplan.toml.
     """
-    with weekly_run(input_path, out_dir, week, settings) as run:
-        extracted = extract(run, input_path)
-        validated = validate(extracted)
-        lots = size_lots(validated)
-        scheduled = schedule(validated, lots)
-        purchased = purchase(validated, scheduled)
-        return publish(purchased, lots, scheduled)
+    with start_run(input_path, out_dir, week, settings) as run:
+        return plan_and_publish(prepare(run, input_path))
+
+
+def plan_and_publish(prepared: Prepared) -> Summary:
+    lots = steps.size_lots(prepared)
+    solution = steps.schedule(prepared, lots)
+    evaluation = steps.evaluate_plan(prepared, solution)
+    purchases = steps.purchase(prepared, solution, evaluation)
+    explanations = steps.explain(prepared, solution, evaluation)
+    tables = steps.build_tables(prepared, solution, evaluation, purchases, explanations)
+    return steps.publish(prepared.run, tables)

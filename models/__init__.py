@@ -1,1 +1,5 @@
 """Pure optimisation: problem data in, result out."""
+
+from fillplan_base.packages import search_path
+
+__path__ = search_path(__name__)

@@ -1,29 +1,21 @@
-"""From a problem to a scheduled plan, with every choice given as plain data."""
+"""The one path from a problem to a scheduled plan. A `budget` is for both steps together."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cache
 
-from models import integrated, lot_sizing, scheduling
-from models.arrays import Floats
-from models.limits import Limits, Progress
+from models.core import Budget, Problem, Product, Site
+from models.core.budget import Progress
+from models.lot_sizing import decomposition
+from models.lot_sizing.decomposition.search import exchange_kernel
+from models.lot_sizing.integrated.order import keep_order
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.result import LotSizingResult
-from models.problem import Problem
-from models.scheduling import SchedulingOptions, SchedulingResult, WeekResult, WeekTask
+from models.methods import LOT_SIZING, SCHEDULING, Methods
+from models.scheduling import solving
+from models.scheduling.result import SchedulingResult
 
-_LOT_SIZING_SHARE = 0.9
+_LOT_SIZING_SHARE = 0.9  # of the time
 _LEAST_SCHEDULING_SHARE = 0.05  # even when lot-sizing has overrun its share
-
-
-@dataclass(frozen=True, eq=False)
-class Methods:
-    lot_sizing: str = "auto"
-    scheduling: str = "auto"
-    lot_sizing_options: LotSizingOptions = field(default_factory=LotSizingOptions)
-    scheduling_options: SchedulingOptions = field(default_factory=SchedulingOptions)
-
-    def with_surcharge(self, fill_surcharge: Floats | None) -> "Methods":
-        options = replace(self.lot_sizing_options, fill_surcharge=fill_surcharge)
-        return replace(self, lot_sizing_options=options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,51 +25,48 @@ class Solution:
     scheduling_history: tuple[Progress, ...]
 
 
-def solve(problem: Problem, methods: Methods, limits: Limits) -> Solution:
-    """Here and below, `limits` are those of both steps together."""
-    return schedule(problem, size_lots(problem, methods, limits), methods, limits)
+def solve(problem: Problem, methods: Methods, budget: Budget) -> Solution:
+    return schedule(problem, size_lots(problem, methods, budget), methods, budget)
 
 
-def size_lots(problem: Problem, methods: Methods, limits: Limits) -> LotSizingResult:
-    scheduling.check_method(problem, methods.scheduling)
-    return lot_sizing.solve(
-        problem, for_lot_sizing(limits), methods.lot_sizing, methods.lot_sizing_options
-    )
+def size_lots(problem: Problem, methods: Methods, budget: Budget) -> LotSizingResult:
+    methods.require_support(problem)
+    warm_up()
+    share = replace(budget, time_limit=_LOT_SIZING_SHARE * budget.time_limit)
+    lots = LOT_SIZING[methods.lot_sizing].load()(problem, share, methods.lot_sizing_options)
+    return replace(lots, method=methods.lot_sizing)
 
 
-def schedule(problem: Problem, lots: LotSizingResult, methods: Methods, limits: Limits) -> Solution:
-    method, options, history = methods.scheduling, methods.scheduling_options, list[Progress]()
+def schedule(
+    problem: Problem,
+    lots: LotSizingResult,
+    methods: Methods,
+    budget: Budget,
+    solve_weeks: solving.WeekSolver = solving.solve_weeks,
+) -> Solution:
+    """`solve_weeks` only says where the weeks are solved: by default, on this process's threads."""
+    methods.require_support(problem)
+    history: list[Progress] = []
 
     def note(progress: Progress) -> None:
         history.append(progress)
-        limits.report(progress)
+        budget.report(progress)
 
-    scheduling.warm_up(method, options)
-    left = replace(left_after(lots, limits), on_progress=note)
-    scheduled = scheduling.solve(problem, lots.plan, left, method, options)
-    return Solution(lots, in_agreed_order(problem, lots, scheduled, methods), tuple(history))
-
-
-def schedule_week(task: WeekTask, limits: Limits) -> WeekResult:
-    scheduling.warm_up(task.method, task.options)  # or compiling would use up the week's time
-    return scheduling.solve_week(replace(task, limits=limits))
-
-
-def for_lot_sizing(limits: Limits) -> Limits:
-    return replace(limits, time_limit=_LOT_SIZING_SHARE * limits.time_limit)
+    seconds = max(budget.time_limit - lots.seconds, _LEAST_SCHEDULING_SHARE * budget.time_limit)
+    left = replace(budget, time_limit=seconds, on_progress=note)
+    method, options = SCHEDULING[methods.scheduling].load(), methods.scheduling_options
+    scheduled = solving.solve(problem, lots.plan, left, method, options, solve_weeks)
+    if LOT_SIZING[lots.method].is_integrated:
+        micro_periods = methods.lot_sizing_options.micro_periods
+        scheduled = keep_order(problem, lots.plan, scheduled, micro_periods)
+    return Solution(lots, scheduled, tuple(history))
 
 
-def left_after(lots: LotSizingResult, limits: Limits) -> Limits:
-    """The limits of scheduling."""
-    least = _LEAST_SCHEDULING_SHARE * limits.time_limit
-    return replace(limits, time_limit=max(limits.time_limit - lots.seconds, least))
-
-
-def in_agreed_order(
-    problem: Problem, lots: LotSizingResult, scheduled: SchedulingResult, methods: Methods
-) -> SchedulingResult:
-    """An integrated method has a say in the schedule."""
-    if lots.method not in integrated.METHODS:
-        return scheduled
-    micro_periods = methods.lot_sizing_options.micro_periods
-    return integrated.keep_order(problem, lots.plan, scheduled, micro_periods)
+@cache
+def warm_up() -> None:
+    """Compile the default methods' kernels, or load them, so that no time limit pays for that."""
+    products = tuple(Product(sku, (5, 5), allergens=frozenset({sku})) for sku in "abc")
+    problem = Problem(products, (Site("one", (8.0, 8.0)), Site("two", (8.0, 8.0))), weeks=2)
+    decomposition.solve(problem, Budget(threads=1), LotSizingOptions())
+    exchange_kernel.warm_up()  # the toy may be solved before it gets that far
+    solving.warm_up()

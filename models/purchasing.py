@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Floats
+from models.core import Floats
 
 # Quantities may be fractions, as of a crate or a kilogram, and their sums carry rounding error.
 DECIMALS = 6

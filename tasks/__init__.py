@@ -1,7 +1,6 @@
 """The steps of the flows: all reading and writing happens here."""
 
-import os
+from fillplan_base.packages import keep_analytics_off, search_path
 
-# Prefect sends usage analytics as it is imported. That is off unless the user has chosen.
-os.environ.setdefault("DO_NOT_TRACK", "1")
-os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
+__path__ = search_path(__name__)
+keep_analytics_off()

@@ -1,116 +1,124 @@
-"""The steps of the weekly flow. Each is a Prefect task over plain functions."""
+"""The steps from a prepared problem to a published plan, in order. Each is a Prefect task."""
 
 import logging
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from models import scheduling
-from models.evaluate import evaluate
+from fillplan_base.errors import RunFailed
+from fillplan_base.summary import Summary
+from models import planning
+from models.core.budget import Progress
+from models.core.evaluate import Evaluation, evaluate
 from models.lot_sizing.result import LotSizingResult
-from models.scheduling import SchedulingResult
-from tasks import inputs, monitoring, rolling
-from tasks.changes import paired_fills
-from tasks.explaining import write_explanations
-from tasks.failures import RunFailed
-from tasks.marts import build_marts
-from tasks.orchestration import step
-from tasks.purchasing import plan_purchases
-from tasks.run import Run
-from tasks.solved import write_solved
-from tasks.solving import solve_lots, solve_schedule
-from tasks.stability import keep_near_fills
+from models.planning import Solution
+from tasks.preparing import Prepared
+from tasks.previous_plan.changes import paired_fills
+from tasks.report.documents import DOCUMENTS
+from tasks.results.explaining import explanation_frames
+from tasks.results.marts import Frames, build_marts
+from tasks.results.purchasing import purchase_frames
+from tasks.results.solved import cost_columns, plan_frames
+from tasks.runs import monitoring
+from tasks.runs.orchestration import step
+from tasks.runs.run import Run
+from tasks.runs.summary import summarise
+from tasks.solving.progress import describe, logged
+from tasks.solving.spreading import spread_weeks
 from tasks.store import database, history, postgres
-from tasks.summary import Summary, summarise
 
 log = logging.getLogger(__name__)
 
 
-@step("Extract")
-def extract(run: Run, input_path: Path) -> Run:
-    """Read the input tables into the run's working database."""
-    run.journal.step("reading the input")
-    row_counts = inputs.extract(input_path, run.work_db, run.settings)
-    log.info("Rows read: %s.", ", ".join(f"{name} {rows:,}" for name, rows in row_counts.items()))
-    return run
+@dataclass(frozen=True)
+class PlanTables:
+    work_db: Path  # its schema main holds them
+    costs: database.Row  # columns of `runs`
 
 
-@step("Validate")
-def validate(run: Run) -> Run:
-    """Check the input, and take the frozen weeks from the previous plan."""
-    run.journal.step("checking the input")
-    previous = rolling.previous_plan(run.folder, run.first_week)
-    try:
-        checks = inputs.validate(run.work_db, run.settings, previous.forecast if previous else None)
-        monitoring.log_checks(checks)
-        rolling.carry_frozen_weeks(run.work_db, run.settings, previous)
-        keep_near_fills(run.work_db, run.settings, previous)
-    finally:
-        monitoring.show_checks(run.work_db)
-    run.journal.note(
-        input_hash=inputs.input_hash(run.work_db),
-        previous_run_id=previous.run_id if previous else None,
-    )
-    return run
-
-
-@step("Size lots")
-def size_lots(run: Run) -> LotSizingResult:
+@step("Size lots", after=["prepared"])
+def size_lots(prepared: Prepared) -> LotSizingResult:
     """Decide how many jars of each product to fill in each week."""
+    run, problem = prepared.run, prepared.problem
     run.journal.step("sizing lots")
-    problem, settings = run.problem, run.settings
-    scheduling.check_method(problem, settings.scheduling)
     products, sites = len(problem.products), len(problem.sites)
     log.info("Sizing lots: %d products, %d sites, %d weeks.", products, sites, problem.weeks)
-    lots = solve_lots(run)
+    budget = logged(run.settings.budget())
+    lots = run.solver.solve(planning.size_lots, problem, prepared.methods, budget=budget)
+    ending = f"reached the {lots.status.replace('_', ' ')}"
+    log.info("%s", describe(Progress(ending, lots.seconds, lots.cost, lots.lower_bound, lots.gap)))
     run.journal.note(
         lot_sizing=lots.method, lot_sizing_status=lots.status, lot_sizing_seconds=lots.seconds
     )
     return lots
 
 
-@step("Schedule", after="lots")
-def schedule(run: Run, lots: LotSizingResult) -> SchedulingResult:
+@step("Schedule", after=["lots"])
+def schedule(prepared: Prepared, lots: LotSizingResult) -> Solution:
     """Decide the site and the running order of each week's fills."""
+    run, problem, methods = prepared.run, prepared.problem, prepared.methods
     run.journal.step("scheduling")
-    scheduled = solve_schedule(run, lots)
-    run.journal.note(scheduling=scheduled.method, scheduling_seconds=scheduled.seconds)
-    log.info("Scheduled %d weeks in %.1f s.", run.problem.weeks, scheduled.seconds)
-    return scheduled
+    solution = planning.schedule(
+        problem, lots, methods, run.settings.budget(), partial(spread_weeks, run)
+    )
+    run.journal.note(scheduling=methods.scheduling, scheduling_seconds=solution.scheduled.seconds)
+    log.info("Scheduled %d weeks in %.1f s.", problem.weeks, solution.scheduled.seconds)
+    return solution
 
 
-@step("Purchase", after="scheduled")
-def purchase(run: Run, scheduled: SchedulingResult) -> Run:
+@step("Evaluate", after=["solution"])
+def evaluate_plan(prepared: Prepared, solution: Solution) -> Evaluation:
+    """Replay the plan, and refuse it if it breaks a rule."""
+    prepared.run.journal.step("evaluating the plan")
+    return evaluate(prepared.problem, solution.scheduled.plan).require_valid()
+
+
+@step("Purchase", after=["evaluation"])
+def purchase(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> Frames:
     """Decide when to order the components that the fills need, and how many."""
-    run.journal.step("planning purchases")
-    if orders := plan_purchases(run, scheduled.plan.fills):
-        log.info("Planned %d orders of components.", orders)
-    return run
+    prepared.run.journal.step("planning purchases")
+    return purchase_frames(prepared, solution.scheduled.plan.fills, evaluation.stock)
 
 
-@step("Publish", after="run")
-def publish(run: Run, lots: LotSizingResult, scheduled: SchedulingResult) -> Summary:
-    """Replay the plan, refuse it if it breaks a rule, and publish it with its KPIs."""
+@step("Explain", after=["evaluation"])
+def explain(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> Frames:
+    """Find the reason for each shortage, and what more hours would be worth."""
+    prepared.run.journal.step("explaining the plan")
+    return explanation_frames(
+        prepared, solution.scheduled.plan, evaluation, solution.lots.hour_values
+    )
+
+
+@step("Build tables", after=["purchases", "explanations"])
+def build_tables(
+    prepared: Prepared,
+    solution: Solution,
+    evaluation: Evaluation,
+    purchases: Frames,
+    explanations: Frames,
+) -> PlanTables:
+    """Build the plan's tables and KPIs in the working database."""
+    run, problem, scheduled = prepared.run, prepared.problem, solution.scheduled
+    run.journal.step("building the tables")
+    fill_pairs = paired_fills(run, problem, scheduled.plan.fills)
+    plan = plan_frames(problem, run.settings, evaluation, scheduled, fill_pairs)
+    build_marts(run.work_db, plan | purchases | explanations)
+    return PlanTables(run.work_db, cost_columns(evaluation.cost, solution.lots.lower_bound))
+
+
+@step("Publish", after=["tables"])
+def publish(run: Run, tables: PlanTables) -> Summary:
+    """Add the tables to the history, and show them to all who read or watch it."""
     run.journal.step("publishing")
     settings = run.settings
-    evaluation = evaluate(run.problem, scheduled.plan).require_valid()
-    fill_pairs = paired_fills(run, scheduled.plan.fills)
-    write_solved(run.work_db, run.problem, settings, evaluation, scheduled, fill_pairs)
-    write_explanations(run, scheduled.plan, evaluation, lots.hour_values)
-    build_marts(run.work_db)
-    cost, bound = evaluation.cost, lots.lower_bound
-    figures = {
-        "cost": cost.total,
-        "unavoidable_cost": cost.unavoidable,
-        "lower_bound": bound,
-        "gap": None if bound is None else cost.gap(bound),
-    }
-    with database.updating(run.folder) as db:
-        history.add_row(db, "runs", run.journal.as_published() | figures)
-        history.add_plan(db, run.id, run.work_db)
+    with database.updating(run.folder, DOCUMENTS) as db:
+        history.add_row(db, "runs", run.journal.as_published() | tables.costs)
+        history.add_plan(db, run.id, tables.work_db)
         summary = summarise(db, run.folder, run.id)
         if settings.retention_runs:
             history.prune(db, settings.retention_runs)
     log.info("Published to %s.", run.folder.published)
-    monitoring.show_plan(run.work_db, summary, settings)
+    monitoring.show_plan(tables.work_db, summary, settings)
     if settings.postgres_url:
         try:
             postgres.catch_up(run.folder, settings.postgres_url, settings.postgres_schema)

@@ -4,8 +4,8 @@ import tempfile
 
 import pytest
 
-from tasks.processes import collect_rarely
-from tasks.solver_process import solver_process
+from fillplan_base.processes import collect_rarely
+from tasks.runtime.solver_process import solver_process
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import plan, write_small_grocer
 

@@ -16,9 +16,9 @@ Products = Annotated[
 
 def init(folder: Folder = Path("input"), week: Week = None, products: Products = 400) -> None:
     """Write an input folder with an example grocer, to run as it is or to edit."""
-    from tasks.example import write_example
-    from tasks.inputs.week_text import read_first_week
-    from tasks.weeks import week_label
+    from tasks.common.weeks import week_label
+    from tasks.example.folder import write_example
+    from tasks.inputs.spellings.week_text import read_first_week
 
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise typer.BadParameter(

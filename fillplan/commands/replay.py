@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fillplan.commands.options import DEFAULT_OUT, OutDir
-from fillplan.terminal import out, working
-from tasks.solver_process import solver_process
+from fillplan.commands.terminal import out, working
+from tasks.runtime.solver_process import solver_process
 
 if TYPE_CHECKING:
-    from tasks.replay import Replay
+    from tasks.runs.replay import Replay
 
 
 def replay(

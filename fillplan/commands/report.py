@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 from fillplan.commands.options import DEFAULT_OUT, OutDir
-from fillplan.terminal import out
-from tasks.failures import RunFailed
+from fillplan.commands.terminal import out
+from fillplan_base.errors import RunFailed
+from tasks.report.documents import DOCUMENTS
 from tasks.store import database, history
 from tasks.store.folder import OutputFolder
-from tasks.store.latest import DOCUMENTS
 
 
 def report(

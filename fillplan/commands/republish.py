@@ -3,8 +3,8 @@
 import json
 
 from fillplan.commands.options import DEFAULT_OUT, OutDir
-from fillplan.terminal import out, working
-from tasks.journal import record_ended_runs
+from fillplan.commands.terminal import out, working
+from tasks.runs.journal import record_ended_runs
 from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 

@@ -1,17 +1,10 @@
 """fillplan run"""
 
-from fillplan import running
-from fillplan.commands.options import (
-    DEFAULT_OUT,
-    Assignments,
-    Direct,
-    InputPath,
-    OutDir,
-    Week,
-    overrides_from,
-)
-from fillplan.terminal import print_facts, working
-from tasks.summary import headlines
+from fillplan.commands import options
+from fillplan.commands.options import DEFAULT_OUT, Assignments, Direct, InputPath, OutDir, Week
+from fillplan.commands.terminal import print_facts, working
+from fillplan.launching import plan
+from tasks.runs.summary import headlines
 
 
 def run(
@@ -22,9 +15,9 @@ def run(
     direct: Direct = False,
 ) -> None:
     """Plan from the input and publish the plan."""
-    settings = overrides_from(assignments)
+    settings = options.overrides_from(assignments)
     with working():
-        summary = running.run(input_path, out_dir, week=week, settings=settings, direct=direct)
+        summary = plan(input_path, out_dir, week, settings, direct)
     facts = headlines(summary) | {"Database": summary.database}
     if summary.is_current:
         facts["Files"] = summary.latest

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from fillplan.commands.options import DEFAULT_OUT, OutDir
-from fillplan.terminal import out, print_table
-from tasks.status import list_runs
+from fillplan.commands.terminal import out, print_table
+from tasks.runs.status import list_runs
 from tasks.store.database import Row
 from tasks.store.folder import OutputFolder
 

@@ -36,4 +36,5 @@ def serve(
     from flows.serving import serve_weekly
 
     input_path, out_dir = input_path.expanduser().absolute(), out_dir.expanduser().absolute()
-    serve_weekly(input_path, out_dir, name, cron, overrides_from(assignments), port)
+    entrypoint = "fillplan.deployment.weekly_plan"  # each run starts in the working folder
+    serve_weekly(input_path, out_dir, name, cron, overrides_from(assignments), port, entrypoint)

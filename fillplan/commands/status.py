@@ -7,10 +7,10 @@ import typer
 
 from fillplan.commands.options import DEFAULT_OUT, OutDir
 from fillplan.commands.runs import cause_in_brief
-from fillplan.terminal import out, print_facts
-from tasks.status import status_of
+from fillplan.commands.terminal import out, print_facts
+from tasks.runs.status import status_of
+from tasks.runs.summary import headlines
 from tasks.store.folder import OutputFolder
-from tasks.summary import headlines
 
 
 def status(

@@ -32,10 +32,9 @@ def validate(
 ) -> None:
     """Read and check the input, without planning."""
     from tasks import inputs
-    from tasks.planning_week import this_week
-    from tasks.settings.load import load_settings
+    from tasks.inputs.settings_file import load_settings
 
-    settings = load_settings(input_path, overrides_from(assignments, week), this_week)
+    settings = load_settings(input_path, overrides_from(assignments, week))
     with tempfile.TemporaryDirectory(prefix="fillplan-") as folder:
         work_db = Path(folder) / "work.duckdb"
         row_counts = inputs.extract(input_path, work_db, settings)

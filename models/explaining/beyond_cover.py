@@ -5,9 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from models.arrays import Ints
-from models.problem import Problem
-from models.stock import Stock
+from models.core import Ints, Problem
+from models.core.stock import Stock
 
 Cause = Literal["opening_stock", "firm_order", "lot_rule"]
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from models.arrays import Floats
-from models.explaining.remedies import Rule
+from models.core import Floats
+from models.explaining.remedies import Obstacle
 from models.explaining.shortages import Shortage
 
 
@@ -15,7 +15,7 @@ def hour_values(duals: Floats, shortages: Iterable[Shortage]) -> Floats:
     values = duals.astype(float)
     for shortage in shortages:
         remedy = shortage.remedy
-        if shortage.kind == "stock_out" and remedy and remedy.breaks == Rule.HOURS:
+        if shortage.kind == "stock_out" and remedy and remedy.breaks == Obstacle.HOURS:
             per_hour = remedy.saving / max(1.0, remedy.hours_missing)
             values[remedy.week] = max(values[remedy.week], per_hour)
     return values

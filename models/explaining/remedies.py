@@ -10,18 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Bools, Floats, Ints
+from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Problem, Product
+from models.core.smoothing import smoothing_band
+from models.core.stock import Stock
 from models.explaining.room import Room
-from models.problem import HOURS_TOLERANCE, Problem, Product
-from models.smoothing import smoothing_band
-from models.stock import Stock
 
 LOOK_BACK_WEEKS = 8
 COST_PARTS = ("holding", "setup", "smoothing", "stability", "shortage")
 NO_FILL = -1
 
 
-class Rule(IntFlag):
+class Obstacle(IntFlag):
     """What a remedy breaks."""
 
     FIRM_ORDER = 1
@@ -36,7 +35,7 @@ class Remedy:
     jars: int  # the size of that week's fill after the change
     next_week: int  # of the fill that shrinks in return, or NO_FILL
     next_jars: int
-    breaks: Rule
+    breaks: Obstacle
     hours_missing: float
     site: int  # the one with the most room
     is_contested: bool  # another product's remedy has taken free hours in that week
@@ -68,7 +67,7 @@ class Remedies(NamedTuple):
             int(self.jars[at]),
             int(self.next_week[at]),
             int(self.next_jars[at]),
-            Rule(int(self.breaks[at])),
+            Obstacle(int(self.breaks[at])),
             float(self.hours_missing[at]),
             int(self.site[at]),
             bool(self.is_contested[at]),
@@ -101,10 +100,10 @@ class RemedyFinder:
         is_firm, most = self._problem.is_firm[product], self._problem.products[product].max_lot
         beyond = (fills > 0) & ~is_firm & (closing > self._problem.cover_limit[product])
         breaks = (
-            Rule.FIRM_ORDER.value * is_firm[week]
-            + Rule.HOURS.value * (missing > HOURS_TOLERANCE)
-            + Rule.COVER.value * beyond.any(axis=1)
-            + Rule.LOT.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
+            Obstacle.FIRM_ORDER.value * is_firm[week]
+            + Obstacle.HOURS.value * (missing > HOURS_TOLERANCE)
+            + Obstacle.COVER.value * beyond.any(axis=1)
+            + Obstacle.LOT.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
         )
         costs = self._extra_costs(product, fills, closing, lost)
         room = missing, site, self._room.is_claimed[week]

@@ -4,10 +4,8 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from models.evaluate import Evaluation
-from models.plan import Plan
-from models.problem import HOURS_TOLERANCE, Problem
+from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core.evaluate import Evaluation
 
 
 class Room:

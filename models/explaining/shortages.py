@@ -6,12 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from models.evaluate import Evaluation
-from models.explaining.remedies import COST_PARTS, Remedies, Remedy, RemedyFinder, Rule
+from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core.evaluate import Evaluation
+from models.explaining.remedies import COST_PARTS, Obstacle, Remedies, Remedy, RemedyFinder
 from models.explaining.room import Room
-from models.plan import Plan
-from models.problem import HOURS_TOLERANCE, Problem
 
 Reason = Literal[
     "no_site",
@@ -25,11 +23,11 @@ Reason = Literal[
     "not_optimal",
 ]
 
-_REASON_OF: dict[Rule, Reason] = {
-    Rule.FIRM_ORDER: "firm_order",
-    Rule.HOURS: "not_enough_hours",
-    Rule.COVER: "cover_rule",
-    Rule.LOT: "lot_rule",
+_REASON_OF: dict[Obstacle, Reason] = {
+    Obstacle.FIRM_ORDER: "firm_order",
+    Obstacle.HOURS: "not_enough_hours",
+    Obstacle.COVER: "cover_rule",
+    Obstacle.LOT: "lot_rule",
 }
 _WORTH_SAVING = 0.005
 _SHORTAGES_AT_A_TIME = 64  # bounds the memory on a long horizon

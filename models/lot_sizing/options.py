@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from models.arrays import Floats
+from models.core import Floats
 
 
 @dataclass(frozen=True, eq=False)

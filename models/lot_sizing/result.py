@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from models.arrays import Floats
-from models.limits import Progress
-from models.plan import Plan
+from models.core import Floats, Plan
+from models.core.budget import Progress
 
 Status = Literal["target_gap", "work_limit", "time_limit"]
 
@@ -22,8 +21,8 @@ class LotSizingResult:
     lower_bound: float | None  # proven over all valid plans, or None
     gap: float | None
     seconds: float
+    history: tuple[Progress, ...] = ()
     hour_values: Floats | None = None  # by week: what one more hour would save, from the duals
     columns: int | None = None
     improvements: Mapping[str, int] = field(default_factory=dict)  # by neighbourhood
-    history: tuple[Progress, ...] = ()
     weekly_differences: tuple[int, ...] = ()  # of a descent: summed, at each moment of `history`

@@ -4,12 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from models.arrays import Bools
-from models.limits import Clock, Limits
-from models.plan import Lines
-from models.problem import HOURS_TOLERANCE
+from models.core import HOURS_TOLERANCE, Bools, Budget, Clock, Lines
+from models.core.compiling import RngState
 from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
-from models.scheduling.kernels.compiling import Dice
 from models.scheduling.result import SchedulingOptions
 from models.scheduling.runs import bound_by_runs
 from models.scheduling.search import even_out, improve
@@ -24,13 +21,13 @@ class Attempt:
     """`bound` holds for every schedule that fits with no more overtime than `lines` has."""
 
     def __init__(
-        self, week: Week, start: Lines, limits: Limits, options: SchedulingOptions, dice: Dice
+        self, week: Week, start: Lines, budget: Budget, options: SchedulingOptions, rng: RngState
     ) -> None:
         self.lines, self.score = start, score(week, start)
         self.week = self._without_hopeless_sites(week)
         self.structure = Structure(self.week)
-        self.limits, self.options, self.dice = limits, options, dice
-        self.clock = Clock(limits.time_limit)
+        self.budget, self.options, self.rng = budget, options, rng
+        self.clock = Clock(budget.time_limit)
         self.bound = shortest_jobs_bound(self.structure)
         self.hour_weights = np.ones(week.sites)  # what an hour is worth on each site
         self.lp_bound: float | None = None
@@ -69,7 +66,7 @@ class Attempt:
         self.prove(assignment_bound(structure) / (week.sites if week.makespan else 1))
         if priced and structure.kind.any() and not self.is_proven:
             bound, self.hour_weights = priced_hours_bound(
-                structure, self.score.overtime, self.to_beat, self.limits.solver, self.clock
+                structure, self.score.overtime, self.to_beat, self.budget.solver, self.clock
             )
             self.prove(bound)
 
@@ -81,7 +78,7 @@ class Attempt:
         cutoff = self.to_beat - (0 if self.score.overfull else 0.9 * self.structure.step)
         overtime, nodes = self.score.overtime, _RUN_NODES * effort
         runs = bound_by_runs(
-            self.structure, overtime, cutoff, whole_jobs, nodes, self.limits.solver, self.clock
+            self.structure, overtime, cutoff, whole_jobs, nodes, self.budget.solver, self.clock
         )
         self.prove(runs.bound)
         return runs.allowed
@@ -91,19 +88,19 @@ class Attempt:
         fill_hours = np.where(allowed, self.week.fill_hours, np.inf)
         fill_hours = np.where(np.isinf(fill_hours).all(axis=0), self.week.fill_hours, fill_hours)
         week, goal = self.week._replace(fill_hours=fill_hours), self.bound + PROOF_TOLERANCE
-        self.offer(improve(week, (), self.dice, moves_per_job * week.jobs, goal, self.clock))
+        self.offer(improve(week, (), self.rng, moves_per_job * week.jobs, goal, self.clock))
 
     def search(self, moves_per_job: float, start: Lines | None = None) -> None:
         """Anneal until the bound is met, from the best schedule or from part of another."""
         if self.is_within(0):
             return
         moves, goal = moves_per_job * self.week.jobs, self.bound + PROOF_TOLERANCE
-        self.offer(improve(self.week, start or self.lines, self.dice, moves, goal, self.clock))
+        self.offer(improve(self.week, start or self.lines, self.rng, moves, goal, self.clock))
 
     def even_out(self) -> None:
         if self.week.sites > 1 and not self.clock.expired:
             moves = _EVENING_MOVES_PER_JOB * self.week.jobs
-            self.offer(even_out(self.week, self.lines, self.dice, moves, self.clock))
+            self.offer(even_out(self.week, self.lines, self.rng, moves, self.clock))
 
     def _without_hopeless_sites(self, week: Week) -> Week:
         """Bar each job from the sites that it overruns all by itself, such as closed ones."""

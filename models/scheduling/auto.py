@@ -16,7 +16,7 @@ _TARGET_GAPS_WORTH_BRANCHING = 2.5
 
 
 def auto(attempt: Attempt) -> Iterator[None]:
-    week, effort, gap = attempt.week, attempt.options.effort, attempt.limits.target_gap
+    week, effort, gap = attempt.week, attempt.options.effort, attempt.budget.target_gap
     if subsets.is_small(week):
         attempt.offer(subsets.best_schedule(week))
         attempt.prove(attempt.score.objective)

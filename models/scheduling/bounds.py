@@ -4,8 +4,8 @@ import numpy as np
 import pyomo.core as pyo
 from scipy.optimize import linear_sum_assignment
 
-from models.arrays import Floats, Ints
-from models.limits import Clock, SolverName
+from models.core import Clock, Floats, Ints
+from models.core.budget import SolverName
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
 from models.solvers import Solver
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from models.arrays import Bools
+from models.core import Bools
 from models.scheduling.attempt import Attempt
-from models.scheduling.column_generation import Generator, Outcome, exact_pricers
-from models.scheduling.master import Column, Duals, Relaxation, column_of
+from models.scheduling.column_generation import ColumnGenerator, Outcome, exact_pricers
+from models.scheduling.master import Column, Duals, MasterSolution, column_of
 from models.scheduling.structure import PROOF_TOLERANCE
 
 _PRICINGS = 20_000
@@ -38,7 +38,7 @@ def branch_and_price(attempt: Attempt) -> Iterator[None]:
 
 def explore(attempt: Attempt, pricings: float, gap: float = 0.0, to_the_end: bool = False) -> bool:
     """Search until the schedule is within `gap` of the bound; false if the work ran out first."""
-    generator = Generator(attempt, exact_pricers(attempt), pricings)
+    generator = ColumnGenerator(attempt, exact_pricers(attempt), pricings)
     outcome = generator.solve_root(to_the_end)
     waiting: list[_Node] = []
     undecided, age = np.inf, 0  # the least bound of the nodes that could not be split
@@ -71,7 +71,7 @@ def explore(attempt: Attempt, pricings: float, gap: float = 0.0, to_the_end: boo
         outcome = _solve(generator, heapq.heappop(waiting))
 
 
-def _solve(generator: Generator, node: _Node) -> Outcome:
+def _solve(generator: ColumnGenerator, node: _Node) -> Outcome:
     """Start from the parent's columns, less the jobs that their site is no longer allowed."""
     master, week, kind = generator.master, generator.attempt.week, generator.attempt.structure.kind
     master.restrict(node.allowed)
@@ -88,7 +88,7 @@ def _solve(generator: Generator, node: _Node) -> Outcome:
     return generator.generate(node.bound, node.duals)
 
 
-def _split(generator: Generator, relaxation: Relaxation) -> list[Bools]:
+def _split(generator: ColumnGenerator, relaxation: MasterSolution) -> list[Bools]:
     """A job is on no site of a group, or else on its last: within a group, sites are alike."""
     master, least_hours = generator.master, generator.attempt.structure.least_hours.min(axis=0)
     share = np.zeros(master.allowed.shape)

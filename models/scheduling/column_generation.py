@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Bools
-from models.problem import HOURS_TOLERANCE
+from models.core import HOURS_TOLERANCE, Bools
 from models.scheduling.attempt import Attempt
-from models.scheduling.master import Column, Duals, Master, Relaxation, column_of
+from models.scheduling.master import Column, Duals, Master, MasterSolution, column_of
 from models.scheduling.milp_pricing import price_by_milp
 from models.scheduling.pricing import (
-    Pricer,
+    PricingMethod,
     PricingProblem,
     price_by_dynamic_programme,
     price_greedily,
@@ -33,15 +32,15 @@ _INTEGER_MASTER_COLUMNS, _INTEGER_MASTER_NODES = 600, 400
 class Outcome(NamedTuple):
     bound: float  # proven, on total hours plus weighted overtime
     duals: Duals  # those that gave the bound
-    relaxation: Relaxation | None  # the last one solved
+    relaxation: MasterSolution | None  # the last one solved
 
 
-class Generator:
+class ColumnGenerator:
     """Adds columns to one master. Use it and let it go in one thread, as GLPK requires."""
 
-    def __init__(self, attempt: Attempt, pricers: Sequence[Pricer], pricings: float) -> None:
+    def __init__(self, attempt: Attempt, pricers: Sequence[PricingMethod], pricings: float) -> None:
         self.attempt = attempt
-        self.master = Master(attempt.structure, 2 * self.cutoff + 1, attempt.limits.solver)
+        self.master = Master(attempt.structure, 2 * self.cutoff + 1, attempt.budget.solver)
         self._pricers = pricers
         self._pricings_left = pricings  # the work limit, in pricing problems of 40 jobs
 
@@ -99,7 +98,7 @@ class Generator:
                 break
         return Outcome(bound, centre, relaxation)
 
-    def _tries(self, centre: Duals, duals: Duals) -> Iterator[tuple[Duals, Pricer]]:
+    def _tries(self, centre: Duals, duals: Duals) -> Iterator[tuple[Duals, PricingMethod]]:
         """Cheap pricers first, each near the best duals so far before the master's own."""
         near = Duals(
             *(
@@ -111,7 +110,7 @@ class Generator:
             yield near, pricer
             yield duals, pricer
 
-    def _price(self, duals: Duals, pricer: Pricer) -> tuple[list[Column], float]:
+    def _price(self, duals: Duals, pricer: PricingMethod) -> tuple[list[Column], float]:
         """Columns for every group of sites, and the Lagrangian bound, which any prizes give."""
         week, overtime = self.attempt.week, self.attempt.score.overtime
         columns: list[Column] = []
@@ -151,9 +150,9 @@ class Generator:
         )
 
 
-def exact_pricers(attempt: Attempt) -> list[Pricer]:
+def exact_pricers(attempt: Attempt) -> list[PricingMethod]:
     if attempt.options.pricing == "milp" and attempt.week.jobs <= _MOST_MILP_JOBS:
-        solver, clock = attempt.limits.solver, attempt.clock
+        solver, clock = attempt.budget.solver, attempt.clock
         return [price_greedily, partial(price_by_milp, solver_name=solver, clock=clock)]
     return [
         partial(price_by_dynamic_programme, steps=steps) for steps in (_QUICK_STEPS, _EXACT_STEPS)
@@ -171,7 +170,7 @@ def column_generation(attempt: Attempt) -> Iterator[None]:
 
 def _generate_and_choose(attempt: Attempt) -> None:
     pricers = list(dict.fromkeys([price_greedily, *exact_pricers(attempt)]))
-    generator = Generator(attempt, pricers, _PRICINGS * attempt.options.effort)
+    generator = ColumnGenerator(attempt, pricers, _PRICINGS * attempt.options.effort)
     master, relaxation = generator.master, generator.solve_root(to_the_end=True).relaxation
     if relaxation is None or attempt.is_within(0):
         return

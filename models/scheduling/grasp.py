@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from models.core.compiling import RngState
 from models.scheduling.attempt import Attempt
 from models.scheduling.kernels import relocations, swaps
-from models.scheduling.kernels.compiling import Dice
 from models.scheduling.kernels.draft import Draft, Weights, draft_of, new_scratch
 from models.scheduling.kernels.moves import complete
 from models.scheduling.result import Neighbourhood
 from models.scheduling.search import completed, unevenness_weight
 from models.scheduling.week import Week
 
-NEIGHBOURHOODS: dict[Neighbourhood, Callable[[Week, Weights, Draft, Draft, Dice], bool]] = {
+NEIGHBOURHOODS: dict[Neighbourhood, Callable[[Week, Weights, Draft, Draft, RngState], bool]] = {
     "move_job": relocations.move_job,
     "relieve_longest": relocations.relieve_longest,
     "swap_within_site": swaps.swap_within_site,
@@ -33,7 +33,7 @@ _MOST_STEPS_PER_JOB = 50  # guards a descent against rounding error in very larg
 
 def grasp(attempt: Attempt) -> Iterator[None]:
     """Descend from the given schedule and then from new ones, until one meets the bound."""
-    week, random = attempt.week, np.random.default_rng(attempt.dice)
+    week, rng = attempt.week, np.random.default_rng(attempt.rng)
     attempt.improvements.update(dict.fromkeys(attempt.options.neighbourhoods, 0))
     attempt.prove_by_assignment()
     _descend(attempt, completed(week, attempt.lines), _FIRM)
@@ -42,19 +42,19 @@ def grasp(attempt: Attempt) -> Iterator[None]:
     for _ in range(1 + int(attempt.options.effort * _STARTS * min(1, (40 / week.jobs) ** 2))):
         if attempt.is_within(0) or attempt.clock.expired:
             break
-        weights = _LOOSE._replace(target=_target(attempt, random.uniform(0.8, 1)))
-        draft = _construct(week, weights, random)
+        weights = _LOOSE._replace(target=_target(attempt, rng.uniform(0.8, 1)))
+        draft = _construct(week, weights, rng)
         # Cheap overruns at first let jobs pass through sites that are nearly full.
         _descend(attempt, draft, weights)
-        _descend(attempt, draft, _FIRM._replace(target=_target(attempt, random.uniform(0.98, 1))))
+        _descend(attempt, draft, _FIRM._replace(target=_target(attempt, rng.uniform(0.98, 1))))
     even = _FIRM._replace(target=_target(attempt, 1.0), unevenness=unevenness_weight(week))
     _descend(attempt, completed(week, attempt.lines), even)
 
 
-def _construct(week: Week, weights: Weights, random: np.random.Generator) -> Draft:
+def _construct(week: Week, weights: Weights, rng: np.random.Generator) -> Draft:
     """A few jobs go to a random site, and the others in random order where they cost least."""
-    scattered, placed = np.split(random.permutation(week.jobs), [random.integers(week.sites + 1)])
-    draws = np.where(week.fill_hours < np.inf, random.random(week.fill_hours.shape), -1)
+    scattered, placed = np.split(rng.permutation(week.jobs), [rng.integers(week.sites + 1)])
+    draws = np.where(week.fill_hours < np.inf, rng.random(week.fill_hours.shape), -1)
     site_of = draws[:, scattered].argmax(axis=0)
     draft = draft_of(week, tuple(tuple(scattered[site_of == at]) for at in range(week.sites)))
     complete(week, weights, draft, new_scratch(week), placed)
@@ -73,7 +73,7 @@ def _descend(attempt: Attempt, draft: Draft, weights: Weights) -> None:
             name
             for name in attempt.options.neighbourhoods
             if not attempt.clock.expired
-            and NEIGHBOURHOODS[name](week, weights, draft, saved, attempt.dice)
+            and NEIGHBOURHOODS[name](week, weights, draft, saved, attempt.rng)
         )
         if (name := next(improving, None)) is None:
             break

@@ -18,7 +18,7 @@ def narrow_makespan(attempt: Attempt, decide: Callable[[Attempt, float], None]) 
     """
     step, undecided = attempt.structure.step, np.inf
     for number in range(1, _TRIALS + 1):
-        if attempt.is_within(attempt.limits.target_gap) or attempt.clock.expired:
+        if attempt.is_within(attempt.budget.target_gap) or attempt.clock.expired:
             return
         longest = attempt.score.objective - (step or PROOF_TOLERANCE / 2)
         if longest >= undecided:
@@ -43,7 +43,7 @@ def _limited_to(attempt: Attempt, longest: float) -> Attempt:
         is_firm=np.zeros_like(attempt.week.is_firm),
         makespan=False,
     )
-    trial = Attempt(week, attempt.lines, attempt.limits, attempt.options, attempt.dice)
+    trial = Attempt(week, attempt.lines, attempt.budget, attempt.options, attempt.rng)
     trial.clock = attempt.clock
     return trial
 

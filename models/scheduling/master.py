@@ -7,13 +7,11 @@ import numpy as np
 import pyomo.core as pyo
 from scipy.sparse import csc_array
 
-from models.arrays import Bools, Floats
-from models.limits import SolverName
-from models.plan import Line, Lines
-from models.problem import HOURS_TOLERANCE
+from models.core import HOURS_TOLERANCE, Bools, Floats, Line, Lines
+from models.core.budget import SolverName
 from models.scheduling.structure import Structure, first_alike
 from models.scheduling.week import OVERTIME_WEIGHT, Week
-from models.solvers import Search, Solver
+from models.solvers import MipOptions, Solver
 
 
 class Column(NamedTuple):
@@ -30,7 +28,7 @@ class Duals(NamedTuple):
         return column.cost - self.sites[column.site] - self.jobs[list(column.line)].sum()
 
 
-class Relaxation(NamedTuple):
+class MasterSolution(NamedTuple):
     objective: float
     shares: Floats  # by column
     duals: Duals
@@ -86,17 +84,17 @@ class Master:
             self.columns += new
         return len(new)
 
-    def relax(self, time_limit: float) -> Relaxation | None:
+    def relax(self, time_limit: float) -> MasterSolution | None:
         """Solve the linear programme, unless the time runs out."""
         solution = self._solver.solve_relaxation(time_limit)
         if solution.objective is None or solution.values is None or solution.duals is None:
             return None
         duals = Duals(solution.duals[self._job_rows], solution.duals[self._site_rows][self.group])
-        return Relaxation(solution.objective, solution.values[self._first :], duals)
+        return MasterSolution(solution.objective, solution.values[self._first :], duals)
 
     def choose(self, time_limit: float, node_limit: int) -> Floats | None:
         """The shares of the best choice of whole columns that is found."""
-        values = self._solver.solve(time_limit, Search(node_limit=node_limit)).values
+        values = self._solver.solve(time_limit, MipOptions(node_limit=node_limit)).values
         return None if values is None else values[self._first :]
 
     def rounded(self, shares: Floats) -> Lines:

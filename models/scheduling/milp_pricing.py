@@ -3,7 +3,8 @@
 import numpy as np
 import pyomo.core as pyo
 
-from models.limits import Clock, SolverName
+from models.core import Clock
+from models.core.budget import SolverName
 from models.scheduling.pricing import Priced, PricingProblem
 from models.scheduling.week import OVERTIME_WEIGHT
 from models.solvers import Solver

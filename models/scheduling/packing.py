@@ -1,10 +1,8 @@
 """The quick scheduler, with which lot-sizing finds out whether a week's fills fit the sites."""
 
-from models.arrays import Ints
-from models.plan import Lines
-from models.problem import Problem
+from models.core import Ints, Lines, Problem
+from models.core.compiling import new_rng
 from models.scheduling.bounds import assignment_bound
-from models.scheduling.kernels.compiling import new_dice
 from models.scheduling.search import improve
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
 from models.scheduling.week import as_jobs, as_products, score, week_of
@@ -31,11 +29,11 @@ def pack(
         return ((),) * len(problem.sites)
     # The fewest total hours leave the most room, whatever the objective of the final schedule.
     data = week_of(problem, week, jars)._replace(makespan=False)
-    lines, dice = as_jobs(data, jars, start or ()), new_dice(seed)
+    lines, rng = as_jobs(data, jars, start or ()), new_rng(seed)
     goal = assignment_bound(Structure(data)) + PROOF_TOLERANCE
     for tries, share in enumerate(_OVERTIME_SHARE_BY_TRY, start=1):
         moves = effort * _MOVES_PER_JOB * data.jobs * tries
-        lines = improve(data, lines, dice, moves, goal, overtime_share=share)
+        lines = improve(data, lines, rng, moves, goal, overtime_share=share)
         if not score(data, lines).overfull:
             break
     return as_products(jars, lines)

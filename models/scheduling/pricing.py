@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from models.plan import Line
+from models.core import Floats, Ints, Line
 from models.scheduling.kernels.pricing import (
     MEMORY_BITS,
     Memory,
@@ -36,7 +35,7 @@ class Priced(NamedTuple):
     bound: float  # on the value of every line that is not empty
 
 
-Pricer = Callable[[PricingProblem], Priced]
+PricingMethod = Callable[[PricingProblem], Priced]
 
 
 def price_greedily(problem: PricingProblem) -> Priced:

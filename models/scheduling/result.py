@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from models.plan import Lines, Plan
+from models.core import Lines, Plan
 
 Pricing = Literal["dynamic_programme", "milp"]
 Neighbourhood = Literal[
@@ -43,7 +43,6 @@ class WeekResult:
 
 @dataclass(frozen=True, eq=False)
 class SchedulingResult:
-    method: str
     plan: Plan
     objectives: tuple[float, ...]  # by week
     bounds: tuple[float, ...]  # by week

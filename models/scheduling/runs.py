@@ -11,11 +11,10 @@ import numpy as np
 import pyomo.core as pyo
 from scipy.sparse.csgraph import shortest_path
 
-from models.arrays import Bools
-from models.limits import Clock, SolverName
-from models.problem import HOURS_TOLERANCE
+from models.core import HOURS_TOLERANCE, Bools, Clock
+from models.core.budget import SolverName
 from models.scheduling.structure import PROOF_TOLERANCE, Structure, first_alike
-from models.solvers import Search, Solver
+from models.solvers import MipOptions, Solver
 
 _MOST_STATES, _MOST_CHAINS, _MOST_SHARES = 80, 80, 2500
 _USUAL_COLUMNS = 300  # a model with more gets fewer nodes
@@ -53,7 +52,7 @@ def bound_by_runs(
     model = relaxation.model(cutoff)
     solver = Solver(model, solver_name)
     node_limit = 1 + int(nodes * min(1, _USUAL_COLUMNS / solver.column_count))
-    solution = solver.solve(clock.remaining, Search(relative_gap=1e-4, node_limit=node_limit))
+    solution = solver.solve(clock.remaining, MipOptions(relative_gap=1e-4, node_limit=node_limit))
     if solution.status == "infeasible":
         return Runs(cutoff)
     bound = -np.inf if solution.bound is None else solution.bound - PROOF_TOLERANCE / 2

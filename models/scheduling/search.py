@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from models.limits import Clock
-from models.plan import Lines
+from models.core import Clock, Lines
+from models.core.compiling import RngState
 from models.scheduling.kernels.annealing import Cooling, anneal
-from models.scheduling.kernels.compiling import Dice
 from models.scheduling.kernels.draft import Draft, Weights, draft_of, new_scratch
 from models.scheduling.kernels.moves import complete
 from models.scheduling.week import Week
@@ -22,7 +21,7 @@ _MOVES_BETWEEN_CLOCK_READINGS = 20_480
 def improve(
     week: Week,
     start: Lines,
-    dice: Dice,
+    rng: RngState,
     moves: float,
     goal: float,
     clock: Clock | None = None,
@@ -42,10 +41,10 @@ def improve(
         peak_weight=3.0,
         peak_share=0.99,
     )
-    return _cool(week, completed(week, start), dice, cooling, clock)
+    return _cool(week, completed(week, start), rng, cooling, clock)
 
 
-def even_out(week: Week, start: Lines, dice: Dice, moves: float, clock: Clock) -> Lines:
+def even_out(week: Week, start: Lines, rng: RngState, moves: float, clock: Clock) -> Lines:
     """Anneal among the schedules that take no more hours than `start`, for even loads."""
     draft = completed(week, start)
     job_hours, moves = draft.load.sum() / week.jobs, max(1, int(moves))
@@ -61,7 +60,7 @@ def even_out(week: Week, start: Lines, dice: Dice, moves: float, clock: Clock) -
         peak_weight=_PROHIBITIVE,
         peak_share=1.0,
     )
-    return _cool(week, draft, dice, cooling, clock)
+    return _cool(week, draft, rng, cooling, clock)
 
 
 def unevenness_weight(week: Week) -> float:
@@ -80,7 +79,7 @@ def completed(week: Week, start: Lines) -> Draft:
     return draft
 
 
-def _cool(week: Week, best: Draft, dice: Dice, cooling: Cooling, clock: Clock | None) -> Lines:
+def _cool(week: Week, best: Draft, rng: RngState, cooling: Cooling, clock: Clock | None) -> Lines:
     draft, scratch = best.copy(), new_scratch(week)
     penalty = max(_FIRST_PENALTY, cooling.least_penalty)
     seconds = math.inf if clock is None else clock.remaining
@@ -91,7 +90,7 @@ def _cool(week: Week, best: Draft, dice: Dice, cooling: Cooling, clock: Clock | 
             moves=min(_MOVES_BETWEEN_CLOCK_READINGS, cooling.moves - done),
             temperature=cooling.temperature * cooling.decay ** max(done, hurried * cooling.moves),
         )
-        penalty, reached = anneal(week, stretch, penalty, draft, best, scratch, dice)
+        penalty, reached = anneal(week, stretch, penalty, draft, best, scratch, rng)
         if reached or (clock is not None and clock.expired):
             break
     return best.lines()

@@ -7,10 +7,10 @@ import pyomo.core as pyo
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from models.arrays import Bools, Floats, Ints
+from models.core import Bools, Floats, Ints
 from models.scheduling.attempt import Attempt
 from models.scheduling.structure import PROOF_TOLERANCE
-from models.solvers import Search, Solver
+from models.solvers import MipOptions, Solver
 
 MOST_JOBS = 150
 _LINEAR_ROUNDS, _INTEGER_ROUNDS = 50, 10
@@ -23,7 +23,7 @@ def cut_loops(attempt: Attempt, nodes: float) -> None:
     before, after = np.nonzero(attempt.structure.may_follow)
     hours = week.changeovers[week.table[0], before, after] + week.fill_hours[0, after]
     model = _model(before, after, hours)
-    solver = Solver(model, attempt.limits.solver)
+    solver = Solver(model, attempt.budget.solver)
     columns = solver.columns(model.used)
 
     def add_cuts(values: Floats) -> bool:
@@ -45,7 +45,7 @@ def cut_loops(attempt: Attempt, nodes: float) -> None:
         if attempt.is_proven:
             return
         solution = solver.solve(
-            clock.remaining, Search(node_limit=int(nodes / _INTEGER_ROUNDS) + 1)
+            clock.remaining, MipOptions(node_limit=int(nodes / _INTEGER_ROUNDS) + 1)
         )
         if solution.bound is None or solution.values is None:
             return

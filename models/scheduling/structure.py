@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Bools, Floats, Ints
+from models.core import Bools, Floats, Ints
 from models.scheduling.week import Week
 
 PROOF_TOLERANCE = 1e-5  # hours: a schedule this close to its bound counts as optimal

@@ -5,9 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from models.plan import Line, Lines
-from models.problem import HOURS_TOLERANCE
+from models.core import HOURS_TOLERANCE, Floats, Ints, Line, Lines
 from models.scheduling.week import CLOSED_HOURS, Week
 
 _MOST_SPLITS = 3_000_000  # about half a second

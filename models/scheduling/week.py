@@ -7,9 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from models.arrays import Bools, Floats, Ints
-from models.plan import Lines
-from models.problem import HOURS_TOLERANCE, Problem
+from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Lines, Problem
 
 _NOT_NAMED = -1
 CLOSED_HOURS = 1e-3  # added to the hours of a site wherever they divide, since it may be closed
@@ -47,7 +45,7 @@ class Week(NamedTuple):
 class Score(NamedTuple):
     """What a schedule is judged by, most important first. Less is better."""
 
-    overfull: float  # hours beyond those available, on sites where rule 5 forbids that
+    overfull: float  # hours beyond those available, on sites that have more than firm orders
     overtime: float  # the same, on sites that fill firm orders only
     objective: float
     total_hours: float
@@ -85,7 +83,7 @@ def week_of(problem: Problem, week: int, jars: Ints) -> Week:
             fill_hours[np.arange(len(fill_hours)) != site, job] = np.inf
     for product in products[np.isinf(fill_hours).all(axis=0)]:
         raise ValueError(f"No site may fill {problem.products[product].sku} in week {week + 1}")
-    changeovers, table = _changeover_tables(problem, products)
+    changeovers, table = changeover_tables(problem, products)
     makespan = problem.schedule_objective == "makespan"
     return Week(fill_hours, changeovers, table, problem.hours[:, week].copy(), is_firm, makespan)
 
@@ -108,8 +106,11 @@ def as_products(jars: Ints, lines: Lines) -> Lines:
     return tuple(tuple(products[job] for job in line) for line in lines)
 
 
-def _changeover_tables(problem: Problem, products: Ints) -> tuple[Floats, Ints]:
-    """One table for all sites, and one more for each site with rows of its own."""
+def changeover_tables(problem: Problem, products: Ints) -> tuple[Floats, Ints]:
+    """Hours by table, previous product and product, and the table of each site.
+
+    The last row is for the clean site. A site with rows of its own has a table of its own.
+    """
     jobs = len(products)
     setup = np.array([problem.products[product].setup_hours for product in products], dtype=float)
     sets = problem.allergen_set_of[products]

@@ -1,12 +1,11 @@
 """What a solver library must offer, and what it answers. Every model is minimised."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from scipy.sparse import csc_array, csr_array
 
-from models.arrays import Floats, Ints
+from models.core import Floats, Ints
 
 # "feasible" and "unknown" mean that a limit cut in, with and without a solution.
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
@@ -17,7 +16,7 @@ class SolverError(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class SolverResult:
     """`values` is by column. `duals` is by row, for an optimal linear programme only.
 
     A column's reduced cost is its cost minus its entries times the duals.
@@ -32,15 +31,13 @@ class Solution:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class MipOptions:
     """How far to take branch and bound. Node and solution limits repeat; time limits do not."""
 
     relative_gap: float = 0.0
     node_limit: int | None = None
     solution_limit: int | None = None
     start: Floats | None = None  # by column; only the integer columns are read
-    cuts: bool = False  # GLPK's cut generators; HiGHS always uses its own
-    on_improvement: Callable[[float, float | None], None] | None = None  # objective, bound
 
 
 class Backend(Protocol):
@@ -60,6 +57,8 @@ class Backend(Protocol):
 
     def set_offset(self, offset: float) -> None: ...
 
-    def solve_linear(self, time_limit: float, dual: bool) -> Solution: ...
+    def solve_linear(self, time_limit: float, dual: bool) -> SolverResult: ...
 
-    def solve_integer(self, integers: Ints, time_limit: float, search: Search) -> Solution: ...
+    def solve_integer(
+        self, integers: Ints, time_limit: float, options: MipOptions
+    ) -> SolverResult: ...

@@ -13,9 +13,8 @@ import numpy as np
 import swiglpk as glpk
 from scipy.sparse import csc_array, csr_array
 
-from models.arrays import Floats, Ints
-from models.limits import Clock
-from models.solvers.backend import Search, Solution, SolverError, Status
+from models.core import Clock, Floats, Ints
+from models.solvers.backend import MipOptions, SolverError, SolverResult, Status
 
 _LONGEST_MILLISECONDS = 2**31 - 2
 _PROGRESS_LINE = re.compile(r"\+\s*\d+: (?:mip =|>>>>>)\s+(.+?) >=\s+(\S+).*\(\d+; (\d+)\)")
@@ -68,27 +67,29 @@ class Glpk:
     def set_offset(self, offset: float) -> None:
         glpk.glp_set_obj_coef(self._problem, 0, offset)
 
-    def solve_linear(self, time_limit: float, dual: bool) -> Solution:
+    def solve_linear(self, time_limit: float, dual: bool) -> SolverResult:
         clock = Clock(time_limit)
         with _ONE_AT_A_TIME:
             status = self._simplex(clock, dual)
         if status not in ("optimal", "feasible"):
-            return Solution(status)
+            return SolverResult(status)
         objective = glpk.glp_get_obj_val(self._problem)
         values = np.array(glpk.get_col_primals(self._problem), dtype=float)
         if status == "feasible":
-            return Solution(status, objective, None, values)
+            return SolverResult(status, objective, None, values)
         duals = np.array(glpk.get_row_duals(self._problem), dtype=float)
-        return Solution(status, objective, objective, values, duals)
+        return SolverResult(status, objective, objective, values, duals)
 
-    def solve_integer(self, integers: Ints, time_limit: float, search: Search) -> Solution:
+    def solve_integer(self, integers: Ints, time_limit: float, options: MipOptions) -> SolverResult:
         clock = Clock(time_limit)
         # Integer kinds are set for this solve only: swiglpk reads values by the kinds it finds.
         self._set_kinds(integers, glpk.GLP_IV)
         try:
             with _ONE_AT_A_TIME:
-                has_start = search.start is not None and self._offer(integers, search.start, clock)
-                return self._branch_and_bound(clock, search, has_start)
+                has_start = options.start is not None and self._offer(
+                    integers, options.start, clock
+                )
+                return self._branch_and_bound(clock, options, has_start)
         finally:
             self._set_kinds(integers, glpk.GLP_CV)
 
@@ -100,33 +101,32 @@ class Glpk:
         )
         fixed = np.clip(np.round(start[integers]), lower, upper)
         self.set_bounds(integers, fixed, fixed)
-        found = self._branch_and_bound(clock, Search(), has_start=False).values is not None
+        found = self._branch_and_bound(clock, MipOptions(), has_start=False).values is not None
         unlimited = np.finfo(float).max
         lower[lower == -unlimited], upper[upper == unlimited] = -np.inf, np.inf
         self.set_bounds(integers, lower, upper)
         return found
 
-    def _branch_and_bound(self, clock: Clock, search: Search, has_start: bool) -> Solution:
+    def _branch_and_bound(self, clock: Clock, options: MipOptions, has_start: bool) -> SolverResult:
         root = self._simplex(clock, dual=self._has_basis and not has_start)
         if root != "optimal":
             if has_start:
                 return self._integer_solution("feasible", None)
-            return Solution("unknown" if root == "feasible" else root)
-        options = glpk.glp_iocp()
-        glpk.glp_init_iocp(options)
-        options.tm_lim = _milliseconds(clock)
-        options.mip_gap = search.relative_gap
-        options.use_sol = has_start
-        options.tol_int = 1e-7  # a big-M row multiplies whatever this lets through
-        options.tol_obj = 1e-10
-        options.gmi_cuts = options.mir_cuts = options.cov_cuts = options.clq_cuts = search.cuts
-        options.flip = glpk.GLP_OFF  # its long-step ratio test can fail an assertion, and abort
-        options.out_frq = 0
-        watcher = _SearchWatcher(options, search, glpk.glp_get_obj_val(self._problem))
+            return SolverResult("unknown" if root == "feasible" else root)
+        parameters = glpk.glp_iocp()
+        glpk.glp_init_iocp(parameters)
+        parameters.tm_lim = _milliseconds(clock)
+        parameters.mip_gap = options.relative_gap
+        parameters.use_sol = has_start
+        parameters.tol_int = 1e-7  # a big-M row multiplies whatever this lets through
+        parameters.tol_obj = 1e-10
+        parameters.flip = glpk.GLP_OFF  # its long-step ratio test can fail an assertion, and abort
+        parameters.out_frq = 0
+        watcher = _SearchWatcher(parameters, options, glpk.glp_get_obj_val(self._problem))
         glpk.glp_term_hook(watcher)
         glpk.glp_term_out(glpk.GLP_ON)
         try:
-            glpk.glp_intopt(self._problem, options)
+            glpk.glp_intopt(self._problem, parameters)
         finally:
             glpk.glp_term_out(glpk.GLP_OFF)
             glpk.glp_term_hook(None)
@@ -134,32 +134,34 @@ class Glpk:
             raise watcher.interruption
         return replace(self._outcome(watcher.bound), nodes=watcher.nodes)
 
-    def _outcome(self, bound: float) -> Solution:
+    def _outcome(self, bound: float) -> SolverResult:
         found = glpk.glp_mip_status(self._problem)
         if found == glpk.GLP_OPT:
             return self._integer_solution("optimal", glpk.glp_mip_obj_val(self._problem))
         if found == glpk.GLP_FEAS:
             return self._integer_solution("feasible", bound)
         if found == glpk.GLP_NOFEAS:
-            return Solution("infeasible")
-        return Solution("unknown", bound=bound)
+            return SolverResult("infeasible")
+        return SolverResult("unknown", bound=bound)
 
-    def _integer_solution(self, status: Status, bound: float | None) -> Solution:
+    def _integer_solution(self, status: Status, bound: float | None) -> SolverResult:
         objective = glpk.glp_mip_obj_val(self._problem)
         values = np.array(glpk.get_col_primals(self._problem), dtype=float)
-        return Solution(status, objective, None if bound is None else min(bound, objective), values)
+        return SolverResult(
+            status, objective, None if bound is None else min(bound, objective), values
+        )
 
     def _simplex(self, clock: Clock, dual: bool) -> Status:
         # Scaling after every round of new columns would take a quarter of column generation.
         if (columns := glpk.glp_get_num_cols(self._problem)) >= 2 * self._scaled_columns:
             glpk.glp_scale_prob(self._problem, glpk.GLP_SF_GM | glpk.GLP_SF_EQ | glpk.GLP_SF_2N)
             self._scaled_columns = columns
-        options = glpk.glp_smcp()
-        glpk.glp_init_smcp(options)
-        options.msg_lev = glpk.GLP_MSG_OFF
-        options.tol_dj = 1e-9  # relative to the largest cost, and costs span many digits
+        parameters = glpk.glp_smcp()
+        glpk.glp_init_smcp(parameters)
+        parameters.msg_lev = glpk.GLP_MSG_OFF
+        parameters.tol_dj = 1e-9  # relative to the largest cost, and costs span many digits
         size = glpk.glp_get_num_rows(self._problem) + glpk.glp_get_num_cols(self._problem)
-        options.it_lim = 10_000 + 10 * size  # a solve this long is cycling
+        parameters.it_lim = 10_000 + 10 * size  # a solve this long is cycling
         # After numerical trouble: start afresh, then also change method and loosen the test.
         for attempt, restart in enumerate((None, _crash_basis, glpk.glp_std_basis)):
             if restart is not None:
@@ -167,11 +169,11 @@ class Glpk:
             elif not self._has_basis:
                 _crash_basis(self._problem)
             if attempt == 2:
-                dual, options.tol_dj = not dual, 1e-7
+                dual, parameters.tol_dj = not dual, 1e-7
             self._has_basis = True
-            options.meth = glpk.GLP_DUALP if dual else glpk.GLP_PRIMAL
-            options.tm_lim = _milliseconds(clock)
-            code = glpk.glp_simplex(self._problem, options)
+            parameters.meth = glpk.GLP_DUALP if dual else glpk.GLP_PRIMAL
+            parameters.tm_lim = _milliseconds(clock)
+            code = glpk.glp_simplex(self._problem, parameters)
             found = glpk.glp_get_status(self._problem)
             if code == 0:
                 return "optimal" if found == glpk.GLP_OPT else _LINEAR_STATUS.get(found, "unknown")
@@ -207,10 +209,10 @@ class _SearchWatcher:
     GLPK reads its time limit again at every node, so setting that to 0 stops the search.
     """
 
-    def __init__(self, options: Any, search: Search, bound: float) -> None:
+    def __init__(self, parameters: Any, options: MipOptions, bound: float) -> None:
         self.bound = bound
         self.interruption: BaseException | None = None
-        self._options, self._search = options, search
+        self._parameters, self._options = parameters, options
         self.nodes = self._solutions = 0
         self._objective = math.inf
 
@@ -219,7 +221,7 @@ class _SearchWatcher:
             self._read(line)
         except BaseException as error:  # swiglpk would print it and go on, Ctrl-C included
             self.interruption = error
-            self._options.tm_lim = 0
+            self._parameters.tm_lim = 0
 
     def _read(self, line: str) -> None:
         match = _PROGRESS_LINE.match(line)
@@ -232,14 +234,12 @@ class _SearchWatcher:
         if match[1][-1].isdigit() and float(match[1]) < self._objective:
             self._objective = float(match[1])
             self._solutions += 1
-            if self._search.on_improvement is not None:
-                self._search.on_improvement(self._objective, min(self.bound, self._objective))
         for count, limit in (
-            (self.nodes, self._search.node_limit),
-            (self._solutions, self._search.solution_limit),
+            (self.nodes, self._options.node_limit),
+            (self._solutions, self._options.solution_limit),
         ):
             if limit is not None and count >= limit:
-                self._options.tm_lim = 0
+                self._parameters.tm_lim = 0
 
 
 def _view(array: Any, kind: Any, length: int) -> np.ndarray:

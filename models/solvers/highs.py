@@ -8,9 +8,8 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from models.arrays import Floats, Ints
-from models.limits import Clock
-from models.solvers.backend import Search, Solution, SolverError
+from models.core import Clock, Floats, Ints
+from models.solvers.backend import MipOptions, SolverError, SolverResult
 
 _ModelStatus = highspy.HighsModelStatus
 _UNLIMITED = 2**31 - 1
@@ -48,7 +47,7 @@ class Highs:
     def set_offset(self, offset: float) -> None:
         self._highs.changeObjectiveOffset(offset)
 
-    def solve_linear(self, time_limit: float, dual: bool) -> Solution:
+    def solve_linear(self, time_limit: float, dual: bool) -> SolverResult:
         self._set(
             simplex_strategy=_DUAL_SIMPLEX if dual else _PRIMAL_SIMPLEX,
             # For a linear programme the limit is on all the runs of this problem together.
@@ -58,26 +57,20 @@ class Highs:
         if found.status != "optimal":
             return found
         duals = np.array(self._highs.getSolution().row_dual)
-        return Solution("optimal", found.objective, found.objective, found.values, duals)
+        return SolverResult("optimal", found.objective, found.objective, found.values, duals)
 
-    def solve_integer(self, integers: Ints, time_limit: float, search: Search) -> Solution:
+    def solve_integer(self, integers: Ints, time_limit: float, options: MipOptions) -> SolverResult:
         self._set(
             simplex_strategy=_DUAL_SIMPLEX,
             time_limit=time_limit,
-            mip_rel_gap=search.relative_gap,
-            mip_max_nodes=search.node_limit or _UNLIMITED,
-            mip_max_improving_sols=search.solution_limit or _UNLIMITED,
+            mip_rel_gap=options.relative_gap,
+            mip_max_nodes=options.node_limit or _UNLIMITED,
+            mip_max_improving_sols=options.solution_limit or _UNLIMITED,
         )
         self._set_kinds(integers, highspy.HighsVarType.kInteger)
-        if search.start is not None:
-            start = np.round(search.start[integers])
+        if options.start is not None:
+            start = np.round(options.start[integers])
             self._highs.setSolution(len(integers), integers.astype(np.int32), start)
-        if (report := search.on_improvement) is not None:
-            self._highs.cbMipImprovingSolution.subscribe(
-                lambda event: report(
-                    event.data_out.objective_function_value, _finite(event.data_out.mip_dual_bound)
-                )
-            )
         # HiGHS first completes the last solution it holds, and then starts its clock anew.
         clock = Clock(time_limit)
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
@@ -86,7 +79,6 @@ class Highs:
             bound = _finite(self._highs.getInfo().mip_dual_bound)
             nodes = max(0, self._highs.getInfo().mip_node_count)
         finally:
-            self._highs.cbMipImprovingSolution.clear()
             self._highs.cbMipInterrupt.clear()
             self._set_kinds(integers, highspy.HighsVarType.kContinuous)
         if found.objective is None:
@@ -96,18 +88,18 @@ class Highs:
         bound = None if bound is None else min(bound, found.objective)
         return replace(found, status="optimal" if proven else "feasible", bound=bound, nodes=nodes)
 
-    def _run(self) -> Solution:
+    def _run(self) -> SolverResult:
         self._highs.run()
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         if status in _FAILURES:
             raise SolverError(f"HiGHS failed: {self._highs.modelStatusToString(status)}.")
         if status == _ModelStatus.kInfeasible:
-            return Solution("infeasible")
+            return SolverResult("infeasible")
         if status == _ModelStatus.kUnbounded:
-            return Solution("unbounded")
+            return SolverResult("unbounded")
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-            return Solution("unknown")
-        return Solution(
+            return SolverResult("unknown")
+        return SolverResult(
             "optimal" if status == _ModelStatus.kOptimal else "feasible",
             info.objective_function_value,
             values=np.array(self._highs.getSolution().col_value),

@@ -15,9 +15,9 @@ from pyomo.repn.plugins.standard_form import (
 )
 from scipy.sparse import csc_array, csr_array
 
-from models.arrays import Bools, Floats, Ints
-from models.limits import SolverName
-from models.solvers.backend import Backend, Search, Solution, SolverError
+from models.core import Bools, Floats, Ints
+from models.core.budget import SolverName
+from models.solvers.backend import Backend, MipOptions, SolverError, SolverResult
 from models.solvers.glpk import Glpk
 
 
@@ -70,9 +70,6 @@ class Solver:
         """The positions of a Pyomo variable's members, or of any iterable of members."""
         return _positions(self._column_of, variables)
 
-    def has_column(self, variable: Any) -> bool:
-        return id(variable) in self._column_of
-
     def add_rows(self, entries: Any, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> Ints:
         """Add one row for each row of `entries`, a dense or sparse matrix over all columns."""
         matrix = _checked(csr_array(entries, dtype=float, copy=True), 1, self.column_count)
@@ -121,17 +118,19 @@ class Solver:
     def set_integer(self, columns: ArrayLike, integer: bool = True) -> None:
         self._integer[_within(columns, 0, self.column_count)] = integer
 
-    def solve_relaxation(self, time_limit: float = math.inf, dual: bool = False) -> Solution:
+    def solve_relaxation(self, time_limit: float = math.inf, dual: bool = False) -> SolverResult:
         """Solve with no column held to whole numbers. `dual` suits a solve after new bounds."""
         return self._backend.solve_linear(max(0.0, time_limit), dual)
 
-    def solve(self, time_limit: float = math.inf, search: Search | None = None) -> Solution:
+    def solve(
+        self, time_limit: float = math.inf, options: MipOptions | None = None
+    ) -> SolverResult:
         integers = np.flatnonzero(self._integer)
         if not len(integers):
             return self.solve_relaxation(time_limit)
-        return self._backend.solve_integer(integers, max(0.0, time_limit), search or Search())
+        return self._backend.solve_integer(integers, max(0.0, time_limit), options or MipOptions())
 
-    def load(self, solution: Solution) -> None:
+    def load(self, solution: SolverResult) -> None:
         """Copy a solution into the Pyomo variables."""
         if solution.values is None:
             raise SolverError(f"There is no solution to load: the status is {solution.status}.")

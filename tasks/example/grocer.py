@@ -5,9 +5,9 @@ import random
 import re
 from dataclasses import dataclass
 
+from tasks.common.weeks import add_weeks
 from tasks.example.catalogue import FAMILIES, WORKSHOPS, Family
 from tasks.example.packaging import Packed, packaging_tables
-from tasks.weeks import add_weeks
 
 Rows = list[dict[str, object]]
 

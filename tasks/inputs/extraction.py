@@ -6,20 +6,20 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from tasks.inputs import limits
+from tasks.common.frames import frame, store
+from tasks.common.sql_files import read_sql
+from tasks.common.weeks import add_weeks
 from tasks.inputs.findings import Note, Unreadable, sentence
-from tasks.inputs.formats import read_file, with_sheet
-from tasks.inputs.frames import frame, store
-from tasks.inputs.left_out import LEFT_OUT
-from tasks.inputs.raw_table import RawTable, empty_rows, raw_table
+from tasks.inputs.layout.formats import read_file, with_sheet
 from tasks.inputs.readers.database import read_query
 from tasks.inputs.readers.grid import Grid
-from tasks.inputs.schema import Table
-from tasks.inputs.sources import Source, Sources
-from tasks.inputs.tables import PRODUCTS, TABLES
+from tasks.inputs.readers.sources import Source, Sources
+from tasks.inputs.schema import largest
+from tasks.inputs.schema.tables import PRODUCTS, TABLES
+from tasks.inputs.schema.terms import Table
+from tasks.inputs.values.left_out import LEFT_OUT
+from tasks.inputs.values.raw_table import RawTable, empty_rows, raw_table
 from tasks.settings import Settings
-from tasks.sql_files import read_sql
-from tasks.weeks import add_weeks
 
 
 def extract(source: Path, work_db: Path, settings: Settings) -> dict[str, int]:
@@ -110,7 +110,7 @@ def _run_tables(settings: Settings) -> dict[str, pl.DataFrame]:
     """The settings and the weeks, for the SQL files to join."""
     assert settings.first_week
     numbers = {name: value for name, value in settings if type(value) in (int, float)}
-    weeks = [(add_weeks(settings.first_week, index), index) for index in range(limits.WEEKS_AHEAD)]
+    weeks = [(add_weeks(settings.first_week, index), index) for index in range(largest.WEEKS_AHEAD)]
     return {
         "settings": pl.DataFrame([numbers | {"first_week": settings.first_week}]),
         "weeks": frame(weeks, week=str, week_index=int),

@@ -8,11 +8,12 @@ from typing import Any
 
 import duckdb
 
-from models.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
-from tasks.inputs.frames import fetch
-from tasks.inputs.tables import TABLES
+from models.core import Problem, Product, Site
+from models.core.problem import ChangeoverKey, FirmOrder
+from tasks.common.frames import fetch
+from tasks.common.weeks import add_weeks, weeks_between
+from tasks.inputs.schema.tables import TABLES
 from tasks.settings import Settings
-from tasks.weeks import add_weeks, weeks_between
 
 
 def load_problem(work_db: Path, settings: Settings) -> Problem:

@@ -10,19 +10,19 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from tasks.errors import InputRejected
+from fillplan_base.errors import InputRejected
+from tasks.common.frames import fetch, frame, store
+from tasks.common.sql_files import read_sql
+from tasks.inputs.checks.across_tables import SQL_CHECKS, sql_checks
 from tasks.inputs.checks.check import Check, empty
 from tasks.inputs.checks.columns import declared_checks
 from tasks.inputs.checks.messages import READING, Places
-from tasks.inputs.checks.rules import RULES, rule_checks
 from tasks.inputs.checks.suites import Suites
 from tasks.inputs.findings import READING_CHECKS, CheckResult
-from tasks.inputs.frames import fetch, frame, store
-from tasks.inputs.tables import TABLES
+from tasks.inputs.schema.tables import TABLES
 from tasks.settings import Settings
-from tasks.sql_files import read_sql
 
-_SEVERITIES = READING_CHECKS | {rule.name: rule.severity for rule in RULES}
+_SEVERITIES = READING_CHECKS | {declared.name: declared.severity for declared in SQL_CHECKS}
 WARNINGS = sorted(name for name, severity in _SEVERITIES.items() if severity != "critical")
 
 
@@ -103,7 +103,7 @@ def _checks(db: duckdb.DuckDBPyConnection, places: Places, settings: Settings) -
     checks = list(_reading_checks(db, places))
     for table in read:
         checks += declared_checks(table, places.headers[table.name], codes, settings)
-    return checks + list(rule_checks(places.sources))
+    return checks + list(sql_checks(places.sources))
 
 
 def _reading_checks(db: duckdb.DuckDBPyConnection, places: Places) -> Iterator[Check]:

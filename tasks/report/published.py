@@ -5,8 +5,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from tasks.sql_files import read_sql
-from tasks.store.database import Row
+from tasks.common.sql_files import read_sql
+from tasks.store.database import Row, rows
 
 
 class PublishedPlan:
@@ -25,9 +25,7 @@ class PublishedPlan:
         self.checks = self.rows("checks")
 
     def rows(self, query: str) -> list[Row]:
-        cursor = self._store.execute(read_sql(f"report/{query}.sql"), {"run": self._run_id})
-        names = [column[0] for column in cursor.description]
-        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+        return rows(self._store, read_sql(f"report/{query}.sql"), run=self._run_id)
 
     @property
     def title(self) -> str:

@@ -1,5 +1,7 @@
 """Every setting of fillplan.toml, as one flat model."""
 
+from models.core import Budget
+from models.methods import Methods
 from tasks.settings.inputs import InputSettings
 from tasks.settings.lot_sizing import LotSizingSettings
 from tasks.settings.operations import OperationSettings
@@ -19,3 +21,10 @@ class Settings(
     PlanningSettings,
 ):
     """The settings of one run."""
+
+    def methods(self) -> Methods:
+        options = self.lot_sizing_options(), self.scheduling_options()
+        return Methods(self.lot_sizing, self.scheduling, *options)
+
+    def budget(self) -> Budget:
+        return Budget(self.time_limit, self.target_gap, self.seed, self.solver)

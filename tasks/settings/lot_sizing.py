@@ -1,25 +1,13 @@
 """Settings for the solver and the lot-sizing methods."""
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
-from models.limits import SolverName
+from models.core.budget import SolverName
+from models.lot_sizing.options import LotSizingOptions
+from models.methods import LOT_SIZING
 from tasks.settings.base import SettingsGroup
-
-if TYPE_CHECKING:
-    from models.lot_sizing.options import LotSizingOptions
-
-LotSizingMethod = Literal[
-    "auto",
-    "decomposition",
-    "milp",
-    "vnd_obj",
-    "vnd_diff",
-    "woi",
-    "integrated_milp",
-    "relax_and_fix",
-]
 
 
 class LotSizingSettings(SettingsGroup):
@@ -31,7 +19,7 @@ class LotSizingSettings(SettingsGroup):
     """Lot-sizing stops once its plan is proven this close to the best."""
     time_limit: PositiveFloat = 300
     """Seconds for all solving."""
-    lot_sizing: LotSizingMethod = "auto"
+    lot_sizing: Literal[*LOT_SIZING] = "auto"  # type: ignore[valid-type]
     """The lot-sizing method."""
     vnd_neighbourhoods: tuple[int, ...] = (1, 2, 3, 4)
     """The order of search: 1 merges adjacent fills, 2 moves one a week, 3 and 4 reach 6 weeks."""
@@ -61,9 +49,7 @@ class LotSizingSettings(SettingsGroup):
             raise ValueError("overlap_weeks must be less than window_weeks")
         return self
 
-    def lot_sizing_options(self) -> "LotSizingOptions":
-        from models.lot_sizing.options import LotSizingOptions  # late, since it loads numba
-
+    def lot_sizing_options(self) -> LotSizingOptions:
         covers = {"A": self.woi_cover_a, "B": self.woi_cover_b, "C": self.woi_cover_c}
         return LotSizingOptions(
             vnd_neighbourhoods=self.vnd_neighbourhoods,

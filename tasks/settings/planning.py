@@ -2,7 +2,7 @@
 
 from pydantic import Field, NonNegativeFloat
 
-from models.problem import AllergenRule, ScheduleObjective
+from models.core.problem import AllergenRule, ScheduleObjective
 from tasks.settings.base import SettingsGroup
 
 

@@ -12,10 +12,10 @@ from typing import Any
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from tasks.failures import RunFailed
+from fillplan_base.errors import RunFailed
 from tasks.store import files, schema
 from tasks.store.folder import OutputFolder
-from tasks.store.latest import build_latest
+from tasks.store.latest import Documents, build_latest
 
 log = logging.getLogger(__name__)
 
@@ -31,8 +31,8 @@ class _StoreFile:
     last_finished: dt.datetime
 
 
-def rows(db: DuckDBPyConnection, query: str, *parameters: object) -> list[Row]:
-    cursor = db.execute(query, parameters)
+def rows(db: DuckDBPyConnection, query: str, *parameters: object, **named: object) -> list[Row]:
+    cursor = db.execute(query, named or parameters)
     names = [column[0] for column in cursor.description]
     return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
@@ -73,7 +73,9 @@ def needs_update(folder: OutputFolder) -> bool:
 
 
 @contextmanager
-def updating(folder: OutputFolder, afresh: bool = False) -> Iterator[DuckDBPyConnection]:
+def updating(
+    folder: OutputFolder, documents: Documents, afresh: bool = False
+) -> Iterator[DuckDBPyConnection]:
     """Change the history and publish it: all, or on any error nothing. Hold the folder's lock.
 
     The published file is written anew from the history, which also mends whatever a killed run or
@@ -91,7 +93,8 @@ def updating(folder: OutputFolder, afresh: bool = False) -> Iterator[DuckDBPyCon
             migrated = _migrate(db, found, folder)
             yield db
             db.execute("checkpoint")
-            new_latest = build_latest(db, latest, None if migrated or afresh else folder.latest)
+            standing = None if migrated or afresh else folder.latest
+            new_latest = build_latest(db, latest, standing, documents)
         shutil.copyfile(history, published)
         files.sync_tree(folder.next)
         with files.signals_held():

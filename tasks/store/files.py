@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tasks.failures import RunFailed
+from fillplan_base.errors import RunFailed
 
 
 def sync_tree(folder: Path) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from tasks.failures import RunFailed
+from fillplan_base.errors import RunFailed
 
 log = logging.getLogger(__name__)
 

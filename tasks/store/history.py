@@ -5,7 +5,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from tasks.failures import RunFailed
+from fillplan_base.errors import RunFailed
 from tasks.store.database import Row, attached, rows
 from tasks.store.schema import Table, identifier, tables
 

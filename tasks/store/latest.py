@@ -2,36 +2,34 @@
 
 import glob
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from tasks.failures import cause_of, interruption_behind
-from tasks.report import write_report, write_workbook
+from tasks.common.failures import cause_of, interruption_behind
 from tasks.store.folder import OutputFolder
 from tasks.store.schema import identifier, literal, tables
 
 log = logging.getLogger(__name__)
 
 # Files beside the Parquet mirror, by name. Each is written as write(store, run_id, path).
-DOCUMENTS: dict[str, Callable[[DuckDBPyConnection, str, Path], None]] = {
-    "report.html": write_report,
-    "plan.xlsx": write_workbook,
-}
+Documents = Mapping[str, Callable[[DuckDBPyConnection, str, Path], None]]
 
 
-def build_latest(db: DuckDBPyConnection, target: Path, standing: Path | None) -> bool:
+def build_latest(
+    db: DuckDBPyConnection, target: Path, standing: Path | None, documents: Documents
+) -> bool:
     """Write the current plan's files, unless there is no plan or `standing` has them already."""
     current = db.execute("select run_id from latest_runs").fetchone()
-    if current is None or (standing and holds_plan(db, standing, current[0], DOCUMENTS)):
+    if current is None or (standing and holds_plan(db, standing, current[0], documents)):
         return False
     target.mkdir()
     for table in tables(db):
         file = literal(target / f"{table.name}.parquet")
         db.execute(f"copy {identifier(table.view)} to {file} (format parquet)")
-    for name, write in DOCUMENTS.items():
+    for name, write in documents.items():
         try:
             write(db, current[0], target / name)
         except Exception as error:

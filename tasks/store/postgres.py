@@ -5,7 +5,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from tasks.failures import RunFailed
+from fillplan_base.errors import RunFailed
 from tasks.inputs.findings import Unreadable
 from tasks.inputs.readers.database import masked, resolve_address
 from tasks.store import database

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from tasks.sql_files import SQL_FOLDER
+from tasks.common.sql_files import SQL_FOLDER
 
 MIGRATIONS = SQL_FOLDER / "migrations"
 

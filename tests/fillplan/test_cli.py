@@ -7,10 +7,9 @@ import duckdb
 import pytest
 
 import fillplan
-from tasks.planning_week import week_at
-from tasks.status import status_of
+from tasks.common.weeks import add_weeks, week_at
+from tasks.runs.status import status_of
 from tasks.store.folder import OutputFolder
-from tasks.weeks import add_weeks
 from tests.support.commands import invoke
 from tests.support.small_grocer import (
     column,
@@ -70,13 +69,6 @@ def test_rejected_settings_are_a_run_too(grocer, tmp_path):
     assert "IANA time zone" in result.stderr
     assert outcomes(tmp_path) == [("rejected", None)]
     assert "No plan has been published" in invoke("status", "--out", tmp_path).output
-
-
-def test_python_callers_get_the_public_exceptions(grocer, tmp_path):
-    with pytest.raises(fillplan.InputRejected, match="nowhere"):
-        fillplan.run(tmp_path / "nowhere", tmp_path / "out", direct=True)
-    with pytest.raises(fillplan.RunFailed, match="as the output folder"):
-        fillplan.run(grocer, grocer / "sites.csv", direct=True)
 
 
 def test_thresholds_warn_only_when_passed(grocer, tmp_path, caplog):

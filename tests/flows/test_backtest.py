@@ -1,6 +1,6 @@
 import pytest
 
-from tasks.weeks import add_weeks
+from tasks.common.weeks import add_weeks
 from tests.support.browser import chromium, opened
 from tests.support.commands import invoke
 from tests.support.small_grocer import WEEKLY_DEMAND, column, fingerprint, outcomes, query
@@ -40,6 +40,7 @@ def test_the_figures_follow_from_the_actuals_and_the_plan_stays(grocer, out):
     assert query(out, "from latest_schedule order by all") == plan_before
 
 
+@pytest.mark.browser
 def test_every_policy_meets_the_same_invented_demand(grocer, tmp_path):
     out = tmp_path / "out"
 

@@ -10,8 +10,8 @@ import re
 import pytest
 
 from models import planning
-from tasks.comparison import trying
-from tasks.comparison.methods import EVERY_METHOD
+from tasks.trials.comparison import trying
+from tasks.trials.comparison.methods import EVERY_METHOD
 from tests.support.browser import chromium, opened
 from tests.support.commands import abort_in_glpk, invoke
 from tests.support.remembered_checks import remembered_checks
@@ -121,6 +121,7 @@ def test_the_figures_are_printed(everything):
     assert "Cheapest, deep cleans included: vnd_diff, integrated_milp, relax_and_fix." in printed
 
 
+@pytest.mark.browser
 def test_the_page_draws_each_method_that_has_something_to_show(everything):
     out, _ = everything
     with chromium() as browser, opened(browser, out / "comparison.html") as page:
@@ -147,12 +148,12 @@ def test_the_current_plan_is_left_alone(grocer, out):
     assert by_method(out, "scheduling") == {"woi": "auto", "woi+grasp": "grasp"}
 
 
-def _with_faults(problem, methods, limits):
+def _with_faults(problem, methods, budget):
     if methods.lot_sizing == "vnd_obj":
         abort_in_glpk()
     if methods.lot_sizing == "vnd_diff":
         raise ZeroDivisionError("a bug")
-    return planning.size_lots(problem, methods, limits)
+    return planning.size_lots(problem, methods, budget)
 
 
 def test_a_method_that_fails_or_refuses_gets_a_row_saying_why(case, tmp_path, monkeypatch):
@@ -168,6 +169,7 @@ def test_a_method_that_fails_or_refuses_gets_a_row_saying_why(case, tmp_path, mo
     assert "woi+column_generation: refused." in result.output
 
 
+@pytest.mark.browser
 def test_it_is_a_failure_when_no_method_has_a_plan(case, tmp_path):
     result = compare(case, tmp_path, "--methods", "milp", "--set", "time_limit=1e-9")
     assert result.exit_code == 1

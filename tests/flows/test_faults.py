@@ -12,10 +12,9 @@ from functools import partial
 import pytest
 
 import fillplan
-from models.evaluate import InvalidPlanError
-from models.plan import Plan
-from tasks.solving import solve_schedule
-from tasks.store import latest
+from models.core.evaluate import InvalidPlanError
+from tasks.report.documents import DOCUMENTS
+from tasks.solving.spreading import spread_weeks
 from tests.support.commands import Command, abort_in_glpk, invoke, signal_at
 from tests.support.small_grocer import column, fingerprint, outcomes, plan, query, weeks_shown
 
@@ -24,6 +23,7 @@ pytestmark = pytest.mark.usefixtures("any_plan")
 OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 
 
+@pytest.mark.process
 def test_a_second_run_waits_for_the_first_and_rolls_from_it(grocer, out):
     arguments = "run", grocer, "--out", out, "--direct", "--week"
     pause = partial(signal_at, "tasks.inputs.extract", signal.SIGSTOP)
@@ -73,7 +73,7 @@ def test_a_full_disk_loses_nothing_wherever_it_strikes(grocer, first_plan, small
 
 def test_a_solver_that_aborts_is_a_failed_run(grocer, out, monkeypatch):
     with monkeypatch.context() as patched:
-        patched.setattr("models.lot_sizing.solve", abort_in_glpk)
+        patched.setattr("models.planning.size_lots", abort_in_glpk)
         with pytest.raises(
             fillplan.RunFailed, match=r"ended unexpectedly.*Abort.*glp_set_row_bnds"
         ):
@@ -85,12 +85,11 @@ def test_a_solver_that_aborts_is_a_failed_run(grocer, out, monkeypatch):
 
 
 def test_an_invalid_plan_is_not_published(grocer, out, monkeypatch):
-    def losing_jobs(run, lots):
-        result = solve_schedule(run, lots)
-        no_jobs = (((), ()),) * len(result.plan.lines)
-        return dataclasses.replace(result, plan=Plan(result.plan.fills, no_jobs))
+    def losing_jobs(run, tasks, budget):
+        weeks, seconds = spread_weeks(run, tasks, budget)
+        return [dataclasses.replace(week, lines=((), ())) for week in weeks], seconds
 
-    monkeypatch.setattr("tasks.steps.solve_schedule", losing_jobs)
+    monkeypatch.setattr("tasks.steps.spread_weeks", losing_jobs)
     with pytest.raises(InvalidPlanError):
         plan(grocer, out, NEW)
 
@@ -103,7 +102,7 @@ def test_a_document_that_fails_does_not_lose_the_plan(grocer, out, monkeypatch, 
         path.write_text("<html>")
         raise ValueError("out of ink")
 
-    monkeypatch.setitem(latest.DOCUMENTS, "poster.html", half_written)
+    monkeypatch.setitem(DOCUMENTS, "poster.html", half_written)
     plan(grocer, out, NEW)
 
     assert weeks_shown(out) == (NEW, NEW)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tasks.weeks import add_weeks
+from tasks.common.weeks import add_weeks
 from tests.support.small_grocer import column, plan, query
 
 FIRST = "2026-W35"

@@ -1,6 +1,5 @@
 """The flow under real Prefect servers: deployed, served, and with none set up."""
 
-import itertools
 import json
 import os
 import re
@@ -19,15 +18,29 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
-from tasks.journal import Journal, unrecorded
+from tasks.runs.journal import Journal, unrecorded
 from tasks.store.folder import OutputFolder
 from tests.support.commands import Command, invoke, spin_under_prefect, wait_until
 from tests.support.documents import examples
 from tests.support.prefect_server import Api, call, free_port, started
 from tests.support.small_grocer import column, outcomes, write_small_grocer
 
+pytestmark = pytest.mark.server
+
 ROOT = Path(__file__).parents[2]
-STEPS = {"Extract", "Validate", "Size lots", "Schedule", "Purchase", "Publish"}
+STEPS = {  # each with the steps whose results it takes
+    "Extract": set(),
+    "Validate": {"Extract"},
+    "Carry over": {"Validate"},
+    "Build the problem": {"Carry over"},
+    "Size lots": {"Build the problem"},
+    "Schedule": {"Size lots"},
+    "Evaluate": {"Schedule"},
+    "Purchase": {"Evaluate"},
+    "Explain": {"Evaluate"},
+    "Build tables": {"Purchase", "Explain"},
+    "Publish": {"Build tables"},
+}
 # Sunday in UTC, and already Monday of 2024-W50 in Amsterdam and further east.
 LONG_OVERDUE = "2024-12-08T23:30:00Z"
 
@@ -73,6 +86,9 @@ def test_serve_plans_the_week_that_was_due_even_after_a_power_cut(tmp_path, home
     grocer = write_small_grocer(tmp_path / "input", "2024-W50")
     port, out, log = free_port(), tmp_path / "out", tmp_path / "serve.log"
     api = Api(port)
+    (tmp_path / "flows").mkdir()  # The working folder is a project with modules of its own.
+    for name in ("flows/__init__.py", "tasks.py", "models.py"):
+        (tmp_path / name).write_text("raise ImportError('the host was imported')")
     options = f"--out=out --port={port} --name=north --set timezone=Asia/Tokyo".split()
     serve = "fillplan", "serve", grocer, *options, "--cron", "0 5 29 2 *"
 
@@ -159,10 +175,10 @@ class TestWithAServerAndAWorker:
             return [task for task in found if task["name"] in STEPS]
 
         wait_until(lambda: len(steps()) == len(STEPS))
-        tasks = sorted(steps(), key=lambda task: task["start_time"])
-        for earlier, later in itertools.pairwise(tasks):
-            upstream = [source["id"] for given in later["task_inputs"].values() for source in given]
-            assert upstream == [earlier["id"]]
+        names = {task["id"]: task["name"] for task in steps()}
+        for task in steps():
+            upstream = [source["id"] for given in task["task_inputs"].values() for source in given]
+            assert set(map(names.get, upstream)) == STEPS[task["name"]]
 
     def test_the_log_shows_the_solver_at_work(self, site):
         assert re.search(r"\d s  .*bound [\d,]+", site.api.log_of(site.run["id"]))

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tasks.example import write_example
+from tasks.example.folder import write_example
 from tests.support.browser import chromium, opened
 from tests.support.commands import invoke
 from tests.support.small_grocer import (
@@ -96,6 +96,7 @@ def test_the_current_plan_is_left_alone(explored, first_plan):
     assert changed == {f"scenario_{name}" for name in ("results", "weeks", "products", "schedule")}
 
 
+@pytest.mark.browser
 def test_the_page_draws_every_scenario_and_keeps_its_name_as_text(explored):
     with chromium() as browser, opened(browser, explored[0] / "scenarios.html") as page:
         assert page.locator("tbody th").all_inner_texts() == ["base", MARKUP, "Edited"] * 3

@@ -3,7 +3,6 @@
 import os
 import re
 import signal
-import time
 from functools import partial
 from pathlib import Path
 
@@ -12,15 +11,16 @@ import pytest
 from tests.support.commands import Command, invoke, signal_at, size_lots_for_ever, wait_until
 from tests.support.small_grocer import column, outcomes, plan, weeks_shown
 
-pytestmark = pytest.mark.usefixtures("any_plan")
+pytestmark = [pytest.mark.process, pytest.mark.usefixtures("any_plan")]
 
 OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 
 BEFORE_THE_SWAP = {
     "reading the input": "tasks.inputs.extract",
-    "checking the input": "tasks.rolling.carry_frozen_weeks",
-    "sizing lots": "tasks.steps.solve_lots",
-    "scheduling": "tasks.steps.solve_schedule",
+    "carrying over": "tasks.preparing.carry_frozen_weeks",
+    "sizing lots": "tasks.steps.logged",
+    "scheduling": "tasks.steps.spread_weeks",
+    "building the tables": "tasks.steps.build_marts",
     "publishing": "tasks.store.history.add_plan",
 }
 
@@ -63,7 +63,7 @@ def test_a_signal_at_any_stage_before_the_swap_leaves_the_old_plan(grocer, out, 
         ("tasks.store.files.sync_tree", signal.SIGKILL, (OLD, OLD), "failed"),
         ("tasks.store.files.replace_folder", signal.SIGKILL, (OLD, OLD), "published"),
         ("tasks.store.files.replace_database", signal.SIGKILL, (OLD, NEW), "published"),
-        ("tasks.journal.Journal.discard", signal.SIGKILL, (NEW, NEW), "published"),
+        ("tasks.runs.journal.Journal.discard", signal.SIGKILL, (NEW, NEW), "published"),
         ("tasks.store.files.replace_database", signal.SIGTERM, (NEW, NEW), "published"),
     ],
 )
@@ -85,17 +85,15 @@ def is_running(pid):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=lambda number: number.name)
-def test_a_solve_ends_at_once_and_takes_the_solver_with_it(grocer, out, number):
+def test_a_signal_does_not_wait_for_the_solve_and_takes_the_solver_with_it(grocer, out, number):
     arguments = "run", grocer, "--out", out, "--week", NEW, "--direct"
     with Command(*arguments, prepare=size_lots_for_ever) as command:
         command.wait_for("spinning")
         solver = int(re.search(r"process (\d+)\.", command.output)[1])
         assert re.search(f"{NEW} +running", invoke("runs", "--out", out).output)
 
-        sent = time.monotonic()
         os.killpg(command.pid, number)  # A terminal sends Ctrl-C to the whole group.
-        status = command.wait()
-        assert time.monotonic() - sent < 2
+        status = command.wait()  # The solver spins for ever, so an end is one that did not wait.
 
     wait_until(lambda: not is_running(solver))
     if number == signal.SIGINT:

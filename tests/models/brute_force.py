@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.plan import Plan
-from models.problem import HOURS_TOLERANCE
-from models.smoothing import smoothing_band
+from models.core.plan import Plan
+from models.core.problem import HOURS_TOLERANCE
+from models.core.smoothing import smoothing_band
 
 
 class Optimum(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 import random
 
-from models.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
+from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 
 ALLERGENS = ((), ("gluten",), ("nuts",), ("milk",), ("gluten", "nuts"))
 
@@ -13,98 +13,98 @@ def tiny_problem(seed, products=None, weeks=None, sites=None, **overrides):
 
     A site fills about six jars a week at most, so that every plan can be enumerated.
     """
-    dice = random.Random(seed)
-    products = products or dice.choice((2, 3, 3))
-    weeks = weeks or (3 if products > 2 else dice.choice((4, 5)))
-    sites = sites or dice.choice((1, 2, 2))
+    rng = random.Random(seed)
+    products = products or rng.choice((2, 3, 3))
+    weeks = weeks or (3 if products > 2 else rng.choice((4, 5)))
+    sites = sites or rng.choice((1, 2, 2))
     fields = {
-        "products": tuple(_tiny_product(dice, index, weeks) for index in range(products)),
-        "sites": _tiny_sites(dice, sites, weeks),
+        "products": tuple(_tiny_product(rng, index, weeks) for index in range(products)),
+        "sites": _tiny_sites(rng, sites, weeks),
         "weeks": weeks,
-        "frozen_weeks": dice.choice((0, 0, 1)),
-        "fill_rates": _tiny_fill_rates(dice, products, sites),
-        "changeovers": _tiny_changeovers(dice, products, sites),
-        "smoothing": dice.choice((0.05, 0.25)),
-        "smoothing_cost": dice.choice((0, 0, 2, 15)),
-        "deep_clean_hours": dice.choice((0.5, 1.0)),
-        "deep_clean_cost": dice.choice((3, 12)),
-        "allergen_rule": dice.choice(("carry_over", "carry_over", "any_difference")),
+        "frozen_weeks": rng.choice((0, 0, 1)),
+        "fill_rates": _tiny_fill_rates(rng, products, sites),
+        "changeovers": _tiny_changeovers(rng, products, sites),
+        "smoothing": rng.choice((0.05, 0.25)),
+        "smoothing_cost": rng.choice((0, 0, 2, 15)),
+        "deep_clean_hours": rng.choice((0.5, 1.0)),
+        "deep_clean_cost": rng.choice((3, 12)),
+        "allergen_rule": rng.choice(("carry_over", "carry_over", "any_difference")),
     } | overrides
-    return Problem(**{"firm_orders": _tiny_firm_orders(dice, Problem(**fields))} | fields)
+    return Problem(**{"firm_orders": _tiny_firm_orders(rng, Problem(**fields))} | fields)
 
 
-def _tiny_product(dice, index, weeks):
-    multiple = dice.choice((1, 1, 1, 2, 3))
-    min_lot = dice.choice((1, 1, 2, 3))
+def _tiny_product(rng, index, weeks):
+    multiple = rng.choice((1, 1, 1, 2, 3))
+    min_lot = rng.choice((1, 1, 2, 3))
     return Product(
         sku=f"P{index}",
-        forecast=tuple(dice.choice((0, 1, 1, 2, 2, 3, 4)) for _ in range(weeks)),
-        opening_stock=dice.choice((0, 0, 1, 3, 5)),
-        jars_per_hour=dice.choice((1.5, 2.0, 2.0)),
-        allergens=frozenset(dice.choice(ALLERGENS)),
-        category=dice.choice("ABC"),
-        unit_cost=dice.choice((1.0, 2.5)),
+        forecast=tuple(rng.choice((0, 1, 1, 2, 2, 3, 4)) for _ in range(weeks)),
+        opening_stock=rng.choice((0, 0, 1, 3, 5)),
+        jars_per_hour=rng.choice((1.5, 2.0, 2.0)),
+        allergens=frozenset(rng.choice(ALLERGENS)),
+        category=rng.choice("ABC"),
+        unit_cost=rng.choice((1.0, 2.5)),
         min_lot=min_lot,
-        max_lot=dice.choice((None, None, None, min_lot + multiple + 1)),
+        max_lot=rng.choice((None, None, None, min_lot + multiple + 1)),
         lot_multiple=multiple,
-        safety_stock=dice.choice((0, 0, 0, 2)),
-        max_cover_weeks=dice.choice((None, None, None, 1, 2)),
-        available_from=dice.choice((0, 0, 0, 0, 1, 2)),
-        holding_cost=dice.choice((0.0, 0.5, 1.0, 2.0)),
-        setup_cost=dice.choice((0.0, 4.0, 10.0)),
+        safety_stock=rng.choice((0, 0, 0, 2)),
+        max_cover_weeks=rng.choice((None, None, None, 1, 2)),
+        available_from=rng.choice((0, 0, 0, 0, 1, 2)),
+        holding_cost=rng.choice((0.0, 0.5, 1.0, 2.0)),
+        setup_cost=rng.choice((0.0, 4.0, 10.0)),
         # A sale that costs less than the buffer tempts a linear model to hold jars back.
-        stockout_cost=dice.choice((2.0, 30.0, 30.0, 1000.0)),
-        buffer_cost=dice.choice((0.0, 3.0, 3.0, 12.0)),
-        buffer_weeks=dice.choice((0, 1, 1, 2)),
-        setup_hours=dice.choice((0.0, 0.25, 0.25, 0.5)),
+        stockout_cost=rng.choice((2.0, 30.0, 30.0, 1000.0)),
+        buffer_cost=rng.choice((0.0, 3.0, 3.0, 12.0)),
+        buffer_weeks=rng.choice((0, 1, 1, 2)),
+        setup_hours=rng.choice((0.0, 0.25, 0.25, 0.5)),
     )
 
 
-def _tiny_sites(dice, count, weeks):
-    closed = dice.randrange(weeks) if dice.random() < 0.25 else None
+def _tiny_sites(rng, count, weeks):
+    closed = rng.randrange(weeks) if rng.random() < 0.25 else None
     sites = []
     for index in range(count):
-        usual = dice.choice((2.0, 2.5, 3.0, 3.5)) + (count == 1)
-        hours = [dice.choice((usual, usual, usual, usual, 1.5, 0.0)) for _ in range(weeks)]
+        usual = rng.choice((2.0, 2.5, 3.0, 3.5)) + (count == 1)
+        hours = [rng.choice((usual, usual, usual, usual, 1.5, 0.0)) for _ in range(weeks)]
         sites.append(
             Site(
                 name=f"S{index}",
                 hours=tuple(0.0 if week == closed else hours[week] for week in range(weeks)),
-                speed=dice.choice((1.0, 1.0, 0.75)),
+                speed=rng.choice((1.0, 1.0, 0.75)),
                 # The first site may fill everything, so that every firm order has a place.
-                excluded_allergens=frozenset({"nuts"} if index and dice.random() < 0.3 else ()),
+                excluded_allergens=frozenset({"nuts"} if index and rng.random() < 0.3 else ()),
             )
         )
     return tuple(sites)
 
 
-def _tiny_fill_rates(dice, products, sites):
-    if sites == 1 or dice.random() < 0.7:
+def _tiny_fill_rates(rng, products, sites):
+    if sites == 1 or rng.random() < 0.7:
         return {}
-    return {(dice.randrange(products), sites - 1): dice.choice((0.0, 1.0, 2.5))}
+    return {(rng.randrange(products), sites - 1): rng.choice((0.0, 1.0, 2.5))}
 
 
-def _tiny_changeovers(dice, products, sites):
-    if dice.random() < 0.7:
+def _tiny_changeovers(rng, products, sites):
+    if rng.random() < 0.7:
         return {}
     rows = {}
     for _ in range(2 * products):
-        previous, product = dice.sample([None, *range(products)], 2)
+        previous, product = rng.sample([None, *range(products)], 2)
         if product is not None:
-            site = dice.choice((None, dice.randrange(sites)))
-            rows[ChangeoverKey(site, previous, product)] = dice.choice((0.0, 0.1, 0.75, 2.0))
+            site = rng.choice((None, rng.randrange(sites)))
+            rows[ChangeoverKey(site, previous, product)] = rng.choice((0.0, 0.1, 0.75, 2.0))
     return rows
 
 
-def _tiny_firm_orders(dice, problem):
+def _tiny_firm_orders(rng, problem):
     orders = []
-    has_orders = dice.random() < 0.5
+    has_orders = rng.random() < 0.5
     for product in range(len(problem.products)):
         for week in range(problem.weeks):
-            if has_orders and dice.random() < (0.5 if week < problem.frozen_weeks else 0.15):
-                site = dice.choice((None, dice.randrange(len(problem.sites))))
+            if has_orders and rng.random() < (0.5 if week < problem.frozen_weeks else 0.15):
+                site = rng.choice((None, rng.randrange(len(problem.sites))))
                 allowed = site is not None and problem.rates[product, site] > 0
-                quantity = dice.choice((0, 1, 2, 5, 7))
+                quantity = rng.choice((0, 1, 2, 5, 7))
                 orders.append(FirmOrder(product, week, quantity, site if allowed else None))
     return tuple(orders)
 
@@ -115,8 +115,8 @@ def grocer(seed, products=20, weeks=15, load=0.8, rich=False, **overrides):
     `rich` adds unequal sites, a nut-free one, a holiday, crates, cover limits and firm orders in
     two frozen weeks. `overrides` replace fields of the Problem.
     """
-    dice = random.Random(seed)
-    range_ = tuple(_grocery(dice, index, weeks, rich) for index in range(products))
+    rng = random.Random(seed)
+    range_ = tuple(_grocery(rng, index, weeks, rich) for index in range(products))
     site_count = max(2, round(products / 80))
     needed = sum(sum(product.forecast) / product.jars_per_hour for product in range_)
     hours = max(2, round(needed / weeks / load / site_count))
@@ -140,11 +140,11 @@ def grocer(seed, products=20, weeks=15, load=0.8, rich=False, **overrides):
     return Problem(**fields | overrides)
 
 
-def _grocery(dice, index, weeks, rich):
-    sales = dice.lognormvariate(3.8, 1.0)
-    peak, swing = dice.uniform(0, 52), dice.uniform(0, 0.25)
+def _grocery(rng, index, weeks, rich):
+    sales = rng.lognormvariate(3.8, 1.0)
+    peak, swing = rng.uniform(0, 52), rng.uniform(0, 0.25)
     category, min_lot = ("A", 500) if sales > 180 else ("B", 200) if sales > 55 else ("C", 100)
-    is_late = dice.random() < 0.04
+    is_late = rng.random() < 0.04
     return Product(
         sku=f"{index + 1:05d}",
         forecast=tuple(
@@ -152,23 +152,23 @@ def _grocery(dice, index, weeks, rich):
                 sales
                 * (1 + 0.035 * week)
                 * (1 + swing * math.cos((week - peak) * math.tau / 52))
-                * dice.uniform(0.85, 1.15)
+                * rng.uniform(0.85, 1.15)
             )
             for week in range(weeks)
         ),
-        opening_stock=round(sales * dice.uniform(1, 2 if is_late else min(15, 100 / sales**0.5))),
-        jars_per_hour=dice.choice((300, 300, 300, 200, 200, 120)),
+        opening_stock=round(sales * rng.uniform(1, 2 if is_late else min(15, 100 / sales**0.5))),
+        jars_per_hour=rng.choice((300, 300, 300, 200, 200, 120)),
         allergens=frozenset(
             name
             for name, share in (("gluten", 0.25), ("nuts", 0.2), ("milk", 0.1), ("soy", 0.1))
-            if dice.random() < share
+            if rng.random() < share
         ),
         category=category,
-        unit_cost=round(dice.uniform(0.5, 5), 2),
+        unit_cost=round(rng.uniform(0.5, 5), 2),
         min_lot=min_lot,
-        lot_multiple=dice.choice((1, 6, 12, 24)) if rich else 1,
-        max_cover_weeks=dice.choice((None, 10, 26)) if rich else None,
-        available_from=dice.randint(2, 5) if is_late else 0,
+        lot_multiple=rng.choice((1, 6, 12, 24)) if rich else 1,
+        max_cover_weeks=rng.choice((None, 10, 26)) if rich else None,
+        available_from=rng.randint(2, 5) if is_late else 0,
     )
 
 

@@ -23,18 +23,18 @@ def cost(component, arrivals, closing):
 
 @pytest.mark.parametrize("seed", range(150))
 def test_the_orders_are_the_cheapest_of_all(seed):
-    dice, weeks = random.Random(seed), 5
+    rng, weeks = random.Random(seed), 5
     terms = {
-        "stock": dice.choice((0, 0, 2.5)),
-        "min_order": dice.choice((0, 3, 4, 5)),
-        "order_multiple": dice.choice((1, 1, 1.5, 2)),
-        "lead_time_weeks": dice.choice((0, 0, 1, 2)),
-        "order_cost": dice.choice((0, 1, 4, 10)),
-        "holding_cost": dice.choice((0, 0.3, 1, 1)),
-        "unit_cost": dice.choice((0, 1, 6)),
+        "stock": rng.choice((0, 0, 2.5)),
+        "min_order": rng.choice((0, 3, 4, 5)),
+        "order_multiple": rng.choice((1, 1, 1.5, 2)),
+        "lead_time_weeks": rng.choice((0, 0, 1, 2)),
+        "order_cost": rng.choice((0, 1, 4, 10)),
+        "holding_cost": rng.choice((0, 0.3, 1, 1)),
+        "unit_cost": rng.choice((0, 1, 6)),
     }
-    required = [dice.choice((0, 0.5, 1, 2, 3)) for _ in range(weeks)]
-    receipts = [dice.choice((0, 0, 0, 0, 3)) for _ in range(weeks)]
+    required = [rng.choice((0, 0.5, 1, 2, 3)) for _ in range(weeks)]
+    receipts = [rng.choice((0, 0, 0, 0, 3)) for _ in range(weeks)]
     found, component = supply(required, receipts=receipts, **terms), Component("lid", **terms)
 
     lead, step = component.lead_time_weeks, component.order_multiple

@@ -13,12 +13,12 @@ import typer
 
 import fillplan
 from fillplan import cli
-from tasks.inputs.tables import TABLES
+from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.validation import WARNINGS
-from tasks.scenarios.definitions import CHANGES, Scenario
 from tasks.settings import Settings
 from tasks.settings.inputs import TableSettings
 from tasks.store import schema
+from tasks.trials.scenarios.definitions import CHANGES, Scenario
 
 ENTRYPOINTS = (
     "flows.weekly.weekly_plan",

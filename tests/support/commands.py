@@ -15,7 +15,7 @@ from unittest import mock
 from typer.testing import CliRunner
 
 from fillplan import cli
-from models.limits import Progress
+from models.core.budget import Progress
 from tests.support.remembered_checks import outcomes, remembered_checks
 
 PATIENCE_SECONDS = 240
@@ -94,7 +94,7 @@ def signal_at(function, number):
 
 
 def size_lots_for_ever():
-    mock.patch("models.lot_sizing.solve", _spin).start()
+    mock.patch("models.planning.size_lots", _spin).start()
 
 
 def spin_under_prefect(url):
@@ -104,8 +104,8 @@ def spin_under_prefect(url):
     size_lots_for_ever()
 
 
-def _spin(problem, limits, **_):
-    limits.report(Progress(f"spinning in process {os.getpid()}.", 0))
+def _spin(problem, methods, budget):
+    budget.report(Progress(f"spinning in process {os.getpid()}.", 0))
     sum(itertools.repeat(0))  # Like compiled code, this never looks for a signal.
 
 

@@ -8,14 +8,14 @@ import polars as pl
 import pytest
 import xlsxwriter
 
+from fillplan_base.errors import InputRejected
 from tasks import inputs
-from tasks.errors import InputRejected
-from tasks.inputs.formats import read_file, with_sheet
-from tasks.inputs.raw_table import raw_table
-from tasks.inputs.sources import Source
-from tasks.inputs.tables import TABLES
+from tasks.inputs.layout.formats import read_file, with_sheet
+from tasks.inputs.readers.sources import Source
+from tasks.inputs.schema.tables import TABLES
+from tasks.inputs.settings_file import load_settings
+from tasks.inputs.values.raw_table import raw_table
 from tasks.settings import Settings
-from tasks.settings.load import load_settings
 from tests.support.remembered_checks import remembered_checks
 
 CLEAN = {

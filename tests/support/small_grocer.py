@@ -4,8 +4,8 @@ import hashlib
 
 import duckdb
 
-import fillplan
-from tasks.weeks import add_weeks
+from fillplan import launching
+from tasks.common.weeks import add_weeks
 
 WEEKLY_DEMAND = {"0870": 100, "870": 60, "nuts": 40}
 FILES = {
@@ -35,7 +35,8 @@ def write_small_grocer(folder, first_week="2026-W50"):
 
 
 def plan(grocer, out, week, **settings):
-    return fillplan.run(grocer, out, week=week, settings=settings, direct=True)
+    """As `fillplan.run`, but in this process, which has the solver and the test's patches."""
+    return launching.plan(grocer, out, week, settings, direct=True)
 
 
 def query(out, sql, *parameters):

@@ -12,9 +12,8 @@ import numpy as np
 import pyomo.core as pyo
 from scipy.optimize import linear_sum_assignment
 
-from models.lot_sizing.families import families_of
-from models.plan import Line
-from models.problem import Problem
+from models.core import Line, Problem
+from models.lot_sizing.parts.families import families_of
 
 Jobs = Mapping[int, Any]
 

@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
-from models.arrays import Bools, Floats, Ints
+from models.core import Bools, Floats, Ints, Problem
 from models.lot_sizing.milp.lots import Lots
 from models.lot_sizing.milp.scope import Scope
-from models.problem import Problem
 from models.solvers import Solver
 
 _ABSENT = -1

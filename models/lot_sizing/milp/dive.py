@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from models.limits import Clock
+from models.core import Clock, Floats, Ints
 from models.solvers import Solver
 
 

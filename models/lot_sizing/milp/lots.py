@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from models.core import Problem
+from models.core.smoothing import smoothing_band
+from models.core.stock import replay
 from models.lot_sizing.milp.scope import Scope
-from models.problem import Problem
-from models.smoothing import smoothing_band
-from models.stock import replay
 
 
 class Lots:

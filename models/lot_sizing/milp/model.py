@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from models.arrays import Floats, Ints
-from models.cost import cost_of
-from models.evaluate import Evaluation
-from models.limits import Clock, SolverName
+from models.core import HOURS_TOLERANCE, Clock, Floats, Ints, Lines, Problem
+from models.core.budget import SolverName
+from models.core.cost import cost_of
+from models.core.evaluate import Evaluation
 from models.lot_sizing.milp.cuts import LotCuts
 from models.lot_sizing.milp.dive import dive
 from models.lot_sizing.milp.lots import Lots
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.milp.sites import Sites
-from models.plan import Lines
-from models.problem import HOURS_TOLERANCE, Problem
-from models.solvers import Search, Solver
+from models.solvers import MipOptions, Solver
 
 # Work stands in for time where a method must repeat: at the root, and for each node.
 _WORK_A_ROW = {"glpk": (100.0, 1.5), "highs": (1000.0, 10.0)}
@@ -29,7 +27,7 @@ _SHARE_FOR_BUILDING = 0.5  # compiling takes as long again, and cannot be interr
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class Candidate:
     """A model's solution. It is not yet a plan: the scope may have relaxed some rules."""
 
     objective: float
@@ -42,7 +40,7 @@ class Draft:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    draft: Draft | None = None
+    candidate: Candidate | None = None
     bound: float | None = None  # on the objective, over the whole scope
     is_finished: bool = False  # the search reached the gap asked for, or there is no solution
     work: float = 0.0  # about a microsecond each
@@ -78,15 +76,15 @@ class Model:
         self._needs_cuts = bool(scope.is_open.any())
         self._bound = 0.0 if scope.surcharge is None else -np.inf  # on the avoidable cost
 
-    def solve(self, clock: Clock, search: Search, start: Evaluation | None = None) -> Outcome:
+    def solve(self, clock: Clock, options: MipOptions, start: Evaluation | None = None) -> Outcome:
         """Branch and bound. `start` is a plan within the scope, whose cost prunes the search."""
         solver = self._solver
         if self._needs_cuts:
             self._add_cuts(Clock(_SHARE_FOR_CUTS * clock.remaining))
         if start is not None:
             self._assign(start)
-            search = replace(search, start=solver.model_values())
-        solution = solver.solve(clock.remaining, search)
+            options = replace(options, start=solver.model_values())
+        solution = solver.solve(clock.remaining, options)
         work = solver.row_count * (self._work_at_root + self._work_a_node * solution.nodes)
         work += _WORK_A_PRODUCT_WEEK * self.scope.most.size
         self._note(solution.bound)
@@ -95,16 +93,16 @@ class Model:
             return Outcome(None, bound, solution.status == "infeasible", work)
         solver.load(solution)
         open_cost = solution.objective - self._bound
-        is_finished = open_cost <= (search.relative_gap + 1e-9) * max(1, abs(solution.objective))
-        return Outcome(self._draft(solution.objective), bound, is_finished, work)
+        is_finished = open_cost <= (options.relative_gap + 1e-9) * max(1, abs(solution.objective))
+        return Outcome(self._candidate(solution.objective), bound, is_finished, work)
 
-    def round_lots(self, clock: Clock, search: Search) -> Outcome:
+    def round_lots(self, clock: Clock, options: MipOptions) -> Outcome:
         """For a scope whose lines are all given: dive to whole lots, and search on from there."""
         multiples, solver = self._model.multiples, self._solver
         jars_each = self._problem.per_product("lot_multiple")[[p for p, _ in multiples]]
         bounds = np.array([member.bounds for member in multiples.values()]).reshape(-1, 2)
         start, solves = dive(solver, solver.columns(multiples), jars_each, bounds, clock)
-        outcome = self.solve(clock, replace(search, start=start))
+        outcome = self.solve(clock, replace(options, start=start))
         return replace(outcome, work=outcome.work + solves * self._work_a_node * solver.row_count)
 
     def nodes_for(self, work: float) -> int | None:
@@ -155,7 +153,7 @@ class Model:
             for key, member in variable.items():
                 member.set_value(int(values[key]), skip_validation=True)
 
-    def _draft(self, objective: float) -> Draft:
+    def _candidate(self, objective: float) -> Candidate:
         problem, scope, model = self._problem, self.scope, self._model
         multiple, smallest = map(problem.per_product, ("lot_multiple", "smallest_lot"))
         fills, is_whole = scope.least.copy(), True
@@ -170,7 +168,7 @@ class Model:
             week: self._sites.lines(week, fills[:, week] > 0)
             for week in scope.weeks_by_site - scope.given_lines.keys()
         }
-        return Draft(
+        return Candidate(
             objective=objective + self._unavoidable,
             fills=fills,
             is_whole=is_whole,

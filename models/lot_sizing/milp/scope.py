@@ -6,13 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Bools, Floats, Ints
-from models.lot_sizing.capacity import shortest_changeovers
-from models.plan import Lines
-from models.problem import HOURS_TOLERANCE, Problem
-from models.stock import replay
-
-_MOST_JARS = 1e12
+from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Lines, Problem
+from models.core.stock import replay
+from models.lot_sizing.parts.capacity import shortest_changeovers
+from models.lot_sizing.parts.rules import MOST_JARS
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +55,7 @@ class Scope:
 def whole_scope(
     problem: Problem, deep_cleans: bool = False, micro_periods: int | None = None
 ) -> Scope:
-    """Everything is decided, within rules 1 and 2: firm orders are kept and no fill is early."""
+    """Everything is decided, except that firm orders are kept and no fill is early."""
     firm = np.maximum(problem.firm_quantity, 0)
     most = np.where(problem.is_firm | problem.too_early, firm, _largest_lots(problem, firm))
     return Scope(
@@ -78,7 +75,7 @@ def _largest_lots(problem: Problem, firm: Ints) -> Ints:
     opening = replay(problem, firm).opening
     hours = problem.hours + HOURS_TOLERANCE - shortest_changeovers(problem)[:, :, None]
     most = (problem.rates[:, :, None] * np.maximum(hours, 0)).max(axis=1)
-    most = np.minimum(most, np.array([[p.max_lot or _MOST_JARS] for p in problem.products]))
+    most = np.minimum(most, np.array([[p.max_lot or MOST_JARS] for p in problem.products]))
     most = np.minimum(most, problem.cover_limit + problem.demand - opening)
     if not problem.smoothing_cost:
         # Only smoothing can reward jars that are neither sold nor needed for the last buffer.

@@ -1,4 +1,4 @@
-"""Rule 5 in the model: every fill is a job on a site that may fill it, within the site's hours."""
+"""Sites in the model: every fill is a job on a site that may fill it, within the site's hours."""
 
 from collections import defaultdict
 from typing import Any
@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from models.lot_sizing.capacity import shortest_changeovers
-from models.lot_sizing.families import families_of
+from models.core import HOURS_TOLERANCE, Lines, Problem
 from models.lot_sizing.milp.changeovers import Jobs, order_of_runs, over_micro_periods, over_runs
 from models.lot_sizing.milp.lots import Lots
 from models.lot_sizing.milp.scope import Scope
-from models.plan import Lines
-from models.problem import HOURS_TOLERANCE, Problem
+from models.lot_sizing.parts.capacity import shortest_changeovers
+from models.lot_sizing.parts.families import families_of
 
 
 class Sites:

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from models.problem import HOURS_TOLERANCE
-from models.scheduling.kernels.compiling import Dice, callee, chance, kernel, roll
+from models.core import HOURS_TOLERANCE
+from models.core.compiling import RngState, callee, kernel, random_int, random_share
 from models.scheduling.kernels.draft import (
     Block,
     Draft,
@@ -44,19 +44,19 @@ class Cooling(NamedTuple):
 
 
 @callee
-def _random_block(draft: Draft, dice: Dice, site: int, length: int) -> Block:
+def _random_block(draft: Draft, rng: RngState, site: int, length: int) -> Block:
     if length > draft.size[site]:
         length = draft.size[site]
-    start = 1 + roll(dice, draft.size[site] - length + 1)
+    start = 1 + random_int(rng, draft.size[site] - length + 1)
     return Block(site, start, start + length)
 
 
 @callee
-def _site_in_need(week: Week, weights: Weights, draft: Draft, dice: Dice) -> int:
+def _site_in_need(week: Week, weights: Weights, draft: Draft, rng: RngState) -> int:
     """A random site; half the time, the next one from there with too many hours, if any has."""
     sites = len(draft.size)
-    site = roll(dice, sites)
-    if roll(dice, 2):
+    site = random_int(rng, sites)
+    if random_int(rng, 2):
         for _ in range(sites):
             load = draft.load[site]
             if load > week.hours[site] + HOURS_TOLERANCE or load > weights.target:
@@ -67,13 +67,13 @@ def _site_in_need(week: Week, weights: Weights, draft: Draft, dice: Dice) -> int
 
 @callee
 def _try_blocks(
-    week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice, site: int, limit: float
+    week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState, site: int, limit: float
 ) -> bool:
     """Shift a block in its line or trade it with another site, if that costs less than `limit`."""
-    other_site = roll(dice, len(draft.size))
-    shape = roll(dice, 64)
+    other_site = random_int(rng, len(draft.size))
+    shape = random_int(rng, 64)
     longest = draft.size[site] if shape < 16 or other_site == site else 1 + (shape >= 40)
-    one = _random_block(draft, dice, site, 1 + roll(dice, longest))
+    one = _random_block(draft, rng, site, 1 + random_int(rng, longest))
     if one.stop == one.start:
         return False
     if other_site == site:
@@ -83,8 +83,8 @@ def _try_blocks(
         copy_line(draft, saved, site)
         replace(week, draft, one, saved, one, position)
         return True
-    length = roll(dice, draft.size[other_site] + 1) if shape < 16 else (shape % 4 + 1) // 2
-    other = _random_block(draft, dice, other_site, length)
+    length = random_int(rng, draft.size[other_site] + 1) if shape < 16 else (shape % 4 + 1) // 2
+    other = _random_block(draft, rng, other_site, length)
     change, position, other_position = price_exchange(week, weights, draft, one, other, limit)
     if not change < limit:
         return False
@@ -98,26 +98,26 @@ def _try_rebuild(
     weights: Weights,
     draft: Draft,
     scratch: Scratch,
-    dice: Dice,
+    rng: RngState,
     site: int,
     limit: float,
 ) -> bool:
     """Take out a few blocks and place their jobs again, if that costs less than `limit`."""
     saved, touched, loose = scratch
     sites, count = len(draft.size), 0
-    for _ in range(2 + roll(dice, _MOST_REBUILT_LINES - 1)):
+    for _ in range(2 + random_int(rng, _MOST_REBUILT_LINES - 1)):
         if not touched[site]:
             touched[site] = 1
             copy_line(draft, saved, site)
-        block = _random_block(draft, dice, site, 1 + roll(dice, _LONGEST_REBUILT_BLOCK))
+        block = _random_block(draft, rng, site, 1 + random_int(rng, _LONGEST_REBUILT_BLOCK))
         for position in range(block.start, block.stop):
-            slot = roll(dice, count + 1)  # shuffles as it collects
+            slot = random_int(rng, count + 1)  # shuffles as it collects
             loose[count] = loose[slot]
             loose[slot] = draft.line[site, position]
             count += 1
         cut(draft, block)
         measure(week, draft, site)
-        site = roll(dice, sites)
+        site = random_int(rng, sites)
     for index in range(count):
         place(week, weights, draft, loose[index], saved, touched)
     change = 0.0
@@ -140,7 +140,7 @@ def anneal(
     draft: Draft,
     best: Draft,
     scratch: Scratch,
-    dice: Dice,
+    rng: RngState,
 ) -> tuple[float, bool]:
     """Make random moves on `draft`, and keep the best schedule seen in `best`.
 
@@ -160,13 +160,13 @@ def anneal(
         target = best_score[2] * cooling.peak_share if week.makespan else math.inf
         overtime = penalty * cooling.overtime_share
         weights = Weights(penalty, overtime, cooling.peak_weight, target, cooling.unevenness)
-        site = _site_in_need(week, weights, draft, dice)
+        site = _site_in_need(week, weights, draft, rng)
         temperature *= cooling.decay
-        limit = -temperature * math.log(chance(dice))
+        limit = -temperature * math.log(random_share(rng))
         if move % _REBUILD_ONE_IN:
-            moved = _try_blocks(week, weights, draft, scratch.saved, dice, site, limit)
+            moved = _try_blocks(week, weights, draft, scratch.saved, rng, site, limit)
         else:
-            moved = _try_rebuild(week, weights, draft, scratch, dice, site, limit)
+            moved = _try_rebuild(week, weights, draft, scratch, rng, site, limit)
         if moved:
             score = score_draft(week, draft)
             if beats(score, best_score):

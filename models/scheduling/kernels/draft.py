@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from models.plan import Lines
-from models.problem import HOURS_TOLERANCE
-from models.scheduling.kernels.compiling import callee
+from models.core import HOURS_TOLERANCE, Floats, Ints, Lines
+from models.core.compiling import callee
 from models.scheduling.week import CLOSED_HOURS, Week
 
 LEAST_IMPROVEMENT = 1e-8  # a smaller fall in cost could be rounding error, and a descent would loop

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models.arrays import Ints
-from models.scheduling.kernels.compiling import callee, kernel
+from models.core import Ints
+from models.core.compiling import callee, kernel
 from models.scheduling.kernels.draft import (
     Block,
     Draft,

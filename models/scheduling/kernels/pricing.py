@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Bools, Floats, Ints
-from models.problem import HOURS_TOLERANCE
-from models.scheduling.kernels.compiling import callee, kernel
+from models.core import HOURS_TOLERANCE, Bools, Floats, Ints
+from models.core.compiling import callee, kernel
 from models.scheduling.week import OVERTIME_WEIGHT
 
 MOST_REMEMBERED_JOBS = 56  # a set of jobs and its last job must fit one integer

@@ -5,7 +5,7 @@ Each makes its best move if that lowers the cost, and says whether it did.
 
 import math
 
-from models.scheduling.kernels.compiling import Dice, callee, kernel
+from models.core.compiling import RngState, callee, kernel
 from models.scheduling.kernels.draft import (
     LEAST_IMPROVEMENT,
     Block,
@@ -51,17 +51,17 @@ def _best_trade(
 
 
 @kernel
-def move_job(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice) -> bool:
+def move_job(week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState) -> bool:
     return _best_trade(week, weights, draft, saved, 1, 0)
 
 
 @kernel
-def trade_blocks(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice) -> bool:
+def trade_blocks(week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState) -> bool:
     return _best_trade(week, weights, draft, saved, _LONGEST_TRADED_BLOCK, _LONGEST_TRADED_BLOCK)
 
 
 @kernel
-def shift_block(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice) -> bool:
+def shift_block(week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState) -> bool:
     """A block of any length moves within its line."""
     least, best, position = -LEAST_IMPROVEMENT, Block(0, 0, 0), 0
     for site in range(len(draft.size)):
@@ -88,7 +88,9 @@ def _load_without_two(week: Week, draft: Draft, site: int, a: int, b: int) -> fl
 
 
 @kernel
-def relieve_longest(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice) -> bool:
+def relieve_longest(
+    week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState
+) -> bool:
     """Any two jobs of the longest line move to the shortest, side by side."""
     longest = shortest = 0
     for site in range(len(draft.size)):

@@ -3,7 +3,7 @@
 Each makes its best move if that lowers the cost, and says whether it did.
 """
 
-from models.scheduling.kernels.compiling import Dice, callee, kernel, roll
+from models.core.compiling import RngState, callee, kernel, random_int
 from models.scheduling.kernels.draft import (
     LEAST_IMPROVEMENT,
     Draft,
@@ -65,7 +65,9 @@ def _swap(week: Week, draft: Draft, site: int, at: int, other_site: int, other_a
 
 
 @kernel
-def swap_within_site(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice) -> bool:
+def swap_within_site(
+    week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState
+) -> bool:
     least, best = -LEAST_IMPROVEMENT, (0, 0, 0)
     for site in range(len(draft.size)):
         for at in range(1, draft.size[site]):
@@ -82,7 +84,7 @@ def swap_within_site(week: Week, weights: Weights, draft: Draft, saved: Draft, d
 
 @kernel
 def swap_between_sites(
-    week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice
+    week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState
 ) -> bool:
     least, best = -LEAST_IMPROVEMENT, (0, 0, 0, 0)
     for site in range(len(draft.size)):
@@ -104,7 +106,7 @@ def swap_between_sites(
 
 
 @kernel
-def rotate_three(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice) -> bool:
+def rotate_three(week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState) -> bool:
     """Three jobs on three sites each move on to the place of the next."""
     line, size = draft.line, draft.size
     least, best = -LEAST_IMPROVEMENT, (0, 0, 0, 0, 0, 0)
@@ -132,7 +134,7 @@ def rotate_three(week: Week, weights: Weights, draft: Draft, saved: Draft, dice:
 
 
 @kernel
-def swap_pairs(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice) -> bool:
+def swap_pairs(week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState) -> bool:
     """Any two jobs of one site swap with any two of another, either way round."""
     line, size = draft.line, draft.size
     least, best = -LEAST_IMPROVEMENT, (0, 0, 0, 0, 0, 0)
@@ -160,13 +162,13 @@ def swap_pairs(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: D
 
 
 @kernel
-def shuffle_line(week: Week, weights: Weights, draft: Draft, saved: Draft, dice: Dice) -> bool:
+def shuffle_line(week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState) -> bool:
     """Shuffle a random line, a few times, and keep the first order that is better."""
     for _ in range(_SHUFFLES):
-        site = roll(dice, len(draft.size))
+        site = random_int(rng, len(draft.size))
         copy_line(draft, saved, site)
         for at in range(2, draft.size[site] + 1):
-            to = 1 + roll(dice, at)
+            to = 1 + random_int(rng, at)
             draft.line[site, at], draft.line[site, to] = draft.line[site, to], draft.line[site, at]
         measure(week, draft, site)
         if draft.load[site] < saved.load[site] - LEAST_IMPROVEMENT:

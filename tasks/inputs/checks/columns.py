@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
-from tasks.inputs.cells import fault_of, text_of
+from tasks.common.names import did_you_mean, fold
 from tasks.inputs.checks.check import Check, Expectation, Row, between, empty
 from tasks.inputs.findings import Severity, quoted
-from tasks.inputs.layout import WEEK_HEADER
-from tasks.inputs.names import did_you_mean, fold
-from tasks.inputs.schema import Column, Kind, Table
-from tasks.inputs.tables import TABLES
+from tasks.inputs.layout.rows import WEEK_HEADER
+from tasks.inputs.schema.tables import TABLES
+from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.inputs.values.cells import fault_of, text_of
 from tasks.settings import Settings
 
 

@@ -7,9 +7,9 @@ import polars as pl
 
 from tasks.inputs.checks.check import Check, Row
 from tasks.inputs.findings import quoted, rows_named
-from tasks.inputs.layout import WEEK_HEADER
+from tasks.inputs.layout.rows import WEEK_HEADER
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.tables import TABLES
+from tasks.inputs.schema.tables import TABLES
 
 MOST_FINDINGS = {"critical": 100, "warning": 10, "info": 10}
 READING = "reading"

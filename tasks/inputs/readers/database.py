@@ -14,13 +14,12 @@ from urllib.parse import unquote
 
 import duckdb
 
-from tasks.errors import SourceUnavailable
-from tasks.failures import RunFailed
+from fillplan_base.errors import RunFailed, SourceUnavailable
 from tasks.inputs.findings import Unreadable
 from tasks.inputs.readers.arrow import grid_of_batches
 from tasks.inputs.readers.grid import Grid
 from tasks.inputs.readers.records import grid_of_values
-from tasks.prefect_server import prefect_server
+from tasks.runtime.prefect_server import prefect_server
 from tasks.settings.inputs import InputSettings
 
 logger = logging.getLogger(__name__)

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from tasks.inputs import limits
 from tasks.inputs.findings import Note, Unreadable, quoted
+from tasks.inputs.schema import largest
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,9 +26,9 @@ _NOT_WESTERN = re.compile(
 
 
 def check_file_size(path: Path) -> None:
-    if path.stat().st_size > limits.FILE_BYTES:
+    if path.stat().st_size > largest.FILE_BYTES:
         raise Unreadable(
-            f"is larger than the limit of {limits.FILE_BYTES // 10**6} MB. Leave out what the "
+            f"is larger than the limit of {largest.FILE_BYTES // 10**6} MB. Leave out what the "
             "plan does not need, such as past weeks."
         )
 

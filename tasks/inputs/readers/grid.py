@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from tasks.inputs import limits
 from tasks.inputs.findings import Note, Unreadable
+from tasks.inputs.schema import largest
 
 ROW = "source_row"
 FIELDS = "field_count"
@@ -41,9 +41,9 @@ class Grid:
 
 def check_size(rows: int, columns: int) -> None:
     for count, limit, what in [
-        (rows, limits.ROWS, "rows"),
-        (columns, limits.COLUMNS, "columns"),
-        (rows * columns, limits.CELLS, "cells"),
+        (rows, largest.ROWS, "rows"),
+        (columns, largest.COLUMNS, "columns"),
+        (rows * columns, largest.CELLS, "cells"),
     ]:
         if count > limit:
             raise Unreadable(

@@ -11,10 +11,10 @@ from xml.etree import ElementTree
 import fastexcel
 import polars as pl
 
-from tasks.inputs import limits
 from tasks.inputs.findings import Unreadable
 from tasks.inputs.readers.decoding import read_bytes
 from tasks.inputs.readers.grid import ROW, Grid, check_size, clean, tag_number
+from tasks.inputs.schema import largest
 
 UNSAVED_FORMULA = "#FORMULA!"
 _TAG = rb"<(?:\w+:)?"
@@ -43,9 +43,9 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
     read_bytes(path, 0)
     try:
         with zipfile.ZipFile(path) as archive:
-            if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_WORKBOOK_BYTES:
+            if sum(part.file_size for part in archive.infolist()) > largest.UNPACKED_WORKBOOK_BYTES:
                 raise Unreadable(
-                    f"unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES // 10**6} "
+                    f"unpacks to more than the limit of {largest.UNPACKED_WORKBOOK_BYTES // 10**6} "
                     "MB. Remove the sheets that the plan does not need, or save the table as CSV."
                 )
             yield archive

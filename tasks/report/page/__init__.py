@@ -3,9 +3,9 @@
 import datetime as dt
 from pathlib import Path
 
-from tasks.pages import write_page
 from tasks.report import words
 from tasks.report.answers import answers
+from tasks.report.html import write_page
 from tasks.report.published import PublishedPlan
 from tasks.store.database import Row
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.evaluate import evaluate
-from models.explaining import explain_shortages
-from models.plan import Plan
-from models.problem import FirmOrder, Problem, Product, Site
+from models.core.evaluate import evaluate
+from models.core.plan import Plan
+from models.core.problem import FirmOrder, Problem, Product, Site
+from models.explaining.shortages import explain_shortages
 from tests.models.brute_force import brute_force
 
 # Two jars a week for three weeks, at a site that can fill six a week.

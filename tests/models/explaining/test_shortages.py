@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.evaluate import evaluate
-from models.explaining import beyond_cover
+from models.core.evaluate import evaluate
+from models.core.plan import Plan
+from models.core.problem import FirmOrder
+from models.core.stock import replay
+from models.explaining.beyond_cover import beyond_cover
 from models.explaining.remedies import NO_FILL
-from models.plan import Plan
-from models.problem import FirmOrder
-from models.stock import replay
 from tests.models.brute_force import brute_force, valid_weeks
 from tests.models.cases import tiny_problem
 from tests.models.explaining.causes import BASE, CAUSES, explained, hours, oats, plan_of

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from models.limits import Clock, Limits
-from models.plan import Plan
-from models.problem import ChangeoverKey
-from models.scheduling import SchedulingOptions, solve
+from models.core.budget import Budget, Clock
+from models.core.plan import Plan
+from models.core.problem import ChangeoverKey
 from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
+from models.scheduling.column_generation import column_generation
+from models.scheduling.result import SchedulingOptions
 from models.scheduling.runs import bound_by_runs
+from models.scheduling.solving import solve
 from models.scheduling.structure import Structure
 from models.scheduling.subsets import best_schedule
 from models.scheduling.week import score, week_of
@@ -82,7 +84,7 @@ def test_the_makespan_bound_knows_that_a_small_site_stops_early():
     # The small site holds two jobs of an hour, so the others share the other 28.
     problem = by_hand([(0.75, "")] * 30, hours=[2, 40, 40], schedule_objective="makespan")
     plan = Plan(problem.demand, (((), tuple(range(30)), ()),))
-    result = solve(problem, plan, Limits(threads=1), options=SchedulingOptions(effort=0.001))
+    result = solve(problem, plan, Budget(threads=1), options=SchedulingOptions(effort=0.001))
     assert result.bounds == result.objectives == pytest.approx([14])
 
 
@@ -117,5 +119,5 @@ def test_the_lp_bound_is_that_of_the_master_with_every_line_in_it(seed):
                 costs.append(load)
                 columns.append(np.isin(np.arange(6 + week.sites), [*jobs, 6 + site]))
     whole = linprog(costs, A_eq=np.array(columns).T, b_eq=np.ones(6 + week.sites))
-    result = solve(problem, plan, Limits(threads=1), "column_generation")
+    result = solve(problem, plan, Budget(threads=1), column_generation)
     assert result.lp_bounds[0] == pytest.approx(whole.fun, abs=1e-4)

@@ -2,10 +2,13 @@ from functools import cache
 
 import pytest
 
-from models.evaluate import evaluate
-from models.limits import Limits
-from models.scheduling import SchedulingOptions, solve, subsets
+from models.core.budget import Budget
+from models.core.evaluate import evaluate
+from models.methods import SCHEDULING
+from models.scheduling import subsets
 from models.scheduling.grasp import NEIGHBOURHOODS
+from models.scheduling.result import SchedulingOptions
+from models.scheduling.solving import solve
 from tests.models.scheduling.weeks import best_rank, one_week, rank_of
 
 SEEDS = range(40)
@@ -19,8 +22,14 @@ def case(seed, objective="total_hours"):
 
 
 def solved(problem, plan, method, solver="glpk", **options):
-    limits = Limits(target_gap=0, threads=1, solver=solver)
-    result = solve(problem, plan, limits, method, SchedulingOptions(**{"effort": 0.03} | options))
+    budget = Budget(target_gap=0, threads=1, solver=solver)
+    result = solve(
+        problem,
+        plan,
+        budget,
+        SCHEDULING[method].load(),
+        SchedulingOptions(**{"effort": 0.03} | options),
+    )
     evaluate(problem, result.plan).require_valid()
     rank = rank_of(problem, result.plan)
     assert result.objectives[0] == pytest.approx(rank[1], abs=1e-5)

@@ -5,8 +5,8 @@ from itertools import combinations, permutations, product
 import numpy as np
 import pytest
 
+from models.core.compiling import new_rng
 from models.scheduling.grasp import NEIGHBOURHOODS
-from models.scheduling.kernels.compiling import new_dice
 from models.scheduling.kernels.draft import Weights, site_cost
 from models.scheduling.search import completed
 from models.scheduling.week import week_of
@@ -106,7 +106,7 @@ def starts():
 
 def step(name, week, lines):
     draft = completed(week, lines)
-    moved = NEIGHBOURHOODS[name](week, WEIGHTS, draft, draft.copy(), new_dice(0))
+    moved = NEIGHBOURHOODS[name](week, WEIGHTS, draft, draft.copy(), new_rng(0))
     assert moved == (draft.lines() != lines)
     assert draft.load == pytest.approx(
         [week.line_hours(*line) for line in enumerate(draft.lines())]

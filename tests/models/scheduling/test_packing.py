@@ -3,10 +3,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from models.evaluate import evaluate
-from models.plan import Plan
-from models.problem import FirmOrder
-from models.scheduling import pack
+from models.core.evaluate import evaluate
+from models.core.plan import Plan
+from models.core.problem import FirmOrder
+from models.scheduling.packing import pack
 from tests.models.scheduling.weeks import by_hand, one_week, rank_of
 
 

@@ -3,7 +3,7 @@ from itertools import pairwise, permutations
 import numpy as np
 import pytest
 
-from models.limits import Clock
+from models.core.budget import Clock
 from models.scheduling.milp_pricing import price_by_milp
 from models.scheduling.pricing import PricingProblem, price_by_dynamic_programme, price_greedily
 from models.scheduling.week import OVERTIME_WEIGHT

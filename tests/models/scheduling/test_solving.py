@@ -5,17 +5,20 @@ from functools import cache
 import numpy as np
 import pytest
 
-from models import scheduling
-from models.evaluate import evaluate
-from models.limits import Limits, MethodError
-from models.plan import Plan
-from models.problem import FirmOrder
-from models.scheduling import SchedulingOptions
+from models.core.budget import Budget
+from models.core.evaluate import evaluate
+from models.core.plan import Plan
+from models.core.problem import FirmOrder
+from models.methods import SCHEDULING
+from models.scheduling import solving as scheduling
+from models.scheduling.branch_and_price import branch_and_price
+from models.scheduling.grasp import grasp
 from models.scheduling.kernels import annealing, moves, pricing
+from models.scheduling.result import SchedulingOptions
 from models.solvers import Solver, SolverError
 from tests.models.scheduling.weeks import by_hand, one_week
 
-METHODS = ("auto", "column_generation", "branch_and_price", "grasp")
+METHODS = [method.load() for method in SCHEDULING.values()]
 QUICK = SchedulingOptions(effort=0.005)
 
 
@@ -37,12 +40,16 @@ def answer(result):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_result_is_the_same_on_any_cores_and_week_by_week(method):
     problem, plan = four_weeks()
-    alone = scheduling.solve(problem, plan, Limits(threads=1), method, QUICK)
-    limits = Limits(threads=3, on_progress=lambda progress: None)
-    assert answer(scheduling.solve(problem, plan, limits, method, QUICK)) == answer(alone)
-    tasks = pickle.loads(pickle.dumps(scheduling.week_tasks(problem, plan, limits, method, QUICK)))
-    weeks = pickle.loads(pickle.dumps([scheduling.solve_week(task) for task in tasks]))
-    assert answer(scheduling.combine(plan, method, weeks, 0.0)) == answer(alone)
+    alone = scheduling.solve(problem, plan, Budget(threads=1), method, QUICK)
+    budget = Budget(threads=3, on_progress=lambda progress: None)
+    assert answer(scheduling.solve(problem, plan, budget, method, QUICK)) == answer(alone)
+
+    def one_by_one(tasks, budget):
+        sent = pickle.loads(pickle.dumps(tasks))
+        return pickle.loads(pickle.dumps([scheduling.solve_week(t, budget) for t in sent])), 0.0
+
+    by_week = scheduling.solve(problem, plan, Budget(), method, QUICK, one_by_one)
+    assert answer(by_week) == answer(alone)
     assert alone.objectives == pytest.approx(evaluate(problem, alone.plan).hours_used.sum(axis=0))
     assert alone.objectives[2] == alone.bounds[2] == 0
 
@@ -51,9 +58,9 @@ def test_the_result_is_the_same_on_any_cores_and_week_by_week(method):
 @pytest.mark.parametrize("seconds", [0, 0.003, 0.03])
 def test_any_time_limit_leaves_a_valid_plan_and_true_bounds(method, seconds):
     problem, plan = four_weeks()
-    best = scheduling.solve(problem, plan, Limits(), "grasp", QUICK)
+    best = scheduling.solve(problem, plan, Budget(), grasp, QUICK)
     endless = SchedulingOptions(effort=1e6, pricing="milp")
-    result = scheduling.solve(problem, plan, Limits(seconds, target_gap=0), method, endless)
+    result = scheduling.solve(problem, plan, Budget(seconds, target_gap=0), method, endless)
     evaluate(problem, result.plan).require_valid()
     assert (np.array(result.bounds) <= np.minimum(best.objectives, result.objectives) + 1e-6).all()
     assert result.bounds[0] > 0
@@ -66,7 +73,7 @@ def test_a_failing_solver_costs_the_proof_but_not_the_plan(monkeypatch, caplog):
 
     monkeypatch.setattr(Solver, "solve_relaxation", fail)
     problem, plan = four_weeks()
-    result = scheduling.solve(problem, plan, Limits(), "branch_and_price", QUICK)
+    result = scheduling.solve(problem, plan, Budget(), branch_and_price, QUICK)
     evaluate(problem, result.plan).require_valid()
     assert result.bounds[0] < result.objectives[0]
     assert "week 1" in caplog.text
@@ -75,7 +82,7 @@ def test_a_failing_solver_costs_the_proof_but_not_the_plan(monkeypatch, caplog):
 
 def test_progress_ends_at_the_result():
     reports = []
-    result = scheduling.solve(*four_weeks(), Limits(on_progress=reports.append), options=QUICK)
+    result = scheduling.solve(*four_weeks(), Budget(on_progress=reports.append), options=QUICK)
     assert reports[-1].objective == pytest.approx(sum(result.objectives))
     assert [report.bound for report in reports] == sorted(report.bound for report in reports)
 
@@ -85,7 +92,7 @@ def test_equal_totals_are_spread_by_the_hours_of_each_site(method):
     # Twenty jobs of 2 hours on sites of 50, 25 and 25 hours: all at 40%.
     problem = by_hand([(1.75, "")] * 20, hours=[50, 25, 25])
     lopsided = Plan(problem.demand, ((tuple(range(20)), (), ()),))
-    result = scheduling.solve(problem, lopsided, Limits(), method)
+    result = scheduling.solve(problem, lopsided, Budget(), method)
     assert evaluate(problem, result.plan).hours_used[:, 0] == pytest.approx([20, 10, 10])
 
 
@@ -95,23 +102,14 @@ def test_firm_orders_get_no_overtime_that_could_be_avoided(method):
     orders = tuple(FirmOrder(job, 0, 200) for job in range(14))
     problem = by_hand([(2, "")] * 14, hours=[10, 40], speeds=[2, 1], firm_orders=orders)
     overtime = Plan(problem.demand, ((tuple(range(14)), ()),))
-    result = scheduling.solve(problem, overtime, Limits(), method)
+    result = scheduling.solve(problem, overtime, Budget(), method)
     assert result.objectives == pytest.approx([8 * 1.25 + 6 * 2.25])
     assert result.bounds[0] <= result.objectives[0]
 
 
-def test_a_method_that_cannot_do_the_job_says_what_can():
-    problem, plan = one_week(0, schedule_objective="makespan")
-    for method in "column_generation", "branch_and_price":
-        with pytest.raises(MethodError, match='use "auto" or "grasp"'):
-            scheduling.solve(problem, plan, Limits(), method)
-    with pytest.raises(MethodError, match="no scheduling method 'tabu'"):
-        scheduling.check_method(problem, "tabu")
-
-
 def test_nothing_is_compiled_after_the_warm_up():
     scheduling.warm_up()
-    scheduling.solve(*four_weeks(), Limits(), options=QUICK)
-    scheduling.solve(*one_week(1, jobs=15, tables=False), Limits(), "branch_and_price", QUICK)
+    scheduling.solve(*four_weeks(), Budget(), options=QUICK)
+    scheduling.solve(*one_week(1, jobs=15, tables=False), Budget(), branch_and_price, QUICK)
     for kernel in annealing.anneal, moves.complete, pricing.look_ahead, pricing.extend_lines:
         assert len(kernel.signatures) == 1

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from models.plan import Plan
-from models.problem import HOURS_TOLERANCE, ChangeoverKey, FirmOrder, Problem, Product, Site
-from models.timetable import time_line
+from models.core.plan import Plan
+from models.core.problem import HOURS_TOLERANCE, ChangeoverKey, FirmOrder, Problem, Product, Site
+from models.core.timetable import time_line
 
 _ALLERGENS = [frozenset(letters) for letters in ("", "", "g", "g", "n", "gn", "m", "gm", "s")]
 

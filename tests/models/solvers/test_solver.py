@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.core as pyo
 import pytest
 
-from models.solvers import Search, Solver, SolverError
+from models.solvers import MipOptions, Solver, SolverError
 
 pytestmark = pytest.mark.parametrize("name", ["glpk", "highs"])
 
@@ -76,19 +76,17 @@ def test_an_integer_optimum_equals_brute_force(name, seed):
     assert solver.solve_relaxation().objective < solution.objective
 
 
-@pytest.mark.parametrize("search", [Search(solution_limit=1), Search(relative_gap=0.2)])
+@pytest.mark.parametrize("search", [MipOptions(solution_limit=1), MipOptions(relative_gap=0.2)])
 def test_a_search_cut_short_is_not_called_optimal(name, search):
-    solution = Solver(knapsack(60, rows=8)[0], name).solve(search=search)
+    solution = Solver(knapsack(60, rows=8)[0], name).solve(options=search)
     assert solution.status == "feasible"
     assert solution.bound is None or solution.bound < solution.objective
 
 
 def test_a_start_is_never_lost(name):
     solver = Solver(knapsack(60, rows=8)[0], name)
-    seen = []
-    first = solver.solve(search=Search(node_limit=300, on_improvement=lambda *at: seen.append(at)))
-    again = solver.solve(search=Search(node_limit=1, start=first.values))
-    assert seen[-1][0] == pytest.approx(first.objective)
+    first = solver.solve(options=MipOptions(node_limit=300))
+    again = solver.solve(options=MipOptions(node_limit=1, start=first.values))
     assert again.bound <= again.objective <= first.objective + 1e-6
 
 

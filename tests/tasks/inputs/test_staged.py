@@ -1,8 +1,8 @@
-from models.problem import ChangeoverKey, FirmOrder, Product, Site
+from models.core.problem import ChangeoverKey, FirmOrder, Product, Site
 from tasks import inputs
 from tasks.inputs import extraction
-from tasks.inputs.schema import Table
-from tasks.inputs.tables import QUANTITY, SKU, TABLES, WEEK
+from tasks.inputs.schema.tables import QUANTITY, SKU, TABLES, WEEK
+from tasks.inputs.schema.terms import Table
 from tests.support.inputs import CLEAN, assert_lines
 
 

@@ -1,8 +1,8 @@
 import polars as pl
 import pytest
 
+from fillplan_base.errors import InputRejected
 from tasks import inputs
-from tasks.errors import InputRejected
 from tasks.inputs.checks.check import Check, between
 from tasks.inputs.checks.suites import Suites
 from tests.support.inputs import CLEAN, assert_lines

@@ -12,7 +12,7 @@ Oats (0870) sell 100 a week and start at 300, rice (870) 60 and 180, nuts 40 and
 
 import pytest
 
-from tasks.weeks import add_weeks
+from tasks.common.weeks import add_weeks
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import WEEKLY_DEMAND, plan, write_small_grocer
 

@@ -2,8 +2,8 @@ import shutil
 
 import openpyxl
 
+from tasks.common.weeks import add_weeks
 from tasks.report.words import share_met, week_ranges
-from tasks.weeks import add_weeks
 from tests.support.commands import invoke
 from tests.support.small_grocer import column
 

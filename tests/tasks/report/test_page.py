@@ -4,6 +4,8 @@ import pytest
 
 from tests.support.browser import chromium, opened
 
+pytestmark = pytest.mark.browser
+
 
 @pytest.fixture(scope="module")
 def browser():

@@ -1,8 +1,8 @@
 import pytest
 from pydantic import ValidationError
 
-from models.scheduling import SchedulingOptions
 from models.scheduling.grasp import NEIGHBOURHOODS
+from models.scheduling.result import SchedulingOptions
 from tasks.settings.scheduling import SchedulingSettings
 
 

@@ -4,19 +4,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models import limits, lot_sizing
-from models.evaluate import evaluate
-from models.limits import Limits
-from models.lot_sizing.decomposition.exchange import Exchanger
+from models.core import budget
+from models.core.budget import Budget
+from models.core.evaluate import evaluate
+from models.core.problem import FirmOrder, Problem, Product, Site
+from models.lot_sizing import decomposition
+from models.lot_sizing.decomposition.search.exchange import Exchanger
 from models.lot_sizing.options import LotSizingOptions
-from models.problem import FirmOrder, Problem, Product, Site
 from models.solvers import Solver, SolverError
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
 
 
 def solve(problem, options=None, **settings):
-    result = lot_sizing.solve(problem, Limits(**settings), "decomposition", options)
+    result = decomposition.solve(problem, Budget(**settings), options or LotSizingOptions())
     evaluation = evaluate(problem, result.plan)
     assert not evaluation.faults
     assert result.cost == pytest.approx(evaluation.cost.total)
@@ -87,7 +88,7 @@ def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, monkeypat
     whole = solve(problem)
     # Every glance at the clock takes a second, so the limit falls at the same step each time.
     ticks = itertools.count()
-    monkeypatch.setattr(limits, "perf_counter", lambda: float(next(ticks)))
+    monkeypatch.setattr(budget, "perf_counter", lambda: float(next(ticks)))
     cut = solve(problem, time_limit=glances)
     assert cut.status == "time_limit"
     assert cut.lower_bound <= whole.cost
@@ -95,7 +96,7 @@ def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, monkeypat
 
 def test_the_first_plan_is_replaced_even_if_time_runs_out_in_the_first_exchanges(monkeypatch):
     def run_out(*_):
-        raise limits.OutOfTimeError
+        raise budget.OutOfTimeError
 
     monkeypatch.setattr(Exchanger, "improve", run_out)
     result = solve(grocer(1, products=200, weeks=16, load=0.5))

@@ -1,0 +1,121 @@
+"""Writes a jar-filling grocer of any size as an input folder. A seed always gives the same one."""
+
+import csv
+import json
+import math
+import random
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tasks.common.weeks import add_weeks
+
+Rows = list[dict[str, Any]]
+Demand = list[list[float]]  # by product and week
+
+FIRST_WEEK = "2026-W35"
+_MIN_LOT = {"A": 500, "B": 200, "C": 100}
+_ALLERGEN_ODDS = {
+    "": 40, "gluten": 16, "nuts": 10, "gluten|nuts": 5, "soy": 4, "milk": 3, "peanuts": 3,
+    "sesame": 3, "milk|soy": 3, "sulphites": 3, "mustard": 2, "celery": 2, "nuts|peanuts": 2,
+    "gluten|milk|soy": 2, "egg|gluten": 1, "gluten|nuts|sesame": 1,
+}  # fmt: skip
+# Of every five unequal sites: the share of the usual hours, the speed and the excluded allergens.
+_UNEQUAL = (1.3, 1.0, ""), (1.1, 1.15, "nuts|peanuts"), (1, 0.85, ""), (0.9, 1, ""), (0.7, 1, "")
+
+
+def week(index: int) -> str:
+    return add_weeks(FIRST_WEEK, index)
+
+
+def write_input(folder: Path, settings: Mapping[str, object], **tables: Rows) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, rows in tables.items():
+        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(rows)
+    settings = {"first_week": FIRST_WEEK, **settings}
+    lines = (f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
+    (folder / "fillplan.toml").write_text("".join(lines), encoding="utf-8")
+
+
+def growing_demand(rng: random.Random, products: int, weeks: int) -> Demand:
+    """Skewed and seasonal: about 75 jars a product at first, and 4% of that more each week."""
+    demand = []
+    for _ in range(products):
+        base = rng.lognormvariate(math.log(45), 1.0)
+        swing, phase = rng.uniform(0, 0.3), rng.uniform(0, 2 * math.pi)
+        seasons = (1 + swing * math.sin(phase + at * math.pi / 26) for at in range(weeks))
+        levels = (base * (1 + 0.04 * at) * season for at, season in enumerate(seasons))
+        demand.append([level * rng.lognormvariate(0, 0.1) for level in levels])
+    return demand
+
+
+def grocer_tables(
+    demand: Demand, rng: random.Random, load: float, rich: bool, volume: int = 1
+) -> dict[str, Rows]:
+    """`load` is the filling time of all demand as a share of all hours. `volume` scales the jars.
+
+    A `rich` grocer has unequal sites, crates, cover limits, a holiday and firm orders.
+    """
+    tables: dict[str, Rows] = {"products": [], "forecast": [], "inventory": []}
+    due, needed_hours = [], 0.0
+    for number, series in enumerate(demand, start=1):
+        mean = sum(series[:8]) / len(series[:8])
+        cycle = min(16, math.sqrt(2 * 200 / 0.04 / max(mean, 1)))  # the economic weeks of cover
+        product, cover = _product(rng, number, mean, cycle, rich, volume)
+        sku, jars = product["sku"], [round(value * volume) for value in series]
+        tables["products"].append(product)
+        tables["inventory"].append({"sku": sku, "quantity": round(mean * volume * cover)})
+        tables["forecast"] += [
+            {"sku": sku, "week": week(t), "quantity": q} for t, q in enumerate(jars)
+        ]
+        needed_hours += sum(jars) / product["jars_per_hour"]
+        if not product["available_from"]:
+            due.append((cover, sku, max(product["min_lot"], round(mean * cycle) * volume)))
+    weeks, count = len(demand[0]), max(2, round(5 * len(demand) / 397))
+    hours = max(2, round(needed_hours / weeks / load / count))
+    tables["sites"] = [{"site": f"S{at + 1}", "hours_per_week": hours} for at in range(count)]
+    if rich:
+        for at, site in enumerate(tables["sites"]):
+            share, site["speed"], site["excluded_allergens"] = _UNEQUAL[at % 5]
+            site["hours_per_week"] = round(hours * share)
+        closed = {"week": week(min(17, weeks - 2)), "hours": 0}
+        tables["calendar"] = [{"site": site["site"]} | closed for site in tables["sites"]]
+        tables["firm_orders"] = _firm_orders(due, volume * sum(series[0] for series in demand))
+    return tables
+
+
+def _product(
+    rng: random.Random, number: int, mean: float, cycle: float, rich: bool, volume: int
+) -> tuple[dict[str, Any], float]:
+    """Its row, and the weeks that its stock lasts. One in 25 is low on stock and waits for bulk."""
+    category = "A" if mean >= 200 else "B" if mean >= 60 else "C"
+    [rate] = rng.choices([300, 200, 120], [6, 3, 1])
+    is_late = rng.random() < 0.04
+    cover = rng.uniform(0, 2) if is_late else 1 + rng.uniform(0, cycle)
+    product = {
+        "sku": f"{number:05d}",
+        "name": f"Product {number}",
+        "category": category,
+        "jars_per_hour": rate * volume,
+        "unit_cost": round(rng.uniform(0.6, 4.5), 2),
+        "allergens": rng.choices(list(_ALLERGEN_ODDS), list(_ALLERGEN_ODDS.values()))[0],
+        "min_lot": _MIN_LOT[category] * volume,
+        "available_from": week(rng.randint(2, 5)) if is_late else "",
+    }
+    if rich:
+        product["lot_multiple"] = rng.choice([1, 6, 12, 12, 24])
+        product["max_cover_weeks"] = rng.choice(["", "", 26, 12]) if mean >= 30 else ""
+    return product, cover
+
+
+def _firm_orders(due: list[tuple[float, str, int]], jars_a_week: float) -> Rows:
+    """Fill the two frozen weeks with the products that run out first."""
+    orders, booked = [], 0
+    for _, sku, jars in sorted(due):
+        if booked < 2 * jars_a_week:
+            orders.append({"sku": sku, "week": week(booked >= jars_a_week), "quantity": jars})
+            booked += jars
+    return orders

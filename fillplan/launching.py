@@ -1,0 +1,88 @@
+"""Starting a flow in this process, which must be one of fillplan's own."""
+
+import importlib
+import logging
+import pkgutil
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from fillplan_base.errors import InputRejected, RunFailed, Terminated
+from fillplan_base.summary import Summary
+from tasks.common.failures import cause_of, interruption_behind, is_foreseen, is_rejection
+from tasks.runtime.prefect_server import inside_flow_run, prefect_server
+from tasks.runtime.solver_process import solver_process
+
+log = logging.getLogger(__name__)
+
+
+def plan(
+    input_path: Path,
+    out_dir: Path,
+    week: str | None,
+    settings: dict[str, object],
+    direct: bool,
+    parent_flow_run: str | None = None,
+) -> Summary:
+    """The weekly flow, with every foreseen failure as one of the two public errors."""
+    given = {"input_path": input_path, "out_dir": out_dir, "week": week, "settings": settings}
+    try:
+        return run_flow("flows.weekly:weekly_plan", direct, given, parent_flow_run)
+    except (InputRejected, RunFailed):
+        raise
+    except Exception as error:
+        if interruption := interruption_behind(error):
+            raise interruption from None
+        if is_foreseen(error):
+            raise (InputRejected if is_rejection(error) else RunFailed)(cause_of(error)) from error
+        raise
+
+
+def run_flow(
+    entrypoint: str, direct: bool, given: dict[str, Any], parent_flow_run: str | None = None
+) -> Any:
+    """Run `module:flow`. The solver and Prefect's server start while the module is imported."""
+    given = given | {k: v.expanduser().absolute() for k, v in given.items() if isinstance(v, Path)}
+
+    def import_ahead() -> None:
+        pkgutil.resolve_name(entrypoint)
+        importlib.import_module("great_expectations")
+
+    with solver_process():
+        if direct:
+            return pkgutil.resolve_name(entrypoint).fn(**given)
+        log.info("Starting Prefect.")
+        with prefect_server(meanwhile=import_ahead):
+            flow = pkgutil.resolve_name(entrypoint)
+            with inside_flow_run(parent_flow_run, flow):
+                return flow(**given)
+
+
+@contextmanager
+def logging_to(handler: logging.Handler) -> Iterator[None]:
+    """Give the handler fillplan's own log, and the warnings of its libraries."""
+    handler.setFormatter(logging.Formatter())  # or Prefect puts its own handler in its place
+    handler.addFilter(_is_for_users)
+    logging.root.addHandler(handler)
+    for name in ("fillplan", "tasks"):
+        logging.getLogger(name).setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logging.root.removeHandler(handler)
+
+
+def _is_for_users(record: logging.LogRecord) -> bool:
+    # The caller says how a run ended, so Prefect's account would be a second one.
+    if record.name.startswith(("prefect.flow_runs", "prefect.task_runs", "prefect.engine")):
+        return False
+    return record.levelno >= logging.WARNING or not record.name.startswith("prefect")
+
+
+def stop_on_sigterm() -> None:
+    def terminate(*_: object) -> None:
+        raise Terminated
+
+    signal.signal(signal.SIGTERM, terminate)

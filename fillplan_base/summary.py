@@ -1,0 +1,25 @@
+"""What a run returns."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The columns of the same names in `runs` and `kpi_run`, and where the plan is."""
+
+    run_id: str
+    first_week: str
+    cost: float
+    unavoidable_cost: float
+    lower_bound: float | None
+    gap: float | None
+    max_out_of_stock_skus: int
+    lost_sales: int
+    fill_rate: float
+    average_inventory_value: float
+    utilisation: float | None
+    overtime_hours: float
+    is_current: bool  # false when a later week is planned already
+    database: Path
+    latest: Path

@@ -1,1 +1,0 @@
-"""Planning week after week against sales that turn out otherwise than forecast."""

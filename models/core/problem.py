@@ -1,0 +1,216 @@
+"""The planning problem as plain data. Weeks, products and sites are positions counted from 0."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from models.core.arrays import Bools, Floats, Ints
+
+AllergenRule = Literal["carry_over", "any_difference"]
+ScheduleObjective = Literal["total_hours", "makespan"]
+
+# Sums of hours carry rounding error: seven jobs of 0.3 hours must fit in 2.1.
+HOURS_TOLERANCE = 1e-7
+NOT_FIRM = -1
+
+
+@dataclass(frozen=True)
+class Product:
+    """One product. `forecast` is whole jars for each week that the forecast table covers."""
+
+    sku: str
+    forecast: tuple[int, ...]
+    opening_stock: int = 0
+    jars_per_hour: float = 300.0
+    allergens: frozenset[str] = frozenset()
+    category: str = "C"
+    unit_cost: float = 0.0
+    min_lot: int = 1
+    max_lot: int | None = None
+    lot_multiple: int = 1
+    safety_stock: int = 0
+    max_cover_weeks: int | None = None
+    available_from: int = 0
+    holding_cost: float = 0.04
+    setup_cost: float = 200.0
+    stockout_cost: float = 10_000.0
+    buffer_cost: float = 10.0
+    buffer_weeks: int = 1
+    setup_hours: float = 0.25
+
+    @property
+    def smallest_lot(self) -> int:
+        return max(1, -(-self.min_lot // self.lot_multiple)) * self.lot_multiple
+
+    def demand(self, weeks: int) -> Ints:
+        """Demand by week; past the forecast, the mean of its last four weeks, rounded half up."""
+        last = self.forecast[-4:] or (0,)
+        demand = np.full(weeks, (2 * sum(last) + len(last)) // (2 * len(last)), dtype=np.int64)
+        demand[: len(self.forecast)] = self.forecast[:weeks]
+        return demand
+
+    def demand_ahead(self, weeks: int, ahead: int) -> Ints:
+        """For each week, the demand of the `ahead` weeks that follow it."""
+        total = np.cumsum(self.demand(weeks + ahead))
+        return total[ahead:] - total[:weeks]
+
+
+@dataclass(frozen=True)
+class Site:
+    """One workshop. `hours` has an entry for every week of the problem."""
+
+    name: str
+    hours: tuple[float, ...]
+    speed: float = 1.0
+    excluded_allergens: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class FirmOrder:
+    """A fixed quantity for one product and week; 0 forbids a fill."""
+
+    product: int
+    week: int
+    quantity: int
+    site: int | None = None
+
+
+class ChangeoverKey(NamedTuple):
+    """No site means any site; no previous product means the first job of the week."""
+
+    site: int | None
+    previous: int | None
+    product: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Everything a method needs. `weeks` counts the horizon and its tail."""
+
+    products: tuple[Product, ...]
+    sites: tuple[Site, ...]
+    weeks: int
+    frozen_weeks: int = 0
+    firm_orders: tuple[FirmOrder, ...] = ()
+    fill_rates: Mapping[tuple[int, int], float] = field(default_factory=dict)  # (product, site)
+    changeovers: Mapping[ChangeoverKey, float] = field(default_factory=dict)
+    smoothing: float = 0.05
+    smoothing_cost: float = 100.0
+    deep_clean_hours: float = 1.5
+    deep_clean_cost: float = 38.0
+    allergen_rule: AllergenRule = "carry_over"
+    schedule_objective: ScheduleObjective = "total_hours"
+
+    def per_product(self, attribute: str) -> np.ndarray:
+        """One attribute of every product, as an array."""
+        return np.array([getattr(product, attribute) for product in self.products])
+
+    @cached_property
+    def demand(self) -> Ints:
+        """Jars by product and week."""
+        return np.array([product.demand(self.weeks) for product in self.products])
+
+    @cached_property
+    def buffer(self) -> Ints:
+        """The closing stock wanted, by product and week."""
+        return np.array(
+            [
+                np.maximum(p.demand_ahead(self.weeks, p.buffer_weeks), p.safety_stock)
+                for p in self.products
+            ]
+        )
+
+    @cached_property
+    def cover_limit(self) -> Floats:
+        """The most closing stock in the week of a fill, by product and week; inf if unlimited."""
+        limit = np.full(self.demand.shape, np.inf)
+        for index, product in enumerate(self.products):
+            if product.max_cover_weeks is not None:
+                limit[index] = np.maximum(
+                    product.demand_ahead(self.weeks, product.max_cover_weeks),
+                    self.buffer[index] + product.smallest_lot,
+                )
+        return limit
+
+    @cached_property
+    def too_early(self) -> Bools:
+        """By product and week: frozen, or before the product's bulk is there."""
+        first = np.maximum(self.per_product("available_from"), self.frozen_weeks)
+        return np.arange(self.weeks) < first[:, None]
+
+    @cached_property
+    def firm_quantity(self) -> Ints:
+        """By product and week: the firm order's jars, or NOT_FIRM."""
+        quantity = np.full(self.demand.shape, NOT_FIRM, dtype=np.int64)
+        for order in self.firm_orders:
+            quantity[order.product, order.week] = order.quantity
+        return quantity
+
+    @cached_property
+    def is_firm(self) -> Bools:
+        """By product and week: whether a firm order fixes the quantity."""
+        return self.firm_quantity != NOT_FIRM
+
+    @cached_property
+    def firm_sites(self) -> dict[tuple[int, int], int]:
+        """The site of each firm order that names one, by (product, week)."""
+        return {(o.product, o.week): o.site for o in self.firm_orders if o.site is not None}
+
+    @cached_property
+    def hours(self) -> Floats:
+        """Hours available, by site and week."""
+        return np.array([site.hours for site in self.sites], dtype=np.float64)
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Jars per hour, by product and site; 0 where the site may not fill the product."""
+        speeds = np.array([site.speed for site in self.sites], dtype=np.float64)
+        rates = np.outer(self.per_product("jars_per_hour"), speeds)
+        for pair, rate in self.fill_rates.items():
+            rates[pair] = rate
+        for index, site in enumerate(self.sites):
+            if site.excluded_allergens:
+                rates[
+                    [bool(p.allergens & site.excluded_allergens) for p in self.products], index
+                ] = 0
+        return rates
+
+    @cached_property
+    def allergen_sets(self) -> tuple[frozenset[str], ...]:
+        """The distinct sets of allergens, smallest first."""
+        distinct = {product.allergens for product in self.products}
+        return tuple(sorted(distinct, key=lambda allergens: (len(allergens), sorted(allergens))))
+
+    @cached_property
+    def allergen_set_of(self) -> Ints:
+        """Each product's position in `allergen_sets`."""
+        position = {allergens: index for index, allergens in enumerate(self.allergen_sets)}
+        return np.array([position[p.allergens] for p in self.products], dtype=np.int64)
+
+    @cached_property
+    def conflicts(self) -> Bools:
+        """By previous and next allergen set: whether a deep clean comes between them."""
+        sets = self.allergen_sets
+        if self.allergen_rule == "any_difference":
+            return ~np.eye(len(sets), dtype=np.bool_)
+        return np.array([[not previous <= following for following in sets] for previous in sets])
+
+    def is_deep_clean(self, previous: int | None, product: int) -> bool:
+        if previous is None:
+            return False
+        return bool(self.conflicts[self.allergen_set_of[previous], self.allergen_set_of[product]])
+
+    def changeover_hours(self, site: int, previous: int | None, product: int) -> float:
+        """The hours before `product` on `site`; `previous` is None for the week's first job."""
+        if self.changeovers:
+            for where in (site, None):
+                listed = self.changeovers.get(ChangeoverKey(where, previous, product))
+                if listed is not None:
+                    return listed
+        setup_hours = self.products[product].setup_hours
+        if self.is_deep_clean(previous, product):
+            return max(setup_hours, self.deep_clean_hours)
+        return setup_hours

@@ -1,0 +1,37 @@
+"""When each job of a line starts and ends."""
+
+from dataclasses import dataclass
+
+from models.core.arrays import Ints
+from models.core.plan import Line
+from models.core.problem import Problem
+
+
+@dataclass(frozen=True)
+class Job:
+    week: int
+    site: int
+    position: int  # from 1
+    product: int
+    quantity: int
+    changeover_hours: float
+    is_deep_clean: bool
+    start_hour: float  # after the changeover
+    end_hour: float  # inf on a site that may not fill the product
+
+
+def time_line(problem: Problem, week: int, site: int, line: Line, jars: Ints) -> list[Job]:
+    """Run one site's line for a week. `jars` is that week's fills, by product."""
+    jobs: list[Job] = []
+    hour, previous = 0.0, None
+    for position, product in enumerate(map(int, line), start=1):
+        changeover = problem.changeover_hours(site, previous, product)
+        quantity, rate = int(jars[product]), float(problem.rates[product, site])
+        start = hour + changeover
+        hour = start + (quantity / rate if rate > 0 else float("inf"))
+        is_deep_clean = problem.is_deep_clean(previous, product)
+        jobs.append(
+            Job(week, site, position, product, quantity, changeover, is_deep_clean, start, hour)
+        )
+        previous = product
+    return jobs

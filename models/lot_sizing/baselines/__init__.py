@@ -1,0 +1,1 @@
+"""Quick methods without a bound, to compare the others with."""

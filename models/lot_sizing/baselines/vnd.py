@@ -1,0 +1,152 @@
+"""`vnd_obj` and `vnd_diff`: variable neighbourhood descent, from a plan made without smoothing.
+
+`vnd_obj` accepts a move that lowers the cost. `vnd_diff` accepts one that lowers the summed
+differences between neighbouring weeks' jars and neither loses sales nor thins a buffer.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from models.core import Budget, Clock, Plan, Problem, Product, Site
+from models.core.budget import Progress
+from models.core.cost import cost_of
+from models.core.smoothing import smoothing_band
+from models.core.stock import replay
+from models.lot_sizing.baselines.vnd_kernel import (
+    COST,
+    DIFFERENCES,
+    LATE_OVERTIME,
+    OVERTIME,
+    State,
+    first_improvement,
+)
+from models.lot_sizing.milp.exact import close_gap
+from models.lot_sizing.milp.scope import whole_scope
+from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.parts.fitting import cut_overtime, pack_weeks
+from models.lot_sizing.parts.incumbent import Incumbent
+from models.lot_sizing.parts.pricing import Pricer, per_product_optimum
+from models.lot_sizing.parts.rules import rules_of
+from models.lot_sizing.result import LotSizingResult
+
+# Whether a move merges two fills, and how many weeks it reaches.
+NEIGHBOURHOODS = {1: (True, 1), 2: (False, 1), 3: (True, 6), 4: (False, 6)}
+_MOST_MILP_CHOICES = 1000
+_MILP_SOLUTIONS = 10  # as in the thesis
+_MILP_WORK = 2e6
+_REPORTS_GROW_BY = 1.1  # moves between two reports of progress
+
+
+def solve_obj(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
+    return _solve(problem, budget, options, "vnd_obj", COST)
+
+
+def solve_diff(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
+    return _solve(problem, budget, options, "vnd_diff", DIFFERENCES)
+
+
+def warm_up() -> None:
+    problem = Problem((Product("", (0,)),), (Site("", (1.0,)),), weeks=1)
+    list(Descent(problem, Plan(problem.demand, (((),),))).moves(COST, (1,), Clock(1)))
+
+
+class Descent:
+    def __init__(self, problem: Problem, plan: Plan) -> None:
+        self._rules = rules_of(problem)
+        shape = problem.weeks, len(problem.sites)
+        lines = np.zeros((*shape, len(problem.products)), dtype=np.int64)
+        lengths = np.zeros(shape, dtype=np.int64)
+        for week, site in np.ndindex(shape):
+            line = plan.lines[week][site]
+            lines[week, site, : len(line)], lengths[week, site] = line, len(line)
+        fills = np.array(plan.fills, dtype=np.int64, order="C")
+        self._state = State(
+            fills, replay(problem, fills).closing, fills.sum(axis=0), lines, lengths
+        )
+        self.fills = fills
+
+    @property
+    def plan(self) -> Plan:
+        lines = tuple(
+            tuple(tuple(line[:length].tolist()) for line, length in zip(*week, strict=True))
+            for week in zip(self._state.lines, self._state.lengths, strict=True)
+        )
+        return Plan(self.fills.copy(), lines)
+
+    def moves(self, goal: int, order: tuple[int, ...], clock: Clock) -> Iterator[int]:
+        """Yields the neighbourhood of each move made, and then starts again from the first."""
+        resume = dict.fromkeys(order, 0)
+        while not clock.expired:
+            for number in order:
+                merges, reach = NEIGHBOURHOODS[number]
+                at = first_improvement(
+                    self._rules, self._state, goal, merges, reach, resume[number]
+                )
+                if at >= 0:
+                    resume[number] = at
+                    yield number
+                    break
+            else:
+                return
+
+
+def _solve(
+    problem: Problem, budget: Budget, options: LotSizingOptions, method: str, goal: int
+) -> LotSizingResult:
+    warm_up()
+    clock, band = Clock(budget.time_limit), smoothing_band(problem)
+    descent = Descent(problem, _start(problem, budget, clock))
+    history, differences = [], []
+
+    def report() -> None:
+        totals = descent.fills.sum(axis=0)
+        history.append(Progress(method, clock.elapsed, cost_of(problem, descent.fills).total))
+        differences.append(int(np.abs(totals[band.earlier] - totals[band.later]).sum()))
+        budget.report(history[-1])
+
+    report()
+    improvements, reported = dict.fromkeys(options.vnd_neighbourhoods, 0), 0
+    for made, number in enumerate(descent.moves(goal, options.vnd_neighbourhoods, clock), start=1):
+        improvements[number] += 1
+        if made >= _REPORTS_GROW_BY * reported:
+            reported = made
+            report()
+    report()
+    return LotSizingResult(
+        method=method,
+        status="time_limit" if clock.expired else "work_limit",
+        plan=descent.plan,
+        cost=cost_of(problem, descent.fills).total,
+        lower_bound=None,
+        gap=None,
+        seconds=clock.elapsed,
+        improvements={f"N{number}": count for number, count in improvements.items()},
+        history=tuple(history),
+        weekly_differences=tuple(differences),
+    )
+
+
+def _start(problem: Problem, budget: Budget, clock: Clock) -> Plan:
+    """An early solution of the MILP without smoothing, or each product's optimum if cheaper."""
+    unsmoothed = replace(problem, smoothing_cost=0.0)
+    scope, starts = whole_scope(unsmoothed), []
+    if scope.is_open.sum() <= _MOST_MILP_CHOICES:
+        incumbent = Incumbent(
+            unsmoothed, replace(budget, time_limit=clock.remaining / 2, on_progress=None)
+        )
+        close_gap(incumbent, scope, "start", _MILP_WORK, _MILP_SOLUTIONS)
+        if incumbent.plan is not None:
+            starts.append(incumbent.plan)
+    # Those optima ignore the hours. Moving fills out of overtime loses fewer sales than cutting.
+    descent = Descent(
+        problem,
+        pack_weeks(problem, per_product_optimum(problem), rng=np.random.default_rng(budget.seed)),
+    )
+    pricer = Pricer(problem)
+    for goals in ((OVERTIME,), (LATE_OVERTIME, OVERTIME)):
+        for goal in goals:
+            list(descent.moves(goal, (2, 4, 1, 3), clock))
+        starts.append(cut_overtime(problem, pricer, descent.plan))
+    return min(starts, key=lambda plan: cost_of(unsmoothed, plan.fills).total)

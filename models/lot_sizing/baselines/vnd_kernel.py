@@ -1,0 +1,209 @@
+"""The compiled descent of `vnd`. Every move takes one fill to another week.
+
+A move is priced from the weeks whose stock it changes and the two weekly totals it touches, and
+is placed on the real lines, so a valid plan stays valid.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64
+
+from models.core import HOURS_TOLERANCE, Ints
+from models.core.compiling import callee, kernel
+from models.lot_sizing.parts.rules import Rules
+
+# What a move must lower. LATE_OVERTIME may be lowered by passing it on to an earlier week.
+COST, DIFFERENCES, OVERTIME, LATE_OVERTIME = range(4)
+_LEAST_GAIN = 1e-6
+
+
+class State(NamedTuple):
+    fills: Ints  # by product and week
+    closing: Ints
+    totals: Ints  # jars by week
+    lines: Ints  # products by week, site and position
+    lengths: Ints  # by week and site
+
+
+@kernel
+def first_improvement(
+    rules: Rules, state: State, goal: int, merges: bool, reach: int, at: int
+) -> int:
+    """Make the first move that helps, looking from product-week `at` onwards and round.
+
+    `reach` is 1 for adjacent weeks, else from 2 to that many. Returns where it was, or -1.
+    """
+    products, weeks = state.fills.shape
+    product, week = divmod(at, weeks)
+    for _ in range(products * weeks):
+        if state.fills[product, week] and rules.is_open[product, week]:
+            for step in range(2 * min(reach, 2), 2 * reach + 2):  # nearest first, earlier first
+                target = week + step // 2 if step % 2 else week - step // 2
+                if (
+                    0 <= target < (week if goal == LATE_OVERTIME else weeks)
+                    and rules.is_open[product, target]
+                    and merges == (state.fills[product, target] > 0)
+                    and _helps(rules, state, goal, product, week, target)
+                    and _relocate(rules, state, goal, product, week, target)
+                ):
+                    _replay(rules, state, product, week, target)
+                    return product * weeks + week
+        week += 1
+        if week == weeks:
+            product, week = (product + 1) % products, 0
+    return -1
+
+
+@callee
+def _helps(rules: Rules, state: State, goal: int, product: int, week: int, target: int) -> bool:
+    """Whether the move keeps the rules for a lot and lowers the goal, hours aside."""
+    jars = state.fills[product, week]
+    if jars + state.fills[product, target] > rules.largest_lot[product]:
+        return False
+    excess, differences = _weekly_change(rules, state.totals, week, target, jars)
+    if goal == DIFFERENCES and differences >= 0:
+        return False
+
+    first, last = min(week, target), max(week, target)
+    was = now = state.closing[product, first - 1] if first else rules.opening_stock[product]
+    held = lost = short = 0.0
+    for at in range(first, len(state.totals)):
+        filled = state.fills[product, at]
+        moved = filled + jars * (at == target) - jars * (at == week)
+        was, now = was + filled - rules.demand[product, at], now + moved - rules.demand[product, at]
+        lost += max(0, -now) - max(0, -was)
+        was, now = max(0, was), max(0, now)
+        if moved and rules.is_open[product, at] and now > rules.cover_limit[product, at]:
+            return False
+        held += now - was
+        short += max(0, rules.buffer[product, at] - now) - max(0, rules.buffer[product, at] - was)
+        if at >= last and now == was:
+            break
+    if goal != COST:  # the thesis's stock and buffer constraints are hard
+        return lost <= 0 and short <= 0
+    change = (
+        rules.holding_cost[product] * held
+        + rules.stockout_cost[product] * lost
+        + rules.buffer_cost[product] * short
+        - rules.setup_cost[product, week] * (state.fills[product, target] > 0)
+        + rules.smoothing_cost * excess
+    )
+    return change < -_LEAST_GAIN
+
+
+@callee
+def _weekly_change(
+    rules: Rules, totals: Ints, week: int, target: int, jars: int
+) -> tuple[float, int]:
+    """How the smoothing excess and the summed weekly differences change. Pairs go by later week."""
+    excess, differences = 0.0, 0
+    for index, later in enumerate((week, target, rules.later[week], rules.later[target])):
+        is_counted = index >= 2 and later in (week, target)
+        if later < 0 or rules.earlier[later] < 0 or is_counted:
+            continue
+        earlier = rules.earlier[later]
+        for sign, moved in ((-1, 0), (1, jars)):
+            a = totals[earlier] + moved * (earlier == target) - moved * (earlier == week)
+            b = totals[later] + moved * (later == target) - moved * (later == week)
+            excess += sign * max(0.0, a - rules.high[later] * b, rules.low[later] * b - a)
+            differences += sign * abs(a - b)
+    return excess, differences
+
+
+@callee
+def _relocate(rules: Rules, state: State, goal: int, product: int, week: int, target: int) -> bool:
+    """Move the job to the quickest place in `target` that has the hours, if there is one."""
+    fills, lines, lengths = state.fills, state.lines, state.lengths
+    origin, hours, relieved = _hours_without(rules, state, product, week)
+    available = rules.hours[origin, week] + HOURS_TOLERANCE
+    if relieved > max(available, hours) or (goal >= OVERTIME and hours <= max(available, relieved)):
+        return False
+    # A fill that is merged into may change its site too, unless that would overfill the old one.
+    only_site = -1
+    if fills[product, target]:
+        site, hours, relieved = _hours_without(rules, state, product, target)
+        if relieved > max(rules.hours[site, target] + HOURS_TOLERANCE, hours):
+            only_site = site
+
+    jars = fills[product, week] + fills[product, target]
+    family, quickest, best_site, best_previous = rules.family[product], np.inf, -1, -1
+    for site in range(len(rules.table)):
+        if rules.rates[product, site] == 0 or only_site not in (-1, site):
+            continue
+        table = rules.changeovers[rules.table[site]]
+        room = rules.hours[site, target] + HOURS_TOLERANCE / 2
+        room -= _line_hours(rules, state, target, site, product)
+        previous, before = -1, -1
+        for position in range(lengths[target, site] + 1):
+            following = lines[target, site, position] if position < lengths[target, site] else -1
+            if following == product:
+                continue
+            added = jars / rules.rates[product, site] + table[before, family]
+            if following >= 0:
+                after = rules.family[following]
+                added += table[family, after] - table[before, after]
+            if goal == LATE_OVERTIME and rules.hours[site, target] > 0:
+                added -= room  # any site will do, and the emptiest is best
+            elif added > room:
+                added = np.inf
+            if added < quickest:
+                quickest, best_site, best_previous = added, site, previous
+            previous, before = following, rules.family[following]
+    if best_site < 0:
+        return False
+    _remove(state, product, week)
+    _remove(state, product, target)
+    line, position = lines[target, best_site], lengths[target, best_site]
+    while position and line[position - 1] != best_previous:
+        line[position] = line[position - 1]
+        position -= 1
+    line[position] = product
+    lengths[target, best_site] += 1
+    return True
+
+
+@callee
+def _hours_without(rules: Rules, state: State, product: int, week: int) -> tuple[int, float, float]:
+    """The product's site, and that site's hours with and without it."""
+    for site in range(len(rules.table)):
+        for position in range(state.lengths[week, site]):
+            if state.lines[week, site, position] == product:
+                nobody = int64(-1)  # a literal would compile the callee twice
+                hours = _line_hours(rules, state, week, site, nobody)
+                return site, hours, _line_hours(rules, state, week, site, product)
+    return -1, 0.0, 0.0
+
+
+@callee
+def _line_hours(rules: Rules, state: State, week: int, site: int, skipped: int) -> float:
+    hours, before = 0.0, -1
+    for product in state.lines[week, site, : state.lengths[week, site]]:
+        if product != skipped:
+            hours += rules.changeovers[rules.table[site], before, rules.family[product]]
+            hours += state.fills[product, week] / rules.rates[product, site]
+            before = rules.family[product]
+    return hours
+
+
+@callee
+def _remove(state: State, product: int, week: int) -> None:
+    for site in range(state.lengths.shape[1]):
+        line, kept = state.lines[week, site], 0
+        for position in range(state.lengths[week, site]):
+            line[kept] = line[position]
+            kept += line[position] != product
+        state.lengths[week, site] = kept
+
+
+@callee
+def _replay(rules: Rules, state: State, product: int, week: int, target: int) -> None:
+    jars = state.fills[product, week]
+    state.fills[product, week] = 0
+    state.fills[product, target] += jars
+    state.totals[week] -= jars
+    state.totals[target] += jars
+    stock = rules.opening_stock[product]
+    for at in range(len(state.totals)):
+        stock = max(0, stock + state.fills[product, at] - rules.demand[product, at])
+        state.closing[product, at] = stock

@@ -1,0 +1,140 @@
+"""`woi`: the weeks-of-inventory rule that planners follow by hand, as a baseline.
+
+A product is filled when its stock would otherwise fall below the buffer, with enough for its
+category's weeks of cover. Like a planner, the rule also watches the hours. When coming weeks will
+be too full, the next products due are filled early. When this week is, every cover is shortened
+and then the least urgent fills wait. It does not look at smoothing.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from models.core import Budget, Floats, Ints, Lines, Plan, Problem
+from models.lot_sizing.milp.candidates import fits
+from models.lot_sizing.milp.scope import Scope, whole_scope
+from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.parts.incumbent import Incumbent
+from models.lot_sizing.result import LotSizingResult
+from models.scheduling.packing import pack
+
+_SHARES_OF_COVER = np.linspace(0.9, 0, 10)
+_SHARE_THAT_WAITS = 0.05
+_SHARE_FOR_FILLING = 0.8  # of coming hours; the rest goes on changeovers and on cover
+
+
+def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
+    incumbent, rule = (
+        Incumbent(problem, budget),
+        WeeksOfInventory(problem, options.woi_cover_weeks, budget.seed),
+    )
+    fills, lines = np.zeros_like(problem.demand), []
+    stock = problem.per_product("opening_stock")
+    for week in range(problem.weeks):
+        fills[:, week], packed = rule.fill(week, stock, in_haste=incumbent.clock.expired)
+        lines.append(packed)
+        stock = np.maximum(0, stock + fills[:, week] - problem.demand[:, week])
+    incumbent.offer(Plan(fills, tuple(lines)), "woi")
+    return incumbent.result("woi")
+
+
+def cover_weeks(problem: Problem, given: Mapping[str, int]) -> Floats:
+    """Each product's weeks of cover: as given, or its category's cheapest common cycle."""
+    categories, cover = problem.per_product("category"), np.empty(len(problem.products))
+    holding = problem.per_product("holding_cost") * problem.demand.mean(axis=1)
+    for category in np.unique(categories).tolist():
+        members = categories == category
+        setups = problem.per_product("setup_cost")[members & (problem.demand.any(axis=1))].sum()
+        held = holding[members].sum()
+        economic = np.sqrt(2 * setups / held) if held else problem.weeks
+        cover[members] = given.get(category) or np.clip(np.round(economic), 1, problem.weeks)
+    return cover
+
+
+class WeeksOfInventory:
+    def __init__(
+        self, problem: Problem, covers: Mapping[str, int], seed: int, most_jobs: int | None = None
+    ) -> None:
+        self._problem, self._seed = problem, seed
+        self._most_jobs = most_jobs or len(problem.products)  # on one site
+        self._scope, self._cover = whole_scope(problem), cover_weeks(problem, covers)
+        able = (problem.rates > 0) @ problem.hours.sum(axis=1)
+        speed = problem.rates @ problem.hours.sum(axis=1)
+        self._hours_per_jar = np.divide(able, speed, out=np.zeros(len(able)), where=speed > 0)
+        self._setup_hours = problem.per_product("setup_hours")
+
+    def fill(self, week: int, stock: Ints, in_haste: bool = False) -> tuple[Ints, Lines]:
+        """The week's jars by product and its lines, given the opening stock."""
+        problem, is_firm = self._problem, self._problem.is_firm[:, week]
+        for jars in self._ever_fewer_jars(week, stock):
+            is_several = np.count_nonzero(jars[~is_firm]) > 1
+            if is_several and self._hours(jars)[~is_firm].sum() > problem.hours[:, week].sum():
+                continue  # not worth packing
+            lines = pack(problem, week, jars, seed=self._seed, effort=0.0 if in_haste else 0.3)
+            crowded = (line for line in lines if len(line) > self._most_jobs)
+            if fits(problem, week, jars, lines) and all(is_firm[list(c)].all() for c in crowded):
+                return jars, lines
+        raise AssertionError("The last choice holds firm orders only, which always fit.")
+
+    def _ever_fewer_jars(self, week: int, stock: Ints) -> Iterator[Ints]:
+        needs = _Needs(self._problem, self._scope, week, stock)
+        firm, lots = self._scope.least[:, week], needs.lots(self._cover)
+        jars = np.where(needs.is_due, lots, firm)
+        early = self._early_fills(week, needs, jars, lots)
+        for count in np.unique(np.linspace(0, len(early), 11).astype(int))[::-1]:
+            yield np.where(np.isin(np.arange(len(jars)), early[:count]), lots, jars)
+        for share in _SHARES_OF_COVER:
+            jars = np.where(needs.is_due, needs.lots(share * self._cover), firm)
+            yield jars
+        due = needs.by_urgency[needs.is_due[needs.by_urgency]]
+        while len(due):
+            due, waiting = np.split(due, [int((1 - _SHARE_THAT_WAITS) * len(due))])
+            jars = jars.copy()
+            jars[waiting] = 0
+            yield jars
+
+    def _early_fills(self, week: int, needs: "_Needs", jars: Ints, lots: Ints) -> list[int]:
+        """The products to fill before they are due, so that the coming weeks' hours suffice."""
+        hours = self._problem.hours[:, week:].sum(axis=0)
+        spare, lot_hours = hours[0] - self._hours(jars).sum(), self._hours(lots)
+        to_fill = np.maximum(0, needs.missing - (needs.is_due * lots)[:, None])
+        overload = self._hours_per_jar @ to_fill - _SHARE_FOR_FILLING * (hours.cumsum() - hours[0])
+        early = []
+        for product in needs.by_urgency[~needs.is_due[needs.by_urgency]].tolist():
+            relief = np.minimum(to_fill[product], lots[product]) * self._hours_per_jar[product]
+            if lot_hours[product] <= spare and relief[overload > 0].any():
+                early.append(product)
+                spare, overload = spare - lot_hours[product], overload - relief
+        return early
+
+    def _hours(self, jars: Ints) -> Floats:
+        return jars * self._hours_per_jar + (jars > 0) * self._setup_hours
+
+
+class _Needs:
+    """What a planner reads off the stock projection in one week."""
+
+    def __init__(self, problem: Problem, scope: Scope, week: int, stock: Ints) -> None:
+        left = stock[:, None] + np.cumsum((scope.least - problem.demand)[:, week:], axis=1)
+        # By product and coming week: the jars that keep the buffer until then.
+        self.missing = np.maximum.accumulate(problem.buffer[:, week:] - left, axis=1)
+        self._multiple = problem.per_product("lot_multiple")
+        self._smallest = problem.per_product("smallest_lot")
+        most = np.minimum(scope.most[:, week], problem.cover_limit[:, week] - left[:, 0])
+        self._most = most.astype(np.int64) // self._multiple * self._multiple
+        may_fill = scope.is_open[:, week] & (self._most >= self._smallest)
+
+        # A holiday or a firm order may put off the next chance to fill.
+        later = np.pad(scope.is_open[:, week + 1 :], ((0, 0), (0, 1)), constant_values=True)
+        self._to_next_chance = 1 + later.argmax(axis=1)
+        self._weeks_in_hand = (self.missing <= 0).sum(axis=1)
+        self.is_due = may_fill & (self._weeks_in_hand < self._to_next_chance)
+        order = np.lexsort((stock / np.maximum(1, problem.demand[:, week]), self._weeks_in_hand))
+        self.by_urgency = order[may_fill[order]]
+
+    def lots(self, cover: Floats) -> Ints:
+        """By product: the allowed lot that adds so many weeks of cover."""
+        weeks = self._weeks_in_hand + np.round(cover).astype(int)
+        weeks = np.clip(weeks, self._to_next_chance, self.missing.shape[1])
+        wanted = -(-self.missing[np.arange(len(weeks)), weeks - 1] // self._multiple)
+        return np.clip(wanted * self._multiple, self._smallest, self._most)

@@ -1,0 +1,1 @@
+"""Column generation, which proves the lower bound and prices the shared limits."""

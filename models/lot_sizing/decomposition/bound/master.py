@@ -1,0 +1,142 @@
+"""The master: a linear programme that mixes proposals within the shared limits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyomo.core as pyo
+from scipy.sparse import coo_array
+
+from models.core import Bools, Floats, Ints
+from models.core.budget import SolverName
+from models.lot_sizing.decomposition.bound.shared_limits import SharedLimits
+from models.lot_sizing.parts.proposals import Proposals
+from models.solvers import Solver
+
+
+@dataclass(frozen=True, eq=False)
+class Mix:
+    """An optimal solution of the master: a weight for each proposal, and the duals as prices."""
+
+    proposals: Proposals
+    weights: Floats  # by proposal
+    row_prices: Floats
+    group_prices: Floats  # a proposal helps if its priced cost is below its group's price
+    over: Floats  # by row: bought beyond the limit, at the upper price
+    spare: Floats  # by row: sold at the lower price
+
+
+class Master:
+    """Each group of products takes one mix of its columns; a column has a proposal for each.
+
+    Buying and selling every row at set prices keeps the duals between those prices.
+    """
+
+    def __init__(self, limits: SharedLimits, group_of: Ints, solver: SolverName) -> None:
+        self._limits, self._group_of = limits, group_of
+        groups = int(group_of.max()) + 1
+        model = _model(limits, groups)
+        self._solver = Solver(model, solver)
+        self._total_rows = self._solver.rows(model.total_jars)
+        self._limit_rows = self._solver.rows(model.shared_limit)
+        self._group_rows = self._solver.rows(model.one_mix)
+        self._over, self._spare = map(self._solver.columns, (model.over, model.spare))
+        self._solver.set_bounds(self._solver.columns(model.placeholder), 0, 0)
+        self._first_column = self._solver.column_count
+        # Most of a cost is the same in all of a group's columns, and would drown the rest.
+        self._base_cost = np.full(groups, np.nan)
+        self._column_of: Ints = np.zeros(0, dtype=np.int64)
+        self._is_open: Bools = np.zeros(0, dtype=np.bool_)
+        self.columns_added = 0
+        self.proposals = Proposals.none(limits.capacity.hours.shape[0])
+
+    def set_allowed(self, allowed: Floats) -> None:
+        self._solver.set_row_bounds(self._limit_rows, -np.inf, allowed)
+
+    def set_price_range(self, lower: Floats, upper: Floats) -> None:
+        self._solver.set_costs(self._over, upper)
+        self._solver.set_costs(self._spare, -lower)
+
+    def add(self, proposals: Proposals) -> None:
+        """Add a column for each group among the proposals."""
+        if not len(proposals):
+            return
+        groups, column = np.unique(self._group_of[proposals.products], return_inverse=True)
+        costs = np.bincount(column, proposals.costs)
+        is_new = np.isnan(self._base_cost[groups])
+        self._base_cost[groups[is_new]] = costs[is_new]
+        totals = self._limits.totals(proposals.products, proposals.fills)
+        filled, total = np.nonzero(totals)
+        chosen, pool, hours = self._limits.capacity.hours_of(proposals)
+        hour_rows = self._limit_rows[self._limits.rows["hours"]]
+        rows = np.concatenate([self._total_rows[total], hour_rows[pool], self._group_rows[groups]])
+        columns = np.concatenate([column[filled], column[chosen], np.arange(len(groups))])
+        values = np.concatenate([-totals[filled, total], hours, np.ones(len(groups))])
+        entries = coo_array((values, (rows, columns)), shape=(self._solver.row_count, len(groups)))
+        added = self._solver.add_columns(costs - self._base_cost[groups], entries)
+        self._column_of = np.concatenate([self._column_of, added[column]])
+        self._is_open = np.concatenate([self._is_open, np.ones(len(proposals), dtype=np.bool_)])
+        self.columns_added += len(groups)
+        self.proposals = Proposals.joined(self.proposals, proposals)
+
+    def set_open(self, proposals: Ints, is_open: Bools) -> None:
+        """Allow or forbid the columns of the proposals at these positions."""
+        changed = self._is_open[proposals] != is_open
+        columns = self._column_of[proposals[changed]]
+        self._solver.set_bounds(columns, 0, np.where(is_open[changed], np.inf, 0))
+        self._is_open[proposals] = is_open
+
+    def drop_worst(self, mix: Mix) -> None:
+        """Remove the forbidden columns and the dearer half of the rest, to keep solves quick."""
+        priced = np.bincount(
+            self._column_of, self._limits.priced_costs(self.proposals, mix.row_prices)
+        )
+        group_price = mix.group_prices[self._group_of[self.proposals.products]]
+        regret = priced[self._column_of] - group_price
+        # A column with no regret may be in the basis, which would not survive its loss.
+        unused = (np.abs(regret) > 1e-6 + 1e-9 * np.abs(group_price)) & (mix.weights == 0)
+        kept = ~unused | (self._is_open & (regret <= np.median(regret[self._is_open])))
+        doomed = np.unique(self._column_of[~kept])
+        self._solver.delete_columns(doomed)
+        self._column_of = self._column_of[kept] - np.searchsorted(doomed, self._column_of[kept])
+        self.proposals, self._is_open = self.proposals[kept], self._is_open[kept]
+
+    def solve(self, time_limit: float, dual: bool = False) -> Mix | None:
+        """None if time ran out."""
+        solution = self._solver.solve_relaxation(time_limit, dual)
+        if solution.values is None or solution.duals is None:
+            return None
+        return Mix(
+            proposals=self.proposals,
+            weights=solution.values[self._column_of],
+            row_prices=np.clip(-solution.duals[self._limit_rows], 0, self._limits.highest_price),
+            group_prices=solution.duals[self._group_rows] + self._base_cost,
+            over=solution.values[self._over],
+            spare=solution.values[self._spare],
+        )
+
+
+def shared_model(factors: Floats, allowed: Floats, over_price: Floats) -> pyo.ConcreteModel:
+    """The shared limits, before any column draws on them. The first rows have `factors`."""
+    rows = range(len(allowed))
+    model = pyo.ConcreteModel("master")
+    model.jars = pyo.Var(range(factors.shape[1]))
+    model.over = pyo.Var(rows, within=pyo.NonNegativeReals)
+    model.spare = pyo.Var(rows, within=pyo.NonNegativeReals)
+
+    def shared_limit(model: pyo.ConcreteModel, row: int) -> pyo.Expression:
+        own = factors[row].tolist() if row < len(factors) else ()
+        used = sum(factor * model.jars[at] for at, factor in enumerate(own) if factor)
+        return used - model.over[row] + model.spare[row] <= float(allowed[row])
+
+    model.shared_limit = pyo.Constraint(rows, rule=shared_limit)
+    model.cost = pyo.Objective(expr=sum(float(over_price[row]) * model.over[row] for row in rows))
+    return model
+
+
+def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
+    """The master before any proposal is in it. Each one adds a column to these rows."""
+    model = shared_model(limits.factors, limits.allowed, limits.highest_price)
+    model.placeholder = pyo.Var(range(groups), within=pyo.NonNegativeReals)
+    model.total_jars = pyo.Constraint(list(model.jars), rule=lambda model, at: model.jars[at] == 0)
+    model.one_mix = pyo.Constraint(range(groups), rule=lambda model, at: model.placeholder[at] == 1)
+    return model

@@ -1,0 +1,1 @@
+"""From the prices to valid plans. Nothing here bears on the bound."""

@@ -1,0 +1,1 @@
+"""What the lot-sizing methods are built from."""

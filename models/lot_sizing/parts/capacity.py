@@ -1,0 +1,99 @@
+"""The sites' hours as lot-sizing sees them: pools that fills draw on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.core import HOURS_TOLERANCE, Floats, Ints, Problem
+from models.lot_sizing.parts.dynamic_programme import Access
+from models.lot_sizing.parts.proposals import Proposals
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    """Hours for the fills that a method chooses: those of firm orders are already taken off."""
+
+    access: Access
+    hours: Floats  # by week and pool
+    pool_of: Ints  # by site
+    speed: Floats  # by site: the pool's hours that one of its own counts for
+
+    def hours_of(self, proposals: Proposals) -> tuple[Ints, Ints, Floats]:
+        """For each chosen fill: its row, its position in the flattened `hours`, and its hours."""
+        rows, weeks = np.nonzero(proposals.pools >= 0)
+        product, pool = proposals.products[rows], proposals.pools[rows, weeks]
+        hours = proposals.fills[rows, weeks] / self.access.rates[product, pool]
+        hours += self.access.changeovers[product, weeks, pool]
+        return rows, weeks * self.hours.shape[1] + pool, hours
+
+
+def relaxed_capacity(problem: Problem) -> Capacity:
+    """Capacity that every valid plan respects, so that a bound built on it is proven.
+
+    Sites whose rates differ only by a factor share a pool, counted in hours of the fastest.
+    A fill is charged the shortest changeover that could come before it.
+    """
+    pool_of, speed = site_pools(problem)
+    shortest, left = shortest_changeovers(problem), _hours_after_placed_orders(problem)
+    shape = problem.weeks, pool_of.max() + 1
+    hours, longest_job = np.empty(shape), np.empty(shape)
+    rates, changeovers = np.empty((2, len(problem.products), shape[1]))
+    for pool in range(shape[1]):
+        sites = np.flatnonzero(pool_of == pool)
+        by_site = speed[sites, None] * (left[sites] + HOURS_TOLERANCE)
+        hours[:, pool], longest_job[:, pool] = by_site.sum(axis=0), by_site.max(axis=0)
+        rates[:, pool] = (problem.rates[:, sites] / speed[sites]).max(axis=1)
+        changeovers[:, pool] = (shortest[:, sites] * speed[sites]).min(axis=1)
+    changeovers[rates == 0] = np.inf
+    if shape[1] == 1:
+        # Orders with no site may all go to one site in overtime, which costs only its own hours.
+        ordered = np.zeros(problem.weeks)
+        for order in problem.firm_orders:
+            if order.site is None and order.quantity and rates[order.product, 0]:
+                ordered[order.week] += order.quantity / rates[order.product, 0]
+                ordered[order.week] += changeovers[order.product, 0]
+        hours[:, 0] -= np.minimum(ordered, (speed[:, None] * left).min(axis=0))
+        longest_job = np.minimum(longest_job, hours)
+    barred = problem.too_early | problem.is_firm
+    by_week = np.where(barred[:, :, None], np.inf, changeovers[:, None, :])
+    return Capacity(
+        Access(rates, by_week, longest_job, np.zeros_like(barred)), hours, pool_of, speed
+    )
+
+
+def site_pools(problem: Problem) -> tuple[Ints, Floats]:
+    """Each site's pool, and its speed as a share of the fastest site in that pool."""
+    level = problem.rates.max(axis=0)
+    level[level == 0] = 1
+    profiles = np.round(problem.rates / level, 9)
+    pool_of = np.unique(profiles, axis=1, return_inverse=True)[1].ravel()
+    fastest = np.zeros(pool_of.max() + 1)
+    np.maximum.at(fastest, pool_of, level)
+    return pool_of, level / fastest[pool_of]
+
+
+def shortest_changeovers(problem: Problem) -> Floats:
+    """By product and site: no changeover before that job can be shorter."""
+    count, sites = problem.rates.shape
+    listed = np.full((count, sites + 1), np.inf)  # the last column stands for any site
+    rows = np.zeros(listed.shape, dtype=np.int64)
+    for (site, previous, product), hours in problem.changeovers.items():
+        if previous != product:
+            column = sites if site is None else site
+            listed[product, column] = min(listed[product, column], hours)
+            rows[product, column] += 1
+    # The product's own set-up applies unless every predecessor, and the clean start, has a row.
+    is_complete = np.maximum(rows[:, :-1], rows[:, -1:]) == count
+    default = np.where(is_complete, np.inf, problem.per_product("setup_hours")[:, None])
+    return np.minimum(default, np.minimum(listed[:, :-1], listed[:, -1:]))
+
+
+def _hours_after_placed_orders(problem: Problem) -> Floats:
+    """By site and week: what the firm orders that can only go to that site leave at most."""
+    shortest, left = shortest_changeovers(problem), problem.hours.copy()
+    for order in problem.firm_orders:
+        product, site = order.product, order.site
+        if site is not None and order.quantity and problem.rates[product, site]:
+            left[site, order.week] -= order.quantity / problem.rates[product, site]
+            left[site, order.week] -= shortest[product, site]
+    return np.maximum(0, left)

@@ -1,0 +1,74 @@
+"""The problem as the one tuple of arrays that every lot-sizing kernel reads."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.core import Bools, Floats, Ints, Problem
+from models.core.smoothing import smoothing_band
+from models.lot_sizing.parts.families import families_of, family_changeovers
+
+NONE = -1  # no such week, site or product
+MOST_JARS = 1e12  # in a lot with no `max_lot`: keeps stock levels exact in floating point
+_BY_WEEK = ("demand", "buffer", "cover_limit", "firm_quantity")  # of the Problem
+_BY_PRODUCT = ("opening_stock", "smallest_lot", "lot_multiple")  # of each Product
+_PRICES = ("holding_cost", "stockout_cost", "buffer_cost")
+
+
+class Rules(NamedTuple):
+    demand: Floats  # by product and week, as are the next five
+    buffer: Floats
+    cover_limit: Floats
+    firm_quantity: Floats  # negative where there is no firm order
+    setup_cost: Floats
+    is_open: Bools  # whether a method may choose a fill
+    opening_stock: Floats  # by product, as are the next seven
+    smallest_lot: Floats
+    largest_lot: Floats
+    lot_multiple: Floats
+    holding_cost: Floats
+    stockout_cost: Floats
+    buffer_cost: Floats
+    family: Ints
+    rates: Floats  # by product and site; 0 where the site may not fill it
+    hours_per_jar: Floats  # the inverse of that
+    hours: Floats  # by site and week
+    changeovers: Floats  # by table, previous family and family
+    table: Ints  # by site
+    earlier: Ints  # by week: its neighbours in the smoothing band, or NONE
+    later: Ints
+    low: Floats  # by week: the band around `earlier`
+    high: Floats
+    smoothing_cost: float
+
+
+def rules_of(problem: Problem, surcharge: Floats | None = None, lines: bool = True) -> Rules:
+    """A `surcharge` counts as set-up cost. Without `lines`, the changeover tables are empty."""
+    band, (low, high) = smoothing_band(problem), np.zeros((2, problem.weeks))
+    earlier, later = np.full((2, problem.weeks), NONE, dtype=np.int64)
+    earlier[band.later], later[band.earlier] = band.earlier, band.later
+    low[band.later], high[band.later] = band.low, band.high
+    setup_cost = np.outer(problem.per_product("setup_cost"), np.ones(problem.weeks))
+    changeovers, table = family_changeovers(problem) if lines else (np.zeros((0, 0, 0)), later[:0])
+    with np.errstate(divide="ignore"):
+        hours_per_jar = 1 / problem.rates
+    return Rules(
+        **{name: getattr(problem, name).astype(float) for name in _BY_WEEK},
+        **{name: problem.per_product(name).astype(float) for name in _BY_PRODUCT + _PRICES},
+        setup_cost=setup_cost if surcharge is None else setup_cost + surcharge,
+        is_open=~(problem.is_firm | problem.too_early),
+        largest_lot=np.array(
+            [MOST_JARS if p.max_lot is None else p.max_lot for p in problem.products], dtype=float
+        ),
+        family=families_of(problem),
+        rates=problem.rates,
+        hours_per_jar=hours_per_jar,
+        hours=problem.hours,
+        changeovers=changeovers,
+        table=table,
+        earlier=earlier,
+        later=later,
+        low=low,
+        high=high,
+        smoothing_cost=float(problem.smoothing_cost),
+    )

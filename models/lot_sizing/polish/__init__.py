@@ -1,0 +1,1 @@
+"""Improves the plan of a small case, where prices say little."""

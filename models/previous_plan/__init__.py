@@ -1,0 +1,1 @@
+"""How a plan differs from the one before it, and a price on that."""

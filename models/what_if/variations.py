@@ -1,0 +1,73 @@
+"""What-if changes to a problem. Products and sites are positions, and weeks a slice of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from models.core import HOURS_TOLERANCE, Problem, Site
+from models.core.demand import in_whole_jars, whole_forecast, with_forecast
+
+
+def scale_demand(problem: Problem, products: Sequence[int], weeks: slice, factor: float) -> Problem:
+    demand = whole_forecast(problem).astype(float)
+    demand[list(products), weeks] *= factor
+    return replace(problem, products=with_forecast(problem.products, in_whole_jars(demand)))
+
+
+def scale_stock(problem: Problem, products: Sequence[int], factor: float) -> Problem:
+    changed = list(problem.products)
+    for at in products:
+        changed[at] = replace(changed[at], opening_stock=round(factor * changed[at].opening_stock))
+    return replace(problem, products=tuple(changed))
+
+
+def delay_bulk(problem: Problem, products: Sequence[int], week: int) -> Problem:
+    """No bulk before `week`, so the firm orders before then are dropped too."""
+    changed, late = list(problem.products), set(products)
+    for at in late:
+        changed[at] = replace(changed[at], available_from=max(week, changed[at].available_from))
+    orders = (o for o in problem.firm_orders if o.product not in late or o.week >= week)
+    return replace(problem, products=tuple(changed), firm_orders=tuple(orders))
+
+
+def change_hours(
+    problem: Problem, sites: Sequence[int], weeks: slice, factor: float, more: float = 0.0
+) -> Problem:
+    """A firm order on a site that loses hours may go to any site, as a carried fill may."""
+    hours = problem.hours.copy()
+    hours[list(sites), weeks] = factor * hours[list(sites), weeks] + more
+    has_lost = hours < problem.hours - HOURS_TOLERANCE
+    return replace(
+        problem,
+        sites=tuple(
+            replace(site, hours=tuple(own))
+            for site, own in zip(problem.sites, hours.tolist(), strict=True)
+        ),
+        firm_orders=tuple(
+            replace(o, site=None) if o.site is not None and has_lost[o.site, o.week] else o
+            for o in problem.firm_orders
+        ),
+    )
+
+
+def usual_weeks(problem: Problem, hours_per_week: float) -> tuple[float, ...]:
+    """The hours of a site that closes only when all the others do."""
+    return tuple(np.where(problem.hours.any(axis=0), hours_per_week, 0.0).tolist())
+
+
+def add_site(problem: Problem, site: Site, like: int | None) -> Problem:
+    """The site gets the listed rates and changeovers of the one that it is `like`."""
+    new = len(problem.sites)
+    rates = {(p, new): rate for (p, at), rate in problem.fill_rates.items() if at == like}
+    changeovers = {
+        key._replace(site=new): hours
+        for key, hours in problem.changeovers.items()
+        if like is not None and key.site == like
+    }
+    return replace(
+        problem,
+        sites=(*problem.sites, site),
+        fill_rates={**problem.fill_rates, **rates},
+        changeovers={**problem.changeovers, **changeovers},
+    )

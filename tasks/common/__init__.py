@@ -1,0 +1,1 @@
+"""What every folder may use: errors, weeks, names, frames and SQL files."""

@@ -1,0 +1,42 @@
+"""Why a run ended without a plan, in words for the people who watch it."""
+
+from fillplan_base.errors import InputRejected, RunFailed, SourceUnavailable
+from models.core.budget import MethodError
+
+
+def is_rejection(error: BaseException) -> bool:
+    """Whether the input or the settings are at fault."""
+    return isinstance(error, InputRejected | MethodError)
+
+
+def interruption_behind(error: BaseException | None) -> BaseException | None:
+    """The Ctrl-C or SIGTERM that led to the error. DuckDB wraps them in an error of its own."""
+    while isinstance(error, Exception):
+        error = error.__cause__ or error.__context__
+    return None if isinstance(error, GeneratorExit) else error
+
+
+def is_foreseen(error: BaseException) -> bool:
+    """Whether `cause_of` says all there is to say, so that a traceback would be noise."""
+    return (
+        is_rejection(error)
+        or isinstance(error, RunFailed | SourceUnavailable | OSError)
+        or interruption_behind(error) is not None
+        or _is_disk_full(error)
+    )
+
+
+def cause_of(error: BaseException) -> str:
+    if interruption := interruption_behind(error):
+        by_hand = isinstance(interruption, KeyboardInterrupt)
+        return "Interrupted by Ctrl-C." if by_hand else "Stopped by SIGTERM."
+    if _is_disk_full(error):
+        return f"The disk is full. Free some space and run again. ({error})"
+    if is_foreseen(error):
+        return str(error)
+    return f"{type(error).__name__}: {error}"
+
+
+def _is_disk_full(error: BaseException) -> bool:
+    # DuckDB passes on the system's message but not its number.
+    return any(text in str(error) for text in ("No space left on device", "Disk quota exceeded"))

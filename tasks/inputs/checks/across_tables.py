@@ -1,0 +1,297 @@
+"""The checks of what the tables say together.
+
+Each has a query in sql/checks/ that measures something as `observed`, and that gives the other
+values in its message.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from tasks.common.sql_files import read_sql
+from tasks.inputs.checks.check import Check, Row, between
+from tasks.inputs.findings import Severity, quoted
+from tasks.inputs.schema import largest
+
+_TOO_MANY_JARS = (
+    f"the rows of {{sku}} add up to {{observed:,}} jars, above the limit of {largest.JARS:,}. "
+    "Correct them."
+)
+
+
+@dataclass(frozen=True)
+class SqlCheck:
+    """It is made when all `tables` were read. Its findings are in the first of them."""
+
+    name: str
+    severity: Severity
+    tables: tuple[str, ...]
+    message: str
+    column: str | None = None
+    least: float | None = None
+    most: float | None = None
+
+    def explain(self, row: Row) -> str:
+        # The user's own text is quoted; a cleaned week is not.
+        theirs = {key for key in row if isinstance(row[key], str) and not key.endswith("week")}
+        shown = row | {key: quoted(row[key]) for key in theirs}
+        return self.message.format(**shown)
+
+
+SQL_CHECKS = (
+    SqlCheck(
+        "has_products",
+        "critical",
+        ("products",),
+        "there is no product to plan. Add one, or set one's planned to true.",
+        least=1,
+    ),
+    SqlCheck("has_sites", "critical", ("sites",), "there is no site. Add one.", least=1),
+    SqlCheck(
+        "lot_rules_agree",
+        "critical",
+        ("products",),
+        "{max_lot} conflicts with the other lot rules of {sku}: with min_lot {min_lot} and "
+        "lot_multiple {lot_multiple}, its smallest lot is {smallest_lot}. Raise max_lot, or lower "
+        "the others.",
+        column="max_lot",
+        least=0,
+    ),
+    SqlCheck(
+        "forecast_current",
+        "critical",
+        ("forecast",),
+        "the forecast is stale or empty: it has nothing to plan for {first_week} or later, and its "
+        "last week is {last_week}. Export a new one, or plan from an earlier week with --week.",
+        least=1,
+    ),
+    SqlCheck(
+        "forecast_is_weekly",
+        "critical",
+        ("forecast",),
+        "{week_text} and the other dates are a month apart, so each month would be sold in one "
+        "week. Divide the months over their weeks, written as 2026-W35.",
+        column="week",
+        most=2,
+    ),
+    SqlCheck(
+        "forecast_within_limit",
+        "critical",
+        ("forecast",),
+        f"{{week_text}} is past the limit of {largest.WEEKS_AHEAD} weeks ahead. Correct the week, "
+        "or remove it.",
+        column="week",
+        most=0,
+    ),
+    SqlCheck("demand_within_limit", "critical", ("forecast",), _TOO_MANY_JARS, most=largest.JARS),
+    SqlCheck("stock_within_limit", "critical", ("inventory",), _TOO_MANY_JARS, most=largest.JARS),
+    SqlCheck(
+        "firm_order_has_one_site",
+        "critical",
+        ("firm_orders",),
+        "{sku} is ordered on {observed} sites in {week}, but a fill is one job. Keep one site.",
+        column="site",
+        most=1,
+    ),
+    SqlCheck(
+        "firm_order_has_a_site",
+        "critical",
+        ("firm_orders", "products", "sites"),
+        "{sku} may not be filled at any site that the order allows, because of an excluded "
+        "allergen or a rate of 0. Change the site or the rule, or remove the order.",
+        column="sku",
+        least=1,
+    ),
+    SqlCheck(
+        "forecast_covers_horizon",
+        "warning",
+        ("forecast",),
+        "the forecast is short: it ends in {last_week}, after {weeks} of the {horizon_weeks} weeks "
+        "to plan. Later weeks get the mean of its last four. Extend it, or lower horizon_weeks.",
+        least=0,
+    ),
+    SqlCheck(
+        "forecast_has_every_week",
+        "warning",
+        ("forecast",),
+        "{observed} week(s) from {week} on are missing, so nothing is sold then. Add their rows, "
+        "with 0 if that is right.",
+        most=0,
+    ),
+    SqlCheck(
+        "forecast_refreshed",
+        "warning",
+        ("forecast",),
+        "the forecast may be stale: it is just what the run of {previous_week} had. Check that "
+        "its export still runs.",
+        least=1,
+    ),
+    SqlCheck(
+        "forecast_total_steady",
+        "warning",
+        ("forecast",),
+        "the total jumped from {before:,} to {now:,} jars since the last run, over the {weeks} "
+        "weeks that both cover. Check the export, or raise forecast_jump.",
+        most=0,
+    ),
+    SqlCheck(
+        "days_or_weeks",
+        "warning",
+        ("forecast",),
+        "{sku} has a row for all of {week} and one for a day in it, and they are added up. Remove "
+        "one if they overlap.",
+        column="week",
+        most=0,
+    ),
+    SqlCheck(
+        "calendar_has_whole_weeks",
+        "warning",
+        ("calendar",),
+        "{week_text} names a day, but {site} gets {hours:g} hours for all of {week}. Give the "
+        "hours of the whole week, written as a week.",
+        column="week",
+        most=0,
+    ),
+    SqlCheck(
+        "firm_order_in_plan",
+        "warning",
+        ("firm_orders",),
+        "{week_text} is after the plan's last week, so the order for {sku} is left out. Correct "
+        "the week, or raise horizon_weeks.",
+        column="week",
+        most=0,
+    ),
+    SqlCheck(
+        "stock_not_negative",
+        "warning",
+        ("inventory",),
+        "{quantity_text} is below zero, and {sku} is planned from a stock of {stock}. Count it "
+        "again.",
+        column="quantity",
+        least=0,
+    ),
+    SqlCheck(
+        "stock_is_free",
+        "warning",
+        ("inventory",),
+        "{observed:,.0f} jars are {stock_status}, but count as stock. Remove their rows, or choose "
+        "the rows to read in the setting tables.inventory.only.",
+        column="stock_status",
+        most=0,
+    ),
+    SqlCheck(
+        "speed_is_a_factor",
+        "warning",
+        ("sites",),
+        "{speed_text} makes {site} fill {observed:g} times as fast as the products' rates. For a "
+        "site that is 15% faster, write 1.15 or 115%.",
+        column="speed",
+        most=20,
+    ),
+    SqlCheck(
+        "product_has_stock_row",
+        "warning",
+        ("products", "inventory"),
+        "{sku} has no row in inventory, and so no stock. Add one, with 0 if that is right.",
+        column="sku",
+        least=1,
+    ),
+    SqlCheck(
+        "product_has_forecast",
+        "warning",
+        ("products", "forecast"),
+        "{sku} has no forecast, and so no demand. Add one, or set its planned to false.",
+        column="sku",
+        least=1,
+    ),
+    SqlCheck(
+        "product_has_unit_cost",
+        "warning",
+        ("products",),
+        "{sku} has no unit cost, so the inventory value leaves it out. Fill it in.",
+        column="unit_cost",
+        least=1,
+    ),
+    SqlCheck(
+        "product_has_a_site",
+        "warning",
+        ("products", "sites"),
+        "no site may fill {sku}, so its demand is lost once its stock is gone. Check its allergens "
+        "against excluded_allergens, and its rates.",
+        column="sku",
+        least=1,
+    ),
+    SqlCheck(
+        "smallest_lot_fits",
+        "warning",
+        ("products", "sites"),
+        "the smallest lot of {sku}, {smallest_lot} jars, fits nowhere: it takes {needed:.4g} hours "
+        "at {site}, which has {hours:.4g} at most. Lower min_lot, or add hours.",
+        column="min_lot",
+        least=0,
+    ),
+    SqlCheck(
+        "allergens_spelt_alike",
+        "warning",
+        ("products",),
+        "{allergen} is near {other}, and counts as another allergen, which changes the cleaning. "
+        "If they are one, spell them alike.",
+        column="allergens",
+        most=0,
+    ),
+    SqlCheck(
+        "allergens_listed_apart",
+        "warning",
+        ("products",),
+        "{allergen} counts as one allergen. If it is several, put | between them.",
+        column="allergens",
+        most=0,
+    ),
+    SqlCheck(
+        "excluded_allergen_in_use",
+        "warning",
+        ("sites", "products"),
+        "no product has {allergen}, so it keeps nothing away from {site}. Spell it as products "
+        "does, where the nearest is {nearest}.",
+        column="excluded_allergens",
+        least=1,
+    ),
+    SqlCheck(
+        "components_listed",
+        "critical",
+        ("bill_of_materials",),
+        "there is no components table, or it is empty. List the components there.",
+        most=0,
+    ),
+    SqlCheck(
+        "component_in_use",
+        "warning",
+        ("components",),
+        "{component} is in no row of bill_of_materials, so none is ordered. Add the products that "
+        "use it.",
+        column="component",
+        least=1,
+    ),
+    SqlCheck(
+        "component_stock_not_negative",
+        "warning",
+        ("components",),
+        "{stock_text} is below zero, and {component} is planned from a stock of 0. Count it again.",
+        column="stock",
+        least=0,
+    ),
+)
+
+
+def sql_checks(tables_read: Collection[str]) -> Iterator[Check]:
+    for declared in SQL_CHECKS:
+        if all(table in tables_read for table in declared.tables):
+            yield Check(
+                table=declared.tables[0],
+                name=declared.name,
+                severity=declared.severity,
+                suite=declared.name,
+                query=read_sql(f"checks/{declared.name}.sql"),
+                expectation=between("observed", declared.least, declared.most),
+                explain=declared.explain,
+                column=declared.column,
+            )

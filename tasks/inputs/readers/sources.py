@@ -1,0 +1,177 @@
+"""Finds where each table is: a file, a sheet or a query."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from fillplan_base.errors import InputRejected
+from tasks.common.names import did_you_mean, fold, nearest
+from tasks.inputs.findings import Note, Unreadable, listed, quoted, sentence
+from tasks.inputs.readers.workbook import sheet_names
+from tasks.inputs.schema.tables import TABLES
+from tasks.inputs.schema.terms import Table
+from tasks.settings.inputs import InputSettings
+
+# The formats that are not read are here too, so that they are refused and not overlooked.
+WORKBOOKS = {".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
+JSON_FILES = {".jsonl", ".ndjson", ".json"}
+_DATA_FILES = WORKBOOKS | JSON_FILES | {".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".gz"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or one sheet of it."""
+
+    path: Path
+    sheet: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.path.name}, sheet {quoted(self.sheet)}" if self.sheet else self.path.name
+
+    @property
+    def name(self) -> str:
+        return self.sheet or self.path.stem
+
+    def setting(self, table: Table) -> str:
+        """The setting that would make this the table's source."""
+        return f"tables.{table.name}.{'sheet' if self.sheet else 'file'}"
+
+
+def input_folder(given: Path) -> Path:
+    """Where the settings are, and what relative paths start from."""
+    if given.is_dir():
+        return given
+    if not given.exists():
+        raise InputRejected(
+            f"{given} does not exist. `fillplan init` writes a folder to start from."
+        )
+    if given.suffix.lower() not in WORKBOOKS:
+        raise InputRejected(
+            f"{given} is not a folder or a workbook. Give the folder that holds it."
+        )
+    return given.parent
+
+
+class Sources:
+    """The files and sheets of one input."""
+
+    def __init__(self, given: Path, settings: InputSettings) -> None:
+        self.given = given
+        self.folder = input_folder(given)
+        self.settings = settings
+        if given.is_dir():
+            self.candidates = [Source(path) for path in _data_files(given)]
+            self._add_sheets_if_needed()
+        else:
+            try:
+                self.candidates = _sheets(given)
+            except Unreadable as error:
+                raise InputRejected(sentence(given.name, str(error))) from None
+
+    def _add_sheets_if_needed(self) -> None:
+        """A workbook beside a full set of files, such as last week's plan, is not input."""
+        if all(self._is_given(table) for table in TABLES.values() if table.required):
+            return
+        for source in list(self.candidates):
+            if source.path.suffix.lower() in WORKBOOKS and not _names_a_table(source.name):
+                with suppress(Unreadable):
+                    self.candidates += _sheets(source.path)
+
+    def _is_given(self, table: Table) -> bool:
+        own = self.settings.for_table(table.name)
+        return bool(own.file or own.query or best_named(self.candidates, table))
+
+    def find(self, table: Table) -> Source | None:
+        """None for an optional table that is not there."""
+        own = self.settings.for_table(table.name)
+        if own.file:
+            return Source(self.folder / own.file.replace("\\", "/"))
+        sheets = [s for s in self.candidates if s.sheet and fold(s.sheet) == fold(own.sheet or "")]
+        found = sheets if own.sheet and sheets else best_named(self.candidates, table)
+        if len(found) > 1:
+            raise Unreadable(
+                f"could be {' or '.join(map(str, found))}. Keep one, or name it in the setting "
+                f"{found[0].setting(table)}."
+            )
+        if not found and (table.required or own.sheet):
+            raise Unreadable(self._missing(table, own.sheet))
+        return found[0] if found else None
+
+    def _missing(self, table: Table, sheet: str | None) -> str:
+        add, setting = f"a sheet named {quoted(sheet or table.name)}", "sheet"
+        if self.given.is_dir() and not sheet:
+            add, setting = f"{table.name}.csv", "file"
+        there = listed([quoted(source.sheet or source.path.name) for source in self.candidates])
+        return (
+            f"is not in {self.given}, which has {there or 'no tables'}. Add {add}, or say where "
+            f"it is in the setting tables.{table.name}.{setting}."
+        )
+
+    def passed_over(self, table: Table, used: Iterable[Source]) -> list[Note]:
+        """Notes on what was not read, though its name suggests this table."""
+        taken = {
+            (source.path, fold(sheet or "")) for source in used for sheet in (source.sheet, "")
+        }
+        return [
+            Note(
+                "file_names_known",
+                f"is not read from {source}. If it should be, rename that to {table.name}, or "
+                f"name it in the setting {source.setting(table)}.",
+            )
+            for source in self.candidates
+            if (source.path, fold(source.sheet or "")) not in taken
+            and _resembles(source.name, table)
+        ]
+
+
+def named_sheet(path: Path, sheet: str) -> str:
+    """The sheet's name as the workbook spells it."""
+    names = sheet_names(path)
+    for name in (sheet, *names):
+        if name in names and fold(name) == fold(sheet):
+            return name
+    raise Unreadable(f"does not exist. Correct the sheet setting.{did_you_mean(sheet, names, 0)}")
+
+
+def best_named(sources: Iterable[Source], table: Table) -> list[Source]:
+    """Those whose names are nearest to the table's, of the ones that name it at all."""
+    ranks = {source: rank for source in sources if (rank := _rank(source.name, table))}
+    return [source for source, rank in ranks.items() if rank == min(ranks.values())]
+
+
+def _rank(name: str, table: Table) -> int | None:
+    """1 for the table's own name, 2 for another, 3 and 4 for those with a date or a suffix."""
+    is_set_aside = re.search(r"\b(old|bak|backup|copy|orig)\b", name, re.IGNORECASE)
+    plain = "" if is_set_aside else re.sub(r"[wv]?\d+", "", fold(name.partition(".")[0]))
+    matches = [
+        spelling in known
+        for spelling in (fold(name), plain)
+        for known in ({fold(table.name)}, table.aliases)
+    ]
+    return matches.index(True) + 1 if any(matches) else None
+
+
+def _names_a_table(name: str) -> bool:
+    return any(_rank(name, table) for table in TABLES.values())
+
+
+def _resembles(name: str, table: Table) -> bool:
+    if _names_a_table(name):
+        return bool(_rank(name, table))
+    contains_it = not table.required and fold(table.name) in fold(name)
+    return contains_it or nearest(name, TABLES) == table.name
+
+
+def _data_files(folder: Path) -> list[Path]:
+    return sorted(
+        path
+        for path in folder.iterdir()
+        # Excel and LibreOffice keep a lock file beside each open one.
+        if path.suffix.lower() in _DATA_FILES and not path.name.startswith(("~", "."))
+    )
+
+
+def _sheets(path: Path) -> list[Source]:
+    return [Source(path, sheet) for sheet in sheet_names(path)]

@@ -1,0 +1,90 @@
+"""The terms in which tables.py declares an input table."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from tasks.inputs.schema import largest
+
+
+class Kind(Enum):
+    """What a column holds, which decides how its cells are read."""
+
+    CODE = auto()  # names a row: "NA" and "0870" are kept as they are
+    TEXT = auto()
+    CHOICE = auto()
+    FLAG = auto()
+    ALLERGENS = auto()
+    UNIT = auto()
+    WEEK = auto()
+    JARS = auto()
+    AMOUNT = auto()  # of a component, in pieces or any other unit
+    HOURS = auto()
+    MONEY = auto()
+    NUMBER = auto()
+
+
+LARGEST = {
+    Kind.JARS: largest.JARS,
+    Kind.AMOUNT: largest.JARS,
+    Kind.HOURS: largest.HOURS,
+    Kind.MONEY: largest.MONEY,
+    Kind.NUMBER: largest.JARS,
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`aliases` are other headers for it; `fallbacks` count only when there is nothing better."""
+
+    name: str
+    kind: Kind
+    required: bool = False
+    aliases: frozenset[str] = frozenset()
+    fallbacks: frozenset[str] = frozenset()
+    whole: bool = False
+    least: float = 0
+    most: float | None = None
+    choices: tuple[str, ...] = ()
+    refers_to: str | None = None
+    dash_is_zero: bool = False
+
+    @property
+    def is_number(self) -> bool:
+        return self.kind in LARGEST
+
+    @property
+    def largest(self) -> float:
+        return LARGEST[self.kind] if self.most is None else self.most
+
+
+@dataclass(frozen=True)
+class Table:
+    """One input table.
+
+    `key` tells rows apart. `parts` are headers, such as a warehouse, that split one quantity
+    over several rows. `weekly` is the column that a wide layout spreads over a column per week.
+    Rows of such a table for weeks before the plan are left out, unless it `keeps_past_weeks`.
+    """
+
+    name: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]
+    required: bool = False
+    aliases: frozenset[str] = frozenset()
+    parts: frozenset[str] = frozenset()
+    weekly: str | None = None
+    keeps_past_weeks: bool = False
+    most_rows: int = largest.ROWS
+    by_name: dict[str, Column] = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "by_name", {column.name: column for column in self.columns})
+
+    @property
+    def required_names(self) -> list[str]:
+        return [column.name for column in self.columns if column.required]
+
+    @property
+    def is_master(self) -> bool:
+        """Whether each row introduces a name, as products and sites do."""
+        return len(self.key) == 1 and self.by_name[self.key[0]].refers_to is None

@@ -1,0 +1,1 @@
+"""Numbers, weeks and common words as people and their programs write them."""

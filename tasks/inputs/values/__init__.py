@@ -1,0 +1,1 @@
+"""From rows of text to the typed rows of the raw schema."""

@@ -1,0 +1,145 @@
+"""Gives each column its type. A cell that cannot be read gets a fault in place of a value."""
+
+import re
+from collections.abc import Callable, Mapping, Set
+from functools import partial
+
+import polars as pl
+
+from tasks.inputs.findings import quoted
+from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
+from tasks.inputs.readers.workbook import UNSAVED_FORMULA
+from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.inputs.spellings.number_text import JAR_WORDS
+from tasks.inputs.spellings.words import DASH, FALSE, TICKS, TRUE, is_empty_word, read_allergens
+
+_ERROR = r"^#(?:[A-Z/0]+[!?]|N/A|NV|#+)$"
+
+
+def text_of(name: str) -> str:
+    """The raw column that keeps a cell as it was written."""
+    return f"{name}_text"
+
+
+def fault_of(name: str) -> str:
+    """The raw column that says why a cell cannot be read, as the rest of a sentence about it."""
+    return f"{name}_fault"
+
+
+def dtype_of(column: Column) -> type[pl.DataType]:
+    return pl.Float64 if column.is_number else pl.Boolean if column.kind is Kind.FLAG else pl.String
+
+
+def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
+    """ "NA" may be a code, and a look-up that failed does not mean that there is no allergen."""
+    cell = pl.col(column.name)
+    if column.kind is Kind.CODE:
+        # The two ways to make Excel keep leading zeros.
+        cell = cell.str.replace(r'^="(.*)"$', "$1").str.replace(r"^'(\d+)$", "$1")
+        is_kept = pl.lit(column.required) | cell.is_in(list(codes))
+    else:
+        if column.dash_is_zero:
+            cell = cell.str.replace(DASH, "0")
+        is_kept = (cell == "#N/A") & (column.required or column.kind is Kind.ALLERGENS)
+    return pl.when(is_kept | ~is_empty_word(cell)).then(cell).alias(column.name)
+
+
+def read_each(
+    rows: pl.DataFrame, column: Column, read: Callable[[str], object], quick: pl.Expr | None = None
+) -> pl.DataFrame:
+    """Read each distinct cell that `quick` has no value for. A ValueError is the cell's fault."""
+    cells = pl.col(column.name)
+    unread = rows if quick is None else rows.filter(quick.is_null())
+    values: dict[str, object] = {}
+    faults: dict[str, str] = {}
+    for cell in unread[column.name].drop_nulls().unique():
+        try:
+            if cell.startswith("#") and column.kind is not Kind.TEXT:
+                _refuse_errors(cell)
+            values[cell] = read(cell)
+        except ValueError as error:
+            faults[cell] = str(error)
+    value = looked_up(cells, values, dtype_of(column))
+    return rows.with_columns(
+        untagged(column.name).alias(text_of(column.name)),
+        looked_up(cells, faults, pl.String).alias(fault_of(column.name)),
+        value if quick is None else value.fill_null(quick),
+    )
+
+
+def looked_up(cells: pl.Expr, values: Mapping[str, object], dtype: type[pl.DataType]) -> pl.Expr:
+    old = pl.Series(list(values), dtype=pl.String)
+    new = pl.Series(list(values.values()), dtype=dtype)
+    return cells.replace_strict(old, new, default=None, return_dtype=dtype)
+
+
+def read_words(rows: pl.DataFrame, column: Column, table: Table, codes: Set[str]) -> pl.DataFrame:
+    """Read a column of anything but numbers or weeks. `codes` are those that it may refer to."""
+    or_ignore = f"If the column means something else, add it to tables.{table.name}.ignore."
+    readers: dict[Kind, Callable[[str], object]] = {
+        Kind.TEXT: untag,
+        Kind.FLAG: partial(_read_flag, has_blanks=rows[column.name].has_nulls()),
+        Kind.ALLERGENS: _read_allergens,
+        Kind.CHOICE: partial(_read_choice, choices=column.choices, or_ignore=or_ignore),
+        Kind.UNIT: partial(_read_unit, or_ignore=or_ignore),
+    }
+    if column.kind is Kind.CODE:
+        absent = codes - set(rows[column.name].drop_nulls().unique())
+        padded = {code.lstrip("0"): code for code in sorted(absent) if re.fullmatch(r"0\d+", code)}
+        return read_each(rows, column, partial(_read_code, padded=padded))
+    return read_each(rows, column, readers[column.kind])
+
+
+def _refuse_errors(cell: str) -> None:
+    if cell == UNSAVED_FORMULA:
+        raise ValueError("is a formula with no saved value. Open the workbook and save it again.")
+    if re.match(_ERROR, cell):
+        raise ValueError("is an error and not a value. Correct the cell or its formula.")
+
+
+def _read_code(cell: str, padded: dict[str, str]) -> str:
+    code = untag(cell)
+    if cell.startswith(NUMBER_TAG) and code in padded:
+        raise ValueError(
+            f"is stored as a number, and may be {quoted(padded[code])} that has lost its leading "
+            "zeros. Format the column as text and enter the codes again."
+        )
+    if re.fullmatch(r"\d(?:[.,]\d+)?[eE]\+\d\d", code):
+        raise ValueError(
+            "is a long code that a spreadsheet has rounded. Format the column as text and enter "
+            "the codes again."
+        )
+    return code
+
+
+def _read_flag(cell: str, has_blanks: bool) -> bool:
+    word = untag(cell).lower()
+    if word in TICKS and has_blanks:
+        raise ValueError("leaves open whether the empty cells mean false. Write true and false.")
+    if word not in TRUE | FALSE:
+        raise ValueError("is neither true nor false. Write true or false.")
+    return word in TRUE
+
+
+def _read_allergens(cell: str) -> str:
+    for part in cell.split("|"):
+        _refuse_errors(part)
+    if untag(cell).lower() in TRUE:
+        raise ValueError("does not say which allergens. List them, as in gluten|milk.")
+    return "|".join(read_allergens(untag(cell)))
+
+
+def _read_choice(cell: str, choices: tuple[str, ...], or_ignore: str) -> str:
+    for choice in choices:
+        if cell.lower() == choice.lower():
+            return choice
+    raise ValueError(f"is not one of {', '.join(choices)}. Correct it. {or_ignore}")
+
+
+def _read_unit(cell: str, or_ignore: str) -> str:
+    if not re.fullmatch(rf"(?:{JAR_WORDS}|{NUMBER_TAG}?1)(?:\(s\)|\.)?", cell.lower()):
+        raise ValueError(
+            "is not a unit that can be planned: quantities are jars. Convert them to jars, or set "
+            f"the product's planned to false. {or_ignore}"
+        )
+    return "jars"

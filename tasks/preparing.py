@@ -1,0 +1,96 @@
+"""The steps before solving. Every flow gets its problem from `prepare`.
+
+Each step's result has a type of its own, so that mypy refuses a chain that skips one.
+"""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+from models.core import Floats, Problem
+from models.methods import Methods
+from tasks import inputs
+from tasks.previous_plan.rolling import PreviousPlan, carry_frozen_weeks, previous_plan
+from tasks.previous_plan.stability import keep_near_fills, load_surcharge
+from tasks.runs import monitoring
+from tasks.runs.orchestration import step
+from tasks.runs.replay import KeptInput
+from tasks.runs.run import Run
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Extracted:
+    work_db: Path  # its schemas raw and staging hold the input as read
+
+
+@dataclass(frozen=True)
+class Validated:
+    work_db: Path  # no critical check of it has failed
+
+
+@dataclass(frozen=True)
+class Staged:
+    work_db: Path  # its staging holds all that the plan depends on, as the store will keep it
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    run: Run
+    problem: Problem
+    surcharge: Floats | None  # on each fill, for departing from the previous plan
+
+    @property
+    def methods(self) -> Methods:
+        return self.run.settings.methods().with_surcharge(self.surcharge)
+
+
+def prepare(run: Run, source: Path | KeptInput) -> Prepared:
+    """From the user's input, or for a replay from the staging tables that a past run kept."""
+    if isinstance(source, KeptInput):
+        source.restore(run.work_db)
+        return build_problem(run, Staged(run.work_db))
+    previous = previous_plan(run.folder, run.first_week)
+    extracted = extract(run, source)
+    try:
+        staged = carry_over(run, validate(run, extracted, previous), previous)
+    finally:
+        monitoring.show_checks(run.work_db)
+    return build_problem(run, staged)
+
+
+@step("Extract")
+def extract(run: Run, input_path: Path) -> Extracted:
+    """Read the input tables into the run's working database."""
+    run.journal.step("reading the input")
+    row_counts = inputs.extract(input_path, run.work_db, run.settings)
+    log.info("Rows read: %s.", ", ".join(f"{name} {rows:,}" for name, rows in row_counts.items()))
+    return Extracted(run.work_db)
+
+
+@step("Validate", after=["extracted"])
+def validate(run: Run, extracted: Extracted, previous: PreviousPlan | None) -> Validated:
+    """Check the input, and reject it if a critical check fails."""
+    run.journal.step("checking the input")
+    last_forecast = previous.forecast if previous else None
+    monitoring.log_checks(inputs.validate(extracted.work_db, run.settings, last_forecast))
+    return Validated(extracted.work_db)
+
+
+@step("Carry over", after=["validated"])
+def carry_over(run: Run, validated: Validated, previous: PreviousPlan | None) -> Staged:
+    """Stage what this plan takes over from the previous one."""
+    run.journal.step("carrying over the previous plan")
+    carry_frozen_weeks(validated.work_db, run.settings, previous)
+    keep_near_fills(validated.work_db, run.settings, previous)
+    run.journal.note(previous_run_id=previous.run_id if previous else None)
+    return Staged(validated.work_db)
+
+
+@step("Build the problem", after=["staged"])
+def build_problem(run: Run, staged: Staged) -> Prepared:
+    """Turn the staging tables into the plain data that the models take."""
+    run.journal.note(input_hash=inputs.input_hash(staged.work_db))
+    problem = inputs.load_problem(staged.work_db, run.settings)
+    return Prepared(run, problem, load_surcharge(staged.work_db, problem, run.settings))

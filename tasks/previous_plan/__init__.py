@@ -1,0 +1,1 @@
+"""What a plan takes over from the one before it, and how the two differ."""

@@ -1,0 +1,1 @@
+"""From a solved plan to the tables that are published."""

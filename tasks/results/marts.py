@@ -1,0 +1,49 @@
+"""Builds a run's published tables in its working database, from the files in sql/marts."""
+
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from tasks.common.frames import store
+from tasks.common.sql_files import read_sql
+
+Frames = dict[str, pl.DataFrame]  # tables of the schema `solved`, by name
+
+# Each may read the schemas staging and solved, and the marts before it.
+MARTS = (
+    "products",
+    "sites",
+    "validation_results",
+    "production_plan",
+    "schedule",
+    "inventory_projection",
+    "site_load",
+    "kpi_weekly",
+    "kpi_run",
+    "plan_changes",
+    "capacity_outlook",
+    "purchase_plan",
+    "component_projection",
+    "exceptions",
+)
+
+
+def build_marts(work_db: Path, solved: Frames, up_to: str = MARTS[-1]) -> None:
+    """A mart with a `week` and no `phase` gets its `week_start` and `phase` here."""
+    with duckdb.connect(work_db) as db:
+        db.execute("create schema if not exists solved")
+        for name, frame in solved.items():
+            store(db, f"solved.{name}", frame)
+        for name in MARTS[: MARTS.index(up_to) + 1]:
+            db.execute(f"create or replace table main.{name} as {read_sql(f'marts/{name}.sql')}")
+            columns = db.table(f"main.{name}").columns
+            if "week" in columns and "phase" not in columns:
+                db.execute(
+                    f"""
+                    create or replace table main.{name} as
+                    select mart.*, week_start, phase
+                    from main.{name} as mart left join solved.weeks using (week)
+                    order by mart.rowid
+                    """
+                )

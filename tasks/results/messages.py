@@ -1,0 +1,157 @@
+"""A finding about a product in plain words: what happens, why, and what would help."""
+
+import math
+
+from models.core import Ints, Problem
+from models.core.stock import Stock
+from models.explaining.beyond_cover import BeyondCover
+from models.explaining.remedies import Obstacle, Remedy
+from models.explaining.shortages import Shortage
+from tasks.common.weeks import add_weeks
+
+_COSTS = {
+    "holding": ("holding stock", "holding_cost"),
+    "setup": ("a set-up", "setup_cost"),
+    "smoothing": ("uneven weeks", "smoothing_cost"),
+    "stability": ("changing the previous plan", "stability_cost"),
+    "shortage": ("later shortages", "buffer_cost"),
+}
+_ALSO = {
+    Obstacle.HOURS: "more hours",
+    Obstacle.COVER: "a longer cover",
+    Obstacle.LOT: "other lot rules",
+}
+
+
+def _count(number: int, thing: str = "jar") -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def _money(amount: float) -> str:
+    return f"{amount:z,.0f}" if abs(amount) >= 100 else f"{round(amount, 2):zg}"
+
+
+class Messages:
+    def __init__(self, problem: Problem, fills: Ints, stock: Stock, first_week: str) -> None:
+        self._problem, self._fills, self._stock = problem, fills, stock
+        self._first_week = first_week
+
+    def _week(self, index: int) -> str:
+        return add_weeks(self._first_week, index)
+
+    def shortage(self, found: Shortage) -> str:
+        at = found.product, found.week
+        if found.kind == "stock_out":
+            what = f"Sales of {_count(found.jars)} out of {self._problem.demand[at]:,} are lost."
+        else:
+            buffer = self._problem.buffer[at]
+            what = f"Stock closes {_count(found.jars)} below its buffer of {buffer:,}."
+        if found.remedy is None:
+            return f"{what} {self._no_fill_in_time(found)}"
+        return f"{what} {self._what_stops(found, found.remedy)}"
+
+    def _no_fill_in_time(self, found: Shortage) -> str:
+        problem, week = self._problem, found.week
+        bulk_week = problem.products[found.product].available_from
+        is_frozen = week < problem.frozen_weeks
+        if found.reason == "no_site":
+            return (
+                "No site may fill it. Allow its allergens at a site, or give it a rate above 0."
+                + (" The week is frozen too." if is_frozen else "")
+                + (" Its bulk is not there yet either." if week < bulk_week else "")
+            )
+        if found.reason == "bulk_not_available":
+            return (
+                f"Its bulk is not there before {self._week(bulk_week)}. "
+                f"Get it by {self._week(week)}"
+                + (", and add a firm order, since that week is frozen." if is_frozen else ".")
+            )
+        # A firm order in the week itself would do; one before it goes to earlier demand first.
+        more = found.jars
+        if found.kind == "thin_buffer":
+            more += int(self._stock.lost_sales[found.product, week])
+        ordered = int(self._fills[found.product, week])
+        order = f"Add a firm order for {_count(more)} or more in {self._week(week)}."
+        if problem.is_firm[found.product, week]:
+            order = f"Raise its firm order in {self._week(week)} to {_count(ordered + more)}."
+        if found.reason == "firm_order":
+            return f"Firm orders fix every fill up to then. {order}"
+        return f"The weeks before {self._week(problem.frozen_weeks)} are frozen. {order}"
+
+    def _what_stops(self, found: Shortage, remedy: Remedy) -> str:
+        change = self._change(found.product, remedy)
+        if found.reason == "not_optimal":
+            return (
+                f"The search missed a better plan: {change} would save {_money(remedy.saving)}. "
+                'Give that as a firm order, or search on with lot_sizing = "auto", a lower '
+                "target_gap and a higher time_limit."
+            )
+        if found.reason == "cheaper":
+            return self._cheaper(found, remedy, change)
+        first, *others = remedy.breaks
+        also = " and ".join(_ALSO[rule] for rule in others)
+        why = self._rule(first, found.product, remedy, change)
+        return f"{why} It would also take {also}." if also else why
+
+    def _change(self, product: int, remedy: Remedy) -> str:
+        week, now = self._week(remedy.week), int(self._fills[product, remedy.week])
+        if now:
+            return f"raising the fill in {week} from {now:,} to {_count(remedy.jars)}"
+        if remedy.next_week > remedy.week and not remedy.next_jars:
+            return (
+                f"filling {_count(remedy.jars)} in {week} instead of {self._week(remedy.next_week)}"
+            )
+        return f"filling {_count(remedy.jars)} in {week}"
+
+    def _cheaper(self, found: Shortage, remedy: Remedy, change: str) -> str:
+        saved = -remedy.costs["shortage"]
+        part, setting = _COSTS[max(remedy.costs, key=remedy.costs.__getitem__)]
+        own = "stockout_cost" if found.kind == "stock_out" else "buffer_cost"
+        if saved < 0.005 or remedy.saving > 0:
+            return f"At its {own}, that is not worth a fill. Raise it if this matters."
+        return (
+            f"That is the cheaper choice: {change} would save {_money(saved)} and cost "
+            f"{_money(saved - remedy.saving)}, mostly for {part}. If it matters more than that, "
+            f"raise {own} or lower {setting}."
+        )
+
+    def _rule(self, rule: Obstacle, product: int, remedy: Remedy, change: str) -> str:
+        given, week = self._problem.products[product], self._week(remedy.week)
+        if rule is Obstacle.FIRM_ORDER:
+            fixed = int(self._fills[product, remedy.week])
+            does = (
+                f"fixes the fill in {week} at {_count(fixed)}"
+                if fixed
+                else f"forbids a fill in {week}"
+            )
+            return f"A firm order {does}. Raise it to {remedy.jars:,}, or remove it."
+        if rule is Obstacle.HOURS:
+            hours = math.ceil(round(10 * remedy.hours_missing, 6)) / 10
+            site = self._problem.sites[remedy.site].name
+            is_closed = not self._problem.hours[self._problem.rates[product] > 0, remedy.week].any()
+            after = ", once worse shortages get the free ones" if remedy.is_contested else ""
+            lack = "Closed sites rule out" if is_closed else "No site has the hours for"
+            return f"{lack} {change}{after}. Add {max(hours, 0.1):,.1f} h at {site} in that week."
+        if rule is Obstacle.COVER:
+            return (
+                f"Its max_cover_weeks of {given.max_cover_weeks} rules out {change}. Raise that, "
+                "or make room for a later fill."
+            )
+        if given.max_lot is not None and remedy.jars > given.max_lot:
+            return f"Its max_lot of {given.max_lot:,} rules out {change}. Raise that."
+        name = "min_lot" if remedy.jars < given.min_lot else "lot_multiple"
+        return f"Its {name} of {getattr(given, name):,} rules out {change}. Lower that."
+
+    def beyond_cover(self, found: BeyondCover) -> str:
+        given = self._problem.products[found.product]
+        assert given.max_cover_weeks is not None
+        why = {
+            "opening_stock": "It is in stock already. Promote the product, or check its forecast.",
+            "firm_order": "A firm order fills them. Reduce the order, or move it to a later week.",
+            "lot_rule": f"Its smallest lot is {_count(given.smallest_lot)}. Lower min_lot.",
+        }[found.reason]
+        closing = self._stock.closing[found.product, found.week]
+        return (
+            f"Stock closes at {closing:,}, which is {_count(found.jars)} more than sells within "
+            f"its cover of {_count(given.max_cover_weeks, 'week')}. {why}"
+        )

@@ -1,0 +1,147 @@
+"""A solved plan as the frames that sql/marts reads in the schema `solved`."""
+
+from collections.abc import Iterable
+from operator import attrgetter
+
+import numpy as np
+import polars as pl
+
+from models.core import HOURS_TOLERANCE, Problem
+from models.core.cost import Cost
+from models.core.evaluate import Evaluation
+from models.core.smoothing import smoothing_band
+from models.scheduling.result import SchedulingResult
+from tasks.common.frames import frame
+from tasks.common.weeks import add_weeks, monday_of
+from tasks.previous_plan.changes import FILL_PAIR_COLUMNS
+from tasks.results.marts import Frames
+from tasks.settings import Settings
+
+_JOB_COLUMNS: dict[str, type] = {"position": int, "quantity": int, "is_deep_clean": bool}
+_JOB_COLUMNS |= dict.fromkeys(("changeover_hours", "start_hour", "end_hour"), float)
+_of_a_job = attrgetter(*_JOB_COLUMNS)
+
+
+def plan_frames(
+    problem: Problem,
+    settings: Settings,
+    evaluation: Evaluation,
+    scheduled: SchedulingResult,
+    fill_pairs: pl.DataFrame | None = None,
+) -> Frames:
+    """`fill_pairs` sets the fills beside those of the previous plan, if there is one."""
+    return {
+        "weeks": _weeks(problem, settings, evaluation, scheduled),
+        "product_weeks": _product_weeks(problem, evaluation, scheduled),
+        "site_weeks": _site_weeks(problem, evaluation),
+        "jobs": _jobs(problem, evaluation),
+        "fill_pairs": pl.DataFrame(schema=FILL_PAIR_COLUMNS) if fill_pairs is None else fill_pairs,
+    }
+
+
+def cost_columns(cost: Cost, lower_bound: float | None) -> dict[str, float | None]:
+    return {
+        "cost": cost.total,
+        "unavoidable_cost": cost.unavoidable,
+        "lower_bound": lower_bound,
+        "gap": None if lower_bound is None else cost.gap(lower_bound),
+    }
+
+
+def _weeks(
+    problem: Problem, settings: Settings, evaluation: Evaluation, scheduled: SchedulingResult
+) -> pl.DataFrame:
+    assert settings.first_week
+    indexes = range(problem.weeks)
+    labels = [add_weeks(settings.first_week, index) for index in indexes]
+    band = smoothing_band(problem)
+    smoothed_against = dict(zip(band.later, (labels[week] for week in band.earlier), strict=True))
+    cleaned_in = np.array([job.week for job in evaluation.jobs if job.is_deep_clean], dtype=int)
+    cost = evaluation.cost
+    fewest, most = _band_in_jars(problem, scheduled.plan.fills.sum(axis=0))
+    return pl.DataFrame(
+        {
+            "week_index": indexes,
+            "week": labels,
+            "week_start": [monday_of(label) for label in labels],
+            "phase": [_phase(index, settings) for index in indexes],
+            "smoothed_against": _texts(map(smoothed_against.get, indexes)),
+            "band_low": pl.Series(fewest, nan_to_null=True),
+            "band_high": pl.Series(most, nan_to_null=True),
+            "smoothing_excess": cost.excess_jars,
+            "holding_cost": cost.holding,
+            "setup_cost": cost.setup,
+            "stockout_cost": cost.stockout,
+            "buffer_cost": cost.buffer,
+            "smoothing_cost": cost.smoothing,
+            "deep_clean_cost": problem.deep_clean_cost
+            * np.bincount(cleaned_in, minlength=problem.weeks),
+            "schedule_objective": pl.Series(scheduled.objectives, dtype=pl.Float64),
+            "schedule_bound": pl.Series(scheduled.bounds, dtype=pl.Float64),
+        }
+    )
+
+
+def _band_in_jars(problem: Problem, jars: np.ndarray) -> np.ndarray:
+    """By week: the fewest and the most jars within the band, given the week before; else NaN."""
+    band, limits = smoothing_band(problem), np.full((2, problem.weeks), np.nan)
+    if problem.smoothing_cost:
+        low = np.where(band.low > 0, band.low, np.nan)
+        limits[:, band.later] = jars[band.earlier] / np.array([band.high, low])
+    return limits
+
+
+def _phase(index: int, settings: Settings) -> str:
+    if index >= settings.horizon_weeks:
+        return "tail"
+    return "frozen" if index < settings.frozen_weeks else "planned"
+
+
+def _product_weeks(
+    problem: Problem, evaluation: Evaluation, scheduled: SchedulingResult
+) -> pl.DataFrame:
+    stock = evaluation.stock
+    return by_week(
+        "sku",
+        [product.sku for product in problem.products],
+        opening_stock=stock.opening,
+        filled=scheduled.plan.fills,
+        is_firm=problem.is_firm,
+        demand=problem.demand,
+        lost_sales=stock.lost_sales,
+        closing_stock=stock.closing,
+        buffer_target=problem.buffer,
+        shortfall=stock.shortfall,
+        unit_cost=np.outer(problem.per_product("unit_cost"), np.ones(problem.weeks)),
+    )
+
+
+def _site_weeks(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
+    beyond = evaluation.hours_used - problem.hours
+    return by_week(
+        "site",
+        [site.name for site in problem.sites],
+        hours_available=problem.hours,
+        overtime_hours=np.where(beyond > HOURS_TOLERANCE, beyond, 0.0),
+    )
+
+
+def by_week(key: str, names: list[str], **grids: np.ndarray) -> pl.DataFrame:
+    """A row for each cell of arrays that have a row per name and a column per week."""
+    name, week = np.indices(next(iter(grids.values())).shape)
+    cells = {column: grid.ravel() for column, grid in grids.items()}
+    return pl.DataFrame(
+        {key: _texts(names).gather(name.ravel()), "week_index": week.ravel(), **cells}
+    )
+
+
+def _jobs(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
+    skus, sites = [p.sku for p in problem.products], [site.name for site in problem.sites]
+    rows = [
+        (job.week, sites[job.site], skus[job.product], *_of_a_job(job)) for job in evaluation.jobs
+    ]
+    return frame(rows, week_index=int, site=str, sku=str, **_JOB_COLUMNS)
+
+
+def _texts(values: Iterable[str | None]) -> pl.Series:
+    return pl.Series(list(values), dtype=pl.String)

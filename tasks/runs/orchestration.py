@@ -1,0 +1,152 @@
+"""How a run meets Prefect. Outside a flow run, the same steps are plain function calls."""
+
+import datetime as dt
+import functools
+import inspect
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
+from prefect.logging.handlers import APILogHandler
+from prefect.runtime import flow_run
+from prefect.utilities.annotations import opaque, quote
+
+from fillplan_base.errors import InputRejected
+from tasks.common.failures import cause_of, is_foreseen
+from tasks.common.weeks import week_at
+from tasks.inputs.settings_file import load_settings
+from tasks.runs.crashed import close_flow_runs
+from tasks.runs.run import Run, open_run
+from tasks.settings import Settings
+
+log = logging.getLogger(__name__)
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def under_prefect() -> bool:
+    return FlowRunContext.get() is not None
+
+
+def step(
+    run_name: str, after: Sequence[str] = ()
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Make a function a Prefect task. `run_name` may hold its arguments: `{run.first_week}`.
+
+    Prefect draws an arrow for each argument that a task gave. With `after`, it does so for those
+    arguments alone, and does not search the others, which are large.
+    """
+
+    def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        # Files change between runs, so a cached result would be stale.
+        as_task: Callable[..., Result] = task(
+            task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False
+        )(function)
+
+        @functools.wraps(function)
+        def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+            if not under_prefect():
+                return function(*args, **kwargs)
+            given = inspect.signature(function).bind(*args, **kwargs).arguments
+            if after:
+                given = {k: opaque(v) if k in after else quote(v) for k, v in given.items()}
+            return as_task(**given)
+
+        return call
+
+    return decorate
+
+
+@contextmanager
+def start_run(
+    input_path: Path,
+    out_dir: Path,
+    week: str | None,
+    overrides: Mapping[str, object] | None,
+    opener: Callable[..., AbstractContextManager[Run]] = open_run,
+    title: str = "Plan",
+) -> Iterator[Run]:
+    """Open the run of the week in which the flow run was due, or else of this week."""
+    given = {**(overrides or {}), **({"first_week": week} if week is not None else {})}
+    context = FlowRunContext.get()
+    flow_run_id = str(context.flow_run.id) if context and context.flow_run else None
+    with logging_to_prefect():
+        _require_absolute(input_path=input_path, out_dir=out_dir)
+        with opener(out_dir, lambda: _settings(input_path, given), flow_run_id) as run:
+            if context and context.flow_run:
+                context.flow_run.name = f"{title} {run.first_week}"
+                context.client.update_flow_run(context.flow_run.id, name=context.flow_run.name)
+                close_flow_runs(run.folder, context.flow_run.id)
+            yield run
+
+
+def _require_absolute(**paths: Path) -> None:
+    """A worker runs the flow in a folder that it deletes afterwards, with any plan in it."""
+    if faults := [
+        f"{name} is {str(path)!r}. Give the deployment an absolute path."
+        for name, path in paths.items()
+        if _deployment_id() and not path.is_absolute()
+    ]:
+        raise InputRejected(faults)
+
+
+def _settings(input_path: Path, overrides: Mapping[str, object]) -> Settings:
+    due = flow_run.scheduled_start_time if under_prefect() else dt.datetime.now(dt.UTC)
+    zone = _timezone_of_schedule()
+    settings = load_settings(input_path, overrides, lambda own: week_at(due, own.timezone or zone))
+    is_pinned = settings.first_week != week_at(due, settings.timezone or zone)
+    if is_pinned and _deployment_id() and "first_week" not in overrides:
+        log.warning("fillplan.toml sets first_week, so every run plans that week. Remove it.")
+    return settings.model_copy(update={"timezone": settings.timezone or zone})
+
+
+def _deployment_id() -> str | None:
+    context = FlowRunContext.get()
+    deployment_id = context and context.flow_run and context.flow_run.deployment_id
+    return str(deployment_id) if deployment_id else None
+
+
+def _timezone_of_schedule() -> str | None:
+    context, deployment_id = FlowRunContext.get(), _deployment_id()
+    if not (context and deployment_id):
+        return None
+    deployment: Any = context.client.read_deployment(deployment_id)
+    return next((getattr(entry.schedule, "timezone", None) for entry in deployment.schedules), None)
+
+
+@contextmanager
+def logging_to_prefect() -> Iterator[None]:
+    """Show what the steps log in the log of the flow run."""
+    if not under_prefect():
+        yield
+        return
+    # These stay, since Prefect logs an error once more after the flow has ended.
+    for name in ("prefect.flow_runs", "prefect.task_runs"):
+        logging.getLogger(name).addFilter(_in_plain_words)
+    logging.getLogger("prefect.task_runs").addFilter(_is_news)
+    logger, handler = logging.getLogger("tasks"), APILogHandler()
+    logger.setLevel(logger.level or logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+def _in_plain_words(record: logging.LogRecord) -> bool:
+    """Take the traceback off Prefect's account of an error that explains itself."""
+    error = record.exc_info[1] if record.exc_info else None
+    if error and is_foreseen(error):
+        record.msg, record.args, record.exc_info = cause_of(error), None, None
+    return True
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """With a task for each week, these lines would be most of the log."""
+    return not record.getMessage().startswith("Finished in state Completed")

@@ -1,0 +1,63 @@
+"""How an output folder stands: its runs, and whether its plan can be relied on."""
+
+import datetime as dt
+import json
+from dataclasses import dataclass
+
+from fillplan_base.summary import Summary
+from tasks.common.weeks import week_at
+from tasks.runs.journal import unrecorded
+from tasks.runs.summary import summarise
+from tasks.store import database, history
+from tasks.store.database import Row, rows
+from tasks.store.folder import OutputFolder
+from tasks.store.latest import holds_plan
+
+# A comparison made since must not hide that the weekly run failed.
+_OF_A_PLAN = ("published", "rejected", "failed", "running")
+
+
+@dataclass(frozen=True)
+class Status:
+    plan: Summary | None
+    last_run: Row | None
+    faults: list[str]
+
+
+def list_runs(folder: OutputFolder) -> list[Row]:
+    """Newest first, with any run that is under way, or that the next run has yet to record."""
+    pending = [journal.row for journal in unrecorded(folder) if journal.row]
+    if pending and folder.is_in_use():
+        pending[-1] |= {"status": "running", "error": None}
+    runs = {
+        row["run_id"]: row | {"started_at": dt.datetime.fromisoformat(row["started_at"])}
+        for row in pending
+    }
+    if not pending or folder.history.exists():
+        with database.reading(folder) as db:
+            runs |= {row["run_id"]: row for row in rows(db, "from runs")}
+            if current := history.current_plan(db):
+                runs[current["run_id"]]["is_current"] = True
+    return sorted(runs.values(), key=lambda row: row["started_at"], reverse=True)
+
+
+def status_of(folder: OutputFolder, moment: dt.datetime) -> Status:
+    """The plan is stale if it starts before the week of `moment`, in its own time zone."""
+    last_run = next((run for run in list_runs(folder) if run["status"] in _OF_A_PLAN), None)
+    with database.reading(folder) as db:
+        current = history.current_plan(db)
+        if current is None:
+            return Status(None, last_run, ["No plan has been published yet."])
+        plan = summarise(db, folder, current["run_id"])
+        is_mirrored = holds_plan(db, folder.latest, plan.run_id)
+    faults = []
+    week = week_at(moment, json.loads(current["settings"]).get("timezone"))
+    if plan.first_week < week:
+        faults.append(f"The plan is stale: it starts in {plan.first_week}, and this is {week}.")
+    is_swapping = last_run is not None and last_run["run_id"] == plan.run_id and folder.is_in_use()
+    if not (is_swapping or (is_mirrored and database.shows_plan(folder.published, plan.run_id))):
+        faults.append(
+            "The published files are missing, unreadable or behind. Close any program that has "
+            "the database open for writing, and run `fillplan republish`."
+        )
+    return Status(plan, last_run, faults)

@@ -1,0 +1,50 @@
+"""A published plan in a few figures."""
+
+from duckdb import DuckDBPyConnection
+
+from fillplan_base.summary import Summary
+from tasks.store.database import rows
+from tasks.store.folder import OutputFolder
+
+
+def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summary:
+    [row] = rows(
+        db,
+        """
+        select
+            run_id, first_week, cost, unavoidable_cost, lower_bound, gap, max_out_of_stock_skus,
+            lost_sales, fill_rate, average_inventory_value, utilisation, overtime_hours,
+            run_id = (select run_id from latest_runs) as is_current
+        from runs join kpi_run using (run_id) where run_id = ?
+        """,
+        run_id,
+    )
+    return Summary(**row, database=folder.published, latest=folder.latest)
+
+
+def headlines(summary: Summary) -> dict[str, str]:
+    """The figures in words, for the terminal and for Prefect."""
+    cost = f"{summary.cost:,.0f}"
+    if summary.unavoidable_cost:
+        cost += f", of which {summary.cost - summary.unavoidable_cost:,.0f} is avoidable"
+    gap = "not known: there is no proven bound"
+    if summary.gap is not None:
+        gap = f"{summary.gap:.2%} (no plan costs less than {summary.lower_bound:,.0f})"
+    out_of_stocks = "none"
+    if summary.lost_sales:
+        out_of_stocks = (
+            f"{summary.max_out_of_stock_skus:,} of the products in the worst week; "
+            f"{summary.lost_sales:,} jars lost, {summary.fill_rate:.2%} of demand met"
+        )
+    hours = "none available"
+    if summary.utilisation is not None:
+        hours = f"{summary.utilisation:.0%} used"
+    if summary.overtime_hours:
+        hours += f"; overtime of {summary.overtime_hours:,.1f} h"
+    return {
+        "Cost": cost,
+        "Gap": gap,
+        "Out of stock": out_of_stocks,
+        "Inventory value": f"{summary.average_inventory_value:,.0f} on average",
+        "Hours": hours,
+    }

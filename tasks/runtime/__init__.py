@@ -1,0 +1,1 @@
+"""The processes around a run: the solver and a Prefect server."""

@@ -1,0 +1,1 @@
+"""Calls the models: in the solver process, or on Dask."""

@@ -1,0 +1,115 @@
+"""Decides where requests are solved, and solves those that stay on this machine."""
+
+import logging
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from dataclasses import replace
+from importlib.util import find_spec
+from typing import TypeVar
+
+from models.core import Budget, Clock
+from models.core.budget import available_cores
+from models.scheduling.result import WeekResult
+from models.scheduling.solving import WeekTask, solve_week, warm_up
+from tasks.common.failures import interruption_behind
+from tasks.common.weeks import add_weeks
+from tasks.runs.orchestration import step
+from tasks.runs.run import Run
+from tasks.runtime.solver_process import SolverProcess
+from tasks.solving.request import SolveRequest
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+
+
+def spread(
+    run: Run, requests: Sequence[SolveRequest[Result]], seconds: float | None = None
+) -> list[Result | Exception]:
+    """What each request gave or raised, in order. Whatever Dask does not solve is solved here.
+
+    Here, requests take turns to use all cores. With `seconds`, they are small ones that share that
+    time and take one core each.
+    """
+    outcomes = _on_dask(run, requests, seconds)
+    left = {index: request for index, request in enumerate(requests) if index not in outcomes}
+    if seconds is None:
+        outcomes |= {index: _in_turn(run.solver, request) for index, request in left.items()}
+    else:
+        outcomes.update(zip(left, _at_once(run.solver, [*left.values()], seconds), strict=True))
+    return [outcomes[index] for index in range(len(requests))]
+
+
+def spread_weeks(run: Run, tasks: list[WeekTask], budget: Budget) -> tuple[list[WeekResult], float]:
+    """Schedule each week that has fills as a Prefect task of its own."""
+    run.solver.call(warm_up, tasks[0].method, tasks[0].options)
+    clock, quiet = Clock(budget.time_limit), replace(budget, on_progress=None)
+    names = {
+        task: f"Schedule {add_weeks(run.first_week, task.number)}"
+        for task in tasks
+        if task.week.jobs
+    }
+    requests = [SolveRequest(name, solve_week, task, budget=quiet) for task, name in names.items()]
+    outcomes = dict(zip(names, spread(run, requests, clock.remaining), strict=True))
+    weeks = []
+    for task in tasks:
+        if isinstance(outcome := outcomes.get(task) or solve_week(task, quiet), Exception):
+            raise outcome
+        weeks.append(outcome)
+    return weeks, clock.elapsed
+
+
+def _on_dask(
+    run: Run, requests: Sequence[SolveRequest[Result]], seconds: float | None
+) -> dict[int, Result | Exception]:
+    if not (requests and run.settings.dask_scheduler):
+        return {}
+    if not find_spec("prefect_dask"):
+        log.warning("dask_scheduler needs the extra fillplan[dask]. Solving on this machine.")
+        return {}
+    from tasks.solving.cluster import solve_on_cluster
+
+    return solve_on_cluster(
+        run.settings.dask_scheduler, run.settings.dask_timeout, requests, seconds
+    )
+
+
+def _in_turn(solver: SolverProcess, request: SolveRequest[Result]) -> Result | Exception:
+    log.info("%s.", request.name)
+    return _outcome(solver, request, alongside=False)
+
+
+def _at_once(
+    solver: SolverProcess, requests: list[SolveRequest[Result]], seconds: float
+) -> list[Result | Exception]:
+    clock, cores, context = Clock(seconds), available_cores(), copy_context()
+
+    def solve(position: int) -> Result | Exception:
+        # When time is short, the first requests must not take it all.
+        share = clock.remaining * min(1.0, cores / (len(requests) - position))
+        return context.copy().run(_outcome, solver, requests[position].within(share), True)
+
+    with ThreadPoolExecutor(cores) as threads:
+        try:
+            return list(threads.map(solve, range(len(requests))))
+        except BaseException:
+            solver.stop()  # or Ctrl-C would wait for the requests under way
+            raise
+
+
+def _outcome(
+    solver: SolverProcess, request: SolveRequest[Result], alongside: bool
+) -> Result | Exception:
+    try:
+        return solve_here(solver, request, alongside)
+    except Exception as error:
+        if interruption_behind(error):
+            raise
+        return error
+
+
+@step("{request.name}")
+def solve_here(solver: SolverProcess, request: SolveRequest[Result], alongside: bool) -> Result:
+    solve = solver.solve_alongside if alongside else solver.solve
+    return solve(request.solve, budget=request.budget)

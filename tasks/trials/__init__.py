@@ -1,0 +1,1 @@
+"""Runs that publish findings and no plan: comparisons, scenarios and backtests."""

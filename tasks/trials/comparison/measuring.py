@@ -1,0 +1,88 @@
+"""What the methods found, as the published rows. The KPIs are the weekly run's own."""
+
+import json
+from itertools import zip_longest
+
+from models.core import Problem
+from models.core.budget import Progress
+from models.core.evaluate import Evaluation, InvalidPlanError, evaluate
+from models.methods import LOT_SIZING
+from models.planning import Solution
+from tasks.preparing import Prepared
+from tasks.results.solved import cost_columns
+from tasks.store.database import Row
+from tasks.trials.comparison.methods import Pairing
+from tasks.trials.kpis import Measured, kpis_of, without_figures
+
+_BY_WEEK = ("week", "week_start", "phase", "jars_filled")
+
+
+def measure(prepared: Prepared, outcomes: dict[Pairing, Solution | Row]) -> Measured:
+    run, problem = prepared.run, prepared.problem
+    measured, plans = Measured(), [one for one in outcomes.values() if isinstance(one, Solution)]
+    bounds = [plan.lots.lower_bound for plan in plans if plan.lots.lower_bound is not None]
+    for position, (method, outcome) in enumerate(outcomes.items(), start=1):
+        row: Row = {
+            "position": position,
+            "method": method.name,
+            "lot_sizing": method.lot_sizing,
+            "scheduling": method.scheduling,
+        }
+        measured.results.append(row)
+        if not isinstance(outcome, Solution):
+            row |= outcome
+            continue
+        try:
+            evaluation = evaluate(problem, outcome.scheduled.plan).require_valid()
+        except InvalidPlanError as error:
+            row |= without_figures(error) | {"lot_sizing_seconds": outcome.lots.seconds}
+            continue
+        kpis = kpis_of(run.work_db, problem, run.settings, evaluation, outcome.scheduled)
+        weeks = [{name: week[name] for name in _BY_WEEK} for week in kpis.weeks]
+        row |= kpis.of_methods | _costs(problem, outcome, evaluation, max(bounds, default=None))
+        row |= _effort(outcome, horizon=len(weeks))
+        measured.weeks.extend({"method": method.name} | week for week in weeks)
+        measured.progress.extend({"method": method.name} | now for now in _progress(outcome))
+    return measured
+
+
+def _costs(
+    problem: Problem, planned: Solution, evaluation: Evaluation, best_bound: float | None
+) -> Row:
+    lots, cost = planned.lots, evaluation.cost
+    is_integrated = LOT_SIZING[lots.method].is_integrated
+    return {
+        "status": "solved",
+        "lot_sizing_status": lots.status,
+        **cost_columns(cost, lots.lower_bound),
+        "smoothing_cost": float(cost.smoothing.sum()),
+        "gap_to_best_bound": None if best_bound is None else cost.gap(best_bound),
+        "cost_with_deep_cleans": cost.total + problem.deep_clean_cost * evaluation.deep_cleans,
+        "bound_with_deep_cleans": lots.history[-1].bound if is_integrated else None,
+    }
+
+
+def _effort(planned: Solution, horizon: int) -> Row:
+    lots, scheduled = planned.lots, planned.scheduled
+    relaxations = [bound for bound in scheduled.lp_bounds[:horizon] if bound is not None]
+    improvements = {**lots.improvements, **scheduled.improvements}
+    return {
+        "lot_sizing_seconds": lots.seconds,
+        "scheduling_seconds": scheduled.seconds,
+        "schedule_lp_bound": sum(relaxations) if len(relaxations) == horizon else None,
+        "lot_sizing_columns": lots.columns,
+        "scheduling_columns": scheduled.columns,
+        "improvements": json.dumps(improvements) if improvements else None,
+    }
+
+
+def _progress(planned: Solution) -> list[Row]:
+    def moment(step: str, now: Progress, differences: int | None = None) -> Row:
+        figures = {"seconds": now.seconds, "objective": now.objective, "bound": now.bound}
+        return {"step": step, **figures, "weekly_differences": differences}
+
+    sizing = zip_longest(planned.lots.history, planned.lots.weekly_differences)
+    return [
+        *(moment("lot_sizing", now, differences) for now, differences in sizing),
+        *(moment("scheduling", now) for now in planned.scheduling_history),
+    ]

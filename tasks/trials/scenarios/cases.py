@@ -1,0 +1,57 @@
+"""Each scenario as a case to plan. None is solved until all are known to be sound."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from fillplan_base.errors import InputRejected
+from models import planning
+from tasks.preparing import Prepared
+from tasks.runs.run import Run
+from tasks.solving.progress import logged
+from tasks.solving.request import SolveRequest
+from tasks.solving.spreading import spread
+from tasks.trials.scenarios.applying import Variation
+from tasks.trials.scenarios.definitions import Scenario
+from tasks.trials.scenarios.reading import BASE, ScenarioFile
+from tasks.trials.variants import prepare_variant, variant_settings
+
+
+@dataclass(frozen=True, eq=False)
+class Case(Prepared):
+    """The input under a scenario's settings, with its changes made to the problem."""
+
+    scenario: Scenario
+    notes: list[str]
+
+
+def prepare_cases(
+    base: Prepared, input_path: Path, overrides: Mapping[str, object], file: ScenarioFile
+) -> list[Case]:
+    """The base, and then the scenarios."""
+    cases, faults = [Case(base.run, base.problem, base.surcharge, Scenario(name=BASE), [])], []
+    for scenario in file.scenarios:
+        own, place = base, file.place_of(scenario.name)
+        try:
+            if scenario.settings:
+                settings = variant_settings(
+                    base.run.settings, input_path, overrides, scenario.settings
+                )
+                own = prepare_variant(base.run, scenario.name, input_path, settings)
+            varied = Variation(own.problem, own.run.first_week, scenario)
+        except InputRejected as rejected:
+            faults += [f"{place}. {fault}" for fault in rejected.faults]
+        else:
+            faults += [f"{place}, {fault}" for fault in varied.faults]
+            cases.append(Case(own.run, varied.problem, own.surcharge, scenario, varied.notes))
+    if faults:
+        raise InputRejected(faults)
+    return cases
+
+
+def solve_cases(run: Run, cases: list[Case]) -> list[planning.Solution | Exception]:
+    def request(case: Case) -> SolveRequest[planning.Solution]:
+        name, budget = f"Plan {case.scenario.name}", logged(case.run.settings.budget())
+        return SolveRequest(name, planning.solve, case.problem, case.methods, budget=budget)
+
+    return spread(run, list(map(request, cases)))

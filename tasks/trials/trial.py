@@ -1,0 +1,57 @@
+"""A run that publishes findings and no plan, so it leaves the current plan alone."""
+
+import logging
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import polars as pl
+
+from fillplan_base.errors import RunFailed
+from tasks.report.documents import DOCUMENTS
+from tasks.runs.journal import Journal, record_ended_runs
+from tasks.runs.run import Run
+from tasks.runtime.solver_process import solver_process
+from tasks.settings import Settings
+from tasks.store import database, history, postgres
+from tasks.store.database import Row
+from tasks.store.folder import OutputFolder
+from tasks.store.latest import refresh_mirror
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def open_trial(
+    out_dir: Path, read_settings: Callable[[], Settings], flow_run_id: str | None = None
+) -> Iterator[Run]:
+    """Work in a temporary folder: the weekly run need not wait, and a failure leaves no trace."""
+    folder, settings = OutputFolder(out_dir), read_settings()
+    with folder.locked():  # which also finds out now whether the folder can be written
+        if database.needs_update(folder):
+            record_ended_runs(folder)
+    with solver_process() as solver, tempfile.TemporaryDirectory(prefix="fillplan-") as scratch:
+        journal = Journal.begin(OutputFolder(Path(scratch)), flow_run_id)
+        yield Run(folder, journal, settings, solver)
+
+
+def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) -> None:
+    """Add the run, with a status of its own, and its rows to the history."""
+    with run.folder.locked():
+        with database.updating(run.folder, DOCUMENTS) as db:
+            db.begin()
+            history.add_row(db, "runs", run.journal.as_published() | {"status": status})
+            for table, rows in tables.items():
+                if rows:
+                    db.register("found", pl.DataFrame(rows, infer_schema_length=None))
+                    insert = f"insert into {table} by name select ? as run_id, * from found"
+                    db.execute(insert, [run.id])
+            db.commit()
+        with database.reading(run.folder) as db:
+            refresh_mirror(db, run.folder, tables)
+        if url := run.settings.postgres_url:
+            try:
+                postgres.catch_up(run.folder, url, run.settings.postgres_schema)
+            except RunFailed as error:
+                log.warning("%s The next run catches up.", error)

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+from models.core.budget import Budget
+from models.core.cost import cost_of
+from models.core.evaluate import evaluate
+from models.core.problem import Problem, Product, Site
+from models.lot_sizing import decomposition, tuning
+from models.lot_sizing.baselines import woi
+from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.parts.pricing import per_product_optimum
+from models.lot_sizing.polish import fix_and_optimise
+from tests.models.brute_force import brute_force
+from tests.models.cases import grocer, tiny_problem
+
+
+@pytest.fixture
+def little_work(monkeypatch):
+    monkeypatch.setattr(tuning, "WINDOW_WORK", 1e6)
+
+
+def improved(problem, **budget):
+    start = woi.solve(problem, Budget(), LotSizingOptions())
+    result = fix_and_optimise.improve(problem, start, Budget(**budget))
+    assert evaluate(problem, result.plan).require_valid().cost.total == result.cost <= start.cost
+    return start, result
+
+
+@pytest.mark.parametrize("seed", range(200, 225))
+def test_a_tiny_case_is_solved_and_proven(seed):
+    problem = tiny_problem(seed)
+    _, result = improved(problem, target_gap=0)
+    optimum = brute_force(problem).cost
+    assert (result.cost, result.lower_bound) == pytest.approx((optimum, optimum), abs=1e-5)
+    assert result.status == "target_gap"
+
+
+@pytest.mark.usefixtures("little_work")
+def test_windows_reach_the_known_optimum_but_claim_no_bound():
+    problem = grocer(5, products=16, load=0.1, smoothing_cost=0)
+    start, result = improved(problem)
+    assert result.cost == pytest.approx(cost_of(problem, per_product_optimum(problem)).total)
+    assert result.cost < start.cost
+    assert (result.lower_bound, result.status) == (None, "work_limit")
+
+
+@pytest.mark.usefixtures("little_work")
+def test_a_tight_case_improves_and_repeats():
+    problem = grocer(6, products=20, load=1.0, rich=True)
+    (start, first), (_, second) = improved(problem), improved(problem)
+    assert first.cost < start.cost
+    assert np.array_equal(first.plan.fills, second.plan.fills)
+    assert first.plan.lines == second.plan.lines
+
+
+@pytest.mark.usefixtures("little_work")
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_windows_keep_every_rule(seed):
+    start, result = improved(tiny_problem(seed, products=7, weeks=9, sites=2))
+    assert result.cost < start.cost
+
+
+def test_with_no_time_the_start_is_kept():
+    start, result = improved(grocer(6), time_limit=0)
+    assert (result.plan, result.status) == (start.plan, "time_limit")
+
+
+def test_only_small_cases_are_tractable():
+    assert fix_and_optimise.is_tractable(grocer(1, products=50, weeks=42))
+    assert not fix_and_optimise.is_tractable(grocer(1, products=400, weeks=30))
+
+
+@pytest.mark.usefixtures("little_work")
+@pytest.mark.parametrize("weeks", [4, 24], ids=["proven", "annealed"])
+def test_a_surcharge_steers_the_plan_and_stays_out_of_its_cost(weeks):
+    # A fill costs 1 and a week's stock 10, so every week has its own fill, unless it is charged.
+    costs = {"holding_cost": 1, "setup_cost": 1, "buffer_weeks": 0}
+    products = tuple(Product(sku, (10,) * weeks, **costs) for sku in "ab")
+    problem = Problem(products, (Site("S", (8,) * weeks),), weeks, smoothing_cost=0)
+    start = decomposition.solve(problem, Budget(), LotSizingOptions())
+    surcharge = np.zeros((2, weeks))
+    surcharge[0, 2] = 50
+    result = fix_and_optimise.improve(problem, start, Budget(), surcharge)
+    assert result.plan.fills[0, :4].tolist() == [10, 20, 0, 10]
+    assert (result.cost, result.lower_bound) == pytest.approx((2 * weeks + 9, 2 * weeks))

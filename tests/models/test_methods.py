@@ -1,0 +1,43 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from models import planning
+from models.core.budget import Budget, MethodError
+from models.core.evaluate import evaluate
+from models.core.problem import Problem, Product, Site
+from models.methods import LOT_SIZING, SCHEDULING, Methods
+
+# One fill of 10 in the first week, with 5 held for a week, is the cheapest plan: 200 + 5 * 0.04.
+PROBLEM = Problem(
+    (Product("a", (5, 5), buffer_weeks=0),), (Site("one", (8.0, 8.0)),), weeks=2, smoothing_cost=0
+)
+
+
+@pytest.mark.parametrize("name", LOT_SIZING)
+def test_a_method_heeds_a_surcharge_only_if_the_registry_says_so(name):
+    reward_for_a_second_fill = np.array([[0.0, -1000.0]])
+    methods = Methods(name).with_surcharge(reward_for_a_second_fill)
+
+    solution = planning.solve(PROBLEM, methods, Budget())
+
+    fills = [[5, 5]] if LOT_SIZING[name].heeds_stability else [[10, 0]]
+    assert (solution.lots.method, solution.scheduled.plan.fills.tolist()) == (name, fills)
+    assert not evaluate(PROBLEM, solution.scheduled.plan).faults
+
+
+def test_a_surcharge_that_widens_the_gap_is_not_reported_as_reaching_the_target():
+    methods = Methods().with_surcharge(np.array([[0.0, -1000.0]]))
+
+    lots = planning.size_lots(PROBLEM, methods, Budget())
+
+    assert (lots.cost, lots.lower_bound) == pytest.approx((400, 200.2))
+    assert lots.status == "work_limit"
+
+
+@pytest.mark.parametrize("name", [name for name in SCHEDULING if SCHEDULING[name].total_hours_only])
+def test_a_method_that_cannot_do_the_job_says_what_can(name):
+    problem = replace(PROBLEM, schedule_objective="makespan")
+    with pytest.raises(MethodError, match='use "auto" or "grasp"'):
+        planning.size_lots(problem, Methods(scheduling=name), Budget())

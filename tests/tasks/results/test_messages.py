@@ -1,0 +1,66 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from models.core.problem import FirmOrder
+from models.core.stock import replay
+from models.explaining.beyond_cover import BeyondCover
+from tasks.results.messages import Messages
+from tests.models.brute_force import brute_force
+from tests.models.explaining.causes import BASE, CAUSES, explained, hours, oats, plan_of
+
+
+def messages(problem, plan=None):
+    plan = plan or brute_force(problem).plan
+    say = Messages(problem, plan.fills, replay(problem, plan.fills), "2026-W52")
+    return [say.shortage(found) for found in explained(problem, plan)]
+
+
+ADVICE = {
+    "frozen": "before 2026-W53 are frozen. Add a firm order for 2 jars or more in 2026-W52.",
+    "bulk": "Its bulk is not there before 2027-W01. Get it by 2026-W52.",
+    "small order": "fixes the fill in 2026-W52 at 1 jar. Raise it to 2, or remove it.",
+    "forbidden fill": "A firm order forbids a fill in 2026-W53.",
+    "frozen order": "Raise its firm order in 2026-W52 to 2 jars.",
+    "hours": "raising the fill in 2026-W53 from 1 to 2 jars. Add 1.0 h at North in that week.",
+    "allergen": "No site may fill it. Allow its allergens at a site",
+    "max lot": "Its max_lot of 1 rules out raising the fill in 2026-W52 from 1 to 2 jars.",
+    "lot that never fits": "Its min_lot of 7 rules out filling",
+    "cover": "Its max_cover_weeks of 1 rules out raising the fill in 2026-W52 from 4 to 6 jars.",
+    "set-up": "filling 6 jars in 2026-W52 would save 6 and cost 7.24, mostly for a set-up.",
+    "smoothing": "mostly for uneven weeks. If it matters more than that, raise stockout_cost",
+}
+
+
+@pytest.mark.parametrize(("cause", "advice"), ADVICE.items(), ids=ADVICE)
+def test_a_message_says_what_would_help(cause, advice):
+    assert advice in messages(CAUSES[cause][1])[0]
+
+
+def test_a_second_cause_is_named_too():
+    assert messages(replace(oats(available_from=1), frozen_weeks=1))[0].endswith(
+        "Get it by 2026-W52, and add a firm order, since that week is frozen."
+    )
+    both = oats(hours(1.0, 1.0, 1.0), max_lot=1)
+    assert messages(both)[0].endswith("at North in that week. It would also take other lot rules.")
+
+
+def test_the_firm_order_that_is_advised_restores_the_buffer():
+    problem = replace(oats(safety_stock=3), frozen_weeks=1)
+    assert "Add a firm order for 5 jars or more in 2026-W52" in messages(problem)[1]
+    assert messages(replace(problem, firm_orders=(FirmOrder(0, 0, 5),))) == []
+
+
+def test_a_missed_saving_is_owned_up_to():
+    [message] = messages(oats(setup_cost=50, stockout_cost=5), plan_of(0, 4, 0))
+    assert "filling 6 jars in 2026-W52 instead of 2026-W53 would save 9.84." in message
+
+
+def test_stock_beyond_cover():
+    problem, fills = oats(BASE, min_lot=5, max_cover_weeks=1), np.array([[5, 0, 0]])
+    say = Messages(problem, fills, replay(problem, fills), "2026-W52")
+    assert say.beyond_cover(BeyondCover(0, 0, 1, "lot_rule")) == (
+        "Stock closes at 3, which is 1 jar more than sells within its cover of 1 week. "
+        "Its smallest lot is 5 jars. Lower min_lot."
+    )
