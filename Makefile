@@ -18,7 +18,7 @@ test: $(INSTALLED)
 	$(PYTEST) --dist loadfile $(FLAGS)
 
 quick: $(INSTALLED)
-	$(PYTEST) --dist loadfile -m "not (server or browser or process)" $(FLAGS)
+	$(PYTEST) --dist loadfile -m "not (server or browser or slow)" $(FLAGS)
 
 # For example: make benchmark FLAGS="397 tight --seeds 1 2 3"
 benchmark: $(INSTALLED)

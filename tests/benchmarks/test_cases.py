@@ -14,6 +14,7 @@ def test_a_seed_gives_one_grocer_with_default_settings_and_its_load():
     assert problem.products == again.products != other.products
     assert settings == Settings(first_week="2026-W35")
     filling = (problem.demand[:, :30] / problem.per_product("jars_per_hour")[:, None]).sum()
+    # Its two unequal sites have 1.3 and 1.1 times the usual hours.
     assert filling / (30 * problem.hours[:, 0].sum()) == pytest.approx(0.6 / 1.2, rel=0.05)
 
 

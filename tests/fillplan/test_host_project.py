@@ -16,7 +16,7 @@ from tests.support.commands import PATIENCE_SECONDS, invoke, wait_until
 from tests.support.prefect_server import call
 from tests.support.small_grocer import column, outcomes, write_small_grocer
 
-pytestmark = pytest.mark.process
+pytestmark = pytest.mark.slow
 
 QUICK = {"target_gap": 1}
 STATE_OF_THE_HOST = f"""

@@ -23,7 +23,6 @@ pytestmark = pytest.mark.usefixtures("any_plan")
 OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 
 
-@pytest.mark.process
 def test_a_second_run_waits_for_the_first_and_rolls_from_it(grocer, out):
     arguments = "run", grocer, "--out", out, "--direct", "--week"
     pause = partial(signal_at, "tasks.inputs.extract", signal.SIGSTOP)

@@ -11,7 +11,7 @@ import pytest
 from tests.support.commands import Command, invoke, signal_at, size_lots_for_ever, wait_until
 from tests.support.small_grocer import column, outcomes, plan, weeks_shown
 
-pytestmark = [pytest.mark.process, pytest.mark.usefixtures("any_plan")]
+pytestmark = pytest.mark.usefixtures("any_plan")
 
 OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 

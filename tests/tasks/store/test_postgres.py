@@ -8,9 +8,7 @@ from tests.support.documents import examples
 from tests.support.postgres import running_postgres
 from tests.support.small_grocer import column, plan, query, weeks_shown
 
-pytestmark = pytest.mark.server
-
-pytestmark = pytest.mark.usefixtures("any_plan")
+pytestmark = [pytest.mark.server, pytest.mark.usefixtures("any_plan")]
 
 _schemas = (f"Plans '{number}" for number in itertools.count())  # a name that needs quoting
 

@@ -95,7 +95,7 @@ class SharedLimits:
 
 def _price_that_rules_out_overtime(problem: Problem) -> float:
     """More than an hour of filling can save, even if it lets in one more fill."""
-    per_jar = problem.per_product("stockout_cost") + 4 * problem.smoothing_cost
+    per_jar = problem.per_product("stockout_cost") + 4.0 * problem.smoothing_cost
     per_jar += problem.weeks * (
         problem.per_product("buffer_cost") + problem.per_product("holding_cost")
     )

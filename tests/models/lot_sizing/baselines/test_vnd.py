@@ -12,7 +12,7 @@ from models.core.stock import replay
 from models.lot_sizing.baselines import vnd, woi
 from models.lot_sizing.baselines.vnd_kernel import COST, DIFFERENCES, LATE_OVERTIME, OVERTIME
 from models.lot_sizing.options import LotSizingOptions
-from models.lot_sizing.parts.families import changeover_tables, families_of
+from models.lot_sizing.parts.families import families_of, family_changeovers
 from models.lot_sizing.parts.fitting import pack_weeks
 from tests.models.cases import grocer, tiny_problem
 
@@ -107,7 +107,7 @@ def test_with_no_time_at_all_the_start_is_returned():
 
 def test_the_tables_by_family_hold_every_changeover():
     for problem in (tiny_problem(seed, products=5) for seed in range(40)):
-        (tables, table_of), family = changeover_tables(problem), families_of(problem)
+        (tables, table_of), family = family_changeovers(problem), families_of(problem)
         for site in range(len(problem.sites)):
             for previous, product in itertools.permutations((None, *range(5)), 2):
                 if product is not None:

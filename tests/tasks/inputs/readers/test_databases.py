@@ -142,6 +142,7 @@ def test_an_address_that_is_not_there_says_so(ask, monkeypatch):
         ask("erp.db")
 
 
+@pytest.mark.server
 def test_the_address_may_come_from_a_secret_block(ask, postgres):
     with prefect_server():
         Secret(value=postgres.url).save("erp")
