@@ -13,7 +13,7 @@ from tasks.common.failures import cause_of
 from tasks.runtime.solver_process import solver_process
 
 
-class _ToCaller(logging.Handler):
+class ToCaller(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Only text travels, and under a name that none of the caller's loggers has.
         name, text = f"fillplan.{record.name.removeprefix('fillplan.')}", record.getMessage()
@@ -25,7 +25,7 @@ def serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), pipe_to_parent()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the caller ignores it
     stop_on_sigterm()
-    with logging_to(_ToCaller()), solver_process():
+    with logging_to(ToCaller()), solver_process():
         while requests.peek(1):
             request = pickle.load(requests)
             try:

@@ -63,7 +63,8 @@ def run_flow(
 @contextmanager
 def logging_to(handler: logging.Handler) -> Iterator[None]:
     """Give the handler fillplan's own log, and the warnings of its libraries."""
-    handler.setFormatter(logging.Formatter())  # or Prefect puts its own handler in its place
+    # Prefect replaces a handler that has no formatter, or whose class name starts with "_".
+    handler.setFormatter(logging.Formatter())
     handler.addFilter(_is_for_users)
     logging.root.addHandler(handler)
     for name in ("fillplan", "tasks"):

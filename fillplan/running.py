@@ -17,6 +17,8 @@ from pathlib import Path
 from subprocess import PIPE, TimeoutExpired
 from typing import Any
 
+from pydantic_core import to_jsonable_python
+
 from fillplan_base.errors import RunFailed
 from fillplan_base.processes import how_it_ended, kill_child, send, start_child
 from fillplan_base.summary import Summary
@@ -41,7 +43,8 @@ def run(
     Raises InputRejected if the input or the settings are at fault, and RunFailed otherwise.
     """
     env, parent_flow_run = _prefect_context()
-    request = Path(input_path), Path(out_dir), week, dict(settings or {}), direct, parent_flow_run
+    plain = to_jsonable_python(dict(settings or {}), fallback=str)  # with no class of the caller's
+    request = Path(input_path), Path(out_dir), week, plain, direct, parent_flow_run
     # A process has the folder and environment that it started with, and dies with its thread.
     key = threading.current_thread(), Path.cwd(), frozenset(env.items())
     planner = _idle.pop(key, None)

@@ -27,7 +27,7 @@ def start_child(main: str, *arguments: str, env: Mapping[str, str] = {}, **strea
     own, so that Ctrl-C reaches the parent alone and the parent decides what happens.
     """
     program = (
-        f"import sys; sys.path[:] = {sys.path!r}\n"
+        f"import sys; sys.path[:] = {list(map(str, sys.path))!r}\n"
         f"import {__name__} as own; own.begin_child({os.getpid()}, {main!r})"
     )
     return subprocess.Popen(

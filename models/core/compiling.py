@@ -55,10 +55,10 @@ def new_rng(*seeds: int) -> RngState:
 
 
 @callee
-def random_int(rng: RngState, sides: int) -> int:
-    """A whole number below `sides`, from the high bits of a linear congruential generator."""
+def random_int(rng: RngState, end: int) -> int:
+    """A whole number below `end`, from the high bits of a linear congruential generator."""
     rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(((rng[0] >> np.uint64(32)) * np.uint64(sides)) >> np.uint64(32))  # type: ignore[return-value]
+    return np.int64(((rng[0] >> np.uint64(32)) * np.uint64(end)) >> np.uint64(32))  # type: ignore[return-value]
 
 
 @callee

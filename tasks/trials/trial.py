@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from fillplan_base.errors import RunFailed
+from tasks.preparing import Prepared, prepare
 from tasks.report.documents import DOCUMENTS
 from tasks.runs.journal import Journal, record_ended_runs
 from tasks.runs.run import Run
@@ -34,6 +35,13 @@ def open_trial(
     with solver_process() as solver, tempfile.TemporaryDirectory(prefix="fillplan-") as scratch:
         journal = Journal.begin(OutputFolder(Path(scratch)), flow_run_id)
         yield Run(folder, journal, settings, solver)
+
+
+def prepare_variant(trial: Run, name: str, input_path: Path, settings: Settings) -> Prepared:
+    """The input as read under other settings, in a working database of its own."""
+    log.info("Reading the input for %s.", name)
+    journal = Journal.begin(OutputFolder(Path(tempfile.mkdtemp(dir=trial.journal.path))), None)
+    return prepare(Run(trial.folder, journal, settings, trial.solver), input_path)
 
 
 def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) -> None:

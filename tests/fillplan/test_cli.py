@@ -29,6 +29,15 @@ def test_version_loads_nothing_heavy():
     assert not imported & {"prefect", "numba", "great_expectations", "pyomo"}
 
 
+@pytest.mark.slow
+def test_checking_a_trials_options_does_not_load_prefect():
+    """Or a slip would wait for it, and its log lines would repeat the command's own."""
+    modules = "backtest.policies", "comparison.methods", "scenarios.reading"
+    imports = ", ".join(f"tasks.trials.{module}" for module in modules)
+    program = f"import sys, fillplan.cli, {imports}; sys.exit('prefect' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
 def test_run_ends_with_a_summary(grocer, tmp_path):
     out = tmp_path / "it's [b]out[b]"
     result = invoke(

@@ -1,26 +1,24 @@
 """fillplan in a project that has its own `flows`, `tasks` and `models`, as Prefect users do."""
 
 import json
-import os
 import re
 import signal
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 
 import psutil
 import pytest
 
 from tests.support.commands import PATIENCE_SECONDS, invoke, wait_until
-from tests.support.prefect_server import call
+from tests.support.prefect_server import call, started
 from tests.support.small_grocer import column, outcomes, write_small_grocer
 
 pytestmark = pytest.mark.slow
 
 QUICK = {"target_gap": 1}
 STATE_OF_THE_HOST = f"""
-import json, logging, os, pickle, sys
+import datetime, enum, json, logging, os, pathlib, pickle, sys
+import numpy
 import great_expectations as gx
 from great_expectations.data_context.data_context.context_factory import project_manager
 import fillplan
@@ -34,8 +32,12 @@ def state():
     logs = [(logger.level, list(logger.handlers), list(logger.filters)) for logger in loggers]
     return logs, dict(os.environ), project_manager._project, "prefect" in sys.modules
 
+sys.path.append(pathlib.Path("a Path, as scripts often add"))
+Solver = enum.StrEnum("Solver", ["glpk"])
+settings = {QUICK} | {{"solver": Solver.glpk, "seed": numpy.int64(3)}}
+settings["first_week"] = datetime.date(2026, 12, 21)
 before, found = state(), {{}}
-summary = fillplan.run("input", "out", week="2026-W52", settings={QUICK}, direct=True)
+summary = fillplan.run("input", "out", settings=settings, direct=True)
 found["summary"] = type(pickle.loads(pickle.dumps(summary))) is fillplan.Summary, summary.first_week
 for given, out, error in (
     ("nowhere", "out", fillplan.InputRejected), ("input", "tasks.py", fillplan.RunFailed)
@@ -91,36 +93,34 @@ def test_the_command_takes_its_own_packages(project):
 
 @pytest.mark.parametrize("victim", ["caller", "planner"])
 def test_ctrl_c_or_a_killed_planner_ends_the_call_and_leaves_no_process(project, victim):
-    script = "import fillplan; fillplan.run('input', 'out', week='2026-W52', direct=True)"
-    sqlite3.connect(project / "erp.db").execute("create table t (x)").connection.close()
+    script = """
+import signal, fillplan
+signal.signal(signal.SIGINT, signal.default_int_handler)
+fillplan.run("input", "out", week="2026-W52", direct=True)
+"""
+    settings = 'database = "../erp.db"', 'tables.forecast.query = "select * from t"'
+    (project / "input" / "fillplan.toml").write_text(
+        "\n".join([*settings, "database_retries = 20"])
+    )
+    log = project / "caller.log"
     with closing(sqlite3.connect(project / "erp.db")) as lock:
-        lock.execute("begin exclusive")  # so the run waits, for as long as the test needs
-        (project / "input" / "fillplan.toml").write_text(
-            'database = "../erp.db"\ntables.forecast.query = "select * from t"\n'
-            "database_retry_seconds = 600"
-        )
-        with subprocess.Popen(
-            [sys.executable, "-c", script],
-            cwd=project,
-            stderr=subprocess.PIPE,
-            text=True,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        ) as caller:
-            assert "Trying again" in caller.stderr.readline()
-            started = psutil.Process(caller.pid).children(recursive=True)
+        lock.executescript("create table t (x); begin exclusive")  # so that the run waits
+        with started("python", "-c", script, env={}, log=log) as caller:
+            wait_until(lambda: "Trying again" in log.read_text() or caller.poll() is not None)
+            children = psutil.Process(caller.pid).children(recursive=True)
             if victim == "caller":
-                os.kill(caller.pid, signal.SIGINT)
+                caller.send_signal(signal.SIGINT)
             else:
-                started[0].kill()
-            errors = caller.communicate(timeout=PATIENCE_SECONDS)[1]
+                children[0].kill()
+            assert caller.wait(PATIENCE_SECONDS) != 0
 
     ending, cause = {
         "caller": ("KeyboardInterrupt", "Interrupted by Ctrl-C"),
         "planner": ("RunFailed: The run ended unexpectedly (signal 9", "Killed while reading"),
     }[victim]
-    assert ending in errors.splitlines()[-1]
+    assert ending in log.read_text().splitlines()[-1]
     assert cause in invoke("runs", "--out", project / "out").output
-    wait_until(lambda: all(not p.is_running() or p.status() == "zombie" for p in started))
+    wait_until(lambda: all(not p.is_running() or p.status() == "zombie" for p in children))
 
 
 def test_calls_share_a_process_until_the_folder_changes(project):

@@ -38,6 +38,7 @@ def test_a_rejection_exits_with_2_and_prints_no_table(tmp_path):
     assert 'inventory.csv, row 2, column "sku": "[red]X" is not in products' in result.stderr
 
 
+@pytest.mark.slow
 def test_init_writes_an_input_for_this_week_and_overwrites_nothing(tmp_path):
     assert invoke("init", tmp_path / "new", "--products=3").exit_code == 0
     result = invoke("validate", tmp_path / "new")
@@ -48,6 +49,7 @@ def test_init_writes_an_input_for_this_week_and_overwrites_nothing(tmp_path):
     assert (tmp_path / "new/products.csv").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_the_two_examples_are_one_input(tmp_path):
     folder = shutil.copytree(EXAMPLES / "database", tmp_path / "database")
     with closing(sqlite3.connect(folder / "erp.db")) as db:

@@ -9,13 +9,14 @@ import sys
 from contextlib import contextmanager
 from functools import partial
 
+import psutil
 import pytest
 
 import fillplan
 from models.core.evaluate import InvalidPlanError
 from tasks.report.documents import DOCUMENTS
 from tasks.solving.spreading import spread_weeks
-from tests.support.commands import Command, abort_in_glpk, invoke, signal_at
+from tests.support.commands import Command, abort_in_glpk, invoke, signal_at, wait_until
 from tests.support.small_grocer import column, fingerprint, outcomes, plan, query, weeks_shown
 
 pytestmark = pytest.mark.usefixtures("any_plan")
@@ -27,7 +28,7 @@ def test_a_second_run_waits_for_the_first_and_rolls_from_it(grocer, out):
     arguments = "run", grocer, "--out", out, "--direct", "--week"
     pause = partial(signal_at, "tasks.inputs.extract", signal.SIGSTOP)
     with Command(*arguments, NEW, prepare=pause) as first:
-        first.wait_for("plans from")
+        wait_until(lambda: psutil.Process(first.pid).status() == psutil.STATUS_STOPPED)
         with Command(*arguments, NEXT) as second:
             second.wait_for("Another run is using")
             os.kill(first.pid, signal.SIGCONT)

@@ -12,7 +12,7 @@ from tasks.solving.request import SolveRequest
 from tasks.solving.spreading import spread
 from tasks.trials.backtest.actuals import Actuals
 from tasks.trials.backtest.policies import Choice
-from tasks.trials.variants import prepare_variant
+from tasks.trials.trial import prepare_variant
 
 # The input reads the same whatever these are.
 _OF_SOLVING = ("stability_", "backtest_", "woi_", "smoothing", "target_gap", "time_limit", "seed")

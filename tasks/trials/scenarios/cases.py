@@ -14,7 +14,8 @@ from tasks.solving.spreading import spread
 from tasks.trials.scenarios.applying import Variation
 from tasks.trials.scenarios.definitions import Scenario
 from tasks.trials.scenarios.reading import BASE, ScenarioFile
-from tasks.trials.variants import prepare_variant, variant_settings
+from tasks.trials.trial import prepare_variant
+from tasks.trials.variants import variant_settings
 
 
 @dataclass(frozen=True, eq=False)

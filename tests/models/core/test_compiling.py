@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 KERNEL = """
 from models.core.compiling import kernel
 from models.scratch_callee import answer
@@ -14,6 +16,7 @@ def ask():
 CALLEE = "from models.core.compiling import callee\n\n@callee\ndef answer():\n    return {}\n"
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_callee_in_another_file_is_not_hidden_by_the_cache(tmp_path):
     (tmp_path / "models").mkdir()
     (tmp_path / "models" / "scratch_kernel.py").write_text(KERNEL)

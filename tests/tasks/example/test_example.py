@@ -8,6 +8,7 @@ from tests.support.inputs import Input
 
 
 @pytest.mark.parametrize(("week", "products"), [("2026-W52", 400), ("2031-W09", 3)])
+@pytest.mark.slow
 def test_the_example_passes_every_check(tmp_path, week, products):
     given = Input(tmp_path)
     given.overrides = {}

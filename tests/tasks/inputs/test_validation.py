@@ -159,6 +159,7 @@ def test_a_warning_can_be_made_critical(given):
     assert_lines(given.faults(), 'products.csv, row 2, column "sku": "0870" has no row in')
 
 
+@pytest.mark.slow
 def test_data_docs_show_a_rejected_input(given, tmp_path):
     given.write(products="sku\n<script>x$a\n", sites=None, forecast=None)
     given.write(inventory="sku,quantity\n<script>x$a,1\n<script>x{{,1\n").extract()

@@ -39,6 +39,7 @@ def by_hand(problem):
 
 
 @pytest.mark.parametrize("goal", [COST, DIFFERENCES])
+@pytest.mark.slow
 def test_every_move_improves_and_leaves_a_valid_plan(goal):
     made = set()
     for problem in (*(tiny_problem(s, 5, 9) for s in range(60)), grocer(1, 12, rich=True)):
@@ -83,6 +84,7 @@ def test_overtime_is_passed_back_to_a_week_with_room():
 
 
 @pytest.mark.parametrize("products", [8, 90], ids=["from the milp", "from each product's optimum"])
+@pytest.mark.slow
 def test_both_methods_improve_on_their_start_and_count_their_moves(products):
     problem, options = grocer(4, products, rich=True), LotSizingOptions(vnd_neighbourhoods=(4, 2))
     by_cost, by_differences = (

@@ -62,6 +62,7 @@ def test_a_grocer_gets_a_plan_close_to_its_bound():
     assert bounds == sorted(bounds)
 
 
+@pytest.mark.slow
 def test_too_few_hours_mean_lost_sales_and_no_failure():
     problem = grocer(2, products=160, weeks=8, load=1.6, rich=True)
     result = solve(problem)
@@ -75,6 +76,7 @@ def test_many_products_share_the_rows_of_the_master():
     assert solve(grocer(3, products=640, weeks=8), target_gap=0.005).gap <= 0.005
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_plan_on_any_number_of_cores():
     problem = grocer(4, products=110, weeks=10, rich=True)
     one, several = solve(problem, threads=1), solve(problem, threads=3)
@@ -83,6 +85,7 @@ def test_the_same_seed_gives_the_same_plan_on_any_number_of_cores():
 
 
 @pytest.mark.parametrize("glances", [0, 3, 20, 60, 150])
+@pytest.mark.slow
 def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, monkeypatch):
     problem = grocer(5, products=30, weeks=10, rich=True)
     whole = solve(problem)
@@ -106,6 +109,7 @@ def test_the_first_plan_is_replaced_even_if_time_runs_out_in_the_first_exchanges
 
 
 @pytest.mark.parametrize("good_solves", [0, 4, 25])
+@pytest.mark.slow
 def test_a_solver_that_gives_up_costs_quality_and_not_the_plan(good_solves, monkeypatch, caplog):
     problem = grocer(5, products=30, weeks=10, rich=True)
     whole, solves, solve_relaxation = solve(problem), itertools.count(), Solver.solve_relaxation
@@ -120,6 +124,7 @@ def test_a_solver_that_gives_up_costs_quality_and_not_the_plan(good_solves, monk
     assert "singular basis" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_surcharge_keeps_fills_in_their_weeks_and_leaves_the_bound_true():
     problem = grocer(6, products=40, weeks=10)
     plain = solve(problem)

@@ -37,6 +37,7 @@ def test_a_chain_keeps_every_rule_and_prices_its_plan_as_the_evaluator_does(seed
     assert chain._state.best_cost[0] == pytest.approx(cost)
 
 
+@pytest.mark.slow
 def test_most_tiny_cases_reach_their_optimum():
     problems = [tiny_problem(seed) for seed in range(200, 225)]
     optima = np.array([brute_force(problem).cost for problem in problems])

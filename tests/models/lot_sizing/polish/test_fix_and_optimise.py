@@ -45,6 +45,7 @@ def test_windows_reach_the_known_optimum_but_claim_no_bound():
 
 
 @pytest.mark.usefixtures("little_work")
+@pytest.mark.slow
 def test_a_tight_case_improves_and_repeats():
     problem = grocer(6, products=20, load=1.0, rich=True)
     (start, first), (_, second) = improved(problem), improved(problem)
@@ -72,6 +73,7 @@ def test_only_small_cases_are_tractable():
 
 @pytest.mark.usefixtures("little_work")
 @pytest.mark.parametrize("weeks", [4, 24], ids=["proven", "annealed"])
+@pytest.mark.slow
 def test_a_surcharge_steers_the_plan_and_stays_out_of_its_cost(weeks):
     # A fill costs 1 and a week's stock 10, so every week has its own fill, unless it is charged.
     costs = {"holding_cost": 1, "setup_cost": 1, "buffer_weeks": 0}
