@@ -59,10 +59,18 @@ class Api:
         self.url = f"http://127.0.0.1:{port}/api"
 
     def get(self, path):
-        return httpx.get(f"{self.url}/{path}", timeout=60).raise_for_status().json()
+        return self._request("GET", path)
 
     def post(self, path, **body):
-        return httpx.post(f"{self.url}/{path}", json=body, timeout=60).raise_for_status().json()
+        return self._request("POST", path, body)
+
+    def _request(self, method, path, body=None):
+        def answer_unless_busy():
+            # Prefect answers 503 while its SQLite file is locked; its own client asks again too.
+            answer = httpx.request(method, f"{self.url}/{path}", json=body, timeout=60)
+            return answer.status_code != httpx.codes.SERVICE_UNAVAILABLE and answer
+
+        return wait_until(answer_unless_busy).raise_for_status().json()
 
     def find(self, path):
         """What is at the path, or None while the server or the thing is not there."""
