@@ -15,8 +15,9 @@ import time
 from contextlib import closing
 from pathlib import Path
 
+from benchmarks.generating import FIRST_WEEK
+
 PRODUCTS, WEEKS = 4_000, 52
-FIRST_WEEK = "2026-W35"
 FORMATS = ("csv", "european", "wide", "xlsx", "parquet", "jsonl", "sqlite")
 
 

@@ -20,6 +20,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import fillplan
+from benchmarks.generating import FIRST_WEEK
 from tasks.common.weeks import add_weeks
 from tasks.example.folder import write_example
 from tasks.example.grocer import FORECAST_WEEKS
@@ -27,7 +28,6 @@ from tasks.report.documents import DOCUMENTS
 from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 
-FIRST_WEEK = "2026-W35"
 REPEATS = 5
 _PAINTED = """
     new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))

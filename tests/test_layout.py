@@ -3,11 +3,11 @@
 import ast
 import graphlib
 import re
-from pathlib import Path
 
 import grimp
 
-ROOT = Path(__file__).parents[1]
+from tests.support.checkout import ROOT
+
 PACKAGES = ("fillplan", "fillplan_base", "flows", "tasks", "models")
 
 

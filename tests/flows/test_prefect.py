@@ -10,7 +10,6 @@ import threading
 from contextlib import closing
 from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -20,6 +19,7 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from tasks.runs.journal import Journal, unrecorded
 from tasks.store.folder import OutputFolder
+from tests.support.checkout import ROOT
 from tests.support.commands import Command, invoke, spin_under_prefect, wait_until
 from tests.support.documents import examples
 from tests.support.prefect_server import Api, call, free_port, started
@@ -27,7 +27,6 @@ from tests.support.small_grocer import column, outcomes, write_small_grocer
 
 pytestmark = pytest.mark.server
 
-ROOT = Path(__file__).parents[2]
 STEPS = {  # each with the steps whose results it takes
     "Extract": set(),
     "Validate": {"Extract"},

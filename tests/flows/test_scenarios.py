@@ -1,10 +1,10 @@
 import shutil
-from pathlib import Path
 
 import pytest
 
 from tasks.example.folder import write_example
 from tests.support.browser import chromium, opened
+from tests.support.checkout import ROOT
 from tests.support.commands import invoke
 from tests.support.small_grocer import (
     column,
@@ -15,7 +15,7 @@ from tests.support.small_grocer import (
     write_small_grocer,
 )
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "scenarios.toml"
+EXAMPLE = ROOT / "examples" / "scenarios.toml"
 MARKUP = "</script><b>Shut</b> | {{ 7 }} 'x'"
 SCENARIOS = f"""
 [[scenario]]

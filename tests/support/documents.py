@@ -4,13 +4,13 @@ After a change to sql/migrations, `python -m tests.support.documents` rewrites t
 """
 
 import re
-from pathlib import Path
 
 import duckdb
 
 from tasks.store import schema
+from tests.support.checkout import ROOT
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = ROOT / "docs"
 DICTIONARY_HEADING = "## Data dictionary\n"
 
 

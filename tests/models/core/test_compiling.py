@@ -1,9 +1,10 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+
+from tests.support.checkout import ROOT
 
 KERNEL = """
 from models.core.compiling import kernel
@@ -21,7 +22,7 @@ def test_an_edit_to_a_callee_in_another_file_is_not_hidden_by_the_cache(tmp_path
     (tmp_path / "models").mkdir()
     (tmp_path / "models" / "scratch_kernel.py").write_text(KERNEL)
     command = [sys.executable, "-B", "-c", "from models.scratch_kernel import ask; print(ask())"]
-    env = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
+    env = os.environ | {"PYTHONPATH": str(ROOT)}
 
     for answer in (1, 2):
         (tmp_path / "models" / "scratch_callee.py").write_text(CALLEE.format(answer))
