@@ -109,8 +109,7 @@ def _every_fill_is_one_job(problem: Problem, fills: Ints, jobs: tuple[Job, ...])
 
 def _jobs_are_on_allowed_sites(problem: Problem, jobs: tuple[Job, ...]) -> Iterator[str]:
     for job in jobs:
-        firm_site = problem.firm_sites.get((job.product, job.week), job.site)
-        if problem.rates[job.product, job.site] <= 0 or firm_site != job.site:
+        if not problem.allowed_sites(job.product, job.week)[job.site]:
             site = problem.sites[job.site].name
             yield _fault(problem, job.product, job.week, f"may not be filled at {site}")
 

@@ -178,6 +178,17 @@ class Problem:
                 ] = 0
         return rates
 
+    def allowed_sites(self, product: int, week: int) -> Bools:
+        """By site: whether a fill may go there, hours aside.
+
+        A closed site takes only a firm order that names it, or that no open site may fill.
+        """
+        allowed = self.rates[product] > 0
+        if (named := self.firm_sites.get((product, week))) is not None:
+            return allowed & (np.arange(len(allowed)) == named)
+        is_open = allowed & (self.hours[:, week] > 0)
+        return is_open if self.is_firm[product, week] and is_open.any() else allowed
+
     @cached_property
     def allergen_sets(self) -> tuple[frozenset[str], ...]:
         """The distinct sets of allergens, smallest first."""

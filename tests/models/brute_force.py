@@ -88,13 +88,19 @@ def _lots(problem, index, week):
     return [0, *lots]
 
 
+def may_fill(problem, week, site, product):
+    if not problem.rates[product, site]:
+        return False
+    if (product, week) in problem.firm_sites:
+        return problem.firm_sites[product, week] == site
+    has_open_site = problem.rates[product] @ problem.hours[:, week] > 0
+    return problem.hours[site, week] > 0 or not (has_open_site and problem.is_firm[product, week])
+
+
 def _best_line(problem, week, site, jobs):
     """(fewest deep cleans, line) for (product, jars) jobs on one site; None if none is valid."""
     products = [product for product, _ in jobs]
-    if any(
-        problem.rates[product, site] == 0 or problem.firm_sites.get((product, week), site) != site
-        for product in products
-    ):
+    if not all(may_fill(problem, week, site, product) for product in products):
         return None
     filling = sum(jars / problem.rates[product, site] for product, jars in jobs)
     may_run_over = problem.is_firm[products, week].all()

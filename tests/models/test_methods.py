@@ -6,7 +6,7 @@ import pytest
 from models import planning
 from models.core.budget import Budget, MethodError
 from models.core.evaluate import evaluate
-from models.core.problem import Problem, Product, Site
+from models.core.problem import FirmOrder, Problem, Product, Site
 from models.methods import LOT_SIZING, SCHEDULING, Methods
 
 # One fill of 10 in the first week, with 5 held for a week, is the cheapest plan: 200 + 5 * 0.04.
@@ -25,6 +25,20 @@ def test_a_method_heeds_a_surcharge_only_if_the_registry_says_so(name):
     fills = [[5, 5]] if LOT_SIZING[name].heeds_stability else [[10, 0]]
     assert (solution.lots.method, solution.scheduled.plan.fills.tolist()) == (name, fills)
     assert not evaluate(PROBLEM, solution.scheduled.plan).faults
+
+
+@pytest.mark.parametrize(
+    "methods", [*map(Methods, LOT_SIZING), *(Methods(scheduling=name) for name in SCHEDULING)]
+)
+def test_overtime_goes_to_an_open_site_though_a_closed_one_would_need_no_deep_clean(methods):
+    products = tuple(Product(sku, (5,), allergens=frozenset({sku})) for sku in "ab")
+    sites = Site("closed", (0.0,)), Site("full", (1.0,))
+    orders = FirmOrder(0, 0, 300), FirmOrder(1, 0, 300)
+    problem = Problem(products, sites, weeks=1, firm_orders=orders)
+
+    closed, full = planning.solve(problem, methods, Budget()).scheduled.plan.lines[0]
+
+    assert (closed, sorted(full)) == ((), [0, 1])
 
 
 def test_a_surcharge_that_widens_the_gap_is_not_reported_as_reaching_the_target():

@@ -116,9 +116,10 @@ class Sites:
         problem, most = self._problem, float(self._scope.most[product, week])
         if (product, week) in self._scope.given_sites:
             return {self._scope.given_sites[product, week]: most}
-        rates = problem.rates[product]
         if problem.is_firm[product, week]:
-            return dict.fromkeys(np.flatnonzero(rates).tolist(), most)
+            allowed = problem.allowed_sites(product, week)
+            return dict.fromkeys(np.flatnonzero(allowed).tolist(), most)
+        rates = problem.rates[product]
         hours = problem.hours[:, week] + HOURS_TOLERANCE - self._shortest[product]
         room = np.minimum(most, np.floor(rates * np.maximum(hours, 0))).tolist()
         smallest = problem.products[product].smallest_lot

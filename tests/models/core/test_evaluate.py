@@ -62,6 +62,16 @@ def test_a_job_keeps_to_its_allowed_and_firm_sites():
     assert elsewhere.faults == ("rice in week 1 may not be filled at big",)
 
 
+@pytest.mark.parametrize(
+    ("hours", "named", "is_valid"), [(1.0, None, False), (1.0, 1, True), (0.0, None, True)]
+)
+def test_a_closed_site_takes_an_order_that_names_it_or_has_no_open_one(hours, named, is_valid):
+    sites = Site("other", (hours,)), Site("closed", (0.0,))
+    problem = Problem((RICE,), sites, 1, firm_orders=(FirmOrder(0, 0, 100, named),))
+    faults = evaluate(problem, Plan(np.array([[100]]), (((), (0,)),))).faults
+    assert faults == (() if is_valid else ("rice in week 1 may not be filled at closed",))
+
+
 def test_a_firm_order_is_exempt_but_its_overtime_shuts_out_other_fills():
     strict = replace(NUTS, max_lot=6, lot_multiple=6, max_cover_weeks=1, available_from=1)
     fields = {"nuts": strict, "firm_orders": (FirmOrder(0, 0, 100),)}

@@ -9,6 +9,7 @@ import numpy as np
 from models.core.plan import Plan
 from models.core.problem import HOURS_TOLERANCE, ChangeoverKey, FirmOrder, Problem, Product, Site
 from models.core.timetable import time_line
+from tests.models.brute_force import may_fill
 
 _ALLERGENS = [frozenset(letters) for letters in ("", "", "g", "g", "n", "gn", "m", "gm", "s")]
 
@@ -140,10 +141,7 @@ def best_rank(problem):
 
     @cache
     def load(site, chosen):
-        if any(
-            not problem.rates[job, site] or problem.firm_sites.get((job, 0), site) != site
-            for job in chosen
-        ):
+        if not all(may_fill(problem, 0, site, job) for job in chosen):
             return None
         hours = changing(site, None, chosen) + sum(
             problem.demand[job, 0] / problem.rates[job, site] for job in chosen
