@@ -19,12 +19,13 @@ from fillplan.commands.status import status
 from fillplan.commands.terminal import err, out
 from fillplan.commands.trials import backtest, compare, scenarios
 from fillplan.commands.validate import validate
+from fillplan.commands.withdraw import withdraw
 from fillplan.launching import stop_on_sigterm
 from fillplan_base.errors import Terminated
 from fillplan_base.processes import collect_rarely
 from tasks.common.failures import cause_of, is_foreseen, is_rejection
 
-COMMANDS = (init, validate, run, serve, status, runs, report, replay, republish)
+COMMANDS = (init, validate, run, serve, status, runs, report, replay, republish, withdraw)
 TRIALS = (compare, scenarios, backtest)
 
 

@@ -23,3 +23,4 @@ class Summary:
     is_current: bool  # false when a later week is planned already
     database: Path
     latest: Path
+    warnings: tuple[str, ...] = ()  # the checks of the input that failed, by name

@@ -36,5 +36,6 @@ def plan_and_publish(prepared: Prepared) -> Summary:
     evaluation = steps.evaluate_plan(prepared, solution)
     purchases = steps.purchase(prepared, solution, evaluation)
     explanations = steps.explain(prepared, solution, evaluation)
-    tables = steps.build_tables(prepared, solution, evaluation, purchases, explanations)
+    past = steps.look_back(prepared)
+    tables = steps.build_tables(prepared, solution, evaluation, purchases, explanations, past)
     return steps.publish(prepared.run, tables)

@@ -10,7 +10,9 @@ from pathlib import Path
 from models.core import Floats, Problem
 from models.methods import Methods
 from tasks import inputs
-from tasks.previous_plan.rolling import PreviousPlan, carry_frozen_weeks, previous_plan
+from tasks.previous_plan.continuity import check_continuity
+from tasks.previous_plan.earlier import Earlier, earlier_plans
+from tasks.previous_plan.rolling import carry_frozen_weeks
 from tasks.previous_plan.stability import keep_near_fills, load_surcharge
 from tasks.runs import monitoring
 from tasks.runs.orchestration import step
@@ -33,6 +35,7 @@ class Validated:
 @dataclass(frozen=True)
 class Staged:
     work_db: Path  # its staging holds all that the plan depends on, as the store will keep it
+    earlier: Earlier
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,7 @@ class Prepared:
     run: Run
     problem: Problem
     surcharge: Floats | None  # on each fill, for departing from the previous plan
+    earlier: Earlier
 
     @property
     def methods(self) -> Methods:
@@ -50,11 +54,11 @@ def prepare(run: Run, source: Path | KeptInput) -> Prepared:
     """From the user's input, or for a replay from the staging tables that a past run kept."""
     if isinstance(source, KeptInput):
         source.restore(run.work_db)
-        return build_problem(run, Staged(run.work_db))
-    previous = previous_plan(run.folder, run.first_week)
+        return build_problem(run, Staged(run.work_db, Earlier()))
+    earlier = earlier_plans(run.folder, run.first_week)
     extracted = extract(run, source)
     try:
-        staged = carry_over(run, validate(run, extracted, previous), previous)
+        staged = carry_over(run, validate(run, extracted, earlier), earlier)
     finally:
         monitoring.show_checks(run.work_db)
     return build_problem(run, staged)
@@ -70,22 +74,27 @@ def extract(run: Run, input_path: Path) -> Extracted:
 
 
 @step("Validate", after=["extracted"])
-def validate(run: Run, extracted: Extracted, previous: PreviousPlan | None) -> Validated:
+def validate(run: Run, extracted: Extracted, earlier: Earlier) -> Validated:
     """Check the input, and reject it if a critical check fails."""
     run.journal.step("checking the input")
-    last_forecast = previous.forecast if previous else None
-    monitoring.log_checks(inputs.validate(extracted.work_db, run.settings, last_forecast))
+    previous = earlier.previous.tables if earlier.previous else None
+    checks = inputs.validate(extracted.work_db, run.settings, previous)
+    monitoring.log_warnings(checks)
+    log.info("The input passed %d of %d checks.", sum(c.success for c in checks), len(checks))
     return Validated(extracted.work_db)
 
 
 @step("Carry over", after=["validated"])
-def carry_over(run: Run, validated: Validated, previous: PreviousPlan | None) -> Staged:
+def carry_over(run: Run, validated: Validated, earlier: Earlier) -> Staged:
     """Stage what this plan takes over from the previous one."""
     run.journal.step("carrying over the previous plan")
-    carry_frozen_weeks(validated.work_db, run.settings, previous)
-    keep_near_fills(validated.work_db, run.settings, previous)
-    run.journal.note(previous_run_id=previous.run_id if previous else None)
-    return Staged(validated.work_db)
+    work_db, settings = validated.work_db, run.settings
+    findings = check_continuity(work_db, settings, earlier)
+    findings |= carry_frozen_weeks(work_db, settings, earlier)
+    monitoring.log_warnings(inputs.record_checks(work_db, settings, findings))
+    keep_near_fills(work_db, settings, earlier.previous)
+    run.journal.note(previous_run_id=earlier.previous and earlier.previous.run_id)
+    return Staged(work_db, earlier)
 
 
 @step("Build the problem", after=["staged"])
@@ -93,4 +102,5 @@ def build_problem(run: Run, staged: Staged) -> Prepared:
     """Turn the staging tables into the plain data that the models take."""
     run.journal.note(input_hash=inputs.input_hash(staged.work_db))
     problem = inputs.load_problem(staged.work_db, run.settings)
-    return Prepared(run, problem, load_surcharge(staged.work_db, problem, run.settings))
+    surcharge = load_surcharge(staged.work_db, problem, run.settings)
+    return Prepared(run, problem, surcharge, staged.earlier)

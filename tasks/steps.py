@@ -14,9 +14,10 @@ from models.lot_sizing.result import LotSizingResult
 from models.planning import Solution
 from tasks.preparing import Prepared
 from tasks.previous_plan.changes import paired_fills
+from tasks.previous_plan.past_weeks import past_frames
 from tasks.report.documents import DOCUMENTS
 from tasks.results.explaining import explanation_frames
-from tasks.results.marts import Frames, build_marts
+from tasks.results.marts import ACTUALS, Frames, build_marts
 from tasks.results.purchasing import purchase_frames
 from tasks.results.solved import cost_columns, plan_frames
 from tasks.runs import monitoring
@@ -89,20 +90,33 @@ def explain(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> F
     )
 
 
-@step("Build tables", after=["purchases", "explanations"])
+@step("Look back", after=["prepared"])
+def look_back(prepared: Prepared) -> Frames:
+    """Fetch what the earlier plans expected of the last weeks, and the stock they were given."""
+    run = prepared.run
+    run.journal.step("looking back")
+    return past_frames(run.folder, run.first_week, prepared.earlier.previous)
+
+
+@step("Build tables", after=["purchases", "explanations", "past"])
 def build_tables(
     prepared: Prepared,
     solution: Solution,
     evaluation: Evaluation,
     purchases: Frames,
     explanations: Frames,
+    past: Frames,
 ) -> PlanTables:
     """Build the plan's tables and KPIs in the working database."""
     run, problem, scheduled = prepared.run, prepared.problem, solution.scheduled
     run.journal.step("building the tables")
-    fill_pairs = paired_fills(run, problem, scheduled.plan.fills)
+    fill_pairs = paired_fills(prepared.earlier, run.settings, problem, scheduled.plan.fills)
     plan = plan_frames(problem, run.settings, evaluation, scheduled, fill_pairs)
     build_marts(run.work_db, plan | purchases | explanations)
+    if past:
+        build_marts(run.work_db, past, ACTUALS)
+    if replaced := prepared.earlier.replaced:
+        run.journal.note(replaced_run_id=replaced.run_id)
     return PlanTables(run.work_db, cost_columns(evaluation.cost, solution.lots.lower_bound))
 
 
@@ -114,10 +128,17 @@ def publish(run: Run, tables: PlanTables) -> Summary:
     with database.updating(run.folder, DOCUMENTS) as db:
         history.add_row(db, "runs", run.journal.as_published() | tables.costs)
         history.add_plan(db, run.id, tables.work_db)
-        summary = summarise(db, run.folder, run.id)
+        summary, current = summarise(db, run.folder, run.id), history.current_plan(db)
         if settings.retention_runs:
             history.prune(db, settings.retention_runs)
     log.info("Published to %s.", run.folder.published)
+    if current and not summary.is_current:
+        log.warning(
+            "The plan from %s stays the current one, since it starts later. If that week was a "
+            "slip, `fillplan withdraw %s` takes it out of use.",
+            current["first_week"],
+            current["run_id"],
+        )
     monitoring.show_plan(tables.work_db, summary, settings)
     if settings.postgres_url:
         try:

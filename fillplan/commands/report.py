@@ -32,7 +32,7 @@ def report(
 ) -> None:
     """Write the report and the workbook of any published run."""
     folder = OutputFolder(out_dir)
-    with database.reading(folder) as db:
+    with database.reading(folder, migrated=True) as db:
         run = history.published_run(db, run_id) if run_id else history.current_plan(db)
         if run is None:
             raise RunFailed(f"No run in {folder.root} has a plan. `fillplan runs` says why.")

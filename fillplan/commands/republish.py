@@ -1,11 +1,9 @@
 """fillplan republish"""
 
-import json
-
 from fillplan.commands.options import DEFAULT_OUT, OutDir
 from fillplan.commands.terminal import out, working
 from tasks.runs.journal import record_ended_runs
-from tasks.store import database, history
+from tasks.store import database
 from tasks.store.folder import OutputFolder
 
 
@@ -14,11 +12,9 @@ def republish(out_dir: OutDir = DEFAULT_OUT) -> None:
     from tasks.store import postgres
 
     folder = OutputFolder(out_dir)
-    with database.reading(folder) as db:
-        current = history.current_plan(db)
+    with database.reading(folder):
+        pass  # A mistyped folder is refused before the lock would make it.
     with working(), folder.locked():
         record_ended_runs(folder, afresh=True)
         out.print(f"Published the history to {folder.root} again.")
-        settings = json.loads(current["settings"]) if current else {}
-        if settings.get("postgres_url"):
-            postgres.catch_up(folder, settings["postgres_url"], settings["postgres_schema"])
+        postgres.catch_up_as_last_set(folder)

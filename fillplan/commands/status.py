@@ -25,9 +25,8 @@ def status(
         ),
     ] = 0,
 ) -> None:
-    """Show the current plan, and exit with status 1 if it is stale or missing."""
-    moment = dt.datetime.now(dt.UTC) - dt.timedelta(hours=grace_hours)
-    found = status_of(OutputFolder(out_dir), moment)
+    """Show the current plan, and exit with status 1 if it is missing, stale or far ahead."""
+    found = status_of(OutputFolder(out_dir), dt.datetime.now(dt.UTC), grace_hours)
     if plan := found.plan:
         print_facts(
             f"The current plan is from {plan.first_week}, run {plan.run_id}", headlines(plan)

@@ -33,3 +33,38 @@ select week, coalesce(previous.quantity, 0) as before, coalesce(forecast.quantit
 from staging.forecast
 full join previous_forecast as previous using (sku, week)
 where week in (select week from staging.forecast intersect select week from previous_forecast);
+
+-- Grain: one product of the previous plan, if that reaches this one: its stock then and now.
+create temp view stock_since as
+with sales_weeks as (select min(week) as first_sold, max(week) as last_sold from staging.sales_history),
+
+projected as (
+    select
+        sku,
+        min(week) as previous_week,
+        arg_min(opening_stock, week) as before,
+        arg_max(closing_stock, week) as projected,
+        sum(filled)::bigint as filled,
+        sum(demand)::bigint as demand,
+        if(bool_and(week between first_sold and last_sold), coalesce(sum(quantity), 0), null) as sold
+    from previous_stock left join staging.sales_history using (sku, week), sales_weeks
+    group by sku
+    having max(week) = (select week_before from raw.settings)
+)
+
+select
+    projected.*,
+    quantity as now,
+    -- What the sales explain is no surprise.
+    if(abs(before + filled - sold - now) < abs(projected - now), before + filled - sold, projected) as expected
+from projected join staging.inventory using (sku);
+
+-- Grain: the input. `observed` is the share of the projected movement whose stock has not moved.
+create temp view unmoved_stock as
+select
+    min(previous_week) as previous_week,
+    count(*) as products,
+    count_if(now = before)::bigint as unmoved,
+    coalesce(sum(abs(expected - before)) filter (now = before) / sum(abs(expected - before)), 0) as observed
+from stock_since
+where expected <> before;

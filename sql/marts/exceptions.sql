@@ -16,8 +16,9 @@ overtime as (
         'firm_order' as reason,
         format(
             'Firm orders need {:g} hours of overtime, on top of the {:g} available. Add the hours, '
-            'or move an order to another site or week.',
-            ceil(round(overtime_hours * 100, 4)) / 100, round(hours_available, 2)
+            'or move an order to another site or week.{}',
+            ceil(round(overtime_hours * 100, 4)) / 100, round(hours_available, 2),
+            (select on_ordering from solved.advice)
         ) as message
     from solved.site_weeks
     where overtime_hours > 0
@@ -45,6 +46,7 @@ uneven_weeks as (
             case reason
                 when 'firm_order' then 'Firm orders alone overfill the busier week. Spread them, or warn the sites.'
                 when 'frozen_weeks' then 'The quieter week is frozen. Add firm orders to it, or warn the sites.'
+                    || (select on_ordering from solved.advice)
                 else 'Warn the sites, or raise smoothing_cost.'
             end
         ) as message

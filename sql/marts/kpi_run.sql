@@ -29,7 +29,10 @@ stability as (
     select
         avg(keeps_week) as plan_stability,
         avg(keeps_week) filter (is_near) as near_plan_stability
-    from (select is_near, (week_index is not distinct from previous_index)::integer as keeps_week from solved.fill_pairs)
+    from (
+        select is_near, (week_index is not distinct from previous_index)::integer as keeps_week
+        from solved.fill_pairs where not is_rerun
+    )
 ),
 
 costs as (

@@ -1,7 +1,10 @@
--- Grain: one changed fill, the soonest to matter first.
+-- Grain: one changed fill, against the previous plan or the replaced run, the soonest to matter first.
 select
-    change, sku, name, week, quantity, previous_week, previous_quantity,
+    is_rerun, change, sku, name, week, quantity, site, previous_week, previous_quantity, previous_site,
     least(week, previous_week) in (select week from kpi_weekly where run_id = $run and phase = 'frozen') as is_frozen
-from plan_changes left join products using (run_id, sku)
-where run_id = $run
+from (
+    select false as is_rerun, * from plan_changes where run_id = $run
+    union all by name select true as is_rerun, * from rerun_changes where run_id = $run
+)
+left join products using (run_id, sku)
 order by least(week, previous_week), change = 'resized', sku, week

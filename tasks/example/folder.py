@@ -10,6 +10,11 @@ _SETTINGS = """\
 
 # Without first_week, each run plans from the week that it runs in.
 {first_week}
+
+# Firm orders are laid over the fills that the previous plan had in the frozen weeks; 0 cancels one.
+# Use "replace" if firm_orders lists every order that there is.
+firm_orders_mode = "add"
+
 # horizon_weeks = 30
 # frozen_weeks = 2        # the lead time: these weeks hold firm orders only
 # buffer_weeks = 1        # weeks of coming demand to keep in stock

@@ -6,7 +6,7 @@ sources -> formats, readers -> headers -> layout -> cells -> raw -> sql/staging 
 from tasks.inputs.extraction import extract
 from tasks.inputs.findings import CheckResult
 from tasks.inputs.staged import cleaned_tables, input_hash, load_problem
-from tasks.inputs.validation import findings_of, validate
+from tasks.inputs.validation import findings_of, record_checks, validate
 
 __all__ = [
     "CheckResult",
@@ -15,5 +15,6 @@ __all__ = [
     "findings_of",
     "input_hash",
     "load_problem",
+    "record_checks",
     "validate",
 ]

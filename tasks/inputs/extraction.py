@@ -8,7 +8,7 @@ import polars as pl
 
 from tasks.common.frames import frame, store
 from tasks.common.sql_files import read_sql
-from tasks.common.weeks import add_weeks
+from tasks.common.weeks import add_weeks, monday_of
 from tasks.inputs.findings import Note, Unreadable, sentence
 from tasks.inputs.layout.formats import read_file, with_sheet
 from tasks.inputs.readers.database import read_query
@@ -111,7 +111,12 @@ def _run_tables(settings: Settings) -> dict[str, pl.DataFrame]:
     assert settings.first_week
     numbers = {name: value for name, value in settings if type(value) in (int, float)}
     weeks = [(add_weeks(settings.first_week, index), index) for index in range(largest.WEEKS_AHEAD)]
+    start = {
+        "first_week": settings.first_week,
+        "first_monday": monday_of(settings.first_week),
+        "week_before": add_weeks(settings.first_week, -1),
+    }
     return {
-        "settings": pl.DataFrame([numbers | {"first_week": settings.first_week}]),
+        "settings": pl.DataFrame([numbers | start]),
         "weeks": frame(weeks, week=str, week_index=int),
     }

@@ -24,9 +24,12 @@ READING_CHECKS: dict[str, Severity] = {
     "sundays_clear": "warning",
     "orders_open": "warning",
     "title_allows_jars": "warning",
+    "fills_pinned": "warning",
     "all_rows_read": "info",
     "all_columns_read": "info",
 }
+# The warnings that only a run can give, once it has laid the input beside the earlier plans.
+RUN_CHECKS = ("first_week_near", "tables_kept", "frozen_weeks_carried", "frozen_fills_kept")
 
 
 class Unreadable(Exception):
@@ -45,7 +48,7 @@ class Note:
 class CheckResult:
     """A row of `validation_results`. The message has a line for each finding."""
 
-    table_name: str
+    table_name: str | None
     check_name: str
     severity: Severity
     success: bool

@@ -1,7 +1,7 @@
 """Checks an extracted input, and reports every fault at once."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import astuple, replace
 from itertools import groupby
 from operator import attrgetter, itemgetter
@@ -13,47 +13,80 @@ import polars as pl
 from fillplan_base.errors import InputRejected
 from tasks.common.frames import fetch, frame, store
 from tasks.common.sql_files import read_sql
-from tasks.inputs.checks.across_tables import SQL_CHECKS, sql_checks
+from tasks.inputs.checks.across_tables import ACROSS_TABLES
+from tasks.inputs.checks.across_weeks import ACROSS_WEEKS, PREVIOUS
 from tasks.inputs.checks.check import Check, empty
 from tasks.inputs.checks.columns import declared_checks
 from tasks.inputs.checks.messages import READING, Places
 from tasks.inputs.checks.suites import Suites
-from tasks.inputs.findings import READING_CHECKS, CheckResult
+from tasks.inputs.findings import READING_CHECKS, RUN_CHECKS, CheckResult
 from tasks.inputs.schema.tables import TABLES
 from tasks.settings import Settings
 
-_SEVERITIES = READING_CHECKS | {declared.name: declared.severity for declared in SQL_CHECKS}
-WARNINGS = sorted(name for name, severity in _SEVERITIES.items() if severity != "critical")
+SQL_CHECKS = ACROSS_TABLES + ACROSS_WEEKS
+SEVERITIES = (
+    READING_CHECKS
+    | {declared.name: declared.severity for declared in SQL_CHECKS}
+    | dict.fromkeys(RUN_CHECKS, "warning")
+)
+WARNINGS = sorted(name for name, severity in SEVERITIES.items() if severity != "critical")
 
 
 def validate(
     work_db: Path,
     settings: Settings,
-    previous_forecast: pl.DataFrame | None = None,
+    previous: Mapping[str, pl.DataFrame] | None = None,
     data_docs: Path | None = None,
 ) -> list[CheckResult]:
     """Fill `staging.validation_results`, and then raise InputRejected if a critical check failed.
 
-    `previous_forecast` is the last run's `staging.forecast`. `data_docs` is a folder to write to.
+    `previous` has tables of the previous plan, as in PREVIOUS. `data_docs` is a folder to write to.
     """
-    if previous_forecast is None:
-        previous_forecast = frame([], sku=str, week=str, quantity=int)
     suites = Suites(data_docs)
     with duckdb.connect(work_db) as db:
-        db.register("previous_forecast", previous_forecast.to_arrow())
+        for name, columns in PREVIOUS.items():
+            db.register(name, (previous or {}).get(name, pl.DataFrame(schema=columns)).to_arrow())
         db.execute(read_sql("checks/_views.sql"))
         results = list(_run_checks(db, suites, settings))
-        rows = frame(
-            list(map(astuple, results)),
-            table_name=str,
-            check_name=str,
-            severity=str,
-            success=bool,
-            failed_rows=int,
-            message=str,
-        )
-        store(db, "staging.validation_results", rows)
+        store(db, "staging.validation_results", _as_rows(results))
     suites.write_data_docs()
+    return _unless_critical(results)
+
+
+def record_checks(
+    work_db: Path, settings: Settings, findings: Mapping[str, tuple[str | None, list[str]]]
+) -> list[CheckResult]:
+    """Add the outcomes of RUN_CHECKS, each as its table and its findings, as `validate` would."""
+    results = [
+        CheckResult(
+            table,
+            name,
+            "critical" if name in settings.critical_checks else "warning",
+            not lines,
+            len(lines),
+            "\n".join(lines) or None,
+        )
+        for name, (table, lines) in findings.items()
+    ]
+    with duckdb.connect(work_db) as db:
+        db.register("recorded", _as_rows(results))
+        db.execute("insert into staging.validation_results from recorded")
+    return _unless_critical(results)
+
+
+def _as_rows(results: list[CheckResult]) -> pl.DataFrame:
+    return frame(
+        list(map(astuple, results)),
+        table_name=str,
+        check_name=str,
+        severity=str,
+        success=bool,
+        failed_rows=int,
+        message=str,
+    )
+
+
+def _unless_critical(results: list[CheckResult]) -> list[CheckResult]:
     if faults := findings_of(results, "critical"):
         raise InputRejected(faults)
     return results
@@ -62,7 +95,7 @@ def validate(
 def findings_of(results: list[CheckResult], severity: str) -> list[str]:
     """The lines of the failed checks of one severity, table by table."""
     failed = [result for result in results if result.severity == severity and result.message]
-    failed.sort(key=lambda result: list(TABLES).index(result.table_name))
+    failed.sort(key=lambda result: [None, *TABLES].index(result.table_name))
     return [line for result in failed for line in str(result.message).split("\n")]
 
 
@@ -103,7 +136,8 @@ def _checks(db: duckdb.DuckDBPyConnection, places: Places, settings: Settings) -
     checks = list(_reading_checks(db, places))
     for table in read:
         checks += declared_checks(table, places.headers[table.name], codes, settings)
-    return checks + list(sql_checks(places.sources))
+    possible = (check for check in SQL_CHECKS if set(check.tables) <= places.sources.keys())
+    return checks + [check.as_check() for check in possible]
 
 
 def _reading_checks(db: duckdb.DuckDBPyConnection, places: Places) -> Iterator[Check]:

@@ -1,6 +1,7 @@
-"""A run's fills beside those of the previous plan, over the weeks that both show."""
+"""A run's fills beside those of the earlier plans, over the weeks that both show."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,49 +11,47 @@ from models.core import Ints, Problem
 from models.previous_plan.changes import match_fills
 from tasks.common.frames import frame
 from tasks.common.weeks import weeks_between
-from tasks.runs.run import Run
-from tasks.store import database
+from tasks.previous_plan.earlier import Earlier, EarlierPlan
+from tasks.settings import Settings
 
-Fills = dict[str, dict[Any, int]]  # jars by sku and week
 FILL_PAIR_COLUMNS = {
+    "is_rerun": bool,  # against the last run of the same week, and not the previous plan
     "sku": str,
     "week_index": int,
     "quantity": int,
     "previous_index": int,
     "previous_quantity": int,
+    "previous_site": str,
     "is_near": bool,
 }
 
 
-def paired_fills(run: Run, problem: Problem, fills: Ints) -> pl.DataFrame | None:
-    """A row for each fill of either plan, where one that both have counts once."""
-    previous_id = run.journal.row.get("previous_run_id")
-    if previous_id is None:
-        return None
-    before, shared_weeks = _previous_fills(run, previous_id)
-    now: Fills = defaultdict(dict)
-    for product, week in np.argwhere(fills[:, :shared_weeks]).tolist():
-        now[problem.products[product].sku][week] = int(fills[product, week])
-    first = run.settings.frozen_weeks
-    near = range(first, first + run.settings.stability_weeks)
+def paired_fills(
+    earlier: Earlier, settings: Settings, problem: Problem, fills: Ints
+) -> pl.DataFrame:
+    """For each earlier plan, a row for each fill of it or of this one. A shared one counts once."""
     rows = [
-        (sku, new, now[sku].get(new, 0), old, before[sku].get(old, 0), new in near or old in near)
-        for sku in sorted({*before, *now})
-        for old, new in match_fills(before[sku], now[sku])
+        (is_rerun, *pair)
+        for is_rerun, plan in [(False, earlier.previous), (True, earlier.replaced)]
+        if plan
+        for pair in _pairs(plan, settings, problem, fills)
     ]
     return frame(rows, **FILL_PAIR_COLUMNS)
 
 
-def _previous_fills(run: Run, run_id: str) -> tuple[Fills, int]:
-    """Those in the weeks that both plans show, and the number of these weeks."""
-    with database.reading(run.folder) as db:
-        shown = "select max(week) from kpi_weekly where run_id = ?"
-        [(last_week,)] = db.execute(shown, [run_id]).fetchall()
-        query = "select sku, week, quantity from production_plan where run_id = ?"
-        rows = db.execute(query, [run_id]).fetchall()
-    shared = max(0, min(weeks_between(run.first_week, last_week) + 1, run.settings.horizon_weeks))
-    fills: Fills = defaultdict(dict)
-    for sku, label, quantity in rows:
-        if 0 <= (week := weeks_between(run.first_week, label)) < shared:
-            fills[sku][week] = quantity
-    return fills, shared
+def _pairs(plan: EarlierPlan, settings: Settings, problem: Problem, fills: Ints) -> Iterator[tuple]:
+    assert settings.first_week
+    shown = weeks_between(settings.first_week, plan.last_shown_week) + 1
+    shared = max(0, min(shown, settings.horizon_weeks))
+    before: dict[str, dict[Any, tuple[int, str | None]]] = defaultdict(dict)
+    for sku, label, jars, site in plan.jobs.select("sku", "week", "quantity", "site").iter_rows():
+        if 0 <= (week := weeks_between(settings.first_week, label)) < shared:
+            before[sku][week] = jars, site
+    now: dict[str, dict[Any, int]] = defaultdict(dict)
+    for product, week in np.argwhere(fills[:, :shared]).tolist():
+        now[problem.products[product].sku][week] = int(fills[product, week])
+    near = range(settings.frozen_weeks, settings.frozen_weeks + settings.stability_weeks)
+    for sku in sorted({*before, *now}):
+        for old, new in match_fills(before[sku], now[sku]):
+            was = before[sku].get(old, (0, None))
+            yield sku, new, now[sku].get(new, 0), old, *was, new in near or old in near

@@ -10,7 +10,7 @@ from models.core import Floats, Problem
 from models.methods import LOT_SIZING
 from models.previous_plan.stability import NO_OPINION, fill_surcharge
 from tasks.common.weeks import add_weeks, weeks_between
-from tasks.previous_plan.rolling import PreviousPlan
+from tasks.previous_plan.earlier import EarlierPlan
 from tasks.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ _NEAR_FILLS = """
 """
 
 
-def keep_near_fills(work_db: Path, settings: Settings, previous: PreviousPlan | None) -> None:
+def keep_near_fills(work_db: Path, settings: Settings, previous: EarlierPlan | None) -> None:
     """Stage the jars, or 0, that the previous plan had for each product in each near week."""
     assert settings.first_week
     if not (previous and settings.stability_cost):
@@ -35,7 +35,7 @@ def keep_near_fills(work_db: Path, settings: Settings, previous: PreviousPlan | 
     near = range(settings.frozen_weeks, settings.frozen_weeks + settings.stability_weeks)
     weeks = [add_weeks(settings.first_week, index) for index in near]
     with duckdb.connect(work_db) as db:
-        db.register("previous_forecast", previous.forecast)
+        db.register("previous_forecast", previous.tables["previous_forecast"])
         db.register("previous_jobs", previous.jobs)
         db.execute(_NEAR_FILLS, [[week for week in weeks if week <= previous.last_week]])
 

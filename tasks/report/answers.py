@@ -1,14 +1,12 @@
-"""The four questions that a planner opens a plan with, answered in a sentence or two each."""
+"""The questions that a planner opens a plan with, answered in a sentence or two each."""
 
 import math
 from collections import Counter
 from dataclasses import dataclass
-from typing import Literal
 
+from tasks.report.hindsight import last_week, rerun
 from tasks.report.published import PublishedPlan
-from tasks.report.words import REASONS, count, share_met, week_ranges
-
-Tone = Literal["good", "watch", "bad", "neutral"]
+from tasks.report.words import REASONS, Tone, changes_in_brief, count, share_met, week_ranges
 
 _WIDE_GAP = 0.02
 _POOR_FILL_RATE = 0.98
@@ -25,12 +23,15 @@ class Answer:
 
 
 def answers(plan: PublishedPlan) -> dict[str, Answer]:
-    return {
+    found = {
+        "rerun": plan.run["replaced_run_id"] and Answer("What did the edit change?", *rerun(plan)),
         "quality": Answer("Is the plan good?", *_quality(plan)),
         "shortages": Answer("What runs out, and why?", *_shortages(plan)),
+        "last-week": plan.past_weeks and Answer("How did last week go?", *last_week(plan)),
         "changes": Answer("What changed?", *_changes(plan)),
         "hours": Answer("Where are hours short?", *_hours(plan)),
     }
+    return {name: answer for name, answer in found.items() if answer}
 
 
 def _quality(plan: PublishedPlan) -> tuple[Tone, str, str]:
@@ -93,12 +94,8 @@ def _changes(plan: PublishedPlan) -> tuple[Tone, str, str]:
         )
     if not plan.changes:
         return "good", "Nothing has changed", f"Every fill is as in {previous}."
-    kinds = Counter(change["change"] for change in plan.changes)
-    counts = ", ".join(f"{kinds[kind]:,} {kind}" for kind in ("moved", "new", "dropped", "resized"))
-    frozen = sum(change["is_frozen"] for change in plan.changes)
-    detail = f"Against {previous}: {counts}."
-    if frozen:
-        detail += f" Of these, {frozen:,} in the frozen weeks."
+    frozen = any(change["is_frozen"] for change in plan.changes)
+    detail = f"Against {previous}: {changes_in_brief(plan.changes)}"
     stability, which = run["plan_stability"], "all fills"
     if run["near_plan_stability"] is not None:
         near = plan.labels[plan.settings["frozen_weeks"] :][: plan.settings["stability_weeks"]]

@@ -6,7 +6,23 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from tasks.common.sql_files import read_sql
+from tasks.report.rerun import rerun_of
 from tasks.store.database import Row, rows
+
+# A plan that fails one of these may be wrong as a whole, so they are shown before anything else.
+_ALERTS = (
+    "first_week_near",
+    "frozen_fills_kept",
+    "frozen_weeks_carried",
+    "fills_pinned",
+    "firm_orders_leave_room",
+    "stock_refreshed",
+    "stock_total_as_projected",
+    "stock_as_projected",
+    "tables_kept",
+    "firm_order_site_open",
+    "firm_orders_current",
+)
 
 
 class PublishedPlan:
@@ -19,7 +35,12 @@ class PublishedPlan:
         self.sites = self.rows("sites")
         self.jobs = self.rows("jobs")
         self.spells = self.rows("spells")
-        self.changes = self.rows("changes")
+        changes = self.rows("changes")
+        self.changes = [change for change in changes if not change["is_rerun"]]
+        self.rerun_changes = [change for change in changes if change["is_rerun"]]
+        self.rerun = rerun_of(store, self.run)
+        self.past_weeks = self.rows("past_weeks")
+        self.past_products = self.rows("past_products")
         self.components = self.rows("components")
         self.orders = self.rows("orders")
         self.checks = self.rows("checks")
@@ -34,3 +55,15 @@ class PublishedPlan:
     @property
     def labels(self) -> list[str]:
         return [week["week"] for week in self.weeks]
+
+    @property
+    def alerts(self) -> list[str]:
+        """The first finding of each grave warning."""
+        failed = {check["check_name"]: check for check in self.checks if not check["success"]}
+        alerts = []
+        if when := self.run["withdrawn_at"]:
+            alerts.append(f"This plan was withdrawn on {when:%Y-%m-%d}. Do not work from it.")
+        for name in filter(failed.__contains__, _ALERTS):
+            first, *others = failed[name]["message"].split("\n")
+            alerts.append(first + (" There are more like it." if others else ""))
+        return alerts

@@ -1,8 +1,13 @@
 """The published codes, and counts, as a reader would say them."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
+from typing import Literal
 
+Tone = Literal["good", "watch", "bad", "neutral"]
+
+CHANGES = ("moved", "new", "dropped", "resized", "relocated")
 KINDS = {
     "stock_out": "Stock-out",
     "thin_buffer": "Thin buffer",
@@ -36,6 +41,13 @@ COSTS = {
 
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def changes_in_brief(changes: Sequence[Mapping]) -> str:
+    kinds = Counter(change["change"] for change in changes)
+    counts = ", ".join(f"{kinds[kind]:,} {kind}" for kind in CHANGES if kinds[kind])
+    frozen = sum(change["is_frozen"] for change in changes)
+    return f"{counts}. Of these, {frozen:,} in the frozen weeks." if frozen else f"{counts}."
 
 
 def share_met(share: float) -> str:

@@ -12,7 +12,7 @@ from models.explaining.shortages import Shortage, explain_shortages
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames
-from tasks.results.messages import Messages
+from tasks.results.messages import Messages, on_ordering
 
 
 def explanation_frames(
@@ -22,25 +22,27 @@ def explanation_frames(
     problem = prepared.problem
     shortages = explain_shortages(problem, plan, evaluation, prepared.surcharge)
     values = [None] * problem.weeks if duals is None else hour_values(duals, shortages).tolist()
+    advice = on_ordering(prepared.run.settings.firm_orders_mode)
+    say = Messages(problem, plan.fills, evaluation.stock, prepared.run.first_week, advice)
     return {
-        "findings": _findings(prepared, plan.fills, evaluation.stock, shortages),
+        "findings": _findings(problem, say, plan.fills, evaluation.stock, shortages),
+        "advice": frame([(advice,)], on_ordering=str),
         "hour_values": frame(list(enumerate(values)), week_index=int, hour_value=float),
         "rates": _usual_rates(problem),
     }
 
 
 def _findings(
-    prepared: Prepared, fills: Ints, stock: Stock, shortages: list[Shortage]
+    problem: Problem, say: Messages, fills: Ints, stock: Stock, shortages: list[Shortage]
 ) -> pl.DataFrame:
-    skus = [product.sku for product in prepared.problem.products]
-    say = Messages(prepared.problem, fills, stock, prepared.run.first_week)
+    skus = [product.sku for product in problem.products]
     rows: list[tuple[object, ...]] = [
         (one.kind, skus[one.product], one.week, one.jars, one.reason, say.shortage(one))
         for one in shortages
     ]
     rows += [
         ("beyond_cover", skus[one.product], one.week, one.jars, one.reason, say.beyond_cover(one))
-        for one in beyond_cover(prepared.problem, fills, stock)
+        for one in beyond_cover(problem, fills, stock)
     ]
     return frame(rows, kind=str, sku=str, week_index=int, quantity=int, reason=str, message=str)
 

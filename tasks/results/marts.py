@@ -21,24 +21,29 @@ MARTS = (
     "site_load",
     "kpi_weekly",
     "kpi_run",
+    "fill_changes",
     "plan_changes",
+    "rerun_changes",
     "capacity_outlook",
     "purchase_plan",
     "component_projection",
     "exceptions",
 )
+ACTUALS = ("plan_vs_actual", "kpi_actuals")  # only if there is a past to look back on
 
 
-def build_marts(work_db: Path, solved: Frames, up_to: str = MARTS[-1]) -> None:
-    """A mart with a `week` and no `phase` gets its `week_start` and `phase` here."""
+def build_marts(
+    work_db: Path, solved: Frames, marts: tuple[str, ...] = MARTS, up_to: str | None = None
+) -> None:
+    """A mart with a `week` and no `week_start` gets that and its `phase` here."""
     with duckdb.connect(work_db) as db:
         db.execute("create schema if not exists solved")
         for name, frame in solved.items():
             store(db, f"solved.{name}", frame)
-        for name in MARTS[: MARTS.index(up_to) + 1]:
+        for name in marts[: marts.index(up_to) + 1] if up_to else marts:
             db.execute(f"create or replace table main.{name} as {read_sql(f'marts/{name}.sql')}")
             columns = db.table(f"main.{name}").columns
-            if "week" in columns and "phase" not in columns:
+            if "week" in columns and "week_start" not in columns:
                 db.execute(
                     f"""
                     create or replace table main.{name} as

@@ -31,10 +31,20 @@ def _money(amount: float) -> str:
     return f"{amount:z,.0f}" if abs(amount) >= 100 else f"{round(amount, 2):zg}"
 
 
+def on_ordering(firm_orders_mode: str) -> str:
+    """Whoever follows the advice must not lose the carried fills by it."""
+    if firm_orders_mode == "add":
+        return ""
+    return ' Unless firm_orders lists every order, set firm_orders_mode = "add".'
+
+
 class Messages:
-    def __init__(self, problem: Problem, fills: Ints, stock: Stock, first_week: str) -> None:
+    def __init__(
+        self, problem: Problem, fills: Ints, stock: Stock, first_week: str, on_ordering: str = ""
+    ) -> None:
+        """`on_ordering` follows any advice to give a firm order."""
         self._problem, self._fills, self._stock = problem, fills, stock
-        self._first_week = first_week
+        self._first_week, self._on_ordering = first_week, on_ordering
 
     def _week(self, index: int) -> str:
         return add_weeks(self._first_week, index)
@@ -61,10 +71,10 @@ class Messages:
                 + (" Its bulk is not there yet either." if week < bulk_week else "")
             )
         if found.reason == "bulk_not_available":
+            and_order = f", and add a firm order, since that week is frozen.{self._on_ordering}"
             return (
                 f"Its bulk is not there before {self._week(bulk_week)}. "
-                f"Get it by {self._week(week)}"
-                + (", and add a firm order, since that week is frozen." if is_frozen else ".")
+                f"Get it by {self._week(week)}{and_order if is_frozen else '.'}"
             )
         # A firm order in the week itself would do; one before it goes to earlier demand first.
         more = found.jars
@@ -74,6 +84,7 @@ class Messages:
         order = f"Add a firm order for {_count(more)} or more in {self._week(week)}."
         if problem.is_firm[found.product, week]:
             order = f"Raise its firm order in {self._week(week)} to {_count(ordered + more)}."
+        order += self._on_ordering
         if found.reason == "firm_order":
             return f"Firm orders fix every fill up to then. {order}"
         return f"The weeks before {self._week(problem.frozen_weeks)} are frozen. {order}"
@@ -84,7 +95,7 @@ class Messages:
             return (
                 f"The search missed a better plan: {change} would save {_money(remedy.saving)}. "
                 'Give that as a firm order, or search on with lot_sizing = "auto", a lower '
-                "target_gap and a higher time_limit."
+                f"target_gap and a higher time_limit.{self._on_ordering}"
             )
         if found.reason == "cheaper":
             return self._cheaper(found, remedy, change)
@@ -124,7 +135,8 @@ class Messages:
                 if fixed
                 else f"forbids a fill in {week}"
             )
-            return f"A firm order {does}. Raise it to {remedy.jars:,}, or remove it."
+            advice = f"Raise it to {remedy.jars:,}, or remove it.{self._on_ordering}"
+            return f"A firm order {does}. {advice}"
         if rule is Obstacle.HOURS:
             hours = math.ceil(round(10 * remedy.hours_missing, 6)) / 10
             site = self._problem.sites[remedy.site].name

@@ -40,6 +40,15 @@ _WEEKLY_KPIS = """
         printf('%.0f of %.0f', hours_used, hours_available) as "Hours", deep_cleans as "Cleans"
     from kpi_weekly order by week
 """
+_HAS_ACTUALS = "from duckdb_tables() where table_name = 'kpi_actuals'"
+_ACTUALS = """
+    select week as "Week", inventory_value::hugeint as "Stock value",
+        projected_inventory_value::hugeint as "Projected", out_of_stock_skus as "Products out",
+        printf('%.0f%%', 100 * forecast_error) as "Forecast error",
+        printf('%+.0f%%', 100 * forecast_bias) as "Bias", fills_planned as "Fills",
+        fills_in_part as "In part", fills_not_done as "Not done"
+    from kpi_actuals order by week desc limit 13
+"""
 _EXCEPTIONS_BY_KIND = """
     select replace(kind, '_', ' ') as "Kind", severity as "Severity", count(*) as "Findings",
         min(week) as "First week"
@@ -54,13 +63,12 @@ _WORST_EXCEPTIONS = """
 """
 
 
-def log_checks(checks: list[CheckResult]) -> None:
+def log_warnings(checks: list[CheckResult]) -> None:
     warnings = findings_of(checks, "warning")
     for warning in warnings[:MOST_WARNINGS]:
         log.warning("%s", warning)
     if len(warnings) > MOST_WARNINGS:
         log.warning("%d more are in validation_results.", len(warnings) - MOST_WARNINGS)
-    log.info("The input passed %d of %d checks.", sum(c.success for c in checks), len(checks))
 
 
 def show_checks(work_db: Path) -> None:
@@ -80,7 +88,9 @@ def show_plan(work_db: Path, summary: Summary, settings: Settings) -> None:
         with _at_no_risk_to_the_run(), duckdb.connect(work_db) as db:
             figures = _table(["Figure", "Value"], list(headlines(summary).items()))
             about = f"KPIs of the plan from {summary.first_week}."
-            _artifact("kpis", about, figures, _titled("By week", _query_table(db, _WEEKLY_KPIS)))
+            past = _query_table(db, _ACTUALS) if db.sql(_HAS_ACTUALS).fetchall() else ""
+            by_week = _titled("By week", _query_table(db, _WEEKLY_KPIS))
+            _artifact("kpis", about, figures, _titled("What happened", past), by_week)
             by_kind = _query_table(db, _EXCEPTIONS_BY_KIND) or "There are none."
             about = f"Exceptions in the plan from {summary.first_week}, worst first."
             worst = _titled("One by one", _query_table(db, _WORST_EXCEPTIONS))

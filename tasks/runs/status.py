@@ -1,13 +1,13 @@
 """How an output folder stands: its runs, and whether its plan can be relied on."""
 
 import datetime as dt
-import json
 from dataclasses import dataclass
 
 from fillplan_base.summary import Summary
-from tasks.common.weeks import week_at
+from tasks.common.weeks import week_at, weeks_between
 from tasks.runs.journal import unrecorded
 from tasks.runs.summary import summarise
+from tasks.settings import Settings
 from tasks.store import database, history
 from tasks.store.database import Row, rows
 from tasks.store.folder import OutputFolder
@@ -41,19 +41,26 @@ def list_runs(folder: OutputFolder) -> list[Row]:
     return sorted(runs.values(), key=lambda row: row["started_at"], reverse=True)
 
 
-def status_of(folder: OutputFolder, moment: dt.datetime) -> Status:
-    """The plan is stale if it starts before the week of `moment`, in its own time zone."""
+def status_of(folder: OutputFolder, moment: dt.datetime, grace_hours: int = 0) -> Status:
+    """The plan must start in the week of `moment`, in its own time zone, or soon after it."""
     last_run = next((run for run in list_runs(folder) if run["status"] in _OF_A_PLAN), None)
     with database.reading(folder) as db:
         current = history.current_plan(db)
         if current is None:
-            return Status(None, last_run, ["No plan has been published yet."])
+            return Status(None, last_run, ["No plan has been published yet, or all are withdrawn."])
         plan = summarise(db, folder, current["run_id"])
         is_mirrored = holds_plan(db, folder.latest, plan.run_id)
     faults = []
-    week = week_at(moment, json.loads(current["settings"]).get("timezone"))
-    if plan.first_week < week:
-        faults.append(f"The plan is stale: it starts in {plan.first_week}, and this is {week}.")
+    settings = Settings.model_validate_json(current["settings"])
+    week = week_at(moment, settings.timezone)
+    starts = f"it starts in {plan.first_week}, and this is {week}"
+    if plan.first_week < week_at(moment - dt.timedelta(hours=grace_hours), settings.timezone):
+        faults.append(f"The plan is stale: {starts}.")
+    if weeks_between(week, plan.first_week) > settings.max_weeks_ahead:
+        faults.append(
+            f"The plan is far in the future: {starts}. No run of an earlier week displaces it. If "
+            f"its week is a slip, `fillplan withdraw {plan.run_id}` takes it out of use."
+        )
     is_swapping = last_run is not None and last_run["run_id"] == plan.run_id and folder.is_in_use()
     if not (is_swapping or (is_mirrored and database.shows_plan(folder.published, plan.run_id))):
         faults.append(

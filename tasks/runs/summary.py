@@ -19,7 +19,12 @@ def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summ
         """,
         run_id,
     )
-    return Summary(**row, database=folder.published, latest=folder.latest)
+    failed = """
+        select distinct check_name from validation_results
+        where run_id = ? and severity = 'warning' and not success order by check_name
+    """
+    warnings = tuple(name for (name,) in db.execute(failed, [run_id]).fetchall())
+    return Summary(**row, database=folder.published, latest=folder.latest, warnings=warnings)
 
 
 def headlines(summary: Summary) -> dict[str, str]:
@@ -47,4 +52,4 @@ def headlines(summary: Summary) -> dict[str, str]:
         "Out of stock": out_of_stocks,
         "Inventory value": f"{summary.average_inventory_value:,.0f} on average",
         "Hours": hours,
-    }
+    } | ({"Checks failed": ", ".join(summary.warnings)} if summary.warnings else {})

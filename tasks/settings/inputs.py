@@ -93,6 +93,8 @@ class InputSettings(SettingsGroup):
     """What to do about rows for a sku that `products` lacks. With "warn" they are left out."""
     forecast_jump: float = Field(default=0.25, ge=0)
     """Warn when the forecast's total differs from the last run's by more than this share."""
+    stock_jump: float = Field(default=3, ge=0)
+    """Warn when a stock is off the last plan's by more than this many times its demand since."""
     critical_checks: Names = Field(default=[])
     """The names of warnings that should stop a run."""
     category_a_jars_per_order: float = Field(default=0.15, ge=0)

@@ -1,11 +1,15 @@
 """Settings for planning week after week: keeping plans steady, and trying that out."""
 
+from typing import Literal
+
 from pydantic import Field, NonNegativeFloat
 
 from tasks.settings.base import SettingsGroup
 
 
 class RollingSettings(SettingsGroup):
+    firm_orders_mode: Literal["replace", "add"] = "replace"
+    """Whether `firm_orders` replaces the fills carried into the frozen weeks, or lies over them."""
     stability_cost: NonNegativeFloat = 0
     """Per fill that `auto` adds to, or drops from, the previous plan's near weeks."""
     stability_weeks: int = Field(default=4, ge=1, le=260)

@@ -3,6 +3,7 @@
 import datetime as dt
 import logging
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,6 +22,12 @@ log = logging.getLogger(__name__)
 
 # BI drivers embed DuckDB 1.x, which cannot read the storage of later versions.
 _WRITE = "storage_version 'v1.0.0'"
+_MARK_FINAL_RUNS = """
+    update runs set is_final = run_id in (
+        select arg_max(run_id, (finished_at, run_id)) from runs
+        where status = 'published' group by first_week
+    )
+"""
 Row = dict[str, Any]
 
 
@@ -46,13 +53,25 @@ def attached(db: DuckDBPyConnection, file: Path, name: str) -> Iterator[None]:
 
 
 @contextmanager
-def reading(folder: OutputFolder) -> Iterator[DuckDBPyConnection]:
-    """The history as it is now. It needs no lock, since a run swaps files and never edits one."""
+def reading(folder: OutputFolder, migrated: bool = False) -> Iterator[DuckDBPyConnection]:
+    """The history as it is now. It needs no lock, since a run swaps files and never edits one.
+
+    It may be of an older format. With `migrated`, a temporary copy of that is brought up to date.
+    """
     found = _newest_store(folder)
     if found is None:
         raise RunFailed(f"Nothing has been published to {folder.root}. Is --out the right folder?")
-    with _opened(found.path, "read_only") as db:
-        yield db
+    if not migrated or found.format == schema.current_format():
+        with _opened(found.path, "read_only") as db:
+            yield db
+        return
+    with tempfile.TemporaryDirectory(prefix="fillplan-") as scratch:
+        copy = Path(shutil.copyfile(found.path, Path(scratch) / "copy.duckdb"))
+        with _opened(copy, _WRITE) as db:
+            # Asked again, since a run may have migrated the file meanwhile.
+            schema.migrate(db, _format_of(db))
+            db.execute(_MARK_FINAL_RUNS)
+            yield db
 
 
 def shows_plan(file: Path, run_id: str) -> bool:
@@ -92,9 +111,8 @@ def updating(
         with _opened(history, _WRITE) as db:
             migrated = _migrate(db, found, folder)
             yield db
-            db.execute("checkpoint")
-            standing = None if migrated or afresh else folder.latest
-            new_latest = build_latest(db, latest, standing, documents)
+            db.execute(f"{_MARK_FINAL_RUNS}; checkpoint")
+            new_latest = build_latest(db, latest, folder.latest, documents, migrated or afresh)
         shutil.copyfile(history, published)
         files.sync_tree(folder.next)
         with files.signals_held():
@@ -149,7 +167,7 @@ def _newest_store(folder: OutputFolder) -> _StoreFile | None:
 
 def _describe(path: Path) -> _StoreFile:
     with _opened(path, "read_only") as db:
-        [(version,)] = db.execute("select max(format_version) from meta.store").fetchall()
+        version = _format_of(db)
         if version > schema.current_format():
             raise RunFailed(
                 f"{path} has format {version}, and this fillplan knows formats up to "
@@ -157,3 +175,8 @@ def _describe(path: Path) -> _StoreFile:
             )
         [(last_finished,)] = db.execute("select max(finished_at) from runs").fetchall()
     return _StoreFile(path, version, last_finished or dt.datetime.min)
+
+
+def _format_of(db: DuckDBPyConnection) -> int:
+    [(version,)] = db.execute("select max(format_version) from meta.store").fetchall()
+    return version

@@ -17,11 +17,11 @@ def find_run(db: DuckDBPyConnection, run_id: str) -> Row | None:
 
 
 def published_run(db: DuckDBPyConnection, run_id: str) -> Row:
-    """The run that a user has named, which must have a plan."""
+    """The run that a user has named, which must have a plan, be it a withdrawn one."""
     run = find_run(db, run_id)
     if run is None:
         raise RunFailed(f"There is no run {run_id} in the history. `fillplan runs` lists them.")
-    if run["status"] != "published":
+    if run["status"] not in ("published", "withdrawn"):
         raise RunFailed(f"Run {run_id} has no plan: its status is {run['status']}.")
     return run
 
@@ -37,6 +37,21 @@ def plan_before(db: DuckDBPyConnection, week: str) -> Row | None:
         order by first_week desc, finished_at desc, run_id desc limit 1
     """
     return next(iter(rows(db, query, week)), None)
+
+
+def plan_of(db: DuckDBPyConnection, week: str) -> Row | None:
+    """The newest published plan of that week."""
+    return next(iter(rows(db, "from runs where is_final and first_week = ?", week)), None)
+
+
+def withdraw(db: DuckDBPyConnection, run_id: str) -> None:
+    db.execute(
+        """
+        update runs set status = 'withdrawn', withdrawn_at = timezone('UTC', now())
+        where run_id = ? and status = 'published'
+        """,
+        [run_id],
+    )
 
 
 def add_row(db: DuckDBPyConnection, table: str, row: Mapping[str, object]) -> None:

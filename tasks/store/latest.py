@@ -19,16 +19,20 @@ Documents = Mapping[str, Callable[[DuckDBPyConnection, str, Path], None]]
 
 
 def build_latest(
-    db: DuckDBPyConnection, target: Path, standing: Path | None, documents: Documents
+    db: DuckDBPyConnection, target: Path, standing: Path, documents: Documents, afresh: bool
 ) -> bool:
-    """Write the current plan's files, unless there is no plan or `standing` has them already."""
+    """Write the current plan's files to take the place of `standing`, if that needs it."""
     current = db.execute("select run_id from latest_runs").fetchone()
-    if current is None or (standing and holds_plan(db, standing, current[0], documents)):
+    if current is None and not standing.exists():
+        return False
+    if current and not afresh and holds_plan(db, standing, current[0], documents):
         return False
     target.mkdir()
     for table in tables(db):
         file = literal(target / f"{table.name}.parquet")
         db.execute(f"copy {identifier(table.view)} to {file} (format parquet)")
+    if current is None:
+        return True  # The last plan is withdrawn, and the mirror is as empty as the views.
     for name, write in documents.items():
         try:
             write(db, current[0], target / name)

@@ -20,7 +20,7 @@ _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
 
 
 def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
-    """Add the runs that the schema lacks and remove the pruned ones, in one transaction."""
+    """Add the runs that the schema lacks, update others and remove the pruned ones, at once."""
     try:
         from adbc_driver_postgresql import dbapi
     except ImportError:
@@ -47,6 +47,23 @@ def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
     raise _failure(reason)  # out here, so that the driver's unmasked text is not attached
 
 
+def catch_up_as_last_set(folder: OutputFolder) -> None:
+    """For a command that has no input: as set for the current plan, and the last touched."""
+    query = """
+        select distinct settings ->> 'postgres_url' as url, settings ->> 'postgres_schema'
+        from (
+            select settings from latest_runs union all
+            select arg_max(settings, coalesce(withdrawn_at, finished_at)) from runs
+            where status in ('published', 'withdrawn')
+        )
+        where url is not null order by all
+    """
+    with database.reading(folder) as store:
+        targets = store.execute(query).fetchall()
+    for url, schema in targets:
+        catch_up(folder, url, schema)
+
+
 def _failure(reason: str) -> RunFailed:
     return RunFailed(f"Could not publish to PostgreSQL: {' '.join(reason.split()).rstrip('.')}.")
 
@@ -71,12 +88,23 @@ def _copy(store: DuckDBPyConnection, cursor: Any, schema: str) -> int:
     present = _first_column(cursor, "select run_id from runs")
     removed, added = present & unwanted, kept - (present - unwanted)
     for table in published:
-        if removed:
-            listed = ", ".join(map(literal, removed))
-            cursor.execute(f"delete from {identifier(table.name)} where run_id in ({listed})")
-        if added:
-            _append(store, cursor, table, sorted(added))
+        _exchange(store, cursor, table, removed, added)
+    # Only these columns change once a run is in the history.
+    states = "select concat_ws(' ', run_id, status, is_final::text) from runs"
+    differing = _first_column(store, states) - _first_column(cursor, states)
+    changed = {state.split()[0] for state in differing}
+    _exchange(store, cursor, published[0], changed, changed)
     return len(added)
+
+
+def _exchange(
+    store: DuckDBPyConnection, cursor: Any, table: Table, removed: set[str], added: set[str]
+) -> None:
+    if removed:
+        listed = ", ".join(map(literal, removed))
+        cursor.execute(f"delete from {identifier(table.name)} where run_id in ({listed})")
+    if added:
+        _append(store, cursor, table, sorted(added))
 
 
 def _enter(cursor: Any, schema: str) -> None:

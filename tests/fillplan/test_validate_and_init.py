@@ -4,9 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from tasks.inputs.checks.across_tables import SQL_CHECKS
-from tasks.inputs.findings import READING_CHECKS
 from tasks.inputs.schema.tables import TABLES
+from tasks.inputs.validation import SEVERITIES
 from tests.support.commands import invoke
 from tests.support.documents import DOCS
 from tests.support.inputs import Input
@@ -66,9 +65,7 @@ def test_the_docs_name_every_check_and_column():
     checks, tables = (
         (DOCS / page).read_text(encoding="utf-8") for page in ("checks.md", "inputs.md")
     )
-    for name, severity in (
-        READING_CHECKS | {rule.name: rule.severity for rule in SQL_CHECKS}
-    ).items():
+    for name, severity in SEVERITIES.items():
         assert f"| `{name}` | {severity} |" in checks
     for table in TABLES.values():
         for name in (table.name, *table.by_name):

@@ -37,7 +37,8 @@ STEPS = {  # each with the steps whose results it takes
     "Evaluate": {"Schedule"},
     "Purchase": {"Evaluate"},
     "Explain": {"Evaluate"},
-    "Build tables": {"Purchase", "Explain"},
+    "Look back": {"Build the problem"},
+    "Build tables": {"Purchase", "Explain", "Look back"},
     "Publish": {"Build tables"},
 }
 # Sunday in UTC, and already Monday of 2024-W50 in Amsterdam and further east.

@@ -12,7 +12,7 @@ FIRST_GENERATED = "\n## Planning\n"
 _HEADINGS = {
     "LotSizingSettings": "Lot-sizing",
     "OperationSettings": "Operations",
-    "RollingSettings": "Stability and backtests",
+    "RollingSettings": "Rolling plans and backtests",
     "ScaleOutSettings": "Scale-out",
 }
 

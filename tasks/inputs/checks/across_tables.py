@@ -1,15 +1,6 @@
-"""The checks of what the tables say together.
+"""The checks of what the tables say together."""
 
-Each has a query in sql/checks/ that measures something as `observed`, and that gives the other
-values in its message.
-"""
-
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-
-from tasks.common.sql_files import read_sql
-from tasks.inputs.checks.check import Check, Row, between
-from tasks.inputs.findings import Severity, quoted
+from tasks.inputs.checks.sql_check import SqlCheck
 from tasks.inputs.schema import largest
 
 _TOO_MANY_JARS = (
@@ -17,27 +8,7 @@ _TOO_MANY_JARS = (
     "Correct them."
 )
 
-
-@dataclass(frozen=True)
-class SqlCheck:
-    """It is made when all `tables` were read. Its findings are in the first of them."""
-
-    name: str
-    severity: Severity
-    tables: tuple[str, ...]
-    message: str
-    column: str | None = None
-    least: float | None = None
-    most: float | None = None
-
-    def explain(self, row: Row) -> str:
-        # The user's own text is quoted; a cleaned week is not.
-        theirs = {key for key in row if isinstance(row[key], str) and not key.endswith("week")}
-        shown = row | {key: quoted(row[key]) for key in theirs}
-        return self.message.format(**shown)
-
-
-SQL_CHECKS = (
+ACROSS_TABLES = (
     SqlCheck(
         "has_products",
         "critical",
@@ -118,22 +89,6 @@ SQL_CHECKS = (
         most=0,
     ),
     SqlCheck(
-        "forecast_refreshed",
-        "warning",
-        ("forecast",),
-        "the forecast may be stale: it is just what the run of {previous_week} had. Check that "
-        "its export still runs.",
-        least=1,
-    ),
-    SqlCheck(
-        "forecast_total_steady",
-        "warning",
-        ("forecast",),
-        "the total jumped from {before:,} to {now:,} jars since the last run, over the {weeks} "
-        "weeks that both cover. Check the export, or raise forecast_jump.",
-        most=0,
-    ),
-    SqlCheck(
         "days_or_weeks",
         "warning",
         ("forecast",),
@@ -159,6 +114,25 @@ SQL_CHECKS = (
         "the week, or raise horizon_weeks.",
         column="week",
         most=0,
+    ),
+    SqlCheck(
+        "firm_order_site_open",
+        "warning",
+        ("firm_orders", "products", "sites"),
+        "{sku} can only go to a site that is closed in {week}, where it is planned as overtime. "
+        "Change the order's site or week, or give the site hours.",
+        column="week",
+        least=1,
+    ),
+    SqlCheck(
+        "firm_orders_leave_room",
+        "warning",
+        ("firm_orders", "forecast"),
+        "{fills:,} fills that a plan had left open are fixed as firm orders, which is "
+        "{observed:.0%} of the demand after the frozen weeks. Keep only the rows to fix, or give "
+        "back a new workbook with all its rows, and pin those. If all are meant, add phase to "
+        "tables.firm_orders.ignore.",
+        most=0.5,
     ),
     SqlCheck(
         "stock_not_negative",
@@ -272,6 +246,15 @@ SQL_CHECKS = (
         least=1,
     ),
     SqlCheck(
+        "product_has_components",
+        "warning",
+        ("products", "bill_of_materials"),
+        "{sku} has no row in bill_of_materials, as other products do, so nothing is ordered for "
+        "its fills. Add its components, or one with a per_jar of 0 if it takes none.",
+        column="sku",
+        least=1,
+    ),
+    SqlCheck(
         "component_stock_not_negative",
         "warning",
         ("components",),
@@ -280,18 +263,3 @@ SQL_CHECKS = (
         least=0,
     ),
 )
-
-
-def sql_checks(tables_read: Collection[str]) -> Iterator[Check]:
-    for declared in SQL_CHECKS:
-        if all(table in tables_read for table in declared.tables):
-            yield Check(
-                table=declared.tables[0],
-                name=declared.name,
-                severity=declared.severity,
-                suite=declared.name,
-                query=read_sql(f"checks/{declared.name}.sql"),
-                expectation=between("observed", declared.least, declared.most),
-                explain=declared.explain,
-                column=declared.column,
-            )

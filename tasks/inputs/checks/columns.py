@@ -41,7 +41,8 @@ def declared_checks(
             in_range = between(name, column.least, column.largest)
             yield check(f"{name}_in_range")(in_range, partial(_explain_range, column), name, alike)
         if known := referring.get(name):
-            may_warn = column.refers_to == "products" and settings.unknown_products == "warn"
+            is_lenient = settings.unknown_products == "warn" or table.is_history
+            may_warn = column.refers_to == "products" and is_lenient
             explain = partial(_explain_unknown, column, known, may_warn)
             severity: Severity = "warning" if may_warn else "critical"
             yield check(f"{name}_known", severity)(empty(f"{name}_unknown"), explain, name, alike)

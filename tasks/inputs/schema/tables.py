@@ -190,7 +190,19 @@ FIRM_ORDERS = Table(
     aliases=spellings("firm order, fills"),
     key=("sku", "week"),
     weekly="quantity",
-    columns=(SKU, WEEK, QUANTITY, replace(SITE, required=False), YEAR, UNIT, STATUS),
+    columns=(
+        SKU,
+        WEEK,
+        QUANTITY,
+        replace(SITE, required=False),
+        YEAR,
+        UNIT,
+        STATUS,
+        # Those of the workbook's sheet Fills, when that is given back.
+        Column("phase", Kind.TEXT),
+        Column("pin", Kind.TEXT),
+        Column("fillplan_origin", Kind.TEXT),
+    ),
 )
 FILL_RATES = Table(
     "fill_rates",
@@ -237,6 +249,14 @@ ACTUALS = Table(
         YEAR,
         UNIT,
     ),
+)
+SALES_HISTORY = Table(
+    "sales_history",
+    key=("sku", "week"),
+    weekly="quantity",
+    is_history=True,
+    parts=FORECAST.parts | spellings("invoice, invoice no, receipt, line, line no"),
+    columns=(*ACTUALS.columns, Column("in_stock", Kind.FLAG, aliases=spellings("is in stock"))),
 )
 COMPONENT = Column(
     "component",
@@ -318,6 +338,7 @@ TABLES = {
         FILL_RATES,
         CHANGEOVERS,
         ACTUALS,
+        SALES_HISTORY,
         COMPONENTS,
         BILL_OF_MATERIALS,
         COMPONENT_RECEIPTS,

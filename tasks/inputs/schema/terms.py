@@ -63,7 +63,7 @@ class Table:
 
     `key` tells rows apart. `parts` are headers, such as a warehouse, that split one quantity
     over several rows. `weekly` is the column that a wide layout spreads over a column per week.
-    Rows of such a table for weeks before the plan are left out, unless it `keeps_past_weeks`.
+    Rows of such a table for weeks before the plan are left out; if it `is_history`, the others are.
     """
 
     name: str
@@ -73,7 +73,7 @@ class Table:
     aliases: frozenset[str] = frozenset()
     parts: frozenset[str] = frozenset()
     weekly: str | None = None
-    keeps_past_weeks: bool = False
+    is_history: bool = False
     most_rows: int = largest.ROWS
     by_name: dict[str, Column] = field(init=False, compare=False)
 

@@ -5,8 +5,9 @@ from collections.abc import Set
 
 import polars as pl
 
+from tasks.common.weeks import add_weeks
 from tasks.inputs.findings import Note, rows_named
-from tasks.inputs.layout.rows import PART
+from tasks.inputs.layout.rows import PART, Known
 from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.terms import Kind, Table
 from tasks.inputs.spellings.words import HAS_TOTAL
@@ -15,14 +16,26 @@ from tasks.settings import Settings
 
 LEFT_OUT = "left_out"
 _DONE = r"(?i)^(closed|cancell?ed|completed?|done|delivered|deleted|rejected)$"
+_RECENT_WEEKS = 4
+_NOTED = {
+    "total": "a total",
+    "closed": "closed or cancelled",
+    "discontinued": "the sales of products that are no longer in products",
+}
 
 
 def mark_left_out(
-    rows: pl.DataFrame, table: Table, settings: Settings, unplanned: Set[str]
+    rows: pl.DataFrame, table: Table, settings: Settings, known: Known, unplanned: Set[str]
 ) -> tuple[pl.DataFrame, list[Note]]:
-    """Fill LEFT_OUT with the first reason that applies to each row."""
+    """Fill LEFT_OUT with the first reason that applies to each row, or else the one that it has."""
+    assert settings.first_week
     reasons, notes = {"total": _is_sum_of_the_rest(rows, table)}, []
-    if table.weekly and not table.keeps_past_weeks:
+    if table.is_history:
+        reasons["not past"] = pl.col("week") >= settings.first_week
+        # A code that still sells must be known, since it may be misspelt.
+        is_over = pl.col("week").max().over("sku") < add_weeks(settings.first_week, -_RECENT_WEEKS)
+        reasons["discontinued"] = is_over & ~pl.col("sku").is_in(list(known.get("products", ())))
+    elif table.weekly:
         reasons["past"] = pl.col("week") < settings.first_week
     if "status" in table.by_name:
         is_closed = pl.col("status").str.contains(_DONE).fill_null(False)
@@ -40,9 +53,9 @@ def mark_left_out(
     if products := [column.name for column in table.columns if column.refers_to == "products"]:
         reasons["not planned"] = pl.any_horizontal(pl.col(products).is_in(list(unplanned)))
     why = pl.coalesce(pl.when(applies).then(pl.lit(why)) for why, applies in reasons.items())
-    rows = rows.with_columns(why.alias(LEFT_OUT))
+    rows = rows.with_columns(why.fill_null(pl.col(LEFT_OUT)).alias(LEFT_OUT))
 
-    for reason, what in {"total": "a total", "closed": "closed or cancelled"}.items():
+    for reason, what in _NOTED.items():
         if numbers := _row_numbers(rows.filter(pl.col(LEFT_OUT) == reason)):
             notes.append(Note("all_rows_read", f"{rows_named(numbers)}: left out as {what}."))
     return rows, notes + (_possible_subtotals(rows, table) if table.parts else [])

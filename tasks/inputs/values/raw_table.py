@@ -19,6 +19,7 @@ from tasks.inputs.schema.terms import Kind, Table
 from tasks.inputs.values.cells import dtype_of, fault_of, read_words, text_of, without_empty_words
 from tasks.inputs.values.left_out import LEFT_OUT, mark_left_out
 from tasks.inputs.values.number_columns import read_numbers
+from tasks.inputs.values.returned_fills import ORIGIN, chosen_fills
 from tasks.inputs.values.week_columns import PERIOD, read_weeks
 from tasks.settings import Settings
 
@@ -73,7 +74,10 @@ def raw_table(
 
     notes += found
     rows = pl.concat([empty_rows(table), rows], how="diagonal_relaxed")
-    rows, found = mark_left_out(rows, table, settings, unplanned)
+    if ORIGIN in headers:
+        rows, found = chosen_fills(rows, settings)
+        notes += found
+    rows, found = mark_left_out(rows, table, settings, known, unplanned)
     return RawTable(rows, {c.name: headers.get(c.name, c.name) for c in columns}, notes + found)
 
 

@@ -36,6 +36,9 @@ def _data(plan: PublishedPlan) -> dict[str, object]:
         "jobs": plan.jobs,
         "spells": plan.spells,
         "changes": plan.changes,
+        "rerun_changes": plan.rerun_changes,
+        "past_weeks": plan.past_weeks,
+        "past_products": plan.past_products,
         "components": plan.components,
         "orders": plan.orders,
     }

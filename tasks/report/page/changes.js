@@ -1,4 +1,4 @@
-// What differs from the previous plan: counted by week, and listed.
+// What differs from the previous plan, and from this week's last run: counted by week, and listed.
 {
   const label = (kind) => kind[0].toUpperCase() + kind.slice(1);
   const byWeek = groupBy(PLAN.changes, "week");
@@ -8,18 +8,21 @@
     );
     return bars(label(kind), counts, colour, { stack: "fills", itemStyle });
   };
-  weekChart(
-    "changes-chart",
-    [
-      counted("moved", COLOURS.blue),
-      counted("new", COLOURS.orange, DOTTED),
-      counted("dropped", COLOURS.red, STRIPED),
-      counted("resized", "#c3cbd4"),
-    ],
-    { yAxis: { minInterval: 1 } },
-  );
+  const kinds = [
+    counted("moved", COLOURS.blue),
+    counted("new", COLOURS.orange, DOTTED),
+    counted("dropped", COLOURS.red, STRIPED),
+    counted("resized", "#c3cbd4"),
+    counted("relocated", COLOURS.ink),
+  ].filter((kind) => kind.data.some(Boolean));
+  if (kinds.length) {
+    const options = { legend: { show: true }, grid: { top: 30 }, yAxis: { minInterval: 1 } };
+    weekChart("changes-chart", kinds, options);
+  }
 
   const signed = (jars) => (jars ? `${jars > 0 ? "+" : "−"}${number(Math.abs(jars))}` : "");
+  const site = ({ site, previous_site: before }) =>
+    site && before && site !== before ? `${before} → ${site}` : (site ?? before);
   const columns = [
     [
       "Change",
@@ -31,16 +34,20 @@
           one.is_frozen && ", frozen",
         ),
     ],
-    ["Product", (one) => productLink(one.sku)],
+    ["Product", (one) => productLink(one.sku), NAME],
     ["Was in", (one) => one.previous_week, TIGHT],
     ["Is in", (one) => one.quantity > 0 && one.week, TIGHT],
     ["Jars before", (one) => one.previous_quantity > 0 && number(one.previous_quantity), NUMBER],
     ["Jars now", (one) => one.quantity > 0 && number(one.quantity), NUMBER],
     ["Difference", (one) => signed(one.quantity - one.previous_quantity), NUMBER],
+    ["Site", site, NAME],
   ];
-  const isKind = filterBy("change-kind", "All changes", PLAN.changes, "change", label);
-  follow(["change-search", "change-kind"], () => {
-    const texts = (one) => [one.sku, one.name, one.week, one.previous_week];
-    showList("change-list", columns, matching("change-search", PLAN.changes.filter(isKind), texts));
-  });
+  const texts = (one) => [one.sku, one.name, one.week, one.previous_week, site(one)];
+  for (const [name, rows] of Object.entries({ change: PLAN.changes, edit: PLAN.rerun_changes })) {
+    if (!rows.length) continue;
+    const isKind = filterBy(`${name}-kind`, "All changes", rows, "change", label);
+    follow([`${name}-search`, `${name}-kind`], () => {
+      showList(`${name}-list`, columns, matching(`${name}-search`, rows.filter(isKind), texts));
+    });
+  }
 }

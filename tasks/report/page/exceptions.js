@@ -18,7 +18,7 @@
   ];
   if (worst.length) {
     const columns = [
-      ["The worst", subject],
+      ["The worst", subject, NAME],
       ["", kindTag],
       ["From", (spell) => shortWeek(spell.first_week), TIGHT],
       ["Short", size, NUMBER],
@@ -29,7 +29,7 @@
 
   const columns = [
     ["Kind", kindTag],
-    ["About", subject],
+    ["About", subject, NAME],
     ["Weeks", weeksOf, TIGHT],
     ["Size", size, NUMBER],
     ["Why", reason, TIGHT],

@@ -2,6 +2,7 @@
 
 const NUMBER = "number";
 const TIGHT = "tight";
+const NAME = "name";
 
 /** Each column is [heading, a function from a row to its content, class]. */
 function table(columns, rows, rowProperties = () => ({})) {

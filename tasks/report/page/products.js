@@ -72,7 +72,14 @@ function sparkline(product) {
   const lost = product.lost_sales
     .map((jars, at) => (jars ? `M${at * step} ${height - 2}h${step}` : ""))
     .join("");
-  const svg = shape("svg", { width, height, fill: "none", "aria-hidden": true });
+  const svg = shape("svg", {
+    width,
+    height,
+    viewBox: `0 0 ${width} ${height}`,
+    preserveAspectRatio: "none",
+    fill: "none",
+    "aria-hidden": true,
+  });
   svg.append(
     shape("polyline", { points, stroke: COLOURS.blue, "stroke-width": 1.2 }),
     shape("path", { d: lost, stroke: COLOURS.red, "stroke-width": 4 }),
@@ -96,7 +103,7 @@ function sparkline(product) {
   const code = (product) =>
     product.name !== product.sku && element("span", { className: "code" }, `${product.sku} `);
   const columns = [
-    ["Product", (product) => [code(product), link(product.name)]],
+    ["Product", (product) => [code(product), link(product.name)], NAME],
     ["Stock", sparkline],
     ["Sells a week", (product) => number(product.sells), NUMBER],
     ["Lost", (product) => (product.lost ? number(product.lost) : ""), NUMBER],

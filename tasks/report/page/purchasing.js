@@ -42,7 +42,7 @@
       (order) => (order.week === WEEKS[0] ? element("strong", {}, order.week) : order.week),
       TIGHT,
     ],
-    ["Component", (order) => link(order.name, choose(order))],
+    ["Component", (order) => link(order.name, choose(order)), NAME],
     ["Quantity", (order) => number(order.quantity, 2), NUMBER],
     ["Arrives", (order) => order.arrival_week, TIGHT],
     ["Cost", (order) => number(order.cost), NUMBER],

@@ -13,9 +13,13 @@ def write(plan: PublishedPlan, path: Path) -> None:
         grids.write_plan(book, plan)
         grids.write_stock(book, plan)
         lists.write_exceptions(book, plan)
-        lists.write_changes(book, plan)
+        lists.write_changes(book, "Changes", plan.changes)
+        if plan.rerun_changes:
+            lists.write_changes(book, "Rerun changes", plan.rerun_changes)
         lists.write_capacity(book, plan)
         lists.write_fills(book, plan)
+        if plan.past_weeks:
+            lists.write_past(book, plan)
         if plan.components:
             lists.write_purchases(book, plan)
             grids.write_component_stock(book, plan)

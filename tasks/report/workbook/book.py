@@ -1,6 +1,7 @@
 """A workbook in which text stays text, and whose sheets are set up for printing."""
 
 import re
+import textwrap
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,8 @@ Cell = str | float | None
 
 _LONGEST_NAME = 31
 _A4 = 9
+_LINE_POINTS, _TALLEST_ROW = 15, 409
+_NUMBERS = {"whole", "amount", "hours", "share"}
 # A style is some of these names, with spaces between them.
 _STYLES: dict[str, dict[str, object]] = {
     "text": {"num_format": "@"},  # what is typed over it keeps its zeros, and is no formula
@@ -28,9 +31,11 @@ _STYLES: dict[str, dict[str, object]] = {
     "left": {"align": "left"},
     "indented": {"indent": 1},
     "right": {"align": "right"},
+    "filtered": {"align": "right", "indent": 2},  # clear of the filter's button
     "ruled": {"bottom": 1, "bottom_color": "#b5bec8"},
     "box": {"border": 1},
     "shaded": {"bg_color": "#e3e7ec"},
+    "input": {"bg_color": "#e3f1fa"},
     "warning": {"bg_color": "#fbe7b8", "italic": True},
     "critical": {"bg_color": "#b84a00", "font_color": "white", "bold": True},
 }
@@ -40,6 +45,7 @@ class Column(NamedTuple):
     key: str
     width: float
     style: str = "text"
+    is_hidden: bool = False
 
 
 class Book:
@@ -53,7 +59,7 @@ class Book:
             self._formats[style] = self._workbook.add_format({"valign": "top", **parts})
         return self._formats[style]
 
-    def sheet(self, name: str, widths: Iterable[float]) -> "Sheet":
+    def sheet(self, name: str, widths: Sequence[float]) -> "Sheet":
         page = self._workbook.add_worksheet(self._free_name(name))
         for column, width in enumerate(widths):
             page.set_column(column, column, width)
@@ -62,17 +68,20 @@ class Book:
         page.fit_to_pages(1, 0)
         page.set_footer("&L&A&RPage &P of &N")
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-        return Sheet(self, page)
+        return Sheet(self, page, widths)
 
     def table(self, name: str, columns: Sequence[Column], rows: Sequence[Mapping]) -> "Sheet":
         """A sheet that is one table, under the columns' own names, with filters."""
-        sheet = self.sheet(name, (column.width for column in columns))
-        sheet.headings(0, [column.key for column in columns], frozen_columns=0)
-        for at, (key, width, style) in enumerate(columns):
-            sheet.page.set_column(at, at, width, self.format(style))
+        numbers = {at for at, column in enumerate(columns) if column.style in _NUMBERS}
+        # Wide enough for the heading and the filter's button.
+        widths = [max(column.width, len(column.key) + 4) for column in columns]
+        sheet = self.sheet(name, widths)
+        sheet.headings(0, [column.key for column in columns], 0, numbers, "filtered")
+        for at, (key, _, style, is_hidden) in enumerate(columns):
+            style += " filtered" if at in numbers else ""
+            sheet.page.set_column(at, at, widths[at], self.format(style), {"hidden": is_hidden})
             for number, row in enumerate(rows, start=1):
-                if row[key] is not None:
-                    sheet.write(number, at, row[key], style)
+                sheet.write(number, at, row[key], f"{style} ruled")
         sheet.page.autofilter(0, 0, len(rows), len(columns) - 1)
         return sheet
 
@@ -89,11 +98,14 @@ class Book:
 
 
 class Sheet:
-    def __init__(self, book: Book, page: Worksheet) -> None:
-        self._book, self.page = book, page
+    def __init__(self, book: Book, page: Worksheet, widths: Sequence[float]) -> None:
+        self._book, self.page, self._widths = book, page, widths
+        self._lines: dict[int, int] = {}  # by row
 
     def write(self, row: int, column: int, value: Cell, style: str = "") -> None:
         look = self._book.format(style)
+        if isinstance(value, str) and "prose" in style.split():
+            self._make_room(row, value, self._widths[column])
         if value is None or value == "":
             self.page.write_blank(row, column, None, look)
         elif isinstance(value, bool):
@@ -106,12 +118,26 @@ class Sheet:
         else:
             self.page.write_string(row, column, value, look)
 
+    def _make_room(self, row: int, text: str, width: float) -> None:
+        """LibreOffice does not heighten a row for wrapped text, and prints it over the next."""
+        # A width counts digits. Capitals are wider, and other letters narrower.
+        letters = int(width * (0.95 - 0.3 * sum(map(str.isupper, text)) / max(1, len(text))))
+        if len(text) > letters or "\n" in text:
+            lines = sum(len(textwrap.wrap(part, letters)) or 1 for part in text.split("\n"))
+            self._lines[row] = max(lines, self._lines.get(row, 1))
+            self.page.set_row(row, min(_TALLEST_ROW, _LINE_POINTS * self._lines[row] + 1))
+
     def headings(
-        self, row: int, texts: Iterable[str], frozen_columns: int, right: Container[int] = ()
+        self,
+        row: int,
+        texts: Iterable[str],
+        frozen_columns: int,
+        numbers: Container[int],
+        aligned: str = "right",
     ) -> None:
-        """They stay in view, and are printed on every page."""
+        """They stay in view, and are printed on every page. Those of `numbers` are `aligned`."""
         for column, text in enumerate(texts):
-            self.write(row, column, text, "heading right" if column in right else "heading")
+            self.write(row, column, text, f"heading {aligned if column in numbers else ''}")
         self.page.freeze_panes(row + 1, frozen_columns)
         self.page.repeat_rows(0, row)
 

@@ -1,11 +1,13 @@
 """The sheets that are one table each. Their columns are named as in the published tables."""
 
+from tasks.inputs.values.returned_fills import ORIGIN, origin_of
 from tasks.report.published import PublishedPlan
 from tasks.report.workbook.book import Book, Column
+from tasks.store.database import Row
 
-_SKU, _NAME, _WEEK = Column("sku", 14), Column("name", 36), Column("week", 11)
+_SKU, _NAME, _WEEK = Column("sku", 14), Column("name", 32, "text prose"), Column("week", 10)
 _SITE, _COMPONENT, _JARS = (
-    Column("site", 18),
+    Column("site", 15, "text prose"),
     Column("component", 14),
     Column("quantity", 11, "whole"),
 )
@@ -22,14 +24,15 @@ def write_exceptions(book: Book, plan: PublishedPlan) -> None:
         *([_COMPONENT] if plan.components else []),
         Column("quantity", 11, "hours"),
         Column("reason", 18),
-        Column("message", 90, "prose"),
+        Column("message", 64, "prose"),
     ]
     book.table("Exceptions", columns, plan.rows("exceptions"))
 
 
-def write_changes(book: Book, plan: PublishedPlan) -> None:
-    before = Column("previous_week", 16), Column("previous_quantity", 19, "whole")
-    book.table("Changes", [Column("change", 10), _SKU, _NAME, _WEEK, _JARS, *before], plan.changes)
+def write_changes(book: Book, name: str, changes: list[Row]) -> None:
+    now = _WEEK, _JARS, _SITE
+    before = [column._replace(key=f"previous_{column.key}") for column in now]
+    book.table(name, [Column("change", 10), _SKU, _NAME, *now, *before], changes)
 
 
 def write_capacity(book: Book, plan: PublishedPlan) -> None:
@@ -44,7 +47,36 @@ def write_capacity(book: Book, plan: PublishedPlan) -> None:
 
 def write_fills(book: Book, plan: PublishedPlan) -> None:
     """The input reads a sheet of this name as firm_orders."""
-    book.table("Fills", [_SKU, _NAME, _WEEK, _JARS, _SITE, Column("phase", 10)], plan.jobs)
+    fills = plan.rows("fills")
+    columns = [
+        _SKU,
+        _NAME,
+        _WEEK,
+        _JARS,
+        _SITE,
+        Column("phase", 10),
+        Column("pin", 6, "text input"),
+    ]
+    rows = [fill | {ORIGIN: origin_of(fill, len(fills))} for fill in fills]
+    book.table("Fills", [*columns, Column(ORIGIN, 40, is_hidden=True)], rows)
+
+
+def write_past(book: Book, plan: PublishedPlan) -> None:
+    def wholes(*names: str) -> list[Column]:
+        return [Column(name, 10, "whole") for name in names]
+
+    weeks = [
+        _WEEK,
+        *wholes("inventory_value", "projected_inventory_value", "out_of_stock_skus", "sales"),
+        *(Column(name, 10, "share") for name in ("forecast_error", "forecast_bias")),
+        *wholes("fills_planned", "fills_in_part", "fills_not_done"),
+    ]
+    book.table("Past weeks", weeks, plan.past_weeks)
+    products = [
+        *(_WEEK, _SKU, _NAME, *wholes("forecast", "sales", "planned_fill", "jars_done")),
+        *(Column("fill_status", 10), *wholes("projected_stock", "actual_stock")),
+    ]
+    book.table("Last week", products, plan.past_products)
 
 
 def write_purchases(book: Book, plan: PublishedPlan) -> None:

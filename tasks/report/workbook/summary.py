@@ -18,9 +18,10 @@ _SHEETS = {
     "Plan": "Jars to fill. Frozen weeks are shaded, and firm orders bold.",
     "Stock": "Closing stock. Italics on yellow are below the buffer; a negative figure on red is "
     "the sales that are lost.",
-    "Fills": "To fix fills, keep only their rows, edit them, and save this workbook as "
-    "firm_orders.xlsx in the input folder, in place of any other firm_orders. Keep the rows of the "
-    "frozen weeks. A quantity of 0 forbids a fill, and an empty site leaves the choice open.",
+    "Fills": "To keep a fill as it is, put an x under pin. To move or resize one, edit its week, "
+    "site or quantity; 0 cancels it. To add one, add a row. Leave the other rows as they are, and "
+    "save this workbook as firm_orders.xlsx in the input folder, in place of any other "
+    "firm_orders: the orders given so far are pinned already.",
     "Work ...": "A site's jobs in running order, a page to a week.",
 }
 
@@ -30,17 +31,19 @@ def write(book: Book, plan: PublishedPlan) -> None:
     sheet.page.hide_gridlines(2)
     sheet.write(0, 0, plan.title, "title")
     blocks: list[list[tuple[str, Cell, str]]] = [
+        [("Warning", alert, "prose warning") for alert in plan.alerts],
         [(it.question, f"{it.headline}. {it.detail}", "prose") for it in answers(plan).values()],
         [(label, plan.run[column], f"{style} left") for label, column, style in _FIGURES],
         [(f"Sheet {name}", text, "prose") for name, text in _SHEETS.items()],
         [
-            (f"Data {check['severity']}", check["message"], "prose")
+            (f"Data {check['severity']}", finding, "prose")
             for check in plan.checks
             if not check["success"]
+            for finding in check["message"].split("\n")
         ],
     ]
     row = 2
-    for block in blocks:
+    for block in filter(None, blocks):
         for label, value, style in block:
             if value is not None:
                 sheet.write(row, 0, label, "bold")

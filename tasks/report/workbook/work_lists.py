@@ -26,10 +26,12 @@ def write(book: Book, plan: PublishedPlan) -> None:
     for job in plan.jobs:
         lines[job["site"], job["week"]].append(job)
     for site in plan.sites:
-        sheet = book.sheet(f"Work {site['site']}", (column.width for column in _COLUMNS))
+        sheet = book.sheet(f"Work {site['site']}", [column.width for column in _COLUMNS])
         sheet.page.hide_gridlines(2)
         sheet.write(0, 0, site["site"], "title")
-        sheet.headings(1, [column.key for column in _COLUMNS], frozen_columns=0, right=range(4, 8))
+        sheet.headings(
+            1, [column.key for column in _COLUMNS], frozen_columns=0, numbers=range(4, 8)
+        )
         row, starts = 2, []
         for at, week in enumerate(plan.weeks):
             if jobs := lines[site["site"], week["week"]]:

@@ -82,10 +82,11 @@ def one_week(seed, jobs=None, sites=None, tables=None, firm=None, **fields):
         if line and is_firm[list(line)].all():
             hours[site] *= random.choice([0, 0.7, 1])
     orders = tuple(
-        FirmOrder(
-            job, 0, products[job].forecast[0], int(site_of[job]) if random.random() < 0.4 else None
-        )
-        for job in np.flatnonzero(is_firm).tolist()
+        FirmOrder(job, 0, products[job].forecast[0], site)
+        if random.random() < 0.4 or not hours[site]  # a closed site must be named
+        else FirmOrder(job, 0, products[job].forecast[0])
+        for job, site in enumerate(site_of.tolist())
+        if is_firm[job]
     )
     places = [replace(site, hours=(float(own),)) for site, own in zip(places, hours, strict=True)]
     return replace(problem, sites=tuple(places), firm_orders=orders), Plan(problem.demand, (lines,))

@@ -53,13 +53,11 @@ def test_the_hash_changes_with_one_jar(given):
 
 
 def test_a_new_table_needs_only_its_declaration_and_its_sql(given, monkeypatch):
-    table = Table(
-        "returns", (SKU, WEEK, QUANTITY), ("sku", "week"), weekly="quantity", keeps_past_weeks=True
-    )
+    table = Table("returns", (SKU, WEEK, QUANTITY), ("sku", "week"), weekly="quantity")
     sql = {"staging/returns.sql": "select week, quantity from raw.returns where left_out is null"}
     read_sql = extraction.read_sql
     monkeypatch.setitem(TABLES, "returns", table)
     monkeypatch.setattr(extraction, "read_sql", lambda name: sql.get(name) or read_sql(name))
-    given.write(returns="Item,2026-W30\nB,4\nX,5\n")
+    given.write(returns="Item,2026-W36\nB,4\nX,5\n")
     assert_lines(given.faults(), 'returns.csv, row 3, column "Item": "X" is not in products.')
-    assert given.query("from staging.returns") == [("2026-W30", 4), ("2026-W30", 5)]
+    assert given.query("from staging.returns") == [("2026-W36", 4), ("2026-W36", 5)]

@@ -9,7 +9,8 @@ from tests.support.inputs import CLEAN, assert_lines
 
 
 def last_run(*rows):
-    return pl.DataFrame(list(rows), schema=["sku", "week", "quantity"], orient="row")
+    forecast = pl.DataFrame(list(rows), schema=["sku", "week", "quantity"], orient="row")
+    return {"previous_forecast": forecast}
 
 
 def test_every_fault_is_listed_at_once_and_recorded(given):
@@ -143,13 +144,13 @@ def test_warnings_about_values_that_may_mean_something_else(given):
 
 def test_the_forecast_is_compared_with_the_last_run_over_the_weeks_they_share(given):
     earlier = ("0870", "2026-W34", 10**6)
-    assert given.warnings(previous_forecast=last_run(earlier, ("0870", "2026-W35", 1202))) == []
+    assert given.warnings(previous=last_run(earlier, ("0870", "2026-W35", 1202))) == []
     assert_lines(
-        given.warnings(previous_forecast=last_run(earlier, ("0870", "2026-W35", 1201))),
+        given.warnings(previous=last_run(earlier, ("0870", "2026-W35", 1201))),
         "forecast.csv: the total jumped from 1,201 to 1,502 jars",
     )
     assert_lines(
-        given.warnings(previous_forecast=last_run(earlier, *given.query("from staging.forecast"))),
+        given.warnings(previous=last_run(earlier, *given.query("from staging.forecast"))),
         "forecast.csv: the forecast may be stale: it is just what the run of 2026-W34 had.",
     )
 

@@ -1,0 +1,92 @@
+"""The workbook's sheet Fills, given back as firm_orders: which of its rows are orders.
+
+A hidden column holds each row as it was written, so an edit is known however old the workbook is.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from tasks.inputs.findings import Note, rows_named
+from tasks.inputs.layout.rows import PART
+from tasks.inputs.readers.grid import ROW
+from tasks.inputs.spellings.words import FALSE
+from tasks.inputs.values.cells import text_of
+from tasks.inputs.values.left_out import LEFT_OUT
+from tasks.inputs.values.week_columns import PERIOD
+from tasks.settings import Settings
+
+ORIGIN = "fillplan_origin"
+NOT_PINNED = "not pinned"
+_FILL = ("sku", "week", "quantity", "site")
+_HOW = "In the sheet Fills, put an x under pin or edit the row. A quantity of 0 cancels a fill."
+
+
+class _Origin(NamedTuple):
+    sku: str
+    week: str
+    quantity: int
+    site: str | None
+    rows: int  # in the whole sheet
+
+
+def origin_of(fill: Mapping[str, Any], rows: int) -> str:
+    return json.dumps([*(fill[name] for name in _FILL), rows])
+
+
+def chosen_fills(rows: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, list[Note]]:
+    """Leave out the rows that are neither pinned nor edited, and cancel a moved fill's old week."""
+    origins = list(map(_read_origin, rows[ORIGIN]))
+    fills = rows.select(_FILL).rows()
+    is_edited = [not was or was[:4] != fill for was, fill in zip(origins, fills, strict=True)]
+    rows = rows.with_columns(pl.when(~pl.col("pin").str.to_lowercase().is_in(FALSE)).then("pin"))
+    is_chosen = pl.Series(is_edited, dtype=pl.Boolean) | rows["pin"].is_not_null()
+    vacated = _vacated(rows, origins)
+
+    left = set(filter(None, origins))
+    written = max((origin.rows for origin in left), default=0)
+    # To keep only some rows is the other way of choosing them.
+    if len(left) < (written if settings.firm_orders_mode == "replace" else written / 2):
+        return pl.concat([rows, vacated], how="diagonal_relaxed"), []
+
+    notes = []
+    coming = rows.filter(is_chosen & (rows["week"] >= settings.first_week).fill_null(True))
+    if deleted := max(0, written - len(left)):
+        message = f"has {deleted:,} row(s) fewer than it was written with, which cancels nothing."
+        notes.append(Note("fills_pinned", f"{message} {_HOW}"))
+    elif coming.is_empty():
+        message = f"changes nothing: no row from {settings.first_week} on is pinned or edited."
+        notes.append(Note("fills_pinned", f"{message} {_HOW} Or remove the file."))
+    if not coming.is_empty():
+        message = "read as firm orders. The other rows are neither pinned nor edited."
+        notes.append(Note("all_rows_read", f"{rows_named(coming[ROW].to_list())}: {message}"))
+    rows = rows.with_columns(pl.when(~is_chosen).then(pl.lit(NOT_PINNED)).alias(LEFT_OUT))
+    return pl.concat([rows, vacated], how="diagonal_relaxed"), notes
+
+
+def _read_origin(text: str | None) -> _Origin | None:
+    """None for a row that the user has added."""
+    try:
+        sku, week, quantity, site, rows = json.loads(text or "")
+        return _Origin(str(sku), str(week), int(quantity), site and str(site), int(rows))
+    except (ValueError, TypeError):
+        return None
+
+
+def _vacated(rows: pl.DataFrame, origins: list[_Origin | None]) -> pl.DataFrame:
+    """An order of 0 for each product and week that a row has left, and that no other row has."""
+    taken = set(rows.select("sku", "week").rows())
+    left = {
+        (was.sku, was.week): row
+        for was, row in zip(origins, rows[ROW], strict=True)
+        if was and was.quantity and (was.sku, was.week) not in taken
+    }
+    zeros = [
+        {ROW: row, PERIOD: week, PART: ""}
+        | {"sku": sku, "week": week, "quantity": 0.0}
+        | {text_of("sku"): sku, text_of("week"): week, text_of("quantity"): "0"}
+        for (sku, week), row in left.items()
+    ]
+    return pl.DataFrame(zeros) if zeros else rows.clear()

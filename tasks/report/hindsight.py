@@ -1,0 +1,76 @@
+"""The answers that look back: on last week, and on the run that this one replaces."""
+
+from tasks.report.published import PublishedPlan
+from tasks.report.words import Tone, changes_in_brief, count
+from tasks.store.database import Row
+
+_EFFECTS = {  # each with its format
+    "lost_sales": ("Jars lost", ",.0f"),
+    "overtime_hours": ("Hours of overtime", ",.1f"),
+    "average_inventory_value": ("Average inventory value", ",.0f"),
+}
+
+
+def last_week(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    week = plan.past_weeks[-1]
+    if week["inventory_value"] is None:
+        return "neutral", "No plan covered it", f"The last one ended in {week['week']}."
+    if week["is_stock_stale"]:
+        why = f"An old export says nothing of {week['week']}. {_forecast(week)}"
+        return "watch", "Not known: the stock has not moved", why.strip()
+    out, foreseen = week["out_of_stock_skus"], week["projected_out_of_stock_skus"]
+    short = week["fills_in_part"] + week["fills_not_done"]
+    headline = f"{count(out, 'product') if out else 'No product'} ran out; {_fills(week, short)}"
+    detail = []
+    if out or foreseen:
+        detail.append(f"The plan foresaw {foreseen:,} running out.")
+    if short:
+        detail.append(f"Not done: {week['fills_not_done']:,}; in part: {week['fills_in_part']:,}.")
+    detail.append(_forecast(week) or "Without its sales, this is only what the stock shows.")
+    tone: Tone = "bad" if out > foreseen else "watch" if out or short else "good"
+    return tone, headline, " ".join(detail)
+
+
+def _fills(week: Row, short: int) -> str:
+    planned, done = week["fills_planned"], week["fills_done"]
+    if not planned:
+        return "no fill was planned"
+    if short:
+        return f"{short:,} of {count(planned, 'fill')} fell short"
+    return "every fill was done" if done == planned else "no fill evidently fell short"
+
+
+def _forecast(week: Row) -> str:
+    if week["sales"] is None:
+        return ""
+    sold = f"{count(week['sales'], 'jar')} sold"
+    if week["forecast_error"] is None:
+        return f"{sold}, against a forecast of {week['forecast']:,}."
+    bias = round(100 * week["forecast_bias"])
+    in_all = f"{abs(bias)}% too {'high' if bias > 0 else 'low'}" if bias else "right"
+    error = f"{week['forecast_error']:.0%}"
+    return f"{sold}. The forecast was {error} off product by product, and {in_all} in all."
+
+
+def rerun(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    changes, detail = plan.rerun_changes, []
+    headline = "No fill differs from this week's last run"
+    if changes:
+        verb = "differs" if len(changes) == 1 else "differ"
+        headline = f"{count(len(changes), 'fill')} {verb} from this week's last run"
+    if plan.rerun:
+        edits = "; ".join(plan.rerun.edits)
+        detail.append(f"Edited: {edits}." if edits else "The input and settings are the same.")
+    if changes:
+        detail.append(f"Fills: {changes_in_brief(changes)}")
+    if not plan.rerun:
+        return "neutral", headline, " ".join(detail)
+    before = plan.rerun.before
+    for column, (label, shown) in _EFFECTS.items():
+        old, new = format(before[column], shown), format(plan.run[column], shown)
+        if old != new:
+            detail.append(f"{label}: from {old} to {new}.")
+    is_worse = any(
+        plan.run[harm] > before[harm] + 0.05 for harm in ("lost_sales", "overtime_hours")
+    )
+    return "watch" if is_worse else "neutral", headline, " ".join(detail)
