@@ -1,0 +1,74 @@
+-- Money apart from penalties, and each scenario in words.
+alter table method_comparison add column money_in_cost double;
+alter table method_comparison add column penalties_in_cost double;
+alter table method_comparison add column horizon_holding_cost double;
+alter table method_comparison add column horizon_setup_cost double;
+alter table method_comparison add column horizon_deep_clean_cost double;
+alter table method_comparison add column horizon_money double;
+alter table method_comparison add column horizon_stockout_cost double;
+alter table method_comparison add column horizon_buffer_cost double;
+alter table method_comparison add column horizon_smoothing_cost double;
+alter table method_comparison add column horizon_penalties double;
+alter table method_comparison add column buffer_shortfall bigint;
+alter table method_comparison add column mean_weekly_deviation double;
+comment on column method_comparison.money_in_cost is 'The part of cost that is for holding and set-ups, tail included.';
+comment on column method_comparison.penalties_in_cost is 'The rest of cost: the penalties for lost sales, thin buffers and uneven weeks, tail included.';
+comment on column method_comparison.horizon_holding_cost is 'The cost of holding stock, without the tail.';
+comment on column method_comparison.horizon_setup_cost is 'The cost of the fills, without the tail.';
+comment on column method_comparison.horizon_deep_clean_cost is 'The cost of the deep cleans, without the tail.';
+comment on column method_comparison.horizon_money is 'What is spent: the sum of these three.';
+comment on column method_comparison.horizon_stockout_cost is 'The penalty for lost sales, without the tail.';
+comment on column method_comparison.horizon_buffer_cost is 'The penalty for thin buffers, without the tail.';
+comment on column method_comparison.horizon_smoothing_cost is 'The penalty for uneven weeks, without the tail.';
+comment on column method_comparison.horizon_penalties is 'The sum of these three. With default settings they are ranks, not prices.';
+comment on column method_comparison.buffer_shortfall is 'Jars by which the closing stock is below the buffer, summed over products and weeks.';
+comment on column method_comparison.mean_weekly_deviation is 'The mean difference in jars between neighbouring open weeks.';
+comment on table method_comparison is 'One row per method of a `fillplan compare` run. Costs include the tail, unless their name starts with horizon; the KPIs and hours do not.';
+
+alter table scenario_results add column description varchar;
+alter table scenario_results add column money_in_cost double;
+alter table scenario_results add column penalties_in_cost double;
+alter table scenario_results add column deep_clean_cost double;
+alter table scenario_results add column money double;
+alter table scenario_results add column buffer_cost double;
+alter table scenario_results add column penalties double;
+alter table scenario_results add column buffer_shortfall bigint;
+comment on column scenario_results.description is 'What the scenario changes, in plain words.';
+comment on column scenario_results.money_in_cost is 'The part of cost that is for holding and set-ups, tail included.';
+comment on column scenario_results.penalties_in_cost is 'The rest of cost: the penalties for lost sales, thin buffers and uneven weeks, tail included.';
+comment on column scenario_results.deep_clean_cost is 'The cost of the deep cleans.';
+comment on column scenario_results.money is 'What is spent: holding_cost + setup_cost + deep_clean_cost.';
+comment on column scenario_results.buffer_cost is 'The penalty for thin buffers.';
+comment on column scenario_results.penalties is 'stockout_cost + buffer_cost + smoothing_cost. With default settings these are ranks, not prices.';
+comment on column scenario_results.buffer_shortfall is 'Jars by which the closing stock is below the buffer, summed over products and weeks.';
+comment on table scenario_results is 'One row per scenario of a `fillplan scenarios` run, the base first. Only cost, its two parts, unavoidable_cost, the bound and the gap include the tail.';
+
+alter table backtest_results add column deep_clean_cost double;
+alter table backtest_results add column money double;
+alter table backtest_results add column buffer_cost double;
+alter table backtest_results add column penalties double;
+alter table backtest_results add column buffer_shortfall bigint;
+comment on column backtest_results.deep_clean_cost is 'The cost of the deep cleans.';
+comment on column backtest_results.money is 'What is spent: holding_cost + setup_cost + deep_clean_cost.';
+comment on column backtest_results.buffer_cost is 'The penalty for thin buffers, against the policy''s own buffer of the demand that came.';
+comment on column backtest_results.penalties is 'stockout_cost + buffer_cost + smoothing_cost. With default settings these are ranks, not prices.';
+comment on column backtest_results.buffer_shortfall is 'Jars by which the closing stock is below the buffer, summed over products and weeks.';
+
+-- Older rows have their deep cleans counted, and the price of one is in their settings.
+update method_comparison
+set horizon_deep_clean_cost = deep_cleans * try_cast(settings ->> 'deep_clean_cost' as double)
+from runs where runs.run_id = method_comparison.run_id;
+
+update scenario_results
+set deep_clean_cost = deep_cleans * try_cast(
+    coalesce(changes ->> '$.settings.deep_clean_cost', settings ->> 'deep_clean_cost') as double
+)
+from runs where runs.run_id = scenario_results.run_id;
+update scenario_results set money = holding_cost + setup_cost + deep_clean_cost;
+
+update backtest_results
+set deep_clean_cost = deep_cleans * try_cast(
+    coalesce(varied ->> 'deep_clean_cost', settings ->> 'deep_clean_cost') as double
+)
+from runs where runs.run_id = backtest_results.run_id;
+update backtest_results set money = holding_cost + setup_cost + deep_clean_cost;
