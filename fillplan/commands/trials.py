@@ -1,5 +1,6 @@
 """fillplan compare, scenarios and backtest: the commands that publish findings and no plan."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,6 +19,7 @@ _ANY = "Such as auto,milp,woi+grasp: methods of either kind, or pairs. Without i
 _LOT_SIZING = "Lot-sizing methods, such as auto,vnd_obj. Without it, yours and woi."
 _VARY = "Try several values of a setting, such as buffer_weeks=1,2. May be repeated."
 _SCENARIOS = "A TOML file of named variations."
+_WIDEST_TEXT = 100
 Names = list[str] | None
 
 
@@ -83,13 +85,39 @@ def _run(
     given = {"input_path": input_path, "out_dir": out_dir, "week": week, **own}
     with working():
         report = run_flow(flow, direct, given | {"settings": options.overrides_from(assignments)})
+    _print_report(report)
+    return report
+
+
+def _print_report(report: "TrialReport") -> None:
+    verdict, *points = report.conclusion
+    out.print(f"\n{_wrapped(verdict)}", style="bold")
+    _print_points(points)
+    if report.changes:
+        out.print("\nWhat each scenario changes", style="bold cyan")
+        _print_points([f"{name}: {change}" for name, change in report.changes.items()])
     for table in report.tables:
         out.print(f"\n{table.title}", style="bold cyan")
+        out.print(_wrapped(table.about), style="dim")
         print_table(table.header, table.rows, right=table.header[1:])
-    out.print("", *report.notes, "", sep="\n")
-    title = f"Published the {report.page.stem} as run {report.run_id}"
+    if report.notes:
+        out.print("\nNotes", style="bold cyan")
+        _print_points(report.notes)
+    title = f"\nPublished the {report.page.stem} as run {report.run_id}"
     print_facts(title, {"Charts": report.page, "Database": report.database})
-    return report
+
+
+def _print_points(points: list[str]) -> None:
+    for point in points:
+        out.print(_wrapped(f"- {point}", indent="  "))
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    """A terminal would break words in two. In a pipe, a sentence stays on one line for `grep`."""
+    if not out.is_terminal:
+        return text
+    width = min(out.width, _WIDEST_TEXT)
+    return textwrap.fill(text, width, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def _require_all_solved(report: "TrialReport") -> None:

@@ -15,6 +15,12 @@ evenness as (
     from solved.weeks
     join kpi_weekly as later using (week)
     join kpi_weekly as earlier on earlier.week = weeks.smoothed_against
+),
+
+buffers as (
+    select sum(greatest(0, buffer_target - closing_stock)) as buffer_shortfall
+    from inventory_projection
+    where phase <> 'tail'
 )
 
 select
@@ -27,8 +33,5 @@ select
     max_weekly_deviation,
     utilisation,
     overtime_hours,
-    holding_cost,
-    setup_cost,
-    stockout_cost,
-    smoothing_cost
-from kpi_run, work, evenness
+    buffer_shortfall
+from kpi_run, work, evenness, buffers

@@ -15,12 +15,22 @@ from tasks.results.solved import plan_frames
 from tasks.settings import Settings
 from tasks.store.database import Row, rows
 
+_MARTS = (
+    "trial_totals",
+    "trial_costs",
+    "method_comparison",
+    "trial_weeks",
+    "trial_products",
+    "trial_schedule",
+)
+
 
 @dataclass(frozen=True)
 class Kpis:
     """Over the horizon."""
 
     totals: Row
+    costs: Row
     of_methods: Row  # the totals by which methods are compared
     weeks: list[Row]
     products: list[Row]
@@ -35,12 +45,11 @@ def kpis_of(
     scheduled: SchedulingResult,
 ) -> Kpis:
     build_marts(work_db, plan_frames(problem, settings, evaluation, scheduled), up_to="kpi_run")
-    names = "trial_totals", "method_comparison", "trial_weeks", "trial_products", "trial_schedule"
     with duckdb.connect(work_db) as db:
-        [totals], [of_methods], *others = (
-            rows(db, read_sql(f"marts/{name}.sql")) for name in names
+        [totals], [costs], [of_methods], *others = (
+            rows(db, read_sql(f"marts/{name}.sql")) for name in _MARTS
         )
-    return Kpis(totals, of_methods, *others)
+    return Kpis(totals, costs, of_methods, *others)
 
 
 def without_figures(error: Exception) -> Row:

@@ -34,6 +34,7 @@ def test_the_figures_follow_from_the_actuals_and_the_plan_stays(grocer, out):
     # Jars are worth 2, 1 and 5: 50 + 180 + 50 of them are left, and then 0 + 180 + 40.
     weeks = "select week, lost_sales, inventory_value from backtest_weeks where policy = 'woi'"
     assert query(out, weeks)[:2] == [("2026-W52", 0, 530), ("2026-W53", 70, 380)]
+    assert done.stdout.lstrip().startswith("Over 3 weeks of actual demand, ")
     assert "The actuals end in 2027-W01" in done.stdout
     assert "The actuals have no demand at all for 870." in done.stdout
     assert outcomes(out) == [("published", "2026-W52"), ("backtested", "2026-W52")]
@@ -58,9 +59,11 @@ def test_every_policy_meets_the_same_invented_demand(grocer, tmp_path):
     [demand] = column(out, "select distinct demand from backtest_results")
     assert demand != 4 * sum(WEEKLY_DEMAND.values())
     assert "demand is invented" in done.stdout
-    with chromium() as browser, opened(browser, out / "backtest.html") as page:
-        assert page.locator("tbody th").all_inner_texts() == [*stock] * 3
-        assert page.locator(".chart svg").count() == 4
+    with chromium() as browser, opened(browser, out / "backtest.html", width=390) as page:
+        assert page.locator("tbody th").all_inner_texts() == [*stock] * 5
+        assert page.locator(".chart svg").count() == 6
+        assert page.inner_text("#conclusion p").startswith("Over 4 weeks of invented demand, ")
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
         assert "2027-W02" in page.locator("#changes text").all_text_contents()
 
 

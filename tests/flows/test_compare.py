@@ -77,6 +77,13 @@ def everything(case, tmp_path_factory):
         ("cost", 401.9, 410),
         ("smoothing_cost", 1.9, 0),
         ("cost_with_deep_cleans", 439.9, 410),
+        ("money_in_cost", 400, 410),
+        ("penalties_in_cost", 1.9, 0),
+        ("horizon_holding_cost", 0, 10),
+        ("horizon_deep_clean_cost", 38, 0),
+        ("horizon_money", 438, 410),
+        ("horizon_penalties", 1.9, 0),
+        ("mean_weekly_deviation", 20, 0),
         ("gap_to_best_bound", 0, 8.1 / 410),
         ("max_weekly_deviation", 20, 0),
         ("average_inventory_value", 0, 10),
@@ -117,14 +124,17 @@ def test_the_effort_of_each_method_is_counted(everything):
 
 def test_the_figures_are_printed(everything):
     _, printed = everything
-    assert re.search(r"\nmilp +402 +402 +2 +402 +0\.00% ", printed)
-    assert "Cheapest, deep cleans included: vnd_diff, integrated_milp, relax_and_fix." in printed
+    verdict = "vnd_diff, integrated_milp and relax_and_fix tie for the best plan."
+    assert printed.index(verdict) < printed.index("Money over the horizon")
+    assert re.search(r"\nmilp +0 +400 +38 +438\n", printed)
+    assert re.search(r"\nmilp +400 +2 +402 +38 +440\n", printed)
+    assert re.search(r"\nmilp +402 +402 +0\.00% ", printed)
 
 
 @pytest.mark.browser
 def test_the_page_draws_each_method_that_has_something_to_show(everything):
     out, _ = everything
-    with chromium() as browser, opened(browser, out / "comparison.html") as page:
+    with chromium() as browser, opened(browser, out / "comparison.html", width=390) as page:
 
         def drawn(chart):
             option = f"echarts.getInstanceByDom(document.getElementById('{chart}')).getOption()"
@@ -135,6 +145,9 @@ def test_the_page_draws_each_method_that_has_something_to_show(everything):
         assert drawn("bound")["milp_unsmoothed"][-1]["figure"] == pytest.approx(400)
         assert set(drawn("differences")) == {"vnd_obj", "vnd_diff"}
         assert "grasp" in drawn("hours")
+        assert drawn("money")["Deep cleans"] == [*by_method(out, "38 * deep_cleans").values()]
+        assert "tie for the best plan" in page.locator(".card").first.inner_text()
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
         page.locator("#jars").get_by_text("2026-W53").wait_for()
 
 
@@ -176,7 +189,9 @@ def test_it_is_a_failure_when_no_method_has_a_plan(case, tmp_path):
     assert 'lot_sizing = "auto"' in by_method(tmp_path, "reason")["milp"]
     with chromium() as browser, opened(browser, tmp_path / "comparison.html") as page:
         assert "milp: refused." in page.inner_text("#notes")
+        assert page.inner_text("#conclusion p") == "No method found a plan."
         assert not page.is_visible("#jars")
+        assert not page.is_visible("#money")
 
 
 def test_a_misspelt_method_is_rejected_before_any_work(case, tmp_path):

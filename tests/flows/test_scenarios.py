@@ -52,6 +52,7 @@ def assert_is_the_plan_of(out, scenario, planned):
     for theirs, own, columns in [
         ("runs", "results", "cost, lower_bound"),
         ("kpi_run", "results", "lost_sales, average_inventory_value, max_weekly_deviation"),
+        ("kpi_run", "results", "holding_cost, deep_clean_cost, buffer_cost, smoothing_cost"),
         ("schedule", "schedule", "week, site, position, sku, quantity"),
     ]:
         sql = f"select {columns} from latest_scenario_{own} where scenario = ? order by all"
@@ -85,6 +86,29 @@ def test_with_every_site_shut_only_the_stock_is_sold(explored):
     assert "Edited: Its cost is at other prices than the base's" in printed
 
 
+def test_it_opens_with_a_conclusion_and_says_what_each_scenario_changes(explored):
+    out, printed = explored
+    edited = (
+        'holding_cost from 0.04 to 1; tables.inventory.file set to "recount.csv"; '
+        "New site West, with 7 hours a week; Demand of product 870 up 100%"
+    )
+
+    assert printed.lstrip().startswith(f'"{MARKUP}" loses 640 jars more than the base.')
+    assert f"- Edited: {edited}\n" in printed
+    described = column(out, "select description from scenario_results order by position")
+    assert described == ["The input as it is", "All sites closed", edited]
+
+
+def test_the_published_parts_add_up(explored):
+    sql = """
+        select money - holding_cost - setup_cost - deep_clean_cost,
+            penalties - stockout_cost - buffer_cost - smoothing_cost,
+            cost - money_in_cost - penalties_in_cost, buffer_cost - 10 * buffer_shortfall
+        from scenario_results
+    """
+    assert query(explored[0], sql) == [pytest.approx((0, 0, 0, 0), abs=1e-6)] * 3
+
+
 def test_the_current_plan_is_left_alone(explored, first_plan):
     out, _ = explored
 
@@ -98,9 +122,12 @@ def test_the_current_plan_is_left_alone(explored, first_plan):
 
 @pytest.mark.browser
 def test_the_page_draws_every_scenario_and_keeps_its_name_as_text(explored):
-    with chromium() as browser, opened(browser, explored[0] / "scenarios.html") as page:
-        assert page.locator("tbody th").all_inner_texts() == ["base", MARKUP, "Edited"] * 3
-        assert page.locator(".chart svg").count() == 6
+    with chromium() as browser, opened(browser, explored[0] / "scenarios.html", width=390) as page:
+        assert page.locator("tbody th").all_inner_texts() == ["base", MARKUP, "Edited"] * 5
+        assert page.locator(".chart svg").count() == 8
+        assert MARKUP in page.inner_text("#conclusion")
+        assert page.locator("dd").first.inner_text() == "All sites closed"
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
         assert "660" in page.locator("#total-lost text").all_text_contents()
         assert MARKUP in page.locator("#lost text").all_text_contents()
         assert page.locator("b").count() == 0
@@ -130,6 +157,7 @@ def test_a_scenario_with_no_plan_spares_the_others_and_fails_the_command(grocer,
     done = explore(grocer, out, f"[[scenario]]\nname = 'a'\nsettings = {unsuited}")
 
     assert done.exit_code == 1
+    assert "No scenario has figures that can be set against the base's." in done.output
     assert "a: refused." in done.output
     assert column(out, "select status from scenario_results order by position") == [
         "solved",

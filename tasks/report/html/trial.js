@@ -1,6 +1,13 @@
 // Yellow is too faint for a line.
 const PALETTE = Object.values(COLOURS).filter((colour) => colour !== COLOURS.yellow);
 const SYMBOLS = ["circle", "rect", "triangle", "diamond"];
+const MOST_LEGEND_ROWS = 10;
+// In pixels.
+const LEGEND_ROW = 22;
+const LABEL_LINE = 14;
+
+const ruler = Object.assign(element("canvas").getContext("2d"), { font: `12px ${FONT}` });
+const widthOf = (text) => ruler.measureText(text).width;
 
 /** A line that looks the same in every chart that gives it the same position. */
 function lineAt(position, name, data, more = {}) {
@@ -19,8 +26,27 @@ function lineAt(position, name, data, more = {}) {
 /** A chart that no series has anything for is left out. */
 function draw(id, allSeries, option) {
   const series = allSeries.filter((one) => one.data.length);
-  document.getElementById(id).parentElement.hidden = !series.length;
-  if (series.length) chart(id, { legend: { type: "scroll", left: 0 }, series, ...option });
+  const box = document.getElementById(id);
+  box.parentElement.hidden = !series.length;
+  if (!series.length) return;
+  // The chart grows to show every name at once, since paper cannot page through them.
+  const rows = option.legend ? 1 : legendRows(box, series);
+  const isPaged = rows > MOST_LEGEND_ROWS;
+  const more = isPaged ? 0 : LEGEND_ROW * (rows - 1);
+  box.style.height = `${box.clientHeight + more}px`;
+  const legend = { type: isPaged ? "scroll" : "plain", left: 0 };
+  chart(id, { legend, series, ...option, grid: { top: 34 + more, ...option.grid } });
+}
+
+function legendRows(box, series) {
+  let rows = 1;
+  let used = 0;
+  for (const { name } of series) {
+    const width = 32 + widthOf(name);
+    if (used && used + width > box.clientWidth - 10) [rows, used] = [rows + 1, 0];
+    used += width;
+  }
+  return rows;
 }
 
 /** A line for each of DATA.names, through a figure of its rows in DATA.weeks. */
@@ -32,14 +58,7 @@ function drawByWeek(id, figure) {
     const hasAny = values.some((value) => value != null);
     return lineAt(position, name, hasAny ? weeks.map((week) => byWeek.get(week) ?? null) : []);
   });
-  draw(id, lines, { xAxis: { data: weeks }, yAxis: { minInterval: 1 }, ...legendRows(id) });
-}
-
-/** Room to show every name at once, unless that would crowd out the chart. */
-function legendRows(id) {
-  const needed = DATA.names.reduce((width, name) => width + 34 + 7.5 * name.length, 0);
-  const rows = Math.ceil(needed / (0.85 * document.getElementById(id).clientWidth));
-  return rows > 3 ? {} : { legend: { left: 0 }, grid: { top: 12 + 22 * rows } };
+  draw(id, lines, { xAxis: { data: weeks }, yAxis: { minInterval: 1 } });
 }
 
 const each = (column) => (rows) => rows.map((row) => row[column]);
@@ -48,19 +67,55 @@ const soFar = (column) => (rows) => {
   return rows.map((row) => (total += row[column]));
 };
 
+/** A horizontal bar for each name, made of the series, with its total at the end. */
+function drawStacks(id, names, parts) {
+  const box = document.getElementById(id);
+  const top = parts.length > 1 ? 28 : 4;
+  const width = Math.min(220, 0.4 * box.clientWidth);
+  const lines = Math.max(1, ...names.map((name) => Math.ceil((1.1 * widthOf(name)) / width)));
+  box.style.height = `${top + 26 + (12 + LABEL_LINE * lines) * names.length}px`;
+  const total = (at) => parts.reduce((sum, { data }) => sum + (data[at].value ?? data[at]), 0);
+  const totals = names.map((_, at) => number(total(at)));
+  const label = { position: "right", formatter: ({ dataIndex }) => totals[dataIndex] };
+  const series = parts.map((part) => ({
+    type: "bar",
+    stack: "total",
+    barMaxWidth: 18,
+    label: { ...label, show: part === parts.at(-1) },
+    ...part,
+  }));
+  const axisLabel = { width, overflow: "break", lineHeight: LABEL_LINE, interval: 0 };
+  draw(id, series, {
+    // Hiding a part would leave its total standing.
+    legend: { show: parts.length > 1, left: 0, itemWidth: 10, itemGap: 8, selectedMode: false },
+    grid: { top, right: 12 + Math.max(0, ...totals.map(widthOf)) },
+    xAxis: { minInterval: 1, splitNumber: 3 },
+    yAxis: { data: names, inverse: true, axisLabel },
+  });
+}
+
 /** A bar for each of DATA.names, in the colour of its lines. */
 function drawBars(id, values) {
-  const box = document.getElementById(id);
-  box.style.height = `${30 + 28 * values.length}px`;
   const data = values.map((value, position) => ({
     value,
     itemStyle: { color: PALETTE[position % PALETTE.length] },
   }));
-  const label = { show: true, position: "right", formatter: ({ value }) => number(value) };
-  draw(id, data.length ? [{ type: "bar", data, label, barMaxWidth: 18 }] : [], {
-    legend: { show: false },
-    grid: { top: 4, right: 90 },
-    xAxis: { minInterval: 1 },
-    yAxis: { data: DATA.names, inverse: true, axisLabel: { width: 190, overflow: "truncate" } },
-  });
+  drawStacks(id, DATA.names, [{ data }]);
 }
+
+function drawCosts(id, colours) {
+  const parts = Object.entries(DATA.costs[id]);
+  const series = parts.map(([name, data], at) => ({ name, data, color: colours[at] }));
+  drawStacks(id, DATA.costs.names, series);
+}
+
+// A phone shows no scroll bar, and a figure that is cut off could be misread.
+const markCutTables = new ResizeObserver((changed) => {
+  for (const { target } of changed) {
+    target.nextElementSibling.hidden = target.scrollWidth <= target.clientWidth;
+  }
+});
+for (const box of document.querySelectorAll(".scroll")) markCutTables.observe(box);
+
+drawCosts("money", [COLOURS.blue, COLOURS.sky, COLOURS.green]);
+drawCosts("penalties", [COLOURS.red, COLOURS.orange, COLOURS.purple]);

@@ -36,7 +36,7 @@ def measure(run: Run, actuals: Actuals, all_tried: list[Tried]) -> Measured:
             continue
         kpis = _realised(run, actuals, tried, tried.outcome)
         plans = _plans(run, tried.choice.settings, tried.outcome)
-        row |= {"status": "solved"} | kpis.totals | _of_all(plans)
+        row |= {"status": "solved"} | kpis.totals | kpis.costs | _of_all(plans)
         measured.weeks.extend(named | a | b for a, b in zip(kpis.weeks, plans, strict=True))
         measured.products.extend(named | product for product in kpis.products)
     return measured

@@ -13,7 +13,7 @@ def curves_of(measured: Measured) -> Row:
     best_bound = max((row["lower_bound"] or row["unavoidable_cost"] for row in solved), default=0.0)
     return {
         "weeks": list(dict.fromkeys(week["week"] for week in measured.weeks)),
-        "lots": [_lots(row, best_bound, measured) for row in one_for_each_lot_sizing(measured)],
+        "lots": [_lots(row, best_bound, measured) for row in one_for_each_lot_sizing(solved)],
         "schedules": [_schedule(row, solved, measured) for row in solved],
     }
 

@@ -9,12 +9,14 @@ from models.core.evaluate import Evaluation, InvalidPlanError, evaluate
 from models.methods import LOT_SIZING
 from models.planning import Solution
 from tasks.preparing import Prepared
-from tasks.results.solved import cost_columns
 from tasks.store.database import Row
 from tasks.trials.comparison.methods import Pairing
+from tasks.trials.costs import with_the_tail
 from tasks.trials.kpis import Measured, kpis_of, without_figures
 
 _BY_WEEK = ("week", "week_start", "phase", "jars_filled")
+_OF_THE_TOTALS = ("mean_weekly_deviation", "buffer_shortfall")
+_HORIZON = "horizon_"  # marks the costs without the tail, since smoothing_cost here includes it
 
 
 def measure(prepared: Prepared, outcomes: dict[Pairing, Solution | Row]) -> Measured:
@@ -40,10 +42,17 @@ def measure(prepared: Prepared, outcomes: dict[Pairing, Solution | Row]) -> Meas
         kpis = kpis_of(run.work_db, problem, run.settings, evaluation, outcome.scheduled)
         weeks = [{name: week[name] for name in _BY_WEEK} for week in kpis.weeks]
         row |= kpis.of_methods | _costs(problem, outcome, evaluation, max(bounds, default=None))
+        row |= {name: kpis.totals[name] for name in _OF_THE_TOTALS}
+        row |= {_HORIZON + name: cost for name, cost in kpis.costs.items()}
         row |= _effort(outcome, horizon=len(weeks))
         measured.weeks.extend({"method": method.name} | week for week in weeks)
         measured.progress.extend({"method": method.name} | now for now in _progress(outcome))
     return measured
+
+
+def over_the_horizon(row: Row) -> Row:
+    """With the horizon's costs under the names that the other trials give them."""
+    return row | {n.removeprefix(_HORIZON): v for n, v in row.items() if n.startswith(_HORIZON)}
 
 
 def _costs(
@@ -54,7 +63,7 @@ def _costs(
     return {
         "status": "solved",
         "lot_sizing_status": lots.status,
-        **cost_columns(cost, lots.lower_bound),
+        **with_the_tail(cost, lots.lower_bound),
         "smoothing_cost": float(cost.smoothing.sum()),
         "gap_to_best_bound": None if best_bound is None else cost.gap(best_bound),
         "cost_with_deep_cleans": cost.total + problem.deep_clean_cost * evaluation.deep_cleans,

@@ -6,11 +6,13 @@ from models.planning import Solution
 from tasks.preparing import Prepared
 from tasks.runs.orchestration import step
 from tasks.store.database import Row
+from tasks.trials.comparison.concluding import conclude
 from tasks.trials.comparison.curves import curves_of
 from tasks.trials.comparison.measuring import measure
 from tasks.trials.comparison.methods import Pairing
-from tasks.trials.comparison.tables import notes, tables_of
-from tasks.trials.findings import TrialReport, report_trial
+from tasks.trials.comparison.tables import as_shown, notes, tables_of
+from tasks.trials.costs import cost_bars
+from tasks.trials.findings import Findings, TrialReport, report_trial
 from tasks.trials.trial import publish_trial
 
 _TEMPLATE = Path(__file__).with_name("comparison.html")
@@ -24,8 +26,9 @@ def publish_comparison(
     run, measured = prepared.run, measure(prepared, dict(zip(methods, outcomes, strict=True)))
     further = measured.tables("method_comparison", "weeks", "progress")
     publish_trial(run, "compared", {"method_comparison": measured.results} | further)
-    title, data = f"Methods compared from {run.first_week}", curves_of(measured)
-    tables, remarks = tables_of(measured), notes(measured)
-    return report_trial(
-        prepared, _TEMPLATE, title, data, tables, remarks, measured.unsolved("method")
+    shown = list(map(as_shown, measured.solved))
+    found = Findings(
+        conclude(measured.results), tables_of(shown), notes(measured), measured.unsolved("method")
     )
+    data = curves_of(measured) | {"costs": cost_bars("method", shown)}
+    return report_trial(prepared, _TEMPLATE, f"Methods compared from {run.first_week}", data, found)

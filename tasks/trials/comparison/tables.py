@@ -3,65 +3,87 @@
 import json
 
 from tasks.store.database import Row
-from tasks.trials.findings import SHARE, TENTHS, WHOLE, Table, table_of
+from tasks.trials.comparison.measuring import over_the_horizon
+from tasks.trials.costs import COST_COLUMNS, TAIL, adding_up, money_table, penalty_table
 from tasks.trials.kpis import Measured
+from tasks.trials.tables import SHARE, TENTHS, WHOLE, Layout, Table
 
-_COST = [
-    ("Cost", "cost", WHOLE),
-    ("Avoidable", "avoidable_cost", WHOLE),
-    ("Smoothing", "smoothing_cost", WHOLE),
-    ("Bound", "lower_bound", WHOLE),
-    ("Gap", "gap", SHARE),
-    ("To best bound", "gap_to_best_bound", SHARE),
-    ("Seconds", "lot_sizing_seconds", TENTHS),
-    ("Columns", "lot_sizing_columns", WHOLE),
-]
-_SERVICE = [
-    ("Largest deviation", "max_weekly_deviation", WHOLE),
-    ("Most products out", "max_out_of_stock_skus", WHOLE),
-    ("Jars lost", "lost_sales", WHOLE),
-    ("Consecutive fills", "consecutive_fills", WHOLE),
-    ("Inventory value", "average_inventory_value", WHOLE),
-]
-_SCHEDULE = [
-    ("Hours", "hours_used", TENTHS),
-    ("Objective", "schedule_objective", TENTHS),
-    ("Bound", "schedule_bound", TENTHS),
-    ("LP bound", "schedule_lp_bound", TENTHS),
-    ("Seconds", "scheduling_seconds", TENTHS),
-    ("Columns", "scheduling_columns", WHOLE),
-    ("Deep cleans", "deep_cleans", WHOLE),
-    ("Cost with them", "cost_with_deep_cleans", WHOLE),
-]
+_TOTAL = Layout(
+    "Money and penalties together, with the tail",
+    f"The methods are ranked by this total. {TAIL}",
+    [
+        *COST_COLUMNS,
+        ("+ Deep cleans", "cleans_with_the_tail", WHOLE),
+        ("= Total", "cost_with_deep_cleans", WHOLE),
+    ],
+)
+_SERVICE = Layout(
+    "Service and stock over the horizon",
+    "A step is the difference in jars filled between neighbouring open weeks.",
+    [
+        ("Most products out", "max_out_of_stock_skus", WHOLE),
+        ("Inventory value", "average_inventory_value", WHOLE),
+        ("Largest step", "max_weekly_deviation", WHOLE),
+        ("Consecutive fills", "consecutive_fills", WHOLE),
+    ],
+)
+_LOTS = Layout(
+    "Lot-sizing, with the tail",
+    "No plan's cost is below a bound. A gap is a share of the avoidable cost.",
+    [
+        ("Avoidable", "avoidable_cost", WHOLE),
+        ("Bound", "lower_bound", WHOLE),
+        ("Gap", "gap", SHARE),
+        ("To best bound", "gap_to_best_bound", SHARE),
+        ("Seconds", "lot_sizing_seconds", TENTHS),
+        ("Columns", "lot_sizing_columns", WHOLE),
+    ],
+)
+_SCHEDULE = Layout(
+    "Scheduling over the horizon",
+    "The objective and its bounds are in hours.",
+    [
+        ("Hours", "hours_used", TENTHS),
+        ("Deep cleans", "deep_cleans", WHOLE),
+        ("Objective", "schedule_objective", TENTHS),
+        ("Bound", "schedule_bound", TENTHS),
+        ("LP bound", "schedule_lp_bound", TENTHS),
+        ("Seconds", "scheduling_seconds", TENTHS),
+        ("Columns", "scheduling_columns", WHOLE),
+    ],
+)
 
 
-def one_for_each_lot_sizing(measured: Measured) -> list[Row]:
+def one_for_each_lot_sizing(solved: list[Row]) -> list[Row]:
     """Methods that differ only in scheduling have the same lots, so those are shown once."""
-    return list({row["lot_sizing"]: row for row in measured.solved}.values())
+    return list({row["lot_sizing"]: row for row in solved}.values())
 
 
-def tables_of(measured: Measured) -> list[Table]:
-    lots = [
-        row | {"method": row["lot_sizing"], "avoidable_cost": row["cost"] - row["unavoidable_cost"]}
-        for row in one_for_each_lot_sizing(measured)
-    ]
-    cost = "Every plan is costed alike, tail included. A gap is a share of the avoidable cost."
-    service = "Over the horizon. The deviation is in jars between neighbouring weeks."
-    schedule = "Hours and deep cleans are over the horizon; the cost includes the tail."
+def as_shown(row: Row) -> Row:
+    shown = adding_up(over_the_horizon(row))
+    return shown | {
+        "avoidable_cost": row["cost"] - row["unavoidable_cost"],
+        "cleans_with_the_tail": round(row["cost_with_deep_cleans"]) - shown["cost"],
+    }
+
+
+def tables_of(shown: list[Row]) -> list[Table]:
+    lots = [row | {"method": row["lot_sizing"]} for row in one_for_each_lot_sizing(shown)]
     tables = [
-        table_of("Cost", cost, "method", _COST, lots),
-        table_of("Service and stock", service, "method", _SERVICE, lots),
-        table_of("Schedule", schedule, "method", _SCHEDULE, measured.solved),
+        (money_table("over the horizon"), shown),
+        (penalty_table("over the horizon"), shown),
+        (_TOTAL, shown),
+        (_SERVICE, lots),
+        (_LOTS, lots),
+        (_SCHEDULE, shown),
     ]
-    return tables if lots else []
+    return [layout.filled("method", rows) for layout, rows in tables if rows]
 
 
 def notes(measured: Measured) -> list[str]:
-    """The cheapest methods, and what does not fit in a column."""
-    found = _cheapest(measured.solved)
-    for row in one_for_each_lot_sizing(measured):
-        if row["lot_sizing_status"] == "time_limit":
-            found.append(f"{row['lot_sizing']}: stopped by the time limit.")
+    """What does not fit in a column."""
+    found = []
+    for row in one_for_each_lot_sizing(measured.solved):
         if (bound := row["bound_with_deep_cleans"]) is not None:
             found.append(f"{row['lot_sizing']}: with deep cleans, the bound is {bound:,.0f}.")
     for row in measured.results:
@@ -71,11 +93,3 @@ def notes(measured: Measured) -> list[str]:
             counts = (f"{name} {n:,}" for name, n in json.loads(row["improvements"]).items())
             found.append(f"{row['method']}: improvements by {', '.join(counts)}.")
     return found
-
-
-def _cheapest(solved: list[Row]) -> list[str]:
-    if len(solved) < 2:
-        return []
-    least = min(round(row["cost_with_deep_cleans"]) for row in solved)
-    names = (row["method"] for row in solved if round(row["cost_with_deep_cleans"]) == least)
-    return [f"Cheapest, deep cleans included: {', '.join(names)}."]

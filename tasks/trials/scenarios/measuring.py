@@ -4,10 +4,11 @@ import json
 
 from models.core.evaluate import InvalidPlanError, evaluate
 from models.planning import Solution
-from tasks.results.solved import cost_columns
 from tasks.store.database import Row
+from tasks.trials.costs import with_the_tail
 from tasks.trials.kpis import Measured, kpis_of, without_figures
 from tasks.trials.scenarios.cases import Case
+from tasks.trials.scenarios.describing import describe
 
 
 def measure(cases: list[Case], outcomes: list[Solution | Exception]) -> Measured:
@@ -18,6 +19,7 @@ def measure(cases: list[Case], outcomes: list[Solution | Exception]) -> Measured
             "position": position,
             "scenario": case.scenario.name,
             "changes": json.dumps(changes, default=str, ensure_ascii=False),
+            "description": describe(case.scenario, cases[0].run.settings, case.run.settings),
         }
         if isinstance(outcome, Exception):
             measured.results.append(row | without_figures(outcome))
@@ -39,4 +41,4 @@ def _figures(measured: Measured, case: Case, solution: Solution) -> Row:
     measured.schedule.extend(named | job for job in kpis.schedule)
     seconds = lots.seconds + scheduled.seconds
     effort = {"status": "solved", "lot_sizing_status": lots.status, "seconds": seconds}
-    return kpis.totals | cost_columns(evaluation.cost, lots.lower_bound) | effort
+    return kpis.totals | kpis.costs | with_the_tail(evaluation.cost, lots.lower_bound) | effort

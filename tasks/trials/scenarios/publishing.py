@@ -6,42 +6,59 @@ from models.planning import Solution
 from tasks.preparing import Prepared
 from tasks.runs.orchestration import step
 from tasks.store.database import Row
-from tasks.trials.findings import SHARE, TENTHS, WHOLE, TrialReport, by_week, report_trial, table_of
+from tasks.trials.costs import COST_COLUMNS, TAIL, adding_up, cost_bars, money_table, penalty_table
+from tasks.trials.findings import Findings, TrialReport, by_week, report_trial
 from tasks.trials.scenarios.cases import Case
+from tasks.trials.scenarios.concluding import conclude
 from tasks.trials.scenarios.measuring import measure
 from tasks.trials.scenarios.remarks import remarks
+from tasks.trials.scenarios.standing import Standing, standings_of
+from tasks.trials.tables import CHANGE, SHARE, TENTHS, WHOLE, Layout
 from tasks.trials.trial import publish_trial
 
 _TEMPLATE = Path(__file__).with_name("scenarios.html")
-_CHANGE = "+z,.0f"
-_TABLES = {
-    ("Service and stock", "Over the horizon."): [
-        ("Demand", "demand", WHOLE),
-        ("Jars lost", "lost_sales", WHOLE),
-        ("To base", "lost_sales_change", _CHANGE),
-        ("Demand met", "fill_rate", SHARE),
-        ("Most products out", "max_out_of_stock_skus", WHOLE),
-        ("Inventory value", "average_inventory_value", WHOLE),
-        ("To base", "average_inventory_value_change", _CHANGE),
-    ],
-    ("Work", "Over the horizon. The deviation is in jars between neighbouring open weeks."): [
-        ("Fills", "fills", WHOLE),
-        ("Hours", "hours_used", WHOLE),
-        ("Of those available", "utilisation", "z.0%"),
-        ("Overtime", "overtime_hours", TENTHS),
-        ("Deep cleans", "deep_cleans", WHOLE),
-        ("Largest deviation", "max_weekly_deviation", WHOLE),
-    ],
-    ("Cost", "With the tail. The gap is a share of the avoidable cost."): [
-        ("Cost", "cost", WHOLE),
-        ("To base", "cost_change", _CHANGE),
-        ("Unavoidable", "unavoidable_cost", WHOLE),
-        ("Bound", "lower_bound", WHOLE),
-        ("Gap", "gap", SHARE),
-        ("Seconds", "seconds", TENTHS),
-    ],
-}
-_BESIDE_THE_BASE = ("lost_sales", "average_inventory_value", "cost")
+_TABLES = [
+    money_table("over the horizon", to_base=True),
+    penalty_table("over the horizon"),
+    Layout(
+        "Service and stock over the horizon",
+        "The inventory value is the mean of the weeks.",
+        [
+            ("Demand", "demand", WHOLE),
+            ("Jars lost", "lost_sales", WHOLE),
+            ("To base", "lost_sales_change", CHANGE),
+            ("Demand met", "fill_rate", SHARE),
+            ("Most products out", "max_out_of_stock_skus", WHOLE),
+            ("Inventory value", "average_inventory_value", WHOLE),
+            ("To base", "average_inventory_value_change", CHANGE),
+        ],
+    ),
+    Layout(
+        "Work over the horizon",
+        "A step is the difference in jars filled between neighbouring open weeks.",
+        [
+            ("Fills", "fills", WHOLE),
+            ("Hours", "hours_used", WHOLE),
+            ("Of those available", "utilisation", "z.0%"),
+            ("Overtime", "overtime_hours", TENTHS),
+            ("Deep cleans", "deep_cleans", WHOLE),
+            ("Largest step", "max_weekly_deviation", WHOLE),
+        ],
+    ),
+    Layout(
+        "Money and penalties together, with the tail",
+        f"What lot-sizing minimises: no deep cleans. {TAIL} A gap is a share of what is avoidable.",
+        [
+            *COST_COLUMNS,
+            ("To base", "cost_change", CHANGE),
+            ("Unavoidable", "unavoidable_cost", WHOLE),
+            ("Bound", "lower_bound", WHOLE),
+            ("Gap", "gap", SHARE),
+            ("Seconds", "seconds", TENTHS),
+        ],
+    ),
+]
+_BESIDE_THE_BASE = ("lost_sales", "average_inventory_value", "money", "cost")
 
 
 @step("Publish the scenarios", after=["base"])
@@ -52,16 +69,20 @@ def publish_scenarios(
     measured, title = measure(cases, outcomes), f"Scenarios from {base.run.first_week}"
     published = measured.tables("scenario", "results", "weeks", "products", "schedule")
     publish_trial(base.run, "explored", published)
-    solved = [_beside(measured.results[0], row) for row in measured.solved]
-    data, notes = (
-        by_week("scenario", measured.weeks) | {"results": solved},
-        remarks(cases, measured),
+    standings = standings_of(cases, measured.results)
+    shown = [_as_shown(one) for one in standings if one.row["status"] == "solved"]
+    found = Findings(
+        conclude(standings),
+        [layout.filled("scenario", shown) for layout in _TABLES if shown],
+        remarks(cases, standings, measured),
+        measured.unsolved("scenario"),
+        changes={row["scenario"]: row["description"] for row in measured.results[1:]},
     )
-    tables = [table_of(*about, "scenario", own, solved) for about, own in _TABLES.items() if solved]
-    return report_trial(base, _TEMPLATE, title, data, tables, notes, measured.unsolved("scenario"))
+    bars = {"results": shown, "costs": cost_bars("scenario", shown)}
+    return report_trial(base, _TEMPLATE, title, by_week("scenario", measured.weeks) | bars, found)
 
 
-def _beside(base: Row, row: Row) -> Row:
-    if row is base or base["status"] != "solved":
-        return row
-    return row | {f"{name}_change": row[name] - base[name] for name in _BESIDE_THE_BASE}
+def _as_shown(one: Standing) -> Row:
+    names = _BESIDE_THE_BASE if one.is_comparable else ()
+    changes = {f"{name}_change": round(one.row[name]) - round(one.base[name]) for name in names}
+    return adding_up(one.row) | changes

@@ -1,0 +1,11 @@
+-- Grain: the one plan in the working database, over its horizon.
+select
+    holding_cost,
+    setup_cost,
+    deep_clean_cost,
+    holding_cost + setup_cost + deep_clean_cost as money,
+    stockout_cost,
+    buffer_cost,
+    smoothing_cost,
+    stockout_cost + buffer_cost + smoothing_cost as penalties
+from kpi_run

@@ -1,0 +1,123 @@
+"""What a scenario changes, in plain words."""
+
+import json
+
+from tasks.common.weeks import add_weeks
+from tasks.inputs.findings import quoted
+from tasks.report.words import week_ranges
+from tasks.settings import Settings
+from tasks.trials.scenarios import definitions
+from tasks.trials.scenarios.definitions import CHANGES, InWeeks, OfProducts, Scenario
+from tasks.trials.wording import joined
+
+_MOST_DESCRIBED = 12
+
+
+def describe(scenario: Scenario, base: Settings, own: Settings) -> str:
+    """In the order in which the changes apply. `own` holds the scenario's settings."""
+    assert own.first_week
+    words, before, after = _Words(own.first_week), base.model_dump(), own.model_dump()
+    changes = [_setting(key, _at(before, key), _at(after, key)) for key in scenario.settings]
+    changes += [getattr(words, key)(one) for key in CHANGES for one in getattr(scenario, key)]
+    if (rest := len(changes) - _MOST_DESCRIBED) > 1:
+        changes[_MOST_DESCRIBED:] = [f"and {rest:,} more changes"]
+    return "; ".join(changes) or "The input as it is"
+
+
+class _Words:
+    """A method for each key of CHANGES."""
+
+    def __init__(self, first_week: str) -> None:
+        self._first_week = first_week
+
+    def demand(self, change: definitions.Demand) -> str:
+        return f"Demand{_of(change)} {_scaled(change.factor)}{self._weeks(change)}"
+
+    def stock(self, change: definitions.Stock) -> str:
+        return f"Opening stock{_of(change)} {_scaled(change.factor)}"
+
+    def late_bulk(self, change: definitions.LateBulk) -> str:
+        return f"No bulk{_of(change, 'for')} before {self._week(change.available_from)}"
+
+    def hours(self, change: definitions.SiteHours) -> str:
+        sites, weeks = joined(_once(change.sites or ["all sites"])), self._weeks(change)
+        if change.factor:
+            return f"Hours of {sites} {_scaled(change.factor)}{weeks}"
+        if change.hours:
+            return f"Hours of {sites} set to {_plain(change.hours)} a week{weeks}"
+        return f"{sites if change.sites else 'All sites'} closed{weeks}"
+
+    def new_site(self, change: definitions.NewSite) -> str:
+        traits = [f"New site {change.site}{self._weeks(change)}"]
+        if change.like is not None:
+            traits.append(f"like {change.like}")
+        if change.hours_per_week is not None:
+            traits.append(f"with {_plain(change.hours_per_week)} hours a week")
+        if change.speed is not None:
+            traits.append(f"at speed {_plain(change.speed)}")
+        if excluded := change.excluded_allergens:
+            traits.append(f"excluding {joined(_once(excluded))}")
+        elif excluded is not None:
+            traits.append("excluding no allergen")
+        return ", ".join(traits)
+
+    def _week(self, week: str) -> str:
+        return add_weeks(self._first_week, int(week)) if week.startswith("+") else week
+
+    def _weeks(self, change: InWeeks) -> str:
+        first, last = (week and self._week(week) for week in (change.first, change.last))
+        if first and last:
+            ends = _once([first, last])
+            return f" in {week_ranges(ends, range(len(ends)))}"
+        if last:
+            return f" through {last}"
+        return f" from {first}" if first else ""
+
+
+def _once(names: list[str]) -> list[str]:
+    return list(dict.fromkeys(names))
+
+
+def _of(change: OfProducts, preposition: str = "of") -> str:
+    """A product must meet every condition, so each narrows the one before."""
+    conditions = []
+    if skus := _once(change.skus or []):
+        conditions.append(f"{'product' if len(skus) == 1 else 'products'} {joined(skus)}")
+    if categories := _once([*(change.categories or [])]):
+        kind = "category" if len(categories) == 1 else "categories"
+        conditions.append(f"{'in ' if skus else ''}{kind} {joined(categories)}")
+    if allergens := _once(change.allergens or []):
+        conditions.append(f"{'' if conditions else 'products '}with {' or '.join(allergens)}")
+    return f" {preposition} {' '.join(conditions)}" if conditions else ""
+
+
+def _scaled(factor: float) -> str:
+    if factor in (0, 1):
+        return "unchanged" if factor else "down to nothing"
+    return f"{'up' if factor > 1 else 'down'} {_plain(100 * abs(factor - 1))}%"
+
+
+def _plain(number: float) -> str:
+    return f"{number:,.10g}"
+
+
+def _at(settings: object, key: str) -> object:
+    for part in key.split("."):
+        settings = settings.get(part) if isinstance(settings, dict) else None
+    return settings
+
+
+def _setting(key: str, before: object, after: object) -> str:
+    if before == after:
+        return f"{key} stays {_value(after)}"
+    if before in (None, [], {}):
+        return f"{key} set to {_value(after)}"
+    return f"{key} from {_value(before)} to {_value(after)}"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, str):
+        return quoted(value)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return _plain(value)
+    return "unset" if value is None else json.dumps(value, default=str, ensure_ascii=False)

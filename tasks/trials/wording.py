@@ -1,0 +1,93 @@
+"""The sentences that every conclusion is made of: a plan by itself, and beside another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from tasks.report.words import count
+from tasks.store.database import Row
+
+MOST_NAMED = 5  # a conclusion stays short, and the tables have the rest
+_NOTICEABLE = 1.5  # the ratio of two mean steps from which it is worth a word
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a planner judges by, in whole numbers as the tables show them."""
+
+    name: str
+    lost: int
+    money: int
+    step: int
+    margin: float = 0.0  # the cost that its proven gap leaves open
+    at_other_prices: bool = False  # than the outcome that it is set against
+
+    @classmethod
+    def of(cls, name: str, row: Row, margin: float = 0.0, at_other_prices: bool = False) -> Self:
+        figures = row["lost_sales"], round(row["money"]), round(row["mean_weekly_deviation"])
+        return cls(name, *figures, margin, at_other_prices)
+
+    def spends_about_as_much_as(self, other: "Outcome") -> bool:
+        return abs(self.money - other.money) <= max(self.margin, other.margin)
+
+
+def by_itself(one: Outcome) -> str:
+    """What follows its name, as in "loses no sales and spends 400 on ..."."""
+    lost = count(one.lost, "jar") if one.lost else "no sales"
+    spent = f"{one.money:,}" if one.money else "nothing"
+    return (
+        f"loses {lost} and spends {spent} on stock, set-ups and deep cleans. "
+        f"Its mean weekly step is {count(one.step, 'jar')}"
+    )
+
+
+def beside(one: Outcome, other: Outcome) -> str:
+    """What follows its name, as in "loses 20 jars more and spends 40 (10%) less"."""
+    clauses = [f"loses {jars_beside(one, other)}", f"spends {money_beside(one, other)}"]
+    if max(one.step, other.step) > _NOTICEABLE * min(one.step, other.step):
+        clauses.append(
+            f"fills {'less' if one.step > other.step else 'more'} evenly "
+            f"(a mean weekly step of {count(one.step, 'jar')} against {other.step:,})"
+        )
+    return joined(clauses)
+
+
+def jars_beside(one: Outcome, other: Outcome) -> str:
+    if more := one.lost - other.lost:
+        return f"{count(abs(more), 'jar')} {'more' if more > 0 else 'fewer'}"
+    return "as many jars" if one.lost else "no sales either"
+
+
+def money_beside(one: Outcome, other: Outcome) -> str:
+    if one.at_other_prices:
+        return f"{one.money:,} at other prices"
+    if not (more := one.money - other.money):
+        return "the same"
+    asides = [percentage(abs(more) / other.money)] if other.money else []
+    asides += ["within the proven gaps"] if one.spends_about_as_much_as(other) else []
+    aside = f" ({', '.join(asides)})" if asides else ""
+    return f"{abs(more):,} {'more' if more > 0 else 'less'}{aside}"
+
+
+def percentage(share: float) -> str:
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    return f"{share:.1%}" if share < 0.0995 else f"{share:,.0%}"
+
+
+def joined(items: Sequence[str]) -> str:
+    """As in "a, b and c", or "a, b, c, d, e and 2 more"."""
+    rest = len(items) - MOST_NAMED
+    *first, last = [*items[:MOST_NAMED], f"{rest:,} more"] if rest > 1 else items
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def at_most_a_few(points: list[str], things: str, most: int = MOST_NAMED) -> list[str]:
+    if len(points) <= most + 1:
+        return points
+    return [*points[:most], f"The other {things} are in the tables."]
+
+
+def on_the_unsolved(key: str, results: list[Row]) -> list[str]:
+    names = [f"{row[key]} ({row['status']})" for row in results if row["status"] != "solved"]
+    return [f"There are no figures for {joined(names)}. The notes say why."] if names else []

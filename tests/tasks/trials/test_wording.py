@@ -1,0 +1,52 @@
+import pytest
+
+from tasks.trials.wording import Outcome, at_most_a_few, beside, by_itself, joined, percentage
+
+BASE = Outcome("base", lost=10, money=1000, step=100, margin=20)
+
+
+@pytest.mark.parametrize(
+    ("one", "words"),
+    [
+        (Outcome("x", 10, 1000, 150), "loses as many jars and spends the same"),
+        (Outcome("x", 11, 1021, 100), "loses 1 jar more and spends 21 more (2.1%)"),
+        (
+            Outcome("x", 0, 980, 100),
+            "loses 10 jars fewer and spends 20 less (2.0%, within the proven gaps)",
+        ),
+        (
+            Outcome("x", 10, 1300, 100, margin=300),
+            "loses as many jars and spends 300 more (30%, within the proven gaps)",
+        ),
+        (
+            Outcome("x", 10, 5000, 0, at_other_prices=True),
+            "loses as many jars, spends 5,000 at other prices and fills more evenly "
+            "(a mean weekly step of 0 jars against 100)",
+        ),
+    ],
+)
+def test_a_plan_beside_another(one, words):
+    assert beside(one, BASE) == words
+
+
+def test_nothing_is_a_share_of_zero():
+    idle = Outcome("idle", 0, 0, 0)
+
+    assert by_itself(idle).startswith("loses no sales and spends nothing on")
+    assert beside(Outcome("x", 0, 5, 0), idle) == "loses no sales either and spends 5 more"
+
+
+def test_a_small_share_is_not_shown_as_none():
+    shares = 0, 0.0004, 0.054, 0.0996, 34.2
+    assert [*map(percentage, shares)] == ["0.0%", "under 0.1%", "5.4%", "10%", "3,420%"]
+
+
+def test_long_lists_are_cut_short_but_never_by_one():
+    assert [joined([*letters]) for letters in ("a", "ab", "abcdef", "abcdefg")] == [
+        "a",
+        "a and b",
+        "a, b, c, d, e and f",
+        "a, b, c, d, e and 2 more",
+    ]
+    assert at_most_a_few([*"abcdef"], "methods") == [*"abcdef"]
+    assert at_most_a_few([*"abc"], "methods", 1) == ["a", "The other methods are in the tables."]
