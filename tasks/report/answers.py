@@ -23,11 +23,12 @@ class Answer:
 
 
 def answers(plan: PublishedPlan) -> dict[str, Answer]:
+    past = plan.last_week
     found = {
         "rerun": plan.run["replaced_run_id"] and Answer("What did the edit change?", *rerun(plan)),
         "quality": Answer("Is the plan good?", *_quality(plan)),
         "shortages": Answer("What runs out, and why?", *_shortages(plan)),
-        "last-week": plan.past_weeks and Answer("How did last week go?", *last_week(plan)),
+        "last-week": past and Answer("How did last week go?", *last_week(past)),
         "changes": Answer("What changed?", *_changes(plan)),
         "hours": Answer("Where are hours short?", *_hours(plan)),
     }

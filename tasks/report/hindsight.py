@@ -11,21 +11,19 @@ _EFFECTS = {  # each with its format
 }
 
 
-def last_week(plan: PublishedPlan) -> tuple[Tone, str, str]:
-    week = plan.past_weeks[-1]
-    if week["inventory_value"] is None:
-        return "neutral", "No plan covered it", f"The last one ended in {week['week']}."
+def last_week(week: Row) -> tuple[Tone, str, str]:
     if week["is_stock_stale"]:
         why = f"An old export says nothing of {week['week']}. {_forecast(week)}"
         return "watch", "Not known: the stock has not moved", why.strip()
-    out, foreseen = week["out_of_stock_skus"], week["projected_out_of_stock_skus"]
+    out, foreseen = week["out_of_stock_skus"] or 0, week["projected_out_of_stock_skus"]
     short = week["fills_in_part"] + week["fills_not_done"]
     headline = f"{count(out, 'product') if out else 'No product'} ran out; {_fills(week, short)}"
     detail = []
     if out or foreseen:
         detail.append(f"The plan foresaw {foreseen:,} running out.")
     if short:
-        detail.append(f"Not done: {week['fills_not_done']:,}; in part: {week['fills_in_part']:,}.")
+        none, part = week["fills_not_done"], week["fills_in_part"]
+        detail.append(f"Of the fills, {none:,} went undone and {part:,} got part of the way.")
     detail.append(_forecast(week) or "Without its sales, this is only what the stock shows.")
     tone: Tone = "bad" if out > foreseen else "watch" if out or short else "good"
     return tone, headline, " ".join(detail)
@@ -43,13 +41,11 @@ def _fills(week: Row, short: int) -> str:
 def _forecast(week: Row) -> str:
     if week["sales"] is None:
         return ""
-    sold = f"{count(week['sales'], 'jar')} sold"
     if week["forecast_error"] is None:
-        return f"{sold}, against a forecast of {week['forecast']:,}."
+        return f"Sales were {week['sales']:,}, against a forecast of {week['forecast']:,}."
     bias = round(100 * week["forecast_bias"])
     in_all = f"{abs(bias)}% too {'high' if bias > 0 else 'low'}" if bias else "right"
-    error = f"{week['forecast_error']:.0%}"
-    return f"{sold}. The forecast was {error} off product by product, and {in_all} in all."
+    return f"The forecast was {week['forecast_error']:.0%} off by product, and {in_all} in all."
 
 
 def rerun(plan: PublishedPlan) -> tuple[Tone, str, str]:

@@ -6,6 +6,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from tasks.common.sql_files import read_sql
+from tasks.common.weeks import add_weeks
 from tasks.report.rerun import rerun_of
 from tasks.store.database import Row, rows
 
@@ -55,6 +56,12 @@ class PublishedPlan:
     @property
     def labels(self) -> list[str]:
         return [week["week"] for week in self.weeks]
+
+    @property
+    def last_week(self) -> Row | None:
+        """What happened in the week before the plan, if an earlier plan covered it."""
+        week = add_weeks(self.run["first_week"], -1)
+        return next((row for row in self.past_weeks if row["week"] == week), None)
 
     @property
     def alerts(self) -> list[str]:

@@ -28,18 +28,20 @@ class Rerun:
 def rerun_of(store: DuckDBPyConnection, run: Row) -> Rerun | None:
     """None for a week's first run, and once the replaced one is pruned."""
     query = "from runs join kpi_run using (run_id) where run_id = ?"
-    for before in rows(store, query, run["replaced_run_id"]):
-        return Rerun(before, [*_settings(before, run), *_tables(store, before, run)])
-    return None
-
-
-def _settings(before: Row, run: Row) -> Iterator[str]:
+    found = rows(store, query, run["replaced_run_id"])
+    if not found:
+        return None
+    [before] = found
     old, new = json.loads(before["settings"]), json.loads(run["settings"])
-    for name in (name for name in new if name in old and new[name] != old[name]):
-        if isinstance(new[name], dict):
-            yield f"the setting {name}"
-        else:
-            yield f"{name} from {_value(old[name])} to {_value(new[name])}"
+    changed = [name for name in new if name in old and new[name] != old[name]]
+    edits = [_setting(name, old[name], new[name]) for name in changed]
+    return Rerun(before, [*edits, *_tables(store, before["run_id"], run["run_id"], changed)])
+
+
+def _setting(name: str, old: object, new: object) -> str:
+    if isinstance(new, dict):
+        return f"the setting {name}"
+    return f"{name} from {_value(old)} to {_value(new)}"
 
 
 def _value(value: object) -> str:
@@ -48,21 +50,19 @@ def _value(value: object) -> str:
     return "none" if value is None else json.dumps(value, ensure_ascii=False)
 
 
-def _tables(store: DuckDBPyConnection, before: Row, run: Row) -> Iterator[str]:
+def _tables(
+    store: DuckDBPyConnection, old_id: str, new_id: str, settings: list[str]
+) -> Iterator[str]:
+    """A column whose default is one of the changed `settings` is not compared."""
     for table in schema.tables(store) + schema.tables(store, "inputs"):
         if table.name not in TABLES:
             continue
         source = _ORDERS if table.name == "firm_orders" else table.path
-        old, new = (
-            f"select * exclude (run_id) from {source} where run_id = ${r}" for r in ("old", "new")
-        )
-        key = ", ".join(TABLES[table.name].key)
+        columns = ", ".join(c for c in table.column_names if c not in ("run_id", *settings))
+        old, new = (f"select {columns} from {source} where run_id = ${r}" for r in ("old", "new"))
         query = f"""
-            select distinct concat_ws(' ', {key}) as subject
+            select distinct concat_ws(' ', {", ".join(TABLES[table.name].key)}) as subject
             from (({old} except {new}) union all ({new} except {old})) order by subject
         """
-        found = [
-            row["subject"] for row in rows(store, query, old=before["run_id"], new=run["run_id"])
-        ]
-        if found:
+        if found := [row["subject"] for row in rows(store, query, old=old_id, new=new_id)]:
             yield f"{table.name} ({listed(found, most=2)})"

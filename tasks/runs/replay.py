@@ -39,7 +39,7 @@ class KeptInput:
         return Settings.model_validate_json(run["settings"]).model_copy(update=elsewhere)
 
     def restore(self, work_db: Path) -> None:
-        with database.reading(self.folder) as db, duckdb.connect(work_db) as work:
+        with database.reading(self.folder, migrated=True) as db, duckdb.connect(work_db) as work:
             history.copy_inputs(db, self.run_id, work)
 
 

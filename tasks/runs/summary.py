@@ -52,4 +52,4 @@ def headlines(summary: Summary) -> dict[str, str]:
         "Out of stock": out_of_stocks,
         "Inventory value": f"{summary.average_inventory_value:,.0f} on average",
         "Hours": hours,
-    } | ({"Checks failed": ", ".join(summary.warnings)} if summary.warnings else {})
+    } | ({"Warnings": ", ".join(summary.warnings)} if summary.warnings else {})

@@ -16,6 +16,7 @@ from tests.support.small_grocer import write_small_grocer
 
 HERE = Path(__file__).parent
 RELEASED = HERE / "interface.txt"
+STORES = sorted(HERE.glob("format-*.tar.xz"))
 _FURTHER_TABLES = {
     "calendar": "site,week,hours\nNorth,2027-W04,6\n",
     "fill_rates": "sku,site,jars_per_hour\n870,South,400\n",
@@ -52,6 +53,13 @@ def record_store(archive):
         for folder in ("input", "out"):
             # A page is mostly its chart library, and `fillplan report` writes it from the store.
             tar.add(folder, filter=lambda entry: None if entry.name.endswith(".html") else entry)
+
+
+def unpacked(archive, scratch):
+    """The input and the output folder of a recorded store."""
+    with tarfile.open(archive) as tar:
+        tar.extractall(scratch / "released", filter="data")
+    return scratch / "released" / "input", scratch / "released" / "out"
 
 
 if __name__ == "__main__":

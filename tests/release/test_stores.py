@@ -1,23 +1,21 @@
 """The output folder that each released format wrote opens whole, and is planned on from."""
 
-import tarfile
 from collections import Counter
 
 import duckdb
 import pytest
 
-from tests.release.record import HERE
+from tests.release.record import STORES, unpacked
 from tests.support.commands import invoke
 from tests.support.small_grocer import column, plan, query, weeks_shown
 
 LAST_WEEK, NEXT_WEEK = "2027-W01", "2027-W02"
+PLANNED = ["2026-W52", "2026-W53", LAST_WEEK, NEXT_WEEK]
 
 
-@pytest.fixture(params=sorted(HERE.glob("format-*.tar.xz")), ids=lambda path: path.name)
+@pytest.fixture(params=STORES, ids=lambda path: path.name)
 def released(request, tmp_path, any_plan):
-    with tarfile.open(request.param) as archive:
-        archive.extractall(tmp_path / "released", filter="data")
-    return tmp_path / "released" / "input", tmp_path / "released" / "out"
+    return unpacked(request.param, tmp_path)
 
 
 def contents(out, columns=None):
@@ -51,6 +49,8 @@ def test_the_next_week_rolls_from_it_and_no_row_is_lost(released):
     assert column(out, "select previous_run_id from latest_runs") == [previous]
     assert query(out, frozen) == agreed != []
     assert column(out, "select first_week from latest_runs") == [NEXT_WEEK]
+    assert column(out, "select first_week from runs where is_final order by 1") == PLANNED
+    assert column(out, "select week from latest_kpi_actuals") == PLANNED[:-1]
     assert column(out, "select method from latest_method_comparison") == ["auto", "woi+grasp"]
     assert column(out, "select scenario from latest_scenario_results") == ["base", "more"]
     assert column(out, "select policy from latest_backtest_results") == ["auto", "woi"]
@@ -58,6 +58,7 @@ def test_the_next_week_rolls_from_it_and_no_row_is_lost(released):
 
 def test_its_runs_are_listed_and_its_plans_reported(released):
     _, out = released
+    before = (out / "fillplan.duckdb").read_bytes()
     statuses = ["published", "published", "rejected", "published"]
     statuses += ["compared", "explored", "backtested"]
 
@@ -68,6 +69,7 @@ def test_its_runs_are_listed_and_its_plans_reported(released):
     for run_id in column(out, "select run_id from runs where status = 'published'"):
         assert invoke("report", run_id, "--out", out).exit_code == 0
         assert "Oats" in (out / "reports" / run_id / "report.html").read_text(encoding="utf-8")
+    assert (out / "fillplan.duckdb").read_bytes() == before
 
 
 def test_a_kept_input_is_solved_again_within_its_proven_bound(released, tmp_path):

@@ -65,11 +65,18 @@ class Postgres:
         if (self._data / "postmaster.pid").exists():
             self._run("pg_ctl", "stop", "--wait", "--mode", "fast")
 
-    def execute(self, statement):
-        """Run and commit one statement, and return its rows."""
+    @contextmanager
+    def cursor(self):
+        """One transaction."""
         from adbc_driver_postgresql import dbapi
 
-        with dbapi.connect(self.url, autocommit=True) as db, db.cursor() as cursor:
+        with dbapi.connect(self.url) as db, db.cursor() as cursor:
+            yield cursor
+            db.commit()
+
+    def execute(self, statement):
+        """Run and commit one statement, and return its rows."""
+        with self.cursor() as cursor:
             cursor.execute(statement)
             return cursor.fetchall() if cursor.description else []
 

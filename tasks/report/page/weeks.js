@@ -10,7 +10,7 @@
   const edge = (column) => ({
     ...mark,
     data: weekly(column),
-    symbolSize: [Math.min(34, 900 / WEEKS.length), 1.5],
+    symbolSize: [Math.min(34, (0.7 * byId("jars-chart").clientWidth) / WEEKS.length), 1.5],
   });
   const hasBand = weekly("band_low").some((jars) => jars != null);
   weekChart(

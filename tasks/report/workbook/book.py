@@ -15,7 +15,7 @@ Cell = str | float | None
 
 _LONGEST_NAME = 31
 _A4 = 9
-_LINE_POINTS, _TALLEST_ROW = 15, 409
+_LINE_POINTS, _TITLE_POINTS, _TALLEST_ROW = 15, 22, 409
 _NUMBERS = {"whole", "amount", "hours", "share"}
 # A style is some of these names, with spaces between them.
 _STYLES: dict[str, dict[str, object]] = {
@@ -106,6 +106,8 @@ class Sheet:
         look = self._book.format(style)
         if isinstance(value, str) and "prose" in style.split():
             self._make_room(row, value, self._widths[column])
+        elif style == "title":
+            self.page.set_row(row, _TITLE_POINTS)
         if value is None or value == "":
             self.page.write_blank(row, column, None, look)
         elif isinstance(value, bool):

@@ -19,12 +19,12 @@ def write_exceptions(book: Book, plan: PublishedPlan) -> None:
         Column("kind", 19),
         _WEEK,
         _SKU,
-        _NAME,
-        _SITE,
+        _NAME._replace(width=22),
+        _SITE._replace(width=12),
         *([_COMPONENT] if plan.components else []),
         Column("quantity", 11, "hours"),
         Column("reason", 18),
-        Column("message", 64, "prose"),
+        Column("message", 56, "prose"),
     ]
     book.table("Exceptions", columns, plan.rows("exceptions"))
 

@@ -1,7 +1,7 @@
 """Each scenario as a case to plan. None is solved until all are known to be sound."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fillplan_base.errors import InputRejected
@@ -30,7 +30,7 @@ def prepare_cases(
     base: Prepared, input_path: Path, overrides: Mapping[str, object], file: ScenarioFile
 ) -> list[Case]:
     """The base, and then the scenarios."""
-    cases, faults = [Case(base.run, base.problem, base.surcharge, Scenario(name=BASE), [])], []
+    cases, faults = [Case(**vars(base), scenario=Scenario(name=BASE), notes=[])], []
     for scenario in file.scenarios:
         own, place = base, file.place_of(scenario.name)
         try:
@@ -44,7 +44,8 @@ def prepare_cases(
             faults += [f"{place}. {fault}" for fault in rejected.faults]
         else:
             faults += [f"{place}, {fault}" for fault in varied.faults]
-            cases.append(Case(own.run, varied.problem, own.surcharge, scenario, varied.notes))
+            own = replace(own, problem=varied.problem)
+            cases.append(Case(**vars(own), scenario=scenario, notes=varied.notes))
     if faults:
         raise InputRejected(faults)
     return cases

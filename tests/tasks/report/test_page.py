@@ -1,5 +1,7 @@
 """The report in a real browser. conftest.py works out the figures."""
 
+import re
+
 import pytest
 
 from tests.support.browser import chromium, opened
@@ -29,10 +31,11 @@ def chart_texts(page, name):
     return page.locator(f"#{name} text").all_text_contents()
 
 
-def test_the_first_screen_answers_the_four_questions(page):
+def test_the_first_screen_answers_the_questions(page):
     assert page.locator(".headline").all_inner_texts() == [
         "97.5% of demand met, at least cost",
         "1 product will run out, losing 20 jars; 1 component will be short",
+        "Not known: the stock has not moved",
         "50% of fills in 2027-W01 keep their week",
         "About 2.3 h short, in 2027-W02",
     ]
@@ -41,6 +44,7 @@ def test_the_first_screen_answers_the_four_questions(page):
         ["<u>Lid</u>", "New: component short", "W01", "150", "Lead time"],
         ["<b>Pâté</b></script> nuts", "Stock-out", "W01", "20", "Firm order"],
     ]
+    assert "the stock looks stale" in page.inner_text("#alerts")
     assert page.evaluate("document.getElementById('answers').getBoundingClientRect().bottom") < 768
 
 
@@ -88,7 +92,7 @@ def test_exceptions_and_changes_can_be_filtered(page):
     assert overtime[:4] == ["New: overtime", "<i>South</i> & [co]", "2027-W02", "2.3 h"]
     page.select_option("#change-kind", "dropped")
     assert rows(page, "#change-list") == [
-        ["Dropped", "=1+1 0870", "2027-W02", "", "300", "", "\N{MINUS SIGN}300"]
+        ["Dropped", "=1+1 0870", "2027-W02", "", "300", "", "\N{MINUS SIGN}300", "North"]
     ]
 
 
@@ -100,6 +104,14 @@ def test_purchasing_and_the_data_warnings_are_shown(page):
     assert '"nuts" has no unit cost' in page.inner_text("#input")
 
 
+def test_the_past_is_shown_beside_what_was_projected(page):
+    assert {"Real", "Projected", "W52"} <= set(chart_texts(page, "past-value-chart"))
+    assert "Give a sales_history" in page.inner_text("#past-error-chart")
+    page.fill("#past-search", "0870")
+    [oats] = rows(page, "#past-list")
+    assert (oats[0], oats[3], *oats[-2:]) == ("2026-W52", "100", "200", "300")
+
+
 def test_names_never_become_markup(page):
     assert page.locator("b, u, r, i:not(.key i)").count() == 0
 
@@ -109,6 +121,24 @@ def test_a_first_plan_fits_a_phone(browser, first_plan):
         assert "no earlier plan" in page.inner_text("#answer-changes")
         assert page.locator("#changes, #purchasing").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+@pytest.mark.parametrize(("width", "media"), [(390, "screen"), (1040, "print")])
+def test_a_long_name_is_whole_on_a_phone_and_on_paper(browser, two_plans, tmp_path, width, media):
+    name = "Crunchy peanut butter with sea salt, organic and fair trade, 1,000 g"
+    text = (two_plans / "latest/report.html").read_text(encoding="utf-8")
+    (tmp_path / "long.html").write_text(re.sub(r"\\u003cb\\u003eP[^\"]*", name, text), "utf-8")
+    cells = """(cells) => cells.filter((cell) => cell.textContent.includes("Crunchy")).map((cell) =>
+        [cell.clientWidth >= 120, cell.scrollWidth <= cell.clientWidth,
+         cell.getBoundingClientRect().right <= innerWidth])"""
+    with opened(browser, tmp_path / "long.html", width) as page:
+        page.emulate_media(media=media)
+        found = page.locator("#worst td, #product-list td, #exception-list .name").evaluate_all(
+            cells
+        )
+        assert len(found) >= 3
+        assert found == [[True, True, True]] * len(found)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
 def test_on_paper_no_chart_is_cut_off(page):

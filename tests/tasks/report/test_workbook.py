@@ -1,5 +1,6 @@
 """plan.xlsx as another library reads it. conftest.py works out the figures."""
 
+import math
 import shutil
 
 import openpyxl
@@ -40,7 +41,8 @@ def test_no_cell_is_a_formula(book):
         ("Changes", "plan_changes"),
         ("Capacity", "capacity_outlook"),
         ("Purchases", "purchase_plan"),
-        ("Fills", "schedule"),
+        ("Past weeks", "kpi_actuals"),
+        ("Last week", "plan_vs_actual"),
     ],
 )
 def test_a_list_equals_its_published_table(book, two_plans, sheet, table):
@@ -91,17 +93,37 @@ def test_sheet_names_stay_apart_when_excel_would_refuse_or_confuse_them(tmp_path
     ]
 
 
-def test_the_edited_workbook_is_read_as_firm_orders(two_plans, tmp_path):
-    given = Input(tmp_path).set(first_week="2026-W53", horizon_weeks=4)
+def test_given_back_it_keeps_the_orders_that_the_run_had_and_takes_an_edit(two_plans, tmp_path):
+    given = Input(tmp_path).set(first_week="2026-W53", horizon_weeks=4, tail_weeks=1)
     shutil.copytree(two_plans.parent / "input", given.folder, dirs_exist_ok=True)
+    orders = "select sku, week, quantity, site from staging.firm_orders"
+    expected = given.extract().query(orders)
     given.write(firm_orders=None)
     book = openpyxl.load_workbook(two_plans / "latest/plan.xlsx")
-    book["Fills"].delete_rows(4, 10)
-    book["Fills"]["D3"] = 240
+    [row] = (row for row in book["Fills"].iter_rows() if row[3].value == 200)
+    row[3].value = 240
     book.save(given.folder / "firm_orders.xlsx")
 
     assert not [warning for warning in given.warnings() if "firm_orders" in warning]
-    assert given.query("from staging.firm_orders") == [
-        ("0870", "2027-W01", 240, "North"),
-        ("870", "2026-W53", 100, "North"),
+    assert given.query(orders) == [(*o[:2], 240 if o[2] == 200 else o[2], o[3]) for o in expected]
+
+
+def test_a_row_is_as_high_as_its_wrapped_text_since_libreoffice_will_not_see_to_that(book):
+    wrapped = [
+        (len(cell.value) / sheet.column_dimensions[cell.column_letter].width, height)
+        for sheet in (book["Summary"], book["Exceptions"])
+        for row in sheet.iter_rows()
+        for cell in row[-1:]
+        for height in [sheet.row_dimensions[cell.row].height or 15]
+        if cell.alignment.wrap_text and cell.value
     ]
+    assert max(lines for lines, _ in wrapped) > 2
+    assert all(height >= 15 * math.ceil(lines) for lines, height in wrapped)
+
+
+@pytest.mark.parametrize("sheet", ["Plan", "Stock", "Capacity", "Purchases", "Changes"])
+def test_a_heading_lines_up_with_its_column(book, sheet):
+    for heading, cell, *_ in book[sheet].iter_cols():
+        assert heading.alignment.horizontal == cell.alignment.horizontal
+        assert heading.alignment.indent == cell.alignment.indent
+        assert cell.alignment.horizontal == "right" or not isinstance(cell.value, int | float)

@@ -6,14 +6,14 @@ import pytest
 from models.core.problem import FirmOrder
 from models.core.stock import replay
 from models.explaining.beyond_cover import BeyondCover
-from tasks.results.messages import Messages
+from tasks.results.messages import Messages, on_ordering
 from tests.models.brute_force import brute_force
 from tests.models.explaining.causes import BASE, CAUSES, explained, hours, oats, plan_of
 
 
-def messages(problem, plan=None):
+def messages(problem, plan=None, mode="add"):
     plan = plan or brute_force(problem).plan
-    say = Messages(problem, plan.fills, replay(problem, plan.fills), "2026-W52")
+    say = Messages(problem, plan.fills, replay(problem, plan.fills), "2026-W52", on_ordering(mode))
     return [say.shortage(found) for found in explained(problem, plan)]
 
 
@@ -50,6 +50,12 @@ def test_the_firm_order_that_is_advised_restores_the_buffer():
     problem = replace(oats(safety_stock=3), frozen_weeks=1)
     assert "Add a firm order for 5 jars or more in 2026-W52" in messages(problem)[1]
     assert messages(replace(problem, firm_orders=(FirmOrder(0, 0, 5),))) == []
+
+
+@pytest.mark.parametrize("cause", ADVICE)
+def test_advice_to_order_names_the_mode_that_keeps_the_carried_fills(cause):
+    message = messages(CAUSES[cause][1], mode="replace")[0]
+    assert message.endswith('set firm_orders_mode = "add".') == ("firm order" in message)
 
 
 def test_a_missed_saving_is_owned_up_to():

@@ -2,7 +2,9 @@ import itertools
 
 import pytest
 
-from tasks.store import postgres
+from tasks.store import database, postgres, schema
+from tasks.store.folder import OutputFolder
+from tests.release.record import STORES, unpacked
 from tests.support.commands import invoke
 from tests.support.documents import examples
 from tests.support.postgres import running_postgres
@@ -90,6 +92,56 @@ def test_rejections_pruning_and_a_dropped_table_all_reach_it(grocer, out, server
     assert_level(server, out)
 
 
+def test_a_withdrawal_reaches_it_and_waits_for_a_server_that_is_away(grocer, out, server):
+    slip = plan(grocer, out, "2026-W53", **server.settings).run_id
+    server.stop()
+    refused = invoke("withdraw", slip, "--out", out)
+    server.start()
+    assert (refused.exit_code, "still shows that plan" in refused.stderr) == (1, True)
+
+    assert invoke("withdraw", slip, "--out", out).exit_code == 0
+
+    assert rows(server, "latest_runs", "first_week") == [("2026-W52",)]
+    assert_level(server, out)
+
+
+@pytest.mark.parametrize("archive", STORES, ids=lambda path: path.name)
+def test_a_released_schema_is_migrated_under_its_users_views_and_grants(archive, server, tmp_path):
+    grocer, out = unpacked(archive, tmp_path)
+    with (
+        database.reading(OutputFolder(out)) as store,
+        server.cursor() as cursor,
+    ):
+        postgres._enter(cursor, server.schema)
+        run_ids = column(out, "select run_id from runs")
+        for table in schema.tables(store):
+            for statement in postgres._definition(table):
+                cursor.execute(statement)
+            postgres._append(store, cursor, table, run_ids)
+    own, bi = f'"{server.schema}"', f'"bi of {server.schema}"'
+    for statement in (
+        f"create role {bi}",
+        f"create view {own}.mine as select * from {own}.latest_plan_changes"
+        f" right join {own}.latest_runs using (run_id)",
+        f"grant usage on schema {own} to {bi}",
+        f"grant select on all tables in schema {own} to {bi}",
+        f"alter default privileges in schema {own} grant select on tables to {bi}",
+    ):
+        server.execute(statement)
+
+    plan(grocer, out, "2027-W02", **server.settings)
+
+    assert_level(server, out)
+    with server.cursor() as cursor:
+        cursor.execute(f"set role {bi}")
+        cursor.execute(
+            f"select distinct mine.first_week, is_final, count(week) over () > 0 from {own}.runs"
+            f" join (select run_id, first_week from {own}.mine) as mine using (run_id)"
+            f" join {own}.latest_kpi_actuals using (run_id)"
+        )
+        assert cursor.fetchall() == [("2027-W02", True, True)]
+
+
 def test_the_password_is_neither_shown_nor_stored(grocer, out, server, monkeypatch, caplog):
     monkeypatch.setenv("WAREHOUSE", server.url.replace(server.password, "wrong%zz-secret"))
 
@@ -100,6 +152,9 @@ def test_the_password_is_neither_shown_nor_stored(grocer, out, server, monkeypat
 
 
 def test_the_example_queries_run_on_both(grocer, out, server):
+    (grocer / "sales_history.csv").write_text("sku,week,quantity\n0870,2026-W52,300\n")
+    (grocer / "firm_orders.csv").write_text("sku,week,quantity\n870,2026-W52,500\n")
+    plan(grocer, out, "2026-W52")
     (grocer / "inventory.csv").write_text("sku,quantity\n0870,0\n870,0\nnuts,0\n")
     plan(grocer, out, "2026-W53", postgres_url="env:WAREHOUSE", postgres_schema="public")
 
