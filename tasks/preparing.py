@@ -7,6 +7,8 @@ import logging
 from dataclasses import dataclass
 from pathlib import Path
 
+import duckdb
+
 from models.core import Floats, Problem
 from models.methods import Methods
 from tasks import inputs
@@ -52,16 +54,18 @@ class Prepared:
 
 def prepare(run: Run, source: Path | KeptInput) -> Prepared:
     """From the user's input, or for a replay from the staging tables that a past run kept."""
-    if isinstance(source, KeptInput):
-        source.restore(run.work_db)
-        return build_problem(run, Staged(run.work_db, Earlier()))
-    earlier = earlier_plans(run.folder, run.first_week)
-    extracted = extract(run, source)
-    try:
-        staged = carry_over(run, validate(run, extracted, earlier), earlier)
-    finally:
-        monitoring.show_checks(run.work_db)
-    return build_problem(run, staged)
+    # Held open, so that each step's own connection need not load and save the database.
+    with duckdb.connect(run.work_db):
+        if isinstance(source, KeptInput):
+            source.restore(run.work_db)
+            return build_problem(run, Staged(run.work_db, Earlier()))
+        earlier = earlier_plans(run.folder, run.first_week)
+        extracted = extract(run, source)
+        try:
+            staged = carry_over(run, validate(run, extracted, earlier), earlier)
+        finally:
+            monitoring.show_checks(run.work_db)
+        return build_problem(run, staged)
 
 
 @step("Extract")

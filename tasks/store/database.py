@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -154,7 +155,8 @@ def _newest_store(folder: OutputFolder) -> _StoreFile | None:
     found, unreadable = [], []
     for path in filter(Path.exists, (folder.history, folder.published)):
         try:
-            found.append(_describe(path))
+            stat = path.stat()
+            found.append(_describe(path, (stat.st_ino, stat.st_size, stat.st_ctime_ns)))
         except duckdb.Error as error:
             unreadable.append(f"{path} ({str(error).splitlines()[0]})")
     if unreadable and not found:
@@ -165,7 +167,9 @@ def _newest_store(folder: OutputFolder) -> _StoreFile | None:
     return max(found, key=lambda store: store.last_finished, default=None)
 
 
-def _describe(path: Path) -> _StoreFile:
+@lru_cache(maxsize=8)
+def _describe(path: Path, _state: tuple[int, ...]) -> _StoreFile:
+    """A run asks several times, and opening a database is slow."""
     with _opened(path, "read_only") as db:
         version = _format_of(db)
         if version > schema.current_format():

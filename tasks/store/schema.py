@@ -123,6 +123,7 @@ def current_format() -> int:
 
 def migrate(db: DuckDBPyConnection, from_format: int) -> None:
     """Bring the database in use up to date. Format 0 is an empty database."""
+    db.begin()  # or each of the many statements would be written to disk by itself
     for version, files in sorted(_migrations().items()):
         if version > from_format:
             for file in files:
@@ -135,6 +136,7 @@ def migrate(db: DuckDBPyConnection, from_format: int) -> None:
                 db.execute(f"comment on column {table.path}.{column.name} is {about}")
     for table in tables(db):
         db.execute(";".join(view_statements(table)))
+    db.commit()
 
 
 def _migrations() -> dict[int, list[Path]]:

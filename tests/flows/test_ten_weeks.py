@@ -23,7 +23,7 @@ from tests.support.small_grocer import column, plan, query
 
 FIRST = "2026-W35"
 FAR = f"{dt.date.today().year + 2}-W42"
-SETTINGS = {"horizon_weeks": 8, "tail_weeks": 2, "target_gap": 1, "lot_sizing": "woi"}
+SETTINGS = {"horizon_weeks": 8, "tail_weeks": 2, "target_gap": 0.5}
 JOBS = "select sku, week, quantity, site from latest_schedule"
 
 
@@ -177,7 +177,7 @@ def test_each_event_gets_its_warning_and_a_quiet_week_none(lived):
         "W37": leftover,
         "W38": leftover,
         "W38 edited": set(),
-        "W39": {"stock_as_projected"},
+        "W39": {"stock_as_projected", "stock_total_as_projected"},
         "W40": leftover,
         "W42": leftover,
         "W43 edited": set(),

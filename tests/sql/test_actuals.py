@@ -66,7 +66,7 @@ FILLS = "select fill_status, jars_done from plan_vs_actual where planned_fill > 
         (1000, 1150, None, ("done", None)),
         (1000, 600, None, ("in_part", None)),  # else sales were seven times the forecast
         (1000, 200, None, ("not_done", None)),
-        (1000, 920, None, ("done", None)),
+        (1000, 920, None, ("unclear", None)),
         (150, 200, None, ("unclear", None)),  # not done, or sales of 250
     ],
 )

@@ -48,13 +48,13 @@ def chosen_fills(rows: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, 
     left = set(filter(None, origins))
     written = max((origin.rows for origin in left), default=0)
     # To keep only some rows is the other way of choosing them.
-    if len(left) < (written if settings.firm_orders_mode == "replace" else written / 2):
+    if rows.height < (written if settings.firm_orders_mode == "replace" else written / 2):
         return pl.concat([rows, vacated], how="diagonal_relaxed"), []
 
     notes = []
     coming = rows.filter(is_chosen & (rows["week"] >= settings.first_week).fill_null(True))
     if deleted := max(0, written - len(left)):
-        message = f"has {deleted:,} row(s) fewer than it was written with, which cancels nothing."
+        message = f"lacks {deleted:,} of the rows that it was written with, which cancels nothing."
         notes.append(Note("fills_pinned", f"{message} {_HOW}"))
     elif coming.is_empty():
         message = f"changes nothing: no row from {settings.first_week} on is pinned or edited."

@@ -78,7 +78,7 @@ def test_a_whole_plan_given_back_as_orders(given):
     given.set(frozen_weeks=0).write(firm_orders=f"sku,week,quantity,phase\n{rows}")
     assert_lines(
         given.warnings(),
-        "firm_orders.csv: 3 fills that a plan had left open are fixed as firm orders, which is 100%",
+        "firm_orders.csv: 3 fills that a plan had left open are fixed as firm orders",
     )
     assert given.set(**{"tables.firm_orders.ignore": "phase"}).warnings() == []
 

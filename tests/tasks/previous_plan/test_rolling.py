@@ -153,8 +153,8 @@ def test_added_orders_lie_over_the_carry_and_a_rerun_misses_one_that_is_gone(gro
     plan(grocer, agreed, "2026-W53", firm_orders_mode="add")
     assert frozen_jobs(agreed) == kept
     assert dropped_warning(agreed).endswith("They are nuts in 2027-W01.")
-    sql = "select change, sku, previous_quantity from latest_rerun_changes where phase = 'frozen'"
-    assert [row[1:] for row in query(agreed, sql)] == [("nuts", 50)]
+    sql = "select sku, previous_quantity from latest_rerun_changes where previous_week < '2027-W02'"
+    assert query(agreed, sql) == [("nuts", 50)]
 
 
 def test_a_closed_site_gets_no_carried_fill_though_the_other_is_full(grocer, agreed):

@@ -51,7 +51,6 @@ def test_unedited_it_fixes_nothing_and_says_so(sheet, read, mode):
         ({"week": "2026-W37"}, [("0870", "2026-W37", 300, "North"), ("0870", "2026-W38", 0, None)]),
         ({"sku": "B"}, [("B", "2026-W38", 300, "North"), ("0870", "2026-W38", 0, None)]),
         ({"week": "2026-09-16"}, []),  # a day of the same week
-        ({"fillplan_origin": "[1, oops"}, [WRITTEN[2]]),
     ],
 )
 def test_one_row_is_pinned_resized_or_moved(sheet, read, edit, expected):
@@ -82,3 +81,8 @@ def test_to_keep_only_some_rows_fixes_those(sheet, read, mode, kept):
 def test_to_delete_a_few_rows_neither_cancels_them_nor_fixes_the_rest(sheet, read):
     orders, warning = read(sheet[1:], firm_orders_mode="add")
     assert (orders, "which cancels nothing" in warning) == ([], True)
+
+
+def test_a_row_whose_origin_is_spoilt_counts_as_a_new_one(sheet, read):
+    sheet[2]["fillplan_origin"] = "[1, oops"
+    assert read(sheet)[0] == [WRITTEN[2]]
