@@ -48,6 +48,8 @@ def _aged(table: schema.Table, weeks: int) -> list[str]:
         name = column.name
         if name == "first_week":
             changes.append(f"'{add_weeks(LAST_WEEK, -weeks)}' as {name}")
+        elif name == "week" and "week_start" in table.column_names:
+            changes.append(f"strftime(week_start - to_weeks({weeks}), '%G-W%V') as week")
         elif column.type in ("DATE", "TIMESTAMP"):
             changes.append(f"{name} - to_weeks({weeks}) as {name}")
         elif column.type in ("BIGINT", "DOUBLE") and weeks:

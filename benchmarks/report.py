@@ -39,16 +39,17 @@ def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
     write_example(scratch, FIRST_WEEK)
     fillplan.run(scratch, folder.root, direct=True)
     with database.reading(folder) as db:
-        query = "select sku, closing_stock, demand from latest_inventory_projection where week = ?"
-        projected = db.execute(f"{query} order by sku", [FIRST_WEEK]).fetchall()
+        query = "select sku, opening_stock + filled, demand from latest_inventory_projection"
+        projected = db.execute(f"{query} where week = ? order by sku", [FIRST_WEEK]).fetchall()
     rng = random.Random(0)
-    with (scratch / "inventory.csv").open("w", newline="") as file:
-        rows = [
-            (sku, max(0, jars + round(sold * rng.uniform(-0.3, 0.3))))
-            for sku, jars, sold in projected
-        ]
-        csv.writer(file).writerows([("sku", "quantity"), *rows])
-    (scratch / "firm_orders.csv").unlink()
+    sales = {sku: min(jars, round(sold * rng.uniform(0.7, 1.3))) for sku, jars, sold in projected}
+    tables: dict[str, list[tuple]] = {
+        "inventory": [("sku", "quantity"), *((s, jars - sales[s]) for s, jars, _ in projected)],
+        "sales_history": [("sku", FIRST_WEEK), *sales.items()],
+    }
+    for name, rows in tables.items():
+        with (scratch / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
     with (scratch / "forecast.csv").open("a") as file:
         later = add_weeks(FIRST_WEEK, FORECAST_WEEKS)
         file.writelines(f"{sku},{later},{sold}\n" for sku, _, sold in projected)

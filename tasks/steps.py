@@ -134,8 +134,8 @@ def publish(run: Run, tables: PlanTables) -> Summary:
     log.info("Published to %s.", run.folder.published)
     if current and not summary.is_current:
         log.warning(
-            "The plan from %s stays the current one, since it starts later. If that week was a "
-            "slip, `fillplan withdraw %s` takes it out of use.",
+            "The plan from %s, run %s, stays the current one, since it starts later. If its week "
+            "or this run's was a slip, take that run out of use with `fillplan withdraw RUN_ID`.",
             current["first_week"],
             current["run_id"],
         )

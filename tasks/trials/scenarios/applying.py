@@ -31,6 +31,7 @@ class Variation:
                     self.problem = getattr(self, f"_{key}")(change)
                 except _Fault as fault:
                     self.faults.append(f"{key}.{fault}")
+        self.problem = variations.without_stranded_orders(self.problem, problem)
         self._check_firm_orders(problem)
 
     def _demand(self, change: definitions.Demand) -> Problem:
@@ -122,7 +123,9 @@ class Variation:
     def _check_firm_orders(self, base: Problem) -> None:
         before, after = ([o for o in p.firm_orders if o.quantity] for p in (base, self.problem))
         if dropped := len(before) - len(after):
-            self.notes.append(f"{dropped} firm order(s) are dropped for want of bulk.")
+            self.notes.append(
+                f"{dropped} firm order(s) are dropped for want of bulk or an open site."
+            )
         sites = base.firm_sites
         if freed := sum(o.site is None and (o.product, o.week) in sites for o in after):
             self.notes.append(f"{freed} firm order(s) may leave a site that has lost hours.")

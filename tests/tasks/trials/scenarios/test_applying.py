@@ -66,6 +66,14 @@ def test_a_closed_site_lets_its_firm_orders_go():
     assert variation.notes == ["1 firm order(s) may leave a site that has lost hours."]
 
 
+def test_an_order_that_no_open_site_may_fill_is_dropped_unless_a_new_one_may():
+    closing = 'hours = { sites = "North", hours = 0 }'  # South may not fill nuts
+    new_site = 'new_site = { site = "East", hours_per_week = 8 }'
+
+    assert varied(closing).problem.firm_orders == BASE.firm_orders[:1]
+    assert len(varied(f"{closing}\n{new_site}").problem.firm_orders) == 2
+
+
 def test_changes_apply_one_after_another():
     problem = varied('hours = [{ hours = 1, from = "+2" }, { factor = 2 }]').problem
     assert problem.hours.tolist() == [[16, 16, 2, 2], [8, 4, 2, 2]]
@@ -76,7 +84,7 @@ def test_late_bulk_never_comes_earlier_and_drops_the_orders_before_it():
 
     assert variation.problem.per_product("available_from").tolist() == [1, 3, 1]
     assert variation.problem.firm_orders == BASE.firm_orders[1:]
-    assert variation.notes == ["1 firm order(s) are dropped for want of bulk."]
+    assert variation.notes == ["1 firm order(s) are dropped for want of bulk or an open site."]
 
 
 def test_a_new_site_takes_after_the_one_it_is_like():
