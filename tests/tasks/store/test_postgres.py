@@ -1,5 +1,6 @@
 import itertools
 
+import duckdb
 import pytest
 
 from tasks.store import database, postgres, schema
@@ -35,9 +36,11 @@ def rows(server, relation, columns="*"):
 
 def assert_level(server, out):
     relations = "select table_name from information_schema.tables where table_schema = 'main'"
-    for relation in column(out, relations):
-        expected = query(out, f"from {relation}")
-        assert sorted(rows(server, relation), key=repr) == sorted(expected, key=repr), relation
+    with duckdb.connect(out / "fillplan.duckdb", read_only=True) as db, server.cursor() as cursor:
+        for (relation,) in db.sql(relations).fetchall():
+            cursor.execute(f'select * from "{server.schema}".{relation}')
+            expected = db.table(relation).fetchall()
+            assert sorted(cursor.fetchall(), key=repr) == sorted(expected, key=repr), relation
 
 
 def test_it_catches_up_with_the_same_values_and_is_safe_to_repeat(grocer, out, server):
