@@ -56,7 +56,8 @@ select
     projected.*,
     quantity as now,
     -- What the sales explain is no surprise.
-    if(abs(before + filled - sold - now) < abs(projected - now), before + filled - sold, projected) as expected
+    before + filled - if(sold > before + filled, before + filled, sold) as after_sales,
+    if(abs(after_sales - now) < abs(projected - now), after_sales, projected) as expected
 from projected join staging.inventory using (sku);
 
 -- Grain: the input. `observed` is the share of the projected movement whose stock has not moved.

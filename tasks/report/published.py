@@ -19,7 +19,6 @@ _ALERTS = (
     "firm_orders_leave_room",
     "stock_refreshed",
     "stock_total_as_projected",
-    "stock_as_projected",
     "tables_kept",
     "firm_order_site_open",
     "firm_orders_current",

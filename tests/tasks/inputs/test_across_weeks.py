@@ -44,6 +44,8 @@ def test_a_stock_far_from_the_projection_is_named_unless_sales_or_a_setting_expl
     assert with_stock(given.set(stock_jump=4), 350, 330) == []
     given.set(stock_jump=3).write(sales_history="sku,week,quantity\n0870,2026-W34,245\n")
     assert with_stock(given, 350, 330) == []
+    given.write(sales_history="sku,week,quantity\n0870,2026-W34,5000\n")  # more than there was
+    assert with_stock(given, 0, 330) == []
 
 
 def test_a_plan_that_ended_before_last_week_says_nothing_of_the_stock(given):
