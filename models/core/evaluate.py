@@ -109,7 +109,8 @@ def _every_fill_is_one_job(problem: Problem, fills: Ints, jobs: tuple[Job, ...])
 
 def _jobs_are_on_allowed_sites(problem: Problem, jobs: tuple[Job, ...]) -> Iterator[str]:
     for job in jobs:
-        if not problem.allowed_sites(job.product, job.week)[job.site]:
+        of_order = problem.sites_of_orders.get((job.product, job.week))
+        if not (problem.rates[job.product] if of_order is None else of_order)[job.site]:
             site = problem.sites[job.site].name
             yield _fault(problem, job.product, job.week, f"may not be filled at {site}")
 

@@ -178,16 +178,20 @@ class Problem:
                 ] = 0
         return rates
 
-    def allowed_sites(self, product: int, week: int) -> Bools:
-        """By site: whether a fill may go there, hours aside.
+    @cached_property
+    def sites_of_orders(self) -> dict[tuple[int, int], Bools]:
+        """By (product, week), and then by site: whether that firm order may go there.
 
-        A closed site takes only a firm order that names it, or that no open site may fill.
+        A closed site takes only an order that names it, or that no open site may fill.
         """
-        allowed = self.rates[product] > 0
-        if (named := self.firm_sites.get((product, week))) is not None:
-            return allowed & (np.arange(len(allowed)) == named)
-        is_open = allowed & (self.hours[:, week] > 0)
-        return is_open if self.is_firm[product, week] and is_open.any() else allowed
+        found = {}
+        for order in self.firm_orders:
+            allowed = self.rates[order.product] > 0
+            if order.site is not None:
+                allowed &= np.arange(len(allowed)) == order.site
+            is_open = allowed & (self.hours[:, order.week] > 0)
+            found[order.product, order.week] = is_open if is_open.any() else allowed
+        return found
 
     @cached_property
     def allergen_sets(self) -> tuple[frozenset[str], ...]:

@@ -78,7 +78,7 @@ def week_of(problem: Problem, week: int, jars: Ints) -> Week:
         fill_hours = np.ascontiguousarray(jars[products] / problem.rates[products].T)
     is_firm = problem.is_firm[products, week]
     for job in np.flatnonzero(is_firm):
-        fill_hours[~problem.allowed_sites(int(products[job]), week), job] = np.inf
+        fill_hours[~problem.sites_of_orders[int(products[job]), week], job] = np.inf
     for product in products[np.isinf(fill_hours).all(axis=0)]:
         raise ValueError(f"No site may fill {problem.products[product].sku} in week {week + 1}")
     changeovers, table = changeover_tables(problem, products)

@@ -32,7 +32,7 @@ first_sales as (
 sold as (
     select
         stock.*,
-        coalesce(week between greatest(first_sale, first_sold) and last_sold and first_sale is not null, false) as is_told,
+        week >= first_sale and week between first_sold and last_sold as is_told,
         if(is_told, coalesce(history.quantity, 0), reported.sales) as sales,
         if(is_told, coalesce(history.in_stock, true), reported.in_stock) as in_stock,
         opening.stock as opening_stock,

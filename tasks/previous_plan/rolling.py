@@ -164,5 +164,8 @@ def _say_lost(lost: list[Fill], orders: _Orders) -> list[str]:
             f'{orders.source} lacks them, and firm_orders_mode is "replace". Set it to "add" to '
             "keep them"
         )
-    names = listed([f"{fill.sku} in {fill.week}" for fill in sorted(lost, key=lambda f: f.week)])
-    return [f"{what}: {why}, or cancel each with a quantity of 0. They are {names}."]
+    by_week = (
+        f"In {week}: {listed([fill.sku for fill in lost if fill.week == week], most=50)}."
+        for week in sorted({fill.week for fill in lost})
+    )
+    return [" ".join([f"{what}: {why}, or cancel each with a quantity of 0.", *by_week])]

@@ -117,7 +117,7 @@ class Sites:
         if (product, week) in self._scope.given_sites:
             return {self._scope.given_sites[product, week]: most}
         if problem.is_firm[product, week]:
-            allowed = problem.allowed_sites(product, week)
+            allowed = problem.sites_of_orders[product, week]
             return dict.fromkeys(np.flatnonzero(allowed).tolist(), most)
         rates = problem.rates[product]
         hours = problem.hours[:, week] + HOURS_TOLERANCE - self._shortest[product]

@@ -124,7 +124,7 @@ def test_a_table_that_replaces_the_carry_is_told_what_it_drops(grocer, agreed, c
     for told in (dropped_warning(agreed), caplog.text, first_screen):
         assert "2 agreed fill(s) of 250 jars are dropped" in told
         assert "firm_orders_mode is" in told
-        assert "They are nuts in 2026-W53, 0870 in 2027-W01." in told
+        assert "In 2026-W53: nuts. In 2027-W01: 0870." in told
 
 
 def test_an_empty_table_replaces_the_carry_too_and_that_can_stop_the_run(grocer, agreed):
@@ -152,7 +152,7 @@ def test_added_orders_lie_over_the_carry_and_a_rerun_misses_one_that_is_gone(gro
     order(grocer, rows)
     plan(grocer, agreed, "2026-W53", firm_orders_mode="add")
     assert frozen_jobs(agreed) == kept
-    assert dropped_warning(agreed).endswith("They are nuts in 2027-W01.")
+    assert dropped_warning(agreed).endswith("of 0. In 2027-W01: nuts.")
     sql = "select sku, previous_quantity from latest_rerun_changes where previous_week < '2027-W02'"
     assert query(agreed, sql) == [("nuts", 50)]
 
