@@ -81,8 +81,7 @@ def extract(run: Run, input_path: Path) -> Extracted:
 def validate(run: Run, extracted: Extracted, earlier: Earlier) -> Validated:
     """Check the input, and reject it if a critical check fails."""
     run.journal.step("checking the input")
-    previous = earlier.previous.tables if earlier.previous else None
-    checks = inputs.validate(extracted.work_db, run.settings, previous)
+    checks = inputs.validate(extracted.work_db, run.settings, earlier.previous_tables)
     monitoring.log_warnings(checks)
     log.info("The input passed %d of %d checks.", sum(c.success for c in checks), len(checks))
     return Validated(extracted.work_db)
@@ -96,7 +95,7 @@ def carry_over(run: Run, validated: Validated, earlier: Earlier) -> Staged:
     findings = check_continuity(work_db, settings, earlier)
     findings |= carry_frozen_weeks(work_db, settings, earlier)
     monitoring.log_warnings(inputs.record_checks(work_db, settings, findings))
-    keep_near_fills(work_db, settings, earlier.previous)
+    keep_near_fills(work_db, settings, earlier)
     run.journal.note(previous_run_id=earlier.previous and earlier.previous.run_id)
     return Staged(work_db, earlier)
 

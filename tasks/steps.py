@@ -115,7 +115,7 @@ def build_tables(
     build_marts(run.work_db, plan | purchases | explanations)
     if past:
         build_marts(run.work_db, past, ACTUALS)
-    if replaced := prepared.earlier.replaced:
+    if replaced := prepared.earlier.replaced:  # not noted sooner, since a trial replaces no plan
         run.journal.note(replaced_run_id=replaced.run_id)
     return PlanTables(run.work_db, cost_columns(evaluation.cost, solution.lots.lower_bound))
 

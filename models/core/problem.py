@@ -178,6 +178,9 @@ class Problem:
                 ] = 0
         return rates
 
+    def has_open_site(self, product: int, week: int) -> bool:
+        return bool(self.hours[self.rates[product] > 0, week].any())
+
     @cached_property
     def sites_of_orders(self) -> dict[tuple[int, int], Bools]:
         """By (product, week), and then by site: whether that firm order may go there.

@@ -7,7 +7,6 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Problem, Site
 from models.core.demand import in_whole_jars, whole_forecast, with_forecast
-from models.core.problem import FirmOrder
 
 
 def scale_demand(problem: Problem, products: Sequence[int], weeks: slice, factor: float) -> Problem:
@@ -54,14 +53,12 @@ def change_hours(
 
 def without_stranded_orders(problem: Problem, base: Problem) -> Problem:
     """Drop the firm orders that had an open site and now have none, as a carried fill is."""
-
-    def is_open(within: Problem, order: FirmOrder) -> bool:
-        return bool(within.rates[order.product] @ within.hours[:, order.week])
-
     kept = (
         order
         for order in problem.firm_orders
-        if not order.quantity or is_open(problem, order) or not is_open(base, order)
+        if not order.quantity
+        or problem.has_open_site(order.product, order.week)
+        or not base.has_open_site(order.product, order.week)
     )
     return replace(problem, firm_orders=tuple(kept))
 

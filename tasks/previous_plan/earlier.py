@@ -1,6 +1,6 @@
 """The published plans that a run is laid beside."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 from duckdb import DuckDBPyConnection
@@ -32,13 +32,13 @@ class EarlierPlan:
     last_shown_week: str
     jobs: pl.DataFrame  # its schedule, with the hours that each job's site had
     sources: dict[str, str]  # of the input tables that had rows
-    tables: dict[str, pl.DataFrame]  # for the checks of the input
 
 
 @dataclass(frozen=True)
 class Earlier:
     previous: EarlierPlan | None = None  # the newest plan of an earlier week
     replaced: EarlierPlan | None = None  # the newest plan of the same week
+    previous_tables: dict[str, pl.DataFrame] = field(default_factory=dict)  # as in PREVIOUS
 
 
 def earlier_plans(folder: OutputFolder, week: str) -> Earlier:
@@ -46,20 +46,22 @@ def earlier_plans(folder: OutputFolder, week: str) -> Earlier:
         return Earlier()
     with database.reading(folder) as db:
         runs = history.plan_before(db, week), history.plan_of(db, week)
-        return Earlier(*(_load(db, run, week) if run else None for run in runs))
+        previous, replaced = (_plan(db, run) if run else None for run in runs)
+        return Earlier(previous, replaced, _tables(db, previous.run_id, week) if previous else {})
 
 
-def _load(db: DuckDBPyConnection, run: database.Row, week: str) -> EarlierPlan:
+def _plan(db: DuckDBPyConnection, run: database.Row) -> EarlierPlan:
     run_id = run["run_id"]
+    [(last_week, last_shown_week)] = db.execute(_WEEKS, [run_id]).fetchall()
+    jobs, sources = fetch(db, _JOBS, run_id), dict(db.execute(_SOURCES, [run_id]).fetchall())
+    return EarlierPlan(run_id, run["first_week"], last_week, last_shown_week, jobs, sources)
 
+
+def _tables(db: DuckDBPyConnection, run_id: str, week: str) -> dict[str, pl.DataFrame]:
     def rows(name: str, table: str, which: str = "", *values: str) -> pl.DataFrame:
         query = f"select {', '.join(PREVIOUS[name])} from {table} where run_id = ? {which}"
         return fetch(db, query, run_id, *values)
 
-    tables = {name: rows(name, table) for name, table in _INPUTS.items()}
-    tables |= {
+    return {name: rows(name, table) for name, table in _INPUTS.items()} | {
         name: rows(name, table, "and week < ?", week) for name, table in _PROJECTIONS.items()
     }
-    [(last_week, last_shown_week)] = db.execute(_WEEKS, [run_id]).fetchall()
-    jobs, sources = fetch(db, _JOBS, run_id), dict(db.execute(_SOURCES, [run_id]).fetchall())
-    return EarlierPlan(run_id, run["first_week"], last_week, last_shown_week, jobs, sources, tables)

@@ -118,7 +118,7 @@ def _obstacle(problem: Problem, product: int | None, week: int) -> str | None:
         return "it is no longer a planned product"
     if not problem.rates[product].any():
         return "no site may fill it now"
-    if not problem.hours[problem.rates[product] > 0, week].any():
+    if not problem.has_open_site(product, week):
         return "every site that may fill it is closed"
     if week < problem.products[product].available_from:
         return "its bulk now arrives later"

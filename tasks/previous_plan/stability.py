@@ -10,7 +10,7 @@ from models.core import Floats, Problem
 from models.methods import LOT_SIZING
 from models.previous_plan.stability import NO_OPINION, fill_surcharge
 from tasks.common.weeks import add_weeks, weeks_between
-from tasks.previous_plan.earlier import EarlierPlan
+from tasks.previous_plan.earlier import Earlier
 from tasks.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -25,9 +25,10 @@ _NEAR_FILLS = """
 """
 
 
-def keep_near_fills(work_db: Path, settings: Settings, previous: EarlierPlan | None) -> None:
+def keep_near_fills(work_db: Path, settings: Settings, earlier: Earlier) -> None:
     """Stage the jars, or 0, that the previous plan had for each product in each near week."""
     assert settings.first_week
+    previous = earlier.previous
     if not (previous and settings.stability_cost):
         return
     if not LOT_SIZING[settings.lot_sizing].heeds_stability:
@@ -35,7 +36,7 @@ def keep_near_fills(work_db: Path, settings: Settings, previous: EarlierPlan | N
     near = range(settings.frozen_weeks, settings.frozen_weeks + settings.stability_weeks)
     weeks = [add_weeks(settings.first_week, index) for index in near]
     with duckdb.connect(work_db) as db:
-        db.register("previous_forecast", previous.tables["previous_forecast"])
+        db.register("previous_forecast", earlier.previous_tables["previous_forecast"])
         db.register("previous_jobs", previous.jobs)
         db.execute(_NEAR_FILLS, [[week for week in weeks if week <= previous.last_week]])
 

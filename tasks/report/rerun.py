@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from tasks.inputs.findings import listed
 from tasks.inputs.schema.tables import TABLES
+from tasks.report.words import setting_change
 from tasks.store import schema
 from tasks.store.database import Row, rows
 
@@ -34,20 +35,13 @@ def rerun_of(store: DuckDBPyConnection, run: Row) -> Rerun | None:
     [before] = found
     old, new = json.loads(before["settings"]), json.loads(run["settings"])
     changed = [name for name in new if name in old and new[name] != old[name]]
-    edits = [_setting(name, old[name], new[name]) for name in changed]
+    edits = [
+        f"the setting {name}"
+        if isinstance(new[name], dict)
+        else setting_change(name, old[name], new[name])
+        for name in changed
+    ]
     return Rerun(before, [*edits, *_tables(store, before["run_id"], run["run_id"], changed)])
-
-
-def _setting(name: str, old: object, new: object) -> str:
-    if isinstance(new, dict):
-        return f"the setting {name}"
-    return f"{name} from {_value(old)} to {_value(new)}"
-
-
-def _value(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:,.10g}"
-    return "none" if value is None else json.dumps(value, ensure_ascii=False)
 
 
 def _tables(

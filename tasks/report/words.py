@@ -1,9 +1,12 @@
 """The published codes, and counts, as a reader would say them."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Literal
+
+from tasks.inputs.findings import quoted
 
 Tone = Literal["good", "watch", "bad", "neutral"]
 
@@ -41,6 +44,26 @@ COSTS = {
 
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def plain(number: float) -> str:
+    return f"{number:,.10g}"
+
+
+def setting_change(key: str, before: object, after: object) -> str:
+    if before == after:
+        return f"{key} stays {_value(after)}"
+    if before in (None, [], {}):
+        return f"{key} set to {_value(after)}"
+    return f"{key} from {_value(before)} to {_value(after)}"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, str):
+        return quoted(value)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return plain(value)
+    return "unset" if value is None else json.dumps(value, default=str, ensure_ascii=False)
 
 
 def changes_in_brief(changes: Sequence[Mapping]) -> str:

@@ -140,7 +140,7 @@ class Messages:
         if rule is Obstacle.HOURS:
             hours = math.ceil(round(10 * remedy.hours_missing, 6)) / 10
             site = self._problem.sites[remedy.site].name
-            is_closed = not self._problem.hours[self._problem.rates[product] > 0, remedy.week].any()
+            is_closed = not self._problem.has_open_site(product, remedy.week)
             after = ", once worse shortages get the free ones" if remedy.is_contested else ""
             lack = "Closed sites rule out" if is_closed else "No site has the hours for"
             return f"{lack} {change}{after}. Add {max(hours, 0.1):,.1f} h at {site} in that week."

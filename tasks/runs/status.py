@@ -7,7 +7,6 @@ from fillplan_base.summary import Summary
 from tasks.common.weeks import week_at, weeks_between
 from tasks.runs.journal import unrecorded
 from tasks.runs.summary import summarise
-from tasks.settings import Settings
 from tasks.store import database, history
 from tasks.store.database import Row, rows
 from tasks.store.folder import OutputFolder
@@ -43,6 +42,8 @@ def list_runs(folder: OutputFolder) -> list[Row]:
 
 def status_of(folder: OutputFolder, moment: dt.datetime, grace_hours: int = 0) -> Status:
     """The plan must start in the week of `moment`, in its own time zone, or soon after it."""
+    from tasks.settings import Settings  # late, since every command imports this module
+
     last_run = next((run for run in list_runs(folder) if run["status"] in _OF_A_PLAN), None)
     with database.reading(folder) as db:
         current = history.current_plan(db)

@@ -26,7 +26,7 @@ def test_version_loads_nothing_heavy():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert done.stdout == f"fillplan {fillplan.__version__}\n"
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert not imported & {"prefect", "numba", "great_expectations", "pyomo"}
+    assert not imported & {"prefect", "numba", "great_expectations", "pyomo", "pydantic"}
 
 
 @pytest.mark.slow

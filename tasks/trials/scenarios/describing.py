@@ -1,10 +1,7 @@
 """What a scenario changes, in plain words."""
 
-import json
-
 from tasks.common.weeks import add_weeks
-from tasks.inputs.findings import quoted
-from tasks.report.words import week_ranges
+from tasks.report.words import plain, setting_change, week_ranges
 from tasks.settings import Settings
 from tasks.trials.scenarios import definitions
 from tasks.trials.scenarios.definitions import CHANGES, InWeeks, OfProducts, Scenario
@@ -17,7 +14,7 @@ def describe(scenario: Scenario, base: Settings, own: Settings) -> str:
     """In the order in which the changes apply. `own` holds the scenario's settings."""
     assert own.first_week
     words, before, after = _Words(own.first_week), base.model_dump(), own.model_dump()
-    changes = [_setting(key, _at(before, key), _at(after, key)) for key in scenario.settings]
+    changes = [setting_change(key, _at(before, key), _at(after, key)) for key in scenario.settings]
     changes += [getattr(words, key)(one) for key in CHANGES for one in getattr(scenario, key)]
     if (rest := len(changes) - _MOST_DESCRIBED) > 1:
         changes[_MOST_DESCRIBED:] = [f"and {rest:,} more changes"]
@@ -44,7 +41,7 @@ class _Words:
         if change.factor:
             return f"Hours of {sites} {_scaled(change.factor)}{weeks}"
         if change.hours:
-            return f"Hours of {sites} set to {_plain(change.hours)} a week{weeks}"
+            return f"Hours of {sites} set to {plain(change.hours)} a week{weeks}"
         return f"{sites if change.sites else 'All sites'} closed{weeks}"
 
     def new_site(self, change: definitions.NewSite) -> str:
@@ -52,9 +49,9 @@ class _Words:
         if change.like is not None:
             traits.append(f"like {change.like}")
         if change.hours_per_week is not None:
-            traits.append(f"with {_plain(change.hours_per_week)} hours a week")
+            traits.append(f"with {plain(change.hours_per_week)} hours a week")
         if change.speed is not None:
-            traits.append(f"at speed {_plain(change.speed)}")
+            traits.append(f"at speed {plain(change.speed)}")
         if excluded := change.excluded_allergens:
             traits.append(f"excluding {joined(_once(excluded))}")
         elif excluded is not None:
@@ -94,30 +91,10 @@ def _of(change: OfProducts, preposition: str = "of") -> str:
 def _scaled(factor: float) -> str:
     if factor in (0, 1):
         return "unchanged" if factor else "down to nothing"
-    return f"{'up' if factor > 1 else 'down'} {_plain(100 * abs(factor - 1))}%"
-
-
-def _plain(number: float) -> str:
-    return f"{number:,.10g}"
+    return f"{'up' if factor > 1 else 'down'} {plain(100 * abs(factor - 1))}%"
 
 
 def _at(settings: object, key: str) -> object:
     for part in key.split("."):
         settings = settings.get(part) if isinstance(settings, dict) else None
     return settings
-
-
-def _setting(key: str, before: object, after: object) -> str:
-    if before == after:
-        return f"{key} stays {_value(after)}"
-    if before in (None, [], {}):
-        return f"{key} set to {_value(after)}"
-    return f"{key} from {_value(before)} to {_value(after)}"
-
-
-def _value(value: object) -> str:
-    if isinstance(value, str):
-        return quoted(value)
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return _plain(value)
-    return "unset" if value is None else json.dumps(value, default=str, ensure_ascii=False)
