@@ -11,6 +11,7 @@ from models.core.arrays import Bools, Floats, Ints
 
 AllergenRule = Literal["carry_over", "any_difference"]
 ScheduleObjective = Literal["total_hours", "makespan"]
+BufferAim = Literal["service_level", "least_cost", "default"]
 
 # Sums of hours carry rounding error: seven jobs of 0.3 hours must fit in 2.1.
 HOURS_TOLERANCE = 1e-7
@@ -40,6 +41,9 @@ class Product:
     buffer_cost: float = 10.0
     buffer_weeks: int = 1
     setup_hours: float = 0.25
+    buffer_aim: BufferAim = "default"
+    service_level: float | None = None
+    learnt_buffer: tuple[int, ...] = ()  # by week; if there is one, it replaces `buffer_weeks`
 
     @property
     def smallest_lot(self) -> int:
@@ -56,6 +60,14 @@ class Product:
         """For each week, the demand of the `ahead` weeks that follow it."""
         total = np.cumsum(self.demand(weeks + ahead))
         return total[ahead:] - total[:weeks]
+
+    def buffer(self, weeks: int) -> Ints:
+        """The closing stock wanted, by week. A learnt buffer's last week goes on."""
+        if self.learnt_buffer:
+            wanted = np.take(self.learnt_buffer, np.arange(weeks), mode="clip")
+        else:
+            wanted = self.demand_ahead(weeks, self.buffer_weeks)
+        return np.maximum(wanted, self.safety_stock)
 
 
 @dataclass(frozen=True)
@@ -116,12 +128,7 @@ class Problem:
     @cached_property
     def buffer(self) -> Ints:
         """The closing stock wanted, by product and week."""
-        return np.array(
-            [
-                np.maximum(p.demand_ahead(self.weeks, p.buffer_weeks), p.safety_stock)
-                for p in self.products
-            ]
-        )
+        return np.array([product.buffer(self.weeks) for product in self.products])
 
     @cached_property
     def cover_limit(self) -> Floats:

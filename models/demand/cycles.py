@@ -1,0 +1,98 @@
+"""What a buffer is worth to a product that is filled again whenever its stock would fall below it.
+
+Seen one lead time ahead, its closing stock is as likely to be anywhere from the buffer to the
+buffer plus a lot. It loses the demand beyond that, less what the weeks before had lost already.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.core import Floats, Ints, Problem
+from models.demand.errors import Errors, window_sums
+
+_GRID = np.linspace(-20, 20, 4001)  # in scales; wider than any shape
+_HALVINGS = 16
+_OVERSHOOT = 0.7  # in scales: a forecast that falls leaves more stock than was aimed at
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """By product and week, in jars."""
+
+    demand: Floats  # expected in the week
+    bias: Floats  # expected demand beyond the forecast, over the window
+    scale: Floats
+    lot: Floats  # the economic one, within the product's rules
+    spread: Floats  # from the lowest closing stock aimed at to the highest
+    holding_cost: Floats
+    kinds: Ints
+    tails: Floats  # by order, (window, window less its last week), kind and point of _GRID
+
+    def in_weeks(self, weeks: slice) -> "Cycles":
+        names = ("demand", "bias", "scale", "lot", "spread")
+        return replace(self, **{name: getattr(self, name)[:, weeks] for name in names})
+
+    def lost(self, buffer: Floats) -> Floats:
+        """Jars a week, on average over a cycle."""
+        fall = self._beyond(buffer, 1) - self._beyond(buffer + self.spread, 1)
+        return (fall * self.scale / self.spread).clip(0, self.demand + self.scale)
+
+    def cheapest_buffer(self, price: Floats) -> Floats:
+        """Where a jar more saves as much in lost sales, at `price` each, as it costs to hold."""
+        worth_it = self.spread * self.holding_cost / (price + self.holding_cost + 1e-12)
+        low, high = np.zeros_like(self.scale), np.maximum(0, self.bias + _GRID[-1] * self.scale)
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            saves = self._beyond(middle, 0) - self._beyond(middle + self.spread, 0) > worth_it
+            low, high = np.where(saves, middle, low), np.where(saves, high, middle)
+        return low
+
+    def _beyond(self, closing: Floats, order: int) -> Floats:
+        """The week's expected lost sales; with `order` 1, their integral from there up."""
+        whole = (closing - self.bias) / self.scale
+        before = whole + self.demand / self.scale
+        return self.scale * (self._tail(order, 0, whole) - self._tail(order, 1, before))
+
+    def _tail(self, order: int, part: int, at: Floats) -> Floats:
+        point = (at.clip(_GRID[0], _GRID[-1] - 1e-9) - _GRID[0]) / (_GRID[1] - _GRID[0])
+        below = point.astype(np.int64)
+        table, index = self.tails[order, part].ravel(), self.kinds * len(_GRID) + below
+        return table[index] + (point - below) * (table[index + 1] - table[index])
+
+
+def cycles_of(problem: Problem, errors: Errors) -> Cycles:
+    """For the weeks of `errors`."""
+    span, weeks = errors.span, errors.expected.shape[1]
+    forecast = np.array([product.demand(weeks) for product in problem.products], dtype=float)
+    holding_cost = np.maximum(problem.per_product("holding_cost"), 1e-6)[:, None]
+    rate = np.array([p.demand_ahead(weeks, 8) / 8 for p in problem.products])
+    lot = np.sqrt(2 * problem.per_product("setup_cost")[:, None] * rate / holding_cost)
+    for at, product in enumerate(problem.products):
+        most = np.minimum(product.max_lot or np.inf, (product.max_cover_weeks or 52) * rate[at])
+        lot[at] = np.maximum(np.minimum(lot[at], most), product.smallest_lot)
+    # A lot below a week's demand is filled every week, up to the buffer exactly.
+    multiple = problem.per_product("lot_multiple")[:, None]
+    spread = np.maximum(lot * (lot / np.maximum(rate, 1e-9) - 1).clip(0, 1), multiple)
+    sums = np.array([errors.shapes.sum(axis=2), errors.shapes[:, :, :-1].sum(axis=2)])
+    return Cycles(
+        demand=errors.expected,
+        bias=window_sums(errors.expected - forecast, span),
+        scale=errors.scale,
+        lot=np.maximum(lot, rate),
+        spread=np.hypot(spread, _OVERSHOOT * errors.scale),
+        holding_cost=holding_cost,
+        kinds=errors.kinds[:, None],
+        tails=_tails(sums),
+    )
+
+
+def _tails(sums: Floats) -> Floats:
+    """The mean excess of the paths over each point of _GRID, and its integral from there up."""
+    step = _GRID[1] - _GRID[0]
+    above = np.apply_along_axis(
+        lambda paths: 1 - np.searchsorted(np.sort(paths), _GRID + step / 2) / len(paths), -1, sums
+    )
+    excess = step * np.cumsum(above[..., ::-1], axis=-1)[..., ::-1]
+    area = step * (np.cumsum(excess[..., ::-1], axis=-1)[..., ::-1] - excess / 2)
+    return np.array([excess, area])

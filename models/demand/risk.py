@@ -1,0 +1,90 @@
+"""The stock-outs that a plan is likely to meet, given that it is made again every week.
+
+Up to the first free week, the fills are as planned. For a later week, a new plan will have seen
+all errors but those of that week's window, and will have moved a fill forward or back to suit.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.core import Floats, Ints, Problem
+from models.core.stock import Stock
+from models.demand.buffers import Buffers
+from models.demand.errors import Errors
+
+_EVERY = 2  # of the paths
+_PRODUCTS_AT_ONCE = 100  # so that the arrays stay in the processor's cache
+_BAND = (0.1, 0.9)
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """By product and week."""
+
+    stockout_probability: Floats
+    expected_lost_sales: Floats
+
+
+def assess(
+    problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stock: Stock, weeks: int
+) -> Risk:
+    paths = errors.shapes[:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
+    # What came before a window: another path, since the errors are taken as independent.
+    drifts = np.random.default_rng(0).permutation(paths.sum(axis=0), axis=1)
+    probability, lost_sales = np.zeros((2, len(fills), weeks))
+    for first in range(0, len(fills), _PRODUCTS_AT_ONCE):
+        some = slice(first, first + _PRODUCTS_AT_ONCE)
+        own_paths, own_drifts = paths[:, errors.kinds[some]], drifts[errors.kinds[some]]
+        for week in range(weeks):
+            start = max(0, week + 1 - errors.span)
+            window, scale = range(start, week + 1), _column(errors.scale, some, week)
+            supply = [_column(fills, some, k) for k in window]
+            left = _column(stock.opening, some, start)
+            if start:
+                planned = _column(stock.closing, some, week)
+                change = _after_replanning(
+                    planned,
+                    drift=own_drifts * (scale * np.float32(np.sqrt(start / errors.span))),
+                    lowest=np.minimum(planned, _column(problem.buffer, some, week)),
+                    spread=_column(buffers.cycles.spread, some, week),
+                )
+                left, supply = _with_change(left, supply, change - planned)
+            for step, (k, filled) in enumerate(zip(window, supply, strict=True)):
+                demand = _column(errors.expected, some, k) + scale * own_paths[step]
+                left = np.maximum(left, 0) + filled - np.maximum(demand, 0).round()
+            probability[some, week] = (left < -0.5).mean(axis=1)
+            lost_sales[some, week] = (-left * (left < -0.5)).mean(axis=1)
+    return Risk(probability, lost_sales)
+
+
+def band(errors: Errors, forecast: Ints) -> tuple[Floats, Floats]:
+    """Where four in five weeks' demand falls, one lead time ahead. It takes in the forecast."""
+    weeks = forecast.shape[1]
+    step = np.minimum(np.arange(weeks), errors.span - 1)
+    edges = np.quantile(errors.shapes, _BAND, axis=1)[:, errors.kinds][:, :, step]
+    low, high = (errors.expected[:, :weeks] + errors.scale[:, :weeks] * edges).round()
+    return low.clip(0, forecast), np.maximum(high, forecast)
+
+
+def _column(table: np.ndarray, products: slice, week: int) -> Floats:
+    return table[products, week, None].astype(np.float32)
+
+
+def _after_replanning(planned: Floats, drift: Floats, lowest: Floats, spread: Floats) -> Floats:
+    """The closing stock that a later plan projects. Stock built ahead of need stays."""
+    above = planned - drift - lowest
+    within_cycle = above - spread * np.floor(above / spread)
+    return lowest + np.where((above < 0) | (planned < lowest + spread), within_cycle, above)
+
+
+def _with_change(
+    opening: Floats, fills: list[Floats], change: Floats
+) -> tuple[Floats, list[Floats]]:
+    """More stock is there from the start; less comes off the latest fills first."""
+    changed = []
+    for filled in reversed(fills):
+        cut = np.minimum(np.maximum(-change, 0), filled)
+        changed.append(filled - cut)
+        change = change + cut
+    return opening + change, changed[::-1]

@@ -1,0 +1,133 @@
+"""What a history says of a coming week, as several rough forecasts and corrections, in jars."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from models.core import Bools, Floats
+from models.demand.history import History
+from models.demand.season import YEAR, month_waves, shared_season
+
+# Each signal's weight before any is learnt, which a few products or weeks hardly move.
+PRIOR_WEIGHTS = {
+    "year's level": 0.0,
+    "quarter's level": 0.5,
+    "month's level": 0.5,
+    "fortnight's level": 0.0,
+    "last week": 0.0,
+    "level with pauses": 0.0,
+    "mean": 0.0,
+    "trend": 0.7,
+    "own month": 0.3,
+    "own season": 0.7,
+    "own peak": 0.2,
+    "less shared season": 0.0,
+    "back soon": 0.5,
+    "back later": 0.0,
+    "fading": 0.0,
+    "last year": 1.0,
+}
+DISCONTINUED_WEEKS = 26  # of pause
+_SMOOTHING = np.array([0.03, 0.1, 0.25, 0.5])
+_AROUND = 9  # weeks that a local mean spans
+_TREND_DAMPING = 0.97
+_OFF_SEASON_WEEKS = 8
+
+
+class Signals:
+    def __init__(self, history: History, weeks_ahead: int) -> None:
+        self._now = history.weeks
+        self._month = month_waves(history, self._now + weeks_ahead)
+        self._season = shared_season(history, self._month)
+        counts = history.shows_demand.astype(float)
+        sales = history.sales * counts / self._season[: self._now]
+        decay = (1 - _SMOOTHING) ** np.arange(self._now)[::-1, None]
+        self._mean = _ratio(sales.sum(axis=1), counts.sum(axis=1))
+        self._levels = _ratio(sales @ decay, counts @ decay)
+        self._with_pauses = _ratio(sales @ decay, history.on_sale @ decay)
+        self._last = np.where(counts[:, -1], sales[:, -1], self._levels[:, 3])
+        self._slope, self._lag = _trend(sales, counts, decay)
+        self._seen = uniform_filter1d(counts, _AROUND, mode="constant")
+        self._local = uniform_filter1d(sales, _AROUND, mode="constant").clip(0)
+        self._local /= np.maximum(self._seen, 0.5 / _AROUND)
+        usual = self._local + 0.2 * self._mean[:, None] + 1e-9
+        self._peaks = ((sales - self._local) / usual).clip(-1, 1) * counts
+        self._in_month = self._peaks @ self._month[: self._now]
+        self._in_month /= counts.sum(axis=1, keepdims=True) / 2 + 15
+        self._sales = history.sales
+        self.is_seasonal = _has_off_season(history)
+        self.paused_weeks = history.paused_weeks * ~self.is_seasonal
+        self.selling_weeks = counts.sum(axis=1)
+        # Unlike the forecast, this does not fall in a pause or jump with one week.
+        self.usual = self._levels[:, :2].mean(axis=1)
+
+    def of_week(self, ahead: int) -> Floats:
+        """By product and signal, in the order of PRIOR_WEIGHTS."""
+        week, paused = self._now + ahead, self.paused_weeks
+        level, season = self._levels[:, 1], self._season[week]
+        own_season, own_peak = self._in_earlier_years(week)
+        damped = _TREND_DAMPING * (1 - _TREND_DAMPING ** (ahead + 1)) / (1 - _TREND_DAMPING)
+        selling = [
+            *self._levels.T,
+            self._last,
+            self._with_pauses[:, 1],
+            self._mean,
+            self._slope * (self._lag + damped),
+            level * (self._in_month @ self._month[week]),
+            level * own_season,
+            level * own_peak,
+            level * (1 / season - 1),
+        ]
+        before = self._levels[:, 0] * np.maximum(0, 1 - paused / DISCONTINUED_WEEKS)
+        pausing = [before * 0.7**paused, before, self._with_pauses[:, 2] * (before > 0)]
+        year_ago = week - YEAR * (ahead // YEAR + 1)
+        last_year = self._sales[:, max(year_ago - 1, 0) : max(year_ago + 2, 1)].mean(axis=1)
+        return np.vstack(
+            [
+                np.array(selling) * ((paused == 0) & ~self.is_seasonal) * season,
+                np.array(pausing) * (paused > 0) * season,
+                last_year * self.is_seasonal,
+            ]
+        ).T
+
+    def _in_earlier_years(self, week: int) -> tuple[Floats, Floats]:
+        """How each product moved from now to around `week`, and how that week stood out."""
+        moved, peak, years = np.zeros((3, len(self._mean)))
+        floor = 0.3 * self._mean + 1
+        for back in range(YEAR, 2 * YEAR + 1, YEAR):
+            start, end = self._now - back - _AROUND // 2 - 1, week - back
+            if start >= 0 and end < self._now:
+                is_seen = np.minimum(self._seen[:, start], self._seen[:, end]) > 0.5
+                change = (self._local[:, end] + floor) / (self._local[:, start] + floor)
+                moved += is_seen * np.log(change).clip(-1, 1)
+                peak += is_seen * self._peaks[:, end]
+                years += is_seen
+        return moved / (years + 1), peak / (years + 1)
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
+
+
+def _trend(sales: Floats, counts: Floats, decay: Floats) -> tuple[Floats, Floats]:
+    """Jars more each week, as far as a line explains the sales; and the weeks that a level lags."""
+    age, weight = np.arange(sales.shape[1])[::-1], decay[:, 0]
+    powers = np.column_stack([weight, weight * age, weight * age**2])
+    weeks, ages, squares = (counts @ powers).T
+    sold, aged, _ = (sales @ powers).T
+    spread = squares - _ratio(ages**2, weeks)
+    slope = _ratio(_ratio(sold * ages, weeks) - aged, spread + 50)
+    scatter = sales**2 @ weight - _ratio(sold**2, weeks)
+    explained = _ratio(slope**2 * spread, scatter).clip(0, 1)
+    lags = _ratio(counts @ (decay[:, 1:3] * age[:, None]), counts @ decay[:, 1:3])
+    return slope * explained, lags.mean(axis=1)
+
+
+def _has_off_season(history: History) -> Bools:
+    """Whether a product pauses at the same time each year, and still sells in between."""
+    if history.weeks < YEAR + _OFF_SEASON_WEEKS:
+        return np.zeros(len(history.sales), dtype=bool)
+    span = min(YEAR, history.weeks - YEAR)
+    now, then = history.is_paused[:, -span:], history.is_paused[:, -span - YEAR : -YEAR]
+    both, either = (np.count_nonzero(weeks, axis=1) for weeks in (now & then, now | then))
+    has_sold = history.sales[:, -YEAR:].any(axis=1)
+    return (both >= _OFF_SEASON_WEEKS) & (both >= 0.7 * either) & has_sold
