@@ -20,6 +20,34 @@ where rate > 0
         or not list_has_any(string_split(allergens, '|'), string_split(excluded_allergens, '|'))
     );
 
+-- Grain: the input, if it has no forecast table, not even one that cannot be read.
+create temp view without_forecast as
+select first_week, first_monday
+from raw.settings
+where 'forecast' not in (
+    select table_name from raw.sources
+    union all
+    select table_name from raw.notes where check_name = 'table_readable'
+);
+
+-- Grain: the table, if every one of its dates is the first of its month or every one the last.
+create temp macro month_ends(raw_table) as table
+with dates as (
+    select min(source_row) as source_row, min(week_text) as week_text, period
+    from query_table(raw_table)
+    where period is not null
+    group by period
+),
+
+days as (select *, try_cast(left(period, 10) as date) as date from dates)
+
+select
+    min(source_row) as source_row,
+    arg_min(week_text, (source_row, period)) as week_text,
+    count(distinct date) as observed
+from days
+having count(*) in (count_if(day(date) = 1), count_if(date = last_day(date)));
+
 -- Grain: one allergen, with the first row that has it.
 create temp view allergens as
 select allergen, min(source_row) as source_row, count(*) as products

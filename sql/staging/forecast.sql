@@ -1,4 +1,5 @@
 -- Grain: one planned product in one week, for every week up to the forecast's last.
+-- It is empty if the input has no forecast.
 with covered_weeks as (
     select week
     from raw.weeks

@@ -49,6 +49,12 @@ select
     coalesce(classified.stockout_cost, settings.stockout_cost) as stockout_cost,
     coalesce(classified.buffer_cost, settings.buffer_cost) as buffer_cost,
     coalesce(try_cast(classified.buffer_weeks as bigint), settings.buffer_weeks) as buffer_weeks,
-    coalesce(classified.setup_hours, settings.setup_hours) as setup_hours
+    coalesce(classified.setup_hours, settings.setup_hours) as setup_hours,
+    coalesce(classified.service_level, settings.service_level) as service_level,
+    case
+        when coalesce(classified.service_level, settings.service_level) is not null then 'service_level'
+        when classified.stockout_cost is not null or is_stockout_cost_given then 'least_cost'
+        else 'default'
+    end as buffer_aim
 from classified, raw.settings
 order by sku

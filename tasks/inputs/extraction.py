@@ -116,7 +116,11 @@ def _run_tables(settings: Settings) -> dict[str, pl.DataFrame]:
         "first_monday": monday_of(settings.first_week),
         "week_before": add_weeks(settings.first_week, -1),
     }
+    aims = {
+        "service_level": pl.lit(settings.service_level, pl.Float64),
+        "is_stockout_cost_given": pl.lit("stockout_cost" in settings.model_fields_set),
+    }
     return {
-        "settings": pl.DataFrame([numbers | start]),
+        "settings": pl.DataFrame([numbers | start]).with_columns(**aims),
         "weeks": frame(weeks, week=str, week_index=int),
     }

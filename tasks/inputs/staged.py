@@ -63,7 +63,7 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
         select products.*, inventory.quantity as opening_stock, forecast
         from staging.products
         join staging.inventory using (sku)
-        join (
+        left join (
             select sku, list(quantity order by week) as forecast from staging.forecast group by sku
         ) using (sku)
         order by sku
@@ -71,7 +71,7 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
     names = {field.name for field in fields(Product)}
 
     def product(row: dict[str, Any]) -> Product:
-        row["forecast"] = tuple(row["forecast"])
+        row["forecast"] = tuple(row["forecast"] or ())
         row["allergens"] = _allergens(row["allergens"])
         row["available_from"] = max(
             0, weeks_between(first_week, row["available_from"] or first_week)

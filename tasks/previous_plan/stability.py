@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 _NEAR_FILLS = """
     create or replace table staging.previous_fills as
     select sku, week, coalesce(jobs.quantity, 0) as quantity
-    from (select distinct sku from previous_forecast semi join staging.products using (sku))
+    from (select distinct sku from previous_stock semi join staging.products using (sku))
     cross join (select unnest(?::varchar[]) as week)
     left join previous_jobs as jobs using (sku, week)
     order by sku, week
@@ -36,7 +36,7 @@ def keep_near_fills(work_db: Path, settings: Settings, earlier: Earlier) -> None
     near = range(settings.frozen_weeks, settings.frozen_weeks + settings.stability_weeks)
     weeks = [add_weeks(settings.first_week, index) for index in near]
     with duckdb.connect(work_db) as db:
-        db.register("previous_forecast", earlier.previous_tables["previous_forecast"])
+        db.register("previous_stock", earlier.previous_tables["previous_stock"])
         db.register("previous_jobs", previous.jobs)
         db.execute(_NEAR_FILLS, [[week for week in weeks if week <= previous.last_week]])
 

@@ -1,9 +1,11 @@
 """Settings that say what a plan covers and what it costs."""
 
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field, NonNegativeFloat, field_validator
 
 from models.core.problem import AllergenRule, ScheduleObjective
 from tasks.settings.base import SettingsGroup
+
+LOWEST_SERVICE_LEVEL, HIGHEST_SERVICE_LEVEL = 0.5, 0.9999
 
 
 class PlanningSettings(SettingsGroup):
@@ -16,7 +18,9 @@ class PlanningSettings(SettingsGroup):
     frozen_weeks: int = Field(default=2, ge=0, le=260)
     """Weeks at the start that hold firm orders only: the lead time."""
     buffer_weeks: int = Field(default=1, ge=0, le=104)
-    """Weeks of coming demand to hold in stock."""
+    """Weeks of coming demand to hold in stock, for products with too short a `sales_history`."""
+    service_level: float | None = None
+    """The share of demand to meet from stock, from 0.5 to 0.9999. It needs a `sales_history`."""
     smoothing: float = Field(default=0.05, ge=0, le=1)
     """The share by which the total jars of neighbouring weeks may differ at no cost."""
     holding_cost: NonNegativeFloat = 0.04
@@ -24,7 +28,7 @@ class PlanningSettings(SettingsGroup):
     setup_cost: NonNegativeFloat = 200
     """Per fill."""
     stockout_cost: NonNegativeFloat = 10_000
-    """Per jar of lost sales."""
+    """Per jar of lost sales. If given, buffers with no `service_level` aim at the least cost."""
     buffer_cost: NonNegativeFloat = 10
     """Per jar and week below the buffer."""
     smoothing_cost: NonNegativeFloat = 100
@@ -39,3 +43,21 @@ class PlanningSettings(SettingsGroup):
     """Clean when the previous product has an allergen that the next lacks, or on any difference."""
     schedule_objective: ScheduleObjective = "total_hours"
     """Minimise the hours of all sites together, or those of the busiest site."""
+
+    @field_validator("service_level", mode="before")
+    @classmethod
+    def _without_percent_sign(cls, level: object) -> object:
+        if isinstance(level, str) and "%" in level:
+            raise ValueError("should be a share. Write 0.97 for 97%")
+        return level
+
+    @field_validator("service_level")
+    @classmethod
+    def _is_a_share(cls, level: float | None) -> float | None:
+        if level is None or LOWEST_SERVICE_LEVEL <= level <= HIGHEST_SERVICE_LEVEL:
+            return level
+        meant = level if LOWEST_SERVICE_LEVEL <= level / 100 <= HIGHEST_SERVICE_LEVEL else 97
+        raise ValueError(
+            f"should be a share between {LOWEST_SERVICE_LEVEL} and {HIGHEST_SERVICE_LEVEL}. "
+            f"Write {meant / 100:g} for {meant:g}%"
+        )

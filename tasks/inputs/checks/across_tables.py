@@ -53,6 +53,34 @@ ACROSS_TABLES = (
         column="week",
         most=0,
     ),
+    SqlCheck(
+        "sales_can_be_forecast",
+        "critical",
+        ("sales_history",),
+        "there is no forecast table, and the sales are too stale or empty to make one from: the "
+        "last week with any before {first_week} is {last_week}. Export the sales up to last week, "
+        "add a forecast table, or plan from an earlier week with --week.",
+        least=1,
+    ),
+    SqlCheck(
+        "sales_are_weekly",
+        "critical",
+        ("sales_history",),
+        "{week_text} and the dates after it are a month apart, so each month would count as sold "
+        "in one week, and buffers and forecasts would be wrong. Export the sales by week or by "
+        "day. If nothing was sold in between, give those weeks a row with 0.",
+        column="week",
+        most=2,
+    ),
+    SqlCheck(
+        "forecast_history_is_weekly",
+        "critical",
+        ("forecast_history",),
+        "{week_text} and the other dates are a month apart, so each month's forecast would be "
+        "compared with one week's sales. Divide the months over their weeks, written as 2026-W35.",
+        column="week",
+        most=2,
+    ),
     SqlCheck("demand_within_limit", "critical", ("forecast",), _TOO_MANY_JARS, most=largest.JARS),
     SqlCheck("stock_within_limit", "critical", ("inventory",), _TOO_MANY_JARS, most=largest.JARS),
     SqlCheck(
@@ -175,6 +203,32 @@ ACROSS_TABLES = (
         ("products", "forecast"),
         "{sku} has no forecast, and so no demand. Add one, or set its planned to false.",
         column="sku",
+        least=1,
+    ),
+    SqlCheck(
+        "product_has_sales",
+        "warning",
+        ("products", "sales_history"),
+        "{sku} has no row in sales_history, and there is no forecast table, so its demand is not "
+        "known. Add its sales or a forecast table, or set its planned to false.",
+        column="sku",
+        least=1,
+    ),
+    SqlCheck(
+        "service_level_has_sales",
+        "warning",
+        ("products",),
+        "the service_level of {observed:,} product(s), from this table or the setting, does "
+        "nothing without past sales: their buffers follow buffer_weeks. Add a sales_history "
+        "table, or remove service_level.",
+        most=0,
+    ),
+    SqlCheck(
+        "forecast_history_has_sales",
+        "warning",
+        ("forecast_history",),
+        "it is not used, as there are no past sales to compare it with. Add a sales_history "
+        "table, or remove this one.",
         least=1,
     ),
     SqlCheck(

@@ -78,14 +78,16 @@ ACROSS_WEEKS = (
         "warning",
         ("sales_history",),
         "the sales are stale or empty: the last week with any before {first_week} is {last_week}, "
-        "so those of last week are not known. Check that their export still runs.",
+        "so the buffers, and the forecast if none is given, are made without last week's. Check "
+        "that their export still runs.",
         least=1,
     ),
     SqlCheck(
         "sales_has_every_week",
         "warning",
         ("sales_history",),
-        "{week} has no row at all, so it counts as no sales. Add its rows, with 0 if need be.",
+        "{week} has no row at all, so it counts as no sales, for the buffers and for the forecast "
+        "if none is given. Add its rows, with 0 if need be.",
         least=1,
     ),
     SqlCheck(

@@ -89,9 +89,9 @@ def _explain_fault(column: Column, row: Row) -> str:
 def _explain_range(column: Column, row: Row) -> str:
     is_low = row[column.name] < column.least
     problem = (
-        f"below {column.least:,.0f}" if is_low else f"above the limit of {column.largest:,.0f}"
+        f"below {column.least:,.12g}" if is_low else f"above the limit of {column.largest:,.12g}"
     )
-    return f"{quoted(row[text_of(column.name)])} is {problem}. Correct it."
+    return f"{quoted(row[text_of(column.name)])} is {problem}. {column.range_remedy}"
 
 
 def _explain_unknown(column: Column, known: Sequence[str], is_left_out: bool, row: Row) -> str:

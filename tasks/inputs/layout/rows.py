@@ -106,8 +106,8 @@ def _is_furniture(
     is_total |= code.is_null() & first_cell.str.contains(HAS_TOTAL)
     for part in parts:
         is_total |= pl.col(part).str.contains(IS_TOTAL)
-    if "week" in header.places:
-        is_total |= pl.col(header.places["week"]).str.contains(HAS_TOTAL)
+    for name in header.places.keys() & {"week", "made_in"}:
+        is_total |= pl.col(header.places[name]).str.contains(HAS_TOTAL)
 
     is_alone = (_filled_cells(grid) == 1) & (len(header.texts) > 1)
     is_below_table = is_alone.cast(pl.UInt8).cum_min(reverse=True) == 1

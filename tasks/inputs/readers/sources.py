@@ -72,19 +72,26 @@ class Sources:
 
     def _add_sheets_if_needed(self) -> None:
         """A workbook beside a full set of files, such as last week's plan, is not input."""
-        if all(self._is_given(table) for table in TABLES.values() if table.required):
+        lacking = [t for t in TABLES.values() if t.required and not self._is_given(t)]
+        if not lacking:
             return
+        is_enough = all(map(self._has_stand_in, lacking))
         for source in list(self.candidates):
             if source.path.suffix.lower() in WORKBOOKS and not _names_a_table(source.name):
                 with suppress(Unreadable):
-                    self.candidates += _sheets(source.path)
+                    sheets = _sheets(source.path)
+                    if not is_enough or any(best_named(sheets, table) for table in lacking):
+                        self.candidates += sheets
 
     def _is_given(self, table: Table) -> bool:
         own = self.settings.for_table(table.name)
         return bool(own.file or own.query or best_named(self.candidates, table))
 
+    def _has_stand_in(self, table: Table) -> bool:
+        return table.stand_in is not None and self._is_given(TABLES[table.stand_in])
+
     def find(self, table: Table) -> Source | None:
-        """None for an optional table that is not there."""
+        """None for a table that is not there, and need not be."""
         own = self.settings.for_table(table.name)
         if own.file:
             return Source(self.folder / own.file.replace("\\", "/"))
@@ -95,7 +102,7 @@ class Sources:
                 f"could be {' or '.join(map(str, found))}. Keep one, or name it in the setting "
                 f"{found[0].setting(table)}."
             )
-        if not found and (table.required or own.sheet):
+        if not found and (own.sheet or (table.required and not self._has_stand_in(table))):
             raise Unreadable(self._missing(table, own.sheet))
         return found[0] if found else None
 
@@ -104,9 +111,11 @@ class Sources:
         if self.given.is_dir() and not sheet:
             add, setting = f"{table.name}.csv", "file"
         there = listed([quoted(source.sheet or source.path.name) for source in self.candidates])
+        instead = f" Or add a {table.stand_in} table, to have it made from that."
         return (
             f"is not in {self.given}, which has {there or 'no tables'}. Add {add}, or say where "
             f"it is in the setting tables.{table.name}.{setting}."
+            f"{instead if table.stand_in and not sheet else ''}"
         )
 
     def passed_over(self, table: Table, used: Iterable[Source]) -> list[Note]:
@@ -114,6 +123,9 @@ class Sources:
         taken = {
             (source.path, fold(sheet or "")) for source in used for sheet in (source.sheet, "")
         }
+        may_be_missed = not table.required or (
+            self._has_stand_in(table) and not self._is_given(table)
+        )
         return [
             Note(
                 "file_names_known",
@@ -122,7 +134,7 @@ class Sources:
             )
             for source in self.candidates
             if (source.path, fold(source.sheet or "")) not in taken
-            and _resembles(source.name, table)
+            and _resembles(source.name, table, may_be_missed)
         ]
 
 
@@ -144,7 +156,7 @@ def best_named(sources: Iterable[Source], table: Table) -> list[Source]:
 def _rank(name: str, table: Table) -> int | None:
     """1 for the table's own name, 2 for another, 3 and 4 for those with a date or a suffix."""
     is_set_aside = re.search(r"\b(old|bak|backup|copy|orig)\b", name, re.IGNORECASE)
-    plain = "" if is_set_aside else re.sub(r"[wv]?\d+", "", fold(name.partition(".")[0]))
+    plain = "" if is_set_aside else _without_date_or_suffix(name)
     matches = [
         spelling in known
         for spelling in (fold(name), plain)
@@ -153,14 +165,22 @@ def _rank(name: str, table: Table) -> int | None:
     return matches.index(True) + 1 if any(matches) else None
 
 
+def _without_date_or_suffix(name: str) -> str:
+    """In forecast.history, what follows the point is no suffix."""
+    whole, stem = (re.sub(r"[wv]?\d+", "", fold(text)) for text in (name, name.partition(".")[0]))
+    return whole if whole in map(fold, TABLES) else stem
+
+
 def _names_a_table(name: str) -> bool:
     return any(_rank(name, table) for table in TABLES.values())
 
 
-def _resembles(name: str, table: Table) -> bool:
+def _resembles(name: str, table: Table, may_be_missed: bool) -> bool:
     if _names_a_table(name):
         return bool(_rank(name, table))
-    contains_it = not table.required and fold(table.name) in fold(name)
+    contained = [other for other in TABLES if fold(other) in fold(name)]
+    is_within_another = any(table.name in other and table.name != other for other in contained)
+    contains_it = may_be_missed and table.name in contained and not is_within_another
     return contains_it or nearest(name, TABLES) == table.name
 
 

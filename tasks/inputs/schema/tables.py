@@ -9,6 +9,7 @@ from dataclasses import replace
 from tasks.common.names import spellings
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.settings.planning import HIGHEST_SERVICE_LEVEL, LOWEST_SERVICE_LEVEL
 
 SKU = Column(
     "sku",
@@ -122,6 +123,14 @@ PRODUCTS = Table(
         Column("buffer_cost", Kind.MONEY),
         Column("buffer_weeks", Kind.NUMBER, whole=True, most=104),
         Column("setup_hours", Kind.HOURS),
+        Column(
+            "service_level",
+            Kind.NUMBER,
+            aliases=spellings("target service level, service level target"),
+            least=LOWEST_SERVICE_LEVEL,
+            most=HIGHEST_SERVICE_LEVEL,
+            range_remedy="It is a share of demand: write 0.97 or 97%, or leave the cell empty.",
+        ),
         UNIT,
     ),
 )
@@ -141,6 +150,7 @@ SITES = Table(
 FORECAST = Table(
     "forecast",
     required=True,
+    stand_in="sales_history",
     aliases=spellings(
         "forecasts, demand, demand forecast, sales forecast, sales order, sales orders"
     ),
@@ -258,6 +268,37 @@ SALES_HISTORY = Table(
     parts=FORECAST.parts | spellings("invoice, invoice no, receipt, line, line no"),
     columns=(*ACTUALS.columns, Column("in_stock", Kind.FLAG, aliases=spellings("is in stock"))),
 )
+# Beside a snapshot date these are the week that is forecast, and beside a week its snapshot date.
+_EITHER_WEEK = "forecast date, forecast week"
+FORECAST_HISTORY = Table(
+    "forecast_history",
+    aliases=spellings("forecasts history, past forecasts, forecast snapshots"),
+    key=("sku", "made_in", "week"),
+    weekly="quantity",
+    is_history=True,
+    parts=FORECAST.parts,
+    columns=(
+        SKU,
+        Column(
+            "made_in",
+            Kind.WEEK,
+            required=True,
+            aliases=spellings(
+                "made, made on, made at, first week, plan week, planning week, origin week,"
+                "forecast origin, snapshot, snapshot date, snapshot week, as of, as of date,"
+                "as of week, cutoff, cutoff date"
+            ),
+            fallbacks=spellings(
+                "origin, vintage, version, version date, plan date, run date, issue date, created,"
+                f"created on, created at, creation date, {_EITHER_WEEK}"
+            ),
+        ),
+        _also(WEEK, "target week, for week", f"target date, {_EITHER_WEEK}"),
+        FORECAST.by_name["quantity"],
+        YEAR,
+        UNIT,
+    ),
+)
 COMPONENT = Column(
     "component",
     Kind.CODE,
@@ -339,6 +380,7 @@ TABLES = {
         CHANGEOVERS,
         ACTUALS,
         SALES_HISTORY,
+        FORECAST_HISTORY,
         COMPONENTS,
         BILL_OF_MATERIALS,
         COMPONENT_RECEIPTS,

@@ -34,7 +34,10 @@ LARGEST = {
 
 @dataclass(frozen=True)
 class Column:
-    """`aliases` are other headers for it; `fallbacks` count only when there is nothing better."""
+    """`aliases` are other headers for it; `fallbacks` count only when there is nothing better.
+
+    `range_remedy` is what to do about a number outside `least` and `most`.
+    """
 
     name: str
     kind: Kind
@@ -47,6 +50,7 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
     dash_is_zero: bool = False
+    range_remedy: str = "Correct it."
 
     @property
     def is_number(self) -> bool:
@@ -64,12 +68,14 @@ class Table:
     `key` tells rows apart. `parts` are headers, such as a warehouse, that split one quantity
     over several rows. `weekly` is the column that a wide layout spreads over a column per week.
     Rows of such a table for weeks before the plan are left out; if it `is_history`, the others are.
+    A required table may be absent if the table that is its `stand_in` is given.
     """
 
     name: str
     columns: tuple[Column, ...]
     key: tuple[str, ...]
     required: bool = False
+    stand_in: str | None = None
     aliases: frozenset[str] = frozenset()
     parts: frozenset[str] = frozenset()
     weekly: str | None = None

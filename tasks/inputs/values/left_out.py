@@ -11,7 +11,7 @@ from tasks.inputs.layout.rows import PART, Known
 from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.terms import Kind, Table
 from tasks.inputs.spellings.words import HAS_TOTAL
-from tasks.inputs.values.week_columns import PERIOD
+from tasks.inputs.values.week_columns import PERIOD, SNAPSHOT
 from tasks.settings import Settings
 
 LEFT_OUT = "left_out"
@@ -20,7 +20,10 @@ _RECENT_WEEKS = 4
 _NOTED = {
     "total": "a total",
     "closed": "closed or cancelled",
-    "discontinued": "the sales of products that are no longer in products",
+    "discontinued": "the past of products that are no longer in products",
+    "made too late": "made in the plan's first week or later",
+    "hindsight": "for a week before the one that it was made in",
+    "superseded": "replaced by a forecast that was made later in the same week",
 }
 
 
@@ -31,10 +34,7 @@ def mark_left_out(
     assert settings.first_week
     reasons, notes = {"total": _is_sum_of_the_rest(rows, table)}, []
     if table.is_history:
-        reasons["not past"] = pl.col("week") >= settings.first_week
-        # A code that still sells must be known, since it may be misspelt.
-        is_over = pl.col("week").max().over("sku") < add_weeks(settings.first_week, -_RECENT_WEEKS)
-        reasons["discontinued"] = is_over & ~pl.col("sku").is_in(list(known.get("products", ())))
+        reasons |= _history_reasons(table, settings.first_week, known.get("products", frozenset()))
     elif table.weekly:
         reasons["past"] = pl.col("week") < settings.first_week
     if "status" in table.by_name:
@@ -59,6 +59,29 @@ def mark_left_out(
         if numbers := _row_numbers(rows.filter(pl.col(LEFT_OUT) == reason)):
             notes.append(Note("all_rows_read", f"{rows_named(numbers)}: left out as {what}."))
     return rows, notes + (_possible_subtotals(rows, table) if table.parts else [])
+
+
+def _history_reasons(table: Table, first_week: str, products: Set[str]) -> dict[str, pl.Expr]:
+    if "made_in" in table.by_name:
+        recorded = pl.col("made_in")
+        reasons = {
+            "made too late": recorded >= first_week,
+            "hindsight": pl.col("week") < recorded,
+            "superseded": _is_superseded(),
+        }
+    else:
+        recorded = pl.col("week")
+        reasons = {"not past": recorded >= first_week}
+    # A code that still sells must be known, since it may be misspelt.
+    is_over = recorded.max().over("sku") < add_weeks(first_week, -_RECENT_WEEKS)
+    return reasons | {"discontinued": is_over & ~pl.col("sku").is_in(list(products))}
+
+
+def _is_superseded() -> pl.Expr:
+    """Rows of one export may be stamped seconds apart, so a time decides only between twins."""
+    moment, same = pl.col(SNAPSHOT), ("sku", "made_in", PART)
+    day = moment.str.head(len("2026-08-24"))
+    return (day < day.max().over(*same, "week")) | (moment < moment.max().over(*same, PERIOD))
 
 
 def _row_numbers(rows: pl.DataFrame) -> list[int]:

@@ -20,7 +20,7 @@ from tasks.inputs.values.cells import dtype_of, fault_of, read_words, text_of, w
 from tasks.inputs.values.left_out import LEFT_OUT, mark_left_out
 from tasks.inputs.values.number_columns import read_numbers
 from tasks.inputs.values.returned_fills import ORIGIN, chosen_fills
-from tasks.inputs.values.week_columns import PERIOD, read_weeks
+from tasks.inputs.values.week_columns import PERIOD, SNAPSHOT, read_weeks
 from tasks.settings import Settings
 
 
@@ -36,6 +36,8 @@ class RawTable:
 def empty_rows(table: Table) -> pl.DataFrame:
     schema: dict[str, type[pl.DataType]] = {ROW: pl.Int64}
     schema |= dict.fromkeys((WEEK_HEADER, PERIOD, PART, LEFT_OUT), pl.String)
+    if "made_in" in table.by_name:
+        schema[SNAPSHOT] = pl.String
     for column in table.columns:
         schema[column.name] = dtype_of(column)
         schema |= dict.fromkeys((text_of(column.name), fault_of(column.name)), pl.String)

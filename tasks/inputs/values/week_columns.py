@@ -17,14 +17,20 @@ from tasks.settings import Settings
 from tasks.settings.inputs import DateOrder
 
 PERIOD = "period"
+SNAPSHOT = "snapshot"
 
 
 def read_weeks(
     rows: pl.DataFrame, column: Column, header: str, order: DateOrder | None, settings: Settings
 ) -> tuple[pl.DataFrame, list[Note]]:
-    """The column named `week` also gives PERIOD: the week, day or moment that a row is for."""
+    """The column named `week` also gives PERIOD: the week, day or moment that a row is for.
+
+    `made_in` gives SNAPSHOT in the same way.
+    """
     assert settings.first_week
-    rows = rows.with_columns(_with_year(column.name, has_years="year" in rows.columns))
+    # Around New Year, a forecast is made in another year than the one that it is for.
+    has_years = "year" in rows.columns and column.name == "week"
+    rows = rows.with_columns(_with_year(column.name, has_years))
     texts = rows[column.name].drop_nulls().unique(maintain_order=True).to_list()
     orders = [order] if order else possible_orders(texts, int(settings.first_week[:4]))
     doubt = _order_doubt(texts, orders) or _month_doubt(texts)
@@ -46,6 +52,9 @@ def read_weeks(
 
     typed = read_each(rows, column, read)
     notes = [note("dates_clear", *doubt)] if doubt else []
+    period = rows.select(looked_up(pl.col(column.name), periods, pl.String)).to_series()
+    if column.name == "made_in":
+        typed = typed.with_columns(period.alias(SNAPSHOT))
     if column.name != "week":
         return typed, notes
     is_open = sunday_starts_week is None and not doubt and "end" not in header.lower()
@@ -55,7 +64,6 @@ def read_weeks(
             "sunday_starts_week to true or false to decide."
         )
         notes.append(note("sundays_clear", next(filter(periods.get, texts)), problem))
-    period = rows.select(looked_up(pl.col("week"), periods, pl.String)).to_series()
     typed, header_faults = _report_headers_once(_by_day(typed.with_columns(period.alias(PERIOD))))
     return typed, notes + header_faults
 
