@@ -60,7 +60,7 @@ NAMES = ("example", *GROCERS, *public.BEST_KNOWN)
 
 def write_case(name: str, folder: Path, seed: int = 1) -> None:
     if name == "example":
-        write_example(folder, FIRST_WEEK)
+        write_example(folder, FIRST_WEEK, history=False)
     elif case := GROCERS.get(name):
         rng = random.Random(seed)
         demand = case.demand(rng, case.products, case.weeks)

@@ -25,7 +25,7 @@ LAST_WEEK = "2026-W35"
 
 
 def build(folder: Path) -> None:
-    write_example(folder / "input", LAST_WEEK)
+    write_example(folder / "input", LAST_WEEK, history=False)
     plan = _plan(folder, LAST_WEEK)
     out = OutputFolder(folder / "out")
     with out.locked(), database.updating(out, DOCUMENTS) as db:

@@ -22,7 +22,7 @@ def main(folder: Path, products: int) -> None:
     best_sellers = np.argsort(-past.sum(axis=1), kind="stable")[:products]
     growth = future[best_sellers] / past[best_sellers].mean(axis=1, keepdims=True)
 
-    write_example(folder, FIRST_WEEK, products)
+    write_example(folder, FIRST_WEEK, products, history=False)
     example = pl.read_csv(folder / "forecast.csv")
     level = pl.col("quantity").head(12).mean().round()
     levels = example.group_by("sku").agg(level).sort("quantity", "sku", descending=True)

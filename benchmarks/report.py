@@ -36,7 +36,7 @@ _PAINTED = """
 
 def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
     """The second plan starts from the first one's stock, after sales that differ by up to 30%."""
-    write_example(scratch, FIRST_WEEK)
+    write_example(scratch, FIRST_WEEK, history=False)
     fillplan.run(scratch, folder.root, direct=True)
     with database.reading(folder) as db:
         query = "select sku, opening_stock + filled, demand from latest_inventory_projection"

@@ -15,13 +15,16 @@ _SETTINGS = """\
 # Use "replace" if firm_orders lists every order that there is.
 firm_orders_mode = "add"
 
+# The share of demand to meet from stock. Each product's buffer for it is learnt from sales_history.
+{service_level}
+
 # horizon_weeks = 30
 # frozen_weeks = 2        # the lead time: these weeks hold firm orders only
-# buffer_weeks = 1        # weeks of coming demand to keep in stock
+# buffer_weeks = 1        # weeks of demand to keep in stock, for products with too short a history
 
 # holding_cost = 0.04     # per jar and week
 # setup_cost = 200        # per fill
-# stockout_cost = 10000   # per jar of lost sales
+# stockout_cost = 10000   # per jar of lost sales; without a service_level, buffers weigh it if set
 
 # setup_hours = 0.25
 # deep_clean_hours = 1.5  # between products whose allergens conflict
@@ -31,14 +34,25 @@ firm_orders_mode = "add"
 
 
 def write_example(
-    folder: Path, first_week: str, products: int = 400, *, pin_week: bool = True
+    folder: Path,
+    first_week: str,
+    products: int = 400,
+    *,
+    pin_week: bool = True,
+    history: bool = True,
 ) -> None:
-    """With `pin_week` the settings name the first week; without, a run takes the current one."""
+    """With `pin_week` the settings name the first week; without, a run takes the current one.
+
+    Without `history` there are no past sales or forecasts, and so no service level.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    for name, rows in invent_tables(first_week, products).items():
+    for name, rows in invent_tables(first_week, products, history=history).items():
         with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
             writer.writeheader()
             writer.writerows(rows)
-    line = f'{"" if pin_week else "# "}first_week = "{first_week}"'
-    (folder / "fillplan.toml").write_text(_SETTINGS.format(first_week=line), encoding="utf-8")
+    settings = _SETTINGS.format(
+        first_week=f'{"" if pin_week else "# "}first_week = "{first_week}"',
+        service_level=f"{'' if history else '# '}service_level = 0.99",
+    )
+    (folder / "fillplan.toml").write_text(settings, encoding="utf-8")

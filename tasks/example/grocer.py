@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from tasks.common.weeks import add_weeks
 from tasks.example.catalogue import FAMILIES, WORKSHOPS, Family
+from tasks.example.history import FORECAST_NOISE, Trend, history_tables
 from tasks.example.packaging import Packed, packaging_tables
 
 Rows = list[dict[str, object]]
@@ -25,6 +26,7 @@ class _Product:
     allergens: str
     family: Family
     unit_cost: float
+    trend: Trend
     demand: list[int]
     cycle_share: float  # how much of its last fill is still in stock
 
@@ -52,7 +54,7 @@ class _Product:
         return jars / _JARS_PER_HOUR[self.family.difficulty]
 
 
-def invent_tables(first_week: str, count: int) -> dict[str, Rows]:
+def invent_tables(first_week: str, count: int, *, history: bool = True) -> dict[str, Rows]:
     weeks = [add_weeks(first_week, index) for index in range(FORECAST_WEEKS)]
     products = _products(weeks, count)
     sites = _sites(products)
@@ -60,6 +62,7 @@ def invent_tables(first_week: str, count: int) -> dict[str, Rows]:
     orders = _firm_orders(by_urgency, weeks)
     # A few products wait for their bulk, so that the plan has something to explain.
     late = {product.sku for product in by_urgency[len(orders) :][: count // 130]}
+    trends = {product.sku: product.trend for product in products}
     return {
         "products": [_product_row(p, weeks[6] if p.sku in late else "") for p in products],
         "forecast": [
@@ -72,6 +75,7 @@ def invent_tables(first_week: str, count: int) -> dict[str, Rows]:
         "calendar": _calendar(sites, weeks),
         "firm_orders": orders,
         **packaging_tables([_packed(product, orders) for product in products], weeks),
+        **(history_tables(trends, first_week) if history else {}),
     }
 
 
@@ -92,6 +96,7 @@ def _products(weeks: list[str], count: int) -> list[_Product]:
                 ("O", f"{name}, organic {family.small_jar}", 0.5, 1.35),
             ]:
                 level = max(8, popularity * sales * rng.lognormvariate(0, 0.3))
+                trend = Trend(level, family.busiest_week)
                 products.append(
                     _Product(
                         sku=f"{family.code}{number:02d}{variant}",
@@ -99,7 +104,8 @@ def _products(weeks: list[str], count: int) -> list[_Product]:
                         allergens=allergens.replace(" ", "|"),
                         family=family,
                         unit_cost=round(family.unit_cost * price * cost, 2),
-                        demand=_demand(level, family.busiest_week, weeks, rng),
+                        trend=trend,
+                        demand=_demand(trend, weeks, rng),
                         cycle_share=rng.random(),
                     )
                 )
@@ -107,15 +113,9 @@ def _products(weeks: list[str], count: int) -> list[_Product]:
     return sorted(products[:count], key=lambda product: product.sku)
 
 
-def _demand(level: float, busiest_week: int, weeks: list[str], rng: random.Random) -> list[int]:
-    """A season, slow growth and some noise."""
+def _demand(trend: Trend, weeks: list[str], rng: random.Random) -> list[int]:
     return [
-        round(
-            level
-            * (1 + 0.2 * math.cos((int(week[-2:]) - busiest_week) * math.tau / 52))
-            * (1 + 0.003 * index)
-            * rng.lognormvariate(0, 0.06)
-        )
+        round(trend.at(index, week) * rng.lognormvariate(0, FORECAST_NOISE))
         for index, week in enumerate(weeks)
     ]
 

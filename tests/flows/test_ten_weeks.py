@@ -32,7 +32,7 @@ class Business:
 
     def __init__(self, root):
         self.input, self.out = root / "input", root / "out"
-        write_example(self.input, FIRST, products=25, pin_week=False)
+        write_example(self.input, FIRST, products=25, pin_week=False, history=False)
         for table in ("components", "bill_of_materials", "component_receipts"):
             (self.input / f"{table}.csv").unlink(missing_ok=True)
         self.stock = {sku: int(jars) for sku, jars in self._read("inventory")}
