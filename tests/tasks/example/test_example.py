@@ -1,4 +1,5 @@
 import numpy as np
+import polars as pl
 import pytest
 
 from tasks.common.weeks import add_weeks
@@ -28,3 +29,27 @@ def test_the_example_passes_every_check(tmp_path, week, products):
 def test_no_site_is_closed_in_the_first_weeks(week):
     closed = {row["week"] for row in invent_tables(week, 1)["calendar"]}
     assert min(closed) > add_weeks(week, 3)
+
+
+def test_the_history_changes_no_other_table():
+    full, bare = invent_tables("2026-W35", 20), invent_tables("2026-W35", 20, history=False)
+    assert full.keys() - bare.keys() == {"sales_history", "forecast_history"}
+    assert {name: full[name] for name in bare} == bare
+
+
+def test_the_history_is_lifelike_and_agrees_with_its_forecasts():
+    tables = invent_tables("2026-W35", 400)
+    sales, forecasts = (pl.DataFrame(tables[f"{name}_history"]) for name in ("sales", "forecast"))
+    products = sales.group_by("sku").agg(weeks=pl.len(), idle=(pl.col("quantity") == 0).mean())
+    assert products.height == 398
+    assert products.filter(pl.col("weeks").is_between(3, 10)).height == 6
+    assert products.filter(pl.col("weeks") == 104).height == 392
+    assert products.filter(pl.col("idle") > 0.5).height == 10
+    assert 0.005 < (sales["in_stock"] == "false").mean() < 0.01
+    assert forecasts.select("made_in", "week").n_unique() == 26 * 4
+
+    both = forecasts.join(sales.filter(in_stock="true"), on=("sku", "week"), suffix="_sold")
+    assert both["quantity_sold"].sum() == pytest.approx(both["quantity"].sum(), rel=0.02)
+    errors = both.group_by("sku").agg(error=(pl.col("quantity_sold") / pl.col("quantity")).std())
+    assert 0.08 < errors["error"].quantile(0.05) < 0.15
+    assert 0.4 < errors["error"].quantile(0.95) < 0.7
