@@ -45,7 +45,7 @@ class Suites:
             checks[0].suite, expectations=list(map(self._expectation, checks))
         )
         rows = rows.select(sorted({check.expectation.column for check in checks}))
-        frame = rows.with_columns(pl.col(pl.String).str.replace_many(_ESCAPES)).to_pandas()
+        frame = rows.with_columns(self._texts(checks)).to_pandas()
         run: dict[str, Any] = {
             "result_format": {"result_format": "COMPLETE", "return_unexpected_index_query": False}
         }
@@ -59,6 +59,13 @@ class Suites:
             outcome = batches.get_batch({"dataframe": frame}).validate(suite, **run)
         results = {_check_name(result): result for result in outcome.results}
         return [_failed_positions(results[check.name]) for check in checks]
+
+    def _texts(self, checks: Sequence[Check]) -> pl.Expr:
+        """To see that a text is there or unique, a number for it does as well, and is quicker."""
+        if self._data_docs:
+            return pl.col(pl.String).str.replace_many(_ESCAPES)
+        compared = [check.expectation.column for check in checks if check.expectation.arguments]
+        return pl.col(pl.String).exclude(compared).rank("dense")
 
     def _expectation(self, check: Check) -> Any:
         wanted = check.expectation

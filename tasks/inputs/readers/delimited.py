@@ -32,7 +32,10 @@ def read_delimited(
     cells = _read_regular(text, separator)
     if cells is None:
         cells = _read_irregular(text, separator)
-    cells = cells.with_columns(clean(pl.col(pl.String)).name.keep())
+    # Most columns of a large file are plain throughout, which is quicker to see than to clean.
+    texts = cells.select(pl.col(pl.String))
+    untidy = [text.name for text in texts if not text.str.contains("^[!-~]+$").all()]
+    cells = cells.with_columns(clean(pl.col(name)).alias(name) for name in untidy)
     return Grid(cells.with_row_index(ROW, offset=1), separator == ",", notes, is_text_file=True)
 
 

@@ -34,7 +34,7 @@ def mark_left_out(
     assert settings.first_week
     reasons, notes = {"total": _is_sum_of_the_rest(rows, table)}, []
     if table.is_history:
-        reasons |= _history_reasons(table, settings.first_week, known.get("products", frozenset()))
+        reasons |= _history_reasons(rows, table, settings.first_week, known.get("products", set()))
     elif table.weekly:
         reasons["past"] = pl.col("week") < settings.first_week
     if "status" in table.by_name:
@@ -61,13 +61,16 @@ def mark_left_out(
     return rows, notes + (_possible_subtotals(rows, table) if table.parts else [])
 
 
-def _history_reasons(table: Table, first_week: str, products: Set[str]) -> dict[str, pl.Expr]:
+def _history_reasons(
+    rows: pl.DataFrame, table: Table, first_week: str, products: Set[str]
+) -> dict[str, pl.Expr]:
     if "made_in" in table.by_name:
         recorded = pl.col("made_in")
+        has_twins = rows[SNAPSHOT].n_unique() > rows["made_in"].n_unique()
         reasons = {
             "made too late": recorded >= first_week,
             "hindsight": pl.col("week") < recorded,
-            "superseded": _is_superseded(),
+            "superseded": _is_superseded() if has_twins else pl.lit(False),
         }
     else:
         recorded = pl.col("week")
@@ -101,6 +104,8 @@ def _is_sum_of_the_rest(rows: pl.DataFrame, table: Table) -> pl.Expr:
 
 def _possible_subtotals(rows: pl.DataFrame, table: Table) -> list[Note]:
     """A row for no warehouse, or for all, that equals the others would double them."""
+    if rows[PART].n_unique() < 2:
+        return []
     key = [PERIOD if name == "week" else name for name in table.key]
     is_unplaced = pl.col(PART).str.contains(r"(?i)^\s*(all\b.*)?$")
     quantity = pl.col("quantity")

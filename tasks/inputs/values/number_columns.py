@@ -50,8 +50,11 @@ def read_numbers(
 
 def _weigh(cells: pl.Series, kind: Kind) -> _Evidence:
     marked = cells.filter(cells.str.contains("[.,]") & ~cells.str.starts_with(NUMBER_TAG))
+    marked = marked.unique(maintain_order=True)
+    # A table that is rounded to three decimals has little else, and none of them casts a vote.
+    is_undecided = marked.str.contains(r"^[1-9][0-9]{0,2}[.,][0-9]{3}$")
     votes, both_ways = Counter[DecimalMark](), []
-    for text in marked.unique(maintain_order=True):
+    for text in marked.filter(~is_undecided):
         readings = {mark: read_number(text, mark, kind) for mark in _MARKS}
         possible = [mark for mark in _MARKS if readings[mark] is not None]
         if len(possible) == 1:
@@ -60,7 +63,7 @@ def _weigh(cells: pl.Series, kind: Kind) -> _Evidence:
             both_ways.append(text)
         if votes.total() == _ENOUGH_VOTES:
             break
-    return _Evidence(votes, both_ways)
+    return _Evidence(votes, marked.filter(is_undecided | marked.is_in(both_ways)).to_list())
 
 
 def _doubt(
