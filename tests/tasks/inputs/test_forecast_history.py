@@ -1,6 +1,9 @@
 import pytest
 
+from tasks.runs.replay import KeptInput
+from tasks.store.folder import OutputFolder
 from tests.support.inputs import assert_lines
+from tests.support.small_grocer import plan
 
 HEADER = "sku,made_in,week,quantity\n"
 STAGED = "from staging.forecast_history"
@@ -113,3 +116,15 @@ def test_its_file_is_not_taken_for_the_forecast_nor_the_reverse(given, name, for
     sources = dict(given.query("select table_name, source from staging.sources"))
     assert sources["forecast_history"] == f"{name}.csv"
     assert sources.get("forecast") == (forecast and f"{forecast}.csv")
+
+
+@pytest.mark.slow
+def test_a_replay_gets_it_back_with_the_aims_of_the_buffers(given, tmp_path):
+    given.write(forecast_history=HEADER + "B,2026-W34,2026-W34,1.5\n")
+    run = plan(given.folder, tmp_path / "out", "2026-W35", lot_sizing="woi", service_level=0.97)
+
+    KeptInput(OutputFolder(tmp_path / "out"), run.run_id).restore(given.db)
+
+    assert given.query(STAGED) == [("B", "2026-W34", "2026-W34", 1.5)]
+    aims = given.query("select service_level, buffer_aim from staging.products")
+    assert aims == [(0.97, "service_level")] * 2

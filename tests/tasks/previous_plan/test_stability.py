@@ -1,7 +1,10 @@
 """stability_cost in the weekly run."""
 
+from tasks.report.documents import DOCUMENTS
+from tasks.store import database
+from tasks.store.folder import OutputFolder
 from tests.support.commands import invoke
-from tests.support.small_grocer import column, plan
+from tests.support.small_grocer import column, plan, query
 
 STABILITY = "select near_plan_stability from kpi_run where run_id = ?"
 # So dear a set-up makes fewer fills the better plan.
@@ -17,6 +20,15 @@ def test_it_keeps_the_near_fills_is_no_part_of_the_cost_and_is_replayed(grocer, 
     replayed = invoke("replay", steady.run_id, "--out", out)
     assert replayed.exit_code == 0, replayed.output
     assert "Reproduced run" in replayed.output
+
+
+def test_it_knows_the_products_of_a_plan_that_had_no_forecast_table(grocer, out):
+    with database.updating(OutputFolder(out), DOCUMENTS) as db:
+        db.execute("delete from inputs.forecast")
+
+    plan(grocer, out, "2026-W53", lot_sizing="woi", stability_cost=1)
+
+    assert query(out, "select count(distinct sku) from inputs.previous_fills") == [(3,)]
 
 
 def test_a_method_that_cannot_heed_it_says_so(grocer, out, caplog):
