@@ -52,10 +52,7 @@ def read_weeks(
 
     typed = read_each(rows, column, read)
     notes = [note("dates_clear", *doubt)] if doubt else []
-    period = rows.select(looked_up(pl.col(column.name), periods, pl.String)).to_series()
-    if column.name == "made_in":
-        typed = typed.with_columns(period.alias(SNAPSHOT))
-    if column.name != "week":
+    if column.name not in ("week", "made_in"):
         return typed, notes
     is_open = sunday_starts_week is None and not doubt and "end" not in header.lower()
     if is_open and periods and all(map(_is_sunday, periods.values())):
@@ -64,6 +61,9 @@ def read_weeks(
             "sunday_starts_week to true or false to decide."
         )
         notes.append(note("sundays_clear", next(filter(periods.get, texts)), problem))
+    period = rows.select(looked_up(pl.col(column.name), periods, pl.String)).to_series()
+    if column.name == "made_in":
+        return typed.with_columns(period.alias(SNAPSHOT)), notes
     typed, header_faults = _report_headers_once(_by_day(typed.with_columns(period.alias(PERIOD))))
     return typed, notes + header_faults
 

@@ -93,6 +93,13 @@ def test_the_year_of_the_week_is_not_lent_to_made_in(given):
     assert_lines(given.faults(), 'forecast_history.csv, row 2, column "made_in": "52"')
 
 
+def test_snapshots_on_sundays_may_be_of_either_week(given):
+    given.write(forecast_history="sku,made_in,week start,quantity\nB,2026-08-09,2026-08-16,5\n")
+    assert_lines(given.notes(), 'forecast_history.csv, row 2, column "made_in": "2026-08-09" is a')
+    assert given.set(sunday_starts_week=True).notes() == []
+    assert given.query(STAGED) == [("B", "2026-W33", "2026-W34", 5)]
+
+
 def test_months_are_refused(given):
     rows = "".join(f"B,2026-W18,2026-0{month}-01,30\n" for month in (5, 6, 7))
     assert_lines(
