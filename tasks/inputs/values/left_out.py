@@ -11,7 +11,7 @@ from tasks.inputs.layout.rows import PART, Known
 from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.terms import Kind, Table
 from tasks.inputs.spellings.words import HAS_TOTAL
-from tasks.inputs.values.week_columns import PERIOD
+from tasks.inputs.values.week_columns import PERIOD, SNAPSHOT
 from tasks.settings import Settings
 
 LEFT_OUT = "left_out"
@@ -20,7 +20,10 @@ _RECENT_WEEKS = 4
 _NOTED = {
     "total": "a total",
     "closed": "closed or cancelled",
-    "discontinued": "the sales of products that are no longer in products",
+    "discontinued": "the past of products that are no longer in products",
+    "made too late": "made in the plan's first week or later",
+    "hindsight": "for a week before the one that it was made in",
+    "superseded": "replaced by a forecast that was made later in the same week",
 }
 
 
@@ -31,10 +34,7 @@ def mark_left_out(
     assert settings.first_week
     reasons, notes = {"total": _is_sum_of_the_rest(rows, table)}, []
     if table.is_history:
-        reasons["not past"] = pl.col("week") >= settings.first_week
-        # A code that still sells must be known, since it may be misspelt.
-        is_over = pl.col("week").max().over("sku") < add_weeks(settings.first_week, -_RECENT_WEEKS)
-        reasons["discontinued"] = is_over & ~pl.col("sku").is_in(list(known.get("products", ())))
+        reasons |= _history_reasons(rows, table, settings.first_week, known.get("products", set()))
     elif table.weekly:
         reasons["past"] = pl.col("week") < settings.first_week
     if "status" in table.by_name:
@@ -61,6 +61,32 @@ def mark_left_out(
     return rows, notes + (_possible_subtotals(rows, table) if table.parts else [])
 
 
+def _history_reasons(
+    rows: pl.DataFrame, table: Table, first_week: str, products: Set[str]
+) -> dict[str, pl.Expr]:
+    if "made_in" in table.by_name:
+        recorded = pl.col("made_in")
+        has_twins = rows[SNAPSHOT].n_unique() > rows["made_in"].n_unique()
+        reasons = {
+            "made too late": recorded >= first_week,
+            "hindsight": pl.col("week") < recorded,
+            "superseded": _is_superseded() if has_twins else pl.lit(False),
+        }
+    else:
+        recorded = pl.col("week")
+        reasons = {"not past": recorded >= first_week}
+    # A code that still sells must be known, since it may be misspelt.
+    is_over = recorded.max().over("sku") < add_weeks(first_week, -_RECENT_WEEKS)
+    return reasons | {"discontinued": is_over & ~pl.col("sku").is_in(list(products))}
+
+
+def _is_superseded() -> pl.Expr:
+    """Rows of one export may be stamped seconds apart, so a time decides only between twins."""
+    moment, same = pl.col(SNAPSHOT), ("sku", "made_in", PART)
+    day = moment.str.head(len("2026-08-24"))
+    return (day < day.max().over(*same, "week")) | (moment < moment.max().over(*same, PERIOD))
+
+
 def _row_numbers(rows: pl.DataFrame) -> list[int]:
     return rows[ROW].unique().sort().to_list()
 
@@ -78,6 +104,8 @@ def _is_sum_of_the_rest(rows: pl.DataFrame, table: Table) -> pl.Expr:
 
 def _possible_subtotals(rows: pl.DataFrame, table: Table) -> list[Note]:
     """A row for no warehouse, or for all, that equals the others would double them."""
+    if rows[PART].n_unique() < 2:
+        return []
     key = [PERIOD if name == "week" else name for name in table.key]
     is_unplaced = pl.col(PART).str.contains(r"(?i)^\s*(all\b.*)?$")
     quantity = pl.col("quantity")
