@@ -24,3 +24,4 @@ class Summary:
     database: Path
     latest: Path
     warnings: tuple[str, ...] = ()  # the checks of the input that failed, by name
+    expected_fill_rate: float | None = None  # given the errors of past forecasts

@@ -36,6 +36,9 @@ def plan_and_publish(prepared: Prepared) -> Summary:
     evaluation = steps.evaluate_plan(prepared, solution)
     purchases = steps.purchase(prepared, solution, evaluation)
     explanations = steps.explain(prepared, solution, evaluation)
+    uncertainty = steps.assess_risk(prepared, solution, evaluation)
     past = steps.look_back(prepared)
-    tables = steps.build_tables(prepared, solution, evaluation, purchases, explanations, past)
+    tables = steps.build_tables(
+        prepared, solution, evaluation, purchases, explanations, uncertainty, past
+    )
     return steps.publish(prepared.run, tables)

@@ -10,10 +10,13 @@ from pathlib import Path
 import duckdb
 
 from models.core import Floats, Problem
+from models.demand import learning
+from models.demand.learning import Foreseen, Learnt
 from models.methods import Methods
 from tasks import inputs
 from tasks.previous_plan.continuity import check_continuity
 from tasks.previous_plan.earlier import Earlier, earlier_plans
+from tasks.previous_plan.past_forecasts import stage_past_forecasts
 from tasks.previous_plan.rolling import carry_frozen_weeks
 from tasks.previous_plan.stability import keep_near_fills, load_surcharge
 from tasks.runs import monitoring
@@ -41,11 +44,25 @@ class Staged:
 
 
 @dataclass(frozen=True, eq=False)
+class Built:
+    problem: Problem  # as the input has it: perhaps without a forecast, and with no learnt buffer
+    surcharge: Floats | None
+    earlier: Earlier
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    built: Built
+    foreseen: Foreseen | None  # if there is a history
+
+
+@dataclass(frozen=True, eq=False)
 class Prepared:
     run: Run
     problem: Problem
     surcharge: Floats | None  # on each fill, for departing from the previous plan
     earlier: Earlier
+    learnt: Learnt | None  # if there is a history
 
     @property
     def methods(self) -> Methods:
@@ -56,16 +73,20 @@ def prepare(run: Run, source: Path | KeptInput) -> Prepared:
     """From the user's input, or for a replay from the staging tables that a past run kept."""
     # Held open, so that each step's own connection need not load and save the database.
     with duckdb.connect(run.work_db):
-        if isinstance(source, KeptInput):
-            source.restore(run.work_db)
-            return build_problem(run, Staged(run.work_db, Earlier()))
-        earlier = earlier_plans(run.folder, run.first_week)
-        extracted = extract(run, source)
-        try:
-            staged = carry_over(run, validate(run, extracted, earlier), earlier)
-        finally:
-            monitoring.show_checks(run.work_db)
-        return build_problem(run, staged)
+        built = build_problem(run, _staged(run, source))
+        return learn_buffers(run, forecast(run, built))
+
+
+def _staged(run: Run, source: Path | KeptInput) -> Staged:
+    if isinstance(source, KeptInput):
+        source.restore(run.work_db)
+        return Staged(run.work_db, Earlier())
+    earlier = earlier_plans(run.folder, run.first_week)
+    extracted = extract(run, source)
+    try:
+        return carry_over(run, validate(run, extracted, earlier), earlier)
+    finally:
+        monitoring.show_checks(run.work_db)
 
 
 @step("Extract")
@@ -96,14 +117,41 @@ def carry_over(run: Run, validated: Validated, earlier: Earlier) -> Staged:
     findings |= carry_frozen_weeks(work_db, settings, earlier)
     monitoring.log_warnings(inputs.record_checks(work_db, settings, findings))
     keep_near_fills(work_db, settings, earlier)
+    stage_past_forecasts(work_db, run.folder, run.first_week, settings.frozen_weeks)
     run.journal.note(previous_run_id=earlier.previous and earlier.previous.run_id)
     return Staged(work_db, earlier)
 
 
 @step("Build the problem", after=["staged"])
-def build_problem(run: Run, staged: Staged) -> Prepared:
+def build_problem(run: Run, staged: Staged) -> Built:
     """Turn the staging tables into the plain data that the models take."""
     run.journal.note(input_hash=inputs.input_hash(staged.work_db))
     problem = inputs.load_problem(staged.work_db, run.settings)
     surcharge = load_surcharge(staged.work_db, problem, run.settings)
-    return Prepared(run, problem, surcharge, staged.earlier)
+    return Built(problem, surcharge, staged.earlier)
+
+
+@step("Forecast", after=["built"])
+def forecast(run: Run, built: Built) -> Forecast:
+    """Forecast from past sales, if there are any. A given forecast stays the one to plan for."""
+    history = inputs.load_history(run.work_db, run.first_week, built.problem.frozen_weeks + 1)
+    if history is None:
+        return Forecast(built, None)
+    run.journal.step("forecasting")
+    foreseen = learning.foresee(built.problem, history)
+    if not foreseen.is_given:
+        log.info("There is no forecast table: forecast from %d weeks of sales.", history.weeks)
+    return Forecast(built, foreseen)
+
+
+@step("Learn buffers", after=["made"])
+def learn_buffers(run: Run, made: Forecast) -> Prepared:
+    """Size each product's buffer from the errors of past forecasts, if there are past sales."""
+    built = made.built
+    if made.foreseen is None:
+        return Prepared(run, built.problem, built.surcharge, built.earlier, None)
+    run.journal.step("learning buffers")
+    learnt = learning.learn(made.foreseen, run.settings.service_level)
+    if learnt.buffers is None:
+        log.warning("The sales history is too short to learn from: buffers follow buffer_weeks.")
+    return Prepared(run, learnt.problem, built.surcharge, built.earlier, learnt)

@@ -20,6 +20,7 @@ from tasks.results.explaining import explanation_frames
 from tasks.results.marts import ACTUALS, Frames, build_marts
 from tasks.results.purchasing import purchase_frames
 from tasks.results.solved import cost_columns, plan_frames
+from tasks.results.uncertainty import Uncertainty, uncertainty_of
 from tasks.runs import monitoring
 from tasks.runs.orchestration import step
 from tasks.runs.run import Run
@@ -90,6 +91,13 @@ def explain(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> F
     )
 
 
+@step("Assess risk", after=["evaluation"])
+def assess_risk(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> Uncertainty:
+    """Work out the sales that the plan is likely to lose, given the errors of past forecasts."""
+    prepared.run.journal.step("assessing the risk")
+    return uncertainty_of(prepared, solution.scheduled.plan, evaluation)
+
+
 @step("Look back", after=["prepared"])
 def look_back(prepared: Prepared) -> Frames:
     """Fetch what the earlier plans expected of the last weeks, and the stock they were given."""
@@ -98,21 +106,22 @@ def look_back(prepared: Prepared) -> Frames:
     return past_frames(run.folder, run.first_week, prepared.earlier.previous)
 
 
-@step("Build tables", after=["purchases", "explanations", "past"])
+@step("Build tables", after=["purchases", "explanations", "uncertainty", "past"])
 def build_tables(
     prepared: Prepared,
     solution: Solution,
     evaluation: Evaluation,
     purchases: Frames,
     explanations: Frames,
+    uncertainty: Uncertainty,
     past: Frames,
 ) -> PlanTables:
     """Build the plan's tables and KPIs in the working database."""
     run, problem, scheduled = prepared.run, prepared.problem, solution.scheduled
     run.journal.step("building the tables")
     fill_pairs = paired_fills(prepared.earlier, run.settings, problem, scheduled.plan.fills)
-    plan = plan_frames(problem, run.settings, evaluation, scheduled, fill_pairs)
-    build_marts(run.work_db, plan | purchases | explanations)
+    plan = plan_frames(problem, run.settings, evaluation, scheduled, fill_pairs, uncertainty.risk)
+    build_marts(run.work_db, plan | purchases | explanations | uncertainty.frames)
     if past:
         build_marts(run.work_db, past, ACTUALS)
     if replaced := prepared.earlier.replaced:  # not noted sooner, since a trial replaces no plan

@@ -120,6 +120,11 @@ class Problem:
         """One attribute of every product, as an array."""
         return np.array([getattr(product, attribute) for product in self.products])
 
+    @property
+    def first_free_week(self) -> int:
+        """Or the last week, if all are frozen."""
+        return min(self.frozen_weeks, self.weeks - 1)
+
     @cached_property
     def demand(self) -> Ints:
         """Jars by product and week."""

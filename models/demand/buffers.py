@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.core import Floats, Ints, Problem
+from models.core import Bools, Floats, Ints, Problem, Product
 from models.demand.cycles import Cycles, cycles_of
 from models.demand.errors import Errors
 
 DEFAULT_SERVICE_LEVEL = 0.99
 MOST_WEEKS = 13  # of coming demand in a buffer
-_LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998)
+_LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.999)
 _PRICES = np.geomspace(0.1, 1e5, 35)  # times the mean holding cost
-_SAMPLED_WEEKS = 6
+_NEAR_WEEKS = 8  # in which a service level is aimed at; later plans will see to the rest
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Choice:
 @dataclass(frozen=True, eq=False)
 class Buffers:
     jars: Ints  # by product and week
-    most: Floats  # the same: what coming demand and the cover rule allow
+    is_limited: Bools  # the same: coming demand or the cover rule allows no more
     price: Floats  # by product, of a lost sale
     fill_rate: Floats  # by product, in the long run
     cycles: Cycles
@@ -42,8 +42,10 @@ def size_buffers(problem: Problem, errors: Errors, service_level: float | None) 
     """Products at the general `service_level` meet it together; one with its own, by itself."""
     cycles, most = cycles_of(problem, errors), _most(problem, errors)
     floor = problem.per_product("safety_stock")[:, None]
-    weeks = slice(errors.span - 1, None, max(1, most.shape[1] // _SAMPLED_WEEKS))
-    curves = _Curves(cycles.in_weeks(weeks), floor, most[:, weeks], problem.per_product("unit_cost"))
+    weeks = slice(problem.first_free_week, problem.first_free_week + _NEAR_WEEKS, 2)
+    curves = _Curves(
+        cycles.in_weeks(weeks), floor, most[:, weeks], problem.per_product("unit_cost")
+    )
     price = problem.per_product("stockout_cost").astype(float)
     groups: dict[tuple[float, int | None], list[int]] = {}
     for at, product in enumerate(problem.products):
@@ -53,12 +55,13 @@ def size_buffers(problem: Problem, errors: Errors, service_level: float | None) 
             groups.setdefault((level, alone), []).append(at)
     for (level, _), members in groups.items():
         price[members] = curves.price_for(level, members)
-    jars = np.minimum(cycles.cheapest_buffer(price[:, None]).round(), most)
+    wanted = cycles.cheapest_buffer(price[:, None]).round()
+    jars = np.minimum(wanted, most)
     lost = curves.lost(jars[:, weeks])
     choices = [curves.choice(level, curves.buffer(curves.price_for(level))) for level in _LEVELS]
     return Buffers(
         jars=jars.astype(np.int64),
-        most=most,
+        is_limited=wanted > most,
         price=price,
         fill_rate=_share_met(lost, curves.demand),
         cycles=cycles,
@@ -66,11 +69,13 @@ def size_buffers(problem: Problem, errors: Errors, service_level: float | None) 
     )
 
 
-def _most(problem: Problem, errors: Errors) -> Floats:
+def weeks_at_most(product: Product) -> int:
     """So that a slow mover does not drown, and the last jars of a delisted one are sold."""
-    weeks = errors.expected.shape[1]
-    ahead = [min(p.max_cover_weeks or MOST_WEEKS, MOST_WEEKS) for p in problem.products]
-    demand = [p.demand_ahead(weeks, k) for p, k in zip(problem.products, ahead, strict=True)]
+    return min(product.max_cover_weeks or MOST_WEEKS, MOST_WEEKS)
+
+
+def _most(problem: Problem, errors: Errors) -> Floats:
+    demand = [p.demand_ahead(problem.weeks, weeks_at_most(p)) for p in problem.products]
     return np.array(demand, dtype=float) * errors.is_listed
 
 

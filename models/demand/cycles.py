@@ -9,10 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.core import Floats, Ints, Problem
+from models.core.stock import replay
 from models.demand.errors import Errors, window_sums
 
 _GRID = np.linspace(-20, 20, 4001)  # in scales; wider than any shape
 _HALVINGS = 16
+# Errors beyond so many scales are mostly one-offs, and buffers sized for them did not pay.
+_FREAK, _FREAK_WEIGHT = 4.0, 0.25
 _OVERSHOOT = 0.7  # in scales: a forecast that falls leaves more stock than was aimed at
 
 
@@ -25,17 +28,19 @@ class Cycles:
     scale: Floats
     lot: Floats  # the economic one, within the product's rules
     spread: Floats  # from the lowest closing stock aimed at to the highest
+    surplus: Floats  # what the stock would keep even at the end of a cycle, with no new fill
     holding_cost: Floats
     kinds: Ints
     tails: Floats  # by order, (window, window less its last week), kind and point of _GRID
 
     def in_weeks(self, weeks: slice) -> "Cycles":
-        names = ("demand", "bias", "scale", "lot", "spread")
+        names = ("demand", "bias", "scale", "lot", "spread", "surplus")
         return replace(self, **{name: getattr(self, name)[:, weeks] for name in names})
 
     def lost(self, buffer: Floats) -> Floats:
         """Jars a week, on average over a cycle."""
-        fall = self._beyond(buffer, 1) - self._beyond(buffer + self.spread, 1)
+        lowest = np.maximum(buffer, self.surplus)
+        fall = self._beyond(lowest, 1) - self._beyond(lowest + self.spread, 1)
         return (fall * self.scale / self.spread).clip(0, self.demand + self.scale)
 
     def cheapest_buffer(self, price: Floats) -> Floats:
@@ -75,12 +80,14 @@ def cycles_of(problem: Problem, errors: Errors) -> Cycles:
     multiple = problem.per_product("lot_multiple")[:, None]
     spread = np.maximum(lot * (lot / np.maximum(rate, 1e-9) - 1).clip(0, 1), multiple)
     sums = np.array([errors.shapes.sum(axis=2), errors.shapes[:, :, :-1].sum(axis=2)])
+    spread = np.hypot(spread, _OVERSHOOT * errors.scale)
     return Cycles(
         demand=errors.expected,
         bias=window_sums(errors.expected - forecast, span),
         scale=errors.scale,
         lot=np.maximum(lot, rate),
-        spread=np.hypot(spread, _OVERSHOOT * errors.scale),
+        spread=spread,
+        surplus=replay(problem, problem.firm_quantity.clip(0)).closing - spread / 2,
         holding_cost=holding_cost,
         kinds=errors.kinds[:, None],
         tails=_tails(sums),
@@ -93,6 +100,10 @@ def _tails(sums: Floats) -> Floats:
     above = np.apply_along_axis(
         lambda paths: 1 - np.searchsorted(np.sort(paths), _GRID + step / 2) / len(paths), -1, sums
     )
-    excess = step * np.cumsum(above[..., ::-1], axis=-1)[..., ::-1]
-    area = step * (np.cumsum(excess[..., ::-1], axis=-1)[..., ::-1] - excess / 2)
-    return np.array([excess, area])
+    excess = _integral(above)
+    recurring = _integral(above * np.where(_GRID > _FREAK, _FREAK_WEIGHT, 1))
+    return np.array([recurring, _integral(excess) - step * excess / 2])
+
+
+def _integral(values: Floats) -> Floats:
+    return (_GRID[1] - _GRID[0]) * np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]

@@ -19,7 +19,7 @@ PATHS = 1000  # in each shape
 _WEEKS = 52
 _NEW_WEEKS = 13
 _SPEEDS = (0.4, 0.8)  # the shares of products below which one is slow, or middling
-_GROWTH = 0.8  # errors grow with this power of demand
+_GROWTH = 0.7  # errors grow with this power of demand
 _MEMORY = 0.97  # a week's weight beside the next one's
 _BORROWED_WEEKS = 20  # what the errors of all products count for in the scale of one
 _BORROWED_ERRORS = 20  # what all kinds, and a bell curve, each count for in the shape of one
@@ -62,16 +62,22 @@ def window_sums(weekly: Floats, span: int) -> Floats:
     return np.pad(sums, ((0, 0), (span - 1, 0)), mode="edge")
 
 
-def learn_errors(history: History, own: OwnForecasts, forecast: Floats, plan_weeks: int) -> Errors | None:
+def learn_errors(
+    history: History, own: OwnForecasts, forecast: Floats, plan_weeks: int
+) -> Errors | None:
     """Of the coming `forecast`, which looks past `plan_weeks`; None if the history is too short."""
     span = own.near.shape[2]
     made_in = np.arange(max(1, history.weeks - _WEEKS), history.weeks - span + 1)
     if len(made_in) < LEAST_WEEKS:
         return None
     weeks = made_in[:, None] + np.arange(span)
-    sales, in_stock, usual = history.sales[:, weeks], history.in_stock[:, weeks], own.usual[:, made_in]
+    sales, in_stock, usual = (
+        history.sales[:, weeks],
+        history.in_stock[:, weeks],
+        own.usual[:, made_in],
+    )
     given, ours = history.forecasts[:, made_in, :span], own.near[:, made_in]
-    has_given = ~np.isnan(given).any(axis=2)
+    has_given = np.isnan(given).sum(axis=2) == 0
     is_of_given = has_given.sum(axis=1) >= LEAST_WEEKS
     past = np.where(has_given[..., None] & is_of_given[:, None, None], given, ours)
     # An empty shelf hides demand, but leaving out the weeks that sold out would hide the worst.
@@ -89,10 +95,17 @@ def learn_errors(history: History, own: OwnForecasts, forecast: Floats, plan_wee
 
     correction = trust * (own.coming - forecast) * is_of_given[:, None]
     has_sold = own.usual[:, -1:] > 0
-    limit = _LARGEST_CORRECTION * factor[:, None] * _base(np.maximum(forecast, own.usual[:, -1:])) / span
+    limit = (
+        _LARGEST_CORRECTION
+        * factor[:, None]
+        * _base(np.maximum(forecast, own.usual[:, -1:]))
+        / span
+    )
     expected = forecast + has_sold * correction.clip(-limit, limit)
     is_listed = np.logical_or.accumulate(forecast[:, ::-1] > 0, axis=1)[:, ::-1]
-    is_listed &= (has_sold & ~own.is_paused[:, -1:]) | np.logical_or.accumulate(forecast > 0, axis=1)
+    is_listed &= (has_sold & ~own.is_paused[:, -1:]) | np.logical_or.accumulate(
+        forecast > 0, axis=1
+    )
     coming = window_sums(expected, span) / span
     now = np.where(has_sold, _level(coming[:, :1], own.usual[:, -1:]), coming[:, :1])
     # What sets this week apart from the usual will be gone in a while.
@@ -100,7 +113,9 @@ def learn_errors(history: History, own: OwnForecasts, forecast: Floats, plan_wee
     coming = np.maximum(coming + fading * (now - coming[:, :1]), coming / 2)
 
     columns = [*made_in, history.weeks]
-    kinds = _kinds(np.hstack([level, now]), own.is_paused[:, columns], own.selling_weeks[:, columns])
+    kinds = _kinds(
+        np.hstack([level, now]), own.is_paused[:, columns], own.selling_weeks[:, columns]
+    )
     standard = errors / np.maximum(past_factors * _base(level), 1e-9)[..., None]
     own_weight = weight.sum(axis=1)
     return Errors(

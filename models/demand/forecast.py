@@ -76,7 +76,7 @@ class _Regression:
             if waiting := self._waiting.pop((history.weeks - 1, index), None):
                 rows, usual = waiting
                 weights = row_weights(usual) * history.in_stock[:, -1]
-                weights *= np.count_nonzero(weights) / max(weights @ usual**2, 1e-9)
+                weights *= np.count_nonzero(weights) / (weights @ usual**2 + 1e-9)
                 weighted = rows.T * weights
                 self._squares[index] += weighted @ rows
                 self._products[index] += weighted @ without_jumps(history.sales[:, -1], usual)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.core import Floats, Problem
+from models.core import Problem
 from models.core.demand import in_whole_jars, with_forecast
 from models.demand.buffers import MOST_WEEKS, Buffers, size_buffers
 from models.demand.errors import Errors, learn_errors
@@ -13,35 +13,40 @@ from models.demand.history import History
 
 
 @dataclass(frozen=True, eq=False)
-class Learnt:
+class Foreseen:
+    problem: Problem  # with the given forecast, or else our own
+    is_given: bool
+    history: History
+    own: OwnForecasts
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt(Foreseen):
     """Without `errors` and `buffers`, the history was too short and `buffer_weeks` stands."""
 
-    problem: Problem
-    own: OwnForecasts
     errors: Errors | None = None
     buffers: Buffers | None = None
 
 
-def forecast_for(problem: Problem, history: History) -> OwnForecasts:
-    return own_forecasts(history, problem.frozen_weeks + 1, problem.weeks + MOST_WEEKS)
+def foresee(problem: Problem, history: History) -> Foreseen:
+    own = own_forecasts(history, problem.frozen_weeks + 1, problem.weeks + MOST_WEEKS)
+    is_given = any(product.forecast for product in problem.products)
+    if not is_given:
+        products = with_forecast(problem.products, in_whole_jars(own.coming))
+        problem = replace(problem, products=products)
+    return Foreseen(problem, is_given, history, own)
 
 
-def with_own_forecast(problem: Problem, own: OwnForecasts) -> Problem:
-    return replace(problem, products=with_forecast(problem.products, in_whole_jars(own.coming)))
-
-
-def learn(
-    problem: Problem, history: History, own: OwnForecasts, service_level: float | None
-) -> Learnt:
-    """`problem` has its forecast, given or our own."""
-    weeks = own.coming.shape[1]
-    forecast: Floats = np.array([p.demand(weeks) for p in problem.products], dtype=float)
-    errors = learn_errors(history, own, forecast, max(problem.weeks, problem.frozen_weeks + 1))
+def learn(foreseen: Foreseen, service_level: float | None) -> Learnt:
+    problem, own = foreseen.problem, foreseen.own
+    forecast = np.array([p.demand(own.coming.shape[1]) for p in problem.products], dtype=float)
+    errors = learn_errors(foreseen.history, own, forecast, problem.weeks)
     if errors is None:
-        return Learnt(problem, own)
+        return Learnt(**vars(foreseen))
     buffers = size_buffers(problem, errors, service_level)
     products = tuple(
         replace(product, learnt_buffer=tuple(jars))
         for product, jars in zip(problem.products, buffers.jars.tolist(), strict=True)
     )
-    return Learnt(replace(problem, products=products), own, errors, buffers)
+    learnt = Learnt(**vars(foreseen), errors=errors, buffers=buffers)
+    return replace(learnt, problem=replace(problem, products=products))

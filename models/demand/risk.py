@@ -13,6 +13,7 @@ from models.core.stock import Stock
 from models.demand.buffers import Buffers
 from models.demand.errors import Errors
 
+ACCEPTED = 0.05  # a chance of running out that calls for no action
 _EVERY = 2  # of the paths
 _PRODUCTS_AT_ONCE = 100  # so that the arrays stay in the processor's cache
 _BAND = (0.1, 0.9)
@@ -24,38 +25,47 @@ class Risk:
 
     stockout_probability: Floats
     expected_lost_sales: Floats
+    jars_short: Floats  # up to the first free week: lost so far, on all but the worst paths
 
 
-def assess(
-    problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stock: Stock, weeks: int
-) -> Risk:
+def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stock: Stock) -> Risk:
     paths = errors.shapes[:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
     # What came before a window: another path, since the errors are taken as independent.
     drifts = np.random.default_rng(0).permutation(paths.sum(axis=0), axis=1)
-    probability, lost_sales = np.zeros((2, len(fills), weeks))
+    # What this plan cannot supply, a later one cannot either.
+    is_short = (stock.lost_sales > 0) | (2 * stock.closing < problem.buffer)
+    probability, lost_sales, short = np.zeros((3, *fills.shape))
     for first in range(0, len(fills), _PRODUCTS_AT_ONCE):
         some = slice(first, first + _PRODUCTS_AT_ONCE)
         own_paths, own_drifts = paths[:, errors.kinds[some]], drifts[errors.kinds[some]]
-        for week in range(weeks):
+        for week in range(problem.weeks):
             start = max(0, week + 1 - errors.span)
             window, scale = range(start, week + 1), _column(errors.scale, some, week)
             supply = [_column(fills, some, k) for k in window]
             left = _column(stock.opening, some, start)
             if start:
                 planned = _column(stock.closing, some, week)
-                change = _after_replanning(
+                drift = own_drifts * (scale * np.float32(np.sqrt(start / errors.span)))
+                replanned = _after_replanning(
                     planned,
-                    drift=own_drifts * (scale * np.float32(np.sqrt(start / errors.span))),
+                    drift,
                     lowest=np.minimum(planned, _column(problem.buffer, some, week)),
                     spread=_column(buffers.cycles.spread, some, week),
                 )
-                left, supply = _with_change(left, supply, change - planned)
+                change = np.where(is_short[some, week, None], 0, replanned - planned)
+                change = np.where(problem.too_early[some, week, None], -drift, change)
+                left, supply = _with_change(left, supply, change)
+            lost_so_far = np.zeros_like(left)
             for step, (k, filled) in enumerate(zip(window, supply, strict=True)):
                 demand = _column(errors.expected, some, k) + scale * own_paths[step]
-                left = np.maximum(left, 0) + filled - np.maximum(demand, 0).round()
-            probability[some, week] = (left < -0.5).mean(axis=1)
-            lost_sales[some, week] = (-left * (left < -0.5)).mean(axis=1)
-    return Risk(probability, lost_sales)
+                left = left + filled - np.maximum(demand, 0).round()
+                lost = np.maximum(-left, 0).round()
+                left, lost_so_far = np.maximum(left, 0), lost_so_far + lost
+            probability[some, week] = np.count_nonzero(lost, axis=1) / lost.shape[1]
+            lost_sales[some, week] = lost.mean(axis=1, dtype=float)
+            if not start:
+                short[some, week] = np.quantile(lost_so_far, 1 - ACCEPTED, axis=1)
+    return Risk(probability, lost_sales, short)
 
 
 def band(errors: Errors, forecast: Ints) -> tuple[Floats, Floats]:

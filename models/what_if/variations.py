@@ -12,7 +12,12 @@ from models.core.demand import in_whole_jars, whole_forecast, with_forecast
 def scale_demand(problem: Problem, products: Sequence[int], weeks: slice, factor: float) -> Problem:
     demand = whole_forecast(problem).astype(float)
     demand[list(products), weeks] *= factor
-    return replace(problem, products=with_forecast(problem.products, in_whole_jars(demand)))
+    changed = list(with_forecast(problem.products, in_whole_jars(demand)))
+    for at in products:  # a learnt buffer follows its demand, as buffer_weeks does
+        buffer = np.array(changed[at].learnt_buffer, dtype=float)
+        buffer[weeks] *= factor
+        changed[at] = replace(changed[at], learnt_buffer=tuple(map(round, buffer.tolist())))
+    return replace(problem, products=tuple(changed))
 
 
 def scale_stock(problem: Problem, products: Sequence[int], factor: float) -> Problem:

@@ -46,7 +46,9 @@ select
     closing_stock,
     buffer_target,
     closing_stock * unit_cost as inventory_value,
-    weeks_of_inventory
+    weeks_of_inventory,
+    stockout_probability,
+    expected_lost_sales
 from cover
 join solved.weeks using (week_index)
 order by sku, week_index

@@ -1,7 +1,10 @@
 -- Grain: one past week. Those that plan_vs_actual no longer has stand as the previous plan had them.
 with products as (
     -- With an empty shelf, sales below the forecast say nothing about demand.
-    select *, if(is_out_of_stock and sales < forecast, null, forecast - sales) as error
+    select
+        *,
+        if(is_out_of_stock and sales < forecast, null, forecast - sales) as error,
+        error + coalesce(own_forecast - forecast, 0) as own_error
     from plan_vs_actual
 ),
 
@@ -19,6 +22,9 @@ recent as (
         sum(forecast) as forecast,
         sum(abs(error)) / nullif(sum(sales) filter (error is not null), 0) as forecast_error,
         sum(error) / nullif(sum(sales) filter (error is not null), 0) as forecast_bias,
+        if(count(own_forecast) > 0, sum(abs(own_error)), null)
+            / nullif(sum(sales) filter (error is not null), 0) as own_forecast_error,
+        case sign(own_forecast_error - forecast_error) when 1 then 'given' when -1 then 'own' end as better_forecast,
         count(fill_status) as fills_planned,
         count(*) filter (fill_status = 'done') as fills_done,
         count(*) filter (fill_status = 'in_part') as fills_in_part,

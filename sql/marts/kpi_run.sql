@@ -4,6 +4,8 @@ with service as (
         max(out_of_stock_skus) as max_out_of_stock_skus,
         sum(lost_sales) as lost_sales,
         1 - sum(lost_sales) / greatest(sum(demand), 1) as fill_rate,
+        sum(expected_lost_sales order by week) as expected_lost_sales,
+        sum(expected_fill_rate * greatest(demand, 1) order by week) / sum(greatest(demand, 1)) as expected_fill_rate,
         avg(inventory_value) as average_inventory_value,
         sum(hours_used) / nullif(sum(hours_available), 0) as utilisation,
         sum(overtime_hours) as overtime_hours

@@ -7,6 +7,7 @@ with stock as (
         sum(demand) as demand,
         count_if(lost_sales > 0) as out_of_stock_skus,
         sum(lost_sales) as lost_sales,
+        sum(expected_lost_sales order by sku) as expected_lost_sales,
         sum(inventory_value) as inventory_value
     from inventory_projection
     group by week
@@ -36,6 +37,8 @@ select
     out_of_stock_skus,
     lost_sales,
     1 - lost_sales / greatest(demand, 1) as fill_rate,
+    expected_lost_sales,
+    1 - if(expected_lost_sales > greatest(demand, 1), 1, expected_lost_sales / greatest(demand, 1)) as expected_fill_rate,
     inventory_value,
     hours_used,
     hours_available,

@@ -80,7 +80,7 @@ judged as (
 
 from (
     select
-        sku, week, week_start, plan_run_id, forecast, sales, in_stock, planned_fill, jars_done, fill_status,
+        sku, week, week_start, plan_run_id, forecast, own_forecast, sales, in_stock, planned_fill, jars_done, fill_status,
         projected_stock, actual_stock, coalesce(is_stale, false) as is_stock_stale,
         projected_inventory_value, inventory_value, projected_lost_sales, is_out_of_stock
     from judged

@@ -5,6 +5,7 @@ create table plan_vs_actual (
     week_start date not null,
     plan_run_id varchar not null,
     forecast bigint,
+    own_forecast bigint,
     sales bigint,
     in_stock boolean,
     planned_fill bigint,
@@ -21,6 +22,7 @@ create table plan_vs_actual (
 comment on table plan_vs_actual is 'One row per product and week, for the 13 weeks before the plan: what was expected, and what happened.';
 comment on column plan_vs_actual.plan_run_id is 'The plan that held in the week: the last run of that week, or else of the newest week before it.';
 comment on column plan_vs_actual.forecast is 'The demand that the plan expected. Empty, like its other figures, for a product that it did not have.';
+comment on column plan_vs_actual.own_forecast is 'What fillplan itself forecast in that run. Empty if the run had no sales of the product.';
 comment on column plan_vs_actual.sales is 'Jars sold, from sales_history. Empty if not known.';
 comment on column plan_vs_actual.in_stock is 'False if sales_history says that the shelf was empty. Empty without sales.';
 comment on column plan_vs_actual.planned_fill is 'Jars that were to be filled.';
@@ -48,6 +50,8 @@ create table kpi_actuals (
     forecast bigint not null,
     forecast_error double,
     forecast_bias double,
+    own_forecast_error double,
+    better_forecast varchar,
     fills_planned bigint not null,
     fills_done bigint not null,
     fills_in_part bigint not null,
@@ -66,6 +70,8 @@ comment on column kpi_actuals.sales is 'Jars sold. Empty if not known.';
 comment on column kpi_actuals.forecast is 'Jars of demand that the plan expected.';
 comment on column kpi_actuals.forecast_error is 'The differences between forecast and sales, product by product, as a share of sales. It leaves out products that sold less than their forecast while out of stock.';
 comment on column kpi_actuals.forecast_bias is 'The same with signs: above 0, the forecast was too high.';
+comment on column kpi_actuals.own_forecast_error is 'forecast_error for fillplan''s own forecast, of the same products. For one that it had none of, the plan''s counts. Empty if it had none at all.';
+comment on column kpi_actuals.better_forecast is 'given or own: the one with the smaller error. Empty if they are equal, as when no forecast was given.';
 comment on column kpi_actuals.fills_planned is 'The number of fills in the plan. Those that are in none of the next three are unclear.';
 comment on column kpi_actuals.fills_done is 'Fills that were evidently done.';
 comment on column kpi_actuals.fills_in_part is 'Fills that were evidently done in part.';

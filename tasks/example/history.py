@@ -12,7 +12,7 @@ Row = dict[str, object]
 SALES_WEEKS = 104
 FORECAST_NOISE = 0.06
 _ORIGINS, _WEEKS_FORECAST = 26, 4
-_LASTING_SHARE = 0.35  # of the variance of sales; the rest is new each week
+_LASTING_SHARE = 0.6  # of the variance of sales; the rest is new each week
 _PERSISTENCE = 0.8
 _EMPTY_SHELF_CHANCE = 0.008
 _INTERMITTENT_CHANCE = 0.35  # of a sale in a week
@@ -65,7 +65,7 @@ def _ages_of_new_products(skus: Sequence[str], rng: random.Random) -> dict[str, 
 
 def _noisy(expected: list[float], trend: Trend, rng: random.Random) -> Iterator[float]:
     """Slow movers vary the most, and a good or bad spell lasts for weeks."""
-    spread = min(0.5, max(0.1, 1.6 / math.sqrt(trend.level) * rng.lognormvariate(0, 0.3)))
+    spread = min(0.9, 1.3 / trend.level**0.25 * rng.lognormvariate(0, 0.35))
     spell = rng.gauss(0, 1)
     for jars in expected:
         spell = _PERSISTENCE * spell + rng.gauss(0, math.sqrt(1 - _PERSISTENCE**2))

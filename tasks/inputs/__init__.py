@@ -6,6 +6,7 @@ sources -> formats, readers -> headers -> layout -> cells -> raw -> sql/staging 
 from tasks.inputs.extraction import extract
 from tasks.inputs.findings import CheckResult
 from tasks.inputs.staged import cleaned_tables, input_hash, load_problem
+from tasks.inputs.staged_history import load_history
 from tasks.inputs.validation import findings_of, record_checks, validate
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "extract",
     "findings_of",
     "input_hash",
+    "load_history",
     "load_problem",
     "record_checks",
     "validate",

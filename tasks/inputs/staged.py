@@ -72,6 +72,7 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
 
     def product(row: dict[str, Any]) -> Product:
         row["forecast"] = tuple(row["forecast"] or ())
+        row["buffer_aim"] = row["buffer_aim"] or "default"  # a run of format 1 has none
         row["allergens"] = _allergens(row["allergens"])
         row["available_from"] = max(
             0, weeks_between(first_week, row["available_from"] or first_week)

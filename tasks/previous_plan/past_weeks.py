@@ -23,8 +23,10 @@ _PROJECTED = """
     select
         run_id as plan_run_id, sku, week, week_start, demand as forecast, filled as planned_fill,
         closing_stock as projected_stock, lost_sales as projected_lost_sales,
-        inventory_value as projected_inventory_value
+        inventory_value as projected_inventory_value, own_quantity as own_forecast
     from inventory_projection join plans using (run_id)
+    left join (select run_id, sku, week, own_quantity from demand_forecast)
+        using (run_id, sku, week)
     where week < next_week
 """
 _COUNTED = """

@@ -28,6 +28,10 @@ MARTS = (
     "purchase_plan",
     "component_projection",
     "exceptions",
+    "demand_forecast",
+    "buffer_reasons",
+    "service_tradeoff",
+    "stockout_risks",
 )
 ACTUALS = ("plan_vs_actual", "kpi_actuals")  # only if there is a past to look back on
 

@@ -10,6 +10,7 @@ from models.core import HOURS_TOLERANCE, Problem
 from models.core.cost import Cost
 from models.core.evaluate import Evaluation
 from models.core.smoothing import smoothing_band
+from models.demand.risk import Risk
 from models.scheduling.result import SchedulingResult
 from tasks.common.frames import frame
 from tasks.common.weeks import add_weeks, monday_of
@@ -28,11 +29,12 @@ def plan_frames(
     evaluation: Evaluation,
     scheduled: SchedulingResult,
     fill_pairs: pl.DataFrame | None = None,
+    risk: Risk | None = None,
 ) -> Frames:
     """`fill_pairs` sets the fills beside those of the previous plan, if there is one."""
     return {
         "weeks": _weeks(problem, settings, evaluation, scheduled),
-        "product_weeks": _product_weeks(problem, evaluation, scheduled),
+        "product_weeks": _product_weeks(problem, evaluation, scheduled, risk),
         "site_weeks": _site_weeks(problem, evaluation),
         "jobs": _jobs(problem, evaluation),
         "fill_pairs": pl.DataFrame(schema=FILL_PAIR_COLUMNS) if fill_pairs is None else fill_pairs,
@@ -98,9 +100,9 @@ def _phase(index: int, settings: Settings) -> str:
 
 
 def _product_weeks(
-    problem: Problem, evaluation: Evaluation, scheduled: SchedulingResult
+    problem: Problem, evaluation: Evaluation, scheduled: SchedulingResult, risk: Risk | None
 ) -> pl.DataFrame:
-    stock = evaluation.stock
+    stock, unknown = evaluation.stock, np.full(problem.demand.shape, np.nan)
     return by_week(
         "sku",
         [product.sku for product in problem.products],
@@ -113,6 +115,8 @@ def _product_weeks(
         buffer_target=problem.buffer,
         shortfall=stock.shortfall,
         unit_cost=np.outer(problem.per_product("unit_cost"), np.ones(problem.weeks)),
+        stockout_probability=risk.stockout_probability if risk else unknown,
+        expected_lost_sales=risk.expected_lost_sales if risk else unknown,
     )
 
 
@@ -127,11 +131,15 @@ def _site_weeks(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
 
 
 def by_week(key: str, names: list[str], **grids: np.ndarray) -> pl.DataFrame:
-    """A row for each cell of arrays that have a row per name and a column per week."""
+    """A row for each cell of arrays that have a row per name and a column per week.
+
+    NaN becomes null.
+    """
     name, week = np.indices(next(iter(grids.values())).shape)
     cells = {column: grid.ravel() for column, grid in grids.items()}
     return pl.DataFrame(
-        {key: _texts(names).gather(name.ravel()), "week_index": week.ravel(), **cells}
+        {key: _texts(names).gather(name.ravel()), "week_index": week.ravel(), **cells},
+        nan_to_null=True,
     )
 
 

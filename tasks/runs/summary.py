@@ -14,7 +14,7 @@ def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summ
         select
             run_id, first_week, cost, unavoidable_cost, lower_bound, gap, max_out_of_stock_skus,
             lost_sales, fill_rate, average_inventory_value, utilisation, overtime_hours,
-            run_id = (select run_id from latest_runs) as is_current
+            expected_fill_rate, run_id = (select run_id from latest_runs) as is_current
         from runs join kpi_run using (run_id) where run_id = ?
         """,
         run_id,
@@ -46,10 +46,16 @@ def headlines(summary: Summary) -> dict[str, str]:
         hours = f"{summary.utilisation:.0%} used"
     if summary.overtime_hours:
         hours += f"; overtime of {summary.overtime_hours:,.1f} h"
+    expected = {}
+    if summary.expected_fill_rate is not None:
+        out_of_stocks += ", if demand is as forecast"
+        met = f"{summary.expected_fill_rate:.1%} of demand met, given past forecast errors"
+        expected = {"Expected service": met}
     return {
         "Cost": cost,
         "Gap": gap,
         "Out of stock": out_of_stocks,
+        **expected,
         "Inventory value": f"{summary.average_inventory_value:,.0f} on average",
         "Hours": hours,
     } | ({"Warnings": ", ".join(summary.warnings)} if summary.warnings else {})

@@ -129,6 +129,7 @@ PRODUCTS = Table(
             aliases=spellings("target service level, service level target"),
             least=LOWEST_SERVICE_LEVEL,
             most=HIGHEST_SERVICE_LEVEL,
+            is_share=True,
             range_remedy="It is a share of demand: write 0.97 or 97%, or leave the cell empty.",
         ),
         UNIT,

@@ -50,6 +50,7 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
     dash_is_zero: bool = False
+    is_share: bool = False  # 97 can then only mean 97%
     range_remedy: str = "Correct it."
 
     @property

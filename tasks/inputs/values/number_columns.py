@@ -45,7 +45,15 @@ def read_numbers(
                 mark = "," if "." in found.both_ways[0] else "."
         read = partial(_read, column=column, mark=mark or ".")
         rows = read_each(rows, column, read, quick=_plain_numbers(column, mark or "."))
+        if column.is_share:
+            rows = rows.with_columns(_as_share(column))
     return rows, notes
+
+
+def _as_share(column: Column) -> pl.Expr:
+    number = pl.col(column.name)
+    share = (number / 100).round(10)
+    return pl.when(share.is_between(column.least, column.most)).then(share).otherwise(number)
 
 
 def _weigh(cells: pl.Series, kind: Kind) -> _Evidence:

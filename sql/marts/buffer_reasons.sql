@@ -1,0 +1,2 @@
+-- Grain: one product, if there is a history.
+from solved.buffer_reasons order by sku
