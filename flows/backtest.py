@@ -8,7 +8,8 @@ from prefect import flow
 from tasks.preparing import prepare
 from tasks.runs.orchestration import start_run
 from tasks.trials.backtest.actuals import load_actuals
-from tasks.trials.backtest.policies import checked_methods, choices_of
+from tasks.trials.backtest.past import past_to_replay
+from tasks.trials.backtest.policies import check_varied, checked_methods, choices_of
 from tasks.trials.backtest.publishing import publish_backtest
 from tasks.trials.backtest.replanning import try_policies
 from tasks.trials.findings import TrialReport
@@ -29,15 +30,18 @@ def backtest(
     Args:
         input_path: The input folder or workbook, as an absolute path.
         out_dir: The folder to publish the backtest to, as an absolute path.
-        methods: Lot-sizing methods. Without it, the one in the settings, and woi.
+        methods: Lot-sizing methods. Without it, the one in the settings and woi, and with a
+            sales history also textbook.
         vary: Settings, each with the values to try. Every method runs with every combination.
         week: The first week, such as 2026-W35. Without it, the week the run is due in.
         settings: Settings that override those in the input's fillplan.toml.
     """
     names = checked_methods(methods)
+    check_varied(vary or {})
     with start_run(input_path, out_dir, week, settings, open_trial, "Backtest") as run:
-        choices = choices_of(run.settings, input_path, settings or {}, names, vary or {})
         prepared = prepare(run, input_path)
-        actuals = load_actuals(prepared)
-        tried = try_policies(prepared, input_path, choices, actuals)
+        choices = choices_of(prepared, input_path, settings or {}, names, vary or {})
+        past = past_to_replay(prepared)
+        actuals = past.actuals(prepared) if past else load_actuals(prepared)
+        tried = try_policies(prepared, input_path, choices, actuals, past)
         return publish_backtest(prepared, actuals, tried)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:  # it loads Prefect, which --help need not wait for
     from tasks.trials.findings import TrialReport
 
 _ANY = "Such as auto,milp,woi+grasp: methods of either kind, or pairs. Without it, all."
-_LOT_SIZING = "Lot-sizing methods, such as auto,vnd_obj. Without it, yours and woi."
+_LOT_SIZING = "Such as auto,vnd_obj. Without it, yours and woi, and with a history also textbook."
 _VARY = "Try several values of a setting, such as buffer_weeks=1,2. May be repeated."
 _SCENARIOS = "A TOML file of named variations."
 _WIDEST_TEXT = 100
@@ -65,7 +65,7 @@ def backtest(
     assignments: Assignments = None,
     direct: Direct = False,
 ) -> None:
-    """Replan week after week against actual or invented demand, and report what came of it."""
+    """Replan week after week against past sales or other demand, and report what came of it."""
     from tasks.trials.backtest.policies import checked_methods
 
     flow = "flows.backtest:backtest"

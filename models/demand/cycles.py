@@ -11,12 +11,14 @@ import numpy as np
 from models.core import Floats, Ints, Problem
 from models.core.stock import replay
 from models.demand.errors import Errors, window_sums
+from models.demand.season import YEAR
 
 _GRID = np.linspace(-20, 20, 4001)  # in scales; wider than any shape
 _HALVINGS = 16
+_LOT_WEEKS = 8  # of demand, for which a lot is sized
 # Errors beyond so many scales are mostly one-offs, and buffers sized for them did not pay.
-_FREAK, _FREAK_WEIGHT = 4.0, 0.25
-_OVERSHOOT = 0.7  # in scales: a forecast that falls leaves more stock than was aimed at
+_FREAK, _FREAK_WEIGHT = 3.0, 0.25
+_OVERSHOOT = 0.8  # in scales: a forecast that falls leaves more stock than was aimed at
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,32 +68,43 @@ class Cycles:
         return table[index] + (point - below) * (table[index + 1] - table[index])
 
 
-def cycles_of(problem: Problem, errors: Errors) -> Cycles:
-    """For the weeks of `errors`."""
-    span, weeks = errors.span, errors.expected.shape[1]
-    forecast = np.array([product.demand(weeks) for product in problem.products], dtype=float)
-    holding_cost = np.maximum(problem.per_product("holding_cost"), 1e-6)[:, None]
-    rate = np.array([p.demand_ahead(weeks, 8) / 8 for p in problem.products])
-    lot = np.sqrt(2 * problem.per_product("setup_cost")[:, None] * rate / holding_cost)
+def economic_lots(problem: Problem) -> Floats:
+    """By product and week, within the product's rules, and no less than a week's demand."""
+    rate = _rate(problem)
+    lots = np.sqrt(2 * problem.per_product("setup_cost")[:, None] * rate / _holding_cost(problem))
     for at, product in enumerate(problem.products):
-        most = np.minimum(product.max_lot or np.inf, (product.max_cover_weeks or 52) * rate[at])
-        lot[at] = np.maximum(np.minimum(lot[at], most), product.smallest_lot)
-    # A lot below a week's demand is filled every week, up to the buffer exactly.
-    multiple = problem.per_product("lot_multiple")[:, None]
-    spread = np.maximum(lot * (lot / np.maximum(rate, 1e-9) - 1).clip(0, 1), multiple)
+        most = np.minimum(product.max_lot or np.inf, (product.max_cover_weeks or YEAR) * rate[at])
+        lots[at] = np.maximum(np.minimum(lots[at], most), product.smallest_lot)
+    return np.maximum(lots, rate)
+
+
+def cycles_of(problem: Problem, errors: Errors) -> Cycles:
+    lot = economic_lots(problem)
+    # A lot of one week's demand is filled every week, up to the buffer exactly.
+    spread = lot * (lot / np.maximum(_rate(problem), 1e-9) - 1).clip(0, 1)
+    spread = np.maximum(spread, problem.per_product("lot_multiple")[:, None])
     sums = np.array([errors.shapes.sum(axis=2), errors.shapes[:, :, :-1].sum(axis=2)])
     spread = np.hypot(spread, _OVERSHOOT * errors.scale)
     return Cycles(
         demand=errors.expected,
-        bias=window_sums(errors.expected - forecast, span),
+        bias=window_sums(errors.expected - problem.demand, errors.span),
         scale=errors.scale,
-        lot=np.maximum(lot, rate),
+        lot=lot,
         spread=spread,
         surplus=replay(problem, problem.firm_quantity.clip(0)).closing - spread / 2,
-        holding_cost=holding_cost,
+        holding_cost=_holding_cost(problem),
         kinds=errors.kinds[:, None],
         tails=_tails(sums),
     )
+
+
+def _rate(problem: Problem) -> Floats:
+    ahead = [product.demand_ahead(problem.weeks, _LOT_WEEKS) for product in problem.products]
+    return np.array(ahead) / _LOT_WEEKS
+
+
+def _holding_cost(problem: Problem) -> Floats:
+    return np.maximum(problem.per_product("holding_cost"), 1e-6)[:, None]
 
 
 def _tails(sums: Floats) -> Floats:

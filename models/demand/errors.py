@@ -50,6 +50,7 @@ class Errors:
     weeks: Ints  # by product: how many errors of its own it has
     own_share: Floats  # by product: how much of its scale comes from those
     is_of_given: Bools  # by product: they are errors of given forecasts, not of ours
+    root_mean_square: Floats  # by product: of those errors just as they came, as textbooks take it
 
     @property
     def span(self) -> int:
@@ -58,6 +59,7 @@ class Errors:
 
 def window_sums(weekly: Floats, span: int) -> Floats:
     """By product and window. The first windows would start in the past, so they start now."""
+    span = min(span, weekly.shape[1])
     sums = sliding_window_view(weekly, span, axis=1).sum(axis=2)
     return np.pad(sums, ((0, 0), (span - 1, 0)), mode="edge")
 
@@ -86,6 +88,7 @@ def learn_errors(
     if counts.any(axis=0).sum() < LEAST_WEEKS:
         return None
 
+    squares = (counts * (sales - past).sum(axis=2) ** 2).sum(axis=1)
     missed = without_jumps(sales, usual[..., None]) - past
     trust = _trust(missed.sum(axis=2), (ours - past).sum(axis=2), counts * row_weights(usual))
     past = past + trust * (ours - past)
@@ -127,6 +130,7 @@ def learn_errors(
         weeks=counts.sum(axis=1),
         own_share=own_weight / (own_weight + _BORROWED_WEEKS),
         is_of_given=is_of_given,
+        root_mean_square=np.sqrt(squares / np.maximum(counts.sum(axis=1), 1)),
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models import planning
-from models.core import Budget, Clock, Ints, Plan, Problem
+from models.core import Budget, Clock, Ints, Plan, Problem, Product
 from models.core.budget import Progress
 from models.core.demand import in_whole_jars, whole_forecast, with_forecast
 from models.core.evaluate import evaluate
@@ -20,7 +20,11 @@ from models.what_if.sales import forecast_factors
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """A way of planning. Its `outlook` runs to the end of the last plan, as known on day one."""
+    """A way of planning. Its `outlook` runs to the end of the last plan, as known on day one.
+
+    Over a history, `hindcasts` has the products as each week would have known them. No plan
+    came before the first, so that one has no frozen weeks.
+    """
 
     outlook: Problem
     plan_weeks: int
@@ -28,6 +32,7 @@ class Policy:
     stability_cost: float = 0.0
     stability_weeks: int = 0
     adaptation: float = 0.0
+    hindcasts: tuple[tuple[Product, ...], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +76,8 @@ def _replan(
         methods = methods.with_surcharge(surcharge)
     lots = planning.size_lots(problem, methods, budget)
     # Only the weeks that are carried out or frozen next are worth scheduling in full.
-    weeks = problem.weeks if LOT_SIZING[lots.method].is_integrated else problem.frozen_weeks + 1
+    is_integrated = LOT_SIZING[lots.method].is_integrated
+    weeks = problem.weeks if is_integrated else policy.outlook.frozen_weeks + 1
     solution = planning.schedule(
         problem, lots, methods, budget, lambda tasks, left: solve_weeks(tasks[:weeks], left)
     )
@@ -85,6 +91,9 @@ def _problem_now(policy: Policy, past: Ints, stock: Ints, previous: Plan | None)
     factors = forecast_factors(forecast, past, policy.adaptation)
     revised = in_whole_jars(forecast[:, week:] * factors[:, None])
     problem = _window(policy.outlook, week, policy.plan_weeks, revised)
+    if policy.hindcasts:
+        frozen_weeks = problem.frozen_weeks if previous else 0
+        problem = replace(problem, products=policy.hindcasts[week], frozen_weeks=frozen_weeks)
     products = tuple(
         replace(product, opening_stock=jars)
         for product, jars in zip(problem.products, stock.tolist(), strict=True)
@@ -100,7 +109,11 @@ def _window(outlook: Problem, first: int, weeks: int, forecast: Ints) -> Problem
     return replace(
         outlook,
         products=tuple(
-            replace(product, available_from=max(0, product.available_from - first))
+            replace(
+                product,
+                available_from=max(0, product.available_from - first),
+                learnt_buffer=product.learnt_buffer[first:] or product.learnt_buffer[-1:],
+            )
             for product in with_forecast(outlook.products, forecast)
         ),
         sites=tuple(replace(s, hours=s.hours[first : first + weeks]) for s in outlook.sites),

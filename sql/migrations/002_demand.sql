@@ -92,3 +92,5 @@ comment on column stockout_risks.stockout_probability is 'The chance in its wors
 comment on column stockout_risks.expected_lost_sales is 'Jars lost on average, over all frozen weeks.';
 comment on column stockout_risks.jars_short is 'The jars more by that week that would bring the chance down to 5%.';
 comment on column stockout_risks.remedy is 'What would help, in words.';
+
+comment on column backtest_results.actuals is 'Where demand came from: table (actuals), history (sales_history) or invented.';

@@ -1,4 +1,4 @@
-"""The demand that a backtest's plans meet: the `actuals` table, or the forecast with an error."""
+"""The demand that a backtest's plans meet: `actuals`, past sales, or the forecast with an error."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -17,7 +17,8 @@ from tasks.runs.run import Run
 
 @dataclass(frozen=True, eq=False)
 class Actuals:
-    source: Literal["table", "invented"]
+    source: Literal["table", "history", "invented"]
+    first_week: str
     demand: Ints  # by product and week
     forecast: Ints  # of the input, for the same weeks
     notes: list[str]
@@ -33,6 +34,7 @@ class Actuals:
 
 
 def load_actuals(prepared: Prepared) -> Actuals:
+    """For the weeks from the plan's first on."""
     run, settings, products = prepared.run, prepared.run.settings, prepared.problem.products
     with duckdb.connect(run.work_db) as db:
         sources = dict(db.sql("select table_name, source from staging.sources").fetchall())
@@ -47,16 +49,16 @@ def load_actuals(prepared: Prepared) -> Actuals:
     forecast = np.array([product.demand(weeks) for product in products])
     notes = _on_the_forecast(run, products, weeks)
     if not rows:
+        notes += ["The sales history is too short to replay."] * ("sales_history" in sources)
         error, persistence = settings.backtest_error, settings.backtest_persistence
         demand = invent_actuals(forecast, error, persistence, settings.seed)
-        return Actuals("invented", demand, forecast, notes)
+        return Actuals("invented", run.first_week, demand, forecast, notes)
     demand, product_at = np.zeros_like(forecast), {p.sku: at for at, p in enumerate(products)}
     for sku, label, quantity in rows:
         if (week := weeks_between(run.first_week, label)) < weeks:
             demand[product_at[sku], week] = quantity
-    return Actuals(
-        "table", demand, forecast, _on_the_table(run, products, demand, forecast) + notes
-    )
+    notes = _on_the_table(run, products, demand, forecast) + notes
+    return Actuals("table", run.first_week, demand, forecast, notes)
 
 
 def _on_the_table(

@@ -87,7 +87,9 @@ def _doubt_about_money(outcomes: list[Outcome]) -> str:
 def _on_the_demand(row: Row, settings: Settings) -> str:
     error = row["forecast_error"]
     missed = "" if error is None else f" The forecast misses {error:.0%} of it."
-    if row["actuals"] != "invented":
+    if row["actuals"] == "history":
+        return f"Demand is past sales, each week planned from those before it alone.{missed}"
+    if row["actuals"] == "table":
         return f"Demand is that of the actuals table.{missed}"
     return (
         f"There is no actuals table, so demand is invented: the forecast with an error of "

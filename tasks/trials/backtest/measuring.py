@@ -48,7 +48,8 @@ def _realised(run: Run, actuals: Actuals, tried: Tried, replans: list[Replan]) -
     hours = tuple(evaluation.hours_used.sum(axis=0).tolist())
     no_bounds = (0.0,) * problem.weeks
     scheduled = SchedulingResult(plan, hours, no_bounds, 0.0, no_bounds, 0, {})
-    settings = tried.choice.settings.model_copy(update={"horizon_weeks": problem.weeks})
+    weeks = {"first_week": actuals.first_week, "horizon_weeks": problem.weeks}
+    settings = tried.choice.settings.model_copy(update=weeks)
     return kpis_of(run.work_db, problem, settings, evaluation, scheduled)
 
 

@@ -7,12 +7,17 @@ from pathlib import Path
 
 from fillplan_base.errors import InputRejected
 from models.methods import LOT_SIZING
+from models.what_if.hindcasts import BufferRule
 from tasks.common.names import did_you_mean
 from tasks.inputs.findings import quoted
+from tasks.preparing import Prepared
 from tasks.settings import Settings
 from tasks.trials.variants import OF_THE_WHOLE_RUN, variant_settings
 
 BASELINE = "woi"
+TEXTBOOK = "textbook"  # the lot-sizing method of the settings, with a textbook safety stock
+_NAMES = (*LOT_SIZING, TEXTBOOK)
+_RULES: dict[str, BufferRule] = {BASELINE: "buffer_weeks", TEXTBOOK: "textbook"}
 MOST_POLICIES = 100
 _SHARED = {*OF_THE_WHOLE_RUN, "first_week", "backtest_weeks"}
 _SHARED |= {"backtest_error", "backtest_persistence"}
@@ -23,50 +28,60 @@ class Choice:
     name: str
     varied: Mapping[str, object]
     settings: Settings
+    rule: BufferRule  # for the buffers, if there is a history
 
 
 def checked_methods(methods: Iterable[str] | None) -> list[str]:
     listed = (name.strip() for several in methods or () for name in several.split(","))
     names = list(dict.fromkeys(filter(None, listed)))
     if faults := [
-        f"There is no lot-sizing method {quoted(name)}.{did_you_mean(name, LOT_SIZING)} "
-        f"Choose from {', '.join(LOT_SIZING)}."
+        f"There is no lot-sizing method {quoted(name)}.{did_you_mean(name, _NAMES)} "
+        f"Choose from {', '.join(_NAMES)}."
         for name in names
-        if name not in LOT_SIZING
+        if name not in _NAMES
     ]:
         raise InputRejected(faults)
     return names
 
 
 def choices_of(
-    base: Settings,
+    prepared: Prepared,
     input_path: Path,
     overrides: Mapping[str, object],
     methods: list[str],
     vary: Mapping[str, Sequence[object]],
 ) -> list[Choice]:
     """Each method with each combination of values, less those that cannot differ."""
-    _check_varied(vary)
+    base, has_errors = prepared.run.settings, bool(prepared.learnt and prepared.learnt.errors)
+    if TEXTBOOK in methods and not has_errors:
+        raise InputRejected(
+            f"{TEXTBOOK} needs past forecast errors. Add a sales_history, or leave it out."
+        )
     choices: dict[str, Choice] = {}
-    for method in methods or dict.fromkeys([base.lot_sizing, BASELINE]):
-        heeded = {key: values for key, values in vary.items() if _heeds(method, key)}
+    for method in methods or dict.fromkeys([base.lot_sizing, BASELINE, *[TEXTBOOK] * has_errors]):
+        lot_sizing = base.lot_sizing if method == TEXTBOOK else method
+        rule = _RULES.get(method, "learnt") if has_errors else "buffer_weeks"
+        heeded = {key: values for key, values in vary.items() if _heeds(lot_sizing, rule, key)}
         for values in itertools.product(*heeded.values()):
             if len(choices) == MOST_POLICIES:
                 raise InputRejected(f"That is over {MOST_POLICIES} policies. Vary fewer values.")
             varied = dict(zip(heeded, values, strict=True))
             name = " ".join([method, *(f"{key}={value}" for key, value in varied.items())])
-            own = varied | {"lot_sizing": method}
-            choices[name] = Choice(name, varied, variant_settings(base, input_path, overrides, own))
+            own = varied | {"lot_sizing": lot_sizing}
+            settings = variant_settings(base, input_path, overrides, own)
+            choices[name] = Choice(name, varied, settings, rule)
     return list(choices.values())
 
 
-def _heeds(method: str, key: str) -> bool:
+def _heeds(method: str, rule: BufferRule, key: str) -> bool:
+    if key in ("buffer_weeks", "service_level"):
+        return (key == "buffer_weeks") == (rule == "buffer_weeks")
     if key.startswith("woi_"):
         return method == "woi"
     return LOT_SIZING[method].heeds_stability or key not in ("stability_cost", "stability_weeks")
 
 
-def _check_varied(vary: Mapping[str, Sequence[object]]) -> None:
+def check_varied(vary: Mapping[str, Sequence[object]]) -> None:
     faults = []
     for key, values in vary.items():
         if key == "lot_sizing":

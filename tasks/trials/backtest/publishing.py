@@ -69,7 +69,7 @@ def publish_backtest(prepared: Prepared, actuals: Actuals, tried: list[Tried]) -
         [*actuals.notes, *_on_policies(measured)],
         measured.unsolved("policy"),
     )
-    title = f"Backtest of {count(actuals.weeks, 'week')} from {run.first_week}"
+    title = f"Backtest of {count(actuals.weeks, 'week')} from {actuals.first_week}"
     data = by_week("policy", measured.weeks) | {"costs": cost_bars("policy", shown)}
     return report_trial(prepared, _TEMPLATE, title, data, found)
 
