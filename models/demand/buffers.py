@@ -3,7 +3,9 @@
 Every aim comes down to a price on a lost sale: the user's, or the lowest that meets the level.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +17,8 @@ DEFAULT_SERVICE_LEVEL = 0.99
 MOST_WEEKS = 13  # of coming demand in a buffer
 _LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.999)
 _PRICES = np.geomspace(0.1, 1e5, 35)  # times the mean holding cost
-_NEAR_WEEKS = 8  # in which a service level is aimed at; later plans will see to the rest
+_NEAR_WEEKS = 8
+_SAMPLES = 4  # weeks that stand for the near ones, and as many for the rest
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Choice:
 class Buffers:
     jars: Ints  # by product and week
     is_limited: Bools  # the same: coming demand or the cover rule allows no more
-    price: Floats  # by product, of a lost sale
+    price: Floats  # the same, of a lost sale
     fill_rate: Floats  # by product, in the long run
     cycles: Cycles
     choices: tuple[Choice, ...]
@@ -41,32 +44,37 @@ class Buffers:
 def size_buffers(problem: Problem, errors: Errors, service_level: float | None) -> Buffers:
     """Products at the general `service_level` meet it together; one with its own, by itself."""
     cycles, most = cycles_of(problem, errors), _most(problem, errors)
-    floor = problem.per_product("safety_stock")[:, None]
-    weeks = slice(problem.first_free_week, problem.first_free_week + _NEAR_WEEKS, 2)
-    curves = _Curves(
-        cycles.in_weeks(weeks), floor, most[:, weeks], problem.per_product("unit_cost")
-    )
-    price = problem.per_product("stockout_cost").astype(float)
-    groups: dict[tuple[float, int | None], list[int]] = {}
-    for at, product in enumerate(problem.products):
-        if product.buffer_aim != "least_cost":
-            level = product.service_level or DEFAULT_SERVICE_LEVEL
-            alone = None if product.service_level in (None, service_level) else at
-            groups.setdefault((level, alone), []).append(at)
-    for (level, _), members in groups.items():
-        price[members] = curves.price_for(level, members)
-    wanted = cycles.cheapest_buffer(price[:, None]).round()
+    first = problem.first_free_week
+    near = slice(first, first + _NEAR_WEEKS, _NEAR_WEEKS // _SAMPLES)
+    far_from = min(first + _NEAR_WEEKS, problem.weeks - 1)
+    far = slice(far_from, None, -(-(problem.weeks - far_from) // _SAMPLES))
+    soon, later = (_Curves(problem, cycles, most, weeks) for weeks in (near, far))
+    # Stock that is there anyway serves the near weeks, so they may need a lower price.
+    lateness = ((np.arange(problem.weeks) - first) / _NEAR_WEEKS - 0.5).clip(0, 1)
+    price = np.outer(problem.per_product("stockout_cost"), np.ones(problem.weeks))
+    for (level, _), members in _groups(problem, service_level).items():
+        prices = soon.price_for(level, members), later.price_for(level, members)
+        price[members] = np.interp(lateness, (0, 1), prices)
+    wanted = cycles.cheapest_buffer(price).round()
     jars = np.minimum(wanted, most)
-    lost = curves.lost(jars[:, weeks])
-    choices = [curves.choice(level, curves.buffer(curves.price_for(level))) for level in _LEVELS]
+    choices = [later.choice(level, later.buffer(later.price_for(level))) for level in _LEVELS]
     return Buffers(
         jars=jars.astype(np.int64),
         is_limited=wanted > most,
         price=price,
-        fill_rate=_share_met(lost, curves.demand),
+        fill_rate=_share_met(later.lost(jars[:, far]), later.demand),
         cycles=cycles,
-        choices=(curves.choice(None, jars[:, weeks]), *choices),
+        choices=(later.choice(None, jars[:, far]), *choices),
     )
+
+
+def _groups(problem: Problem, general: float | None) -> dict[tuple[float, int | None], list[int]]:
+    groups = defaultdict(list)
+    for at, product in enumerate(problem.products):
+        if product.buffer_aim != "least_cost":
+            alone = None if product.service_level in (None, general) else at
+            groups[product.service_level or DEFAULT_SERVICE_LEVEL, alone].append(at)
+    return groups
 
 
 def weeks_at_most(product: Product) -> int:
@@ -86,11 +94,16 @@ def _share_met(lost: Floats, demand: Floats) -> Floats:
 class _Curves:
     """Each product's lost sales against the price, from a few weeks."""
 
-    def __init__(self, cycles: Cycles, floor: Floats, most: Floats, unit_cost: Floats) -> None:
-        self._cycles, self._floor, self._most, self._unit_cost = cycles, floor, most, unit_cost
-        self.demand = cycles.demand.mean(axis=1)
+    def __init__(self, problem: Problem, cycles: Cycles, most: Floats, weeks: slice) -> None:
+        self._cycles, self._most = cycles.in_weeks(weeks), most[:, weeks]
+        self._floor = problem.per_product("safety_stock")[:, None]
+        self._unit_cost = problem.per_product("unit_cost")
         self._prices = _PRICES * cycles.holding_cost.mean()
-        self._lost = np.array([self.lost(self.buffer(price)) for price in self._prices])
+        self.demand = self._cycles.demand.mean(axis=1)
+
+    @cached_property
+    def _lost(self) -> Floats:
+        return np.array([self.lost(self.buffer(price)) for price in self._prices])
 
     def buffer(self, price: float) -> Floats:
         return np.minimum(self._cycles.cheapest_buffer(np.array(price)).round(), self._most)
@@ -100,7 +113,7 @@ class _Curves:
 
     def price_for(self, level: float, products: list[int] | slice = slice(None)) -> float:
         lost = self._lost[:, products].sum(axis=1)
-        # Where the level is out of reach, the last tenth of a percent is not worth any stock.
+        # A level that is out of reach must not drive every buffer to its limit.
         allowed = max((1 - level) * self.demand[products].sum(), 1.05 * lost[-1])
         first = int(np.argmax(lost <= allowed))
         if first == 0:

@@ -18,7 +18,7 @@ _HALVINGS = 16
 _LOT_WEEKS = 8  # of demand, for which a lot is sized
 # Errors beyond so many scales are mostly one-offs, and buffers sized for them did not pay.
 _FREAK, _FREAK_WEIGHT = 3.0, 0.25
-_OVERSHOOT = 0.8  # in scales: a forecast that falls leaves more stock than was aimed at
+_OVERSHOOT = 1.4  # in scales, at most
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,8 @@ class Cycles:
     spread: Floats  # from the lowest closing stock aimed at to the highest
     surplus: Floats  # what the stock would keep even at the end of a cycle, with no new fill
     holding_cost: Floats
-    kinds: Ints
-    tails: Floats  # by order, (window, window less its last week), kind and point of _GRID
+    patterns: Ints
+    tails: Floats  # by order, (window, window less its last week), pattern and point of _GRID
 
     def in_weeks(self, weeks: slice) -> "Cycles":
         names = ("demand", "bias", "scale", "lot", "spread", "surplus")
@@ -64,7 +64,7 @@ class Cycles:
     def _tail(self, order: int, part: int, at: Floats) -> Floats:
         point = (at.clip(_GRID[0], _GRID[-1] - 1e-9) - _GRID[0]) / (_GRID[1] - _GRID[0])
         below = point.astype(np.int64)
-        table, index = self.tails[order, part].ravel(), self.kinds * len(_GRID) + below
+        table, index = self.tails[order, part].ravel(), self.patterns * len(_GRID) + below
         return table[index] + (point - below) * (table[index + 1] - table[index])
 
 
@@ -84,7 +84,8 @@ def cycles_of(problem: Problem, errors: Errors) -> Cycles:
     spread = lot * (lot / np.maximum(_rate(problem), 1e-9) - 1).clip(0, 1)
     spread = np.maximum(spread, problem.per_product("lot_multiple")[:, None])
     sums = np.array([errors.shapes.sum(axis=2), errors.shapes[:, :, :-1].sum(axis=2)])
-    spread = np.hypot(spread, _OVERSHOOT * errors.scale)
+    # Stock that a falling forecast leaves over lasts the longer, the slower the product sells.
+    spread = np.hypot(spread, _OVERSHOOT * errors.scale**2 / (errors.scale + errors.expected))
     return Cycles(
         demand=errors.expected,
         bias=window_sums(errors.expected - problem.demand, errors.span),
@@ -93,7 +94,7 @@ def cycles_of(problem: Problem, errors: Errors) -> Cycles:
         spread=spread,
         surplus=replay(problem, problem.firm_quantity.clip(0)).closing - spread / 2,
         holding_cost=_holding_cost(problem),
-        kinds=errors.kinds[:, None],
+        patterns=errors.patterns[:, None],
         tails=_tails(sums),
     )
 

@@ -3,19 +3,21 @@
 It goes through the history week by week, so each past forecast is the one it would have made then.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from models.core import Bools, Floats
+from models.core import Floats, Ints
 from models.demand.history import History
 from models.demand.signals import PRIOR_WEIGHTS, Signals
 
 _TRAINING_WEEKS = 104
-_FITTED_AHEAD = (0, 1, 2, 6, 13, 26)  # weights for other weeks ahead are interpolated
+# Each range of weeks ahead has its own weights. The lengths are prime, and its weeks take turns,
+# so that sales with a rhythm are met in every phase.
+_RANGES = (range(1), range(1, 2), range(2, 3), range(3, 8), range(8, 19), range(19, 36))
 _MEMORY = 0.99  # a week's weight beside the next one's
 _PRIOR_ROWS = 10
-_LARGEST_JUMP = 5  # times the usual sales, so that one launch does not set the weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +26,24 @@ class OwnForecasts:
 
     near: Floats  # and by weeks ahead; NaN where none was made
     usual: Floats  # jars a week
-    is_paused: Bools
-    selling_weeks: Floats
+    patterns: Ints
     coming: Floats  # by product and week of the plan
-    now: Signals
 
 
 def own_forecasts(history: History, near_weeks: int, coming_weeks: int) -> OwnForecasts:
     """The history must have a week."""
     shape, ahead = (len(history.sales), history.weeks + 1), max(coming_weeks, near_weeks)
     near = np.full((*shape, near_weeks), np.nan)
-    usual, paused_weeks, selling_weeks = np.zeros((3, *shape))
+    usual, patterns = np.zeros(shape), np.zeros(shape, dtype=np.int64)
     regression = _Regression()
     for week in range(max(1, history.weeks - _TRAINING_WEEKS), history.weeks + 1):
         known = history.before(week)
-        signals = Signals(known, max(ahead, _FITTED_AHEAD[-1] + 1))
+        signals = Signals(known, max(ahead, _RANGES[-1].stop))
         regression.learn(known, signals)
         made = regression.forecast(signals, ahead if week == history.weeks else near_weeks)
         near[:, week] = made[:, :near_weeks]
-        usual[:, week], paused_weeks[:, week] = signals.usual, signals.paused_weeks
-        selling_weeks[:, week] = signals.selling_weeks
-    return OwnForecasts(
-        near, usual, paused_weeks > 0, selling_weeks, made[:, :coming_weeks], signals
-    )
+        usual[:, week], patterns[:, week] = signals.usual, signals.patterns
+    return OwnForecasts(near, usual, patterns, made[:, :coming_weeks])
 
 
 def row_weights(usual: Floats) -> Floats:
@@ -54,37 +51,35 @@ def row_weights(usual: Floats) -> Floats:
     return (usual > 0) / (usual + 1) ** 1.3
 
 
-def without_jumps(sales: Floats, usual: Floats) -> Floats:
-    return np.minimum(sales, _LARGEST_JUMP * (usual + 1))
-
-
 class _Regression:
-    """The normal equations for each of _FITTED_AHEAD, and the signals that await their week."""
+    """The normal equations for each of _RANGES, and the signals that await their week."""
 
     def __init__(self) -> None:
         self._prior = np.array(list(PRIOR_WEIGHTS.values()))
-        self._squares = np.zeros((len(_FITTED_AHEAD), len(self._prior), len(self._prior)))
-        self._products = np.zeros((len(_FITTED_AHEAD), len(self._prior)))
-        self._waiting: dict[tuple[int, int], tuple[Floats, Floats]] = {}
+        self._squares = np.zeros((len(_RANGES), len(self._prior), len(self._prior)))
+        self._products = np.zeros((len(_RANGES), len(self._prior)))
+        self._waiting: dict[tuple[int, int], list[tuple[Floats, ...]]] = defaultdict(list)
 
     def learn(self, history: History, signals: Signals) -> None:
         """From the history's last week. `signals` are those of the same history."""
         self._squares *= _MEMORY
         self._products *= _MEMORY
-        for index, ahead in enumerate(_FITTED_AHEAD):
-            self._waiting[history.weeks + ahead, index] = signals.of_week(ahead), signals.usual
-            if waiting := self._waiting.pop((history.weeks - 1, index), None):
-                rows, usual = waiting
+        for index, weeks in enumerate(_RANGES):
+            ahead = weeks[history.weeks % len(weeks)]
+            waiting = signals.of_week(ahead), signals.usual, signals.largest
+            self._waiting[history.weeks + ahead, index].append(waiting)
+            for rows, usual, largest in self._waiting.pop((history.weeks - 1, index), ()):
                 weights = row_weights(usual) * history.in_stock[:, -1]
                 weights *= np.count_nonzero(weights) / (weights @ usual**2 + 1e-9)
                 weighted = rows.T * weights
                 self._squares[index] += weighted @ rows
-                self._products[index] += weighted @ without_jumps(history.sales[:, -1], usual)
+                self._products[index] += weighted @ np.minimum(history.sales[:, -1], largest)
 
     def forecast(self, signals: Signals, weeks: int) -> Floats:
         fitted = np.linalg.solve(
             self._squares + _PRIOR_ROWS * np.eye(len(self._prior)),
             (self._products + _PRIOR_ROWS * self._prior)[..., None],
         )[..., 0]
-        weights = np.array([np.interp(range(weeks), _FITTED_AHEAD, own) for own in fitted.T])
+        middles = [own[len(own) // 2] for own in _RANGES]
+        weights = np.array([np.interp(range(weeks), middles, own) for own in fitted.T])
         return np.column_stack([signals.of_week(k) @ weights[:, k] for k in range(weeks)]).clip(0)

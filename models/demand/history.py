@@ -8,8 +8,7 @@ import numpy as np
 
 from models.core import Bools, Floats, Ints
 
-_SHORT_RUN = 3  # weeks without a sale that say how slow a product is
-_SURPRISE = 6.0  # a run of them is a pause once its chance is below e to the minus this
+_LEAST_CHANCE = 1 / 400  # weeks without a sale are a pause once they are less likely than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +50,17 @@ class History:
         return (at_end[:, ::-1] - at_start) * is_idle
 
     @cached_property
+    def idle_chance(self) -> Floats:
+        """By product: that a week with sales is followed by one without. A pause counts once."""
+        has_sold = self.sales > 0
+        stops = np.count_nonzero(has_sold[:, :-1] & (self.idle_weeks[:, 1:] > 0), axis=1)
+        return (stops + 0.5) / (np.count_nonzero(has_sold, axis=1) + 1)
+
+    @cached_property
     def is_paused(self) -> Bools:
         """In a run without sales too long for chance: an empty shelf, off season or delisted."""
-        is_ordinary = self.on_sale & (self.idle_weeks <= _SHORT_RUN)
-        idle = np.count_nonzero(is_ordinary & (self.idle_weeks > 0), axis=1)
-        chance = (idle + 0.5) / (np.count_nonzero(is_ordinary, axis=1) + 1)
-        return self.idle_weeks > (_SURPRISE / -np.log(chance))[:, None]
+        longest = np.log(_LEAST_CHANCE) / np.log(self.idle_chance)
+        return self.idle_weeks > longest[:, None]
 
     @cached_property
     def shows_demand(self) -> Bools:

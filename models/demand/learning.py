@@ -10,6 +10,8 @@ from models.demand.buffers import MOST_WEEKS, Buffers, size_buffers
 from models.demand.errors import Errors, learn_errors
 from models.demand.forecast import OwnForecasts, own_forecasts
 from models.demand.history import History
+from models.demand.season import YEAR
+from models.demand.track_record import track_record
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,8 @@ class Learnt(Foreseen):
 
 
 def foresee(problem: Problem, history: History) -> Foreseen:
-    own = own_forecasts(history, problem.frozen_weeks + 1, problem.weeks + MOST_WEEKS)
+    span = min(problem.frozen_weeks + 1, YEAR)  # no year of errors fits beside a longer one
+    own = own_forecasts(history, span, problem.weeks + MOST_WEEKS)
     is_given = any(product.forecast for product in problem.products)
     if not is_given:
         products = with_forecast(problem.products, in_whole_jars(own.coming))
@@ -39,10 +42,11 @@ def foresee(problem: Problem, history: History) -> Foreseen:
 
 def learn(foreseen: Foreseen, service_level: float | None) -> Learnt:
     problem, own = foreseen.problem, foreseen.own
-    forecast = np.array([p.demand(own.coming.shape[1]) for p in problem.products], dtype=float)
-    errors = learn_errors(foreseen.history, own, forecast, problem.weeks)
-    if errors is None:
+    record = track_record(foreseen.history, own)
+    if record is None:
         return Learnt(**vars(foreseen))
+    forecast = np.array([p.demand(own.coming.shape[1]) for p in problem.products], dtype=float)
+    errors = learn_errors(record, own, forecast, problem.weeks)
     buffers = size_buffers(problem, errors, service_level)
     products = tuple(
         replace(product, learnt_buffer=tuple(jars))

@@ -37,7 +37,7 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
     probability, lost_sales, short = np.zeros((3, *fills.shape))
     for first in range(0, len(fills), _PRODUCTS_AT_ONCE):
         some = slice(first, first + _PRODUCTS_AT_ONCE)
-        own_paths, own_drifts = paths[:, errors.kinds[some]], drifts[errors.kinds[some]]
+        own_paths, own_drifts = paths[:, errors.patterns[some]], drifts[errors.patterns[some]]
         for week in range(problem.weeks):
             start = max(0, week + 1 - errors.span)
             window, scale = range(start, week + 1), _column(errors.scale, some, week)
@@ -72,7 +72,7 @@ def band(errors: Errors, forecast: Ints) -> tuple[Floats, Floats]:
     """Where four in five weeks' demand falls, one lead time ahead. It takes in the forecast."""
     weeks = forecast.shape[1]
     step = np.minimum(np.arange(weeks), errors.span - 1)
-    edges = np.quantile(errors.shapes, _BAND, axis=1)[:, errors.kinds][:, :, step]
+    edges = np.quantile(errors.shapes, _BAND, axis=1)[:, errors.patterns][:, :, step]
     low, high = (errors.expected[:, :weeks] + errors.scale[:, :weeks] * edges).round()
     return low.clip(0, forecast), np.maximum(high, forecast)
 

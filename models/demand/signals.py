@@ -1,5 +1,7 @@
 """What a history says of a coming week, as several rough forecasts and corrections, in jars."""
 
+from enum import IntEnum
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
@@ -26,11 +28,25 @@ PRIOR_WEIGHTS = {
     "fading": 0.0,
     "last year": 1.0,
 }
-DISCONTINUED_WEEKS = 26  # of pause
+LARGEST_JUMP = 5  # times the usual sales
+_DISCONTINUED_WEEKS = 26  # of pause
 _SMOOTHING = np.array([0.03, 0.1, 0.25, 0.5])
 _AROUND = 9  # weeks that a local mean spans
 _TREND_DAMPING = 0.97
 _OFF_SEASON_WEEKS = 8
+_NEW_WEEKS = 13
+_INTERMITTENT = 0.4  # the chance of a week without a sale
+
+
+class Pattern(IntEnum):
+    """How a product sells. Those that are alike share the shape of their errors."""
+
+    PAUSED = 0
+    NEW = 1
+    INTERMITTENT = 2
+    SLOW = 3
+    REGULAR = 4
+    FAST = 5
 
 
 class Signals:
@@ -54,15 +70,26 @@ class Signals:
         self._in_month = self._peaks @ self._month[: self._now]
         self._in_month /= counts.sum(axis=1, keepdims=True) / 2 + 15
         self._sales = history.sales
-        self.is_seasonal = _has_off_season(history)
-        self.paused_weeks = history.paused_weeks * ~self.is_seasonal
-        self.selling_weeks = counts.sum(axis=1)
+        self._is_seasonal = _has_off_season(history)
+        self._paused_weeks = history.paused_weeks * ~self._is_seasonal
         # Unlike the forecast, this does not fall in a pause or jump with one week.
         self.usual = self._levels[:, :2].mean(axis=1)
+        # Sales count up to this, so that one launch does not set the weights for all.
+        known = history.sales[:, -YEAR:-_NEW_WEEKS].max(axis=1, initial=0)
+        self.largest = np.maximum(LARGEST_JUMP * (self.usual + 1), known)
+        self.patterns = np.select(
+            [
+                self._paused_weeks > 0,
+                counts.sum(axis=1) < _NEW_WEEKS,
+                history.idle_chance > _INTERMITTENT,
+            ],
+            [Pattern.PAUSED, Pattern.NEW, Pattern.INTERMITTENT],
+            Pattern.REGULAR,
+        )
 
     def of_week(self, ahead: int) -> Floats:
         """By product and signal, in the order of PRIOR_WEIGHTS."""
-        week, paused = self._now + ahead, self.paused_weeks
+        week, paused = self._now + ahead, self._paused_weeks
         level, season = self._levels[:, 1], self._season[week]
         own_season, own_peak = self._in_earlier_years(week)
         damped = _TREND_DAMPING * (1 - _TREND_DAMPING ** (ahead + 1)) / (1 - _TREND_DAMPING)
@@ -77,15 +104,15 @@ class Signals:
             level * own_peak,
             level * (1 / season - 1),
         ]
-        before = self._levels[:, 0] * np.maximum(0, 1 - paused / DISCONTINUED_WEEKS)
+        before = self._levels[:, 0] * np.maximum(0, 1 - paused / _DISCONTINUED_WEEKS)
         pausing = [before * 0.7**paused, before, self._with_pauses[:, 2] * (before > 0)]
         year_ago = week - YEAR * (ahead // YEAR + 1)
         last_year = self._sales[:, max(year_ago - 1, 0) : max(year_ago + 2, 1)].mean(axis=1)
         return np.vstack(
             [
-                np.array(selling) * ((paused == 0) & ~self.is_seasonal) * season,
+                np.array(selling) * ((paused == 0) & ~self._is_seasonal) * season,
                 np.array(pausing) * (paused > 0) * season,
-                last_year * self.is_seasonal,
+                last_year * self._is_seasonal,
             ]
         ).T
 

@@ -36,7 +36,7 @@ def with_buffers(
     if rule == "learnt" or learnt.errors is None:
         return problem.products
     lots = economic_lots(problem)[:, problem.first_free_week]
-    jars = textbook.safety_stock(problem, learnt.errors.root_mean_square, lots).tolist()
+    jars = textbook.safety_stock(problem, learnt.errors.record.root_mean_square, lots).tolist()
     return tuple(
         replace(product, learnt_buffer=(own,))
         for product, own in zip(problem.products, jars, strict=True)

@@ -51,7 +51,7 @@ create table buffer_reasons (
 comment on table buffer_reasons is 'One row per product, if there is a sales_history: why its buffer in the first week that is not frozen is what it is.';
 comment on column buffer_reasons.buffer_target is 'Jars. Other weeks follow their forecast in the same way.';
 comment on column buffer_reasons.decided_by is 'errors, limit (weeks of coming demand), safety_stock, or buffer_weeks if the history is too short. Only then are the next columns empty.';
-comment on column buffer_reasons.pattern is 'The products whose errors it shares the shape of: slow, middling, fast, new or paused.';
+comment on column buffer_reasons.pattern is 'The products whose errors it shares the shape of: slow, regular, fast, intermittent, new or paused.';
 comment on column buffer_reasons.error_source is 'Whose past errors: those of the given forecasts, of fillplan''s own, or only borrowed from other products.';
 comment on column buffer_reasons.error_weeks is 'How many past forecasts of this product could be set against sales.';
 comment on column buffer_reasons.own_share is 'How much of its error comes from those. The rest is borrowed from products that sell as much.';

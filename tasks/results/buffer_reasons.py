@@ -4,8 +4,8 @@ import polars as pl
 
 from models.core import Product
 from models.demand.buffers import DEFAULT_SERVICE_LEVEL, weeks_at_most
-from models.demand.errors import Kind
 from models.demand.learning import Learnt
+from models.demand.signals import Pattern
 from tasks.report.words import count, plain
 from tasks.store.database import Row
 
@@ -18,6 +18,7 @@ _COLUMNS: dict[str, type] = {
 _SOURCES = {"given": "past forecast", "own": "trial forecast"}
 _PATTERNS = {
     "new": " It is new, so it may stray as other new products have.",
+    "intermittent": " It sells in some weeks only.",
     "paused": " It has stopped selling, and may be back.",
 }
 
@@ -33,17 +34,18 @@ def _row(learnt: Learnt, at: int, service_level: float | None) -> Row:
     product, week = problem.products[at], problem.first_free_week
     row: Row = {"sku": product.sku, "buffer_target": int(problem.buffer[at, week])}
     if errors and buffers:
-        source = "given" if errors.is_of_given[at] else "own"
+        source = "given" if errors.record.is_of_given[at] else "own"
+        weeks = int(errors.record.counts[at].sum())
         row |= {
             "decided_by": "limit" if buffers.is_limited[at, week] else "errors",
-            "pattern": Kind(errors.kinds[at]).name.lower(),
-            "error_source": source if errors.weeks[at] else "borrowed",
-            "error_weeks": int(errors.weeks[at]),
+            "pattern": Pattern(errors.patterns[at]).name.lower(),
+            "error_source": source if weeks else "borrowed",
+            "error_weeks": weeks,
             "own_share": errors.own_share[at],
             "typical_error": round(errors.scale[at, week], 2),
             "foreseen_error": round(buffers.cycles.bias[at, week], 2),
             "lot": round(buffers.cycles.lot[at, week]),
-            "lost_sale_price": buffers.price[at],
+            "lost_sale_price": buffers.price[at, week],
             "expected_fill_rate": buffers.fill_rate[at],
         }
         wanted = int(buffers.jars[at, week])
