@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from tasks.report.hindsight import last_week, rerun
 from tasks.report.published import PublishedPlan
+from tasks.report.service import at_risk, expected_service
 from tasks.report.words import REASONS, Tone, changes_in_brief, count, share_met, week_ranges
 
 _WIDE_GAP = 0.02
 _POOR_FILL_RATE = 0.98
 _STEADY = 0.8
 _BUSY = 0.95
+_WORST_FIRST: tuple[Tone, ...] = ("bad", "watch", "good")
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,14 @@ class Answer:
 
 def answers(plan: PublishedPlan) -> dict[str, Answer]:
     past = plan.last_week
+    runs_out = "What runs out, and why?"
+    if plan.knows_risk:
+        runs_out = "What runs out if the forecast holds?"
     found = {
         "rerun": plan.run["replaced_run_id"] and Answer("What did the edit change?", *rerun(plan)),
         "quality": Answer("Is the plan good?", *_quality(plan)),
-        "shortages": Answer("What runs out, and why?", *_shortages(plan)),
+        "risk": plan.knows_risk and Answer("What is at risk in the frozen weeks?", *at_risk(plan)),
+        "shortages": Answer(runs_out, *_shortages(plan)),
         "last-week": past and Answer("How did last week go?", *last_week(past)),
         "changes": Answer("What changed?", *_changes(plan)),
         "hours": Answer("Where are hours short?", *_hours(plan)),
@@ -36,6 +42,16 @@ def answers(plan: PublishedPlan) -> dict[str, Answer]:
 
 
 def _quality(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    tone, headline, detail = _quality_as_forecast(plan)
+    if not plan.knows_risk:
+        return tone, headline, detail
+    service_tone, service, losses = expected_service(plan)
+    as_forecast = f"If demand is as forecast: {headline[0].lower()}{headline[1:]}."
+    worst = min(tone, service_tone, key=_WORST_FIRST.index)
+    return worst, service, f"{losses} {as_forecast} {detail}"
+
+
+def _quality_as_forecast(plan: PublishedPlan) -> tuple[Tone, str, str]:
     run, gap = plan.run, plan.run["gap"]
     met = f"{share_met(run['fill_rate'])} of" if run["lost_sales"] else "All"
     headline = f"{met} demand met"
@@ -132,7 +148,9 @@ def _hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
         causes = {(spell["kind"], spell["reason"]) for spell in plan.spells}
         if overtime or ("stock_out", "not_enough_hours") in causes:
             return "bad", headline, " ".join(detail)
-        return "watch", headline, " ".join(["That thins buffers, and loses no sale.", *detail])
+        harm = "That thins buffers, and loses no sale"
+        harm += " if demand is as forecast." if plan.knows_risk else "."
+        return "watch", headline, " ".join([harm, *detail])
     if full:
         detail.insert(0, f"Over {_BUSY:.0%} is used in {week_ranges(labels, full)}.")
         return "watch", f"Nowhere, but {count(len(full), 'week')} will be full", " ".join(detail)

@@ -1,5 +1,7 @@
 """The answers that look back: on last week, and on the run that this one replaces."""
 
+from statistics import fmean
+
 from tasks.report.published import PublishedPlan
 from tasks.report.words import Tone, changes_in_brief, count
 from tasks.store.database import Row
@@ -45,7 +47,34 @@ def _forecast(week: Row) -> str:
         return f"Sales were {week['sales']:,}, against a forecast of {week['forecast']:,}."
     bias = round(100 * week["forecast_bias"])
     in_all = f"{abs(bias)}% too {'high' if bias > 0 else 'low'}" if bias else "right"
-    return f"The forecast was {week['forecast_error']:.0%} off by product, and {in_all} in all."
+    error, better = week["forecast_error"], week["better_forecast"]
+    if not better:
+        return f"The forecast was {error:.0%} off by product, and {in_all} in all."
+    return (
+        f"The forecast was {error:.1%} off by product, and {in_all} in all. fillplan's own did "
+        f"{'better' if better == 'own' else 'worse'}, at {week['own_forecast_error']:.1%}."
+    )
+
+
+def better_forecast(weeks: list[Row]) -> str:
+    """Over all the past weeks in which the two forecasts differed. Empty if there are none."""
+    compared = [week for week in weeks if week["better_forecast"]]
+    if not compared:
+        return ""
+    given, own = (
+        fmean(week[error] for week in compared)
+        for error in ("forecast_error", "own_forecast_error")
+    )
+    winner, name, other = "given", "The given forecast", "fillplan's own"
+    if own < given:
+        winner, name, other = "own", "fillplan's own forecast", "the given one"
+    wins = sum(week["better_forecast"] == winner for week in compared)
+    record = f"It was closer in {wins:,} of {len(compared):,} weeks."
+    return (
+        f"{name} has been better: {min(given, own):.1%} off on average, against "
+        f"{max(given, own):.1%} for {other}. "
+        f"{record if len(compared) > 1 else 'That is from one week only.'}"
+    )
 
 
 def rerun(plan: PublishedPlan) -> tuple[Tone, str, str]:

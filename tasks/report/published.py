@@ -44,6 +44,9 @@ class PublishedPlan:
         self.components = self.rows("components")
         self.orders = self.rows("orders")
         self.checks = self.rows("checks")
+        self.forecasts = self.rows("forecasts")
+        self.buffers = self.rows("buffers")
+        self.risks = self.rows("risks")
 
     def rows(self, query: str) -> list[Row]:
         return rows(self._store, read_sql(f"report/{query}.sql"), run=self._run_id)
@@ -55,6 +58,11 @@ class PublishedPlan:
     @property
     def labels(self) -> list[str]:
         return [week["week"] for week in self.weeks]
+
+    @property
+    def knows_risk(self) -> bool:
+        """Whether there was enough history to learn the forecast's errors from."""
+        return self.run["expected_fill_rate"] is not None
 
     @property
     def last_week(self) -> Row | None:

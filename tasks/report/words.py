@@ -78,6 +78,11 @@ def share_met(share: float) -> str:
     return f"{int(round(share * 10_000, 6)) / 100:g}%"
 
 
+def expected_share(share: float) -> str:
+    """With a second decimal near the top, and never 100%: no expectation is certain."""
+    return f"{share:.1%}" if share < 0.9993 else f"{min(share, 0.9999):.2%}"
+
+
 def _short(run: list[str]) -> str:
     return run[-1].removeprefix(run[0][:5])
 

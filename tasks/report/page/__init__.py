@@ -1,10 +1,13 @@
 """report.html. The template has the text; the scripts draw the charts and lists from `_data`."""
 
 import datetime as dt
+from dataclasses import asdict
 from pathlib import Path
 
-from tasks.report import words
+from tasks.common.weeks import add_weeks
+from tasks.report import service, tradeoff, words
 from tasks.report.answers import answers
+from tasks.report.hindsight import better_forecast
 from tasks.report.html import write_page
 from tasks.report.published import PublishedPlan
 from tasks.store.database import Row
@@ -13,21 +16,28 @@ _TEMPLATE = Path(__file__).with_name("report.html")
 
 
 def write(plan: PublishedPlan, path: Path) -> None:
+    choices, sales = tradeoff.choices(plan), plan.rows("sales")
     write_page(
         path,
         _TEMPLATE,
         plan.title,
-        _data(plan),
+        _data(plan, choices, sales),
         plan=plan,
         run=plan.run,
         words=words,
         answers=answers(plan),
+        basis=service.basis(plan),
+        choices=choices,
+        better_forecast=better_forecast(plan.past_weeks),
+        has_sales=bool(sales),
         last_day=plan.weeks[-1]["week_start"] + dt.timedelta(days=6),
         findings=[check for check in plan.checks if not check["success"]],
     )
 
 
-def _data(plan: PublishedPlan) -> dict[str, object]:
+def _data(
+    plan: PublishedPlan, choices: list[tradeoff.Choice], sales: list[Row]
+) -> dict[str, object]:
     weeks = [week | {"week_start": week["week_start"].isoformat()} for week in plan.weeks]
     tables = {
         "weeks": weeks,
@@ -41,11 +51,25 @@ def _data(plan: PublishedPlan) -> dict[str, object]:
         "past_products": plan.past_products,
         "components": plan.components,
         "orders": plan.orders,
+        "sales": sales,
+        "forecasts": plan.forecasts,
+        "buffers": [{"sku": row["sku"], "reason": row["reason"]} for row in plan.buffers],
+        "risks": [_rounded_risk(risk) for risk in plan.risks],
+        "choices": [asdict(choice) for choice in choices],
     }
+    weeks_sold = len(sales[0]["sold"]) if sales else 0
     return {
         "tables": {name: _compact(rows) for name, rows in tables.items()},
+        "sales_weeks": [add_weeks(plan.run["first_week"], at) for at in range(-weeks_sold, 0)],
         "kinds": words.KINDS,
         "reasons": words.REASONS,
+    }
+
+
+def _rounded_risk(risk: Row) -> Row:
+    return {column: risk[column] for column in ("sku", "week", "jars_short", "remedy")} | {
+        "percent": round(100 * risk["stockout_probability"]),
+        "jars": round(risk["expected_lost_sales"]),
     }
 
 

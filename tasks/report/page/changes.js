@@ -17,7 +17,8 @@
   ].filter((kind) => kind.data.some(Boolean));
   if (kinds.length) {
     const options = { legend: { show: true }, grid: { top: 30 }, yAxis: { minInterval: 1 } };
-    weekChart("changes-chart", kinds, options);
+    const narrow = { itemWidth: 10, itemGap: 6, textStyle: { fontSize: 11 } };
+    weekChart("changes-chart", kinds, { ...options, legend: narrow });
   }
 
   const signed = (jars) => (jars ? `${jars > 0 ? "+" : "−"}${number(Math.abs(jars))}` : "");

@@ -79,10 +79,14 @@ function kindTag(spell) {
   );
 }
 
-/** A week's label is kept on one line. */
 function messageOf(spell) {
   const when = spell.first_week === spell.last_week ? "" : `In ${shortWeek(spell.first_week)}: `;
-  const parts = (when + spell.message).split(/(\d{4}-W\d\d)/);
+  return withWholeWeeks(when + spell.message);
+}
+
+/** A week's label is kept on one line. */
+function withWholeWeeks(text) {
+  const parts = text.split(/(\d{4}-W\d\d)/);
   return element(
     "span",
     {},

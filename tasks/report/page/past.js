@@ -15,6 +15,7 @@
     });
   const dots = { showSymbol: true, symbol: "circle", symbolSize: 6 };
   const squares = { ...DASHED, showSymbol: true, symbol: "emptyRect", symbolSize: 6 };
+  const triangles = { showSymbol: true, symbol: "triangle", symbolSize: 8 };
   const counted = (column) => weeks.map((week) => (week.is_stock_stale ? null : week[column]));
   const whole = { yAxis: { minInterval: 1 } };
 
@@ -36,6 +37,9 @@
       "past-error-chart",
       [
         line("Error", past("forecast_error"), COLOURS.blue, dots),
+        ...(past("better_forecast").some(Boolean)
+          ? [line("Own forecast's error", past("own_forecast_error"), COLOURS.green, triangles)]
+          : []),
         line("Bias", past("forecast_bias"), COLOURS.orange, squares),
       ],
       { yAxis: { axisLabel: { formatter: percent } }, tooltip: { valueFormatter: percent } },

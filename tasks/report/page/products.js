@@ -22,7 +22,7 @@ function showProduct(product) {
       tooltip: { valueFormatter: (jars) => number(Math.abs(jars)) },
     },
   );
-  weekChart("product-chart", [
+  const series = [
     bars("Filled", product.filled, COLOURS.sky, { stack: "jars" }),
     ...(product.lost_sales.some(Boolean) ? [lost] : []),
     line("Closing stock", product.closing_stock, COLOURS.ink, {
@@ -32,7 +32,14 @@ function showProduct(product) {
     }),
     line("Buffer", product.buffer_target, COLOURS.red, DASHED),
     line("Demand", product.demand, COLOURS.grey, { lineStyle: { type: "dotted" } }),
-  ]);
+  ];
+  weekChart("product-chart", series, { grid: byId("sales-chart") ? ALIGNED : {} });
+  if (byId("sales-chart")) showSales(product);
+  if (byId("risk-chart")) showRisk(product);
+  byId("product-buffer")?.replaceChildren(
+    element("strong", {}, `Buffer: ${count(product.buffer, "jar")}. `),
+    BUFFER_REASONS.get(product.sku).reason,
+  );
   const fills = (JOBS_BY_PRODUCT.get(product.sku) ?? []).map(
     (job) =>
       `${number(job.quantity)} in ${shortWeek(job.week)} at ${job.site}${job.is_firm ? " (firm)" : ""}`,
@@ -88,7 +95,11 @@ function sparkline(product) {
 }
 
 {
+  // The week that the buffers' reasons speak of, or the last one if all are frozen.
+  const firstFree = PLAN.weeks.findIndex((week) => week.phase !== "frozen");
   for (const product of PLAN.products) {
+    product.buffer = product.buffer_target.at(firstFree);
+    product.risk = Math.max(...(FORECASTS.get(product.sku)?.risk_percent ?? [0]));
     product.lost = total(product.lost_sales);
     product.sells = total(product.demand) / WEEKS.length;
     product.thin = total(
@@ -97,6 +108,7 @@ function sparkline(product) {
   }
   const orders = {
     trouble: (a, b) => b.lost - a.lost || b.thin - a.thin || b.sells - a.sells,
+    risk: (a, b) => b.risk - a.risk || b.sells - a.sells,
     demand: (a, b) => b.sells - a.sells,
     code: () => 0,
   };
@@ -104,8 +116,10 @@ function sparkline(product) {
     product.name !== product.sku && element("span", { className: "code" }, `${product.sku} `);
   const columns = [
     ["Product", (product) => [code(product), link(product.name)], NAME],
-    ["Stock", sparkline],
+    ["Stock", sparkline, "curve"],
     ["Sells a week", (product) => number(product.sells), NUMBER],
+    ["Buffer", (product) => number(product.buffer), NUMBER],
+    ...(byId("risk-chart") ? [["Risk", (product) => chanceOf(product.risk), NUMBER]] : []),
     ["Lost", (product) => (product.lost ? number(product.lost) : ""), NUMBER],
   ];
   const rowProperties = (product) => ({
@@ -121,7 +135,7 @@ function sparkline(product) {
       one.allergens,
     ]);
     const sorted = [...found].sort(orders[byId("product-order").value]);
-    showList("product-list", columns, sorted, { shown: 14, rowProperties });
+    showList("product-list", columns, sorted, { shown: byId("sales-chart") ? 22 : 14, rowProperties });
     // A code that is typed in full wins over the longer ones that contain it.
     const first = PRODUCTS.get(byId("product-search").value.trim()) ?? sorted[0];
     if (first) showProduct(first);

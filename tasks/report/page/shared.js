@@ -46,7 +46,9 @@ function productLink(sku, { withCode = true } = {}) {
   if (!product) return sku; // It was in the previous plan only.
   const visit = () => {
     showProduct(product);
-    byId("products").scrollIntoView();
+    // On a narrow screen the chart is below the list, not beside it.
+    const isBeside = byId("product").offsetLeft > byId("product-list").offsetLeft;
+    byId(isBeside ? "products" : "product").scrollIntoView();
   };
   const code =
     withCode && product.name !== sku && element("span", { className: "code" }, ` ${sku}`);
@@ -72,7 +74,7 @@ const DASHED = { lineStyle: { type: "dashed", width: 1.5 } };
 const LIMIT = { step: "middle", lineStyle: { width: 1.5 } };
 
 /** A chart with the weeks along it and the frozen ones shaded. */
-function weekChart(id, series, { legend = {}, yAxis = {}, ...more } = {}) {
+function weekChart(id, series, { legend = {}, yAxis = {}, grid = {}, ...more } = {}) {
   const frozen = PLAN.weeks.map((week) => (week.phase === "frozen" ? 1 : null));
   const shade = bars("Frozen", frozen, "#eceff3", {
     xAxisIndex: 1,
@@ -91,7 +93,7 @@ function weekChart(id, series, { legend = {}, yAxis = {}, ...more } = {}) {
   const names = series.map(entry);
   return chart(id, {
     legend: { data: names, show: names.length > 1, type: "scroll", ...legend },
-    grid: { top: names.length > 1 ? 30 : 12 },
+    grid: { top: names.length > 1 ? 30 : 12, ...grid },
     xAxis: [
       { data: WEEKS, axisLabel: { formatter: shortWeek } },
       { data: WEEKS, show: false, axisPointer: { show: false } },

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from tasks.report.published import PublishedPlan
-from tasks.report.workbook import grids, lists, summary, work_lists
+from tasks.report.workbook import grids, lists, service, summary, work_lists
 from tasks.report.workbook.book import open_book
 
 
@@ -13,6 +13,10 @@ def write(plan: PublishedPlan, path: Path) -> None:
         grids.write_plan(book, plan)
         grids.write_stock(book, plan)
         lists.write_exceptions(book, plan)
+        if plan.knows_risk:
+            service.write_risks(book, plan)
+        if plan.buffers:
+            service.write_buffers(book, plan)
         lists.write_changes(book, "Changes", plan.changes)
         if plan.rerun_changes:
             lists.write_changes(book, "Rerun changes", plan.rerun_changes)

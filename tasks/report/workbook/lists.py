@@ -69,6 +69,7 @@ def write_past(book: Book, plan: PublishedPlan) -> None:
         _WEEK,
         *wholes("inventory_value", "projected_inventory_value", "out_of_stock_skus", "sales"),
         *(Column(name, 10, "share") for name in ("forecast_error", "forecast_bias")),
+        *(Column("own_forecast_error", 10, "share"), Column("better_forecast", 10)),
         *wholes("fills_planned", "fills_in_part", "fills_not_done"),
     ]
     book.table("Past weeks", weeks, plan.past_weeks)

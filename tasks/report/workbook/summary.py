@@ -1,12 +1,16 @@
 """The first sheet: the report's answers, the main figures and the data warnings."""
 
 from tasks.report.answers import answers
+from tasks.report.hindsight import better_forecast
 from tasks.report.published import PublishedPlan
+from tasks.report.service import basis
 from tasks.report.workbook.book import Book, Cell
 
 _FIGURES = (
-    ("Demand met", "fill_rate", "share"),
-    ("Jars lost", "lost_sales", "whole"),
+    ("Expected service", "expected_fill_rate", "share"),
+    ("Expected jars lost", "expected_lost_sales", "whole"),
+    ("Demand met, if as forecast", "fill_rate", "share"),
+    ("Jars lost, if as forecast", "lost_sales", "whole"),
     ("Average inventory value", "average_inventory_value", "whole"),
     ("Hours used", "utilisation", "share"),
     ("Fills that keep their week", "plan_stability", "share"),
@@ -27,11 +31,13 @@ _SHEETS = {
 
 
 def write(book: Book, plan: PublishedPlan) -> None:
-    sheet = book.sheet("Summary", (28, 120))
+    sheet = book.sheet("Summary", (40, 110))
     sheet.page.hide_gridlines(2)
     sheet.write(0, 0, plan.title, "title")
+    forecast = basis(plan), better_forecast(plan.past_weeks)
     blocks: list[list[tuple[str, Cell, str]]] = [
         [("Warning", alert, "prose warning") for alert in plan.alerts],
+        [("The forecast", text, "prose") for text in forecast if text],
         [(it.question, f"{it.headline}. {it.detail}", "prose") for it in answers(plan).values()],
         [(label, plan.run[column], f"{style} left") for label, column, style in _FIGURES],
         [(f"Sheet {name}", text, "prose") for name, text in _SHEETS.items()],
