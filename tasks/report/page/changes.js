@@ -16,9 +16,9 @@
     counted("relocated", COLOURS.ink),
   ].filter((kind) => kind.data.some(Boolean));
   if (kinds.length) {
-    const options = { legend: { show: true }, grid: { top: 30 }, yAxis: { minInterval: 1 } };
-    const narrow = { itemWidth: 10, itemGap: 6, textStyle: { fontSize: 11 } };
-    weekChart("changes-chart", kinds, { ...options, legend: narrow });
+    const legend = { show: true, itemWidth: 10, itemGap: 6, textStyle: { fontSize: 11 } };
+    const options = { legend, grid: { top: 30 }, yAxis: { minInterval: 1 } };
+    weekChart("changes-chart", kinds, options);
   }
 
   const signed = (jars) => (jars ? `${jars > 0 ? "+" : "−"}${number(Math.abs(jars))}` : "");

@@ -22,15 +22,18 @@ if (PLAN.risks.length) {
 }
 
 if (PLAN.choices.length) {
-  const point = (choice) => ({
+  // A label stands to the right of its point, but the last one has no room there.
+  const below = { position: [4, 20], align: "center" };
+  const point = (choice, show) => ({
     name: choice.label,
     value: [choice.inventory_value, 100 * choice.expected_fill_rate],
-    label: { show: !choice.is_plan },
+    label: { show, ...(choice === PLAN.choices.at(-1) && below) },
     choice,
   });
   const label = { show: true, formatter: "{b}", color: COLOURS.ink, fontSize: 11 };
   const title = { scale: true, nameLocation: "middle", type: "value", splitNumber: 4 };
   const levels = PLAN.choices.filter((choice) => choice.setting);
+  const curve = levels.map((choice) => point(choice, !choice.is_plan));
   chart("tradeoff-chart", {
     grid: { top: 26, right: 24, bottom: 4 },
     xAxis: { ...title, name: "Average inventory value", nameGap: 24, boundaryGap: ["4%", "10%"] },
@@ -54,7 +57,7 @@ if (PLAN.choices.length) {
         ),
     },
     series: [
-      line("Levels", levels.map(point), COLOURS.blue, {
+      line("Levels", curve, COLOURS.blue, {
         showSymbol: true,
         symbol: "circle",
         symbolSize: 8,
@@ -65,7 +68,7 @@ if (PLAN.choices.length) {
         type: "scatter",
         data: PLAN.choices
           .filter((choice) => choice.is_plan)
-          .map((choice) => ({ ...point(choice), label: { show: true } })),
+          .map((choice) => point(choice, true)),
         color: COLOURS.red,
         symbol: "diamond",
         symbolSize: 18,
