@@ -13,6 +13,7 @@ Oats (0870) sell 100 a week and start at 300, rice (870) 60 and 180, nuts 40 and
 import pytest
 
 from tasks.common.weeks import add_weeks
+from tests.support.browser import chromium
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import WEEKLY_DEMAND, plan, write_small_grocer
 
@@ -38,6 +39,12 @@ FILLS = {
     "2026-W52": {"870": {1: 100}, "0870": {2: 150, 3: 300}, "nuts": {2: 100}},
     "2026-W53": {"870": {0: 100, 2: 1200}, "0870": {1: 200, 3: 100}, "nuts": {2: 100, 3: 50}},
 }
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture(scope="session")

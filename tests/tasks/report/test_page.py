@@ -4,31 +4,16 @@ import re
 
 import pytest
 
-from tests.support.browser import chromium, opened
+from tests.support.browser import opened
+from tests.tasks.report.reading import chart_texts, rows
 
 pytestmark = pytest.mark.browser
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
 
 
 @pytest.fixture(scope="module")
 def page(browser, two_plans):
     with opened(browser, two_plans / "latest/report.html", 1366, 768) as shown:
         yield shown
-
-
-def rows(page, selector):
-    return [
-        row.locator("td").all_inner_texts() for row in page.locator(f"{selector} tr:has(td)").all()
-    ]
-
-
-def chart_texts(page, name):
-    return page.locator(f"#{name} text").all_text_contents()
 
 
 def test_the_first_screen_answers_the_questions(page):
@@ -44,6 +29,7 @@ def test_the_first_screen_answers_the_questions(page):
         ["<u>Lid</u>", "New: component short", "W01", "150", "Lead time"],
         ["<b>Pâté</b></script> nuts", "Stock-out", "W01", "20", "Firm order"],
     ]
+    assert "hold only if the forecast does. Give a sales_history" in page.inner_text(".basis")
     assert "the stock looks stale" in page.inner_text("#alerts")
     assert page.evaluate("document.getElementById('answers').getBoundingClientRect().bottom") < 768
 
