@@ -7,7 +7,6 @@ week apart, so that the report has changes to show.
 """
 
 import argparse
-import csv
 import random
 import shutil
 import statistics
@@ -29,6 +28,7 @@ from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 
 REPEATS = 5
+_ANSWERS_END = "document.getElementById('answers').getBoundingClientRect().bottom + 16"
 _PAINTED = """
     new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))
 """
@@ -36,20 +36,20 @@ _PAINTED = """
 
 def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
     """The second plan starts from the first one's stock, after sales that differ by up to 30%."""
-    write_example(scratch, FIRST_WEEK, history=False)
+    write_example(scratch, FIRST_WEEK)
     fillplan.run(scratch, folder.root, direct=True)
     with database.reading(folder) as db:
         query = "select sku, opening_stock + filled, demand from latest_inventory_projection"
         projected = db.execute(f"{query} where week = ? order by sku", [FIRST_WEEK]).fetchall()
     rng = random.Random(0)
     sales = {sku: min(jars, round(sold * rng.uniform(0.7, 1.3))) for sku, jars, sold in projected}
-    tables: dict[str, list[tuple]] = {
-        "inventory": [("sku", "quantity"), *((s, jars - sales[s]) for s, jars, _ in projected)],
-        "sales_history": [("sku", FIRST_WEEK), *sales.items()],
-    }
-    for name, rows in tables.items():
-        with (scratch / f"{name}.csv").open("w", newline="") as file:
-            csv.writer(file).writerows(rows)
+    with (scratch / "inventory.csv").open("w") as file:
+        file.write("sku,quantity\n")
+        file.writelines(f"{sku},{jars - sales[sku]}\n" for sku, jars, _ in projected)
+    with (scratch / "sales_history.csv").open("a") as file:
+        file.writelines(
+            f"{sku},{FIRST_WEEK},{sales[sku]},{sales[sku] < jars}\n" for sku, jars, _ in projected
+        )
     with (scratch / "forecast.csv").open("a") as file:
         later = add_weeks(FIRST_WEEK, FORECAST_WEEKS)
         file.writelines(f"{sku},{later},{sold}\n" for sku, _, sold in projected)
@@ -80,11 +80,14 @@ def time_opening(report: Path, screenshot: Path | None) -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         seconds = []
         for _ in range(REPEATS):
-            page = browser.new_page(viewport={"width": 1360, "height": 716}, offline=True)
+            page = browser.new_page(viewport={"width": 1366, "height": 768}, offline=True)
             page.goto(report.as_uri())
             seconds.append(page.evaluate(_PAINTED) / 1000)
             if screenshot and len(seconds) == REPEATS:
-                page.screenshot(path=screenshot)
+                bottom = page.evaluate(_ANSWERS_END)
+                page.screenshot(
+                    path=screenshot, clip={"x": 0, "y": 0, "width": 1366, "height": bottom}
+                )
             page.close()
     print(f"Opening: {seconds[0]:.2f} s the first time, median {statistics.median(seconds):.2f} s")
 
