@@ -16,7 +16,8 @@
     counted("relocated", COLOURS.ink),
   ].filter((kind) => kind.data.some(Boolean));
   if (kinds.length) {
-    const options = { legend: { show: true }, grid: { top: 30 }, yAxis: { minInterval: 1 } };
+    const legend = { show: true, itemWidth: 10, itemGap: 6, textStyle: { fontSize: 11 } };
+    const options = { legend, grid: { top: 30 }, yAxis: { minInterval: 1 } };
     weekChart("changes-chart", kinds, options);
   }
 
