@@ -15,7 +15,7 @@ Demand = list[list[float]]  # by product and week
 
 FIRST_WEEK = "2026-W35"
 _MIN_LOT = {"A": 500, "B": 200, "C": 100}
-_ALLERGEN_ODDS = {
+ALLERGEN_ODDS = {
     "": 40, "gluten": 16, "nuts": 10, "gluten|nuts": 5, "soy": 4, "milk": 3, "peanuts": 3,
     "sesame": 3, "milk|soy": 3, "sulphites": 3, "mustard": 2, "celery": 2, "nuts|peanuts": 2,
     "gluten|milk|soy": 2, "egg|gluten": 1, "gluten|nuts|sesame": 1,
@@ -101,7 +101,7 @@ def _product(
         "category": category,
         "jars_per_hour": rate * volume,
         "unit_cost": round(rng.uniform(0.6, 4.5), 2),
-        "allergens": rng.choices(list(_ALLERGEN_ODDS), list(_ALLERGEN_ODDS.values()))[0],
+        "allergens": rng.choices(list(ALLERGEN_ODDS), list(ALLERGEN_ODDS.values()))[0],
         "min_lot": _MIN_LOT[category] * volume,
         "available_from": week(rng.randint(2, 5)) if is_late else "",
     }

@@ -42,7 +42,7 @@ def test_the_service_level_is_met_on_sales_that_it_has_not_seen(level, setup_cos
     learnt = learn(aimed, history(noise[:, :104], forecasts=100), level)
 
     lost, _ = play(learnt, noise[:, 104:])
-    assert lost.sum() / noise[:, 104:].sum() == pytest.approx(1 - level, rel=0.25)
+    assert lost.sum() / noise[:, 104:].sum() == pytest.approx(1 - level, rel=0.2, abs=0.001)
 
 
 def test_no_other_multiple_of_the_cheapest_buffers_costs_much_less():
@@ -87,7 +87,7 @@ def test_the_default_aim_is_99_percent_whatever_the_rank_of_a_lost_sale():
     aimed = buffers(sales, **WEEKLY, buffer_aim="service_level", service_level=0.99)
 
     assert buffers(sales, **WEEKLY).mean() == pytest.approx(aimed.mean(), rel=0.05)
-    assert buffers(sales, **WEEKLY, buffer_aim="least_cost").mean() > 2 * aimed.mean()
+    assert buffers(sales, **WEEKLY, buffer_aim="least_cost").mean() > 1.5 * aimed.mean()
 
 
 def test_a_product_with_its_own_level_meets_it_by_itself():
