@@ -17,8 +17,8 @@ _GRID = np.linspace(-20, 20, 4001)  # in scales; wider than any shape
 _HALVINGS = 16
 _LOT_WEEKS = 8  # of demand, for which a lot is sized
 # Errors beyond so many scales are mostly one-offs, and buffers sized for them did not pay.
-_FREAK, _FREAK_WEIGHT = 3.0, 0.25
-_OVERSHOOT = 1.4  # in scales, at most
+_FREAK, _FREAK_WEIGHT = 4.0, 0.25
+_OVERSHOOT = 1.6  # in scales, at most
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,6 @@ _BORROWED_ERRORS = 20  # what all patterns, and a bell curve, each count for in 
 _LARGEST_IN_SCALE = 5  # times the mean error
 _LARGEST_IN_SHAPE = 10  # times the scale, since a launch can be thousands of times it
 _LARGEST_CORRECTION = 2  # times the past errors, since a given forecast may know what sales do not
-_FADING = 0.9  # each week, of what sets this week's demand apart from the usual
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +56,19 @@ def learn_errors(record: TrackRecord, own: OwnForecasts, forecast: Floats, weeks
     sizes = np.abs(errors.sum(axis=2)) / _base(past_level)
     factor, past_factors, own_share = _factors(sizes, record.weight, span)
 
-    limit = factor * _base(np.maximum(forecast, usual))
+    limit = factor * _base(np.maximum(forecast[:, :span], usual))
     limit = _LARGEST_CORRECTION * np.maximum(limit, record.root_mean_square[:, None]) / span
-    correction = trust * (own.coming - forecast) * record.is_of_given[:, None]
+    near = trust * (own.coming - forecast)[:, :span] * record.is_of_given[:, None]
+    near = near.clip(-limit, limit)
+    # Later forecasts are taken to be as far off as this one, or less if they are lower.
+    ahead = window_sums(forecast, span)
+    lasting = np.minimum(1, (ahead + 1) / (ahead[:, :1] + 1))
+    correction = np.hstack([near, near.mean(axis=1, keepdims=True) * lasting[:, span:]])
     is_listed = _is_listed(forecast, (usual > 0) & (own.patterns[:, -1:] != Pattern.PAUSED))
-    expected = (forecast + correction.clip(-limit, limit)) * is_listed
-    level = _level(window_sums(expected, span) / span, usual, span)
+    expected = (forecast + correction).clip(0) * is_listed
+    level = window_sums(expected, span) / span
+    to_usual = np.where(usual > 0, usual - level[:, :1], 0) / 2  # as in `past_level`
+    level = np.maximum(level + lasting * to_usual, level / 2)
 
     edges = np.quantile(level[:, 0], _SLOW_AND_FAST)
     standard = errors / np.maximum(past_factors * _base(past_level), 1e-9)[..., None]
@@ -81,13 +87,6 @@ def learn_errors(record: TrackRecord, own: OwnForecasts, forecast: Floats, weeks
 def _is_listed(forecast: Floats, is_selling: Bools) -> Bools:
     has_begun = is_selling | np.logical_or.accumulate(forecast > 0, axis=1)
     return has_begun & np.logical_or.accumulate(forecast[:, ::-1] > 0, axis=1)[:, ::-1]
-
-
-def _level(expected: Floats, usual: Floats, span: int) -> Floats:
-    """By window: at first halfway from the forecast to the usual sales, as in the track record."""
-    apart = np.where(usual > 0, usual - expected[:, :1], 0) / 2
-    fading = _FADING ** np.maximum(0, np.arange(expected.shape[1]) - span + 1)
-    return np.maximum(expected + fading * apart, expected / 2)
 
 
 def _base(level: Floats) -> Floats:

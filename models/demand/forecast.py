@@ -10,14 +10,15 @@ import numpy as np
 
 from models.core import Floats, Ints
 from models.demand.history import History
-from models.demand.signals import PRIOR_WEIGHTS, Signals
+from models.demand.signals import LARGEST_JUMP, PRIOR_WEIGHTS, Signals
 
 _TRAINING_WEEKS = 104
 # Each range of weeks ahead has its own weights. The lengths are prime, and its weeks take turns,
 # so that sales with a rhythm are met in every phase.
 _RANGES = (range(1), range(1, 2), range(2, 3), range(3, 8), range(8, 19), range(19, 36))
 _MEMORY = 0.99  # a week's weight beside the next one's
-_PRIOR_ROWS = 10
+_PRIOR_ROWS = 20
+_LARGEST_SIZE = 3  # times that of the product at the 95th percentile
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,9 @@ def own_forecasts(history: History, near_weeks: int, coming_weeks: int) -> OwnFo
 
 
 def row_weights(usual: Floats) -> Floats:
-    """Errors grow with sales, but more slowly: a squared error counts by this."""
-    return (usual > 0) / (usual + 1) ** 1.3
+    """What a squared error counts for. Best sellers count for more, but none outweighs the rest."""
+    size = usual + 1
+    return (usual > 0) * np.minimum(size, _LARGEST_SIZE * np.quantile(size, 0.95)) ** 0.7 / size**2
 
 
 class _Regression:
@@ -66,8 +68,9 @@ class _Regression:
         self._products *= _MEMORY
         for index, weeks in enumerate(_RANGES):
             ahead = weeks[history.weeks % len(weeks)]
-            waiting = signals.of_week(ahead), signals.usual, signals.largest
-            self._waiting[history.weeks + ahead, index].append(waiting)
+            rows = signals.of_week(ahead)
+            usual = np.maximum(signals.usual, rows.max(axis=1) / LARGEST_JUMP)
+            self._waiting[history.weeks + ahead, index].append((rows, usual, signals.largest))
             for rows, usual, largest in self._waiting.pop((history.weeks - 1, index), ()):
                 weights = row_weights(usual) * history.in_stock[:, -1]
                 weights *= np.count_nonzero(weights) / (weights @ usual**2 + 1e-9)

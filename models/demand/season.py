@@ -46,7 +46,8 @@ def _swing(history: History) -> tuple[Floats, float]:
     counts = history.shows_demand.astype(float)
     sales = history.sales * counts
     usual = sales.sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
-    weight = 1 / np.sqrt(np.maximum(usual, 1e-9))  # so that no best seller sets it alone
+    # No best seller may set it alone.
+    weight = np.sqrt(np.minimum(usual, 3 * np.quantile(usual, 0.95) + 1)) / np.maximum(usual, 1e-9)
     expected = (weight * usual) @ counts
     swing = np.full(history.weeks, np.nan)
     np.divide(weight @ sales, expected, out=swing, where=expected > 0)

@@ -41,7 +41,7 @@ class TrackRecord:
         """How far sales have leant from the given forecasts towards ours, from 0 to 1."""
         largest = np.maximum(LARGEST_JUMP * (self.usual[..., None] + 1), self.forecast)
         missed = (np.minimum(self.sales, largest) - self.forecast).sum(axis=2)
-        apart = (self.ours - self.forecast).sum(axis=2)
+        apart = (np.minimum(self.ours, largest) - self.forecast).sum(axis=2)
         weighted = self.counts * row_weights(self.usual) * apart
         return float(np.clip((weighted * missed).sum() / ((weighted * apart).sum() + 1e-9), 0, 1))
 

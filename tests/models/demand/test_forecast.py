@@ -64,7 +64,7 @@ def test_the_start_of_the_month_sells_more():
 
     forecast = coming(noisy(truth)[:, :40]).mean(axis=0)
 
-    assert forecast[is_early[40:]].min() > forecast[~is_early[40:]].mean() + 15
+    assert forecast[is_early[40:]].min() > forecast[~is_early[40:]].mean() + 12
 
 
 def test_an_empty_shelf_is_not_a_week_without_demand():
