@@ -14,6 +14,7 @@ from models.demand import learning
 from models.demand.learning import Foreseen, Learnt
 from models.methods import Methods
 from tasks import inputs
+from tasks.inputs.findings import listed
 from tasks.previous_plan.continuity import check_continuity
 from tasks.previous_plan.earlier import Earlier, earlier_plans
 from tasks.previous_plan.past_forecasts import stage_past_forecasts
@@ -141,6 +142,12 @@ def forecast(run: Run, built: Built) -> Forecast:
     foreseen = learning.foresee(built.problem, history)
     if not foreseen.is_given:
         log.info("There is no forecast table: forecast from %d weeks of sales.", history.weeks)
+        if skus := foreseen.expected_back:
+            log.warning(
+                "These have stopped selling, and are forecast in case they come back: %s. "
+                "Take those that are discontinued out of products.",
+                listed(skus, 10),
+            )
     return Forecast(built, foreseen)
 
 

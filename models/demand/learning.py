@@ -11,6 +11,7 @@ from models.demand.errors import Errors, learn_errors
 from models.demand.forecast import OwnForecasts, own_forecasts
 from models.demand.history import History
 from models.demand.season import YEAR
+from models.demand.signals import Pattern
 from models.demand.track_record import track_record
 
 
@@ -20,6 +21,12 @@ class Foreseen:
     is_given: bool
     history: History
     own: OwnForecasts
+
+    @property
+    def expected_back(self) -> list[str]:
+        """The products that are in a pause, and have a forecast all the same."""
+        pairs = zip(self.problem.products, self.own.patterns[:, -1], strict=True)
+        return [p.sku for p, pattern in pairs if pattern == Pattern.PAUSED and any(p.forecast)]
 
 
 @dataclass(frozen=True, eq=False)

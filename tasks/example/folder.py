@@ -20,7 +20,7 @@ firm_orders_mode = "add"
 
 # horizon_weeks = 30
 # frozen_weeks = 2        # the lead time: these weeks hold firm orders only
-# buffer_weeks = 1        # weeks of demand to keep in stock, for products with too short a history
+# buffer_weeks = 1        # weeks of demand to keep in stock, if the history is too short
 
 # holding_cost = 0.04     # per jar and week
 # setup_cost = 200        # per fill

@@ -10,6 +10,7 @@ from models.demand.history import History
 from tasks.common.weeks import add_weeks, monday_of, weeks_between
 
 _LONGEST_WEEKS = 208
+_MANY_ROWS = 5  # where weeks have so many, one with none is missing from the export
 _STALE_WEEKS = 8  # a forecast holds until the next is made, but no longer than this
 
 _POSITIONS = """
@@ -51,6 +52,8 @@ def load_history(work_db: Path, first_week: str, weeks_ahead: int) -> History | 
     sales[sold["product"], sold["position"]] = sold["quantity"]
     in_stock[sold["product"], sold["position"]] = sold["in_stock"]
     in_stock[:, weeks_between(first_sold, last_sold) + 1 :] = False
+    rows = np.bincount(sold["position"], minlength=weeks)
+    in_stock[:, (rows == 0) & (np.median(rows) >= _MANY_ROWS)] = False
     forecasts = np.full((products, weeks, reach), np.nan, dtype=np.float32)
     forecasts[made["product"], made["made"], made["ahead"]] = made["quantity"]
     return History(monday_of(first_sold), sales, in_stock, _as_in_force(forecasts, weeks_ahead))

@@ -92,5 +92,5 @@ def _on_aim(row: Row, product: Product, jars: int, service_level: float | None) 
         need = f"more than its limit, which is {count(weeks_at_most(product), 'week')} of demand"
     return (
         f"{aim}, with lots of about {row['lot']:,}, it needs {need}. "
-        f"It should meet {row['expected_fill_rate']:.1%} of its own demand."
+        f"Given hours and bulk, it should meet {row['expected_fill_rate']:.1%} of its demand."
     )

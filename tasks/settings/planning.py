@@ -18,7 +18,7 @@ class PlanningSettings(SettingsGroup):
     frozen_weeks: int = Field(default=2, ge=0, le=260)
     """Weeks at the start that hold firm orders only: the lead time."""
     buffer_weeks: int = Field(default=1, ge=0, le=104)
-    """Weeks of coming demand to hold in stock, for products with too short a `sales_history`."""
+    """Weeks of coming demand to hold in stock, unless there is enough `sales_history`."""
     service_level: float | None = None
     """The share of demand to meet from stock, from 0.5 to 0.9999. It needs a `sales_history`."""
     smoothing: float = Field(default=0.05, ge=0, le=1)

@@ -95,6 +95,16 @@ def test_without_a_forecast_the_plan_follows_our_own_and_replays(grocer, tmp_pat
     assert invoke("replay", summary.run_id, "--out", tmp_path).exit_code == 0
 
 
+def test_a_product_that_has_stopped_selling_is_named(grocer, tmp_path, caplog):
+    write_sales(grocer, later=[0, 0, 0])
+    (grocer / "forecast.csv").unlink()
+
+    plan(grocer, tmp_path, add_weeks(WEEK, 3))
+
+    assert "forecast in case they come back: 0870." in caplog.text
+    assert column(tmp_path, "select sku from buffer_reasons where pattern = 'paused'") == ["0870"]
+
+
 def test_too_short_a_history_leaves_buffer_weeks(grocer, tmp_path):
     write_sales(grocer, weeks=5)
 

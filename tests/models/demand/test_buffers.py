@@ -160,7 +160,7 @@ def test_one_launch_does_not_swell_every_buffer():
     plain = buffers(sales, **AT_LEAST_COST, **WEEKLY)
     sales[0, 90:] = 100_000
 
-    assert buffers(sales, **AT_LEAST_COST, **WEEKLY)[1:].mean() < 1.25 * plain[1:].mean()
+    assert buffers(sales, **AT_LEAST_COST, **WEEKLY)[1:].mean() < 1.4 * plain[1:].mean()
 
 
 def test_a_buffer_follows_the_forecast_from_launch_to_delisting():

@@ -47,3 +47,16 @@ def test_a_past_forecast_holds_until_the_next_is_made(tmp_path, has_forecast):
 
 def test_there_is_no_history_without_sales(tmp_path):
     assert history_of(tmp_path) is None
+
+
+def test_a_week_in_which_none_of_many_products_has_a_row_is_not_known(tmp_path):
+    skus = ["0870", *"BCDE"]
+    sales = [f"{sku},2026-W{week},9" for sku in skus for week in (31, 32, 34)]
+
+    history = history_of(
+        tmp_path,
+        products="\n".join(["sku,unit_cost", *(f"{sku},1" for sku in skus)]),
+        sales_history="\n".join(["sku,week,quantity", *sales]),
+    )
+
+    assert history.in_stock.tolist() == [[True, True, False, True]] * 5
