@@ -1,6 +1,6 @@
 """Plans week after week against real sales that the planner has not seen.
 
-DATA=FOLDER python -m benchmarks.games grocer|vn2 [--own-forecast] [--service-level L] [--start N..]
+DATA=FOLDER python -m benchmarks.games grocer|vn2 [OPTIONS]
 
 Each week's plan decides the fills of its first week that is not frozen.
 """
@@ -122,6 +122,7 @@ def main() -> None:
     parser.add_argument("game", choices=GAMES)
     parser.add_argument("--own-forecast", action="store_true")
     parser.add_argument("--service-level", type=float)
+    parser.add_argument("--no-smoothing", action="store_true")
     parser.add_argument("--start", type=int, nargs="+", help="weeks of history")
     args = parser.parse_args()
     market_from, starts = GAMES[args.game]
@@ -130,6 +131,8 @@ def main() -> None:
     scores = []
     for start in args.start or starts:
         market = market_from(start)
+        if args.no_smoothing:
+            market = replace(market, problem=replace(market.problem, smoothing_cost=0))
         planner = Planner(market, args.own_forecast, args.service_level)
         ours = replace(play(market, planner), foreseen=planner.foreseen_stockouts)
         rival = min((play(market, rule) for rule in market.rivals), key=lambda one: one.cost)

@@ -40,7 +40,9 @@ def backtest(
     check_varied(vary or {})
     with start_run(input_path, out_dir, week, settings, open_trial, "Backtest") as run:
         prepared = prepare(run, input_path)
-        choices = choices_of(prepared, input_path, settings or {}, names, vary or {})
+        choices = choices_of(
+            run.settings, input_path, settings or {}, names, vary or {}, prepared.has_errors
+        )
         past = past_to_replay(prepared)
         actuals = past.actuals(prepared) if past else load_actuals(prepared)
         tried = try_policies(prepared, input_path, choices, actuals, past)

@@ -66,6 +66,11 @@ class Prepared:
     learnt: Learnt | None  # if there is a history
 
     @property
+    def has_errors(self) -> bool:
+        """Whether there was history enough to learn buffers from."""
+        return bool(self.learnt and self.learnt.errors)
+
+    @property
     def methods(self) -> Methods:
         return self.run.settings.methods().with_surcharge(self.surcharge)
 

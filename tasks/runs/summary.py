@@ -1,5 +1,7 @@
 """A published plan in a few figures."""
 
+from dataclasses import fields
+
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.summary import Summary
@@ -8,17 +10,13 @@ from tasks.store.folder import OutputFolder
 
 
 def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summary:
-    [row] = rows(
-        db,
-        """
-        select
-            run_id, first_week, cost, unavoidable_cost, lower_bound, gap, max_out_of_stock_skus,
-            lost_sales, fill_rate, average_inventory_value, utilisation, overtime_hours,
-            expected_fill_rate, run_id = (select run_id from latest_runs) as is_current
+    query = """
+        select *, run_id = (select run_id from latest_runs) as is_current
         from runs join kpi_run using (run_id) where run_id = ?
-        """,
-        run_id,
-    )
+    """
+    [found] = rows(db, query, run_id)
+    # A store of an older format lacks the newer figures.
+    row = {field.name: found[field.name] for field in fields(Summary) if field.name in found}
     failed = """
         select distinct check_name from validation_results
         where run_id = ? and severity = 'warning' and not success order by check_name

@@ -163,3 +163,20 @@ def test_the_textbook_needs_a_history(grocer, tmp_path):
 
     assert done.exit_code == 2
     assert "Add a sales_history" in done.output
+
+
+def test_a_scenario_changes_learnt_buffers_by_the_service_level_alone(grocer, tmp_path):
+    write_sales(grocer)
+    file = tmp_path / "scenarios.toml"
+    file.write_text(
+        '[[scenario]]\nname = "level"\nsettings = { service_level = 0.999 }\n'
+        '[[scenario]]\nname = "weeks"\nsettings = { buffer_weeks = 3 }\n'
+    )
+    options = ["--out", tmp_path, f"--week={WEEK}", "--set=lot_sizing=woi", "--direct"]
+
+    done = invoke("scenarios", grocer, file, *options)
+
+    values = "select average_inventory_value from scenario_results order by position"
+    base, level, weeks = column(tmp_path, values)
+    assert level > base == weeks
+    assert "weeks: buffer_weeks does nothing" in done.stdout

@@ -166,7 +166,7 @@ def test_a_scenario_with_no_plan_spares_the_others_and_fails_the_command(grocer,
 
 
 def test_the_example_fits_the_example_grocer(grocer, tmp_path):
-    write_example(tmp_path / "example", "2026-W52", products=12, history=False)
+    write_example(tmp_path / "example", "2026-W52", products=12)
 
     done = explore(
         tmp_path / "example", tmp_path / "out", EXAMPLE.read_text(), "--set", "lot_sizing=woi"

@@ -42,7 +42,9 @@ def look_back(tmp_path, nothing_reported):
         counted = {"counted_on": monday_of(min(fills)), "sku": "B", "stock": opening}
         past = nothing_reported | {
             "weeks": pl.DataFrame({"week_start": [monday_of("2026-W35")]}),
-            "past_projected": pl.DataFrame(projected, names.split(), orient="row"),
+            "past_projected": pl.DataFrame(projected, names.split(), orient="row").with_columns(
+                own_forecast=90
+            ),
             "past_counted": pl.DataFrame([counted | {"unit_cost": 2.0, "is_stale": False}]),
             "past_shown": frame([("2026-W22",)], since=str),
         }
@@ -114,3 +116,11 @@ def test_out_of_stocks_and_the_forecasts_error(look_back, closing, sales, expect
     query = look_back({"2026-W34": 0}, 300, closing, sales)
     sql = "select out_of_stock_skus, forecast_error, forecast_bias from kpi_actuals"
     assert query(sql) == [pytest.approx(expected)]
+
+
+@pytest.mark.parametrize(
+    ("sold", "expected"), [(80, (0.125, "own")), (200, (0.55, "given")), (95, (5 / 95, None))]
+)
+def test_our_own_forecast_of_90_stands_beside_the_given_100(look_back, sold, expected):
+    query = look_back({"2026-W34": 0}, 300, 300 - sold, f"B,2026-W34,{sold},\n")
+    assert query("select own_forecast_error, better_forecast from kpi_actuals") == [expected]

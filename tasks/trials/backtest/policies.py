@@ -10,7 +10,6 @@ from models.methods import LOT_SIZING
 from models.what_if.hindcasts import BufferRule
 from tasks.common.names import did_you_mean
 from tasks.inputs.findings import quoted
-from tasks.preparing import Prepared
 from tasks.settings import Settings
 from tasks.trials.variants import OF_THE_WHOLE_RUN, variant_settings
 
@@ -45,14 +44,14 @@ def checked_methods(methods: Iterable[str] | None) -> list[str]:
 
 
 def choices_of(
-    prepared: Prepared,
+    base: Settings,
     input_path: Path,
     overrides: Mapping[str, object],
     methods: list[str],
     vary: Mapping[str, Sequence[object]],
+    has_errors: bool,
 ) -> list[Choice]:
     """Each method with each combination of values, less those that cannot differ."""
-    base, has_errors = prepared.run.settings, bool(prepared.learnt and prepared.learnt.errors)
     if TEXTBOOK in methods and not has_errors:
         raise InputRejected(
             f"{TEXTBOOK} needs past forecast errors. Add a sales_history, or leave it out."

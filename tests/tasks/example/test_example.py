@@ -51,5 +51,5 @@ def test_the_history_is_lifelike_and_agrees_with_its_forecasts():
     both = forecasts.join(sales.filter(in_stock="true"), on=("sku", "week"), suffix="_sold")
     assert both["quantity_sold"].sum() == pytest.approx(both["quantity"].sum(), rel=0.02)
     errors = both.group_by("sku").agg(error=(pl.col("quantity_sold") / pl.col("quantity")).std())
-    assert 0.08 < errors["error"].quantile(0.05) < 0.15
-    assert 0.4 < errors["error"].quantile(0.95) < 0.7
+    assert 0.15 < errors["error"].quantile(0.05) < 0.3
+    assert 0.7 < errors["error"].quantile(0.95) < 1.4

@@ -39,11 +39,16 @@ def test_a_setting_that_is_no_share_is_refused(given, level):
         given.set(service_level=level).extract()
 
 
+def test_a_cell_in_percent_needs_no_sign(given):
+    given.write(products="sku,Service level\n0870,97\nB,99.5\n").validate()
+    assert given.query("select service_level from staging.products") == [(0.97,), (0.995,)]
+
+
 def test_a_cell_that_is_no_share_is_refused(given):
     place = 'products.csv, row {}, column "Service level": '
     assert_lines(
-        given.write(products="sku,Service level\n0870,97\nB,0.2\n").faults(),
-        place.format(2) + '"97" is above the limit of 0.9999. It is a share of demand: write 0.97',
+        given.write(products="sku,Service level\n0870,100\nB,0.2\n").faults(),
+        place.format(2) + '"100" is above the limit of 0.9999. It is a share of demand: write 0.97',
         place.format(3) + '"0.2" is below 0.5.',
     )
 
