@@ -1,5 +1,5 @@
--- Observed: without a forecast, a product's weeks in the sales history.
-select source_row, sku, count(week) as observed
+-- Observed: without a forecast, a product's weeks with a sale from a stocked shelf.
+select source_row, sku, count(*) filter (quantity > 0 and in_stock) as observed
 from products
 left join staging.sales_history using (sku)
 where exists (from without_forecast)

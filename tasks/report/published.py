@@ -19,6 +19,7 @@ _ALERTS = (
     "firm_orders_leave_room",
     "stock_refreshed",
     "stock_total_as_projected",
+    "sales_match_forecast",
     "tables_kept",
     "firm_order_site_open",
     "firm_orders_current",

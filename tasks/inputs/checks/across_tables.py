@@ -209,10 +209,21 @@ ACROSS_TABLES = (
         "product_has_sales",
         "warning",
         ("products", "sales_history"),
-        "{sku} has no row in sales_history, and there is no forecast table, so its demand is not "
-        "known. Add its sales or a forecast table, or set its planned to false.",
+        "{sku} has no sale from a stocked shelf in sales_history, and there is no forecast table, "
+        "so its demand is not known. Add its sales or a forecast table, or set its planned to "
+        "false.",
         column="sku",
         least=1,
+    ),
+    SqlCheck(
+        "sales_match_forecast",
+        "warning",
+        ("sales_history", "forecast"),
+        "the last weeks sold {sales:,.0f} jars a week, but the forecast is {forecast:,.0f}. "
+        "Buffers are learnt from the sales: see that both tables count jars, of the same "
+        "customers.",
+        least=0.25,
+        most=4,
     ),
     SqlCheck(
         "service_level_has_sales",

@@ -132,6 +132,13 @@ def test_without_past_forecasts_the_errors_of_our_own_stand_in():
     assert (learnt.problem.demand == 100).all()
 
 
+def test_past_forecasts_of_weeks_that_the_sales_do_not_reach_are_passed_over():
+    known = history(normal([20] * 3), np.tile(np.arange(104) < 84, (3, 1)), forecasts=100)
+    known.forecasts[:, :80] = np.nan
+
+    assert not learn(problem(3), known).errors.record.is_of_given.any()
+
+
 def test_empty_shelves_leave_the_errors_alone_but_a_sell_out_counts():
     sales, in_stock = normal([5] * 4), np.ones((4, 104), dtype=bool)
     plain = learn(problem(4), history(sales, forecasts=100)).errors.scale[0, 2]

@@ -57,3 +57,11 @@ def test_it_does_nothing_without_sales(given):
     given.set(service_level=0.97)
     assert_lines(given.warnings(), "products.csv: the service_level of 2 product(s)")
     assert given.write(sales_history="sku,week,quantity\nB,2026-W34,5\n").warnings() == []
+
+
+@pytest.mark.parametrize(("sold", "is_doubted"), [(4, False), (42, True), (0, True)])
+def test_sales_in_another_unit_than_the_forecast_get_a_warning(given, sold, is_doubted):
+    rows = "".join(f"B,2026-W{week},{sold}\n" for week in range(27, 35))
+    found = given.write(sales_history="sku,week,quantity\n" + rows).warnings()
+    start = f"sales_history.csv: the last weeks sold {sold} jars a week, but the forecast is 4."
+    assert_lines(found, *[start] * is_doubted)

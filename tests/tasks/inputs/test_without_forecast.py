@@ -56,7 +56,7 @@ def test_sales_that_ended_four_weeks_ago_only_get_a_warning(given):
 
 def test_a_product_without_sales_gets_a_warning(given):
     given.write(sales_history="sku,week,quantity\nB,2026-W34,5\n")
-    assert_lines(given.warnings(), 'products.csv, row 2, column "sku": "0870" has no row in sales_')
+    assert_lines(given.warnings(), 'products.csv, row 2, column "sku": "0870" has no sale from')
 
 
 @pytest.mark.parametrize(
@@ -91,3 +91,9 @@ def test_a_workbook_beside_the_files_is_read_only_if_it_has_the_forecast(given):
     assert given.extract().query("from staging.firm_orders") == []
     write_workbook(given.folder / "export.xlsx", Forecast=cells(CLEAN["forecast"]))
     assert given.extract().query("select sum(quantity) from staging.forecast") == [(1522,)]
+
+
+@pytest.mark.parametrize("row", ["0,", "5,false"])
+def test_sales_that_show_no_demand_are_refused(given, row):
+    sales = f"sku,week,quantity,in_stock\nB,2026-W34,{row}\n"
+    assert len(given.write(sales_history=sales).faults()) == 1
