@@ -54,7 +54,7 @@ def track_record(history: History, own: OwnForecasts) -> TrackRecord | None:
     sales = history.sales[:, weeks]
     given, ours = history.forecasts[:, made_in, :span], own.near[:, made_in]
     has_given = np.isnan(given).sum(axis=2) == 0
-    is_covered = history.in_stock.any(axis=0)[weeks].all(axis=1)
+    is_covered = history.in_stock[:, weeks].any(axis=0).all(axis=-1)
     is_of_given = (has_given & is_covered & (usual > 0)).sum(axis=1) >= _LEAST_WEEKS
     forecast = np.where(has_given[..., None] & is_of_given[:, None, None], given, ours)
     # An empty shelf hides demand, but leaving out the weeks that sold out would hide the worst.
