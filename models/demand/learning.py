@@ -59,5 +59,5 @@ def learn(foreseen: Foreseen, service_level: float | None) -> Learnt:
         replace(product, learnt_buffer=tuple(jars))
         for product, jars in zip(problem.products, buffers.jars.tolist(), strict=True)
     )
-    learnt = Learnt(**vars(foreseen), errors=errors, buffers=buffers)
-    return replace(learnt, problem=replace(problem, products=products))
+    problem = replace(problem, products=products)
+    return Learnt(problem, foreseen.is_given, foreseen.history, own, errors, buffers)

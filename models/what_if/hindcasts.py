@@ -17,8 +17,7 @@ BufferRule = Literal["learnt", "textbook", "buffer_weeks"]
 
 def foresee_then(problem: Problem, history: History, week: int) -> Foreseen:
     """A product has the forecast that it was given for the plan from `week`, or else our own."""
-    unforecast = tuple(replace(p, forecast=(), learnt_buffer=()) for p in problem.products)
-    foreseen = learning.foresee(replace(problem, products=unforecast), history.before(week))
+    foreseen = learning.foresee(problem, history.before(week))
     own, given = foreseen.own.coming, history.forecasts[:, week]
     given = given[:, np.minimum(np.arange(own.shape[1]), given.shape[1] - 1)]
     forecast = in_whole_jars(np.where(np.isnan(given), own, given))
@@ -30,7 +29,7 @@ def with_buffers(
     foreseen: Foreseen, rule: BufferRule, service_level: float | None
 ) -> tuple[Product, ...]:
     if rule == "buffer_weeks":
-        return tuple(replace(p, learnt_buffer=()) for p in foreseen.problem.products)
+        return foreseen.problem.products
     learnt = learning.learn(foreseen, service_level)
     problem = learnt.problem
     if rule == "learnt" or learnt.errors is None:
