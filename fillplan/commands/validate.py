@@ -43,6 +43,7 @@ def validate(
         finally:
             if data_docs and (data_docs / "index.html").exists():
                 typer.echo(f"Data Docs: {data_docs / 'index.html'}", err=True)
+        totals = inputs.totals_in_words(work_db)
         for text in inputs.cleaned_tables(work_db) if print_tables else ():
             sys.stdout.buffer.write(text.encode())  # UTF-8, whatever the console's code page
 
@@ -52,6 +53,7 @@ def validate(
     read = ", ".join(f"{table} {count:,}" for table, count in row_counts.items())
     passed = sum(result.success for result in results)
     lines += [
+        *totals,
         f"Rows read: {read}.",
         f"The input can be planned from {settings.first_week}: {passed} of {len(results)} checks "
         "passed.",

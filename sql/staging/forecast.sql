@@ -1,17 +1,18 @@
 -- Grain: one planned product in one week, for every week up to the forecast's last.
 -- It is empty if the input has no forecast.
+-- With no demand after it, four weeks of 0 follow, since the last four are what goes on.
 with covered_weeks as (
     select week
-    from raw.weeks
-    where week <= (
-        select max(week) from raw.forecast semi join raw.weeks using (week)
+    from raw.weeks, raw.settings
+    where week_index <= if(demand_after_forecast = 'zero', 4, 0) + (
+        select max(week_index) from raw.forecast join raw.weeks using (week)
         where left_out is null or left_out = 'not planned'
     )
 ),
 
--- Decimals, by way of text, so that 0.1 + 0.2 + 0.2 is exactly one half.
+-- Decimals, by way of text, so that 0.1 + 0.2 + 0.2 is exactly one half. A week is never below zero.
 weekly as (
-    select sku, week, sum(try_cast(quantity::varchar as decimal(28, 18))) as quantity
+    select sku, week, greatest(sum(try_cast(quantity::varchar as decimal(28, 18))), 0) as quantity
     from raw.forecast
     where left_out is null
     group by all

@@ -14,5 +14,5 @@ def fetch(db: duckdb.DuckDBPyConnection, query: str, *parameters: object) -> pl.
     return pl.DataFrame(db.sql(query, params=parameters or None).to_arrow_table())
 
 
-def frame(rows: list, **schema: type) -> pl.DataFrame:
+def frame(rows: list, /, **schema: type) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=schema, orient="row")

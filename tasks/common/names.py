@@ -10,11 +10,6 @@ def fold(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
-def spellings(names: str) -> frozenset[str]:
-    """The folded forms of a list written with commas."""
-    return frozenset(filter(None, map(fold, names.split(","))))
-
-
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.8) -> str | None:
     by_fold = {fold(candidate): candidate for candidate in known}
     close = difflib.get_close_matches(fold(name)[:100], by_fold, n=1, cutoff=cutoff)

@@ -1,11 +1,11 @@
 """From the user's files and databases to a checked Problem. docs/inputs.md says what is read.
 
-sources -> formats, readers -> headers -> layout -> cells -> raw -> sql/staging -> checks
+readers -> layout -> values -> meaning -> the raw schema -> sql/staging -> checks
 """
 
 from tasks.inputs.extraction import extract
 from tasks.inputs.findings import CheckResult
-from tasks.inputs.staged import cleaned_tables, input_hash, load_problem
+from tasks.inputs.staged import cleaned_tables, input_hash, load_problem, totals_in_words
 from tasks.inputs.staged_history import load_history
 from tasks.inputs.validation import findings_of, record_checks, validate
 
@@ -18,5 +18,6 @@ __all__ = [
     "load_history",
     "load_problem",
     "record_checks",
+    "totals_in_words",
     "validate",
 ]

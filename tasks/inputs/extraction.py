@@ -1,6 +1,5 @@
 """Reads every table into the raw schema of a working database, and builds staging from it."""
 
-from collections.abc import Set
 from pathlib import Path
 
 import duckdb
@@ -11,14 +10,14 @@ from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks, monday_of
 from tasks.inputs.findings import Note, Unreadable, sentence
 from tasks.inputs.layout.formats import read_file, with_sheet
+from tasks.inputs.meaning.reading import Masters
+from tasks.inputs.raw_table import RawTable, empty_rows, raw_table
 from tasks.inputs.readers.database import read_query
 from tasks.inputs.readers.grid import Grid
 from tasks.inputs.readers.sources import Source, Sources
 from tasks.inputs.schema import largest
-from tasks.inputs.schema.tables import PRODUCTS, TABLES
+from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.schema.terms import Table
-from tasks.inputs.values.left_out import LEFT_OUT
-from tasks.inputs.values.raw_table import RawTable, empty_rows, raw_table
 from tasks.settings import Settings
 
 
@@ -33,7 +32,7 @@ def extract(source: Path, work_db: Path, settings: Settings) -> dict[str, int]:
             store(db, f"raw.{table.name}", reading.read(table))
         for name, rows in (reading.records() | _run_tables(settings)).items():
             store(db, f"raw.{name}", rows)
-        for name in (*TABLES, "sources"):
+        for name in (*TABLES, "sources", "input_totals"):
             db.execute(f"create table staging.{name} as {read_sql(f'staging/{name}.sql')}")
         db.commit()
     return reading.row_counts
@@ -48,16 +47,16 @@ class _Reading:
         self.row_counts: dict[str, int] = {}
         self._labels: dict[str, str] = {}
         self._used: list[Source] = []
-        self._headers: list[tuple[str, str, str]] = []
+        self._headers: list[tuple[str, str, str | None]] = []
         self._notes: list[tuple[str, str, str]] = []
-        self._known: dict[str, Set[str]] = {}
-        self._unplanned: Set[str] = frozenset()
+        self._totals: list[tuple[str, str, int, float | None]] = []
+        self._masters = Masters()
 
     def read(self, table: Table) -> pl.DataFrame:
         """The table's raw rows: none if it is not given or cannot be read."""
         try:
             if grid := self._grid(table):
-                raw = raw_table(grid, table, self.settings, self._known, self._unplanned)
+                raw = raw_table(grid, table, self.settings, self._masters)
                 self._remember(table, raw)
                 return raw.rows
         except Unreadable as error:
@@ -78,16 +77,11 @@ class _Reading:
         return read_file(source, table, options)
 
     def _remember(self, table: Table, raw: RawTable) -> None:
-        self.row_counts[table.name] = raw.rows.height
+        self.row_counts[table.name] = sum(rows for _, rows, _ in raw.totals)
         self._headers += [(table.name, name, header) for name, header in raw.headers.items()]
         for note in raw.notes:
             self._note(table, note, self._labels[table.name])
-        if table.is_master:
-            self._known[table.name] = set(raw.rows[table.key[0]].drop_nulls())
-        if table is PRODUCTS:
-            self._unplanned = set(
-                raw.rows.filter(pl.col(LEFT_OUT).is_not_null())["sku"].drop_nulls()
-            )
+        self._totals += [(table.name, *total) for total in raw.totals]
 
     def _note(self, table: Table, note: Note, label: str | None) -> None:
         message = sentence(label or f"The {table.name} table", note.message)
@@ -102,6 +96,9 @@ class _Reading:
         return {
             "sources": frame(sources, table_name=str, source=str, row_count=int),
             "headers": frame(self._headers, table_name=str, column_name=str, header=str),
+            "input_totals": frame(
+                self._totals, table_name=str, reason=str, rows=int, quantity=float
+            ),
             "notes": frame(self._notes, table_name=str, check_name=str, message=str),
         }
 
@@ -116,11 +113,12 @@ def _run_tables(settings: Settings) -> dict[str, pl.DataFrame]:
         "first_monday": monday_of(settings.first_week),
         "week_before": add_weeks(settings.first_week, -1),
     }
-    aims = {
+    choices = {
         "service_level": pl.lit(settings.service_level, pl.Float64),
+        "demand_after_forecast": pl.lit(settings.demand_after_forecast, pl.String),
         "is_stockout_cost_given": pl.lit("stockout_cost" in settings.model_fields_set),
     }
     return {
-        "settings": pl.DataFrame([numbers | start]).with_columns(**aims),
+        "settings": pl.DataFrame([numbers | start]).with_columns(**choices),
         "weeks": frame(weeks, week=str, week_index=int),
     }

@@ -6,13 +6,14 @@ from typing import Literal
 
 Severity = Literal["critical", "warning", "info"]
 
-# The checks that are made while a table is read, since they are about its form.
+# The checks that are made while a table is read, since they need the source as it is.
 READING_CHECKS: dict[str, Severity] = {
     "table_readable": "critical",
     "rows_aligned": "critical",
     "week_headers_readable": "critical",
     "decimal_mark_clear": "critical",
     "dates_clear": "critical",
+    "quantities_positive": "critical",
     "subtotals_marked": "critical",
     "file_names_known": "warning",
     "table_has_header": "warning",
@@ -25,6 +26,18 @@ READING_CHECKS: dict[str, Severity] = {
     "orders_open": "warning",
     "title_allows_jars": "warning",
     "fills_pinned": "warning",
+    "weeks_likely": "warning",
+    "weeks_whole": "warning",
+    "dates_agree": "warning",
+    "statuses_clear": "warning",
+    "stock_is_free": "warning",
+    "stock_in_date": "warning",
+    "orders_on_time": "warning",
+    "quantities_agree": "warning",
+    "units_clear": "warning",
+    "demand_not_negative": "warning",
+    "quantities_converted": "info",
+    "allergens_translated": "info",
     "all_rows_read": "info",
     "all_columns_read": "info",
 }

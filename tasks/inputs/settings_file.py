@@ -145,6 +145,12 @@ def _unknown_names(settings: Settings) -> list[tuple[str, str]]:
         for name in settings.critical_checks
         if name not in WARNINGS
     ]
+    acceptable = [*WARNINGS, "sku_known", "from_sku_known", "to_sku_known"]
+    for entry in settings.accepted_checks:
+        table, _, name = entry.rpartition(".")
+        if name not in acceptable or table not in ("", *TABLES):
+            near = did_you_mean(name, acceptable, 0)
+            faults.append(("accepted_checks", f"{quoted(entry)} is no warning.{near}"))
     for name, own in settings.tables.items():
         if name not in TABLES:
             faults.append((f"tables.{name}", f"is no input table.{did_you_mean(name, TABLES, 0)}"))
@@ -157,6 +163,8 @@ def _unknown_names(settings: Settings) -> list[tuple[str, str]]:
         ]
         if own.query and not settings.for_table(name).database:
             faults.append((f"tables.{name}.query", "needs a database. Set database as well."))
+        if own.period == "months" and name != "forecast":
+            faults.append((f"tables.{name}.period", "only a forecast can be given in months."))
         if own.sum_over and not TABLES[name].parts:
             faults.append(
                 (f"tables.{name}.sum_over", "this table's rows do not add up. Remove it.")

@@ -3,6 +3,8 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import fields
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -114,3 +116,24 @@ def input_hash(work_db: Path) -> str:
     for text in cleaned_tables(work_db):
         digest.update(text.encode())
     return digest.hexdigest()
+
+
+def totals_in_words(work_db: Path) -> list[str]:
+    """`input_totals` as aligned lines, with what was read above the reasons of each table."""
+    with duckdb.connect(work_db) as db:
+        totals = db.execute("from staging.input_totals").fetchall()
+
+    def line(table: str, reason: str, rows: int, quantity: float | None) -> str:
+        amount = "" if quantity is None else f"{round(quantity, 2):,.12g}"
+        return f"{table:<20}{reason:<24}{rows:>10,}{amount:>16}".rstrip()
+
+    lines = [f"{'table':<20}{'':<24}{'rows':>10}{'quantity':>16}"]
+    for table, group in groupby(totals, itemgetter(0)):
+        _, reasons, rows, quantities = zip(*group, strict=True)
+        read = None if None in quantities else sum(quantities)
+        lines.append(line(table, "read", sum(rows), read))
+        lines += [
+            line("", f"  {reason}", *sums)
+            for reason, *sums in zip(reasons, rows, quantities, strict=True)
+        ]
+    return lines

@@ -1,5 +1,6 @@
 """Checks an extracted input, and reports every fault at once."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, replace
@@ -19,7 +20,7 @@ from tasks.inputs.checks.check import Check, empty
 from tasks.inputs.checks.columns import declared_checks
 from tasks.inputs.checks.messages import READING, Places
 from tasks.inputs.checks.suites import Suites
-from tasks.inputs.findings import READING_CHECKS, RUN_CHECKS, CheckResult
+from tasks.inputs.findings import READING_CHECKS, RUN_CHECKS, CheckResult, Severity, quoted
 from tasks.inputs.schema.tables import TABLES
 from tasks.settings import Settings
 
@@ -30,6 +31,7 @@ SEVERITIES = (
     | dict.fromkeys(RUN_CHECKS, "warning")
 )
 WARNINGS = sorted(name for name, severity in SEVERITIES.items() if severity != "critical")
+_NAMES_A_SETTING = re.compile(r"\b(?:tables\.\w+\.|[Ss]et \w+_\w+ (?:=|to) |raise \w+_jump)")
 
 
 def validate(
@@ -58,13 +60,8 @@ def record_checks(
 ) -> list[CheckResult]:
     """Add the outcomes of RUN_CHECKS, each as its table and its findings, as `validate` would."""
     results = [
-        CheckResult(
-            table,
-            name,
-            "critical" if name in settings.critical_checks else "warning",
-            not lines,
-            len(lines),
-            "\n".join(lines) or None,
+        _result(
+            table, name, _severity(table, name, "warning", settings), len(lines), "\n".join(lines)
         )
         for name, (table, lines) in findings.items()
     ]
@@ -72,6 +69,23 @@ def record_checks(
         db.register("recorded", _as_rows(results))
         db.execute("insert into staging.validation_results from recorded")
     return _unless_critical(results)
+
+
+def _severity(table: str | None, name: str, usual: Severity, settings: Settings) -> Severity:
+    if name in settings.critical_checks:
+        return "critical"
+    is_accepted = not {name, f"{table}.{name}"}.isdisjoint(settings.accepted_checks)
+    return "info" if is_accepted and usual == "warning" else usual
+
+
+def _result(
+    table: str | None, name: str, severity: Severity, failed: int, message: str
+) -> CheckResult:
+    """A warning that no setting decides can still be accepted for good, and says how."""
+    if failed and severity == "warning" and not _NAMES_A_SETTING.search(message):
+        entry = f"{table}.{name}" if table else name
+        message += f" To accept this, add {quoted(entry)} to accepted_checks."
+    return CheckResult(table, name, severity, not failed, failed, message or None)
 
 
 def _as_rows(results: list[CheckResult]) -> pl.DataFrame:
@@ -104,21 +118,19 @@ def _run_checks(
 ) -> Iterator[CheckResult]:
     places = _places(db)
     checks = [
-        replace(check, severity="critical") if check.name in settings.critical_checks else check
+        replace(check, severity=_severity(check.table, check.name, check.severity, settings))
         for check in _checks(db, places, settings)
     ]
     for _, group in groupby(checks, attrgetter("suite")):
         suite = list(group)
         rows = fetch(db, suite[0].query)
         for check, failed in zip(suite, suites.failed_rows(suite, rows), strict=True):
-            message = places.describe(check, rows[failed]) if failed else None
-            yield CheckResult(
-                check.table, check.name, check.severity, not failed, len(failed), message
-            )
+            message = places.describe(check, rows[failed]) if failed else ""
+            yield _result(check.table, check.name, check.severity, len(failed), message)
 
 
 def _places(db: duckdb.DuckDBPyConnection) -> Places:
-    headers: dict[str, dict[str, str]] = defaultdict(dict)
+    headers: dict[str, dict[str, str | None]] = defaultdict(dict)
     for table, column, header in db.execute("from raw.headers").fetchall():
         headers[table][column] = header
     return Places(

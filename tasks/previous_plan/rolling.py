@@ -14,7 +14,7 @@ from tasks import inputs
 from tasks.common.frames import frame, store
 from tasks.common.weeks import add_weeks
 from tasks.inputs.findings import listed
-from tasks.inputs.values.returned_fills import NOT_PINNED
+from tasks.inputs.schema.reasons import Reason
 from tasks.previous_plan.earlier import Earlier, EarlierPlan
 from tasks.settings import Settings
 
@@ -30,7 +30,10 @@ _GIVEN = """
         )
 """
 # An order that is closed or cancelled speaks for its fill too.
-_NAMED = "select sku, week from raw.firm_orders where left_out is null or left_out = 'closed'"
+_NAMED = """
+    select sku, week from raw.firm_orders
+    where left_out is null or left_out in ('closed', 'cancelled')
+"""
 # The work lists are out, so an order that asks for no more than was carried stays at its site.
 _KEEP_SITES = """
     update staging.firm_orders as orders set site = agreed.site
@@ -90,7 +93,7 @@ def carry_frozen_weeks(work_db: Path, settings: Settings, earlier: Earlier) -> F
 
 def _given_orders(work_db: Path, settings: Settings) -> _Orders:
     with duckdb.connect(work_db) as db:
-        [(source, lists_only_some)] = db.execute(_GIVEN, [NOT_PINNED]).fetchall()
+        [(source, lists_only_some)] = db.execute(_GIVEN, [Reason.NOT_PINNED.value]).fetchall()
         named = set(db.execute(_NAMED).fetchall())
     lists_all = bool(source) and settings.firm_orders_mode == "replace" and not lists_only_some
     return _Orders(source, named, lists_all)

@@ -15,6 +15,7 @@ MARTS = (
     "products",
     "sites",
     "validation_results",
+    "input_totals",
     "production_plan",
     "schedule",
     "inventory_projection",

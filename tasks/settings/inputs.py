@@ -50,8 +50,16 @@ class TableSettings(SettingsGroup):
     """Headers to leave unread."""
     only: dict[str, Names] = Field(default={})
     """Read only the rows with these values: `{ "Key Figure" = "Consensus Demand" }`."""
+    exclude: dict[str, Names] = Field(default={})
+    """Leave out the rows with these values: `{ Warehouse = ["Returns", "Transit"] }`."""
     sum_over: Names = Field(default=[])
-    """Further headers that split a forecast or a stock into parts to add up."""
+    """Further headers that split a quantity into parts to add up."""
+    period: Literal["weeks", "months"] | None = None
+    """What `2027-01` is. A forecast's months are spread over their days."""
+    overdue: Literal["first_week", "leave_out"] | None = None
+    """Where open orders that are past due go. Without it, there is a warning."""
+    partial_weeks: Literal["keep", "leave_out"] | None = None
+    """What to do with a week that a daily table covers in part. Without it, there is a warning."""
     encoding: Encoding | None = None
     """`encoding`, for this table alone."""
     separator: Separator | None = None
@@ -60,6 +68,11 @@ class TableSettings(SettingsGroup):
     """`decimal_mark`, for this table alone."""
     date_order: DateOrder | None = None
     """`date_order`, for this table alone."""
+
+    @property
+    def settled_headers(self) -> list[str]:
+        """Those of columns that are not read, about which the user has decided."""
+        return [*self.ignore, *self.sum_over, *self.only, *self.exclude]
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -91,12 +104,16 @@ class InputSettings(SettingsGroup):
     """Where a table comes from and how to read it, under `[tables.NAME]`."""
     unknown_products: Literal["refuse", "warn"] = "refuse"
     """What to do about rows for a sku that `products` lacks. With "warn" they are left out."""
+    demand_after_forecast: Literal["mean", "zero"] | None = None
+    """Demand past the forecast's last week: the mean of the last four, or none. Unset, the mean."""
     forecast_jump: float = Field(default=0.25, ge=0)
     """Warn when the forecast's total differs from the last run's by more than this share."""
     stock_jump: float = Field(default=3, ge=0)
     """Warn when a stock is off the last plan's by more than this many times its demand since."""
     critical_checks: Names = Field(default=[])
     """The names of warnings that should stop a run."""
+    accepted_checks: Names = Field(default=[])
+    """The names of warnings that become notes; `forecast.NAME` for those of one table."""
     category_a_jars_per_order: float = Field(default=0.15, ge=0)
     """A product with no category is an A from this `jars_per_order` on."""
     category_c_jars_per_order: float = Field(default=0.05, ge=0)

@@ -9,7 +9,7 @@ from fillplan_base.errors import RunFailed
 from tasks.store.database import Row, attached, rows
 from tasks.store.schema import Table, identifier, tables
 
-_PUBLISHED_FROM_STAGING = ("products", "sites", "validation_results")
+_PUBLISHED_FROM_STAGING = ("products", "sites", "validation_results", "input_totals")
 
 
 def find_run(db: DuckDBPyConnection, run_id: str) -> Row | None:

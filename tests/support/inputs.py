@@ -11,10 +11,11 @@ import xlsxwriter
 from fillplan_base.errors import InputRejected
 from tasks import inputs
 from tasks.inputs.layout.formats import read_file, with_sheet
+from tasks.inputs.meaning.reading import Masters
+from tasks.inputs.raw_table import raw_table
 from tasks.inputs.readers.sources import Source
 from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.settings_file import load_settings
-from tasks.inputs.values.raw_table import raw_table
 from tasks.settings import Settings
 from tests.support.remembered_checks import remembered_checks
 
@@ -100,8 +101,9 @@ class Read:
         settings = Settings(**{"first_week": "2026-W35"} | settings)
         options = settings.for_table(table.name)
         grid = read_file(with_sheet(Source(path), table, options), table, options)
-        raw = raw_table(grid, table, settings, {"products": set(known)}, frozenset())
+        raw = raw_table(grid, table, settings, Masters({"products": set(known)}))
         self.rows = raw.rows.filter(pl.col("left_out").is_null())
+        self.totals = {reason: (rows, quantity) for reason, rows, quantity in raw.totals}
         self.notes = {note.check_name: note.message for note in raw.notes}
         faults = self.rows.select(pl.col("^.*_fault$")).rows()
         self.faults = [fault for row in faults for fault in row if fault]

@@ -40,7 +40,7 @@ ACROSS_TABLES = (
         "critical",
         ("forecast",),
         "{week_text} and the other dates are a month apart, so each month would be sold in one "
-        "week. Divide the months over their weeks, written as 2026-W35.",
+        'week. Set tables.forecast.period = "months" to spread each over its days.',
         column="week",
         most=2,
     ),
@@ -105,7 +105,8 @@ ACROSS_TABLES = (
         "warning",
         ("forecast",),
         "the forecast is short: it ends in {last_week}, after {weeks} of the {horizon_weeks} weeks "
-        "to plan. Later weeks get the mean of its last four. Extend it, or lower horizon_weeks.",
+        "to plan. Later weeks get the mean of its last four. Extend it, or set "
+        'demand_after_forecast = "zero" for no demand then, or "mean" if that is right.',
         least=0,
     ),
     SqlCheck(
@@ -172,12 +173,12 @@ ACROSS_TABLES = (
         least=0,
     ),
     SqlCheck(
-        "stock_is_free",
+        "stock_sells_in_time",
         "warning",
-        ("inventory",),
-        "{observed:,.0f} jars are {stock_status}, but count as stock. Remove their rows, or choose "
-        "the rows to read in the setting tables.inventory.only.",
-        column="stock_status",
+        ("inventory", "forecast"),
+        "{observed:,.0f} jars of {sku} will not be sold by {best_before}, but count as stock after "
+        "it. Plan their replacement with a firm order.",
+        column="best_before",
         most=0,
     ),
     SqlCheck(

@@ -34,7 +34,7 @@ def declared_checks(
         if column.required:
             filled = Expectation("ExpectColumnValuesToNotBeNull", text, {})
             yield check(f"{name}_given")(filled, _explain_empty, name, alike)
-        if column.kind is not Kind.TEXT:
+        if column.kind not in (Kind.TEXT, Kind.DATE):
             explain = partial(_explain_fault, column)
             yield check(f"{name}_readable")(empty(fault_of(name)), explain, name, alike)
         if column.is_number:

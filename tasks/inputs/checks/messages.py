@@ -9,7 +9,6 @@ from tasks.inputs.checks.check import Check, Row
 from tasks.inputs.findings import quoted, rows_named
 from tasks.inputs.layout.rows import WEEK_HEADER
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.tables import TABLES
 
 MOST_FINDINGS = {"critical": 100, "warning": 10, "info": 10}
 READING = "reading"
@@ -20,7 +19,7 @@ class Places:
     """What users call each table's source, and each of its columns."""
 
     sources: Mapping[str, str]
-    headers: Mapping[str, Mapping[str, str]]
+    headers: Mapping[str, Mapping[str, str | None]]
 
     def describe(self, check: Check, failed: pl.DataFrame) -> str:
         """A line for each finding."""
@@ -44,8 +43,7 @@ class Places:
         if ROW in row:
             place.append(rows_named(row[ROW]))
         if check.column:
+            # A wide layout has no header for what is spread over its columns.
             header = self.headers[check.table].get(check.column, check.column)
-            if check.column in ("week", TABLES[check.table].weekly):
-                header = row.get(WEEK_HEADER) or header
-            place.append(f"column {quoted(header)}")
+            place.append(f"column {quoted(header or row.get(WEEK_HEADER) or check.column)}")
         return f"{', '.join(place)}: {check.explain(row)}"

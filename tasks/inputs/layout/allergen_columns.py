@@ -4,16 +4,12 @@ import re
 
 import polars as pl
 
-from tasks.common.names import fold, spellings
+from tasks.common.names import fold
 from tasks.inputs.readers.grid import untagged
+from tasks.inputs.schema.vocabulary import ALLERGENS
 from tasks.inputs.spellings.words import FALSE, TRUE, is_empty_word
 
-# Those that the EU and the US have food makers declare.
-_DECLARED = spellings(
-    "gluten, wheat, crustaceans, shellfish, egg, eggs, fish, peanut, peanuts, soy, soya, soybeans,"
-    "milk, dairy, lactose, nut, nuts, tree nuts, celery, mustard, sesame, sulphites, sulfites,"
-    "lupin, molluscs"
-)
+_DECLARED = {fold(name) for english in ALLERGENS for name in english}.union(*ALLERGENS.values())
 _PREFIX = re.compile(r"^(?:contains|has|allergens?)[\W_]+", re.IGNORECASE)
 
 

@@ -1,7 +1,7 @@
 """Finds the header row, and which of the source's columns is which."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 
 import polars as pl
@@ -10,10 +10,12 @@ from tasks.common.names import fold, nearest
 from tasks.inputs.findings import Unreadable, listed, quoted
 from tasks.inputs.layout.allergen_columns import allergen_cells
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
-from tasks.inputs.readers.grid import ROW, Grid, untag, untagged
-from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.inputs.readers.grid import NUMBER_TAG, ROW, Grid, untag, untagged
+from tasks.inputs.schema.terms import Column, Flow, Kind, Table
+from tasks.inputs.schema.vocabulary import headers_of, hint, words_of
 from tasks.inputs.spellings.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
-from tasks.inputs.spellings.week_text import BARE_WEEK, WEEK_WORD, looks_like_week
+from tasks.inputs.spellings.week_text import BARE_WEEK, WEEK_WORD, looks_like_week, read_month
+from tasks.inputs.spellings.words import HAS_TOTAL, holds_numbers
 from tasks.settings.inputs import TableSettings
 
 # A unit that changes nothing. With any other, such as (kg) or (min), the header stays unknown.
@@ -27,18 +29,19 @@ _MEASURE_WORD = re.compile(r"^(?:quantity|qty|forecast|demand|jars|hours)[\s_:]+
 
 @dataclass(frozen=True)
 class Header:
-    """Places are the grid's column names. `weeks` is filled for a wide layout only, and
-    `allergens` for products whose allergens are spread over several columns."""
+    """Places are the grid's column names. A wide layout has `weeks` or `codes`, for a column per
+    week or per product. `allergens` is for those that are spread over several columns."""
 
     row: int
     texts: dict[str, str]
     places: dict[str, str]
     weeks: dict[str, str]
+    codes: dict[str, str]
     allergens: dict[str, pl.Expr]
 
     @property
     def others(self) -> dict[str, str]:
-        used = {*self.places.values(), *self.weeks, *self.allergens}
+        used = {*self.places.values(), *self.weeks, *self.codes, *self.allergens}
         return {place: text for place, text in self.texts.items() if place not in used}
 
     def place_of(self, text: str, setting: str) -> str:
@@ -60,7 +63,10 @@ def header_score(cells: Iterable[str | None], table: Table, options: TableSettin
     )
 
 
-def find_header(grid: Grid, table: Table, options: TableSettings) -> Header:
+def find_header(
+    grid: Grid, table: Table, options: TableSettings, known: Set[str] = frozenset()
+) -> Header:
+    """`known` are the codes of the products or sites that the table is about."""
     if grid.is_empty:
         raise Unreadable(f"is empty. Give it a header row with {listed(table.required_names)}.")
     cells = grid.cells.select(ROW, *grid.places)
@@ -74,14 +80,24 @@ def find_header(grid: Grid, table: Table, options: TableSettings) -> Header:
     body = cells.filter(pl.col(ROW) > row)
     places = _match(usable, body, table, options)
     unread = {place: text for place, text in usable.items() if place not in places.values()}
-    weeks = {}
+    weeks, codes = {}, {}
     if table.weekly and not {"week", table.weekly} <= places.keys():
+        if "week" in places and table.subject.name not in places:
+            codes = _code_columns(unread, body, known)
         above = cells.filter(pl.col(ROW) == row - 1).select(map(untagged, grid.places)).to_dicts()
-        weeks = _week_columns(unread | _under_years(unread, above[0] if above else {}))
-    if weeks:
-        places = {name: at for name, at in places.items() if name not in ("week", table.weekly)}
+        labels = unread | _under_years(unread, above[0] if above else {})
+        weeks = {} if codes else _week_columns(labels, options)
+    if weeks or codes:
+        places = {
+            name: place
+            for name, place in places.items()
+            if name != table.weekly and not (weeks and name == "week")
+            if name == "unit_size" or not table.by_name[name].qualifies
+        }
     allergens = allergen_cells(body, unread) if "allergens" in table.by_name else {}
-    header = Header(row, texts, places, weeks, allergens)
+    header = Header(
+        row, texts, _without_idle(places, texts, table, options), weeks, codes, allergens
+    )
     _require_columns(header, table, options)
     return header
 
@@ -100,7 +116,7 @@ def _spellings(column: Column, table: Table, options: TableSettings) -> list[fro
     """The headers that stand for a column, in order of preference."""
     if column.name in options.columns:
         return [frozenset({_spelling(options.columns[column.name])})]
-    tiers = [frozenset({fold(column.name)}), column.aliases, column.fallbacks]
+    tiers = list(headers_of(table.name, column.name))
     # frePPLe calls the code of an item or a resource its name.
     return [*tiers, frozenset({"name"})] if table.is_master and column.name in table.key else tiers
 
@@ -112,9 +128,12 @@ def _match(
     places = {}
     for column in sorted(table.columns, key=lambda column: column.name not in options.columns):
         for tier in _spellings(column, table, options):
-            if found := [place for place, spelling in free.items() if spelling in tier]:
+            found = [place for place, spelling in free.items() if spelling in tier]
+            if column.qualifies and column.name not in options.columns:
+                found = [place for place in found if _is_amount(texts[place], body[place])][:1]
+            if found:
                 differ = not all(body[place].equals(body[found[0]]) for place in found)
-                if differ and column.kind is not Kind.TEXT:
+                if differ and column.kind not in (Kind.TEXT, Kind.DATE):
                     raise Unreadable(
                         f"has more than one column for {column.name}: "
                         f"{listed([quoted(texts[place]) for place in found])}. Keep one, or name "
@@ -126,10 +145,53 @@ def _match(
     return places
 
 
-def _week_columns(texts: dict[str, str]) -> dict[str, str]:
+def _is_amount(header: str, cells: pl.Series) -> bool:
+    """A column "Delivered" may as well hold dates, or 1 for yes."""
+    values = set(cells.drop_nulls().unique().head(5).str.strip_prefix(NUMBER_TAG))
+    is_flag = "1" in values and values <= {"0", "1"} and " " not in header
+    return holds_numbers(cells) and not is_flag
+
+
+def _without_idle(
+    places: dict[str, str], texts: dict[str, str], table: Table, options: TableSettings
+) -> dict[str, str]:
+    """Without the columns that do not apply to the amount that is read."""
+    amount = texts.get(places.get(table.amount or "", ""), "")
+    idle = set()
+    if table.flow and table.amount in options.columns:
+        idle |= {"open_quantity", "done_quantity", "base_quantity"}
+    if amount in hint("open"):
+        idle.add("done_quantity")
+    if amount in hint("base"):
+        idle.add("unit")
+    if "per" in words_of(amount):
+        idle.add("for_jars")
+    return {name: at for name, at in places.items() if name not in idle - options.columns.keys()}
+
+
+def _code_columns(texts: dict[str, str], body: pl.DataFrame, known: Set[str]) -> dict[str, str]:
+    """Other columns of numbers are among them, so that an unknown product is not passed over."""
+    if known.isdisjoint(texts.values()):
+        return {}
+    return {
+        place: text
+        for place, text in texts.items()
+        if text in known
+        or (
+            holds_numbers(body[place])
+            and not (text in hint("no_quantity") or re.search(HAS_TOTAL, text))
+        )
+    }
+
+
+def _week_columns(texts: dict[str, str], options: TableSettings) -> dict[str, str]:
     """Headers that are nearly weeks are among them, so that a typo is not passed over."""
     labels = {place: _MEASURE_WORD.sub("", text) for place, text in texts.items()}
-    sure = [int(place) for place, label in labels.items() if looks_like_week(label)]
+    sure = [
+        int(place)
+        for place, label in labels.items()
+        if looks_like_week(label) or (options.period == "months" and read_month(label))
+    ]
     return {
         place: label
         for place, label in labels.items()
@@ -146,8 +208,10 @@ def _under_years(texts: dict[str, str], above: dict[str, str | None]) -> dict[st
     for place, cell in above.items():
         if cell:
             year = cell if re.fullmatch(r"20\d\d", cell) else None
-        if year and (number := re.fullmatch(BARE_WEEK, texts.get(place, ""), re.IGNORECASE)):
-            weeks[place] = f"{year}-W{number[1]:0>2}"
+        text = texts.get(place, "")
+        if year and (number := re.fullmatch(BARE_WEEK, text, re.IGNORECASE)):
+            # Without a word for week, it may be a month.
+            weeks[place] = f"{year}-{'' if text.isdigit() else 'W'}{number[1]:0>2}"
     # Under one year, W01 after W52 would pass for the past.
     return weeks if list(weeks.values()) == sorted(weeks.values()) else {}
 
@@ -157,12 +221,22 @@ def _require_columns(header: Header, table: Table, options: TableSettings) -> No
         if name not in header.places:
             header.place_of(text, f"tables.{table.name}.columns.{name}")
     given = {*header.places, *(("week", table.weekly) if header.weeks else ())}
+    given |= {table.subject.name, table.weekly} if header.codes else set()
     if missing := [name for name in table.required_names if name not in given]:
         raise Unreadable(
             f"has no column for {listed(missing)}. Its headers"
             f"{f', in row {header.row},' if header.row else ''} are "
             f"{listed(list(map(quoted, header.texts.values())))}. {_remedy(header, table, missing)}"
         )
+
+
+def month_remedy(table: Table) -> str:
+    if table.flow is not Flow.DEMAND:
+        return "Give weeks or days, written as 2026-W35 or 2026-08-24."
+    return (
+        f'Set tables.{table.name}.period = "months" to spread each month over its days, and write '
+        "them as 2027-01."
+    )
 
 
 def _remedy(header: Header, table: Table, missing: list[str]) -> str:
@@ -177,7 +251,7 @@ def _remedy(header: Header, table: Table, missing: list[str]) -> str:
     if missing[0].startswith("hours") and re.search(r"(?<![a-z])min(ute)?s?\b", others):
         return f"Times are hours: convert the minutes, and call the column {missing[0]}."
     if "week" in missing and re.search(r"\b(month|jan|feb|apr|jul|aug|sep|oct|nov|dec)", others):
-        return "Months cannot be planned: divide them over weeks, written as 2026-W35."
+        return f"Months are no weeks. {month_remedy(table)}"
     if {"week", table.weekly} <= set(missing):
         return f"{remedy} For a column per week, write the headers as 2026-W35."
     return f"{remedy} If it is several in one, set separator." if len(header.texts) == 1 else remedy

@@ -1,52 +1,86 @@
 """From a grid to one row per fact, with a text column for each of the table's."""
 
 from collections.abc import Mapping, Set
+from dataclasses import dataclass
 
 import polars as pl
 
-from tasks.common.names import fold, spellings
-from tasks.inputs.findings import Note, Unreadable, listed, quoted, rows_named
+from tasks.common.names import fold
+from tasks.inputs.findings import Note, quoted, rows_named
+from tasks.inputs.layout.chosen_rows import is_chosen
 from tasks.inputs.layout.headers import Header
+from tasks.inputs.layout.order_lines import with_order_cells
 from tasks.inputs.readers.grid import FIELDS, ROW, Grid, untagged
-from tasks.inputs.schema.terms import Kind, Table
+from tasks.inputs.schema.reasons import LEFT_OUT, Reason
+from tasks.inputs.schema.terms import Flow, Table
+from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.spellings.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
 from tasks.inputs.spellings.words import DASH, HAS_TOTAL, IS_TOTAL, is_empty_word
 from tasks.settings.inputs import TableSettings
 
 PART = "part"
-WEEK_HEADER = "week_header"
+WEEK_HEADER = "week_header"  # in a wide layout, the header above the cell
 DAY = "day"
 
-_MEASURES = spellings("key figure, measure, data field, scenario")
 _UNIT_CELL = rf"(?i)^[(\[]?(?:(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|-)/?){{1,2}}[)\]]?$"
 
 Known = Mapping[str, Set[str]]
 
 
+@dataclass(frozen=True)
+class LaidOut:
+    """`body` has the source's rows that `rows` come from. `aside` are not to be read further, for
+    the reason in LEFT_OUT."""
+
+    rows: pl.DataFrame
+    aside: pl.DataFrame
+    body: pl.DataFrame
+    notes: list[Note]
+
+
 def lay_out(
     grid: Grid, header: Header, table: Table, options: TableSettings, known: Known
-) -> tuple[pl.DataFrame, list[Note]]:
+) -> LaidOut:
     """`known` has the codes of each table read so far, none of which is taken for a total."""
     body = grid.cells.filter(pl.col(ROW) > header.row, _filled_cells(grid) > 0).rechunk()
     parts = _part_places(header, table, options)
-    is_data = ~_is_furniture(grid, header, table, parts, known).fill_null(False)
-    skipped, body = body.filter(~is_data)[ROW].to_list(), body.filter(is_data)
+    is_total, is_remark = _is_furniture(grid, header, table, parts, known)
+    body = body.with_columns(is_total=is_total.fill_null(False))
+    is_skipped = body.select(pl.col("is_total") | is_remark.fill_null(False)).to_series()
+    skipped, body = body.filter(is_skipped), body.filter(~is_skipped)
     notes = _misshapen_rows(body, grid, header)
-    if skipped:
-        message = f"{rows_named(skipped)}: left out as a total, a remark or a repeated header."
+    if numbers := skipped[ROW].to_list():
+        message = f"{rows_named(numbers)}: left out as a total, a remark or a repeated header."
         notes.append(Note("all_rows_read", message))
-    body = _chosen_rows(body, header, table, options)
-
-    part = pl.concat_str(
-        [untagged(place).fill_null("") for place in parts] or [pl.lit("")], separator="\t"
+    if table.flow not in (None, Flow.STOCK):
+        body = with_order_cells(body, header)
+    chosen = is_chosen(body, header, table, options)
+    aside = pl.concat(
+        _facts(others, header, table, parts)[0].with_columns(pl.lit(why.value).alias(LEFT_OUT))
+        for why, others in [
+            (Reason.TOTAL, skipped.filter("is_total")),
+            (Reason.EXCLUDED, body.filter(~chosen)),
+        ]
     )
-    days = [place for place, text in header.others.items() if fold(text) in ("date", "day")]
+    body = body.filter(chosen)
+    rows, words = _facts(body, header, table, parts)
+    return LaidOut(rows, aside, body, notes + words)
+
+
+def _facts(
+    body: pl.DataFrame, header: Header, table: Table, parts: list[str]
+) -> tuple[pl.DataFrame, list[Note]]:
+    days = [place for place, text in header.others.items() if text in hint("day")]
     rows = body.select(
         ROW,
         *header.weeks,
-        part.alias(PART),
+        *header.codes,
         *(untagged(place).alias(DAY) for place in days[:1] if "week" in header.places),
         *(pl.col(place).alias(name) for name, place in header.places.items()),
+    )
+    texts = [untagged(place).fill_null("") for place in parts] or [pl.lit("")]
+    rows = rows.with_columns(
+        body.with_columns(pl.concat_str(texts, separator="\t").alias(PART))[PART]
     )
     if header.allergens:
         listed_too = [pl.col(at) for name, at in header.places.items() if name == "allergens"]
@@ -54,21 +88,21 @@ def lay_out(
             *listed_too, *header.allergens.values(), separator="|", ignore_nulls=True
         )
         rows = rows.with_columns(body.select(allergens=joined.replace("", None)))
-    if not header.weeks:
-        return rows.with_columns(pl.lit(None, pl.String).alias(WEEK_HEADER)), notes
-    rows, words = _unpivot(rows, header, table)
-    return rows, notes + words
+    if header.weeks or header.codes:
+        return _unpivot(rows, header, table)
+    return rows.with_columns(pl.lit(None, pl.String).alias(WEEK_HEADER)), []
 
 
 def _unpivot(rows: pl.DataFrame, header: Header, table: Table) -> tuple[pl.DataFrame, list[Note]]:
-    """A row for each filled cell under a week."""
+    """A row for each filled cell under a week or a code."""
     assert table.weekly
     place, cell = pl.col("variable"), pl.col(table.weekly)
-    index = [ROW, PART, *header.places]
-    rows = rows.unpivot(list(header.weeks), index=index, value_name=table.weekly)
+    name, labels = ("week", header.weeks) if header.weeks else (table.subject.name, header.codes)
+    index = [column for column in rows.columns if column not in labels]
+    rows = rows.unpivot(list(labels), index=index, value_name=table.weekly)
     rows = rows.filter(cell.is_not_null()).sort(ROW, maintain_order=True)
     rows = rows.with_columns(
-        place.replace(header.weeks).alias("week"), place.replace(header.texts).alias(WEEK_HEADER)
+        place.replace(labels).alias(name), place.replace(header.texts).alias(WEEK_HEADER)
     )
     is_zero = cell.str.contains(DASH) & table.by_name[table.weekly].dash_is_zero
     is_blank = is_empty_word(cell) & ~is_zero & ~cell.str.starts_with("#")
@@ -90,15 +124,16 @@ def _filled_cells(grid: Grid) -> pl.Expr:
 def _part_places(header: Header, table: Table, options: TableSettings) -> list[str]:
     named = [header.place_of(text, f"tables.{table.name}.sum_over") for text in options.sum_over]
     usual = table.parts - set(map(fold, options.ignore))
+    named += [place for name, place in header.places.items() if name == "best_before"]
     return named + [place for place, text in header.others.items() if fold(text) in usual]
 
 
 def _is_furniture(
     grid: Grid, header: Header, table: Table, parts: list[str], known: Known
-) -> pl.Expr:
-    """Totals, remarks, rules, a row of units and repeated headers."""
-    column = next(c for c in table.columns if c.required and c.kind is Kind.CODE)
-    place = header.places[column.name]
+) -> tuple[pl.Expr, pl.Expr]:
+    """Totals; and remarks, rules, a row of units and repeated headers."""
+    column = table.subject
+    place = header.places["week" if header.codes else column.name]
     code, first_cell = untagged(place), pl.coalesce(grid.places)
     is_unknown = ~code.is_in(list(known.get(column.refers_to or "", ()))).fill_null(False)
 
@@ -124,7 +159,7 @@ def _is_furniture(
         pl.col(place).is_null() | pl.col(place).str.contains(DASH),
         pl.col(grid.places).str.contains(_UNIT_CELL).fill_null(True),
     )
-    return is_total | is_units | ((is_remark | is_rule | is_header) & is_unknown)
+    return is_total, is_units | ((is_remark | is_rule | is_header) & is_unknown)
 
 
 def _misshapen_rows(body: pl.DataFrame, grid: Grid, header: Header) -> list[Note]:
@@ -157,29 +192,3 @@ def _misshapen_rows(body: pl.DataFrame, grid: Grid, header: Header) -> list[Note
         message = f"row {row}: {quoted(value)} is not read, as its column has no header. Add one."
         notes.append(Note("headers_known", message))
     return notes
-
-
-def _chosen_rows(
-    body: pl.DataFrame, header: Header, table: Table, options: TableSettings
-) -> pl.DataFrame:
-    setting = f"tables.{table.name}.only"
-    for text, wanted in options.only.items():
-        cell = untagged(header.place_of(text, setting))
-        values = body.select(cell.drop_nulls().unique(maintain_order=True)).to_series().to_list()
-        chosen = [value for value in values if fold(value) in map(fold, wanted)]
-        if values and not chosen:
-            raise Unreadable(
-                f"column {quoted(text)} has none of the values in the setting {setting}, only "
-                f"{listed(list(map(quoted, values)))}. Correct the setting."
-            )
-        body = body.filter(cell.is_in(chosen))
-    settled = set(map(fold, [*options.only, *options.sum_over, *options.ignore]))
-    for place, text in header.others.items():
-        if fold(text) in _MEASURES - settled:
-            measures = list(map(quoted, body[place].drop_nulls().unique(maintain_order=True)))
-            if len(measures) > 1:
-                raise Unreadable(
-                    f"column {quoted(text)} mixes {listed(measures)}. Choose one in the settings: "
-                    f"{setting} = {{ {quoted(text)} = {measures[0]} }}."
-                )
-    return body

@@ -4,35 +4,15 @@ import re
 
 import polars as pl
 
-from tasks.common.names import fold, nearest, spellings
+from tasks.common.names import fold, nearest
 from tasks.inputs.findings import Note, listed, quoted
 from tasks.inputs.layout.allergen_columns import names_an_allergen
 from tasks.inputs.layout.headers import Header
 from tasks.inputs.readers.grid import ROW, Grid
 from tasks.inputs.schema.terms import Kind, Table
+from tasks.inputs.schema.vocabulary import spellings_of
 from tasks.settings.inputs import TableSettings
 
-# Headers that often stand for a column, but as often for something else or in another unit.
-_MAY_MEAN = {
-    "planned": spellings("active, inactive, disabled, discontinued, obsolete"),
-    "jars_per_hour": spellings("rate, fill rate, filling rate, speed, jars/min, jars per minute"),
-    "unit_cost": spellings("price, unit price, cost/jar, cost/unit"),
-    "min_lot": spellings(
-        "moq, min qty, min order qty, minimum order quantity, min batch, batch size, lot size"
-    ),
-    "max_lot": spellings("max qty, max order qty, maximum order quantity, max batch"),
-    "lot_multiple": spellings("case size, pack size, rounding value"),
-    "safety_stock": spellings("min stock, minimum stock"),
-    "max_cover_weeks": spellings("shelf life, shelf life days, shelf life in days"),
-    "setup_hours": spellings("setup time, setup minutes, changeover time"),
-    "speed": spellings("speed factor, efficiency"),
-    "excluded_allergens": spellings("exclusions, not allowed, free from"),
-    "stock": spellings("stock qty, inventory"),
-    "min_order": spellings("min qty"),
-    "order_multiple": spellings("multiple"),
-    "lead_time_weeks": spellings("lead time days, lead time in days"),
-    "return_rate": spellings("returns"),
-}
 _OTHER_UNIT = (
     r"(?i)(?:\bin |\bunits?\W+|\buom\W+|[(\[])(?:kg|kilo(?:gram)?s?|lit(?:re|er)s?|tonnes|cases"
     r"|cartons|pallets|thousands|'?000s)\b|\bx ?1[., ]?000\b"
@@ -41,8 +21,12 @@ _OTHER_UNIT = (
 
 def unread_columns(header: Header, table: Table, options: TableSettings) -> list[Note]:
     """A warning for each that looks like one that the table lacks, and one note for the rest."""
-    lacking = [c.name for c in table.columns if c.name not in header.places and not c.required]
-    settled = table.parts | set(map(fold, [*options.ignore, *options.sum_over, *options.only]))
+    # The columns that tell what a quantity means are looked for by their cells as well.
+    optional = [
+        c for c in table.columns if not (c.required or c.qualifies or c.name == "base_unit")
+    ]
+    lacking = [column.name for column in optional if column.name not in header.places]
+    settled = table.parts | set(map(fold, options.settled_headers))
     # An allergen that is overlooked does the most harm, so any header that mentions one counts.
     allergens = next((c.name for c in table.columns if c.kind is Kind.ALLERGENS), None)
     notes, rest = [], []
@@ -66,7 +50,7 @@ def _meant(text: str, names: list[str]) -> str | None:
     resemblances = (
         lambda name: len(name) > 6 and fold(name) in whole,
         lambda name: sorted(fold(name)) == sorted(whole),
-        lambda name: stem in _MAY_MEAN.get(name, ()),
+        lambda name: stem in spellings_of("may_mean", name),
         lambda name: len(stem) > 4 and fold(name).startswith(stem),
     )
     found = (name for resembles in resemblances for name in filter(resembles, names))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from tasks.inputs.schema import largest
+from tasks.inputs.schema.vocabulary import spellings_of
 
 
 class Kind(Enum):
@@ -16,11 +17,22 @@ class Kind(Enum):
     ALLERGENS = auto()
     UNIT = auto()
     WEEK = auto()
+    DATE = auto()
     JARS = auto()
     AMOUNT = auto()  # of a component, in pieces or any other unit
     HOURS = auto()
     MONEY = auto()
     NUMBER = auto()
+
+
+class Flow(Enum):
+    """What a table's quantities are, which decides what a status says of them."""
+
+    DEMAND = auto()
+    SALES = auto()
+    STOCK = auto()
+    FILLS = auto()
+    RECEIPTS = auto()
 
 
 LARGEST = {
@@ -34,16 +46,16 @@ LARGEST = {
 
 @dataclass(frozen=True)
 class Column:
-    """`aliases` are other headers for it; `fallbacks` count only when there is nothing better.
+    """Its other headers are in vocabulary.toml.
 
+    One that `qualifies` the table's quantity is read only from a column that holds numbers.
     `range_remedy` is what to do about a number outside `least` and `most`.
     """
 
     name: str
     kind: Kind
     required: bool = False
-    aliases: frozenset[str] = frozenset()
-    fallbacks: frozenset[str] = frozenset()
+    qualifies: bool = False
     whole: bool = False
     least: float = 0
     most: float | None = None
@@ -66,10 +78,10 @@ class Column:
 class Table:
     """One input table.
 
-    `key` tells rows apart. `parts` are headers, such as a warehouse, that split one quantity
-    over several rows. `weekly` is the column that a wide layout spreads over a column per week.
-    Rows of such a table for weeks before the plan are left out; if it `is_history`, the others are.
-    A required table may be absent if the table that is its `stand_in` is given.
+    `key` tells rows apart. `amount` is the column whose meaning other columns may change; it adds
+    up if the table has a `flow`. `weekly` is the column that a wide layout spreads over a column
+    per week. Rows of such a table for weeks before the plan are left out; if it `is_history`, the
+    others are. A required table may be absent if its `stand_in` is given.
     """
 
     name: str
@@ -77,8 +89,8 @@ class Table:
     key: tuple[str, ...]
     required: bool = False
     stand_in: str | None = None
-    aliases: frozenset[str] = frozenset()
-    parts: frozenset[str] = frozenset()
+    amount: str | None = None
+    flow: Flow | None = None
     weekly: str | None = None
     is_history: bool = False
     most_rows: int = largest.ROWS
@@ -86,6 +98,21 @@ class Table:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "by_name", {column.name: column for column in self.columns})
+
+    @property
+    def aliases(self) -> frozenset[str]:
+        """Other names of its file or sheet."""
+        return spellings_of("files", self.name)
+
+    @property
+    def parts(self) -> frozenset[str]:
+        """Headers, such as a warehouse, that split one quantity over several rows."""
+        return spellings_of("parts", self.name)
+
+    @property
+    def subject(self) -> Column:
+        """The column that says which product, site or component a row is about."""
+        return next(c for c in self.columns if c.required and c.kind is Kind.CODE)
 
     @property
     def required_names(self) -> list[str]:

@@ -5,11 +5,10 @@ import unicodedata
 from decimal import Decimal
 
 from tasks.inputs.schema.terms import Kind
+from tasks.inputs.schema.vocabulary import words
 from tasks.settings.inputs import DecimalMark
 
-JAR_WORDS = (
-    r"jars?|pots?|pc|pcs|pce|pieces?|ea|each|units?|nos?|items?|st|stk|stuks?|stück|glas|h87|c62"
-)
+JAR_WORDS = "|".join(sorted(words("units", "pieces").entries, key=len, reverse=True))
 HOUR_WORDS = r"h|hrs?|hours?|std|uur"
 CURRENCIES = (
     r"(?:us|ca?|au?|nz|r)?\$|[€£¥₹₩₽₺₪]|eur|euros?|usd|gbp|chf|cad|aud|nzd|sek|nok|dkk|pln|czk|huf"

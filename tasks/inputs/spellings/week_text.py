@@ -1,9 +1,11 @@
 """Weeks and dates as people and their programs write them."""
 
+import calendar
 import datetime as dt
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple, get_args
 
 from tasks.common.weeks import week_label
@@ -23,6 +25,16 @@ _WEEK_FORMS = [
         rf"(?:{WEEK_WORD})?{_YEAR}\.?(?P<week>\d\d)",
         rf"(?:{WEEK_WORD})?{_YEAR}[-/_ ](?P<week>\d\d?)",
         rf"(?P<week>\d\d?)[-/. ]{_YEAR}",
+    )
+]
+_MONTH_NAME = r"(?P<month>[^\W\d]{3,})"
+_MONTH_FORMS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"{_YEAR}[-/._ ]?[mp]?(?P<month>[0-9]{{1,2}})",
+        rf"[mp]?(?P<month>[0-9]{{1,2}})[-/. ]{_YEAR}",
+        rf"{_MONTH_NAME}[-/.' ]*{_ANY_YEAR}",
+        rf"{_YEAR}[-/. ]*{_MONTH_NAME}",
     )
 ]
 _REMARK = re.compile(r" ?\(.*\)$")
@@ -86,6 +98,20 @@ def read_week(
     except (ValueError, OverflowError):
         raise ValueError(_NO_WEEK) from None
     return When(week, moment.isoformat(" ").removesuffix(" 00:00:00"))
+
+
+def read_month(text: str) -> dt.date | None:
+    """The first day of a month that is written as one: 2027-01, 01/2027, 2027M1 or Jan-27."""
+    text = unicodedata.normalize("NFKC", text[:100]).lower()
+    for form in _MONTH_FORMS:
+        if match := form.fullmatch(text):
+            with suppress(ValueError):
+                return dt.date(_full_year(match["year"]), _month(match["month"]), 1)
+    return None
+
+
+def last_of_month(day: dt.date) -> dt.date:
+    return day.replace(day=calendar.monthrange(day.year, day.month)[1])
 
 
 def looks_like_week(text: str) -> bool:

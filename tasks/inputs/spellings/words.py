@@ -5,6 +5,8 @@ import unicodedata
 
 import polars as pl
 
+from tasks.inputs.schema.vocabulary import words
+
 _EMPTY = [
     *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "(null)", "nil", "none", "\\n"),
     *("(blank)", "(empty)", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n.v.t.", "nvt", "k.a."),
@@ -15,7 +17,7 @@ TRUE = {"true", "t", "yes", "y", "1", "1.0", "on", *TICKS, "ja", "j", "wahr", "w
 TRUE |= {"oui", "vrai", "si", "sí", "verdadero"}
 FALSE = {"false", "f", "no", "n", "0", "0.0", "off", "nein", "nee", "falsch", "onwaar"}
 FALSE |= {"non", "faux", "falso"}
-_NO_ALLERGEN = {*_EMPTY, *FALSE, "", "geen", "keine", "aucun", "no allergens", "allergen free"}
+_NO_ALLERGEN = {*_EMPTY, *FALSE, "", *words("cells", "no_allergen").entries}
 
 
 _TOTAL = (
@@ -24,6 +26,17 @@ _TOTAL = (
 )
 IS_TOTAL = rf"(?i)^\W*{_TOTAL}\W*(?:\(.*\))?$"
 HAS_TOTAL = rf"(?i)^\W*{_TOTAL}(?:[\s:]|$)|\s{_TOTAL}\W*$"
+# Cells that are surely dates, and cells that may be numbers.
+DATE_CELL = r"^(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d\d(?:\d\d)?\b|\d{4}-W\d)"
+_NUMBER_CELL = r"^\x01?[-+(]?\d[\d.,' ]*(?:[eE][-+]?\d+)?[-)%]?(?: ?\pL+\.?)?$"
+
+
+def holds_numbers(cells: pl.Series) -> bool:
+    """Whether most of a column's different cells are numbers, if it has any."""
+    cells = cells.drop_nulls().head(10_000).unique()
+    cells = cells.filter(~cells.str.to_lowercase().is_in(_EMPTY))
+    is_number = cells.str.contains(_NUMBER_CELL) & ~cells.str.contains(DATE_CELL)
+    return 2 * is_number.sum() >= len(cells)
 
 
 def is_empty_word(cell: pl.Expr) -> pl.Expr:
@@ -34,11 +47,8 @@ def read_allergens(text: str) -> list[str]:
     """In lower case and alphabetical order, without a language prefix such as `en:`."""
     names = set()
     for word in re.split(r"[|;,\n]", unicodedata.normalize("NFKC", text).lower()):
-        word = word.strip(" []{}'\"")
-        if word not in _NO_ALLERGEN:
-            names.add(
-                re.sub(r"[\s_-]+", " ", re.sub(r"^(?:[a-z]{2}:|contains\b:?)", "", word)).strip(
-                    " ."
-                )
-            )
-    return sorted(names - {""})
+        word = re.sub(r"^(?:[a-z]{2}:|contains\b:?)", "", word.strip(" []{}'\""))
+        name = re.sub(r"[\s_-]+", " ", word).strip(" .")
+        if _NO_ALLERGEN.isdisjoint((word.strip(), name)):
+            names.add(name)
+    return sorted(names)

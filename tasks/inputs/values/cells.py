@@ -10,7 +10,7 @@ from tasks.inputs.findings import quoted
 from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
 from tasks.inputs.readers.workbook import UNSAVED_FORMULA
 from tasks.inputs.schema.terms import Column, Kind, Table
-from tasks.inputs.spellings.number_text import JAR_WORDS
+from tasks.inputs.schema.vocabulary import words
 from tasks.inputs.spellings.words import DASH, FALSE, TICKS, TRUE, is_empty_word, read_allergens
 
 _ERROR = r"^#(?:[A-Z/0]+[!?]|N/A|NV|#+)$"
@@ -39,7 +39,8 @@ def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
         is_kept = pl.lit(column.required) | cell.is_in(list(codes))
     else:
         if column.dash_is_zero:
-            cell = cell.str.replace(DASH, "0")
+            is_none = cell.str.to_lowercase().is_in(words("cells", "none_in_stock").entries)
+            cell = pl.when(is_none).then(pl.lit("0")).otherwise(cell.str.replace(DASH, "0"))
         is_kept = (cell == "#N/A") & (column.required or column.kind is Kind.ALLERGENS)
     return pl.when(is_kept | ~is_empty_word(cell)).then(cell).alias(column.name)
 
@@ -54,7 +55,7 @@ def read_each(
     faults: dict[str, str] = {}
     for cell in unread[column.name].drop_nulls().unique():
         try:
-            if cell.startswith("#") and column.kind is not Kind.TEXT:
+            if cell.startswith("#") and column.kind not in (Kind.TEXT, Kind.DATE):
                 _refuse_errors(cell)
             values[cell] = read(cell)
         except ValueError as error:
@@ -81,7 +82,8 @@ def read_words(rows: pl.DataFrame, column: Column, table: Table, codes: Set[str]
         Kind.FLAG: partial(_read_flag, has_blanks=rows[column.name].has_nulls()),
         Kind.ALLERGENS: _read_allergens,
         Kind.CHOICE: partial(_read_choice, choices=column.choices, or_ignore=or_ignore),
-        Kind.UNIT: partial(_read_unit, or_ignore=or_ignore),
+        Kind.UNIT: untag,
+        Kind.DATE: untag,
     }
     if column.kind is Kind.CODE:
         absent = codes - set(rows[column.name].drop_nulls().unique())
@@ -134,12 +136,3 @@ def _read_choice(cell: str, choices: tuple[str, ...], or_ignore: str) -> str:
         if cell.lower() == choice.lower():
             return choice
     raise ValueError(f"is not one of {', '.join(choices)}. Correct it. {or_ignore}")
-
-
-def _read_unit(cell: str, or_ignore: str) -> str:
-    if not re.fullmatch(rf"(?:{JAR_WORDS}|{NUMBER_TAG}?1)(?:\(s\)|\.)?", cell.lower()):
-        raise ValueError(
-            "is not a unit that can be planned: quantities are jars. Convert them to jars, or set "
-            f"the product's planned to false. {or_ignore}"
-        )
-    return "jars"

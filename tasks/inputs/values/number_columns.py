@@ -29,11 +29,14 @@ class _Evidence:
 
 def read_numbers(
     rows: pl.DataFrame, headers: dict[Column, str], given: DecimalMark | None, writes_points: bool
-) -> tuple[pl.DataFrame, list[Note]]:
-    """A column's own cells decide its mark, else the rest of the table, else the file's format."""
+) -> tuple[pl.DataFrame, list[Note], dict[str, DecimalMark]]:
+    """A column's own cells decide its mark, else the rest of the table, else the file's format.
+
+    Also gives the mark of each column for which one was decided.
+    """
     evidence = {column: _weigh(rows[column.name], column.kind) for column in headers}
     elsewhere = sum((found.votes for found in evidence.values()), Counter[DecimalMark]())
-    notes = []
+    notes, marks = [], {}
     for column, found in evidence.items():
         votes = found.votes or (elsewhere if len(elsewhere) == 1 else None)
         mark = given or (votes.most_common(1)[0][0] if votes else None)
@@ -43,11 +46,13 @@ def read_numbers(
             if column.whole and any(note.check_name == "decimal_mark_clear" for note in doubts):
                 # The column is refused. Its 1.200 need not be reported again, as no whole number.
                 mark = "," if "." in found.both_ways[0] else "."
+        if mark:
+            marks[column.name] = mark
         read = partial(_read, column=column, mark=mark or ".")
         rows = read_each(rows, column, read, quick=_plain_numbers(column, mark or "."))
         if column.is_share:
             rows = rows.with_columns(_as_share(column))
-    return rows, notes
+    return rows, notes, marks
 
 
 def _as_share(column: Column) -> pl.Expr:

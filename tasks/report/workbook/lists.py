@@ -1,6 +1,6 @@
 """The sheets that are one table each. Their columns are named as in the published tables."""
 
-from tasks.inputs.values.returned_fills import ORIGIN, origin_of
+from tasks.inputs.meaning.returned_fills import ORIGIN, origin_of
 from tasks.report.published import PublishedPlan
 from tasks.report.workbook.book import Book, Column
 from tasks.store.database import Row

@@ -138,7 +138,8 @@ def test_warnings_about_values_that_may_mean_something_else(given):
     assert_lines(
         given.warnings(),
         'sites.csv, row 2, column "speed": "115" makes "North" fill 115 times as fast',
-        'inventory.csv, row 3, column "Status": 7 jars are "On hold", but count as stock.',
+        'inventory.csv, rows 3, 4, column "Status": left out as not sellable. Planned: '
+        '"Unblocked" (9 jars). Left out: "On hold" (7 jars).',
     )
 
 

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from tasks.inputs.values.returned_fills import origin_of
+from tasks.inputs.meaning.returned_fills import origin_of
 from tests.support.inputs import Read
 
 NAMES = ("sku", "week", "quantity", "site")

@@ -11,15 +11,15 @@ import polars as pl
 
 from tasks.inputs.findings import Note, rows_named
 from tasks.inputs.layout.rows import PART
+from tasks.inputs.meaning.periods import IS_EXTRA
 from tasks.inputs.readers.grid import ROW
+from tasks.inputs.schema.reasons import LEFT_OUT, Reason
 from tasks.inputs.spellings.words import FALSE
 from tasks.inputs.values.cells import text_of
-from tasks.inputs.values.left_out import LEFT_OUT
 from tasks.inputs.values.week_columns import PERIOD
 from tasks.settings import Settings
 
 ORIGIN = "fillplan_origin"
-NOT_PINNED = "not pinned"
 _FILL = ("sku", "week", "quantity", "site")
 _HOW = "In the sheet Fills, put an x under pin or edit the row. A quantity of 0 cancels a fill."
 
@@ -62,7 +62,9 @@ def chosen_fills(rows: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, 
     if not coming.is_empty():
         message = "read as firm orders. The other rows are neither pinned nor edited."
         notes.append(Note("all_rows_read", f"{rows_named(coming[ROW].to_list())}: {message}"))
-    rows = rows.with_columns(pl.when(~is_chosen).then(pl.lit(NOT_PINNED)).alias(LEFT_OUT))
+    rows = rows.with_columns(
+        pl.when(~is_chosen).then(pl.lit(Reason.NOT_PINNED.value)).alias(LEFT_OUT)
+    )
     return pl.concat([rows, vacated], how="diagonal_relaxed"), notes
 
 
@@ -84,7 +86,7 @@ def _vacated(rows: pl.DataFrame, origins: list[_Origin | None]) -> pl.DataFrame:
         if was and was.quantity and (was.sku, was.week) not in taken
     }
     zeros = [
-        {ROW: row, PERIOD: week, PART: ""}
+        {ROW: row, PERIOD: week, PART: "", IS_EXTRA: True}
         | {"sku": sku, "week": week, "quantity": 0.0}
         | {text_of("sku"): sku, text_of("week"): week, text_of("quantity"): "0"}
         for (sku, week), row in left.items()

@@ -1,0 +1,73 @@
+"""Orders that are past due and still open. A forecast for a past week is simply over."""
+
+import polars as pl
+
+from tasks.inputs.findings import listed, quoted
+from tasks.inputs.layout.order_lines import order_place
+from tasks.inputs.meaning.quantities import PROGRESS
+from tasks.inputs.meaning.reading import VERDICT, Reading
+from tasks.inputs.meaning.statuses import IS_OPEN
+from tasks.inputs.readers.grid import ROW
+from tasks.inputs.schema.reasons import LEFT_OUT
+from tasks.inputs.schema.terms import Flow
+from tasks.inputs.schema.vocabulary import hint
+from tasks.inputs.values.cells import text_of
+
+
+def is_order_book(reading: Reading) -> bool:
+    is_due = reading.header_of("week") in hint("due")
+    return bool(order_place(reading.header)) or reading.has(*PROGRESS) or is_due
+
+
+def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+    """A customer still waits, so demand moves to the first week. Late supply is not counted on."""
+    flow, choice = reading.table.flow, reading.options.overdue
+    if flow not in (Flow.DEMAND, Flow.FILLS, Flow.RECEIPTS) or choice == "leave_out":
+        return rows
+    is_late = (
+        (pl.col("week") < reading.first_week)
+        & (pl.col("quantity") > 0)
+        & pl.all_horizontal(pl.col(VERDICT, LEFT_OUT).is_null())
+        & ~pl.col(reading.table.subject.name).is_in(
+            list(reading.masters.unplanned if flow is not Flow.RECEIPTS else ())
+        )
+    ).fill_null(False)
+    is_moved = is_late
+    if not choice:
+        is_open = pl.col(IS_OPEN) | pl.any_horizontal(pl.col(PROGRESS).is_not_null())
+        may_be_open = is_open
+        if flow is not Flow.DEMAND or is_order_book(reading):
+            may_be_open |= pl.col("status").is_not_null()
+        if order := order_place(reading.header):
+            may_be_open |= reading.cells(order, rows).is_not_null()
+        is_moved = is_late & is_open & (flow is Flow.DEMAND and is_order_book(reading))
+        _report(
+            rows.filter(is_moved),
+            f"is open and past due, and is planned in {reading.first_week}",
+            reading,
+        )
+        _report(
+            rows.filter(is_late & may_be_open & ~is_moved),
+            "is past due and left out, but may still be open",
+            reading,
+        )
+    return rows.with_columns(
+        pl.when(is_moved).then(pl.lit(reading.first_week)).otherwise("week").alias("week")
+    )
+
+
+def _report(rows: pl.DataFrame, what: str, reading: Reading) -> None:
+    if rows.is_empty():
+        return
+    columns = ROW, reading.table.subject.name, "quantity", text_of("week")
+    orders = [
+        f"{reading.amount(quantity)} of {quoted(code)} for {quoted(due)} (row {row})"
+        for row, code, quantity, due in rows.select(columns).head(10).rows()
+    ]
+    more = f" and {rows.height - 10:,} more" if rows.height > 10 else ""
+    problem = (
+        f"a total of {reading.total(rows['quantity'])} {what}: {listed(orders)}{more}. To "
+        f"decide, set {reading.setting('overdue', 'first_week')} or "
+        f"{reading.setting('overdue', 'leave_out')}."
+    )
+    reading.note("orders_on_time", rows, None, problem)

@@ -1,0 +1,162 @@
+"""Which rows count, by their statuses, types, flags and places, and what to tell the user of it."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from tasks.common.names import fold
+from tasks.inputs.findings import listed, quoted
+from tasks.inputs.layout.order_lines import INHERITS
+from tasks.inputs.meaning.quantities import PROGRESS
+from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
+from tasks.inputs.meaning.status_words import Stays, Verdict, verdicts_of
+from tasks.inputs.readers.grid import NUMBER_TAG
+from tasks.inputs.schema.reasons import LEFT_OUT, Reason
+from tasks.inputs.schema.terms import Flow
+from tasks.inputs.schema.vocabulary import hint
+from tasks.inputs.spellings.words import is_empty_word
+from tasks.inputs.values.cells import looked_up
+
+IS_OPEN = "is_open"
+_STATUS_COLUMNS = ("status", "stock_status")
+_EXPECTED = (Reason.CLOSED, Reason.CANCELLED)  # in any export of orders, and so only noted
+_VALUE = pl.col("value")
+
+
+@dataclass(frozen=True)
+class Judged:
+    """One column of the source."""
+
+    place: str
+    verdicts: dict[str, Verdict]
+    is_settled: bool
+
+    def values(self, *verdicts: Verdict) -> list[str]:
+        return [value for value, verdict in self.verdicts.items() if verdict in verdicts]
+
+
+def judge(reading: Reading) -> list[Judged]:
+    """With `only` the user decides alone. With `exclude` the known words still leave rows out."""
+    header, options = reading.header, reading.options
+    own = [place for name, place in header.places.items() if name in _STATUS_COLUMNS]
+    ignored, chosen, excluded = (
+        set(map(fold, headers)) for headers in (options.ignore, options.only, options.exclude)
+    )
+    # For products, a flag such as "Active" is asked about as a header for `planned`.
+    if reading.table.name == "products" and reading.has("planned"):
+        return []
+    judged = []
+    for place in (*own, *header.others):
+        text = header.texts[place]
+        if fold(text) in ignored or any(
+            quoted(text) in note.message
+            for note in reading.notes
+            if note.check_name == "headers_known"
+        ):
+            continue
+        verdicts = verdicts_of(text, _values(reading.body[place]), reading.table, place in own)
+        if fold(text) in chosen:
+            verdicts = {value: v for value, v in verdicts.items() if isinstance(v, Stays)}
+        if verdicts:
+            judged.append(Judged(place, verdicts, fold(text) in chosen | excluded))
+    return judged
+
+
+def _values(cells: pl.Series) -> pl.Series:
+    cell = pl.first().str.strip_prefix(NUMBER_TAG)
+    return cells.to_frame().select(pl.when(~is_empty_word(cell)).then(cell)).to_series()
+
+
+def with_verdicts(rows: pl.DataFrame, judged: list[Judged], reading: Reading) -> pl.DataFrame:
+    """Adds VERDICT and IS_OPEN."""
+    verdict, is_open = pl.lit(None, pl.String), pl.lit(False)
+    for column in judged:
+        cells = pl.lit(_values(reading.cells(column.place, rows)))
+        reasons = {value: v.value for value, v in column.verdicts.items() if isinstance(v, Reason)}
+        reason = looked_up(cells, reasons, pl.String)
+        if reading.table.flow is Flow.SALES:
+            # A return or a reversal that is written below 0 is netted, as it should be.
+            is_type = reading.header.texts[column.place] in hint("document_type")
+            is_netted = (pl.col("quantity") < 0) & ((reason == Reason.NO_ORDER.value) | is_type)
+            reason = pl.when(~is_netted.fill_null(False)).then(reason)
+        verdict = pl.coalesce(verdict, reason)
+        is_open |= cells.is_in(column.values(Stays.OPEN, Stays.BEGUN)).fill_null(False)
+    return rows.with_columns(verdict.alias(VERDICT), is_open.alias(IS_OPEN))
+
+
+def report_statuses(rows: pl.DataFrame, judged: list[Judged], reading: Reading) -> None:
+    amount = reading.table.amount if reading.table.flow else None
+    rows = rows.filter(IS_PLANNED | (pl.col(LEFT_OUT) == pl.col(VERDICT))) if judged else rows
+    for column in judged:
+        found = rows.with_columns(
+            value=_values(reading.cells(column.place, rows)).fill_null(""),
+            amount=pl.col(amount) if amount else pl.lit(1),
+        )
+        found = found.filter(IS_PLANNED | _VALUE.is_in(column.values(*Reason)))
+        _report_column(found, column, reading)
+
+
+def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None:
+    doubts = [Stays.UNKNOWN, Stays.DOUBTFUL] + [Stays.BEGUN] * (not reading.has(*PROGRESS))
+    doubtful = rows.filter(IS_PLANNED, _VALUE.is_in(column.values(*doubts)), pl.col("amount") != 0)
+    gone = rows.filter(~IS_PLANNED)
+    if column.is_settled:
+        doubtful = doubtful.clear()
+    if doubtful.is_empty() and gone.is_empty():
+        return
+    is_surprising = ~_VALUE.is_in(column.values(*_EXPECTED))
+    what = [_doubt(doubtful, column)] if doubtful.height else []
+    if INHERITS in reading.body.columns and (lines := reading.cells(INHERITS, gone)).any():
+        what.append("later lines of an order are left out with its first.")
+        is_surprising |= lines
+    is_warning = doubtful.height or (
+        not column.is_settled and gone.filter(is_surprising, pl.col("amount") != 0).height
+    )
+    what = what or [f"left out as {' or '.join(sorted(gone[LEFT_OUT].unique()))}."]
+    header = reading.header.texts[column.place]
+    planned = rows.filter(IS_PLANNED)
+    to_keep = planned["value"].unique(maintain_order=True).to_list()
+    to_drop = pl.concat([doubtful, gone])["value"].unique(maintain_order=True).to_list()
+    settings = [reading.setting("exclude", {header: to_drop[:12]})]
+    keep_all = ("only", {header: to_keep}) if 0 < len(to_keep) <= 12 else ("ignore", [header])
+    settings.insert(0, reading.setting(*keep_all))
+    problem = " ".join(
+        [
+            what[0],
+            *(sentence[0].upper() + sentence[1:] for sentence in what[1:]),
+            f"Planned: {_tally(planned, reading)}. Left out: {_tally(gone, reading)}.",
+            f"To decide, set {' or '.join(settings)}.",
+        ]
+    )
+    warning = "stock_is_free" if reading.table.flow is Flow.STOCK else "statuses_clear"
+    shown = doubtful if doubtful.height else gone
+    reading.note(warning if is_warning else "all_rows_read", shown, header, problem)
+
+
+def _doubt(rows: pl.DataFrame, column: Judged) -> str:
+    remarks = {
+        Stays.UNKNOWN: "is not known, and is planned",
+        Stays.DOUBTFUL: "may not count, but is planned",
+        Stays.BEGUN: "is planned in full, as no column says how much is still open",
+    }
+    present = set(rows["value"])
+    found = (
+        f"{listed(values, 5)} {remark}"
+        for verdict, remark in remarks.items()
+        if (values := [quoted(value) for value in column.values(verdict) if value in present])
+    )
+    return "; ".join(found) + "."
+
+
+def _tally(rows: pl.DataFrame, reading: Reading) -> str:
+    sums = rows.group_by("value", maintain_order=True).agg(pl.col("amount").sum()).rows()
+    return (
+        listed(
+            [
+                f"{quoted(value) if value else 'empty cells'} "
+                f"({reading.amount(amount) if reading.table.flow else f'{amount:,} rows'})"
+                for value, amount in sums
+            ]
+        )
+        or "none"
+    )

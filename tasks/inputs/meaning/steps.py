@@ -1,0 +1,39 @@
+"""The order in which a table's meaning is worked out."""
+
+import polars as pl
+
+from tasks.inputs.meaning import dates, periods, quantities, statuses, units
+from tasks.inputs.meaning.allergens import name_allergens_alike
+from tasks.inputs.meaning.left_out import mark_left_out, mark_total
+from tasks.inputs.meaning.overdue import move_overdue
+from tasks.inputs.meaning.reading import Reading
+from tasks.inputs.meaning.returned_fills import ORIGIN, chosen_fills
+
+
+def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+    """The rows in jars and weeks, each with its reason if it is left out. Adds to the notes."""
+    if reading.has(ORIGIN):
+        rows, notes = chosen_fills(rows, reading.settings)
+        reading.notes.extend(notes)
+    rows = mark_total(rows, reading.table)
+    rows = name_allergens_alike(rows, reading)
+    rows = units.convert_units(rows, reading)
+
+    judged = statuses.judge(reading)
+    rows = statuses.with_verdicts(rows, judged, reading)
+    rows = quantities.keep_what_is_open(rows, reading)
+    rows = dates.mark_expired(rows, reading)
+
+    dates.report_second_dates(rows, reading)
+    rows = periods.spread_months(rows, reading)
+    rows = move_overdue(rows, reading)
+    rows = mark_left_out(rows, reading)
+    rows = periods.mark_partial_weeks(rows, reading)
+
+    # Only now is it known which rows are planned, and so which doubts matter.
+    statuses.report_statuses(rows, judged, reading)
+    units.report_units(rows, reading)
+    units.report_unread_units(rows, reading)
+    quantities.report_quantities(rows, reading)
+    dates.report_expiry(rows, reading)
+    return rows
