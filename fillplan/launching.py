@@ -12,6 +12,7 @@ from typing import Any
 from fillplan_base.errors import InputRejected, RunFailed, Terminated
 from fillplan_base.summary import Summary
 from tasks.common.failures import cause_of, interruption_behind, is_foreseen, is_rejection
+from tasks.common.passwords import refuse_passwords
 from tasks.runtime.prefect_server import inside_flow_run, prefect_server
 from tasks.runtime.solver_process import solver_process
 
@@ -44,6 +45,7 @@ def run_flow(
     entrypoint: str, direct: bool, given: dict[str, Any], parent_flow_run: str | None = None
 ) -> Any:
     """Run `module:flow`. The solver and Prefect's server start while the module is imported."""
+    refuse_passwords(*given.values())  # here too, so that it need not wait for Prefect
     given = given | {k: v.expanduser().absolute() for k, v in given.items() if isinstance(v, Path)}
 
     def import_ahead() -> None:

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from prefect import flow
-
+from tasks.common.passwords import refuse_passwords
 from tasks.preparing import prepare
+from tasks.runs.guarded_flow import guarded_flow
 from tasks.runs.orchestration import start_run
 from tasks.trials.backtest.actuals import load_actuals
 from tasks.trials.backtest.past import past_to_replay
@@ -16,7 +16,7 @@ from tasks.trials.findings import TrialReport
 from tasks.trials.trial import open_trial
 
 
-@flow(name="backtest", persist_result=False)
+@guarded_flow("backtest")
 def backtest(
     input_path: Path,
     out_dir: Path,
@@ -37,6 +37,7 @@ def backtest(
         settings: Settings that override those in the input's fillplan.toml.
     """
     names = checked_methods(methods)
+    refuse_passwords(vary)
     check_varied(vary or {})
     with start_run(input_path, out_dir, week, settings, open_trial, "Backtest") as run:
         prepared = prepare(run, input_path)

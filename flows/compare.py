@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from prefect import flow
-
 from tasks.preparing import prepare
+from tasks.runs.guarded_flow import guarded_flow
 from tasks.runs.orchestration import start_run
 from tasks.trials.comparison.methods import checked_names, method_named
 from tasks.trials.comparison.publishing import publish_comparison
@@ -14,7 +13,7 @@ from tasks.trials.findings import TrialReport
 from tasks.trials.trial import open_trial
 
 
-@flow(name="compare-methods", persist_result=False)
+@guarded_flow("compare-methods")
 def compare_methods(
     input_path: Path,
     out_dir: Path,

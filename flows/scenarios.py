@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from prefect import flow
-
 from tasks.preparing import prepare
+from tasks.runs.guarded_flow import guarded_flow
 from tasks.runs.orchestration import start_run
 from tasks.trials.findings import TrialReport
 from tasks.trials.scenarios.cases import prepare_cases, solve_cases
@@ -14,7 +13,7 @@ from tasks.trials.scenarios.reading import read_scenarios
 from tasks.trials.trial import open_trial
 
 
-@flow(name="scenarios", persist_result=False)
+@guarded_flow("scenarios")
 def scenarios(
     input_path: Path,
     scenarios_path: Path,

@@ -11,6 +11,7 @@ from tzlocal import get_localzone_name
 
 from fillplan_base.errors import InputRejected
 from flows.weekly import weekly_plan
+from tasks.common.passwords import masked, refuse_passwords
 from tasks.inputs.settings_file import load_settings
 from tasks.runs.crashed import resume_deployment
 from tasks.runtime.prefect_server import prefect_server
@@ -26,6 +27,7 @@ def serve_weekly(
     port: int,
     entrypoint: str,
 ) -> None:
+    refuse_passwords(overrides)
     # Read now, so that a slip shows at once and not on Monday morning.
     zone = load_settings(input_path, overrides).timezone or get_localzone_name() or "UTC"
     try:
@@ -47,8 +49,7 @@ def serve_weekly(
         )
         deployment.entrypoint = entrypoint
         resume_deployment(deployment.apply(), OutputFolder(out_dir))
-        print(
-            f"Planning at {cron!r} in {zone}. Prefect is at {url.removesuffix('/api')}", flush=True
-        )
+        shown = masked(url, url).removesuffix("/api")
+        print(f"Planning at {cron!r} in {zone}. Prefect is at {shown}", flush=True)
         # The schedule stays on, so a run that falls due while this is down starts when it is back.
         serve(deployment, pause_on_shutdown=False, print_starting_message=False, limit=1)

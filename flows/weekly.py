@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from prefect import flow
-
 from fillplan_base.summary import Summary
 from tasks import steps
 from tasks.preparing import Prepared, prepare
+from tasks.runs.guarded_flow import guarded_flow
 from tasks.runs.orchestration import start_run
 
 
-@flow(name="weekly-plan", persist_result=False)
+@guarded_flow("weekly-plan")
 def weekly_plan(
     input_path: Path,
     out_dir: Path,

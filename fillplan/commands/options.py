@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from tasks.common.passwords import masked
+
 DEFAULT_OUT = Path("out")
 
 InputPath = Annotated[
@@ -36,8 +38,9 @@ def overrides_from(assignments: list[str] | None, week: str | None = None) -> di
     for assignment in assignments or []:
         key, equals, value = assignment.partition("=")
         if not equals or not key.strip():
+            shown = masked(assignment, assignment)
             raise typer.BadParameter(
-                f"write {assignment!r} as KEY=VALUE, such as time_limit=60", param_hint="--set"
+                f"write {shown!r} as KEY=VALUE, such as time_limit=60", param_hint="--set"
             )
         overrides[key.strip()] = value.strip()
     if week is not None:

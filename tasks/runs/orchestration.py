@@ -18,6 +18,7 @@ from prefect.utilities.annotations import opaque, quote
 
 from fillplan_base.errors import InputRejected
 from tasks.common.failures import cause_of, is_foreseen
+from tasks.common.passwords import refuse_passwords
 from tasks.common.weeks import week_at
 from tasks.inputs.settings_file import load_settings
 from tasks.runs.crashed import close_flow_runs
@@ -97,6 +98,7 @@ def _require_absolute(**paths: Path) -> None:
 
 
 def _settings(input_path: Path, overrides: Mapping[str, object]) -> Settings:
+    refuse_passwords(overrides)  # A run of a deployment has passed no other guard.
     due = flow_run.scheduled_start_time if under_prefect() else dt.datetime.now(dt.UTC)
     zone = _timezone_of_schedule()
     settings = load_settings(input_path, overrides, lambda own: week_at(due, own.timezone or zone))

@@ -6,16 +6,16 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.errors import RunFailed
+from tasks.common.passwords import masked
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.database import masked, resolve_address
+from tasks.inputs.readers.database import resolve_address
+from tasks.inputs.readers.postgres_address import connection_string
 from tasks.store import database
 from tasks.store.folder import OutputFolder
 from tasks.store.schema import Table, column_comments, identifier, literal, tables, view_statements
 
 log = logging.getLogger(__name__)
 
-# Without these, a server that has vanished from the network would hold the run for hours.
-_CONNECTION_OPTIONS = {"connect_timeout": 20, "keepalives_idle": 30, "tcp_user_timeout": 60_000}
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
 
 
@@ -29,12 +29,13 @@ def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
         ) from None
     try:
         address = resolve_address(url)
+        target = connection_string(address)
     except Exception as error:
         raise _failure(str(error) if isinstance(error, Unreadable) else repr(error)) from None
     try:
         with (
             database.reading(folder) as store,
-            dbapi.connect(_with_options(address)) as connection,
+            dbapi.connect(target) as connection,
             connection.cursor() as cursor,
         ):
             added = _copy(store, cursor, schema)
@@ -66,13 +67,6 @@ def catch_up_as_last_set(folder: OutputFolder) -> None:
 
 def _failure(reason: str) -> RunFailed:
     return RunFailed(f"Could not publish to PostgreSQL: {' '.join(reason.split()).rstrip('.')}.")
-
-
-def _with_options(address: str) -> str:
-    for name, value in _CONNECTION_OPTIONS.items():
-        if f"{name}=" not in address:
-            address += f"{'&' if '?' in address else '?'}{name}={value}"
-    return address
 
 
 def _copy(store: DuckDBPyConnection, cursor: Any, schema: str) -> int:

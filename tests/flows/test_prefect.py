@@ -17,6 +17,11 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from fillplan_base.errors import InputRejected
+from flows.backtest import backtest
+from flows.compare import compare_methods
+from flows.scenarios import scenarios
+from flows.weekly import weekly_plan
 from tasks.runs.journal import Journal, unrecorded
 from tasks.store.folder import OutputFolder
 from tests.support.checkout import ROOT
@@ -219,6 +224,21 @@ class TestWithAServerAndAWorker:
         wait_until(lambda: site.api.log_of(flow_run_id).count("Finished in state Failed") == 2)
         assert "inventory.csv" in site.api.log_of(flow_run_id)
         assert "Traceback" not in site.api.log_of(flow_run_id)
+
+    def test_a_password_is_refused_before_prefect_stores_it(self, site, tmp_path):
+        secret = {"postgres_url": "postgres://me:honey@127.0.0.1/bi"}
+        calls = [
+            partial(weekly_plan, tmp_path, tmp_path, None, secret),
+            partial(weekly_plan.with_options(retries=1), tmp_path, tmp_path, settings=secret),
+            partial(compare_methods, tmp_path, tmp_path, settings=secret),
+            partial(scenarios, tmp_path, tmp_path, tmp_path, settings=secret),
+            partial(backtest, tmp_path, tmp_path, vary={"database": [*secret.values()]}),
+        ]
+        with temporary_settings({PREFECT_API_URL: site.api.url}):
+            for call_flow in calls:
+                with pytest.raises(InputRejected, match="holds a password"):
+                    call_flow()
+        assert "honey" not in str(site.api.post("flow_runs/filter"))
 
     def test_the_next_run_tells_prefect_of_one_that_was_killed(self, site, grocer, tmp_path):
         flow_id = site.run["flow_id"]

@@ -58,6 +58,18 @@ class Postgres:
             stdout=subprocess.DEVNULL,
         )
 
+    def with_bad_passwords(self):
+        """Addresses of every form, none of which may show "wild" or "honey" as it fails."""
+        place = f"127.0.0.1:{self.port}/postgres"
+        keywords = f"host=127.0.0.1 port={self.port} user={self.user}"
+        for mark in ("-", "%", "%00", "%20", "@", "/", ":", "#", "?", "&", "=", " ", "'", '"'):
+            password = f"wild{mark}honey"
+            for scheme in ("postgres", "POSTGRESQL", "postgresql+psycopg", "mysql"):
+                yield f"{scheme}://{self.user}:{password}@{place}"
+            yield f"postgres://{self.user}@{place}?password={password}&sslmode=disable"
+            yield f"{keywords} password={password}"
+        yield f"postgres://{self.user}@{place}?password=wild&%68oney=1"
+
     def start(self):
         self._run("pg_ctl", "start", "--wait", "--log", "server.log")
 

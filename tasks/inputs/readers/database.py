@@ -10,14 +10,15 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import duckdb
 
 from fillplan_base.errors import RunFailed, SourceUnavailable
+from tasks.common.passwords import masked
 from tasks.inputs.findings import Unreadable
 from tasks.inputs.readers.arrow import grid_of_batches
 from tasks.inputs.readers.grid import Grid
+from tasks.inputs.readers.postgres_address import connection_string, is_postgres
 from tasks.inputs.readers.records import grid_of_values
 from tasks.runtime.prefect_server import prefect_server
 from tasks.settings.inputs import InputSettings
@@ -25,11 +26,11 @@ from tasks.settings.inputs import InputSettings
 logger = logging.getLogger(__name__)
 
 _LONGEST_WAIT = 600
-_POSTGRES = re.compile(r"^postgres(?:ql)?(?:\+\w+)?://")
 # SQLSTATE: connection lost, transaction conflict, out of resources, lock, server shutting down.
 _PASSING_STATES = ("08", "40", "53", "55P03", "57P")
 _LASTING_REFUSALS = re.compile(
     r"authentication|password|does not exist|pg_hba|permission denied|not permitted|invalid|URI"
+    r"|percent-encoded|connection info string"
 )
 
 
@@ -83,8 +84,8 @@ def _secret(name: str) -> str:
 
 def _run(database: str, query: str, folder: Path, timeout: float) -> Grid:
     address = resolve_address(database)
-    if _POSTGRES.match(address):
-        return _query_postgres(_POSTGRES.sub("postgresql://", address), query, timeout)
+    if is_postgres(address):
+        return _query_postgres(address, query, timeout)
     path = folder / re.sub(r"^(sqlite|duckdb):///", "", address)
     try:
         with path.open("rb") as file:
@@ -111,7 +112,7 @@ def _timed_out(timeout: float) -> Unreadable:
     return Unreadable(f"took more than {timeout:g} s. Make it faster, or raise query_timeout.")
 
 
-def _one_line(error: Exception) -> str:
+def _one_line(error: object) -> str:
     return " ".join(str(error).split())[:400].rstrip(".")
 
 
@@ -170,38 +171,22 @@ def _query_postgres(address: str, query: str, timeout: float) -> Grid:
     except ImportError:
         raise Unreadable('needs the PostgreSQL driver. Install "fillplan[postgres]".') from None
 
-    if "connect_timeout" not in address:
-        address += f"{'&' if '?' in address else '?'}connect_timeout=20"
     connected = False
     try:
-        with dbapi.connect(address) as connection, connection.cursor() as cursor:
+        with dbapi.connect(connection_string(address)) as connection, connection.cursor() as cursor:
             connected = True
             cursor.execute("SET TRANSACTION READ ONLY")
             cursor.execute(f"SET LOCAL statement_timeout = {max(1, round(timeout * 1000))}")
             cursor.execute(query.strip().rstrip(";") + "\n")
             return grid_of_batches(cursor.fetch_record_batch())
     except (dbapi.Error, OSError) as error:
-        reason, state = _one_line(Exception(masked(str(error), address))), _sql_state(error)
+        said, state = str(error), getattr(error, "sqlstate", None) or ""
     # Raised out here, so that the driver's exception and its unmasked text are not attached.
-    if "statement timeout" in reason:
+    reason = _one_line(masked(said, address))
+    if "statement timeout" in said:
         raise _timed_out(timeout)
     if state.startswith(_PASSING_STATES) or (connected and not state):
         raise PassingFault(reason)
-    if not connected and not _LASTING_REFUSALS.search(reason):
+    if not connected and not _LASTING_REFUSALS.search(said):
         raise PassingFault(reason)
     raise _failed(reason)
-
-
-def _sql_state(error: Exception) -> str:
-    return getattr(error, "sqlstate", None) or ""
-
-
-def masked(message: str, address: str) -> str:
-    """libpq quotes an address that it cannot parse, whole or in pieces."""
-    login = re.match(r"postgresql://([^:]*):(.*)@", address, re.DOTALL)
-    passwords = re.findall(r"password=([^&]*)", address) + ([login[2]] if login else [])
-    pieces = {piece for password in passwords for piece in re.split(r"[@/:?#&=]", password)}
-    secrets = {address, *passwords, *map(unquote, passwords), *pieces} - {""}
-    for secret in sorted(secrets, key=len, reverse=True):
-        message = message.replace(secret, "***")
-    return message

@@ -1,8 +1,10 @@
 import itertools
+import re
 
 import duckdb
 import pytest
 
+from fillplan_base.errors import RunFailed
 from tasks.store import database, postgres, schema
 from tasks.store.folder import OutputFolder
 from tests.release.record import STORES, unpacked
@@ -146,12 +148,22 @@ def test_a_released_schema_is_migrated_under_its_users_views_and_grants(archive,
 
 
 def test_the_password_is_neither_shown_nor_stored(grocer, out, server, monkeypatch, caplog):
-    monkeypatch.setenv("WAREHOUSE", server.url.replace(server.password, "wrong%zz-secret"))
+    address = server.url.replace(server.password, "wrong%zz-secret")
+    monkeypatch.setenv("WAREHOUSE", address.replace("postgresql:", "postgres:"))
 
     plan(grocer, out, "2026-W53", **server.settings)
 
     assert "Could not publish to PostgreSQL" in caplog.text
     assert "secret" not in caplog.text + str(query(out, "from runs"))
+
+
+def test_no_form_of_address_shows_its_password(out, server, monkeypatch):
+    for address in server.with_bad_passwords():
+        monkeypatch.setenv("WAREHOUSE", address)
+        with pytest.raises(RunFailed, match="Could not publish") as failure:
+            postgres.catch_up(OutputFolder(out), "env:WAREHOUSE", server.schema)
+        error = failure.value
+        assert not re.search("wild|honey", f"{error} {error.__context__}")
 
 
 def test_the_example_queries_run_on_both(grocer, out, server):

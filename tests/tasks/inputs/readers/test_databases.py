@@ -1,4 +1,5 @@
 import logging
+import re
 import sqlite3
 from contextlib import closing
 from unittest import mock
@@ -114,15 +115,28 @@ def test_a_server_that_is_down_is_retried_with_back_off(ask, postgres, sleep, mo
     assert len(ask("env:ERP")) == 4
 
 
-@pytest.mark.parametrize("password", ["wrong-honey", "100%honey"])
 @pytest.mark.server
-def test_a_bad_password_is_not_retried_or_shown(ask, postgres, sleep, monkeypatch, password):
-    monkeypatch.setenv("ERP", postgres.url.replace(postgres.password, password))
-    with pytest.raises(Unreadable) as refusal:
-        ask("env:ERP")
-    assert "honey" not in str(refusal.value)
-    assert refusal.value.__context__ is None
+def test_a_bad_password_is_not_retried_or_shown(ask, postgres, sleep, monkeypatch):
+    for address in postgres.with_bad_passwords():
+        monkeypatch.setenv("ERP", address)
+        with pytest.raises(Unreadable) as refusal:
+            ask("env:ERP")
+        assert not re.search("wild|honey", str(refusal.value))
+        assert refusal.value.__context__ is None
     sleep.assert_not_called()
+
+
+@pytest.mark.server
+def test_every_form_of_address_is_read(ask, postgres):
+    postgres.execute("create role odd superuser login password 'a%@/ b?c:#'")
+    place = f"127.0.0.1:{postgres.port}/postgres"
+    for address in (
+        f"POSTGRES://odd:a%25%40%2F%20b?c:#@{place}",
+        f"postgresql+psycopg://odd:a%25%40%2F%20b%3Fc%3A%23@{place}?application_name=a@b",
+        f"postgres://{place}?password=a%25%40%2F%20b?c:#&user=odd",
+        f"host=127.0.0.1 port={postgres.port} dbname=postgres user=odd password='a%@/ b?c:#'",
+    ):
+        assert len(ask(address)) == 4
 
 
 @pytest.mark.server

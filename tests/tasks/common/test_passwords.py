@@ -1,0 +1,74 @@
+import pytest
+
+from fillplan_base.errors import InputRejected
+from flows.weekly import weekly_plan
+from tasks.common.passwords import masked, refuse_passwords
+from tests.support.commands import invoke
+from tests.support.small_grocer import column
+
+ADDRESS = "postgres://me:honey@127.0.0.1/erp"
+KEYWORDS = "host=127.0.0.1 password=honey"
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"database": ADDRESS},
+        {"databse": "POSTGRESQL+psycopg://me@corp:honey/@127.0.0.1"},
+        {"postgres_url": KEYWORDS},
+        {"postgres_url": "postgresql://127.0.0.1/erp?pass%77ord=honey"},
+        {"postgres_password": "honey"},
+        {"tables": {"sites": {"database": ADDRESS}}},
+        {"tables.sites": f'{{query = "select 1", database = "{ADDRESS}"}}'},
+        {"database": ["postgres://me:honey", "pot@127.0.0.1/erp"]},  # --vary splits at commas
+        {f"{ADDRESS}?sslmode": "require"},  # --set with no key
+    ],
+)
+def test_a_password_is_refused_wherever_it_stands(settings):
+    with pytest.raises(InputRejected, match="holds a password") as rejection:
+        refuse_passwords(settings)
+    assert "honey" not in str(rejection.value)
+
+
+def test_only_the_setting_with_a_password_is_refused():
+    settings = {
+        "postgres_url": "postgresql://127.0.0.1:5432/bi?user=me@corp",
+        "tables.sites": '{query = "select * from sites where pwd = 1", database = "env:PASSWORD"}',
+        "database": ADDRESS,
+    }
+    with pytest.raises(InputRejected) as rejection:
+        refuse_passwords(settings)
+    assert [fault.partition(":")[0] for fault in rejection.value.faults] == ["Setting database"]
+
+
+def test_masking_leaves_the_rest_of_a_message():
+    said = 'no route to "127.0.0.1" for "o": "o%20t" or "o t"'
+    assert masked(said, "postgres://me:o%20t@127.0.0.1") == (
+        'no route to "127.0.0.1" for "***": "***" or "***"'
+    )
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["run", f"--set=postgres_url={KEYWORDS}"],
+        ["run", f"--set={ADDRESS}"],
+        ["serve", f"--set=postgres_url={KEYWORDS}"],
+        ["compare", f"--set=database={ADDRESS}"],
+        ["backtest", f"--vary=database={ADDRESS}"],
+        ["backtest", f"--vary={ADDRESS}"],
+    ],
+)
+def test_a_command_refuses_it_before_prefect_starts(arguments, tmp_path):
+    result = invoke(*arguments, tmp_path, "--out", tmp_path / "out")
+    assert result.exit_code == 2
+    assert "honey" not in result.output
+    assert "Starting Prefect" not in result.output
+
+
+def test_a_run_of_a_deployment_does_not_repeat_it(grocer, tmp_path):
+    with pytest.raises(InputRejected):
+        weekly_plan.fn(grocer, tmp_path / "out", settings={"postgres_url": KEYWORDS})
+    [error] = column(tmp_path / "out", "select error from runs")
+    assert "holds a password" in error
+    assert "honey" not in error
