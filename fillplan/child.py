@@ -9,7 +9,7 @@ import traceback
 from fillplan.launching import logging_to, plan, stop_on_sigterm
 from fillplan_base.errors import InputRejected, RunFailed
 from fillplan_base.processes import pipe_to_parent, send
-from tasks.common.failures import cause_of
+from tasks.common.failures import cause_of, interruption_behind
 from tasks.runtime.solver_process import solver_process
 
 
@@ -32,7 +32,9 @@ def serve() -> None:
                 send(answers, plan(*request))
             except (InputRejected, RunFailed) as error:
                 send(answers, error)
-            except Exception as error:  # of a class that the caller may be unable to import
+            except BaseException as error:  # of a class that the caller may be unable to import
+                if interruption_behind(error):
+                    raise
                 failure = RunFailed(cause_of(error))
                 failure.add_note(traceback.format_exc())
                 send(answers, failure)

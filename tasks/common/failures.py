@@ -1,6 +1,8 @@
 """Why a run ended without a plan, in words for the people who watch it."""
 
-from fillplan_base.errors import InputRejected, RunFailed, SourceUnavailable
+import sys
+
+from fillplan_base.errors import InputRejected, RunFailed, SourceUnavailable, Terminated
 from models.core.budget import MethodError
 
 
@@ -11,9 +13,11 @@ def is_rejection(error: BaseException) -> bool:
 
 def interruption_behind(error: BaseException | None) -> BaseException | None:
     """The Ctrl-C or SIGTERM that led to the error. DuckDB wraps them in an error of its own."""
-    while isinstance(error, Exception):
+    # Prefect has a SIGTERM of its own. Not every BaseException is a signal: a polars panic is one.
+    of_prefect = getattr(sys.modules.get("prefect.exceptions"), "TerminationSignal", Terminated)
+    while error is not None and not isinstance(error, (KeyboardInterrupt, Terminated, of_prefect)):
         error = error.__cause__ or error.__context__
-    return None if isinstance(error, GeneratorExit) else error
+    return error
 
 
 def is_foreseen(error: BaseException) -> bool:
