@@ -17,6 +17,8 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from fillplan_base.folders import spare_folder
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 RngState = NDArray[np.uint64]  # one word, so that threads never share a generator
 
@@ -28,7 +30,12 @@ def kernel(function: Function, **options: object) -> Function:
     """Compile a function that allocates no array, and keep the result on disk."""
     # numba's cache misses an edit to a callee in another file, but it goes by this name.
     function.__qualname__ += f"_{_checksum(function.__module__):08x}"
-    return cast(Function, numba.njit(cache=True, **_OPTIONS | options)(function))
+    compiled = numba.njit(cache=True, **_OPTIONS | options)
+    try:
+        return cast(Function, compiled(function))
+    except RuntimeError:  # numba can write neither beside the source nor in the home folder
+        numba.config.CACHE_DIR = str(spare_folder() / "numba")
+        return cast(Function, compiled(function))
 
 
 def allocating_kernel(**options: object) -> Callable[[Function], Function]:

@@ -13,12 +13,14 @@ import socket
 import subprocess
 import tempfile
 import urllib.request
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO
+from typing import IO, Any
 from uuid import UUID
 
 from fillplan_base.errors import RunFailed
+from fillplan_base.folders import is_writable, spare_folder
 from fillplan_base.processes import (
     Child,
     how_it_ended,
@@ -28,8 +30,15 @@ from fillplan_base.processes import (
     start_child,
 )
 from tasks.common.failures import interruption_behind
+from tasks.common.passwords import masked
+
+log = logging.getLogger(__name__)
 
 PATIENCE_SECONDS = 10
+
+
+class CredentialsRefused(RunFailed):
+    """Unlike a server that is away, this does not pass."""
 
 
 @contextmanager
@@ -40,6 +49,8 @@ def prefect_server(
 
     `meanwhile` is work to do while it starts. With a `port`, it also has a scheduler and a UI.
     """
+    # As it is imported. If that home is needed, there is a warning with a remedy.
+    warnings.filterwarnings("ignore", "Failed to create the Prefect home")
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
     if url := PREFECT_API_URL.value():
@@ -48,13 +59,13 @@ def prefect_server(
         return
     _bypass_proxy()
     with tempfile.TemporaryFile() as output:
-        server = start_child(
-            f"{__name__}:serve", str(port or 0), stdout=subprocess.PIPE, stderr=output
-        )
+        streams: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": output}
+        server = start_child(f"{__name__}:serve", str(port or 0), env=_writable_places(), **streams)
         try:
             meanwhile()
             url = _address_of(server, output)
             with temporary_settings({PREFECT_API_URL: url}), _finishing_its_records(server):
+                _require_answer(url)  # It too asks for credentials, if the settings say so.
                 yield url
         finally:
             kill_child(server)
@@ -86,14 +97,52 @@ def _bypass_proxy() -> None:
 
 
 def _require_answer(url: str) -> None:
+    import httpx
+    from prefect.client.base import ServerType
     from prefect.client.orchestration import get_client
 
     with get_client(sync_client=True) as client:
-        if error := client.api_healthcheck():
-            raise RunFailed(
-                f"The Prefect server at {url} does not answer ({error}). "
-                "Start it, unset PREFECT_API_URL, or run with --direct."
-            )
+        error = client.api_healthcheck()
+        if not error and client.server_type is not ServerType.CLOUD:
+            try:
+                client.hello()  # The health check passes without credentials.
+            except httpx.HTTPError as refusal:
+                error = refusal
+    if not error:
+        return
+    status = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else None
+    server = f"The Prefect server at {masked(url, url)}"
+    if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
+        raise CredentialsRefused(
+            f"{server} needs credentials, and they are missing or wrong. Set "
+            "PREFECT_API_AUTH_STRING to its user:password, or for Prefect Cloud PREFECT_API_KEY."
+        )
+    raise RunFailed(
+        f"{server} does not answer ({masked(str(error), url)}). "
+        "Start it, unset PREFECT_API_URL, or run with --direct."
+    )
+
+
+def _writable_places() -> dict[str, str]:
+    """The server keeps its database in Prefect's home, and builds its UI in the installation."""
+    import prefect
+    from prefect.settings import get_current_settings
+
+    settings, places = get_current_settings(), {}
+    if not is_writable(home := settings.home):
+        home = spare_folder() / "prefect"
+        places = {"PREFECT_HOME": str(home), "PREFECT_PROFILES_PATH": str(settings.profiles_path)}
+        log.warning(
+            "%s cannot be written, so Prefect's records go to %s and may not last. Set "
+            "PREFECT_HOME to a folder that can.",
+            settings.home,
+            home,
+        )
+    if not (
+        settings.server.ui.static_directory or is_writable(prefect.__ui_static_subpath__.parent)
+    ):
+        places["PREFECT_UI_STATIC_DIRECTORY"] = str(home / "ui")
+    return places
 
 
 def _address_of(server: Child, output: IO[bytes]) -> str:

@@ -10,12 +10,20 @@ import threading
 from contextlib import closing
 from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
+import httpx
 import pytest
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.settings import PREFECT_API_URL, temporary_settings
+from prefect.settings import (
+    PREFECT_API_AUTH_STRING,
+    PREFECT_API_URL,
+    PREFECT_HOME,
+    temporary_settings,
+)
 
 from fillplan_base.errors import InputRejected
 from flows.backtest import backtest
@@ -23,6 +31,7 @@ from flows.compare import compare_methods
 from flows.scenarios import scenarios
 from flows.weekly import weekly_plan
 from tasks.runs.journal import Journal, unrecorded
+from tasks.runtime.prefect_server import prefect_server
 from tasks.store.folder import OutputFolder
 from tests.support.checkout import ROOT
 from tests.support.commands import Command, invoke, spin_under_prefect, wait_until
@@ -56,7 +65,7 @@ LONG_OVERDUE = "2024-12-08T23:30:00Z"
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
     """One database for all the servers, since making it takes seconds."""
-    return {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect")), "TZ": "UTC"}
+    return {"PREFECT_HOME": str(tmp_path_factory.mktemp("home") / "prefect"), "TZ": "UTC"}
 
 
 @pytest.fixture(scope="module")
@@ -123,10 +132,41 @@ def test_serve_plans_the_week_that_was_due_even_after_a_power_cut(tmp_path, home
 
 def test_a_server_that_does_not_answer_is_named(grocer, tmp_path):
     url = Api(free_port()).url
-    with temporary_settings({PREFECT_API_URL: url}):
+    with temporary_settings({PREFECT_API_URL: url.replace("//", "//me:honey@")}):
         result = invoke("run", grocer, "--out", tmp_path / "out")
     assert result.exit_code == 1
-    assert f"{url} does not answer" in result.output
+    assert f"{url.replace('//', '//me:***@')} does not answer" in result.output
+
+
+class TestWithCredentialsAndNowhereToWrite:
+    @pytest.fixture(scope="class")
+    @classmethod
+    def url(cls, tmp_path_factory, home):
+        file = tmp_path_factory.mktemp("read-only") / "file"
+        file.touch()  # Not even root can write below a file.
+        spare = Path(home["PREFECT_HOME"]).parent
+        with (
+            mock.patch.dict(os.environ, PREFECT_HOME=str(file / "home")),
+            mock.patch.dict(os.environ, PREFECT_SERVER_API_AUTH_STRING="me:honey"),
+            mock.patch("prefect.__ui_static_subpath__", file / "ui"),
+            mock.patch("tasks.runtime.prefect_server.spare_folder", return_value=spare),
+            temporary_settings({PREFECT_HOME: file / "home", PREFECT_API_AUTH_STRING: "me:honey"}),
+            prefect_server(port=free_port()) as url,
+        ):
+            yield url
+
+    def test_the_server_and_its_ui_use_a_spare_folder(self, url, home):
+        assert httpx.get(url.removesuffix("api")).status_code == 200
+        assert list(Path(home["PREFECT_HOME"]).glob("ui/*/index.html"))
+
+    @pytest.mark.parametrize("credentials", [None, "me:jam"])
+    def test_missing_or_wrong_credentials_name_the_variable(self, url, grocer, credentials):
+        secret = "--set=database=secret:erp", "--set=tables.sites.query=select 1"
+        with temporary_settings({PREFECT_API_AUTH_STRING: credentials}):
+            for arguments in (["run", "--out", grocer / "out"], ["validate", *secret]):
+                result = invoke(*arguments, grocer)
+                assert result.exit_code == 1
+                assert "Set PREFECT_API_AUTH_STRING" in result.output
 
 
 class TestWithAServerAndAWorker:
