@@ -6,9 +6,10 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.errors import RunFailed
+from tasks.common.failures import cause_of, interruption_behind
 from tasks.common.passwords import masked
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.database import resolve_address
+from tasks.inputs.readers.database import PassingFault, resolve_address
 from tasks.inputs.readers.postgres_address import connection_string
 from tasks.store import database
 from tasks.store.folder import OutputFolder
@@ -16,6 +17,8 @@ from tasks.store.schema import Table, column_comments, identifier, literal, tabl
 
 log = logging.getLogger(__name__)
 
+_ARRIVING = "fillplan_arriving"  # in the schema, for a role that may not make temporary tables
+_UNTRANSLATABLE = "22P05"
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
 
 
@@ -31,7 +34,10 @@ def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
         address = resolve_address(url)
         target = connection_string(address)
     except Exception as error:
-        raise _failure(str(error) if isinstance(error, Unreadable) else repr(error)) from None
+        if interruption_behind(error):
+            raise
+        is_explained = isinstance(error, Unreadable | PassingFault)
+        raise _failure(str(error) if is_explained else cause_of(error)) from None
     try:
         with (
             database.reading(folder) as store,
@@ -42,6 +48,11 @@ def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
             connection.commit()
     except (dbapi.Error, OSError) as error:
         reason = masked(str(error), address)
+        if getattr(error, "sqlstate", None) == _UNTRANSLATABLE:
+            reason = (
+                "the database's encoding lacks a character of the plan. Publish to a database "
+                f"with the encoding UTF8. It answered: {reason}"
+            )
     else:
         log.info("PostgreSQL's schema %s is up to date. Runs added: %d.", schema, added)
         return
@@ -146,10 +157,11 @@ def _definition(table: Table) -> list[str]:
 def _append(store: DuckDBPyConnection, cursor: Any, table: Table, run_ids: list[str]) -> None:
     # By way of a table of ADBC's making: it copies binary values without checking their types.
     rows = store.sql(f"from {table.path} where run_id in ?", params=[run_ids]).to_arrow_reader()
-    cursor.adbc_ingest("arriving", rows, mode="create", temporary=True)
+    may = "select has_database_privilege(current_database(), 'temporary')"
+    cursor.adbc_ingest(_ARRIVING, rows, mode="create", temporary=True in _first_column(cursor, may))
     name, columns = identifier(table.name), ", ".join(map(identifier, table.column_names))
-    cursor.execute(f"insert into {name} ({columns}) select {columns} from pg_temp.arriving")
-    cursor.execute("drop table pg_temp.arriving")
+    cursor.execute(f"insert into {name} ({columns}) select {columns} from {_ARRIVING}")
+    cursor.execute(f"drop table {_ARRIVING}")
     cursor.execute(f"analyze {name}")
 
 

@@ -58,6 +58,14 @@ class Postgres:
             stdout=subprocess.DEVNULL,
         )
 
+    def new_database(self, name, encoding="UTF8"):
+        """Its address."""
+        from adbc_driver_postgresql import dbapi
+
+        with dbapi.connect(self.url, autocommit=True) as db, db.cursor() as cursor:
+            cursor.execute(f"create database {name} encoding '{encoding}' template template0")
+        return f"{self.url.removesuffix('postgres')}{name}"
+
     def with_bad_passwords(self):
         """Addresses of every form, none of which may show "wild" or "honey" as it fails."""
         place = f"127.0.0.1:{self.port}/postgres"
@@ -78,17 +86,17 @@ class Postgres:
             self._run("pg_ctl", "stop", "--wait", "--mode", "fast")
 
     @contextmanager
-    def cursor(self):
+    def cursor(self, url=None):
         """One transaction."""
         from adbc_driver_postgresql import dbapi
 
-        with dbapi.connect(self.url) as db, db.cursor() as cursor:
+        with dbapi.connect(url or self.url) as db, db.cursor() as cursor:
             yield cursor
             db.commit()
 
-    def execute(self, statement):
+    def execute(self, statement, url=None):
         """Run and commit one statement, and return its rows."""
-        with self.cursor() as cursor:
+        with self.cursor(url) as cursor:
             cursor.execute(statement)
             return cursor.fetchall() if cursor.description else []
 

@@ -12,15 +12,18 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from fillplan_base.errors import RunFailed, SourceUnavailable
+from tasks.common.failures import interruption_behind
 from tasks.common.passwords import masked
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.arrow import grid_of_batches
+from tasks.inputs.readers.arrow import grid_of_batches, grid_of_table
 from tasks.inputs.readers.grid import Grid
 from tasks.inputs.readers.postgres_address import connection_string, is_postgres
+from tasks.inputs.readers.postgres_types import converting
 from tasks.inputs.readers.records import grid_of_values
-from tasks.runtime.prefect_server import prefect_server
+from tasks.runtime.prefect_server import CredentialsRefused, prefect_server
 from tasks.settings.inputs import InputSettings
 
 logger = logging.getLogger(__name__)
@@ -28,6 +31,7 @@ logger = logging.getLogger(__name__)
 _LONGEST_WAIT = 600
 # SQLSTATE: connection lost, transaction conflict, out of resources, lock, server shutting down.
 _PASSING_STATES = ("08", "40", "53", "55P03", "57P")
+_BAD_TEXT = ("22021", "22P05")
 _LASTING_REFUSALS = re.compile(
     r"authentication|password|does not exist|pg_hba|permission denied|not permitted|invalid|URI"
     r"|percent-encoded|connection info string"
@@ -77,6 +81,8 @@ def _secret(name: str) -> str:
         raise Unreadable(
             f"Prefect has no Secret block named {name}. Create it, with the address as its value."
         ) from None
+    except CredentialsRefused:
+        raise
     except (httpx.HTTPError, RunFailed) as error:
         raise PassingFault(f"Prefect did not give the block ({type(error).__name__})") from None
     return str(block.get()).strip()
@@ -108,6 +114,10 @@ def _failed(reason: str) -> Unreadable:
     )
 
 
+def _no_select() -> Unreadable:
+    return Unreadable("is not a SELECT. Write a query that only reads.")
+
+
 def _timed_out(timeout: float) -> Unreadable:
     return Unreadable(f"took more than {timeout:g} s. Make it faster, or raise query_timeout.")
 
@@ -118,10 +128,20 @@ def _one_line(error: object) -> str:
 
 @contextmanager
 def _interrupted_after(seconds: float, interrupt: Callable[[], None]) -> Iterator[None]:
-    timer = threading.Timer(seconds, interrupt)
+    is_late = threading.Event()
+
+    def expire() -> None:
+        is_late.set()
+        interrupt()
+
+    timer = threading.Timer(seconds, expire)
     timer.start()
     try:
         yield
+    except Exception:
+        if is_late.is_set():
+            raise _timed_out(seconds) from None
+        raise
     finally:
         timer.cancel()
 
@@ -141,7 +161,7 @@ def _query_sqlite(path: Path, query: str, timeout: float) -> Grid:
         code = getattr(error, "sqlite_errorname", "")
         if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
             raise PassingFault(_one_line(error)) from None
-        raise _timed_out(timeout) if code == "SQLITE_INTERRUPT" else _failed(str(error)) from None
+        raise _failed(_one_line(error)) from None
 
 
 def _query_duckdb(path: Path, query: str, timeout: float) -> Grid:
@@ -154,12 +174,12 @@ def _query_duckdb(path: Path, query: str, timeout: float) -> Grid:
             if any(
                 statement.type.name != "SELECT" for statement in duckdb.extract_statements(query)
             ):
-                raise Unreadable("is not a SELECT. Write a query that only reads.")
+                raise _no_select()
             connection.execute("SET TimeZone = 'UTC'")
             return grid_of_batches(connection.sql(query).to_arrow_reader(100_000))
-    except (duckdb.Error, OSError) as error:
-        if "interrupt" in str(error).lower():
-            raise _timed_out(timeout) from None
+    except (duckdb.Error, pa.ArrowException, OSError) as error:
+        if interruption_behind(error):
+            raise
         if re.search("set lock on file|used by another process", str(error)):
             raise PassingFault("another program has the file open for writing") from None
         raise _failed(_one_line(error)) from None
@@ -177,14 +197,23 @@ def _query_postgres(address: str, query: str, timeout: float) -> Grid:
             connected = True
             cursor.execute("SET TRANSACTION READ ONLY")
             cursor.execute(f"SET LOCAL statement_timeout = {max(1, round(timeout * 1000))}")
-            cursor.execute(query.strip().rstrip(";") + "\n")
-            return grid_of_batches(cursor.fetch_record_batch())
+            query = query.strip().rstrip(";") + "\n"
+            if not (schema := cursor.adbc_execute_schema(query)):
+                raise _no_select()
+            cursor.execute(converting(query, schema))
+            # Whole, since the driver's stream of batches drops the SQLSTATE of an error.
+            return grid_of_table(cursor.fetch_arrow_table().rename_columns(schema.names))
     except (dbapi.Error, OSError) as error:
         said, state = str(error), getattr(error, "sqlstate", None) or ""
     # Raised out here, so that the driver's exception and its unmasked text are not attached.
     reason = _one_line(masked(said, address))
     if "statement timeout" in said:
         raise _timed_out(timeout)
+    if state in _BAD_TEXT:
+        raise Unreadable(
+            f"the database holds text that it cannot give as UTF-8: {reason}. Leave that column "
+            "out, or name its encoding: convert(convert_to(name, 'SQL_ASCII'), 'WIN1252', 'UTF8')."
+        )
     if state.startswith(_PASSING_STATES) or (connected and not state):
         raise PassingFault(reason)
     if not connected and not _LASTING_REFUSALS.search(said):

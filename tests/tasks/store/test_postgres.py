@@ -166,6 +166,45 @@ def test_no_form_of_address_shows_its_password(out, server, monkeypatch):
         assert not re.search("wild|honey", f"{error} {error.__context__}")
 
 
+def name_the_products(out, name):
+    with duckdb.connect(OutputFolder(out).history) as db:
+        db.execute("update products set name = ?", [name])
+
+
+@pytest.mark.parametrize("encoding", ["WIN1252", "LATIN1", "SQL_ASCII"])
+def test_text_arrives_whole_in_any_encoding(out, server, encoding):
+    url = server.new_database(encoding.lower(), encoding)
+    name_the_products(out, "Crème")
+
+    postgres.catch_up(OutputFolder(out), url, "public")
+
+    names = server.execute("select distinct name from products", f"{url}?client_encoding=UTF8")
+    assert names == [("Crème",)]
+
+
+def test_a_character_that_the_database_cannot_hold_gets_a_remedy(out, server):
+    name_the_products(out, "Żurek")
+    with pytest.raises(RunFailed, match="Publish to a database with the encoding UTF8"):
+        postgres.catch_up(OutputFolder(out), server.new_database("narrow", "LATIN1"), "public")
+
+
+def test_the_documented_rights_are_enough(out, server):
+    url = server.new_database("strict")
+    for statement in (
+        f"create role modest login password '{server.password}'",
+        "revoke all on database strict from public",
+        "grant connect on database strict to modest",
+        "create schema plans",
+        "grant usage, create on schema plans to modest",
+    ):
+        server.execute(statement, url)
+
+    postgres.catch_up(OutputFolder(out), url.replace(server.user, "modest"), "plans")
+
+    assert server.execute("select first_week from plans.latest_runs", url) == [("2026-W52",)]
+    assert server.execute("select 1 from pg_tables where tablename like '%arriving'", url) == []
+
+
 def test_the_example_queries_run_on_both(grocer, out, server):
     (grocer / "sales_history.csv").write_text("sku,week,quantity\n0870,2026-W52,300\n")
     (grocer / "firm_orders.csv").write_text("sku,week,quantity\n870,2026-W52,500\n")

@@ -22,6 +22,7 @@ DEMAND = [
     "insert into demand values ('0870', '2026-08-24', 1493.505), ('0870', '2026-08-25', 1.495),"
     " ('0870', '2026-08-31', 20), ('B', '2026-08-30', 7)",
 ]
+UUID = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"
 QUERY = "select item, day, jars from demand;"
 
 
@@ -146,6 +147,102 @@ def test_postgres_types(ask, postgres):
     assert ask(postgres.url, query) == [
         (1, "\x0125.5", "soy|milk", "true", None, "2026-08-23 22:00:00+00:00")
     ]
+
+
+@pytest.mark.server
+def test_postgres_types_that_the_driver_would_misread(ask, postgres):
+    for definition in ("domain price as money", "domain day as date", "type size as enum ('big')"):
+        postgres.execute(f"create {definition}")
+    cells = {
+        "12.5::money": "\x0112.5",
+        "12.5::price": "\x0112.5",
+        "array[12.5::money, 1::money]": "12.50|1.00",
+        "array[12.5::price]": "12.50",
+        "array[1.5]": "1.5",
+        "123456789012345678.00": "\x01123456789012345678",
+        "'NaN'::numeric": None,
+        "4000000000::oid": "\x014000000000",
+        f"'{UUID}'::uuid": UUID,
+        "'2026-08-24'::day": "2026-08-24",
+        "'infinity'::day": "infinity",
+        "'-infinity'::timestamp": "-infinity",
+        "'infinity'::timestamptz": "infinity",
+        "timestamp '2026-08-24 13:30:01.5'": "2026-08-24 13:30:01",
+        "time '24:00'": "24:00:00",
+        "interval '3000000 hours'": "\x013000000",
+        "'big'::size": "big",
+        "'a'::char(4)": "a",
+        "'[1]'::jsonb": "[1]",
+        "'\\xff00'::bytea": "\\xff00",
+        "'127.0.0.1/8'::inet": "127.0.0.1/8",
+        "int4range(1, 3)": "[1,3)",
+        "row(1, 2)": "#NESTED!",
+        "point(1, 2)": "#NESTED!",
+    }
+    elsewhere = "?options=-cDateStyle%3DGerman%20-cTimeZone%3DAsia/Tokyo"
+    [(_, *row)] = ask(postgres.url + elsewhere, f"select {', '.join(cells)}")
+    assert dict(zip(cells, row, strict=True)) == cells
+
+
+def test_duckdb_types_that_polars_cannot_write(ask, tmp_path):
+    query = """select unnest(['infinity', null, '2026-08-24']::date[]), '-infinity'::timestamp,
+        '\\xff'::blob, [interval 1 day], ['soy', 'milk']"""
+    assert [row[1:] for row in ask(make_file(tmp_path / "erp.db", duckdb), query)] == [
+        (day, "-infinity", "\\xff", "#NESTED!", "soy|milk")
+        for day in ("infinity", None, "2026-08-24")
+    ]
+
+
+@pytest.mark.server
+def test_an_odd_value_matters_only_in_a_column_that_is_used(given, postgres, monkeypatch):
+    monkeypatch.setenv("ERP", postgres.url)
+    query = "select gen_random_uuid(), 'B' as sku, date 'infinity' as week, int4range(1, 3) as jars"
+    given.set(database="env:ERP", tables={"forecast": {"query": query}}).write(forecast=None)
+    assert_lines(
+        [fault for fault in given.faults() if "row 1" in fault],
+        'The forecast query, row 1, column "week": "infinity" is not',
+        'The forecast query, row 1, column "jars": "[1,3)" is not',
+    )
+
+
+@pytest.mark.parametrize("encoding", ["WIN1252", "LATIN1", "SQL_ASCII"])
+@pytest.mark.server
+def test_text_is_read_in_any_encoding(ask, postgres, encoding):
+    url = postgres.new_database(encoding.lower(), encoding)
+    postgres.execute("create table names as select 'Crème' as name", f"{url}?client_encoding=UTF8")
+    assert ask(url, "select name, name = 'Crème' from names") == [(1, "Crème", "true")]
+
+
+@pytest.mark.server
+def test_text_of_an_undeclared_encoding_gets_a_remedy_that_works(ask, postgres):
+    url = postgres.new_database("undeclared", "SQL_ASCII")
+    postgres.execute("create table names as select E'Cr\\xe8me' as name", url)
+    with pytest.raises(Unreadable, match="cannot give as UTF-8") as refusal:
+        ask(url, "select name from names")
+    remedy = re.search(r"convert\(.*\)", str(refusal.value))[0]
+    assert ask(url, f"select {remedy} from names") == [(1, "Crème")]
+
+
+def test_a_query_that_fails_while_rows_stream_is_not_retried(ask, database, sleep):
+    query = """with recursive n(i) as (select 1 union all select i + 1 from n where i < 400)
+        select abs(-9223372036854615808 - a.i * b.i) from n as a, n as b"""  # only in the last row
+    with pytest.raises(Unreadable, match=r"(?i)overflow|out of range"):
+        ask(database, query)
+    sleep.assert_not_called()
+
+
+@pytest.mark.server
+def test_a_connection_that_is_lost_while_rows_stream_is_an_outage(ask, postgres):
+    query = """select case when i = 9999 then pg_terminate_backend(pg_backend_pid()) end
+        from generate_series(1, 99999) as i"""
+    with pytest.raises(SourceUnavailable):
+        ask(postgres.url, query, database_retries=0)
+
+
+def test_a_result_that_is_too_large_is_refused_and_not_cut(ask, database, monkeypatch):
+    monkeypatch.setattr("tasks.inputs.schema.largest.CELLS", 10)
+    with pytest.raises(Unreadable, match="limit of 10 cells"):
+        ask(database)
 
 
 def test_an_address_that_is_not_there_says_so(ask, monkeypatch):

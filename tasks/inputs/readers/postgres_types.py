@@ -1,0 +1,50 @@
+"""Has PostgreSQL convert each column of a query to a type that the driver reads rightly.
+
+The driver takes values in their binary form: money in the smallest coin of the server's locale,
+an oid with a sign, and most other types as bytes.
+"""
+
+import pyarrow as pa
+
+from tasks.inputs.schema import largest
+
+_NESTED = "case when {0}::text is not null then '#NESTED!' end"
+_AS_THEY_ARE = ("bool", "int2", "int4", "int8", "float4", "float8", "numeric", "bytea")
+
+
+def _moment(formatted: str) -> str:
+    """Whatever the DateStyle. Any other value, such as infinity, is left to be refused if used."""
+    ordinary = "{0} >= '0001-01-02' and {0} < '10000-01-01'"
+    return f"case when {ordinary} then to_char({formatted}) else {{0}}::text end"
+
+
+# By the driver's name for the type, which for a domain is that of its base. The rest become text.
+_CONVERSIONS = dict.fromkeys(_AS_THEY_ARE, "{0}") | {
+    "money": "{0}::numeric",
+    "oid": "{0}::int8",
+    "interval": "extract(epoch from {0})::float8 / 3600",
+    "date": _moment("{0}::timestamp, 'YYYY-MM-DD'"),
+    "timestamp": _moment("{0}, 'YYYY-MM-DD HH24:MI:SS'"),
+    "timestamptz": _moment("{0} at time zone 'UTC', 'YYYY-MM-DD HH24:MI:SS+00:00'"),
+    "point": _NESTED,  # "(1,2)" would pass for a negative number
+}
+
+
+def converting(query: str, schema: pa.Schema) -> str:
+    """The same rows, up to one more than a table may have. Columns are named by position."""
+    names = [f"c{index}" for index in range(len(schema))]
+    columns = (_conversion(field).format(name) for field, name in zip(schema, names, strict=True))
+    most = min(largest.ROWS, largest.CELLS // len(names))
+    return f"select {', '.join(columns)} from ({query}) as q({', '.join(names)}) limit {most + 1}"
+
+
+def _conversion(field: pa.Field) -> str:
+    if pa.types.is_struct(field.type):
+        return _NESTED
+    if pa.types.is_list(field.type):
+        may_be_money = (
+            field.type.value_type == pa.int64()
+        )  # In an array, a domain has its own name.
+        return "{0}::numeric[]::text[]" if may_be_money else "{0}::text[]"
+    name = (field.metadata or {}).get(b"POSTGRESQL:type", b"").decode()
+    return _CONVERSIONS.get(name, "{0}::text")
