@@ -31,7 +31,7 @@ logger = logging.getLogger(__name__)
 _LONGEST_WAIT = 600
 # SQLSTATE: connection lost, transaction conflict, out of resources, lock, server shutting down.
 _PASSING_STATES = ("08", "40", "53", "55P03", "57P")
-_BAD_TEXT = ("22021", "22P05")
+_NOT_UTF8 = "22021"  # from a database that declares no encoding
 _LASTING_REFUSALS = re.compile(
     r"authentication|password|does not exist|pg_hba|permission denied|not permitted|invalid|URI"
     r"|percent-encoded|connection info string"
@@ -209,7 +209,7 @@ def _query_postgres(address: str, query: str, timeout: float) -> Grid:
     reason = _one_line(masked(said, address))
     if "statement timeout" in said:
         raise _timed_out(timeout)
-    if state in _BAD_TEXT:
+    if state == _NOT_UTF8:
         raise Unreadable(
             f"the database holds text that it cannot give as UTF-8: {reason}. Leave that column "
             "out, or name its encoding: convert(convert_to(name, 'SQL_ASCII'), 'WIN1252', 'UTF8')."

@@ -1,5 +1,6 @@
 import pytest
 
+import fillplan
 from fillplan_base.errors import InputRejected
 from flows.weekly import weekly_plan
 from tasks.common.passwords import masked, refuse_passwords
@@ -64,6 +65,13 @@ def test_a_command_refuses_it_before_prefect_starts(arguments, tmp_path):
     assert result.exit_code == 2
     assert "honey" not in result.output
     assert "Starting Prefect" not in result.output
+
+
+@pytest.mark.slow
+def test_so_does_the_python_interface(tmp_path, caplog):
+    with caplog.at_level("INFO"), pytest.raises(InputRejected, match="holds a password"):
+        fillplan.run(tmp_path, tmp_path / "out", settings={"database": ADDRESS})
+    assert "Starting Prefect" not in caplog.text
 
 
 def test_a_run_of_a_deployment_does_not_repeat_it(grocer, tmp_path):
