@@ -1,8 +1,10 @@
 import itertools
+import re
 
 import duckdb
 import pytest
 
+from fillplan_base.errors import RunFailed
 from tasks.store import database, postgres, schema
 from tasks.store.folder import OutputFolder
 from tests.release.record import STORES, unpacked
@@ -146,12 +148,61 @@ def test_a_released_schema_is_migrated_under_its_users_views_and_grants(archive,
 
 
 def test_the_password_is_neither_shown_nor_stored(grocer, out, server, monkeypatch, caplog):
-    monkeypatch.setenv("WAREHOUSE", server.url.replace(server.password, "wrong%zz-secret"))
+    address = server.url.replace(server.password, "wrong%zz-secret")
+    monkeypatch.setenv("WAREHOUSE", address.replace("postgresql:", "postgres:"))
 
     plan(grocer, out, "2026-W53", **server.settings)
 
     assert "Could not publish to PostgreSQL" in caplog.text
     assert "secret" not in caplog.text + str(query(out, "from runs"))
+
+
+def test_no_form_of_address_shows_its_password(out, server, monkeypatch):
+    for address in server.with_bad_passwords():
+        monkeypatch.setenv("WAREHOUSE", address)
+        with pytest.raises(RunFailed, match="Could not publish") as failure:
+            postgres.catch_up(OutputFolder(out), "env:WAREHOUSE", server.schema)
+        error = failure.value
+        assert not re.search("wild|honey", f"{error} {error.__context__}")
+
+
+def name_the_products(out, name):
+    with duckdb.connect(OutputFolder(out).history) as db:
+        db.execute("update products set name = ?", [name])
+
+
+@pytest.mark.parametrize("encoding", ["WIN1252", "LATIN1", "SQL_ASCII"])
+def test_text_arrives_whole_in_any_encoding(out, server, encoding):
+    url = server.new_database(encoding.lower(), encoding)
+    name_the_products(out, "Crème")
+
+    postgres.catch_up(OutputFolder(out), url, "public")
+
+    names = server.execute("select distinct name from products", f"{url}?client_encoding=UTF8")
+    assert names == [("Crème",)]
+
+
+def test_a_character_that_the_database_cannot_hold_gets_a_remedy(out, server):
+    name_the_products(out, "Żurek")
+    with pytest.raises(RunFailed, match="Publish to a database with the encoding UTF8"):
+        postgres.catch_up(OutputFolder(out), server.new_database("narrow", "LATIN1"), "public")
+
+
+def test_the_documented_rights_are_enough(out, server):
+    url = server.new_database("strict")
+    for statement in (
+        f"create role modest login password '{server.password}'",
+        "revoke all on database strict from public",
+        "grant connect on database strict to modest",
+        "create schema plans",
+        "grant usage, create on schema plans to modest",
+    ):
+        server.execute(statement, url)
+
+    postgres.catch_up(OutputFolder(out), url.replace(server.user, "modest"), "plans")
+
+    assert server.execute("select first_week from plans.latest_runs", url) == [("2026-W52",)]
+    assert server.execute("select 1 from pg_tables where tablename like '%arriving'", url) == []
 
 
 def test_the_example_queries_run_on_both(grocer, out, server):
