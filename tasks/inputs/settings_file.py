@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from fillplan_base.errors import InputRejected
 from tasks.common.names import did_you_mean, fold, nearest
+from tasks.common.passwords import holds_password
 from tasks.common.weeks import week_at
 from tasks.inputs.findings import Unreadable, quoted
 from tasks.inputs.readers.decoding import decode
@@ -192,6 +193,7 @@ def _explain(details: Any) -> tuple[str, str]:
         return key, f"is not a setting.{did_you_mean(path[-1], known, 0)}"
     problem = details["msg"].removeprefix("Value error, ").removeprefix("Input ")
     may_be_secret = isinstance(given, dict | list) or "database" in fold(key) or "://" in str(given)
+    may_be_secret |= holds_password(str(given))
     if not key:  # a rule about several settings, which its message names
         return "values", f"{problem}."
     return key, f"{problem}." if may_be_secret else f"{quoted(str(given))} {problem}."

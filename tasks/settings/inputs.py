@@ -1,10 +1,10 @@
 """Settings for how input is found, read and checked."""
 
-import re
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from tasks.common.passwords import HOLDS_A_PASSWORD, holds_password
 from tasks.settings.base import SettingsGroup
 
 DecimalMark = Literal[".", ","]
@@ -20,12 +20,8 @@ def _known_encoding(name: str) -> str:
 
 
 def _without_password(database: str) -> str:
-    if re.search(r"://[^/]*:.*@|(password|pwd)\s*=", database, re.IGNORECASE):
-        raise ValueError(
-            "holds a password, and settings are published with every run. Put the address in an "
-            'environment variable and write "env:NAME", or in a Prefect Secret block and write '
-            '"secret:BLOCK"'
-        )
+    if holds_password(database):
+        raise ValueError(HOLDS_A_PASSWORD)
     return database
 
 

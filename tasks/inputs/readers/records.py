@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from tasks.inputs.findings import Unreadable
+from tasks.inputs.readers.arrow import grid_of_table
 from tasks.inputs.readers.decoding import decode
 from tasks.inputs.readers.grid import (
     NUMBER_TAG,
@@ -16,7 +17,6 @@ from tasks.inputs.readers.grid import (
     Grid,
     check_size,
     clean,
-    grid_of_typed,
     tag_number,
     untag,
 )
@@ -29,7 +29,7 @@ def read_parquet(path: Path) -> Grid:
         frame = scan.collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
         raise Unreadable("is not a whole Parquet file. Export it again.") from None
-    return grid_of_typed(frame, frame.columns)
+    return grid_of_table(frame.to_arrow())
 
 
 def read_json(data: bytes, encoding: str | None) -> Grid:

@@ -79,6 +79,8 @@ def test_a_slip_gets_its_remedy(load, text, remedy):
     [
         "database = 'postgresql://me:honey@127.0.0.1/erp'",
         "[tables.sites]\ndatabase = 'postgresql://127.0.0.1/erp?password=honey'",
+        "postgres_url = 'host=127.0.0.1 password=honey'",
+        "database = 'postgresql://127.0.0.1/erp?pass%77ord=honey'",
         "databse = 'postgresql://me:honey@127.0.0.1/erp'",
         "database = postgresql://me:honey@127.0.0.1/erp",
     ],

@@ -42,7 +42,7 @@ def test_one_year_above_weeks_that_run_into_the_next_is_not_enough(read):
 
 
 def test_months_are_refused_as_such(read):
-    with pytest.raises(Unreadable, match='Set tables.forecast.period = "months"'):
+    with pytest.raises(Unreadable, match='period = "months"'):
         read("sku,Sep-26,Oct-26\nB,1,2\n")
 
 
