@@ -10,6 +10,7 @@ import xlsxwriter
 
 from fillplan_base.errors import InputRejected
 from tasks import inputs
+from tasks.inputs.findings import READING_CHECKS
 from tasks.inputs.layout.formats import read_file, with_sheet
 from tasks.inputs.meaning.reading import Masters
 from tasks.inputs.raw_table import raw_table
@@ -105,6 +106,9 @@ class Read:
         self.rows = raw.rows.filter(pl.col("left_out").is_null())
         self.totals = {reason: (rows, quantity) for reason, rows, quantity in raw.totals}
         self.notes = {note.check_name: note.message for note in raw.notes}
+        self.warnings = {
+            name: message for name, message in self.notes.items() if READING_CHECKS[name] != "info"
+        }
         faults = self.rows.select(pl.col("^.*_fault$")).rows()
         self.faults = [fault for row in faults for fault in row if fault]
 
