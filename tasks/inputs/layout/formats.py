@@ -4,28 +4,31 @@ from functools import partial
 
 from tasks.inputs.findings import Unreadable, listed, quoted
 from tasks.inputs.layout.headers import find_header, header_score
+from tasks.inputs.layout.merged_cells import unmerge_body
+from tasks.inputs.layout.merged_headers import unmerge_header
+from tasks.inputs.layout.uncalculated import has_unsaved, note_formulas, refuse_formulas_as_headers
 from tasks.inputs.readers.decoding import read_bytes
 from tasks.inputs.readers.delimited import read_delimited
-from tasks.inputs.readers.grid import Grid
+from tasks.inputs.readers.grid import Grid, TooLarge
 from tasks.inputs.readers.records import read_json, read_parquet
 from tasks.inputs.readers.sources import JSON_FILES, Source, best_named, named_sheet
-from tasks.inputs.readers.workbook import read_sheet, sheet_names
+from tasks.inputs.readers.workbook import is_workbook, read_sheet, refuse_markup, sheet_names
 from tasks.inputs.schema.terms import Table
 from tasks.settings.inputs import TableSettings
 
-_ZIP, _OLD_OFFICE, _PARQUET, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b"
+_PARQUET, _GZIP = b"PAR1", b"\x1f\x8b"
 
 
 def with_sheet(source: Source, table: Table, options: TableSettings) -> Source:
     """For a workbook, the sheet that holds the table. Any other source as it is."""
-    if not read_bytes(source.path, 4).startswith((_ZIP, _OLD_OFFICE)):
+    if not is_workbook(source.path):
         return Source(source.path)
     if name := source.sheet or options.sheet:
         return Source(source.path, named_sheet(source.path, name))
     sheets = [Source(source.path, name) for name in sheet_names(source.path)]
     found = best_named(sheets, table) or sheets
     if len(found) > 1:
-        found = [sheet for sheet in found if _holds(sheet, table, options)]
+        found = _holding(found, table, options)
     if len(found) != 1:
         raise Unreadable(
             f"has the sheets {listed([quoted(sheet.name) for sheet in found or sheets])}. Name "
@@ -34,17 +37,23 @@ def with_sheet(source: Source, table: Table, options: TableSettings) -> Source:
     return found[0]
 
 
-def _holds(sheet: Source, table: Table, options: TableSettings) -> bool:
-    try:
-        find_header(read_file(sheet, table, options), table, options)
-    except Unreadable:
-        return False
-    return True
+def _holding(sheets: list[Source], table: Table, options: TableSettings) -> list[Source]:
+    """Those with the table's headers, or else one that is too large to tell."""
+    holding, too_large = [], []
+    for sheet in sheets:
+        try:
+            find_header(read_file(sheet, table, options), table, options)
+            holding.append(sheet)
+        except TooLarge:
+            too_large.append(sheet)
+        except Unreadable:
+            continue
+    return holding or too_large[:1]
 
 
 def read_file(source: Source, table: Table, options: TableSettings) -> Grid:
     if source.sheet:
-        return read_sheet(source.path, source.sheet)
+        return _as_shown(read_sheet(source.path, source.sheet), table, options)
     start = read_bytes(source.path, 4)
     if start == _PARQUET or source.path.suffix.lower() == ".parquet":
         return read_parquet(source.path)
@@ -52,5 +61,19 @@ def read_file(source: Source, table: Table, options: TableSettings) -> Grid:
         raise Unreadable("is compressed. Unpack it first.")
     if start.startswith(b'{"') or source.path.suffix.lower() in JSON_FILES:
         return read_json(read_bytes(source.path), options.encoding)
+    refuse_markup(source.path)
     score = partial(header_score, table=table, options=options)
     return read_delimited(read_bytes(source.path), options, score)
+
+
+def _as_shown(grid: Grid, table: Table, options: TableSettings) -> Grid:
+    """A sheet's merged cells and formulas mean what the columns that they lie in make them."""
+    if grid.is_empty or not (grid.merged or grid.unsure or has_unsaved(grid)):
+        return grid
+    grid = unmerge_header(grid, table, options)
+    try:
+        header = find_header(grid, table, options)
+    except Unreadable:
+        refuse_formulas_as_headers(grid, table, options)
+        return grid
+    return note_formulas(unmerge_body(grid, header, table, options), header, table, options)

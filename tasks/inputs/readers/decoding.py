@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from tasks.inputs.findings import Note, Unreadable, quoted
+from tasks.inputs.readers.grid import TooLarge
 from tasks.inputs.schema import largest
 
 _MARKS = [
@@ -13,6 +15,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_BLOCK_BYTES = 4_000_000
 _REMEDY = (
     'Save the file as UTF-8, or set encoding to its code page, such as "cp1250" (Central '
     'European), "cp1251" (Cyrillic), "cp1252" (Western), "cp932" (Japanese) or "gbk" (Chinese).'
@@ -27,7 +30,7 @@ _NOT_WESTERN = re.compile(
 
 def check_file_size(path: Path) -> None:
     if path.stat().st_size > largest.FILE_BYTES:
-        raise Unreadable(
+        raise TooLarge(
             f"is larger than the limit of {largest.FILE_BYTES // 10**6} MB. Leave out what the "
             "plan does not need, such as past weeks."
         )
@@ -58,6 +61,20 @@ def decode(data: bytes, encoding: str | None, ignore: str = "") -> tuple[str, tu
             text, notes = _decode_as_western(data, ignore)
     text = text.removeprefix("\ufeff").removesuffix("\x1a")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, notes
+
+
+def rough_blocks(data: bytes, encoding: str | None) -> Iterator[str]:
+    """The text, quickly, in blocks that end with a line if they can. Only its ASCII is reliable."""
+    decoder = codecs.getincrementaldecoder(_unicode_form(data) or encoding or "utf-8")("replace")
+    rest = ""
+    for start in range(0, len(data), _BLOCK_BYTES):
+        text = decoder.decode(data[start : start + _BLOCK_BYTES])
+        text = rest + (text if start else text.removeprefix("\ufeff"))
+        is_last = start + _BLOCK_BYTES >= len(data)
+        line_end = text.rfind("\n") + 1 or text.rfind("\r", 0, -1) + 1
+        if end := len(text) if is_last or not line_end else line_end:
+            yield text[:end]
+        rest = text[end:]
 
 
 def _unicode_form(data: bytes) -> str | None:

@@ -10,12 +10,15 @@ from itertools import islice
 import polars as pl
 
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.decoding import decode
+from tasks.inputs.readers.decoding import decode, rough_blocks
+from tasks.inputs.readers.extent import check_delimited
 from tasks.inputs.readers.grid import FIELDS, ROW, Grid, check_size, clean
 from tasks.settings.inputs import TableSettings
 
 HEADER_SEARCH_ROWS = 100
 _SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+_START_BYTES = 200_000
 _CHUNK_ROWS = 20_000
 
 
@@ -23,11 +26,13 @@ def read_delimited(
     data: bytes, options: TableSettings, header_score: Callable[[list[str]], int]
 ) -> Grid:
     """`header_score` says how much a row looks like the header, which shows the separator."""
+    start = "".join(rough_blocks(data[:_START_BYTES], options.encoding))
+    separator = _separator(re.sub(r"\r+\n?", "\n", start), options, header_score)
+    check_delimited(rough_blocks(data, options.encoding), separator)
     text, notes = decode(data, options.encoding)
-    separator = options.separator
-    if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() - 1 :]
-    separator = separator or _find_separator(text[:200_000], header_score)
+    separator = _separator(text[:_START_BYTES], options, header_score)
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() - 1 :]
     text = text.rstrip("\n")
     cells = _read_regular(text, separator)
     if cells is None:
@@ -39,7 +44,11 @@ def read_delimited(
     return Grid(cells.with_row_index(ROW, offset=1), separator == ",", notes, is_text_file=True)
 
 
-def _find_separator(start: str, header_score: Callable[[list[str]], int]) -> str:
+def _separator(start: str, options: TableSettings, header_score: Callable[[list[str]], int]) -> str:
+    if declared := _DECLARED.match(start):
+        return declared[1]
+    if options.separator:
+        return options.separator
     lines = list(islice(filter(str.strip, start.split("\n")), HEADER_SEARCH_ROWS))
 
     def merit(separator: str) -> tuple[int, int]:
@@ -57,7 +66,6 @@ def _read_regular(text: str, separator: str) -> pl.DataFrame | None:
     cell = f'(?:"(?:[^"]|"")*"|[^"{between}]*)'
     rows = text.count("\n") + 1
     width = re.sub('"[^"]*"', "", text.partition("\n")[0]).count(separator) + 1
-    check_size(rows, width)
     with suppress(pl.exceptions.PolarsError, ValueError):
         lines = pl.Series([text]).str.split("\n").explode()
         if (
@@ -72,6 +80,7 @@ def _read_regular(text: str, separator: str) -> pl.DataFrame | None:
             schema={str(index): pl.String for index in range(width)},
         )
         if cells.height == rows:
+            check_size(rows - 1, width)
             return cells
     return None
 
@@ -80,7 +89,7 @@ def _read_irregular(text: str, separator: str) -> pl.DataFrame:
     records, chunks, rows, width = _records(text, separator), [], 0, 1
     while chunk := list(islice(records, _CHUNK_ROWS)):
         rows, width = rows + len(chunk), max(width, *map(len, chunk))
-        check_size(rows, width)
+        check_size(rows - 1, width)
         padded = (record + [""] * (width - len(record)) for record in chunk)
         columns = {str(index): cells for index, cells in enumerate(zip(*padded, strict=True))}
         chunks.append(pl.DataFrame({FIELDS: list(map(len, chunk)), **columns}))

@@ -1,6 +1,8 @@
 """The cells of a source as text, before anything is known about their meaning."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import polars as pl
 
@@ -16,18 +18,46 @@ NUMBER_TAG = "\x01"
 _INVISIBLE = r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff]"
 
 
+class TooLarge(Unreadable):
+    """A source is past a size limit."""
+
+
+class Area(NamedTuple):
+    """A rectangle of cells, ends included. Rows and columns count from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @property
+    def rows(self) -> range:
+        return range(self.top, self.bottom + 1)
+
+    @property
+    def columns(self) -> range:
+        return range(self.left, self.right + 1)
+
+
 @dataclass(frozen=True)
 class Grid:
     """`cells` has ROW, as the user counts it, and a text column for each of the source's.
 
     Empty cells are null. A text file may add FIELDS, the number of cells on each line.
     `writes_points` says that whatever made the source would write 1.5 and not 1,5.
+
+    The rest is for sheets, whose first place is the sheet's `first_column`. `merged` are ranges of
+    `cells` that show only their first cell. `unsure` has, by place, the ROWs of formulas whose
+    saved value may not be their result.
     """
 
     cells: pl.DataFrame
     writes_points: bool = False
     notes: tuple[Note, ...] = ()
     is_text_file: bool = False
+    first_column: int = 0
+    merged: tuple[Area, ...] = ()
+    unsure: Mapping[str, Sequence[int]] = field(default_factory=dict)
 
     @property
     def places(self) -> list[str]:
@@ -38,15 +68,25 @@ class Grid:
     def is_empty(self) -> bool:
         return all(self.cells[place].count() == 0 for place in self.places)
 
+    def cell_name(self, row: int, column: int) -> str:
+        """As a spreadsheet calls the cell at this position in `cells`."""
+        return f"{letters_of(self.first_column + column)}{row + 1}"
+
+
+def letters_of(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (letters_of(before - 1) if before else "") + chr(ord("A") + last)
+
 
 def check_size(rows: int, columns: int) -> None:
+    """`rows` are without the header."""
     for count, limit, what in [
         (rows, largest.ROWS, "rows"),
         (columns, largest.COLUMNS, "columns"),
         (rows * columns, largest.CELLS, "cells"),
     ]:
         if count > limit:
-            raise Unreadable(
+            raise TooLarge(
                 f"spans more than the limit of {limit:,} {what}. Leave out what the plan does not "
                 "need, such as past weeks, other columns or stray cells far from the table."
             )

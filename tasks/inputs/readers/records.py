@@ -9,7 +9,8 @@ from pathlib import Path
 import polars as pl
 
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.decoding import decode
+from tasks.inputs.readers.decoding import decode, rough_blocks
+from tasks.inputs.readers.extent import check_json
 from tasks.inputs.readers.grid import (
     NUMBER_TAG,
     ROW,
@@ -33,6 +34,7 @@ def read_parquet(path: Path) -> Grid:
 
 
 def read_json(data: bytes, encoding: str | None) -> Grid:
+    check_json(rough_blocks(data, encoding))
     text, notes = decode(data, encoding)
     positions: dict[str, int] = {}
 

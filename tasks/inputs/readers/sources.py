@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,10 +13,15 @@ from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.schema.terms import Table
 from tasks.settings.inputs import InputSettings
 
-# The formats that are not read are here too, so that they are refused and not overlooked.
+# .xlsb and .gz are not read. They are here so that they are refused and not overlooked.
 WORKBOOKS = {".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
 JSON_FILES = {".jsonl", ".ndjson", ".json"}
 _DATA_FILES = WORKBOOKS | JSON_FILES | {".csv", ".tsv", ".tab", ".txt", ".parquet", ".pq", ".gz"}
+# What is named after a table without holding it: notes, queries, scripts, settings and backups.
+_NEVER_DATA = re.compile(
+    r"(?i)(?:\.(?:md|rst|sql|toml|ya?ml|ini|py|ipynb|r|sh|bat|ps1|log|bak|backup|bk|old|orig|save"
+    r"|sw[op]|te?mp|xlk|lock|sha\d+|md5)\d*|[~#])$"
+)
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,12 @@ class Sources:
         self.given = given
         self.folder = input_folder(given)
         self.settings = settings
+        self._unknown: list[Source] = []
+        self._unopened: dict[Source, Unreadable] = {}
         if given.is_dir():
-            self.candidates = [Source(path) for path in _data_files(given)]
+            files = _files(given)
+            self.candidates = [Source(p) for p in files if p.suffix.lower() in _DATA_FILES]
+            self._unknown = [Source(p) for p in files if p.suffix.lower() not in _DATA_FILES]
             self._add_sheets_if_needed()
         else:
             try:
@@ -78,10 +86,13 @@ class Sources:
         is_enough = all(map(self._has_stand_in, lacking))
         for source in list(self.candidates):
             if source.path.suffix.lower() in WORKBOOKS and not _names_a_table(source.name):
-                with suppress(Unreadable):
+                try:
                     sheets = _sheets(source.path)
-                    if not is_enough or any(best_named(sheets, table) for table in lacking):
-                        self.candidates += sheets
+                except Unreadable as error:
+                    self._unopened[source] = error
+                    continue
+                if not is_enough or any(best_named(sheets, table) for table in lacking):
+                    self.candidates += sheets
 
     def _is_given(self, table: Table) -> bool:
         own = self.settings.for_table(table.name)
@@ -103,6 +114,10 @@ class Sources:
                 f"{found[0].setting(table)}."
             )
         if not found and (own.sheet or (table.required and not self._has_stand_in(table))):
+            for source, error in self._unopened.items():
+                raise type(error)(
+                    f"{self._missing(table, own.sheet)} {sentence(str(source), str(error))}"
+                )
             raise Unreadable(self._missing(table, own.sheet))
         return found[0] if found else None
 
@@ -126,7 +141,20 @@ class Sources:
         may_be_missed = not table.required or (
             self._has_stand_in(table) and not self._is_given(table)
         )
+        # Beside a table that is given, such a file is likely what that was exported from.
+        unknown = [] if self._is_given(table) else self._unknown
+        databases = {self.settings.for_table(name).database for name in TABLES}
         return [
+            Note(
+                "file_names_known",
+                f"is not read from {source}, whose ending names no format that is read. If it "
+                f"should be, save it as {table.name}.csv or {table.name}.xlsx.",
+            )
+            for source in unknown
+            if _rank(source.name, table)
+            and (source.path, "") not in taken
+            and source.path.name not in databases
+        ] + [
             Note(
                 "file_names_known",
                 f"is not read from {source}. If it should be, rename that to {table.name}, or "
@@ -184,12 +212,12 @@ def _resembles(name: str, table: Table, may_be_missed: bool) -> bool:
     return contains_it or nearest(name, TABLES) == table.name
 
 
-def _data_files(folder: Path) -> list[Path]:
+def _files(folder: Path) -> list[Path]:
     return sorted(
         path
         for path in folder.iterdir()
         # Excel and LibreOffice keep a lock file beside each open one.
-        if path.suffix.lower() in _DATA_FILES and not path.name.startswith(("~", "."))
+        if not path.name.startswith(("~", ".")) and not _NEVER_DATA.search(path.name)
     )
 
 

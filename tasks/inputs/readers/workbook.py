@@ -1,149 +1,137 @@
-"""Excel workbooks. fastexcel reads the values; the sheet's XML tells what it leaves out."""
+"""Workbooks of any format: opens one by what is in it, and gives a sheet as a grid."""
 
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from xml.etree import ElementTree
 
-import fastexcel
 import polars as pl
 
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.decoding import read_bytes
-from tasks.inputs.readers.grid import ROW, Grid, check_size, clean, tag_number
+from tasks.inputs.readers.decoding import read_bytes, rough_blocks
+from tasks.inputs.readers.grid import ROW, Area, Grid, TooLarge
+from tasks.inputs.readers.spreadsheets.formulas import judge_formulas
+from tasks.inputs.readers.spreadsheets.ods import Ods
+from tasks.inputs.readers.spreadsheets.sheet import Book, Position, Sheet
+from tasks.inputs.readers.spreadsheets.xls import Xls
+from tasks.inputs.readers.spreadsheets.xlsx import Xlsx
 from tasks.inputs.schema import largest
 
 UNSAVED_FORMULA = "#FORMULA!"
-_TAG = rb"<(?:\w+:)?"
-_FILLED_CELL = re.compile(_TAG + rb"c\b[^>]*?\br=[\"']([A-Z]+)(\d+)[^>]*(?<!/)>")
-_ERROR = re.compile(rb"t=[\"']e[\"'][^>]*>(?:[^<]|<[^v]|<v/)*?" + _TAG + rb"v>([^<]*)")
-_EMPTY_FORMULA = re.compile(rb"(?:</f>|<f\b[^>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
-_MERGED = re.compile(_TAG + rb"mergeCell ref=[\"']([A-Z]+)(\d+):[A-Z]+(\d+)")
+_ZIP = b"PK\x03\x04"
+# The container of Office 97, and the bare records of the versions before it.
+_XLS = (
+    b"\xd0\xcf\x11\xe0",
+    b"\x09\x00\x04\x00",
+    b"\x09\x02\x06\x00",
+    b"\x09\x04\x06\x00",
+    b"\x09\x08",
+)
+_SAVE_AS = "Open it in a spreadsheet and save it as .xlsx"
+_PASSWORD = f"has a password. {_SAVE_AS}, without one."
+# What programs export under the name of a workbook.
+_MARKUP = {
+    r"(?s)<.*<(?:\w+:)?Workbook\b": "an XML Spreadsheet 2003",
+    r"(?s)<.*<office:document\b": "a flat OpenDocument file",
+    r"(?is)(?:<.*)?<(?:!doctype html|html|table)\b|MIME-Version:": "a web page (HTML)",
+    r"<\?xml": "XML",
+}
+
+
+def is_workbook(path: Path) -> bool:
+    return read_bytes(path, 4).startswith((_ZIP, *_XLS))
+
+
+def refuse_markup(path: Path) -> None:
+    start = next(rough_blocks(read_bytes(path, 20_000), None), "").lstrip()
+    for pattern, what in _MARKUP.items():
+        if re.match(pattern, start):
+            raise Unreadable(f"is {what}, which is not read. {_SAVE_AS} or CSV.")
 
 
 def sheet_names(path: Path) -> list[str]:
-    with _opened(path) as archive:
-        return list(_sheet_parts(archive))
+    with _opened(path) as book:
+        return book.names
 
 
 def read_sheet(path: Path, sheet: str) -> Grid:
-    with _opened(path) as archive:
-        xml = archive.read(_sheet_parts(archive)[sheet])
-        first_column = _check_extent(xml)
-        cells = _values(path, sheet)
-    _restore_dropped(cells, xml, first_column)
-    return Grid(pl.DataFrame(list(cells.values())).with_row_index(ROW, offset=1))
+    with _opened(path) as book:
+        content = book.sheet(sheet)
+        unsaved, unsure = judge_formulas(book, sheet, content)
+        content.write_texts(dict.fromkeys(unsaved, UNSAVED_FORMULA))
+    return _grid(content, unsure)
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
-    read_bytes(path, 0)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(part.file_size for part in archive.infolist()) > largest.UNPACKED_WORKBOOK_BYTES:
-                raise Unreadable(
-                    f"unpacks to more than the limit of {largest.UNPACKED_WORKBOOK_BYTES // 10**6} "
-                    "MB. Remove the sheets that the plan does not need, or save the table as CSV."
-                )
-            yield archive
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        KeyError,
-        RuntimeError,
-        ElementTree.ParseError,
-        fastexcel.FastExcelError,
-    ):
+def _opened(path: Path) -> Iterator[Book]:
+    if not is_workbook(path):
+        refuse_markup(path)
         raise Unreadable(
-            "is not a whole .xlsx workbook: it may be damaged, have a password, or be in another "
-            "format. Open it and save it as .xlsx, without a password."
-        ) from None
+            f"is not a workbook, whatever its name says. {_SAVE_AS}. Or, if it is one table as "
+            "text, give the folder that holds it."
+        )
+    try:
+        if read_bytes(path, 4) == _ZIP:
+            with zipfile.ZipFile(path) as archive:
+                yield _zipped(path, archive)
+        else:
+            data = read_bytes(path)
+            if "EncryptedPackage".encode("utf-16-le") in data:
+                raise Unreadable(_PASSWORD)
+            yield Xls(data)
+    except (Unreadable, MemoryError):
+        raise
+    # Damage shows as whichever error the parser happens to run into.
+    except Exception as error:
+        if "encrypted" in str(error):
+            raise Unreadable(_PASSWORD) from None
+        kind = f"{path.suffix} " if path.suffix in (".xlsx", ".xls", ".ods") else ""
+        raise Unreadable(
+            f"is not a whole {kind}workbook: it may be damaged, or in another format. {_SAVE_AS}."
+        ) from error
 
 
-def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Where in the archive each worksheet is, by name."""
-    targets = {
-        link.attrib["Id"]: link.attrib["Target"].removeprefix("/").removeprefix("xl/")
-        for link in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        if link.attrib["Type"].endswith("/worksheet")
+def _zipped(path: Path, archive: zipfile.ZipFile) -> Book:
+    if sum(part.file_size for part in archive.infolist()) > largest.UNPACKED_WORKBOOK_BYTES:
+        raise TooLarge(
+            f"unpacks to more than the limit of {largest.UNPACKED_WORKBOOK_BYTES // 10**6} MB. "
+            "Remove the sheets that the plan does not need, or save the table as CSV."
+        )
+    parts = archive.namelist()
+    if "xl/workbook.bin" in parts:
+        raise Unreadable(f"is a binary workbook (.xlsb), which is not read. {_SAVE_AS}.")
+    if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read(
+        "META-INF/manifest.xml"
+    ):
+        raise Unreadable(_PASSWORD)
+    return Ods(archive) if "content.xml" in parts else Xlsx(path, archive)
+
+
+def _grid(sheet: Sheet, unsure: set[Position]) -> Grid:
+    """From the first column that is in use to the last."""
+    first, last = min(sheet.columns, default=0), max(sheet.columns, default=-1)
+    height = max(map(len, sheet.columns.values()), default=0)
+    columns = (sheet.columns.get(at, pl.Series(dtype=pl.String)) for at in range(first, last + 1))
+    cells = {
+        str(place): column.extend_constant(None, height - len(column))
+        for place, column in enumerate(columns)
     }
-    return {
-        sheet.attrib["name"]: f"xl/{targets[link]}"
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        for key, link in sheet.attrib.items()
-        if key.endswith("}id") and link in targets
+    merged = {
+        Area(
+            area.top, area.left - first, min(area.bottom, height - 1), min(area.right, last) - first
+        )
+        for area in sheet.merged
+        if 0 <= area.top < height and first <= area.left <= last
     }
-
-
-def _column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters:
-        number = number * 26 + letter - ord("A") + 1
-    return number
-
-
-def _check_extent(xml: bytes) -> int:
-    """The first column in use. fastexcel allocates the whole rectangle, so measure it first."""
-    letters, last_row = set(), 0
-    for cell in _FILLED_CELL.finditer(xml):
-        letters.add(cell[1])
-        last_row = max(last_row, int(cell[2]))
-    columns = [_column_number(column) for column in letters] or [1]
-    check_size(last_row, max(columns))
-    return min(columns)
-
-
-def _values(path: Path, sheet: str) -> dict[int, pl.Series]:
-    """Read as text, numbers lose digits; and only the boolean reading tells them from text."""
-    reader = fastexcel.read_excel(path)
-    text, number, flag = (
-        reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=dtype).to_polars()
-        for dtype in ("string", "float", "boolean")
+    if sum(len(area.rows) * len(area.columns) for area in merged) > largest.CELLS:
+        raise Unreadable(f"has merged cells that overlap. {_SAVE_AS}.")
+    rows: dict[str, list[int]] = {}
+    for row, column in sorted(unsure):
+        rows.setdefault(str(column - first), []).append(row + 1)
+    return Grid(
+        pl.DataFrame(cells).with_row_index(ROW, offset=1),
+        first_column=first,
+        merged=tuple(sorted(area for area in merged if len(area.rows) * len(area.columns) > 1)),
+        unsure=rows,
     )
-    is_number = pl.col("flag").is_not_null() & ~pl.col("text").is_in(["true", "false"])
-    cell = pl.when(is_number).then(tag_number(pl.col("number"))).otherwise(clean(pl.col("text")))
-    return {
-        index: pl.DataFrame(dict(zip(("text", "number", "flag"), readings, strict=True)))
-        .select(cell.alias(str(index)))
-        .to_series()
-        for index, readings in enumerate(zip(text, number, flag, strict=True))
-    }
-
-
-def _restore_dropped(cells: dict[int, pl.Series], xml: bytes, first_column: int) -> None:
-    """Errors, formulas with no saved value and merged cells would all pass for empty."""
-    restored: dict[int, dict[int, str | None]] = {}
-
-    def restore(position: int, value: str, unless: bytes = b'type="none"') -> None:
-        start = max(xml.rfind(tag, max(0, position - 20_000), position) for tag in (b"<c ", b":c "))
-        cell = _FILLED_CELL.match(xml, xml.rfind(b"<", 0, start + 1))
-        if cell and unless not in cell[0]:
-            column = _column_number(cell[1]) - first_column
-            restored.setdefault(column, {})[int(cell[2]) - 1] = value
-
-    for error in _ERROR.finditer(xml):
-        restore(error.start(), error[1].decode(errors="replace"))
-    for formula in _EMPTY_FORMULA.finditer(xml) if b"<f" in xml else ():
-        restore(formula.start(), UNSAVED_FORMULA, unless=b't="str"')
-    height = len(cells[0]) if cells else 0
-    for letters, top, bottom in _MERGED.findall(xml) if b"mergeCell" in xml else ():
-        column = _column_number(letters) - first_column
-        if column in cells and int(top) < height:
-            below = range(int(top), min(int(bottom), height))
-            restored.setdefault(column, {}).update(
-                dict.fromkeys(below, cells[column][int(top) - 1])
-            )
-
-    height = max([height, *(row + 1 for rows in restored.values() for row in rows)])
-    for column in sorted(cells.keys() | restored.keys()):
-        series = cells.pop(column, pl.Series(str(column), dtype=pl.String))
-        if column in restored or len(series) < height:
-            values = series.to_list() + [None] * (height - len(series))
-            for row, value in restored.get(column, {}).items():
-                values[row] = value
-            series = pl.Series(str(column), values, dtype=pl.String)
-        cells[column] = series

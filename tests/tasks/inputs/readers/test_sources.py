@@ -74,3 +74,17 @@ def test_an_edited_sheet_of_fills_is_read_as_firm_orders(given):
 def test_an_input_is_a_folder_or_a_workbook(given, name, message):
     with pytest.raises(InputRejected, match=message):
         Sources(given.folder / name, Settings())
+
+
+def test_a_table_in_an_unknown_format_is_not_passed_over_in_silence(given):
+    quiet = (
+        "actuals.md actuals.sql actuals.toml actuals.csv~ actuals.csv.bak #actuals# sites.numbers"
+    )
+    for name in ("firm_orders.xml", "Calendar.numbers", "changeovers", "logo.png", *quiet.split()):
+        (given.folder / name).touch()
+    assert_lines(
+        given.warnings(),
+        "The calendar table is not read from Calendar.numbers, whose ending",
+        "The firm_orders table is not read from firm_orders.xml, whose ending",
+        "The changeovers table is not read from changeovers, whose ending",
+    )

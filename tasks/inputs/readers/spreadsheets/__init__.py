@@ -1,0 +1,1 @@
+"""The formats of workbooks, and whether the formulas in them were calculated."""

@@ -1,0 +1,132 @@
+import datetime as dt
+import re
+import zipfile
+
+import pytest
+import xlsxwriter
+
+from tasks.inputs.findings import Unreadable
+from tests.support.inputs import Read
+from tests.support.workbooks import FORMATS, rewrite, rows_of, write_book
+
+HARD = "=VLOOKUP(A2,Other!A:B,2,0)"
+UNSAVED = "#FORMULA!"
+
+
+def stock(tmp_path, *quantities, saved_by="XlsxWriter", calculation=""):
+    """Column C holds 5, 0, 0 and so on."""
+    rows = [[f"P{n}", quantity, 0 if n else 5] for n, quantity in enumerate(quantities)]
+    path = tmp_path / "book.xlsx"
+    write_book(path, Stock=[["sku", "quantity", "base"], *rows], Other=[["P0", 3]])
+    if saved_by != "XlsxWriter":
+        rewrite(path, lambda xml: xml.replace('fullCalcOnLoad="1"', calculation))
+    if saved_by == "Excel":
+        with zipfile.ZipFile(path, "a") as archive:
+            archive.writestr("xl/calcChain.xml", "<calcChain/>")
+    return path
+
+
+def outcome(path):
+    table = Read(path, "inventory")
+    return table["quantity_text"], "formulas_calculated" in table.notes
+
+
+@pytest.mark.parametrize(
+    ("formula", "is_zero"),
+    [
+        ("=C2*1.2", False),
+        ("=C2-5", True),
+        ("=-C2+2*(1+1.5)", True),
+        ("=SUM(C2:C9)*10%", False),
+        ("=MAX(0,C2-$C$2*2)", True),
+        ("=ROUND(C2/10,0)", False),
+        ("=ROUNDDOWN(C2/10,0)", True),
+        ("=IF(C2<>5,1,0)", True),
+        ("=IF(C2>=5,1,0)", False),
+        ("=0.1+0.2-0.3", True),
+        ("=Other!B1", False),
+        ("='Other'!B1-3", True),
+        ('=A2&"x"', False),
+    ],
+)
+@pytest.mark.parametrize("saved_by", ["XlsxWriter", "LibreOffice"])
+def test_a_saved_0_is_read_only_if_it_is_the_result(tmp_path, formula, is_zero, saved_by):
+    path = stock(tmp_path, formula, saved_by=saved_by)
+    assert outcome(path) == (["0" if is_zero else UNSAVED], False)
+
+
+@pytest.mark.parametrize(
+    ("saved_by", "quantities", "read", "warns"),
+    [
+        ("XlsxWriter", [HARD, HARD], [UNSAVED, UNSAVED], False),
+        ("XlsxWriter", [(HARD, 3), HARD], ["3", "0"], False),
+        ("XlsxWriter", [("=C2", 5), HARD], ["5", "0"], True),
+        ("XlsxWriter", ["=C2", "=B2*2"], [UNSAVED, UNSAVED], False),
+        ("XlsxWriter", ["=B3", "=B2"], [UNSAVED, UNSAVED], False),
+        ("XlsxWriter", [("=C2", ""), 1], [UNSAVED, "1"], False),
+        ("LibreOffice", [HARD, HARD], ["0", "0"], True),
+        ("LibreOffice", ["=C2", HARD], [UNSAVED, UNSAVED], False),
+        ("LibreOffice", [("=C2", 5), HARD], ["5", "0"], False),
+        ("Excel", [HARD, HARD], ["0", "0"], False),
+    ],
+)
+def test_a_0_that_cannot_be_worked_out(tmp_path, saved_by, quantities, read, warns):
+    assert outcome(stock(tmp_path, *quantities, saved_by=saved_by)) == (read, warns)
+
+
+def test_manual_calculation(tmp_path):
+    manual = 'calcMode="manual" calcOnSave="0"'
+    assert outcome(stock(tmp_path, HARD, saved_by="a script", calculation=manual))[0] == [UNSAVED]
+    assert outcome(stock(tmp_path, (HARD, 3), saved_by="Excel", calculation=manual)) == (
+        ["3"],
+        True,
+    )
+    on_save = 'calcMode="manual"'
+    assert outcome(stock(tmp_path, HARD, saved_by="Excel", calculation=on_save)) == (["0"], False)
+
+
+def test_a_shared_formula_is_worked_out_for_each_cell(tmp_path):
+    path = stock(tmp_path, "=C2", "=C3")
+    first, rest = '<f t="shared" ref="B2:B3" si="0">C2</f>', '<f t="shared" si="0"/>'
+    rewrite(path, lambda xml: xml.replace("<f>C2</f>", first).replace("<f>C3</f>", rest))
+    assert outcome(path) == ([UNSAVED, "0"], False)
+
+
+def test_all_cells_of_an_array_formula_are_refused(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows_of("sku,qty,base;A,,1;B,,2")):
+            sheet.write_row(number, 0, row)
+        sheet.write_array_formula("B2:B3", "{=C2:C3*2}")
+    assert outcome(tmp_path / "book.xlsx") == ([UNSAVED, UNSAVED], False)
+
+
+def test_a_formula_that_gives_an_empty_text_is_empty(tmp_path):
+    path = stock(tmp_path, (HARD, "gone"), saved_by="LibreOffice")
+    assert outcome(rewrite(path, lambda xml: xml.replace("gone", ""))) == ([None], False)
+    assert outcome(rewrite(path, lambda xml: re.sub("<v></v>", "", xml))) == ([UNSAVED], False)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_only_formulas_that_are_read_are_refused(tmp_path, suffix):
+    def read(rows):
+        return Read(write_book(tmp_path / f"book{suffix}", Sheet=rows_of(rows)), "inventory")
+
+    assert "formula with no saved value" in read("sku,qty;A,=6*2").faults[0]
+    for total in ("Total", "", "All products"):
+        table = read(f"sku,qty,value;A,4,=B2*2;{total},=SUM(B2:B2),=SUM(C2:C2)")
+        assert (table["sku", "quantity"], table.faults) == ([("A", 4)], [])
+        assert table.notes.keys() == {"all_rows_read", "all_columns_read"}
+
+
+def test_a_status_without_a_value_is_not_taken_for_free_text(tmp_path):
+    rows = [["sku", "week", "qty", "status"], ["A", "2026-W35", 4, '=IF(C2>1,"closed","open")']]
+    table = Read(write_book(tmp_path / "book.xlsx", Sheet=rows), "firm_orders")
+    assert table.notes["formulas_calculated"].startswith("row 2, cell D2: a formula has no saved")
+
+
+@pytest.mark.parametrize("first", [dt.date(2026, 8, 24), "=TODAY()"])
+def test_weeks_are_not_dropped_with_their_headers(tmp_path, first):
+    path = write_book(tmp_path / "book.xlsx", Sheet=[["sku", first, "=B1+7"], ["A", 1, 2]])
+    with pytest.raises(Unreadable, match=r"row 1, cell [BC]1: the header is a formula"):
+        Read(path, "forecast")
