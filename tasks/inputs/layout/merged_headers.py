@@ -1,6 +1,7 @@
 """A header with merged cells, written as one row with a label for each column."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -12,7 +13,7 @@ from tasks.inputs.layout.headers import header_score
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
 from tasks.inputs.readers.grid import ROW, Area, Grid, untag
 from tasks.inputs.schema.terms import Table
-from tasks.inputs.spellings.week_text import BARE_WEEK, looks_like_week
+from tasks.inputs.spellings.week_text import BARE_WEEK, looks_like_week, read_week
 from tasks.settings.inputs import TableSettings
 
 
@@ -23,13 +24,14 @@ def unmerge_header(grid: Grid, table: Table, options: TableSettings) -> Grid:
     head = _Head(grid, table, options)
     top, bottom = head.header_rows()
     labels = {column: head.label(column, top, bottom) for column in range(len(grid.places))}
-    years = {column: head.year_above(column, bottom) for column in labels}
+    periods = {column: head.period_above(column, top, bottom) for column in labels}
     for column, (label, used) in labels.items():
         for row in used:
             head.rows[row][column] = None
         head.rows[bottom][column] = label
-        if years[column] and re.fullmatch(BARE_WEEK, untag(label or ""), re.IGNORECASE):
-            head.rows[bottom - 1][column] = years[column]
+        week = re.fullmatch(BARE_WEEK, untag(label or ""), re.IGNORECASE)
+        if week and (period := periods[column]):
+            head.rows[bottom - 1][column] = str(_year_of_week(int(week[1]), *period))
     cells = grid.cells.select(grid.places)
     cells = pl.concat(
         [pl.DataFrame(head.rows, cells.schema, orient="row"), cells[len(head.rows) :]]
@@ -59,15 +61,20 @@ class _Head:
         tall = [area for area in areas if self._names_a_column(self._text(area))]
         top = min([best, *(area.top for area in tall)])
         bottom = max([best, *(area.bottom for area in tall)])
-        # A label such as Product may stand over Code and Name, with nothing merged down.
-        has_groups = any(area.right > area.left for area in tall)
-        if (
-            has_groups
-            and bottom + 1 < len(self.rows)
-            and self._merit(bottom + 1) >= self._merit(best)
-        ):
-            bottom += 1
-        return top, bottom
+        has_groups = any(area.right > area.left for area in areas)
+        return top, bottom + (has_groups and self._continues(best, bottom + 1))
+
+    def _continues(self, header: int, row: int) -> bool:
+        """Whether Code and Name stand under Product, or weeks under a month, in this row."""
+        if row >= len(self.rows):
+            return False
+        if self._merit(row) >= self._merit(header):
+            return True
+        above = [
+            self._text(self._area(header, at)) for at, cell in enumerate(self.rows[row]) if cell
+        ]
+        has_weeks = any(_is_week(untag(cell)) for cell in self.rows[row] if cell)
+        return has_weeks and not any(self._names_a_column(t) or _is_week(t) for t in above)
 
     def label(self, column: int, top: int, bottom: int) -> tuple[str | None, list[int]]:
         """What the column is called, and the rows that this is taken from."""
@@ -76,37 +83,34 @@ class _Head:
             self._area(bottom, column)
         ]
         lower, upper = self._text(lowest), self._text(above[-1]) if above else ""
-        if (
-            "allerg" in fold(lower)
-            and lowest.right > lowest.left
-            and "allergens" in self._table.by_name
-        ):
+        if lowest.right > lowest.left and self._lists_allergens(lower):
             return f"Allergen {column - lowest.left + 1}", [lowest.top]
         if lowest.left != column:
             return None, []
-        if not upper or looks_like_week(lower):
+        if not upper or looks_like_week(lower) or fold(lower) in self._table.parts:
             return self.rows[lowest.top][column], [lowest.top]
+        is_group = above[-1].right > above[-1].left
+        if _is_week(lower) and self._table.weekly and not self._names_a_column(upper):
+            is_dated = looks_like_week(upper) and not is_group and not _period(upper)
+            return (upper, [above[-1].top]) if is_dated else (lower, [lowest.top])
         both = [above[-1].top, lowest.top]
         for label in (f"{upper} {lower}", f"{upper} ({lower.strip('()[]')})"):
             if self._names_a_column(label):
                 return label, both
         if self._names_a_column(lower) or names_an_allergen(lower):
             return lower, both if self._names_a_column(upper) else [lowest.top]
-        # Under a label that is known, one that is not may be a unit: the two are kept together.
-        if self._names_a_column(upper) or looks_like_week(upper):
-            return f"{upper} {lower}", both
-        return lower, [lowest.top]
+        if is_group and not self._names_a_column(upper) and not looks_like_week(upper):
+            return lower, [lowest.top]
+        # The lower may be a unit, which must not be lost.
+        return f"{upper} {lower}", both
 
-    def year_above(self, column: int, row: int) -> str | None:
-        """That of the nearest year or month which is merged over the column."""
-        for above in reversed(range(max(0, row - 3), row)):
-            text = self._text(self._areas[above, column]) if (above, column) in self._areas else ""
-            year = re.search(r"\b20\d\d\b", text)
-            if year and (
-                re.fullmatch(r"20\d\d(-\d\d-01 00:00:00)?", text) or looks_like_week(f"1 {text}")
-            ):
-                return year[0]
-        return None
+    def period_above(self, column: int, top: int, bottom: int) -> tuple[int, int | None] | None:
+        """The nearest year or month over the column, in the header or merged above it."""
+        rows = reversed(range(max(0, bottom - 3), bottom))
+        areas = (
+            self._area(row, column) for row in rows if row >= top or (row, column) in self._areas
+        )
+        return next(filter(None, (_period(self._text(area)) for area in areas)), None)
 
     def _area(self, row: int, column: int) -> Area:
         return self._areas.get((row, column)) or Area(row, column, row, column)
@@ -117,6 +121,16 @@ class _Head:
     def _names_a_column(self, text: str) -> bool:
         return header_score([text], self._table, self._options) > 0
 
+    def _lists_allergens(self, text: str) -> bool:
+        is_set = "allergens" in self._options.columns or fold(text) in map(
+            fold, self._options.ignore
+        )
+        return (
+            fold(text) in ("allergen", "allergens")
+            and "allergens" in self._table.by_name
+            and not is_set
+        )
+
     def _merit(self, row: int) -> tuple[int, bool]:
         texts = {self._text(self._area(row, column)) for column in range(len(self.rows[row]))} - {
             ""
@@ -124,3 +138,23 @@ class _Head:
         score = header_score(texts, self._table, self._options)
         is_wide = bool(score and self._table.weekly) and any(map(looks_like_week, texts))
         return score + is_wide, len(texts) > 1
+
+
+def _is_week(text: str) -> bool:
+    return looks_like_week(text) or re.fullmatch(BARE_WEEK, text, re.IGNORECASE) is not None
+
+
+def _period(text: str) -> tuple[int, int | None] | None:
+    """The year and month of 2027, or of Jan 2027, which a sheet may store as its first day."""
+    if re.fullmatch(r"20\d\d", text):
+        return int(text), None
+    with suppress(ValueError):
+        day = read_week(text if text.endswith("-01 00:00:00") else f"1 {text}").period
+        if month := re.fullmatch(r"(20\d\d)-(\d\d)-01", day):
+            return int(month[1]), int(month[2])
+    return None
+
+
+def _year_of_week(week: int, year: int, month: int | None) -> int:
+    """Week 1 may start in December, and a year's last week may end in January."""
+    return year + (month == 12 and week == 1) - (month == 1 and week >= 52)

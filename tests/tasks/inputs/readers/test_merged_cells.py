@@ -89,6 +89,24 @@ CLEAR = {
         "A1:A2 B1:C1",
         [("A", W2, 1), ("A", W3, 2)],
     ),
+    "a month of one week": (
+        "forecast",
+        "sku,Dec 2026,,Jan 2027;,52,53,1;A,1,2,3",
+        "A1:A2 B1:C1",
+        [("A", "2026-W52", 1), ("A", "2026-W53", 2), ("A", "2027-W01", 3)],
+    ),
+    "week 1 in December": (
+        "forecast",
+        "sku,Dec 2029,Jan 2030;,W1,W2;A,1,2",
+        "A1:A2",
+        [("A", "2030-W01", 1), ("A", "2030-W02", 2)],
+    ),
+    "nothing merged down": (
+        "forecast",
+        f"sku,August;,{W1},{W2};A,1,2",
+        "B1:C1",
+        [("A", W1, 1), ("A", W2, 2)],
+    ),
     "quantity over weeks": (
         "forecast",
         f"sku,Quantity;,{W1},{W2};A,1,2",
@@ -163,6 +181,11 @@ def test_a_quantity_merged_over_several_owners_is_refused(tmp_path, name, rows, 
 def test_a_unit_in_the_second_row_of_a_header_is_not_lost(tmp_path):
     with pytest.raises(Unreadable, match="Quantities are jars"):
         read_merged(tmp_path, "inventory", "sku,Quantity;,kg;A,9", "A1:A2")
+
+
+def test_an_unknown_header_of_two_rows_is_named_whole(tmp_path):
+    notes = read_merged(tmp_path, "products", "sku,Allergy;,info;A,soy", "A1:A2").notes
+    assert notes["headers_known"].startswith('column "Allergy info" is not read')
 
 
 def test_merged_stock_passes_the_checks(given):
