@@ -63,13 +63,13 @@ def decode(data: bytes, encoding: str | None, ignore: str = "") -> tuple[str, tu
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, notes
 
 
-def rough_blocks(data: bytes, encoding: str | None) -> Iterator[str]:
+def rough_blocks(data: bytes) -> Iterator[str]:
     """The text, quickly, in blocks that end with a line if they can. Only its ASCII is reliable."""
-    decoder = codecs.getincrementaldecoder(_unicode_form(data) or encoding or "utf-8")("replace")
+    decoder = codecs.getincrementaldecoder(_unicode_form(data) or "latin-1")("replace")
     rest = ""
-    for start in range(0, len(data), _BLOCK_BYTES):
-        text = decoder.decode(data[start : start + _BLOCK_BYTES])
-        text = rest + (text if start else text.removeprefix("\ufeff"))
+    first = len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0
+    for start in range(first, len(data), _BLOCK_BYTES):
+        text = rest + decoder.decode(data[start : start + _BLOCK_BYTES])
         is_last = start + _BLOCK_BYTES >= len(data)
         line_end = text.rfind("\n") + 1 or text.rfind("\r", 0, -1) + 1
         if end := len(text) if is_last or not line_end else line_end:

@@ -26,9 +26,9 @@ def read_delimited(
     data: bytes, options: TableSettings, header_score: Callable[[list[str]], int]
 ) -> Grid:
     """`header_score` says how much a row looks like the header, which shows the separator."""
-    start = "".join(rough_blocks(data[:_START_BYTES], options.encoding))
+    start = "".join(rough_blocks(data[:_START_BYTES]))
     separator = _separator(re.sub(r"\r+\n?", "\n", start), options, header_score)
-    check_delimited(rough_blocks(data, options.encoding), separator)
+    check_delimited(rough_blocks(data), separator)
     text, notes = decode(data, options.encoding)
     separator = _separator(text[:_START_BYTES], options, header_score)
     if declared := _DECLARED.match(text):

@@ -33,7 +33,9 @@ def check_delimited(blocks: Iterable[str], separator: str) -> None:
         # Counting the cells of every line takes long, so look for one with more than before.
         wider = lines.filter(_LINE.str.contains(f"^(?:[^{between}]*{between}){{{min(width, 50)}}}"))
         widest = wider.top_k(1, by=_LINE.str.count_matches(separator, literal=True))
-        for line in widest.select(_LINE.str.replace_all('"[^"]*"?', ""))["line"]:
+        for line in widest.select(_LINE.str.replace_all(f'(^|{between}) *{unclosed}"?', "$1"))[
+            "line"
+        ]:
             width = max(width, *(part.count(separator) + 1 for part in line.split("\r")))
         # Empty lines at the end of a file are no rows.
         if (last := lines.select(_LINE.str.contains(r"[^\r]").arg_true().max()).item()) is not None:

@@ -34,7 +34,7 @@ def read_parquet(path: Path) -> Grid:
 
 
 def read_json(data: bytes, encoding: str | None) -> Grid:
-    check_json(rough_blocks(data, encoding))
+    check_json(rough_blocks(data))
     text, notes = decode(data, encoding)
     positions: dict[str, int] = {}
 

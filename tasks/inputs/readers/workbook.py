@@ -44,7 +44,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def refuse_markup(path: Path) -> None:
-    start = next(rough_blocks(read_bytes(path, 20_000), None), "").lstrip()
+    start = next(rough_blocks(read_bytes(path, 20_000)), "").lstrip()
     for pattern, what in _MARKUP.items():
         if re.match(pattern, start):
             raise Unreadable(f"is {what}, which is not read. {_SAVE_AS} or CSV.")

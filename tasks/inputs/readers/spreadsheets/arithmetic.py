@@ -130,6 +130,8 @@ def _value(node: ast.expr, operands: list[Callable[[], Any]]) -> Any:
         case ast.Call(ast.Name(name), arguments) if name in _OF_RANGES:
             values = [_value(argument, operands) for argument in arguments]
             flat = [each for v in values for each in (v if isinstance(v, list) else [v])]
+            if any(isinstance(each, str) for each in flat):  # It may be a date, which counts.
+                raise TooHard
             return _OF_RANGES[name]([each for each in flat if each is not None])
         case ast.Call(ast.Name(name), arguments):
             return _OF_NUMBERS[name](*map(number, arguments))

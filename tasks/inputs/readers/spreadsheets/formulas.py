@@ -117,6 +117,8 @@ class _Values:
             cell, formula = sheet.cell(*at), sheet.formulas.get(at)
             if formula and (cell in _ZEROS or not formula.has_value):
                 values.append(self._result(name, at))
+            elif formula and cell is None:
+                values.append("")
             else:
                 values.append(float(untag(cell)) if cell and cell[0] == NUMBER_TAG else cell)
         return values

@@ -11,10 +11,10 @@ import xlrd
 from xlrd import compdoc, formula
 
 from tasks.inputs.readers.grid import Area
-from tasks.inputs.readers.spreadsheets.sheet import CELLS, Calculation, Formula, Sheet
+from tasks.inputs.readers.spreadsheets.sheet import CELLS, Calculation, Formula, Position, Sheet
 
 _BEGIN, _END, _FORMULA, _UNCALCULATED, _MERGED, _CALCULATED_BY = 0x809, 0xA, 0x6, 0x5E, 0xE5, 0x1C1
-_MODE, _CALCULATE_ON_SAVE = 0xD, 0x5F
+_SHARED, _MODE, _CALCULATE_ON_SAVE = 0x4BC, 0xD, 0x5F
 _EXCEL_5 = 50
 _LONGEST_DURATION_DAYS = 32
 
@@ -60,16 +60,23 @@ class Xls:
         return None, value
 
     def _add_records(self, sheet: Sheet, start: int) -> None:
-        settings = {}
+        settings, codes, shared = {}, {}, {}
         for kind, data in self._records(start):
             if kind == _MERGED:
                 for top, bottom, left, right in struct.iter_unpack("<4H", data[2:]):
                     sheet.merged.append(Area(top, left, bottom, right))
             elif kind == _FORMULA:
                 row, column = struct.unpack_from("<2H", data)
-                sheet.formulas[row, column] = Formula(self._formula_text(data, row, column))
+                codes[row, column] = data[22 : 22 + struct.unpack_from("<H", data, 20)[0]]
+            elif kind == _SHARED:
+                # It follows the first formula that refers to it.
+                shared[codes[row, column]] = data[10:]
             elif kind in (_UNCALCULATED, _MODE, _CALCULATE_ON_SAVE):
                 settings[kind] = any(data)
+        for at, code in codes.items():
+            sheet.formulas[at] = Formula(
+                self._formula_text(shared.get(code, code), code in shared, at)
+            )
         if _CALCULATED_BY not in dict(self._records(self._book.base)):
             sheet.calculation = Calculation.PENDING
             # What xlwt saves for every formula is an empty text.
@@ -92,14 +99,11 @@ class Xls:
             if depth == 1:
                 yield kind, stream[position - length : position]
 
-    def _formula_text(self, record: bytes, row: int, column: int) -> str:
+    def _formula_text(self, code: bytes, is_shared: bool, at: Position) -> str:
         """Empty for a formula that xlrd cannot spell, which only leaves it unchecked."""
+        kind = formula.FMLA_TYPE_SHARED if is_shared else formula.FMLA_TYPE_CELL
         with suppress(Exception):
-            (length,) = struct.unpack_from("<H", record, 20)
-            kind = formula.FMLA_TYPE_CELL
-            return (
-                formula.decompile_formula(self._book, record[22:], length, kind, row, column) or ""
-            )
+            return formula.decompile_formula(self._book, code, len(code), kind, *at) or ""
         return ""
 
 

@@ -67,6 +67,7 @@ def test_a_saved_0_is_read_only_if_it_is_the_result(tmp_path, formula, is_zero, 
         ("LibreOffice", [HARD, HARD], ["0", "0"], True),
         ("LibreOffice", ["=C2", HARD], [UNSAVED, UNSAVED], False),
         ("LibreOffice", [("=C2", 5), HARD], ["5", "0"], False),
+        ("LibreOffice", ["=MAX(A2:A2)"], ["0"], True),
         ("Excel", [HARD, HARD], ["0", "0"], False),
     ],
 )
