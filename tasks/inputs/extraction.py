@@ -5,15 +5,16 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from fillplan_base.errors import InputRejected
 from tasks.common.frames import frame, store
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks, monday_of
-from tasks.inputs.findings import Note, Unreadable, sentence
+from tasks.inputs.findings import CheckResult, Note, Unreadable, as_rows, sentence
 from tasks.inputs.layout.formats import read_file, with_sheet
 from tasks.inputs.meaning.reading import Masters
 from tasks.inputs.raw_table import RawTable, empty_rows, raw_table
 from tasks.inputs.readers.database import read_query
-from tasks.inputs.readers.grid import Grid
+from tasks.inputs.readers.grid import Grid, TooLarge
 from tasks.inputs.readers.sources import Source, Sources
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.tables import TABLES
@@ -22,14 +23,23 @@ from tasks.settings import Settings
 
 
 def extract(source: Path, work_db: Path, settings: Settings) -> dict[str, int]:
-    """The rows read, by table. Faults in the data are kept for `validate` to report together."""
+    """The rows read, by table. Faults in the data are kept for `validate` to report together.
+
+    Only a table that is past a size limit is rejected at once, since checking takes seconds.
+    """
     reading = _Reading(Sources(source, settings), settings)
     with duckdb.connect(work_db) as db:
         db.begin()
         for schema in ("staging", "raw"):
             db.execute(f"drop schema if exists {schema} cascade; create schema {schema}")
         for table in TABLES.values():
-            store(db, f"raw.{table.name}", reading.read(table))
+            try:
+                store(db, f"raw.{table.name}", reading.read(table))
+            except TooLarge as error:
+                result = CheckResult(table.name, "table_readable", "critical", False, 1, str(error))
+                store(db, "staging.validation_results", as_rows([result]))
+                db.commit()
+                raise InputRejected(str(error)) from None
         for name, rows in (reading.records() | _run_tables(settings)).items():
             store(db, f"raw.{name}", rows)
         for name in (*TABLES, "sources", "input_totals"):
@@ -59,6 +69,8 @@ class _Reading:
                 raw = raw_table(grid, table, self.settings, self._masters)
                 self._remember(table, raw)
                 return raw.rows
+        except TooLarge as error:
+            raise TooLarge(self._message(table, str(error), self._labels.get(table.name))) from None
         except Unreadable as error:
             self._note(table, Note("table_readable", str(error)), self._labels.get(table.name))
         return empty_rows(table)
@@ -74,7 +86,7 @@ class _Reading:
         self._labels[table.name] = str(source)
         source = with_sheet(source, table, options)
         self._labels[table.name] = str(source)
-        return read_file(source, table, options)
+        return read_file(source, table, options, self._masters.subjects_of(table))
 
     def _remember(self, table: Table, raw: RawTable) -> None:
         self.row_counts[table.name] = sum(rows for _, rows, _ in raw.totals)
@@ -84,8 +96,11 @@ class _Reading:
         self._totals += [(table.name, *total) for total in raw.totals]
 
     def _note(self, table: Table, note: Note, label: str | None) -> None:
-        message = sentence(label or f"The {table.name} table", note.message)
-        self._notes.append((table.name, note.check_name, message))
+        self._notes.append((table.name, note.check_name, self._message(table, note.message, label)))
+
+    @staticmethod
+    def _message(table: Table, problem: str, label: str | None) -> str:
+        return sentence(label or f"The {table.name} table", problem)
 
     def records(self) -> dict[str, pl.DataFrame]:
         """What there is to know about the reading itself, once all tables are read."""

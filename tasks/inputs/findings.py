@@ -1,8 +1,12 @@
 """What reading and checking have to tell the user."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Literal
+
+import polars as pl
+
+from tasks.common.frames import frame
 
 Severity = Literal["critical", "warning", "info"]
 
@@ -15,6 +19,9 @@ READING_CHECKS: dict[str, Severity] = {
     "dates_clear": "critical",
     "quantities_positive": "critical",
     "subtotals_marked": "critical",
+    "merged_quantity_has_one_owner": "critical",
+    "merged_cells_clear": "warning",
+    "formulas_calculated": "warning",
     "file_names_known": "warning",
     "table_has_header": "warning",
     "encoding_known": "warning",
@@ -67,6 +74,18 @@ class CheckResult:
     success: bool
     failed_rows: int
     message: str | None
+
+
+def as_rows(results: list[CheckResult]) -> pl.DataFrame:
+    return frame(
+        list(map(astuple, results)),
+        table_name=str,
+        check_name=str,
+        severity=str,
+        success=bool,
+        failed_rows=int,
+        message=str,
+    )
 
 
 def quoted(text: object, longest: int = 60) -> str:

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from tasks.inputs.findings import Note, Unreadable, quoted
+from tasks.inputs.findings import Note, quoted
 from tasks.inputs.layout.headers import find_header
 from tasks.inputs.layout.rows import PART, WEEK_HEADER, lay_out
 from tasks.inputs.layout.unread import unit_in_title, unread_columns
 from tasks.inputs.meaning.reading import Masters, Reading
 from tasks.inputs.meaning.steps import interpret
 from tasks.inputs.meaning.totals import Total, totals_of
-from tasks.inputs.readers.grid import ROW, Grid, untagged
+from tasks.inputs.readers.grid import ROW, Grid, TooLarge, untagged
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.reasons import LEFT_OUT, PLANNED, Reason
 from tasks.inputs.schema.terms import Kind, Table
@@ -58,9 +58,7 @@ def raw_table(grid: Grid, table: Table, settings: Settings, masters: Masters) ->
         totals: list[Total] = [(PLANNED, 0, 0.0 if table.flow else None)]
         return RawTable(empty_rows(table), dict.fromkeys(table.required_names), [note], totals)
     options = settings.for_table(table.name)
-    header = find_header(
-        grid, table, options, masters.codes.get(table.subject.refers_to or "", set())
-    )
+    header = find_header(grid, table, options, masters.subjects_of(table))
     laid_out = lay_out(grid, header, table, options, masters.codes)
     _check_row_count(laid_out.rows.height, table)
     notes = [*laid_out.notes, *grid.notes, *unread_columns(header, table, options)]
@@ -128,7 +126,7 @@ def _remember(rows: pl.DataFrame, aside: pl.DataFrame, reading: Reading) -> None
 def _check_row_count(count: int, table: Table) -> None:
     if count > table.most_rows:
         what = table.name if table.most_rows < largest.ROWS else "quantities"
-        raise Unreadable(
+        raise TooLarge(
             f"has {count:,} {what}, which is more than the limit of {table.most_rows:,}. Leave "
             "out those that the plan does not need."
         )

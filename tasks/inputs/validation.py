@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter, itemgetter
 from pathlib import Path
@@ -12,7 +12,7 @@ import duckdb
 import polars as pl
 
 from fillplan_base.errors import InputRejected
-from tasks.common.frames import fetch, frame, store
+from tasks.common.frames import fetch, store
 from tasks.common.sql_files import read_sql
 from tasks.inputs.checks.across_tables import ACROSS_TABLES
 from tasks.inputs.checks.across_weeks import ACROSS_WEEKS, PREVIOUS
@@ -20,7 +20,7 @@ from tasks.inputs.checks.check import Check, empty
 from tasks.inputs.checks.columns import declared_checks
 from tasks.inputs.checks.messages import READING, Places
 from tasks.inputs.checks.suites import Suites
-from tasks.inputs.findings import READING_CHECKS, RUN_CHECKS, CheckResult, Severity, quoted
+from tasks.inputs.findings import READING_CHECKS, RUN_CHECKS, CheckResult, Severity, as_rows, quoted
 from tasks.inputs.schema.tables import TABLES
 from tasks.settings import Settings
 
@@ -50,7 +50,7 @@ def validate(
             db.register(name, (previous or {}).get(name, pl.DataFrame(schema=columns)).to_arrow())
         db.execute(read_sql("checks/_views.sql"))
         results = list(_run_checks(db, suites, settings))
-        store(db, "staging.validation_results", _as_rows(results))
+        store(db, "staging.validation_results", as_rows(results))
     suites.write_data_docs()
     return _unless_critical(results)
 
@@ -66,7 +66,7 @@ def record_checks(
         for name, (table, lines) in findings.items()
     ]
     with duckdb.connect(work_db) as db:
-        db.register("recorded", _as_rows(results))
+        db.register("recorded", as_rows(results))
         db.execute("insert into staging.validation_results from recorded")
     return _unless_critical(results)
 
@@ -86,18 +86,6 @@ def _result(
         entry = f"{table}.{name}" if table else name
         message += f" To accept this, add {quoted(entry)} to accepted_checks."
     return CheckResult(table, name, severity, not failed, failed, message or None)
-
-
-def _as_rows(results: list[CheckResult]) -> pl.DataFrame:
-    return frame(
-        list(map(astuple, results)),
-        table_name=str,
-        check_name=str,
-        severity=str,
-        success=bool,
-        failed_rows=int,
-        message=str,
-    )
 
 
 def _unless_critical(results: list[CheckResult]) -> list[CheckResult]:

@@ -20,6 +20,8 @@ _ALERTS = (
     "stock_refreshed",
     "stock_total_as_projected",
     "sales_match_forecast",
+    "weeks_likely",
+    "units_clear",
     "tables_kept",
     "firm_order_site_open",
     "firm_orders_current",
@@ -45,6 +47,7 @@ class PublishedPlan:
         self.components = self.rows("components")
         self.orders = self.rows("orders")
         self.checks = self.rows("checks")
+        self.totals = self.rows("totals")
         self.forecasts = self.rows("forecasts")
         self.buffers = self.rows("buffers")
         self.risks = self.rows("risks")
@@ -74,7 +77,11 @@ class PublishedPlan:
     @property
     def alerts(self) -> list[str]:
         """The first finding of each grave warning."""
-        failed = {check["check_name"]: check for check in self.checks if not check["success"]}
+        failed = {
+            check["check_name"]: check
+            for check in self.checks
+            if not check["success"] and check["severity"] != "info"
+        }
         alerts = []
         if when := self.run["withdrawn_at"]:
             alerts.append(f"This plan was withdrawn on {when:%Y-%m-%d}. Do not work from it.")

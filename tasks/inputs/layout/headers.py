@@ -40,8 +40,13 @@ class Header:
     allergens: dict[str, pl.Expr]
 
     @property
+    def spread(self) -> dict[str, str]:
+        """The columns of a wide layout, each with its week or its code."""
+        return self.weeks or self.codes
+
+    @property
     def others(self) -> dict[str, str]:
-        used = {*self.places.values(), *self.weeks, *self.codes, *self.allergens}
+        used = {*self.places.values(), *self.spread, *self.allergens}
         return {place: text for place, text in self.texts.items() if place not in used}
 
     def place_of(self, text: str, setting: str) -> str:

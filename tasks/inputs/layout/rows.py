@@ -73,8 +73,7 @@ def _facts(
     days = [place for place, text in header.others.items() if text in hint("day")]
     rows = body.select(
         ROW,
-        *header.weeks,
-        *header.codes,
+        *header.spread,
         *(untagged(place).alias(DAY) for place in days[:1] if "week" in header.places),
         *(pl.col(place).alias(name) for name, place in header.places.items()),
     )
@@ -88,7 +87,7 @@ def _facts(
             *listed_too, *header.allergens.values(), separator="|", ignore_nulls=True
         )
         rows = rows.with_columns(body.select(allergens=joined.replace("", None)))
-    if header.weeks or header.codes:
+    if header.spread:
         return _unpivot(rows, header, table)
     return rows.with_columns(pl.lit(None, pl.String).alias(WEEK_HEADER)), []
 
@@ -97,7 +96,7 @@ def _unpivot(rows: pl.DataFrame, header: Header, table: Table) -> tuple[pl.DataF
     """A row for each filled cell under a week or a code."""
     assert table.weekly
     place, cell = pl.col("variable"), pl.col(table.weekly)
-    name, labels = ("week", header.weeks) if header.weeks else (table.subject.name, header.codes)
+    name, labels = "week" if header.weeks else table.subject.name, header.spread
     index = [column for column in rows.columns if column not in labels]
     rows = rows.unpivot(list(labels), index=index, value_name=table.weekly)
     rows = rows.filter(cell.is_not_null()).sort(ROW, maintain_order=True)

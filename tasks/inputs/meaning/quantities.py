@@ -141,7 +141,7 @@ def _may_count(header: str, rows: pl.DataFrame, reading: Reading) -> bool:
     if hint("quantity").occur_in(header):
         is_size = {"conversion", "factor", "size", "per"}.intersection(words_of(header))
         return not (is_size and (reading.has("unit") or (rows["second"] == 1).all()))
-    if reading.header.weeks or reading.header.codes or not table.flow:
+    if reading.header.spread or not table.flow:
         return False
     second, first = rows["second"].fill_null(0), rows[AS_WRITTEN]
     is_whole = (second == first) & (first > 1)
@@ -159,7 +159,7 @@ def _report_second(rows: pl.DataFrame, header: str, reading: Reading) -> None:
         readings = [ordered]
     if any(rows.filter(~second.is_close(each)).is_empty() for each in readings):
         return
-    once = rows.unique(ROW) if reading.header.weeks or reading.header.codes else rows
+    once = rows.unique(ROW) if reading.header.spread else rows
     remedy = f"If it does not matter, set {reading.setting('ignore', [header])}."
     if reading.has(table.amount) and table.flow:
         instead = reading.setting(f"columns.{table.amount}", header)

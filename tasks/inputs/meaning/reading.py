@@ -30,6 +30,9 @@ class Masters:
     units: dict[str, str] = field(default_factory=dict)  # by component
     allergens: Counter[str] = field(default_factory=Counter)  # the products that have each
 
+    def subjects_of(self, table: Table) -> set[str]:
+        return self.codes.get(table.subject.refers_to or "", set())
+
 
 @dataclass(frozen=True)
 class Reading:

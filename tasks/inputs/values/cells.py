@@ -8,7 +8,7 @@ import polars as pl
 
 from tasks.inputs.findings import quoted
 from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
-from tasks.inputs.readers.workbook import UNSAVED_FORMULA
+from tasks.inputs.readers.workbook import RECALCULATE, UNSAVED_FORMULA
 from tasks.inputs.schema.terms import Column, Kind, Table
 from tasks.inputs.schema.vocabulary import words
 from tasks.inputs.spellings.words import DASH, FALSE, TICKS, TRUE, is_empty_word, read_allergens
@@ -94,7 +94,7 @@ def read_words(rows: pl.DataFrame, column: Column, table: Table, codes: Set[str]
 
 def _refuse_errors(cell: str) -> None:
     if cell == UNSAVED_FORMULA:
-        raise ValueError("is a formula with no saved value. Open the workbook and save it again.")
+        raise ValueError(f"is a formula with no saved value. {RECALCULATE}")
     if re.match(_ERROR, cell):
         raise ValueError("is an error and not a value. Correct the cell or its formula.")
 
