@@ -114,7 +114,8 @@ ACROSS_TABLES = (
         "warning",
         ("forecast",),
         "{observed} week(s) from {week} on are missing, so nothing is sold then. Add their rows, "
-        "with 0 if that is right.",
+        'with 0 if that is right. For an order book, set demand_after_forecast = "zero". For '
+        'months, set tables.forecast.period = "months".',
         most=0,
     ),
     SqlCheck(

@@ -83,7 +83,7 @@ def find_header(
     ignored = set(map(fold, options.ignore))
     usable = {place: text for place, text in texts.items() if fold(text) not in ignored}
     body = cells.filter(pl.col(ROW) > row)
-    places = _match(usable, body, table, options)
+    places = _with_a_dated_week(_match(usable, body, table, options), usable, body, table, options)
     unread = {place: text for place, text in usable.items() if place not in places.values()}
     weeks, codes = {}, {}
     if table.weekly and not {"week", table.weekly} <= places.keys():
@@ -150,6 +150,25 @@ def _match(
     return places
 
 
+def _with_a_dated_week(
+    places: dict[str, str],
+    texts: dict[str, str],
+    body: pl.DataFrame,
+    table: Table,
+    options: TableSettings,
+) -> dict[str, str]:
+    """A week number without a year gives way to a date, with which it is then compared."""
+    if "week" not in places or "year" in places or "week" in options.columns:
+        return places
+    if body.select(
+        untagged(places["week"]).head(100).str.contains(f"(?i)^{BARE_WEEK}$").any()
+    ).item():
+        others = {place: text for place, text in texts.items() if place != places["week"]}
+        if "week" in (dated := _match(others, body, table, options)):
+            return dated
+    return places
+
+
 def _is_amount(header: str, cells: pl.Series) -> bool:
     """A column "Delivered" may as well hold dates, or 1 for yes."""
     values = set(cells.drop_nulls().unique().head(5).str.strip_prefix(NUMBER_TAG))
@@ -184,7 +203,8 @@ def _code_columns(texts: dict[str, str], body: pl.DataFrame, known: Set[str]) ->
         if text in known
         or (
             holds_numbers(body[place])
-            and not (text in hint("no_quantity") or re.search(HAS_TOTAL, text))
+            and not (text in hint("no_quantity") or text in hint("no_quantity_alone"))
+            and not re.search(HAS_TOTAL, text)
         )
     }
 

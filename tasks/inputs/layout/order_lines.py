@@ -21,7 +21,7 @@ def with_order_cells(body: pl.DataFrame, header: Header) -> pl.DataFrame:
     orders = body[order].forward_fill()
     is_first = orders.is_first_distinct()
     is_blank_below = body[order].has_nulls()
-    if is_first.all() or not (is_blank_below or order_place(header)):
+    if is_first.all():
         return body
     own = [header.places[name] for name in ("status", "week") if name in header.places]
     own += [place for place in header.others if not holds_numbers(body[place])]

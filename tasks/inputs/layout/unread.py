@@ -10,7 +10,7 @@ from tasks.inputs.layout.allergen_columns import names_an_allergen
 from tasks.inputs.layout.headers import Header
 from tasks.inputs.readers.grid import ROW, Grid
 from tasks.inputs.schema.terms import Kind, Table
-from tasks.inputs.schema.vocabulary import spellings_of
+from tasks.inputs.schema.vocabulary import hint, spellings_of
 from tasks.settings.inputs import TableSettings
 
 _OTHER_UNIT = (
@@ -21,7 +21,7 @@ _OTHER_UNIT = (
 
 def unread_columns(header: Header, table: Table, options: TableSettings) -> list[Note]:
     """A warning for each that looks like one that the table lacks, and one note for the rest."""
-    # The columns that tell what a quantity means are looked for by their cells as well.
+    # Those that qualify a quantity are looked for by their cells.
     optional = [
         c for c in table.columns if not (c.required or c.qualifies or c.name == "base_unit")
     ]
@@ -32,7 +32,9 @@ def unread_columns(header: Header, table: Table, options: TableSettings) -> list
     notes, rest = [], []
     for text in (text for text in header.others.values() if fold(text) not in settled):
         is_allergen = "allerg" in fold(text) or fold(text) == "contains" or names_an_allergen(text)
-        if meant := allergens if is_allergen else _meant(text, lacking):
+        # A status of any name is judged by its values.
+        is_status = table.flow and hint("about_status").occur_in(text)
+        if meant := allergens if is_allergen else None if is_status else _meant(text, lacking):
             message = (
                 f"column {quoted(text)} is not read. Did you mean {meant}? Rename it, or name it "
                 f"in the setting tables.{table.name}.columns.{meant} or tables.{table.name}.ignore."

@@ -14,7 +14,7 @@ from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.reasons import LEFT_OUT
 from tasks.inputs.schema.terms import Kind, Table
 from tasks.settings import Settings
-from tasks.settings.inputs import TableSettings
+from tasks.settings.inputs import DateOrder, TableSettings
 
 # A row's reason to be left out whatever its week, until `mark_left_out` weighs it with the others.
 VERDICT = "verdict"
@@ -57,6 +57,10 @@ class Reading:
         settled = set(map(fold, self.options.settled_headers))
         return {at: text for at, text in self.header.others.items() if fold(text) not in settled}
 
+    @property
+    def date_orders(self) -> tuple[DateOrder, ...]:
+        return (self.options.date_order,) if self.options.date_order else ("dmy", "mdy")
+
     def has(self, *names: str) -> bool:
         """Whether the source has any of these columns."""
         return not self.header.places.keys().isdisjoint(names)
@@ -70,7 +74,8 @@ class Reading:
 
     def amount(self, number: float) -> str:
         is_jars = self.table.by_name[self.table.amount or self.table.key[0]].kind is Kind.JARS
-        return f"{round(number, 3):,.12g}{' jars' if is_jars else ''}"
+        unit = " jar" if number == 1 else " jars"
+        return f"{round(number, 3):,.12g}{unit if is_jars else ''}"
 
     def total(self, amounts: pl.Series) -> str:
         return self.amount(float(amounts.sum()))

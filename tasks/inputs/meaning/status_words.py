@@ -1,6 +1,8 @@
 """What the values in one column say of their rows."""
 
 from enum import Enum, auto
+from functools import cache
+from string import digits
 
 import polars as pl
 
@@ -48,60 +50,73 @@ _DOUBTS = dict.fromkeys((Flow.DEMAND, Flow.FILLS, Flow.RECEIPTS), ("doubtful_ord
     Flow.STOCK: ("doubtful_stock",),
 }
 _MOST_VALUES = 5_000  # A column with more is no status.
+_FEW_VALUES = 12
 
 
 def verdicts_of(header: str, cells: pl.Series, table: Table, is_status: bool) -> dict[str, Verdict]:
     """Only what is surely a status, a type or a flag leaves rows out. The rest raises doubts."""
-    values = cells.drop_nulls().unique().sort().head(_MOST_VALUES + 1).to_list()
+    # The rows of a master table stay, since others refer to them.
+    flow = None if table.is_master else table.flow
+    is_status |= header in hint("status") or (flow is Flow.STOCK and header in hint("stock_status"))
+    values = cells.drop_nulls().unique().to_list()
     if len(values) > _MOST_VALUES and not is_status:
         return {}
-    flow = table.flow
-    known = {value: _verdict(value, flow) for value in values}
-    if flow and not table.is_master:
-        is_understood = any(verdict is not Stays.UNKNOWN for verdict in known.values())
-        if (
-            is_status
-            or header in hint("status")
-            or (header in hint("perhaps_status") and is_understood)
-        ):
-            return {value: _or_doubtful(value, known[value], flow) for value in values}
+    known = {value: _verdict(value, flow) for value in sorted(values)}
+    if flow:
+        is_understood = set(known.values()) != {Stays.UNKNOWN}
+        if is_status or (header in hint("perhaps_status") and is_understood):
+            return _with_suspects(known, flow)
         if header in hint("document_type"):
-            types = {value: _or_doubtful(value, known[value], flow) for value in values}
             # A single type is whatever this firm calls its orders.
+            types = _with_suspects(known, flow)
             return {} if list(types.values()) == [Stays.UNKNOWN] else types
-        if flags := _flag_verdicts(header, values, flow, holds_numbers(cells)):
-            return flags
-    elif flags := _flag_verdicts(header, values, None, True):
+    if flags := _flag_verdicts(header, list(known), flow, holds_numbers(cells)):
         return flags
+    return _doubts(header, known, flow, fold(header) in table.parts)
 
-    is_a_status = hint("about_status").occur_in(header) or header in hint("perhaps_status")
-    is_telling = is_a_status or hint("telling").occur_in(header)
-    asks = hint("about_status").occur_in(header) and not hint("about_something_else").occur_in(
-        header
-    )
-    doubts: dict[str, Verdict] = {}
-    for value, verdict in known.items():
-        if is_telling and flow and not table.is_master:
-            verdict = _or_doubtful(value, verdict, flow)
-        if isinstance(verdict, Reason) or verdict is Stays.DOUBTFUL:
-            doubts[value] = Stays.DOUBTFUL
-        elif verdict is Stays.UNKNOWN and asks and flow and not table.is_master:
-            doubts[value] = verdict
-    return doubts
+
+def _doubts(
+    header: str, known: dict[str, Verdict], flow: Flow | None, is_part: bool
+) -> dict[str, Verdict]:
+    """For a column that may be a status by a word in its header, or by one of its values."""
+    is_about_status = hint("about_status").occur_in(header)
+    is_telling = is_about_status or hint("telling").occur_in(header)
+    is_usual = Stays.COUNTS if flow is Flow.STOCK else Stays.OPEN
+    has_statuses = is_usual in known.values() and len(known) <= _FEW_VALUES
+    may_be_status = is_about_status or (has_statuses and not (is_telling or is_part))
+    asks = flow and may_be_status and not hint("about_something_else").occur_in(header)
+    if flow and (is_telling or may_be_status or header in hint("perhaps_status")):
+        known = _with_suspects(known, flow)
+    return {
+        value: Stays.UNKNOWN if verdict is Stays.UNKNOWN else Stays.DOUBTFUL
+        for value, verdict in known.items()
+        if _is_against(verdict) or (asks and verdict is Stays.UNKNOWN)
+    }
+
+
+def _is_against(verdict: Verdict) -> bool:
+    return isinstance(verdict, Reason) or verdict is Stays.DOUBTFUL
+
+
+@cache
+def _by_word(flow: Flow | None) -> dict[str, Verdict]:
+    lists = _VERDICTS[flow].items()
+    return {word: verdict for name, verdict in lists for word in words("statuses", name).folded}
 
 
 def _verdict(value: str, flow: Flow | None) -> Verdict:
     # A code may stand before the word, as in "90 - Cancelled".
-    word = " ".join(word for word in words_of(value) if not word.isdigit())
-    found = (
-        verdict for name, verdict in _VERDICTS[flow].items() if word in words("statuses", name)
-    )
-    return next(found, Stays.UNKNOWN)
+    return _by_word(flow).get(fold(value[:200]).lstrip(digits), Stays.UNKNOWN)
 
 
-def _or_doubtful(value: str, verdict: Verdict, flow: Flow) -> Verdict:
-    doubts = (words("statuses", name).occur_in(value) for name in _DOUBTS[flow])
-    return Stays.DOUBTFUL if verdict is Stays.UNKNOWN and any(doubts) else verdict
+def _with_suspects(known: dict[str, Verdict], flow: Flow) -> dict[str, Verdict]:
+    """A value that is not known is doubtful if it has a telling word in it."""
+    lists = [words("statuses", name) for name in _DOUBTS[flow]]
+    return known | {
+        value: Stays.DOUBTFUL
+        for value, verdict in known.items()
+        if verdict is Stays.UNKNOWN and any(each.occur_in(value) for each in lists)
+    }
 
 
 def _flag_verdicts(
@@ -114,11 +129,11 @@ def _flag_verdicts(
         is_off = (value for value in values if is_flag and value.lower() in FALSE)
         return dict.fromkeys(is_off, Stays.DOUBTFUL)
     verdict = _verdict(word, flow)
-    if flow and len(word.split()) == 1:
-        verdict = _or_doubtful(word, verdict, flow)
-    if not (isinstance(verdict, Reason) or verdict is Stays.DOUBTFUL) or (
-        are_numbers and not is_flag
-    ):
+    if flow and " " not in word and is_flag:
+        verdict = _with_suspects({word: verdict}, flow)[word]
+    if not _is_against(verdict) or (are_numbers and not is_flag):
         return {}
     is_on = (value for value in values if value.lower() not in FALSE and fold(value))
-    return dict.fromkeys(is_on, verdict if is_flag else Stays.DOUBTFUL)
+    return dict.fromkeys(
+        is_on, verdict if is_flag and word in hint("sure_flag") else Stays.DOUBTFUL
+    )

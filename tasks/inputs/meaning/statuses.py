@@ -13,7 +13,7 @@ from tasks.inputs.meaning.status_words import Stays, Verdict, verdicts_of
 from tasks.inputs.readers.grid import NUMBER_TAG
 from tasks.inputs.schema.reasons import LEFT_OUT, Reason
 from tasks.inputs.schema.terms import Flow
-from tasks.inputs.schema.vocabulary import hint
+from tasks.inputs.schema.vocabulary import hint, spellings_of
 from tasks.inputs.spellings.words import is_empty_word
 from tasks.inputs.values.cells import looked_up
 
@@ -42,17 +42,14 @@ def judge(reading: Reading) -> list[Judged]:
     ignored, chosen, excluded = (
         set(map(fold, headers)) for headers in (options.ignore, options.only, options.exclude)
     )
-    # For products, a flag such as "Active" is asked about as a header for `planned`.
-    if reading.table.name == "products" and reading.has("planned"):
+    if reading.has("planned"):  # That says all there is to say of a product.
         return []
+    # A header such as "Active" has its own warning already.
+    ignored |= spellings_of("may_mean", "planned") if "planned" in reading.table.by_name else set()
     judged = []
     for place in (*own, *header.others):
         text = header.texts[place]
-        if fold(text) in ignored or any(
-            quoted(text) in note.message
-            for note in reading.notes
-            if note.check_name == "headers_known"
-        ):
+        if fold(text) in ignored:
             continue
         verdicts = verdicts_of(text, _values(reading.body[place]), reading.table, place in own)
         if fold(text) in chosen:
@@ -118,7 +115,7 @@ def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None
     to_keep = planned["value"].unique(maintain_order=True).to_list()
     to_drop = pl.concat([doubtful, gone])["value"].unique(maintain_order=True).to_list()
     settings = [reading.setting("exclude", {header: to_drop[:12]})]
-    keep_all = ("only", {header: to_keep}) if 0 < len(to_keep) <= 12 else ("ignore", [header])
+    keep_all = ("only", {header: to_keep}) if 0 < len(to_keep) <= 12 else ("exclude", {header: []})
     settings.insert(0, reading.setting(*keep_all))
     problem = " ".join(
         [
@@ -150,13 +147,6 @@ def _doubt(rows: pl.DataFrame, column: Judged) -> str:
 
 def _tally(rows: pl.DataFrame, reading: Reading) -> str:
     sums = rows.group_by("value", maintain_order=True).agg(pl.col("amount").sum()).rows()
-    return (
-        listed(
-            [
-                f"{quoted(value) if value else 'empty cells'} "
-                f"({reading.amount(amount) if reading.table.flow else f'{amount:,} rows'})"
-                for value, amount in sums
-            ]
-        )
-        or "none"
-    )
+    say = reading.amount if reading.table.flow else "{:,} row(s)".format
+    tally = [f"{quoted(value) if value else 'empty cells'} ({say(jars)})" for value, jars in sums]
+    return listed(tally) or "none"

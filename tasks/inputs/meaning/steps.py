@@ -2,12 +2,13 @@
 
 import polars as pl
 
-from tasks.inputs.meaning import dates, periods, quantities, statuses, units
+from tasks.inputs.meaning import dates, expiry, periods, quantities, statuses, units
 from tasks.inputs.meaning.allergens import name_allergens_alike
 from tasks.inputs.meaning.left_out import mark_left_out, mark_total
 from tasks.inputs.meaning.overdue import move_overdue
 from tasks.inputs.meaning.reading import Reading
 from tasks.inputs.meaning.returned_fills import ORIGIN, chosen_fills
+from tasks.inputs.meaning.second_quantities import report_second_quantities
 
 
 def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
@@ -22,7 +23,7 @@ def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     judged = statuses.judge(reading)
     rows = statuses.with_verdicts(rows, judged, reading)
     rows = quantities.keep_what_is_open(rows, reading)
-    rows = dates.mark_expired(rows, reading)
+    rows = expiry.mark_expired(rows, reading)
 
     dates.report_second_dates(rows, reading)
     rows = periods.spread_months(rows, reading)
@@ -35,5 +36,7 @@ def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     units.report_units(rows, reading)
     units.report_unread_units(rows, reading)
     quantities.report_quantities(rows, reading)
-    dates.report_expiry(rows, reading)
+    report_second_quantities(rows, reading)
+    dates.report_unread_dates(rows, reading)
+    expiry.report_expiry(rows, reading)
     return rows

@@ -8,7 +8,9 @@ from tasks.common.frames import frame
 from tasks.common.names import fold
 from tasks.inputs.findings import listed, quoted
 from tasks.inputs.meaning.reading import IS_PLANNED, Reading
+from tasks.inputs.schema.terms import Kind
 from tasks.inputs.schema.vocabulary import PIECES, UNITS, hint, words
+from tasks.inputs.spellings.number_text import HOUR_WORDS
 from tasks.inputs.values.cells import fault_of, looked_up, text_of
 
 AS_WRITTEN = "as_written"  # the amount before anything was made of it
@@ -145,27 +147,37 @@ def _units(rows: pl.DataFrame) -> str:
 
 
 def report_unread_units(rows: pl.DataFrame, reading: Reading) -> None:
-    """A column that says BOX, under a header that is not known."""
+    """A column that says BOX under a header that is not known, or minutes beside hours."""
     table = reading.table
-    if not table.amount or table.is_master or reading.has("unit", "base_unit", "unit_size"):
-        return
-    if reading.header_of(table.amount) in hint("base"):
+    is_hours = any(column.required and column.kind is Kind.HOURS for column in table.columns)
+    is_amount = table.amount and not table.is_master
+    is_read = reading.has("unit", "base_unit", "unit_size")
+    if (
+        not (is_hours or is_amount)
+        or is_read
+        or reading.header_of(table.amount or "") in hint("base")
+    ):
         return
     for place, header in reading.undecided.items():
-        values = reading.body[place].drop_nulls().unique().head(20).to_list()
-        others = [value for value in values if size_of(value) != PIECES and _is_unit(value)]
-        is_all_units = all(map(_is_unit, values)) and not hint("no_unit").occur_in(header)
-        found = (
-            rows.filter(IS_PLANNED & reading.cells(place, rows).is_in(others))
-            if others
-            else rows.clear()
-        )
-        if is_all_units and not found.is_empty():
+        values = reading.body[place].head(10_000).drop_nulls().unique().sort().head(20).to_list()
+        if is_hours:
+            others = [value for value in values if not re.fullmatch(HOUR_WORDS, value.lower())]
+            are_units = all(value in words("units", "no_hours") for value in others)
+        else:
+            others = [value for value in values if size_of(value) != PIECES]
+            are_units = all(map(_is_unit, others)) and not hint("no_unit").occur_in(header)
+        if not (others and are_units):
+            continue
+        if not (
+            found := rows.filter(IS_PLANNED, reading.cells(place, rows).is_in(others))
+        ).is_empty():
+            what, remedy = "these hours", "Give hours,"
+            if table.amount:
+                what = reading.total(found[table.amount])
+                remedy = f"Set {reading.setting('columns.unit', header)},"
             problem = (
-                f"{listed(list(map(quoted, sorted(others))))} may be the unit of "
-                f"{reading.total(found[table.amount])}, which are not converted. Set "
-                f"{reading.setting('columns.unit', header)}, or "
-                f"{reading.setting('ignore', [header])}."
+                f"{listed(list(map(quoted, others)))} may be the unit of {what}, which are not "
+                f"converted. {remedy} or set {reading.setting('ignore', [header])}."
             )
             reading.note("units_clear", found, header, problem)
 

@@ -34,7 +34,7 @@ class Words:
 
     def __init__(self, text: str) -> None:
         self.entries = _entries(text)
-        self._whole = _folded(text)
+        self.folded = _folded(text)
         choices = (
             r"\w*".join(" ".join(words_of(piece)) for piece in entry.split("*"))
             for entry in self.entries
@@ -42,7 +42,7 @@ class Words:
         self._pattern = rf"\b(?:{'|'.join(choices)})\b"
 
     def __contains__(self, text: str) -> bool:
-        return fold(text[:200]) in self._whole
+        return fold(text[:200]) in self.folded
 
     def occur_in(self, text: str) -> bool:
         return bool(re.search(self._pattern, " ".join(words_of(text))))

@@ -98,7 +98,7 @@ class TestBestBefore:
     def test_stock_that_is_past_it_is_left_out(self, read, header, past, good):
         found = self.stock(read, past, good, "", header=header)
         assert found.totals == {"planned": (2, 6), "expired": (1, 1)}
-        assert found.warnings["stock_in_date"].startswith(f'row 2, column "{header}": 1 jars are')
+        assert found.warnings["stock_in_date"].startswith(f'row 2, column "{header}": 1 jar')
 
     @pytest.mark.parametrize("date", ["01/09/2026", "soon"])
     def test_a_date_that_is_not_clear_keeps_its_stock_with_a_warning(self, read, date):
@@ -114,3 +114,28 @@ class TestBestBefore:
             given.write(inventory=batches.format(10)).warnings(),
             'inventory.csv, row 3, column "best_before": 3 jars of "B" will not be sold by',
         )
+
+    @pytest.mark.parametrize(
+        ("header", "dates", "is_doubtful"),
+        [
+            ("Data di scadenza", ("2026-01-01", "2027-05-01"), True),
+            ("Available from", ("2026-11-01", "2026-11-01"), True),
+            ("Batch expiry", ("2026-01-01", "2026-01-01"), True),
+            ("Received", ("2026-01-01", "2026-05-01"), False),
+            ("Stichtag", ("2026-08-23", "2026-08-23"), False),
+        ],
+    )
+    def test_a_date_under_another_header_may_be_one(self, read, header, dates, is_doubtful):
+        found = self.stock(read, *dates, header=header)
+        assert (found["quantity"], "dates_agree" in found.warnings) == ([1, 2], is_doubtful)
+
+
+def test_a_line_of_a_bill_that_is_no_longer_valid_gets_a_warning(read):
+    bill = "sku,component,qty,Valid to\nB,OLD LID,1,2026-06-30\nB,LID,1,9999-12-31\n"
+    assert read(bill, "bill_of_materials").warnings["dates_agree"].startswith("row 2, column")
+
+
+def test_a_week_number_without_a_year_gives_way_to_the_date_beside_it(read):
+    found = read("sku,Week,Date,quantity\nB,35,2026-08-24,1\nB,37,2026-08-31,1\n")
+    assert (found["week"], found.faults) == (["2026-W35", "2026-W36"], [])
+    assert found.warnings["dates_agree"].startswith('row 3, column "Week": "37" is not in')

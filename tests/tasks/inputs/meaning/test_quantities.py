@@ -61,6 +61,7 @@ def test_an_open_quantity_that_does_not_follow_gets_a_warning(read, headers, cel
         ("Confirmed Qty", (80, 50)),
         ("Cancelled Qty", (0, 20)),
         ("Adjusted forecast", (130, 50)),
+        ("No. of cases", (10, 5)),
         ("Pack size", (12, 12)),
         ("Quantity (Base)", (1200, 50)),
         ("Dodáno", (0, 50)),  # behaves as a delivered quantity does
@@ -70,7 +71,9 @@ def test_an_open_quantity_that_does_not_follow_gets_a_warning(read, headers, cel
 def test_a_second_quantity_gets_a_warning(read, header, cells):
     found = read(orders(f"Qty,{header}", f"100,{cells[0]}", f"50,{cells[1]}"))
     assert found["quantity"] == [100, 50]
-    said = f'column "{header}": a second quantity, of {sum(cells):,} in all, is not used: 150 jars'
+    said = (
+        f'column "{header}": a second quantity of {sum(cells):,} in all is not used. Planned: 150'
+    )
     assert said in found.warnings["quantities_agree"]
 
 
@@ -82,6 +85,8 @@ def test_a_second_quantity_gets_a_warning(read, header, cells):
         ("yhat_upper", (130, 70)),
         ("Net amount", (200, 150)),
         ("Line No.", (10, 50)),
+        ("Qty to Bill", (30, 0)),
+        ("Promo", (0, 1)),
         ("Temperature", (21, 19)),
     ],
 )
@@ -100,7 +105,7 @@ def test_stock_beside_what_is_spoken_for(read):
 @pytest.mark.parametrize("header", ["Backlog", "Oct 2026"])
 def test_a_quantity_beside_the_weeks_of_a_wide_table(read, header):
     found = read(f"sku,2026-W35,2026-W36,Total,{header}\nB,1,2,3,900\n")
-    assert "a second quantity, of 900 in all" in found.warnings["quantities_agree"]
+    assert "a second quantity of 900 in all" in found.warnings["quantities_agree"]
 
 
 def test_a_negative_forecast_is_netted_in_its_week_and_never_below_zero(given):

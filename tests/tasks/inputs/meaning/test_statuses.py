@@ -24,7 +24,7 @@ def test_an_order_that_is_over_is_left_out_with_a_note(read, word, reason):
     table = read(orders("Status", "Open", word, ""))
     assert table.totals == {"planned": (2, 5), reason: (1, 2)}
     assert table.warnings == {}
-    tally = f'Planned: "Open" (1 jars), empty cells (4 jars). Left out: "{word}" (2 jars).'
+    tally = f'Planned: "Open" (1 jar), empty cells (4 jars). Left out: "{word}" (2 jars).'
     assert tally in table.notes["all_rows_read"]
 
 
@@ -44,6 +44,8 @@ def test_an_order_that_is_over_is_left_out_with_a_note(read, word, reason):
         ("Approval status", "Completed", "may not count"),
         ("Financial Status", "refunded", "may not count"),
         ("Stav", "cancelled", "may not count"),
+        ("Tila", "Peruttu", "is not known"),
+        ("Production status", "Completed", "may not count"),
         ("Remark", "cancelled by phone", "may not count"),
     ],
 )
@@ -52,7 +54,7 @@ def test_a_value_that_is_not_understood_is_planned_with_a_warning(read, header, 
     assert table["quantity"] == [1, 2]
     warning = table.warnings["statuses_clear"]
     assert warning.startswith(f'row 3, column "{header}": "{word}" {remark}')
-    assert f'Planned: "Open" (1 jars), "{word}" (2 jars). Left out: none.' in warning
+    assert f'Planned: "Open" (1 jar), "{word}" (2 jars). Left out: none.' in warning
 
 
 @pytest.mark.parametrize(
@@ -86,6 +88,8 @@ def test_a_document_that_is_no_order_is_left_out_with_a_warning(read, kind):
         ("Delivered", ("0", "1"), [1], False),
         ("Cancelled at", ("", "2026-08-01"), [1, 2], True),
         ("Reason for rejection", ("", "Too late"), [1, 2], True),
+        ("Invoiced", ("no", "yes"), [1, 2], True),
+        ("Shipped Date", ("", "2026-08-25"), [1, 2], True),
         ("On hold", ("no", "yes"), [1, 2], True),
         ("Active", ("yes", "no"), [1, 2], True),
     ],

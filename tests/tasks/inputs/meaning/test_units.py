@@ -88,3 +88,9 @@ def test_a_unit_that_cannot_be_converted_is_refused_and_one_with_no_target_is_do
         given.write(components="component\nLID\nBULK\n").warnings(),
         'bill_of_materials.csv, row 3, column "unit": the amounts are in "ml", and are taken as',
     )
+
+
+def test_minutes_beside_hours_get_a_warning(read):
+    content = "site,week,hours,UoM\nNorth,2026-W35,40,h\nNorth,2026-W36,2400,{}\n"
+    assert read(content.format("MIN"), "calendar").warnings["units_clear"].startswith("row 3")
+    assert read(content.format("hrs"), "calendar").warnings == {}

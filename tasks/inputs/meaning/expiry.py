@@ -1,0 +1,78 @@
+"""The date until which stock can be sold."""
+
+import datetime as dt
+import re
+from contextlib import suppress
+
+import polars as pl
+
+from tasks.common.weeks import monday_of
+from tasks.inputs.findings import quoted
+from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
+from tasks.inputs.schema.reasons import LEFT_OUT, Reason
+from tasks.inputs.spellings.week_text import (
+    last_of_month,
+    read_month,
+    read_week,
+)
+from tasks.inputs.values.cells import looked_up, text_of
+from tasks.settings.inputs import DateOrder
+
+_EARLIEST = "earliest"
+
+
+def mark_expired(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+    """Makes `best_before` an ISO date: the latest that its cell may mean."""
+    if not reading.has("best_before"):
+        return rows
+    texts = rows["best_before"].drop_nulls().unique().to_list()
+    by_order = [{text: last_day(text, order) for text in texts} for order in reading.date_orders]
+    most = max(sum(map(bool, days.values())) for days in by_order)
+    readings = [
+        looked_up(pl.col("best_before"), days, pl.String)
+        for days in by_order
+        if sum(map(bool, days.values())) == most
+    ]
+    if all(re.match(r"\d\d?\.", text) for text in texts):  # With points, the day is first.
+        readings = readings[:1]
+    latest = pl.max_horizontal(readings)
+    is_expired = latest < monday_of(reading.first_week).isoformat()
+    return rows.with_columns(
+        latest.alias("best_before"),
+        pl.min_horizontal(readings).alias(_EARLIEST),
+        pl.col(VERDICT).fill_null(pl.when(is_expired).then(pl.lit(Reason.EXPIRED.value))),
+    )
+
+
+def last_day(text: str, order: DateOrder) -> str | None:
+    """A month or a week stands for its last day."""
+    if month := read_month(text):
+        return last_of_month(month).isoformat()
+    if re.search(r"\b9999\b|^9999", text):  # what many systems write for never
+        return dt.date.max.isoformat()
+    with suppress(ValueError):
+        period = read_week(text, order).period
+        return (
+            (monday_of(period) + dt.timedelta(days=6)).isoformat() if "W" in period else period[:10]
+        )
+    return None
+
+
+def report_expiry(rows: pl.DataFrame, reading: Reading) -> None:
+    if not reading.has("best_before"):
+        return
+    header, first_day = reading.header_of("best_before"), monday_of(reading.first_week)
+    rows, text = rows.filter(pl.col("quantity") > 0), text_of("best_before")
+    if not (expired := rows.filter(pl.col(LEFT_OUT) == Reason.EXPIRED.value)).is_empty():
+        jars = reading.total(expired["quantity"])
+        problem = f"{jars} left out, as the date is before the plan's first day, {first_day}."
+        reading.note("stock_in_date", expired, header, problem)
+    is_unclear = pl.col("best_before").is_null() | (pl.col(_EARLIEST) < first_day.isoformat())
+    unclear = rows.filter(IS_PLANNED, is_unclear, pl.col(text).str.contains(r"[^0./-]"))
+    if not unclear.is_empty():
+        problem = (
+            f"{quoted(unclear[text][0])} is no date, or reads two ways, so "
+            f"{reading.total(unclear['quantity'])} count as stock that may be past their "
+            "date. Write it as 2026-08-24, or give date_order."
+        )
+        reading.note("stock_in_date", unclear, header, problem)
