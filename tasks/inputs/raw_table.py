@@ -61,8 +61,7 @@ def raw_table(grid: Grid, table: Table, settings: Settings, masters: Masters) ->
     header = find_header(grid, table, options, masters.subjects_of(table))
     laid_out = lay_out(grid, header, table, options, masters.codes)
     _check_row_count(laid_out.rows.height, table)
-    notes = [*laid_out.notes, *grid.notes, *unread_columns(header, table, options)]
-    notes += unit_in_title(grid, header, table)
+    notes = [*laid_out.notes, *grid.notes, *unit_in_title(grid, header, table)]
     reading = Reading(table, settings, options, header, laid_out.body, masters, notes)
 
     headers = {
@@ -72,6 +71,7 @@ def raw_table(grid: Grid, table: Table, settings: Settings, masters: Masters) ->
     }
     rows, marks = _typed(laid_out.rows, headers, reading, grid.writes_points)
     rows = interpret(pl.concat([empty_rows(table), rows], how="diagonal_relaxed"), reading)
+    notes += unread_columns(header, table, options, reading.consulted)
     aside = _with_amounts(laid_out.aside, table, marks, grid.writes_points)
     _remember(rows, aside, reading)
     totals = totals_of(rows, aside, reading)

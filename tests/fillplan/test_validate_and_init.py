@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 
+from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.validation import SEVERITIES
 from tests.support.commands import invoke
@@ -28,6 +29,13 @@ def test_print_keeps_standard_output_for_the_tables(tmp_path):
     assert ",gluten,7," in result.stdout
     assert "# forecast\nsku,week,quantity\n0870,2026-W36,20\nB,2026-W36,0\n\n" in result.stdout
     assert "Warning: forecast.csv: the forecast is short" in result.stderr
+
+
+def test_it_accounts_for_every_jar(tmp_path):
+    folder = Input(tmp_path).folder
+    lines = [line.split() for line in invoke("validate", folder, "--week=26W36").stdout.split("\n")]
+    at = lines.index(["forecast", "read", "3", "1,522"])
+    assert lines[at + 1 : at + 3] == [["planned", "1", "20"], ["past", "2", "1,502"]]
 
 
 def test_a_rejection_exits_with_2_and_prints_no_table(tmp_path):
@@ -67,6 +75,8 @@ def test_the_docs_name_every_check_and_column():
     )
     for name, severity in SEVERITIES.items():
         assert f"| `{name}` | {severity} |" in checks
+    for reason in Reason:
+        assert f"`{reason}`" in (DOCS / "exports.md").read_text(encoding="utf-8")
     for table in TABLES.values():
         for name in (table.name, *table.by_name):
             assert f"`{name}`" in tables

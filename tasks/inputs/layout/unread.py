@@ -19,7 +19,9 @@ _OTHER_UNIT = (
 )
 
 
-def unread_columns(header: Header, table: Table, options: TableSettings) -> list[Note]:
+def unread_columns(
+    header: Header, table: Table, options: TableSettings, consulted: set[str]
+) -> list[Note]:
     """A warning for each that looks like one that the table lacks, and one note for the rest."""
     # Those that qualify a quantity are looked for by their cells.
     optional = [
@@ -27,6 +29,7 @@ def unread_columns(header: Header, table: Table, options: TableSettings) -> list
     ]
     lacking = [column.name for column in optional if column.name not in header.places]
     settled = table.parts | set(map(fold, options.settled_headers))
+    settled |= {fold(header.texts[place]) for place in consulted}
     # An allergen that is overlooked does the most harm, so any header that mentions one counts.
     allergens = next((c.name for c in table.columns if c.kind is Kind.ALLERGENS), None)
     notes, rest = [], []

@@ -45,6 +45,7 @@ class Reading:
     body: pl.DataFrame
     masters: Masters
     notes: list[Note]
+    consulted: set[str] = field(default_factory=set)  # the places of those that decide on rows
 
     @property
     def first_week(self) -> str:

@@ -54,6 +54,8 @@ def judge(reading: Reading) -> list[Judged]:
         verdicts = verdicts_of(text, _values(reading.body[place]), reading.table, place in own)
         if fold(text) in chosen:
             verdicts = {value: v for value, v in verdicts.items() if isinstance(v, Stays)}
+        if not set(verdicts.values()) <= {Stays.UNKNOWN, Stays.DOUBTFUL}:
+            reading.consulted.add(place)
         if verdicts:
             judged.append(Judged(place, verdicts, fold(text) in chosen | excluded))
     return judged

@@ -183,3 +183,11 @@ def test_an_expectation_that_raises_does_not_count_as_passed():
 def test_a_table_that_cannot_be_read_is_not_also_called_missing(given):
     given.write(components="colour\nred\n", bill_of_materials="sku,component,per_jar\nB,lid,1\n")
     assert_lines(given.faults(), "components.csv has no column for component.")
+
+
+def test_a_table_past_a_size_limit_is_rejected_without_waiting_for_the_checks(given):
+    given.write(forecast="sku,week,quantity" + "," * 5_000 + "x\n", inventory=None)
+    with pytest.raises(InputRejected, match=r"^forecast\.csv spans more than the limit of 5,000"):
+        given.extract()
+    recorded = "select table_name, check_name, success from staging.validation_results"
+    assert given.query(recorded) == [("forecast", "table_readable", False)]

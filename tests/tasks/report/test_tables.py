@@ -73,8 +73,9 @@ def test_orders_are_net_of_receipts_and_of_returns_from_what_is_really_sold(two_
 def test_a_replay_orders_the_same_from_the_inputs_that_the_run_kept(two_plans, tmp_path):
     [run_id] = column(two_plans, "select run_id from latest_runs")
     assert invoke("replay", run_id, "--out", two_plans, "--to", tmp_path).exit_code == 0
-    sql = "select * exclude (run_id) from latest_purchase_plan"
-    assert query(tmp_path, sql) == query(two_plans, sql) != []
+    for table in ("purchase_plan", "input_totals"):
+        sql = f"select * exclude (run_id) from latest_{table}"
+        assert query(tmp_path, sql) == query(two_plans, sql) != []
 
 
 def test_three_needs_of_twenty_lids_make_one_order_and_all_three_can_be_at_risk(grocer, tmp_path):

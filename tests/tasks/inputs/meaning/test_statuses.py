@@ -77,6 +77,7 @@ def test_a_column_that_says_nothing_against_its_rows_is_quiet(read, header, valu
 def test_a_document_that_is_no_order_is_left_out_with_a_warning(read, kind):
     table = read(orders("Document Type", "Order", kind))
     assert table.totals == {"planned": (1, 1), "quote or return": (1, 2)}
+    assert "all_columns_read" not in table.notes
     assert f'Left out: "{kind}" (2 jars)' in table.warnings["statuses_clear"]
 
 
