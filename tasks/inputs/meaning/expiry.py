@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-from contextlib import suppress
 
 import polars as pl
 
@@ -10,15 +9,12 @@ from tasks.common.weeks import monday_of
 from tasks.inputs.findings import quoted
 from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
 from tasks.inputs.schema.reasons import LEFT_OUT, Reason
-from tasks.inputs.spellings.week_text import (
-    last_of_month,
-    read_month,
-    read_week,
-)
+from tasks.inputs.spellings.week_text import last_of_month, read_month, read_week
 from tasks.inputs.values.cells import looked_up, text_of
 from tasks.settings.inputs import DateOrder
 
 _EARLIEST = "earliest"
+_NEVER = r"^9999|\b(?:9999|0001|1753|1899|1900|1970)\b|^[0./-]+$"  # what systems write for no date
 
 
 def mark_expired(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
@@ -33,7 +29,7 @@ def mark_expired(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         for days in by_order
         if sum(map(bool, days.values())) == most
     ]
-    if all(re.match(r"\d\d?\.", text) for text in texts):  # With points, the day is first.
+    if not any(re.match(r"\d\d?[/-]", text) for text in texts):  # With points, the day is first.
         readings = readings[:1]
     latest = pl.max_horizontal(readings)
     is_expired = latest < monday_of(reading.first_week).isoformat()
@@ -48,14 +44,13 @@ def last_day(text: str, order: DateOrder) -> str | None:
     """A month or a week stands for its last day."""
     if month := read_month(text):
         return last_of_month(month).isoformat()
-    if re.search(r"\b9999\b|^9999", text):  # what many systems write for never
+    if re.search(_NEVER, text):
         return dt.date.max.isoformat()
-    with suppress(ValueError):
+    try:
         period = read_week(text, order).period
-        return (
-            (monday_of(period) + dt.timedelta(days=6)).isoformat() if "W" in period else period[:10]
-        )
-    return None
+    except ValueError:
+        return None
+    return (monday_of(period) + dt.timedelta(days=6)).isoformat() if "W" in period else period[:10]
 
 
 def report_expiry(rows: pl.DataFrame, reading: Reading) -> None:
@@ -68,7 +63,7 @@ def report_expiry(rows: pl.DataFrame, reading: Reading) -> None:
         problem = f"{jars} left out, as the date is before the plan's first day, {first_day}."
         reading.note("stock_in_date", expired, header, problem)
     is_unclear = pl.col("best_before").is_null() | (pl.col(_EARLIEST) < first_day.isoformat())
-    unclear = rows.filter(IS_PLANNED, is_unclear, pl.col(text).str.contains(r"[^0./-]"))
+    unclear = rows.filter(IS_PLANNED, is_unclear, pl.col(text).is_not_null())
     if not unclear.is_empty():
         problem = (
             f"{quoted(unclear[text][0])} is no date, or reads two ways, so "

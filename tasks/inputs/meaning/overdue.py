@@ -26,7 +26,7 @@ def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         return rows
     is_late = (
         (pl.col("week") < reading.first_week)
-        & (pl.col("quantity") > 0)
+        & (pl.col("quantity") > 0).fill_null(True)  # One that cannot be read is not let go either.
         & pl.all_horizontal(pl.col(VERDICT, LEFT_OUT).is_null())
         & ~pl.col(reading.table.subject.name).is_in(
             list(reading.masters.unplanned if flow is not Flow.RECEIPTS else ())
@@ -61,8 +61,9 @@ def _report(rows: pl.DataFrame, what: str, reading: Reading) -> None:
         return
     columns = ROW, reading.table.subject.name, "quantity", text_of("week")
     orders = [
-        f"{reading.amount(quantity)} of {quoted(code)} for {quoted(due)} (row {row})"
-        for row, code, quantity, due in rows.select(columns).head(10).rows()
+        f"{reading.amount(amount) if amount else 'some'} of {quoted(code)} "
+        f"for {quoted(due)} (row {at})"
+        for at, code, amount, due in rows.select(columns).head(10).rows()
     ]
     more = f" and {rows.height - 10:,} more" if rows.height > 10 else ""
     problem = (

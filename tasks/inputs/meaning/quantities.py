@@ -5,6 +5,8 @@ import polars as pl
 from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.terms import Flow
+from tasks.inputs.spellings.words import DASH
+from tasks.inputs.values.cells import text_of
 
 DONE = "done"  # the part of a row's quantity that is delivered or made already
 PROGRESS = ("open_quantity", "done_quantity")
@@ -35,6 +37,13 @@ def report_quantities(rows: pl.DataFrame, reading: Reading) -> None:
         _report_progress(rows, reading)
     if reading.table.flow in (Flow.DEMAND, Flow.SALES):
         _report_negatives(rows, reading)
+    name = reading.table.amount
+    if name and reading.has(name) and not reading.table.by_name[name].required:
+        cells = reading.cells(reading.header.places[name], rows)
+        words = rows.filter(pl.col(text_of(name)).is_null(), ~cells.str.contains(DASH))
+        if not words.is_empty():
+            problem = "a word for no value counts as 0. Write a number, or nothing."
+            reading.note("empty_cells_clear", words, reading.header_of(name), problem)
 
 
 def _report_progress(rows: pl.DataFrame, reading: Reading) -> None:

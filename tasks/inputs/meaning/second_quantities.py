@@ -101,7 +101,7 @@ def _report(rows: pl.DataFrame, header: str, known: list[pl.Expr], reading: Read
         )
         problem = f"is not used. If it is scrap, set {scrap}; if it is a batch of jars, {jars}."
     else:
-        once = rows.unique(ROW) if reading.header.spread else rows
+        once = rows.unique(ROW)  # A row of the source may have been spread over weeks.
         problem = (
             f"of {round(once['second'].sum(), 3):,.12g} in all is not used. Planned: "
             f"{reading.total(rows[table.amount])}"

@@ -51,7 +51,9 @@ def judge(reading: Reading) -> list[Judged]:
         text = header.texts[place]
         if fold(text) in ignored:
             continue
-        verdicts = verdicts_of(text, _values(reading.body[place]), reading.table, place in own)
+        verdicts = verdicts_of(
+            text, _values(reading.body[place].unique()), reading.table, place in own
+        )
         if fold(text) in chosen:
             verdicts = {value: v for value, v in verdicts.items() if isinstance(v, Stays)}
         if not set(verdicts.values()) <= {Stays.UNKNOWN, Stays.DOUBTFUL}:

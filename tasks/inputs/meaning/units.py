@@ -42,7 +42,8 @@ def convert_units(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         amount = pl.col(AS_WRITTEN)
         base, base_factor = pl.col("base_quantity"), pl.lit(_factors(rows, "base_unit"))
         # Without a unit of its own, the base may be in the same boxes, or be a weight.
-        is_in_pieces = ((base != amount) | (amount == 0)) & ((base % 1 == 0) | (not is_jars))
+        is_whole = ((base / amount).round(6) % 1 == 0) | (not is_jars)
+        is_in_pieces = ((base != amount) & (base != 0) & is_whole) | (amount == 0)
         base_factor = (
             pl.when(pl.col("base_unit").is_not_null()).then(base_factor).when(is_in_pieces).then(1)
         )

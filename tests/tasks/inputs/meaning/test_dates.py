@@ -14,7 +14,10 @@ class TestOverdue:
         assert found["week", "quantity"] == [("2026-W35", 900), ("2026-W35", 50)]
         assert '900 jars of "B" for "2026-08-21" (row 2)' in found.warnings["orders_on_time"]
 
-    def test_so_is_the_rest_of_one_that_was_delivered_in_part(self, read):
+    def test_one_whose_quantity_cannot_be_read_does_not_vanish(self, read):
+        assert read(BOOK.format("Open").replace("900", "lots")).faults
+
+    def test_the_rest_of_one_that_was_delivered_in_part_is_open(self, read):
         found = read("sku,date,qty,delivered\nB,2026-08-10,900,700\nB,2026-08-11,30,30\n")
         assert found["week", "quantity"] == [("2026-W35", 200)]
 
@@ -93,6 +96,8 @@ class TestBestBefore:
             ("MHD", "01.08.26", "01.09.26"),
             ("THT", "07/2026", "08/2026"),
             ("Use by", "Jul 2026", "9999-12-31"),
+            ("SLED", "01.08.2026", "00.00.0000"),
+            ("Expires", "2026-08-01", "1900-01-01"),
         ],
     )
     def test_stock_that_is_past_it_is_left_out(self, read, header, past, good):

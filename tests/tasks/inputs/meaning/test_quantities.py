@@ -129,3 +129,8 @@ def test_work_orders_for_one_product_and_day_are_one_fill(given):
     assert given.write(firm_orders=rows.format(2)).warnings() == []
     assert [order.quantity for order in given.problem().firm_orders] == [800]
     assert "more than once" in given.write(firm_orders=rows.format(1)).faults()[0]
+
+
+def test_a_stock_of_components_that_is_not_available_is_not_0_in_silence(read):
+    found = read("component,stock\nLID,\nJAR,-\nSEAL,#N/A\nTAG,3\n", "components")
+    assert found.warnings["empty_cells_clear"].startswith('row 4, column "stock"')

@@ -30,7 +30,7 @@ def test_boxes_become_jars_where_the_source_says_how_many(read, headers, cells, 
     [
         ("Quantity,Unit of Measure Code", "10,BOX"),
         ("Quantity,UOM,Quantity (Base)", "10,BOX,10"),
-        ("Quantity,UOM,Quantity (Base)", "10,BOX,42.5"),
+        ("Quantity,UOM,Quantity (Base)", "10,BOX,42"),
         ("Quantity,UOM,Quantity (Base)", "10,BOX,"),
         ("Qty,UOM,Stock Qty,Stock UOM", "10,Box,42,kg"),
         ("Qty,Stock UOM", "10,kg"),
