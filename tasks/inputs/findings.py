@@ -50,6 +50,8 @@ READING_CHECKS: dict[str, Severity] = {
 }
 # The warnings that only a run can give, once it has laid the input beside the earlier plans.
 RUN_CHECKS = ("first_week_near", "tables_kept", "frozen_weeks_carried", "frozen_fills_kept")
+# Ends a warning that names no other setting.
+TO_ACCEPT = " To accept this, add "
 
 
 class Unreadable(Exception):

@@ -20,7 +20,15 @@ from tasks.inputs.checks.check import Check, empty
 from tasks.inputs.checks.columns import declared_checks
 from tasks.inputs.checks.messages import READING, Places
 from tasks.inputs.checks.suites import Suites
-from tasks.inputs.findings import READING_CHECKS, RUN_CHECKS, CheckResult, Severity, as_rows, quoted
+from tasks.inputs.findings import (
+    READING_CHECKS,
+    RUN_CHECKS,
+    TO_ACCEPT,
+    CheckResult,
+    Severity,
+    as_rows,
+    quoted,
+)
 from tasks.inputs.schema.tables import TABLES
 from tasks.settings import Settings
 
@@ -84,7 +92,7 @@ def _result(
     """A warning that no setting decides can still be accepted for good, and says how."""
     if failed and severity == "warning" and not _NAMES_A_SETTING.search(message):
         entry = f"{table}.{name}" if table else name
-        message += f" To accept this, add {quoted(entry)} to accepted_checks."
+        message += f"{TO_ACCEPT}{quoted(entry)} to accepted_checks."
     return CheckResult(table, name, severity, not failed, failed, message or None)
 
 

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks
+from tasks.inputs.findings import TO_ACCEPT
 from tasks.report.rerun import rerun_of
 from tasks.store.database import Row, rows
 
@@ -86,6 +87,6 @@ class PublishedPlan:
         if when := self.run["withdrawn_at"]:
             alerts.append(f"This plan was withdrawn on {when:%Y-%m-%d}. Do not work from it.")
         for name in filter(failed.__contains__, _ALERTS):
-            first, *others = failed[name]["message"].split("\n")
+            first, *others = failed[name]["message"].partition(TO_ACCEPT)[0].split("\n")
             alerts.append(first + (" There are more like it." if others else ""))
         return alerts

@@ -107,10 +107,10 @@ def _is_sum_of_the_rest(rows: pl.DataFrame, table: Table) -> pl.Expr:
 
 def _report_subtotals(rows: pl.DataFrame, reading: Reading) -> None:
     """A row for no warehouse, or for all, that equals the others would double them."""
-    if rows[PART].n_unique() < 2:
-        return
     key = [PERIOD if name == "week" else name for name in reading.table.key]
     is_unplaced = pl.col(PART).str.contains(r"(?i)^\s*(all\b.*)?$")
+    if not rows.select(is_unplaced.any() & ~is_unplaced.all()).item():
+        return
     quantity = pl.col("quantity")
     placed = pl.when(~is_unplaced).then(quantity).sum().over(key)
     doubles = is_unplaced & (quantity > 0) & quantity.is_close(placed)

@@ -14,9 +14,13 @@ from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.values.cells import text_of
 
 
+def lists_orders(reading: Reading) -> bool:
+    return bool(order_place(reading.header)) or reading.has(*PROGRESS)
+
+
 def is_order_book(reading: Reading) -> bool:
-    is_due = reading.header_of("week") in hint("due")
-    return bool(order_place(reading.header)) or reading.has(*PROGRESS) or is_due
+    """Or may be one, since some forecasts are by delivery date too."""
+    return lists_orders(reading) or reading.header_of("week") in hint("due")
 
 
 def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:

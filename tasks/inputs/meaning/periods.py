@@ -7,7 +7,7 @@ import polars as pl
 
 from tasks.common.frames import frame
 from tasks.common.weeks import monday_of, week_label
-from tasks.inputs.meaning.overdue import is_order_book
+from tasks.inputs.meaning.overdue import is_order_book, lists_orders
 from tasks.inputs.meaning.quantities import DONE
 from tasks.inputs.meaning.reading import IS_PLANNED, Reading
 from tasks.inputs.schema.reasons import LEFT_OUT, Reason
@@ -55,9 +55,9 @@ def mark_partial_weeks(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     table, choice = reading.table, reading.options.partial_weeks
     is_sales = table.name == "sales_history"
     is_extended = table.flow is Flow.DEMAND and reading.settings.demand_after_forecast != "zero"
-    if choice == "keep" or not (is_sales or (is_extended and not is_order_book(reading))):
+    if choice == "keep" or not (is_sales or (is_extended and not lists_orders(reading))):
         return rows
-    planned = rows.filter(IS_PLANNED).select("week", PERIOD, *[_DAYS] * (_DAYS in rows.columns))
+    planned = rows.select(pl.col("week", PERIOD, *{_DAYS} & {*rows.columns}).filter(IS_PLANNED))
     if planned["week"].drop_nulls().n_unique() < 2:
         return rows
     first, *_, last = planned["week"].drop_nulls().unique().sort()
@@ -65,14 +65,13 @@ def mark_partial_weeks(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         days = planned.filter(pl.col("week") == last).unique(PERIOD)[_DAYS].sum()
         partial = {last: int(days)} if days < 7 else {}
     else:
-        partial = _partial_ends(rows.filter(IS_PLANNED | (pl.col(LEFT_OUT) == Reason.PAST.value)))
+        partial = _partial_ends(rows)
     for week, days in partial.items():
-        is_partial = IS_PLANNED & (pl.col("week") == week)
-        if week not in (first, last):
+        if week not in (first, last) or week >= reading.week_after_plan:
             continue
-        found = rows.filter(is_partial)
-        # Demand cannot be left out of the first week, as nothing would stand in for it.
-        is_kept = week == first and not is_sales
+        found = rows.filter(IS_PLANNED, pl.col("week") == week)
+        # Nothing would stand in for the first week's demand, and due dates may be of real orders.
+        is_kept = not is_sales and (week == first or (is_order_book(reading) and not choice))
         is_usual = choice or _DAYS in rows.columns or (is_sales and week == first)
         problem = (
             f"{week} has only {days} day(s), with {reading.total(found['quantity'])}, and "
@@ -82,16 +81,21 @@ def mark_partial_weeks(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         )
         reading.note("all_rows_read" if is_usual else "weeks_whole", found, None, problem)
         if not is_kept:
-            reason = pl.when(is_partial).then(pl.lit(Reason.PARTIAL_WEEK.value))
-            rows = rows.with_columns(pl.col(LEFT_OUT).fill_null(reason))
+            # Even a row of a product that is not planned would make the forecast reach that week.
+            is_in = (pl.col("week") == week) & (
+                IS_PLANNED | (pl.col(LEFT_OUT) == Reason.NOT_PLANNED.value)
+            )
+            reason = pl.when(is_in).then(pl.lit(Reason.PARTIAL_WEEK.value)).otherwise(LEFT_OUT)
+            rows = rows.with_columns(reason.alias(LEFT_OUT))
     return rows
 
 
 def _partial_ends(rows: pl.DataFrame) -> dict[str, int]:
     """The first and last week of a daily table, with their days, if they stop short."""
     days = defaultdict(set)
-    pairs = rows.select("week", pl.col(PERIOD).str.head(10)).drop_nulls().unique().rows()
-    for week, period in pairs:
+    pairs = rows.lazy().filter(IS_PLANNED | (pl.col(LEFT_OUT) == Reason.PAST.value))
+    pairs = pairs.select("week", pl.col(PERIOD).str.head(10)).drop_nulls().unique()
+    for week, period in pairs.collect().rows():
         if "W" in period:
             return {}
         days[week].add((dt.date.fromisoformat(period) - monday_of(week)).days)

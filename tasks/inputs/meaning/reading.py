@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from tasks.common.names import fold
+from tasks.common.weeks import add_weeks
 from tasks.inputs.findings import Note, quoted, rows_named
 from tasks.inputs.layout.headers import Header
 from tasks.inputs.readers.grid import ROW
@@ -51,6 +52,10 @@ class Reading:
     def first_week(self) -> str:
         assert self.settings.first_week
         return self.settings.first_week
+
+    @property
+    def week_after_plan(self) -> str:
+        return add_weeks(self.first_week, self.settings.horizon_weeks + self.settings.tail_weeks)
 
     @property
     def undecided(self) -> dict[str, str]:

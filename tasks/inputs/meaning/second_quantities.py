@@ -8,6 +8,7 @@ from tasks.inputs.meaning.quantities import DONE, PROGRESS
 from tasks.inputs.meaning.reading import IS_PLANNED, Reading
 from tasks.inputs.meaning.units import AS_WRITTEN, size_of
 from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untag
+from tasks.inputs.schema.reasons import LEFT_OUT
 from tasks.inputs.schema.terms import Kind
 from tasks.inputs.schema.vocabulary import PIECES, headers_of, hint
 from tasks.inputs.spellings.number_text import read_number
@@ -25,6 +26,8 @@ def report_second_quantities(rows: pl.DataFrame, reading: Reading) -> None:
         return
     amount = pl.col(table.amount)
     whole = amount + (pl.col(DONE) if DONE in rows.columns else 0)
+    needed = {ROW, LEFT_OUT, table.amount, AS_WRITTEN, DONE, "base_quantity", "base_unit"}
+    rows = rows.select(name for name in rows.columns if name in needed)
     if reading.has("base_quantity"):
         units = rows["base_unit"].drop_nulls().unique()
         is_other = pl.col("base_unit").is_in([unit for unit in units if size_of(unit) != PIECES])

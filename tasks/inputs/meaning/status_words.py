@@ -7,10 +7,11 @@ from string import digits
 import polars as pl
 
 from tasks.common.names import fold
+from tasks.inputs.readers.grid import NUMBER_TAG
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.terms import Flow, Table
 from tasks.inputs.schema.vocabulary import hint, words, words_of
-from tasks.inputs.spellings.words import FALSE, TRUE, holds_numbers
+from tasks.inputs.spellings.words import FALSE, TRUE, holds_numbers, is_empty_word
 
 
 class Stays(Enum):
@@ -53,14 +54,21 @@ _MOST_VALUES = 5_000  # A column with more is no status.
 _FEW_VALUES = 12
 
 
+def values_of(cells: pl.Series) -> pl.Series:
+    cell = pl.first().str.strip_prefix(NUMBER_TAG)
+    return cells.to_frame().select(pl.when(~is_empty_word(cell)).then(cell)).to_series()
+
+
 def verdicts_of(header: str, cells: pl.Series, table: Table, is_status: bool) -> dict[str, Verdict]:
     """Only what is surely a status, a type or a flag leaves rows out. The rest raises doubts."""
     # The rows of a master table stay, since others refer to them.
     flow = None if table.is_master else table.flow
     is_status |= header in hint("status") or (flow is Flow.STOCK and header in hint("stock_status"))
-    values = cells.drop_nulls().unique().to_list()
-    if len(values) > _MOST_VALUES and not is_status:
+    # The head is enough to tell a long column of codes.
+    if not is_status and any(part.n_unique() > _MOST_VALUES for part in (cells.head(10**5), cells)):
         return {}
+    cells = values_of(cells.unique())
+    values = cells.drop_nulls().to_list()
     known = {value: _verdict(value, flow) for value in sorted(values)}
     if flow:
         is_understood = set(known.values()) != {Stays.UNKNOWN}

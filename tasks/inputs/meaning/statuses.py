@@ -9,12 +9,11 @@ from tasks.inputs.findings import listed, quoted
 from tasks.inputs.layout.order_lines import INHERITS
 from tasks.inputs.meaning.quantities import PROGRESS
 from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
-from tasks.inputs.meaning.status_words import Stays, Verdict, verdicts_of
-from tasks.inputs.readers.grid import NUMBER_TAG
+from tasks.inputs.meaning.status_words import Stays, Verdict, values_of, verdicts_of
+from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.reasons import LEFT_OUT, Reason
 from tasks.inputs.schema.terms import Flow
 from tasks.inputs.schema.vocabulary import hint, spellings_of
-from tasks.inputs.spellings.words import is_empty_word
 from tasks.inputs.values.cells import looked_up
 
 IS_OPEN = "is_open"
@@ -51,9 +50,7 @@ def judge(reading: Reading) -> list[Judged]:
         text = header.texts[place]
         if fold(text) in ignored:
             continue
-        verdicts = verdicts_of(
-            text, _values(reading.body[place].unique()), reading.table, place in own
-        )
+        verdicts = verdicts_of(text, reading.body[place], reading.table, place in own)
         if fold(text) in chosen:
             verdicts = {value: v for value, v in verdicts.items() if isinstance(v, Stays)}
         if not set(verdicts.values()) <= {Stays.UNKNOWN, Stays.DOUBTFUL}:
@@ -63,16 +60,11 @@ def judge(reading: Reading) -> list[Judged]:
     return judged
 
 
-def _values(cells: pl.Series) -> pl.Series:
-    cell = pl.first().str.strip_prefix(NUMBER_TAG)
-    return cells.to_frame().select(pl.when(~is_empty_word(cell)).then(cell)).to_series()
-
-
 def with_verdicts(rows: pl.DataFrame, judged: list[Judged], reading: Reading) -> pl.DataFrame:
     """Adds VERDICT and IS_OPEN."""
     verdict, is_open = pl.lit(None, pl.String), pl.lit(False)
     for column in judged:
-        cells = pl.lit(_values(reading.cells(column.place, rows)))
+        cells = pl.lit(values_of(reading.cells(column.place, rows)))
         reasons = {value: v.value for value, v in column.verdicts.items() if isinstance(v, Reason)}
         reason = looked_up(cells, reasons, pl.String)
         if reading.table.flow is Flow.SALES:
@@ -86,12 +78,12 @@ def with_verdicts(rows: pl.DataFrame, judged: list[Judged], reading: Reading) ->
 
 
 def report_statuses(rows: pl.DataFrame, judged: list[Judged], reading: Reading) -> None:
-    amount = reading.table.amount if reading.table.flow else None
-    rows = rows.filter(IS_PLANNED | (pl.col(LEFT_OUT) == pl.col(VERDICT))) if judged else rows
+    amount = pl.col(reading.table.amount or "") if reading.table.flow else pl.lit(1)
+    rows = rows.select(ROW, LEFT_OUT, VERDICT, amount=amount)
     for column in judged:
-        found = rows.with_columns(
-            value=_values(reading.cells(column.place, rows)).fill_null(""),
-            amount=pl.col(amount) if amount else pl.lit(1),
+        found = rows.filter(IS_PLANNED | (pl.col(LEFT_OUT) == pl.col(VERDICT)))
+        found = found.with_columns(
+            value=values_of(reading.cells(column.place, found)).fill_null("")
         )
         found = found.filter(IS_PLANNED | _VALUE.is_in(column.values(*Reason)))
         _report_column(found, column, reading)

@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from tasks.common.weeks import add_weeks
 from tasks.inputs.meaning.periods import IS_EXTRA
 from tasks.inputs.meaning.quantities import DONE
 from tasks.inputs.meaning.reading import IS_PLANNED, Reading
@@ -29,7 +28,12 @@ def totals_of(rows: pl.DataFrame, aside: pl.DataFrame, reading: Reading) -> list
     )
     totals = {PLANNED: (0, 0.0)} | {reason: (count, total) for reason, count, total in sums.rows()}
     if name:
-        netted = rows.filter(IS_PLANNED).group_by(table.key).agg(pl.col("amount").sum())
+        netted = (
+            rows.select(*table.key, "amount", LEFT_OUT)
+            .filter(IS_PLANNED)
+            .group_by(table.key)
+            .agg(pl.col("amount").sum())
+        )
         if below := float(netted["amount"].clip(None, 0).sum()):
             totals[PLANNED] = totals[PLANNED][0], totals[PLANNED][1] - below
             totals[Reason.BELOW_ZERO] = 0, below
@@ -44,11 +48,11 @@ def totals_of(rows: pl.DataFrame, aside: pl.DataFrame, reading: Reading) -> list
 
 def _unused(reading: Reading) -> pl.Expr:
     """Why a row is not planned although it stays to be checked."""
-    table, settings = reading.table, reading.settings
+    table = reading.table
     reason = pl.lit(None, pl.String)
     if table.weekly and table.flow is not Flow.SALES:
-        end = add_weeks(reading.first_week, settings.horizon_weeks + settings.tail_weeks)
-        reason = pl.when(pl.col("week") >= end).then(pl.lit(Reason.AFTER_THE_PLAN.value))
+        is_after = pl.col("week") >= reading.week_after_plan
+        reason = pl.when(is_after).then(pl.lit(Reason.AFTER_THE_PLAN.value))
     if codes := [column.name for column in table.columns if column.refers_to == "products"]:
         is_known = pl.col(codes).is_in(list(reading.masters.codes.get("products", ())))
         is_unknown = ~pl.all_horizontal(is_known.fill_null(True))

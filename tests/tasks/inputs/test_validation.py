@@ -187,7 +187,7 @@ def test_a_table_that_cannot_be_read_is_not_also_called_missing(given):
 
 def test_a_table_past_a_size_limit_is_rejected_without_waiting_for_the_checks(given):
     given.write(forecast="sku,week,quantity" + "," * 5_000 + "x\n", inventory=None)
-    with pytest.raises(InputRejected, match=r"^forecast\.csv spans more than the limit of 5,000"):
+    with pytest.raises(InputRejected, match=r"- forecast\.csv spans more than the limit of 5,000"):
         given.extract()
     recorded = "select table_name, check_name, success from staging.validation_results"
     assert given.query(recorded) == [("forecast", "table_readable", False)]

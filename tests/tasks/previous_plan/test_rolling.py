@@ -152,7 +152,7 @@ def test_added_orders_lie_over_the_carry_and_a_rerun_misses_one_that_is_gone(gro
     order(grocer, rows)
     plan(grocer, agreed, "2026-W53", firm_orders_mode="add")
     assert frozen_jobs(agreed) == kept
-    assert dropped_warning(agreed).endswith("of 0. In 2027-W01: nuts.")
+    assert "of 0. In 2027-W01: nuts. To accept" in dropped_warning(agreed)
     sql = "select sku, previous_quantity from latest_rerun_changes where previous_week < '2027-W02'"
     assert query(agreed, sql) == [("nuts", 50)]
 

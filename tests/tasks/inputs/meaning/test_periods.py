@@ -61,7 +61,7 @@ def test_those_that_start_with_the_plan_are_likely_weeks(read):
 def test_months_are_spread_over_their_days(given, forecast):
     # 10, 20 and 30 a day. February starts and ends with a week. March has three days too many.
     given.write(forecast=forecast, products="sku,unit_cost\nB,1\n", inventory="sku,quantity\nB,0\n")
-    assert given.set(horizon_weeks=11, **MONTHS).warnings() == []
+    assert given.set(horizon_weeks=11, tail_weeks=1, **MONTHS).warnings() == []
     assert given.problem().products[0].forecast == (70,) * 3 + (140,) * 4 + (210,) * 4
     totals = "select reason, quantity from staging.input_totals where table_name = 'forecast'"
     assert given.query(totals) == [("planned", 1610), ("past", 100), ("part of a week", 90)]
@@ -88,8 +88,18 @@ class TestDailyTables:
         assert found.totals == {"planned": (14, 14), "part of a week": (7, 7)}
         assert "2026-W34 has only 3 day(s)" in found.warnings["weeks_whole"]
 
-    def test_a_first_week_of_demand_is_kept(self, read):
-        found = read(by_day("2026-08-27", 18))
+    def test_one_after_the_plan_does_not_matter(self, read):
+        found = read(by_day("2026-08-24", 16), horizon_weeks=2, tail_weeks=0)
+        assert (len(found["week"]), found.notes) == (16, {})
+
+    def test_its_demand_is_that_of_the_weeks_before_whoever_else_has_rows_in_it(self, given):
+        forecast = by_day("2026-08-24", 16) + "0870,2026-09-07,1\n"
+        given.write(forecast=forecast, products="sku,planned\n0870,no\nB,\n").set(horizon_weeks=4)
+        assert given.extract().problem().demand.tolist() == [[7, 7, 7, 7]]
+
+    @pytest.mark.parametrize(("start", "header"), [("08-27", "date"), ("08-24", "delivery date")])
+    def test_a_first_week_of_demand_and_what_may_be_orders_are_kept(self, read, start, header):
+        found = read(by_day(f"2026-{start}", 18).replace("date", header))
         assert len(found["week"]) == 18
         assert "is planned as a whole week" in found.warnings["weeks_whole"]
 
@@ -98,7 +108,7 @@ class TestDailyTables:
         [
             by_day("2026-08-24", 19, range(5)),
             by_day("2026-08-24", 16, (0, 3)),
-            by_day("2026-08-24", 16).replace("date", "delivery date"),
+            by_day("2026-08-24", 16).replace("sku", "order,sku").replace("B,", "S1,B,"),
         ],
     )
     def test_working_weeks_a_few_days_and_orders_are_whole(self, read, content):
