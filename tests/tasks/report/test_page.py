@@ -92,9 +92,9 @@ def test_purchasing_and_the_data_warnings_are_shown(page):
 
 def test_every_table_of_the_input_is_accounted_for(page):
     totals = {row[0]: row[1:] for row in rows(page, "#input-totals")}
-    assert totals["firm_orders"] == ["15", "1,750", "1,750", ""]
-    assert totals["sites"] == ["2", "", "2 rows", ""]
-    assert totals["forecast"][-1].startswith("after the plan: ")
+    assert totals["Firm orders"] == ["1,750", "1,750", ""]
+    assert totals["Sites"] == ["2 rows", "2 rows", ""]
+    assert totals["Forecast"][-1].startswith("after the plan: ")
 
 
 def test_the_past_is_shown_beside_what_was_projected(page):
