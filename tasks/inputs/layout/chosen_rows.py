@@ -1,5 +1,7 @@
 """The rows that the settings `only` and `exclude` choose."""
 
+import re
+
 import polars as pl
 
 from tasks.common.names import fold
@@ -8,6 +10,7 @@ from tasks.inputs.layout.headers import Header
 from tasks.inputs.readers.grid import untagged
 from tasks.inputs.schema.terms import Table
 from tasks.inputs.schema.vocabulary import hint
+from tasks.inputs.spellings.words import is_empty_word
 from tasks.settings.inputs import TableSettings
 
 
@@ -19,7 +22,12 @@ def is_chosen(body: pl.DataFrame, header: Header, table: Table, options: TableSe
             cell = untagged(header.place_of(text, setting)).fill_null("")
             values = _distinct(body.filter(chosen), cell)
             folded = set(map(_key, listed_values))
-            named = [value for value in values if _key(value) in folded]
+            is_blank = pl.select(is_empty_word(pl.lit(pl.Series(values, dtype=pl.String))))
+            named = [
+                value
+                for value, blank in zip(values, is_blank.to_series(), strict=True)
+                if _key(value) in folded or (blank and "" in folded)
+            ]
             if name == "only" and any(values) and not named:
                 raise Unreadable(
                     f"column {quoted(text)} has none of the values in the setting {setting}, only "
@@ -31,8 +39,8 @@ def is_chosen(body: pl.DataFrame, header: Header, table: Table, options: TableSe
 
 
 def _key(value: str) -> str:
-    """A mark such as * is not an empty cell."""
-    return fold(value) or value.strip()
+    """A mark such as * is not an empty cell, and -1 is not 1."""
+    return ("-" if re.match(r"-\d", value) else "") + fold(value) or value.strip()
 
 
 def _distinct(body: pl.DataFrame, cell: pl.Expr) -> list[str]:

@@ -4,7 +4,8 @@ from collections.abc import Set
 from functools import partial
 
 from tasks.inputs.findings import Unreadable, listed, quoted
-from tasks.inputs.layout.headers import find_header, header_score
+from tasks.inputs.layout.headers import find_header
+from tasks.inputs.layout.matching import header_score
 from tasks.inputs.layout.merged_cells import unmerge_body
 from tasks.inputs.layout.merged_headers import unmerge_header
 from tasks.inputs.layout.uncalculated import has_unsaved, note_formulas, refuse_formulas_as_headers

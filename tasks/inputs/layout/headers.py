@@ -1,7 +1,7 @@
-"""Finds the header row, and which of the source's columns is which."""
+"""Finds the header row, and whether the table has a column for each week or product."""
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Set
 from dataclasses import dataclass
 
 import polars as pl
@@ -9,20 +9,15 @@ import polars as pl
 from tasks.common.names import fold, nearest
 from tasks.inputs.findings import Unreadable, listed, quoted
 from tasks.inputs.layout.allergen_columns import allergen_cells
+from tasks.inputs.layout.matching import header_score, match_columns
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
-from tasks.inputs.readers.grid import NUMBER_TAG, ROW, Grid, untag, untagged
-from tasks.inputs.schema.terms import Column, Flow, Kind, Table
-from tasks.inputs.schema.vocabulary import headers_of, hint, words_of
-from tasks.inputs.spellings.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
+from tasks.inputs.readers.grid import ROW, Grid, untag, untagged
+from tasks.inputs.schema.terms import Flow, Table
+from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.spellings.week_text import BARE_WEEK, WEEK_WORD, looks_like_week, read_month
 from tasks.inputs.spellings.words import HAS_TOTAL, holds_numbers
 from tasks.settings.inputs import TableSettings
 
-# A unit that changes nothing. With any other, such as (kg) or (min), the header stays unknown.
-_PLAIN_UNIT = re.compile(
-    rf"\s*(?:[(\[]\s*(?:in )?|\bin )(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|iso|optional)"
-    r"\.?\s*[)\]]?$"
-)
 _NEARLY_A_WEEK = re.compile(rf"(?<![a-z]){WEEK_WORD}\d|^\d+(?:[-/.]|$)", re.IGNORECASE)
 _MEASURE_WORD = re.compile(r"^(?:quantity|qty|forecast|demand|jars|hours)[\s_:]+", re.IGNORECASE)
 
@@ -60,14 +55,6 @@ class Header:
         )
 
 
-def header_score(cells: Iterable[str | None], table: Table, options: TableSettings) -> int:
-    """How many of the table's columns a row names."""
-    spelt = {_spelling(cell) for cell in cells if cell}
-    return sum(
-        any(spelt & tier for tier in _spellings(column, table, options)) for column in table.columns
-    )
-
-
 def find_header(
     grid: Grid, table: Table, options: TableSettings, known: Set[str] = frozenset()
 ) -> Header:
@@ -83,7 +70,7 @@ def find_header(
     ignored = set(map(fold, options.ignore))
     usable = {place: text for place, text in texts.items() if fold(text) not in ignored}
     body = cells.filter(pl.col(ROW) > row)
-    places = _with_a_dated_week(_match(usable, body, table, options), usable, body, table, options)
+    places = match_columns(usable, body, table, options)
     unread = {place: text for place, text in usable.items() if place not in places.values()}
     weeks, codes = {}, {}
     if table.weekly and not {"week", table.weekly} <= places.keys():
@@ -100,9 +87,7 @@ def find_header(
             if name == "unit_size" or not table.by_name[name].qualifies
         }
     allergens = allergen_cells(body, unread) if "allergens" in table.by_name else {}
-    header = Header(
-        row, texts, _without_idle(places, texts, table, options), weeks, codes, allergens
-    )
+    header = Header(row, texts, places, weeks, codes, allergens)
     _require_columns(header, table, options)
     return header
 
@@ -111,86 +96,6 @@ def _merit(cells: tuple[str | None, ...], table: Table, options: TableSettings) 
     score = header_score(cells, table, options)
     is_wide = bool(score and table.weekly) and any(looks_like_week(untag(c)) for c in cells if c)
     return score + is_wide, sum(map(bool, cells)) > 1 and score > 0
-
-
-def _spelling(header: str) -> str:
-    return fold(_PLAIN_UNIT.sub("", header[:200].lower()))
-
-
-def _spellings(column: Column, table: Table, options: TableSettings) -> list[frozenset[str]]:
-    """The headers that stand for a column, in order of preference."""
-    if column.name in options.columns:
-        return [frozenset({_spelling(options.columns[column.name])})]
-    tiers = list(headers_of(table.name, column.name))
-    # frePPLe calls the code of an item or a resource its name.
-    return [*tiers, frozenset({"name"})] if table.is_master and column.name in table.key else tiers
-
-
-def _match(
-    texts: dict[str, str], body: pl.DataFrame, table: Table, options: TableSettings
-) -> dict[str, str]:
-    free = {place: _spelling(text) for place, text in texts.items()}
-    places = {}
-    for column in sorted(table.columns, key=lambda column: column.name not in options.columns):
-        for tier in _spellings(column, table, options):
-            found = [place for place, spelling in free.items() if spelling in tier]
-            if column.qualifies and column.name not in options.columns:
-                found = [place for place in found if _is_amount(texts[place], body[place])][:1]
-            if found:
-                differ = not all(body[place].equals(body[found[0]]) for place in found)
-                if differ and column.kind not in (Kind.TEXT, Kind.DATE):
-                    raise Unreadable(
-                        f"has more than one column for {column.name}: "
-                        f"{listed([quoted(texts[place]) for place in found])}. Keep one, or name "
-                        f"it in the setting tables.{table.name}.columns.{column.name}."
-                    )
-                places[column.name] = found[0]
-                del free[found[0]]
-                break
-    return places
-
-
-def _with_a_dated_week(
-    places: dict[str, str],
-    texts: dict[str, str],
-    body: pl.DataFrame,
-    table: Table,
-    options: TableSettings,
-) -> dict[str, str]:
-    """A week number without a year gives way to a date, with which it is then compared."""
-    if "week" not in places or "year" in places or "week" in options.columns:
-        return places
-    if body.select(
-        untagged(places["week"]).head(100).str.contains(f"(?i)^{BARE_WEEK}$").any()
-    ).item():
-        others = {place: text for place, text in texts.items() if place != places["week"]}
-        if "week" in (dated := _match(others, body, table, options)):
-            return dated
-    return places
-
-
-def _is_amount(header: str, cells: pl.Series) -> bool:
-    """A column "Delivered" may as well hold dates, or 1 for yes."""
-    values = set(cells.drop_nulls().unique().head(5).str.strip_prefix(NUMBER_TAG))
-    is_flag = "1" in values and values <= {"0", "1"} and " " not in header
-    return holds_numbers(cells) and not is_flag
-
-
-def _without_idle(
-    places: dict[str, str], texts: dict[str, str], table: Table, options: TableSettings
-) -> dict[str, str]:
-    """Without the columns that do not apply to the amount that is read."""
-    amount = texts.get(places.get(table.amount or "", ""), "")
-    idle = set()
-    if table.flow and table.amount in options.columns:
-        idle |= {"open_quantity", "done_quantity", "base_quantity"}
-    if amount in hint("open"):
-        idle.add("done_quantity")
-    if amount in hint("base"):
-        idle.add("unit")
-    if "per" in words_of(amount):
-        idle.add("for_jars")
-    return {name: at for name, at in places.items() if name not in idle - options.columns.keys()}
 
 
 def _code_columns(texts: dict[str, str], body: pl.DataFrame, known: Set[str]) -> dict[str, str]:

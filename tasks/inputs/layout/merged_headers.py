@@ -9,7 +9,7 @@ import polars as pl
 
 from tasks.common.names import fold
 from tasks.inputs.layout.allergen_columns import names_an_allergen
-from tasks.inputs.layout.headers import header_score
+from tasks.inputs.layout.matching import header_score
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
 from tasks.inputs.readers.grid import ROW, Area, Grid, untag
 from tasks.inputs.schema.terms import Table

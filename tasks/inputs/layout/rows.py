@@ -22,6 +22,7 @@ PART = "part"
 WEEK_HEADER = "week_header"  # in a wide layout, the header above the cell
 DAY = "day"
 
+_SPLITTING = ("best_before", "stock_status")  # columns of the table's own that are parts too
 _UNIT_CELL = rf"(?i)^[(\[]?(?:(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|-)/?){{1,2}}[)\]]?$"
 
 Known = Mapping[str, Set[str]]
@@ -123,7 +124,7 @@ def _filled_cells(grid: Grid) -> pl.Expr:
 def _part_places(header: Header, table: Table, options: TableSettings) -> list[str]:
     named = [header.place_of(text, f"tables.{table.name}.sum_over") for text in options.sum_over]
     usual = table.parts - set(map(fold, options.ignore))
-    named += [place for name, place in header.places.items() if name == "best_before"]
+    named += [place for name, place in header.places.items() if name in _SPLITTING]
     return named + [place for place, text in header.others.items() if fold(text) in usual]
 
 

@@ -6,13 +6,16 @@ from dataclasses import replace
 
 import polars as pl
 
+from tasks.common.names import fold
 from tasks.inputs.findings import Note, Unreadable, listed
-from tasks.inputs.layout.headers import Header, header_score
+from tasks.inputs.layout.headers import Header
+from tasks.inputs.layout.matching import header_score
 from tasks.inputs.layout.roles import splitting_places, total_rows
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
 from tasks.inputs.readers.grid import ROW, Grid
 from tasks.inputs.readers.workbook import RECALCULATE, UNSAVED_FORMULA
 from tasks.inputs.schema.terms import Kind, Table
+from tasks.inputs.schema.vocabulary import hint
 from tasks.settings.inputs import TableSettings
 
 _ALL = r"(?i)all(?: (?:sites|products|items|skus|weeks|components))?"
@@ -39,7 +42,13 @@ def note_formulas(grid: Grid, header: Header, table: Table, options: TableSettin
         notes.append(Note("formulas_calculated", message))
     grid = _without_unlabelled_total(grid, header, table)
     totals = total_rows(grid, header, table, options)
-    splitting = splitting_places(header, table, options)
+    splitting = splitting_places(header, table, options) | {
+        place
+        for place, text in header.others.items()
+        if any(hint(name).occur_in(text) for name in ("about_status", "document_type", "sure_flag"))
+        and table.flow
+        and fold(text) not in map(fold, options.ignore)
+    }
     read = {
         place: table.by_name[name].kind for name, place in header.places.items() if name != "name"
     }

@@ -4,12 +4,13 @@ import re
 
 import polars as pl
 
-from tasks.common.weeks import monday_of
+from tasks.common.names import fold
+from tasks.common.weeks import add_weeks, monday_of
 from tasks.inputs.findings import quoted
 from tasks.inputs.meaning.expiry import last_day
 from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
 from tasks.inputs.readers.grid import NUMBER_TAG
-from tasks.inputs.schema.vocabulary import hint
+from tasks.inputs.schema.vocabulary import headers_of, hint
 from tasks.inputs.spellings.week_text import (
     BARE_WEEK,
     read_week,
@@ -23,14 +24,18 @@ _MOST_DATES = 5_000
 def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
     """Past rows count too, since a wrong week may be what makes them past."""
     options = reading.options
-    if not reading.has("week") or options.period == "months" or "week" in options.columns:
+    if not reading.has("week") or options.period == "months":
         return
     read = reading.header_of("week")
+    # The user has chosen among the headers that stand for the week.
+    passed_over = frozenset().union(*headers_of(reading.table.name, "week"))
     for place, header in reading.undecided.items():
         has_dates = reading.body[place].drop_nulls().head(100).str.contains(DATE_CELL).any()
         is_another_matter = hint("no_due_date").occur_in(header) or (
             header in hint("day") and read in hint("due")
         )
+        if "week" in options.columns and fold(header) in passed_over:
+            continue
         if is_another_matter or not (has_dates or hint("date").occur_in(header)):
             continue
         cells = reading.cells(place, rows).str.strip_prefix(NUMBER_TAG)
@@ -38,19 +43,21 @@ def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
         found = rows.with_columns(second=cells.str.replace(r" \d\d?:\d\d(:\d\d)?$", ""))
         found = found.filter(pl.col(VERDICT).is_null(), IS_PLANNED).drop_nulls(["second", "week"])
         pairs = found.select("second", "week").unique(maintain_order=True).tail(_MOST_DATES)
-        if pairs["second"].n_unique() == 1 < pairs.height:
-            continue  # the date of the export
+        if pairs["second"].n_unique() == 1 < pairs.height and not cells.has_nulls():
+            day = last_day(pairs["second"][0], reading.date_orders[0]) or ""
+            if day < monday_of(add_weeks(reading.first_week, 1)).isoformat():
+                continue  # the date of the export
         readings = (_disagreeing(pairs, header, order) for order in reading.date_orders)
         _, odd = min(readings, key=lambda reading: (reading[0], len(reading[1])))
         if odd:
             is_odd = pl.concat_str("second", "week").is_in(["".join(pair) for pair in odd])
             found = found.filter(is_odd)
             second, week = found.select("second", "week").row(0)
+            instead = f"To read this one, set {reading.setting('columns.week', header)}. "
             problem = (
                 f"{quoted(second)} is not in the ISO week {week}, which the column {quoted(read)} "
-                f"gives and which is read. To read this one, set "
-                f"{reading.setting('columns.week', header)}. Else set "
-                f"{reading.setting('ignore', [header])}."
+                f"gives and which is read. {'' if 'week' in options.columns else instead}If it "
+                f"does not matter, set {reading.setting('ignore', [header])}."
             )
             reading.note("dates_agree", found, header, problem)
 

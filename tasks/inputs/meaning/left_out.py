@@ -7,7 +7,13 @@ import polars as pl
 from tasks.common.weeks import add_weeks
 from tasks.inputs.findings import Note
 from tasks.inputs.layout.rows import PART
-from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading, first_that_applies
+from tasks.inputs.meaning.reading import (
+    IS_ALL_DONE,
+    IS_PLANNED,
+    VERDICT,
+    Reading,
+    first_that_applies,
+)
 from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.reasons import LEFT_OUT, Reason
 from tasks.inputs.schema.terms import Flow, Kind, Table
@@ -41,8 +47,11 @@ def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         reasons += _history_reasons(rows, reading)
     elif table.weekly:
         reasons.append((pl.col("week") < reading.first_week, Reason.PAST))
-    coming = rows.select(pl.col(VERDICT).filter(first_that_applies(reasons).is_null()))
-    if table.flow is Flow.DEMAND and coming.height and not coming[VERDICT].has_nulls():
+    is_over = pl.col(VERDICT).is_not_null()
+    if IS_ALL_DONE in rows.columns:  # Only a status may be there for no reason.
+        is_over &= ~pl.col(IS_ALL_DONE)
+    coming = rows.select(is_over.filter(first_that_applies(reasons).is_null())).to_series()
+    if table.flow is Flow.DEMAND and len(coming) and coming.all():
         message = (
             "has only orders that are closed or cancelled, by their status. They are planned "
             f"all the same. Export open ones, or add the status to tables.{table.name}.ignore."

@@ -15,12 +15,17 @@ from tasks.inputs.values.cells import text_of
 
 
 def lists_orders(reading: Reading) -> bool:
-    return bool(order_place(reading.header)) or reading.has(*PROGRESS)
+    """Beside weeks, what was shipped may as well be that of a plain forecast."""
+    quantity = reading.header_of("quantity")
+    has_progress = reading.has(*PROGRESS) and not hint("week").occur_in(reading.header_of("week"))
+    is_of_orders = quantity in hint("open") or quantity in hint("ordered")
+    return bool(order_place(reading.header)) or has_progress or is_of_orders
 
 
 def is_order_book(reading: Reading) -> bool:
     """Or may be one, since some forecasts are by delivery date too."""
-    return lists_orders(reading) or reading.header_of("week") in hint("due")
+    is_forecast = hint("forecast").occur_in(reading.header_of("quantity"))
+    return lists_orders(reading) or (reading.header_of("week") in hint("due") and not is_forecast)
 
 
 def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
@@ -39,11 +44,16 @@ def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     is_moved = is_late
     if not choice:
         is_open = pl.col(IS_OPEN) | pl.any_horizontal(pl.col(PROGRESS).is_not_null())
+        is_open |= reading.header_of("quantity") in hint("open")
         may_be_open = is_open
         if flow is not Flow.DEMAND or is_order_book(reading):
             may_be_open |= pl.col("status").is_not_null()
         if order := order_place(reading.header):
             may_be_open |= reading.cells(order, rows).is_not_null()
+        else:
+            may_be_open |= (
+                is_order_book(reading) if flow is Flow.RECEIPTS else lists_orders(reading)
+            )
         is_moved = is_late & is_open & (flow is Flow.DEMAND and is_order_book(reading))
         _report(
             rows.filter(is_moved),

@@ -7,6 +7,7 @@ import polars as pl
 
 from tasks.common.frames import frame
 from tasks.common.weeks import monday_of, week_label
+from tasks.inputs.findings import Note
 from tasks.inputs.meaning.overdue import is_order_book, lists_orders
 from tasks.inputs.meaning.quantities import DONE
 from tasks.inputs.meaning.reading import IS_PLANNED, Reading
@@ -26,8 +27,12 @@ def spread_months(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     if reading.options.period != "months":
         return rows
     pieces = []
-    for month in rows[PERIOD].drop_nulls().unique():
-        first = dt.date.fromisoformat(month)
+    months = rows.filter(pl.col("week").is_not_null())[PERIOD].unique().sort()
+    firsts = list(map(dt.date.fromisoformat, months))
+    if len(firsts) > 2 and len({first.month % 3 for first in firsts}) == 1:
+        problem = "has dates that are a quarter or more apart. Give a quantity for each month."
+        reading.notes.append(Note("dates_clear", problem))
+    for month, first in zip(months, firsts, strict=True):
         days = [first.replace(day=day + 1) for day in range(last_of_month(first).day)]
         for week, count in Counter(map(week_label, days)).items():
             start = max(first, monday_of(week)).isoformat()

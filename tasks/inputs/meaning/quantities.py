@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
-from tasks.inputs.schema.reasons import Reason
+from tasks.inputs.meaning.reading import IS_ALL_DONE, IS_PLANNED, VERDICT, Reading
+from tasks.inputs.schema.reasons import LEFT_OUT, Reason
 from tasks.inputs.schema.terms import Flow
 from tasks.inputs.spellings.words import DASH
 from tasks.inputs.values.cells import text_of
@@ -27,6 +27,7 @@ def keep_what_is_open(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         .then(pl.lit(Reason.CLOSED.value))
         .otherwise(VERDICT)
         .alias(VERDICT),
+        (is_begun & (left <= 0)).alias(IS_ALL_DONE),
         pl.when(is_partly_done).then(_QUANTITY - left).otherwise(0.0).alias(DONE),
         pl.when(is_partly_done).then(left).otherwise(_QUANTITY).alias("quantity"),
     )
@@ -55,17 +56,22 @@ def _report_progress(rows: pl.DataFrame, reading: Reading) -> None:
             f"{reading.total(begun['quantity'])} that are still open are planned."
         )
         reading.note("quantities_converted", begun, header, problem)
+    done = rows.filter(IS_ALL_DONE, pl.col(LEFT_OUT) == Reason.CLOSED.value)
+    if not done.is_empty():
+        problem = f"{reading.total(done['quantity'])} left out, as none of them is still open."
+        reading.note("all_rows_read", done, header, problem)
     if name == "open_quantity":
         by_done = (_QUANTITY + pl.col(DONE) - _DONE).clip(0)
         differs = ~_OPEN.is_close(_QUANTITY, abs_tol=1e-6) | ~by_done.is_close(
             _QUANTITY, abs_tol=1e-6
         )
         odd = rows.filter(IS_PLANNED, _QUANTITY > 0, differs | (_OPEN.is_null() & _DONE.is_null()))
+        odd = pl.concat([odd, done.filter(_DONE < _QUANTITY)])
         if not odd.is_empty():
             problem = (
                 "what is open does not follow from what was ordered and what is done. "
-                f"{reading.total(odd['quantity'])} are planned. Correct the rows, or add "
-                f"the column that is wrong to the setting tables.{reading.table.name}.ignore."
+                f"Planned of these: {reading.total(odd.filter(IS_PLANNED)['quantity'])}. Correct "
+                f"the rows, or set {reading.setting('ignore', [header])}."
             )
             reading.note("quantities_agree", odd, header, problem)
 

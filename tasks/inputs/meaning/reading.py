@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -19,6 +20,7 @@ from tasks.settings.inputs import DateOrder, TableSettings
 
 # A row's reason to be left out whatever its week, until `mark_left_out` weighs it with the others.
 VERDICT = "verdict"
+IS_ALL_DONE = "is_all_done"  # That reason is that nothing of its quantity is open.
 IS_PLANNED = pl.col(LEFT_OUT).is_null()
 
 
@@ -86,8 +88,10 @@ class Reading:
     def total(self, amounts: pl.Series) -> str:
         return self.amount(float(amounts.sum()))
 
-    def setting(self, name: str, value: object) -> str:
-        """One of the table's settings, as it would stand in the file."""
+    def setting(self, name: str, value: Any) -> str:
+        """One of the table's settings, as it would stand in the file, with what it has already."""
+        if isinstance(present := getattr(self.options, name, None), list | dict):
+            value = present + value if isinstance(present, list) else present | value
         return f"tables.{self.table.name}.{name} = {_as_toml(value)}"
 
     def note(self, check_name: str, rows: pl.DataFrame, header: str | None, problem: str) -> None:

@@ -42,11 +42,16 @@ def report_second_quantities(rows: pl.DataFrame, reading: Reading) -> None:
         beside = rows.filter(IS_PLANNED, amount.is_not_null())
         beside = beside.with_columns(second=_as_numbers(reading.cells(place, beside)))
         values = set(beside["second"].drop_nulls().unique().head(3))
-        is_flag_or_factor = values <= {0, 1} and not hint("surely_quantity").occur_in(header)
-        if values <= {0} or is_flag_or_factor:
+        is_one_a_quantity = hint("surely_quantity").occur_in(header) or "%" in header
+        if values <= {0} or (values <= {0, 1} and not is_one_a_quantity):
             continue
+        known = [amount, pl.col(AS_WRITTEN), whole, whole - amount]
+        if hint("taken").occur_in(header):
+            known = [whole - amount]
+        elif not table.flow and header not in hint("stock_quantity"):
+            known = [pl.lit(1)]  # 100 lids for 100 jars
         if by_header or _behaves_as_one(beside):
-            _report(beside, header, [amount, pl.col(AS_WRITTEN), whole, whole - amount], reading)
+            _report(beside, header, known, reading)
 
 
 def _as_numbers(cells: pl.Series) -> pl.Series:
@@ -68,18 +73,21 @@ def _is_a_quantity(header: str, reading: Reading) -> bool | None:
     progress = (tier for name in PROGRESS for tier in headers_of(table.name, name))
     if any(fold(header) in tier for tier in progress) or (is_wide and read_month(header)):
         return True
-    is_chosen = table.flow and table.amount in reading.options.columns
     is_label = hint("no_quantity_alone").occur_in(header)
-    if is_chosen or hint("no_quantity").occur_in(header) or (is_label and is_wide):
+    if hint("no_quantity").occur_in(header) or (is_label and is_wide):
         return False
+    if not is_label and any(hint(name).occur_in(header) for name in ("taken", "confirmed")):
+        return True
+    if table.flow and table.amount in reading.options.columns:
+        return False  # The user has chosen among the others.
     if hint("unit_size").occur_in(header):
         return not (reading.has("unit") or table.is_master)
-    if hint("surely_quantity").occur_in(header):
+    if hint("surely_quantity").occur_in(header) or (
+        not table.flow and hint("batch").occur_in(header)
+    ):
         return True
-    if is_label:
-        return False
-    if hint("quantity").occur_in(header):
-        return True
+    if is_label or hint("quantity").occur_in(header):
+        return not is_label
     return False if is_wide or table.is_master or not table.flow else None
 
 
@@ -109,7 +117,7 @@ def _report(rows: pl.DataFrame, header: str, known: list[pl.Expr], reading: Read
             f"of {round(once['second'].sum(), 3):,.12g} in all is not used. Planned: "
             f"{reading.total(rows[table.amount])}"
         )
-        if reading.has(table.amount):
+        if reading.has(table.amount) and not hint("taken").occur_in(header):
             instead = reading.setting(f"columns.{table.amount}", header)
             read = quoted(reading.header_of(table.amount))
             problem += f", from {read}. To plan it instead, set {instead}"

@@ -1,8 +1,8 @@
 """What the values in one column say of their rows."""
 
+import re
 from enum import Enum, auto
 from functools import cache
-from string import digits
 
 import polars as pl
 
@@ -28,6 +28,8 @@ Verdict = Stays | Reason
 
 _ORDERS: dict[str, Verdict] = {
     "usual": Stays.COUNTS,
+    "sale": Stays.COUNTS,
+    "purchase": Stays.DOUBTFUL,
     "open": Stays.OPEN,
     "partial": Stays.BEGUN,
     "closed": Reason.CLOSED,
@@ -37,11 +39,12 @@ _ORDERS: dict[str, Verdict] = {
     "returned": Reason.NO_ORDER,
 }
 _SOLD = dict.fromkeys(("open", "partial", "closed", "shipped", "invoice"), Stays.COUNTS)
+_BOUGHT = {"sale": Stays.DOUBTFUL, "purchase": Stays.COUNTS}
 # By list of the vocabulary. What is shipped is no longer demand, is on its way to us, and is sold.
 _VERDICTS: dict[Flow | None, dict[str, Verdict]] = {
     Flow.DEMAND: _ORDERS | {"shipped": Reason.CLOSED},
     Flow.FILLS: _ORDERS | {"produced": Reason.CLOSED, "received": Reason.CLOSED},
-    Flow.RECEIPTS: _ORDERS | {"shipped": Stays.OPEN, "received": Reason.CLOSED},
+    Flow.RECEIPTS: _ORDERS | _BOUGHT | {"shipped": Stays.OPEN, "received": Reason.CLOSED},
     Flow.SALES: _ORDERS | _SOLD,
     Flow.STOCK: {"free": Stays.COUNTS, "unsellable": Reason.UNSELLABLE},
     None: dict.fromkeys(("retired", "cancelled"), Stays.DOUBTFUL),
@@ -71,7 +74,7 @@ def verdicts_of(header: str, cells: pl.Series, table: Table, is_status: bool) ->
     values = cells.drop_nulls().to_list()
     known = {value: _verdict(value, flow) for value in sorted(values)}
     if flow:
-        is_understood = set(known.values()) != {Stays.UNKNOWN}
+        is_understood = _telling(known) - {Stays.UNKNOWN}
         if is_status or (header in hint("perhaps_status") and is_understood):
             return _with_suspects(known, flow)
         if header in hint("document_type"):
@@ -90,7 +93,7 @@ def _doubts(
     is_about_status = hint("about_status").occur_in(header)
     is_telling = is_about_status or hint("telling").occur_in(header)
     is_usual = Stays.COUNTS if flow is Flow.STOCK else Stays.OPEN
-    has_statuses = is_usual in known.values() and len(known) <= _FEW_VALUES
+    has_statuses = is_usual in _telling(known) and len(known) <= _FEW_VALUES
     may_be_status = is_about_status or (has_statuses and not (is_telling or is_part))
     asks = flow and may_be_status and not hint("about_something_else").occur_in(header)
     if flow and (is_telling or may_be_status or header in hint("perhaps_status")):
@@ -100,6 +103,10 @@ def _doubts(
         for value, verdict in known.items()
         if _is_against(verdict) or (asks and verdict is Stays.UNKNOWN)
     }
+
+
+def _telling(known: dict[str, Verdict]) -> set[Verdict]:
+    return {verdict for value, verdict in known.items() if value not in words("statuses", "common")}
 
 
 def _is_against(verdict: Verdict) -> bool:
@@ -114,7 +121,8 @@ def _by_word(flow: Flow | None) -> dict[str, Verdict]:
 
 def _verdict(value: str, flow: Flow | None) -> Verdict:
     # A code may stand before the word, as in "90 - Cancelled".
-    return _by_word(flow).get(fold(value[:200]).lstrip(digits), Stays.UNKNOWN)
+    word = re.sub(r"^\d+\s*[-.:_) ]\s*(?=\D)", "", value[:200])
+    return Stays.UNKNOWN if "?" in word else _by_word(flow).get(fold(word), Stays.UNKNOWN)
 
 
 def _with_suspects(known: dict[str, Verdict], flow: Flow) -> dict[str, Verdict]:
@@ -139,9 +147,13 @@ def _flag_verdicts(
     verdict = _verdict(word, flow)
     if flow and " " not in word and is_flag:
         verdict = _with_suspects({word: verdict}, flow)[word]
-    if not _is_against(verdict) or (are_numbers and not is_flag):
-        return {}
-    is_on = (value for value in values if value.lower() not in FALSE and fold(value))
-    return dict.fromkeys(
-        is_on, verdict if is_flag and word in hint("sure_flag") else Stays.DOUBTFUL
+    # A date or a reason says as much as a yes. The number of a quote or a purchase order does not.
+    is_remark = verdict in (Reason.CLOSED, Reason.CANCELLED, Reason.UNSELLABLE) and (
+        not are_numbers or "reason" in words_of(header)
     )
+    if not (is_remark or (is_flag and _is_against(verdict))):
+        return {}
+    # Of stock, 1 may be one damaged jar.
+    is_sure = is_flag and word in hint("sure_flag") and not (flow is Flow.STOCK and "1" in values)
+    is_on = (value for value in values if value.lower() not in FALSE and fold(value))
+    return dict.fromkeys(is_on, verdict if is_sure else Stays.DOUBTFUL)

@@ -13,12 +13,12 @@ from tasks.inputs.meaning.status_words import Stays, Verdict, values_of, verdict
 from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.reasons import LEFT_OUT, Reason
 from tasks.inputs.schema.terms import Flow
-from tasks.inputs.schema.vocabulary import hint, spellings_of
+from tasks.inputs.schema.vocabulary import hint, spellings_of, words
 from tasks.inputs.values.cells import looked_up
 
 IS_OPEN = "is_open"
 _STATUS_COLUMNS = ("status", "stock_status")
-_EXPECTED = (Reason.CLOSED, Reason.CANCELLED)  # in any export of orders, and so only noted
+_EXPECTED = (Reason.CLOSED, Reason.CANCELLED)
 _VALUE = pl.col("value")
 
 
@@ -78,18 +78,35 @@ def with_verdicts(rows: pl.DataFrame, judged: list[Judged], reading: Reading) ->
 
 
 def report_statuses(rows: pl.DataFrame, judged: list[Judged], reading: Reading) -> None:
-    amount = pl.col(reading.table.amount or "") if reading.table.flow else pl.lit(1)
-    rows = rows.select(ROW, LEFT_OUT, VERDICT, amount=amount)
+    table = reading.table
+    amount = pl.col(table.amount or "") if table.flow else pl.lit(1)
+    if table.name == "calendar":  # That a week without hours is closed is no news.
+        amount = (pl.col("hours") > 0).cast(pl.Int64)
+    is_untouched = pl.lit(False)
+    if reading.has(*PROGRESS):
+        is_untouched = (pl.col("done_quantity") == 0) | (pl.col("open_quantity") == amount)
+    rows = rows.select(ROW, LEFT_OUT, VERDICT, amount=amount, is_untouched=is_untouched)
     for column in judged:
-        found = rows.filter(IS_PLANNED | (pl.col(LEFT_OUT) == pl.col(VERDICT)))
-        found = found.with_columns(
-            value=values_of(reading.cells(column.place, found)).fill_null("")
+        found = rows.with_columns(value=values_of(reading.cells(column.place, rows)).fill_null(""))
+        # Past rows too, so that the setting which is offered does not lose them.
+        to_keep = found.filter(~_VALUE.is_in(column.values(*Reason)))["value"].unique(
+            maintain_order=True
         )
-        found = found.filter(IS_PLANNED | _VALUE.is_in(column.values(*Reason)))
-        _report_column(found, column, reading)
+        is_gone = (pl.col(LEFT_OUT) == pl.col(VERDICT)) & _VALUE.is_in(column.values(*Reason))
+        _report_column(found.filter(IS_PLANNED | is_gone), column, to_keep.to_list(), reading)
 
 
-def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None:
+def _is_surprising(column: Judged) -> pl.Expr:
+    """That cancelled and delivered orders are left out goes without saying, where it is sure."""
+    unsure = words("statuses", "perhaps_closed")
+    sure = [value for value in column.values(*_EXPECTED) if value not in unsure and value != "1"]
+    is_closed_too_soon = pl.col("is_untouched") & (pl.col(LEFT_OUT) == Reason.CLOSED.value)
+    return ~_VALUE.is_in(sure) | is_closed_too_soon.fill_null(False)
+
+
+def _report_column(
+    rows: pl.DataFrame, column: Judged, to_keep: list[str], reading: Reading
+) -> None:
     doubts = [Stays.UNKNOWN, Stays.DOUBTFUL] + [Stays.BEGUN] * (not reading.has(*PROGRESS))
     doubtful = rows.filter(IS_PLANNED, _VALUE.is_in(column.values(*doubts)), pl.col("amount") != 0)
     gone = rows.filter(~IS_PLANNED)
@@ -97,7 +114,7 @@ def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None
         doubtful = doubtful.clear()
     if doubtful.is_empty() and gone.is_empty():
         return
-    is_surprising = ~_VALUE.is_in(column.values(*_EXPECTED))
+    is_surprising = _is_surprising(column)
     what = [_doubt(doubtful, column)] if doubtful.height else []
     if INHERITS in reading.body.columns and (lines := reading.cells(INHERITS, gone)).any():
         what.append("later lines of an order are left out with its first.")
@@ -108,7 +125,6 @@ def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None
     what = what or [f"left out as {' or '.join(sorted(gone[LEFT_OUT].unique()))}."]
     header = reading.header.texts[column.place]
     planned = rows.filter(IS_PLANNED)
-    to_keep = planned["value"].unique(maintain_order=True).to_list()
     to_drop = pl.concat([doubtful, gone])["value"].unique(maintain_order=True).to_list()
     settings = [reading.setting("exclude", {header: to_drop[:12]})]
     keep_all = ("only", {header: to_keep}) if 0 < len(to_keep) <= 12 else ("exclude", {header: []})

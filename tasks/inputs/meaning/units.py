@@ -55,6 +55,13 @@ def convert_units(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
             .otherwise(pl.coalesce("unit_size", pl.lit(_factors(rows, "base_unit"))))
         )
     is_unknown = factor.is_null() & pl.col("target").is_not_null()
+    if not is_jars:  # A label or a lid may be a firm's word for a piece.
+        written = pl.coalesce(name for name in ("unit", "base_unit") if name in table.by_name)
+        names = rows.select(
+            pl.concat([written, pl.col("target")]).drop_nulls().unique()
+        ).to_series()
+        known = [name for name in names if _is_unit(name) or fold(name) in UNITS]
+        is_unknown &= written.is_in(known) & pl.col("target").is_in(known)
     rows = rows.with_columns(
         *_faults(is_unknown, is_jars, reading),
         (is_from_base & unit.is_not_null()).alias(_FROM_BASE),
@@ -114,7 +121,8 @@ def _per_jar(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         return rows
     is_share = pl.col(text_of("scrap_percent")).str.ends_with("%")
     scrap = pl.col("scrap_percent") / pl.when(is_share).then(1).otherwise(100)
-    jars = pl.col("for_jars").fill_null(1).clip(1)
+    # It may stand on a product's first line only.
+    jars = pl.col("for_jars").forward_fill().over("sku").fill_null(1).clip(1)
     if not (batches := rows.filter(jars != 1)).is_empty():
         problem = f"the amounts are for this many jars, such as {batches['for_jars'][0]:g}."
         reading.note("quantities_converted", batches, reading.header_of("for_jars"), problem)
@@ -135,7 +143,7 @@ def report_units(rows: pl.DataFrame, reading: Reading) -> None:
     if not (loose := rows.filter(_NEEDS_TARGET)).is_empty():
         problem = (
             f"the amounts are in {_units(loose)}, and are taken as they are, since components "
-            f"gives no unit for {quoted(loose['component'][0])}. Add a column unit there, or set "
+            f"has no like unit for {quoted(loose['component'][0])}. Give it one there, or set "
             f"{reading.setting('ignore', [header])}."
         )
         reading.note("units_clear", loose, header, problem)
@@ -166,7 +174,8 @@ def report_unread_units(rows: pl.DataFrame, reading: Reading) -> None:
             are_units = all(value in words("units", "no_hours") for value in others)
         else:
             others = [value for value in values if size_of(value) != PIECES]
-            are_units = all(map(_is_unit, others)) and not hint("no_unit").occur_in(header)
+            enough = any if hint("unit").occur_in(header) else all
+            are_units = enough(map(_is_unit, others)) and not hint("no_unit").occur_in(header)
         if not (others and are_units):
             continue
         if not (

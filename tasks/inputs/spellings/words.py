@@ -31,12 +31,14 @@ DATE_CELL = r"^(?:\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d\d(?:\d\d)?\b|\d{4}-W\d)
 _NUMBER_CELL = r"^\x01?[-+(]?\d[\d.,' ]*(?:[eE][-+]?\d+)?[-)%]?(?: ?\pL+\.?)?$"
 
 
-def holds_numbers(cells: pl.Series) -> bool:
-    """Whether most of a column's different cells are numbers, if it has any."""
+def holds_numbers(cells: pl.Series, share: float = 0.5) -> bool:
+    """Whether that share of a column's different cells are numbers, if it has any."""
     cells = cells.drop_nulls().head(10_000).unique()
-    cells = cells.filter(~cells.str.to_lowercase().is_in(_EMPTY))
+    cells = cells.filter(
+        ~cells.str.to_lowercase().is_in([*_EMPTY, *words("cells", "none_in_stock").entries])
+    )
     is_number = cells.str.contains(_NUMBER_CELL) & ~cells.str.contains(DATE_CELL)
-    return 2 * is_number.sum() >= len(cells)
+    return is_number.sum() >= share * len(cells)
 
 
 def is_empty_word(cell: pl.Expr) -> pl.Expr:

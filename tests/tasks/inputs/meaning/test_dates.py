@@ -21,6 +21,13 @@ class TestOverdue:
         found = read("sku,date,qty,delivered\nB,2026-08-10,900,700\nB,2026-08-11,30,30\n")
         assert found["week", "quantity"] == [("2026-W35", 200)]
 
+    def test_so_is_a_quantity_that_is_headed_as_open(self, read):
+        assert read("sku,Due,Open Qty\nB,2026-08-18,900\n")["week"] == ["2026-W35"]
+
+    def test_a_plain_forecast_that_says_released_is_not_moved(self, read):
+        rows = "B,2026-08-17,100,Released\nB,2026-08-24,70,Released\n"
+        assert read(f"sku,Due Date,Forecast Qty,Status\n{rows}")["quantity"] == [70]
+
     @pytest.mark.parametrize("status", ["", "Zrušeno", "Sales Order"])
     def test_one_that_may_be_open_is_left_out_with_a_warning(self, read, status):
         found = read(BOOK.format(status))
@@ -56,6 +63,7 @@ class TestASecondDate:
             # The year of the date, where the week's is the next.
             ("year,week,date", ("2026,35,24.08.2026", "2025,1,29.12.2025")),
             ("date,Week of year", ("2026-08-24,35", "2026-08-31,37")),
+            ("due date,Confirmed", ("2026-08-24,", "2026-08-31,2026-10-20")),
             ("due date,Confirmed for", ("2026-08-24,2026-08-25", "2026-08-31,2026-09-14")),
         ],
     )
@@ -69,13 +77,19 @@ class TestASecondDate:
             ("week,date", ("2026-W35,2026-08-21", "2026-W36,2026-08-21")),
             ("week,date", ("2026-W35,2026-08-23", "2026-W36,2026-08-30")),
             ("week,date", ("2026-W37,09/07/2026", "2026-W38,09/14/2026")),
+            ("Date,Required by", ("2026-08-24,Shop", "2026-08-31,")),
             ("week,Month", ("2026-W35,2026-08", "2026-W36,2026-09")),
             ("Order Date,Delivery Date", ("2026-07-01,2026-08-24", "2026-07-09,2026-08-31")),
         ],
     )
     def test_one_that_agrees_or_is_about_something_else_is_quiet(self, read, headers, rows):
         found = read(f"sku,quantity,{headers}\n" + "".join(f"B,1,{row}\n" for row in rows))
-        assert found.warnings == {}
+        assert (found.warnings, found.faults) == ({}, [])
+
+    def test_naming_the_column_does_not_settle_a_date_that_was_no_candidate(self, read):
+        content = "sku,quantity,Termin,Date,Confirmed\nB,1,2026-08-24,2026-09-01,2026-10-05\n"
+        found = read(content, tables={"forecast": {"columns": {"week": "Termin"}}})
+        assert found.warnings["dates_agree"].startswith('row 2, column "Confirmed"')
 
     @pytest.mark.parametrize("due", ["Delivery Date", "Requested Ship Date", "Liefertermin"])
     def test_demand_is_for_the_day_that_it_is_due(self, read, due):

@@ -72,6 +72,14 @@ def test_a_week_that_two_months_share_gets_its_days_of_each(read):
     assert [jars for week, jars in found["week", "quantity"] if week == "2027-W13"] == [30, 80]
 
 
+@pytest.mark.parametrize(
+    ("dates", "problem"),
+    [("01/02/2027 01/03/2027", "date_order"), ("2027-01-01 2027-04-01 2027-07-01", "a quarter")],
+)
+def test_months_that_are_not_clear_or_are_quarters_are_refused(read, dates, problem):
+    assert problem in read(by_period("date", *dates.split()), **MONTHS).notes["dates_clear"]
+
+
 def test_days_of_a_month_are_not_taken_for_weeks(read):
     assert read("sku,year,month,day,quantity\nB,2026,9,14,1\n").faults
 

@@ -60,6 +60,10 @@ def test_an_open_quantity_that_does_not_follow_gets_a_warning(read, headers, cel
     [
         ("Confirmed Qty", (80, 50)),
         ("Cancelled Qty", (0, 20)),
+        ("Storniert", (100, 50)),
+        ("% Delivered", (100, 20)),
+        ("Remaining (weeks)", (4, 2)),
+        ("Outstanding (€)", (45, 20)),
         ("Adjusted forecast", (130, 50)),
         ("No. of cases", (10, 5)),
         ("Pack size", (12, 12)),
@@ -134,3 +138,20 @@ def test_work_orders_for_one_product_and_day_are_one_fill(given):
 def test_a_stock_of_components_that_is_not_available_is_not_0_in_silence(read):
     found = read("component,stock\nLID,\nJAR,-\nSEAL,#N/A\nTAG,3\n", "components")
     assert found.warnings["empty_cells_clear"].startswith('row 4, column "stock"')
+
+
+def test_an_order_of_which_nothing_is_open_is_not_left_out_in_silence(read):
+    found = read(orders("Qty,Open Qty,Delivered Qty", "100,0,0", "70,0,70"))
+    assert found.totals == {"planned": (0, 0), "closed": (2, 170)}
+    assert found.notes["all_rows_read"].startswith('rows 2, 3, column "Open Qty": 170 jars left')
+    assert found.warnings["quantities_agree"].startswith('row 2, column "Open Qty"')
+
+
+@pytest.mark.parametrize("cells", ["Forecast,Shipped|100,70|100,0", "Qty,Delivered|100,70|100,tbc"])
+def test_nothing_is_taken_off_where_that_is_not_sure(read, cells):
+    found = read(orders(*cells.split("|")))
+    assert (found["quantity"], list(found.warnings)) == ([100, 100], ["quantities_agree"])
+
+
+def test_stock_that_is_all_blocked_is_no_mere_repeat(read):
+    assert "quantities_agree" in read("sku,On hand,Blocked Qty\nB,500,500\n", "inventory").warnings

@@ -33,6 +33,9 @@ def test_an_order_that_is_over_is_left_out_with_a_note(read, word, reason):
     [
         ("Status", "Zrušeno", "is not known"),
         ("Status", "2", "is not known"),
+        ("Status", "0% delivered", "is not known"),
+        ("Status", "Cancelled?", "may not count"),
+        ("Document Type", "Purchase Order", "may not count"),
         ("Status", "Not cancelled", "may not count"),
         ("Status", "Draft", "may not count"),
         ("Status", "Partially delivered", "is planned in full"),
@@ -60,7 +63,12 @@ def test_a_value_that_is_not_understood_is_planned_with_a_warning(read, header, 
 @pytest.mark.parametrize(
     ("header", "values"),
     [
-        ("State", ("CA", "NY")),
+        ("State", ("CA", "OK")),
+        ("Purchase Order", ("PO-1", "PO-2")),
+        ("Quotation", ("Q-1", "Q-2")),
+        ("Segment", ("New", "Core")),
+        ("Region", ("Stornoway", "Leeds")),
+        ("Type", ("Returnable jar", "Tin")),
         ("Document Type", ("ZOR", "ZOR")),
         ("Description", ("Returned plum jam", "Test kitchen honey")),
         ("Payment status", ("authorized", "paid")),
@@ -86,7 +94,9 @@ def test_a_document_that_is_no_order_is_left_out_with_a_warning(read, kind):
     [
         ("Cancelled", ("false", "true"), [1], False),
         ("Deletion Indicator", ("", "X"), [1], False),
-        ("Delivered", ("0", "1"), [1], False),
+        ("Delivered", ("0", "1"), [1], True),
+        ("Delivery Completed", ("", "X"), [1, 2], True),
+        ("Reason for rejection", ("", "02"), [1, 2], True),
         ("Cancelled at", ("", "2026-08-01"), [1, 2], True),
         ("Reason for rejection", ("", "Too late"), [1, 2], True),
         ("Invoiced", ("no", "yes"), [1, 2], True),
@@ -114,6 +124,34 @@ def test_a_warehouse_only_raises_a_doubt(read, place):
     table = read(stock("Warehouse", "Stores", place), "inventory")
     assert table["quantity"] == [1, 2]
     assert f'"{place}" may not count' in table.warnings["stock_is_free"]
+
+
+def test_an_order_that_is_closed_but_perhaps_not_delivered_gets_a_warning(read):
+    for headers, cells in [("Status", "Invoiced"), ("Delivered Qty,Status", "0,done")]:
+        table = read(orders(headers, cells.replace("done", "Open").replace("Invoiced", ""), cells))
+        assert (table["quantity"], list(table.warnings)) == ([1], ["statuses_clear"])
+
+
+def test_one_damaged_jar_does_not_block_the_rest(read):
+    table = read("sku,On hand,Damaged\nB,500,1\n0870,300,0\n", "inventory")
+    assert (table["quantity"], list(table.warnings)) == ([500, 300], ["stock_is_free"])
+
+
+def test_stock_of_several_types_adds_up(given):
+    given.write(inventory="sku,Status,quantity\n0870,,1\nB,Available,100\nB,Reserved,20\n")
+    assert '"Reserved" is not known' in given.warnings()[0]
+    assert given.problem().products[1].opening_stock == 120
+
+
+def test_a_closed_week_may_say_so(read):
+    content = "site,week,hours,Remark\nNorth,2026-W35,{},Closed\n"
+    assert read(content.format(0), "calendar").warnings == {}
+    assert "statuses_clear" in read(content.format(40), "calendar").warnings
+
+
+def test_only_takes_words_for_empty_as_empty_and_heeds_a_sign(read):
+    content = orders("Code", "1", "-1", "N/A")
+    assert read(content, tables={"forecast": {"only": {"Code": ["1", ""]}}})["quantity"] == [1, 4]
 
 
 def test_a_word_means_what_it_does_for_its_table(read):

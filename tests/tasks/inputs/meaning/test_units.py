@@ -33,6 +33,7 @@ def test_boxes_become_jars_where_the_source_says_how_many(read, headers, cells, 
         ("Quantity,UOM,Quantity (Base)", "10,BOX,42"),
         ("Quantity,UOM,Quantity (Base)", "10,BOX,"),
         ("Qty,UOM,Stock Qty,Stock UOM", "10,Box,42,kg"),
+        ("Outstanding Quantity,UOM,Quantity (Base)", "4,BOX,120"),
         ("Qty,Stock UOM", "10,kg"),
     ],
 )
@@ -94,3 +95,28 @@ def test_minutes_beside_hours_get_a_warning(read):
     content = "site,week,hours,UoM\nNorth,2026-W35,40,h\nNorth,2026-W36,2400,{}\n"
     assert read(content.format("MIN"), "calendar").warnings["units_clear"].startswith("row 3")
     assert read(content.format("hrs"), "calendar").warnings == {}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "sku,component,quantity,Batch Size\nB,LID,100,500\n",
+        "sku,component,Qty per,Per\nB,LID,100,100\n",
+        "Product,Quantity,Component,Component Quantity\nB,100,LID,100\n",
+    ],
+)
+def test_what_may_be_the_batch_of_a_bill_is_asked_about(read, content):
+    found = read(content, "bill_of_materials")
+    assert found["per_jar"] == [100]
+    assert "columns.for_jars" in found.warnings["quantities_agree"]
+
+
+def test_the_batch_may_stand_on_a_products_first_line_only(read):
+    bill = "sku,BOM Quantity,component,Qty\nB,100,LID,100\nB,,OAT,50\n0870,,LID,1\n"
+    assert read(bill, "bill_of_materials")["per_jar"] == [1, 0.5, 1]
+
+
+def test_a_unit_that_is_not_known_may_be_a_word_for_pieces(given):
+    bill = "sku,component,qty,unit\nB,LID,1,lid\n0870,BULK,1,kg\n"
+    [warning] = given.write(components=COMPONENTS, bill_of_materials=bill).warnings()
+    assert 'the amounts are in "lid"' in warning

@@ -131,3 +131,9 @@ def test_weeks_are_not_dropped_with_their_headers(tmp_path, first):
     path = write_book(tmp_path / "book.xlsx", Sheet=[["sku", first, "=B1+7"], ["A", 1, 2]])
     with pytest.raises(Unreadable, match=r"row 1, cell [BC]1: the header is a formula"):
         Read(path, "forecast")
+
+
+def test_an_uncalculated_flag_is_not_passed_over(tmp_path):
+    rows = [["sku", "week", "quantity", "Cancelled"], ["B", "2026-W35", 5, "=IF(1=1,1,0)"]]
+    write_book(tmp_path / "book.xlsx", Orders=rows)
+    assert "formulas_calculated" in Read(tmp_path / "book.xlsx", "forecast").warnings

@@ -1,0 +1,122 @@
+"""Which of a source's columns is which of the table's, by its header and at times its cells."""
+
+import re
+from collections.abc import Iterable
+
+import polars as pl
+
+from tasks.common.names import fold
+from tasks.inputs.findings import Unreadable, listed, quoted
+from tasks.inputs.readers.grid import NUMBER_TAG, untag
+from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.inputs.schema.vocabulary import headers_of, hint, words_of
+from tasks.inputs.spellings.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
+from tasks.inputs.spellings.week_text import BARE_WEEK, looks_like_week
+from tasks.inputs.spellings.words import holds_numbers
+from tasks.settings.inputs import TableSettings
+
+# A unit that changes nothing. With any other, such as (kg) or (min), the header stays unknown.
+_PLAIN_UNIT = re.compile(
+    rf"\s*(?:[(\[]\s*(?:in )?|\bin )(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|iso|optional)"
+    r"\.?\s*[)\]]?$"
+)
+# "Remaining" is a quantity, but not in per cent, in money or in weeks.
+_NO_COUNT = re.compile(
+    rf"%|[(\[]\s*(?:in )?(?:{CURRENCIES}|{HOUR_WORDS}|weeks?)\W*$|[$€£]", re.IGNORECASE
+)
+
+
+def header_score(cells: Iterable[str | None], table: Table, options: TableSettings) -> int:
+    """How many of the table's columns a row names."""
+    spelt = {_spelling(cell) for cell in cells if cell}
+    return sum(
+        any(spelt & tier for tier in _spellings(column, table, options)) for column in table.columns
+    )
+
+
+def match_columns(
+    texts: dict[str, str], body: pl.DataFrame, table: Table, options: TableSettings
+) -> dict[str, str]:
+    """The place of each column that the source has. `texts` are its headers, by place."""
+    places = _match(texts, body, table, options)
+    if "week" in places and "week" not in options.columns and _gives_way(places, texts, body):
+        others = {
+            place: text
+            for place, text in texts.items()
+            if place != places["week"] and not hint("month").occur_in(text)
+        }
+        if "week" in (dated := _match(others, body, table, options)):
+            places = dated
+    idle = _idle(texts.get(places.get(table.amount or "", ""), ""), table, options)
+    return {name: place for name, place in places.items() if name not in idle}
+
+
+def _spelling(header: str) -> str:
+    return fold(_PLAIN_UNIT.sub("", header[:200].lower()))
+
+
+def _spellings(column: Column, table: Table, options: TableSettings) -> list[frozenset[str]]:
+    """The headers that stand for a column, in order of preference."""
+    if column.name in options.columns:
+        return [frozenset({_spelling(options.columns[column.name])})]
+    tiers = list(headers_of(table.name, column.name))
+    # frePPLe calls the code of an item or a resource its name.
+    return [*tiers, frozenset({"name"})] if table.is_master and column.name in table.key else tiers
+
+
+def _match(
+    texts: dict[str, str], body: pl.DataFrame, table: Table, options: TableSettings
+) -> dict[str, str]:
+    free = {place: _spelling(text) for place, text in texts.items()}
+    places = {}
+    for column in sorted(table.columns, key=lambda column: column.name not in options.columns):
+        for tier in _spellings(column, table, options):
+            found = [place for place, spelling in free.items() if spelling in tier]
+            if table.flow and column.name == table.amount and column.name not in options.columns:
+                found = [place for place in found if not _NO_COUNT.search(texts[place])]
+            if column.qualifies and column.name not in options.columns:
+                found = [place for place in found if _is_amount(texts[place], body[place])][:1]
+            if found:
+                differ = not all(body[place].equals(body[found[0]]) for place in found)
+                if differ and column.kind not in (Kind.TEXT, Kind.DATE):
+                    raise Unreadable(
+                        f"has more than one column for {column.name}: "
+                        f"{listed([quoted(texts[place]) for place in found])}. Keep one, or name "
+                        f"it in the setting tables.{table.name}.columns.{column.name}."
+                    )
+                places[column.name] = found[0]
+                del free[found[0]]
+                break
+    return places
+
+
+def _gives_way(places: dict[str, str], texts: dict[str, str], body: pl.DataFrame) -> bool:
+    """Week numbers without a year, and due dates that are none, yield to another date."""
+    cells = body[places["week"]].head(100)
+    values = list(map(untag, cells.drop_nulls()))
+    if texts[places["week"]] in hint("due"):
+        return not any(map(looks_like_week, values))
+    is_bare = any(re.fullmatch(BARE_WEEK, value, re.IGNORECASE) for value in values)
+    return is_bare and "year" not in places
+
+
+def _is_amount(header: str, cells: pl.Series) -> bool:
+    """A column "Delivered" may as well hold dates, remarks, or 1 for yes."""
+    values = set(cells.drop_nulls().unique().head(5).str.strip_prefix(NUMBER_TAG))
+    is_flag = "1" in values and values <= {"0", "1"} and " " not in header
+    return holds_numbers(cells, share=1) and not (is_flag or _NO_COUNT.search(header))
+
+
+def _idle(amount: str, table: Table, options: TableSettings) -> set[str]:
+    """The columns that do not apply to an amount with this header, unless the user names them."""
+    idle = set()
+    is_named = table.flow and table.amount in options.columns
+    if is_named or hint("forecast").occur_in(amount):
+        idle |= {"open_quantity", "done_quantity"}
+    if is_named or amount in hint("open"):  # The base quantity is that of the whole order.
+        idle |= {"done_quantity", "base_quantity"}
+    if amount in hint("base"):
+        idle.add("unit")
+    if "per" in words_of(amount):
+        idle.add("for_jars")
+    return idle - options.columns.keys()
