@@ -20,7 +20,7 @@ _PLAIN_UNIT = re.compile(
     rf"\s*(?:[(\[]\s*(?:in )?|\bin )(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|iso|optional)"
     r"\.?\s*[)\]]?$"
 )
-# "Remaining" is a quantity, but not in per cent, in money or in weeks.
+# "Delivered" is a quantity, but not in per cent, in money or in weeks.
 _NO_COUNT = re.compile(
     rf"%|[(\[]\s*(?:in )?(?:{CURRENCIES}|{HOUR_WORDS}|weeks?)\W*$|[$€£]", re.IGNORECASE
 )
@@ -104,7 +104,8 @@ def _is_amount(header: str, cells: pl.Series) -> bool:
     """A column "Delivered" may as well hold dates, remarks, or 1 for yes."""
     values = set(cells.drop_nulls().unique().head(5).str.strip_prefix(NUMBER_TAG))
     is_flag = "1" in values and values <= {"0", "1"} and " " not in header
-    return holds_numbers(cells, share=1) and not (is_flag or _NO_COUNT.search(header))
+    is_share = any("%" in value for value in values)
+    return holds_numbers(cells, share=1) and not (is_flag or is_share or _NO_COUNT.search(header))
 
 
 def _idle(amount: str, table: Table, options: TableSettings) -> set[str]:

@@ -59,7 +59,7 @@ def _as_numbers(cells: pl.Series) -> pl.Series:
     plain = cells.str.strip_prefix(NUMBER_TAG).cast(pl.Float64, strict=False)
     others = {}
     for text in cells.filter(plain.is_null()).drop_nulls().unique().head(_MOST_VALUES):
-        numbers = (read_number(untag(text), mark, Kind.JARS) for mark in (".", ","))
+        numbers = (read_number(untag(text).rstrip("%"), mark, Kind.JARS) for mark in (".", ","))
         others[text] = next((float(number) for number in numbers if number is not None), None)
     return plain.fill_null(pl.select(looked_up(pl.lit(cells), others, pl.Float64)).to_series())
 

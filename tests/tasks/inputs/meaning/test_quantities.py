@@ -45,7 +45,7 @@ def test_a_quantity_that_the_user_names_is_kept_but_not_in_silence(read):
     ("headers", "cells", "planned"),
     [
         ("Qty,Delivered,Open Qty", "500,300,100", 100),
-        ("Qty,Outstanding", "500,1250", 500),  # an amount of money
+        ("Qty,Open Qty", "500,1250", 500),
         ("Qty,Open Qty", "500,", 500),
     ],
 )
@@ -62,8 +62,8 @@ def test_an_open_quantity_that_does_not_follow_gets_a_warning(read, headers, cel
         ("Cancelled Qty", (0, 20)),
         ("Storniert", (100, 50)),
         ("% Delivered", (100, 20)),
-        ("Remaining (weeks)", (4, 2)),
-        ("Outstanding (€)", (45, 20)),
+        ("Remaining", (4, 0)),
+        ("Delivered (€)", (45, 20)),
         ("Adjusted forecast", (130, 50)),
         ("No. of cases", (10, 5)),
         ("Pack size", (12, 12)),
@@ -151,6 +151,12 @@ def test_an_order_of_which_nothing_is_open_is_not_left_out_in_silence(read):
 def test_nothing_is_taken_off_where_that_is_not_sure(read, cells):
     found = read(orders(*cells.split("|")))
     assert (found["quantity"], list(found.warnings)) == ([100, 100], ["quantities_agree"])
+
+
+def test_a_share_that_is_delivered_is_not_taken_for_jars(read):
+    found = read(orders("Qty,Delivered", "100,60%"))
+    assert (found["quantity"], found.faults) == ([100], [])
+    assert "quantities_agree" in found.warnings
 
 
 def test_stock_that_is_all_blocked_is_no_mere_repeat(read):
