@@ -72,15 +72,15 @@ def _facts(
     body: pl.DataFrame, header: Header, table: Table, parts: list[str]
 ) -> tuple[pl.DataFrame, list[Note]]:
     days = [place for place, text in header.others.items() if text in hint("day")]
+    part = pl.concat_str(
+        [untagged(place).fill_null("") for place in parts] or [pl.lit("")], separator="\t"
+    )
     rows = body.select(
         ROW,
         *header.spread,
+        part.alias(PART),
         *(untagged(place).alias(DAY) for place in days[:1] if "week" in header.places),
         *(pl.col(place).alias(name) for name, place in header.places.items()),
-    )
-    texts = [untagged(place).fill_null("") for place in parts] or [pl.lit("")]
-    rows = rows.with_columns(
-        body.with_columns(pl.concat_str(texts, separator="\t").alias(PART))[PART]
     )
     if header.allergens:
         listed_too = [pl.col(at) for name, at in header.places.items() if name == "allergens"]

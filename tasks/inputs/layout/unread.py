@@ -30,14 +30,9 @@ def unread_columns(
     lacking = [column.name for column in optional if column.name not in header.places]
     settled = table.parts | set(map(fold, options.settled_headers))
     settled |= {fold(header.texts[place]) for place in consulted}
-    # An allergen that is overlooked does the most harm, so any header that mentions one counts.
-    allergens = next((c.name for c in table.columns if c.kind is Kind.ALLERGENS), None)
     notes, rest = [], []
     for text in (text for text in header.others.values() if fold(text) not in settled):
-        is_allergen = "allerg" in fold(text) or fold(text) == "contains" or names_an_allergen(text)
-        # A status of any name is judged by its values.
-        is_status = table.flow and hint("about_status").occur_in(text)
-        if meant := allergens if is_allergen else None if is_status else _meant(text, lacking):
+        if meant := _column_meant(text, table, lacking):
             message = (
                 f"column {quoted(text)} is not read. Did you mean {meant}? Rename it, or name it "
                 f"in the setting tables.{table.name}.columns.{meant} or tables.{table.name}.ignore."
@@ -50,7 +45,16 @@ def unread_columns(
     return notes
 
 
-def _meant(text: str, names: list[str]) -> str | None:
+def _column_meant(text: str, table: Table, lacking: list[str]) -> str | None:
+    # An allergen that is overlooked does the most harm, so any header that mentions one counts.
+    if "allerg" in fold(text) or fold(text) == "contains" or names_an_allergen(text):
+        return table.allergen_column
+    if table.flow and hint("about_status").occur_in(text):
+        return None  # A status of any name is judged by its values.
+    return _resembled(text, lacking)
+
+
+def _resembled(text: str, names: list[str]) -> str | None:
     whole, stem = fold(text), fold(re.sub(r"[(\[].*", "", text))
     resemblances = (
         lambda name: len(name) > 6 and fold(name) in whole,

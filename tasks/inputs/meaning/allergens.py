@@ -7,14 +7,13 @@ import polars as pl
 from tasks.common.names import fold
 from tasks.inputs.findings import Note, listed, quoted
 from tasks.inputs.meaning.reading import Reading
-from tasks.inputs.schema.terms import Kind
 from tasks.inputs.schema.vocabulary import ALLERGENS
 from tasks.inputs.values.cells import looked_up
 
 
 def name_allergens_alike(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     """Each gets the name that the products use: the English one, or else the most common."""
-    column = next((c.name for c in reading.table.columns if c.kind is Kind.ALLERGENS), None)
+    column = reading.table.allergen_column
     if not column:
         return rows
     lists = Counter(rows[column].drop_nulls())

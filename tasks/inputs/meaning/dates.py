@@ -11,10 +11,7 @@ from tasks.inputs.meaning.expiry import last_day
 from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
 from tasks.inputs.readers.grid import NUMBER_TAG
 from tasks.inputs.schema.vocabulary import headers_of, hint
-from tasks.inputs.spellings.week_text import (
-    BARE_WEEK,
-    read_week,
-)
+from tasks.inputs.spellings.week_text import BARE_WEEK, read_week
 from tasks.inputs.spellings.words import DATE_CELL
 from tasks.settings.inputs import DateOrder
 
@@ -87,16 +84,20 @@ def report_unread_dates(rows: pl.DataFrame, reading: Reading) -> None:
     table = reading.table
     if table.weekly:
         return
-    first_day = monday_of(reading.first_week).isoformat()
+    first_day = reading.first_day
+    lacks_expiry = "best_before" in table.by_name and not reading.has("best_before")
     for place, header in reading.undecided.items():
+        is_an_end = header in hint("valid_until")
+        if not (is_an_end or lacks_expiry):
+            continue
         cells = reading.body[place].drop_nulls().unique()
         dates = cells.filter(cells.str.contains(DATE_CELL)).head(_MOST_DATES).to_list()
         days = {text: last_day(text, reading.date_orders[0]) or first_day for text in dates}
         ignore = reading.setting("ignore", [header])
-        if header in hint("valid_until"):
+        if is_an_end:
             odd = [text for text, day in days.items() if day < first_day]
             problem = f"has passed, but the row is read. Remove it, or set {ignore}."
-        elif "best_before" in table.by_name and not reading.has("best_before"):
+        else:
             is_known = header in hint("day") or hint("no_stock_date").occur_in(header)
             is_count = len(set(days.values())) == 1 and max(days.values()) <= first_day
             odd = [] if is_known or (is_count and not hint("expiry").occur_in(header)) else dates
@@ -104,8 +105,6 @@ def report_unread_dates(rows: pl.DataFrame, reading: Reading) -> None:
                 "may say from or until when the stock can be sold, but all of it counts. Set "
                 f"{reading.setting('columns.best_before', header)}, or {ignore}."
             )
-        else:
-            continue
         found = rows.filter(IS_PLANNED, reading.cells(place, rows).is_in(odd))
         if not found.is_empty():
             example = reading.cells(place, found)[0]

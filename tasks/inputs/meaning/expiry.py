@@ -32,7 +32,7 @@ def mark_expired(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     if not any(re.match(r"\d\d?[/-]", text) for text in texts):  # With points, the day is first.
         readings = readings[:1]
     latest = pl.max_horizontal(readings)
-    is_expired = latest < monday_of(reading.first_week).isoformat()
+    is_expired = latest < reading.first_day
     return rows.with_columns(
         latest.alias("best_before"),
         pl.min_horizontal(readings).alias(_EARLIEST),
@@ -56,13 +56,13 @@ def last_day(text: str, order: DateOrder) -> str | None:
 def report_expiry(rows: pl.DataFrame, reading: Reading) -> None:
     if not reading.has("best_before"):
         return
-    header, first_day = reading.header_of("best_before"), monday_of(reading.first_week)
+    header, first_day = reading.header_of("best_before"), reading.first_day
     rows, text = rows.filter(pl.col("quantity") > 0), text_of("best_before")
     if not (expired := rows.filter(pl.col(LEFT_OUT) == Reason.EXPIRED.value)).is_empty():
         jars = reading.total(expired["quantity"])
         problem = f"{jars} left out, as the date is before the plan's first day, {first_day}."
         reading.note("stock_in_date", expired, header, problem)
-    is_unclear = pl.col("best_before").is_null() | (pl.col(_EARLIEST) < first_day.isoformat())
+    is_unclear = pl.col("best_before").is_null() | (pl.col(_EARLIEST) < first_day)
     unclear = rows.filter(IS_PLANNED, is_unclear, pl.col(text).is_not_null())
     if not unclear.is_empty():
         problem = (

@@ -7,13 +7,7 @@ import polars as pl
 from tasks.common.weeks import add_weeks
 from tasks.inputs.findings import Note
 from tasks.inputs.layout.rows import PART
-from tasks.inputs.meaning.reading import (
-    IS_ALL_DONE,
-    IS_PLANNED,
-    VERDICT,
-    Reading,
-    first_that_applies,
-)
+from tasks.inputs.meaning.reading import IS_ALL_DONE, IS_PLANNED, VERDICT, Reading
 from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.reasons import LEFT_OUT, Reason
 from tasks.inputs.schema.terms import Flow, Kind, Table
@@ -33,10 +27,7 @@ Reasons = list[tuple[pl.Expr, str | pl.Expr]]
 
 
 def mark_total(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    reasons: Reasons = [(_is_sum_of_the_rest(rows, table), Reason.TOTAL)]
-    return rows.with_columns(
-        first_that_applies(reasons).fill_null(pl.col(LEFT_OUT)).alias(LEFT_OUT)
-    )
+    return _with_reasons(rows, [(_is_sum_of_the_rest(rows, table), Reason.TOTAL)])
 
 
 def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
@@ -47,11 +38,7 @@ def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         reasons += _history_reasons(rows, reading)
     elif table.weekly:
         reasons.append((pl.col("week") < reading.first_week, Reason.PAST))
-    is_over = pl.col(VERDICT).is_not_null()
-    if IS_ALL_DONE in rows.columns:  # Only a status may be there for no reason.
-        is_over &= ~pl.col(IS_ALL_DONE)
-    coming = rows.select(is_over.filter(first_that_applies(reasons).is_null())).to_series()
-    if table.flow is Flow.DEMAND and len(coming) and coming.all():
+    if table.flow is Flow.DEMAND and _are_all_over(rows, _first_that_applies(reasons).is_null()):
         message = (
             "has only orders that are closed or cancelled, by their status. They are planned "
             f"all the same. Export open ones, or add the status to tables.{table.name}.ignore."
@@ -61,12 +48,10 @@ def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         reasons.append((pl.lit(True), pl.col(VERDICT)))
     if "planned" in table.by_name:
         reasons.append((~pl.col("planned"), Reason.NOT_PLANNED))
-    if products := [column.name for column in table.columns if column.refers_to == "products"]:
-        is_unplanned = pl.col(products).is_in(list(reading.masters.unplanned))
+    if table.product_columns:
+        is_unplanned = pl.col(table.product_columns).is_in(list(reading.masters.unplanned))
         reasons.append((pl.any_horizontal(is_unplanned), Reason.NOT_PLANNED))
-    rows = rows.with_columns(
-        first_that_applies(reasons).fill_null(pl.col(LEFT_OUT)).alias(LEFT_OUT)
-    )
+    rows = _with_reasons(rows, reasons)
 
     for reason, what in _NOTED.items():
         if not (found := rows.filter(pl.col(LEFT_OUT) == reason.value)).is_empty():
@@ -74,6 +59,26 @@ def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     if table.parts:
         _report_subtotals(rows, reading)
     return rows
+
+
+def _first_that_applies(reasons: Reasons) -> pl.Expr:
+    return pl.coalesce(
+        pl.when(applies).then(why if isinstance(why, pl.Expr) else pl.lit(str(why)))
+        for applies, why in reasons
+    )
+
+
+def _with_reasons(rows: pl.DataFrame, reasons: Reasons) -> pl.DataFrame:
+    reason = _first_that_applies(reasons).fill_null(pl.col(LEFT_OUT))
+    return rows.with_columns(reason.alias(LEFT_OUT))
+
+
+def _are_all_over(rows: pl.DataFrame, is_coming: pl.Expr) -> bool:
+    is_over = pl.col(VERDICT).is_not_null()
+    if IS_ALL_DONE in rows.columns:  # Only a status may be there for no reason.
+        is_over &= ~pl.col(IS_ALL_DONE)
+    coming = rows.select(is_over.filter(is_coming)).to_series()
+    return not coming.is_empty() and coming.all()
 
 
 def _history_reasons(rows: pl.DataFrame, reading: Reading) -> Reasons:

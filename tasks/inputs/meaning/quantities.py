@@ -21,13 +21,10 @@ def keep_what_is_open(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     is_open_known = rows.filter(_QUANTITY.clip(0) < _OPEN).is_empty()
     left = pl.coalesce(_OPEN if is_open_known else None, _QUANTITY - _DONE.clip(0), _QUANTITY)
     is_begun = (pl.col(VERDICT).is_null() & (_QUANTITY > 0) & (left < _QUANTITY)).fill_null(False)
-    is_partly_done = is_begun & (left > 0)
+    is_partly_done, is_all_done = is_begun & (left > 0), is_begun & (left <= 0)
     return rows.with_columns(
-        pl.when(is_begun & (left <= 0))
-        .then(pl.lit(Reason.CLOSED.value))
-        .otherwise(VERDICT)
-        .alias(VERDICT),
-        (is_begun & (left <= 0)).alias(IS_ALL_DONE),
+        pl.when(is_all_done).then(pl.lit(Reason.CLOSED.value)).otherwise(VERDICT).alias(VERDICT),
+        is_all_done.alias(IS_ALL_DONE),
         pl.when(is_partly_done).then(_QUANTITY - left).otherwise(0.0).alias(DONE),
         pl.when(is_partly_done).then(left).otherwise(_QUANTITY).alias("quantity"),
     )

@@ -2,14 +2,13 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
 from tasks.common.names import fold
-from tasks.common.weeks import add_weeks
+from tasks.common.weeks import add_weeks, monday_of
 from tasks.inputs.findings import Note, quoted, rows_named
 from tasks.inputs.layout.headers import Header
 from tasks.inputs.readers.grid import ROW
@@ -54,6 +53,10 @@ class Reading:
     def first_week(self) -> str:
         assert self.settings.first_week
         return self.settings.first_week
+
+    @property
+    def first_day(self) -> str:
+        return monday_of(self.first_week).isoformat()
 
     @property
     def week_after_plan(self) -> str:
@@ -105,11 +108,3 @@ def _as_toml(value: object) -> str:
         pairs = (f"{_as_toml(key)} = {_as_toml(inner)}" for key, inner in value.items())
         return f"{{ {', '.join(pairs)} }}"
     return json.dumps(value, ensure_ascii=False)
-
-
-def first_that_applies(reasons: Iterable[tuple[pl.Expr, str | pl.Expr]]) -> pl.Expr:
-    """Of pairs of a condition and a reason."""
-    return pl.coalesce(
-        pl.when(applies).then(why if isinstance(why, pl.Expr) else pl.lit(str(why)))
-        for applies, why in reasons
-    )

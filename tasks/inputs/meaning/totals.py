@@ -53,7 +53,7 @@ def _unused(reading: Reading) -> pl.Expr:
     if table.weekly and table.flow is not Flow.SALES:
         is_after = pl.col("week") >= reading.week_after_plan
         reason = pl.when(is_after).then(pl.lit(Reason.AFTER_THE_PLAN.value))
-    if codes := [column.name for column in table.columns if column.refers_to == "products"]:
+    if codes := table.product_columns:
         is_known = pl.col(codes).is_in(list(reading.masters.codes.get("products", ())))
         is_unknown = ~pl.all_horizontal(is_known.fill_null(True))
         reason = pl.when(is_unknown).then(pl.lit(Reason.UNKNOWN_PRODUCT.value)).otherwise(reason)

@@ -40,23 +40,23 @@ def convert_units(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     is_from_base = pl.lit(False)
     if "base_unit" in table.by_name:
         amount = pl.col(AS_WRITTEN)
-        base, base_factor = pl.col("base_quantity"), pl.lit(_factors(rows, "base_unit"))
+        base, of_base_unit = pl.col("base_quantity"), pl.lit(_factors(rows, "base_unit"))
         # Without a unit of its own, the base may be in the same boxes, or be a weight.
         is_whole = ((base / amount).round(6) % 1 == 0) | (not is_jars)
         is_in_pieces = ((base != amount) & (base != 0) & is_whole) | (amount == 0)
         base_factor = (
-            pl.when(pl.col("base_unit").is_not_null()).then(base_factor).when(is_in_pieces).then(1)
+            pl.when(pl.col("base_unit").is_not_null()).then(of_base_unit).when(is_in_pieces).then(1)
         )
         by_base = pl.when(amount != 0).then(base / amount).when(base == 0).then(1) * base_factor
         is_from_base = factor.is_null() & pl.col("unit_size").is_null() & by_base.is_not_null()
         factor = (
             pl.when(unit.is_not_null())
             .then(pl.coalesce(factor, "unit_size", by_base))
-            .otherwise(pl.coalesce("unit_size", pl.lit(_factors(rows, "base_unit"))))
+            .otherwise(pl.coalesce("unit_size", of_base_unit))
         )
     is_unknown = factor.is_null() & pl.col("target").is_not_null()
     if not is_jars:  # A label or a lid may be a firm's word for a piece.
-        written = pl.coalesce(name for name in ("unit", "base_unit") if name in table.by_name)
+        written = _written_unit(rows)
         names = rows.select(
             pl.concat([written, pl.col("target")]).drop_nulls().unique()
         ).to_series()
@@ -132,15 +132,14 @@ def _per_jar(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
 def report_units(rows: pl.DataFrame, reading: Reading) -> None:
     if _FROM_BASE not in rows.columns or not reading.table.amount:
         return
-    rows = rows.filter(IS_PLANNED)
     header = reading.header_of("unit" if reading.has("unit") else "base_unit")
-    if not (based := rows.filter(_FROM_BASE)).is_empty():
+    if not (based := rows.filter(IS_PLANNED, _FROM_BASE)).is_empty():
         problem = (
             f"{_units(based)} is read from the column {quoted(reading.header_of('base_quantity'))}"
             f", as {reading.total(based[reading.table.amount])}."
         )
         reading.note("quantities_converted", based, header, problem)
-    if not (loose := rows.filter(_NEEDS_TARGET)).is_empty():
+    if not (loose := rows.filter(IS_PLANNED, _NEEDS_TARGET)).is_empty():
         problem = (
             f"the amounts are in {_units(loose)}, and are taken as they are, since components "
             f"has no like unit for {quoted(loose['component'][0])}. Give it one there, or set "
@@ -149,9 +148,12 @@ def report_units(rows: pl.DataFrame, reading: Reading) -> None:
         reading.note("units_clear", loose, header, problem)
 
 
+def _written_unit(rows: pl.DataFrame) -> pl.Expr:
+    return pl.coalesce(name for name in ("unit", "base_unit") if name in rows.columns)
+
+
 def _units(rows: pl.DataFrame) -> str:
-    names = [name for name in ("unit", "base_unit") if name in rows.columns]
-    units = rows.select(pl.coalesce(names).unique(maintain_order=True)).to_series()
+    units = rows.select(_written_unit(rows).unique(maintain_order=True)).to_series()
     return listed(list(map(quoted, units)))
 
 

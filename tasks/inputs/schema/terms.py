@@ -115,6 +115,14 @@ class Table:
         return next(c for c in self.columns if c.required and c.kind is Kind.CODE)
 
     @property
+    def product_columns(self) -> list[str]:
+        return [column.name for column in self.columns if column.refers_to == "products"]
+
+    @property
+    def allergen_column(self) -> str | None:
+        return next((c.name for c in self.columns if c.kind is Kind.ALLERGENS), None)
+
+    @property
     def required_names(self) -> list[str]:
         return [column.name for column in self.columns if column.required]
 

@@ -1,5 +1,7 @@
 """Tells months from weeks, since 2027-01 is either."""
 
+from itertools import takewhile
+
 from tasks.inputs.layout.headers import month_remedy
 from tasks.inputs.schema.terms import Column, Table
 from tasks.inputs.schema.vocabulary import hint
@@ -10,7 +12,7 @@ def month_doubt(
     texts: list[str], column: Column, header: str | None, table: Table, first_week: str
 ) -> tuple[str, str, str] | None:
     """If all the texts may be months: the check that fails, one of them, and what is wrong."""
-    months = [month for month in map(read_month, texts) if month]
+    months = list(filter(None, takewhile(bool, map(read_month, texts))))
     if not texts or len(months) < len(texts):
         return None
     as_weeks = f'If they are weeks, set tables.{table.name}.period = "weeks".'
