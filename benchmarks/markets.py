@@ -87,7 +87,7 @@ def grocer(start: int) -> Market:
     )
     sites = tuple(Site(f"S{number}", (49.0,) * 42) for number in range(1, 6))  # 60% load
     return Market(
-        Problem(products, sites, 42, LEAD),
+        Problem(products, sites, 42, LEAD, tail_weeks=12),
         first_monday,
         sales,
         np.ones(sales.shape, dtype=bool),

@@ -39,7 +39,7 @@ class Cost:
 
 def cost_of(problem: Problem, fills: Ints, stock: Stock | None = None) -> Cost:
     stock = stock or replay(problem, fills)
-    stockout = problem.per_product("stockout_cost")[:, None] * stock.lost_sales.astype(float)
+    stockout = problem.stockout_cost * stock.lost_sales
     buffer = problem.per_product("buffer_cost")[:, None] * stock.shortfall.astype(float)
     band = smoothing_band(problem)
     excess = np.zeros(problem.weeks)

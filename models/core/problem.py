@@ -115,6 +115,8 @@ class Problem:
     deep_clean_cost: float = 38.0
     allergen_rule: AllergenRule = "carry_over"
     schedule_objective: ScheduleObjective = "total_hours"
+    tail_weeks: int = 0
+    tail_stockout_cost: float = 10.0
 
     def per_product(self, attribute: str) -> np.ndarray:
         """One attribute of every product, as an array."""
@@ -134,6 +136,13 @@ class Problem:
     def buffer(self) -> Ints:
         """The closing stock wanted, by product and week."""
         return np.array([product.buffer(self.weeks) for product in self.products])
+
+    @cached_property
+    def stockout_cost(self) -> Floats:
+        """Of a lost jar, by product and week. Nobody carries the tail out, so it is cheap there."""
+        is_tail = np.arange(self.weeks) >= self.weeks - self.tail_weeks
+        most = np.where(is_tail, self.tail_stockout_cost, np.inf)
+        return np.minimum(self.per_product("stockout_cost")[:, None], most)
 
     @cached_property
     def cover_limit(self) -> Floats:

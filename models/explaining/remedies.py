@@ -169,11 +169,11 @@ class RemedyFinder:
         return np.array(most)
 
     def _replay(self, product: int, fills: Ints) -> tuple[Ints, Ints]:
-        """For each row of fills: the closing stock by week, and the lost sales in all."""
+        """For each row of fills: the closing stock and the lost sales, by week."""
         opening = self._problem.products[product].opening_stock
         balance = opening + np.cumsum(fills - self._problem.demand[product], axis=1)
         lost_so_far = np.maximum(0, -np.minimum.accumulate(balance, axis=1))
-        return balance + lost_so_far, lost_so_far[:, -1]
+        return balance + lost_so_far, np.diff(lost_so_far, prepend=0)
 
     def _extra_costs(self, product: int, fills: Ints, closing: Ints, lost: Ints) -> Floats:
         problem, stock, now = self._problem, self._stock, self._fills[product]
@@ -188,7 +188,7 @@ class RemedyFinder:
                 given.setup_cost * more_fills.sum(axis=1),
                 problem.smoothing_cost * more_excess.sum(axis=0),
                 (more_fills * self._surcharge[product]).sum(axis=1),
-                given.stockout_cost * (lost - stock.lost_sales[product].sum())
+                (lost - stock.lost_sales[product]) @ problem.stockout_cost[product]
                 + given.buffer_cost * (shortfall - stock.shortfall[product].sum()),
             ]
         ).astype(np.float64)

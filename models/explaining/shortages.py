@@ -54,8 +54,9 @@ def explain_shortages(
     stock, room = evaluation.stock, Room(problem, plan, evaluation)
     finder = RemedyFinder(problem, plan.fills, stock, room, surcharge)
     jars = np.stack([stock.lost_sales, stock.shortfall], axis=2)
-    prices = np.column_stack([problem.per_product(f"{of}_cost") for of in ("stockout", "buffer")])
-    by_cost = np.argsort(-(jars.sum(axis=1) * prices).sum(axis=1), kind="stable")
+    costs = problem.stockout_cost * stock.lost_sales
+    costs += problem.per_product("buffer_cost")[:, None] * stock.shortfall
+    by_cost = np.argsort(-costs.sum(axis=1), kind="stable")
     shortages: list[Shortage] = []
     for product in by_cost[jars[by_cost].any(axis=(1, 2))].tolist():
         found = list(_of_product(problem, finder, product, jars[product]))

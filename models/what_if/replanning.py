@@ -60,7 +60,7 @@ def as_carried_out(outlook: Problem, actuals: Ints, replans: list[Replan]) -> tu
     """The weeks as they went: the actual demand, and the first week of every plan."""
     weeks, demand = len(replans), whole_forecast(outlook)
     demand[:, :weeks] = actuals
-    problem = _window(outlook, 0, weeks, demand)
+    problem = replace(_window(outlook, 0, weeks, demand), tail_weeks=0)
     fills = np.column_stack([replan.plan.fills[:, 0] for replan in replans])
     return problem, Plan(fills, tuple(replan.plan.lines[0] for replan in replans))
 

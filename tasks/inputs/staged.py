@@ -57,6 +57,8 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
         deep_clean_cost=settings.deep_clean_cost,
         allergen_rule=settings.allergen_rule,
         schedule_objective=settings.schedule_objective,
+        tail_weeks=settings.tail_weeks,
+        tail_stockout_cost=settings.tail_stockout_cost,
     )
 
 

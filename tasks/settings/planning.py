@@ -29,6 +29,8 @@ class PlanningSettings(SettingsGroup):
     """Per fill."""
     stockout_cost: NonNegativeFloat = 10_000
     """Per jar of lost sales. If given, buffers with no `service_level` aim at the least cost."""
+    tail_stockout_cost: NonNegativeFloat = 10
+    """The most that a lost jar costs in the tail, so that no real sale is given up for one."""
     buffer_cost: NonNegativeFloat = 10
     """Per jar and week below the buffer."""
     smoothing_cost: NonNegativeFloat = 100

@@ -36,7 +36,7 @@ def brute_force(problem, deep_cleans=False):
             cost[state]
             + stock @ problem.per_product("holding_cost")
             + (filled > 0) @ problem.per_product("setup_cost")
-            + (stock - left) @ problem.per_product("stockout_cost")
+            + (stock - left) @ lost_jar_costs(problem, week)
             + np.maximum(problem.buffer[:, week] - stock, 0) @ problem.per_product("buffer_cost")
             + deep_cleans * problem.deep_clean_cost * cleans[choice]
         )
@@ -57,6 +57,11 @@ def brute_force(problem, deep_cleans=False):
         at = state[at]
     fills, lines = zip(*weeks, strict=True)
     return Optimum(float(cost.min()), Plan(np.column_stack(fills), lines))
+
+
+def lost_jar_costs(problem, week):
+    most = problem.tail_stockout_cost if week >= problem.weeks - problem.tail_weeks else np.inf
+    return np.minimum(problem.per_product("stockout_cost"), most)
 
 
 def valid_weeks(problem, week):

@@ -29,6 +29,7 @@ def tiny_problem(seed, products=None, weeks=None, sites=None, **overrides):
         "deep_clean_hours": rng.choice((0.5, 1.0)),
         "deep_clean_cost": rng.choice((3, 12)),
         "allergen_rule": rng.choice(("carry_over", "carry_over", "any_difference")),
+        "tail_weeks": seed % 3 // 2,
     } | overrides
     return Problem(**{"firm_orders": _tiny_firm_orders(rng, Problem(**fields))} | fields)
 

@@ -67,12 +67,13 @@ def _helps(rules: Rules, state: State, goal: int, product: int, week: int, targe
 
     first, last = min(week, target), max(week, target)
     was = now = state.closing[product, first - 1] if first else rules.opening_stock[product]
-    held = lost = short = 0.0
+    held = lost = lost_cost = short = 0.0
     for at in range(first, len(state.totals)):
         filled = state.fills[product, at]
         moved = filled + jars * (at == target) - jars * (at == week)
         was, now = was + filled - rules.demand[product, at], now + moved - rules.demand[product, at]
-        lost += max(0, -now) - max(0, -was)
+        more_lost = max(0, -now) - max(0, -was)
+        lost, lost_cost = lost + more_lost, lost_cost + rules.stockout_cost[product, at] * more_lost
         was, now = max(0, was), max(0, now)
         if moved and rules.is_open[product, at] and now > rules.cover_limit[product, at]:
             return False
@@ -84,7 +85,7 @@ def _helps(rules: Rules, state: State, goal: int, product: int, week: int, targe
         return lost <= 0 and short <= 0
     change = (
         rules.holding_cost[product] * held
-        + rules.stockout_cost[product] * lost
+        + lost_cost
         + rules.buffer_cost[product] * short
         - rules.setup_cost[product, week] * (state.fills[product, target] > 0)
         + rules.smoothing_cost * excess

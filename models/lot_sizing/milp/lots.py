@@ -122,7 +122,7 @@ class Lots:
         self.costs += (
             item.holding_cost * self.closing[at],
             item.setup_cost * self.is_filled[at],
-            item.stockout_cost * self.lost_sales[at],
+            float(self._problem.stockout_cost[at]) * self.lost_sales[at],
             item.buffer_cost * self.shortfall[at],
         )
 
@@ -136,10 +136,10 @@ class Lots:
         amounts = {
             "holding_cost": self.lowest.closing,
             "setup_cost": self._scope.least > 0,
-            "stockout_cost": self.lowest.lost_sales,
             "buffer_cost": self.lowest.shortfall,
         }
-        return sum(
+        lost = self._problem.stockout_cost * self.lowest.lost_sales
+        return float(lost[~self.varies].sum()) + sum(
             float(self._problem.per_product(price) @ (amount * ~self.varies).sum(1, dtype=float))
             for price, amount in amounts.items()
         )

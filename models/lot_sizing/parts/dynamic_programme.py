@@ -142,7 +142,7 @@ def _run_down(
     while week < len(offers) and not offers[week, -1, 0]:
         fills[week], pools[week] = max(0.0, rules.firm_quantity[product, week]), -1
         stock += fills[week] - rules.demand[product, week]
-        cost += rules.stockout_cost[product] * max(0.0, -stock)
+        cost += rules.stockout_cost[product, week] * max(0.0, -stock)
         stock = max(0.0, stock)
         cost += rules.holding_cost[product] * stock
         cost += rules.buffer_cost[product] * max(0.0, rules.buffer[product, week] - stock)
@@ -230,7 +230,7 @@ def _add_week_costs(
     closing: Floats,
 ) -> int:
     """Add the week's own costs to the cost to come. Levels below 0 stand for lost sales."""
-    holding, stockout = rules.holding_cost[product], rules.stockout_cost[product]
+    holding, stockout = rules.holding_cost[product], rules.stockout_cost[product, week]
     thin, buffer = rules.buffer_cost[product], rules.buffer[product, week]
     enough = np.ceil((buffer - remainder) / step)
     pieces = 0

@@ -74,7 +74,7 @@ class Pricer:
             (rules.setup_cost[products] * (fills > 0)).sum(axis=1)
             + rules.holding_cost[products] * closing.sum(axis=1)
             + rules.buffer_cost[products] * shortfall.sum(axis=1)
-            + rules.stockout_cost[products] * lost
+            + (rules.stockout_cost[products] * lost).sum(axis=1)
         )
 
     def keeps_rules(self, products: Ints, fills: Ints, is_chosen: Bools) -> Bools:
@@ -97,11 +97,11 @@ class Pricer:
         return np.where(self.keeps_rules(products, changed, is_chosen)[:, None], changed, fills)
 
     def stock(self, products: Ints, fills: np.ndarray) -> tuple[Floats, Floats]:
-        """For each row of fills, the closing stock by week and all lost sales."""
+        """For each row of fills, the closing stock and the lost sales, by week."""
         net = np.cumsum(fills - self.rules.demand[products], axis=1)
         net += self.rules.opening_stock[products, None]
         lost_so_far = np.maximum.accumulate(np.maximum(0, -net), axis=1)
-        return net + lost_so_far, lost_so_far[:, -1]
+        return net + lost_so_far, np.diff(lost_so_far, prepend=0)
 
 
 def per_product_optimum(problem: Problem) -> Ints:

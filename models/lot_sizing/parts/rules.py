@@ -10,24 +10,24 @@ from models.lot_sizing.parts.families import families_of, family_changeovers
 
 NONE = -1  # no such week, site or product
 MOST_JARS = 1e12  # in a lot with no `max_lot`: keeps stock levels exact in floating point
-_BY_WEEK = ("demand", "buffer", "cover_limit", "firm_quantity")  # of the Problem
+_BY_WEEK = ("demand", "buffer", "cover_limit", "firm_quantity", "stockout_cost")  # of the Problem
 _BY_PRODUCT = ("opening_stock", "smallest_lot", "lot_multiple")  # of each Product
-_PRICES = ("holding_cost", "stockout_cost", "buffer_cost")
+_PRICES = ("holding_cost", "buffer_cost")
 
 
 class Rules(NamedTuple):
-    demand: Floats  # by product and week, as are the next five
+    demand: Floats  # by product and week, as are the next six
     buffer: Floats
     cover_limit: Floats
     firm_quantity: Floats  # negative where there is no firm order
+    stockout_cost: Floats
     setup_cost: Floats
     is_open: Bools  # whether a method may choose a fill
-    opening_stock: Floats  # by product, as are the next seven
+    opening_stock: Floats  # by product, as are the next six
     smallest_lot: Floats
     largest_lot: Floats
     lot_multiple: Floats
     holding_cost: Floats
-    stockout_cost: Floats
     buffer_cost: Floats
     family: Ints
     rates: Floats  # by product and site; 0 where the site may not fill it

@@ -305,7 +305,7 @@ def _product_cost(rules: Rules, state: State, product: int) -> float:
     for week in range(len(state.totals)):
         jars = state.fills[product, week]
         stock += jars - rules.demand[product, week]
-        lost += max(0.0, -stock)
+        lost += rules.stockout_cost[product, week] * max(0.0, -stock)
         stock = max(0.0, stock)
         held += stock
         short += max(0.0, rules.buffer[product, week] - stock)
@@ -314,7 +314,7 @@ def _product_cost(rules: Rules, state: State, product: int) -> float:
             if rules.is_open[product, week] and stock > rules.cover_limit[product, week]:
                 cost = np.inf
     cost += rules.holding_cost[product] * held + rules.buffer_cost[product] * short
-    return cost + rules.stockout_cost[product] * lost
+    return cost + lost
 
 
 @callee

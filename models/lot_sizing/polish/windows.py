@@ -73,7 +73,7 @@ class Windows:
     def _penalties(self, now: Evaluation) -> Floats:
         """By product and week: what shortages and uneven weeks cost, once a fill is possible."""
         each = self._problem.per_product
-        costs = each("stockout_cost")[:, None] * now.stock.lost_sales.astype(float)
+        costs = self._problem.stockout_cost * now.stock.lost_sales
         costs += each("buffer_cost")[:, None] * now.stock.shortfall
         costs += now.cost.smoothing / len(costs)
         return costs * np.logical_or.accumulate(self._is_open, axis=1)

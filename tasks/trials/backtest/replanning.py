@@ -70,6 +70,7 @@ def _outlook(work_db: Path, choice: Choice, weeks: int) -> Problem:
     assert settings.first_week
     to_the_last_plan = settings.model_copy(update={"tail_weeks": settings.tail_weeks + weeks - 1})
     outlook = inputs.load_problem(work_db, to_the_last_plan)
+    outlook = replace(outlook, tail_weeks=settings.tail_weeks)  # that of each plan cut from it
     history = inputs.load_history(work_db, settings.first_week, outlook.frozen_weeks + 1)
     if history is None:
         return outlook

@@ -88,6 +88,6 @@ class _Stretch:
         cost = (
             rules.holding_cost[products] * (self._lasts * stock).sum(axis=1)
             + rules.buffer_cost[products] * (self._lasts * shortfall).sum(axis=1)
-            + rules.stockout_cost[products] * lost[:, -1]
+            + (rules.stockout_cost[products] * np.diff(lost, prepend=0)).sum(axis=1)
         )
         return cost, stock[:, -1]

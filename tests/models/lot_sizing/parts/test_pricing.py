@@ -7,6 +7,7 @@ import pytest
 from models.core.problem import Problem, Product, Site
 from models.lot_sizing.parts.capacity import relaxed_capacity
 from models.lot_sizing.parts.pricing import Pricer, Prices
+from tests.models.brute_force import lost_jar_costs
 from tests.models.cases import grocer, tiny_problem
 
 
@@ -35,6 +36,7 @@ def choices(problem, access, prices, index, week):
 def least_priced_cost(problem, access, prices, index):
     product, least = problem.products[index], np.inf
     by_week = [choices(problem, access, prices, index, week) for week in range(problem.weeks)]
+    lost_jar = [lost_jar_costs(problem, week)[index] for week in range(problem.weeks)]
     for fills in itertools.product(*by_week):
         stock, cost = product.opening_stock, 0.0
         for week, jars in enumerate(fills):
@@ -42,7 +44,7 @@ def least_priced_cost(problem, access, prices, index):
             stock = max(0, left)
             cost += by_week[week][jars] + prices.jars[index, week] * jars
             cost += product.setup_cost * (jars > 0)
-            cost += product.holding_cost * stock + product.stockout_cost * (stock - left)
+            cost += product.holding_cost * stock + lost_jar[week] * (stock - left)
             cost += product.buffer_cost * max(0, problem.buffer[index, week] - stock)
             if (
                 jars
