@@ -1,6 +1,7 @@
 """Runs the annealing on one week: the first schedule, the temperatures and the clock."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,23 @@ from models.scheduling.kernels.draft import Draft, Weights, draft_of, new_scratc
 from models.scheduling.kernels.moves import complete
 from models.scheduling.week import Week
 
-_HOT, _COLD = 0.5, 0.03  # the first and last temperature, in hours of a typical move
+
+class Heat(NamedTuple):
+    """The first and last temperature, in hours of a typical move, and the moves that suit them."""
+
+    hot: float
+    cold: float
+    run_trades: int  # of every 16 moves
+
+
+BY_JOBS = Heat(0.5, 0.03, run_trades=0)
+BY_RUNS = Heat(0.3, 0.01, run_trades=5)  # whole runs move without the heat that breaks them up
+POLISH = Heat(0.03, 0.003, run_trades=2)  # too cold to add a deep clean
+
 _FIRST_PENALTY, _PROHIBITIVE = 2.0, 1e3  # for an overfull hour
 STRICT = Weights(overfull=1e6, overtime=1e3, above_target=0.0, target=math.inf, unevenness=0.0)
 _TIE_BREAK = 1e-4  # so small a weight on even loads buys them with no hours
-_MOVES_BETWEEN_CLOCK_READINGS = 20_480
+_MOVES_BETWEEN_CLOCK_READINGS = 40_960
 
 
 def improve(
@@ -26,13 +39,14 @@ def improve(
     goal: float,
     clock: Clock | None = None,
     overtime_share: float = 0.5,
+    heat: Heat = BY_JOBS,
 ) -> Lines:
     """Anneal until the objective reaches `goal`. Jobs that `start` lacks are placed first."""
     moves = max(1, int(moves))
     cooling = Cooling(
         moves=moves,
-        temperature=_HOT * _typical_move_hours(week),
-        decay=(_COLD / _HOT) ** (1 / moves),
+        temperature=heat.hot * _typical_move_hours(week),
+        decay=(heat.cold / heat.hot) ** (1 / moves),
         goal=goal,
         overtime_share=overtime_share,
         unevenness=0.0,
@@ -40,6 +54,7 @@ def improve(
         most_penalty=100.0 if week.makespan else 30.0,
         peak_weight=3.0,
         peak_share=0.99,
+        run_trades=heat.run_trades,
     )
     return _cool(week, completed(week, start), rng, cooling, clock)
 
@@ -59,6 +74,7 @@ def even_out(week: Week, start: Lines, rng: RngState, moves: float, clock: Clock
         most_penalty=_PROHIBITIVE,
         peak_weight=_PROHIBITIVE,
         peak_share=1.0,
+        run_trades=0,
     )
     return _cool(week, draft, rng, cooling, clock)
 

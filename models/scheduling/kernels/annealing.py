@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from models.core import HOURS_TOLERANCE
 from models.core.compiling import RngState, callee, kernel, random_int, random_share
+from models.scheduling.kernels.blocks import block_in_return, random_block, whole_runs
 from models.scheduling.kernels.draft import (
-    Block,
     Draft,
     Scratch,
     Weights,
@@ -41,14 +41,7 @@ class Cooling(NamedTuple):
     most_penalty: float
     peak_weight: float
     peak_share: float
-
-
-@callee
-def _random_block(draft: Draft, rng: RngState, site: int, length: int) -> Block:
-    if length > draft.size[site]:
-        length = draft.size[site]
-    start = 1 + random_int(rng, draft.size[site] - length + 1)
-    return Block(site, start, start + length)
+    run_trades: int  # how many of the block moves between two rebuilds move whole runs
 
 
 @callee
@@ -67,15 +60,28 @@ def _site_in_need(week: Week, weights: Weights, draft: Draft, rng: RngState) -> 
 
 @callee
 def _try_blocks(
-    week: Week, weights: Weights, draft: Draft, saved: Draft, rng: RngState, site: int, limit: float
+    week: Week,
+    weights: Weights,
+    draft: Draft,
+    saved: Draft,
+    rng: RngState,
+    site: int,
+    limit: float,
+    by_runs: bool,
 ) -> bool:
-    """Shift a block in its line or trade it with another site, if that costs less than `limit`."""
+    """Shift a block in its line or trade it with another site, if that costs less than `limit`.
+
+    Moving part of a run adds a deep clean, and on full sites a trade must be about even in hours.
+    So `by_runs` moves whole runs, in return for as much as makes room.
+    """
     other_site = random_int(rng, len(draft.size))
     shape = random_int(rng, 64)
     longest = draft.size[site] if shape < 16 or other_site == site else 1 + (shape >= 40)
-    one = _random_block(draft, rng, site, 1 + random_int(rng, longest))
+    one = random_block(draft, rng, site, 1 + random_int(rng, 2 if by_runs else longest))
     if one.stop == one.start:
         return False
+    if by_runs:
+        one = whole_runs(week, draft, one)
     if other_site == site:
         change, position = price_shift(week, weights, draft, one)
         if not change < limit:
@@ -83,8 +89,13 @@ def _try_blocks(
         copy_line(draft, saved, site)
         replace(week, draft, one, saved, one, position)
         return True
-    length = random_int(rng, draft.size[other_site] + 1) if shape < 16 else (shape % 4 + 1) // 2
-    other = _random_block(draft, rng, other_site, length)
+    if by_runs:
+        other = block_in_return(week, draft, rng, one, other_site)
+        if shape % 2 and other.stop > other.start:
+            other = whole_runs(week, draft, other)
+    else:
+        length = random_int(rng, draft.size[other_site] + 1) if shape < 16 else (shape % 4 + 1) // 2
+        other = random_block(draft, rng, other_site, length)
     change, position, other_position = price_exchange(week, weights, draft, one, other, limit)
     if not change < limit:
         return False
@@ -109,7 +120,7 @@ def _try_rebuild(
         if not touched[site]:
             touched[site] = 1
             copy_line(draft, saved, site)
-        block = _random_block(draft, rng, site, 1 + random_int(rng, _LONGEST_REBUILT_BLOCK))
+        block = random_block(draft, rng, site, 1 + random_int(rng, _LONGEST_REBUILT_BLOCK))
         for position in range(block.start, block.stop):
             slot = random_int(rng, count + 1)  # shuffles as it collects
             loose[count] = loose[slot]
@@ -164,7 +175,8 @@ def anneal(
         temperature *= cooling.decay
         limit = -temperature * math.log(random_share(rng))
         if move % _REBUILD_ONE_IN:
-            moved = _try_blocks(week, weights, draft, scratch.saved, rng, site, limit)
+            by_runs = move % _REBUILD_ONE_IN <= cooling.run_trades
+            moved = _try_blocks(week, weights, draft, scratch.saved, rng, site, limit, by_runs)
         else:
             moved = _try_rebuild(week, weights, draft, scratch, rng, site, limit)
         if moved:
