@@ -1,20 +1,22 @@
 """One week being solved: the best schedule and bound so far, and what may be spent on it."""
 
 from collections import Counter
+from functools import cached_property
 
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Bools, Budget, Clock, Lines
 from models.core.compiling import RngState
 from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
+from models.scheduling.chains import Chains, chains_of
 from models.scheduling.result import SchedulingOptions
-from models.scheduling.runs import bound_by_runs
-from models.scheduling.search import even_out, improve
+from models.scheduling.runs import Runs, bound_by_runs
+from models.scheduling.search import BY_JOBS, BY_RUNS, POLISH, Heat, even_out, improve
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
 from models.scheduling.week import Week, score
 
 _EVENING_MOVES_PER_JOB = 1000
-_RUN_NODES = 2000
+_RUN_NODES = 500
 
 
 class Attempt:
@@ -33,6 +35,15 @@ class Attempt:
         self.lp_bound: float | None = None
         self.columns = 0
         self.improvements: Counter[str] = Counter()
+
+    @cached_property
+    def chains(self) -> Chains | None:
+        return chains_of(self.structure)
+
+    @property
+    def has_runs(self) -> bool:
+        """Whether some jobs can never share a run, as under the allergen rules."""
+        return self.chains is not None and not self.chains.holds.all()
 
     @property
     def to_beat(self) -> float:
@@ -59,48 +70,72 @@ class Attempt:
         self.bound = max(self.bound, bound, self.structure.round_up(bound))
 
     def prove_by_assignment(self, priced: bool = True) -> None:
-        """The quick bounds. Prices on hours can only help where sites differ."""
+        """The quick bounds."""
         if self.is_proven or self.clock.expired:
             return
-        structure, week = self.structure, self.week
-        self.prove(assignment_bound(structure) / (week.sites if week.makespan else 1))
-        if priced and structure.kind.any() and not self.is_proven:
+        self.prove(
+            assignment_bound(self.structure) / (self.week.sites if self.week.makespan else 1)
+        )
+        if priced:
+            self.prove_by_priced_hours()
+
+    def prove_by_priced_hours(self) -> None:
+        """Prices on hours can only help where sites differ."""
+        if self.structure.kind.any() and not self.is_proven and not self.clock.expired:
             bound, self.hour_weights = priced_hours_bound(
-                structure, self.score.overtime, self.to_beat, self.budget.solver, self.clock
+                self.structure, self.score.overtime, self.to_beat, self.budget.solver, self.clock
             )
             self.prove(bound)
 
-    def prove_by_runs(self, whole_jobs: int = 0, effort: float = 1.0) -> Bools | None:
-        """The bound that counts deep cleans. Returns the sites it would allow each job, if any."""
-        if self.is_proven or self.clock.expired or self.week.makespan:
-            return None
+    def prove_by_runs(self, whole_jobs: int = 0, effort: float = 1.0) -> Runs:
+        """The bound that counts deep cleans."""
+        if self.is_proven or self.clock.expired or self.week.makespan or self.chains is None:
+            return Runs()
         # A better schedule is a whole step better, and none just above that proves this one.
         cutoff = self.to_beat - (0 if self.score.overfull else 0.9 * self.structure.step)
         overtime, nodes = self.score.overtime, _RUN_NODES * effort
         runs = bound_by_runs(
-            self.structure, overtime, cutoff, whole_jobs, nodes, self.budget.solver, self.clock
+            self.structure,
+            self.chains,
+            overtime,
+            cutoff,
+            whole_jobs,
+            nodes,
+            self.budget.solver,
+            self.clock,
         )
         self.prove(runs.bound)
-        return runs.allowed
+        return runs
 
     def search_within(self, allowed: Bools, moves_per_job: float) -> None:
         """Anneal from scratch, with each job kept to its `allowed` sites if it has any."""
+        if self.is_within(0):
+            return
         fill_hours = np.where(allowed, self.week.fill_hours, np.inf)
         fill_hours = np.where(np.isinf(fill_hours).all(axis=0), self.week.fill_hours, fill_hours)
-        week, goal = self.week._replace(fill_hours=fill_hours), self.bound + PROOF_TOLERANCE
-        self.offer(improve(week, (), self.rng, moves_per_job * week.jobs, goal, self.clock))
+        self._anneal(self.week._replace(fill_hours=fill_hours), (), moves_per_job)
 
     def search(self, moves_per_job: float, start: Lines | None = None) -> None:
         """Anneal until the bound is met, from the best schedule or from part of another."""
-        if self.is_within(0):
-            return
-        moves, goal = moves_per_job * self.week.jobs, self.bound + PROOF_TOLERANCE
-        self.offer(improve(self.week, start or self.lines, self.rng, moves, goal, self.clock))
+        if not self.is_within(0):
+            self._anneal(self.week, start or self.lines, moves_per_job)
+
+    def polish(self, moves_per_job: float) -> None:
+        """Trade jobs for the last minutes, with the best schedule's deep cleans as they are."""
+        if not self.is_within(0):
+            self._anneal(self.week, self.lines, moves_per_job, POLISH)
 
     def even_out(self) -> None:
         if self.week.sites > 1 and not self.clock.expired:
             moves = _EVENING_MOVES_PER_JOB * self.week.jobs
             self.offer(even_out(self.week, self.lines, self.rng, moves, self.clock))
+
+    def _anneal(
+        self, week: Week, start: Lines, moves_per_job: float, heat: Heat | None = None
+    ) -> None:
+        heat = heat or (BY_RUNS if self.has_runs else BY_JOBS)
+        moves, goal = moves_per_job * week.jobs, self.bound + PROOF_TOLERANCE
+        self.offer(improve(week, start, self.rng, moves, goal, self.clock, heat=heat))
 
     def _without_hopeless_sites(self, week: Week) -> Week:
         """Bar each job from the sites that it overruns all by itself, such as closed ones."""

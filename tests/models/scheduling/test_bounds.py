@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, permutations
 
 import numpy as np
@@ -8,9 +9,11 @@ from models.core.budget import Budget, Clock
 from models.core.plan import Plan
 from models.core.problem import ChangeoverKey
 from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
+from models.scheduling.chains import chains_of
 from models.scheduling.column_generation import column_generation
 from models.scheduling.result import SchedulingOptions
 from models.scheduling.runs import bound_by_runs
+from models.scheduling.runs_model import RunsModel
 from models.scheduling.solving import solve
 from models.scheduling.structure import Structure
 from models.scheduling.subsets import best_schedule
@@ -22,8 +25,11 @@ def structure_of(problem):
     return Structure(week_of(problem, 0, problem.demand[:, 0]))
 
 
-def runs_bound(structure, overtime=0, cutoff=1000, whole_jobs=0):
-    return bound_by_runs(structure, overtime, cutoff, whole_jobs, 10_000, "glpk", Clock(60)).bound
+def runs_bound(structure, overtime=0, cutoff=1000, whole_jobs=0, nodes=10_000):
+    if (chains := chains_of(structure)) is None:
+        return -np.inf
+    runs = bound_by_runs(structure, chains, overtime, cutoff, whole_jobs, nodes, "glpk", Clock(60))
+    return runs.bound
 
 
 @pytest.mark.parametrize("objective", ["total_hours", "makespan"])
@@ -71,6 +77,34 @@ def test_the_runs_keep_products_apart_that_all_differ():
     jobs = [(1, letter) for letter in "gnms"]
     problem = by_hand(jobs, hours=[40, 40], allergen_rule="any_difference")
     assert runs_bound(structure_of(problem)) == pytest.approx(7.5)
+
+
+@pytest.mark.parametrize("rule", ["carry_over", "any_difference"])
+def test_the_runs_hold_with_blended_jobs_and_with_few_nodes(rule):
+    blended = 0
+    for seed in range(25):
+        random = np.random.default_rng(seed)
+        jobs = [(random.uniform(4, 6.5), letters) for letters in ["", "", "", "", "g", "g", "g"]]
+        jobs += [(random.uniform(0.5, 3), letters) for letters in ("n", "gn")]
+        hours = random.uniform(0.42, 0.5, 3) * sum(filling for filling, _ in jobs)
+        problem = by_hand(jobs, hours.tolist(), speeds=[1.5, 1, 0.8], allergen_rule=rule)
+        if seed % 2:  # a job with a rate of its own is no blend of others
+            problem = replace(problem, fill_rates={(1, 2): 300.0})
+        structure = structure_of(problem)
+        best = score(structure.week, best_schedule(structure.week))
+        model = RunsModel(structure, chains_of(structure), 0, 0)
+        blended += len(model.holds) < len(jobs)
+        assert model.hours.sum(axis=1) == pytest.approx(structure.least_hours.sum(axis=1))
+        for nodes in 1, 30, 10_000:
+            bound = runs_bound(structure, cutoff=best.total_hours + 1, nodes=nodes)
+            assert assignment_bound(structure) < bound <= best.total_hours + 1e-7, seed
+    assert blended >= 15
+
+
+def test_the_runs_need_no_branching_to_split_what_overflows_a_site():
+    # The plain jobs take both sites, so nuts follow them on one: 3 x 0.25 + 13 hours and 1.25 more.
+    problem = by_hand([(6, ""), (6, ""), (1, "n")], hours=[10, 11], allergen_rule="any_difference")
+    assert runs_bound(structure_of(problem), nodes=0) == pytest.approx(15)
 
 
 def test_the_runs_let_a_fast_site_pick_the_job_that_gains_most():

@@ -130,7 +130,7 @@ def test_one_site_is_proven_by_cutting_loops(seed, monkeypatch):
     problem, plan = one_week(seed, jobs=12, sites=1, tables=True)
     _, best = solved(problem, plan, "auto")
     monkeypatch.setattr(subsets, "is_small", lambda week: False)
-    monkeypatch.setattr("models.scheduling.attempt.Attempt.search", lambda *_: None)
+    monkeypatch.setattr("models.scheduling.attempt.Attempt._anneal", lambda *_: None)
     result, rank = solved(problem, plan, "auto")
     assert rank == close(best)
     assert result.bounds == result.objectives
