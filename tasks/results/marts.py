@@ -42,6 +42,7 @@ def build_marts(
 ) -> None:
     """A mart with a `week` and no `week_start` gets that and its `phase` here."""
     with duckdb.connect(work_db) as db:
+        db.begin()  # or each statement would be written to disk by itself
         db.execute("create schema if not exists solved")
         for name, frame in solved.items():
             store(db, f"solved.{name}", frame)
@@ -57,3 +58,4 @@ def build_marts(
                     order by mart.rowid
                     """
                 )
+        db.commit()

@@ -62,30 +62,31 @@ def add_row(db: DuckDBPyConnection, table: str, row: Mapping[str, object]) -> No
 def add_plan(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
     """Copy the tables and the cleaned inputs that a run has built in its working database."""
     with attached(db, work_db, "work"):
-        for table in tables(db):
-            _add_rows(db, run_id, table, "main")
-        for table in tables(db, "inputs"):
-            _add_rows(db, run_id, table, "staging")
+        db.begin()  # or each table would be written to disk by itself
+        _add_rows(db, run_id, tables(db), "main")
+        _add_rows(db, run_id, tables(db, "inputs"), "staging")
+        db.commit()
 
 
 def add_validation_results(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
-    [table] = (table for table in tables(db) if table.name == "validation_results")
+    results = [table for table in tables(db) if table.name == "validation_results"]
     with attached(db, work_db, "work"):
-        _add_rows(db, run_id, table, "staging")
+        _add_rows(db, run_id, results, "staging")
 
 
-def _add_rows(db: DuckDBPyConnection, run_id: str, table: Table, work_schema: str) -> None:
-    built = db.execute(
-        "select column_name from duckdb_columns()"
-        " where database_name = 'work' and schema_name = ? and table_name = ?",
-        [work_schema, table.name],
-    ).fetchall()
-    if columns := [identifier(name) for (name,) in built if name in table.column_names]:
-        db.execute(
-            f"insert into {table.path} by name select ? as run_id, {', '.join(columns)}"
-            f" from work.{work_schema}.{identifier(table.name)}",
-            [run_id],
-        )
+def _add_rows(db: DuckDBPyConnection, run_id: str, targets: list[Table], work_schema: str) -> None:
+    query = """
+        select table_name, column_name from duckdb_columns()
+        where database_name = 'work' and schema_name = ?
+    """
+    built = set(db.execute(query, [work_schema]).fetchall())
+    for table in targets:
+        if columns := [identifier(c) for c in table.column_names if (table.name, c) in built]:
+            db.execute(
+                f"insert into {table.path} by name select ? as run_id, {', '.join(columns)}"
+                f" from work.{work_schema}.{identifier(table.name)}",
+                [run_id],
+            )
 
 
 def copy_inputs(db: DuckDBPyConnection, run_id: str, work: DuckDBPyConnection) -> None:

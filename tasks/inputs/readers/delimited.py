@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import islice
 
 import polars as pl
@@ -21,11 +22,12 @@ _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _START_BYTES = 200_000
 _CHUNK_ROWS = 20_000
 
+HeaderScore = Callable[[tuple[str, ...]], int]
 
-def read_delimited(
-    data: bytes, options: TableSettings, header_score: Callable[[list[str]], int]
-) -> Grid:
+
+def read_delimited(data: bytes, options: TableSettings, header_score: HeaderScore) -> Grid:
     """`header_score` says how much a row looks like the header, which shows the separator."""
+    header_score = cache(header_score)  # Most lines are asked about several times.
     start = "".join(rough_blocks(data[:_START_BYTES]))
     separator = _separator(re.sub(r"\r+\n?", "\n", start), options, header_score)
     check_delimited(rough_blocks(data), separator)
@@ -44,7 +46,7 @@ def read_delimited(
     return Grid(cells.with_row_index(ROW, offset=1), separator == ",", notes, is_text_file=True)
 
 
-def _separator(start: str, options: TableSettings, header_score: Callable[[list[str]], int]) -> str:
+def _separator(start: str, options: TableSettings, header_score: HeaderScore) -> str:
     if declared := _DECLARED.match(start):
         return declared[1]
     if options.separator:
@@ -52,7 +54,7 @@ def _separator(start: str, options: TableSettings, header_score: Callable[[list[
     lines = list(islice(filter(str.strip, start.split("\n")), HEADER_SEARCH_ROWS))
 
     def merit(separator: str) -> tuple[int, int]:
-        scores = [header_score(line.split(separator)) for line in lines]
+        scores = [header_score(tuple(line.split(separator))) for line in lines]
         best = max(scores, default=0)
         evidence = [lines[scores.index(best)]] if best else lines
         return best, sum(line.count(separator) for line in evidence)
