@@ -22,6 +22,7 @@ from fillplan.commands.validate import validate
 from fillplan.commands.withdraw import withdraw
 from fillplan.launching import stop_on_sigterm
 from fillplan_base.errors import Terminated
+from fillplan_base.importing import defer_unused_imports
 from fillplan_base.processes import collect_rarely
 from tasks.common.failures import cause_of, is_foreseen, is_rejection
 
@@ -73,6 +74,7 @@ def _options(
 
 def main() -> None:
     collect_rarely()
+    defer_unused_imports()
     stop_on_sigterm()
     try:
         app(prog_name="fillplan")

@@ -15,6 +15,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import IO, Any
 
+from fillplan_base.importing import defer_unused_imports
 from fillplan_base.packages import prefer_own_packages
 
 Child = subprocess.Popen[bytes]
@@ -41,6 +42,7 @@ def start_child(main: str, *arguments: str, env: Mapping[str, str] = {}, **strea
 def begin_child(parent: int, main: str) -> None:
     _die_with(parent)
     collect_rarely()
+    defer_unused_imports()
     prefer_own_packages()
     pkgutil.resolve_name(main)(*sys.argv[1:])
 

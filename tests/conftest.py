@@ -4,6 +4,7 @@ import tempfile
 
 import pytest
 
+from fillplan_base.importing import defer_unused_imports
 from fillplan_base.processes import collect_rarely
 from tasks.runtime.solver_process import solver_process
 from tests.support.remembered_checks import remembered_checks
@@ -14,6 +15,7 @@ for name in [name for name in os.environ if name.startswith("PREFECT_") or name 
     del os.environ[name]
 PREFECT_HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="prefect-home-")
 collect_rarely()
+defer_unused_imports()
 
 
 @pytest.hookimpl(tryfirst=True)
