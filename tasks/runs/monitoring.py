@@ -7,9 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
-from prefect import get_run_logger
-from prefect.artifacts import create_markdown_artifact
-from prefect.events import emit_event
 
 from fillplan_base.summary import Summary
 from tasks.common.failures import cause_of, interruption_behind
@@ -82,6 +79,8 @@ def show_checks(work_db: Path) -> None:
 
 def show_plan(work_db: Path, summary: Summary, settings: Settings) -> None:
     if under_prefect():
+        from prefect import get_run_logger
+
         # Prefect's own logger, since the command line prints these figures itself.
         lines = (f"{name}: {fact}" for name, fact in headlines(summary).items())
         get_run_logger().info("%s", "\n".join(lines))
@@ -123,6 +122,8 @@ def alert(event: str, message: str, summary: Summary, **figures: float) -> None:
     """Warn in the log, and under Prefect emit an event that an automation can act on."""
     log.warning("%s", message)
     if under_prefect():
+        from prefect.events import emit_event
+
         resource = {
             "prefect.resource.id": f"fillplan.plan.{summary.run_id}",
             "prefect.resource.name": f"Plan {summary.first_week}",
@@ -142,6 +143,8 @@ def _at_no_risk_to_the_run() -> Iterator[None]:
 
 
 def _artifact(name: str, about: str, *parts: str) -> None:
+    from prefect.artifacts import create_markdown_artifact
+
     markdown = "\n\n".join(filter(None, parts)) or about
     create_markdown_artifact(markdown, key=f"fillplan-{name}", description=about)
 

@@ -1,29 +1,28 @@
-"""How a run meets Prefect. Outside a flow run, the same steps are plain function calls."""
+"""How a run meets Prefect. Outside a flow run, the same steps are plain function calls.
+
+Prefect takes over a second to import, so it is imported only where a flow run is under way.
+"""
 
 import datetime as dt
 import functools
 import inspect
 import logging
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
-
-from prefect import task
-from prefect.cache_policies import NO_CACHE
-from prefect.context import FlowRunContext
-from prefect.logging.handlers import APILogHandler
-from prefect.runtime import flow_run
-from prefect.utilities.annotations import opaque, quote
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from fillplan_base.errors import InputRejected
 from tasks.common.failures import cause_of, is_foreseen
 from tasks.common.passwords import refuse_passwords
 from tasks.common.weeks import week_at
 from tasks.inputs.settings_file import load_settings
-from tasks.runs.crashed import close_flow_runs
 from tasks.runs.run import Run, open_run
 from tasks.settings import Settings
+
+if TYPE_CHECKING:
+    from prefect.context import FlowRunContext
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +31,12 @@ Result = TypeVar("Result")
 
 
 def under_prefect() -> bool:
-    return FlowRunContext.get() is not None
+    return _flow_run_context() is not None
+
+
+def _flow_run_context() -> "FlowRunContext | None":
+    contexts = sys.modules.get("prefect.context")
+    return contexts.FlowRunContext.get() if contexts else None
 
 
 def step(
@@ -45,23 +49,29 @@ def step(
     """
 
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-        # Files change between runs, so a cached result would be stale.
-        as_task: Callable[..., Result] = task(
-            task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False
-        )(function)
-
         @functools.wraps(function)
         def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
             if not under_prefect():
                 return function(*args, **kwargs)
+            from prefect.utilities.annotations import opaque, quote
+
             given = inspect.signature(function).bind(*args, **kwargs).arguments
             if after:
                 given = {k: opaque(v) if k in after else quote(v) for k, v in given.items()}
-            return as_task(**given)
+            return _as_task(function, run_name)(**given)
 
         return call
 
     return decorate
+
+
+@functools.cache
+def _as_task(function: Callable[..., Any], run_name: str) -> Callable[..., Any]:
+    from prefect import task
+    from prefect.cache_policies import NO_CACHE
+
+    # Files change between runs, so a cached result would be stale.
+    return task(task_run_name=run_name, cache_policy=NO_CACHE, persist_result=False)(function)
 
 
 @contextmanager
@@ -75,12 +85,14 @@ def start_run(
 ) -> Iterator[Run]:
     """Open the run of the week in which the flow run was due, or else of this week."""
     given = {**(overrides or {}), **({"first_week": week} if week is not None else {})}
-    context = FlowRunContext.get()
+    context = _flow_run_context()
     flow_run_id = str(context.flow_run.id) if context and context.flow_run else None
     with logging_to_prefect():
         _require_absolute(input_path=input_path, out_dir=out_dir)
         with opener(out_dir, lambda: _settings(input_path, given), flow_run_id) as run:
             if context and context.flow_run:
+                from tasks.runs.crashed import close_flow_runs
+
                 context.flow_run.name = f"{title} {run.first_week}"
                 context.client.update_flow_run(context.flow_run.id, name=context.flow_run.name)
                 close_flow_runs(run.folder, context.flow_run.id)
@@ -99,8 +111,7 @@ def _require_absolute(**paths: Path) -> None:
 
 def _settings(input_path: Path, overrides: Mapping[str, object]) -> Settings:
     refuse_passwords(overrides)  # A run of a deployment has passed no other guard.
-    due = flow_run.scheduled_start_time if under_prefect() else dt.datetime.now(dt.UTC)
-    zone = _timezone_of_schedule()
+    due, zone = _time_due(), _timezone_of_schedule()
     settings = load_settings(input_path, overrides, lambda own: week_at(due, own.timezone or zone))
     is_pinned = settings.first_week != week_at(due, settings.timezone or zone)
     if is_pinned and _deployment_id() and "first_week" not in overrides:
@@ -108,14 +119,22 @@ def _settings(input_path: Path, overrides: Mapping[str, object]) -> Settings:
     return settings.model_copy(update={"timezone": settings.timezone or zone})
 
 
+def _time_due() -> dt.datetime:
+    if not under_prefect():
+        return dt.datetime.now(dt.UTC)
+    from prefect.runtime import flow_run
+
+    return flow_run.scheduled_start_time
+
+
 def _deployment_id() -> str | None:
-    context = FlowRunContext.get()
+    context = _flow_run_context()
     deployment_id = context and context.flow_run and context.flow_run.deployment_id
     return str(deployment_id) if deployment_id else None
 
 
 def _timezone_of_schedule() -> str | None:
-    context, deployment_id = FlowRunContext.get(), _deployment_id()
+    context, deployment_id = _flow_run_context(), _deployment_id()
     if not (context and deployment_id):
         return None
     deployment: Any = context.client.read_deployment(deployment_id)
@@ -128,6 +147,8 @@ def logging_to_prefect() -> Iterator[None]:
     if not under_prefect():
         yield
         return
+    from prefect.logging.handlers import APILogHandler
+
     # These stay, since Prefect logs an error once more after the flow has ended.
     for name in ("prefect.flow_runs", "prefect.task_runs"):
         logging.getLogger(name).addFilter(_in_plain_words)

@@ -8,7 +8,9 @@ from tasks.trials.tables import Table
 def test_the_artifact_opens_with_the_conclusion_and_keeps_names_as_text(tmp_path, monkeypatch):
     made = []
     monkeypatch.setattr(monitoring, "under_prefect", lambda: True)
-    monkeypatch.setattr(monitoring, "create_markdown_artifact", lambda text, **_: made.append(text))
+    monkeypatch.setattr(
+        "prefect.artifacts.create_markdown_artifact", lambda text, **_: made.append(text)
+    )
     monkeypatch.setattr(findings, "write_page", lambda path, *_, **__: path.touch())
     folder = SimpleNamespace(root=tmp_path, private=tmp_path, published=None)
     prepared = SimpleNamespace(run=SimpleNamespace(id="r", folder=folder), problem=None)
