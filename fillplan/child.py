@@ -10,6 +10,7 @@ from fillplan.launching import logging_to, plan, stop_on_sigterm
 from fillplan_base.errors import InputRejected, RunFailed
 from fillplan_base.processes import pipe_to_parent, send
 from tasks.common.failures import cause_of, interruption_behind
+from tasks.runtime.checker_process import checker_process
 from tasks.runtime.solver_process import solver_process
 
 
@@ -25,7 +26,7 @@ def serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), pipe_to_parent()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the caller ignores it
     stop_on_sigterm()
-    with logging_to(ToCaller()), solver_process():
+    with logging_to(ToCaller()), checker_process(), solver_process():
         while requests.peek(1):
             request = pickle.load(requests)
             try:

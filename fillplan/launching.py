@@ -1,8 +1,6 @@
 """Starting a flow in this process, which must be one of fillplan's own."""
 
-import importlib
 import logging
-import pkgutil
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from fillplan_base.errors import InputRejected, RunFailed, Terminated
+from fillplan_base.importing import import_for_good
 from fillplan_base.summary import Summary
 from tasks.common.failures import cause_of, interruption_behind, is_foreseen, is_rejection
 from tasks.common.passwords import refuse_passwords
+from tasks.runtime.checker_process import checker_process
 from tasks.runtime.prefect_server import inside_flow_run, prefect_server
 from tasks.runtime.solver_process import solver_process
 
@@ -29,8 +29,9 @@ def plan(
 ) -> Summary:
     """The weekly flow, with every foreseen failure as one of the two public errors."""
     given = {"input_path": input_path, "out_dir": out_dir, "week": week, "settings": settings}
+    entrypoint = "flows.weekly_steps:plan_week" if direct else "flows.weekly:weekly_plan"
     try:
-        return run_flow("flows.weekly:weekly_plan", direct, given, parent_flow_run)
+        return run_flow(entrypoint, direct, given, parent_flow_run)
     except (InputRejected, RunFailed):
         raise
     except Exception as error:
@@ -44,20 +45,16 @@ def plan(
 def run_flow(
     entrypoint: str, direct: bool, given: dict[str, Any], parent_flow_run: str | None = None
 ) -> Any:
-    """Run `module:flow`. The solver and Prefect's server start while the module is imported."""
+    """Run `module:flow`. Child processes start while the module is imported."""
     refuse_passwords(*given.values())  # here too, so that it need not wait for Prefect
     given = given | {k: v.expanduser().absolute() for k, v in given.items() if isinstance(v, Path)}
-
-    def import_ahead() -> None:
-        pkgutil.resolve_name(entrypoint)
-        importlib.import_module("great_expectations")
-
-    with solver_process():
+    with checker_process():
         if direct:
-            return pkgutil.resolve_name(entrypoint).fn(**given)
+            flow = import_for_good(entrypoint)
+            return getattr(flow, "fn", flow)(**given)  # A Prefect flow has its function as `fn`.
         log.info("Starting Prefect.")
-        with prefect_server(meanwhile=import_ahead):
-            flow = pkgutil.resolve_name(entrypoint)
+        with solver_process(), prefect_server(meanwhile=lambda: import_for_good(entrypoint)):
+            flow = import_for_good(entrypoint)
             with inside_flow_run(parent_flow_run, flow):
                 return flow(**given)
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flows.weekly import plan_and_publish
+from flows.weekly_steps import plan_and_publish
 from tasks.preparing import prepare
 from tasks.runs.replay import KeptInput, Replay, compare_plans
 from tasks.runs.run import open_run

@@ -4,10 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from fillplan_base.summary import Summary
-from tasks import steps
-from tasks.preparing import Prepared, prepare
+from flows.weekly_steps import plan_week
 from tasks.runs.guarded_flow import guarded_flow
-from tasks.runs.orchestration import start_run
 
 
 @guarded_flow("weekly-plan")
@@ -25,19 +23,4 @@ def weekly_plan(
         week: The plan's first week, such as 2026-W35. Without it, the week the run is due in.
         settings: Settings that override those in the input's fillplan.toml.
     """
-    with start_run(input_path, out_dir, week, settings) as run:
-        return plan_and_publish(prepare(run, input_path))
-
-
-def plan_and_publish(prepared: Prepared) -> Summary:
-    lots = steps.size_lots(prepared)
-    solution = steps.schedule(prepared, lots)
-    evaluation = steps.evaluate_plan(prepared, solution)
-    purchases = steps.purchase(prepared, solution, evaluation)
-    explanations = steps.explain(prepared, solution, evaluation)
-    uncertainty = steps.assess_risk(prepared, solution, evaluation)
-    past = steps.look_back(prepared)
-    tables = steps.build_tables(
-        prepared, solution, evaluation, purchases, explanations, uncertainty, past
-    )
-    return steps.publish(prepared.run, tables)
+    return plan_week(input_path, out_dir, week, settings)

@@ -5,6 +5,7 @@ Each step's result has a type of its own, so that mypy refuses a chain that skip
 
 import logging
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 import duckdb
@@ -108,10 +109,17 @@ def extract(run: Run, input_path: Path) -> Extracted:
 def validate(run: Run, extracted: Extracted, earlier: Earlier) -> Validated:
     """Check the input, and reject it if a critical check fails."""
     run.journal.step("checking the input")
-    checks = inputs.validate(extracted.work_db, run.settings, earlier.previous_tables)
+    run.solver.start()  # Until now, reading and loading the checker have kept two cores busy.
+    checks = inputs.validate(
+        extracted.work_db, run.settings, earlier.previous_tables, meanwhile=_import_ahead
+    )
     monitoring.log_warnings(checks)
     log.info("The input passed %d of %d checks.", sum(c.success for c in checks), len(checks))
     return Validated(extracted.work_db)
+
+
+def _import_ahead() -> None:
+    import_module("models.planning")  # with Pyomo and numba, which only the later steps need
 
 
 @step("Carry over", after=["validated"])

@@ -2,12 +2,14 @@
 
 import sys
 import tempfile
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fillplan.commands.options import Assignments, InputPath, Week, overrides_from
+from tasks.runtime.checker_process import checker_process
 
 Print = Annotated[
     bool, typer.Option("--print", help="Write the cleaned tables to standard output.")
@@ -31,10 +33,17 @@ def validate(
     data_docs: DataDocs = None,
 ) -> None:
     """Read and check the input, without planning."""
+    with nullcontext() if data_docs else checker_process():
+        _validate(input_path, overrides_from(assignments, week), print_tables, data_docs)
+
+
+def _validate(
+    input_path: Path, overrides: dict[str, object], print_tables: bool, data_docs: Path | None
+) -> None:
     from tasks import inputs
     from tasks.inputs.settings_file import load_settings
 
-    settings = load_settings(input_path, overrides_from(assignments, week))
+    settings = load_settings(input_path, overrides)
     with tempfile.TemporaryDirectory(prefix="fillplan-") as folder:
         work_db = Path(folder) / "work.duckdb"
         row_counts = inputs.extract(input_path, work_db, settings)

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter, itemgetter
@@ -47,17 +48,19 @@ def validate(
     settings: Settings,
     previous: Mapping[str, pl.DataFrame] | None = None,
     data_docs: Path | None = None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> list[CheckResult]:
     """Fill `staging.validation_results`, and then raise InputRejected if a critical check failed.
 
     `previous` has tables of the previous plan, as in PREVIOUS. `data_docs` is a folder to write to.
+    `meanwhile` is work to do while Great Expectations is busy.
     """
     suites = Suites(data_docs)
     with duckdb.connect(work_db) as db:
         for name, columns in PREVIOUS.items():
             db.register(name, (previous or {}).get(name, pl.DataFrame(schema=columns)).to_arrow())
         db.execute(read_sql("checks/_views.sql"))
-        results = list(_run_checks(db, suites, settings))
+        results = list(_run_checks(db, suites, settings, meanwhile))
         store(db, "staging.validation_results", as_rows(results))
     suites.write_data_docs()
     return _unless_critical(results)
@@ -110,19 +113,30 @@ def findings_of(results: list[CheckResult], severity: str) -> list[str]:
 
 
 def _run_checks(
-    db: duckdb.DuckDBPyConnection, suites: Suites, settings: Settings
+    db: duckdb.DuckDBPyConnection,
+    suites: Suites,
+    settings: Settings,
+    meanwhile: Callable[[], object],
 ) -> Iterator[CheckResult]:
     places = _places(db)
     checks = [
         replace(check, severity=_severity(check.table, check.name, check.severity, settings))
         for check in _checks(db, places, settings)
     ]
-    for _, group in groupby(checks, attrgetter("suite")):
-        suite = list(group)
-        rows = fetch(db, suite[0].query)
-        for check, failed in zip(suite, suites.failed_rows(suite, rows), strict=True):
-            message = places.describe(check, rows[failed]) if failed else ""
-            yield _result(check.table, check.name, check.severity, len(failed), message)
+    background = ThreadPoolExecutor(1)  # One suite is checked while the rows of others are fetched.
+    try:
+        started = []
+        for _, group in groupby(checks, attrgetter("suite")):
+            suite = list(group)
+            rows = fetch(db, suite[0].query)
+            started.append((suite, rows, background.submit(suites.failed_rows, suite, rows)))
+        meanwhile()
+        for suite, rows, outcome in started:
+            for check, failed in zip(suite, outcome.result(), strict=True):
+                message = places.describe(check, rows[failed]) if failed else ""
+                yield _result(check.table, check.name, check.severity, len(failed), message)
+    finally:
+        background.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for them.
 
 
 def _places(db: duckdb.DuckDBPyConnection) -> Places:

@@ -43,7 +43,7 @@ def open_run(
     The settings are read inside the run, so that their rejection is recorded like any other.
     """
     folder = OutputFolder(out_dir)
-    with solver_process() as solver, folder.locked():
+    with solver_process(start=False) as solver, folder.locked():
         if database.needs_update(folder) or unrecorded(folder):
             record_ended_runs(folder)
         journal = Journal.begin(folder, flow_run_id)

@@ -23,6 +23,7 @@ from contextvars import ContextVar
 from typing import IO, Any, TypeVar
 
 from fillplan_base.errors import RunFailed
+from fillplan_base.importing import import_for_good
 from fillplan_base.processes import how_it_ended, kill_child, pipe_to_parent, send, start_child
 from models.core import Budget
 from models.core.budget import MethodError, Progress, available_cores
@@ -35,13 +36,19 @@ Inboxes = dict[int, "queue.Queue[Message]"]  # by the ticket of a request
 
 # A solver that says nothing for this long past its time limit is taken to hang.
 SILENCE_SECONDS = 900.0
+_UNREMARKED_SECONDS = 2.0  # of waiting for the child to load
 _STARTING = 0  # the ticket under which the child says that it is ready
 
 
 class SolverProcess:
     def __init__(self) -> None:
         self._tickets, self._ending = itertools.count(_STARTING + 1), threading.Lock()
-        self._start()
+        self._has_started = False
+
+    def start(self) -> None:
+        """Have the child load, unless it is running. Otherwise the first request waits for that."""
+        if not self._has_started or self._child.returncode is not None:
+            self._start()
 
     def solve(self, solve: Callable[..., Result], *data: object, budget: Budget) -> Result:
         """Call `solve(*data, budget)` in the child, passing its progress on."""
@@ -84,6 +91,8 @@ class SolverProcess:
         return content
 
     def stop(self) -> None:
+        if not self._has_started:
+            return
         with self._ending:
             kill_child(self._child)
             self._output.close()
@@ -96,19 +105,22 @@ class SolverProcess:
         self._child = start_child(
             f"{__name__}:serve", stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._output
         )
+        self._has_started = True
         self._ready, self._has_ended, self._cause = False, threading.Event(), "it was stopped"
         self._inboxes: Inboxes = {_STARTING: queue.Queue()}
         reading = (self._child.stdout, self._inboxes, self._has_ended)
         threading.Thread(target=_read_messages, args=reading, daemon=True).start()
 
     def _require_ready(self) -> None:
-        if self._child.returncode is not None:
-            self._start()
+        self.start()
         if not self._ready:
-            if self._inboxes[_STARTING].empty():
-                log.info("Loading the solver. The first run after installing also compiles it.")
+            starting = self._inboxes[_STARTING]
             try:
-                self._receive(self._inboxes[_STARTING], SILENCE_SECONDS)
+                with contextlib.suppress(queue.Empty):
+                    starting.put(starting.get(timeout=_UNREMARKED_SECONDS))
+                if starting.empty():
+                    log.info("Loading the solver. The first run after installing also compiles it.")
+                self._receive(starting, SILENCE_SECONDS)
             except BaseException:
                 self.stop()
                 raise
@@ -134,14 +146,16 @@ _running: ContextVar[SolverProcess | None] = ContextVar("solver_process", defaul
 
 
 @contextlib.contextmanager
-def solver_process() -> Iterator[SolverProcess]:
-    """Start the solver, or use the one that an enclosing block has started early."""
+def solver_process(start: bool = True) -> Iterator[SolverProcess]:
+    """A solver for this block, or the one that an enclosing block has started early."""
     if solver := _running.get():
         yield solver
         return
     solver = SolverProcess()
     token = _running.set(solver)
     try:
+        if start:
+            solver.start()
         yield solver
     finally:
         _running.reset(token)
@@ -166,10 +180,7 @@ def _relay_progress(ticket: int, progress: Progress) -> None:
 def serve() -> None:
     """The child: compile, then answer requests until the parent closes the pipe."""
     requests, answers = os.fdopen(os.dup(0), "rb"), pipe_to_parent()
-
-    from models import planning
-
-    planning.warm_up()
+    import_for_good("models.planning:warm_up")()
     send(answers, (_STARTING, "ready", None))
     with ThreadPoolExecutor(available_cores()) as threads:
         while requests.peek(1):

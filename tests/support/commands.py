@@ -22,7 +22,7 @@ PATIENCE_SECONDS = 240
 
 # Forked from a process that has done the imports, which take longer than a small run.
 _forks = multiprocessing.get_context("forkserver")
-_forks.set_forkserver_preload(["fillplan.cli", "flows.weekly", "great_expectations"])
+_forks.set_forkserver_preload(["fillplan.cli", "flows.weekly", "tasks.steps", "great_expectations"])
 _until_exit = ExitStack()
 
 

@@ -1,0 +1,31 @@
+"""What the weekly flow does. A direct run calls this, and need not wait for Prefect's import."""
+
+from pathlib import Path
+from typing import Any
+
+from fillplan_base.summary import Summary
+from tasks.preparing import Prepared, prepare
+from tasks.runs.orchestration import start_run
+
+
+def plan_week(
+    input_path: Path, out_dir: Path, week: str | None, settings: dict[str, Any] | None
+) -> Summary:
+    with start_run(input_path, out_dir, week, settings) as run:
+        return plan_and_publish(prepare(run, input_path))
+
+
+def plan_and_publish(prepared: Prepared) -> Summary:
+    from tasks import steps  # late, since what is slow in it loads while the input is checked
+
+    lots = steps.size_lots(prepared)
+    solution = steps.schedule(prepared, lots)
+    evaluation = steps.evaluate_plan(prepared, solution)
+    purchases = steps.purchase(prepared, solution, evaluation)
+    explanations = steps.explain(prepared, solution, evaluation)
+    uncertainty = steps.assess_risk(prepared, solution, evaluation)
+    past = steps.look_back(prepared)
+    tables = steps.build_tables(
+        prepared, solution, evaluation, purchases, explanations, uncertainty, past
+    )
+    return steps.publish(prepared.run, tables)
