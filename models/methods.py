@@ -14,6 +14,7 @@ from models.scheduling.result import SchedulingOptions
 class Method:
     entry: str  # imported when first used, so that a run loads and compiles only what it needs
     heeds_stability: bool = False  # it takes a surcharge on fills
+    mends_shortages: bool = False  # any that the final schedule turns out to have room for
     is_integrated: bool = False  # it decides sites and order too, and prices deep cleans
     total_hours_only: bool = False  # it cannot minimise the makespan
 
@@ -23,8 +24,10 @@ class Method:
 
 # Each is called with a Problem, a Budget and LotSizingOptions, and returns a LotSizingResult.
 LOT_SIZING = {
-    "auto": Method("models.lot_sizing.auto:solve", heeds_stability=True),
-    "decomposition": Method("models.lot_sizing.decomposition:solve", heeds_stability=True),
+    "auto": Method("models.lot_sizing.auto:solve", heeds_stability=True, mends_shortages=True),
+    "decomposition": Method(
+        "models.lot_sizing.decomposition:solve", heeds_stability=True, mends_shortages=True
+    ),
     "milp": Method("models.lot_sizing.milp:solve"),
     "vnd_obj": Method("models.lot_sizing.baselines.vnd:solve_obj"),
     "vnd_diff": Method("models.lot_sizing.baselines.vnd:solve_diff"),

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-from models.core import Budget, Problem, Product, Site
+from models.core import Budget, Clock, Problem, Product, Site
 from models.core.budget import Progress
+from models.explaining.mending import mend_shortages
 from models.lot_sizing import decomposition
-from models.lot_sizing.decomposition.search import exchange_kernel
 from models.lot_sizing.integrated.order import keep_order
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.result import LotSizingResult
@@ -16,6 +16,7 @@ from models.scheduling.result import SchedulingResult
 
 _LOT_SIZING_SHARE = 0.9  # of the time
 _LEAST_SCHEDULING_SHARE = 0.05  # even when lot-sizing has overrun its share
+_MENDING_ROUNDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,20 @@ def schedule(
     seconds = max(budget.time_limit - lots.seconds, _LEAST_SCHEDULING_SHARE * budget.time_limit)
     left = replace(budget, time_limit=seconds, on_progress=note)
     method, options = SCHEDULING[methods.scheduling].load(), methods.scheduling_options
+    clock, solve_weeks = Clock(seconds), solving.remembering(solve_weeks)
     scheduled = solving.solve(problem, lots.plan, left, method, options, solve_weeks)
+    # A better schedule frees hours, which may be just what a shortage lacked.
+    for _ in range(_MENDING_ROUNDS if LOT_SIZING[lots.method].mends_shortages else 0):
+        surcharge = methods.lot_sizing_options.fill_surcharge
+        mending = Clock(max(clock.remaining, _LEAST_SCHEDULING_SHARE * budget.time_limit))
+        plan = mend_shortages(problem, scheduled.plan, surcharge, mending)
+        if plan is scheduled.plan:
+            break
+        lots, left = (
+            lots.with_plan(problem, plan),
+            replace(left, time_limit=clock.remaining, on_progress=None),
+        )
+        scheduled = solving.solve(problem, plan, left, method, options, solve_weeks)
     if LOT_SIZING[lots.method].is_integrated:
         micro_periods = methods.lot_sizing_options.micro_periods
         scheduled = keep_order(problem, lots.plan, scheduled, micro_periods)
@@ -68,5 +82,4 @@ def warm_up() -> None:
     products = tuple(Product(sku, (5, 5), allergens=frozenset({sku})) for sku in "abc")
     problem = Problem(products, (Site("one", (8.0, 8.0)), Site("two", (8.0, 8.0))), weeks=2)
     decomposition.solve(problem, Budget(threads=1), LotSizingOptions())
-    exchange_kernel.warm_up()  # the toy may be solved before it gets that far
     solving.warm_up()

@@ -44,16 +44,20 @@ class Shortage:
 
 
 def explain_shortages(
-    problem: Problem, plan: Plan, evaluation: Evaluation, surcharge: Floats | None = None
+    problem: Problem,
+    plan: Plan,
+    evaluation: Evaluation,
+    surcharge: Floats | None = None,
+    weeks: int | None = None,
 ) -> list[Shortage]:
-    """`surcharge` is what lot-sizing added to the cost of a fill, by product and week.
+    """Of the first `weeks`, or of all. `surcharge` is what lot-sizing added to a fill's cost.
 
     The products with the dearest shortages come first, and have first claim on any free hours.
     Otherwise a poor plan's few free hours would hide that there are too few for all.
     """
     stock, room = evaluation.stock, Room(problem, plan, evaluation)
     finder = RemedyFinder(problem, plan.fills, stock, room, surcharge)
-    jars = np.stack([stock.lost_sales, stock.shortfall], axis=2)
+    jars = np.stack([stock.lost_sales, stock.shortfall], axis=2)[:, :weeks]
     costs = problem.stockout_cost * stock.lost_sales
     costs += problem.per_product("buffer_cost")[:, None] * stock.shortfall
     by_cost = np.argsort(-costs.sum(axis=1), kind="stable")

@@ -10,7 +10,7 @@ from models.lot_sizing.result import LotSizingResult
 
 
 def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
-    if not fix_and_optimise.is_tractable(problem):
+    if not fix_and_optimise.is_worthwhile(problem, budget):
         return decomposition.solve(problem, budget, options)
     first = replace(budget, time_limit=tuning.DECOMPOSITION_TIME * budget.time_limit)
     start = decomposition.solve(problem, first, options)

@@ -1,11 +1,12 @@
 """What every lot-sizing method returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from models.core import Floats, Plan
+from models.core import Floats, Plan, Problem
 from models.core.budget import Progress
+from models.core.cost import cost_of
 
 Status = Literal["target_gap", "work_limit", "time_limit"]
 
@@ -26,3 +27,8 @@ class LotSizingResult:
     columns: int | None = None
     improvements: Mapping[str, int] = field(default_factory=dict)  # by neighbourhood
     weekly_differences: tuple[int, ...] = ()  # of a descent: summed, at each moment of `history`
+
+    def with_plan(self, problem: Problem, plan: Plan) -> "LotSizingResult":
+        cost = cost_of(problem, plan.fills)
+        gap = None if self.lower_bound is None else cost.gap(self.lower_bound)
+        return replace(self, plan=plan, cost=cost.total, gap=gap)

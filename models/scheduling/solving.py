@@ -81,6 +81,25 @@ def solve_weeks(tasks: list[WeekTask], budget: Budget) -> tuple[list[WeekResult]
     return [run.result() for run in runs], clock.elapsed
 
 
+def remembering(solve_weeks: WeekSolver) -> WeekSolver:
+    """When called again, it solves only the weeks whose jars have changed. Seconds add up."""
+    known: list[tuple[Ints, WeekResult]] = []
+    spent = 0.0
+
+    def solve_changed(tasks: list[WeekTask], budget: Budget) -> tuple[list[WeekResult], float]:
+        nonlocal spent
+        if known:
+            pairs = zip(tasks, known, strict=False)
+            tasks = [task for task, (jars, _) in pairs if not np.array_equal(task.jars, jars)]
+        results, seconds = solve_weeks(tasks, budget) if tasks else ([], 0.0)
+        for task, result in zip(tasks, results, strict=False):
+            known[task.number : task.number + 1] = [(task.jars, result)]
+        spent += seconds
+        return [result for _, result in known], spent
+
+    return solve_changed
+
+
 def solve_week(task: WeekTask, budget: Budget) -> WeekResult:
     """What `solve_weeks` finds for this week, unless the time limit cuts in."""
     if task.week.jobs:

@@ -1,14 +1,19 @@
-"""`decomposition`: Dantzig-Wolfe by product gives a bound and prices, and those give plans."""
+"""`decomposition`: Dantzig-Wolfe by product gives a bound and prices, and those guide annealing."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+
+import numpy as np
 
 from models.core import Budget, Problem
 from models.lot_sizing import tuning
+from models.lot_sizing.decomposition.annealing.chain import Annealed
+from models.lot_sizing.decomposition.bound.cleans import bound_with_cleans
+from models.lot_sizing.decomposition.bound.relaxation import Relaxation
 from models.lot_sizing.decomposition.bound.root import Root
-from models.lot_sizing.decomposition.search.stages import Search
-from models.lot_sizing.decomposition.search.strategy import run_search
+from models.lot_sizing.decomposition.search import Search
 from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.parts.capacity import hours_beyond_the_shortest
 from models.lot_sizing.parts.fitting import cut_overtime, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
@@ -21,18 +26,49 @@ def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSiz
     incumbent.raise_bound(root.bound, "each product alone")
     packed = pack_weeks(problem, root.alone.fills, effort=0.1, threads=budget.threads)
     incumbent.offer(cut_overtime(problem, root.pricer, packed), "first plan")
+    search = Search(root, incumbent)
+    scouted = [] if incumbent.is_good_enough else search.scout(packed)
     if surcharge is not None:  # the root's bound then includes it, so the cost needs its own
         plain = Root(problem, budget)
         incumbent.raise_cost_bound(plain.bound)
-        with incumbent.share_of_time(tuning.BOUND_TIME / 2) as clock:
-            plain.prove(plain.relax(plain.limits), clock, incumbent.raise_cost_bound)
+        _prove(
+            plain,
+            scouted,
+            incumbent,
+            tuning.BOUND_TIME / 2,
+            lambda bound, _: incumbent.raise_cost_bound(bound),
+        )
     row_prices, columns = root.row_prices, len(problem.products)
     if not incumbent.is_good_enough:
-        relaxation = root.relax(root.limits)
-        with incumbent.share_of_time(tuning.BOUND_TIME) as clock:
-            root.prove(relaxation, clock, partial(incumbent.raise_bound, stage="column generation"))
-        search = Search(root, relaxation, incumbent)
-        run_search(search)
-        row_prices, columns = search.row_prices, relaxation.columns
+        relaxation = _prove(root, scouted, incumbent, tuning.BOUND_TIME, incumbent.raise_bound)
+        search.improve(relaxation.mix)
+        row_prices, columns = relaxation.mix.row_prices, relaxation.columns
     hour_values = root.limits.hour_values(row_prices)
     return replace(incumbent.result("decomposition"), hour_values=hour_values, columns=columns)
+
+
+def _prove(
+    root: Root,
+    scouted: list[Annealed],
+    incumbent: Incumbent,
+    time_share: float,
+    on_bound: Callable[[float, str], None],
+) -> Relaxation:
+    """Raise the bound. The master then goes on without the hours that deep cleans have taken."""
+    guess = np.mean([one.row_prices for one in scouted] or [root.row_prices], axis=0)
+    relaxation = root.relax(guess, (sample for one in scouted for sample in one.samples))
+    with incumbent.share_of_time(time_share) as clock:
+        root.prove(
+            relaxation,
+            incumbent.objective,
+            clock,
+            lambda bound: on_bound(bound, "column generation"),
+        )
+        if not incumbent.is_good_enough:
+            on_bound(bound_with_cleans(root, clock), "deep cleans")
+        assert incumbent.plan is not None
+        if guess[root.limits.rows["hours"]].any() and not incumbent.is_good_enough:
+            cleaning = hours_beyond_the_shortest(root.problem, root.limits.capacity, incumbent.plan)
+            relaxation.set_reserve(cleaning)
+            relaxation.optimise(clock, 2 * root.tolerance(incumbent.objective), tuning.BOUND_ROUNDS)
+    return relaxation

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Floats, Ints, Problem
+from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
 from models.lot_sizing.parts.dynamic_programme import Access
 from models.lot_sizing.parts.proposals import Proposals
+
+_MOST_POOLS = 6  # each is a row of the master in every week
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Capacity:
 def relaxed_capacity(problem: Problem) -> Capacity:
     """Capacity that every valid plan respects, so that a bound built on it is proven.
 
-    Sites whose rates differ only by a factor share a pool, counted in hours of the fastest.
+    Sites whose rates differ at most by a factor may share a pool, counted in hours of the fastest.
     A fill is charged the shortest changeover that could come before it.
     """
     pool_of, speed = site_pools(problem)
@@ -56,9 +58,7 @@ def relaxed_capacity(problem: Problem) -> Capacity:
         longest_job = np.minimum(longest_job, hours)
     barred = problem.too_early | problem.is_firm
     by_week = np.where(barred[:, :, None], np.inf, changeovers[:, None, :])
-    return Capacity(
-        Access(rates, by_week, longest_job, np.zeros_like(barred)), hours, pool_of, speed
-    )
+    return Capacity(Access(rates, by_week, longest_job), hours, pool_of, speed)
 
 
 def site_pools(problem: Problem) -> tuple[Ints, Floats]:
@@ -67,6 +67,15 @@ def site_pools(problem: Problem) -> tuple[Ints, Floats]:
     level[level == 0] = 1
     profiles = np.round(problem.rates / level, 9)
     pool_of = np.unique(profiles, axis=1, return_inverse=True)[1].ravel()
+    finer = np.unique(problem.rates, axis=1, return_inverse=True)[1].ravel()
+    # A pool charges every set-up as at its slowest site, so speeds stay apart where that is cheap.
+    # But only a single pool is charged for the firm orders that may go to any site.
+    has_loose_orders = any(
+        o.site is None and o.quantity and o.week >= problem.frozen_weeks
+        for o in problem.firm_orders
+    )
+    if finer.max() < _MOST_POOLS and (pool_of.any() or not has_loose_orders):
+        pool_of = finer
     fastest = np.zeros(pool_of.max() + 1)
     np.maximum.at(fastest, pool_of, level)
     return pool_of, level / fastest[pool_of]
@@ -97,3 +106,18 @@ def _hours_after_placed_orders(problem: Problem) -> Floats:
             left[site, order.week] -= order.quantity / problem.rates[product, site]
             left[site, order.week] -= shortest[product, site]
     return np.maximum(0, left)
+
+
+def hours_beyond_the_shortest(problem: Problem, capacity: Capacity, plan: Plan) -> Floats:
+    """By week and pool: what the plan's changeovers take that the capacity does not charge."""
+    beyond = np.zeros_like(capacity.hours)
+    for week, lines in enumerate(plan.lines):
+        for site, line in enumerate(lines):
+            pool = capacity.pool_of[site]
+            for previous, product in zip((None, *line), line, strict=False):
+                if not problem.is_firm[product, week]:
+                    beyond[week, pool] += capacity.speed[site] * problem.changeover_hours(
+                        site, previous, product
+                    )
+                    beyond[week, pool] -= capacity.access.changeovers[product, week, pool]
+    return np.clip(beyond, 0, capacity.hours)

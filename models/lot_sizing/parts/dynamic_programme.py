@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.core import Bools, Floats, Ints
+from models.core import Floats, Ints
 from models.core.compiling import allocating_kernel, callee
 from models.lot_sizing.parts.piecewise import (
     SLOPE,
@@ -34,7 +34,6 @@ class Access(NamedTuple):
     rates: Floats  # by product and pool
     changeovers: Floats  # by product, week and pool; inf where the fill is not allowed
     longest_job: Floats  # by week and pool: hours, changeover included
-    must_fill: Bools  # by product and week
 
 
 @allocating_kernel()
@@ -103,7 +102,7 @@ def _list_offers(
     product: int,
     offers: Floats,
 ) -> None:
-    """List each week's offers that no other beats. The last row has their count and `must_fill`."""
+    """List each week's offers that no other beats. The last row has their count."""
     weeks, pool_count = hour_prices.shape
     smallest, multiple = rules.smallest_lot[product], rules.lot_multiple[product]
     for week in range(weeks):
@@ -130,7 +129,6 @@ def _list_offers(
                 offers[week, count, MOST_JARS], offers[week, count, POOL] = most, pool
                 count += 1
         offers[week, pool_count, 0] = count
-        offers[week, pool_count, 1] = 1.0 if count and access.must_fill[product, week] else 0.0
 
 
 @callee
@@ -190,13 +188,10 @@ def _look_back(
         levels[week, PIECES] = pieces
         # Without a fill, the cost is that of the closing level which the opening one leads to.
         count = 0
-        if offers[week, -1, 1]:
-            count = append(to_come, count, low, np.inf, 0.0)
-        else:
-            while count < pieces and closing[count, START] <= high:
-                for column in range(3):
-                    to_come[count, column] = closing[count, column]
-                count += 1
+        while count < pieces and closing[count, START] <= high:
+            for column in range(3):
+                to_come[count, column] = closing[count, column]
+            count += 1
         to_come[count, START] = high + 1
         highest = np.floor((rules.cover_limit[product, week] - remainder) / step)
         for offer in range(int(offers[week, -1, 0])):
@@ -336,7 +331,7 @@ def _walk(
         least, chosen, pool = np.inf, level, -1.0
         for piece in range(int(levels[week, PIECES])):
             start, last = closing[piece, START], closing[piece + 1, START] - 1
-            if start <= level <= last and not offers[week, -1, 1]:
+            if start <= level <= last:
                 least = value_at(closing, piece, level)
             for offer in range(int(offers[week, -1, 0])):
                 low = max(start, level + rules.smallest_lot[product] / step)

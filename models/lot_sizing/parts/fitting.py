@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Clock, Floats, Ints, Line, Lines, Plan, Problem
+from models.core import HOURS_TOLERANCE, Clock, Ints, Line, Lines, Plan, Problem
 from models.core.timetable import time_line
 from models.lot_sizing.parts.pricing import Pricer
 from models.scheduling.packing import pack
@@ -39,22 +39,6 @@ def pack_weeks(
 
     with ThreadPoolExecutor(threads) as executor:
         return Plan(fills, tuple(executor.map(packed, range(problem.weeks))))
-
-
-def places(problem: Problem, plan: Plan) -> tuple[Ints, Floats]:
-    """Each chosen fill's site, or -1, and the hours to spare by week and site.
-
-    A line of firm orders alone may run over, so it counts as full and no more.
-    """
-    sites, spare = np.full(plan.fills.shape, -1), problem.hours.T + HOURS_TOLERANCE / 2
-    for week, lines in enumerate(plan.lines):
-        for site, line in enumerate(lines):
-            chosen = [product for product in line if not problem.is_firm[product, week]]
-            sites[chosen, week] = site
-            if jobs := time_line(problem, week, site, line, plan.fills[:, week]):
-                left = spare[week, site] - jobs[-1].end_hour
-                spare[week, site] = left if chosen else max(0.0, left)
-    return sites, spare
 
 
 def cut_overtime(problem: Problem, pricer: Pricer, plan: Plan) -> Plan:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.core import Bools, Floats, Ints, Problem
+from models.core import Floats, Ints, Problem
 from models.lot_sizing.parts.capacity import relaxed_capacity
 from models.lot_sizing.parts.dynamic_programme import Access, price_products
 from models.lot_sizing.parts.proposals import Proposals
@@ -36,15 +36,15 @@ class Pricer:
         self.threads, self._most_pieces = threads, most_pieces
 
     def best(
-        self, access: Access, prices: Prices, products: Ints, nudges: Floats | None = None
+        self, access: Access, prices: Prices, products: Ints, tolls: Floats | None = None
     ) -> tuple[Proposals, Floats]:
         """Each product's best fills, and a proven bound on its cost with the prices added.
 
-        `nudges` to the set-up costs bring out near-best fills. Only the bound includes them.
+        `tolls` are added to the set-up costs. Only the bound includes them.
         """
         rules = self.rules
-        if nudges is not None:
-            rules = rules._replace(setup_cost=rules.setup_cost + nudges)
+        if tolls is not None:
+            rules = rules._replace(setup_cost=rules.setup_cost + tolls)
         fills = np.empty((len(products), len(prices.hours)), dtype=np.int64)
         pools, bounds = np.empty_like(fills), np.empty(len(products))
 
@@ -76,25 +76,6 @@ class Pricer:
             + rules.buffer_cost[products] * shortfall.sum(axis=1)
             + (rules.stockout_cost[products] * lost).sum(axis=1)
         )
-
-    def keeps_rules(self, products: Ints, fills: Ints, is_chosen: Bools) -> Bools:
-        """For each row of fills in whole multiples: whether its chosen ones are allowed."""
-        rules = self.rules
-        broken = (
-            (fills < rules.smallest_lot[products, None])
-            | (fills > rules.largest_lot[products, None])
-            | (self.stock(products, fills)[0] > rules.cover_limit[products])
-        )
-        return (broken & is_chosen).sum(axis=1) == 0
-
-    def changed_by(self, products: Ints, fills: Ints, lots: Floats, is_chosen: Bools) -> Ints:
-        """Add about `lots` multiples to each fill, except in rows where that breaks a rule.
-
-        Rounding the running total keeps every stock level within half a multiple of the aim.
-        """
-        whole = np.diff(np.floor(np.cumsum(lots, axis=1) + 0.5), prepend=0)
-        changed = fills + (whole * self.rules.lot_multiple[products, None]).astype(np.int64)
-        return np.where(self.keeps_rules(products, changed, is_chosen)[:, None], changed, fills)
 
     def stock(self, products: Ints, fills: np.ndarray) -> tuple[Floats, Floats]:
         """For each row of fills, the closing stock and the lost sales, by week."""

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from models.core import Budget, Clock, Floats, Problem
+from models.core import Budget, Floats, Problem
 from models.core.budget import OutOfTimeError
 from models.lot_sizing import tuning
 from models.lot_sizing.milp.candidates import can_model_by_site, offer_candidate
@@ -13,7 +13,6 @@ from models.lot_sizing.milp.exact import close_gap
 from models.lot_sizing.milp.model import Candidate, Model
 from models.lot_sizing.milp.scope import Scope, whole_scope
 from models.lot_sizing.parts.incumbent import Incumbent
-from models.lot_sizing.polish import annealing
 from models.lot_sizing.polish.windows import Windows
 from models.lot_sizing.result import LotSizingResult
 from models.solvers import MipOptions
@@ -22,23 +21,21 @@ _STAGE = "fix_and_optimise"
 _WINDOW_OPTIONS = MipOptions(relative_gap=1e-5, node_limit=tuning.WINDOW_NODES)
 
 
-def is_tractable(problem: Problem) -> bool:
-    return len(problem.products) * problem.weeks <= tuning.POLISH_PRODUCT_WEEKS
+def is_worthwhile(problem: Problem, budget: Budget) -> bool:
+    """Where the case can be proven, or is small and the user asks for the best that can be had."""
+    choices = int(np.count_nonzero(~(problem.is_firm | problem.too_early)))
+    return choices <= (tuning.PROVE_CHOICES if budget.target_gap else tuning.POLISH_CHOICES)
 
 
 def improve(
     problem: Problem, start: LotSizingResult, budget: Budget, surcharge: Floats | None = None
 ) -> LotSizingResult:
-    """Anneal and then polish. The `surcharge` on fills steers the search, and is no cost."""
+    """The `surcharge` on fills steers the search, and is no cost."""
     whole = replace(whole_scope(problem), surcharge=surcharge)
-    if anneals := whole.is_open.sum() > tuning.PROVE_FIRST_CHOICES:
-        annealing.warm_up()
     incumbent = Incumbent(problem, budget, surcharge=surcharge)
     incumbent.bound = start.lower_bound if surcharge is None else None
     incumbent.cost_bound = start.lower_bound
     incumbent.offer(start.plan, _STAGE)
-    if anneals and start.lower_bound is not None:
-        _anneal(incumbent, annealing.Annealer(incumbent, whole, start.lower_bound))
     polish(incumbent, whole)
     found = incumbent.result(start.method)
     later = (replace(step, seconds=start.seconds + step.seconds) for step in found.history)
@@ -50,21 +47,6 @@ def improve(
         hour_values=start.hour_values,
         columns=start.columns,
     )
-
-
-def _anneal(incumbent: Incumbent, annealer: annealing.Annealer) -> None:
-    clock = Clock(tuning.ANNEAL_TIME * incumbent.clock.remaining)
-    close_enough, moves, gained_at = max(tuning.ANNEAL_GAP, incumbent.budget.target_gap), 0, 0
-    while moves < min(tuning.ANNEAL_MOVES, gained_at + tuning.ANNEAL_PATIENCE):
-        if clock.expired:
-            break
-        if incumbent.gap is not None and incumbent.gap <= close_enough:
-            return
-        before = incumbent.avoidable
-        moves += annealer.run_a_round(clock)
-        if incumbent.avoidable < (1 - tuning.ANNEAL_GAP) * before:
-            gained_at = moves
-    incumbent.is_cut_short |= clock.expired
 
 
 def polish(incumbent: Incumbent, whole: Scope) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 from scipy.sparse import coo_array
 
-from models.core import Bools, Floats, Ints
+from models.core import Floats, Ints
 from models.core.budget import SolverName
 from models.lot_sizing.decomposition.bound.shared_limits import SharedLimits
 from models.lot_sizing.parts.proposals import Proposals
@@ -45,7 +45,6 @@ class Master:
         # Most of a cost is the same in all of a group's columns, and would drown the rest.
         self._base_cost = np.full(groups, np.nan)
         self._column_of: Ints = np.zeros(0, dtype=np.int64)
-        self._is_open: Bools = np.zeros(0, dtype=np.bool_)
         self.columns_added = 0
         self.proposals = Proposals.none(limits.capacity.hours.shape[0])
 
@@ -74,19 +73,11 @@ class Master:
         entries = coo_array((values, (rows, columns)), shape=(self._solver.row_count, len(groups)))
         added = self._solver.add_columns(costs - self._base_cost[groups], entries)
         self._column_of = np.concatenate([self._column_of, added[column]])
-        self._is_open = np.concatenate([self._is_open, np.ones(len(proposals), dtype=np.bool_)])
         self.columns_added += len(groups)
         self.proposals = Proposals.joined(self.proposals, proposals)
 
-    def set_open(self, proposals: Ints, is_open: Bools) -> None:
-        """Allow or forbid the columns of the proposals at these positions."""
-        changed = self._is_open[proposals] != is_open
-        columns = self._column_of[proposals[changed]]
-        self._solver.set_bounds(columns, 0, np.where(is_open[changed], np.inf, 0))
-        self._is_open[proposals] = is_open
-
     def drop_worst(self, mix: Mix) -> None:
-        """Remove the forbidden columns and the dearer half of the rest, to keep solves quick."""
+        """Remove the dearer half of the columns, to keep solves quick."""
         priced = np.bincount(
             self._column_of, self._limits.priced_costs(self.proposals, mix.row_prices)
         )
@@ -94,11 +85,11 @@ class Master:
         regret = priced[self._column_of] - group_price
         # A column with no regret may be in the basis, which would not survive its loss.
         unused = (np.abs(regret) > 1e-6 + 1e-9 * np.abs(group_price)) & (mix.weights == 0)
-        kept = ~unused | (self._is_open & (regret <= np.median(regret[self._is_open])))
+        kept = ~unused | (regret <= np.median(regret))
         doomed = np.unique(self._column_of[~kept])
         self._solver.delete_columns(doomed)
         self._column_of = self._column_of[kept] - np.searchsorted(doomed, self._column_of[kept])
-        self.proposals, self._is_open = self.proposals[kept], self._is_open[kept]
+        self.proposals = self.proposals[kept]
 
     def solve(self, time_limit: float, dual: bool = False) -> Mix | None:
         """None if time ran out."""
@@ -115,8 +106,9 @@ class Master:
         )
 
 
-def shared_model(factors: Floats, allowed: Floats, over_price: Floats) -> pyo.ConcreteModel:
-    """The shared limits, before any column draws on them. The first rows have `factors`."""
+def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
+    """The master before any proposal is in it. Each one adds a column to these rows."""
+    factors, allowed, over_price = limits.factors, limits.allowed, limits.highest_price
     rows = range(len(allowed))
     model = pyo.ConcreteModel("master")
     model.jars = pyo.Var(range(factors.shape[1]))
@@ -130,12 +122,6 @@ def shared_model(factors: Floats, allowed: Floats, over_price: Floats) -> pyo.Co
 
     model.shared_limit = pyo.Constraint(rows, rule=shared_limit)
     model.cost = pyo.Objective(expr=sum(float(over_price[row]) * model.over[row] for row in rows))
-    return model
-
-
-def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
-    """The master before any proposal is in it. Each one adds a column to these rows."""
-    model = shared_model(limits.factors, limits.allowed, limits.highest_price)
     model.placeholder = pyo.Var(range(groups), within=pyo.NonNegativeReals)
     model.total_jars = pyo.Constraint(list(model.jars), rule=lambda model, at: model.jars[at] == 0)
     model.one_mix = pyo.Constraint(range(groups), rule=lambda model, at: model.placeholder[at] == 1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.core import Clock, Floats, Ints
+from models.core import Clock, Floats
 from models.core.budget import OutOfTimeError, SolverName
 from models.lot_sizing import tuning
 from models.lot_sizing.decomposition.bound.master import Master, Mix
@@ -13,6 +13,11 @@ from models.lot_sizing.parts.pricing import Pricer
 from models.lot_sizing.parts.proposals import Proposals
 
 _ROUNDING_ERROR = 1e-13  # of the terms in a bound, and taken off it
+
+
+def proven_sum(*parts: Floats) -> float:
+    terms = np.concatenate(parts)
+    return float(terms.sum() - _ROUNDING_ERROR * np.abs(terms).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +44,6 @@ class Relaxation:
         self.pricer, self.limits, self.box = pricer, limits, box
         self.product_count, self.rounds, self.cost = len(start), 0, np.inf
         self._group_of, self._least_reach = start.products % groups, box.reach
-        self.is_grouped = groups < len(start)
-        self._access = limits.capacity.access._replace(
-            changeovers=limits.capacity.access.changeovers.copy(),
-            must_fill=limits.capacity.access.must_fill.copy(),
-        )
         self._master = Master(limits, self._group_of, solver)
         self._master.add(start)
         by_row = np.zeros_like(box.centre)
@@ -61,52 +61,19 @@ class Relaxation:
         self._master.set_allowed(self._allowed)
         self.bound, self._changed_bounds = -np.inf, True
 
-    def hold(self, held: Proposals) -> None:
-        """Hold products to the weeks and pools of these proposals; quantities stay free.
+    def add(self, proposals: Proposals) -> None:
+        """Offer the master a proposal for every product, in order."""
+        self._master.add(proposals)
 
-        Each product must be a group of its own.
-        """
-        changeovers = self.limits.capacity.access.changeovers[held.products]
-        elsewhere = held.pools[:, :, None] != np.arange(changeovers.shape[2])
-        self._access.changeovers[held.products] = np.where(elsewhere, np.inf, changeovers)
-        self._access.must_fill[held.products] = held.pools >= 0
-        row_of = np.full(self.product_count, -1)
-        row_of[held.products] = np.arange(len(held))
-        known = self._master.proposals
-        affected = np.flatnonzero(row_of[known.products] >= 0)
-        agrees = (known.pools[affected] == held.pools[row_of[known.products[affected]]]).all(axis=1)
-        self._master.set_open(affected, agrees)
-        self._master.add(held[~np.isin(held.products, known.products[affected[agrees]])])
-        self.bound, self._changed_bounds = -np.inf, True
-
-    def release(self, products: Ints) -> None:
-        access = self.limits.capacity.access
-        self._access.changeovers[products] = access.changeovers[products]
-        self._access.must_fill[products] = access.must_fill[products]
-        affected = np.flatnonzero(np.isin(self._master.proposals.products, products))
-        self._master.set_open(affected, np.ones(len(affected), dtype=np.bool_))
-        self.bound = -np.inf
-
-    def optimise(
-        self,
-        clock: Clock,
-        tolerance: float,
-        most_rounds: int,
-        good_enough: float = -np.inf,
-        hopeless: float = np.inf,
-    ) -> float:
-        """Add columns until the mix is within `tolerance` of the bound. Returns the mix's cost.
-
-        Stops early at a cost that is `good_enough`, or a bound that is `hopeless`.
-        """
+    def optimise(self, clock: Clock, tolerance: float, most_rounds: int) -> None:
+        """Add columns until the mix is within `tolerance` of the bound."""
         self._solve(clock)
         for _ in range(most_rounds):
-            if self.cost <= max(good_enough, self.bound + tolerance) or self.bound >= hopeless:
+            if self.cost <= self.bound + tolerance:
                 break
             if not self._price(tolerance):
                 break
             self._solve(clock)
-        return self.cost
 
     def _solve(self, clock: Clock) -> None:
         clock.check()
@@ -125,11 +92,10 @@ class Relaxation:
     def _price(self, tolerance: float) -> bool:
         """Raise the bound and add the columns that help. Returns whether to solve again."""
         limits, prices, everyone = self.limits, self.mix.row_prices, np.arange(self.product_count)
-        best, bounds = self.pricer.best(self._access, limits.prices(prices), everyone)
+        best, bounds = self.pricer.best(limits.capacity.access, limits.prices(prices), everyone)
         self.rounds += 1
         # Weak duality: this holds for any prices between 0 and the highest.
-        terms = np.concatenate([bounds, -prices * self._allowed])
-        bound = float(terms.sum() - _ROUNDING_ERROR * np.abs(terms).sum())
+        bound = proven_sum(bounds, -prices * self._allowed)
         gain = self.mix.group_prices - np.bincount(
             self._group_of, limits.priced_costs(best, prices)
         )

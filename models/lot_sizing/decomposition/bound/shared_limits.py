@@ -1,7 +1,7 @@
 """The limits that tie the products together, as named groups of rows, and their prices.
 
 The sites' hours are one group, since a fill chooses its pool. Any other limit is a `JarLimit`, and
-an entry in JAR_LIMITS is all that the bound, the exchanges and trimming need of it.
+an entry in JAR_LIMITS is all that the bound and the annealing need of it.
 """
 
 from dataclasses import dataclass
@@ -61,16 +61,6 @@ class SharedLimits:
     def totals(self, products: Ints, fills: Ints) -> Floats:
         """For each row of fills: what it adds to the totals, which go by limit and then week."""
         return np.hstack([per_jar[:, None] * fills for per_jar in self.per_jar[products].T])
-
-    def jar_excess(self, products: Ints, fills: Ints) -> Floats:
-        """By jar row: the units beyond what is allowed; negative where some are left."""
-        used = (self.factors * self.totals(products, fills).sum(axis=0)).sum(axis=1)
-        return used - self.allowed[self.jar_rows]
-
-    def penalty(self, chosen: Proposals) -> float:
-        """What a proposal for each product pays for breaking the limits on jars."""
-        over = np.maximum(0, self.jar_excess(chosen.products, chosen.fills))
-        return sum(one.price * over[self.rows[name]].sum() for name, one in self._on_jars.items())
 
     def hour_prices(self, row_prices: Floats) -> Floats:
         """By week and pool."""

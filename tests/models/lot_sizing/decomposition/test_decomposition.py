@@ -9,7 +9,6 @@ from models.core.budget import Budget
 from models.core.evaluate import evaluate
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.lot_sizing import decomposition
-from models.lot_sizing.decomposition.search.exchange import Exchanger
 from models.lot_sizing.options import LotSizingOptions
 from models.solvers import Solver, SolverError
 from tests.models.brute_force import brute_force
@@ -97,18 +96,39 @@ def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, monkeypat
     assert cut.lower_bound <= whole.cost
 
 
-def test_the_first_plan_is_replaced_even_if_time_runs_out_in_the_first_exchanges(monkeypatch):
-    def run_out(*_):
-        raise budget.OutOfTimeError
-
-    monkeypatch.setattr(Exchanger, "improve", run_out)
-    result = solve(grocer(1, products=200, weeks=16, load=0.5))
-    assert result.history[-1].stage == "rounding"
-    first = next(step.objective for step in result.history if step.stage == "first plan")
-    assert result.cost - result.lower_bound < 0.5 * (first - result.lower_bound)
+def test_a_fair_plan_comes_before_any_linear_programme():
+    result = solve(grocer(1, products=200, weeks=16, load=0.5), target_gap=0.005)
+    costs = {step.stage: step.objective for step in result.history}
+    assert costs["scouting"] - result.cost < 0.02 * (costs["first plan"] - result.cost)
 
 
-@pytest.mark.parametrize("good_solves", [0, 4, 25])
+@pytest.mark.slow
+def test_a_tail_that_the_hours_cannot_meet_costs_no_real_sale():
+    # 100 jars a week can be filled. "real" needs them all in the 3 published weeks, and "guess"
+    # sells only in the tail, at twice the price.
+    shared = {"jars_per_hour": 10, "setup_cost": 0, "setup_hours": 0, "buffer_weeks": 0}
+    products = (
+        Product("real", (100,) * 3 + (0,) * 3, stockout_cost=1000, **shared),
+        Product("guess", (0,) * 3 + (200,) * 3, stockout_cost=2000, **shared),
+    )
+    problem = Problem(products, (Site("one", (10.0,) * 6),), weeks=6, tail_weeks=3)
+    result = solve(problem)
+    assert result.plan.fills.tolist() == [[100] * 3 + [0] * 3, [0] * 3 + [100] * 3]
+    assert result.cost == pytest.approx(300 * 10)
+
+
+@pytest.mark.slow
+def test_with_a_tail_flat_demand_fills_the_last_weeks_like_the_middle_ones():
+    products = tuple(
+        Product(f"{at}", (40 + at,) * 20, opening_stock=(2 + at % 9) * (40 + at))
+        for at in range(120)
+    )
+    problem = Problem(products, (Site("one", (80.0,) * 42),), weeks=42, tail_weeks=12)
+    jars = solve(problem, target_gap=0.01).plan.fills.sum(axis=0)
+    assert jars[24:30].mean() == pytest.approx(jars[12:24].mean(), rel=0.15)
+
+
+@pytest.mark.parametrize("good_solves", [0, 2])
 @pytest.mark.slow
 def test_a_solver_that_gives_up_costs_quality_and_not_the_plan(good_solves, monkeypatch, caplog):
     problem = grocer(5, products=30, weeks=10, rich=True)

@@ -4,6 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from models.core.evaluate import evaluate
+from models.core.plan import Plan
 from models.core.problem import Problem, Product, Site
 from models.lot_sizing.parts.capacity import relaxed_capacity
 from models.lot_sizing.parts.pricing import Pricer, Prices
@@ -14,7 +16,7 @@ from tests.models.cases import grocer, tiny_problem
 def random_prices(capacity, seed):
     rng = np.random.default_rng(seed)
     hours = rng.choice([0, 0, 1, 8], capacity.hours.shape) * rng.random(capacity.hours.shape)
-    return Prices(rng.normal(0, 3, capacity.access.must_fill.shape), hours)
+    return Prices(rng.normal(0, 3, capacity.access.changeovers.shape[:2]), hours)
 
 
 def choices(problem, access, prices, index, week):
@@ -84,7 +86,8 @@ def test_too_few_pieces_weaken_the_bound_and_never_raise_it():
     coarse, bounds = pricer.best(capacity.access, prices, everyone)
     assert (bounds <= exact + 1e-6).all()
     assert (bounds < exact - 1).any()
-    assert pricer.keeps_rules(everyone, coarse.fills, coarse.pools >= 0).all()
+    faults = evaluate(problem, Plan(coarse.fills, ())).faults
+    assert all("is not scheduled" in fault for fault in faults)
 
 
 def test_a_million_times_the_jars_gives_a_million_times_the_fills():

@@ -66,13 +66,17 @@ def test_with_no_time_the_start_is_kept():
     assert (result.plan, result.status) == (start.plan, "time_limit")
 
 
-def test_only_small_cases_are_tractable():
-    assert fix_and_optimise.is_tractable(grocer(1, products=50, weeks=42))
-    assert not fix_and_optimise.is_tractable(grocer(1, products=400, weeks=30))
+@pytest.mark.parametrize(
+    ("products", "target_gap", "expected"),
+    [(6, 0.001, True), (50, 0.001, False), (50, 0, True), (400, 0, False)],
+)
+def test_only_small_cases_are_polished(products, target_gap, expected):
+    problem = grocer(1, products=products, weeks=30)
+    assert fix_and_optimise.is_worthwhile(problem, Budget(target_gap=target_gap)) == expected
 
 
 @pytest.mark.usefixtures("little_work")
-@pytest.mark.parametrize("weeks", [4, 24], ids=["proven", "annealed"])
+@pytest.mark.parametrize("weeks", [4, 24], ids=["proven", "in windows"])
 @pytest.mark.slow
 def test_a_surcharge_steers_the_plan_and_stays_out_of_its_cost(weeks):
     # A fill costs 1 and a week's stock 10, so every week has its own fill, unless it is charged.

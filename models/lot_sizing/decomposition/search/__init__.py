@@ -1,1 +1,0 @@
-"""From the prices to valid plans. Nothing here bears on the bound."""

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from models.core.budget import Budget, Clock
+from models.core.compiling import new_rng
+from models.core.evaluate import evaluate
+from models.core.timetable import time_line
+from models.lot_sizing import decomposition, tuning
+from models.lot_sizing.baselines import woi
+from models.lot_sizing.decomposition.annealing.chain import Chain
+from models.lot_sizing.decomposition.annealing.records import plan_of
+from models.lot_sizing.decomposition.bound.root import Root
+from models.lot_sizing.options import LotSizingOptions
+from tests.models.brute_force import brute_force
+from tests.models.cases import grocer, tiny_problem
+
+
+def annealed(problem, seed, work=100_000, seconds=60):
+    root, start = Root(problem, Budget()), woi.solve(problem, Budget(), LotSizingOptions()).plan
+    chain = Chain(root, start, root.row_prices, new_rng(seed))
+    result = chain.run(tuning.SCOUTING, 0.3 * root.avoidable, work, Clock(seconds))
+    return root, start, chain._state, result
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_chain_keeps_every_rule_and_counts_as_the_evaluator_does(seed):
+    problem = tiny_problem(seed, products=2 + seed % 6, weeks=3 + seed % 7, sites=1 + seed % 3)
+    if seed % 6 == 0:
+        problem = grocer(seed, products=25, weeks=14, load=1.1, rich=True, tail_weeks=4)
+    root, start, state, result = annealed(problem, seed)
+
+    cost = evaluate(problem, result.plan).require_valid().cost.total
+    if state.costs[1] < np.inf:
+        at_start = root.pricer.costs(root.everyone, start.fills).sum()
+        assert at_start + state.costs[1] == pytest.approx(cost, abs=1e-4)
+    state.costs[1] = np.inf  # the last state, after every move that was undone
+    last = plan_of(problem, state)
+    hours = [
+        max(
+            (job.end_hour for job in time_line(problem, week, site, line, last.fills[:, week])),
+            default=0,
+        )
+        for week, lines in enumerate(last.lines)
+        for site, line in enumerate(lines)
+    ]
+    assert state.gauges["level"] == pytest.approx([*last.fills.sum(axis=0), *hours], abs=1e-6)
+
+
+@pytest.mark.slow
+def test_most_tiny_cases_reach_their_optimum():
+    problems, options = [tiny_problem(seed) for seed in range(200, 225)], LotSizingOptions()
+    optima = [brute_force(problem).cost for problem in problems]
+    by_rule, found = (
+        [m.solve(p, Budget(), options).cost for p in problems] for m in (woi, decomposition)
+    )
+    assert np.mean(np.isclose(by_rule, optima)) < 0.5
+    assert np.mean(np.isclose(found, optima)) > 0.7
+
+
+def test_with_no_time_a_chain_still_ends_with_a_valid_plan_and_says_that_it_hurried():
+    problem = grocer(6, products=10)
+    result = annealed(problem, 0, work=10**8, seconds=0)[-1]
+    assert result.was_hurried
+    assert not evaluate(problem, result.plan).faults
