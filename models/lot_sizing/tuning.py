@@ -20,7 +20,7 @@ class Course(NamedTuple):
 # The bound, by column generation
 BOUND_TIME = 0.5  # no more, so that a short time limit still ends with a fair plan
 BOUND_TOLERANCE, BOUND_ROUNDS = 5e-5, 120  # it ends this close to the master's cost, or this late
-BOUND_SHARE, BOUND_WIDEST = 0.015, 0.05  # or within this share of the open cost, up to so much
+BOUND_SHARE, BOUND_WIDEST = 0.005, 0.05  # or within this share of the open cost, up to so much
 USUAL_PRICE = 0.25  # of what a jar costs to set up for and hold: prices are seldom far from it
 BOX_GROWTH, BOX_GROWTH_FOR_HOURS, BOX_SHRINKAGE = 3, 2, 0.6  # of how far prices may stray
 MASTER_PROPOSALS = 12  # for each product, before the dearer half is dropped
@@ -41,8 +41,8 @@ MOST_HEAT, FIRST_HEAT = 0.03, 0.4  # a round's heat is the open cost; for the fi
 PACKING_EFFORT = 0.3  # on the fills that are drawn from the master's mix
 SCOUTING = Course((1, 0.2, 0.05, 0.02), (1.5, 0.3, 0.003), (3, 1, 0.15, 0.15))
 COURSES = (  # side by side, however many cores there are. Soft limits let campaigns form.
-    Course((2, 0.4, 0.3, 0.1), (3, 0.35, 0.003), (0.16, 0.16, 0.1, 0.1)),
-    Course((1.2, 0.5, 0.3, 0.1), (0.8, 0.15, 0.003), (0.14, 0.14, 0.12, 0.12)),
+    Course((2, 0.4, 0.3, 0.1), (3, 0.35, 0.003), (0.16, 0.16, 0.1, 0.2)),
+    Course((1.2, 0.5, 0.3, 0.1), (0.8, 0.15, 0.003), (0.14, 0.14, 0.12, 0.7)),
 )
 
 # A chain

@@ -70,5 +70,5 @@ def _prove(
         if guess[root.limits.rows["hours"]].any() and not incumbent.is_good_enough:
             cleaning = hours_beyond_the_shortest(root.problem, root.limits.capacity, incumbent.plan)
             relaxation.set_reserve(cleaning)
-            relaxation.optimise(clock, 2 * root.tolerance(incumbent.objective), tuning.BOUND_ROUNDS)
+            relaxation.optimise(clock, 5 * root.tolerance(incumbent.objective), tuning.BOUND_ROUNDS)
     return relaxation

@@ -32,6 +32,9 @@ class Chain:
         jars = state.cells["jars"]
         self._fills = max(1, int(np.count_nonzero(jars)))
         self._lot = max(1.0, jars.sum() / self._fills)
+        # Totals move in whole crates, so they can only come near their targets.
+        crate = float(np.quantile(root.rules.lot_multiple, 0.1))
+        self._margin = min(max(0.5, crate / 3), self._lot / 100)
         is_open = (state.cells["largest_lot"][:, :-1] > 0).any(axis=0)
         # A total that no move can change must not give way when targets are set.
         totals = np.outer(limits.per_jar.max(axis=0, initial=1e-9), np.where(is_open, 1, 1e-6))
@@ -61,11 +64,11 @@ class Chain:
     def _step(self, sweeps: int, sweep: int, heat: float, give: float, pace: float) -> None:
         # At this heat, such a stiffness lets a gauge stray by about `give` jars.
         self._state.gauges["stiffness"] = heat / 2 / (give * self._per_jar) ** 2
-        margin, reach = min(give / 2, 1.0), tuning.REACH * min(give, self._lot / 10)
-        self._lines["high"] = self._lines["target"] - margin * self._hour
+        self._lines["high"] = self._lines["target"] - min(give / 2, 1.0) * self._hour
+        reach = tuning.REACH * min(give, self._lot / 10)
         # Prices may move faster where fills are visited more often, and so answer sooner.
         pace *= (sweep / sweeps / self._fills) ** 0.5
-        anneal(self._state, sweeps, sweep, heat, reach, min(0.5, pace), margin)
+        anneal(self._state, sweeps, sweep, heat, reach, min(0.5, pace), self._margin)
         self._scale_hour_prices()
 
     def _scale_hour_prices(self) -> None:
