@@ -1,6 +1,7 @@
 """Plans each case, and prints how good the plan is and what it took: `make benchmark`.
 
-python -m benchmarks.plans [NAME ...] [--seeds N ...] [--peer SECONDS] [--set KEY=VALUE]
+python -m benchmarks.plans [NAME ...] [--seeds N ...] [--peer SECONDS] [--copies N]
+                           [--set KEY=VALUE]
 
 Each solve has a process of its own, whose peak memory is shown. Times leave out compiling.
 """
@@ -28,16 +29,19 @@ _COLUMNS = "case | avoidable cost | gap | lots, s | weeks proven | schedule gap 
 def main() -> None:
     # Imported here, so that the solving processes do not load the readers and count their memory.
     from benchmarks.cases import GROCERS, load, parser_for
+    from benchmarks.growth import copied
 
     usual = [name for name in GROCERS if not name.startswith("thesis") and name != "sales"]
     parser = parser_for(__doc__, ["example", *["sales"] * bool(os.environ.get("DATA")), *usual])
     parser.add_argument("--seeds", type=int, nargs="+", default=[1], help="of the generator")
     parser.add_argument("--peer", type=float, help="also run the whole MILP, for so many seconds")
+    parser.add_argument("--copies", type=int, default=1, help="of the products and sites, as one")
     args = parser.parse_args()
 
     print(f"| {_COLUMNS} |\n|---{'|--:' * _COLUMNS.count('|')}|")
     for name, seed in product(args.names, args.seeds):
         problem, settings = load(name, args.set, seed)
+        problem = copied(problem, args.copies) if args.copies > 1 else problem
         label, methods = name if seed == 1 else f"{name}, seed {seed}", settings.methods()
         runs = {label: (methods, settings.budget())}
         for solver in ("highs", "glpk") if args.peer else ():

@@ -1,7 +1,7 @@
 """Decides where requests are solved, and solves those that stay on this machine."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import replace
@@ -102,7 +102,7 @@ def _outcome(
     solver: SolverProcess, request: SolveRequest[Result], alongside: bool
 ) -> Result | Exception:
     try:
-        return solve_here(solver, request, alongside)
+        return solve_here(solver, request, alongside)()
     except Exception as error:
         if interruption_behind(error):
             raise
@@ -110,6 +110,12 @@ def _outcome(
 
 
 @step("{request.name}")
-def solve_here(solver: SolverProcess, request: SolveRequest[Result], alongside: bool) -> Result:
+def solve_here(
+    solver: SolverProcess, request: SolveRequest[Result], alongside: bool
+) -> Callable[[], Result]:
+    """Prefect remembers a result's parts by address, even once they are freed, and then draws
+    arrows to whatever comes to lie there. It does not look inside a function.
+    """
     solve = solver.solve_alongside if alongside else solver.solve
-    return solve(request.solve, budget=request.budget)
+    result = solve(request.solve, budget=request.budget)
+    return lambda: result
