@@ -1,5 +1,6 @@
 """The search for plans: rounds of annealing, each of a few chains side by side."""
 
+import itertools
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -57,22 +58,26 @@ class Search:
             )
             for _ in tuning.COURSES
         ]
-        work, share = self._work, tuning.FIRST_HEAT
+        work, shares = (
+            self._work,
+            itertools.chain([tuning.FIRST_HEAT], itertools.cycle(tuning.LATER_HEATS)),
+        )
         while work > self._work / 2 and not (incumbent.is_good_enough or incumbent.clock.expired):
-            heat = min(
-                tuning.MOST_HEAT * root.avoidable, share * (incumbent.objective - root.bound)
-            )
+            open_cost = incumbent.objective - root.bound
+            heat = min(tuning.MOST_HEAT * root.avoidable, next(shares) * open_cost)
             self._round(
                 starts, mix.row_prices, tuning.COURSES, heat, work, incumbent.clock, "annealing"
             )
-            starts, spent, share = [incumbent.plan] * len(starts), spent + work, 1.0
-            wanted = (
-                (incumbent.gap or 0.0)
-                / max(incumbent.budget.target_gap, 1e-9)
-                / tuning.GAPS_A_ROUND
-            )
+            starts, spent = [incumbent.plan] * len(starts), spent + work
             longest = max(self._work, tuning.LONGEST_WORK_A_CHOICE * self._choices)
-            work = min(longest, min(wanted, tuning.MOST_ROUNDS) * self._work - spent)
+            work = min(longest, self._rounds_wanted() * self._work - spent)
+
+    def _rounds_wanted(self) -> float:
+        """The wider the gap, the more. With no target, the user asks for the best to be had."""
+        gap, target = self._incumbent.gap or 0.0, self._incumbent.budget.target_gap
+        if not target:
+            return tuning.ROUNDS_FOR_NO_GAP
+        return min(gap / target / tuning.GAPS_A_ROUND, tuning.MOST_ROUNDS)
 
     def _drawn_from(self, mix: Mix) -> Ints:
         """For each product, the fills of one of its proposals, drawn by weight."""
