@@ -34,7 +34,8 @@ TOLL_BLUR = 0.005, 0.001  # of the soft minimum, first and last, by the dearest 
 # Rounds of annealing. Work is about a quarter of a microsecond; a "choice" is a product-week that
 # may have a fill. Heat is for all fills together.
 SCOUT_TIME, SCOUT_LEAST_SECONDS, SCOUT_WORK_A_CHOICE = 0.35, 0.3, 160
-ROUND_WORK, ROUND_WORK_A_CHOICE, ROUND_WORK_A_PAIR = 6e6, 330, 30  # the usual, or less if tiny
+ROUND_WORK, ROUND_WORK_A_PAIR = 6e6, 30  # the usual; the most for each pair of choices
+USUAL_CHOICES, WORK_GROWTH = 18_000, 0.5  # beyond that, small lots do more of the evening out
 LONGEST_WORK_A_CHOICE = 1500  # later rounds are joined into one, up to this
 GAPS_A_ROUND, MOST_ROUNDS = 1.3, 5  # a usual round's work for each so many target gaps left open
 ROUNDS_FOR_NO_GAP = 20

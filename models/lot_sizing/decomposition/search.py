@@ -24,7 +24,7 @@ class Search:
         self._root, self._incumbent = root, incumbent
         self._rng = np.random.default_rng(incumbent.budget.seed)
         self._choices = choices = int(root.rules.is_open.sum())
-        usual = max(tuning.ROUND_WORK, tuning.ROUND_WORK_A_CHOICE * choices)
+        usual = tuning.ROUND_WORK * max(1, choices / tuning.USUAL_CHOICES) ** tuning.WORK_GROWTH
         self._work = min(usual, tuning.ROUND_WORK_A_PAIR * choices**2)  # a tiny case needs little
 
     def scout(self, start: Plan) -> list[Annealed]:
@@ -34,7 +34,7 @@ class Search:
         clock = Clock(
             max(tuning.SCOUT_TIME * incumbent.clock.remaining, tuning.SCOUT_LEAST_SECONDS)
         )
-        work = min(self._work, tuning.SCOUT_WORK_A_CHOICE * self._choices)
+        work = min(self._work / 2, tuning.SCOUT_WORK_A_CHOICE * self._choices)
         heat, courses = tuning.MOST_HEAT * root.avoidable, [tuning.SCOUTING] * len(tuning.COURSES)
         return self._round(
             [start] * len(courses), root.row_prices, courses, heat, work, clock, "scouting"
