@@ -28,7 +28,7 @@ class Chain:
         problem, limits = root.problem, root.limits
         self._root = root
         self._state = state = new_state(problem, root.rules, limits, start, row_prices, rng)
-        self._totals, self._lines = np.split(state.gauges, [len(state.gauges) - problem.hours.size])
+        self._lines = state.gauges[-problem.hours.size :]
         jars = state.cells["jars"]
         self._fills = max(1, int(np.count_nonzero(jars)))
         self._lot = max(1.0, jars.sum() / self._fills)
