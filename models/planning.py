@@ -73,6 +73,8 @@ def schedule(
     if LOT_SIZING[lots.method].is_integrated:
         micro_periods = methods.lot_sizing_options.micro_periods
         scheduled = keep_order(problem, lots.plan, scheduled, micro_periods)
+    if problem.extra_hours.any():  # the one cost that depends on the schedule
+        lots = lots.with_plan(problem, scheduled.plan)
     return Solution(lots, scheduled, tuple(history))
 
 

@@ -8,23 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from models.core import Floats
+from models.core.components import Component
 
 # Quantities may be fractions, as of a crate or a kilogram, and their sums carry rounding error.
 DECIMALS = 6
-
-
-@dataclass(frozen=True)
-class Component:
-    name: str
-    stock: float = 0.0
-    min_order: float = 0.0
-    order_multiple: float = 1.0
-    lead_time_weeks: int = 0
-    order_cost: float = 0.0
-    holding_cost: float = 0.0
-    unit_cost: float = 0.0
-    return_rate: float = 0.0
-    return_lag_weeks: int = 0
 
 
 @dataclass(frozen=True, eq=False)

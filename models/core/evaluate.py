@@ -26,6 +26,14 @@ class Evaluation:
     faults: tuple[str, ...]
 
     @property
+    def filling_hours(self) -> Floats:
+        """By site and week, without changeovers."""
+        hours = np.zeros_like(self.hours_used)
+        for job in self.jobs:
+            hours[job.site, job.week] += job.end_hour - job.start_hour
+        return hours
+
+    @property
     def deep_cleans(self) -> int:
         return sum(job.is_deep_clean for job in self.jobs)
 
@@ -53,11 +61,12 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
         *_no_fill_is_too_early(problem, fills),
         *_lot_sizes_are_allowed(problem, fills),
         *_cover_is_within_shelf_life(problem, fills, stock),
+        *_components_suffice(problem, fills),
         *_every_fill_is_one_job(problem, fills, jobs),
         *_jobs_are_on_allowed_sites(problem, jobs),
         *_only_firm_orders_cause_overtime(problem, jobs, hours_used),
     )
-    return Evaluation(stock, cost_of(problem, fills, stock), jobs, hours_used, faults)
+    return Evaluation(stock, cost_of(problem, fills, stock, hours_used), jobs, hours_used, faults)
 
 
 def _fault(problem: Problem, product: int, week: int, what: str) -> str:
@@ -100,6 +109,12 @@ def _cover_is_within_shelf_life(problem: Problem, fills: Ints, stock: Stock) -> 
     return _faults(problem, beyond, "is filled beyond its cover limit")
 
 
+def _components_suffice(problem: Problem, fills: Ints) -> Iterator[str]:
+    for limit in problem.component_limits:
+        if limit.left(fills)[0] < 0:
+            yield f"more of {limit.component.name} is used than there is"
+
+
 def _every_fill_is_one_job(problem: Problem, fills: Ints, jobs: tuple[Job, ...]) -> Iterator[str]:
     scheduled = np.zeros_like(fills)
     for job in jobs:
@@ -118,7 +133,7 @@ def _jobs_are_on_allowed_sites(problem: Problem, jobs: tuple[Job, ...]) -> Itera
 def _only_firm_orders_cause_overtime(
     problem: Problem, jobs: tuple[Job, ...], hours_used: Floats
 ) -> Iterator[str]:
-    overtime = hours_used > problem.hours + HOURS_TOLERANCE
+    overtime = hours_used > problem.most_hours + HOURS_TOLERANCE
     for job in jobs:
         if overtime[job.site, job.week] and not problem.is_firm[job.product, job.week]:
             site = problem.sites[job.site].name

@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from models.core.arrays import Bools, Floats, Ints
+from models.core.components import Component, ComponentLimit, limit_of
+from models.core.expiry import Batch, unsold
 
 AllergenRule = Literal["carry_over", "any_difference"]
 ScheduleObjective = Literal["total_hours", "makespan"]
@@ -24,7 +26,7 @@ class Product:
 
     sku: str
     forecast: tuple[int, ...]
-    opening_stock: int = 0
+    opening_stock: int = 0  # as counted: Problem.opening_stock is without what will expire
     jars_per_hour: float = 300.0
     allergens: frozenset[str] = frozenset()
     category: str = "C"
@@ -44,6 +46,7 @@ class Product:
     buffer_aim: BufferAim = "default"
     service_level: float | None = None
     learnt_buffer: tuple[int, ...] = ()  # by week; if there is one, it replaces `buffer_weeks`
+    batches: tuple[Batch, ...] = ()  # the part of `opening_stock` that has a date, earliest first
 
     @property
     def smallest_lot(self) -> int:
@@ -78,6 +81,18 @@ class Site:
     hours: tuple[float, ...]
     speed: float = 1.0
     excluded_allergens: frozenset[str] = frozenset()
+    min_share: float = 0.0  # of each week's hours, that it should spend filling
+    extra_hours: float = 0.0
+    extra_hour_cost: float = 0.0
+    extra_notice_weeks: int = 0
+    agreed_extra_hours: tuple[float, ...] = ()  # by week, for weeks inside the notice
+
+    def extra_hours_in(self, week: int) -> float:
+        if not self.hours[week]:
+            return 0.0
+        if week >= self.extra_notice_weeks:
+            return self.extra_hours
+        return self.agreed_extra_hours[week] if week < len(self.agreed_extra_hours) else 0.0
 
 
 @dataclass(frozen=True)
@@ -117,6 +132,10 @@ class Problem:
     schedule_objective: ScheduleObjective = "total_hours"
     tail_weeks: int = 0
     tail_stockout_cost: float = 10.0
+    components: tuple[Component, ...] = ()
+    components_limit_fills: bool = False
+    max_stock: int | None = None
+    overflow_cost: float = 1.0
 
     def per_product(self, attribute: str) -> np.ndarray:
         """One attribute of every product, as an array."""
@@ -131,6 +150,17 @@ class Problem:
     def demand(self) -> Ints:
         """Jars by product and week."""
         return np.array([product.demand(self.weeks) for product in self.products])
+
+    @cached_property
+    def expiring(self) -> tuple[tuple[int, ...], ...]:
+        """By product and batch: the jars that are set aside, since they will not sell in time."""
+        pairs = zip(self.products, self.demand, strict=True)
+        return tuple(tuple(unsold(product.batches, demand)) for product, demand in pairs)
+
+    @cached_property
+    def opening_stock(self) -> Ints:
+        """By product: the jars that the plan starts with."""
+        return self.per_product("opening_stock") - list(map(sum, self.expiring))
 
     @cached_property
     def buffer(self) -> Ints:
@@ -182,8 +212,47 @@ class Problem:
 
     @cached_property
     def hours(self) -> Floats:
-        """Hours available, by site and week."""
+        """Regular hours, by site and week."""
         return np.array([site.hours for site in self.sites], dtype=np.float64)
+
+    @cached_property
+    def extra_hours(self) -> Floats:
+        """The hours that can be bought on top of those, by site and week."""
+        weeks = range(self.hours.shape[1])
+        return np.array([list(map(site.extra_hours_in, weeks)) for site in self.sites], dtype=float)
+
+    @cached_property
+    def most_hours(self) -> Floats:
+        """Regular and extra hours together. What lies beyond is overtime."""
+        return self.hours + self.extra_hours
+
+    @cached_property
+    def extra_hour_cost(self) -> Floats:
+        """By site."""
+        return np.array([site.extra_hour_cost for site in self.sites], dtype=np.float64)
+
+    @cached_property
+    def min_hours(self) -> Floats:
+        """The hours of filling that keep a site in steady work, by site and week."""
+        return np.array([[site.min_share] for site in self.sites]) * self.hours
+
+    @cached_property
+    def component_limits(self) -> tuple[ComponentLimit, ...]:
+        """One for each component that can hold a fill back."""
+        ordered = np.maximum(0, self.firm_quantity)
+        return tuple(
+            limit_of(component, self.demand, ordered)
+            for component in self.components
+            if self.components_limit_fills and component.lead_time_weeks and component.per_jar
+        )
+
+    def jars_with_components(self, fills: Ints) -> Floats:
+        """By product and week: how many more jars the components allow, beside these fills."""
+        most = np.full(self.demand.shape, np.inf)
+        for limit in self.component_limits:
+            at = limit.products, slice(limit.weeks)
+            most[at] = np.minimum(most[at], np.floor(limit.left(fills) / limit.per_jar[:, None]))
+        return most
 
     @cached_property
     def rates(self) -> Floats:

@@ -21,7 +21,7 @@ class Stock:
 def replay(problem: Problem, fills: Ints) -> Stock:
     """A jar in stock is always sold, and demand that finds none is lost."""
     opening, closing = np.empty_like(problem.demand), np.empty_like(problem.demand)
-    stock = problem.per_product("opening_stock")
+    stock = problem.opening_stock
     for week in range(problem.weeks):
         opening[:, week] = stock
         stock = closing[:, week] = np.maximum(0, stock + fills[:, week] - problem.demand[:, week])

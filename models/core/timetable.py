@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from models.core.arrays import Ints
-from models.core.plan import Line
-from models.core.problem import Problem
+from models.core.plan import Line, Lines
+from models.core.problem import HOURS_TOLERANCE, Problem
 
 
 @dataclass(frozen=True)
@@ -35,3 +35,17 @@ def time_line(problem: Problem, week: int, site: int, line: Line, jars: Ints) ->
         )
         previous = product
     return jobs
+
+
+def line_hours(problem: Problem, week: int, site: int, line: Line, jars: Ints) -> float:
+    return time_line(problem, week, site, line, jars)[-1].end_hour if line else 0.0
+
+
+def fits(problem: Problem, week: int, jars: Ints, lines: Lines) -> bool:
+    """Whether only firm orders cause overtime."""
+    return all(
+        problem.is_firm[list(line), week].all()
+        or line_hours(problem, week, site, line, jars)
+        <= problem.most_hours[site, week] + HOURS_TOLERANCE
+        for site, line in enumerate(lines)
+    )

@@ -170,7 +170,7 @@ class RemedyFinder:
 
     def _replay(self, product: int, fills: Ints) -> tuple[Ints, Ints]:
         """For each row of fills: the closing stock and the lost sales, by week."""
-        opening = self._problem.products[product].opening_stock
+        opening = self._problem.opening_stock[product]
         balance = opening + np.cumsum(fills - self._problem.demand[product], axis=1)
         lost_so_far = np.maximum(0, -np.minimum.accumulate(balance, axis=1))
         return balance + lost_so_far, np.diff(lost_so_far, prepend=0)

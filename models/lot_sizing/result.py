@@ -6,7 +6,7 @@ from typing import Literal
 
 from models.core import Floats, Plan, Problem
 from models.core.budget import Progress
-from models.core.cost import cost_of
+from models.core.evaluate import evaluate
 
 Status = Literal["target_gap", "work_limit", "time_limit"]
 
@@ -29,6 +29,6 @@ class LotSizingResult:
     weekly_differences: tuple[int, ...] = ()  # of a descent: summed, at each moment of `history`
 
     def with_plan(self, problem: Problem, plan: Plan) -> "LotSizingResult":
-        cost = cost_of(problem, plan.fills)
+        cost = evaluate(problem, plan).cost
         gap = None if self.lower_bound is None else cost.gap(self.lower_bound)
         return replace(self, plan=plan, cost=cost.total, gap=gap)

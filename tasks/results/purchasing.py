@@ -7,8 +7,9 @@ import duckdb
 import numpy as np
 
 from models.core import Ints
+from models.core.components import Component
 from models.core.stock import Stock
-from models.purchasing import DECIMALS, Component, plan_supply
+from models.purchasing import DECIMALS, plan_supply
 from tasks.common.weeks import weeks_between
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames
@@ -17,7 +18,7 @@ from tasks.store.database import rows
 
 log = logging.getLogger(__name__)
 
-_TERMS = ", ".join(field.name for field in fields(Component)[1:])
+_TERMS = ", ".join(field.name for field in fields(Component)[1:-2])
 
 
 def purchase_frames(prepared: Prepared, fills: Ints, stock: Stock) -> Frames:

@@ -2,10 +2,14 @@
 
 import math
 import random
+from dataclasses import replace
 
+from models.core.components import Component
+from models.core.expiry import Batch
 from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 
 ALLERGENS = ((), ("gluten",), ("nuts",), ("milk",), ("gluten", "nuts"))
+PLANT_RULES = ("steady_work", "extra_hours", "components", "expiry", "storage")
 
 
 def tiny_problem(seed, products=None, weeks=None, sites=None, **overrides):
@@ -108,6 +112,54 @@ def _tiny_firm_orders(rng, problem):
                 quantity = rng.choice((0, 1, 2, 5, 7))
                 orders.append(FirmOrder(product, week, quantity, site if allowed else None))
     return tuple(orders)
+
+
+def tiny_plant(seed, rules=PLANT_RULES, **overrides):
+    """`tiny_problem`, with some of the rules that apply only where the input asks for them."""
+    rng, problem = random.Random(f"plant {seed}"), tiny_problem(seed, **overrides)
+    sites, products, fields = problem.sites, problem.products, {}
+    if "steady_work" in rules:
+        sites = tuple(replace(site, min_share=rng.choice((0, 0.3, 0.6))) for site in sites)
+    if "extra_hours" in rules:
+        sites = tuple(_with_extra_hours(rng, site) for site in sites)
+    if "components" in rules:
+        components = tuple(_tiny_component(rng, name, problem) for name in ("lid", "bulk"))
+        fields |= {"components": components, "components_limit_fills": True}
+    if "expiry" in rules:
+        products = tuple(_with_batches(rng, product, problem.weeks) for product in products)
+    if "storage" in rules:
+        fields |= {"max_stock": rng.choice((0, 2, 4, 7)), "overflow_cost": rng.choice((1, 4, 40))}
+    return replace(problem, sites=sites, products=products, **fields)
+
+
+def _with_extra_hours(rng, site):
+    """An hour less each week, so that they are wanted."""
+    return replace(
+        site,
+        hours=tuple(max(0.0, hours - 1) for hours in site.hours),
+        extra_hours=rng.choice((0, 0.5, 1.0, 1.5)),
+        extra_hour_cost=rng.choice((0, 1, 5, 40)),
+        extra_notice_weeks=rng.choice((0, 0, 1, 2)),
+    )
+
+
+def _tiny_component(rng, name, problem):
+    users = rng.sample(range(len(problem.products)), rng.randint(1, len(problem.products)))
+    return Component(
+        name,
+        stock=rng.choice((0, 2, 3.5, 6)),
+        lead_time_weeks=rng.choice((1, 2, 3, 9)),
+        return_rate=rng.choice((0, 0, 0.5)),
+        return_lag_weeks=rng.choice((0, 1)),
+        per_jar={product: rng.choice((1, 1, 0.5, 2)) for product in users},
+        receipts=tuple(rng.choice((0, 0, 3)) for _ in range(problem.weeks - 1)),
+    )
+
+
+def _with_batches(rng, product, weeks):
+    batches = sorted(Batch(rng.randint(0, weeks), rng.randint(1, 4)) for _ in range(2))
+    jars = product.opening_stock // 2 + sum(batch.jars for batch in batches)
+    return replace(product, opening_stock=jars, batches=tuple(batches))
 
 
 def grocer(seed, products=20, weeks=15, load=0.8, rich=False, **overrides):

@@ -4,7 +4,8 @@ import random
 import numpy as np
 import pytest
 
-from models.purchasing import Component, plan_supply
+from models.core.components import Component
+from models.purchasing import plan_supply
 
 
 def supply(required, sold=None, receipts=None, **terms):

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from models.core import Budget, Floats, Ints, Lines, Plan, Problem
-from models.lot_sizing.milp.candidates import fits
+from models.core.timetable import fits
 from models.lot_sizing.milp.scope import Scope, whole_scope
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.parts.incumbent import Incumbent
@@ -29,7 +29,7 @@ def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSiz
         WeeksOfInventory(problem, options.woi_cover_weeks, budget.seed),
     )
     fills, lines = np.zeros_like(problem.demand), []
-    stock = problem.per_product("opening_stock")
+    stock = problem.opening_stock
     for week in range(problem.weeks):
         fills[:, week], packed = rule.fill(week, stock, in_haste=incumbent.clock.expired)
         lines.append(packed)

@@ -9,9 +9,10 @@ from dataclasses import replace
 from models.core import Budget, Clock, Lines, Plan, Problem
 from models.core.budget import OutOfTimeError
 from models.core.stock import replay
+from models.core.timetable import fits
 from models.lot_sizing.baselines.woi import WeeksOfInventory
 from models.lot_sizing.integrated.start import begin
-from models.lot_sizing.milp.candidates import fits, packed, refined, whole_quantities
+from models.lot_sizing.milp.candidates import packed, refined, whole_quantities
 from models.lot_sizing.milp.model import Model
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.options import LotSizingOptions

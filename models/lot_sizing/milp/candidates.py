@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Budget, Clock, Ints, Lines, Plan, Problem
+from models.core import Budget, Clock, Ints, Lines, Plan, Problem
 from models.core.budget import OutOfTimeError
-from models.core.timetable import time_line
+from models.core.timetable import fits
 from models.lot_sizing.milp.model import Candidate, Model
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.milp.sites import variables_by_site
@@ -92,13 +92,3 @@ def _is_as_modelled(
     if scope.deep_cleans and cleans > candidate.deep_cleans[week] + 0.5:
         return False
     return fits(problem, week, candidate.fills[:, week], lines)
-
-
-def fits(problem: Problem, week: int, jars: Ints, lines: Lines) -> bool:
-    """Whether only firm orders cause overtime."""
-    return all(
-        problem.is_firm[list(line), week].all()
-        or time_line(problem, week, site, line, jars)[-1].end_hour
-        <= problem.hours[site, week] + HOURS_TOLERANCE
-        for site, line in enumerate(lines)
-    )

@@ -32,7 +32,7 @@ class LotCuts:
             for variable in (model.multiples, model.is_filled, model.surplus, model.shortfall)
         )
         self._shortfall_before = np.pad(shortfall, ((0, 0), (1, 0)), constant_values=_ABSENT)
-        levels = np.column_stack([problem.per_product("opening_stock"), lots.level])
+        levels = np.column_stack([problem.opening_stock, lots.level])
         drawn = np.cumsum(problem.demand - scope.least, axis=1)
         self._needed_by = levels + np.pad(drawn, ((0, 0), (1, 0)))
 

@@ -11,7 +11,7 @@ from models.lot_sizing.parts.families import families_of, family_changeovers
 NONE = -1  # no such week, site or product
 MOST_JARS = 1e12  # in a lot with no `max_lot`: keeps stock levels exact in floating point
 _BY_WEEK = ("demand", "buffer", "cover_limit", "firm_quantity", "stockout_cost")  # of the Problem
-_BY_PRODUCT = ("opening_stock", "smallest_lot", "lot_multiple")  # of each Product
+_BY_PRODUCT = ("smallest_lot", "lot_multiple")  # of each Product
 _PRICES = ("holding_cost", "buffer_cost")
 
 
@@ -55,6 +55,7 @@ def rules_of(problem: Problem, surcharge: Floats | None = None, lines: bool = Tr
     return Rules(
         **{name: getattr(problem, name).astype(float) for name in _BY_WEEK},
         **{name: problem.per_product(name).astype(float) for name in _BY_PRODUCT + _PRICES},
+        opening_stock=problem.opening_stock.astype(float),
         setup_cost=setup_cost if surcharge is None else setup_cost + surcharge,
         is_open=~(problem.is_firm | problem.too_early),
         largest_lot=np.array(

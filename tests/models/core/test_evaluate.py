@@ -7,7 +7,7 @@ from models.core.evaluate import InvalidPlanError, evaluate
 from models.core.plan import Plan
 from models.core.problem import FirmOrder, Problem, Product, Site
 from tests.models.brute_force import brute_force
-from tests.models.cases import tiny_problem
+from tests.models.cases import tiny_plant, tiny_problem
 
 NUTS = Product("nuts", (10, 10), jars_per_hour=10, allergens=frozenset({"nuts"}))
 RICE = Product("rice", (10, 10), jars_per_hour=20)
@@ -94,3 +94,11 @@ def test_the_evaluator_agrees_with_brute_force(seed):
     result = evaluate(problem, best.plan).require_valid()
     cleaning = problem.deep_clean_cost * result.deep_cleans
     assert result.cost.total + cleaning == pytest.approx(best.cost)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_best_plan_of_a_plant_costs_what_brute_force_says(seed):
+    problem = tiny_plant(seed)
+    best = brute_force(problem)
+
+    assert evaluate(problem, best.plan).require_valid().cost.total == pytest.approx(best.cost)
