@@ -79,7 +79,7 @@ def evaluate_plan(prepared: Prepared, solution: Solution) -> Evaluation:
 def purchase(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> Frames:
     """Decide when to order the components that the fills need, and how many."""
     prepared.run.journal.step("planning purchases")
-    return purchase_frames(prepared, solution.scheduled.plan.fills, evaluation.stock)
+    return purchase_frames(prepared.problem, solution.scheduled.plan.fills, evaluation.stock)
 
 
 @step("Explain", after=["evaluation"])

@@ -8,7 +8,9 @@ with service as (
         sum(expected_fill_rate * greatest(demand, 1) order by week) / sum(greatest(demand, 1)) as expected_fill_rate,
         avg(inventory_value) as average_inventory_value,
         sum(hours_used) / nullif(sum(hours_available), 0) as utilisation,
-        sum(overtime_hours) as overtime_hours
+        sum(overtime_hours) as overtime_hours,
+        sum(extra_hours) as extra_hours,
+        sum(hours_below_minimum) as hours_below_minimum
     from kpi_weekly
 ),
 
@@ -44,7 +46,9 @@ costs as (
         sum(stockout_cost) as stockout_cost,
         sum(buffer_cost) as buffer_cost,
         sum(smoothing_cost) as smoothing_cost,
-        sum(deep_clean_cost) as deep_clean_cost
+        sum(deep_clean_cost) as deep_clean_cost,
+        sum(extra_hour_cost) as extra_hour_cost,
+        sum(overflow_cost) as overflow_cost
     from solved.weeks
     where phase <> 'tail'
 )

@@ -18,7 +18,9 @@ hours as (
         week,
         sum(filling_hours + changeover_hours) as hours_used,
         sum(hours_available) as hours_available,
-        sum(overtime_hours) as overtime_hours
+        sum(overtime_hours) as overtime_hours,
+        sum(extra_hours) as extra_hours,
+        sum(hours_below_minimum) as hours_below_minimum
     from site_load
     group by week
 ),
@@ -43,6 +45,8 @@ select
     hours_used,
     hours_available,
     overtime_hours,
+    extra_hours,
+    hours_below_minimum,
     coalesce(deep_cleans, 0) as deep_cleans,
     schedule_objective,
     schedule_bound

@@ -15,7 +15,11 @@ select
     coalesce(filling_hours, 0) as filling_hours,
     coalesce(changeover_hours, 0) as changeover_hours,
     hours_available,
-    overtime_hours
+    overtime_hours,
+    extra_hours_offered,
+    extra_hours,
+    min_hours,
+    hours_below_minimum
 from solved.site_weeks
 join solved.weeks using (week_index)
 left join worked using (site, week_index)

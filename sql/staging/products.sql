@@ -43,6 +43,7 @@ select
     greatest(try_cast(lot_multiple as integer), 1)::bigint as lot_multiple,
     coalesce(try_cast(safety_stock as bigint), 0) as safety_stock,
     try_cast(max_cover_weeks as bigint) as max_cover_weeks,
+    coalesce(try_cast(classified.min_shelf_life_weeks as bigint), settings.min_shelf_life_weeks) as min_shelf_life_weeks,
     available_from,
     coalesce(classified.holding_cost, settings.holding_cost) as holding_cost,
     coalesce(classified.setup_cost, settings.setup_cost) as setup_cost,

@@ -17,7 +17,7 @@ from tasks.inputs.readers.database import read_query
 from tasks.inputs.readers.grid import Grid, TooLarge
 from tasks.inputs.readers.sources import Source, Sources
 from tasks.inputs.schema import largest
-from tasks.inputs.schema.tables import TABLES
+from tasks.inputs.schema.tables import DERIVED, TABLES
 from tasks.inputs.schema.terms import Table
 from tasks.settings import Settings
 
@@ -42,7 +42,7 @@ def extract(source: Path, work_db: Path, settings: Settings) -> dict[str, int]:
                 raise InputRejected(str(error)) from None
         for name, rows in (reading.records() | _run_tables(settings)).items():
             store(db, f"raw.{name}", rows)
-        for name in (*TABLES, "sources", "input_totals"):
+        for name in (*TABLES, *DERIVED, "sources", "input_totals"):
             db.execute(f"create table staging.{name} as {read_sql(f'staging/{name}.sql')}")
         db.commit()
     return reading.row_counts
@@ -130,6 +130,8 @@ def _run_tables(settings: Settings) -> dict[str, pl.DataFrame]:
     }
     choices = {
         "service_level": pl.lit(settings.service_level, pl.Float64),
+        "max_stock": pl.lit(settings.max_stock, pl.Int64),
+        "components_limit_fills": pl.lit(settings.components_limit_fills),
         "demand_after_forecast": pl.lit(settings.demand_after_forecast, pl.String),
         "is_stockout_cost_given": pl.lit("stockout_cost" in settings.model_fields_set),
     }

@@ -1,8 +1,10 @@
 """The staging tables as a Problem, as text and as a hash. None depends on the order of rows."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import fields
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -11,10 +13,12 @@ from typing import Any
 import duckdb
 
 from models.core import Problem, Product, Site
+from models.core.components import Component
+from models.core.expiry import Batch
 from models.core.problem import ChangeoverKey, FirmOrder
 from tasks.common.frames import fetch
-from tasks.common.weeks import add_weeks, weeks_between
-from tasks.inputs.schema.tables import TABLES
+from tasks.common.weeks import add_weeks, monday_of, weeks_between
+from tasks.inputs.schema.tables import DERIVED, TABLES
 from tasks.settings import Settings
 
 
@@ -25,7 +29,9 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
     weeks = {add_weeks(settings.first_week, index): index for index in range(count)}
     with duckdb.connect(work_db) as db:
         products = _products(db, settings.first_week)
+        product_at = {product.sku: index for index, product in enumerate(products)}
         sites = _sites(db, list(weeks))
+        components = _components(db, product_at, list(weeks))
         orders, rates, changeovers = (
             db.execute(f"select {columns} from staging.{table} order by all").fetchall()
             for table, columns in [
@@ -34,7 +40,6 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
                 ("changeovers", "site, from_sku, to_sku, hours"),
             ]
         )
-    product_at = {product.sku: index for index, product in enumerate(products)}
     site_at = {site.name: index for index, site in enumerate(sites)}
     return Problem(
         products=products,
@@ -59,25 +64,39 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
         schedule_objective=settings.schedule_objective,
         tail_weeks=settings.tail_weeks,
         tail_stockout_cost=settings.tail_stockout_cost,
+        components=components,
+        components_limit_fills=settings.components_limit_fills,
+        max_stock=settings.max_stock,
+        overflow_cost=settings.overflow_cost,
     )
 
 
 def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, ...]:
     query = """
-        select products.*, inventory.quantity as opening_stock, forecast
+        select products.*, inventory.quantity as opening_stock, forecast, batches
         from staging.products
         join staging.inventory using (sku)
         left join (
             select sku, list(quantity order by week) as forecast from staging.forecast group by sku
         ) using (sku)
+        left join (
+            select sku, list(batches order by best_before) as batches
+            from staging.batches group by sku
+        ) using (sku)
         order by sku
     """
     names = {field.name for field in fields(Product)}
+
+    def batch(product: dict[str, Any], row: dict[str, Any]) -> Batch:
+        """A week counts if its Sunday is no later than the date."""
+        weeks = ((row["best_before"] - monday_of(first_week)).days + 1) // 7
+        return Batch(max(0, weeks - product["min_shelf_life_weeks"]), row["quantity"])
 
     def product(row: dict[str, Any]) -> Product:
         row["forecast"] = tuple(row["forecast"] or ())
         row["buffer_aim"] = row["buffer_aim"] or "default"  # a run of format 1 has none
         row["allergens"] = _allergens(row["allergens"])
+        row["batches"] = tuple(map(partial(batch, row), row["batches"] or ()))
         row["available_from"] = max(
             0, weeks_between(first_week, row["available_from"] or first_week)
         )
@@ -89,14 +108,41 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
 def _sites(db: duckdb.DuckDBPyConnection, weeks: list[str]) -> tuple[Site, ...]:
     listed = db.execute("select site, week, hours from staging.calendar").fetchall()
     calendar = {(site, week): hours for site, week, hours in listed}
-    sites = db.execute(
-        "select site, hours_per_week, speed, excluded_allergens from staging.sites order by site"
-    ).fetchall()
-    return tuple(
-        Site(
-            name, tuple(calendar.get((name, week), usual) for week in weeks), speed, _allergens(no)
+
+    def site(row: dict[str, Any]) -> Site:
+        name, usual = row["site"], row["hours_per_week"]
+        return Site(
+            name,
+            tuple(calendar.get((name, week), usual) for week in weeks),
+            row["speed"],
+            _allergens(row["excluded_allergens"]),
+            # A run of format 1 has none of these.
+            min_share=(row["min_hours_per_week"] or 0) / usual if usual else 0.0,
+            extra_hours=row["extra_hours"] or 0.0,
+            extra_hour_cost=row["extra_hour_cost"] or 0.0,
+            extra_notice_weeks=row["extra_notice_weeks"] or 0,
         )
-        for name, usual, speed, no in sites
+
+    return tuple(map(site, fetch(db, "from staging.sites order by site").iter_rows(named=True)))
+
+
+def _components(
+    db: duckdb.DuckDBPyConnection, product_at: dict[str, int], weeks: list[str]
+) -> tuple[Component, ...]:
+    per_jar: dict[str, dict[int, float]] = defaultdict(dict)
+    uses = "select component, sku, per_jar from staging.bill_of_materials order by all"
+    for name, sku, units in db.execute(uses).fetchall():
+        per_jar[name][product_at[sku]] = units
+    coming = db.execute("select component, week, quantity from staging.component_receipts")
+    receipts = {(name, week): quantity for name, week, quantity in coming.fetchall()}
+    query = "select * exclude (name) rename (component as name) from staging.components order by 1"
+    return tuple(
+        Component(
+            **row,
+            per_jar=per_jar[row["name"]],
+            receipts=tuple(receipts.get((row["name"], week), 0.0) for week in weeks),
+        )
+        for row in fetch(db, query).iter_rows(named=True)
     )
 
 
@@ -107,7 +153,7 @@ def _allergens(joined: str | None) -> frozenset[str]:
 def cleaned_tables(work_db: Path) -> Iterator[str]:
     """Each staging table as CSV under a heading, in a fixed order."""
     with duckdb.connect(work_db) as db:
-        for name in TABLES:
+        for name in (*TABLES, *DERIVED):
             rows = fetch(db, f"from staging.{name} order by all")
             yield f"# {name}\n{rows.write_csv()}\n"
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from models.core import HOURS_TOLERANCE, Problem
-from models.core.cost import Cost
+from models.core.cost import Cost, extra_hours_used
 from models.core.evaluate import Evaluation
 from models.core.smoothing import smoothing_band
 from models.demand.risk import Risk
@@ -76,6 +76,8 @@ def _weeks(
             "stockout_cost": cost.stockout,
             "buffer_cost": cost.buffer,
             "smoothing_cost": cost.smoothing,
+            "extra_hour_cost": cost.extra_hours,
+            "overflow_cost": cost.overflow,
             "deep_clean_cost": problem.deep_clean_cost
             * np.bincount(cleaned_in, minlength=problem.weeks),
             "schedule_objective": pl.Series(scheduled.objectives, dtype=pl.Float64),
@@ -121,12 +123,17 @@ def _product_weeks(
 
 
 def _site_weeks(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
-    beyond = evaluation.hours_used - problem.hours
+    beyond = evaluation.hours_used - problem.most_hours
+    below = problem.min_hours - evaluation.filling_hours
     return by_week(
         "site",
         [site.name for site in problem.sites],
         hours_available=problem.hours,
+        extra_hours_offered=problem.extra_hours,
+        extra_hours=extra_hours_used(problem, evaluation.hours_used),
         overtime_hours=np.where(beyond > HOURS_TOLERANCE, beyond, 0.0),
+        min_hours=problem.min_hours,
+        hours_below_minimum=np.where(below > HOURS_TOLERANCE, below, 0.0),
     )
 
 

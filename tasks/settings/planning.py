@@ -23,6 +23,12 @@ class PlanningSettings(SettingsGroup):
     """The share of demand to meet from stock, from 0.5 to 0.9999. It needs a `sales_history`."""
     smoothing: float = Field(default=0.05, ge=0, le=1)
     """The share by which the total jars of neighbouring weeks may differ at no cost."""
+    min_shelf_life_weeks: int = Field(default=0, ge=0, le=520)
+    """Weeks that a jar must have left before its `best_before` to be sold."""
+    components_limit_fills: bool = False
+    """Plan no fill whose components cannot be there in time."""
+    max_stock: int | None = Field(default=None, ge=0, le=10**12)
+    """The jars that the warehouse holds, of all products together. Without it, any number."""
     holding_cost: NonNegativeFloat = 0.04
     """Per jar and week in stock."""
     setup_cost: NonNegativeFloat = 200
@@ -35,6 +41,8 @@ class PlanningSettings(SettingsGroup):
     """Per jar and week below the buffer."""
     smoothing_cost: NonNegativeFloat = 100
     """Per jar outside the smoothing band; 0 turns smoothing off."""
+    overflow_cost: NonNegativeFloat = 1
+    """Per jar and week above `max_stock`."""
     deep_clean_cost: NonNegativeFloat = 38
     """Per deep clean. Reported beside the cost; the integrated methods minimise the sum."""
     setup_hours: NonNegativeFloat = 0.25

@@ -62,6 +62,7 @@ PRODUCTS = Table(
         Column("lot_multiple", Kind.JARS, whole=True, least=1),
         Column("safety_stock", Kind.JARS, whole=True),
         Column("max_cover_weeks", Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD),
+        Column("min_shelf_life_weeks", Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD),
         Column("available_from", Kind.WEEK),
         Column("holding_cost", Kind.MONEY),
         Column("setup_cost", Kind.MONEY),
@@ -90,6 +91,10 @@ SITES = Table(
         replace(HOURS, name="hours_per_week"),
         Column("speed", Kind.NUMBER, most=1_000_000),
         Column("excluded_allergens", Kind.ALLERGENS),
+        Column("min_hours_per_week", Kind.HOURS),
+        Column("extra_hours", Kind.HOURS),
+        Column("extra_hour_cost", Kind.MONEY),
+        Column("extra_notice_weeks", Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD),
     ),
 )
 FORECAST = Table(
@@ -234,3 +239,4 @@ TABLES = {
         COMPONENT_RECEIPTS,
     )
 }
+DERIVED = ("batches",)  # further staging tables, which are made from the rows of those

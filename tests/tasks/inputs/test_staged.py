@@ -1,3 +1,4 @@
+from models.core.components import Component
 from models.core.problem import ChangeoverKey, FirmOrder, Product, Site
 from tasks import inputs
 from tasks.inputs import extraction
@@ -44,6 +45,51 @@ def test_every_table_reaches_the_problem_in_order_of_name(given):
     assert problem.fill_rates == {(1, 0): 50}
     assert problem.changeovers == {ChangeoverKey(None, None, 1): 1, ChangeoverKey(1, 1, 0): 2}
     assert (problem.weeks, problem.frozen_weeks, problem.smoothing) == (3, 2, 0.1)
+
+
+def test_the_rules_of_the_plant_reach_the_problem(given):
+    given.write(
+        products="sku,min_shelf_life_weeks\n0870,\nB,0\n",
+        sites="site,hours_per_week,min_hours_per_week,extra_hours,extra_hour_cost,"
+        "extra_notice_weeks\nNorth,40,10,8,55,3\nSouth,0,,,,\n",
+        # The plan starts on Monday 24 August, so Sunday 6 September ends its second week.
+        inventory="sku,quantity,best_before\n0870,5,2026-09-06\n0870,4,2026-08-25\n0870,9,\n"
+        "B,1,2026-09-06\nB,2,2026-09-05\nB,3,2026-09-05\n",
+        components="component,name,stock,lead_time_weeks\nlid,Lid,50,2\nspare,,,\n",
+        bill_of_materials="sku,component,per_jar\nB,lid,0.5\n",
+        component_receipts="component,week,quantity\nlid,2026-W36,7\nlid,2027-W01,9\n",
+    )
+    given.set(min_shelf_life_weeks=1, components_limit_fills=True, max_stock=9, overflow_cost=2)
+    problem = given.extract().problem()
+    assert [p.batches for p in problem.products] == [((0, 4), (1, 5)), ((1, 5), (2, 1))]
+    assert problem.sites == (
+        Site("North", (40, 40), 1, frozenset(), 0.25, 8, 55, 3),
+        Site("South", (0, 0)),
+    )
+    assert problem.components == (
+        Component("lid", 50, lead_time_weeks=2, per_jar={1: 0.5}, receipts=(0, 7)),
+        Component("spare", receipts=(0, 0)),
+    )
+    assert problem.components_limit_fills
+    assert (problem.max_stock, problem.overflow_cost) == (9, 2)
+
+
+def test_rows_below_zero_come_off_the_earliest_batches(given):
+    given.write(
+        inventory="sku,quantity,best_before\n0870,10,2026-09-06\n0870,20,2026-09-13\n"
+        "0870,30,2026-09-20\n0870,-15,\nB,5,2026-09-06\nB,-9,2026-09-13\n"
+    )
+    first, second = given.extract().problem().products
+    assert (first.opening_stock, first.batches) == (45, ((3, 15), (4, 30)))
+    assert (second.opening_stock, second.batches) == (0, ())
+
+
+def test_the_hash_changes_with_a_date(given):
+    dated = "sku,quantity,best_before\n0870,100,2026-09-{}\n"
+    hashes = {
+        inputs.input_hash(given.write(inventory=dated.format(day)).extract().db) for day in (10, 11)
+    }
+    assert len(hashes) == 2
 
 
 def test_the_hash_changes_with_one_jar(given):
