@@ -59,7 +59,7 @@ class Attempt:
     def is_within(self, gap: float) -> bool:
         """Whether the search may stop. The bound says nothing on whether overtime is avoidable."""
         close = self.score.objective <= self.bound * (1 + gap) + PROOF_TOLERANCE
-        return close and not self.score.overtime and not self.score.overfull
+        return close and not any(self.score[:4])
 
     def offer(self, lines: Lines) -> None:
         offered = score(self.week, lines)

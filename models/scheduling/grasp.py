@@ -26,8 +26,8 @@ NEIGHBOURHOODS: dict[Neighbourhood, Callable[[Week, Weights, Draft, Draft, RngSt
 }
 
 _STARTS = 100  # for a week of 40 jobs; a larger week gets fewer
-_LOOSE = Weights(overfull=1.5, overtime=1.0, above_target=3.0, target=np.inf, unevenness=0.0)
-_FIRM = Weights(overfull=1e6, overtime=1e4, above_target=100.0, target=np.inf, unevenness=0.0)
+_LOOSE = Weights(overfull=1.5, overtime=1.0, extra_cost=1.0, below_minimum=1.0, above_target=3.0)
+_FIRM = Weights(overfull=1e6, overtime=1e4, extra_cost=3e3, below_minimum=300.0, above_target=100.0)
 _MOST_STEPS_PER_JOB = 50  # guards a descent against rounding error in very large costs
 
 

@@ -38,8 +38,10 @@ def narrow_makespan(attempt: Attempt, decide: Callable[[Attempt, float], None]) 
 
 def _limited_to(attempt: Attempt, longest: float) -> Attempt:
     """A week that has a schedule if this one has any that ends by `longest`."""
+    hours = np.minimum(attempt.week.hours + attempt.score.overtime, longest)
     week = attempt.week._replace(
-        hours=np.minimum(attempt.week.hours + attempt.score.overtime, longest),
+        hours=hours,
+        regular=np.minimum(hours, attempt.week.regular + attempt.score.overtime),
         is_firm=np.zeros_like(attempt.week.is_firm),
         makespan=False,
     )

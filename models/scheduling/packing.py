@@ -1,5 +1,7 @@
 """The quick scheduler, with which lot-sizing finds out whether a week's fills fit the sites."""
 
+import numpy as np
+
 from models.core import Ints, Lines, Problem
 from models.core.compiling import new_rng
 from models.scheduling.bounds import assignment_bound
@@ -22,13 +24,15 @@ def pack(
 ) -> Lines:
     """Place every fill of `jars` on an allowed site, with as few overfull hours as it can find.
 
-    The caller checks whether the result fits. `start` may be the lines of a similar week; the
-    result is never worse than a start that holds every job. `effort` scales the moves tried.
+    Then it spends as little as it can on extra hours. The caller checks whether the result fits.
+    `start` may be the lines of a similar week; the result is never worse than a start that holds
+    every job. `effort` scales the moves tried.
     """
     if not jars.any():
         return ((),) * len(problem.sites)
-    # The fewest total hours leave the most room, whatever the objective of the final schedule.
-    data = week_of(problem, week, jars)._replace(makespan=False)
+    # The fewest total hours leave the most room, whatever else the final schedule aims for.
+    data = week_of(problem, week, jars)
+    data = data._replace(makespan=False, minimum=np.zeros(data.sites))
     lines, rng = as_jobs(data, jars, start or ()), new_rng(seed)
     goal = assignment_bound(Structure(data)) + PROOF_TOLERANCE
     for tries, share in enumerate(_OVERTIME_SHARE_BY_TRY, start=1):

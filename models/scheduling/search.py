@@ -10,6 +10,7 @@ from models.core.compiling import RngState
 from models.scheduling.kernels.annealing import Cooling, anneal
 from models.scheduling.kernels.draft import Draft, Weights, draft_of, new_scratch
 from models.scheduling.kernels.moves import complete
+from models.scheduling.kernels.penalties import Penalties, PenaltyRange
 from models.scheduling.week import Week
 
 
@@ -26,7 +27,7 @@ BY_RUNS = Heat(0.3, 0.01, run_trades=5)  # whole runs move without the heat that
 POLISH = Heat(0.03, 0.003, run_trades=2)  # too cold to add a deep clean
 
 _FIRST_PENALTY, _PROHIBITIVE = 2.0, 1e3  # for an overfull hour
-STRICT = Weights(overfull=1e6, overtime=1e3, above_target=0.0, target=math.inf, unevenness=0.0)
+STRICT = Weights(overfull=1e6, overtime=1e3, extra_cost=30.0, below_minimum=1.0)
 _TIE_BREAK = 1e-4  # so small a weight on even loads buys them with no hours
 _MOVES_BETWEEN_CLOCK_READINGS = 40_960
 
@@ -50,8 +51,7 @@ def improve(
         goal=goal,
         overtime_share=overtime_share,
         unevenness=0.0,
-        least_penalty=0.2,
-        most_penalty=100.0 if week.makespan else 30.0,
+        penalty_range=PenaltyRange(0.2, 100.0 if week.makespan else 30.0, most_if_unmet=3.0),
         peak_weight=3.0,
         peak_share=0.99,
         run_trades=heat.run_trades,
@@ -70,8 +70,7 @@ def even_out(week: Week, start: Lines, rng: RngState, moves: float, clock: Clock
         goal=-math.inf,
         overtime_share=1.0,
         unevenness=unevenness_weight(week),
-        least_penalty=_PROHIBITIVE,
-        most_penalty=_PROHIBITIVE,
+        penalty_range=PenaltyRange(_PROHIBITIVE, _PROHIBITIVE, _PROHIBITIVE),
         peak_weight=_PROHIBITIVE,
         peak_share=1.0,
         run_trades=0,
@@ -81,7 +80,7 @@ def even_out(week: Week, start: Lines, rng: RngState, moves: float, clock: Clock
 
 def unevenness_weight(week: Week) -> float:
     """The weight at which an hour more on a site of average load costs about `_TIE_BREAK`."""
-    return _TIE_BREAK * max(1.0, float(week.hours.sum() / week.fill_hours.min(axis=0).sum()))
+    return _TIE_BREAK * max(1.0, float(week.regular.sum() / week.fill_hours.min(axis=0).sum()))
 
 
 def completed(week: Week, start: Lines) -> Draft:
@@ -97,7 +96,8 @@ def completed(week: Week, start: Lines) -> Draft:
 
 def _cool(week: Week, best: Draft, rng: RngState, cooling: Cooling, clock: Clock | None) -> Lines:
     draft, scratch = best.copy(), new_scratch(week)
-    penalty = max(_FIRST_PENALTY, cooling.least_penalty)
+    first = max(_FIRST_PENALTY, cooling.penalty_range.least)
+    penalties = Penalties(first, first, first * bool(week.minimum.any()))
     seconds = math.inf if clock is None else clock.remaining
     for done in range(0, cooling.moves, _MOVES_BETWEEN_CLOCK_READINGS):
         # A search that falls behind in the second half of its time cools faster, to end cold.
@@ -106,7 +106,7 @@ def _cool(week: Week, best: Draft, rng: RngState, cooling: Cooling, clock: Clock
             moves=min(_MOVES_BETWEEN_CLOCK_READINGS, cooling.moves - done),
             temperature=cooling.temperature * cooling.decay ** max(done, hurried * cooling.moves),
         )
-        penalty, reached = anneal(week, stretch, penalty, draft, best, scratch, rng)
+        penalties, reached = anneal(week, stretch, penalties, draft, best, scratch, rng)
         if reached or (clock is not None and clock.expired):
             break
     return best.lines()

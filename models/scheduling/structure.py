@@ -25,7 +25,8 @@ class Structure:
     def kind(self) -> Ints:
         """By site: the first site that it could trade lines with."""
         week = self.week
-        return first_alike(np.column_stack([week.table, week.hours, week.fill_hours]))
+        terms = week.hours, week.regular, week.price, week.minimum
+        return first_alike(np.column_stack([week.table, *terms, week.fill_hours]))
 
     @cached_property
     def least_hours(self) -> Floats:

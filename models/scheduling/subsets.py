@@ -22,11 +22,15 @@ def best_schedule(week: Week) -> Lines:
     loads, hours = np.array([end.min(axis=1) for end in ends]), week.hours[:, None]
     overtime = np.where(loads > hours + HOURS_TOLERANCE, loads - hours, 0.0)
     overtime[(overtime > 0) & (holds & ~week.is_firm).any(axis=1)] = np.inf
+    extra = week.extra_hours(loads.T).T
+    below = week.minimum[:, None] - np.where(holds, week.fill_hours[:, None], 0).sum(axis=2)
+    below[below <= HOURS_TOLERANCE] = 0
+    faults = [overtime, *filter(np.any, (week.price[:, None] * extra, below))]
     if week.makespan:
-        shares = _share_out(np.stack([overtime, loads], axis=1), (np.add, np.maximum))
+        shares = _share_out(faults, longest=loads)
         overtime[loads > loads[np.arange(week.sites), shares].max() + HOURS_TOLERANCE] = np.inf
-    scores = np.stack([overtime, loads, loads**2 / (hours + CLOSED_HOURS)], axis=1)
-    shares = _share_out(scores, (np.add, np.add, np.add))
+    unevenness = loads**2 / (week.regular[:, None] + CLOSED_HOURS)
+    shares = _share_out([*faults, loads, *filter(np.any, [extra]), unevenness])
     return tuple(_line(week, site, ends[site], share) for site, share in enumerate(shares))
 
 
@@ -50,14 +54,19 @@ def _line(week: Week, site: int, ends: Floats, subset: int) -> Line:
     return tuple(line[:0:-1])
 
 
-def _share_out(scores: Floats, joins: Sequence[np.ufunc]) -> list[int]:
-    """A subset for each site, with the least joined `scores`: by site, field and subset."""
+def _share_out(summed: Sequence[Floats], longest: Floats | None = None) -> list[int]:
+    """A subset for each site, with the least sum of each field in turn and then the least maximum.
+
+    Fields are by site and subset.
+    """
+    scores = np.stack(summed if longest is None else [*summed, longest], axis=1)
+    joins: list[np.ufunc] = [*[np.add] * len(summed), np.maximum]
     subsets = scores.shape[2]
     whole, part, starts = _splits(subsets.bit_length() - 1)
     best, choices = scores[0], [np.arange(subsets)]
     for own in scores[1:]:
         tied, fields = np.ones(len(whole), dtype=np.bool_), []
-        for join, so_far, added in zip(joins, best, own, strict=True):
+        for join, so_far, added in zip(joins, best, own, strict=False):
             joined = np.where(tied, join(so_far[whole ^ part], added[part]), np.inf)
             fields.append(np.minimum.reduceat(joined, starts))
             tied &= joined <= fields[-1][whole] + HOURS_TOLERANCE / len(scores)

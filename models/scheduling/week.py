@@ -20,7 +20,10 @@ class Week(NamedTuple):
     fill_hours: Floats  # by site and job; inf where the site may not fill the job
     changeovers: Floats  # by table, previous job and next job
     table: Ints  # by site: which table of changeovers it uses
-    hours: Floats  # available, by site
+    hours: Floats  # by site: regular and extra together; what lies beyond is overtime
+    regular: Floats  # by site
+    price: Floats  # by site: the cost of an extra hour, as a share of the dearest on offer
+    minimum: Floats  # by site: the hours that it should spend filling
     is_firm: Bools  # by job
     makespan: bool
 
@@ -41,15 +44,26 @@ class Week(NamedTuple):
         steps = pairwise((self.clean, *line))
         return float(sum(changeovers[previous, job] + fill_hours[job] for previous, job in steps))
 
+    def filling_hours(self, site: int, line: Sequence[int]) -> float:
+        return float(self.fill_hours[site, list(line)].sum())
+
+    def extra_hours(self, loads: Floats) -> Floats:
+        """For loads whose last axis is the site. A site in overtime has used all of its own."""
+        used = np.minimum(loads, self.hours) - self.regular
+        return np.where(loads > self.regular + HOURS_TOLERANCE, used, 0.0)
+
 
 class Score(NamedTuple):
     """What a schedule is judged by, most important first. Less is better."""
 
     overfull: float  # hours beyond those available, on sites that have more than firm orders
     overtime: float  # the same, on sites that fill firm orders only
+    extra_cost: float  # of the extra hours, at `Week.price`
+    below_minimum: float  # hours of filling
     objective: float
     total_hours: float
-    unevenness: float  # the sum of hours squared over hours available: least at equal utilisation
+    extra_hours: float  # so that free ones are not asked for in vain
+    unevenness: float  # the sum of hours squared over regular hours: least at equal utilisation
 
     def beats(self, other: "Score") -> bool:
         for mine, theirs in zip(self, other, strict=True):
@@ -62,12 +76,17 @@ def score(week: Week, lines: Lines) -> Score:
     loads = np.array([week.line_hours(site, line) for site, line in enumerate(lines)])
     excess = np.where(loads > week.hours + HOURS_TOLERANCE, loads - week.hours, 0.0)
     only_firm = np.array([week.is_firm[list(line)].all() for line in lines])
+    filling = np.array([week.filling_hours(site, line) for site, line in enumerate(lines)])
+    below, extra = week.minimum - filling, week.extra_hours(loads)
     return Score(
         overfull=float(excess[~only_firm].sum()),
         overtime=float(excess[only_firm].sum()),
+        extra_cost=float(week.price @ extra),
+        below_minimum=float(below[below > HOURS_TOLERANCE].sum()),
         objective=float(loads.max() if week.makespan else loads.sum()),
         total_hours=float(loads.sum()),
-        unevenness=float((loads**2 / (week.hours + CLOSED_HOURS)).sum()),
+        extra_hours=float(extra.sum()),
+        unevenness=float((loads**2 / (week.regular + CLOSED_HOURS)).sum()),
     )
 
 
@@ -82,8 +101,18 @@ def week_of(problem: Problem, week: int, jars: Ints) -> Week:
     for product in products[np.isinf(fill_hours).all(axis=0)]:
         raise ValueError(f"No site may fill {problem.products[product].sku} in week {week + 1}")
     changeovers, table = changeover_tables(problem, products)
-    makespan = problem.schedule_objective == "makespan"
-    return Week(fill_hours, changeovers, table, problem.hours[:, week].copy(), is_firm, makespan)
+    cost = problem.extra_hour_cost * (problem.extra_hours[:, week] > 0)
+    return Week(
+        fill_hours=fill_hours,
+        changeovers=changeovers,
+        table=table,
+        hours=problem.most_hours[:, week].copy(),
+        regular=problem.hours[:, week].copy(),
+        price=cost / (cost.max() or 1.0),
+        minimum=problem.min_hours[:, week].copy(),
+        is_firm=is_firm,
+        makespan=problem.schedule_objective == "makespan",
+    )
 
 
 def as_jobs(week: Week, jars: Ints, lines: Lines) -> Lines:

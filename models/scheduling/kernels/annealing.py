@@ -15,21 +15,22 @@ from models.scheduling.kernels.draft import (
     copy_line,
     current_cost,
     cut,
+    free_hours,
     measure,
     score_draft,
 )
 from models.scheduling.kernels.moves import place, price_exchange, price_shift, replace, trade
-from models.scheduling.week import Week
+from models.scheduling.kernels.penalties import Penalties, PenaltyRange, adjusted, marginal_price
+from models.scheduling.week import Score, Week
 
 _REBUILD_ONE_IN = 16
 _MOST_REBUILT_LINES = 3
 _LONGEST_REBUILT_BLOCK = 5
 _MOVES_PER_PENALTY = 256
-_PENALTY_STEP = 1.25
 
 
 class Cooling(NamedTuple):
-    """A stretch of annealing. It ends early once the best schedule fits and reaches `goal`."""
+    """A stretch of annealing. It ends early once the best schedule is faultless at `goal`."""
 
     moves: int
     temperature: float
@@ -37,8 +38,7 @@ class Cooling(NamedTuple):
     goal: float
     overtime_share: float  # an hour of overtime, as a share of an overfull hour
     unevenness: float  # its weight
-    least_penalty: float
-    most_penalty: float
+    penalty_range: PenaltyRange
     peak_weight: float
     peak_share: float
     run_trades: int  # how many of the block moves between two rebuilds move whole runs
@@ -52,7 +52,7 @@ def _site_in_need(week: Week, weights: Weights, draft: Draft, rng: RngState) -> 
     if random_int(rng, 2):
         for _ in range(sites):
             load = draft.load[site]
-            if load > week.hours[site] + HOURS_TOLERANCE or load > weights.target:
+            if load > free_hours(week, site) + HOURS_TOLERANCE or load > weights.target:
                 break
             site = site + 1 if site + 1 < sites else 0
     return site
@@ -143,34 +143,43 @@ def _try_rebuild(
     return change < limit
 
 
+@callee
+def _has_reached(score: Score, goal: float) -> bool:
+    faults = score.overfull + score.overtime + score.extra_cost + score.below_minimum
+    return faults == 0 and score.objective <= goal
+
+
 @kernel
 def anneal(
     week: Week,
     cooling: Cooling,
-    penalty: float,
+    penalties: Penalties,
     draft: Draft,
     best: Draft,
     scratch: Scratch,
     rng: RngState,
-) -> tuple[float, bool]:
+) -> tuple[Penalties, bool]:
     """Make random moves on `draft`, and keep the best schedule seen in `best`.
 
-    The `penalty` per overfull hour rises while the draft does not fit and falls while it does.
-    Returns the last penalty, and whether the goal was reached.
+    Returns the last penalties, and whether the goal was reached.
     """
     score, best_score = score_draft(week, draft), score_draft(week, best)
-    temperature = cooling.temperature
+    if _has_reached(best_score, cooling.goal):
+        return penalties, True
+    temperature, extra_cost = cooling.temperature, 0.0
     for move in range(cooling.moves):
-        if best_score[0] + best_score[1] == 0 and best_score[2] <= cooling.goal:
-            return penalty, True
         if move % _MOVES_PER_PENALTY == 0:
-            if score[0] + score[1] > 0:
-                penalty *= _PENALTY_STEP if penalty < cooling.most_penalty else 1.0
-            elif penalty > cooling.least_penalty:
-                penalty /= _PENALTY_STEP
-        target = best_score[2] * cooling.peak_share if week.makespan else math.inf
-        overtime = penalty * cooling.overtime_share
-        weights = Weights(penalty, overtime, cooling.peak_weight, target, cooling.unevenness)
+            penalties = adjusted(penalties, cooling.penalty_range, score, best_score)
+            extra_cost = penalties.extra / marginal_price(week, best)
+        weights = Weights(
+            penalties.overfull,
+            penalties.overfull * cooling.overtime_share,
+            extra_cost,
+            penalties.below_minimum,
+            cooling.peak_weight,
+            best_score.objective * cooling.peak_share if week.makespan else math.inf,
+            cooling.unevenness,
+        )
         site = _site_in_need(week, weights, draft, rng)
         temperature *= cooling.decay
         limit = -temperature * math.log(random_share(rng))
@@ -184,4 +193,6 @@ def anneal(
             if beats(score, best_score):
                 best_score = score
                 copy_draft(draft, best)
-    return penalty, False
+                if _has_reached(best_score, cooling.goal):
+                    return penalties, True
+    return penalties, False

@@ -3,7 +3,7 @@
 import math
 
 from models.core.compiling import RngState, callee, random_int
-from models.scheduling.kernels.draft import Block, Draft, block_hours
+from models.scheduling.kernels.draft import Block, Draft, block_work, free_hours
 from models.scheduling.week import Week
 
 
@@ -41,8 +41,9 @@ def whole_runs(week: Week, draft: Draft, block: Block) -> Block:
 
 @callee
 def block_in_return(week: Week, draft: Draft, rng: RngState, coming: Block, site: int) -> Block:
-    """A random block of `site` that makes about enough room for `coming`."""
-    excess = draft.load[site] + block_hours(week, draft, coming, site)[0] - week.hours[site]
+    """A random block of `site` that makes about enough room for `coming`, at no further cost."""
+    room = max(free_hours(week, site), min(draft.load[site], week.hours[site]))
+    excess = draft.load[site] + block_work(week, draft, coming, site).load - room
     start = stop = 1 + random_int(rng, draft.size[site])
     while stop - start < draft.size[site] and excess < math.inf:
         position = stop if stop <= draft.size[site] else start - 1

@@ -9,29 +9,34 @@ from models.scheduling.kernels.draft import (
     Draft,
     Scratch,
     Weights,
-    block_hours,
+    Work,
+    block_work,
     copy_line,
     current_cost,
     cut,
     detour,
+    job_work,
+    longer,
     make_room,
     measure,
+    minus,
+    plus,
     site_cost,
+    work_of,
 )
 from models.scheduling.week import Week
 
 
 @callee
-def load_without(week: Week, draft: Draft, block: Block) -> tuple[float, int]:
-    """A site's load and its count of jobs that are not firm, once a block has left it."""
+def work_without(week: Week, draft: Draft, block: Block) -> Work:
+    """What is left on a site once a block has left it."""
     site, line = block.site, draft.line
-    hours, chosen = block_hours(week, draft, block, site)
+    work = block_work(week, draft, block, site)
     if block.stop > block.start:
+        before, after = line[site, block.start - 1], line[site, block.stop]
         first, last = line[site, block.start], line[site, block.stop - 1]
-        hours += detour(
-            week, site, line[site, block.start - 1], first, last, line[site, block.stop]
-        )
-    return draft.load[site] - hours, draft.chosen[site] - chosen
+        work = longer(work, detour(week, site, before, first, last, after))
+    return minus(work_of(draft, site), work)
 
 
 @callee
@@ -72,22 +77,18 @@ def price_exchange(
     Gives inf at once if the blocks' own hours bring the change to `limit`. That is a shortcut for
     random moves: it overlooks the few arrivals that shorten a changeover.
     """
-    load, chosen = load_without(week, draft, one)
-    other_load, other_chosen = load_without(week, draft, other)
-    hours, count = block_hours(week, draft, other, one.site)
-    load, chosen = load + hours, chosen + count
-    hours, count = block_hours(week, draft, one, other.site)
-    other_load, other_chosen = other_load + hours, other_chosen + count
+    work = plus(work_without(week, draft, one), block_work(week, draft, other, one.site))
+    other_work = plus(work_without(week, draft, other), block_work(week, draft, one, other.site))
     now = current_cost(week, weights, draft, one.site)
     now += current_cost(week, weights, draft, other.site)
-    at_least = site_cost(week, weights, one.site, load, chosen)
-    at_least += site_cost(week, weights, other.site, other_load, other_chosen)
+    at_least = site_cost(week, weights, one.site, work)
+    at_least += site_cost(week, weights, other.site, other_work)
     if not at_least - now < limit:
         return np.inf, 0, 0
     hours, position = _detour_of(week, draft, one, other)
     other_hours, other_position = _detour_of(week, draft, other, one)
-    cost = site_cost(week, weights, one.site, load + hours, chosen)
-    cost += site_cost(week, weights, other.site, other_load + other_hours, other_chosen)
+    cost = site_cost(week, weights, one.site, longer(work, hours))
+    cost += site_cost(week, weights, other.site, longer(other_work, other_hours))
     return cost - now, position, other_position
 
 
@@ -96,8 +97,8 @@ def price_shift(week: Week, weights: Weights, draft: Draft, block: Block) -> tup
     """The change in cost if a block moves to the best other position of its own line."""
     site = block.site
     hours, position = _detour_of(week, draft, block, block)
-    load = load_without(week, draft, block)[0] + block_hours(week, draft, block, site)[0] + hours
-    cost = site_cost(week, weights, site, load, draft.chosen[site])
+    load = work_without(week, draft, block).load + block_work(week, draft, block, site).load + hours
+    cost = site_cost(week, weights, site, Work(load, draft.filling[site], draft.chosen[site]))
     return cost - current_cost(week, weights, draft, site), position
 
 
@@ -141,12 +142,11 @@ def place(
     for site in range(len(draft.size)):
         if week.fill_hours[site, job] == np.inf:
             continue
-        load = draft.load[site] + week.fill_hours[site, job]
-        chosen = draft.chosen[site] + (not week.is_firm[job])
+        work = plus(work_of(draft, site), job_work(week, site, job))
         now = current_cost(week, weights, draft, site)
-        if site_cost(week, weights, site, load, chosen) - now < least:
+        if site_cost(week, weights, site, work) - now < least:
             hours, position = best_gap(week, draft, Block(site, 1, 1), job, job, 0)
-            change = site_cost(week, weights, site, load + hours, chosen) - now
+            change = site_cost(week, weights, site, longer(work, hours)) - now
             if change < least:
                 least, best_site, best_position = change, site, position
     if not touched[best_site]:

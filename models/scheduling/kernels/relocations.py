@@ -11,10 +11,16 @@ from models.scheduling.kernels.draft import (
     Block,
     Draft,
     Weights,
+    Work,
     copy_line,
     current_cost,
     detour,
+    job_work,
+    longer,
+    minus,
+    plus,
     site_cost,
+    work_of,
 )
 from models.scheduling.kernels.moves import best_gap, price_exchange, price_shift, replace, trade
 from models.scheduling.week import Week
@@ -77,14 +83,15 @@ def shift_block(week: Week, weights: Weights, draft: Draft, saved: Draft, rng: R
 
 
 @callee
-def _load_without_two(week: Week, draft: Draft, site: int, a: int, b: int) -> float:
-    """The load of a site that drops the jobs at position `a` and a later position `b`."""
+def _work_without_two(week: Week, draft: Draft, site: int, a: int, b: int) -> Work:
+    """What is left on a site that drops the jobs at position `a` and a later position `b`."""
     line = draft.line
     first, second = line[site, a], line[site, b]
     saved = detour(week, site, line[site, a - 1], first, first, line[site, a + 1])
     before = line[site, a - 1] if b == a + 1 else line[site, b - 1]
     saved += detour(week, site, before, second, second, line[site, b + 1])
-    return draft.load[site] - saved - week.fill_hours[site, first] - week.fill_hours[site, second]
+    left = minus(longer(work_of(draft, site), -saved), job_work(week, site, first))
+    return minus(left, job_work(week, site, second))
 
 
 @kernel
@@ -105,13 +112,13 @@ def relieve_longest(
             if a == b:
                 continue
             first, second = draft.line[longest, a], draft.line[longest, b]
-            moved = 2 - week.is_firm[first] - week.is_firm[second]
             hours, at = best_gap(week, draft, nothing, first, second, 0)
             hours += week.changeovers[week.table[shortest], first, second] + draft.load[shortest]
-            hours += week.fill_hours[shortest, first] + week.fill_hours[shortest, second]
-            left = _load_without_two(week, draft, longest, min(a, b), max(a, b))
-            cost = site_cost(week, weights, shortest, hours, draft.chosen[shortest] + moved)
-            cost += site_cost(week, weights, longest, left, draft.chosen[longest] - moved)
+            pair = plus(job_work(week, shortest, first), job_work(week, shortest, second))
+            taken = plus(Work(hours, draft.filling[shortest], draft.chosen[shortest]), pair)
+            left = _work_without_two(week, draft, longest, min(a, b), max(a, b))
+            cost = site_cost(week, weights, shortest, taken)
+            cost += site_cost(week, weights, longest, left)
             if cost < least:
                 least, best = cost, (a, b, at)
     a, b, at = best

@@ -8,10 +8,15 @@ from models.scheduling.kernels.draft import (
     LEAST_IMPROVEMENT,
     Draft,
     Weights,
+    Work,
     copy_line,
     current_cost,
+    job_work,
     measure,
+    minus,
+    plus,
     site_cost,
+    work_of,
 )
 from models.scheduling.week import Week
 
@@ -26,20 +31,20 @@ def _hours_at(week: Week, site: int, before: int, job: int, after: int) -> float
 
 
 @callee
-def _substitute(week: Week, draft: Draft, site: int, at: int, job: int) -> tuple[float, int]:
-    """The change in load, and in jobs that are not firm, if `job` takes position `at`."""
+def _substitute(week: Week, draft: Draft, site: int, at: int, job: int) -> Work:
+    """The change if `job` takes position `at`."""
     before, old, after = draft.line[site, at - 1], draft.line[site, at], draft.line[site, at + 1]
     hours = _hours_at(week, site, before, job, after) - _hours_at(week, site, before, old, after)
-    return hours, week.is_firm[old] - week.is_firm[job]
+    change = minus(job_work(week, site, job), job_work(week, site, old))
+    return Work(hours, change.filling, change.chosen)
 
 
 @callee
 def _change_for_one(
     week: Week, weights: Weights, draft: Draft, site: int, at: int, job: int
 ) -> float:
-    hours, chosen = _substitute(week, draft, site, at, job)
-    cost = site_cost(week, weights, site, draft.load[site] + hours, draft.chosen[site] + chosen)
-    return cost - current_cost(week, weights, draft, site)
+    work = plus(work_of(draft, site), _substitute(week, draft, site, at, job))
+    return site_cost(week, weights, site, work) - current_cost(week, weights, draft, site)
 
 
 @callee
@@ -47,13 +52,12 @@ def _change_for_two(
     week: Week, weights: Weights, draft: Draft, site: int, at: int, job: int, there: int, other: int
 ) -> float:
     """The change in cost if `job` takes position `at` and `other` takes position `there`."""
-    hours, chosen = _substitute(week, draft, site, at, job)
+    work = plus(work_of(draft, site), _substitute(week, draft, site, at, job))
     old = draft.line[site, at]
     draft.line[site, at] = job  # the two positions may be neighbours
-    more_hours, more_chosen = _substitute(week, draft, site, there, other)
+    work = plus(work, _substitute(week, draft, site, there, other))
     draft.line[site, at] = old
-    load, chosen = draft.load[site] + hours + more_hours, draft.chosen[site] + chosen + more_chosen
-    return site_cost(week, weights, site, load, chosen) - current_cost(week, weights, draft, site)
+    return site_cost(week, weights, site, work) - current_cost(week, weights, draft, site)
 
 
 @callee

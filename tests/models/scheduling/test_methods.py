@@ -32,7 +32,7 @@ def solved(problem, plan, method, solver="glpk", **options):
     )
     evaluate(problem, result.plan).require_valid()
     rank = rank_of(problem, result.plan)
-    assert result.objectives[0] == pytest.approx(rank[1], abs=1e-5)
+    assert result.objectives[0] == pytest.approx(rank.objective, abs=1e-5)
     assert rank <= rank_of(problem, plan)
     return result, rank
 
@@ -47,9 +47,9 @@ def test_the_seeded_cases_hold_every_feature_and_leave_work_to_do():
     assert sum(bool(problem.firm_sites) for problem in problems) >= 5
     assert sum(not problem.rates.all() for problem in problems) >= 5
     assert sum(problem.allergen_rule == "any_difference" for problem in problems) >= 5
-    assert sum(rank[0] > 0 for rank in best) >= 2
+    assert sum(rank.overtime > 0 for rank in best) >= 2
     starts = map(rank_of, problems, plans)
-    assert sum(start[:2] > rank[:2] for start, rank in zip(starts, best, strict=True)) >= 20
+    assert sum(start[:4] > rank[:4] for start, rank in zip(starts, best, strict=True)) >= 20
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -67,9 +67,9 @@ def test_auto_finds_the_optimum_by_its_route_for_large_weeks(seed, objective, mo
     monkeypatch.setattr(subsets, "is_small", lambda week: False)
     problem, plan, best = case(seed, objective)
     result, rank = solved(problem, plan, "auto")
-    assert rank[:2] == close(best[:2])
-    assert result.bounds[0] <= best[1] + 1e-6
-    if objective == "total_hours" or not best[0]:
+    assert rank[:4] == close(best[:4])
+    assert result.bounds[0] <= best.objective + 1e-6
+    if objective == "total_hours" or not best.overtime:
         assert result.bounds == result.objectives
 
 
@@ -85,8 +85,8 @@ def test_branch_and_price_proves_the_optimum(seed):
 def test_column_generation_brackets_the_optimum(seed):
     problem, plan, best = case(seed)
     result, rank = solved(problem, plan, "column_generation")
-    assert result.lp_bounds[0] - 1e-6 <= result.bounds[0] <= best[1] + 1e-6
-    assert rank[:2] == close(best[:2])
+    assert result.lp_bounds[0] - 1e-6 <= result.bounds[0] <= best.objective + 1e-6
+    assert rank[:4] == close(best[:4])
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -94,8 +94,8 @@ def test_column_generation_brackets_the_optimum(seed):
 def test_grasp_finds_the_optimum(seed, objective):
     problem, plan, best = case(seed, objective)
     result, rank = solved(problem, plan, "grasp")
-    assert rank[:2] == close(best[:2])
-    assert result.bounds[0] <= best[1] + 1e-6
+    assert rank[:4] == close(best[:4])
+    assert result.bounds[0] <= best.objective + 1e-6
 
 
 def test_grasp_counts_the_improvements_of_the_neighbourhoods_it_was_given():
@@ -121,7 +121,7 @@ def test_both_pricers_and_both_solvers_give_the_same_lp_bound(seed, method):
 def test_branch_and_price_agrees_with_the_subsets_beyond_brute_force(seed):
     problem, plan = one_week(seed, jobs=11, sites=3)
     result, rank = solved(problem, plan, "branch_and_price")
-    assert rank[:2] == close(solved(problem, plan, "auto")[1][:2])
+    assert rank[:4] == close(solved(problem, plan, "auto")[1][:4])
     assert result.bounds == result.objectives
 
 

@@ -7,21 +7,22 @@ import pytest
 
 from models.core.compiling import new_rng
 from models.scheduling.grasp import NEIGHBOURHOODS
-from models.scheduling.kernels.draft import Weights, site_cost
+from models.scheduling.kernels.draft import Weights, Work, site_cost
 from models.scheduling.search import completed
 from models.scheduling.week import week_of
-from tests.models.scheduling.weeks import one_week
+from tests.models.scheduling.weeks import RULES, one_week
 
-WEIGHTS = Weights(overfull=3.0, overtime=2.0, above_target=0.5, target=6.0, unevenness=0.001)
+WEIGHTS = Weights(
+    3.0, 2.0, extra_cost=1.5, below_minimum=1.2, above_target=0.5, target=6.0, unevenness=0.001
+)
 
 
 def cost(week, lines):
-    return sum(
-        site_cost(
-            week, WEIGHTS, site, week.line_hours(site, line), not week.is_firm[list(line)].all()
-        )
-        for site, line in enumerate(lines)
-    )
+    def work(site, line):
+        chosen = not week.is_firm[list(line)].all()
+        return Work(week.line_hours(site, line), week.filling_hours(site, line), chosen)
+
+    return sum(site_cost(week, WEIGHTS, site, work(site, line)) for site, line in enumerate(lines))
 
 
 def changed(lines, new):
@@ -100,7 +101,7 @@ def swap_pairs(week, lines):
 
 def starts():
     for seed in range(16):
-        problem, plan = one_week(seed, jobs=9, sites=3)
+        problem, plan = one_week(seed, jobs=9, sites=3, rules=RULES[: seed % 3])
         yield week_of(problem, 0, plan.fills[:, 0]), tuple(line[::-1] for line in plan.lines[0])
 
 

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from models.core.evaluate import evaluate
 from models.core.plan import Plan
 from models.core.problem import FirmOrder
 from models.scheduling.packing import pack
-from tests.models.scheduling.weeks import by_hand, one_week, rank_of
+from tests.models.scheduling.weeks import RULES, best_rank, by_hand, one_week, rank_of
 
 
 def packed(problem, **arguments):
@@ -18,6 +19,20 @@ def test_it_fits_every_small_week_that_can_fit():
     for seed in range(200):
         problem, _ = one_week(seed)
         assert not evaluate(problem, packed(problem)).faults, seed
+
+
+def test_it_buys_the_cheapest_extra_hours_and_ignores_the_minimums():
+    buying = 0
+    for seed in range(60):
+        problem, _ = one_week(seed, firm=False, rules=RULES)
+        sites = tuple(replace(site, min_share=0) for site in problem.sites)
+        unsteady = replace(problem, sites=sites)
+        plan, best = packed(problem), best_rank(unsteady)
+        assert not evaluate(problem, plan).faults, seed
+        assert plan.lines == packed(unsteady).lines
+        assert rank_of(problem, plan).extra_cost == pytest.approx(best.extra_cost, abs=1e-5), seed
+        buying += best.extra_cost > 0
+    assert buying >= 15
 
 
 def test_seven_jobs_of_three_tenths_fit_in_two_point_one_hours():
@@ -54,7 +69,7 @@ def test_a_start_may_lack_jobs_and_hold_others():
 @pytest.mark.parametrize("effort", [0, 1])
 def test_it_never_spoils_its_start(effort):
     for seed in range(10):
-        problem, plan = one_week(seed, jobs=30, sites=4)
+        problem, plan = one_week(seed, jobs=30, sites=4, rules=RULES[: seed % 2])
         result = packed(problem, start=plan.lines[0], effort=effort)
         assert not evaluate(problem, result).faults
         assert rank_of(problem, result) <= rank_of(problem, plan)

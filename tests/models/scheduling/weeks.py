@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from models.core.problem import HOURS_TOLERANCE, ChangeoverKey, FirmOrder, Probl
 from models.core.timetable import time_line
 from tests.models.brute_force import may_fill
 
+RULES = ("extra_hours", "steady_work")
 _ALLERGENS = [frozenset(letters) for letters in ("", "", "g", "g", "n", "gn", "m", "gm", "s")]
 
 
@@ -33,7 +35,7 @@ def by_hand(jobs, hours, speeds=None, setup_hours=0.25, **fields):
     return Problem(products, sites, 1, **fields)
 
 
-def one_week(seed, jobs=None, sites=None, tables=None, firm=None, **fields):
+def one_week(seed, jobs=None, sites=None, tables=None, firm=None, rules=(), **fields):
     """A problem and a poor but valid plan. Its features are drawn at random, most of them often.
 
     The hours are those of a random schedule in a good order plus little or nothing: they are tight.
@@ -89,7 +91,21 @@ def one_week(seed, jobs=None, sites=None, tables=None, firm=None, **fields):
         if is_firm[job]
     )
     places = [replace(site, hours=(float(own),)) for site, own in zip(places, hours, strict=True)]
+    places = [_with_rules(random, site, rules) for site in places]
     return replace(problem, sites=tuple(places), firm_orders=orders), Plan(problem.demand, (lines,))
+
+
+def _with_rules(random, site, rules):
+    """Extra hours take the place of regular ones, so that they are wanted."""
+    if "extra_hours" in rules:
+        extra = site.hours[0] * float(random.choice([0, 0.2, 0.4]))
+        cost = float(random.choice([0, 5, 40, 40]))
+        site = replace(
+            site, hours=(site.hours[0] - extra,), extra_hours=extra, extra_hour_cost=cost
+        )
+    if "steady_work" in rules:
+        site = replace(site, min_share=float(random.choice([0, 0.4, 0.6, 0.9])))
+    return site
 
 
 def _changeovers(random, jobs, sites):
@@ -109,24 +125,44 @@ def load_of(problem, site, line):
     return jobs[-1].end_hour if jobs else 0.0
 
 
-def rank(problem, loads):
-    """Overtime, the objective, total hours and unevenness: less is better, in that order."""
-    loads, hours = np.array(loads), problem.hours[:, 0]
-    objective = loads.max() if problem.schedule_objective == "makespan" else loads.sum()
+def filling_of(problem, site, jobs):
+    return sum(problem.demand[job, 0] / problem.rates[job, site] for job in jobs)
+
+
+class Rank(NamedTuple):
+    """Less is better, in this order."""
+
+    overtime: float
+    extra_cost: float
+    below_minimum: float
+    objective: float
+    total_hours: float
+    extra_hours: float
+    unevenness: float
+
+
+def rank(problem, work):
+    """`work` has each site's hours with changeovers and without."""
+    (loads, filling), hours = np.array(work).T, problem.hours[:, 0]
+    extra = np.clip(loads - hours, 0, problem.extra_hours[:, 0])
     parts = (
-        np.maximum(0, loads - hours).sum(),
-        objective,
+        np.maximum(0, loads - problem.most_hours[:, 0]).sum(),
+        extra @ problem.extra_hour_cost,
+        np.maximum(0, problem.min_hours[:, 0] - filling).sum(),
+        loads.max() if problem.schedule_objective == "makespan" else loads.sum(),
         loads.sum(),
+        extra.sum(),
         (loads**2 / (hours + 1e-3)).sum(),
     )
-    return tuple(round(float(part), 6) for part in parts)
+    return Rank(*(round(float(part), 6) for part in parts))
 
 
 def rank_of(problem, plan):
-    return rank(problem, [load_of(problem, site, line) for site, line in enumerate(plan.lines[0])])
+    lines = enumerate(plan.lines[0])
+    return rank(problem, [(load_of(problem, *at), filling_of(problem, *at)) for at in lines])
 
 
-def best_rank(problem):
+def all_ranks(problem):
     """Try every way to share out the jobs, each site in its quickest order."""
     jobs, sites = range(len(problem.products)), range(len(problem.sites))
 
@@ -144,11 +180,10 @@ def best_rank(problem):
     def load(site, chosen):
         if not all(may_fill(problem, 0, site, job) for job in chosen):
             return None
-        hours = changing(site, None, chosen) + sum(
-            problem.demand[job, 0] / problem.rates[job, site] for job in chosen
-        )
-        fits = hours <= problem.hours[site, 0] + HOURS_TOLERANCE
-        return hours if fits or problem.is_firm[list(chosen), 0].all() else None
+        filling = filling_of(problem, site, chosen)
+        hours = changing(site, None, chosen) + filling
+        fits = hours <= problem.most_hours[site, 0] + HOURS_TOLERANCE
+        return (hours, filling) if fits or problem.is_firm[list(chosen), 0].all() else None
 
     def shares(site, left):
         sizes = [len(left)] if site == sites[-1] else range(len(left) + 1)
@@ -157,4 +192,8 @@ def best_rank(problem):
                 rest = [()] if site == sites[-1] else shares(site + 1, left - chosen)
                 yield from ((hours, *others) for others in rest)
 
-    return min(rank(problem, loads) for loads in shares(0, frozenset(jobs)))
+    return [rank(problem, loads) for loads in shares(0, frozenset(jobs))]
+
+
+def best_rank(problem):
+    return min(all_ranks(problem))
