@@ -41,6 +41,14 @@ def line_hours(problem: Problem, week: int, site: int, line: Line, jars: Ints) -
     return time_line(problem, week, site, line, jars)[-1].end_hour if line else 0.0
 
 
+def extra_hours_cost(problem: Problem, week: int, site: int, line: Line, jars: Ints) -> float:
+    """What one line adds to the plan's cost."""
+    if not (on_offer := problem.extra_hours[site, week]):
+        return 0.0
+    beyond = line_hours(problem, week, site, line, jars) - problem.hours[site, week]
+    return float(problem.extra_hour_cost[site] * min(beyond, on_offer) * (beyond > HOURS_TOLERANCE))
+
+
 def fits(problem: Problem, week: int, jars: Ints, lines: Lines) -> bool:
     """Whether only firm orders cause overtime."""
     return all(

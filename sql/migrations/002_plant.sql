@@ -39,3 +39,6 @@ comment on column kpi_run.extra_hours is 'Extra hours that are bought, at all si
 comment on column kpi_run.hours_below_minimum is 'Hours of filling that the sites lack for their minimums.';
 comment on column kpi_run.extra_hour_cost is 'The cost of extra hours.';
 comment on column kpi_run.overflow_cost is 'The cost of stock above max_stock.';
+
+comment on column exceptions.component is 'The component, for a component_shortage. For the reason component, the one that is lacking for the most jars.';
+comment on column exceptions.reason is 'frozen_weeks, bulk_not_available, firm_order, component, not_enough_hours, no_site, lot_rule, cover_rule, cheaper, not_optimal, opening_stock or lead_time. Empty for a smoothing_excess with no known cause.';

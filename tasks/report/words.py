@@ -24,6 +24,7 @@ REASONS = {
     "bulk_not_available": "Bulk not there",
     "firm_order": "Firm order",
     "not_enough_hours": "Not enough hours",
+    "component": "Component lacking",
     "no_site": "No site may fill it",
     "lot_rule": "Lot rule",
     "cover_rule": "Cover rule",

@@ -8,6 +8,7 @@ from models.core.budget import Budget, MethodError
 from models.core.evaluate import evaluate
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.methods import LOT_SIZING, SCHEDULING, Methods
+from tests.models.cases import tiny_plant
 
 # One fill of 10 in the first week, with 5 held for a week, is the cheapest plan: 200 + 5 * 0.04.
 PROBLEM = Problem(
@@ -55,3 +56,16 @@ def test_a_method_that_cannot_do_the_job_says_what_can(name):
     problem = replace(PROBLEM, schedule_objective="makespan")
     with pytest.raises(MethodError, match='use "auto" or "grasp"'):
         planning.size_lots(problem, Methods(scheduling=name), Budget())
+
+
+@pytest.mark.parametrize("name", ["milp", "woi", "relax_and_fix"])
+def test_scheduling_keeps_the_rules_of_the_plant_and_adds_cost_only_to_spare_overtime(name):
+    for problem in map(tiny_plant, range(20, 25)):
+        lots = planning.size_lots(problem, Methods(name), Budget())
+        solution = planning.schedule(problem, lots, Methods(name), Budget())
+
+        plans = lots.plan, solution.scheduled.plan
+        before, after = (evaluate(problem, plan).require_valid() for plan in plans)
+        assert (lots.cost, solution.lots.cost) == (before.cost.total, after.cost.total)
+        was, now = ((one.hours_used - problem.most_hours).clip(0).sum() for one in (before, after))
+        assert after.cost.total <= before.cost.total + 1e-6 or now < was

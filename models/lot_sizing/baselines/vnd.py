@@ -12,8 +12,10 @@ import numpy as np
 from models.core import Budget, Clock, Plan, Problem, Product, Site
 from models.core.budget import Progress
 from models.core.cost import cost_of
+from models.core.evaluate import evaluate
 from models.core.smoothing import smoothing_band
 from models.core.stock import replay
+from models.core.supplies import Supplies
 from models.lot_sizing.baselines.vnd_kernel import (
     COST,
     DIFFERENCES,
@@ -62,8 +64,18 @@ class Descent:
             line = plan.lines[week][site]
             lines[week, site, : len(line)], lengths[week, site] = line, len(line)
         fills = np.array(plan.fills, dtype=np.int64, order="C")
+        closing, supplies = replay(problem, fills).closing, Supplies(problem, fills)
+        max_stock = np.inf if problem.max_stock is None else float(problem.max_stock)
         self._state = State(
-            fills, replay(problem, fills).closing, fills.sum(axis=0), lines, lengths
+            fills,
+            closing,
+            fills.sum(axis=0),
+            lines,
+            lengths,
+            supplies.per_jar,
+            supplies.spare,
+            closing.sum(axis=0) - max_stock,
+            float(problem.overflow_cost),
         )
         self.fills = fills
 
@@ -102,7 +114,7 @@ def _solve(
 
     def report() -> None:
         totals = descent.fills.sum(axis=0)
-        history.append(Progress(method, clock.elapsed, cost_of(problem, descent.fills).total))
+        history.append(Progress(method, clock.elapsed, _cost(problem, descent.plan)))
         differences.append(int(np.abs(totals[band.earlier] - totals[band.later]).sum()))
         budget.report(history[-1])
 
@@ -118,7 +130,7 @@ def _solve(
         method=method,
         status="time_limit" if clock.expired else "work_limit",
         plan=descent.plan,
-        cost=cost_of(problem, descent.fills).total,
+        cost=_cost(problem, descent.plan),
         lower_bound=None,
         gap=None,
         seconds=clock.elapsed,
@@ -149,4 +161,11 @@ def _start(problem: Problem, budget: Budget, clock: Clock) -> Plan:
         for goal in goals:
             list(descent.moves(goal, (2, 4, 1, 3), clock))
         starts.append(cut_overtime(problem, pricer, descent.plan))
-    return min(starts, key=lambda plan: cost_of(unsmoothed, plan.fills).total)
+    return min(starts, key=lambda plan: _cost(unsmoothed, plan))
+
+
+def _cost(problem: Problem, plan: Plan) -> float:
+    """Timing the lines is the slow part, and only extra hours need it."""
+    if problem.extra_hours.any():
+        return evaluate(problem, plan).cost.total
+    return cost_of(problem, plan.fills).total

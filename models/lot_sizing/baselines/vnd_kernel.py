@@ -1,7 +1,7 @@
 """The compiled descent of `vnd`. Every move takes one fill to another week.
 
 A move is priced from the weeks whose stock it changes and the two weekly totals it touches, and
-is placed on the real lines, so a valid plan stays valid.
+is placed on the real lines, so a valid plan stays valid. It never goes into extra hours.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from models.core import HOURS_TOLERANCE, Ints
+from models.core import HOURS_TOLERANCE, Floats, Ints
 from models.core.compiling import callee, kernel
 from models.lot_sizing.parts.rules import Rules
 
@@ -24,6 +24,10 @@ class State(NamedTuple):
     totals: Ints  # jars by week
     lines: Ints  # products by week, site and position
     lengths: Ints  # by week and site
+    per_jar: Floats  # by product and component
+    spare_units: Floats  # by component and week: what the fills so far leave; inf if unlimited
+    above_max_stock: Floats  # by week: jars, below 0 where there is room
+    overflow_cost: float
 
 
 @kernel
@@ -57,17 +61,22 @@ def first_improvement(
 
 @callee
 def _helps(rules: Rules, state: State, goal: int, product: int, week: int, target: int) -> bool:
-    """Whether the move keeps the rules for a lot and lowers the goal, hours aside."""
+    """Whether the move keeps every rule but that of hours, and lowers the goal."""
     jars = state.fills[product, week]
     if jars + state.fills[product, target] > rules.largest_lot[product]:
         return False
+    for component, units in enumerate(state.per_jar[product]):
+        if units and target < week:
+            for spare in state.spare_units[component, target:week]:
+                if jars * units > spare:
+                    return False
     excess, differences = _weekly_change(rules, state.totals, week, target, jars)
     if goal == DIFFERENCES and differences >= 0:
         return False
 
     first, last = min(week, target), max(week, target)
     was = now = state.closing[product, first - 1] if first else rules.opening_stock[product]
-    held = lost = lost_cost = short = 0.0
+    held = lost = lost_cost = short = overflow = 0.0
     for at in range(first, len(state.totals)):
         filled = state.fills[product, at]
         moved = filled + jars * (at == target) - jars * (at == week)
@@ -78,6 +87,8 @@ def _helps(rules: Rules, state: State, goal: int, product: int, week: int, targe
         if moved and rules.is_open[product, at] and now > rules.cover_limit[product, at]:
             return False
         held += now - was
+        above = state.above_max_stock[at]
+        overflow += max(0.0, above + now - was) - max(0.0, above)
         short += max(0, rules.buffer[product, at] - now) - max(0, rules.buffer[product, at] - was)
         if at >= last and now == was:
             break
@@ -89,6 +100,7 @@ def _helps(rules: Rules, state: State, goal: int, product: int, week: int, targe
         + rules.buffer_cost[product] * short
         - rules.setup_cost[product, week] * (state.fills[product, target] > 0)
         + rules.smoothing_cost * excess
+        + state.overflow_cost * overflow
     )
     return change < -_LEAST_GAIN
 
@@ -204,7 +216,11 @@ def _replay(rules: Rules, state: State, product: int, week: int, target: int) ->
     state.fills[product, target] += jars
     state.totals[week] -= jars
     state.totals[target] += jars
+    for component, units in enumerate(state.per_jar[product]):
+        for at in range(min(week, target), max(week, target)):
+            state.spare_units[component, at] += (jars if week < target else -jars) * units
     stock = rules.opening_stock[product]
     for at in range(len(state.totals)):
         stock = max(0, stock + state.fills[product, at] - rules.demand[product, at])
+        state.above_max_stock[at] += stock - state.closing[product, at]
         state.closing[product, at] = stock

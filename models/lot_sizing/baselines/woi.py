@@ -3,14 +3,18 @@
 A product is filled when its stock would otherwise fall below the buffer, with enough for its
 category's weeks of cover. Like a planner, the rule also watches the hours. When coming weeks will
 be too full, the next products due are filled early. When this week is, every cover is shortened
-and then the least urgent fills wait. It does not look at smoothing.
+to what is due, extra hours are bought for that, and then the least urgent fills wait. Scarce
+components go to the most urgent products. It looks at neither smoothing nor `max_stock`.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from models.core import Budget, Floats, Ints, Lines, Plan, Problem
+from models.core.stock import replay
+from models.core.supplies import Supplies
 from models.core.timetable import fits
 from models.lot_sizing.milp.scope import Scope, whole_scope
 from models.lot_sizing.options import LotSizingOptions
@@ -29,11 +33,9 @@ def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSiz
         WeeksOfInventory(problem, options.woi_cover_weeks, budget.seed),
     )
     fills, lines = np.zeros_like(problem.demand), []
-    stock = problem.opening_stock
     for week in range(problem.weeks):
-        fills[:, week], packed = rule.fill(week, stock, in_haste=incumbent.clock.expired)
+        fills[:, week], packed = rule.fill(week, fills, in_haste=incumbent.clock.expired)
         lines.append(packed)
-        stock = np.maximum(0, stock + fills[:, week] - problem.demand[:, week])
     incumbent.offer(Plan(fills, tuple(lines)), "woi")
     return incumbent.result("woi")
 
@@ -56,6 +58,10 @@ class WeeksOfInventory:
         self, problem: Problem, covers: Mapping[str, int], seed: int, most_jobs: int | None = None
     ) -> None:
         self._problem, self._seed = problem, seed
+        self._regular = problem  # without its extra hours
+        if problem.extra_hours.any():
+            sites = (replace(site, extra_hours=0, agreed_extra_hours=()) for site in problem.sites)
+            self._regular = replace(problem, sites=tuple(sites))
         self._most_jobs = most_jobs or len(problem.products)  # on one site
         self._scope, self._cover = whole_scope(problem), cover_weeks(problem, covers)
         able = (problem.rates > 0) @ problem.hours.sum(axis=1)
@@ -63,12 +69,13 @@ class WeeksOfInventory:
         self._hours_per_jar = np.divide(able, speed, out=np.zeros(len(able)), where=speed > 0)
         self._setup_hours = problem.per_product("setup_hours")
 
-    def fill(self, week: int, stock: Ints, in_haste: bool = False) -> tuple[Ints, Lines]:
-        """The week's jars by product and its lines, given the opening stock."""
-        problem, is_firm = self._problem, self._problem.is_firm[:, week]
-        for jars in self._ever_fewer_jars(week, stock):
+    def fill(self, week: int, fills: Ints, in_haste: bool = False) -> tuple[Ints, Lines]:
+        """The week's jars by product and its lines, given the `fills` of the weeks before it."""
+        is_firm = self._problem.is_firm[:, week]
+        so_far = np.where(np.arange(self._problem.weeks) < week, fills, self._scope.least)
+        for jars, problem in self._ever_fewer_jars(week, so_far):
             is_several = np.count_nonzero(jars[~is_firm]) > 1
-            if is_several and self._hours(jars)[~is_firm].sum() > problem.hours[:, week].sum():
+            if is_several and self._hours(jars)[~is_firm].sum() > problem.most_hours[:, week].sum():
                 continue  # not worth packing
             lines = pack(problem, week, jars, seed=self._seed, effort=0.0 if in_haste else 0.3)
             crowded = (line for line in lines if len(line) > self._most_jobs)
@@ -76,22 +83,27 @@ class WeeksOfInventory:
                 return jars, lines
         raise AssertionError("The last choice holds firm orders only, which always fit.")
 
-    def _ever_fewer_jars(self, week: int, stock: Ints) -> Iterator[Ints]:
-        needs = _Needs(self._problem, self._scope, week, stock)
+    def _ever_fewer_jars(self, week: int, fills: Ints) -> Iterator[tuple[Ints, Problem]]:
+        """Each with the problem whose hours it may use."""
+        problem, regular = self._problem, self._regular
+        needs = _Needs(problem, self._scope, week, replay(problem, fills).opening[:, week])
+        needs.share_out_components(problem, week, fills, self._cover)
         firm, lots = self._scope.least[:, week], needs.lots(self._cover)
         jars = np.where(needs.is_due, lots, firm)
         early = self._early_fills(week, needs, jars, lots)
         for count in np.unique(np.linspace(0, len(early), 11).astype(int))[::-1]:
-            yield np.where(np.isin(np.arange(len(jars)), early[:count]), lots, jars)
+            yield np.where(np.isin(np.arange(len(jars)), early[:count]), lots, jars), regular
         for share in _SHARES_OF_COVER:
             jars = np.where(needs.is_due, needs.lots(share * self._cover), firm)
-            yield jars
+            yield jars, regular
+        if problem.extra_hours[:, week].any():
+            yield jars, problem
         due = needs.by_urgency[needs.is_due[needs.by_urgency]]
         while len(due):
             due, waiting = np.split(due, [int((1 - _SHARE_THAT_WAITS) * len(due))])
             jars = jars.copy()
             jars[waiting] = 0
-            yield jars
+            yield jars, problem
 
     def _early_fills(self, week: int, needs: "_Needs", jars: Ints, lots: Ints) -> list[int]:
         """The products to fill before they are due, so that the coming weeks' hours suffice."""
@@ -134,7 +146,36 @@ class _Needs:
 
     def lots(self, cover: Floats) -> Ints:
         """By product: the allowed lot that adds so many weeks of cover."""
-        weeks = self._weeks_in_hand + np.round(cover).astype(int)
+        return self._lots_to_last(self._weeks_in_hand + np.round(cover).astype(int))
+
+    def share_out_components(self, problem: Problem, week: int, fills: Ints, cover: Floats) -> None:
+        """Cap the lots, so that the components suffice for all of them together.
+
+        What is due comes first, then what falls due before a new order can arrive, and then cover.
+        """
+        waits = [limit.weeks - week for limit in problem.component_limits]
+        if max(waits, default=0) <= 0:
+            return
+        supplies = Supplies(problem, fills)
+        per_jar, left = supplies.per_jar, supplies.spare[:, week:].min(axis=1)
+        to_wait = ((per_jar > 0) * waits).max(axis=1)
+        lots, shares = self.lots(cover), np.zeros_like(self._most)
+        for wanted in (
+            self.is_due * self.lots(0 * cover),
+            (self._weeks_in_hand < to_wait) * np.minimum(lots, self._lots_to_last(to_wait)),
+            lots,
+        ):
+            for product in self.by_urgency[(wanted > shares)[self.by_urgency]].tolist():
+                units, step = per_jar[product], self._multiple[product]
+                more = np.min(left[units > 0] / units[units > 0], initial=np.inf)
+                jars = int(min(wanted[product], shares[product] + more)) // step * step
+                if jars >= max(self._smallest[product], shares[product]):
+                    left -= (jars - shares[product]) * units
+                    shares[product] = jars
+        self._most, self.is_due = shares, self.is_due & (shares > 0)
+        self.by_urgency = self.by_urgency[shares[self.by_urgency] > 0]
+
+    def _lots_to_last(self, weeks: Ints) -> Ints:
         weeks = np.clip(weeks, self._to_next_chance, self.missing.shape[1])
         wanted = -(-self.missing[np.arange(len(weeks)), weeks - 1] // self._multiple)
         return np.clip(wanted * self._multiple, self._smallest, self._most)

@@ -1,34 +1,46 @@
 """Scheduling minimises hours, and must not undo what an integrated method chose."""
 
 from dataclasses import replace
-from itertools import pairwise
 
-from models.core import Lines, Plan, Problem
-from models.core.evaluate import evaluate
+import numpy as np
+
+from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core.evaluate import Evaluation, evaluate
 from models.scheduling.result import SchedulingResult
 
 
 def keep_order(
     problem: Problem, integrated: Plan, scheduled: SchedulingResult, micro_periods: int | None
 ) -> SchedulingResult:
-    """Undo scheduling in each week where it added a deep clean or outgrew the micro-periods."""
+    """Undo scheduling in each week where it outgrew the micro-periods, or added a deep clean.
 
-    def cleans(lines: Lines) -> int:
-        return sum(problem.is_deep_clean(*pair) for line in lines for pair in pairwise(line))
-
-    def may_replace(own: Lines, new: Lines) -> bool:
-        most_jobs = max(micro_periods or len(problem.products), *map(len, own))
-        return cleans(new) <= cleans(own) and max(map(len, new)) <= most_jobs
+    A clean may stay if it saves more in extra hours, or brings the sites nearer to their minimums.
+    """
+    own, new = evaluate(problem, integrated), evaluate(problem, scheduled.plan)
+    more_cleans = _cleans(problem, new) - _cleans(problem, own)
+    saved = own.cost.extra_hours - new.cost.extra_hours
+    is_steadier = _hours_below(problem, new) < _hours_below(problem, own) - HOURS_TOLERANCE
+    may_stay = (more_cleans <= 0) | (saved > problem.deep_clean_cost * more_cleans) | is_steadier
 
     lines, objectives = list(scheduled.plan.lines), list(scheduled.objectives)
-    hours = evaluate(problem, integrated).hours_used
+    hours = own.hours_used
     measured = hours.max(axis=0) if problem.schedule_objective == "makespan" else hours.sum(axis=0)
-    for week, own in enumerate(integrated.lines):
-        if not may_replace(own, lines[week]):
-            lines[week], objectives[week] = own, float(measured[week])
+    for week, chosen in enumerate(integrated.lines):
+        most_jobs = max(micro_periods or len(problem.products), *map(len, chosen))
+        if not may_stay[week] or max(map(len, lines[week])) > most_jobs:
+            lines[week], objectives[week] = chosen, float(measured[week])
     return replace(
         scheduled,
         plan=Plan(integrated.fills, tuple(lines)),
         objectives=tuple(objectives),
         bounds=tuple(map(min, scheduled.bounds, objectives)),
     )
+
+
+def _cleans(problem: Problem, evaluation: Evaluation) -> Ints:
+    weeks = [job.week for job in evaluation.jobs if job.is_deep_clean]
+    return np.bincount(np.array(weeks, dtype=np.int64), minlength=problem.weeks)
+
+
+def _hours_below(problem: Problem, evaluation: Evaluation) -> Floats:
+    return np.maximum(0, problem.min_hours - evaluation.filling_hours).sum(axis=0)

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from models.core import Budget, Clock, Lines, Plan, Problem
 from models.core.budget import OutOfTimeError
-from models.core.stock import replay
 from models.core.timetable import fits
 from models.lot_sizing.baselines.woi import WeeksOfInventory
 from models.lot_sizing.integrated.start import begin
@@ -92,6 +91,5 @@ class _Steps:
         problem, lines = self._problem, {}
         rule = WeeksOfInventory(problem, {}, self._incumbent.budget.seed, self._scope.micro_periods)
         for week in window:
-            stock = replay(problem, self._fills).opening[:, week]
-            self._fills[:, week], lines[week] = rule.fill(week, stock)
+            self._fills[:, week], lines[week] = rule.fill(week, self._fills)
         return lines

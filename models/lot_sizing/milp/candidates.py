@@ -7,7 +7,7 @@ import numpy as np
 
 from models.core import Budget, Clock, Ints, Lines, Plan, Problem
 from models.core.budget import OutOfTimeError
-from models.core.timetable import fits
+from models.core.timetable import extra_hours_cost, fits
 from models.lot_sizing.milp.model import Candidate, Model
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.milp.sites import variables_by_site
@@ -16,6 +16,7 @@ from models.scheduling.packing import pack
 from models.solvers import MipOptions
 
 MOST_VARIABLES_A_WEEK = 20_000  # a larger week keeps its pooled hours, and the scheduler packs it
+_COST_TOLERANCE = 1e-6
 _ROUNDING_GAP = 1e-4
 _ROUNDING_NODES = 50, 1  # at least, and for each quantity
 
@@ -91,4 +92,8 @@ def _is_as_modelled(
     cleans = sum(problem.is_deep_clean(*pair) for line in lines for pair in pairwise(line))
     if scope.deep_cleans and cleans > candidate.deep_cleans[week] + 0.5:
         return False
-    return fits(problem, week, candidate.fills[:, week], lines)
+    jars = candidate.fills[:, week]
+    paid = sum(extra_hours_cost(problem, week, site, line, jars) for site, line in enumerate(lines))
+    if paid > candidate.extra_hours_cost[week] + _COST_TOLERANCE:
+        return False
+    return fits(problem, week, jars, lines)

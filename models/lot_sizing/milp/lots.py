@@ -1,4 +1,4 @@
-"""The lot-sizing model of the thesis (4.1 to 4.10): fills, stock, smoothing and their cost."""
+"""Fills, stock and their cost, as in the thesis (4.1 to 4.10), and what the products share."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from models.core import Problem
+from models.core.components import ComponentLimit
 from models.core.smoothing import smoothing_band
 from models.core.stock import replay
 from models.lot_sizing.milp.scope import Scope
@@ -34,7 +35,7 @@ class Lots:
         model.is_filled = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.runs_out = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.multiples = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeIntegers)
-        for name in ("surplus", "shortfall", "lost_sales", "excess"):
+        for name in ("surplus", "shortfall", "lost_sales", "excess", "overflow"):
             model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals))
 
     def add_product(self, product: int) -> None:
@@ -56,7 +57,14 @@ class Lots:
                 if c
             )
 
-    def add_smoothing(self) -> None:
+    def add_shared_rules(self) -> None:
+        """Those that link the products, once all have been added."""
+        self._uneven_weeks_are_paid_for()
+        self._overflow_is_paid_for()
+        for limit in self._problem.component_limits:
+            self._component_suffices(limit)
+
+    def _uneven_weeks_are_paid_for(self) -> None:
         if not self._problem.smoothing_cost:
             return
         band, rules = smoothing_band(self._problem), self._model.rules
@@ -68,6 +76,28 @@ class Lots:
             rules.add(excess >= total[earlier] - high * total[later])
             rules.add(excess >= low * total[later] - total[earlier])
             self.costs.append(self._problem.smoothing_cost * excess)
+
+    def _overflow_is_paid_for(self) -> None:
+        if self._problem.max_stock is None:
+            return
+        for week, closing in enumerate(self.closing.T):
+            overflow = self._model.overflow[week]
+            self._model.rules.add(overflow >= pyo.quicksum(closing) - self._problem.max_stock)
+            self.costs.append(self._problem.overflow_cost * overflow)
+
+    def _component_suffices(self, limit: ComponentLimit) -> None:
+        scope = self._scope
+        # Given fills may be over the limit by a rounding error, and must stay feasible.
+        allowed = np.maximum(limit.allowed, limit.used(scope.least))
+        may_bind = limit.used(scope.most) > allowed
+        may_bind[:-1] &= allowed[:-1] < allowed[1:]  # or the next week's row implies it
+        for week in np.flatnonzero(may_bind).tolist():
+            used = pyo.quicksum(
+                units * jars
+                for product, units in limit.component.per_jar.items()
+                for jars in self.jars[product, : week + 1]
+            )
+            self._model.rules.add(used <= float(allowed[week]))
 
     def _lot_size_is_allowed(self, product: int, week: int) -> None:
         at, model, item = (product, week), self._model, self._problem.products[product]

@@ -35,6 +35,7 @@ class Candidate:
     is_whole: bool  # whether that rounding changed nothing
     lines: dict[int, Lines]  # of the weeks that were given, or modelled site by site
     deep_cleans: Floats  # by week
+    extra_hours_cost: Floats  # by week
     holds_back: frozenset[int]  # products that lose sales while they have stock
 
 
@@ -61,7 +62,7 @@ class Model:
             for index in range(count):
                 building.check()
                 add(index)
-        lots.add_smoothing()
+        lots.add_shared_rules()
 
         # The solver's relative gap is ours once the unavoidable cost is left out.
         self._unavoidable = cost_of(problem, scope.least, lots.lowest).unavoidable
@@ -69,7 +70,8 @@ class Model:
         # A scope may leave nothing to decide, but a solver wants a row and a column.
         model.nothing = pyo.Var(bounds=(0, 0))
         model.rules.add(model.nothing <= 0)
-        model.cost = pyo.Objective(expr=pyo.quicksum(lots.costs) + cleaning - self._unavoidable)
+        costs = pyo.quicksum([*lots.costs, *sites.extra_hours_cost])
+        model.cost = pyo.Objective(expr=costs + cleaning - self._unavoidable)
         self._solver = Solver(model, solver)
         self._work_at_root, self._work_a_node = _WORK_A_ROW[solver]
         self._relax()
@@ -137,7 +139,7 @@ class Model:
     def _assign(self, start: Evaluation) -> None:
         model, problem = self._model, self._problem
         jobs = start.jobs
-        late = np.argwhere(start.hours_used > problem.hours + HOURS_TOLERANCE)
+        late = np.argwhere(start.hours_used > problem.most_hours + HOURS_TOLERANCE)
         multiples = {
             (job.product, job.week): job.quantity // problem.products[job.product].lot_multiple
             for job in jobs
@@ -174,6 +176,7 @@ class Model:
             is_whole=is_whole,
             lines={**scope.given_lines, **lines},
             deep_cleans=np.array([pyo.value(cleans) for cleans in self._sites.deep_cleans]),
+            extra_hours_cost=np.array([pyo.value(cost) for cost in self._sites.extra_hours_cost]),
             holds_back=frozenset(
                 product
                 for (product, week), lost in model.lost_sales.items()

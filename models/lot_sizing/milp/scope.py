@@ -73,10 +73,11 @@ def _largest_lots(problem: Problem, firm: Ints) -> Ints:
     multiple = problem.per_product("lot_multiple")[:, None]
     smallest = problem.per_product("smallest_lot")[:, None]
     opening = replay(problem, firm).opening
-    hours = problem.hours + HOURS_TOLERANCE - shortest_changeovers(problem)[:, :, None]
+    hours = problem.most_hours + HOURS_TOLERANCE - shortest_changeovers(problem)[:, :, None]
     most = (problem.rates[:, :, None] * np.maximum(hours, 0)).max(axis=1)
     most = np.minimum(most, np.array([[p.max_lot or MOST_JARS] for p in problem.products]))
     most = np.minimum(most, problem.cover_limit + problem.demand - opening)
+    most = np.minimum(most, problem.jars_with_components(firm))
     if not problem.smoothing_cost:
         # Only smoothing can reward jars that are neither sold nor needed for the last buffer.
         to_come = np.cumsum(problem.demand[:, ::-1], axis=1)[:, ::-1] + problem.buffer[:, -1:]

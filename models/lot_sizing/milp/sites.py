@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from models.core import HOURS_TOLERANCE, Lines, Problem
+from models.core.timetable import extra_hours_cost
 from models.lot_sizing.milp.changeovers import Jobs, order_of_runs, over_micro_periods, over_runs
 from models.lot_sizing.milp.lots import Lots
 from models.lot_sizing.milp.scope import Scope
@@ -23,8 +24,10 @@ class Sites:
         self._jobs: dict[tuple[int, int], dict[int, Any]] = defaultdict(dict)  # by site and week
         self._periods: dict[tuple[int, int], int] = {}
         self.deep_cleans: list[Any] = [0] * problem.weeks
+        self.extra_hours_cost: list[Any] = [0] * problem.weeks
         for name in ("on_site", "in_period", "overtime"):
             model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.Binary))
+        model.extra_hours = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
         model.flow = pyo.VarList(domain=pyo.NonNegativeReals)
 
     def add_week(self, week: int) -> None:
@@ -63,7 +66,10 @@ class Sites:
             if self._scope.is_sized[list(line), week].any():
                 changeovers = sum(problem.changeover_hours(site, *pair) for pair in pairs)
                 filling = self._filling_hours(site, {p: self._lots.jars[p, week] for p in line})
-                self._model.rules.add(filling + changeovers <= float(problem.hours[site, week]))
+                self._model.rules.add(filling + changeovers <= self._paid_hours(site, week))
+            else:
+                jars = self._scope.least[:, week]
+                self.extra_hours_cost[week] += extra_hours_cost(problem, week, site, line, jars)
 
     def _pooled_hours_suffice(self, week: int) -> None:
         """A relaxation: hours weighted by speed, the shortest changeovers, and no firm orders."""
@@ -80,7 +86,8 @@ class Sites:
                     chosen, per_jar.tolist(), per_fill.tolist(), strict=True
                 )
             )
-            self._model.rules.add(used <= float(speed @ problem.hours[:, week]))
+            hours = (s * self._paid_hours(site, week) for site, s in enumerate(speed.tolist()))
+            self._model.rules.add(used <= pyo.quicksum(hours))
         if self._scope.deep_cleans:
             usable = (problem.hours[:, week] > 0) | (len(chosen) < len(products))
             jobs = {product: lots.is_filled[product, week] for product in products.tolist()}
@@ -120,7 +127,7 @@ class Sites:
             allowed = problem.sites_of_orders[product, week]
             return dict.fromkeys(np.flatnonzero(allowed).tolist(), most)
         rates = problem.rates[product]
-        hours = problem.hours[:, week] + HOURS_TOLERANCE - self._shortest[product]
+        hours = problem.most_hours[:, week] + HOURS_TOLERANCE - self._shortest[product]
         room = np.minimum(most, np.floor(rates * np.maximum(hours, 0))).tolist()
         smallest = problem.products[product].smallest_lot
         return {site: jars for site, jars in enumerate(room) if jars >= smallest}
@@ -135,23 +142,39 @@ class Sites:
             if self._scope.micro_periods and periods < len(jobs):
                 self._require(sum(jobs.values()) <= periods)
         self.deep_cleans[week] += cleans
-        available = float(problem.hours[site, week]) + self._overtime_hours(site, week)
+        available = self._paid_hours(site, week) + self._overtime_hours(site, week)
         self._require(self._filling_hours(site, jars) + changeovers <= available)
 
+    def _paid_hours(self, site: int, week: int) -> Any:
+        """The regular hours and the extra ones that the model buys. Once for a site and week."""
+        problem = self._problem
+        regular, on_offer = float(problem.hours[site, week]), float(problem.extra_hours[site, week])
+        if not on_offer:
+            return regular
+        bought = self._model.extra_hours[site, week]
+        bought.setub(on_offer)
+        self.extra_hours_cost[week] += float(problem.extra_hour_cost[site]) * bought
+        return regular + bought
+
     def _overtime_hours(self, site: int, week: int) -> Any:
-        """Only firm orders may cause overtime, and a site in overtime gets nothing else."""
+        """Only firm orders may cause overtime, and a site in overtime gets nothing else.
+
+        It has used all of its extra hours first, and pays for them.
+        """
         problem, jobs = self._problem, self._jobs[site, week]
         firm = {p: int(problem.firm_quantity[p, week]) for p in jobs if problem.is_firm[p, week]}
         longest = self._filling_hours(site, firm) + sum(
             max(problem.changeover_hours(site, previous, product) for previous in (None, *firm))
             for product in firm
         )
-        beyond = longest - float(problem.hours[site, week])
+        beyond = longest - float(problem.most_hours[site, week])
         if beyond <= 0:
             return 0
         overtime = self._model.overtime[site, week]
         for product in sorted(jobs.keys() - firm.keys()):
             self._model.rules.add(jobs[product] + overtime <= 1)
+        if on_offer := float(problem.extra_hours[site, week]):
+            self._model.rules.add(self._model.extra_hours[site, week] >= on_offer * overtime)
         return beyond * overtime
 
     def _micro_periods(self, site: int, week: int) -> int:
@@ -164,7 +187,7 @@ class Sites:
             least,
         )
         hours = np.sort(least / problem.rates[products, site] + self._shortest[products, site])
-        fitting = int((np.cumsum(hours) <= problem.hours[site, week] + HOURS_TOLERANCE).sum())
+        fitting = int((np.cumsum(hours) <= problem.most_hours[site, week] + HOURS_TOLERANCE).sum())
         firm = int(problem.is_firm[products, week].sum())
         return max(1, firm, min(fitting, self._scope.micro_periods or fitting))
 

@@ -69,6 +69,7 @@ class _WindowSearch:
         problem, now = incumbent.problem, incumbent.evaluation
         # Pooled hours would promise too much in these weeks, and hold back these products.
         is_busy = now.hours_used.sum(axis=0) > tuning.WINDOW_BUSY_WEEK * problem.hours.sum(axis=0)
+        is_busy |= now.cost.extra_hours > 0
         busy = filter(partial(can_model_by_site, problem, whole), np.flatnonzero(is_busy).tolist())
         short = np.flatnonzero((now.stock.lost_sales * whole.is_open).any(axis=1)).tolist()
         self._incumbent, self._windows = incumbent, Windows(problem, whole, incumbent.budget.seed)

@@ -14,7 +14,7 @@ from models.lot_sizing.baselines.vnd_kernel import COST, DIFFERENCES, LATE_OVERT
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.parts.families import families_of, family_changeovers
 from models.lot_sizing.parts.fitting import pack_weeks
-from tests.models.cases import grocer, tiny_problem
+from tests.models.cases import grocer, tiny_plant, tiny_problem
 
 ALL = (1, 2, 3, 4)
 
@@ -42,13 +42,16 @@ def by_hand(problem):
 @pytest.mark.slow
 def test_every_move_improves_and_leaves_a_valid_plan(goal):
     made = set()
-    for problem in (*(tiny_problem(s, 5, 9) for s in range(60)), grocer(1, 12, rich=True)):
+    plants = (tiny_plant(s, products=5, weeks=9) for s in range(40))
+    for problem in (*(tiny_problem(s, 5, 9) for s in range(60)), *plants, grocer(1, 12, rich=True)):
         before = by_hand(problem)
         descent = vnd.Descent(problem, before)
         for number in descent.moves(goal, ALL, Clock(60)):
             after = descent.plan
             assert evaluate(problem, after).faults == ()
             assert measure(problem, after.fills, goal) < measure(problem, before.fills, goal)
+            paid, was = (evaluate(problem, plan).cost.extra_hours for plan in (after, before))
+            assert (paid <= was + 1e-9).all()
             assert goal == COST or serves_as_well(problem, after.fills, before.fills)
             first, second = np.flatnonzero((after.fills != before.fills).any(axis=0))
             merged = np.count_nonzero(after.fills) < np.count_nonzero(before.fills)

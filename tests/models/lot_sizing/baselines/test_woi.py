@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import pytest
 
 from models.core.budget import Budget
+from models.core.components import Component
 from models.core.evaluate import evaluate
 from models.core.problem import Problem, Product, Site
 from models.lot_sizing.baselines import woi
 from models.lot_sizing.options import LotSizingOptions
-from tests.models.cases import grocer, tiny_problem
+from tests.models.cases import grocer, tiny_plant, tiny_problem
 
 STEADY = Product("p", (10,) * 8, opening_stock=30, jars_per_hour=10, setup_hours=0)
 
@@ -57,6 +60,36 @@ def test_with_hours_to_spare_no_avoidable_sale_is_lost():
 
 @pytest.mark.parametrize("time_limit", [0, 60])
 def test_plans_are_valid_under_every_rule(time_limit):
-    for problem in (*map(tiny_problem, range(100)), grocer(1, 60, load=1.4, rich=True)):
+    tiny = *map(tiny_problem, range(100)), *map(tiny_plant, range(40))
+    for problem in (*tiny, grocer(1, 60, load=1.4, rich=True)):
         result = woi.solve(problem, Budget(time_limit), LotSizingOptions())
         assert evaluate(problem, result.plan).faults == ()
+
+
+def test_extra_hours_are_bought_for_what_is_due_and_not_for_cover():
+    site = Site("S", (0.5,) * 3, extra_hours=9, extra_hour_cost=2)
+    problem = Problem((replace(STEADY, opening_stock=10),), (site,), 3, smoothing_cost=0)
+    result = woi.solve(problem, Budget(), LotSizingOptions(woi_cover_weeks={"C": 3}))
+    assert result.plan.fills.tolist() == [[10, 10, 10]]
+    assert result.cost == pytest.approx(3 * (200 + 10 * 0.04 + 0.5 * 2))
+
+
+@pytest.mark.parametrize(
+    ("lids", "expected"),
+    [
+        (15, [[0, 0], [15, 0], [0, 0]]),  # the product with no stock needs 20
+        (30, [[10, 0], [20, 0], [0, 0]]),  # what is due now comes before anybody's cover
+        (60, [[20, 0], [30, 0], [0, 10]]),  # and so does what is due before new lids arrive
+        (70, [[20, 0], [40, 0], [0, 10]]),
+    ],
+)
+def test_scarce_components_go_to_the_most_urgent_needs(lids, expected):
+    problem = Problem(
+        tuple(replace(STEADY, opening_stock=stock) for stock in (10, 0, 20)),
+        (Site("S", (40,) * 8),),
+        8,
+        components=(Component("lid", lids, lead_time_weeks=2, per_jar={0: 1, 1: 1, 2: 1}),),
+        components_limit_fills=True,
+    )
+    result = woi.solve(problem, Budget(), LotSizingOptions(woi_cover_weeks={"C": 4}))
+    assert result.plan.fills[:, :2].tolist() == expected

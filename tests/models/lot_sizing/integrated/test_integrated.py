@@ -5,6 +5,7 @@ import pytest
 
 from models.core.budget import Budget, MethodError
 from models.core.evaluate import evaluate
+from models.core.plan import Plan
 from models.core.problem import ChangeoverKey, Problem, Product, Site
 from models.lot_sizing import milp as sequential
 from models.lot_sizing.integrated import milp, relax_and_fix
@@ -13,7 +14,7 @@ from models.lot_sizing.milp.model import Model, Outcome
 from models.lot_sizing.options import LotSizingOptions
 from models.scheduling import solving as scheduling
 from tests.models.brute_force import brute_force
-from tests.models.cases import grocer, tiny_problem
+from tests.models.cases import grocer, tiny_plant, tiny_problem
 
 EXACTLY = Budget(target_gap=0)
 METHODS = [milp, relax_and_fix]
@@ -156,3 +157,38 @@ def test_scheduling_may_not_trade_a_deep_clean_for_hours():
     kept = keep_order(problem, plan, scheduled, None)
     assert evaluate(problem, kept.plan).deep_cleans == 0
     assert (kept.objectives[1], kept.bounds[1]) == pytest.approx((6.5, 3.75))
+
+
+@pytest.mark.parametrize(
+    ("slow", "cleans"),
+    [
+        ({}, 0),
+        ({"hours": (4, 4), "extra_hours": 2, "extra_hour_cost": 30}, 0),  # 1.25 * 30 < 38
+        ({"hours": (4, 4), "extra_hours": 2, "extra_hour_cost": 31}, 1),
+    ],
+)
+def test_a_deep_clean_stays_if_it_saves_more_in_extra_hours(slow, cleans):
+    sites = (Site("fast", (8, 8), 1 / 30), replace(Site("slow", (8, 8), 1 / 150), **slow))
+    assert cleans_kept(sites) == cleans
+
+
+def test_a_deep_clean_stays_if_it_keeps_a_site_in_steady_work():
+    assert cleans_kept((Site("fast", (8, 8), 1 / 30, min_share=0.25), Site("slow", (8, 8)))) == 1
+
+
+def cleans_kept(sites):
+    """The method has a job on each site, and scheduling has put both on the first."""
+    problem, fills = replace(nuts_and_oats(), sites=sites), np.array([[0, 10], [0, 10]])
+    apart, together = (Plan(fills, (((), ()), lines)) for lines in (((0,), (1,)), ((0, 1), ())))
+    scheduled = replace(scheduling.solve(problem, apart, EXACTLY), plan=together)
+    return evaluate(problem, keep_order(problem, apart, scheduled, None).plan).deep_cleans
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_both_methods_keep_the_rules_of_the_plant_and_the_milp_is_optimal(seed):
+    problem = tiny_plant(seed + 10)
+    exact, stepwise = (method.solve(problem, EXACTLY, LotSizingOptions()) for method in METHODS)
+    optimum = pytest.approx(brute_force(problem, deep_cleans=True).cost, abs=1e-5)
+    assert with_cleans(problem, exact.plan) == optimum
+    assert exact.history[-1].bound == optimum
+    assert with_cleans(problem, stepwise.plan) == optimum

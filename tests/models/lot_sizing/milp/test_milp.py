@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from models.core.budget import Budget, Clock, MethodError
+from models.core.components import Component
 from models.core.cost import cost_of
 from models.core.evaluate import evaluate
 from models.core.plan import Plan
@@ -14,12 +15,12 @@ from models.lot_sizing import milp
 from models.lot_sizing.milp.candidates import packed, whole_quantities
 from models.lot_sizing.milp.changeovers import order_of_runs
 from models.lot_sizing.milp.model import Model
-from models.lot_sizing.milp.scope import whole_scope
+from models.lot_sizing.milp.scope import Scope, whole_scope
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.parts.pricing import per_product_optimum
 from models.solvers import MipOptions
 from tests.models.brute_force import brute_force
-from tests.models.cases import grocer, tiny_problem
+from tests.models.cases import PLANT_RULES, grocer, tiny_plant, tiny_problem
 
 
 def solve(problem, **budget):
@@ -148,3 +149,52 @@ def test_crates_are_rounded_without_breaking_the_smoothing_band():
         < 0.03
         < cost_of(problem, candidate.fills).gap(candidate.objective)
     )
+
+
+@pytest.mark.parametrize("rules", [*([rule] for rule in PLANT_RULES[1:]), PLANT_RULES], ids=str)
+def test_it_proves_the_optimum_under_the_rules_of_the_plant(rules):
+    for seed in range(6):
+        problem = tiny_plant(seed, rules)
+        result, optimum = solve(problem), brute_force(problem).cost
+        assert (result.cost, result.lower_bound) == pytest.approx((optimum, optimum), abs=1e-5)
+
+
+def test_extra_hours_are_bought_after_their_notice_and_where_they_beat_holding_stock():
+    # 8 jars are due in the last week. Holding one costs 1 a week and an extra hour 1.5, so after
+    # 2 + 2 regular hours (2) come the last week's 2 extra ones (3) and then the first week's (4).
+    site = Site("S", (2.0,) * 3, extra_hours=2, extra_hour_cost=1.5, extra_notice_weeks=2)
+    result = solve(Problem((item("p", (0, 0, 8), setup_cost=0),), (site,), 3, smoothing_cost=0))
+    assert result.plan.fills.tolist() == [[2, 2, 4]]
+    assert (result.cost, result.lower_bound) == pytest.approx((9, 9))
+
+
+def test_a_site_in_overtime_pays_for_all_of_its_extra_hours():
+    site = Site("S", (2.0,), extra_hours=1, extra_hour_cost=7)
+    result = solve(Problem((item("p", (5,)),), (site,), 1, firm_orders=(FirmOrder(0, 0, 5),)))
+    assert (result.cost, result.lower_bound) == pytest.approx((1 + 7, 1 + 7))
+
+
+@pytest.mark.parametrize("is_sized", [False, True])
+def test_the_extra_hours_of_given_lines_are_in_the_objective(is_sized):
+    site = Site("S", (2.0,), extra_hours=3, extra_hour_cost=7)
+    problem = Problem((item("p", (4,)),), (site,), 1)
+    scope = Scope(np.array([[1 if is_sized else 4]]), np.array([[4]]), {0: ((0,),)})
+    candidate = Model(problem, scope, "glpk", Clock(60)).solve(Clock(60), MipOptions()).candidate
+    assert candidate.objective == pytest.approx(1 + 2 * 7)
+
+
+def test_a_scarce_component_goes_to_the_dearer_sale_after_a_later_firm_order_has_its_share():
+    # Of 5 lids, the order takes 2. The other 3 go to b, which loses 1 jar, and a loses all 4.
+    products = (item("a", (4, 0)), item("b", (4, 0), stockout_cost=200), item("c", (0, 2)))
+    problem = Problem(
+        products,
+        (Site("S", (9.0, 9.0)),),
+        2,
+        firm_orders=(FirmOrder(2, 1, 2),),
+        smoothing_cost=0,
+        components=(Component("lid", 5, lead_time_weeks=2, per_jar={0: 1, 1: 1, 2: 1}),),
+        components_limit_fills=True,
+    )
+    result = solve(problem)
+    assert result.plan.fills.tolist() == [[0, 0], [3, 0], [0, 2]]
+    assert result.lower_bound == pytest.approx(2 + 200 + 400)

@@ -1,0 +1,66 @@
+"""What a set of fills leaves of the components, and the deliveries that more jars would take."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from models.core.arrays import Bools, Ints
+from models.core.components import UNITS_TOLERANCE
+from models.core.problem import Problem
+
+
+class Delivery(NamedTuple):
+    component: str
+    units: float  # rounded up to a hundredth
+    week: int  # by which they must be there
+    lead_time_weeks: int
+    is_contested: bool  # another product has claimed some of what was spare
+
+
+class Supplies:
+    """Components are counted as in `component_limits`. `more` is jars added or taken, by week."""
+
+    def __init__(self, problem: Problem, fills: Ints) -> None:
+        self._limits = problem.component_limits
+        self.per_jar = np.zeros((len(fills), len(self._limits)))  # by product and component
+        # By component and week: what the fills up to then leave. An order can cover later weeks.
+        self.spare = np.full((len(self._limits), problem.weeks), np.inf)
+        self._is_claimed = np.zeros(len(self._limits), dtype=np.bool_)
+        for at, limit in enumerate(self._limits):
+            self.per_jar[limit.products, at] = limit.per_jar
+            self.spare[at, : limit.weeks] = limit.allowed + UNITS_TOLERANCE - limit.used(fills)
+
+    def lack(self, product: int, more: Ints) -> Bools:
+        """For each row of `more`: whether it takes more of some component than is spare."""
+        if not self._limits:
+            return np.zeros(len(more), dtype=np.bool_)
+        used = np.flatnonzero(self.per_jar[product])
+        most = np.min(self.spare[used] / self.per_jar[product, used, None], axis=0, initial=np.inf)
+        return (np.cumsum(more, axis=1) > most).any(axis=1)
+
+    def deliveries(self, product: int, more: Ints) -> tuple[Delivery, ...]:
+        """The least and latest that allow these jars. The one for the most jars comes first."""
+        found, so_far = [], np.cumsum(more)
+        for at in np.flatnonzero(self.per_jar[product]).tolist():
+            limit, per_jar = self._limits[at], self.per_jar[product, at]
+            weeks = np.flatnonzero(so_far > self.spare[at] / per_jar)
+            if len(weeks):
+                # Where firm orders use more than there is, a delivery goes to them first.
+                owed = (limit.allowed - limit.supply)[weeks]
+                units = (per_jar * so_far[weeks] - self.spare[at, weeks] + owed).max()
+                delivery = Delivery(
+                    limit.component.name,
+                    math.ceil(100 * (units + UNITS_TOLERANCE / 2)) / 100,
+                    int(weeks[0]),
+                    limit.component.lead_time_weeks,
+                    bool(self._is_claimed[at]),
+                )
+                found.append((-units / per_jar, delivery))
+        return tuple(delivery for _, delivery in sorted(found))
+
+    def claim(self, product: int, more: Ints) -> None:
+        """Keep enough for any one row of `more` from the products that ask later."""
+        taken = np.outer(self.per_jar[product], np.cumsum(more, axis=1).max(axis=0, initial=0))
+        self._is_claimed |= ((taken > 0) & np.isfinite(self.spare)).any(axis=1)
+        self.spare -= taken
