@@ -11,22 +11,25 @@ from typing import NamedTuple
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Problem, Product
+from models.core.cost import overflow_jars
 from models.core.smoothing import smoothing_band
 from models.core.stock import Stock
+from models.core.supplies import Delivery, Supplies
 from models.explaining.room import Room
 
 LOOK_BACK_WEEKS = 8
-COST_PARTS = ("holding", "setup", "smoothing", "stability", "shortage")
+COST_PARTS = ("holding", "setup", "smoothing", "stability", "shortage", "overflow", "extra_hours")
 NO_FILL = -1
 
 
 class Obstacle(IntFlag):
-    """What a remedy breaks."""
+    """What a remedy breaks. Of several, the first is given as the reason."""
 
     FIRM_ORDER = 1
-    HOURS = 2
-    COVER = 4
-    LOT = 8
+    COMPONENT = 2
+    HOURS = 4
+    COVER = 8
+    LOT = 16
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,24 @@ class Remedy:
     next_week: int  # of the fill that shrinks in return, or NO_FILL
     next_jars: int
     breaks: Obstacle
-    hours_missing: float
-    site: int  # the one with the most room
+    hours_missing: float  # beyond regular and extra hours
+    site: int  # the cheapest that has the hours, or else the one with the most room
     is_contested: bool  # another product's remedy has taken free hours in that week
     costs: dict[str, float]  # the change in each of COST_PARTS
+    deliveries: tuple[Delivery, ...] = ()  # of the components that it lacks
+
+    def applied_to(self, fills: Ints) -> Ints:
+        """The product's fills by week, after the change."""
+        changed = fills.copy()
+        changed[self.week] = self.jars
+        if self.next_week != NO_FILL:
+            changed[self.next_week] = self.next_jars
+        return changed
+
+    @property
+    def weeks(self) -> list[int]:
+        """Those whose fills change."""
+        return [week for week in (self.week, self.next_week) if week != NO_FILL]
 
     @property
     def saving(self) -> float:
@@ -81,7 +98,8 @@ class RemedyFinder:
     ) -> None:
         self._problem, self._fills, self._stock, self._room = problem, fills, stock, room
         self._surcharge = np.zeros(fills.shape) if surcharge is None else surcharge
-        self._jars_by_week = fills.sum(axis=0)
+        self._supplies = Supplies(problem, fills)
+        self._jars_by_week, self._stock_by_week = fills.sum(axis=0), stock.closing.sum(axis=0)
         band = smoothing_band(problem)
         self._band = replace(band, low=band.low[:, None], high=band.high[:, None])
 
@@ -95,19 +113,35 @@ class RemedyFinder:
         fills[rows, week], fills[rows, next_week] = jars, next_jars
         fills = fills[:, :-1]
         closing, lost = self._replay(product, fills)
-        missing, site = self._room.hours_missing(product, week, jars)
+        site, missing, bought = self._room.places(product, week, jars)
+        bought += self._room.cost_of_shrinking(product, next_week, next_jars)
 
         is_firm, most = self._problem.is_firm[product], self._problem.products[product].max_lot
         beyond = (fills > 0) & ~is_firm & (closing > self._problem.cover_limit[product])
         breaks = (
             Obstacle.FIRM_ORDER.value * is_firm[week]
+            + Obstacle.COMPONENT.value * self._supplies.lack(product, fills - self._fills[product])
             + Obstacle.HOURS.value * (missing > HOURS_TOLERANCE)
             + Obstacle.COVER.value * beyond.any(axis=1)
             + Obstacle.LOT.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
         )
-        costs = self._extra_costs(product, fills, closing, lost)
+        costs = np.column_stack([*self._cost_changes(product, fills, closing, lost), bought])
         room = missing, site, self._room.is_claimed[week]
         return Remedies(shortage, week, jars, next_week, next_jars, breaks, *room, costs, is_loose)
+
+    def with_deliveries(self, product: int, remedy: Remedy) -> Remedy:
+        if Obstacle.COMPONENT not in remedy.breaks:
+            return remedy
+        more = remedy.applied_to(self._fills[product]) - self._fills[product]
+        return replace(remedy, deliveries=self._supplies.deliveries(product, more))
+
+    def claim(self, product: int, remedies: list[Remedy]) -> None:
+        """Keep the hours and components for any one of these from the products that ask later."""
+        for remedy in remedies:
+            self._room.claim(remedy.site, remedy.week, hours_left=-remedy.hours_missing)
+        if remedies:
+            now = self._fills[product]
+            self._supplies.claim(product, np.array([one.applied_to(now) for one in remedies]) - now)
 
     def _proposals(
         self, product: int, weeks: Ints, is_stock_out: Bools
@@ -175,23 +209,29 @@ class RemedyFinder:
         lost_so_far = np.maximum(0, -np.minimum.accumulate(balance, axis=1))
         return balance + lost_so_far, np.diff(lost_so_far, prepend=0)
 
-    def _extra_costs(self, product: int, fills: Ints, closing: Ints, lost: Ints) -> Floats:
+    def _cost_changes(self, product: int, fills: Ints, closing: Ints, lost: Ints) -> list[Floats]:
+        """For each row of fills, the COST_PARTS that do not depend on the schedule."""
         problem, stock, now = self._problem, self._stock, self._fills[product]
         given = problem.products[product]
         more_fills = (fills > 0).astype(np.int64) - (now > 0)
         shortfall = np.maximum(0, problem.buffer[product] - closing).sum(axis=1)
         totals = self._jars_by_week[:, None]
         more_excess = self._band.excess(totals + (fills - now).T) - self._band.excess(totals)
-        return np.column_stack(
-            [
-                given.holding_cost * (closing.sum(axis=1) - stock.closing[product].sum()),
-                given.setup_cost * more_fills.sum(axis=1),
-                problem.smoothing_cost * more_excess.sum(axis=0),
-                (more_fills * self._surcharge[product]).sum(axis=1),
-                (lost - stock.lost_sales[product]) @ problem.stockout_cost[product]
-                + given.buffer_cost * (shortfall - stock.shortfall[product].sum()),
-            ]
-        ).astype(np.float64)
+        more_overflow = np.zeros(len(fills))
+        if problem.max_stock is not None:
+            overflow = overflow_jars(
+                problem, self._stock_by_week + closing - stock.closing[product]
+            )
+            more_overflow = (overflow - overflow_jars(problem, self._stock_by_week)).sum(axis=1)
+        return [
+            given.holding_cost * (closing.sum(axis=1) - stock.closing[product].sum()),
+            given.setup_cost * more_fills.sum(axis=1),
+            problem.smoothing_cost * more_excess.sum(axis=0),
+            (more_fills * self._surcharge[product]).sum(axis=1),
+            (lost - stock.lost_sales[product]) @ problem.stockout_cost[product]
+            + given.buffer_cost * (shortfall - stock.shortfall[product].sum()),
+            problem.overflow_cost * more_overflow,
+        ]
 
 
 def _as_lots(product: Product, jars: Ints) -> Ints:

@@ -1,6 +1,7 @@
 """The room that a schedule leaves for one more fill, or for a larger one."""
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,24 +9,51 @@ from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
 from models.core.evaluate import Evaluation
 
 
+class Places(NamedTuple):
+    """For each fill: the cheapest site that has the hours, or else the one with the most room."""
+
+    site: Ints
+    hours_missing: Floats  # beyond regular and extra hours; zero or less if the fill fits
+    extra_hours_cost: Floats  # the change in it
+
+
 class Room:
     def __init__(self, problem: Problem, plan: Plan, evaluation: Evaluation) -> None:
         self._problem, self._plan = problem, plan
-        self._spare = problem.hours - evaluation.hours_used
+        self._in_plan = problem.most_hours - evaluation.hours_used  # spare, by site and week
+        self._spare = self._in_plan.copy()  # after claims
+        self._has_prices = bool((problem.extra_hour_cost @ problem.extra_hours).any())
         self._site_of = {(job.product, job.week): job.site for job in evaluation.jobs}
         self.is_claimed = np.zeros(problem.weeks, dtype=np.bool_)  # by week
         self._changeovers: dict[Hashable, Floats] = {}
 
-    def hours_missing(self, product: int, weeks: Ints, jars: Ints) -> tuple[Floats, Ints]:
-        """For fills of these sizes: the hours that the roomiest site lacks, and that site.
-
-        Zero or less means that the fill fits, with every other job staying where it is.
-        """
+    def places(self, product: int, weeks: Ints, jars: Ints) -> Places:
+        """For fills of these sizes, with every other job staying where it is."""
         distinct, position = np.unique(weeks, return_inverse=True)
         free = np.array([self._free(product, int(week)) for week in distinct])[position]
         rates = self._problem.rates[product]
         filling = np.divide(jars[:, None], rates, out=np.full(free.shape, np.inf), where=rates > 0)
-        return (filling - free).min(axis=1), (filling - free).argmin(axis=1)
+        missing, rows = filling - free, np.arange(len(weeks))
+        if not self._has_prices:
+            return Places(missing.argmin(axis=1), missing.min(axis=1), np.zeros(len(weeks)))
+        sites = np.arange(len(rates))
+        costs = self._cost_change(sites, weeks[:, None], self._spare.T[weeks], -missing)
+        stays = sites == np.array([[self._site_of.get((product, w), -1)] for w in distinct])
+        leaving = self.cost_of_shrinking(product, distinct, np.zeros_like(distinct))
+        costs += np.where(stays, 0, leaving[:, None])[position]
+        site = np.lexsort((missing, np.where(missing > HOURS_TOLERANCE, np.inf, costs)))[:, 0]
+        return Places(site, missing[rows, site], costs[rows, site])
+
+    def cost_of_shrinking(self, product: int, weeks: Ints, jars: Ints) -> Floats:
+        """The change in the cost of extra hours if those weeks' jobs, if any, shrink to `jars`."""
+        costs = np.zeros(len(weeks))
+        for week in np.unique(weeks).tolist() if self._has_prices else ():
+            if (site := self._site_of.get((product, week))) is not None:
+                left, spare = jars[weeks == week], self._in_plan[site, week]
+                now, rate = self._plan.fills[product, week], self._problem.rates[product, site]
+                freed = np.where(left, (now - left) / rate, self._freed(product, week))
+                costs[weeks == week] = self._cost_change(site, week, spare, spare + freed)
+        return costs
 
     def claim(self, site: int, week: int, hours_left: float) -> None:
         """Keep a site's free hours, but for `hours_left`, from the fills that ask later."""
@@ -34,12 +62,22 @@ class Room:
 
     def can_leave(self, product: int, week: int) -> bool:
         """Whether a job's site can do without it: its neighbours may need a longer changeover."""
+        spare = self._spare[self._site_of[product, week], week]
+        return bool(self._freed(product, week) + max(0, spare) >= -HOURS_TOLERANCE)
+
+    def _cost_change(self, site: Ints | int, week: Ints | int, was: Floats, now: Floats) -> Floats:
+        """That of a site's extra hours, as its spare hours go from one figure to the other."""
+        on_offer = self._problem.extra_hours[site, week]
+        bought = np.clip(was, 0, on_offer) - np.clip(now, 0, on_offer)
+        return self._problem.extra_hour_cost[site] * bought
+
+    def _freed(self, product: int, week: int) -> float:
+        """The hours that a job's site would gain without it."""
         site = self._site_of[product, week]
         line = (None, *self._plan.lines[week][site], None)
         at = line.index(product)
-        freed = self._inserted(site, line[at - 1], product, line[at + 1])
-        freed += self._plan.fills[product, week] / self._problem.rates[product, site]
-        return bool(freed + max(0, self._spare[site, week]) >= -HOURS_TOLERANCE)
+        filling = self._plan.fills[product, week] / self._problem.rates[product, site]
+        return self._inserted(site, line[at - 1], product, line[at + 1]) + float(filling)
 
     def _free(self, product: int, week: int) -> Floats:
         """By site: the hours in which it could be filling the product."""

@@ -16,6 +16,7 @@ Reason = Literal[
     "bulk_not_available",
     "frozen_weeks",
     "firm_order",
+    "component",
     "not_enough_hours",
     "cover_rule",
     "lot_rule",
@@ -25,6 +26,7 @@ Reason = Literal[
 
 _REASON_OF: dict[Obstacle, Reason] = {
     Obstacle.FIRM_ORDER: "firm_order",
+    Obstacle.COMPONENT: "component",
     Obstacle.HOURS: "not_enough_hours",
     Obstacle.COVER: "cover_rule",
     Obstacle.LOT: "lot_rule",
@@ -42,6 +44,13 @@ class Shortage:
     reason: Reason
     remedy: Remedy | None  # None when no fill could come in time
 
+    @property
+    def component(self) -> str | None:
+        """The one that is the reason. Of several, it is lacking for the most jars."""
+        if self.remedy is None or self.reason != "component":
+            return None
+        return self.remedy.deliveries[0].component
+
 
 def explain_shortages(
     problem: Problem,
@@ -52,8 +61,8 @@ def explain_shortages(
 ) -> list[Shortage]:
     """Of the first `weeks`, or of all. `surcharge` is what lot-sizing added to a fill's cost.
 
-    The products with the dearest shortages come first, and have first claim on any free hours.
-    Otherwise a poor plan's few free hours would hide that there are too few for all.
+    The products with the dearest shortages come first, and have first claim on any free hours and
+    components. Otherwise the few that a poor plan leaves would hide that there are too few for all.
     """
     stock, room = evaluation.stock, Room(problem, plan, evaluation)
     finder = RemedyFinder(problem, plan.fills, stock, room, surcharge)
@@ -64,9 +73,8 @@ def explain_shortages(
     shortages: list[Shortage] = []
     for product in by_cost[jars[by_cost].any(axis=(1, 2))].tolist():
         found = list(_of_product(problem, finder, product, jars[product]))
-        for shortage in found:
-            if shortage.reason == "not_optimal" and (remedy := shortage.remedy):
-                room.claim(remedy.site, remedy.week, hours_left=-remedy.hours_missing)
+        missed = [one.remedy for one in found if one.reason == "not_optimal" and one.remedy]
+        finder.claim(product, missed)
         shortages += found
     return shortages
 
@@ -92,7 +100,7 @@ def _of_product(
         weeks, are_thin = np.array(batch).T
         remedies = finder.find(product, weeks, are_thin == 0)
         for found, (reason, remedy) in zip(batch, _verdicts(remedies, lot_fits), strict=True):
-            yield shortage(*found, reason, remedy)
+            yield shortage(*found, reason, finder.with_deliveries(product, remedy))
 
 
 def _why_no_fill_comes_in_time(problem: Problem, product: int, week: int) -> Reason | None:
@@ -110,7 +118,7 @@ def _why_no_fill_comes_in_time(problem: Problem, product: int, week: int) -> Rea
 
 def _smallest_lot_ever_fits(problem: Problem, product: int) -> bool:
     given = problem.products[product]
-    hours = problem.hours.max(axis=1) - given.setup_hours + HOURS_TOLERANCE
+    hours = problem.most_hours.max(axis=1) - given.setup_hours + HOURS_TOLERANCE
     return bool((hours * problem.rates[product] >= given.smallest_lot).any())
 
 

@@ -21,7 +21,9 @@ def explanation_frames(
     """`duals` are those of each week's hours, if the method has any."""
     problem = prepared.problem
     shortages = explain_shortages(problem, plan, evaluation, prepared.surcharge)
-    values = [None] * problem.weeks if duals is None else hour_values(duals, shortages).tolist()
+    values = [None] * problem.weeks
+    if duals is not None:
+        values = hour_values(problem, evaluation.hours_used, duals, shortages).tolist()
     advice = on_ordering(prepared.run.settings.firm_orders_mode)
     say = Messages(problem, plan.fills, evaluation.stock, prepared.run.first_week, advice)
     return {
@@ -37,14 +39,39 @@ def _findings(
 ) -> pl.DataFrame:
     skus = [product.sku for product in problem.products]
     rows: list[tuple[object, ...]] = [
-        (one.kind, skus[one.product], one.week, one.jars, one.reason, say.shortage(one))
+        (
+            one.kind,
+            skus[one.product],
+            one.week,
+            one.jars,
+            one.reason,
+            say.shortage(one),
+            one.component,
+        )
         for one in shortages
     ]
     rows += [
-        ("beyond_cover", skus[one.product], one.week, one.jars, one.reason, say.beyond_cover(one))
+        (
+            "beyond_cover",
+            skus[one.product],
+            one.week,
+            one.jars,
+            one.reason,
+            say.beyond_cover(one),
+            None,
+        )
         for one in beyond_cover(problem, fills, stock)
     ]
-    return frame(rows, kind=str, sku=str, week_index=int, quantity=int, reason=str, message=str)
+    return frame(
+        rows,
+        kind=str,
+        sku=str,
+        week_index=int,
+        quantity=int,
+        reason=str,
+        message=str,
+        component=str,
+    )
 
 
 def _usual_rates(problem: Problem) -> pl.DataFrame:

@@ -1,13 +1,19 @@
 """A finding about a product in plain words: what happens, why, and what would help."""
 
 import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
 
 from models.core import Ints, Problem
 from models.core.stock import Stock
+from models.core.supplies import Delivery, Supplies
 from models.explaining.beyond_cover import BeyondCover
 from models.explaining.remedies import Obstacle, Remedy
 from models.explaining.shortages import Shortage
 from tasks.common.weeks import add_weeks
+from tasks.report.words import plain
 
 _COSTS = {
     "holding": ("holding stock", "holding_cost"),
@@ -15,6 +21,8 @@ _COSTS = {
     "smoothing": ("uneven weeks", "smoothing_cost"),
     "stability": ("changing the previous plan", "stability_cost"),
     "shortage": ("later shortages", "buffer_cost"),
+    "overflow": ("stock above max_stock", "overflow_cost, or raise max_stock"),
+    "extra_hours": ("extra hours", "extra_hour_cost"),
 }
 _ALSO = {
     Obstacle.HOURS: "more hours",
@@ -38,6 +46,20 @@ def on_ordering(firm_orders_mode: str) -> str:
     return ' Unless firm_orders lists every order, set firm_orders_mode = "add".'
 
 
+def in_deliveries(deliveries: Sequence[Delivery], first_week: str) -> str:
+    """As in "300 more of LID by 2026-W41 and 12.5 more of OATS by 2026-W42"."""
+    return _listed(
+        [
+            f"{plain(one.units)} more of {one.component} by {add_weeks(first_week, one.week)}"
+            for one in deliveries
+        ]
+    )
+
+
+def _listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
 class Messages:
     def __init__(
         self, problem: Problem, fills: Ints, stock: Stock, first_week: str, on_ordering: str = ""
@@ -56,9 +78,19 @@ class Messages:
         else:
             buffer = self._problem.buffer[at]
             what = f"Stock closes {_count(found.jars)} below its buffer of {buffer:,}."
+        what += self._set_aside(found.product)
         if found.remedy is None:
             return f"{what} {self._no_fill_in_time(found)}"
         return f"{what} {self._what_stops(found, found.remedy)}"
+
+    def _set_aside(self, product: int) -> str:
+        jars = sum(self._problem.expiring[product])
+        return f" Its stock leaves out {_count(jars)} that will expire unsold." if jars else ""
+
+    @cached_property
+    def _left_by_firm_orders(self) -> Supplies:
+        """A new firm order comes before every fill that a method chose."""
+        return Supplies(self._problem, np.maximum(0, self._problem.firm_quantity))
 
     def _no_fill_in_time(self, found: Shortage) -> str:
         problem, week = self._problem, found.week
@@ -84,6 +116,9 @@ class Messages:
         order = f"Add a firm order for {_count(more)} or more in {self._week(week)}."
         if problem.is_firm[found.product, week]:
             order = f"Raise its firm order in {self._week(week)} to {_count(ordered + more)}."
+        added = more * (np.arange(problem.weeks) == week)
+        if lacking := self._left_by_firm_orders.deliveries(found.product, added):
+            order += f" That also takes {in_deliveries(lacking, self._first_week)}."
         order += self._on_ordering
         if found.reason == "firm_order":
             return f"Firm orders fix every fill up to then. {order}"
@@ -100,9 +135,31 @@ class Messages:
         if found.reason == "cheaper":
             return self._cheaper(found, remedy, change)
         first, *others = remedy.breaks
-        also = " and ".join(_ALSO[rule] for rule in others)
-        why = self._rule(first, found.product, remedy, change)
-        return f"{why} It would also take {also}." if also else why
+        if first is Obstacle.COMPONENT:
+            why = self._components(found, remedy.deliveries, change)
+        else:
+            why = self._rule(first, found.product, remedy, change)
+        also = [
+            _ALSO.get(rule) or in_deliveries(remedy.deliveries, self._first_week) for rule in others
+        ]
+        return f"{why} It would also take {' and '.join(also)}." if also else why
+
+    def _components(self, found: Shortage, deliveries: Sequence[Delivery], change: str) -> str:
+        names = _listed([one.component for one in deliveries])
+        is_contested = any(one.is_contested for one in deliveries)
+        after = ", once worse shortages get what is spare" if is_contested else ""
+        arrival = max(one.lead_time_weeks for one in deliveries)
+        orders = (
+            "Orders placed now arrive by" if deliveries[1:] else "An order placed now arrives in"
+        )
+        why = (
+            f"The plan leaves too little of {names} for {change}{after}. "
+            f"Get {in_deliveries(deliveries, self._first_week)}. "
+            f"{orders} {self._week(arrival)}"
+        )
+        if found.week >= arrival:
+            return f"{why}, and a fill from then on would not pay or would break another rule."
+        return f"{why}."
 
     def _change(self, product: int, remedy: Remedy) -> str:
         week, now = self._week(remedy.week), int(self._fills[product, remedy.week])
@@ -143,7 +200,8 @@ class Messages:
             is_closed = not self._problem.has_open_site(product, remedy.week)
             after = ", once worse shortages get the free ones" if remedy.is_contested else ""
             lack = "Closed sites rule out" if is_closed else "No site has the hours for"
-            return f"{lack} {change}{after}. Add {max(hours, 0.1):,.1f} h at {site} in that week."
+            add = f"Add {max(hours, 0.1):,.1f} h at {site} in that week"
+            return f"{lack} {change}{after}. {add}{self._on_extra_hours(remedy.site, remedy.week)}."
         if rule is Obstacle.COVER:
             return (
                 f"Its max_cover_weeks of {given.max_cover_weeks} rules out {change}. Raise that, "
@@ -153,6 +211,16 @@ class Messages:
             return f"Its max_lot of {given.max_lot:,} rules out {change}. Raise that."
         name = "min_lot" if remedy.jars < given.min_lot else "lot_multiple"
         return f"Its {name} of {getattr(given, name):,} rules out {change}. Lower that."
+
+    def _on_extra_hours(self, at: int, week: int) -> str:
+        site = self._problem.sites[at]
+        if on_offer := site.extra_hours_in(week):
+            return f", on top of its {plain(round(on_offer, 2))} h of extra hours"
+        if site.extra_hours and site.hours[week]:
+            return (
+                f". Its extra hours take notice, and start in {self._week(site.extra_notice_weeks)}"
+            )
+        return ""
 
     def beyond_cover(self, found: BeyondCover) -> str:
         given = self._problem.products[found.product]
@@ -166,4 +234,5 @@ class Messages:
         return (
             f"Stock closes at {closing:,}, which is {_count(found.jars)} more than sells within "
             f"its cover of {_count(given.max_cover_weeks, 'week')}. {why}"
+            f"{self._set_aside(found.product)}"
         )

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.core.components import Component
 from models.core.evaluate import evaluate
+from models.core.expiry import Batch
 from models.core.plan import Plan
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.explaining.shortages import explain_shortages
@@ -24,6 +26,18 @@ def hours(*by_week, problem=BASE):
     return replace(problem, sites=(replace(SITE, hours=by_week),))
 
 
+def extra(problem, **terms):
+    return replace(problem, sites=(replace(problem.sites[0], **terms),))
+
+
+def component(name, stock, weeks=3, units=1, **terms):
+    return Component(name, stock, lead_time_weeks=weeks, **{"per_jar": {0: units}} | terms)
+
+
+def limited(*components, problem=BASE):
+    return replace(problem, components=components, components_limit_fills=True)
+
+
 def explained(problem, plan=None, surcharge=None):
     plan = plan or brute_force(problem).plan
     return explain_shortages(problem, plan, evaluate(problem, plan).require_valid(), surcharge)
@@ -35,6 +49,7 @@ def plan_of(*jars):
 
 NUT_FREE = replace(BASE, sites=(replace(SITE, excluded_allergens=frozenset({"nuts"})),))
 CLOSED_LATER = hours(6.0, 0.0, 0.0)
+TOO_FEW_HOURS = hours(2.0, 2.0, 1.0)
 CAUSES = {
     "frozen": ("frozen_weeks", replace(BASE, frozen_weeks=1), BASE),
     "bulk": ("bulk_not_available", oats(available_from=2), BASE),
@@ -51,6 +66,41 @@ CAUSES = {
     ),
     "hours": ("not_enough_hours", hours(2.0, 1.0, 1.0), hours(2.0, 2.0, 2.0)),
     "changeover": ("not_enough_hours", oats(hours(2.0, 2.0, 2.0), setup_hours=0.5), BASE),
+    "extra hours": (
+        "not_enough_hours",
+        extra(TOO_FEW_HOURS, extra_hours=0.5, extra_notice_weeks=2),
+        extra(TOO_FEW_HOURS, extra_hours=1, extra_notice_weeks=2),
+    ),
+    "notice": (
+        "not_enough_hours",
+        extra(hours(1.0, 2.0, 2.0), extra_hours=1, extra_notice_weeks=1),
+        extra(hours(1.0, 2.0, 2.0), extra_hours=1),
+    ),
+    "dear hours": (
+        "cheaper",
+        extra(oats(TOO_FEW_HOURS, stockout_cost=5), extra_hours=1, extra_hour_cost=8),
+        extra(oats(TOO_FEW_HOURS, stockout_cost=5), extra_hours=1, extra_hour_cost=4),
+    ),
+    "storage": (
+        "cheaper",
+        replace(oats(safety_stock=1), max_stock=0, overflow_cost=11),
+        replace(oats(safety_stock=1), max_stock=1, overflow_cost=11),
+    ),
+    "component": (
+        "component",
+        limited(component("LID", 5)),
+        limited(component("LID", 5, receipts=(0, 0, 1))),
+    ),
+    "components": (
+        "component",
+        limited(component("LID", 5), component("OATS", 1, units=0.25)),
+        limited(component("LID", 6), component("OATS", 1.5, units=0.25)),
+    ),
+    "expiry": (
+        "frozen_weeks",
+        replace(oats(opening_stock=6, batches=(Batch(1, 6),)), frozen_weeks=2),
+        replace(oats(opening_stock=6, batches=(Batch(2, 6),)), frozen_weeks=2),
+    ),
     "allergen": ("no_site", oats(NUT_FREE, allergens=frozenset({"nuts"})), NUT_FREE),
     "rate of 0": ("no_site", replace(BASE, fill_rates={(0, 0): 0.0}), BASE),
     "max lot": ("lot_rule", oats(max_lot=1), BASE),

@@ -9,12 +9,13 @@ from models.explaining.shortages import explain_shortages
 from models.lot_sizing.parts.fitting import fit_to_sites
 from models.lot_sizing.result import LotSizingResult
 from models.methods import Methods
-from tests.models.cases import tiny_problem
+from tests.models.cases import tiny_plant, tiny_problem
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_a_mended_plan_is_valid_and_has_no_shortage_that_the_search_missed(seed):
-    problem = tiny_problem(seed, products=5, weeks=6, tail_weeks=0)
+@pytest.mark.parametrize("case", [tiny_problem, tiny_plant])
+def test_a_mended_plan_is_valid_and_has_no_shortage_that_the_search_missed(case, seed):
+    problem = case(seed, products=5, weeks=6, tail_weeks=0)
     start = fit_to_sites(problem, np.maximum(0, problem.firm_quantity))
 
     plan = mend_shortages(problem, start, None, Clock(60))

@@ -6,14 +6,28 @@ import numpy as np
 import pytest
 
 from models.core.evaluate import evaluate
+from models.core.expiry import Batch
 from models.core.plan import Plan
 from models.core.problem import FirmOrder
 from models.core.stock import replay
+from models.core.timetable import line_hours
 from models.explaining.beyond_cover import beyond_cover
-from models.explaining.remedies import NO_FILL
-from tests.models.brute_force import brute_force, valid_weeks
-from tests.models.cases import tiny_problem
-from tests.models.explaining.causes import BASE, CAUSES, explained, hours, oats, plan_of
+from models.explaining.hour_values import hour_values
+from models.explaining.remedies import Obstacle
+from tests.models.brute_force import brute_force
+from tests.models.cases import tiny_plant, tiny_problem
+from tests.models.explaining.causes import (
+    BASE,
+    CAUSES,
+    TOO_FEW_HOURS,
+    component,
+    explained,
+    extra,
+    hours,
+    limited,
+    oats,
+    plan_of,
+)
 
 
 @pytest.mark.parametrize(("reason", "problem", "lifted"), CAUSES.values(), ids=CAUSES)
@@ -60,10 +74,35 @@ def test_free_hours_that_would_save_only_one_of_two_products_go_to_the_dearer():
     }
 
 
+def test_spare_components_go_to_the_dearer_shortage_too():
+    cheap, dear = (oats(forecast=(4,), stockout_cost=cost).products[0] for cost in (5, 9))
+    lids = component("LID", 5, per_jar={0: 1, 1: 1})
+    problem = replace(limited(lids, problem=hours(9.0)), products=(cheap, dear), weeks=1)
+    first, second = explained(problem, Plan(np.zeros((2, 1), dtype=int), (((),),)))
+    assert (first.product, first.reason, first.component) == (1, "not_optimal", None)
+    assert (second.component, second.remedy.deliveries[0].units) == ("LID", 3)
+
+    [shortage] = explained(problem)  # the best plan gives the dearer product its four
+    assert (shortage.product, shortage.jars, shortage.component) == (0, 3, "LID")
+
+
+def test_a_delivery_first_makes_up_for_what_firm_orders_lack():
+    problem = limited(component("LID", 1), problem=replace(BASE, firm_orders=(FirmOrder(0, 0, 4),)))
+    [shortage] = explained(problem)
+    assert shortage.remedy.deliveries[0][:3] == ("LID", 3 + 2, 2)
+
+
+def test_an_hour_is_worth_at_least_the_extra_hour_that_it_would_spare():
+    problem = extra(TOO_FEW_HOURS, extra_hours=2, extra_hour_cost=8)
+    hours_used = np.array([[2.5, 9.0, 3.0]])  # in the second week, it would only cut overtime
+    assert hour_values(problem, hours_used, np.array([0, 1, 0]), []).tolist() == [4, 1, 8]
+
+
 # In 497, a job that left its site would lengthen the changeover of the job after it.
 @pytest.mark.parametrize("seed", [*range(40), 497])
-def test_the_best_plan_has_a_reason_for_every_shortage_and_none_blames_the_method(seed):
-    problem = tiny_problem(seed, products=2, weeks=4)
+@pytest.mark.parametrize("case", [tiny_problem, tiny_plant])
+def test_the_best_plan_has_a_reason_for_every_shortage_and_none_blames_the_method(case, seed):
+    problem = case(seed, products=2, weeks=4)
     plan = brute_force(problem).plan
     found, stock = explained(problem, plan), replay(problem, plan.fills)
     for kind, jars in {"stock_out": stock.lost_sales, "thin_buffer": stock.shortfall}.items():
@@ -72,28 +111,74 @@ def test_the_best_plan_has_a_reason_for_every_shortage_and_none_blames_the_metho
     assert "not_optimal" not in {shortage.reason for shortage in found}
 
 
-def test_every_remedy_removes_its_shortage_at_the_stated_cost_and_is_valid_if_it_says_so():
-    allowed = 0
-    for seed in range(25):
-        problem = tiny_problem(seed, products=2, weeks=4)
+def remedies_of_poor_plans(case, seeds):
+    """Each shortage with a remedy, its problem, and the plan before and after that remedy."""
+    for seed in seeds:
+        problem = case(seed, products=2, weeks=4)
         no_one_minds = tuple(replace(p, stockout_cost=1, buffer_cost=0) for p in problem.products)
         poor = brute_force(replace(problem, products=no_one_minds)).plan
-        cost = evaluate(problem, poor).cost.total
         for shortage in filter(lambda found: found.remedy, explained(problem, poor)):
-            remedy, fills = shortage.remedy, poor.fills.copy()
-            fills[shortage.product, remedy.week] = remedy.jars
-            if remedy.next_week != NO_FILL:
-                fills[shortage.product, remedy.next_week] = remedy.next_jars
-            after = evaluate(problem, Plan(fills, poor.lines))
-            left = after.stock.lost_sales if shortage.kind == "stock_out" else after.stock.shortfall
-            assert left[shortage.product, shortage.week] == 0
-            assert cost - after.cost.total == pytest.approx(remedy.saving)
-            if not remedy.breaks:
-                allowed += 1
-                fitting = {jars for jars, _, _ in valid_weeks(problem, remedy.week)}
-                assert tuple(fills[:, remedy.week]) in fitting
-                assert not [fault for fault in after.faults if "scheduled" not in fault]
+            yield shortage, problem, poor, carried_out(problem, poor, shortage)
+
+
+def carried_out(problem, plan, shortage):
+    product, remedy, fills = shortage.product, shortage.remedy, plan.fills.copy()
+    fills[product] = remedy.applied_to(fills[product])
+    lines = [
+        [tuple(job for job in line if fills[job, week]) for line in by_site]
+        for week, by_site in enumerate(plan.lines)
+    ]
+    week, site = remedy.week, remedy.site
+    if product not in lines[week][site]:
+        lines[week] = [tuple(job for job in line if job != product) for line in lines[week]]
+        orders = (product, *lines[week][site]), (*lines[week][site], product)
+        lines[week][site] = min(
+            orders, key=lambda o: line_hours(problem, week, site, o, fills[:, week])
+        )
+    return Plan(fills, tuple(map(tuple, lines)))
+
+
+@pytest.mark.parametrize("case", [tiny_problem, tiny_plant])
+def test_every_remedy_removes_its_shortage_at_the_stated_cost_and_is_valid_if_it_says_so(case):
+    allowed = 0
+    for shortage, problem, poor, mended in remedies_of_poor_plans(case, range(30)):
+        remedy, before, after = shortage.remedy, evaluate(problem, poor), evaluate(problem, mended)
+        left = after.stock.lost_sales if shortage.kind == "stock_out" else after.stock.shortfall
+        assert left[shortage.product, shortage.week] == 0
+        saving = before.cost.total - after.cost.total
+        if remedy.is_contested:  # another remedy is taken to have changed the site's hours
+            saving += (after.cost.extra_hours - before.cost.extra_hours).sum()
+            saving -= remedy.costs["extra_hours"]
+        assert saving == pytest.approx(remedy.saving)
+        if not remedy.breaks:
+            allowed += 1
+            assert after.faults == ()
     assert allowed > 30
+
+
+def test_the_deliveries_that_are_named_make_the_remedy_valid_and_none_can_be_less_or_later():
+    def with_deliveries(problem, deliveries):
+        components = {one.name: one for one in problem.components}
+        for name, units, week, *_ in deliveries:
+            receipts = components[name].receipts_in(problem.weeks + 1)
+            receipts[week] += units
+            components[name] = replace(components[name], receipts=tuple(receipts))
+        return replace(problem, components=tuple(components.values()))
+
+    named = 0
+    for shortage, problem, _, mended in remedies_of_poor_plans(tiny_plant, range(30)):
+        if shortage.remedy.breaks == Obstacle.COMPONENT:
+            named += 1
+            first, *others = deliveries = shortage.remedy.deliveries
+            assert evaluate(with_deliveries(problem, deliveries), mended).faults == ()
+            less, later = (
+                first._replace(units=first.units - 0.01),
+                first._replace(week=first.week + 1),
+            )
+            for worse in () if first.is_contested else (less, later):
+                faults = evaluate(with_deliveries(problem, [worse, *others]), mended).faults
+                assert faults == (f"more of {first.component} is used than there is",)
+    assert named > 10
 
 
 @pytest.mark.parametrize(
@@ -101,6 +186,8 @@ def test_every_remedy_removes_its_shortage_at_the_stated_cost_and_is_valid_if_it
     [
         (oats(opening_stock=9), (0, 0, 0), [(0, 5, "opening_stock")]),
         (replace(BASE, firm_orders=(FirmOrder(0, 1, 6),)), (2, 6, 0), [(1, 2, "firm_order")]),
+        (oats(opening_stock=9, batches=(Batch(2, 9),)), (0, 0, 2), []),
+        (oats(opening_stock=9, batches=(Batch(1, 4),)), (0, 0, 0), [(0, 3, "opening_stock")]),
         (oats(min_lot=5), (5, 0, 0), [(0, 1, "lot_rule")]),
         (oats(safety_stock=4), (6, 2, 2), []),
     ],
