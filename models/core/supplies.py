@@ -15,6 +15,7 @@ class Delivery(NamedTuple):
     units: float  # rounded up to a hundredth
     week: int  # by which they must be there
     lead_time_weeks: int
+    is_owed: bool  # firm orders lack some of it already, and they come first
     is_contested: bool  # another product has claimed some of what was spare
 
 
@@ -46,7 +47,6 @@ class Supplies:
             limit, per_jar = self._limits[at], self.per_jar[product, at]
             weeks = np.flatnonzero(so_far > self.spare[at] / per_jar)
             if len(weeks):
-                # Where firm orders use more than there is, a delivery goes to them first.
                 owed = (limit.allowed - limit.supply)[weeks]
                 units = (per_jar * so_far[weeks] - self.spare[at, weeks] + owed).max()
                 delivery = Delivery(
@@ -54,6 +54,7 @@ class Supplies:
                     math.ceil(100 * (units + UNITS_TOLERANCE / 2)) / 100,
                     int(weeks[0]),
                     limit.component.lead_time_weeks,
+                    bool(owed.max() > UNITS_TOLERANCE),
                     bool(self._is_claimed[at]),
                 )
                 found.append((-units / per_jar, delivery))

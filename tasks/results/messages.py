@@ -48,12 +48,12 @@ def on_ordering(firm_orders_mode: str) -> str:
 
 def in_deliveries(deliveries: Sequence[Delivery], first_week: str) -> str:
     """As in "300 more of LID by 2026-W41 and 12.5 more of OATS by 2026-W42"."""
-    return _listed(
-        [
-            f"{plain(one.units)} more of {one.component} by {add_weeks(first_week, one.week)}"
-            for one in deliveries
-        ]
-    )
+    each = [
+        f"{plain(one.units)} more of {one.component} by {add_weeks(first_week, one.week)}"
+        for one in deliveries
+    ]
+    is_owed = any(one.is_owed for one in deliveries)
+    return _listed(each) + (" (with what firm orders already lack)" if is_owed else "")
 
 
 def _listed(parts: Sequence[str]) -> str:

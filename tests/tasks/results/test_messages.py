@@ -71,6 +71,13 @@ def test_advice_to_order_names_the_components_that_the_order_would_lack():
     assert messages(problem)[0].endswith("It would also take 1 more of LID by 2026-W52.")
 
 
+def test_a_delivery_that_is_larger_than_the_fill_says_why():
+    problem = limited(component("LID", 1), problem=replace(BASE, firm_orders=(FirmOrder(0, 0, 4),)))
+    assert (
+        "Get 5 more of LID by 2027-W01 (with what firm orders already lack)" in messages(problem)[0]
+    )
+
+
 def test_a_shortage_after_the_lead_time_says_why_an_order_is_no_help():
     # The site is closed in the last week, and full in the one before.
     problem = limited(component("LID", 2, weeks=1), problem=hours(6.0, 2.0, 0.0))
