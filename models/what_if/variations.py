@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Problem, Site
+from models.core import HOURS_TOLERANCE, Floats, Problem, Site
+from models.core.components import Component
 from models.core.demand import in_whole_jars, whole_forecast, with_forecast
+from models.core.expiry import Batch
 
 
 def scale_demand(problem: Problem, products: Sequence[int], weeks: slice, factor: float) -> Problem:
@@ -23,7 +26,13 @@ def scale_demand(problem: Problem, products: Sequence[int], weeks: slice, factor
 def scale_stock(problem: Problem, products: Sequence[int], factor: float) -> Problem:
     changed = list(problem.products)
     for at in products:
-        changed[at] = replace(changed[at], opening_stock=round(factor * changed[at].opening_stock))
+        product = changed[at]
+        # Rounded on their running total, so that the batches stay within the stock.
+        so_far = [round(factor * jars) for jars in accumulate(b.jars for b in product.batches)]
+        scaled = zip(product.batches, pairwise([0, *so_far]), strict=True)
+        batches = tuple(Batch(b.weeks, end - start) for b, (start, end) in scaled if end > start)
+        jars = round(factor * product.opening_stock)
+        changed[at] = replace(product, opening_stock=jars, batches=batches)
     return replace(problem, products=tuple(changed))
 
 
@@ -39,7 +48,10 @@ def delay_bulk(problem: Problem, products: Sequence[int], week: int) -> Problem:
 def change_hours(
     problem: Problem, sites: Sequence[int], weeks: slice, factor: float, more: float = 0.0
 ) -> Problem:
-    """A firm order on a site that loses hours may go to any site, as a carried fill may."""
+    """A firm order on a site that loses hours may go to any site, as a carried fill may.
+
+    A site's minimum is a share of its hours, so it follows.
+    """
     hours = problem.hours.copy()
     hours[list(sites), weeks] = factor * hours[list(sites), weeks] + more
     has_lost = hours < problem.hours - HOURS_TOLERANCE
@@ -88,3 +100,18 @@ def add_site(problem: Problem, site: Site, like: int | None) -> Problem:
         fill_rates={**problem.fill_rates, **rates},
         changeovers={**problem.changeovers, **changeovers},
     )
+
+
+def delay_deliveries(component: Component, weeks: slice, late: int) -> Component:
+    """What is due in `weeks` comes `late` weeks later."""
+    due = np.zeros(len(component.receipts))
+    due[weeks] = component.receipts[weeks]
+    receipts = np.pad(component.receipts - due, (0, late)) + np.pad(due, (late, 0))
+    return replace(component, receipts=tuple(receipts.tolist()))
+
+
+def add_receipts(component: Component, first_week: int, units: Floats) -> Component:
+    """`units` is by week, from `first_week` on."""
+    receipts = component.receipts_in(max(len(component.receipts), first_week + len(units)))
+    receipts[first_week : first_week + len(units)] += units
+    return replace(component, receipts=tuple(receipts.tolist()))

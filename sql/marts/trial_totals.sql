@@ -33,5 +33,7 @@ select
     max_weekly_deviation,
     utilisation,
     overtime_hours,
+    extra_hours,
+    hours_below_minimum,
     buffer_shortfall
 from kpi_run, work, evenness, buffers

@@ -10,6 +10,8 @@ select
     out_of_stock_skus,
     inventory_value,
     hours_used,
-    hours_available
+    hours_available,
+    extra_hours,
+    hours_below_minimum
 from kpi_weekly
 order by week

@@ -7,25 +7,27 @@ from models.core.cost import Cost
 from tasks.report.words import COSTS
 from tasks.results.solved import cost_columns
 from tasks.store.database import Row
+from tasks.trials.plant_rules import in_use
 from tasks.trials.tables import CHANGE, WHOLE, Column, Layout
+from tasks.trials.wording import COSTS_OF_RULES
 
+_LABELS = COSTS | COSTS_OF_RULES
 _PARTS = {
-    "money": ("holding_cost", "setup_cost", "deep_clean_cost"),
+    "money": ("holding_cost", "setup_cost", "deep_clean_cost", "extra_hour_cost", "overflow_cost"),
     "penalties": ("stockout_cost", "buffer_cost", "smoothing_cost"),
     "cost": ("money_in_cost", "penalties_in_cost"),
 }
+# A rule's cost is shown if any row has the figure that it is paid for.
+_PAID_FOR = {"extra_hour_cost": "extra_hours", "overflow_cost": "max_overflow_jars"}
 TAIL = "The tail is the weeks that are planned beyond the horizon."
-COST_COLUMNS: list[Column] = [
-    ("Holding, set-ups", "money_in_cost", WHOLE),
-    ("+ Penalties", "penalties_in_cost", WHOLE),
-    ("= Cost", "cost", WHOLE),
-]
 
 
 def with_the_tail(cost: Cost, lower_bound: float | None) -> Row:
     """What lot-sizing minimises, in its two parts, with its bound and gap."""
     return cost_columns(cost, lower_bound) | {
-        "money_in_cost": float((cost.holding + cost.setup).sum()),
+        "money_in_cost": float(
+            (cost.holding + cost.setup + cost.extra_hours + cost.overflow).sum()
+        ),
         "penalties_in_cost": float((cost.stockout + cost.buffer + cost.smoothing).sum()),
     }
 
@@ -43,9 +45,18 @@ def adding_up(row: Row) -> Row:
     return row | whole
 
 
-def money_table(weeks: str, to_base: bool = False) -> Layout:
+def total_columns(rows: list[Row]) -> list[Column]:
+    has_more = any(in_use(figure, rows) for figure in _PAID_FOR.values())
+    return [
+        ("Money without cleans" if has_more else "Holding, set-ups", "money_in_cost", WHOLE),
+        ("+ Penalties", "penalties_in_cost", WHOLE),
+        ("= Cost", "cost", WHOLE),
+    ]
+
+
+def money_table(weeks: str, rows: list[Row], to_base: bool = False) -> Layout:
     beside = [("To base", "money_change", CHANGE)] if to_base else []
-    return Layout(f"Money {weeks}", "What is spent.", [*_sum_of("money"), *beside])
+    return Layout(f"Money {weeks}", "What is spent.", [*_sum_of("money", rows), *beside])
 
 
 def penalty_table(weeks: str) -> Layout:
@@ -59,14 +70,18 @@ def penalty_table(weeks: str) -> Layout:
         ("Jars short", "buffer_shortfall", WHOLE),
         ("Mean step", "mean_weekly_deviation", WHOLE),
     ]
-    return Layout(f"Penalties {weeks}", about, [*_sum_of("penalties"), *quantities])
+    return Layout(f"Penalties {weeks}", about, [*_sum_of("penalties", []), *quantities])
 
 
-def _sum_of(total: str) -> list[Column]:
-    first, *others = _PARTS[total]
+def _parts_shown(total: str, rows: list[Row]) -> list[str]:
+    return [n for n in _PARTS[total] if n not in _PAID_FOR or in_use(_PAID_FOR[n], rows)]
+
+
+def _sum_of(total: str, rows: list[Row]) -> list[Column]:
+    first, *others = _parts_shown(total, rows)
     return [
-        (COSTS[first], first, WHOLE),
-        *((f"+ {COSTS[name]}", name, WHOLE) for name in others),
+        (_LABELS[first], first, WHOLE),
+        *((f"+ {_LABELS[name]}", name, WHOLE) for name in others),
         (f"= {total.capitalize()}", total, WHOLE),
     ]
 
@@ -74,19 +89,32 @@ def _sum_of(total: str) -> list[Column]:
 def cost_bars(key: str, rows: list[Row]) -> Row:
     """What trial.js stacks: for money and for penalties, each part's figure in every row."""
     return {"names": [row[key] for row in rows]} | {
-        total: {COSTS[name]: [row[name] for row in rows] for name in _PARTS[total]}
+        total: {_LABELS[name]: [row[name] for row in rows] for name in _parts_shown(total, rows)}
         for total in ("money", "penalties")
     }
 
 
 def same_money_prices(first: Problem, second: Problem) -> bool:
     by_product = _same_by_product(first, second, "holding_cost", "setup_cost")
-    return by_product and first.deep_clean_cost == second.deep_clean_cost
+    same_cleans = first.deep_clean_cost == second.deep_clean_cost
+    return by_product and same_cleans and _same_for_rules(first, second)
 
 
 def same_prices_in_cost(first: Problem, second: Problem) -> bool:
     names = "holding_cost", "setup_cost", "stockout_cost", "buffer_cost"
-    return _same_by_product(first, second, *names) and first.smoothing_cost == second.smoothing_cost
+    same_band = first.smoothing_cost == second.smoothing_cost
+    return _same_by_product(first, second, *names) and same_band and _same_for_rules(first, second)
+
+
+def _same_for_rules(first: Problem, second: Problem) -> bool:
+    """What only one of the two can buy is a real difference, and not one of prices."""
+    prices = {site.name: site.extra_hour_cost for site in second.sites if site.extra_hours}
+    both_store = None not in (first.max_stock, second.max_stock)
+    return (not both_store or first.overflow_cost == second.overflow_cost) and all(
+        site.extra_hour_cost == prices[site.name]
+        for site in first.sites
+        if site.extra_hours and site.name in prices
+    )
 
 
 def _same_by_product(first: Problem, second: Problem, *prices: str) -> bool:

@@ -14,6 +14,7 @@ from tasks.results.marts import build_marts
 from tasks.results.solved import plan_frames
 from tasks.settings import Settings
 from tasks.store.database import Row, rows
+from tasks.trials.plant_rules import rule_figures
 
 _MARTS = (
     "trial_totals",
@@ -49,7 +50,8 @@ def kpis_of(
         [totals], [costs], [of_methods], *others = (
             rows(db, read_sql(f"marts/{name}.sql")) for name in _MARTS
         )
-    return Kpis(totals, costs, of_methods, *others)
+    rules = rule_figures(problem, evaluation, totals, settings.horizon_weeks)
+    return Kpis(totals | rules, costs, of_methods | rules, *others)
 
 
 def without_figures(error: Exception) -> Row:

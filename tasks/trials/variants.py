@@ -1,7 +1,9 @@
-"""The settings of one scenario, or of one policy in a backtest."""
+"""What one scenario, or one policy in a backtest, starts from."""
 
 from collections.abc import Mapping
 from pathlib import Path
+
+import duckdb
 
 from tasks.inputs.settings_file import load_settings
 from tasks.settings import Settings
@@ -21,3 +23,9 @@ def variant_settings(
     given = {**kept, "first_week": base.first_week, **own}
     settings = load_settings(input_path, given, base.first_week)
     return settings.model_copy(update={"timezone": base.timezone})
+
+
+def usual_hours(work_db: Path) -> dict[str, float]:
+    """By site. A problem has only the hours of its calendar."""
+    with duckdb.connect(work_db) as db:
+        return dict(db.sql("select site, hours_per_week from staging.sites").fetchall())

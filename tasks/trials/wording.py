@@ -1,7 +1,7 @@
 """The sentences that every conclusion is made of: a plan by itself, and beside another."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Self
 
 from tasks.report.words import count
@@ -9,6 +9,7 @@ from tasks.store.database import Row
 
 MOST_NAMED = 5  # a conclusion stays short, and the tables have the rest
 _NOTICEABLE = 1.5  # the ratio of two mean steps from which it is worth a word
+COSTS_OF_RULES = {"extra_hour_cost": "Extra hours", "overflow_cost": "Outside storage"}
 
 
 @dataclass(frozen=True)
@@ -21,24 +22,46 @@ class Outcome:
     step: int
     margin: float = 0.0  # the cost that its proven gap leaves open
     at_other_prices: bool = False  # than the outcome that it is set against
+    of_rules: Mapping[str, float] = field(default_factory=dict)  # parts of `money`, by name
+    hours_below: int | None = None  # the sites' minimums, if they have any
+    expired: int = 0
 
     @classmethod
     def of(cls, name: str, row: Row, margin: float = 0.0, at_other_prices: bool = False) -> Self:
         figures = row["lost_sales"], round(row["money"]), round(row["mean_weekly_deviation"])
-        return cls(name, *figures, margin, at_other_prices)
+        below = row.get("hours_below_minimum")
+        rules = spent_on_rules(row), below and round(below), row.get("expired_jars") or 0
+        return cls(name, *figures, margin, at_other_prices, *rules)
 
     def spends_about_as_much_as(self, other: "Outcome") -> bool:
         return abs(self.money - other.money) <= max(self.margin, other.margin)
+
+
+def spent_on_rules(row: Row) -> dict[str, float]:
+    return {label.lower(): row[name] for name, label in COSTS_OF_RULES.items() if row.get(name)}
+
+
+def mostly_on(more: float, own: Mapping[str, float], others: Mapping[str, float]) -> list[str]:
+    """The rule, if any, that is over half of a difference in money. See `spent_on_rules`."""
+    shares = {name: (own.get(name, 0) - others.get(name, 0)) / more for name in {*own, *others}}
+    names = sorted(name for name in shares if shares[name] > 0.5)
+    return [f"mostly on {joined(names)}"] if names else []
 
 
 def by_itself(one: Outcome) -> str:
     """What follows its name, as in "loses no sales and spends 400 on ..."."""
     lost = count(one.lost, "jar") if one.lost else "no sales"
     spent = f"{one.money:,}" if one.money else "nothing"
-    return (
-        f"loses {lost} and spends {spent} on stock, set-ups and deep cleans. "
-        f"Its mean weekly step is {count(one.step, 'jar')}"
-    )
+    sentences = [
+        f"loses {lost} and spends {spent} on "
+        + joined(["stock", "set-ups", "deep cleans", *one.of_rules]),
+        f"Its mean weekly step is {count(one.step, 'jar')}",
+    ]
+    if one.hours_below:
+        sentences.append(f"The sites are {count(one.hours_below, 'hour')} below their minimums")
+    if one.expired:
+        sentences.append(f"{count(one.expired, 'jar')} cannot be sold in time")
+    return ". ".join(sentences)
 
 
 def beside(one: Outcome, other: Outcome) -> str:
@@ -49,6 +72,12 @@ def beside(one: Outcome, other: Outcome) -> str:
             f"fills {'less' if one.step > other.step else 'more'} evenly "
             f"(a mean weekly step of {count(one.step, 'jar')} against {other.step:,})"
         )
+    if one.hours_below is not None and one.hours_below != (other.hours_below or 0):
+        against = "" if other.hours_below is None else f" (against {other.hours_below:,})"
+        below = count(one.hours_below, "hour")
+        clauses.append(f"leaves the sites {below} below their minimums{against}")
+    if one.expired != other.expired:
+        clauses.append(f"has {count(one.expired, 'jar')} expire (against {other.expired:,})")
     return joined(clauses)
 
 
@@ -64,6 +93,7 @@ def money_beside(one: Outcome, other: Outcome) -> str:
     if not (more := one.money - other.money):
         return "the same"
     asides = [percentage(abs(more) / other.money)] if other.money else []
+    asides += mostly_on(more, one.of_rules, other.of_rules)
     asides += ["within the proven gaps"] if one.spends_about_as_much_as(other) else []
     aside = f" ({', '.join(asides)})" if asides else ""
     return f"{abs(more):,} {'more' if more > 0 else 'less'}{aside}"

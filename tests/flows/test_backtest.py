@@ -113,3 +113,29 @@ def test_actuals_that_end_before_the_first_week_are_rejected(grocer, out):
 
     assert done.exit_code == 2
     assert "actuals.csv: has no demand for 2026-W52 or later." in done.output
+
+
+def test_the_rules_of_the_plant_are_carried_out_and_shown(grocer, tmp_path):
+    # The two weeks are frozen. In the first, 100 of the 250 oats that last only that long are
+    # sold, and 200 + 120 + 20 jars are left. The other 150 go, so the second week loses 50 oats.
+    inventory = "0870,250,2026-12-27\n0870,50,\n870,180,\nnuts,60,\n"
+    (grocer / "inventory.csv").write_text("sku,quantity,best_before\n" + inventory)
+    # 100 jars of rice take North an hour and a quarter, and it has one hour.
+    (grocer / "firm_orders.csv").write_text("sku,week,quantity,site\n870,2026-W53,100,North\n")
+    terms = "min_hours_per_week,extra_hours,extra_hour_cost"
+    (grocer / "sites.csv").write_text(f"site,hours_per_week,{terms}\nNorth,1,,2,40\nSouth,9,3,,\n")
+    options = "--set=backtest_weeks=2", "--set=backtest_error=0", "--set=max_stock=300"
+
+    done = backtest(grocer, tmp_path, "--methods=woi", *options)
+
+    assert done.exit_code == 0, done.output
+    sql = """
+        select expired_jars, expired_value, lost_sales, max_overflow_jars, overflow_cost,
+            extra_hours, extra_hour_cost, hours_below_minimum, fills_lacking_components, money
+        from backtest_results
+    """
+    money = pytest.approx(0.04 * (340 + 160) + 2 + 40 + 10)
+    assert query(tmp_path, sql) == [(150, 300, 50 + 20, 40, 40, 0.25, 10, 6, None, money)]
+    assert "72 on stock, set-ups, deep cleans, extra hours and outside storage" in done.stdout
+    assert "Jars that expire" in done.stdout
+    assert "short of a component" not in done.stdout

@@ -107,6 +107,60 @@ def test_the_published_parts_add_up(explored):
         from scenario_results
     """
     assert query(explored[0], sql) == [pytest.approx((0, 0, 0, 0), abs=1e-6)] * 3
+    assert "xtra hours" not in explored[1]
+
+
+def test_each_rule_of_the_plant_can_be_varied(grocer, tmp_path):
+    # Only rice sells: 60 jars a week, which take 0.6 hours, of which the one site has 0.5. The
+    # plan has no frozen weeks, buffer or set-ups, and two weeks. Nothing is in stock but 38 oats.
+    files = {
+        "products": "sku,jars_per_hour,unit_cost,min_lot\n870,100,1,1\n0870,100,2,1\n",
+        "forecast": "sku,week,quantity\n870,2026-W52,60\n870,2026-W53,60\n0870,2026-W52,0\n",
+        "inventory": "sku,quantity,best_before\n870,0,\n0870,30,2027-01-03\n0870,8,\n",
+        "sites": "site,hours_per_week\nNorth,0.5\n",
+        "components": "component,stock,lead_time_weeks\nlid,70,2\n",
+        "bill_of_materials": "sku,component,per_jar\n870,lid,1\n",
+    }
+    for name, text in files.items():
+        (grocer / f"{name}.csv").write_text(text)
+    zeros = (
+        "tail_weeks frozen_weeks buffer_weeks setup_hours setup_cost holding_cost smoothing_cost"
+    )
+    settings = "".join(f"{key} = 0\n" for key in zeros.split())
+    (grocer / "fillplan.toml").write_text(f"horizon_weeks = 2\nlot_sizing = 'milp'\n{settings}")
+    scenarios = """
+        [[scenario]]
+        name = "extra"
+        site_terms = { extra_hours = 1, extra_hour_cost = 50 }
+        [[scenario]]
+        name = "strict"
+        [scenario.settings]
+        components_limit_fills = true
+        min_shelf_life_weeks = 1
+        max_stock = 5
+        overflow_cost = 3
+        [[scenario]]
+        name = "courier"
+        based_on = "strict"
+        stock = { factor = 0.5 }
+        new_delivery = { component = "lid", week = "+1", quantity = 5 }
+    """
+
+    done = explore(grocer, tmp_path, scenarios)
+
+    assert done.exit_code == 0, done.output
+    sql = """
+        select lost_sales, round(money, 6), round(money_in_cost, 6), round(extra_hours, 6),
+            expired_jars, max_overflow_jars
+        from scenario_results order by position
+    """
+    assert query(tmp_path, sql) == [
+        (20, 0, 0, None, 0, None),
+        (0, 10, 10, 0.2, 0, None),
+        (50, 2 * 3 * 3, 18, None, 30, 3),  # there are 70 lids, and 8 oats have no date
+        (45, 0, 0, None, 15, 0),
+    ]
+    assert '"extra" loses 20 jars fewer and spends 10 more (mostly on extra hours)' in done.stdout
 
 
 def test_the_current_plan_is_left_alone(explored, first_plan):

@@ -117,5 +117,5 @@ const markCutTables = new ResizeObserver((changed) => {
 });
 for (const box of document.querySelectorAll(".scroll")) markCutTables.observe(box);
 
-drawCosts("money", [COLOURS.blue, COLOURS.sky, COLOURS.green]);
+drawCosts("money", [COLOURS.blue, COLOURS.sky, COLOURS.green, COLOURS.grey, COLOURS.ink]);
 drawCosts("penalties", [COLOURS.red, COLOURS.orange, COLOURS.purple]);

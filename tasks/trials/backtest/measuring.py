@@ -4,7 +4,6 @@ import json
 from itertools import pairwise, zip_longest
 from statistics import fmean
 
-from models.core.evaluate import evaluate
 from models.previous_plan.changes import FillChanges, fill_changes
 from models.scheduling.result import SchedulingResult
 from models.what_if.replanning import Replan, as_carried_out
@@ -37,14 +36,15 @@ def measure(run: Run, actuals: Actuals, all_tried: list[Tried]) -> Measured:
         kpis = _realised(run, actuals, tried, tried.outcome)
         plans = _plans(run, tried.choice.settings, tried.outcome)
         row |= {"status": "solved"} | kpis.totals | kpis.costs | _of_all(plans)
+        lacking = sum(replan.fills_lacking_components for replan in tried.outcome)
+        row["fills_lacking_components"] = lacking if tried.policy.outlook.component_limits else None
         measured.weeks.extend(named | a | b for a, b in zip(kpis.weeks, plans, strict=True))
         measured.products.extend(named | product for product in kpis.products)
     return measured
 
 
 def _realised(run: Run, actuals: Actuals, tried: Tried, replans: list[Replan]) -> Kpis:
-    problem, plan = as_carried_out(tried.policy.outlook, actuals.demand, replans)
-    evaluation = evaluate(problem, plan)
+    problem, plan, evaluation = as_carried_out(tried.policy.outlook, actuals.demand, replans)
     hours = tuple(evaluation.hours_used.sum(axis=0).tolist())
     no_bounds = (0.0,) * problem.weeks
     scheduled = SchedulingResult(plan, hours, no_bounds, 0.0, no_bounds, 0, {})

@@ -1,5 +1,6 @@
 """A backtest over the last weeks of the sales history, each planned from the weeks before it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from tasks.preparing import Prepared
 from tasks.report.words import count
 from tasks.settings import Settings
 from tasks.trials.backtest.actuals import Actuals
+from tasks.trials.variants import usual_hours
 
 _WEEKS_TO_LEARN_FROM = 13
 
@@ -40,7 +42,8 @@ class Past:
         is_hidden = ~self.history.in_stock[:, self.weeks] & (forecast > sales)
         notes = [
             "The stock of the time is not known. Each product starts with its buffer and a random "
-            "part of a lot, and every week has the sites' usual hours."
+            "part of a lot, and every week has the sites' usual hours.",
+            *_on_rules(prepared.problem),
         ]
         if is_hidden.any():
             notes.append(
@@ -93,16 +96,31 @@ def past_to_replay(prepared: Prepared) -> Past | None:
 
 
 def usual_problem(work_db: Path, settings: Settings) -> Problem:
-    """Without what belongs to the coming weeks: stock, calendar, firm orders and bulk dates."""
-    problem = inputs.load_problem(work_db, settings)
-    with duckdb.connect(work_db) as db:
-        hours = dict(db.sql("select site, hours_per_week from staging.sites").fetchall())
+    """Without what belongs to the coming weeks: any stock, the calendar, orders and bulk dates."""
+    problem, hours = inputs.load_problem(work_db, settings), usual_hours(work_db)
     return replace(
         problem,
-        products=tuple(replace(p, opening_stock=0, available_from=0) for p in problem.products),
-        sites=tuple(replace(s, hours=(hours[s.name],) * problem.weeks) for s in problem.sites),
+        products=tuple(
+            replace(product, opening_stock=0, batches=(), available_from=0)
+            for product in problem.products
+        ),
+        sites=tuple(
+            replace(site, hours=(hours[site.name],) * problem.weeks, agreed_extra_hours=())
+            for site in problem.sites
+        ),
+        components=tuple(replace(one, stock=0.0, receipts=()) for one in problem.components),
         firm_orders=(),
     )
+
+
+def _on_rules(problem: Problem) -> Iterator[str]:
+    if any(product.batches for product in problem.products):
+        yield "Nor are the dates of that stock known, so nothing expires."
+    if problem.component_limits:
+        yield (
+            "The components that the first plan needs are taken to have been ordered in time, with "
+            "none to spare. From then on, their lead times hold."
+        )
 
 
 def _with_terms_of(problem: Problem, foreseen: Foreseen) -> Foreseen:

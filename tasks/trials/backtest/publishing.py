@@ -14,13 +14,14 @@ from tasks.trials.backtest.replanning import Tried
 from tasks.trials.costs import adding_up, cost_bars, money_table, penalty_table, same_money_prices
 from tasks.trials.findings import Findings, TrialReport, by_week, report_trial
 from tasks.trials.kpis import Measured
+from tasks.trials.plant_rules import rules_tables
 from tasks.trials.tables import SHARE, TENTHS, WHOLE, Layout
 from tasks.trials.trial import publish_trial
 
 _TEMPLATE = Path(__file__).with_name("backtest.html")
+_WEEKS = "over the weeks carried out"
 _TABLES = [
-    money_table("over the weeks carried out"),
-    penalty_table("over the weeks carried out"),
+    penalty_table(_WEEKS),
     Layout(
         "Service and stock",
         "The inventory value is the mean of the weeks, and then that of the last.",
@@ -63,9 +64,10 @@ def publish_backtest(prepared: Prepared, actuals: Actuals, tried: list[Tried]) -
     run, measured = prepared.run, measure(prepared.run, actuals, tried)
     publish_trial(run, "backtested", measured.tables("backtest", "results", "weeks", "products"))
     shown = list(map(adding_up, measured.solved))
+    layouts = [money_table(_WEEKS, shown), *_TABLES, *rules_tables(_WEEKS, shown)]
     found = Findings(
         conclude(measured.results, run.settings, _at_other_prices(tried)),
-        [layout.filled("policy", shown) for layout in _TABLES if shown],
+        [layout.filled("policy", shown) for layout in layouts if shown],
         [*actuals.notes, *_on_policies(measured)],
         measured.unsolved("policy"),
     )
@@ -91,3 +93,8 @@ def _on_policies(measured: Measured) -> Iterator[str]:
             yield f"{row['policy']}: {row['status']}. {row['reason']}"
         elif count := stopped[row["policy"]]:
             yield f"{row['policy']}: the time limit stopped {count} of its plans."
+    if any(row["fills_lacking_components"] for row in measured.solved):
+        yield (
+            "A fill is short of a component if it was a firm order beyond the supply, or if fewer "
+            "returns came in than expected. It was made all the same, as if a delivery was hurried."
+        )

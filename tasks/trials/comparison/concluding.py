@@ -11,8 +11,10 @@ from tasks.trials.wording import (
     beside,
     by_itself,
     joined,
+    mostly_on,
     on_the_unsolved,
     percentage,
+    spent_on_rules,
 )
 
 _COUNTED = "money and penalties together"
@@ -127,6 +129,9 @@ def _on_the_total(row: Row, best: Row) -> str:
     share = round(more[largest] / sum(more.values()), 6)
     amounts = (1, "all"), (0.9, "nearly all"), (0.500001, "most"), (0, "much")
     amount = next(words for lowest, words in amounts if share >= lowest)
+    if largest == "money":
+        spent = mostly_on(more[largest], spent_on_rules(row), spent_on_rules(best))
+        largest = ", spent ".join([largest, *spent])
     return f" With the tail, its total is {size}, and {amount} of the difference is {largest}."
 
 

@@ -16,7 +16,7 @@ from tasks.trials.kpis import Measured, kpis_of, without_figures
 
 _BY_WEEK = ("week", "week_start", "phase", "jars_filled")
 _OF_THE_TOTALS = ("mean_weekly_deviation", "buffer_shortfall")
-_HORIZON = "horizon_"  # marks the costs without the tail, since smoothing_cost here includes it
+_HORIZON = "horizon_"  # marks the costs without the tail, since the others here include it
 
 
 def measure(prepared: Prepared, outcomes: dict[Pairing, Solution | Row]) -> Measured:
@@ -65,6 +65,8 @@ def _costs(
         "lot_sizing_status": lots.status,
         **with_the_tail(cost, lots.lower_bound),
         "smoothing_cost": float(cost.smoothing.sum()),
+        "extra_hour_cost": float(cost.extra_hours.sum()),
+        "overflow_cost": float(cost.overflow.sum()),
         "gap_to_best_bound": None if best_bound is None else cost.gap(best_bound),
         "cost_with_deep_cleans": cost.total + problem.deep_clean_cost * evaluation.deep_cleans,
         "bound_with_deep_cleans": lots.history[-1].bound if is_integrated else None,

@@ -15,7 +15,7 @@ from tasks.trials.scenarios.applying import Variation
 from tasks.trials.scenarios.definitions import Scenario
 from tasks.trials.scenarios.reading import BASE, ScenarioFile
 from tasks.trials.trial import prepare_variant
-from tasks.trials.variants import variant_settings
+from tasks.trials.variants import usual_hours, variant_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,9 @@ def prepare_cases(
                     base.run.settings, input_path, overrides, scenario.settings
                 )
                 own = prepare_variant(base.run, scenario.name, input_path, settings)
-            varied = Variation(own.problem, own.run.first_week, scenario)
+            varied = Variation(
+                own.problem, own.run.first_week, usual_hours(own.run.work_db), scenario
+            )
         except InputRejected as rejected:
             faults += [f"{place}. {fault}" for fault in rejected.faults]
         else:

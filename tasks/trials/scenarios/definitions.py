@@ -28,6 +28,9 @@ Codes = Annotated[OneOrMore[str], Field(min_length=1)]
 Name = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*$")]
 Factor = Annotated[float, Field(ge=0, le=1000)]
 Hours = Annotated[float, Field(ge=0, le=largest.HOURS)]
+Money = Annotated[float, Field(ge=0, le=largest.MONEY)]
+Units = Annotated[float, Field(ge=0, le=largest.JARS)]
+WeekCount = Annotated[int, Field(ge=0, le=largest.WEEKS_AHEAD)]
 
 
 class Part(BaseModel):
@@ -73,7 +76,30 @@ class SiteHours(InWeeks):
         return self
 
 
-class NewSite(InWeeks):
+class Terms(Part):
+    """Of a site, named as the columns of the sites table."""
+
+    min_hours_per_week: Hours | None = None
+    extra_hours: Hours | None = None
+    extra_hour_cost: Money | None = None
+    extra_notice_weeks: WeekCount | None = None
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        return self.model_dump(include=set(Terms.model_fields), exclude_none=True)
+
+
+class SiteTerms(Terms):
+    sites: Codes | None = None
+
+    @model_validator(mode="after")
+    def _has_terms(self) -> Self:
+        if not self.terms:
+            raise ValueError(f"needs any of {', '.join(Terms.model_fields)}")
+        return self
+
+
+class NewSite(Terms, InWeeks):
     site: Name
     like: str | None = None
     hours_per_week: Hours | None = None
@@ -87,22 +113,57 @@ class NewSite(InWeeks):
         return self
 
 
+class ComponentTerms(Part):
+    components: Codes | None = None
+    stock: Units | None = None
+    lead_time_weeks: WeekCount | None = None
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"components"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _has_terms(self) -> Self:
+        if not self.terms:
+            raise ValueError("needs stock or lead_time_weeks")
+        return self
+
+
+class LateDelivery(InWeeks):
+    components: Codes | None = None
+    weeks_late: Annotated[WeekCount, Field(ge=1)]
+
+
+class NewDelivery(Part):
+    component: str
+    week: Week
+    quantity: Annotated[Units, Field(gt=0)]
+
+
 class Scenario(Part):
     name: Name
     based_on: OneOrMore[str] = []
     settings: dict[str, Any] = {}
     new_site: OneOrMore[NewSite] = []
+    site_terms: OneOrMore[SiteTerms] = []
     hours: OneOrMore[SiteHours] = []
     demand: OneOrMore[Demand] = []
     stock: OneOrMore[Stock] = []
     late_bulk: OneOrMore[LateBulk] = []
+    component_terms: OneOrMore[ComponentTerms] = []
+    late_delivery: OneOrMore[LateDelivery] = []
+    new_delivery: OneOrMore[NewDelivery] = []
 
 
 # By their key in a scenario, in the order in which they apply.
 CHANGES: dict[str, type[Part]] = {
     "new_site": NewSite,
+    "site_terms": SiteTerms,
     "hours": SiteHours,
     "demand": Demand,
     "stock": Stock,
     "late_bulk": LateBulk,
+    "component_terms": ComponentTerms,
+    "late_delivery": LateDelivery,
+    "new_delivery": NewDelivery,
 }

@@ -1,13 +1,22 @@
 """What a scenario changes, in plain words."""
 
 from tasks.common.weeks import add_weeks
-from tasks.report.words import plain, setting_change, week_ranges
+from tasks.report.words import count, plain, setting_change, week_ranges
 from tasks.settings import Settings
 from tasks.trials.scenarios import definitions
 from tasks.trials.scenarios.definitions import CHANGES, InWeeks, OfProducts, Scenario
 from tasks.trials.wording import joined
 
 _MOST_DESCRIBED = 12
+# Each has its words, the unit of its figure, and its words for 0.
+_TERMS = {
+    "min_hours_per_week": ("a minimum of {} a week", "hour", "no minimum"),
+    "extra_hours": ("up to {} a week", "extra hour", "no extra hours"),
+    "extra_hour_cost": ("a cost of {} per extra hour", "", "no cost for extra hours"),
+    "extra_notice_weeks": ("a notice of {}", "week", "no notice"),
+    "stock": ("a stock of {}", "", "no stock"),
+    "lead_time_weeks": ("a lead time of {}", "week", "no lead time"),
+}
 
 
 def describe(scenario: Scenario, base: Settings, own: Settings) -> str:
@@ -56,7 +65,25 @@ class _Words:
             traits.append(f"excluding {joined(_once(excluded))}")
         elif excluded is not None:
             traits.append("excluding no allergen")
+        if change.terms:
+            traits.append(f"with {_terms(change.terms)}")
         return ", ".join(traits)
+
+    def site_terms(self, change: definitions.SiteTerms) -> str:
+        return f"{joined(_once(change.sites or ['All sites']))} with {_terms(change.terms)}"
+
+    def component_terms(self, change: definitions.ComponentTerms) -> str:
+        names = _components(change.components)
+        return f"{names[0].upper()}{names[1:]} with {_terms(change.terms)}"
+
+    def late_delivery(self, change: definitions.LateDelivery) -> str:
+        due = self._weeks(change) and f" due{self._weeks(change)}"
+        late = count(change.weeks_late, "week")
+        return f"Deliveries of {_components(change.components)}{due} come {late} late"
+
+    def new_delivery(self, change: definitions.NewDelivery) -> str:
+        what = f"{plain(change.quantity)} of {change.component}"
+        return f"A delivery of {what} in {self._week(change.week)}"
 
     def _week(self, week: str) -> str:
         return add_weeks(self._first_week, int(week)) if week.startswith("+") else week
@@ -73,6 +100,22 @@ class _Words:
 
 def _once(names: list[str]) -> list[str]:
     return list(dict.fromkeys(names))
+
+
+def _components(names: list[str] | None) -> str:
+    if not (names := _once(names or [])):
+        return "all components"
+    return f"{'component' if len(names) == 1 else 'components'} {joined(names)}"
+
+
+def _terms(terms: dict[str, float]) -> str:
+    return joined([_term(key, value) for key, value in terms.items()])
+
+
+def _term(key: str, value: float) -> str:
+    words, unit, none = _TERMS[key]
+    amount = " ".join(filter(None, [plain(value), unit and unit + "s" * (value != 1)]))
+    return words.format(amount) if value else none
 
 
 def _of(change: OfProducts, preposition: str = "of") -> str:

@@ -6,8 +6,9 @@ from models.planning import Solution
 from tasks.preparing import Prepared
 from tasks.runs.orchestration import step
 from tasks.store.database import Row
-from tasks.trials.costs import COST_COLUMNS, TAIL, adding_up, cost_bars, money_table, penalty_table
+from tasks.trials.costs import TAIL, adding_up, cost_bars, money_table, penalty_table, total_columns
 from tasks.trials.findings import Findings, TrialReport, by_week, report_trial
+from tasks.trials.plant_rules import rules_tables
 from tasks.trials.scenarios.cases import Case
 from tasks.trials.scenarios.concluding import conclude
 from tasks.trials.scenarios.measuring import measure
@@ -18,7 +19,6 @@ from tasks.trials.trial import publish_trial
 
 _TEMPLATE = Path(__file__).with_name("scenarios.html")
 _TABLES = [
-    money_table("over the horizon", to_base=True),
     penalty_table("over the horizon"),
     Layout(
         "Service and stock over the horizon",
@@ -45,18 +45,6 @@ _TABLES = [
             ("Largest step", "max_weekly_deviation", WHOLE),
         ],
     ),
-    Layout(
-        "Money and penalties together, with the tail",
-        f"What lot-sizing minimises: no deep cleans. {TAIL} A gap is a share of what is avoidable.",
-        [
-            *COST_COLUMNS,
-            ("To base", "cost_change", CHANGE),
-            ("Unavoidable", "unavoidable_cost", WHOLE),
-            ("Bound", "lower_bound", WHOLE),
-            ("Gap", "gap", SHARE),
-            ("Seconds", "seconds", TENTHS),
-        ],
-    ),
 ]
 _BESIDE_THE_BASE = ("lost_sales", "average_inventory_value", "money", "cost")
 
@@ -73,13 +61,30 @@ def publish_scenarios(
     shown = [_as_shown(one) for one in standings if one.row["status"] == "solved"]
     found = Findings(
         conclude(standings),
-        [layout.filled("scenario", shown) for layout in _TABLES if shown],
+        [layout.filled("scenario", shown) for layout in _layouts(shown) if shown],
         remarks(cases, standings, measured),
         measured.unsolved("scenario"),
         changes={row["scenario"]: row["description"] for row in measured.results[1:]},
     )
     bars = {"results": shown, "costs": cost_bars("scenario", shown)}
     return report_trial(base, _TEMPLATE, title, by_week("scenario", measured.weeks) | bars, found)
+
+
+def _layouts(shown: list[Row]) -> list[Layout]:
+    total = Layout(
+        "Money and penalties together, with the tail",
+        f"What lot-sizing minimises: no deep cleans. {TAIL} A gap is a share of what is avoidable.",
+        [
+            *total_columns(shown),
+            ("To base", "cost_change", CHANGE),
+            ("Unavoidable", "unavoidable_cost", WHOLE),
+            ("Bound", "lower_bound", WHOLE),
+            ("Gap", "gap", SHARE),
+            ("Seconds", "seconds", TENTHS),
+        ],
+    )
+    money = money_table("over the horizon", shown, to_base=True)
+    return [money, *_TABLES, *rules_tables("over the horizon", shown), total]
 
 
 def _as_shown(one: Standing) -> Row:

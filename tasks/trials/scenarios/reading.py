@@ -12,7 +12,7 @@ from tasks.common.names import did_you_mean
 from tasks.inputs.findings import quoted
 from tasks.inputs.settings_file import read_toml
 from tasks.settings import Settings
-from tasks.trials.scenarios.definitions import CHANGES, Scenario
+from tasks.trials.scenarios.definitions import CHANGES, Scenario, Terms
 from tasks.trials.variants import OF_THE_WHOLE_RUN
 
 BASE = "base"
@@ -104,6 +104,8 @@ def _explain(details: Any) -> str:
         problem = f"is not known.{did_you_mean(path[-1], known, 0.6)} Use {', '.join(known)}."
         if path[-1] in Settings.model_fields and model is Scenario:
             problem = f"is a setting. Write settings = {{ {path[-1]} = ... }}."
+        elif path[-1] in Terms.model_fields:
+            problem = f"is a term of a site. Write site_terms = {{ {path[-1]} = ... }}."
     elif details["type"] == "missing":
         problem = "is missing. Add it."
     elif details["type"] in ("model_type", "dict_type"):

@@ -6,6 +6,7 @@ from tasks.inputs.findings import listed
 from tasks.store.database import Row
 from tasks.trials.kpis import Measured
 from tasks.trials.scenarios.cases import Case
+from tasks.trials.scenarios.idle import without_effect
 from tasks.trials.scenarios.standing import Standing
 from tasks.trials.wording import joined
 
@@ -17,7 +18,8 @@ def remarks(cases: list[Case], standings: list[Standing], measured: Measured) ->
         if row["status"] != "solved":
             own = [f"{row['status']}.", row["reason"]]
         else:
-            own = [*case.notes, *_on_buffers(case), *_on_cost(standing), *_on_losses(measured, row)]
+            idle = without_effect(case.scenario, case.problem, case.run.first_week, case.has_errors)
+            own = [*case.notes, *idle, *_on_cost(standing), *_on_losses(measured, row)]
         if own:
             found.append(f"{row['scenario']}: {' '.join(dict.fromkeys(own))}")
     stopped = [r["scenario"] for r in measured.solved if r["lot_sizing_status"] == "time_limit"]
@@ -25,13 +27,6 @@ def remarks(cases: list[Case], standings: list[Standing], measured: Measured) ->
         names = "every plan" if len(stopped) == len(cases) else joined([f'"{n}"' for n in stopped])
         found.append(f"The time limit stopped lot-sizing for {names}.")
     return found
-
-
-def _on_buffers(case: Case) -> Iterator[str]:
-    if case.has_errors and "buffer_weeks" in case.scenario.settings:
-        yield "buffer_weeks does nothing, since buffers are learnt. Change service_level."
-    if not case.has_errors and "service_level" in case.scenario.settings:
-        yield "service_level does nothing without enough sales_history. Change buffer_weeks."
 
 
 def _on_cost(standing: Standing) -> Iterator[str]:

@@ -5,7 +5,6 @@ import pytest
 
 from models import planning
 from models.core.budget import Budget
-from models.core.evaluate import evaluate
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.lot_sizing.options import LotSizingOptions
 from models.methods import Methods
@@ -28,9 +27,9 @@ def test_a_surprise_loses_sales_until_the_frozen_week_has_passed():
 
     replans = replan_weekly(Policy(outlook, 4, weekly), actuals, BUDGET)
 
-    problem, plan = as_carried_out(outlook, actuals, replans)
+    _, plan, evaluation = as_carried_out(outlook, actuals, replans)
     assert plan.fills.tolist() == [[0, 10, 10, 20, 10]]
-    assert evaluate(problem, plan).stock.lost_sales.tolist() == [[0, 15, 2, 0, 0]]
+    assert evaluation.require_valid().stock.lost_sales.tolist() == [[0, 15, 2, 0, 0]]
 
 
 @pytest.mark.parametrize("method", ["decomposition", "woi"])
@@ -69,7 +68,7 @@ def test_frozen_fills_holidays_late_bulk_and_firm_orders_keep_their_calendar_wee
 
     replans = replan_weekly(Policy(outlook, 4, WOI), actuals, BUDGET)
 
-    _, plan = as_carried_out(outlook, actuals, replans)
+    plan = as_carried_out(outlook, actuals, replans).plan
     for week, replan in enumerate(replans[:-2]):
         assert (replan.plan.fills[:, :3] == plan.fills[:, week : week + 3]).all()
         assert [*map(set, replan.plan.lines[2])] == [*map(set, plan.lines[week + 2])]

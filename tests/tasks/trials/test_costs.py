@@ -18,14 +18,15 @@ PROBLEM = Problem(
 @pytest.mark.parametrize(
     ("parts", "shown"),
     [
-        ((10.4, 20.45, 0.3), (10, 21, 0)),
-        ((10.6, 200, 0.7), (10, 200, 1)),
-        ((0.9999999999, 200, 38), (1, 200, 38)),
-        ((0, 0, 0), (0, 0, 0)),
+        ((10.4, 20.45, 0.3, 0, 0), (10, 21, 0, 0, 0)),
+        ((10.6, 200, 0, 0.7, 5), (10, 200, 0, 1, 5)),
+        ((0.9999999999, 200, 38, 0, 0), (1, 200, 38, 0, 0)),
+        ((0, 0, 0, 0, 0), (0, 0, 0, 0, 0)),
     ],
 )
 def test_rounded_parts_add_up_to_the_rounded_total(parts, shown):
-    names = "holding_cost", "setup_cost", "deep_clean_cost", "money"
+    names = "holding_cost", "setup_cost", "deep_clean_cost", "extra_hour_cost", "overflow_cost"
+    names += ("money",)
 
     row = adding_up(dict(zip(names, (*parts, sum(parts)), strict=True)))
 
@@ -43,6 +44,17 @@ def test_the_prices_of_money_are_told_from_those_of_penalties():
 
     assert [same_money_prices(PROBLEM, one) for one in others] == [True, True, False, False]
     assert [same_prices_in_cost(PROBLEM, one) for one in others] == [True, False, True, False]
+
+
+def test_a_rule_is_at_other_prices_only_if_both_have_it():
+    def plant(hour, jar):
+        site = replace(PROBLEM.sites[0], extra_hours=2, extra_hour_cost=hour)
+        return replace(PROBLEM, sites=(site,), max_stock=5, overflow_cost=jar)
+
+    others = PROBLEM, plant(40, 3), plant(41, 3), plant(40, 4)
+
+    for is_same in (same_money_prices, same_prices_in_cost):
+        assert [is_same(plant(40, 3), one) for one in others] == [True, True, False, False]
 
 
 def test_older_rows_get_their_money_at_their_own_price_of_a_deep_clean(tmp_path, monkeypatch):

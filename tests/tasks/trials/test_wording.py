@@ -23,6 +23,15 @@ BASE = Outcome("base", lost=10, money=1000, step=100, margin=20)
             "loses as many jars, spends 5,000 at other prices and fills more evenly "
             "(a mean weekly step of 0 jars against 100)",
         ),
+        (
+            Outcome("x", 10, 1100, 100, of_rules={"extra hours": 51, "outside storage": 49}),
+            "loses as many jars and spends 100 more (10%, mostly on extra hours)",
+        ),
+        (
+            Outcome("x", 10, 900, 100, of_rules={"extra hours": 70}, hours_below=3, expired=1),
+            "loses as many jars, spends 100 less (10%), leaves the sites 3 hours below their "
+            "minimums and has 1 jar expire (against 0)",
+        ),
     ],
 )
 def test_a_plan_beside_another(one, words):

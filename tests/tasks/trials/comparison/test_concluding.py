@@ -84,6 +84,7 @@ def test_the_verdict(results, verdict):
         (100, {"money": 130, "uneven": 20}, "50 higher, and most of the difference is money."),
         (100, {"money": 120, "uneven": 15, "short": 15}, "and much of the difference is money."),
         (100, {"money": 90, "short": 160}, "2.5 times as high, and all of the difference is pen"),
+        (100, {"money": 150, "overflow_cost": 30}, "is money, spent mostly on outside storage."),
     ],
 )
 def test_what_a_difference_is_made_of(least, other, words):

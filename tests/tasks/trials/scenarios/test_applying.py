@@ -1,10 +1,14 @@
 import tomllib
+from dataclasses import replace
 
 import pytest
 
+from models.core.components import Component
+from models.core.expiry import Batch
 from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 from tasks.trials.scenarios.applying import Variation
 from tasks.trials.scenarios.definitions import Scenario
+from tasks.trials.scenarios.idle import without_effect
 
 BASE = Problem(
     products=(
@@ -21,11 +25,22 @@ BASE = Problem(
     fill_rates={(0, 1): 77.0, (1, 0): 88.0},
     changeovers={ChangeoverKey(1, 0, 1): 3.0, ChangeoverKey(None, 1, 0): 2.0},
 )
+PLANT = replace(
+    BASE,
+    products=(replace(BASE.products[0], batches=(Batch(1, 15), Batch(3, 15))), *BASE.products[1:]),
+    sites=(BASE.sites[0], replace(BASE.sites[1], min_share=0.5, extra_hours=2, extra_hour_cost=30)),
+    components=(
+        Component("lid", 80, lead_time_weeks=3, per_jar={0: 1, 2: 1}, receipts=(0, 5, 7, 0)),
+        Component("label", 10, lead_time_weeks=2, per_jar={1: 1}, receipts=(3, 0, 0, 0)),
+    ),
+    components_limit_fills=True,
+)
 
 
-def varied(changes):
+def varied(changes, problem=BASE):
     """Weeks 0 to 3 are 2026-W52, 2026-W53, 2027-W01 and 2027-W02."""
-    return Variation(BASE, "2026-W52", Scenario(name="x", **tomllib.loads(changes)))
+    scenario = Scenario(name="x", **tomllib.loads(changes))
+    return Variation(problem, "2026-W52", {"North": 8, "South": 4}, scenario)
 
 
 def test_more_demand_keeps_its_total_in_whole_jars_and_reaches_the_last_buffer():
@@ -121,8 +136,124 @@ def test_a_change_outside_the_plan_is_noted(weeks):
         ('hours = { hours = 0, from = "+2", to = "+1" }', "hours.to: +1 is before +2."),
         ('new_site = { site = "North", like = "South" }', 'new_site.site: "North" is there'),
         (f"demand = [{'{ factor = 1000 },' * 3}]", "demand.factor: gives 20,000,000,000 jars"),
+        (
+            "site_terms = { min_hours_per_week = 5 }",
+            "site_terms.min_hours_per_week: 5 is more than",
+        ),
+        ("component_terms = { stock = 0 }", "component_terms.components: the input has none."),
     ],
 )
 def test_what_the_input_does_not_have_is_a_fault(changes, fault):
     [found] = varied(changes).faults
     assert found.startswith(fault)
+
+
+@pytest.mark.parametrize(
+    ("changes", "expiring"),
+    [
+        # Of 15 jars, the first week sells 5. Of the other 15, the next two weeks sell 10.
+        ("stock = { factor = 1 }", (10, 5)),
+        ("stock = { factor = 0.5 }", (3, 0)),  # 8 and 7 jars
+        ("stock = { factor = 0 }", ()),
+        ("demand = { factor = 2 }", (5, 0)),
+    ],
+)
+def test_what_expires_follows_stock_and_demand(changes, expiring):
+    problem = varied(changes, PLANT).problem
+
+    assert problem.expiring[0] == expiring
+    assert sum(jars for _, jars in problem.products[0].batches) <= problem.products[0].opening_stock
+
+
+def test_a_minimum_is_of_the_usual_hours_and_follows_the_hours():
+    changes = """
+        site_terms = { sites = "North", min_hours_per_week = 6 }
+        hours = { factor = 0.5, from = "+3" }
+    """
+    assert varied(changes, PLANT).problem.min_hours.tolist() == [[6, 6, 0, 3], [2, 1, 0, 1]]
+
+
+def test_terms_that_are_not_given_stay():
+    problem = varied("site_terms = { extra_hours = 3, extra_notice_weeks = 1 }", PLANT).problem
+
+    assert problem.extra_hours.tolist() == [[0, 3, 0, 3]] * 2
+    assert problem.extra_hour_cost.tolist() == [0, 30]
+
+
+@pytest.mark.parametrize(
+    ("own", "minimum", "extra"),
+    [
+        ('like = "South"', 2, 2),
+        ('like = "South", hours_per_week = 10, extra_hours = 0', 5, 0),
+        ('like = "South", min_hours_per_week = 1', 1, 2),
+        ("hours_per_week = 10, min_hours_per_week = 3, extra_hours = 1", 3, 1),
+    ],
+)
+def test_a_new_site_has_its_own_terms_or_those_of_its_like(own, minimum, extra):
+    problem = varied(f'new_site = {{ site = "East", {own} }}', PLANT).problem
+    assert (problem.min_hours[2, 0], problem.extra_hours[2, 0]) == (minimum, extra)
+
+
+@pytest.mark.parametrize(
+    ("changes", "lids", "labels"),
+    [
+        ("component_terms = { stock = 90 }", [90, 95, 102], [93, 93]),
+        ('component_terms = { components = "lid", lead_time_weeks = 1 }', [80], [13, 13]),
+        ("late_delivery = { weeks_late = 1 }", [80, 80, 85], [10, 13]),
+        ('late_delivery = { weeks_late = 9, from = "+2" }', [80, 85, 85], [13, 13]),
+        ('new_delivery = { component = "lid", week = "+1", quantity = 4 }', [80, 89, 96], [13, 13]),
+    ],
+)
+def test_the_supply_of_components_within_their_lead_times(changes, lids, labels):
+    variation = varied(changes, PLANT)
+
+    assert [limit.supply.tolist() for limit in variation.problem.component_limits] == [lids, labels]
+    assert variation.notes == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ("component_terms = { stock = 74 }", "Firm orders need more of lid than there is."),
+        ('late_delivery = { weeks_late = 1, from = "+3" }', "has no such delivery"),
+        ('component_terms = { components = "lids", stock = 0 }', 'Did you mean "lid"?'),
+        ('new_delivery = { component = "lid", week = "2026-W50", quantity = 4 }', "is past."),
+    ],
+)
+def test_what_is_said_about_components(changes, said):
+    variation = varied(changes, PLANT)
+
+    [found] = variation.faults + variation.notes
+    assert said in found
+
+
+@pytest.mark.parametrize(
+    ("problem", "changes", "remark"),
+    [
+        (BASE, "settings = { overflow_cost = 2 }", "overflow_cost does nothing without a max_"),
+        (replace(BASE, max_stock=0), "settings = { overflow_cost = 2 }", None),
+        (BASE, "settings = { min_shelf_life_weeks = 2 }", "min_shelf_life_weeks does nothing"),
+        (BASE, "settings = { components_limit_fills = true }", "components_limit_fills does no"),
+        (PLANT, "settings = { min_shelf_life_weeks = 2, components_limit_fills = true }", None),
+        (BASE, "settings = { service_level = 0.9 }", "service_level does nothing without"),
+        (BASE, "site_terms = { extra_hour_cost = 9 }", "extra_hour_cost does nothing without"),
+        (PLANT, "site_terms = { extra_hour_cost = 9 }", None),
+        (PLANT, "site_terms = { extra_hours = 1 }", "Extra hours at North are free."),
+        (PLANT, "site_terms = { extra_notice_weeks = 4 }", "The notice for extra hours outlasts"),
+        (
+            replace(PLANT, components_limit_fills=False),
+            "late_delivery = { weeks_late = 1 }",
+            "Its components change nothing",
+        ),
+        (PLANT, "component_terms = { lead_time_weeks = 0 }", None),
+        (PLANT, "component_terms = [{ lead_time_weeks = 0 }, { stock = 0 }]", "A component with"),
+        (PLANT, 'new_delivery = { component = "lid", week = "+2", quantity = 1 }', None),
+        (PLANT, 'new_delivery = { component = "lid", week = "+3", quantity = 1 }', "The delivery"),
+    ],
+)
+def test_a_change_that_can_have_no_effect_gets_a_remark(problem, changes, remark):
+    scenario = Scenario(name="x", **tomllib.loads(changes))
+
+    found = without_effect(scenario, varied(changes, problem).problem, "2026-W52", has_errors=False)
+
+    assert [one[: len(remark or "")] for one in found] == [remark] * bool(remark)

@@ -62,6 +62,26 @@ def described(changes):
             'settings = { first_week = "2026-W40" }\ndemand = { factor = 2, from = "+1" }',
             'first_week from "2026-W35" to "2026-W40"; Demand up 100% from 2026-W41',
         ),
+        (
+            'site_terms = { sites = "a", extra_hours = 8, extra_hour_cost = 40, '
+            "extra_notice_weeks = 1 }",
+            "a with up to 8 extra hours a week, a cost of 40 per extra hour and a notice of 1 week",
+        ),
+        (
+            'new_site = { site = "E", like = "b", min_hours_per_week = 20 }\n'
+            "site_terms = { extra_hours = 0 }",
+            "New site E, like b, with a minimum of 20 hours a week; All sites with no extra hours",
+        ),
+        (
+            'component_terms = { components = "LID", stock = 0, lead_time_weeks = 6 }',
+            "Component LID with no stock and a lead time of 6 weeks",
+        ),
+        (
+            'late_delivery = { weeks_late = 2, to = "+1" }\n'
+            'new_delivery = { component = "LID", week = "+1", quantity = 1500 }',
+            "Deliveries of all components due through 2026-W36 come 2 weeks late; "
+            "A delivery of 1,500 of LID in 2026-W36",
+        ),
     ],
 )
 def test_a_change_in_words(changes, words):
