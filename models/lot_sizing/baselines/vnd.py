@@ -30,7 +30,7 @@ from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.parts.fitting import cut_overtime, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.parts.pricing import Pricer, per_product_optimum
-from models.lot_sizing.parts.rules import rules_of
+from models.lot_sizing.parts.rules import rules_of, with_lines
 from models.lot_sizing.result import LotSizingResult
 
 # Whether a move merges two fills, and how many weeks it reaches.
@@ -56,7 +56,7 @@ def warm_up() -> None:
 
 class Descent:
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._rules = rules_of(problem)
+        self._rules = with_lines(rules_of(problem), problem)
         shape = problem.weeks, len(problem.sites)
         lines = np.zeros((*shape, len(problem.products)), dtype=np.int64)
         lengths = np.zeros(shape, dtype=np.int64)

@@ -67,7 +67,7 @@ def _prove(
         if not incumbent.is_good_enough:
             on_bound(bound_with_cleans(root, clock), "deep cleans")
         assert incumbent.plan is not None
-        if guess[root.limits.rows["hours"]].any() and not incumbent.is_good_enough:
+        if guess[root.limits.hour_rows].any() and not incumbent.is_good_enough:
             cleaning = hours_beyond_the_shortest(root.problem, root.limits.capacity, incumbent.plan)
             relaxation.set_reserve(cleaning)
             relaxation.optimise(clock, 5 * root.tolerance(incumbent.objective), tuning.BOUND_ROUNDS)

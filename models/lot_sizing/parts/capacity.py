@@ -5,10 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core.cost import extra_hours_used
 from models.lot_sizing.parts.dynamic_programme import Access
 from models.lot_sizing.parts.proposals import Proposals
+from models.lot_sizing.parts.rules import largest_lots
 
 _MOST_POOLS = 6  # each is a row of the master in every week
+
+
+@dataclass(frozen=True, eq=False)
+class ExtraHours:
+    """What each site can add to its pool, counted in the pool's hours."""
+
+    hours: Floats  # by week and site
+    price: Floats  # by site
+    paid: float  # for those that firm orders take in any plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +27,8 @@ class Capacity:
     """Hours for the fills that a method chooses: those of firm orders are already taken off."""
 
     access: Access
-    hours: Floats  # by week and pool
+    hours: Floats  # regular ones, by week and pool
+    extra: ExtraHours
     pool_of: Ints  # by site
     speed: Floats  # by site: the pool's hours that one of its own counts for
 
@@ -36,14 +48,20 @@ def relaxed_capacity(problem: Problem) -> Capacity:
     A fill is charged the shortest changeover that could come before it.
     """
     pool_of, speed = site_pools(problem)
-    shortest, left = shortest_changeovers(problem), _hours_after_placed_orders(problem)
+    shortest, placed = shortest_changeovers(problem), _hours_of_placed_orders(problem)
+    left, taken = np.maximum(0, problem.hours - placed), extra_hours_used(problem, placed)
+    on_offer = speed[:, None] * (problem.extra_hours - taken)
+    paid = float((problem.extra_hour_cost @ taken).sum())
     shape = problem.weeks, pool_of.max() + 1
     hours, longest_job = np.empty(shape), np.empty(shape)
     rates, changeovers = np.empty((2, len(problem.products), shape[1]))
     for pool in range(shape[1]):
         sites = np.flatnonzero(pool_of == pool)
         by_site = speed[sites, None] * (left[sites] + HOURS_TOLERANCE)
-        hours[:, pool], longest_job[:, pool] = by_site.sum(axis=0), by_site.max(axis=0)
+        hours[:, pool], longest_job[:, pool] = (
+            by_site.sum(axis=0),
+            (by_site + on_offer[sites]).max(axis=0),
+        )
         rates[:, pool] = (problem.rates[:, sites] / speed[sites]).max(axis=1)
         changeovers[:, pool] = (shortest[:, sites] * speed[sites]).min(axis=1)
     changeovers[rates == 0] = np.inf
@@ -55,10 +73,13 @@ def relaxed_capacity(problem: Problem) -> Capacity:
                 ordered[order.week] += order.quantity / rates[order.product, 0]
                 ordered[order.week] += changeovers[order.product, 0]
         hours[:, 0] -= np.minimum(ordered, (speed[:, None] * left).min(axis=0))
-        longest_job = np.minimum(longest_job, hours)
+        longest_job = np.minimum(longest_job, hours + on_offer.sum(axis=0)[:, None])
     barred = problem.too_early | problem.is_firm
     by_week = np.where(barred[:, :, None], np.inf, changeovers[:, None, :])
-    return Capacity(Access(rates, by_week, longest_job), hours, pool_of, speed)
+    most_jars = problem.jars_with_components(np.maximum(0, problem.firm_quantity))
+    access = Access(rates, by_week, longest_job, most_jars.clip(0, largest_lots(problem)[:, None]))
+    extra = ExtraHours(on_offer.T, problem.extra_hour_cost / speed, paid)
+    return Capacity(access, hours, extra, pool_of, speed)
 
 
 def site_pools(problem: Problem) -> tuple[Ints, Floats]:
@@ -97,15 +118,15 @@ def shortest_changeovers(problem: Problem) -> Floats:
     return np.minimum(default, np.minimum(listed[:, :-1], listed[:, -1:]))
 
 
-def _hours_after_placed_orders(problem: Problem) -> Floats:
-    """By site and week: what the firm orders that can only go to that site leave at most."""
-    shortest, left = shortest_changeovers(problem), problem.hours.copy()
+def _hours_of_placed_orders(problem: Problem) -> Floats:
+    """By site and week: the least that the firm orders take which can only go to that site."""
+    shortest, hours = shortest_changeovers(problem), np.zeros_like(problem.hours)
     for order in problem.firm_orders:
         product, site = order.product, order.site
         if site is not None and order.quantity and problem.rates[product, site]:
-            left[site, order.week] -= order.quantity / problem.rates[product, site]
-            left[site, order.week] -= shortest[product, site]
-    return np.maximum(0, left)
+            hours[site, order.week] += order.quantity / problem.rates[product, site]
+            hours[site, order.week] += shortest[product, site]
+    return hours
 
 
 def hours_beyond_the_shortest(problem: Problem, capacity: Capacity, plan: Plan) -> Floats:

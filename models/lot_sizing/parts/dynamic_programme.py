@@ -34,6 +34,7 @@ class Access(NamedTuple):
     rates: Floats  # by product and pool
     changeovers: Floats  # by product, week and pool; inf where the fill is not allowed
     longest_job: Floats  # by week and pool: hours, changeover included
+    most_jars: Floats  # by product and week: what `max_lot` and the components allow
 
 
 @allocating_kernel()
@@ -112,10 +113,8 @@ def _list_offers(
             rate, changeover = access.rates[product, pool], access.changeovers[product, week, pool]
             if changeover == np.inf:
                 continue
-            most = min(
-                rules.largest_lot[product], (access.longest_job[week, pool] - changeover) * rate
-            )
-            most = np.floor(most / multiple) * multiple
+            most = (access.longest_job[week, pool] - changeover) * rate
+            most = np.floor(min(most, access.most_jars[product, week]) / multiple) * multiple
             per_fill = rules.setup_cost[product, week] + hour_prices[week, pool] * changeover
             per_jar = jar_prices[product, week] + hour_prices[week, pool] / rate
             useful = most >= smallest

@@ -19,6 +19,7 @@ _PRODUCTS_PER_TASK = 50
 class Prices:
     jars: Floats  # by product and week; negative where smoothing wants more jars
     hours: Floats  # by week and pool
+    lost_sales: Floats | float = 0.0  # by week, on top of their cost
 
 
 class Pricer:
@@ -32,7 +33,7 @@ class Pricer:
         surcharge: Floats | None = None,
     ) -> None:
         """`surcharge` is by product and week, and counts as set-up cost."""
-        self.rules = rules_of(problem, surcharge, lines=False)
+        self.rules = rules_of(problem, surcharge)
         self.threads, self._most_pieces = threads, most_pieces
 
     def best(
@@ -42,7 +43,7 @@ class Pricer:
 
         `tolls` are added to the set-up costs. Only the bound includes them.
         """
-        rules = self.rules
+        rules = self.rules._replace(stockout_cost=self.rules.stockout_cost + prices.lost_sales)
         if tolls is not None:
             rules = rules._replace(setup_cost=rules.setup_cost + tolls)
         fills = np.empty((len(products), len(prices.hours)), dtype=np.int64)
@@ -63,12 +64,15 @@ class Pricer:
         return self.proposals(products, fills, pools), bounds
 
     def proposals(self, products: Ints, fills: Ints, pools: Ints) -> Proposals:
-        return Proposals(products, fills, pools, self.costs(products, fills))
+        closing, lost = self.stock(products, fills)
+        return Proposals(products, fills, pools, lost, self._costs(products, fills, closing, lost))
 
     def costs(self, products: Ints, fills: np.ndarray) -> Floats:
-        """What each row of fills costs its product, smoothing aside."""
+        """What each row of fills costs its product, shared limits aside."""
+        return self._costs(products, fills, *self.stock(products, fills))
+
+    def _costs(self, products: Ints, fills: np.ndarray, closing: Floats, lost: Floats) -> Floats:
         rules = self.rules
-        closing, lost = self.stock(products, fills)
         shortfall = np.maximum(0, rules.buffer[products] - closing)
         return (
             (rules.setup_cost[products] * (fills > 0)).sum(axis=1)

@@ -14,13 +14,14 @@ class Proposals:
     products: Ints
     fills: Ints  # by row and week
     pools: Ints  # by row and week; -1 where there is no fill, or a firm one
+    lost_sales: Floats  # by row and week
     costs: Floats  # without prices
 
     def __len__(self) -> int:
         return len(self.products)
 
     def __getitem__(self, rows: np.ndarray) -> "Proposals":
-        return Proposals(self.products[rows], self.fills[rows], self.pools[rows], self.costs[rows])
+        return Proposals(*(field[rows] for field in vars(self).values()))
 
     def distinct(self) -> "Proposals":
         """Without repeated fills, by product, and otherwise in the order given."""
@@ -30,13 +31,15 @@ class Proposals:
 
     @staticmethod
     def joined(*parts: "Proposals") -> "Proposals":
-        fields = ("products", "fills", "pools", "costs")
-        return Proposals(*(np.concatenate([getattr(p, name) for p in parts]) for name in fields))
+        fields = zip(*(vars(part).values() for part in parts), strict=True)
+        return Proposals(*map(np.concatenate, fields))
 
     @staticmethod
     def none(weeks: int) -> "Proposals":
         by_week = np.zeros((0, weeks), dtype=np.int64)
-        return Proposals(np.zeros(0, dtype=np.int64), by_week, by_week, np.zeros(0))
+        return Proposals(
+            np.zeros(0, dtype=np.int64), by_week, by_week, np.zeros((0, weeks)), np.zeros(0)
+        )
 
 
 def as_bytes(rows: Ints) -> np.ndarray:

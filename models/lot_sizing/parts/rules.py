@@ -32,7 +32,7 @@ class Rules(NamedTuple):
     family: Ints
     rates: Floats  # by product and site; 0 where the site may not fill it
     hours_per_jar: Floats  # the inverse of that
-    hours: Floats  # by site and week
+    hours: Floats  # regular ones, by site and week
     changeovers: Floats  # by table, previous family and family
     table: Ints  # by site
     earlier: Ints  # by week: its neighbours in the smoothing band, or NONE
@@ -42,14 +42,18 @@ class Rules(NamedTuple):
     smoothing_cost: float
 
 
-def rules_of(problem: Problem, surcharge: Floats | None = None, lines: bool = True) -> Rules:
-    """A `surcharge` counts as set-up cost. Without `lines`, the changeover tables are empty."""
+def largest_lots(problem: Problem) -> Floats:
+    lots = [MOST_JARS if p.max_lot is None else p.max_lot for p in problem.products]
+    return np.array(lots, dtype=float)
+
+
+def rules_of(problem: Problem, surcharge: Floats | None = None) -> Rules:
+    """A `surcharge` counts as set-up cost. The changeover tables are empty until `with_lines`."""
     band, (low, high) = smoothing_band(problem), np.zeros((2, problem.weeks))
     earlier, later = np.full((2, problem.weeks), NONE, dtype=np.int64)
     earlier[band.later], later[band.earlier] = band.earlier, band.later
     low[band.later], high[band.later] = band.low, band.high
     setup_cost = np.outer(problem.per_product("setup_cost"), np.ones(problem.weeks))
-    changeovers, table = family_changeovers(problem) if lines else (np.zeros((0, 0, 0)), later[:0])
     with np.errstate(divide="ignore"):
         hours_per_jar = 1 / problem.rates
     return Rules(
@@ -58,18 +62,21 @@ def rules_of(problem: Problem, surcharge: Floats | None = None, lines: bool = Tr
         opening_stock=problem.opening_stock.astype(float),
         setup_cost=setup_cost if surcharge is None else setup_cost + surcharge,
         is_open=~(problem.is_firm | problem.too_early),
-        largest_lot=np.array(
-            [MOST_JARS if p.max_lot is None else p.max_lot for p in problem.products], dtype=float
-        ),
+        largest_lot=largest_lots(problem),
         family=families_of(problem),
         rates=problem.rates,
         hours_per_jar=hours_per_jar,
         hours=problem.hours,
-        changeovers=changeovers,
-        table=table,
+        changeovers=np.zeros((0, 0, 0)),
+        table=np.zeros(0, dtype=np.int64),
         earlier=earlier,
         later=later,
         low=low,
         high=high,
         smoothing_cost=float(problem.smoothing_cost),
     )
+
+
+def with_lines(rules: Rules, problem: Problem) -> Rules:
+    changeovers, table = family_changeovers(problem)
+    return rules._replace(changeovers=changeovers, table=table)

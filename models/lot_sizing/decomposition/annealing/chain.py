@@ -35,9 +35,11 @@ class Chain:
         # Totals move in whole crates, so they can only come near their targets.
         crate = float(np.quantile(root.rules.lot_multiple, 0.1))
         self._margin = min(max(0.5, crate / 3), self._lot / 100)
-        is_open = (state.cells["largest_lot"][:, :-1] > 0).any(axis=0)
+        is_open = state.cells["largest_lot"][:, :-1] > 0
+        units = (limits.uses * is_open.reshape(-1, 1)).max(axis=0).toarray()
         # A total that no move can change must not give way when targets are set.
-        totals = np.outer(limits.per_jar.max(axis=0, initial=1e-9), np.where(is_open, 1, 1e-6))
+        totals = np.append(is_open.any(axis=0), units)
+        totals[totals == 0] = 1e-6
         self._hour = 1 / max(1.0, problem.rates.mean())
         self._per_jar = np.append(totals, np.full(problem.hours.size, self._hour))
 
@@ -68,14 +70,23 @@ class Chain:
         reach = tuning.REACH * min(give, self._lot / 10)
         # Prices may move faster where fills are visited more often, and so answer sooner.
         pace *= (sweep / sweeps / self._fills) ** 0.5
+        self._price_lost_sales()
         anneal(self._state, sweeps, sweep, heat, reach, min(0.5, pace), self._margin)
         self._scale_hour_prices()
 
+    def _price_lost_sales(self) -> None:
+        root, state = self._root, self._state
+        if len(state.lost_factors):
+            prices = state.weeks["lost_price"] = root.limits.lost_prices(state.rows["price"])
+            state.cells["stockout_cost"][:, :-1] = root.rules.stockout_cost + prices
+
     def _scale_hour_prices(self) -> None:
         """When hours are short, no line's price helps until all have risen together."""
-        price, level, hours = (self._lines[name] for name in ("price", "level", "target"))
+        lines = self._lines
+        price, level, hours = (lines[name] for name in ("price", "level", "target"))
+        hours = hours + (level + lines["shift"] - hours - lines["leeway"]).clip(0, lines["extra"])
         if (worth := (price * hours).sum()) > 0:
-            overload = (price * (level - hours) * (self._lines["chosen_jobs"] > 0)).sum() / worth
+            overload = (price * (level - hours) * (lines["chosen_jobs"] > 0)).sum() / worth
             price *= np.exp(np.clip(tuning.OVERLOAD_GAIN * overload, -0.25, 0.25))
 
     def _row_prices(self) -> Floats:

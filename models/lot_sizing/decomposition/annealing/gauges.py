@@ -3,31 +3,59 @@
 Moves see each gauge alone. steering.py sets the prices and the ranges.
 """
 
+from numba import int64
+
 from models.core.compiling import callee
 from models.lot_sizing.decomposition.annealing.state import Record, State
+
+_FAR = 1e3  # any real price sends a level to one end of its range
+
+
+@callee
+def first_line(state: State) -> int:
+    return len(state.gauges) - len(state.weeks) * len(state.table)
 
 
 @callee
 def line_of(state: State, week: int, site: int) -> int:
-    weeks = len(state.weeks)
-    return weeks * state.per_jar.shape[1] + week * len(state.table) + site
+    return first_line(state) + week * len(state.table) + site
+
+
+@callee
+def uses_of(state: State, product: int, week: int) -> range:
+    """The positions in `state.uses` of what a fill counts for, beside its week's jars."""
+    if not len(state.uses):
+        return range(0)
+    cell = product * len(state.weeks) + week
+    return range(state.first_use[cell], state.first_use[cell + 1])
 
 
 @callee
 def level_of(gauge: Record) -> float:
     """A line of firm orders alone may run over."""
-    return gauge.level if gauge.chosen_jobs else min(gauge.level, gauge.high)
+    return gauge.level if gauge.chosen_jobs else min(gauge.level, gauge.high + gauge.extra)
+
+
+@callee
+def bought(gauge: Record, level: float) -> float:
+    """The extra hours at which the penalty of this level is least."""
+    return min(max(level + gauge.shift - gauge.high - gauge.leeway, 0.0), gauge.extra)
 
 
 @callee
 def penalty(gauge: Record, level: float) -> float:
+    paid = 0.0
+    if gauge.extra:
+        hours = bought(gauge, level)
+        level, paid = level - hours, gauge.extra_price * hours
     level += gauge.shift
-    return gauge.stiffness * (level - min(max(level, gauge.low), gauge.high)) ** 2
+    return paid + gauge.stiffness * (level - min(max(level, gauge.low), gauge.high)) ** 2
 
 
 @callee
 def slope(gauge: Record) -> float:
-    level = level_of(gauge) + gauge.shift
+    level = level_of(gauge)
+    level += gauge.shift - (bought(gauge, level) if gauge.extra else 0.0)
     return 2 * gauge.stiffness * (level - min(max(level, gauge.low), gauge.high))
 
 
@@ -35,8 +63,10 @@ def slope(gauge: Record) -> float:
 def too_much(gauge: Record) -> float:
     """The distance from where the price wants the level; negative if it is below."""
     level = level_of(gauge)
-    wanted = level + 1e3 * gauge.shift  # any real price sends it to one end of the range
-    return level - min(max(wanted, gauge.low), gauge.high)
+    wanted = min(max(level + _FAR * gauge.shift, gauge.low), gauge.high)
+    if gauge.extra:
+        wanted += min(max(level - gauge.high + _FAR * (gauge.shift - gauge.leeway), 0), gauge.extra)
+    return level - wanted
 
 
 @callee
@@ -60,12 +90,11 @@ def add(gauge: Record, amount: float, jobs: int) -> float:
 def add_to_totals(state: State, first: int, count: int, sign: float) -> float:
     """Add the changes' jars, or take them off again. Returns what that adds to the penalties."""
     added = 0.0
-    for limit in range(state.per_jar.shape[1]):
-        for at in range(first, count):
-            change = state.changes[at]
-            units = state.per_jar[change.product, limit] * (change.jars - change.old_jars)
-            gauge = state.gauges[limit * len(state.weeks) + change.week]
-            before = penalty(gauge, gauge.level)
-            gauge.level += sign * units
-            added += penalty(gauge, gauge.level) - before
+    for at in range(first, count):
+        change = state.changes[at]
+        jars = sign * (change.jars - change.old_jars)
+        added += add(state.gauges[change.week], jars, int64(0))
+        for use in uses_of(state, change.product, change.week):
+            term = state.uses[use]
+            added += add(state.gauges[term.total], term.factor * jars, int64(0))
     return added

@@ -5,7 +5,8 @@ from scipy.sparse import csr_array
 
 from models.core import HOURS_TOLERANCE, Floats, Plan, Problem
 from models.core.compiling import RngState
-from models.core.timetable import time_line
+from models.core.stock import replay
+from models.core.timetable import line_hours
 from models.lot_sizing.decomposition.annealing import state as records
 from models.lot_sizing.decomposition.annealing.state import START, Records, State
 from models.lot_sizing.decomposition.annealing.trades import LONGEST_RUN
@@ -21,27 +22,27 @@ def new_state(
     row_prices: Floats,
     rng: RngState,
 ) -> State:
-    factors = csr_array(limits.factors)
-    terms, rows = np.zeros(factors.nnz, records.TERM), np.zeros(factors.shape[0], records.ROW)
-    terms["factor"], terms["total"] = factors.data, factors.indices
-    rows["first_term"], rows["end_term"] = factors.indptr[:-1], factors.indptr[1:]
-    rows["allowed"], rows["price"] = limits.allowed[limits.jar_rows], row_prices[limits.jar_rows]
-    rows["most_price"] = limits.highest_price[limits.jar_rows]
+    factors, lost_sales = limits.factors, replay(problem, plan.fills).lost_sales.astype(float)
     totals = np.zeros(factors.shape[1], records.GAUGE)
     totals["level"] = limits.totals(np.arange(len(plan.fills)), plan.fills).sum(axis=0)
-    totals["price"], totals["chosen_jobs"] = factors.T @ rows["price"], 1
+    totals["price"], totals["chosen_jobs"] = factors.T @ row_prices[limits.jar_rows], 1
+    products = _products(rules)
+    products["has_lost"] = lost_sales.any(axis=1)
     jobs, cells = _jobs(rules, plan), _cells(rules, limits, plan)
     return State(
         rng=rng,
-        products=_products(rules),
+        products=products,
         cells=cells,
         gauges=np.concatenate([totals, _lines(problem, limits, plan, row_prices)]).astype(
             records.GAUGE
         ),
-        rows=rows,
-        terms=terms,
+        rows=_rows(limits, row_prices, lost_sales),
+        terms=_terms(factors),
         weeks=np.zeros(problem.weeks, records.WEEK),
-        per_jar=np.ascontiguousarray(limits.per_jar),
+        uses=_terms(limits.uses, first_total=problem.weeks),
+        first_use=limits.uses.indptr.astype(np.int64),
+        lost_factors=limits.lost_factors.T[: problem.weeks * limits.lost_factors.any()].copy(),
+        lost_sales=lost_sales,
         jobs=jobs,
         hours_per_jar=rules.hours_per_jar,
         changeovers=rules.changeovers,
@@ -73,6 +74,21 @@ def plan_of(problem: Problem, state: State) -> Plan:
     return Plan(jars.astype(np.int64) + np.maximum(0, problem.firm_quantity), lines)
 
 
+def _rows(limits: SharedLimits, row_prices: Floats, lost_sales: Floats) -> Records:
+    rows, own = np.zeros(limits.factors.shape[0], records.ROW), limits.jar_rows
+    rows["first_term"], rows["end_term"] = limits.factors.indptr[:-1], limits.factors.indptr[1:]
+    rows["allowed"] = limits.allowed[own] - limits.lost_factors @ lost_sales.sum(axis=0)
+    rows["price"], rows["most_price"] = row_prices[own], limits.highest_price[own]
+    rows["fine"], rows["unit"] = limits.fines[own], 1 / limits.jars_per_unit[own]
+    return rows
+
+
+def _terms(matrix: csr_array, first_total: int = 0) -> Records:
+    terms = np.zeros(matrix.nnz, records.TERM)
+    terms["factor"], terms["total"] = matrix.data, first_total + matrix.indices
+    return terms
+
+
 def _products(rules: Rules) -> Records:
     products = np.zeros(len(rules.rates), records.PRODUCT)
     for name in ("holding_cost", "buffer_cost", "smallest_lot", "lot_multiple"):
@@ -90,7 +106,7 @@ def _cells(rules: Rules, limits: SharedLimits, plan: Plan) -> Records:
     cells["needed"][:, 1:] = np.maximum.accumulate(drawn + rules.buffer, axis=1)
     real["most_supply"] = drawn + rules.cover_limit
     hours = np.maximum(0, access.longest_job - access.changeovers)
-    most = np.minimum((hours * access.rates[:, None]).max(axis=2), rules.largest_lot[:, None])
+    most = np.minimum((hours * access.rates[:, None]).max(axis=2), access.most_jars)
     most = np.floor(most / rules.lot_multiple[:, None]) * rules.lot_multiple[:, None]
     real["largest_lot"] = np.where(most >= rules.smallest_lot[:, None], most, 0)
     for name in ("buffer", "stockout_cost", "setup_cost"):
@@ -104,11 +120,12 @@ def _lines(problem: Problem, limits: SharedLimits, plan: Plan, row_prices: Float
     rows, capacity = np.zeros(problem.hours.T.shape, records.GAUGE), limits.capacity
     for week, site in np.ndindex(rows.shape):
         row, line = rows[week, site], plan.lines[week][site]
-        jobs = time_line(problem, week, site, line, plan.fills[:, week])
-        row["level"], row["jobs"] = jobs[-1].end_hour if jobs else 0.0, len(line)
+        row["level"] = line_hours(problem, week, site, line, plan.fills[:, week])
+        row["jobs"] = len(line)
         row["chosen_jobs"] = len(line) - problem.is_firm[list(line), week].sum()
     rows["low"], rows["target"] = -np.inf, problem.hours.T + HOURS_TOLERANCE / 2
-    rows["high"] = rows["target"]
+    rows["high"], rows["extra"] = rows["target"], problem.extra_hours.T
+    rows["extra_price"] = problem.extra_hour_cost
     rows["price"] = limits.hour_prices(row_prices)[:, capacity.pool_of] * capacity.speed
     return rows.ravel()
 

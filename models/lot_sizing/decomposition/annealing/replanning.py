@@ -4,9 +4,9 @@ import numpy as np
 from numba import int64
 
 from models.core.compiling import callee, random_int, random_share
-from models.lot_sizing.decomposition.annealing.gauges import line_of, slope
+from models.lot_sizing.decomposition.annealing.gauges import line_of, slope, uses_of
 from models.lot_sizing.decomposition.annealing.lines import hours_of, shortest_changeover
-from models.lot_sizing.decomposition.annealing.state import START, State
+from models.lot_sizing.decomposition.annealing.state import START, Record, State
 from models.lot_sizing.decomposition.annealing.stretches import stretch
 from models.lot_sizing.parts.rules import NONE
 from models.lot_sizing.tuning import REPLAN_BARRING, REPLAN_FILLS, REPLAN_NOISE
@@ -88,11 +88,16 @@ def _price_jars(state: State, product: int, week: int, share: float) -> None:
     step, cell = state.steps[week], state.cells[product, week]
     step.per_fill = cell.setup_cost if cell.largest_lot else np.inf
     step.per_jar = step.per_square = 0.0
-    for limit in range(state.per_jar.shape[1]):
-        gauge, units = state.gauges[limit * len(state.weeks) + week], state.per_jar[product, limit]
-        now = slope(gauge)
-        step.per_jar += units * (gauge.price + share * (now - gauge.price))
-        step.per_square += share * units * units * gauge.stiffness * (now != 0)
+    _price_total(step, state.gauges[week], 1.0, share)
+    for use in uses_of(state, product, week):
+        _price_total(step, state.gauges[state.uses[use].total], state.uses[use].factor, share)
+
+
+@callee
+def _price_total(step: Record, gauge: Record, units: float, share: float) -> None:
+    now = slope(gauge)
+    step.per_jar += units * (gauge.price + share * (now - gauge.price))
+    step.per_square += share * units * units * gauge.stiffness * (now != 0)
 
 
 @callee

@@ -23,7 +23,9 @@ def _record(floats: str, whole_numbers: str = "") -> np.dtype:
     return np.dtype(fields + [(name, np.int32) for name in whole_numbers.split()], align=True)
 
 
-PRODUCT = _record("holding_cost buffer_cost smallest_lot lot_multiple hours_per_jar", "is_edited")
+PRODUCT = _record(
+    "holding_cost buffer_cost smallest_lot lot_multiple hours_per_jar", "is_edited has_lost"
+)
 # Of a product in a week. The extra last one is both START and the week after the last.
 CELL = _record(
     "drawn "  # demand less firm orders, up to and with this week
@@ -34,13 +36,18 @@ CELL = _record(
     "jars supply stretch_cost",  # of a chosen fill
     "before after",  # the weeks of the nearest chosen fills
 )
-# A line's hours, or a week's total of what a limit on jars counts. Its penalty is `stiffness` times
-# the squared distance from `level + shift` to the range from `low` to `high`. The shift makes the
-# penalty rise at `price` where the range ends. A line's `target` is its site's hours.
-GAUGE = _record("level low high shift stiffness price target", "jobs chosen_jobs")
-ROW = _record("allowed price most_price", "first_term end_term")  # of a limit on jars
-TERM = _record("factor", "total")  # of such a row
-WEEK = _record("hour_price strain")  # of its gauges, as of the last steering
+# A line's hours, or a total of jars. Its penalty is `stiffness` times the squared distance from
+# `level + shift` to the range from `low` to `high`. The shift makes the penalty rise at `price`
+# where the range ends. A line's `target` is its site's regular hours, and it may stretch its range
+# by up to `extra` at `extra_price`. That pays once it is `leeway` beyond.
+GAUGE = _record(
+    "level low high shift stiffness price target extra extra_price leeway", "jobs chosen_jobs"
+)
+ROW = _record("allowed price most_price fine unit", "first_term end_term")  # of a limit on jars
+TERM = _record("factor", "total")  # of such a row; or what a jar of a cell adds to a total
+# The first two are of the week's gauges, as of the last steering. `lost_price` is what the limits
+# on jars charge for a lost sale: a cell's `stockout_cost` includes it, and `costs` do not.
+WEEK = _record("hour_price strain lost_price")
 # A product's place in a week's lines. Each line is a ring through a job for the clean site.
 JOB = _record("", "site previous following family")
 AIM = _record("supply", "week")  # a fill that an edit asks for
@@ -54,11 +61,14 @@ class State(NamedTuple):
     rng: RngState
     products: Records
     cells: Records  # by product and week
-    gauges: Records  # first the totals, by limit and week, and then the lines, by week and site
+    gauges: Records  # each week's jars, then other totals, and last the lines, by week and site
     rows: Records
     terms: Records
     weeks: Records
-    per_jar: Floats  # by product and limit
+    uses: Records  # terms: what a jar adds to the totals other than its week's
+    first_use: Ints  # by product and week, flattened, and one more for the end
+    lost_factors: Floats  # by week and row; empty unless a limit counts lost sales
+    lost_sales: Floats  # by product and week, as taken off the rows' `allowed`
     jobs: Records  # by week, and by product and then site
     hours_per_jar: Floats  # by product and site
     changeovers: Floats  # by table, previous family and family

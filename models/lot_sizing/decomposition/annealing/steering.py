@@ -8,7 +8,12 @@ its own `target`, and the targets are the nearest totals that keep all rows.
 import numpy as np
 
 from models.core.compiling import callee
-from models.lot_sizing.decomposition.annealing.gauges import level_of, line_of, slope, strain
+from models.lot_sizing.decomposition.annealing.gauges import (
+    first_line,
+    line_of,
+    slope,
+    strain,
+)
 from models.lot_sizing.decomposition.annealing.state import Record, State
 from models.lot_sizing.tuning import PACE_FOR_HOURS, TARGET_OVERSHOOT, TARGET_PASSES
 
@@ -16,13 +21,14 @@ from models.lot_sizing.tuning import PACE_FOR_HOURS, TARGET_OVERSHOOT, TARGET_PA
 @callee
 def steer(state: State, pace: float, margin: float) -> None:
     """Move each price a share of the way to its penalty's slope. Rows keep `margin` to spare."""
-    gauges, rows, totals = state.gauges, state.rows, state.per_jar.shape[1] * len(state.weeks)
+    gauges, rows, totals = state.gauges, state.rows, first_line(state)
     for at in range(len(gauges)):
         gauge = gauges[at]
         gauge.price += (
             pace * (1.0 if at < totals else PACE_FOR_HOURS) * (slope(gauge) - gauge.price)
         )
         gauge.shift = gauge.price / (2 * gauge.stiffness)
+        gauge.leeway = gauge.extra_price / (2 * gauge.stiffness)
         if at < totals:
             gauge.target, gauge.low, gauge.high = gauge.level + gauge.shift, -np.inf, np.inf
     # Hildreth's projection, starting from the rows' last prices.
@@ -32,28 +38,32 @@ def steer(state: State, pace: float, margin: float) -> None:
         for at in range(len(rows)):
             row, before = rows[at], rows[at].price
             over, give = _targets_over(state, row)
-            wanted = before + TARGET_OVERSHOOT * (over + margin) / give
+            wanted = before + TARGET_OVERSHOOT * (over + margin * row.unit) / give
             row.price = min(max(wanted, 0.0), row.most_price)
             if row.price != before:
                 _push_targets(state, row, row.price - before)
     for at in range(len(rows)):
         _share_out_room(state, rows[at], margin)
     for week in range(len(state.weeks)):
-        _sum_up(state, week, totals)
+        _sum_up(state, week)
 
 
 @callee
 def true_penalty(state: State) -> float:
-    """What the evaluator would charge for the limits; infinite if a line is too long."""
-    for at in range(state.per_jar.shape[1] * len(state.weeks), len(state.gauges)):
-        if level_of(state.gauges[at]) > state.gauges[at].target:
-            return np.inf
+    """What the evaluator would charge for the limits; infinite if it would refuse the plan."""
     cost = 0.0
+    for at in range(first_line(state), len(state.gauges)):
+        line = state.gauges[at]
+        beyond = line.level - line.target
+        if beyond > line.extra and line.chosen_jobs:
+            return np.inf
+        cost += line.extra_price * min(max(beyond, 0.0), line.extra)
     for at in range(len(state.rows)):
         row, over = state.rows[at], -state.rows[at].allowed
         for term in range(row.first_term, row.end_term):
             over += state.terms[term].factor * state.gauges[state.terms[term].total].level
-        cost += row.most_price * max(0.0, over)
+        if over > 0:
+            cost += row.fine * over
     return cost
 
 
@@ -78,7 +88,9 @@ def _push_targets(state: State, row: Record, price: float) -> None:
 @callee
 def _share_out_room(state: State, row: Record, margin: float) -> None:
     """Each of the row's totals may use an equal part of what the targets leave."""
-    room = max(0.0, -margin - _targets_over(state, row)[0]) / (row.end_term - row.first_term)
+    room = max(0.0, -margin * row.unit - _targets_over(state, row)[0]) / (
+        row.end_term - row.first_term
+    )
     for term in range(row.first_term, row.end_term):
         factor, gauge = state.terms[term].factor, state.gauges[state.terms[term].total]
         if factor > 0:
@@ -88,12 +100,11 @@ def _share_out_room(state: State, row: Record, margin: float) -> None:
 
 
 @callee
-def _sum_up(state: State, week: int, totals: int) -> None:
+def _sum_up(state: State, week: int) -> None:
     prices, busy_sites, most = 0.0, 0, 0.0
     for site in range(len(state.table)):
         line = state.gauges[line_of(state, week, site)]
         if line.chosen_jobs:
             prices, busy_sites, most = prices + line.price, busy_sites + 1, max(most, strain(line))
-    for total in range(week, totals, len(state.weeks)):
-        most += strain(state.gauges[total])
+    most += strain(state.gauges[week])
     state.weeks[week].hour_price, state.weeks[week].strain = prices / max(1, busy_sites), most

@@ -87,13 +87,32 @@ def note(state: State, count: int, product: int, week: int, jars: float) -> int:
 def refresh(state: State, product: int) -> None:
     """Work out the product's stretches from its jars."""
     cells, end = state.cells, state.cells.shape[1] - 1
-    week = int64(START)
+    week, has_lost = int64(START), False
     for until in range(end + 1):
         cell = cells[product, until]
         cell.before = week
         if cell.jars or until == end:
             last = cells[product, week]
             last.stretch_cost, left = stretch(state, product, week, until, last.supply)
-            last.after, week = until, until
+            last.after, week, has_lost = until, until, has_lost or left > last.supply
             if until < end:
                 cell.supply = left + cell.jars
+    if len(state.lost_factors) and (has_lost or state.products[product].has_lost):
+        state.products[product].has_lost = has_lost
+        _count_lost_sales(state, product)
+
+
+@callee
+def _count_lost_sales(state: State, product: int) -> None:
+    """Bring the rows that count them up to date. Moves see only their price."""
+    supply = state.cells[product, START].supply
+    for week in range(len(state.weeks)):
+        cell = state.cells[product, week]
+        lost = max(0.0, cell.drawn - supply - cell.jars)
+        supply += cell.jars + lost
+        more = lost - state.lost_sales[product, week]
+        if more:
+            state.lost_sales[product, week] = lost
+            state.costs[0] -= more * state.weeks[week].lost_price
+            for row in range(len(state.rows)):
+                state.rows[row].allowed -= more * state.lost_factors[week, row]

@@ -6,7 +6,7 @@ import numpy as np
 from numba import int64
 
 from models.core.compiling import callee, random_int
-from models.lot_sizing.decomposition.annealing.gauges import line_of, strain, too_much
+from models.lot_sizing.decomposition.annealing.gauges import line_of, strain, too_much, uses_of
 from models.lot_sizing.decomposition.annealing.lines import hours_of
 from models.lot_sizing.decomposition.annealing.state import State
 from models.lot_sizing.parts.rules import NONE
@@ -30,9 +30,9 @@ def regret(state: State, first: int, count: int, cost: float) -> float:
         change = state.changes[at]
         week, product = state.weeks[change.week], change.product
         jars, job = change.jars - change.old_jars, state.jobs[change.week, product]
-        for limit in range(state.per_jar.shape[1]):
-            price = state.gauges[limit * len(state.weeks) + change.week].price
-            cost += price * jars * state.per_jar[product, limit]
+        cost += jars * state.gauges[change.week].price
+        for use in uses_of(state, product, change.week):
+            cost += jars * state.uses[use].factor * state.gauges[state.uses[use].total].price
         if week.hour_price > 0 and change.old_jars:
             hours = jars * state.hours_per_jar[product, job.site]
             if not change.jars:
@@ -47,20 +47,23 @@ def regret(state: State, first: int, count: int, cost: float) -> float:
 
 @callee
 def upset_by(state: State, count: int) -> Upset:
-    weeks, limits = len(state.weeks), state.per_jar.shape[1]
+    weeks = len(state.weeks)
     all_strain = over = under = surplus = 0.0
     source = target = worst_site = int64(NONE)
     for at in range(count):
         change = state.changes[at]
-        # A traded job touches two lines, and any other change its week's totals and one line.
-        is_traded = change.site >= 0
-        for turn in range(2 if is_traded else limits + 1):
+        # A traded job touches two lines, and any other change one line and its totals.
+        is_traded, uses = change.site >= 0, uses_of(state, change.product, change.week)
+        for turn in range(2 if is_traded else 2 + len(uses)):
             site = int64(state.jobs[change.week, change.product].site)
             if turn:
                 site = int64(change.old_site if is_traded else NONE)
-            total = (turn - 1) * weeks + change.week
+            total, unit = int64(change.week), 1.0
+            if turn > 1:
+                term = state.uses[uses.start + turn - 2]
+                total, unit = int64(term.total), term.factor
             gauge = state.gauges[total if site == NONE else line_of(state, change.week, site)]
-            here, off = strain(gauge), too_much(gauge)
+            here, off = strain(gauge), too_much(gauge) / unit
             all_strain += here
             if here > max(over, under):
                 surplus, worst_site = off, site

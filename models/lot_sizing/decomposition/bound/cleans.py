@@ -45,9 +45,9 @@ def bound_with_cleans(root: Root, clock: Clock) -> float:
     # A listed changeover may take the place of any clean.
     if problem.changeovers or clean_price.sum() <= tuning.BOUND_TOLERANCE * root.avoidable:
         return -np.inf
-    tolls = _Tolls(group, sites, clean_price)
+    tolls, refunds = _Tolls(group, sites, clean_price), limits.refunds(row_prices)
     known, bounds = root.pricer.best(capacity.access, prices, root.everyone)
-    best = proven_sum(bounds, -row_prices * limits.allowed)
+    best = proven_sum(bounds, refunds)
     for blur in clean_price.max() * np.geomspace(*tuning.TOLL_BLUR, tuning.TOLL_ROUNDS):
         if clock.expired:
             break
@@ -55,7 +55,7 @@ def bound_with_cleans(root: Root, clock: Clock) -> float:
         found, bounds[tolls.payers] = root.pricer.best(
             capacity.access, prices, tolls.payers, tolls.shares
         )
-        best = max(best, proven_sum(bounds, -row_prices * limits.allowed, -tolls.refund()))
+        best = max(best, proven_sum(bounds, refunds, -tolls.refund()))
         known = Proposals.joined(known, found).distinct()
     return best
 

@@ -23,6 +23,7 @@ class Mix:
     group_prices: Floats  # a proposal helps if its priced cost is below its group's price
     over: Floats  # by row: bought beyond the limit, at the upper price
     spare: Floats  # by row: sold at the lower price
+    extra_hour_cost: float = 0.0
 
 
 class Master:
@@ -37,9 +38,12 @@ class Master:
         model = _model(limits, groups)
         self._solver = Solver(model, solver)
         self._total_rows = self._solver.rows(model.total_jars)
+        self._lost_rows = self._solver.rows(model.total_lost)
         self._limit_rows = self._solver.rows(model.shared_limit)
         self._group_rows = self._solver.rows(model.one_mix)
         self._over, self._spare = map(self._solver.columns, (model.over, model.spare))
+        self._extra = self._solver.columns(model.extra_hours)
+        self._extra_prices = limits.capacity.extra.price[[site for _, site in model.extra_hours]]
         self._solver.set_bounds(self._solver.columns(model.placeholder), 0, 0)
         self._first_column = self._solver.column_count
         # Most of a cost is the same in all of a group's columns, and would drown the rest.
@@ -63,13 +67,16 @@ class Master:
         costs = np.bincount(column, proposals.costs)
         is_new = np.isnan(self._base_cost[groups])
         self._base_cost[groups[is_new]] = costs[is_new]
-        totals = self._limits.totals(proposals.products, proposals.fills)
-        filled, total = np.nonzero(totals)
+        totals = self._limits.totals(proposals.products, proposals.fills).tocoo()
+        lost = coo_array(proposals.lost_sales[:, : len(self._lost_rows)])
         chosen, pool, hours = self._limits.capacity.hours_of(proposals)
-        hour_rows = self._limit_rows[self._limits.rows["hours"]]
-        rows = np.concatenate([self._total_rows[total], hour_rows[pool], self._group_rows[groups]])
-        columns = np.concatenate([column[filled], column[chosen], np.arange(len(groups))])
-        values = np.concatenate([-totals[filled, total], hours, np.ones(len(groups))])
+        parts = (
+            (self._total_rows[totals.col], column[totals.row], -totals.data),
+            (self._lost_rows[lost.col], column[lost.row], -lost.data),
+            (self._limit_rows[self._limits.hour_rows][pool], column[chosen], hours),
+            (self._group_rows[groups], np.arange(len(groups)), np.ones(len(groups))),
+        )
+        rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
         entries = coo_array((values, (rows, columns)), shape=(self._solver.row_count, len(groups)))
         added = self._solver.add_columns(costs - self._base_cost[groups], entries)
         self._column_of = np.concatenate([self._column_of, added[column]])
@@ -103,26 +110,38 @@ class Master:
             group_prices=solution.duals[self._group_rows] + self._base_cost,
             over=solution.values[self._over],
             spare=solution.values[self._spare],
+            extra_hour_cost=float(solution.values[self._extra] @ self._extra_prices),
         )
 
 
 def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
     """The master before any proposal is in it. Each one adds a column to these rows."""
     factors, allowed, over_price = limits.factors, limits.allowed, limits.highest_price
-    rows = range(len(allowed))
+    capacity, rows = limits.capacity, range(len(allowed))
+    extra, (weeks, pools) = capacity.extra, capacity.hours.shape
     model = pyo.ConcreteModel("master")
     model.jars = pyo.Var(range(factors.shape[1]))
+    model.lost = pyo.Var(range(weeks if limits.lost_factors.any() else 0))
     model.over = pyo.Var(rows, within=pyo.NonNegativeReals)
     model.spare = pyo.Var(rows, within=pyo.NonNegativeReals)
+    model.extra_hours = pyo.Var(
+        list(map(tuple, np.argwhere(extra.hours).tolist())),
+        bounds=lambda _, week, site: (0, float(extra.hours[week, site])),
+    )
+    used = [model.spare[row] - model.over[row] for row in rows]
+    for variables, weights in ((model.jars, factors), (model.lost, limits.lost_factors)):
+        entries = coo_array(weights)
+        for row, at, factor in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
+            used[row] += factor * variables[int(at)]
+    cost = pyo.quicksum(float(over_price[row]) * model.over[row] for row in rows)
+    for (week, site), hours in model.extra_hours.items():
+        used[limits.hour_rows.start + week * pools + capacity.pool_of[site]] -= hours
+        cost += float(extra.price[site]) * hours
 
-    def shared_limit(model: pyo.ConcreteModel, row: int) -> pyo.Expression:
-        own = factors[row].tolist() if row < len(factors) else ()
-        used = sum(factor * model.jars[at] for at, factor in enumerate(own) if factor)
-        return used - model.over[row] + model.spare[row] <= float(allowed[row])
-
-    model.shared_limit = pyo.Constraint(rows, rule=shared_limit)
-    model.cost = pyo.Objective(expr=sum(float(over_price[row]) * model.over[row] for row in rows))
+    model.shared_limit = pyo.Constraint(rows, rule=lambda _, row: used[row] <= float(allowed[row]))
+    model.cost = pyo.Objective(expr=cost)
     model.placeholder = pyo.Var(range(groups), within=pyo.NonNegativeReals)
     model.total_jars = pyo.Constraint(list(model.jars), rule=lambda model, at: model.jars[at] == 0)
+    model.total_lost = pyo.Constraint(list(model.lost), rule=lambda model, at: model.lost[at] == 0)
     model.one_mix = pyo.Constraint(range(groups), rule=lambda model, at: model.placeholder[at] == 1)
     return model

@@ -57,7 +57,7 @@ class Relaxation:
     def set_reserve(self, hours: Floats) -> None:
         """Leave these hours free, by week and pool."""
         self._allowed = self.limits.allowed.copy()
-        self._allowed[self.limits.rows["hours"]] -= hours.ravel()
+        self._allowed[self.limits.hour_rows] -= hours.ravel()
         self._master.set_allowed(self._allowed)
         self.bound, self._changed_bounds = -np.inf, True
 
@@ -87,7 +87,8 @@ class Relaxation:
         self._boxed_in = (mix.over > 1e-9) & (upper < self.limits.highest_price)
         self._boxed_in |= (mix.spare > 1e-9) & (lower > 0)
         overrun = (mix.over * self.limits.highest_price).sum()
-        self.cost = float((mix.weights * mix.proposals.costs).sum() + overrun)
+        bought = mix.extra_hour_cost + self.limits.capacity.extra.paid
+        self.cost = float((mix.weights * mix.proposals.costs).sum() + overrun + bought)
 
     def _price(self, tolerance: float) -> bool:
         """Raise the bound and add the columns that help. Returns whether to solve again."""
@@ -95,7 +96,7 @@ class Relaxation:
         best, bounds = self.pricer.best(limits.capacity.access, limits.prices(prices), everyone)
         self.rounds += 1
         # Weak duality: this holds for any prices between 0 and the highest.
-        bound = proven_sum(bounds, -prices * self._allowed)
+        bound = proven_sum(bounds, limits.refunds(prices, self._allowed))
         gain = self.mix.group_prices - np.bincount(
             self._group_of, limits.priced_costs(best, prices)
         )
@@ -111,7 +112,7 @@ class Relaxation:
 
     def _move_box(self, improved: bool) -> None:
         centre, reach = self.box.centre, self.box.reach.copy()
-        jars, hours = self.limits.jar_rows, self.limits.rows["hours"]
+        jars, hours = self.limits.jar_rows, self.limits.hour_rows
         if improved:
             centre = self.mix.row_prices
             narrower = np.maximum(self._least_reach + 0.3 * centre, tuning.BOX_SHRINKAGE * reach)

@@ -12,7 +12,7 @@ from models.lot_sizing.decomposition.bound.shared_limits import SharedLimits
 from models.lot_sizing.parts.capacity import relaxed_capacity
 from models.lot_sizing.parts.pricing import Pricer
 from models.lot_sizing.parts.proposals import Proposals
-from models.lot_sizing.parts.rules import rules_of
+from models.lot_sizing.parts.rules import with_lines
 
 _ROUNDS_PER_REPORT = 5
 
@@ -23,14 +23,14 @@ class Root:
     def __init__(self, problem: Problem, budget: Budget, surcharge: Floats | None = None) -> None:
         self.problem, self.solver, self.threads = problem, budget.solver, budget.threads
         self.pricer = Pricer(problem, budget.threads, surcharge=surcharge)
-        self.rules = rules_of(problem, surcharge)
+        self.rules = with_lines(self.pricer.rules, problem)
         self.limits = SharedLimits(problem, relaxed_capacity(problem))
         self.everyone = np.arange(len(problem.products))
         self.row_prices: Floats = np.zeros_like(self.limits.allowed)
         self.alone, bounds = self.pricer.best(
             self.limits.capacity.access, self.limits.prices(self.row_prices), self.everyone
         )
-        self.bound = float(bounds.sum())
+        self.bound = float(bounds.sum()) + self.limits.capacity.extra.paid
         self._least_cost = cost_of(problem, self.alone.fills).unavoidable
         if surcharge is not None:
             self._least_cost += float(np.minimum(0, surcharge).sum())

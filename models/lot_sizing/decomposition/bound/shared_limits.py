@@ -1,93 +1,116 @@
-"""The limits that tie the products together, as named groups of rows, and their prices.
+"""All that ties the products together, as the rows of one table, and what their prices mean.
 
-The sites' hours are one group, since a fill chooses its pool. Any other limit is a `JarLimit`, and
-an entry in JAR_LIMITS is all that the bound and the annealing need of it.
+A row on jars weighs *totals*. The first totals are each week's jars. A limit that counts products
+unequally has totals of its own: one for each group of weeks that its rows treat alike.
 """
 
-from dataclasses import dataclass
-from itertools import accumulate, pairwise
-
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.sparse import block_diag, csr_array, hstack, kron
 
 from models.core import Floats, Ints, Problem
-from models.core.smoothing import smoothing_band
+from models.lot_sizing.decomposition.bound import jar_limits
 from models.lot_sizing.parts.capacity import Capacity
 from models.lot_sizing.parts.pricing import Prices
 from models.lot_sizing.parts.proposals import Proposals
 
 
-@dataclass(frozen=True, eq=False)
-class JarLimit:
-    """The rows `factors @ totals <= allowed`, where `totals = per_jar @ fills` is by week."""
-
-    per_jar: Floats  # by product: the units that one jar takes
-    factors: Floats  # by row and week
-    allowed: Floats  # by row
-    price: float  # of a unit beyond. Above what the evaluator charges, the bound would be false
-
-
-def _smoothing(problem: Problem) -> JarLimit:
-    band, week = smoothing_band(problem), np.eye(problem.weeks)
-    earlier, later = week[band.earlier], week[band.later]
-    too_many, too_few = earlier - band.high[:, None] * later, band.low[:, None] * later - earlier
-    rows = np.vstack([too_many, too_few]) if problem.smoothing_cost else week[:0]
-    every_jar = np.ones(len(problem.products))
-    return JarLimit(every_jar, rows, np.zeros(len(rows)), problem.smoothing_cost)
-
-
-JAR_LIMITS = {"smoothing": _smoothing}
-
-
 class SharedLimits:
-    """`rows` gives each group's rows by its name: first those on jars, and last "hours"."""
+    """The `jar_rows` come first, and then the `hour_rows`, by week and pool."""
 
     def __init__(self, problem: Problem, capacity: Capacity) -> None:
-        self.capacity = capacity
-        self._on_jars = {name: build(problem) for name, build in JAR_LIMITS.items()}
-        on_jars = self._on_jars.values()
-        sizes = [*(len(limit.allowed) for limit in on_jars), capacity.hours.size]
-        spans = (slice(*span) for span in pairwise(accumulate(sizes, initial=0)))
-        self.rows = dict(zip([*self._on_jars, "hours"], spans, strict=True))
-        self.jar_rows = slice(self.rows["hours"].start)
-        self.per_jar = np.column_stack([limit.per_jar for limit in on_jars])  # by product, limit
-        self.factors = block_diag(*(limit.factors for limit in on_jars))  # by jar row and total
-        self.allowed = np.hstack([*(limit.allowed for limit in on_jars), capacity.hours.ravel()])
-        prices = [*(limit.price for limit in on_jars), _price_that_rules_out_overtime(problem)]
-        self.highest_price = np.repeat(prices, sizes)
-        jars = [*1 / self.per_jar.max(axis=0, initial=1e-9), max(1.0, problem.rates.mean())]
+        self.capacity, self._shape = capacity, problem.demand.shape
+        limits = [limit for build in jar_limits.JAR_LIMITS for limit in build(problem)]
+        limits = sorted(filter(_has_rows, limits), key=lambda limit: limit.per_jar is not None)
+        sizes = [len(limit.allowed) for limit in limits]
+        self.jar_rows, self.hour_rows = slice(sum(sizes)), slice(sum(sizes), None)
+        self.allowed = np.hstack([*(limit.allowed for limit in limits), capacity.hours.ravel()])
+        self.factors, self.uses = _totals_of(limits, problem)
+        # By jar row and week: what a lost jar counts for.
+        self.lost_factors = np.vstack(
+            [np.zeros((0, problem.weeks)), *(one.factors * one.counts_lost_sales for one in limits)]
+        )
+
+        units = [np.ones(1) if one.per_jar is None else one.per_jar for one in limits]
+        sizes.append(capacity.hours.size)
+        most_jars = [*(1 / one[one > 0].min() for one in units), problem.rates.max()]
+        # By row: what a unit beyond it costs a plan, and the highest price that it is given.
+        self.fines = np.repeat([*(limit.price for limit in limits), np.inf], sizes)
+        ruling_out = 10 * _most_that_a_jar_saves(problem) * np.repeat(most_jars, sizes) + 1
+        self.highest_price = np.where(self.fines < np.inf, self.fines, ruling_out)
+        jars = [*(1 / one.max() for one in units), max(1.0, problem.rates.mean())]
         self.jars_per_unit = np.repeat(jars, sizes)  # roughly: it sets the scale of a row's price
 
-    def totals(self, products: Ints, fills: Ints) -> Floats:
-        """For each row of fills: what it adds to the totals, which go by limit and then week."""
-        return np.hstack([per_jar[:, None] * fills for per_jar in self.per_jar[products].T])
+    def totals(self, products: Ints, fills: Ints) -> csr_array:
+        """For each row of fills: what it adds to each total."""
+        row, week = np.nonzero(fills)
+        jars, cell = fills[row, week].astype(float), products[row] * self._shape[1] + week
+        by_week = csr_array((jars, (row, week)), shape=fills.shape)
+        if not self.uses.shape[1]:
+            return by_week
+        by_cell = csr_array((jars, (row, cell)), shape=(len(fills), self.uses.shape[0]))
+        return hstack([by_week, by_cell @ self.uses], format="csr")
 
     def hour_prices(self, row_prices: Floats) -> Floats:
         """By week and pool."""
-        return row_prices[self.rows["hours"]].reshape(self.capacity.hours.shape)
+        return row_prices[self.hour_rows].reshape(self.capacity.hours.shape)
 
     def hour_values(self, row_prices: Floats) -> Floats:
         """By week: what one more hour would save, in the pool where it saves most."""
         return self.hour_prices(row_prices).max(axis=1)
 
     def prices(self, row_prices: Floats) -> Prices:
-        hours = self.hour_prices(row_prices)
-        by_total = (row_prices[self.jar_rows, None] * self.factors).sum(axis=0)
-        return Prices(np.einsum("pl,lw->pw", self.per_jar, by_total.reshape(-1, len(hours))), hours)
+        on_jars = row_prices[self.jar_rows]
+        by_week, others = np.split(self.factors.T @ on_jars, [self._shape[1]])
+        jars = by_week + (self.uses @ others).reshape(self._shape)
+        return Prices(jars, self.hour_prices(row_prices), self.lost_prices(on_jars))
+
+    def lost_prices(self, jar_row_prices: Floats) -> Floats:
+        """By week."""
+        return (jar_row_prices[:, None] * self.lost_factors).sum(axis=0)
 
     def priced_costs(self, proposals: Proposals, row_prices: Floats) -> Floats:
         prices = self.prices(row_prices)
         rows, pools, hours = self.capacity.hours_of(proposals)
         for_hours = np.bincount(rows, hours * prices.hours.ravel()[pools], len(proposals))
         for_jars = (proposals.fills * prices.jars[proposals.products]).sum(axis=1)
-        return proposals.costs + for_jars + for_hours
+        for_lost_sales = (proposals.lost_sales * prices.lost_sales).sum(axis=1)
+        return proposals.costs + for_jars + for_hours + for_lost_sales
+
+    def refunds(self, row_prices: Floats, allowed: Floats | None = None) -> Floats:
+        """Terms that, added to the products' priced costs, are at most the plan's true cost.
+
+        All that is allowed is refunded at its price, as is the gain on extra hours that cost less.
+        """
+        extra = self.capacity.extra
+        gains = self.hour_prices(row_prices)[:, self.capacity.pool_of] - extra.price
+        refunded = row_prices * (self.allowed if allowed is None else allowed)
+        return np.hstack([-refunded, -(gains * extra.hours)[gains > 0], extra.paid])
 
 
-def _price_that_rules_out_overtime(problem: Problem) -> float:
-    """More than an hour of filling can save, even if it lets in one more fill."""
-    per_jar = problem.per_product("stockout_cost") + 4.0 * problem.smoothing_cost
-    per_jar += problem.weeks * (
-        problem.per_product("buffer_cost") + problem.per_product("holding_cost")
-    )
-    per_jar += problem.per_product("setup_cost")
-    return 10 * float((per_jar * problem.rates.max(axis=1)).max()) + 1
+def _has_rows(limit: jar_limits.JarLimit) -> bool:
+    return len(limit.allowed) > 0
+
+
+def _totals_of(limits: list[jar_limits.JarLimit], problem: Problem) -> tuple[csr_array, csr_array]:
+    """The factors by row and total; a jar's units, by cell and by total after the weekly ones."""
+    weekly = [limit.factors for limit in limits if limit.per_jar is None]
+    factors = [csr_array(np.vstack([np.zeros((0, problem.weeks)), *weekly]))]
+    uses = [csr_array((problem.demand.size, 0)).tocsc()]
+    for limit in limits:
+        if limit.per_jar is None:
+            continue
+        kinds, kind_of = np.unique(limit.factors, axis=1, return_inverse=True)
+        counted = np.flatnonzero(kinds.any(axis=0))
+        in_total = csr_array(kind_of.reshape(-1, 1) == counted, dtype=float)
+        factors.append(csr_array(kinds[:, counted]))
+        uses.append(kron(csr_array(limit.per_jar[:, None]), in_total, format="csc"))
+    return csr_array(block_diag(factors)), hstack(uses, format="csc").tocsr()
+
+
+def _most_that_a_jar_saves(problem: Problem) -> float:
+    """Even if it lets in one more fill."""
+    a_week = problem.per_product("buffer_cost") + problem.per_product("holding_cost")
+    if problem.max_stock is not None:
+        a_week = a_week + problem.overflow_cost
+    once = problem.per_product("stockout_cost") + problem.per_product("setup_cost")
+    return float((once + 4.0 * problem.smoothing_cost + problem.weeks * a_week).max())

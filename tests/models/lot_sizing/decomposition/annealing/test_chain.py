@@ -4,7 +4,7 @@ import pytest
 from models.core.budget import Budget, Clock
 from models.core.compiling import new_rng
 from models.core.evaluate import evaluate
-from models.core.timetable import time_line
+from models.core.timetable import line_hours
 from models.lot_sizing import decomposition, tuning
 from models.lot_sizing.baselines import woi
 from models.lot_sizing.decomposition.annealing.chain import Chain
@@ -12,7 +12,7 @@ from models.lot_sizing.decomposition.annealing.records import plan_of
 from models.lot_sizing.decomposition.bound.root import Root
 from models.lot_sizing.options import LotSizingOptions
 from tests.models.brute_force import brute_force
-from tests.models.cases import grocer, tiny_problem
+from tests.models.cases import grocer, tiny_plant, tiny_problem
 
 
 def annealed(problem, seed, work=100_000, seconds=60):
@@ -22,10 +22,11 @@ def annealed(problem, seed, work=100_000, seconds=60):
     return root, start, chain._state, result
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(90))
 def test_a_chain_keeps_every_rule_and_counts_as_the_evaluator_does(seed):
-    problem = tiny_problem(seed, products=2 + seed % 6, weeks=3 + seed % 7, sites=1 + seed % 3)
-    if seed % 6 == 0:
+    tiny = tiny_problem if seed < 45 else tiny_plant
+    problem = tiny(seed, products=2 + seed % 6, weeks=3 + seed % 7, sites=1 + seed % 3)
+    if seed % 6 == 0 and seed < 60:
         problem = grocer(seed, products=25, weeks=14, load=1.1, rich=True, tail_weeks=4)
     root, start, state, result = annealed(problem, seed)
 
@@ -36,14 +37,13 @@ def test_a_chain_keeps_every_rule_and_counts_as_the_evaluator_does(seed):
     state.costs[1] = np.inf  # the last state, after every move that was undone
     last = plan_of(problem, state)
     hours = [
-        max(
-            (job.end_hour for job in time_line(problem, week, site, line, last.fills[:, week])),
-            default=0,
-        )
+        line_hours(problem, week, site, line, last.fills[:, week])
         for week, lines in enumerate(last.lines)
         for site, line in enumerate(lines)
     ]
-    assert state.gauges["level"] == pytest.approx([*last.fills.sum(axis=0), *hours], abs=1e-6)
+    others = last.fills.ravel() @ root.limits.uses
+    levels = [*last.fills.sum(axis=0), *others, *hours]
+    assert state.gauges["level"] == pytest.approx(levels, abs=1e-6)
 
 
 @pytest.mark.slow
