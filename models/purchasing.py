@@ -23,9 +23,15 @@ class Supply:
     closing: Floats
 
 
-def plan_supply(component: Component, required: Floats, sold: Floats, receipts: Floats) -> Supply:
+def plan_supply(
+    component: Component,
+    required: Floats,
+    sold: Floats,
+    receipts: Floats,
+    whole_returns: bool = True,
+) -> Supply:
     """By week: what the fills require, what goes to customers, and what is on its way already."""
-    returns = _returns(component, sold)
+    returns = _returns(component, sold, whole_returns)
     balance = component.stock + np.cumsum(receipts + returns - required)
     missing = np.maximum(0, -np.round(balance, DECIMALS))
     missing[: component.lead_time_weeks] = 0
@@ -35,9 +41,11 @@ def plan_supply(component: Component, required: Floats, sold: Floats, receipts: 
     return Supply(returns, arrivals, np.round(balance + np.cumsum(arrivals), DECIMALS) + 0.0)
 
 
-def _returns(component: Component, sold: Floats) -> Floats:
-    """Whole units, rounded down on the running total."""
-    so_far = np.floor(np.round(component.return_rate * np.cumsum(sold), DECIMALS))
+def _returns(component: Component, sold: Floats, is_whole: bool) -> Floats:
+    """Whole units are rounded down on the running total."""
+    so_far = component.return_rate * np.cumsum(sold)
+    if is_whole:
+        so_far = np.floor(np.round(so_far, DECIMALS))
     delayed = np.concatenate([np.zeros(component.return_lag_weeks + 1), so_far])
     return np.diff(delayed)[: len(sold)]
 

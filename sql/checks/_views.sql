@@ -66,16 +66,24 @@ where week in (select week from staging.forecast intersect select week from prev
 create temp view stock_since as
 with sales_weeks as (select min(week) as first_sold, max(week) as last_sold from staging.sales_history),
 
+-- The projection left these out. They are counted until they pass their date or are cleared away.
+expiring as (
+    select sku, sum(was.quantity) as set_aside, sum(least(was.quantity, coalesce(batches.quantity, 0))) as still_there
+    from previous_expiring as was left join staging.batches using (sku, best_before)
+    group by sku
+),
+
 projected as (
     select
         sku,
         min(week) as previous_week,
-        arg_min(opening_stock, week) as before,
-        arg_max(closing_stock, week) as projected,
+        arg_min(opening_stock + coalesce(set_aside, 0), week)::bigint as before,
+        arg_min(opening_stock + coalesce(still_there, 0), week)::bigint as kept,
+        arg_max(closing_stock + coalesce(still_there, 0), week)::bigint as projected,
         sum(filled)::bigint as filled,
         sum(demand)::bigint as demand,
         if(bool_and(week between first_sold and last_sold), coalesce(sum(quantity), 0), null) as sold
-    from previous_stock left join staging.sales_history using (sku, week), sales_weeks
+    from previous_stock left join expiring using (sku) left join staging.sales_history using (sku, week), sales_weeks
     group by sku
     having max(week) = (select week_before from raw.settings)
 )
@@ -84,7 +92,7 @@ select
     projected.*,
     quantity as now,
     -- What the sales explain is no surprise.
-    before + filled - if(sold > before + filled, before + filled, sold) as after_sales,
+    kept + filled - if(sold > kept + filled, kept + filled, sold) as after_sales,
     if(abs(after_sales - now) < abs(projected - now), after_sales, projected) as expected
 from projected join staging.inventory using (sku);
 

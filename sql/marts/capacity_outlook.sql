@@ -4,6 +4,8 @@ with planned as (
         week,
         sum(hours_available) as hours_available,
         sum(filling_hours + changeover_hours) as hours_planned,
+        sum(extra_hours_offered) as extra_hours_offered,
+        sum(extra_hours) as extra_hours,
         sum(overtime_hours) as overtime_hours
     from site_load
     group by week
@@ -42,6 +44,8 @@ unmet as (
 select
     week,
     hours_available,
+    extra_hours_offered,
+    extra_hours,
     hours_planned,
     hours_planned + hours_unmet as hours_needed,
     overtime_hours + hours_unmet as hours_short,

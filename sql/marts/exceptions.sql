@@ -15,12 +15,21 @@ overtime as (
         'overtime' as kind, 'critical' as severity, site, week_index, overtime_hours as quantity,
         'firm_order' as reason,
         format(
-            'Firm orders need {:g} hours of overtime, on top of the {:g} available. Add the hours, '
+            'Firm orders need {:g} hours of overtime, on top of the {:g} available{}. {}, '
             'or move an order to another site or week.{}',
             ceil(round(overtime_hours * 100, 4)) / 100, round(hours_available, 2),
+            if(site_weeks.extra_hours > 0, format(' and {:g} extra', round(site_weeks.extra_hours, 2)), ''),
+            if(
+                sites.extra_hours > 0 and hours_available > 0 and week_index < extra_notice_weeks,
+                format(
+                    'It is too late to ask for extra hours. If they were agreed, give the week {:g} hours in calendar. If not, find them',
+                    ceil(round((hours_available + overtime_hours) * 10, 4)) / 10
+                ),
+                'Add the hours'
+            ),
             (select on_ordering from solved.advice)
         ) as message
-    from solved.site_weeks
+    from solved.site_weeks join staging.sites using (site)
     where overtime_hours > 0
 ),
 
@@ -68,17 +77,23 @@ fills_at_risk as (
 component_shortages as (
     select
         'component_shortage' as kind, 'critical' as severity, component, sku, week_index,
-        shortage as quantity, 'lead_time' as reason,
+        shortage as quantity, cause as reason,
         format(
-            '{} is {} short, and an order placed now arrives in {}. Hurry a delivery, or put off a '
+            '{} is {} short{}, and an order placed now arrives in {}. Hurry a delivery, or put off a '
             'fill. At risk: {}.',
             components.name,
             rtrim(rtrim(format('{:,.2f}', ceil(round(shortage * 100, 4)) / 100), '0'), '.'),
+            case cause
+                when 'firm_order' then ' for fills that are firm or carried over'
+                when 'lost_returns' then ', as lost sales bring none back'
+                else ''
+            end,
             strftime(week_start + 7 * (lead_time_weeks - week_index)::integer, '%G-W%V'),
             fills
         ) as message
     from (select component, week, shortage from component_projection where shortage > 0)
     join solved.weeks using (week)
+    join (select component, week_index, cause from solved.component_weeks) using (component, week_index)
     join staging.components using (component)
     join fills_at_risk using (component, week)
 ),
@@ -88,9 +103,10 @@ findings as (
     union all by name from overtime
     union all by name from uneven_weeks
     union all by name from component_shortages
+    union all by name from plant_exceptions
 )
 
 select kind, severity, sku, site, component, week, quantity, reason, message
 from findings
 join solved.weeks using (week_index)
-order by week_index, severity, kind, sku, site, component
+order by week_index, severity, kind, sku, site, component, reason

@@ -7,10 +7,11 @@ with service as (
         sum(expected_lost_sales order by week) as expected_lost_sales,
         sum(expected_fill_rate * greatest(demand, 1) order by week) / sum(greatest(demand, 1)) as expected_fill_rate,
         avg(inventory_value) as average_inventory_value,
-        sum(hours_used) / nullif(sum(hours_available), 0) as utilisation,
+        sum(hours_used) / nullif(sum(hours_available + extra_hours), 0) as utilisation,
         sum(overtime_hours) as overtime_hours,
         sum(extra_hours) as extra_hours,
-        sum(hours_below_minimum) as hours_below_minimum
+        sum(hours_below_minimum) as hours_below_minimum,
+        max(overflow_jars) as max_overflow_jars
     from kpi_weekly
 ),
 
@@ -39,6 +40,11 @@ stability as (
     )
 ),
 
+expiry as (
+    select coalesce(sum(quantity), 0) as expiring_jars, coalesce(sum(value order by sku, batch), 0) as expiring_value
+    from solved.expiring
+),
+
 costs as (
     select
         sum(holding_cost) as holding_cost,
@@ -53,4 +59,4 @@ costs as (
     where phase <> 'tail'
 )
 
-select * from service, evenness, repeats, stability, costs
+select * from service, evenness, repeats, stability, expiry, costs

@@ -8,6 +8,7 @@ with stock as (
         count_if(lost_sales > 0) as out_of_stock_skus,
         sum(lost_sales) as lost_sales,
         sum(expected_lost_sales order by sku) as expected_lost_sales,
+        sum(closing_stock) as closing_stock,
         sum(inventory_value) as inventory_value
     from inventory_projection
     group by week
@@ -42,6 +43,9 @@ select
     expected_lost_sales,
     1 - if(expected_lost_sales > greatest(demand, 1), 1, expected_lost_sales / greatest(demand, 1)) as expected_fill_rate,
     inventory_value,
+    closing_stock,
+    max_stock,
+    overflow_jars,
     hours_used,
     hours_available,
     overtime_hours,

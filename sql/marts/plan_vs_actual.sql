@@ -45,15 +45,22 @@ sold as (
     left join counted as opening on (opening.sku, opening.counted_on) = (stock.sku, stock.week_start)
 ),
 
+-- Expiring jars that have gone from the count are no sign of a fill that fell short.
+cleared as (
+    select plan_run_id, sku, sum(greatest(0, was.quantity - coalesce(counted_next, batches.quantity, 0))) as written_off
+    from solved.past_set_aside as was left join staging.batches using (sku, best_before)
+    group by plan_run_id, sku
+),
+
 -- Stock is counted only where a plan starts. What it gained in between goes to the earliest fills.
 between_counts as (
     select
         *,
         if(bool_or(is_doubted) over span, null, max(actual_stock) over span - max(opening_stock) over span)
-            - (sum(planned_fill) over (span order by week) - planned_fill) as gained,
+            + coalesce(written_off, 0) - (sum(planned_fill) over (span order by week) - planned_fill) as gained,
         if(bool_and(sales is not null) over span, sum(sales) over span, null) as all_sales,
         sum(forecast) over span as all_forecast
-    from sold
+    from sold left join cleared using (plan_run_id, sku)
     window span as (partition by plan_run_id, sku)
 ),
 

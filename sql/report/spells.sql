@@ -1,4 +1,4 @@
--- Grain: one finding, or one product's run of weeks that are short for the same reason.
+-- Grain: one finding, or a run of weeks in which a product, a site or the warehouse is short for the same reason.
 -- The message is that of the first week.
 with shown as (
     from exceptions
@@ -11,8 +11,8 @@ numbered as (
     select
         *,
         week_start - 7 * if(
-            kind in ('stock_out', 'thin_buffer'),
-            row_number() over (partition by kind, sku, reason order by week),
+            kind in ('stock_out', 'thin_buffer', 'below_minimum', 'overflow'),
+            row_number() over (partition by kind, sku, site, reason order by week),
             0
         )::integer as spell
     from shown
@@ -23,7 +23,7 @@ previous as (
 ),
 
 known as (
-    select distinct kind, coalesce(component, sku, site, week) as subject
+    select distinct kind, if(kind = 'component_shortage', component, coalesce(sku, site, week)) as subject
     from exceptions semi join previous using (run_id)
     where phase <> 'tail'
 ),
@@ -34,7 +34,7 @@ spells as (
         arg_min(severity, list_position(['critical', 'warning', 'info'], severity)) as severity,
         min(week) as first_week,
         max(week) as last_week,
-        round(if(kind = 'thin_buffer', max(quantity), sum(quantity)), 2) as size,
+        round(if(kind in ('thin_buffer', 'overflow'), max(quantity), sum(quantity)), 2) as size,
         arg_min(message, week) as message
     from numbered
     group by kind, sku, site, component, reason, spell
@@ -42,5 +42,6 @@ spells as (
 
 select spells.*, severity = 'critical' and subject is null and exists (from previous) as is_new
 from spells
-left join known on known.kind = spells.kind and subject = coalesce(component, sku, site, first_week)
+left join known on known.kind = spells.kind
+    and subject = if(spells.kind = 'component_shortage', component, coalesce(sku, site, first_week))
 order by severity <> 'critical', severity <> 'warning', first_week, spells.kind, size desc, sku, site, component

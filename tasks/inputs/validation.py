@@ -20,6 +20,7 @@ from tasks.inputs.checks.across_weeks import ACROSS_WEEKS, PREVIOUS
 from tasks.inputs.checks.check import Check, empty
 from tasks.inputs.checks.columns import declared_checks
 from tasks.inputs.checks.messages import READING, Places
+from tasks.inputs.checks.plant import PLANT
 from tasks.inputs.checks.suites import Suites
 from tasks.inputs.findings import (
     READING_CHECKS,
@@ -33,7 +34,7 @@ from tasks.inputs.findings import (
 from tasks.inputs.schema.tables import TABLES
 from tasks.settings import Settings
 
-SQL_CHECKS = ACROSS_TABLES + ACROSS_WEEKS
+SQL_CHECKS = ACROSS_TABLES + PLANT + ACROSS_WEEKS
 SEVERITIES = (
     READING_CHECKS
     | {declared.name: declared.severity for declared in SQL_CHECKS}
@@ -158,7 +159,8 @@ def _checks(db: duckdb.DuckDBPyConnection, places: Places, settings: Settings) -
     checks = list(_reading_checks(db, places))
     for table in read:
         checks += declared_checks(table, places.headers[table.name], codes, settings)
-    possible = (check for check in SQL_CHECKS if set(check.tables) <= places.sources.keys())
+    given = settings.model_fields_set.union(*places.headers.values())
+    possible = (check for check in SQL_CHECKS if check.applies(places.sources.keys(), given))
     return checks + [check.as_check() for check in possible]
 
 

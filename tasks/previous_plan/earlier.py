@@ -16,7 +16,12 @@ _JOBS = """
 """
 _WEEKS = "select max(week), max(week) filter (phase <> 'tail') from site_load where run_id = ?"
 _SOURCES = "select table_name, source from inputs.sources where run_id = ? and row_count > 0"
-_INPUTS = {"previous_forecast": "inputs.forecast", "previous_receipts": "inputs.component_receipts"}
+_WHOLE = {
+    "previous_forecast": "inputs.forecast",
+    "previous_receipts": "inputs.component_receipts",
+    "previous_expiring": "expiring_stock",
+    "previous_extra_hours": "extra_hours_plan",
+}
 _PROJECTIONS = {
     "previous_stock": "inventory_projection",
     "previous_components": "component_projection",
@@ -62,6 +67,6 @@ def _tables(db: DuckDBPyConnection, run_id: str, week: str) -> dict[str, pl.Data
         query = f"select {', '.join(PREVIOUS[name])} from {table} where run_id = ? {which}"
         return fetch(db, query, run_id, *values)
 
-    return {name: rows(name, table) for name, table in _INPUTS.items()} | {
+    return {name: rows(name, table) for name, table in _WHOLE.items()} | {
         name: rows(name, table, "and week < ?", week) for name, table in _PROJECTIONS.items()
     }

@@ -19,25 +19,42 @@ _PLANS = """
         qualify next_week > $1
     )
 """
+# What was set aside is projected to be counted until its date has passed.
 _PROJECTED = """
     select
         run_id as plan_run_id, sku, week, week_start, demand as forecast, filled as planned_fill,
-        closing_stock as projected_stock, lost_sales as projected_lost_sales,
-        inventory_value as projected_inventory_value, own_quantity as own_forecast
-    from inventory_projection join plans using (run_id)
+        closing_stock + set_aside as projected_stock, lost_sales as projected_lost_sales,
+        inventory_value + its_value as projected_inventory_value, own_quantity as own_forecast
+    from inventory_projection as projected join plans using (run_id)
     left join (select run_id, sku, week, own_quantity from demand_forecast)
-        using (run_id, sku, week)
+        using (run_id, sku, week),
+    lateral (
+        select coalesce(sum(quantity), 0)::bigint as set_aside, coalesce(sum(value), 0) as its_value
+        from expiring_stock
+        where (run_id, sku) = (projected.run_id, projected.sku) and best_before >= week_start + 7
+    )
     where week < next_week
 """
 _COUNTED = """
     select
-        week_start as counted_on, sku, opening_stock as stock, unit_cost,
+        week_start as counted_on, sku, quantity as stock, unit_cost,
         run_id in (
             select run_id from validation_results semi join plans using (run_id)
             where check_name = 'stock_refreshed' and not success
         ) as is_stale
-    from inventory_projection join plans using (run_id) join products using (run_id, sku)
-    where week = first_week
+    from inputs.inventory join plans using (run_id) join products using (run_id, sku)
+    join (select run_id, week as first_week, week_start from kpi_weekly) using (run_id, first_week)
+"""
+# Of what each plan set aside: the jars that the next count still had, unless that is this run's.
+_SET_ASIDE = """
+    select
+        plans.run_id as plan_run_id, was.sku, was.best_before, was.quantity,
+        if(next_week < $2, coalesce(batches.quantity, 0), null) as counted_next
+    from expiring_stock as was join plans using (run_id)
+    left join (select run_id as next_run_id, first_week as next_week from plans) using (next_week)
+    left join inputs.batches
+        on (batches.run_id, batches.sku, batches.best_before)
+            = (next_run_id, was.sku, was.best_before)
 """
 
 
@@ -53,6 +70,7 @@ def past_frames(
         return {
             "past_projected": fetch(db, _PLANS + _PROJECTED, since, week),
             "past_counted": fetch(db, _PLANS + _COUNTED, since, week),
+            "past_set_aside": fetch(db, _PLANS + _SET_ASIDE, since, week),
             "past_products": fetch(db, reported.format("plan_vs_actual"), previous.run_id, since),
             "past_kpis": fetch(db, reported.format("kpi_actuals"), previous.run_id, ""),
             "past_shown": pl.DataFrame({"since": [since]}),

@@ -4,10 +4,19 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from tasks.report import plant
 from tasks.report.hindsight import last_week, rerun
 from tasks.report.published import PublishedPlan
 from tasks.report.service import at_risk, expected_service
-from tasks.report.words import REASONS, Tone, changes_in_brief, count, share_met, week_ranges
+from tasks.report.words import (
+    REASONS,
+    Tone,
+    changes_in_brief,
+    count,
+    in_hours,
+    share_met,
+    week_ranges,
+)
 
 _WIDE_GAP = 0.02
 _POOR_FILL_RATE = 0.98
@@ -37,6 +46,13 @@ def answers(plan: PublishedPlan) -> dict[str, Answer]:
         "last-week": past and Answer("How did last week go?", *last_week(past)),
         "changes": Answer("What changed?", *_changes(plan)),
         "hours": Answer("Where are hours short?", *_hours(plan)),
+        "extra-hours": any(site["most_extra_hours"] for site in plan.sites)
+        and Answer("Who is to work extra hours?", *plant.extra_hours(plan)),
+        "steady-work": any(site["min_hours_per_week"] for site in plan.sites)
+        and Answer("Has every site work?", *plant.steady_work(plan)),
+        "expiry": plan.run["has_dates"] and Answer("What will expire?", *plant.expiry(plan)),
+        "storage": plan.weeks[0]["max_stock"] is not None
+        and Answer("Does the stock fit?", *plant.storage(plan)),
     }
     return {name: answer for name, answer in found.items() if answer}
 
@@ -135,7 +151,7 @@ def _hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
     if overtime := plan.run["overtime_hours"]:
         sites = [site["site"] for site in plan.sites if any(site["overtime_hours"])]
         where = sites[0] if len(sites) == 1 else count(len(sites), "site")
-        detail.append(f"Firm orders need {_in_hours(overtime)} of overtime at {where}.")
+        detail.append(f"Firm orders need {in_hours(overtime)} of overtime at {where}.")
     if (dearest["hour_value"] or 0) >= 1:
         detail.append(
             f"One more hour in {dearest['week']} would save about {dearest['hour_value']:,.0f}."
@@ -144,18 +160,20 @@ def _hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
         detail.append(f"The plan uses {plan.run['utilisation']:.0%} of all hours.")
     if short:
         hours = sum(week["hours_short"] for week in weeks)
-        headline = f"About {_in_hours(hours)} short, in {week_ranges(labels, short, most=1)}"
+        headline = f"About {in_hours(hours)} short, in {week_ranges(labels, short, most=1)}"
         causes = {(spell["kind"], spell["reason"]) for spell in plan.spells}
         if overtime or ("stock_out", "not_enough_hours") in causes:
             return "bad", headline, " ".join(detail)
         harm = "That thins buffers, and loses no sale"
         harm += " if demand is as forecast." if plan.knows_risk else "."
         return "watch", headline, " ".join([harm, *detail])
+    if bought := [at for at, week in enumerate(weeks) if week["extra_hours"]]:
+        return (
+            "watch",
+            f"Nowhere, with extra hours in {count(len(bought), 'week')}",
+            " ".join(detail),
+        )
     if full:
         detail.insert(0, f"Over {_BUSY:.0%} is used in {week_ranges(labels, full)}.")
         return "watch", f"Nowhere, but {count(len(full), 'week')} will be full", " ".join(detail)
     return "good", "Nowhere: the hours suffice", " ".join(detail)
-
-
-def _in_hours(hours: float) -> str:
-    return f"{hours:,.0f} h" if hours >= 10 else f"{math.ceil(round(hours * 10, 6)) / 10:g} h"

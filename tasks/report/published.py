@@ -16,6 +16,9 @@ _ALERTS = (
     "first_week_near",
     "frozen_fills_kept",
     "frozen_weeks_carried",
+    "extra_hours_agreed",
+    "shelf_life_leaves_stock",
+    "max_stock_in_jars",
     "fills_pinned",
     "firm_orders_leave_room",
     "stock_refreshed",
@@ -47,6 +50,8 @@ class PublishedPlan:
         self.past_products = self.rows("past_products")
         self.components = self.rows("components")
         self.orders = self.rows("orders")
+        self.requests = self.rows("requests")
+        self.expiring = self.rows("expiring")
         self.checks = self.rows("checks")
         self.totals = self.rows("totals")
         self.forecasts = self.rows("forecasts")

@@ -12,6 +12,7 @@ from tasks.report.words import setting_change
 from tasks.store import schema
 from tasks.store.database import Row, rows
 
+_KEYS = {name: table.key for name, table in TABLES.items()} | {"batches": ("sku",)}
 # An order that now names the site which it had been given anyway is no edit.
 _ORDERS = """
     (select orders.* replace (coalesce(orders.site, before.site) as site)
@@ -49,13 +50,13 @@ def _tables(
 ) -> Iterator[str]:
     """A column whose default is one of the changed `settings` is not compared."""
     for table in schema.tables(store) + schema.tables(store, "inputs"):
-        if table.name not in TABLES:
+        if table.name not in _KEYS:
             continue
         source = _ORDERS if table.name == "firm_orders" else table.path
         columns = ", ".join(c for c in table.column_names if c not in ("run_id", *settings))
         old, new = (f"select {columns} from {source} where run_id = ${r}" for r in ("old", "new"))
         query = f"""
-            select distinct concat_ws(' ', {", ".join(TABLES[table.name].key)}) as subject
+            select distinct concat_ws(' ', {", ".join(_KEYS[table.name])}) as subject
             from (({old} except {new}) union all ({new} except {old})) order by subject
         """
         if found := [row["subject"] for row in rows(store, query, old=old_id, new=new_id)]:

@@ -1,6 +1,7 @@
 """The published codes, and counts, as a reader would say them."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
@@ -15,7 +16,11 @@ KINDS = {
     "stock_out": "Stock-out",
     "thin_buffer": "Thin buffer",
     "beyond_cover": "Beyond cover",
+    "expiry": "Will expire",
     "overtime": "Overtime",
+    "extra_hours": "Extra hours",
+    "below_minimum": "Below minimum",
+    "overflow": "Warehouse full",
     "smoothing_excess": "Uneven week",
     "component_shortage": "Component short",
 }
@@ -30,6 +35,13 @@ REASONS = {
     "cover_rule": "Cover rule",
     "cheaper": "Cheaper this way",
     "not_optimal": "Missed by the search",
+    "too_little_work": "Too little work",
+    "whole_fills": "Fills do not divide",
+    "notice": "Last week to ask",
+    "too_little_demand": "Too little demand",
+    "too_old": "Too old to sell",
+    "buffers": "Buffers",
+    "lost_returns": "Lost returns",
     "opening_stock": "Opening stock",
     "lead_time": "Lead time",
 }
@@ -45,6 +57,11 @@ COSTS = {
 
 def count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def in_hours(hours: float) -> str:
+    """Rounded up, unless they are many."""
+    return f"{hours:,.0f} h" if hours >= 10 else f"{math.ceil(round(hours * 10, 6)) / 10:g} h"
 
 
 def plain(number: float) -> str:

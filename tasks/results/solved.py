@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from models.core import HOURS_TOLERANCE, Problem
-from models.core.cost import Cost, extra_hours_used
+from models.core.cost import Cost, extra_hours_used, overflow_jars
 from models.core.evaluate import Evaluation
 from models.core.smoothing import smoothing_band
 from models.demand.risk import Risk
@@ -36,6 +36,7 @@ def plan_frames(
         "weeks": _weeks(problem, settings, evaluation, scheduled),
         "product_weeks": _product_weeks(problem, evaluation, scheduled, risk),
         "site_weeks": _site_weeks(problem, evaluation),
+        "expiring": _expiring(problem),
         "jobs": _jobs(problem, evaluation),
         "fill_pairs": pl.DataFrame(schema=FILL_PAIR_COLUMNS) if fill_pairs is None else fill_pairs,
     }
@@ -71,6 +72,8 @@ def _weeks(
             "band_low": pl.Series(fewest, nan_to_null=True),
             "band_high": pl.Series(most, nan_to_null=True),
             "smoothing_excess": cost.excess_jars,
+            "max_stock": pl.Series([problem.max_stock] * problem.weeks, dtype=pl.Int64),
+            "overflow_jars": overflow_jars(problem, evaluation.stock.closing.sum(0)).astype(int),
             "holding_cost": cost.holding,
             "setup_cost": cost.setup,
             "stockout_cost": cost.stockout,
@@ -135,6 +138,17 @@ def _site_weeks(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
         min_hours=problem.min_hours,
         hours_below_minimum=np.where(below > HOURS_TOLERANCE, below, 0.0),
     )
+
+
+def _expiring(problem: Problem) -> pl.DataFrame:
+    """`batch` counts a product's batches in order of date, from 1."""
+    rows = [
+        (product.sku, batch, jars, jars * product.unit_cost)
+        for product, unsold in zip(problem.products, problem.expiring, strict=True)
+        for batch, jars in enumerate(unsold, start=1)
+        if jars
+    ]
+    return frame(rows, sku=str, batch=int, quantity=int, value=float)
 
 
 def by_week(key: str, names: list[str], **grids: np.ndarray) -> pl.DataFrame:

@@ -17,7 +17,9 @@ def nothing_reported():
         schema.migrate(db, from_format=0)
         query = "select * exclude (run_id) from {}"
         tables = {"past_products": "plan_vs_actual", "past_kpis": "kpi_actuals"}
-        return {name: fetch(db, query.format(table)) for name, table in tables.items()}
+        nothing = {name: fetch(db, query.format(table)) for name, table in tables.items()}
+        set_aside = "select run_id as plan_run_id, *, quantity as counted_next from expiring_stock"
+        return nothing | {"past_set_aside": fetch(db, set_aside)}
 
 
 @pytest.fixture

@@ -174,15 +174,6 @@ ACROSS_TABLES = (
         least=0,
     ),
     SqlCheck(
-        "stock_sells_in_time",
-        "warning",
-        ("inventory", "forecast"),
-        "{observed:,.0f} jars of {sku} will not be sold by {best_before}, but count as stock after "
-        "it. Plan their replacement with a firm order.",
-        column="best_before",
-        most=0,
-    ),
-    SqlCheck(
         "speed_is_a_factor",
         "warning",
         ("sites",),

@@ -11,6 +11,9 @@ _STOCK = ("opening_stock", "closing_stock")
 PREVIOUS: dict[str, dict[str, type[pl.DataType]]] = {
     "previous_forecast": {"sku": _TEXT, "week": _TEXT, "quantity": _JARS},
     "previous_receipts": {"component": _TEXT, "week": _TEXT, "quantity": _AMOUNT},
+    "previous_expiring": {"sku": _TEXT, "best_before": pl.Date, "quantity": _JARS},
+    "previous_extra_hours": dict.fromkeys(("site", "week"), _TEXT)
+    | dict.fromkeys(("hours", "calendar_hours"), _AMOUNT),
     # Of the weeks that have passed since:
     "previous_stock": {"sku": _TEXT, "week": _TEXT}
     | dict.fromkeys((*_STOCK, "filled", "demand"), _JARS),
@@ -108,5 +111,16 @@ ACROSS_WEEKS = (
         "twice.",
         column="component",
         least=0.5,
+    ),
+    SqlCheck(
+        "extra_hours_agreed",
+        "warning",
+        ("sites",),
+        "the last plan counted on {hours:g} extra hours at {site} in {week}. It is now too late to "
+        "ask, and calendar does not have them, so the plan does without, or has overtime if the "
+        "week is frozen. If they were agreed, give that week {calendar_hours:g} hours in calendar, "
+        "and run again.",
+        least=0,
+        only_with=("extra_hours",),
     ),
 )

@@ -3,6 +3,7 @@
 The query also gives the other values in the check's message.
 """
 
+from collections.abc import Set
 from dataclasses import dataclass
 
 from tasks.common.sql_files import read_sql
@@ -12,7 +13,10 @@ from tasks.inputs.findings import Severity, quoted
 
 @dataclass(frozen=True)
 class SqlCheck:
-    """It is made when all `tables` were read. Its findings are in the first of them."""
+    """It is made when all `tables` were read. Its findings are in the first of them.
+
+    With `only_with`, the input must also give one of those columns or settings.
+    """
 
     name: str
     severity: Severity
@@ -21,6 +25,11 @@ class SqlCheck:
     column: str | None = None
     least: float | None = None
     most: float | None = None
+    only_with: tuple[str, ...] = ()
+
+    def applies(self, tables: Set[str], given: Set[str]) -> bool:
+        is_asked_for = not self.only_with or not given.isdisjoint(self.only_with)
+        return is_asked_for and set(self.tables) <= tables
 
     def explain(self, row: Row) -> str:
         # The user's own text is quoted; a cleaned week is not.

@@ -28,7 +28,7 @@ _NO_COUNT = re.compile(
 
 def header_score(cells: Iterable[str | None], table: Table, options: TableSettings) -> int:
     """How many of the table's columns a row names."""
-    spelt = {_spelling(cell) for cell in cells if cell}
+    spelt = {spelling for cell in cells if cell for spelling in _readings(cell)}
     return sum(
         any(spelt & tier for tier in _spellings(column, table, options)) for column in table.columns
     )
@@ -55,6 +55,11 @@ def _spelling(header: str) -> str:
     return fold(_PLAIN_UNIT.sub("", header[:200].lower()))
 
 
+def _readings(header: str) -> set[str]:
+    """The unit may be a part of the name, as in "Notice (weeks)"."""
+    return {_spelling(header), fold(header[:200])}
+
+
 def _spellings(column: Column, table: Table, options: TableSettings) -> list[frozenset[str]]:
     """The headers that stand for a column, in order of preference."""
     if column.name in options.columns:
@@ -67,11 +72,11 @@ def _spellings(column: Column, table: Table, options: TableSettings) -> list[fro
 def _match(
     texts: dict[str, str], body: pl.DataFrame, table: Table, options: TableSettings
 ) -> dict[str, str]:
-    free = {place: _spelling(text) for place, text in texts.items()}
+    free = {place: _readings(text) for place, text in texts.items()}
     places = {}
     for column in sorted(table.columns, key=lambda column: column.name not in options.columns):
         for tier in _spellings(column, table, options):
-            found = [place for place, spelling in free.items() if spelling in tier]
+            found = [place for place, readings in free.items() if readings & tier]
             if table.flow and column.name == table.amount and column.name not in options.columns:
                 found = [place for place in found if not _NO_COUNT.search(texts[place])]
             if column.qualifies and column.name not in options.columns:

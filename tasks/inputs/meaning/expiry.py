@@ -62,12 +62,14 @@ def report_expiry(rows: pl.DataFrame, reading: Reading) -> None:
         jars = reading.total(expired["quantity"])
         problem = f"{jars} left out, as the date is before the plan's first day, {first_day}."
         reading.note("stock_in_date", expired, header, problem)
-    is_unclear = pl.col("best_before").is_null() | (pl.col(_EARLIEST) < first_day)
+    earliest, latest = pl.col(_EARLIEST), pl.col("best_before")
+    end_of_plan = monday_of(reading.week_after_plan).isoformat()
+    is_unclear = latest.is_null() | ((earliest < latest) & (earliest < end_of_plan))
     unclear = rows.filter(IS_PLANNED, is_unclear, pl.col(text).is_not_null())
     if not unclear.is_empty():
         problem = (
             f"{quoted(unclear[text][0])} is no date, or reads two ways, so "
-            f"{reading.total(unclear['quantity'])} count as stock that may be past their "
-            "date. Write it as 2026-08-24, or give date_order."
+            f"{reading.total(unclear['quantity'])} count as stock for longer than they may "
+            "keep. Write it as 2026-08-24, or give date_order."
         )
         reading.note("stock_in_date", unclear, header, problem)

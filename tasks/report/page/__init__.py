@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from tasks.common.weeks import add_weeks
-from tasks.report import service, tradeoff, words
+from tasks.report import plant, service, tradeoff, words
 from tasks.report.answers import answers
 from tasks.report.hindsight import better_forecast
 from tasks.report.html import write_page
@@ -26,6 +26,7 @@ def write(plan: PublishedPlan, path: Path) -> None:
         run=plan.run,
         words=words,
         answers=answers(plan),
+        to_ask=plant.to_ask_now(plan),
         basis=service.basis(plan),
         choices=choices,
         better_forecast=better_forecast(plan.past_weeks),
@@ -51,6 +52,8 @@ def _data(
         "past_products": plan.past_products,
         "components": plan.components,
         "orders": plan.orders,
+        "requests": plan.requests,
+        "expiring": plan.expiring,
         "sales": sales,
         "forecasts": plan.forecasts,
         "buffers": [{"sku": row["sku"], "reason": row["reason"]} for row in plan.buffers],

@@ -1,12 +1,16 @@
 // The worst shortages for the first screen, and the list of all exceptions.
 {
   const componentNames = new Map(PLAN.components.map((one) => [one.component, one.name]));
+  const whole = (spell) => (spell.kind === "overflow" ? "All stock" : "All sites");
   const subject = (spell) =>
-    componentNames.get(spell.component) ??
-    (spell.sku != null ? productLink(spell.sku) : (spell.site ?? "All sites"));
+    spell.kind === "component_shortage"
+      ? componentNames.get(spell.component)
+      : spell.sku != null
+        ? productLink(spell.sku)
+        : (spell.site ?? whole(spell));
   const reason = (spell) => DATA.reasons[spell.reason] ?? "";
   const size = (spell) =>
-    `${number(spell.size, spell.kind === "smoothing_excess" ? 0 : 1)}${spell.kind === "overtime" ? " h" : ""}`;
+    `${number(spell.size, spell.kind === "smoothing_excess" ? 0 : 1)}${spell.site != null ? " h" : ""}`;
 
   const firstOfEach = (spells, column) =>
     [...groupBy(spells, column).values()].map(([first]) => first);

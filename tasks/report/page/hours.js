@@ -1,14 +1,18 @@
 // The capacity outlook, and each site's load.
 {
   const available = line("Available", weekly("hours_available"), COLOURS.ink, LIMIT);
-  const worked = PLAN.weeks.map((week) => week.hours_needed - week.hours_short);
+  const worked = PLAN.weeks.map((week) => week.hours_needed - week.hours_short - week.extra_hours);
+  const extra = bars("Extra", weekly("extra_hours"), COLOURS.orange, {
+    stack: "hours",
+    itemStyle: DOTTED,
+  });
   const short = bars("Short", weekly("hours_short"), COLOURS.red, {
     stack: "hours",
     itemStyle: STRIPED,
   });
   weekChart("hours-chart", [
     bars("Hours planned", worked, COLOURS.sky, { stack: "hours" }),
-    ...(short.data.some(Boolean) ? [short] : []),
+    ...[extra, short].filter(({ data }) => data.some(Boolean)),
     available,
   ]);
   weekChart("outlook-chart", [
@@ -35,15 +39,19 @@
       site.hours_available[at],
       site.overtime_hours[at],
     ];
+    const [extra, lacking] = [site.extra_hours[at], site.hours_below_minimum[at]];
     const share = hours ? used / hours : 0;
+    const percent = (extra ? Math.ceil : Math.round)(100 * share);
     const button = element("button", {
       textContent: over
         ? `+${number(over, over < 10 ? 1 : 0)}h`
         : hours
-          ? Math.round(100 * share)
+          ? `${lacking ? "▾" : ""}${percent}`
           : "–",
-      className: over ? "over" : "",
-      title: `${site.site}, ${WEEKS[at]}: ${number(used, 1)} of ${number(hours, 1)} h`,
+      className: over ? "over" : extra ? "extra" : "",
+      title:
+        `${site.site}, ${WEEKS[at]}: ${hoursOf(site, at)}` +
+        (lacking ? `; ${number(lacking, 1)} h of filling below its minimum` : ""),
       onclick() {
         showWeek(at);
         byId("schedule").scrollIntoView();

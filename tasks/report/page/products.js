@@ -2,6 +2,7 @@
 
 const SPELLS_BY_PRODUCT = groupBy(PLAN.spells, "sku");
 const JOBS_BY_PRODUCT = groupBy(PLAN.jobs, "sku");
+const EXPIRING_BY_PRODUCT = groupBy(PLAN.expiring, "sku");
 let chosenProduct;
 
 function showProduct(product) {
@@ -51,9 +52,11 @@ function showProduct(product) {
 }
 
 function productFacts(product) {
+  const expiring = total((EXPIRING_BY_PRODUCT.get(product.sku) ?? []).map((one) => one.quantity));
   return [
     `Category ${product.category}`,
-    `${number(product.opening_stock)} in stock`,
+    `${number(product.opening_stock + expiring)} in stock` +
+      (expiring ? `, of which ${number(expiring)} will expire` : ""),
     `lots from ${number(product.min_lot)}` +
       (product.max_lot ? ` to ${number(product.max_lot)}` : "") +
       (product.lot_multiple > 1 ? ` in steps of ${number(product.lot_multiple)}` : ""),

@@ -11,7 +11,7 @@ function showWeek(at) {
   byId("later").disabled = at === WEEKS.length - 1;
   byId("week-title").textContent =
     `${week.week}: ${count(week.jars_filled, "jar")} in ${count(week.jobs, "fill")}, ` +
-    `${count(week.deep_cleans, "deep clean")}, ${number(week.hours_used, 1)} of ${number(week.hours_available, 1)} h`;
+    `${count(week.deep_cleans, "deep clean")}, ${withExtra(week.hours_used, week.hours_available, week.extra_hours)}`;
   drawGantt(at, jobs);
   const bySite = groupBy(jobs, "site");
   byId("lines").replaceChildren(
@@ -144,9 +144,7 @@ function runningOrder(site, at, jobs) {
       number(job.quantity),
     ),
   ]);
-  const hours = site.hours_available[at];
-  const load =
-    hours || jobs.length ? `${number(site.hours_used[at], 1)} of ${number(hours, 1)} h` : "Closed";
+  const load = site.hours_available[at] || jobs.length ? hoursOf(site, at) : "Closed";
   return element("div", {}, element("h3", {}, site.site), note(load), element("table", {}, rows));
 }
 

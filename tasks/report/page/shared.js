@@ -23,6 +23,11 @@ function weeksOf({ first_week, last_week }) {
   return first_week === last_week ? first_week : `${first_week} to ${shortWeek(last_week)}`;
 }
 
+const withExtra = (used, regular, extra) =>
+  `${number(used, 1)} of ${number(regular, 1)} h${extra ? ` and ${number(extra, 1)} extra` : ""}`;
+const hoursOf = (site, at) =>
+  withExtra(site.hours_used[at], site.hours_available[at], site.extra_hours[at]);
+
 function groupBy(rows, column) {
   const groups = new Map();
   for (const row of rows) {

@@ -10,9 +10,13 @@ from tasks.report.workbook.book import open_book
 def write(plan: PublishedPlan, path: Path) -> None:
     with open_book(path, plan.title) as book:
         summary.write(book, plan)
+        if plan.requests:
+            lists.write_requests(book, plan)
         grids.write_plan(book, plan)
         grids.write_stock(book, plan)
         lists.write_exceptions(book, plan)
+        if plan.expiring:
+            lists.write_expiring(book, plan)
         if plan.knows_risk:
             service.write_risks(book, plan)
         if plan.buffers:

@@ -41,8 +41,32 @@ def write_capacity(book: Book, plan: PublishedPlan) -> None:
         _WEEK,
         *(Column(name, 19, "hours") for name in hours),
         Column("hour_value", 14, "amount"),
+        *(
+            Column(name, 14, "hours")
+            for name in ("extra_hours", "hours_below_minimum")
+            if plan.run[name]
+        ),
     ]
+    if plan.weeks[0]["max_stock"] is not None:
+        columns += [Column(name, 14, "whole") for name in ("closing_stock", "max_stock")]
     book.table("Capacity", columns, plan.weeks)
+
+
+def write_requests(book: Book, plan: PublishedPlan) -> None:
+    columns = [
+        *(Column("ask_by_week", 10), _SITE, _WEEK, Column("hours", 10, "hours")),
+        Column("cost", 12, "amount"),
+        *(Column(name, 10, "hours") for name in ("calendar_hours", "hours_added_already")),
+    ]
+    book.table("Extra hours", columns, plan.requests)
+
+
+def write_expiring(book: Book, plan: PublishedPlan) -> None:
+    columns = [
+        *(Column("last_week", 10), _SKU, _NAME, Column("best_before", 12)),
+        *(_JARS._replace(key="batch_quantity"), _JARS, Column("value", 12, "amount")),
+    ]
+    book.table("Expiring", columns, plan.expiring)
 
 
 def write_fills(book: Book, plan: PublishedPlan) -> None:

@@ -49,6 +49,8 @@ def _about_week(week: Row, site: Row, at: int) -> str:
         "frozen" if week["phase"] == "frozen" else "may still change",
     )
     hours = f"{site['hours_used'][at]:,.1f} of {site['hours_available'][at]:,.1f} hours"
+    if extra := site["extra_hours"][at]:
+        hours += f" and {extra:,.1f} extra"
     return f"{week['week']}, from {monday.day} {monday:%B}: {hours} ({state})"
 
 

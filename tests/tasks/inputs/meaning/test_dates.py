@@ -1,7 +1,5 @@
 import pytest
 
-from tests.support.inputs import assert_lines
-
 BOOK = (
     "Sales Order,Status,Item,Qty,Delivery Date\nS1,{},B,900,2026-08-21\nS2,Open,B,50,2026-08-24\n"
 )
@@ -119,20 +117,11 @@ class TestBestBefore:
         assert found.totals == {"planned": (2, 6), "expired": (1, 1)}
         assert found.warnings["stock_in_date"].startswith(f'row 2, column "{header}": 1 jar')
 
-    @pytest.mark.parametrize("date", ["01/09/2026", "soon"])
+    @pytest.mark.parametrize("date", ["01/09/2026", "10/11/2026", "soon"])
     def test_a_date_that_is_not_clear_keeps_its_stock_with_a_warning(self, read, date):
         found = self.stock(read, date)
         assert found["quantity"] == [1]
         assert f'"{date}" is no date, or reads two ways' in found.warnings["stock_in_date"]
-
-    def test_stock_that_will_pass_it_unsold_gets_a_warning(self, given):
-        # B sells 7 in the first week.
-        batches = "sku,best_before,quantity\n0870,2026-08-30,100\nB,2026-08-30,{}\nB,2027-01-01,9\n"
-        assert given.write(inventory=batches.format(7)).warnings() == []
-        assert_lines(
-            given.write(inventory=batches.format(10)).warnings(),
-            'inventory.csv, row 3, column "best_before": 3 jars of "B" will not be sold by',
-        )
 
     @pytest.mark.parametrize(
         ("header", "dates", "is_doubtful"),

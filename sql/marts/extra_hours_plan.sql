@@ -1,0 +1,17 @@
+-- Grain: one site in one week in which it works extra hours.
+with asked as (
+    select site, week, week_start, hours_available, extra_hours, ceil(round(extra_hours * 10, 4)) / 10 as hours
+    from site_load
+    where extra_hours > 0
+)
+
+select
+    site,
+    week,
+    hours,
+    asked.extra_hours * extra_hour_cost as cost,
+    strftime(week_start - 7 * extra_notice_weeks::integer, '%G-W%V') as ask_by_week,
+    ceil(round((hours_available + asked.extra_hours) * 10, 4)) / 10 as calendar_hours,
+    round(greatest(0, hours_available - hours_per_week), 6) as hours_added_already
+from asked join staging.sites using (site)
+order by ask_by_week, week, site

@@ -1,0 +1,98 @@
+"""The answers on the rules of the plant: extra hours, steady work, expiry and storage."""
+
+from collections import Counter
+
+from tasks.inputs.findings import listed
+from tasks.report.published import PublishedPlan
+from tasks.report.words import REASONS, Tone, count, in_hours, week_ranges
+from tasks.store.database import Row
+
+
+def to_ask_now(plan: PublishedPlan) -> list[str]:
+    """A sentence for each request for extra hours that cannot wait for the next plan."""
+    return [
+        f"Ask {_request(one)}.{_on_top(one)} Once agreed, give that week "
+        f"{one['calendar_hours']:g} hours in calendar."
+        for one in plan.requests
+        if one["ask_by_week"] == plan.run["first_week"]
+    ]
+
+
+def _request(one: Row) -> str:
+    return f"{one['site']} for {one['hours']:g} extra h in {one['week']}"
+
+
+def _on_top(one: Row) -> str:
+    added = one["hours_added_already"]
+    return f" That is on top of the {added:g} h that calendar adds already." if added else ""
+
+
+def extra_hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    if not plan.requests:
+        return "good", "Nobody", "The plan buys none of the extra hours on offer."
+    hours, cost = (sum(one[column] for one in plan.requests) for column in ("hours", "cost"))
+    week = plan.requests[0]["ask_by_week"]
+    first = [one for one in plan.requests if one["ask_by_week"] == week]
+    is_due = week == plan.run["first_week"]
+    whom = first[0]["site"] if len(first) == 1 else count(len(first), "site")
+    weeks = count(len({one["week"] for one in plan.requests}), "week")
+    return (
+        "watch" if is_due else "neutral",
+        f"Ask {whom} {'this week' if is_due else f'by {week}'}",
+        f"{listed(list(map(_request, first)), most=2)}. In all {in_hours(hours)} in {weeks}, which "
+        f"cost {cost:,.0f}.",
+    )
+
+
+def steady_work(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    """The frozen weeks are past planning, so they do not set the tone."""
+    lacking, frozen = Counter[str](), 0.0
+    for spell in plan.spells:
+        if spell["kind"] == "below_minimum" and spell["reason"] == "frozen_weeks":
+            frozen += spell["size"]
+        elif spell["kind"] == "below_minimum":
+            lacking[spell["reason"]] += spell["size"]
+    detail = [f"{REASONS[reason]}: {in_hours(hours)}." for reason, hours in lacking.most_common()]
+    if frozen:
+        detail.append(f"The frozen weeks lack {in_hours(frozen)} of filling.")
+    if not lacking:
+        headline = f"Yes, in every {'open ' if frozen else ''}week"
+        return "good", headline, " ".join(detail) or "No site falls below its minimum."
+    weeks = [
+        at
+        for at, week in enumerate(plan.weeks)
+        if week["hours_below_minimum"] and week["phase"] != "frozen"
+    ]
+    sites = [s["site"] for s in plan.sites if any(s["hours_below_minimum"][at] for at in weeks)]
+    where = f"At {listed(sites, most=3)}, in {week_ranges(plan.labels, weeks, most=2)}."
+    return "watch", f"{in_hours(lacking.total())} below the minimums", " ".join([where, *detail])
+
+
+def expiry(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    if not plan.expiring:
+        return "good", "Nothing", "Every batch sells before its date, if demand is as forecast."
+    headline = count(plan.run["expiring_jars"], "jar")
+    if plan.run["expiring_value"] >= 0.5:
+        headline += f", worth {plan.run['expiring_value']:,.0f}"
+    in_time = [one for one in plan.expiring if one["last_week"] >= plan.run["first_week"]]
+    detail = [f"Of {count(len({one['sku'] for one in plan.expiring}), 'product')}."]
+    for one in in_time[:1]:
+        detail.append(
+            f"First sell off {one['quantity']:,} of {one['name']}, by {one['last_week']}."
+        )
+    if too_old := plan.run["expiring_jars"] - sum(one["quantity"] for one in in_time):
+        detail.append(f"For {too_old:,} it is too late already.")
+    return "watch", headline, " ".join(detail)
+
+
+def storage(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    fullest = max(plan.weeks, key=lambda week: week["closing_stock"])
+    peak = (
+        f"It peaks in {fullest['week']} at {fullest['closing_stock']:,} jars, with room for "
+        f"{fullest['max_stock']:,}."
+    )
+    over = [at for at, week in enumerate(plan.weeks) if week["overflow_jars"]]
+    if not over:
+        return "good", "Yes, in every week", peak
+    headline = f"Up to {count(fullest['overflow_jars'], 'jar')} too many"
+    return "watch", headline, f"In {week_ranges(plan.labels, over, most=2)}. {peak}"
