@@ -79,7 +79,8 @@ def _cheapest_orders(component: Component, needed: list[int]) -> Floats:
     while waiting[0] < needed[-1]:
         total = heapq.heappop(waiting)
         so_far, week = best[total], bisect_right(needed, total)
-        for new_total in {total + smallest, *targets[bisect_left(targets, total + smallest) :]}:
+        least = max(total + smallest, needed[week])  # or a second order would come in that week
+        for new_total in {least, *targets[bisect_left(targets, least) :]}:
             held, orders = so_far.held + (new_total - total) * (weeks - week), so_far.orders + 1
             goods = multiple * (component.holding_cost * held + component.unit_cost * new_total)
             cost = round(component.order_cost * orders + goods, DECIMALS)
