@@ -58,7 +58,7 @@ def test_a_method_that_cannot_do_the_job_says_what_can(name):
         planning.size_lots(problem, Methods(scheduling=name), Budget())
 
 
-@pytest.mark.parametrize("name", ["milp", "woi", "relax_and_fix"])
+@pytest.mark.parametrize("name", ["milp", "woi", "vnd_obj", "vnd_diff", "relax_and_fix"])
 def test_scheduling_keeps_the_rules_of_the_plant_and_adds_cost_only_to_spare_overtime(name):
     for problem in map(tiny_plant, range(20, 25)):
         lots = planning.size_lots(problem, Methods(name), Budget())
