@@ -56,7 +56,10 @@ class Plant:
         components = []
         for own, as_planned in zip(self.components, problem.components, strict=True):
             required, receipts = own.units_in(fills), own.receipts_in(problem.weeks)
-            arrivals = plan_supply(as_planned, required, own.units_in(sales), receipts).arrivals
+            sold = own.units_in(sales)
+            arrivals = plan_supply(
+                as_planned, required, sold, receipts, whole_returns=False
+            ).arrivals
             components.append(add_receipts(own, 0, arrivals[: own.lead_time_weeks + 1]))
         hours = extra_hours_used(problem, evaluation.hours_used)
         for site, of_site in enumerate(problem.sites):

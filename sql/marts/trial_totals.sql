@@ -35,5 +35,8 @@ select
     overtime_hours,
     extra_hours,
     hours_below_minimum,
+    expiring_jars,
+    expiring_value,
+    max_overflow_jars,
     buffer_shortfall
 from kpi_run, work, evenness, buffers

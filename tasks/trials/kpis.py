@@ -50,7 +50,7 @@ def kpis_of(
         [totals], [costs], [of_methods], *others = (
             rows(db, read_sql(f"marts/{name}.sql")) for name in _MARTS
         )
-    rules = rule_figures(problem, evaluation, totals, settings.horizon_weeks)
+    rules = rule_figures(problem, totals)
     return Kpis(totals | rules, costs, of_methods | rules, *others)
 
 

@@ -130,7 +130,7 @@ def test_the_rules_of_the_plant_are_carried_out_and_shown(grocer, tmp_path):
 
     assert done.exit_code == 0, done.output
     sql = """
-        select expired_jars, expired_value, lost_sales, max_overflow_jars, overflow_cost,
+        select expiring_jars, expiring_value, lost_sales, max_overflow_jars, overflow_cost,
             extra_hours, extra_hour_cost, hours_below_minimum, fills_lacking_components, money
         from backtest_results
     """

@@ -151,7 +151,7 @@ def test_each_rule_of_the_plant_can_be_varied(grocer, tmp_path):
     assert done.exit_code == 0, done.output
     sql = """
         select lost_sales, round(money, 6), round(money_in_cost, 6), round(extra_hours, 6),
-            expired_jars, max_overflow_jars
+            expiring_jars, max_overflow_jars
         from scenario_results order by position
     """
     assert query(tmp_path, sql) == [
