@@ -30,7 +30,8 @@ class Outcome:
     def of(cls, name: str, row: Row, margin: float = 0.0, at_other_prices: bool = False) -> Self:
         figures = row["lost_sales"], round(row["money"]), round(row["mean_weekly_deviation"])
         below = row.get("hours_below_minimum")
-        rules = spent_on_rules(row), below and round(below), row.get("expiring_jars") or 0
+        below = None if below is None else round(below)
+        rules = spent_on_rules(row), below, row.get("expiring_jars") or 0
         return cls(name, *figures, margin, at_other_prices, *rules)
 
     def spends_about_as_much_as(self, other: "Outcome") -> bool:

@@ -1,6 +1,5 @@
 """A backtest over the last weeks of the sales history, each planned from the weeks before it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -42,9 +41,10 @@ class Past:
         is_hidden = ~self.history.in_stock[:, self.weeks] & (forecast > sales)
         notes = [
             "The stock of the time is not known. Each product starts with its buffer and a random "
-            "part of a lot, and every week has the sites' usual hours.",
-            *_on_rules(prepared.problem),
+            "part of a lot, and every week has the sites' usual hours."
         ]
+        if any(product.batches for product in prepared.problem.products):
+            notes.append("Nor are its dates known, so nothing expires.")
         if is_hidden.any():
             notes.append(
                 f"An empty shelf hid demand {count(int(is_hidden.sum()), 'time')}. "
@@ -111,16 +111,6 @@ def usual_problem(work_db: Path, settings: Settings) -> Problem:
         components=tuple(replace(one, stock=0.0, receipts=()) for one in problem.components),
         firm_orders=(),
     )
-
-
-def _on_rules(problem: Problem) -> Iterator[str]:
-    if any(product.batches for product in problem.products):
-        yield "Nor are the dates of that stock known, so nothing expires."
-    if problem.component_limits:
-        yield (
-            "The components that the first plan needs are taken to have been ordered in time, with "
-            "none to spare. From then on, their lead times hold."
-        )
 
 
 def _with_terms_of(problem: Problem, foreseen: Foreseen) -> Foreseen:

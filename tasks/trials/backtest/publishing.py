@@ -7,6 +7,7 @@ from pathlib import Path
 from tasks.preparing import Prepared
 from tasks.report.words import count
 from tasks.runs.orchestration import step
+from tasks.store.database import Row
 from tasks.trials.backtest.actuals import Actuals
 from tasks.trials.backtest.concluding import conclude
 from tasks.trials.backtest.measuring import measure
@@ -14,7 +15,7 @@ from tasks.trials.backtest.replanning import Tried
 from tasks.trials.costs import adding_up, cost_bars, money_table, penalty_table, same_money_prices
 from tasks.trials.findings import Findings, TrialReport, by_week, report_trial
 from tasks.trials.kpis import Measured
-from tasks.trials.plant_rules import rules_tables
+from tasks.trials.plant_rules import in_use, rules_tables
 from tasks.trials.tables import SHARE, TENTHS, WHOLE, Layout
 from tasks.trials.trial import publish_trial
 
@@ -68,7 +69,7 @@ def publish_backtest(prepared: Prepared, actuals: Actuals, tried: list[Tried]) -
     found = Findings(
         conclude(measured.results, run.settings, _at_other_prices(tried)),
         [layout.filled("policy", shown) for layout in layouts if shown],
-        [*actuals.notes, *_on_policies(measured)],
+        [*actuals.notes, *_on_components(actuals, measured.solved), *_on_policies(measured)],
         measured.unsolved("policy"),
     )
     title = f"Backtest of {count(actuals.weeks, 'week')} from {actuals.first_week}"
@@ -93,7 +94,15 @@ def _on_policies(measured: Measured) -> Iterator[str]:
             yield f"{row['policy']}: {row['status']}. {row['reason']}"
         elif count := stopped[row["policy"]]:
             yield f"{row['policy']}: the time limit stopped {count} of its plans."
-    if any(row["fills_lacking_components"] for row in measured.solved):
+
+
+def _on_components(actuals: Actuals, solved: list[Row]) -> Iterator[str]:
+    if actuals.source == "history" and in_use("fills_lacking_components", solved):
+        yield (
+            "The components of the time are not known. What the first plan needs is taken to have "
+            "been ordered in time, with none to spare. From then on, their lead times hold."
+        )
+    if any(row["fills_lacking_components"] for row in solved):
         yield (
             "A fill is short of a component if it was a firm order beyond the supply, or if fewer "
             "returns came in than expected. It was made all the same, as if a delivery was hurried."

@@ -38,6 +38,14 @@ def test_a_plan_beside_another(one, words):
     assert beside(one, BASE) == words
 
 
+def test_hours_below_the_minimums_are_whole():
+    row = {"lost_sales": 0, "money": 5, "mean_weekly_deviation": 0}
+    steady, idle = (Outcome.of("x", row | {"hours_below_minimum": hours}) for hours in (0.0, 5.6))
+
+    assert beside(idle, steady).endswith("6 hours below their minimums (against 0)")
+    assert by_itself(idle).endswith("The sites are 6 hours below their minimums")
+
+
 def test_nothing_is_a_share_of_zero():
     idle = Outcome("idle", 0, 0, 0)
 
