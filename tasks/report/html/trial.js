@@ -70,7 +70,7 @@ const soFar = (column) => (rows) => {
 /** A horizontal bar for each name, made of the series, with its total at the end. */
 function drawStacks(id, names, parts) {
   const box = document.getElementById(id);
-  const top = parts.length > 1 ? 28 : 4;
+  const top = parts.length > 1 ? 6 + LEGEND_ROW * legendRows(box, parts) : 4;
   const width = Math.min(220, 0.4 * box.clientWidth);
   const lines = Math.max(1, ...names.map((name) => Math.ceil((1.1 * widthOf(name)) / width)));
   box.style.height = `${top + 26 + (12 + LABEL_LINE * lines) * names.length}px`;

@@ -17,6 +17,7 @@ from tasks.report.words import count
 from tasks.settings import Settings
 from tasks.trials.backtest.actuals import Actuals
 from tasks.trials.variants import usual_hours
+from tasks.trials.wording import percentage
 
 _WEEKS_TO_LEARN_FROM = 13
 
@@ -52,8 +53,9 @@ class Past:
             )
         is_own = np.isnan(self.history.forecasts[:, self.weeks, 0])
         if prepared.learnt and prepared.learnt.is_given and is_own.any():
+            share = percentage(is_own.mean())
             notes.append(
-                f"fillplan's own forecast stands in for the {is_own.mean():.0%} of past forecasts "
+                f"fillplan's own forecast stands in for the {share} of past forecasts "
                 "that neither forecast_history nor an earlier run has."
             )
         first_week = add_weeks(prepared.run.first_week, self.weeks[0] - self.history.weeks)
