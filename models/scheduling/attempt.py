@@ -7,25 +7,33 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Bools, Budget, Clock, Lines
 from models.core.compiling import RngState
+from models.scheduling.allowance import Allowance, allowance_of
 from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
 from models.scheduling.chains import Chains, chains_of
 from models.scheduling.result import SchedulingOptions
 from models.scheduling.runs import Runs, bound_by_runs
-from models.scheduling.search import BY_JOBS, BY_RUNS, POLISH, Heat, even_out, improve
+from models.scheduling.search import BY_JOBS, BY_RULES, BY_RUNS, POLISH, Heat, even_out, improve
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
 from models.scheduling.week import Week, score
 
-_EVENING_MOVES_PER_JOB = 1000
+_EVENING_MOVES_PER_JOB = _RULE_MOVES_PER_JOB = 1000
 _RUN_NODES = 500
 
 
 class Attempt:
-    """`bound` holds for every schedule that fits with no more overtime than `lines` has."""
+    """`bound` holds for every schedule within the `allowance`."""
 
     def __init__(
-        self, week: Week, start: Lines, budget: Budget, options: SchedulingOptions, rng: RngState
+        self,
+        week: Week,
+        start: Lines,
+        budget: Budget,
+        options: SchedulingOptions,
+        rng: RngState,
+        allowance: Allowance | None = None,
     ) -> None:
         self.lines, self.score = start, score(week, start)
+        self._given_allowance = allowance
         self.week = self._without_hopeless_sites(week)
         self.structure = Structure(self.week)
         self.budget, self.options, self.rng = budget, options, rng
@@ -38,7 +46,15 @@ class Attempt:
 
     @cached_property
     def chains(self) -> Chains | None:
-        return chains_of(self.structure)
+        chains = chains_of(self.structure)
+        if chains is None and self.week.has_plant_rules:  # the runs bound is the one that sees them
+            return Chains(np.ones((self.week.jobs, 1), dtype=np.bool_), 0.0, is_uniform=False)
+        return chains
+
+    @property
+    def allowance(self) -> Allowance:
+        """That of the best schedule, unless another was given."""
+        return self._given_allowance or allowance_of(self.score)
 
     @property
     def has_runs(self) -> bool:
@@ -47,8 +63,8 @@ class Attempt:
 
     @property
     def to_beat(self) -> float:
-        """The best schedule's objective, or more than any that fits if there is none yet."""
-        if self.score.overfull:
+        """The best schedule's objective, or more than any that fits if none is allowed yet."""
+        if not self.allowance.admits(self.score):
             return float(self.week.hours.sum()) + 10 * PROOF_TOLERANCE
         return self.score.objective
 
@@ -56,10 +72,14 @@ class Attempt:
     def is_proven(self) -> bool:
         return self.to_beat <= self.bound + PROOF_TOLERANCE
 
-    def is_within(self, gap: float) -> bool:
-        """Whether the search may stop. The bound says nothing on whether overtime is avoidable."""
+    def is_close(self, gap: float) -> bool:
+        """Whether the bound is good enough. It says nothing on whether overtime is avoidable."""
         close = self.score.objective <= self.bound * (1 + gap) + PROOF_TOLERANCE
-        return close and not any(self.score[:4])
+        return close and not self.score.overtime and not self.score.overfull
+
+    def is_within(self, gap: float) -> bool:
+        """Whether the search may stop."""
+        return self.is_close(gap) and not self.score.bends_plant_rules
 
     def offer(self, lines: Lines) -> None:
         offered = score(self.week, lines)
@@ -83,7 +103,7 @@ class Attempt:
         """Prices on hours can only help where sites differ."""
         if self.structure.kind.any() and not self.is_proven and not self.clock.expired:
             bound, self.hour_weights = priced_hours_bound(
-                self.structure, self.score.overtime, self.to_beat, self.budget.solver, self.clock
+                self.structure, self.allowance, self.to_beat, self.budget.solver, self.clock
             )
             self.prove(bound)
 
@@ -92,15 +112,14 @@ class Attempt:
         if self.is_proven or self.clock.expired or self.week.makespan or self.chains is None:
             return Runs()
         # A better schedule is a whole step better, and none just above that proves this one.
-        cutoff = self.to_beat - (0 if self.score.overfull else 0.9 * self.structure.step)
-        overtime, nodes = self.score.overtime, _RUN_NODES * effort
+        cutoff = self.to_beat - 0.9 * self.structure.step * self.allowance.admits(self.score)
         runs = bound_by_runs(
             self.structure,
             self.chains,
-            overtime,
+            self.allowance,
             cutoff,
             whole_jobs,
-            nodes,
+            _RUN_NODES * effort,
             self.budget.solver,
             self.clock,
         )
@@ -124,6 +143,13 @@ class Attempt:
         """Trade jobs for the last minutes, with the best schedule's deep cleans as they are."""
         if not self.is_within(0):
             self._anneal(self.week, self.lines, moves_per_job, POLISH)
+
+    def keep_plant_rules(self) -> None:
+        """Anneal for less extra cost and steadier work, with no regard for the makespan."""
+        week = self.week._replace(makespan=False)
+        for heat in None, BY_RULES, POLISH:
+            if self.score.bends_plant_rules and not self.clock.expired:
+                self._anneal(week, self.lines, _RULE_MOVES_PER_JOB, heat)
 
     def even_out(self) -> None:
         if self.week.sites > 1 and not self.clock.expired:

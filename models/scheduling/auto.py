@@ -58,11 +58,12 @@ def _lessen_total_hours(attempt: Attempt) -> Iterator[None]:
         _try_again(attempt, runs)
     elif not attempt.is_within(gap):
         attempt.search(_LONG_MOVES * effort)
+        attempt.keep_plant_rules()
     # What follows is harder than the runs bound, so it seldom pays where that was too hard.
-    if runs.is_cut_short and gap and not attempt.score.overtime:
+    if (runs.is_cut_short and gap and not attempt.score.overtime) or _is_left_to_search(attempt):
         return
     yield
-    if not attempt.is_within(gap) and attempt.structure.kind.any():
+    if not attempt.is_close(gap) and attempt.structure.kind.any():
         _follow(attempt, attempt.prove_by_runs(_WHOLE_JOBS, effort))
     yield
     if _is_worth_branching(attempt):
@@ -73,6 +74,7 @@ def _lessen_total_hours(attempt: Attempt) -> Iterator[None]:
 
 def _shorten_makespan(attempt: Attempt) -> Iterator[None]:
     attempt.prove_by_assignment()
+    attempt.keep_plant_rules()
     attempt.search(_FIRST_MAKESPAN_MOVES)
     yield
     narrow_makespan(attempt, _decide_by_runs)
@@ -99,20 +101,29 @@ def _try_again(attempt: Attempt, runs: Runs) -> None:
         target_gaps = min(1.0, number * attempt.week.jobs / _JOBS_WORTH_A_TARGET_GAP)
         if attempt.is_within(target_gaps * gap) or attempt.clock.expired:
             return
-        if not attempt.is_within(gap):  # the runs may count on splitting a job
+        if attempt.score.bends_plant_rules and number % 2:
+            attempt.keep_plant_rules()
+        elif not attempt.is_within(gap):  # the runs may count on splitting a job
             attempt.search(_SHORT_MOVES)
         _follow(attempt, runs)
 
 
 def _prove_single_site(attempt: Attempt) -> None:
     week = attempt.week
-    if week.sites == 1 and week.jobs <= single_site.MOST_JOBS and not attempt.is_within(0):
+    if week.sites == 1 and week.jobs <= single_site.MOST_JOBS and not attempt.is_close(0):
         single_site.cut_loops(attempt, _SINGLE_SITE_NODES * attempt.options.effort)
+
+
+def _is_left_to_search(attempt: Attempt) -> bool:
+    """Hours come after the rules of the plant, so where those are bent no proof is worth much."""
+    score = attempt.score
+    return score.bends_plant_rules and not score.overtime and attempt.budget.target_gap > 0
 
 
 def _is_worth_branching(attempt: Attempt) -> bool:
     target_gaps = max(1.0, _TARGET_GAPS_WORTH_BRANCHING / attempt.options.effort)
-    return not attempt.is_within(target_gaps * attempt.budget.target_gap)
+    is_close = attempt.is_close(target_gaps * attempt.budget.target_gap)
+    return not is_close and not _is_left_to_search(attempt)
 
 
 def _decide_by_runs(trial: Attempt, effort: float) -> None:

@@ -6,6 +6,7 @@ from scipy.optimize import linear_sum_assignment
 
 from models.core import Clock, Floats, Ints
 from models.core.budget import SolverName
+from models.scheduling.allowance import Allowance
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
 from models.solvers import Solver
 
@@ -52,7 +53,7 @@ def assignment_bound(structure: Structure) -> float:
 
 
 def priced_hours_bound(
-    structure: Structure, overtime: float, goal: float, solver: SolverName, clock: Clock
+    structure: Structure, allowance: Allowance, goal: float, solver: SolverName, clock: Clock
 ) -> tuple[float, Floats]:
     """The assignment bound with a price on each site's hours, and the best weights by site.
 
@@ -60,7 +61,7 @@ def priced_hours_bound(
     """
     week, kinds = structure.week, np.unique(structure.kind)
     count = np.bincount(structure.kind)[kinds]
-    room = count * week.hours[kinds]
+    room, overtime = count * allowance.hours(week)[kinds], allowance.overtime
     mix = Solver(_mixing_model(count, room, overtime, week.makespan), solver)
     best, best_prices = -np.inf, np.full(len(kinds), week.makespan / week.sites)
     prices, weights = best_prices, np.ones(week.sites)

@@ -13,6 +13,7 @@ from models.scheduling.master import Column, Duals, MasterSolution, column_of
 from models.scheduling.structure import PROOF_TOLERANCE
 
 _PRICINGS = 20_000
+_SECOND_SHARE = 0.25  # for a second tree, if annealing has narrowed the allowance of the first
 _INHERITED_COLUMNS_PER_JOB = 3
 _REPAIR_MOVES_PER_JOB = 100
 
@@ -30,9 +31,15 @@ class _Node:
 
 def branch_and_price(attempt: Attempt) -> Iterator[None]:
     attempt.prove_by_assignment()
+    attempt.keep_plant_rules()
     yield
-    explore(attempt, _PRICINGS * attempt.options.effort, to_the_end=True)
-    yield
+    for share in 1.0, _SECOND_SHARE:
+        explore(attempt, _PRICINGS * attempt.options.effort * share, to_the_end=True)
+        yield
+        explored = attempt.allowance
+        attempt.keep_plant_rules()
+        if attempt.allowance == explored or attempt.is_proven:
+            break
     attempt.even_out()
 
 

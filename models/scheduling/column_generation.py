@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Bools
+from models.core import HOURS_TOLERANCE, Bools, Floats
 from models.scheduling.attempt import Attempt
 from models.scheduling.master import Column, Duals, Master, MasterSolution, column_of
 from models.scheduling.milp_pricing import price_by_milp
@@ -66,7 +66,8 @@ class ColumnGenerator:
         self.master.add(filter(None, (column_of(week, site, line) for site, line in lines)))
         weights = attempt.hour_weights
         prizes = (weights[:, None] * attempt.structure.least_hours).min(axis=0)
-        root = self.generate(-np.inf, Duals(prizes, (1 - weights) * week.hours), to_the_end)
+        first = Duals(prizes, (1 - weights) * week.hours, np.zeros(week.sites), 0.0)
+        root = self.generate(-np.inf, first, to_the_end)
         if root.relaxation and math.isclose(
             root.relaxation.objective, root.bound, rel_tol=1e-6, abs_tol=PROOF_TOLERANCE
         ):
@@ -78,7 +79,7 @@ class ColumnGenerator:
         """Add columns until none helps; or, unless `to_the_end`, until the bound is settled."""
         relaxation, best = None, -np.inf
         while not self.is_spent:
-            latest = self.master.relax(self.attempt.clock.remaining)
+            latest = self.master.relax(self.attempt.allowance, self.attempt.clock.remaining)
             if latest is None:
                 break
             relaxation, added = latest, 0
@@ -100,12 +101,7 @@ class ColumnGenerator:
 
     def _tries(self, centre: Duals, duals: Duals) -> Iterator[tuple[Duals, PricingMethod]]:
         """Cheap pricers first, each near the best duals so far before the master's own."""
-        near = Duals(
-            *(
-                _SMOOTHING * old + (1 - _SMOOTHING) * new
-                for old, new in zip(centre, duals, strict=True)
-            )
-        )
+        near = centre.mixed_with(duals, _SMOOTHING)
         for pricer in self._pricers:
             yield near, pricer
             yield duals, pricer
@@ -114,10 +110,12 @@ class ColumnGenerator:
         """Columns for every group of sites, and the Lagrangian bound, which any prizes give."""
         week, overtime = self.attempt.week, self.attempt.score.overtime
         columns: list[Column] = []
-        bound = float(duals.jobs.sum())
+        bound = float(duals.jobs.sum()) + self._worth_of_allowance(duals)
         for site in np.flatnonzero(self.master.group_size).tolist():
             saving = self.attempt.structure.least_saving[site]
-            useless = (saving >= 0) & (duals.jobs <= saving + _LEAST_GAIN / week.jobs)
+            useless = (saving >= 0) & (
+                self._prizes(site, duals) <= saving + _LEAST_GAIN / week.jobs
+            )
             wanted, least = self.master.allowed[site] & ~useless, 0.0
             in_overtime = [(wanted & week.is_firm, overtime)] if overtime else []
             for chosen, beyond in [(wanted, 0.0), *in_overtime]:
@@ -131,7 +129,21 @@ class ColumnGenerator:
                     columns += filter(None, (column_of(week, site, line) for line in lines))
                     least = min(least, priced.bound)
             bound += self.master.group_size[site] * (least - _LEAST_GAIN)
-        return columns, float(bound)
+        return columns, min(float(bound), self.cutoff)  # no line above the cutoff was priced
+
+    def _prizes(self, site: int, duals: Duals) -> Floats:
+        filling = self.attempt.week.fill_hours[site]
+        return duals.jobs + duals.filling[site] * np.where(filling < np.inf, filling, 0.0)
+
+    def _worth_of_allowance(self, duals: Duals) -> float:
+        """The least that an allowed schedule earns by filling, less its charge for extra hours."""
+        allowance, worth = self.attempt.allowance, 0.0
+        if duals.filling.any():
+            worth += float(duals.filling @ (self.master.group_size * self.attempt.week.minimum))
+            worth -= duals.filling.max() * allowance.below_minimum
+        if duals.extra_cost:
+            worth -= duals.extra_cost * allowance.extra_cost
+        return float(worth)
 
     def _pricing_problem(
         self, site: int, chosen: Bools, overtime: float, duals: Duals
@@ -139,13 +151,18 @@ class ColumnGenerator:
         week, structure, jobs = self.attempt.week, self.attempt.structure, np.flatnonzero(chosen)
         steps = np.append(jobs, week.clean)[:, None], jobs
         hours = week.changeovers[week.table[site]][steps] + week.fill_hours[site, jobs]
-        regular = float(week.hours[site])
+        room = float(self.attempt.allowance.hours(week)[site])
+        capacity = min(room + overtime + HOURS_TOLERANCE, self.cutoff + PROOF_TOLERANCE)
+        regular, surcharge = room, OVERTIME_WEIGHT
+        if charge := float(duals.extra_cost * week.price[site]):  # never in a week with overtime
+            regular, surcharge = float(week.regular[site]), charge
         return PricingProblem(
             hours=np.where(structure.may_follow[steps], hours, np.inf),
-            prizes=duals.jobs[jobs],
+            prizes=self._prizes(site, duals)[jobs],
             batch=structure.batch[jobs],
             regular=regular,
-            capacity=min(regular + overtime + HOURS_TOLERANCE, self.cutoff + PROOF_TOLERANCE),
+            surcharge=surcharge,
+            capacity=capacity,
             ceiling=min(0.0, float(duals.sites[site])) - _LEAST_GAIN,
         )
 
@@ -162,9 +179,11 @@ def exact_pricers(attempt: Attempt) -> list[PricingMethod]:
 def column_generation(attempt: Attempt) -> Iterator[None]:
     """Greedy pricing and then exact pricing, and at the end the master in whole columns."""
     attempt.prove_by_assignment()
+    attempt.keep_plant_rules()
     yield
     _generate_and_choose(attempt)
     yield
+    attempt.keep_plant_rules()
     attempt.even_out()
 
 

@@ -27,7 +27,7 @@ NEIGHBOURHOODS: dict[Neighbourhood, Callable[[Week, Weights, Draft, Draft, RngSt
 
 _STARTS = 100  # for a week of 40 jobs; a larger week gets fewer
 _LOOSE = Weights(overfull=1.5, overtime=1.0, extra_cost=1.0, below_minimum=1.0, above_target=3.0)
-_FIRM = Weights(overfull=1e6, overtime=1e4, extra_cost=3e3, below_minimum=300.0, above_target=100.0)
+_FIRM = Weights(overfull=1e6, overtime=1e4, extra_cost=0.0, below_minimum=0.0, above_target=100.0)
 _MOST_STEPS_PER_JOB = 50  # guards a descent against rounding error in very large costs
 
 
@@ -36,7 +36,7 @@ def grasp(attempt: Attempt) -> Iterator[None]:
     week, rng = attempt.week, np.random.default_rng(attempt.rng)
     attempt.improvements.update(dict.fromkeys(attempt.options.neighbourhoods, 0))
     attempt.prove_by_assignment()
-    _descend(attempt, completed(week, attempt.lines), _FIRM)
+    _descend(attempt, completed(week, attempt.lines), _firm(attempt))
     yield
     attempt.prove_by_runs()
     for _ in range(1 + int(attempt.options.effort * _STARTS * min(1, (40 / week.jobs) ** 2))):
@@ -46,9 +46,20 @@ def grasp(attempt: Attempt) -> Iterator[None]:
         draft = _construct(week, weights, rng)
         # Cheap overruns at first let jobs pass through sites that are nearly full.
         _descend(attempt, draft, weights)
-        _descend(attempt, draft, _FIRM._replace(target=_target(attempt, rng.uniform(0.98, 1))))
-    even = _FIRM._replace(target=_target(attempt, 1.0), unevenness=unevenness_weight(week))
+        _descend(
+            attempt, draft, _firm(attempt)._replace(target=_target(attempt, rng.uniform(0.98, 1)))
+        )
+    even = _firm(attempt)._replace(target=_target(attempt, 1.0), unevenness=unevenness_weight(week))
     _descend(attempt, completed(week, attempt.lines), even)
+
+
+def _firm(attempt: Attempt) -> Weights:
+    """Rules that the best schedule keeps are all but hard, and the first that it breaks leads."""
+    if attempt.score.overtime:
+        return _FIRM._replace(extra_cost=100.0, below_minimum=3.0)
+    if attempt.score.extra_cost:
+        return _FIRM._replace(extra_cost=1e4, below_minimum=3.0)
+    return _FIRM._replace(extra_cost=1e6, below_minimum=3e3)
 
 
 def _construct(week: Week, weights: Weights, rng: np.random.Generator) -> Draft:

@@ -18,7 +18,7 @@ def narrow_makespan(attempt: Attempt, decide: Callable[[Attempt, float], None]) 
     """
     step, undecided = attempt.structure.step, np.inf
     for number in range(1, _TRIALS + 1):
-        if attempt.is_within(attempt.budget.target_gap) or attempt.clock.expired:
+        if attempt.is_close(attempt.budget.target_gap) or attempt.clock.expired:
             return
         longest = attempt.score.objective - (step or PROOF_TOLERANCE / 2)
         if longest >= undecided:
@@ -38,14 +38,16 @@ def narrow_makespan(attempt: Attempt, decide: Callable[[Attempt, float], None]) 
 
 def _limited_to(attempt: Attempt, longest: float) -> Attempt:
     """A week that has a schedule if this one has any that ends by `longest`."""
-    hours = np.minimum(attempt.week.hours + attempt.score.overtime, longest)
+    allowance = attempt.allowance
+    hours = np.minimum(allowance.hours(attempt.week) + allowance.overtime, longest)
     week = attempt.week._replace(
         hours=hours,
-        regular=np.minimum(hours, attempt.week.regular + attempt.score.overtime),
+        regular=np.minimum(hours, attempt.week.regular + allowance.overtime),
         is_firm=np.zeros_like(attempt.week.is_firm),
         makespan=False,
     )
-    trial = Attempt(week, attempt.lines, attempt.budget, attempt.options, attempt.rng)
+    allowance = allowance._replace(overtime=0.0)
+    trial = Attempt(week, attempt.lines, attempt.budget, attempt.options, attempt.rng, allowance)
     trial.clock = attempt.clock
     return trial
 

@@ -1,7 +1,7 @@
 """The set-partitioning master: choose at most one line for each site, and fill every job once."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -9,6 +9,7 @@ from scipy.sparse import csc_array
 
 from models.core import HOURS_TOLERANCE, Bools, Floats, Line, Lines
 from models.core.budget import SolverName
+from models.scheduling.allowance import Allowance
 from models.scheduling.structure import Structure, first_alike
 from models.scheduling.week import OVERTIME_WEIGHT, Week
 from models.solvers import MipOptions, Solver
@@ -18,14 +19,23 @@ class Column(NamedTuple):
     site: int  # the first of a group of sites
     line: Line
     cost: float
+    filling: float
+    extra_cost: float
 
 
 class Duals(NamedTuple):
     jobs: Floats
     sites: Floats
+    filling: Floats  # by site: what an hour towards its minimum is worth
+    extra_cost: float  # the hours that one more unit of it would save
+
+    def mixed_with(self, other: "Duals", own_weight: float) -> "Duals":
+        pairs: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
+        return Duals._make(own_weight * own + (1 - own_weight) * theirs for own, theirs in pairs)
 
     def reduced_cost(self, column: Column) -> float:
-        return column.cost - self.sites[column.site] - self.jobs[list(column.line)].sum()
+        terms = self.extra_cost * column.extra_cost - self.filling[column.site] * column.filling
+        return column.cost + terms - self.sites[column.site] - self.jobs[list(column.line)].sum()
 
 
 class MasterSolution(NamedTuple):
@@ -39,10 +49,12 @@ def column_of(week: Week, site: int, line: Line) -> Column | None:
     load = week.line_hours(site, line)
     overtime = load - week.hours[site]
     if overtime <= HOURS_TOLERANCE:
-        return Column(site, line, load)
-    if load < np.inf and week.is_firm[list(line)].all():
-        return Column(site, line, load + OVERTIME_WEIGHT * overtime)
-    return None
+        overtime = 0.0
+    elif load == np.inf or not week.is_firm[list(line)].all():
+        return None
+    filling = week.filling_hours(site, line)
+    extra_cost = week.price[site] * max(0.0, load - overtime - week.regular[site])
+    return Column(site, line, load + OVERTIME_WEIGHT * overtime, filling, extra_cost)
 
 
 class Master:
@@ -54,6 +66,10 @@ class Master:
         self._solver = Solver(model, solver)
         self._job_rows = self._solver.rows(model.filled_once)
         self._site_rows = self._solver.rows(model.one_line)
+        self._has_plant_rules = structure.week.has_plant_rules
+        if self._has_plant_rules:
+            self._filling_rows = self._solver.rows(model.steady)
+            self._extra_row, self._below_row = self._solver.rows(model.allowance).tolist()
         self._first = self._solver.column_count
         self.restrict(structure.week.fill_hours < np.inf)
 
@@ -66,30 +82,46 @@ class Master:
         self._cost_of: dict[tuple[int, frozenset[int]], float] = {}
         self._solver.delete_columns(np.arange(self._first, self._solver.column_count))
         self._solver.set_row_bounds(self._site_rows, self.group_size, self.group_size)
+        if self._has_plant_rules:
+            least = self.group_size * self._structure.week.minimum
+            self._solver.set_row_bounds(self._filling_rows, least, np.inf)
 
     def add(self, columns: Iterable[Column]) -> int:
         """Add each column unless the same jobs are there in as good an order. Counts them."""
-        new, rows, starts = [], [], [0]
+        new, rows, values, starts = [], [], [], [0]
         for column in columns:
             key = column.site, frozenset(column.line)
             if column.line and column.cost < self._cost_of.get(key, np.inf) - HOURS_TOLERANCE:
                 self._cost_of[key] = column.cost
                 new.append(column)
                 rows += [*self._job_rows[list(column.line)], self._site_rows[column.site]]
+                values += [1.0] * (len(column.line) + 1)
+                if self._has_plant_rules:
+                    rows += [self._filling_rows[column.site], self._extra_row]
+                    values += [column.filling, column.extra_cost]
                 starts.append(len(rows))
         if new:
             shape = self._solver.row_count, len(new)
-            entries = csc_array((np.ones(len(rows)), rows, starts), shape=shape)
+            entries = csc_array((values, rows, starts), shape=shape)
             self._solver.add_columns([column.cost for column in new], entries, integer=True)
             self.columns += new
         return len(new)
 
-    def relax(self, time_limit: float) -> MasterSolution | None:
+    def relax(self, allowance: Allowance, time_limit: float) -> MasterSolution | None:
         """Solve the linear programme, unless the time runs out."""
+        if self._has_plant_rules:
+            most = np.array([allowance.extra_cost, allowance.below_minimum])
+            self._solver.set_row_bounds([self._extra_row, self._below_row], -np.inf, most)
         solution = self._solver.solve_relaxation(time_limit)
         if solution.objective is None or solution.values is None or solution.duals is None:
             return None
-        duals = Duals(solution.duals[self._job_rows], solution.duals[self._site_rows][self.group])
+        by_row, filling, extra_cost = solution.duals, np.zeros(len(self.group)), 0.0
+        if self._has_plant_rules and allowance.below_minimum < np.inf:
+            filling = np.maximum(0.0, by_row[self._filling_rows][self.group])
+        if self._has_plant_rules and allowance.extra_cost < np.inf:
+            extra_cost = max(0.0, -float(by_row[self._extra_row]))
+        sites = by_row[self._site_rows][self.group]
+        duals = Duals(by_row[self._job_rows], sites, filling, extra_cost)
         return MasterSolution(solution.objective, solution.values[self._first :], duals)
 
     def choose(self, time_limit: float, node_limit: int) -> Floats | None:
@@ -114,9 +146,12 @@ def _model(structure: Structure, unfilled_cost: float) -> pyo.ConcreteModel:
     """The master before it has any lines.
 
     A job may be filled twice, for a refund of what dropping it from a line is sure to save. That
-    leaves the optimum as it is and keeps the duals from swinging below the refund.
+    leaves the optimum as it is and keeps the duals from swinging below the refund. It would
+    count twice towards the minimums, though.
     """
     week, refunds = structure.week, structure.least_saving.min(axis=0)
+    if week.minimum.any():
+        refunds = np.full(week.jobs, -1.0)
     jobs, sites = range(week.jobs), range(week.sites)
     model = pyo.ConcreteModel()
     model.unfilled = pyo.Var(jobs, within=pyo.NonNegativeReals)
@@ -130,4 +165,17 @@ def _model(structure: Structure, unfilled_cost: float) -> pyo.ConcreteModel:
             for job in jobs
         )
     )
+    if week.has_plant_rules:
+        _add_plant_rules(model, sites, unfilled_cost)
     return model
+
+
+def _add_plant_rules(model: pyo.ConcreteModel, sites: range, excess_cost: float) -> None:
+    """Rows for each group's filling, the cost of extra hours and the hours below the minimums."""
+    model.below = pyo.Var(sites, within=pyo.NonNegativeReals)
+    model.excess = pyo.Var(range(2), within=pyo.NonNegativeReals)
+    model.steady = pyo.Constraint(sites, rule=lambda m, site: m.below[site] >= 0)
+    model.allowance = pyo.ConstraintList()
+    model.allowance.add(-model.excess[0] <= 0)
+    model.allowance.add(pyo.quicksum(model.below.values()) - model.excess[1] <= 0)
+    model.cost.expr += excess_cost * pyo.quicksum(model.excess.values())

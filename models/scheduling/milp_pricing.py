@@ -6,7 +6,6 @@ import pyomo.core as pyo
 from models.core import Clock
 from models.core.budget import SolverName
 from models.scheduling.pricing import Priced, PricingProblem
-from models.scheduling.week import OVERTIME_WEIGHT
 from models.solvers import Solver
 
 
@@ -38,7 +37,7 @@ def _model(problem: PricingProblem) -> pyo.ConcreteModel:
     model.follows = pyo.Var(arcs, within=pyo.Binary)
     model.flow = pyo.Var(steps, within=pyo.NonNegativeReals)
     model.chosen = pyo.Var(jobs, within=pyo.Binary)
-    model.overtime = pyo.Var(bounds=(0, problem.capacity - problem.regular))
+    model.beyond = pyo.Var(bounds=(0, problem.capacity - problem.regular))
 
     def into(variable: pyo.Var, stop: int) -> pyo.Expression:
         return pyo.quicksum(variable[other, stop] for other in stops if (other, stop) in variable)
@@ -56,7 +55,7 @@ def _model(problem: PricingProblem) -> pyo.ConcreteModel:
         steps, rule=lambda m, a, b: m.flow[a, b] <= most_jobs * m.follows[a, b]
     )
     load = pyo.quicksum(float(problem.hours[step]) * model.follows[step] for step in steps)
-    model.fits = pyo.Constraint(expr=load - model.overtime <= problem.regular)
+    model.fits = pyo.Constraint(expr=load - model.beyond <= problem.regular)
     prize = pyo.quicksum(float(problem.prizes[job]) * model.chosen[job] for job in jobs)
-    model.line_value = pyo.Objective(expr=load + OVERTIME_WEIGHT * model.overtime - prize)
+    model.line_value = pyo.Objective(expr=load + problem.surcharge * model.beyond - prize)
     return model

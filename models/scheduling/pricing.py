@@ -14,18 +14,18 @@ from models.scheduling.kernels.pricing import (
     extend_lines,
     look_ahead,
 )
-from models.scheduling.week import OVERTIME_WEIGHT
 
 _CELLS = 96
 
 
 class PricingProblem(NamedTuple):
-    """A line's value is its load, with overtime weighted, minus the prizes of its jobs."""
+    """A line's value is its load, plus its surcharge, minus the prizes of its jobs."""
 
     hours: Floats  # changeover and filling, by previous job (last row: none) and job; inf if barred
     prizes: Floats  # by job
     batch: Ints  # by job: a line visits each batch at most once
-    regular: float  # the load at which overtime begins
+    regular: float
+    surcharge: float  # for each hour beyond `regular`
     capacity: float
     ceiling: float  # only lines with a lower value are of use
 
@@ -47,7 +47,7 @@ def price_greedily(problem: PricingProblem) -> Priced:
     found: list[tuple[float, list[int]]] = []
     while going.any():
         load, prize, paths, free = load[going], prize[going], paths[going], free[going]
-        value = load + OVERTIME_WEIGHT * np.maximum(0, load - problem.regular) - prize
+        value = load + problem.surcharge * np.maximum(0, load - problem.regular) - prize
         useful = value < problem.ceiling
         found += zip(value[useful].tolist(), paths[useful].tolist(), strict=True)
         hours = problem.hours[paths[:, -1]]
@@ -80,6 +80,7 @@ def price_by_dynamic_programme(problem: PricingProblem, steps: int) -> Priced:
         problem.prizes,
         np.append(np.unique(problem.batch, return_inverse=True)[1], -1),
         problem.regular,
+        problem.surcharge,
         capacity,
         problem.ceiling,
         jobs + steps // jobs,

@@ -10,6 +10,7 @@ import numpy as np
 
 from models.core import Bools, Clock, Floats
 from models.core.budget import SolverName
+from models.scheduling.allowance import Allowance
 from models.scheduling.chains import Chains
 from models.scheduling.runs_model import RunsModel
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
@@ -31,7 +32,7 @@ class Runs(NamedTuple):
 def bound_by_runs(
     structure: Structure,
     chains: Chains,
-    overtime: float,
+    allowance: Allowance,
     cutoff: float,
     whole_jobs: int,
     nodes: float,
@@ -42,7 +43,7 @@ def bound_by_runs(
 
     The `whole_jobs` longest jobs may not be split between kinds of site.
     """
-    relaxation = RunsModel(structure, chains, overtime, whole_jobs)
+    relaxation = RunsModel(structure, chains, allowance, whole_jobs)
     if relaxation.hours.size > _MOST_SHARES:
         return Runs()
     model = relaxation.build(cutoff)

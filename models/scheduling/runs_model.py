@@ -4,6 +4,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from models.core import HOURS_TOLERANCE, Bools, Floats, Ints
+from models.scheduling.allowance import Allowance
 from models.scheduling.chains import Chains
 from models.scheduling.structure import Structure, first_alike
 
@@ -14,15 +15,19 @@ class RunsModel:
     """Like sites pool their hours. Jobs that differ only in size are merged into one lot."""
 
     def __init__(
-        self, structure: Structure, chains: Chains, overtime: float, whole_jobs: int
+        self, structure: Structure, chains: Chains, allowance: Allowance, whole_jobs: int
     ) -> None:
         week = structure.week
         kinds, self.sites = np.unique(structure.kind, return_counts=True)
-        self.room = week.hours[kinds] + overtime + HOURS_TOLERANCE  # on one site of each kind
+        # On one site of each kind.
+        self.room = allowance.hours(week)[kinds] + allowance.overtime + HOURS_TOLERANCE
         self.restart = chains.restart
+        self._week, self._kinds, self._allowance = week, kinds, allowance
 
         least = structure.least_hours[kinds]
         shortest = least.min(axis=0)
+        if allowance.limits_below_minimum(week):  # then a share must be true to its filling too
+            least = np.vstack([least, week.fill_hours[kinds]])
         # A share of a lot stands for any of its jobs only if their hours are in proportion.
         proportions = np.round(least / shortest, 12)
         own = np.full(week.jobs, -1)
@@ -33,7 +38,8 @@ class RunsModel:
         hours = np.array([least[:, lot == at].sum(axis=1) for at in lots]).T
         group = first_alike(np.column_stack([chains.holds, own, np.isinf(least.T)])[lots])
         hours, is_kept = _blended(hours, group, shortest[lots])
-        lots, self.hours = lots[is_kept], hours[:, is_kept]  # by kind and lot
+        lots = lots[is_kept]
+        self.hours, self._filling = np.split(hours[:, is_kept], [len(kinds)])  # by kind and lot
         self.is_whole, self.holds = own[lots] >= 0, chains.holds[lots]
         # Some chains, and the lots that no others hold, such as all with gluten.
         self._confined = [
@@ -67,10 +73,32 @@ class RunsModel:
             if not chains.all() and (needed := self._sites_needed(confined)) > 1:
                 runs = (_runs_of(model, kind, chains) for kind in kinds)
                 model.rules.add(pyo.quicksum(runs) >= needed)
+        if self._allowance.limits_extra_cost(self._week):
+            self._limit_extra_cost(model)
+        if self._allowance.limits_below_minimum(self._week):
+            self._limit_below_minimum(model)
         total = pyo.quicksum(model.used.values())
         model.rules.add(total <= cutoff)
         model.total = pyo.Objective(expr=total)
         return model
+
+    def _limit_extra_cost(self, model: pyo.ConcreteModel) -> None:
+        regular = self.sites * (self._week.regular[self._kinds] + HOURS_TOLERANCE)
+        model.extra = pyo.Var(range(len(regular)), within=pyo.NonNegativeReals)
+        for kind, hours in enumerate(regular.tolist()):
+            model.rules.add(model.used[kind] - model.extra[kind] <= hours)
+        prices = enumerate(self._week.price[self._kinds].tolist())
+        cost = pyo.quicksum(price * model.extra[kind] for kind, price in prices)
+        model.rules.add(cost <= self._allowance.extra_cost)
+
+    def _limit_below_minimum(self, model: pyo.ConcreteModel) -> None:
+        minimum = self.sites * (self._week.minimum[self._kinds] - HOURS_TOLERANCE)
+        model.below = pyo.Var(range(len(minimum)), within=pyo.NonNegativeReals)
+        for kind, hours in enumerate(self._filling):
+            lots = np.flatnonzero(hours < np.inf).tolist()
+            filling = pyo.quicksum(float(hours[lot]) * model.share[kind, lot] for lot in lots)
+            model.rules.add(filling + model.below[kind] >= float(minimum[kind]))
+        model.rules.add(pyo.quicksum(model.below.values()) <= self._allowance.below_minimum)
 
     def _sites_needed(self, lots: Bools) -> int:
         """The fewest sites that could hold these lots, each at its best pace for any of them."""

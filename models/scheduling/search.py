@@ -20,14 +20,18 @@ class Heat(NamedTuple):
     hot: float
     cold: float
     run_trades: int  # of every 16 moves
+    stress: float = 1.0  # multiplies temperatures and penalties, so that hours count for less
 
 
 BY_JOBS = Heat(0.5, 0.03, run_trades=0)
 BY_RUNS = Heat(0.3, 0.01, run_trades=5)  # whole runs move without the heat that breaks them up
 POLISH = Heat(0.03, 0.003, run_trades=2)  # too cold to add a deep clean
+BY_RULES = Heat(4.0, 0.01, run_trades=3, stress=10.0)  # gives hours for minutes of extra work
 
 _FIRST_PENALTY, _PROHIBITIVE = 2.0, 1e3  # for an overfull hour
 STRICT = Weights(overfull=1e6, overtime=1e3, extra_cost=30.0, below_minimum=1.0)
+_PENALTIES = PenaltyRange(least=0.2, most=30.0, unmet=3.0, last_unmet=4.0)
+_MAKESPAN_PENALTIES = PenaltyRange(least=0.2, most=100.0, unmet=12.0, last_unmet=16.0)
 _TIE_BREAK = 1e-4  # so small a weight on even loads buys them with no hours
 _MOVES_BETWEEN_CLOCK_READINGS = 40_960
 
@@ -43,15 +47,15 @@ def improve(
     heat: Heat = BY_JOBS,
 ) -> Lines:
     """Anneal until the objective reaches `goal`. Jobs that `start` lacks are placed first."""
-    moves = max(1, int(moves))
+    moves, span = max(1, int(moves)), _MAKESPAN_PENALTIES if week.makespan else _PENALTIES
     cooling = Cooling(
         moves=moves,
-        temperature=heat.hot * _typical_move_hours(week),
+        temperature=heat.stress * heat.hot * _typical_move_hours(week),
         decay=(heat.cold / heat.hot) ** (1 / moves),
         goal=goal,
         overtime_share=overtime_share,
         unevenness=0.0,
-        penalty_range=PenaltyRange(0.2, 100.0 if week.makespan else 30.0, most_if_unmet=3.0),
+        penalty_range=PenaltyRange._make(heat.stress * penalty for penalty in span),
         peak_weight=3.0,
         peak_share=0.99,
         run_trades=heat.run_trades,
@@ -70,7 +74,7 @@ def even_out(week: Week, start: Lines, rng: RngState, moves: float, clock: Clock
         goal=-math.inf,
         overtime_share=1.0,
         unevenness=unevenness_weight(week),
-        penalty_range=PenaltyRange(_PROHIBITIVE, _PROHIBITIVE, _PROHIBITIVE),
+        penalty_range=PenaltyRange(*[_PROHIBITIVE] * 4),
         peak_weight=_PROHIBITIVE,
         peak_share=1.0,
         run_trades=0,

@@ -58,7 +58,9 @@ def warm_up(method: Stages = auto, options: SchedulingOptions = _DEFAULTS) -> No
         for name in options.neighbourhoods:
             NEIGHBOURHOODS[name](week, STRICT, draft, draft.copy(), new_rng())
     else:
-        one_job = PricingProblem(np.ones((2, 1)), np.ones(1), np.zeros(1, np.int64), 1.0, 1.0, 0.0)
+        one_job = PricingProblem(
+            np.ones((2, 1)), np.ones(1), np.zeros(1, np.int64), 1.0, 1.0, 1.0, 0.0
+        )
         price_by_dynamic_programme(one_job, steps=1)
 
 

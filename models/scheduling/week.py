@@ -39,13 +39,19 @@ class Week(NamedTuple):
     def clean(self) -> int:
         return self.jobs
 
+    @property
+    def has_plant_rules(self) -> bool:
+        """Whether extra hours have a cost, or a site has a minimum."""
+        return bool(self.price.any() or self.minimum.any())
+
     def line_hours(self, site: int, line: Sequence[int]) -> float:
         changeovers, fill_hours = self.changeovers[self.table[site]], self.fill_hours[site]
         steps = pairwise((self.clean, *line))
         return float(sum(changeovers[previous, job] + fill_hours[job] for previous, job in steps))
 
     def filling_hours(self, site: int, line: Sequence[int]) -> float:
-        return float(self.fill_hours[site, list(line)].sum())
+        """What counts towards the site's minimum, if it has one."""
+        return float(self.fill_hours[site, list(line)].sum()) if self.minimum[site] else 0.0
 
     def extra_hours(self, loads: Floats) -> Floats:
         """For loads whose last axis is the site. A site in overtime has used all of its own."""
@@ -64,6 +70,10 @@ class Score(NamedTuple):
     total_hours: float
     extra_hours: float  # so that free ones are not asked for in vain
     unevenness: float  # the sum of hours squared over regular hours: least at equal utilisation
+
+    @property
+    def bends_plant_rules(self) -> bool:
+        return bool(self.extra_cost or self.below_minimum)
 
     def beats(self, other: "Score") -> bool:
         for mine, theirs in zip(self, other, strict=True):

@@ -23,17 +23,19 @@ def keep_order(
     may_stay = (more_cleans <= 0) | (saved > problem.deep_clean_cost * more_cleans) | is_steadier
 
     lines, objectives = list(scheduled.plan.lines), list(scheduled.objectives)
-    hours = own.hours_used
+    hours, bounds = own.hours_used, list(scheduled.bounds)
     measured = hours.max(axis=0) if problem.schedule_objective == "makespan" else hours.sum(axis=0)
     for week, chosen in enumerate(integrated.lines):
         most_jobs = max(micro_periods or len(problem.products), *map(len, chosen))
         if not may_stay[week] or max(map(len, lines[week])) > most_jobs:
             lines[week], objectives[week] = chosen, float(measured[week])
+            if saved[week] > HOURS_TOLERANCE or is_steadier[week]:
+                bounds[week] = 0.0  # it was proven only for schedules as cheap and as steady
     return replace(
         scheduled,
         plan=Plan(integrated.fills, tuple(lines)),
         objectives=tuple(objectives),
-        bounds=tuple(map(min, scheduled.bounds, objectives)),
+        bounds=tuple(map(min, bounds, objectives)),
     )
 
 

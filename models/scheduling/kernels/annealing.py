@@ -166,15 +166,15 @@ def anneal(
     score, best_score = score_draft(week, draft), score_draft(week, best)
     if _has_reached(best_score, cooling.goal):
         return penalties, True
-    temperature, extra_cost = cooling.temperature, 0.0
+    temperature, price = cooling.temperature, 1.0
     for move in range(cooling.moves):
         if move % _MOVES_PER_PENALTY == 0:
-            penalties = adjusted(penalties, cooling.penalty_range, score, best_score)
-            extra_cost = penalties.extra / marginal_price(week, best)
+            price = marginal_price(week, best)
+            penalties = adjusted(penalties, cooling.penalty_range, score, best_score, price)
         weights = Weights(
             penalties.overfull,
             penalties.overfull * cooling.overtime_share,
-            extra_cost,
+            penalties.extra / price,
             penalties.below_minimum,
             cooling.peak_weight,
             best_score.objective * cooling.peak_share if week.makespan else math.inf,

@@ -27,7 +27,7 @@ class Draft(NamedTuple):
         )
 
     def copy(self) -> "Draft":
-        return Draft(*(field.copy() for field in self))
+        return Draft._make(field.copy() for field in self)
 
 
 class Work(NamedTuple):

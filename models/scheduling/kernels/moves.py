@@ -28,10 +28,9 @@ from models.scheduling.week import Week
 
 
 @callee
-def work_without(week: Week, draft: Draft, block: Block) -> Work:
-    """What is left on a site once a block has left it."""
+def _work_without(week: Week, draft: Draft, block: Block, work: Work) -> Work:
+    """What is left on a site once a block has left it, which was this `work` there."""
     site, line = block.site, draft.line
-    work = block_work(week, draft, block, site)
     if block.stop > block.start:
         before, after = line[site, block.start - 1], line[site, block.stop]
         first, last = line[site, block.start], line[site, block.stop - 1]
@@ -77,8 +76,14 @@ def price_exchange(
     Gives inf at once if the blocks' own hours bring the change to `limit`. That is a shortcut for
     random moves: it overlooks the few arrivals that shorten a changeover.
     """
-    work = plus(work_without(week, draft, one), block_work(week, draft, other, one.site))
-    other_work = plus(work_without(week, draft, other), block_work(week, draft, one, other.site))
+    arriving = block_work(week, draft, other, one.site)
+    other_arriving = block_work(week, draft, one, other.site)
+    if arriving.load + other_arriving.load == np.inf:
+        return np.inf, 0, 0
+    leaving = block_work(week, draft, one, one.site)
+    other_leaving = block_work(week, draft, other, other.site)
+    work = plus(_work_without(week, draft, one, leaving), arriving)
+    other_work = plus(_work_without(week, draft, other, other_leaving), other_arriving)
     now = current_cost(week, weights, draft, one.site)
     now += current_cost(week, weights, draft, other.site)
     at_least = site_cost(week, weights, one.site, work)
@@ -97,7 +102,8 @@ def price_shift(week: Week, weights: Weights, draft: Draft, block: Block) -> tup
     """The change in cost if a block moves to the best other position of its own line."""
     site = block.site
     hours, position = _detour_of(week, draft, block, block)
-    load = work_without(week, draft, block).load + block_work(week, draft, block, site).load + hours
+    moved = block_work(week, draft, block, site)
+    load = _work_without(week, draft, block, moved).load + moved.load + hours
     cost = site_cost(week, weights, site, Work(load, draft.filling[site], draft.chosen[site]))
     return cost - current_cost(week, weights, draft, site), position
 

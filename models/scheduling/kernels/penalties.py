@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from models.core import HOURS_TOLERANCE
 from models.core.compiling import callee
 from models.scheduling.kernels.draft import Draft
@@ -21,8 +23,8 @@ class Penalties(NamedTuple):
 class PenaltyRange(NamedTuple):
     least: float
     most: float
-    # Where the best schedule breaks the rule too, a penalty would climb until nothing moves.
-    most_if_unmet: float
+    unmet: float  # the most for an hour, where the best schedule breaks the rule by many
+    last_unmet: float  # the most for all of them, where it breaks the rule by few
 
 
 @callee
@@ -33,19 +35,20 @@ def _stepped(penalty: float, is_broken: bool, least: float, most: float) -> floa
 
 
 @callee
-def _stepped_soft(penalty: float, own: float, best: float, span: PenaltyRange) -> float:
-    if best:
-        return span.most_if_unmet
-    return _stepped(penalty, own > 0, span.least, span.most)
+def _stepped_within(penalty: float, hours: float, best_hours: float, span: PenaltyRange) -> float:
+    """For a rule that perhaps no schedule keeps: its penalty would climb until nothing moves."""
+    most = min(span.most, max(span.unmet, span.last_unmet / best_hours)) if best_hours else np.inf
+    return min(most, _stepped(penalty, hours > 0, span.least, span.most))
 
 
 @callee
-def adjusted(penalties: Penalties, span: PenaltyRange, score: Score, best: Score) -> Penalties:
-    overruns = score.overfull + score.overtime > 0
+def adjusted(
+    penalties: Penalties, span: PenaltyRange, score: Score, best: Score, price: float
+) -> Penalties:
     return Penalties(
-        _stepped(penalties.overfull, overruns, span.least, span.most),
-        _stepped_soft(penalties.extra, score.extra_cost, best.extra_cost, span),
-        _stepped_soft(penalties.below_minimum, score.below_minimum, best.below_minimum, span),
+        _stepped(penalties.overfull, score.overfull + score.overtime > 0, span.least, span.most),
+        _stepped_within(penalties.extra, score.extra_cost, best.extra_cost / price, span),
+        _stepped_within(penalties.below_minimum, score.below_minimum, best.below_minimum, span),
     )
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Bools, Floats, Ints
 from models.core.compiling import callee, kernel
-from models.scheduling.week import OVERTIME_WEIGHT
 
 MOST_REMEMBERED_JOBS = 56  # a set of jobs and its last job must fit one integer
 MEMORY_BITS = 13
@@ -57,8 +56,8 @@ def look_ahead(values: Floats, cells: Ints, rest: Floats) -> None:
 
 
 @callee
-def _cost(load: float, regular: float) -> float:
-    return load + OVERTIME_WEIGHT * (load - regular) if load > regular + HOURS_TOLERANCE else load
+def _cost(load: float, regular: float, surcharge: float) -> float:
+    return load + surcharge * (load - regular) if load > regular + HOURS_TOLERANCE else load
 
 
 @callee
@@ -78,6 +77,7 @@ def extend_lines(
     prizes: Floats,
     batch: Ints,
     regular: float,
+    surcharge: float,
     capacity: float,
     ceiling: float,
     steps_per_start: int,
@@ -104,7 +104,7 @@ def extend_lines(
                     left = int((capacity - load) * outlook.cells_per_hour) + outlook.spare_cells
                     plain = outlook.plain[left, job]
                     charged = outlook.charged[left, job] - outlook.charge * (capacity - load)
-                    estimate = _cost(load, regular) - path.prize[depth] - prizes[job]
+                    estimate = _cost(load, regular, surcharge) - path.prize[depth] - prizes[job]
                     estimate += plain if plain > charged else charged
                 path.estimates[depth, job] = estimate
         if depth == 0:
@@ -130,7 +130,7 @@ def extend_lines(
             path.job[depth], path.load[depth], path.members[depth] = job, load, members
             path.prize[depth] = path.prize[depth - 1] + prizes[job]
             path.in_use[batch[job]] = True
-            value = _cost(load, regular) - path.prize[depth]
+            value = _cost(load, regular, surcharge) - path.prize[depth]
             if value < cutoff:
                 cutoff, best = value, value if value < best else best
                 for position in range(depth):

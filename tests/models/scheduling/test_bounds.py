@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 from models.core.budget import Budget, Clock
 from models.core.plan import Plan
 from models.core.problem import ChangeoverKey
+from models.scheduling.allowance import Allowance, allowance_of
 from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
 from models.scheduling.chains import chains_of
 from models.scheduling.column_generation import column_generation
@@ -18,31 +19,35 @@ from models.scheduling.solving import solve
 from models.scheduling.structure import Structure
 from models.scheduling.subsets import best_schedule
 from models.scheduling.week import score, week_of
-from tests.models.scheduling.weeks import by_hand, one_week
+from tests.models.scheduling.weeks import RULES, by_hand, one_week
+
+NO_OVERTIME = Allowance()
 
 
 def structure_of(problem):
     return Structure(week_of(problem, 0, problem.demand[:, 0]))
 
 
-def runs_bound(structure, overtime=0, cutoff=1000, whole_jobs=0, nodes=10_000):
+def runs_bound(structure, allowance=NO_OVERTIME, cutoff=1000, whole_jobs=0, nodes=10_000):
     if (chains := chains_of(structure)) is None:
         return -np.inf
-    runs = bound_by_runs(structure, chains, overtime, cutoff, whole_jobs, nodes, "glpk", Clock(60))
+    runs = bound_by_runs(structure, chains, allowance, cutoff, whole_jobs, nodes, "glpk", Clock(60))
     return runs.bound
 
 
 @pytest.mark.parametrize("objective", ["total_hours", "makespan"])
 def test_no_quick_bound_is_above_the_optimum(objective):
     for seed in range(100, 200):
-        structure = structure_of(one_week(seed, schedule_objective=objective)[0])
+        structure = structure_of(
+            one_week(seed, rules=RULES[: seed % 3], schedule_objective=objective)[0]
+        )
         best = score(structure.week, best_schedule(structure.week))
-        priced, _ = priced_hours_bound(structure, best.overtime, np.inf, "glpk", Clock(60))
+        priced, _ = priced_hours_bound(structure, allowance_of(best), np.inf, "glpk", Clock(60))
         for bound in shortest_jobs_bound(structure), priced:
             assert structure.round_up(bound) <= best.objective + 1e-7, seed
         for bound in (
             assignment_bound(structure),
-            runs_bound(structure, best.overtime, best.total_hours + 1),
+            runs_bound(structure, allowance_of(best), best.total_hours + 1),
         ):
             assert bound <= best.total_hours + 1e-7, seed
 
@@ -66,7 +71,7 @@ def test_the_runs_often_beat_the_assignment_and_never_the_optimum(whole_jobs):
     for seed in range(60):
         structure = structure_of(one_week(seed, jobs=9, sites=3, tables=False)[0])
         best = score(structure.week, best_schedule(structure.week))
-        bound = runs_bound(structure, best.overtime, whole_jobs=whole_jobs)
+        bound = runs_bound(structure, allowance_of(best), whole_jobs=whole_jobs)
         assert bound <= best.total_hours + 1e-7, seed
         gains += assignment_bound(structure) + 0.01 < bound > best.total_hours - 0.01
     assert gains >= 5
@@ -92,13 +97,33 @@ def test_the_runs_hold_with_blended_jobs_and_with_few_nodes(rule):
             problem = replace(problem, fill_rates={(1, 2): 300.0})
         structure = structure_of(problem)
         best = score(structure.week, best_schedule(structure.week))
-        model = RunsModel(structure, chains_of(structure), 0, 0)
+        model = RunsModel(structure, chains_of(structure), NO_OVERTIME, 0)
         blended += len(model.holds) < len(jobs)
         assert model.hours.sum(axis=1) == pytest.approx(structure.least_hours.sum(axis=1))
         for nodes in 1, 30, 10_000:
             bound = runs_bound(structure, cutoff=best.total_hours + 1, nodes=nodes)
             assert assignment_bound(structure) < bound <= best.total_hours + 1e-7, seed
     assert blended >= 15
+
+
+@pytest.mark.parametrize(("speeds", "least_gains"), [([1, 1, 1], 0), ([1.5, 1, 0.8], 10)])
+def test_the_runs_keep_the_filling_of_merged_jobs_true(speeds, least_gains):
+    # Set-ups are a large part of these jobs, and do not count towards a minimum.
+    gains = 0
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        jobs = [(random.uniform(0.5, 2.5), letters) for letters in [""] * 6 + ["g", "g", "n"]]
+        problem = by_hand(jobs, [20, 21, 22], speeds, setup_hours=0.75)
+        shares = random.uniform(0.1, 0.3, 3)
+        sites = (
+            replace(s, min_share=share) for s, share in zip(problem.sites, shares, strict=True)
+        )
+        structure = structure_of(replace(problem, sites=tuple(sites)))
+        best = score(structure.week, best_schedule(structure.week))
+        bound = runs_bound(structure, allowance_of(best))
+        assert assignment_bound(structure) - 1e-4 <= bound <= best.total_hours + 1e-7, seed
+        gains += bound > runs_bound(structure) + 0.01
+    assert gains >= least_gains
 
 
 def test_the_runs_need_no_branching_to_split_what_overflows_a_site():
@@ -126,7 +151,7 @@ def test_priced_hours_keep_the_fast_site_from_taking_everything():
     # The fast site's 4.5 hours hold two jobs of 2.25, and the other two take 4.25 each.
     structure = structure_of(by_hand([(4, "")] * 4, hours=[4.5, 40], speeds=[2, 1]))
     assert assignment_bound(structure) == pytest.approx(9)
-    bound, _ = priced_hours_bound(structure, 0, np.inf, "glpk", Clock(60))
+    bound, _ = priced_hours_bound(structure, NO_OVERTIME, np.inf, "glpk", Clock(60))
     assert structure.round_up(bound) == pytest.approx(13)
 
 

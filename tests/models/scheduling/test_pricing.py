@@ -10,7 +10,7 @@ from models.scheduling.week import OVERTIME_WEIGHT
 
 
 def pricing_problem(seed, jobs=6):
-    """Random changeovers, some jobs far shorter than a cell, and now and then overtime."""
+    """Random changeovers, some jobs far shorter than a cell, and now and then a surcharge."""
     random = np.random.default_rng(seed)
     filling = random.choice([0.01, 1, 2, 3.7], jobs) * random.uniform(0.8, 1.2, jobs)
     changeovers = random.choice([0, 0.25, 1.5, 4], (jobs + 1, jobs))
@@ -18,9 +18,12 @@ def pricing_problem(seed, jobs=6):
         changeovers[-1] = 0
     hours = np.where(np.eye(jobs + 1, jobs), np.inf, changeovers + filling)
     prizes = filling * random.uniform(1, 1.3) + random.uniform(-0.3, 2, jobs)
-    regular, overtime = random.uniform(3, 12), 2.0 * (seed % 5 == 0)
-    scale = OVERTIME_WEIGHT if overtime else 1
-    return PricingProblem(hours, scale * prizes, np.arange(jobs), regular, regular + overtime, 0.0)
+    regular, overtime = random.uniform(3, 12), 2.0 * (seed % 5 < 2)
+    surcharge = 0.7 if seed % 5 == 1 else OVERTIME_WEIGHT
+    scale = 1 + surcharge if overtime else 1
+    return PricingProblem(
+        hours, scale * prizes, np.arange(jobs), regular, surcharge, regular + overtime, 0.0
+    )
 
 
 def value(problem, line):
@@ -29,7 +32,7 @@ def value(problem, line):
     if load > problem.capacity:
         return np.inf
     return (
-        load + OVERTIME_WEIGHT * max(0, load - problem.regular) - problem.prizes[list(line)].sum()
+        load + problem.surcharge * max(0, load - problem.regular) - problem.prizes[list(line)].sum()
     )
 
 
@@ -69,7 +72,7 @@ def test_a_search_that_is_cut_short_still_gives_a_bound():
 def test_more_jobs_than_fit_in_one_integer():
     # Three jobs of an hour fit, and the last three win most: 3 - (2.69 + 2.68 + 2.67).
     hours = np.where(np.eye(71, 70), np.inf, 1.0)
-    problem = PricingProblem(hours, 2 + np.arange(70) / 100, np.arange(70), 3.5, 3.5, 0.0)
+    problem = PricingProblem(hours, 2 + np.arange(70) / 100, np.arange(70), 3.5, 0.0, 3.5, 0.0)
     priced = price_by_dynamic_programme(problem, 100_000)
     assert priced.bound == pytest.approx(-5.04)
     assert {67, 68, 69} in map(set, priced.lines)

@@ -176,6 +176,17 @@ def test_a_deep_clean_stays_if_it_keeps_a_site_in_steady_work():
     assert cleans_kept((Site("fast", (8, 8), 1 / 30, min_share=0.25), Site("slow", (8, 8)))) == 1
 
 
+def test_a_bound_for_cheaper_schedules_goes_when_scheduling_is_undone():
+    # Both on the slow site take 6.75 hours. With extra hours they fit the fast site in less.
+    fast = Site("fast", (0.1, 0.1), 1 / 30, extra_hours=8, extra_hour_cost=1)
+    problem = replace(nuts_and_oats(), sites=(fast, Site("slow", (8, 8), 1 / 75)))
+    apart = Plan(np.array([[0, 10], [0, 10]]), (((), ()), ((0,), (1,))))
+    scheduled = scheduling.solve(problem, apart, EXACTLY)
+    kept = keep_order(problem, apart, scheduled, None)
+    assert scheduled.bounds[1] == pytest.approx(6.75)
+    assert (kept.objectives[1], kept.bounds[1]) == pytest.approx((4, 0))
+
+
 def cleans_kept(sites):
     """The method has a job on each site, and scheduling has put both on the first."""
     problem, fills = replace(nuts_and_oats(), sites=sites), np.array([[0, 10], [0, 10]])
