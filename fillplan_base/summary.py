@@ -25,3 +25,5 @@ class Summary:
     latest: Path
     warnings: tuple[str, ...] = ()  # the checks of the input that failed, by name
     expected_fill_rate: float | None = None  # given the errors of past forecasts
+    extra_hours: float | None = None
+    expiring_jars: int | None = None

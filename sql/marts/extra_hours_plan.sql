@@ -14,4 +14,4 @@ select
     ceil(round((hours_available + asked.extra_hours) * 10, 4)) / 10 as calendar_hours,
     round(greatest(0, hours_available - hours_per_week), 6) as hours_added_already
 from asked join staging.sites using (site)
-order by ask_by_week, week, site
+order by ask_by_week, hours desc, site

@@ -2,4 +2,4 @@
 select ask_by_week, site, week, hours, cost, calendar_hours, hours_added_already
 from extra_hours_plan
 where run_id = $run and phase <> 'tail'
-order by ask_by_week, week, site
+order by ask_by_week, hours desc, site

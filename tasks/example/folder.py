@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from tasks.example.grocer import invent_tables
+from tasks.example.grocer import invent_tables, room_for_stock
 
 _SETTINGS = """\
 # Settings for this input. Remove the # before one to change it from its default.
@@ -17,6 +17,14 @@ firm_orders_mode = "add"
 
 # The share of demand to meet from stock. Each product's buffer for it is learnt from sales_history.
 {service_level}
+
+# No fill is planned whose jars, seals or labels cannot be there in time.
+components_limit_fills = true
+
+# The jars that the example's warehouse holds. Put in your own figure, or remove the line.
+max_stock = {max_stock}
+# overflow_cost = 1         # per jar and week above it
+# min_shelf_life_weeks = 0  # that a jar must have left before its best_before to be sold
 
 # horizon_weeks = 30
 # frozen_weeks = 2        # the lead time: these weeks hold firm orders only
@@ -53,6 +61,7 @@ def write_example(
             writer.writerows(rows)
     settings = _SETTINGS.format(
         first_week=f'{"" if pin_week else "# "}first_week = "{first_week}"',
+        max_stock=room_for_stock(first_week, products),
         service_level=f"{'' if history else '# '}service_level = 0.99",
     )
     (folder / "fillplan.toml").write_text(settings, encoding="utf-8")

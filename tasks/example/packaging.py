@@ -14,6 +14,7 @@ class Packed(NamedTuple):
     family: Family
     weekly: float  # jars sold
     firm: int  # jars in firm orders
+    least: int  # further jars that it must have in LATE_WEEKS, to lose no sale
 
 
 class _Terms(NamedTuple):
@@ -39,6 +40,7 @@ _LARGE_JAR = _Component("JAR-L", "Large jar", 1, _Terms(1600, 800, 4, 150, 0.006
 _SEAL = _Component("SEAL", "Rubber seal", 1, _Terms(20_000, 5000, 3, 60, 0.0005, 0.03))
 _CRATE = _Component("CRATE", "Crate of twelve", 0.0833, _Terms(100, 50, 3, 80, 0.02, 4.5, 0.98, 2))
 _LABEL = _Terms(5000, 1000, 2, 45, 0.0004, 0.02)
+LATE_WEEKS = 6  # the lead time of the one label whose printer is behind
 _RANGES = {
     "CE": "cereals",
     "GR": "grains",
@@ -53,11 +55,15 @@ _RANGES = {
 }
 
 
-def packaging_tables(products: list[Packed], weeks: list[str]) -> dict[str, Rows]:
+def packaging_tables(
+    products: list[Packed], weeks: list[str], scarce: Family | None
+) -> dict[str, Rows]:
+    """The labels of the `scarce` family are running low."""
     users: dict[_Component, list[Packed]] = defaultdict(list)
     for product in products:
         code = product.family.code
-        label = _Component(f"LABEL-{code}", f"Label, {_RANGES[code]}", 1, _LABEL)
+        terms = _LABEL._replace(lead_time_weeks=LATE_WEEKS) if product.family == scarce else _LABEL
+        label = _Component(f"LABEL-{code}", f"Label, {_RANGES[code]}", 1, terms)
         for component in (
             _LARGE_JAR if product.sku[-1] == "L" else _SMALL_JAR,
             _SEAL,
@@ -88,6 +94,8 @@ def packaging_tables(products: list[Packed], weeks: list[str]) -> dict[str, Rows
 
 def _stock(component: _Component, users: list[Packed]) -> int:
     """Enough for the firm orders, and for usual weeks until a new order is there."""
+    if component.terms.lead_time_weeks == LATE_WEEKS:
+        return sum(one.firm + one.least for one in users) + 50  # too few for one more fill
     weeks = component.terms.lead_time_weeks * (1 - component.terms.return_rate) + 1
     return math.ceil(component.per_jar * sum(one.firm + weeks * one.weekly for one in users))
 

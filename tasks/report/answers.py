@@ -49,7 +49,7 @@ def answers(plan: PublishedPlan) -> dict[str, Answer]:
         "extra-hours": any(site["most_extra_hours"] for site in plan.sites)
         and Answer("Who is to work extra hours?", *plant.extra_hours(plan)),
         "steady-work": any(site["min_hours_per_week"] for site in plan.sites)
-        and Answer("Has every site work?", *plant.steady_work(plan)),
+        and Answer("Does every site have work?", *plant.steady_work(plan)),
         "expiry": plan.run["has_dates"] and Answer("What will expire?", *plant.expiry(plan)),
         "storage": plan.weeks[0]["max_stock"] is not None
         and Answer("Does the stock fit?", *plant.storage(plan)),

@@ -8,23 +8,23 @@ from tasks.report.words import REASONS, Tone, count, in_hours, week_ranges
 from tasks.store.database import Row
 
 
-def to_ask_now(plan: PublishedPlan) -> list[str]:
-    """A sentence for each request for extra hours that cannot wait for the next plan."""
-    return [
-        f"Ask {_request(one)}.{_on_top(one)} Once agreed, give that week "
-        f"{one['calendar_hours']:g} hours in calendar."
-        for one in plan.requests
-        if one["ask_by_week"] == plan.run["first_week"]
-    ]
+def to_ask_now(plan: PublishedPlan) -> str:
+    """The requests for extra hours that cannot wait for the next plan, if there are any."""
+    due = [one for one in plan.requests if one["ask_by_week"] == plan.run["first_week"]]
+    if not due:
+        return ""
+    requests = "; ".join(f"{_request(one)} ({_total(one)})" for one in due)
+    return f"Ask {requests}. Once they are agreed, put the hours in all in calendar."
 
 
 def _request(one: Row) -> str:
     return f"{one['site']} for {one['hours']:g} extra h in {one['week']}"
 
 
-def _on_top(one: Row) -> str:
+def _total(one: Row) -> str:
     added = one["hours_added_already"]
-    return f" That is on top of the {added:g} h that calendar adds already." if added else ""
+    already = f", with the {added:g} that calendar adds already" if added else ""
+    return f"{one['calendar_hours']:g} in all{already}"
 
 
 def extra_hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
@@ -39,8 +39,8 @@ def extra_hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
     return (
         "watch" if is_due else "neutral",
         f"Ask {whom} {'this week' if is_due else f'by {week}'}",
-        f"{listed(list(map(_request, first)), most=2)}. In all {in_hours(hours)} in {weeks}, which "
-        f"cost {cost:,.0f}.",
+        f"{_request(first[0])}{', and others' if first[1:] else ''}. In all {in_hours(hours)} in "
+        f"{weeks}, which cost {cost:,.0f}.",
     )
 
 

@@ -34,7 +34,9 @@ _WEEKLY_KPIS = """
     select week || if(phase = 'frozen', ' frozen', '') as "Week", jars_filled as "Jars",
         jobs as "Fills", out_of_stock_skus as "Products out", lost_sales as "Jars lost",
         inventory_value::hugeint as "Stock value",
-        printf('%.0f of %.0f', hours_used, hours_available) as "Hours", deep_cleans as "Cleans"
+        printf('%.0f of %.0f', hours_used, hours_available)
+            || if(extra_hours > 0, printf(' and %.1f extra', extra_hours), '') as "Hours",
+        deep_cleans as "Cleans"
     from kpi_weekly order by week
 """
 _HAS_ACTUALS = "from duckdb_tables() where table_name = 'kpi_actuals'"

@@ -42,8 +42,13 @@ def headlines(summary: Summary) -> dict[str, str]:
     hours = "none available"
     if summary.utilisation is not None:
         hours = f"{summary.utilisation:.0%} used"
+    if summary.extra_hours:
+        hours += f"; {summary.extra_hours:,.1f} h extra to ask for"
     if summary.overtime_hours:
         hours += f"; overtime of {summary.overtime_hours:,.1f} h"
+    stock = f"{summary.average_inventory_value:,.0f} on average"
+    if summary.expiring_jars:
+        stock += f", without {summary.expiring_jars:,} jars that will expire"
     expected = {}
     if summary.expected_fill_rate is not None:
         out_of_stocks += ", if demand is as forecast"
@@ -54,6 +59,6 @@ def headlines(summary: Summary) -> dict[str, str]:
         "Gap": gap,
         "Out of stock": out_of_stocks,
         **expected,
-        "Inventory value": f"{summary.average_inventory_value:,.0f} on average",
+        "Inventory value": stock,
         "Hours": hours,
     } | ({"Warnings": ", ".join(summary.warnings)} if summary.warnings else {})

@@ -120,7 +120,7 @@ def test_firm_orders_stand_without_their_components(first):
 def test_the_workbook_opens_with_what_to_ask(first):
     book = openpyxl.load_workbook(first / "latest/plan.xlsx")
     label, request = list(book["Summary"].values)[2]
-    assert (label, request[:39]) == ("This week", "Ask North for 2.3 extra h in 2026-W51. ")
+    assert (label, request[:37]) == ("This week", "Ask North for 2.3 extra h in 2026-W51")
     assert list(book["Extra hours"].values)[1][:4] == ("2026-W50", "North", "2026-W51", 2.3)
     assert [row[-2] for row in book["Expiring"].values] == ["quantity", 50, 200, 120]
 
@@ -128,7 +128,7 @@ def test_the_workbook_opens_with_what_to_ask(first):
 @pytest.mark.browser
 def test_the_report_shows_each_rule(first):
     with chromium() as browser, opened(browser, first / "latest/report.html") as page:
-        assert page.inner_text("#to-ask").startswith("Ask North for 2.3 extra h in 2026-W51.")
+        assert page.inner_text("#to-ask").startswith("Ask North for 2.3 extra h in 2026-W51 (22.3")
         assert page.locator("#plant-answers .headline").all_inner_texts() == [
             "Ask North this week",
             "5 h below the minimums",

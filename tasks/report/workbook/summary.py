@@ -38,7 +38,7 @@ def write(book: Book, plan: PublishedPlan) -> None:
     forecast = basis(plan), better_forecast(plan.past_weeks)
     blocks: list[list[tuple[str, Cell, str]]] = [
         [("Warning", alert, "prose warning") for alert in plan.alerts],
-        [("This week", request, "prose input") for request in to_ask_now(plan)],
+        [("This week", request, "prose input") for request in [to_ask_now(plan)] if request],
         [("The forecast", text, "prose") for text in forecast if text],
         [(it.question, f"{it.headline}. {it.detail}", "prose") for it in answers(plan).values()],
         [(label, plan.run[column], f"{style} left") for label, column, style in _FIGURES],

@@ -2,6 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from models.core.stock import replay
 from tasks.common.weeks import add_weeks
 from tasks.example.folder import write_example
 from tasks.example.grocer import invent_tables
@@ -19,7 +20,7 @@ def test_the_example_passes_every_check(tmp_path, week, products):
     problem = given.problem()
     assert len(problem.products) == products
     frozen = slice(problem.frozen_weeks)
-    assert (problem.per_product("opening_stock") >= problem.demand[:, frozen].sum(axis=1)).all()
+    assert (problem.opening_stock >= problem.demand[:, frozen].sum(axis=1)).all()
     rates = problem.per_product("jars_per_hour")[:, None]
     firm_hours = (np.maximum(problem.firm_quantity, 0) / rates).sum(axis=0)
     assert (firm_hours <= 0.8 * problem.hours.sum(axis=0)).all()
@@ -29,6 +30,24 @@ def test_the_example_passes_every_check(tmp_path, week, products):
 def test_no_site_is_closed_in_the_first_weeks(week):
     closed = {row["week"] for row in invent_tables(week, 1)["calendar"]}
     assert min(closed) > add_weeks(week, 3)
+
+
+@pytest.mark.parametrize("week", ["2026-W35", "2026-W46"])
+def test_the_rules_of_the_plant_bite_and_cost_no_sale(tmp_path, week):
+    given = Input(tmp_path)
+    given.overrides = {}
+    write_example(given.folder, week, history=False)
+    problem = given.extract().problem()
+
+    assert all(site.min_share > 0.25 and site.extra_hours for site in problem.sites)
+    assert sum(map(any, problem.expiring)) == 5
+    assert 0.9 < problem.max_stock / problem.opening_stock.sum() < 1.1
+    # The scarce labels cover what would run out before more can come, but not the usual fills.
+    limit = max(problem.component_limits, key=lambda limit: limit.weeks)
+    stock = replay(problem, np.maximum(0, problem.firm_quantity))
+    lacking = stock.lost_sales[limit.products, : limit.weeks].sum()
+    usual = problem.demand[limit.products, : limit.weeks].sum()
+    assert 0 < lacking < limit.free[-1] < usual / 2
 
 
 def test_the_history_changes_no_other_table():
