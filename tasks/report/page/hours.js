@@ -10,11 +10,11 @@
     stack: "hours",
     itemStyle: STRIPED,
   });
-  weekChart("hours-chart", [
-    bars("Hours planned", worked, COLOURS.sky, { stack: "hours" }),
-    ...[extra, short].filter(({ data }) => data.some(Boolean)),
-    available,
-  ]);
+  const beyond = [extra, short].filter(({ data }) => data.some(Boolean));
+  const planned = bars("Hours planned", worked, COLOURS.sky, { stack: "hours" });
+  // The card is narrow, so the legend names only what lies beyond the line, if anything does.
+  const legend = beyond.length ? { data: beyond.map(({ name }) => name) } : {};
+  weekChart("hours-chart", [planned, ...beyond, available], { legend });
   weekChart("outlook-chart", [
     bars("Hours that demand takes", weekly("hours_for_demand"), COLOURS.sky),
     available,
