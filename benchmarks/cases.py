@@ -11,7 +11,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from benchmarks import public
-from benchmarks.generating import FIRST_WEEK, Demand, grocer_tables, growing_demand, write_input
+from benchmarks.generating import (
+    FIRST_WEEK,
+    Demand,
+    grocer_tables,
+    growing_demand,
+    with_plant,
+    write_input,
+)
 from fillplan.commands.options import overrides_from
 from models.core import Problem
 from tasks import inputs
@@ -28,6 +35,7 @@ class Grocer:
     weeks: int = 30
     rich: bool = True
     volume: int = 1
+    plant: bool = False
     demand: Callable[[random.Random, int, int], Demand] = growing_demand
 
 
@@ -47,6 +55,8 @@ GROCERS = {
     "strict-cleaning": Grocer(397, 0.7, {"allergen_rule": "any_difference"}),
     "tight": Grocer(397, 0.9),
     "tight-60": Grocer(60, 0.9),
+    "busy": Grocer(397, 0.85),
+    "plant": Grocer(397, 0.85, plant=True),
     "plain": Grocer(397, 0.8, _PLAIN, rich=False),
     "plain-3970": Grocer(3970, 0.8, _PLAIN, rich=False),
     "plain-overloaded": Grocer(397, 1.5, _PLAIN, rich=False),
@@ -65,7 +75,8 @@ def write_case(name: str, folder: Path, seed: int = 1) -> None:
         rng = random.Random(seed)
         demand = case.demand(rng, case.products, case.weeks)
         tables = grocer_tables(demand, rng, case.load, case.rich, case.volume)
-        write_input(folder, {"horizon_weeks": case.weeks, **case.settings}, **tables)
+        limits = with_plant(tables, rng) if case.plant else {}
+        write_input(folder, {"horizon_weeks": case.weeks, **limits, **case.settings}, **tables)
     elif name.lower().endswith((".dat", ".txt", ".atsp")):
         public.write_instance(public.find(name), folder)
     else:

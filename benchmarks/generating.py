@@ -5,10 +5,11 @@ import json
 import math
 import random
 from collections.abc import Mapping
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from tasks.common.weeks import add_weeks
+from tasks.common.weeks import add_weeks, monday_of
 
 Rows = list[dict[str, Any]]
 Demand = list[list[float]]  # by product and week
@@ -85,6 +86,39 @@ def grocer_tables(
         tables["calendar"] = [{"site": site["site"]} | closed for site in tables["sites"]]
         tables["firm_orders"] = _firm_orders(due, volume * sum(series[0] for series in demand))
     return tables
+
+
+def with_plant(tables: dict[str, Rows], rng: random.Random) -> dict[str, object]:
+    """Add minimum and extra hours, dated batches, lids and bulk. Returns the settings for them."""
+    weekly = {row["sku"]: row["quantity"] for row in tables["forecast"] if row["week"] == week(0)}
+    jars_a_week = sum(weekly.values())
+    for site in tables["sites"]:
+        usual = site["hours_per_week"]
+        site.update(min_hours_per_week=round(0.4 * usual), extra_hours=round(usual / 4))
+        site.update(extra_hour_cost=60, extra_notice_weeks=8)
+    for row in list(tables["inventory"]):
+        row["best_before"] = ""
+        if rng.random() < 0.15:
+            row["quantity"] -= (dated := row["quantity"] // 2)
+            last_day = monday_of(FIRST_WEEK) + timedelta(days=rng.randint(14, 42))
+            tables["inventory"].append(row | {"quantity": dated, "best_before": last_day})
+    tables["components"] = [{"component": "lid", "stock": 4 * jars_a_week, "lead_time_weeks": 8}]
+    tables["component_receipts"] = [
+        {"component": "lid", "week": week(4), "quantity": 9 * jars_a_week // 2}
+    ]
+    bill = tables["bill_of_materials"] = [
+        {"sku": sku, "component": "lid", "per_jar": 1} for sku in weekly
+    ]
+    products = tables["products"]
+    for small, large in zip(products[::20], products[1::20], strict=False):
+        bulk, needed = f"bulk of {small['sku']}", 0.0
+        for product, kilograms in (small, 0.25), (large, 0.5):
+            bill.append({"sku": product["sku"], "component": bulk, "per_jar": kilograms})
+            needed += kilograms * max(product["min_lot"], 5 * weekly[product["sku"]])
+        tables["components"].append(
+            {"component": bulk, "stock": math.ceil(1.2 * needed), "lead_time_weeks": 6}
+        )
+    return {"components_limit_fills": True, "max_stock": 8 * jars_a_week}
 
 
 def _product(

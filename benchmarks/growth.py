@@ -32,7 +32,21 @@ def copied(one: Problem, copies: int) -> Problem:
         for order in one.firm_orders
     ]
     products = tuple(product for copy in varied for product in copy.products)
-    return replace(one, products=products, sites=one.sites * copies, firm_orders=tuple(orders))
+    components = tuple(
+        replace(
+            own, per_jar={at + copy * len(everyone): units for at, units in own.per_jar.items()}
+        )
+        for copy in range(copies)
+        for own in one.components
+    )
+    return replace(
+        one,
+        products=products,
+        sites=one.sites * copies,
+        firm_orders=tuple(orders),
+        components=components,
+        max_stock=one.max_stock and copies * one.max_stock,
+    )
 
 
 def measure(problem: Problem) -> str:

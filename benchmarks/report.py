@@ -16,6 +16,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import polars as pl
 from playwright.sync_api import sync_playwright
 
 import fillplan
@@ -28,7 +29,7 @@ from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 
 REPEATS = 5
-_ANSWERS_END = "document.getElementById('answers').getBoundingClientRect().bottom + 16"
+_ANSWERS_END = "document.getElementById('plant-answers').getBoundingClientRect().bottom + 16"
 _PAINTED = """
     new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))
 """
@@ -41,11 +42,26 @@ def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
     with database.reading(folder) as db:
         query = "select sku, opening_stock + filled, demand from latest_inventory_projection"
         projected = db.execute(f"{query} where week = ? order by sku", [FIRST_WEEK]).fetchall()
+        batches = "select sku, batch_quantity, quantity, best_before from latest_expiring_stock"
+        old = db.execute(batches).fetchall()
+        query = "select component, closing_stock from latest_component_projection where week = ?"
+        left = dict(db.execute(query, [FIRST_WEEK]).fetchall())
+        query = "select component, arrival_week, quantity from latest_purchase_plan where week = ?"
+        ordered = db.execute(query, [FIRST_WEEK]).fetchall()
     rng = random.Random(0)
     sales = {sku: min(jars, round(sold * rng.uniform(0.7, 1.3))) for sku, jars, sold in projected}
     with (scratch / "inventory.csv").open("w") as file:
-        file.write("sku,quantity\n")
-        file.writelines(f"{sku},{jars - sales[sku]}\n" for sku, jars, _ in projected)
+        file.write("sku,quantity,best_before\n")
+        undated = {sku: jars - sales[sku] for sku, jars, _ in projected}
+        for sku, jars, expiring, date in old:
+            undated[sku] -= max(0, jars - expiring - sales[sku])
+            file.write(f"{sku},{max(expiring, jars - sales[sku])},{date}\n")
+        file.writelines(f"{sku},{jars},\n" for sku, jars in undated.items())
+    components = pl.read_csv(scratch / "components.csv")
+    counted = components.with_columns(stock=pl.col("component").replace_strict(left))
+    counted.write_csv(scratch / "components.csv")
+    with (scratch / "component_receipts.csv").open("a") as file:
+        file.writelines(f"{component},{week},{units}\n" for component, week, units in ordered)
     with (scratch / "sales_history.csv").open("a") as file:
         file.writelines(
             f"{sku},{FIRST_WEEK},{sales[sku]},{sales[sku] < jars}\n" for sku, jars, _ in projected
@@ -86,7 +102,9 @@ def time_opening(report: Path, screenshot: Path | None) -> None:
             if screenshot and len(seconds) == REPEATS:
                 bottom = page.evaluate(_ANSWERS_END)
                 page.screenshot(
-                    path=screenshot, clip={"x": 0, "y": 0, "width": 1366, "height": bottom}
+                    path=screenshot,
+                    full_page=True,
+                    clip={"x": 0, "y": 0, "width": 1366, "height": bottom},
                 )
             page.close()
     print(f"Opening: {seconds[0]:.2f} s the first time, median {statistics.median(seconds):.2f} s")

@@ -18,7 +18,10 @@ class Course(NamedTuple):
 
 
 # The bound, by column generation
-BOUND_TIME = 0.5  # no more, so that a short time limit still ends with a fair plan
+BOUND_TIME, RESERVE_TIME = (
+    0.5,
+    0.3,
+)  # no more, so that a short time limit still ends with a fair plan
 BOUND_TOLERANCE, BOUND_ROUNDS = 5e-5, 120  # it ends this close to the master's cost, or this late
 BOUND_SHARE, BOUND_WIDEST = 0.005, 0.05  # or within this share of the open cost, up to so much
 USUAL_PRICE = 0.25  # of what a jar costs to set up for and hold: prices are seldom far from it
@@ -30,6 +33,13 @@ MASTER_PRODUCTS, MASTER_GROUPS = 600, 200  # more products share this many rows
 # The bound on deep cleans
 TOLL_ROUNDS, TOLL_STEPS, TOLL_DAMPING = 10, 5, 0.4  # of pricing; of sharing out in each
 TOLL_BLUR = 0.005, 0.001  # of the soft minimum, first and last, by the dearest clean
+
+# Sharing out scarce components in whole lots
+NARROW_PRODUCTS = 40  # the most that use such a component
+SHARING_TIME, SHARING_TOLERANCE = 0.2, 1e-4
+SHARING_WORK, FIRST_SHARING_WORK = 25_000, 6_000  # products priced, once each circle has a node
+SHARING_WORK_A_PRICING = 6  # on top of its products
+SHARING_PRICINGS_A_NODE, SHARING_ROUNDINGS = 15, 16
 
 # Rounds of annealing. Work is about a quarter of a microsecond; a "choice" is a product-week that
 # may have a fill. Heat is for all fills together.
@@ -50,6 +60,7 @@ COURSES = (  # side by side, however many cores there are. Soft limits let campa
 # A chain
 STEPS, TURNS, SAMPLED_STEPS = 100, (0, 0.35, 0.85, 1), range(30, 46)
 LAST_GIVE, REACH = 0.05, 0.2  # in jars; the least resize, by the give
+NARROW_GIVE = 1e-4  # in jars, all along: a narrow row starts kept, and stays so
 LEAST_SWEEP, SWEEPS_A_VISIT = 500, 8  # work between two steerings; those while each fill has a turn
 PACE_FOR_HOURS, OVERLOAD_GAIN = 0.6, 10  # by that for jars; of all hours' prices, by their overload
 TARGET_PASSES, TARGET_OVERSHOOT = 8, 1.6

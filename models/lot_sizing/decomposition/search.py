@@ -12,6 +12,7 @@ from models.lot_sizing import tuning
 from models.lot_sizing.decomposition.annealing.chain import Annealed, Chain
 from models.lot_sizing.decomposition.bound.master import Mix
 from models.lot_sizing.decomposition.bound.root import Root
+from models.lot_sizing.decomposition.bound.sharing import Sharing
 from models.lot_sizing.parts.fitting import pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.tuning import Course
@@ -40,7 +41,7 @@ class Search:
             [start] * len(courses), root.row_prices, courses, heat, work, clock, "scouting"
         )
 
-    def improve(self, mix: Mix) -> None:
+    def improve(self, mix: Mix, sharing: Sharing) -> None:
         """Anneal from the master's mix, and then from the best plan while the gap is wide."""
         root, incumbent, spent = self._root, self._incumbent, 0.0
         assert incumbent.plan is not None
@@ -49,7 +50,7 @@ class Search:
         starts = [
             pack_weeks(
                 root.problem,
-                self._drawn_from(mix),
+                sharing.applied_to(self._drawn_from(mix)),
                 incumbent.plan.lines,
                 self._rng,
                 tuning.PACKING_EFFORT,

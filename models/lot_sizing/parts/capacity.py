@@ -77,7 +77,9 @@ def relaxed_capacity(problem: Problem) -> Capacity:
     barred = problem.too_early | problem.is_firm
     by_week = np.where(barred[:, :, None], np.inf, changeovers[:, None, :])
     most_jars = problem.jars_with_components(np.maximum(0, problem.firm_quantity))
-    access = Access(rates, by_week, longest_job, most_jars.clip(0, largest_lots(problem)[:, None]))
+    most_jars = most_jars.clip(0, largest_lots(problem)[:, None])
+    least_jars = np.outer(problem.per_product("smallest_lot"), np.ones(problem.weeks))
+    access = Access(rates, by_week, longest_job, least_jars, most_jars)
     extra = ExtraHours(on_offer.T, problem.extra_hour_cost / speed, paid)
     return Capacity(access, hours, extra, pool_of, speed)
 

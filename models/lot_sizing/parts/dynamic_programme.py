@@ -23,7 +23,7 @@ from models.lot_sizing.parts.piecewise import (
 )
 from models.lot_sizing.parts.rules import Rules
 
-PER_FILL, PER_JAR, MOST_JARS, POOL = range(4)  # of an offer: one way to fill in a week
+PER_FILL, PER_JAR, LEAST_JARS, MOST_JARS, POOL = range(5)  # of an offer: one way to fill in a week
 REMAINDER, SHIFT, LEAST, MOST, PIECES = range(5)  # of a week's stock levels
 _MOST_PASSES = 24
 
@@ -34,7 +34,8 @@ class Access(NamedTuple):
     rates: Floats  # by product and pool
     changeovers: Floats  # by product, week and pool; inf where the fill is not allowed
     longest_job: Floats  # by week and pool: hours, changeover included
-    most_jars: Floats  # by product and week: what `max_lot` and the components allow
+    least_jars: Floats  # in a fill, by product and week
+    most_jars: Floats  # likewise: what `max_lot` and the components allow
 
 
 @allocating_kernel()
@@ -54,7 +55,7 @@ def price_products(
     The fills reach the bound unless `most_pieces` or the limit on passes cut in.
     """
     weeks, pool_count = hour_prices.shape
-    offers = np.empty((weeks, pool_count + 1, 4))
+    offers = np.empty((weeks, pool_count + 1, 5))
     levels = np.empty((weeks + 1, 5))
     # Joining two functions gives at most 12 pieces for each of theirs, before coarsening.
     functions = np.empty((weeks + 3, 12 * most_pieces + 40, 3))
@@ -105,9 +106,9 @@ def _list_offers(
 ) -> None:
     """List each week's offers that no other beats. The last row has their count."""
     weeks, pool_count = hour_prices.shape
-    smallest, multiple = rules.smallest_lot[product], rules.lot_multiple[product]
+    multiple = rules.lot_multiple[product]
     for week in range(weeks):
-        count = 0
+        count, smallest = 0, access.least_jars[product, week]
         for turn in range(pool_count):
             pool = (turn + product + week) % pool_count  # spreads ties over the pools
             rate, changeover = access.rates[product, pool], access.changeovers[product, week, pool]
@@ -125,7 +126,8 @@ def _list_offers(
                     useful &= min(extra + dearer * smallest, extra + dearer * most) < 0
             if useful:
                 offers[week, count, PER_FILL], offers[week, count, PER_JAR] = per_fill, per_jar
-                offers[week, count, MOST_JARS], offers[week, count, POOL] = most, pool
+                offers[week, count, LEAST_JARS], offers[week, count, MOST_JARS] = smallest, most
+                offers[week, count, POOL] = pool
                 count += 1
         offers[week, pool_count, 0] = count
 
@@ -196,7 +198,7 @@ def _look_back(
         for offer in range(int(offers[week, -1, 0])):
             count = _or_fill(
                 to_come, count, closing, pieces, highest,
-                rules.smallest_lot[product] / step, offers[week, offer, MOST_JARS] / step,
+                offers[week, offer, LEAST_JARS] / step, offers[week, offer, MOST_JARS] / step,
                 offers[week, offer, PER_FILL], offers[week, offer, PER_JAR] * step,
                 joints, queue, spare,
             )  # fmt: skip
@@ -333,7 +335,7 @@ def _walk(
             if start <= level <= last:
                 least = value_at(closing, piece, level)
             for offer in range(int(offers[week, -1, 0])):
-                low = max(start, level + rules.smallest_lot[product] / step)
+                low = max(start, level + offers[week, offer, LEAST_JARS] / step)
                 high = min(min(last, highest), level + offers[week, offer, MOST_JARS] / step)
                 per_step = offers[week, offer, PER_JAR] * step
                 target = low if closing[piece, SLOPE] + per_step >= 0 else high

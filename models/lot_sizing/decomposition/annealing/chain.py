@@ -40,6 +40,10 @@ class Chain:
         # A total that no move can change must not give way when targets are set.
         totals = np.append(is_open.any(axis=0), units)
         totals[totals == 0] = 1e-6
+        narrow = np.array([row for circle in limits.circles for row in circle.rows], dtype=np.int64)
+        self._narrow = narrow - limits.first_own_row + problem.weeks  # their gauges
+        state.rows["price"][narrow] = state.rows["unit"][narrow] = 0
+        state.gauges["price"][self._narrow] = 0
         self._hour = 1 / max(1.0, problem.rates.mean())
         self._per_jar = np.append(totals, np.full(problem.hours.size, self._hour))
 
@@ -65,7 +69,9 @@ class Chain:
 
     def _step(self, sweeps: int, sweep: int, heat: float, give: float, pace: float) -> None:
         # At this heat, such a stiffness lets a gauge stray by about `give` jars.
-        self._state.gauges["stiffness"] = heat / 2 / (give * self._per_jar) ** 2
+        gives = np.full(len(self._per_jar), give)
+        gives[self._narrow] = tuning.NARROW_GIVE
+        self._state.gauges["stiffness"] = heat / 2 / (gives * self._per_jar) ** 2
         self._lines["high"] = self._lines["target"] - min(give / 2, 1.0) * self._hour
         reach = tuning.REACH * min(give, self._lot / 10)
         # Prices may move faster where fills are visited more often, and so answer sooner.

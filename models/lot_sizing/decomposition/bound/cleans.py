@@ -51,7 +51,7 @@ def bound_with_cleans(root: Root, clock: Clock) -> float:
     for blur in clean_price.max() * np.geomspace(*tuning.TOLL_BLUR, tuning.TOLL_ROUNDS):
         if clock.expired:
             break
-        tolls.share_out(known, limits.priced_costs(known, row_prices), blur)
+        tolls.share_out(known, limits.priced_costs(known, prices), blur)
         found, bounds[tolls.payers] = root.pricer.best(
             capacity.access, prices, tolls.payers, tolls.shares
         )

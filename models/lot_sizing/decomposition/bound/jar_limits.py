@@ -11,6 +11,7 @@ import numpy as np
 from models.core import Floats, Problem
 from models.core.components import UNITS_TOLERANCE
 from models.core.smoothing import smoothing_band
+from models.lot_sizing import tuning
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +50,9 @@ def _components(problem: Problem) -> Iterator[JarLimit]:
         so_far, per_jar = np.tri(problem.weeks)[weeks], np.zeros(len(problem.products))
         allowed = (limit.ordered + limit.free)[weeks] + UNITS_TOLERANCE
         per_jar[limit.products] = limit.per_jar
-        if np.ptp(per_jar):
+        if np.ptp(per_jar) or len(per_jar) <= tuning.NARROW_PRODUCTS:
             yield JarLimit(so_far, allowed, np.inf, per_jar)
-        else:
+        else:  # on the weekly totals, which smoothing steers too
             yield JarLimit(so_far, allowed / per_jar[0], np.inf)
 
 

@@ -37,9 +37,11 @@ class Master:
         groups = int(group_of.max()) + 1
         model = _model(limits, groups)
         self._solver = Solver(model, solver)
-        self._total_rows = self._solver.rows(model.total_jars)
         self._lost_rows = self._solver.rows(model.total_lost)
         self._limit_rows = self._solver.rows(model.shared_limit)
+        # A row with a total of its own needs no variable for it.
+        own_rows = self._limit_rows[limits.first_own_row : limits.jar_rows.stop]
+        self._total_rows = np.append(self._solver.rows(model.total_jars), own_rows)
         self._group_rows = self._solver.rows(model.one_mix)
         self._over, self._spare = map(self._solver.columns, (model.over, model.spare))
         self._extra = self._solver.columns(model.extra_hours)
@@ -71,8 +73,8 @@ class Master:
         lost = coo_array(proposals.lost_sales[:, : len(self._lost_rows)])
         chosen, pool, hours = self._limits.capacity.hours_of(proposals)
         parts = (
-            (self._total_rows[totals.col], column[totals.row], -totals.data),
-            (self._lost_rows[lost.col], column[lost.row], -lost.data),
+            (self._total_rows[totals.col], column[totals.row], totals.data),
+            (self._lost_rows[lost.col], column[lost.row], lost.data),
             (self._limit_rows[self._limits.hour_rows][pool], column[chosen], hours),
             (self._group_rows[groups], np.arange(len(groups)), np.ones(len(groups))),
         )
@@ -85,9 +87,8 @@ class Master:
 
     def drop_worst(self, mix: Mix) -> None:
         """Remove the dearer half of the columns, to keep solves quick."""
-        priced = np.bincount(
-            self._column_of, self._limits.priced_costs(self.proposals, mix.row_prices)
-        )
+        prices = self._limits.prices(mix.row_prices)
+        priced = np.bincount(self._column_of, self._limits.priced_costs(self.proposals, prices))
         group_price = mix.group_prices[self._group_of[self.proposals.products]]
         regret = priced[self._column_of] - group_price
         # A column with no regret may be in the basis, which would not survive its loss.
@@ -120,7 +121,7 @@ def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
     capacity, rows = limits.capacity, range(len(allowed))
     extra, (weeks, pools) = capacity.extra, capacity.hours.shape
     model = pyo.ConcreteModel("master")
-    model.jars = pyo.Var(range(factors.shape[1]))
+    model.jars = pyo.Var(range(weeks))
     model.lost = pyo.Var(range(weeks if limits.lost_factors.any() else 0))
     model.over = pyo.Var(rows, within=pyo.NonNegativeReals)
     model.spare = pyo.Var(rows, within=pyo.NonNegativeReals)
@@ -129,7 +130,7 @@ def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
         bounds=lambda _, week, site: (0, float(extra.hours[week, site])),
     )
     used = [model.spare[row] - model.over[row] for row in rows]
-    for variables, weights in ((model.jars, factors), (model.lost, limits.lost_factors)):
+    for variables, weights in ((model.jars, factors[:, :weeks]), (model.lost, limits.lost_factors)):
         entries = coo_array(weights)
         for row, at, factor in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
             used[row] += factor * variables[int(at)]
@@ -141,7 +142,7 @@ def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
     model.shared_limit = pyo.Constraint(rows, rule=lambda _, row: used[row] <= float(allowed[row]))
     model.cost = pyo.Objective(expr=cost)
     model.placeholder = pyo.Var(range(groups), within=pyo.NonNegativeReals)
-    model.total_jars = pyo.Constraint(list(model.jars), rule=lambda model, at: model.jars[at] == 0)
-    model.total_lost = pyo.Constraint(list(model.lost), rule=lambda model, at: model.lost[at] == 0)
+    model.total_jars = pyo.Constraint(list(model.jars), rule=lambda model, at: -model.jars[at] == 0)
+    model.total_lost = pyo.Constraint(list(model.lost), rule=lambda model, at: -model.lost[at] == 0)
     model.one_mix = pyo.Constraint(range(groups), rule=lambda model, at: model.placeholder[at] == 1)
     return model

@@ -93,12 +93,13 @@ class Relaxation:
     def _price(self, tolerance: float) -> bool:
         """Raise the bound and add the columns that help. Returns whether to solve again."""
         limits, prices, everyone = self.limits, self.mix.row_prices, np.arange(self.product_count)
-        best, bounds = self.pricer.best(limits.capacity.access, limits.prices(prices), everyone)
+        charged = limits.prices(prices)
+        best, bounds = self.pricer.best(limits.capacity.access, charged, everyone)
         self.rounds += 1
         # Weak duality: this holds for any prices between 0 and the highest.
         bound = proven_sum(bounds, limits.refunds(prices, self._allowed))
         gain = self.mix.group_prices - np.bincount(
-            self._group_of, limits.priced_costs(best, prices)
+            self._group_of, limits.priced_costs(best, charged)
         )
         helps = gain > 1e-11 * np.abs(self.mix.group_prices) + tolerance / len(gain) / 10
         self._move_box(improved=bound > self.bound or not helps.any())

@@ -1,17 +1,28 @@
 """All that ties the products together, as the rows of one table, and what their prices mean.
 
-A row on jars weighs *totals*. The first totals are each week's jars. A limit that counts products
-unequally has totals of its own: one for each group of weeks that its rows treat alike.
+A row on jars weighs *totals*. The first totals are each week's jars. Where a limit counts products
+unequally, each of its rows has a total of its own.
 """
 
+from collections import defaultdict
+from typing import NamedTuple
+
 import numpy as np
-from scipy.sparse import block_diag, csr_array, hstack, kron
+from scipy.sparse import block_diag, csc_array, csr_array, eye_array, hstack
 
 from models.core import Floats, Ints, Problem
+from models.lot_sizing import tuning
 from models.lot_sizing.decomposition.bound import jar_limits
 from models.lot_sizing.parts.capacity import Capacity
 from models.lot_sizing.parts.pricing import Prices
 from models.lot_sizing.parts.proposals import Proposals
+
+
+class Circle(NamedTuple):
+    """The few products of a *narrow* row, and all rows that concern no other product."""
+
+    products: tuple[int, ...]
+    rows: tuple[int, ...]
 
 
 class SharedLimits:
@@ -24,7 +35,16 @@ class SharedLimits:
         sizes = [len(limit.allowed) for limit in limits]
         self.jar_rows, self.hour_rows = slice(sum(sizes)), slice(sum(sizes), None)
         self.allowed = np.hstack([*(limit.allowed for limit in limits), capacity.hours.ravel()])
-        self.factors, self.uses = _totals_of(limits, problem)
+        weekly = [limit.factors for limit in limits if limit.per_jar is None]
+        on_weeks = csr_array(np.vstack([np.zeros((0, problem.weeks)), *weekly]))
+        self.first_own_row, self._by_total = on_weeks.shape[0], _own_totals(limits, problem)
+        self.uses = self._by_total.tocsr()  # a jar's units, by product and week, and by own total
+        self.factors = csr_array(block_diag([on_weeks, eye_array(self.uses.shape[1])]))
+        users = {
+            row: frozenset(self._cells_of(row)[0].tolist())
+            for row in range(self.first_own_row, sum(sizes))
+        }
+        self.circles = _circles(users)
         # By jar row and week: what a lost jar counts for.
         self.lost_factors = np.vstack(
             [np.zeros((0, problem.weeks)), *(one.factors * one.counts_lost_sales for one in limits)]
@@ -50,6 +70,23 @@ class SharedLimits:
         by_cell = csr_array((jars, (row, cell)), shape=(len(fills), self.uses.shape[0]))
         return hstack([by_week, by_cell @ self.uses], format="csr")
 
+    def used_by(self, fills: Ints) -> Floats:
+        """By jar row: what a plan's fills take of it, without any lost sales."""
+        return self.factors @ np.append(fills.sum(axis=0), fills.ravel() @ self.uses)
+
+    def units_in(self, circle: Circle) -> Floats:
+        """What a jar counts for, by the circle's row, its product and week."""
+        units = np.zeros((len(circle.rows), len(circle.products), self._shape[1]))
+        for own, row in zip(units, circle.rows, strict=True):
+            products, weeks, per_jar = self._cells_of(row)
+            own[np.searchsorted(circle.products, products), weeks] = per_jar
+        return units
+
+    def _cells_of(self, row: int) -> tuple[Ints, Ints, Floats]:
+        matrix, total = self._by_total, row - self.first_own_row
+        own = slice(*matrix.indptr[total : total + 2])
+        return *np.divmod(matrix.indices[own], self._shape[1]), matrix.data[own]
+
     def hour_prices(self, row_prices: Floats) -> Floats:
         """By week and pool."""
         return row_prices[self.hour_rows].reshape(self.capacity.hours.shape)
@@ -68,8 +105,7 @@ class SharedLimits:
         """By week."""
         return (jar_row_prices[:, None] * self.lost_factors).sum(axis=0)
 
-    def priced_costs(self, proposals: Proposals, row_prices: Floats) -> Floats:
-        prices = self.prices(row_prices)
+    def priced_costs(self, proposals: Proposals, prices: Prices) -> Floats:
         rows, pools, hours = self.capacity.hours_of(proposals)
         for_hours = np.bincount(rows, hours * prices.hours.ravel()[pools], len(proposals))
         for_jars = (proposals.fills * prices.jars[proposals.products]).sum(axis=1)
@@ -87,24 +123,35 @@ class SharedLimits:
         return np.hstack([-refunded, -(gains * extra.hours)[gains > 0], extra.paid])
 
 
+def _circles(users: dict[int, frozenset[int]]) -> list[Circle]:
+    """Of the products of each row. No circle lies inside another."""
+    rows_of: dict[frozenset[int], list[int]] = {}
+    circles_of: dict[int, list[frozenset[int]]] = defaultdict(list)
+    for row, own in sorted(users.items(), key=lambda item: -len(item[1])):
+        if len(own) <= tuning.NARROW_PRODUCTS:
+            around = [circle for circle in circles_of[min(own)] if own <= circle]
+            for product in () if around else own:
+                circles_of[product].append(own)
+            for circle in around or [own]:
+                rows_of.setdefault(circle, []).append(row)
+    return [Circle(tuple(sorted(products)), tuple(rows)) for products, rows in rows_of.items()]
+
+
 def _has_rows(limit: jar_limits.JarLimit) -> bool:
     return len(limit.allowed) > 0
 
 
-def _totals_of(limits: list[jar_limits.JarLimit], problem: Problem) -> tuple[csr_array, csr_array]:
-    """The factors by row and total; a jar's units, by cell and by total after the weekly ones."""
-    weekly = [limit.factors for limit in limits if limit.per_jar is None]
-    factors = [csr_array(np.vstack([np.zeros((0, problem.weeks)), *weekly]))]
-    uses = [csr_array((problem.demand.size, 0)).tocsc()]
+def _own_totals(limits: list[jar_limits.JarLimit], problem: Problem) -> csc_array:
+    cells, units = [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
     for limit in limits:
-        if limit.per_jar is None:
-            continue
-        kinds, kind_of = np.unique(limit.factors, axis=1, return_inverse=True)
-        counted = np.flatnonzero(kinds.any(axis=0))
-        in_total = csr_array(kind_of.reshape(-1, 1) == counted, dtype=float)
-        factors.append(csr_array(kinds[:, counted]))
-        uses.append(kron(csr_array(limit.per_jar[:, None]), in_total, format="csc"))
-    return csr_array(block_diag(factors)), hstack(uses, format="csc").tocsr()
+        if limit.per_jar is not None:
+            users = np.flatnonzero(limit.per_jar)
+            for factors in limit.factors:
+                weeks = np.flatnonzero(factors)
+                cells.append(np.add.outer(users * problem.weeks, weeks).ravel())
+                units.append(np.outer(limit.per_jar[users], factors[weeks]).ravel())
+    entries = np.concatenate(units), np.concatenate(cells), np.cumsum(list(map(len, cells)))
+    return csc_array(entries, shape=(problem.demand.size, len(cells) - 1))
 
 
 def _most_that_a_jar_saves(problem: Problem) -> float:

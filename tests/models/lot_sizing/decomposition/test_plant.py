@@ -84,6 +84,18 @@ def test_the_bound_knows_that_too_little_for_the_smallest_lot_is_nothing():
     assert_proven(with_bulk((product,), stock=49, per_jar={0: 1}), [[0, 0, 0]], 30 * 6)
 
 
+def test_the_bound_knows_that_bulk_for_one_smallest_lot_serves_one_product():
+    # Three quarters of each lot would meet all demand. The dearer product gets a whole one.
+    products = tuple(
+        Product(sku, (30, 0, 0), stockout_cost=price, min_lot=40, holding_cost=0, **PLAIN)
+        for sku, price in (("cheap", 6), ("dear", 7))
+    )
+    problem = with_bulk(products, stock=79, per_jar={0: 1, 1: 1})
+    result = solve(replace(problem, smoothing_cost=0))
+    assert result.plan.fills.sum(axis=1).astype(bool).tolist() == [False, True]
+    assert (result.cost, result.lower_bound) == pytest.approx((30 * 6, 30 * 6), abs=0.05)
+
+
 def test_a_batch_that_expires_is_replaced():
     # Only 10 of the 100 jars sell in their one week.
     product = Product("a", (10, 10, 10), 100, batches=(Batch(1, 100),), holding_cost=1, **PLAIN)
@@ -123,7 +135,7 @@ def test_on_a_grocer_every_rule_binds_and_the_plan_stays_close_to_its_bound():
         ),
         components=(bulk,),
         components_limit_fills=True,
-        max_stock=40_000,
+        max_stock=43_000,
     )
 
     result = solve(problem, target_gap=0.02)
