@@ -1,4 +1,4 @@
--- Grain: one site in one week in which it works extra hours.
+-- Grain: one site in one week in which it must be asked for extra hours.
 with asked as (
     select site, week, week_start, hours_available, extra_hours, ceil(round(extra_hours * 10, 4)) / 10 as hours
     from site_load
@@ -14,4 +14,6 @@ select
     ceil(round((hours_available + asked.extra_hours) * 10, 4)) / 10 as calendar_hours,
     round(greatest(0, hours_available - hours_per_week), 6) as hours_added_already
 from asked join staging.sites using (site)
+-- A later plan does without a few minutes, unless the week is frozen by then.
+where asked.extra_hours > 0.25 or extra_notice_weeks <= (select count(*) from solved.weeks where phase = 'frozen')
 order by ask_by_week, hours desc, site

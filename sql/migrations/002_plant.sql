@@ -60,7 +60,7 @@ create table extra_hours_plan (
     calendar_hours double not null,
     hours_added_already double not null
 );
-comment on table extra_hours_plan is 'One row per site and week in which the plan buys extra hours.';
+comment on table extra_hours_plan is 'One row per site and week in which to ask for extra hours. Up to a quarter of an hour is left out if the notice is longer than the frozen weeks, since a later plan does without it.';
 comment on column extra_hours_plan.hours is 'The hours to ask for, rounded up to a tenth.';
 comment on column extra_hours_plan.cost is 'The hours that are worked, times extra_hour_cost.';
 comment on column extra_hours_plan.ask_by_week is 'The last week in which to ask, given extra_notice_weeks.';
@@ -103,3 +103,5 @@ comment on column exceptions.kind is 'stock_out, thin_buffer, beyond_cover, expi
 comment on column exceptions.quantity is 'The size of the finding: hours for a site, the unit of a component, otherwise jars.';
 comment on column exceptions.reason is 'frozen_weeks, bulk_not_available, firm_order, not_enough_hours, component, no_site, lot_rule, cover_rule, cheaper, not_optimal, opening_stock, lead_time, lost_returns, too_little_work, whole_fills, notice, too_little_demand, too_old or buffers. Empty for a smoothing_excess or an overflow with no known cause.';
 comment on column exceptions.component is 'The component, for a component_shortage. For the reason component, the one that is lacking for the most jars.';
+comment on column kpi_weekly.schedule_bound is 'Proven: no schedule of these fills has a lower objective, unless it has more overtime, dearer extra hours or more hours below the minimums. Empty if there is no bound.';
+comment on column method_comparison.schedule_bound is 'The sum of the weeks'' proven bounds, as in kpi_weekly.';

@@ -29,7 +29,7 @@ def _total(one: Row) -> str:
 
 def extra_hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
     if not plan.requests:
-        return "good", "Nobody", "The plan buys none of the extra hours on offer."
+        return "good", "Nobody", "The plan needs no site to be asked for extra hours."
     hours, cost = (sum(one[column] for one in plan.requests) for column in ("hours", "cost"))
     week = plan.requests[0]["ask_by_week"]
     first = [one for one in plan.requests if one["ask_by_week"] == week]

@@ -78,6 +78,19 @@ def test_extra_hours_say_whom_to_ask_and_by_when(first):
     assert query(first, sql) == [(67.5, 0, pytest.approx(31.75 / 122.25))]
 
 
+@pytest.mark.parametrize(("frozen_weeks", "requests"), [(0, []), (1, [0.1])])
+def test_a_few_minutes_are_asked_for_only_if_no_later_plan_can_spare_them(
+    frozen_weeks, requests, tmp_path, solver
+):
+    files = FILES | {"firm_orders.csv": FILES["firm_orders.csv"].replace("2200", "1985")}
+    folder, out = write(write_small_grocer(tmp_path / "input"), files), tmp_path / "out"
+    with remembered_checks():
+        plan(folder, out, "2026-W50", frozen_weeks=frozen_weeks)
+
+    assert column(out, "select sum(extra_hours) from site_load") == [pytest.approx(0.1)]
+    assert column(out, "select hours from extra_hours_plan") == requests
+
+
 def test_each_week_below_a_minimum_has_its_reason(first):
     assert findings(first, "below_minimum", "week, site, quantity, severity, reason") == [
         ("2026-W50", "South", 1, "info", "frozen_weeks"),

@@ -72,6 +72,7 @@ class Chain:
         gives = np.full(len(self._per_jar), give)
         gives[self._narrow] = tuning.NARROW_GIVE
         self._state.gauges["stiffness"] = heat / 2 / (gives * self._per_jar) ** 2
+        self._lines["leeway"] = self._lines["extra_price"] / 2 / self._lines["stiffness"]
         self._lines["high"] = self._lines["target"] - min(give / 2, 1.0) * self._hour
         reach = tuning.REACH * min(give, self._lot / 10)
         # Prices may move faster where fills are visited more often, and so answer sooner.

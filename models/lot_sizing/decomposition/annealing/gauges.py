@@ -3,8 +3,6 @@
 Moves see each gauge alone. steering.py sets the prices and the ranges.
 """
 
-from numba import int64
-
 from models.core.compiling import callee
 from models.lot_sizing.decomposition.annealing.state import Record, State
 
@@ -44,12 +42,16 @@ def bought(gauge: Record, level: float) -> float:
 
 @callee
 def penalty(gauge: Record, level: float) -> float:
-    paid = 0.0
-    if gauge.extra:
-        hours = bought(gauge, level)
-        level, paid = level - hours, gauge.extra_price * hours
+    if not gauge.extra:
+        return _for_straying(gauge, level)
+    hours = bought(gauge, level)
+    return gauge.extra_price * hours + _for_straying(gauge, level - hours)
+
+
+@callee
+def _for_straying(gauge: Record, level: float) -> float:
     level += gauge.shift
-    return paid + gauge.stiffness * (level - min(max(level, gauge.low), gauge.high)) ** 2
+    return gauge.stiffness * (level - min(max(level, gauge.low), gauge.high)) ** 2
 
 
 @callee
@@ -93,8 +95,16 @@ def add_to_totals(state: State, first: int, count: int, sign: float) -> float:
     for at in range(first, count):
         change = state.changes[at]
         jars = sign * (change.jars - change.old_jars)
-        added += add(state.gauges[change.week], jars, int64(0))
+        added += _add_to_total(state.gauges[change.week], jars)
         for use in uses_of(state, change.product, change.week):
             term = state.uses[use]
-            added += add(state.gauges[term.total], term.factor * jars, int64(0))
+            added += _add_to_total(state.gauges[term.total], term.factor * jars)
     return added
+
+
+@callee
+def _add_to_total(gauge: Record, amount: float) -> float:
+    """`add` without what only a line has: this is the innermost loop."""
+    before = _for_straying(gauge, gauge.level)
+    gauge.level += amount
+    return _for_straying(gauge, gauge.level) - before

@@ -28,7 +28,6 @@ def steer(state: State, pace: float, margin: float) -> None:
             pace * (1.0 if at < totals else PACE_FOR_HOURS) * (slope(gauge) - gauge.price)
         )
         gauge.shift = gauge.price / (2 * gauge.stiffness)
-        gauge.leeway = gauge.extra_price / (2 * gauge.stiffness)
         if at < totals:
             gauge.target, gauge.low, gauge.high = gauge.level + gauge.shift, -np.inf, np.inf
     # Hildreth's projection, starting from the rows' last prices.
