@@ -31,7 +31,7 @@ class CircleSearch:
     def __init__(self, root: Root, row_prices: Floats, circle: Circle, tolerance: float) -> None:
         limits, rows, others = root.limits, list(circle.rows), row_prices.copy()
         others[rows] = 0
-        self.products, self.work = np.array(circle.products), 0
+        self.products, self.rows, self.work = np.array(circle.products), rows, 0
         self._root, self._tolerance, self._prices = root, tolerance, limits.prices(others)
         self._ordered = np.maximum(0, root.problem.firm_quantity[self.products])
         self._units = limits.units_in(circle)  # by row, product and week
@@ -53,9 +53,14 @@ class CircleSearch:
         return self._best + self._ordered
 
     @property
+    def bound(self) -> float:
+        """Proven, on the cost of all fills that keep the rows."""
+        return min(self._closed, self._waiting[0][0] if self._waiting else np.inf)
+
+    @property
     def gain(self) -> float:
-        """On the bound at the prices given. It is proven."""
-        return min(self._closed, self._waiting[0][0] if self._waiting else np.inf) - self._before
+        """What that adds to the bound that the rows' prices gave."""
+        return self.bound - self._before
 
     @property
     def open_cost(self) -> float:

@@ -22,23 +22,24 @@ class Sharing:
     def __init__(
         self, root: Root, incumbent: Incumbent, most_work: float = tuning.SHARING_WORK
     ) -> None:
-        self._most_work = most_work
         self._root, self._row_prices, self._incumbent = root, root.row_prices, incumbent
         self._tolerance = tuning.SHARING_TOLERANCE * root.avoidable
+        self._most_work = most_work
         self._searches: dict[Circle, CircleSearch] = {}
 
     def bound(self) -> float:
-        """Gains add up over circles that have no product in common."""
+        """Circles with no product in common each take the place of their products and rows."""
         root, limits, prices = self._root, self._root.limits, self._row_prices
-        gains, is_counted = [], np.zeros(len(root.everyone), dtype=np.bool_)
-        for search in self._searched(prices * limits.allowed > self._tolerance):
-            if not is_counted[search.products].any():
-                is_counted[search.products] = True
-                gains.append(search.gain)
-        if not gains:
+        searches = self._searched(prices * limits.allowed > self._tolerance)
+        if not searches:
             return -np.inf
         bounds = root.pricer.best(limits.capacity.access, limits.prices(prices), root.everyone)[1]
-        return proven_sum(bounds, limits.refunds(prices), np.array(gains))
+        of_circles, is_alone, refunded = [], np.ones(len(bounds), dtype=np.bool_), prices.copy()
+        for search in searches:
+            if is_alone[search.products].all():
+                is_alone[search.products], refunded[search.rows] = False, 0
+                of_circles.append(search.bound)
+        return proven_sum(bounds[is_alone], np.array(of_circles), limits.refunds(refunded))
 
     def applied_to(self, fills: Ints) -> Ints:
         """Fills that keep the components' limits: others where these break a row or waste it."""
