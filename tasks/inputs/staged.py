@@ -150,18 +150,21 @@ def _allergens(joined: str | None) -> frozenset[str]:
     return frozenset(joined.split("|") if joined else ())
 
 
-def cleaned_tables(work_db: Path) -> Iterator[str]:
+def cleaned_tables(work_db: Path, sort_columns: bool = False) -> Iterator[str]:
     """Each staging table as CSV under a heading, in a fixed order."""
     with duckdb.connect(work_db) as db:
         for name in (*TABLES, *DERIVED):
-            rows = fetch(db, f"from staging.{name} order by all")
+            columns = db.table(f"staging.{name}").columns
+            listed = ", ".join(f'"{column}"' for column in sorted(columns)) if sort_columns else "*"
+            rows = fetch(db, f"select {listed} from staging.{name} order by all")
             yield f"# {name}\n{rows.write_csv()}\n"
 
 
 def input_hash(work_db: Path) -> str:
     """Equal for inputs whose cleaned tables are equal, whatever their format."""
     digest = hashlib.sha256()
-    for text in cleaned_tables(work_db):
+    # A replay has its columns in the order in which migrations added them.
+    for text in cleaned_tables(work_db, sort_columns=True):
         digest.update(text.encode())
     return digest.hexdigest()
 
