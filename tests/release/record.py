@@ -5,14 +5,16 @@ input, and the output folder after three weekly runs, a rejected one and a trial
 """
 
 import contextlib
+import random
 import tarfile
 import tempfile
 from pathlib import Path
 
+from tasks.common.weeks import add_weeks
 from tasks.store import schema
 from tests.release.interface import interface
 from tests.support.commands import invoke
-from tests.support.small_grocer import write_small_grocer
+from tests.support.small_grocer import WEEKLY_DEMAND, write_small_grocer
 
 HERE = Path(__file__).parent
 RELEASED = HERE / "interface.txt"
@@ -24,7 +26,24 @@ _FURTHER_TABLES = {
     "components": "component,stock,lead_time_weeks,min_order\nlid,500,1,1000\n",
     "bill_of_materials": "sku,component,per_jar\n0870,lid,1\n870,lid,1\nnuts,lid,1\n",
     "component_receipts": "component,week,quantity\nlid,2027-W02,200\n",
+    "sites": "site,hours_per_week,excluded_allergens,"
+    "min_hours_per_week,extra_hours,extra_hour_cost\nNorth,20,,1,5,3\nSouth,10,nuts,1,,\n",
+    "inventory": "sku,quantity,best_before\n0870,300,\n870,180,\nnuts,60,\n870,400,2027-01-24\n",
 }
+
+
+def _histories():
+    """Sixty weeks that vary around the forecast, and the forecasts of the last twenty."""
+    rng, weeks = random.Random(0), [add_weeks("2027-W01", -ago) for ago in range(60, 0, -1)]
+    sales, forecasts = ["sku,week,quantity"], ["sku,made_in,week,quantity"]
+    for sku, usual in WEEKLY_DEMAND.items():
+        sales += [f"{sku},{week},{usual + rng.randint(-20, 20)}" for week in weeks]
+        forecasts += [
+            f"{sku},{made_in},{add_weeks(made_in, ahead)},{usual}"
+            for made_in in weeks[-20:]
+            for ahead in range(3)
+        ]
+    return {"sales_history": "\n".join(sales), "forecast_history": "\n".join(forecasts)}
 
 
 def record_interface():
@@ -35,8 +54,10 @@ def record_interface():
 
 def record_store(archive):
     grocer = write_small_grocer(Path("input"))
-    for name, text in _FURTHER_TABLES.items():
+    for name, text in (_FURTHER_TABLES | _histories()).items():
         (grocer / f"{name}.csv").write_text(text)
+    with (grocer / "fillplan.toml").open("a") as settings:
+        settings.write("max_stock = 450\ncomponents_limit_fills = true\n")
     (grocer / "what-if.toml").write_text('scenario = [{ name = "more", demand = { factor = 2 } }]')
     for status, *command in [
         (0, "run", grocer, "--week=2026-W52"),

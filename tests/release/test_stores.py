@@ -41,6 +41,8 @@ def test_the_next_week_rolls_from_it_and_no_row_is_lost(released):
         where week in ('2027-W02', '2027-W03') order by all
     """
     agreed = query(out, frozen)
+    policies = column(out, "select policy from latest_backtest_results")
+    assert policies[:2] == ["auto", "woi"]
 
     plan(grocer, out, NEXT_WEEK)
 
@@ -53,7 +55,7 @@ def test_the_next_week_rolls_from_it_and_no_row_is_lost(released):
     assert column(out, "select week from latest_kpi_actuals") == PLANNED[:-1]
     assert column(out, "select method from latest_method_comparison") == ["auto", "woi+grasp"]
     assert column(out, "select scenario from latest_scenario_results") == ["base", "more"]
-    assert column(out, "select policy from latest_backtest_results") == ["auto", "woi"]
+    assert column(out, "select policy from latest_backtest_results") == policies
 
 
 def test_its_runs_are_listed_and_its_plans_reported(released):
