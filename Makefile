@@ -1,7 +1,7 @@
-# Needs Python 3.11 or later and nothing else. Everything is installed into .venv.
-IS_RECENT = -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+# Needs Python 3.11 to 3.14 and nothing else. Everything is installed into .venv.
+IS_SUPPORTED = -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))'
 PYTHON ?= $(shell for name in python3 python3.11 python3.12 python3.13 python3.14 python; do \
-	$$name $(IS_RECENT) 2>/dev/null && echo $$name && break; done)
+	$$name $(IS_SUPPORTED) 2>/dev/null && echo $$name && break; done)
 BIN = .venv/bin
 INSTALLED = .venv/installed
 
@@ -33,7 +33,7 @@ lint: $(INSTALLED)
 install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml uv.lock
-	$(if $(PYTHON),,$(error Found no Python 3.11 or later. Name one: make PYTHON=/path/to/python))
+	$(if $(PYTHON),,$(error Found no Python 3.11 to 3.14. Name one: make PYTHON=/path/to/python))
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	test -x $(BIN)/uv || { $(BIN)/python -m ensurepip >/dev/null && $(BIN)/python -m pip install --quiet uv; }
 	$(BIN)/uv sync --frozen --inexact --quiet --python $(BIN)/python
