@@ -1,12 +1,14 @@
 """What reading and checking have to tell the user."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
-from typing import Literal
+from dataclasses import KW_ONLY, astuple, dataclass, fields
+from typing import Any, Literal
 
+import duckdb
 import polars as pl
 
-from tasks.common.frames import frame
+from tasks.common.frames import frame, store
 
 Severity = Literal["critical", "warning", "info"]
 
@@ -54,16 +56,75 @@ RUN_CHECKS = ("first_week_near", "tables_kept", "frozen_weeks_carried", "frozen_
 TO_ACCEPT = " To accept this, add "
 
 
-class Unreadable(Exception):
-    """A table cannot be read at all. The message leaves naming the source to whoever catches it."""
-
-
 @dataclass(frozen=True)
-class Note:
-    """A failure of one of READING_CHECKS. The message leaves out the source's name."""
+class Finding:
+    """One thing that a check has found. `message` puts it into words, as in
+
+    sites.csv, row 2, column "Hours": "-1" is below 0. Correct it.
+    """
 
     check_name: str
-    message: str
+    problem: str
+    remedy: str = ""
+    _: KW_ONLY
+    rows: Sequence[int] = ()  # as a spreadsheet numbers them
+    header: str | None = None  # of the column, as the source spells it
+    cells: Sequence[str] = ()  # of a workbook, such as "D2" or "A1:A3"
+    setting: str | None = None  # the name of the setting that settles it, if the remedy has one
+    starts_with_verb: bool = False  # The place is then the subject: "sites.csv is empty."
+    table_name: str | None = None
+    source: str | None = None  # the file, sheet or query
+
+    @property
+    def message(self) -> str:
+        parts = (
+            self.source,
+            self.rows and rows_named(self.rows),
+            self.header and f"column {quoted(self.header)}",
+            self.cells and f"{'cells' if self.cells[1:] else 'cell'} {listed(self.cells, 5)}",
+        )
+        place = ", ".join(str(part) for part in parts if part)
+        words = f"{self.problem} {self.remedy}".strip()
+        if not place:
+            return words
+        return sentence(place, words) if self.starts_with_verb else f"{place}: {words}"
+
+
+class Unreadable(Exception):
+    """A table cannot be read at all. Whoever catches this adds the source to its `finding`.
+
+    The arguments are a Finding's. Unless they name a row, `problem` starts with a verb.
+    """
+
+    def __init__(self, problem: str, remedy: str = "", **details: Any) -> None:
+        details.setdefault("starts_with_verb", "rows" not in details)
+        self.finding = Finding("table_readable", problem, remedy, **details)
+        super().__init__(self.finding.message)
+
+
+class Note(Finding):
+    """A Finding whose place and remedy are still part of its words."""
+
+    def __new__(cls, check_name: str, message: str) -> Any:
+        named = re.search(r"\btables\.\w+\.\w+|(?<=[Ss]et )\w+_\w+(?= = | to )", message)
+        return Finding(check_name, message, setting=named and named[0], starts_with_verb=True)
+
+
+def findings_frame(findings: Sequence[Finding]) -> pl.DataFrame:
+    """A column for each field, and `message`."""
+    schema: dict[str, Any] = {field.name: str for field in fields(Finding)} | {"message": str}
+    schema |= {"rows": list[int], "cells": list[str], "starts_with_verb": bool}
+    columns = {name: [getattr(finding, name) for finding in findings] for name in schema}
+    columns |= {name: list(map(list, columns[name])) for name in ("rows", "cells")}
+    return pl.DataFrame(columns, schema=schema)
+
+
+def record_rejection(db: duckdb.DuckDBPyConnection, finding: Finding) -> None:
+    """Record a critical finding that ends the run before the other checks are made."""
+    result = CheckResult(
+        finding.table_name, finding.check_name, "critical", False, 1, finding.message
+    )
+    store(db, "staging.validation_results", as_rows([result]))
 
 
 @dataclass(frozen=True)

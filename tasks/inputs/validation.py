@@ -8,12 +8,14 @@ from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter, itemgetter
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import polars as pl
 
 from fillplan_base.errors import InputRejected
 from tasks.common.frames import fetch, store
+from tasks.common.names import did_you_mean
 from tasks.common.sql_files import read_sql
 from tasks.inputs.checks.across_tables import ACROSS_TABLES
 from tasks.inputs.checks.across_weeks import ACROSS_WEEKS, PREVIOUS
@@ -27,6 +29,7 @@ from tasks.inputs.findings import (
     RUN_CHECKS,
     TO_ACCEPT,
     CheckResult,
+    Finding,
     Severity,
     as_rows,
     quoted,
@@ -68,9 +71,13 @@ def validate(
 
 
 def record_checks(
-    work_db: Path, settings: Settings, findings: Mapping[str, tuple[str | None, list[str]]]
+    work_db: Path, settings: Settings, findings: Mapping[str, Any]
 ) -> list[CheckResult]:
     """Add the outcomes of RUN_CHECKS, each as its table and its findings, as `validate` would."""
+    findings = {
+        name: found if isinstance(found, tuple) else _as_lines(name, found)
+        for name, found in findings.items()
+    }
     results = [
         _result(
             table, name, _severity(table, name, "warning", settings), len(lines), "\n".join(lines)
@@ -81,6 +88,26 @@ def record_checks(
         db.register("recorded", as_rows(results))
         db.execute("insert into staging.validation_results from recorded")
     return _unless_critical(results)
+
+
+def unknown_check_names(settings: Settings, folder: Path) -> list[tuple[str, str]]:
+    """What is wrong with the names in critical_checks and accepted_checks, by setting."""
+    faults = [
+        ("critical_checks", f"{quoted(name)} is no warning.{did_you_mean(name, WARNINGS, 0)}")
+        for name in settings.critical_checks
+        if name not in WARNINGS
+    ]
+    acceptable = [*WARNINGS, "sku_known", "from_sku_known", "to_sku_known"]
+    for entry in settings.accepted_checks:
+        table, _, name = entry.rpartition(".")
+        if name not in acceptable or table not in ("", *TABLES):
+            near = did_you_mean(name, acceptable, 0)
+            faults.append(("accepted_checks", f"{quoted(entry)} is no warning.{near}"))
+    return faults
+
+
+def _as_lines(name: str, found: list[Finding]) -> tuple[str | None, list[str]]:
+    return "firm_orders" if name.startswith("frozen") else None, [f.message for f in found]
 
 
 def _severity(table: str | None, name: str, usual: Severity, settings: Settings) -> Severity:

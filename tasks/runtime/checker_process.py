@@ -13,7 +13,6 @@ from subprocess import PIPE
 from typing import TYPE_CHECKING, Any
 
 from fillplan_base.errors import RunFailed
-from fillplan_base.importing import import_for_good
 from fillplan_base.processes import how_it_ended, kill_child, pipe_to_parent, send, start_child
 from tasks.runtime.checker import Checker, Expected
 
@@ -79,9 +78,6 @@ def checker_process() -> Iterator[None]:
 def serve() -> None:
     """The child: answer requests until the parent closes the pipe."""
     requests, answers = os.fdopen(os.dup(0), "rb"), pipe_to_parent()
-    # Great Expectations loads this optional extra if it finds it, and frames have no use for it.
-    sys.modules["sqlalchemy"] = None  # type: ignore[assignment]
-    import_for_good("great_expectations")
     checker = Checker()
     while requests.peek(1):
         request = pickle.load(requests)
