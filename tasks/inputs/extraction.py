@@ -1,5 +1,6 @@
 """Reads every table into the raw schema of a working database, and builds staging from it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
@@ -9,12 +10,12 @@ from fillplan_base.errors import InputRejected
 from tasks.common.frames import frame, store
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks, monday_of
-from tasks.inputs.findings import CheckResult, Note, Unreadable, as_rows, sentence
+from tasks.inputs.findings import Finding, Unreadable, findings_frame, record_rejection
 from tasks.inputs.layout.formats import read_file, with_sheet
 from tasks.inputs.meaning.reading import Masters
-from tasks.inputs.raw_table import RawTable, empty_rows, raw_table
+from tasks.inputs.raw_table import empty_rows, raw_table
 from tasks.inputs.readers.database import read_query
-from tasks.inputs.readers.grid import Grid, TooLarge
+from tasks.inputs.readers.grid import TooLarge
 from tasks.inputs.readers.sources import Source, Sources
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.tables import DERIVED, TABLES
@@ -27,94 +28,78 @@ def extract(source: Path, work_db: Path, settings: Settings) -> dict[str, int]:
 
     Only a table that is past a size limit is rejected at once, since checking takes seconds.
     """
-    reading = _Reading(Sources(source, settings), settings)
+    reader = _Reader(Sources(source, settings), settings)
     with duckdb.connect(work_db) as db:
         db.begin()
         for schema in ("staging", "raw"):
             db.execute(f"drop schema if exists {schema} cascade; create schema {schema}")
-        for table in TABLES.values():
-            try:
-                store(db, f"raw.{table.name}", reading.read(table))
-            except TooLarge as error:
-                result = CheckResult(table.name, "table_readable", "critical", False, 1, str(error))
-                store(db, "staging.validation_results", as_rows([result]))
-                db.commit()
-                raise InputRejected(str(error)) from None
-        for name, rows in (reading.records() | _run_tables(settings)).items():
+        try:
+            for table in TABLES.values():
+                store(db, f"raw.{table.name}", reader.read(table))
+        except TooLarge:
+            record_rejection(db, reader.findings[-1])
+            db.commit()
+            raise InputRejected(reader.findings[-1].message) from None
+        for name, rows in (reader.records() | _run_tables(settings)).items():
             store(db, f"raw.{name}", rows)
         for name in (*TABLES, *DERIVED, "sources", "input_totals"):
             db.execute(f"create table staging.{name} as {read_sql(f'staging/{name}.sql')}")
         db.commit()
-    return reading.row_counts
+    return {name: row_count for name, _, row_count in reader.tables}
 
 
-class _Reading:
-    """Reads the tables in turn, and remembers where from and what it noticed."""
+class _Reader:
+    """Reads the tables in turn, and remembers where from and what it found."""
 
     def __init__(self, sources: Sources, settings: Settings) -> None:
-        self.sources = sources
-        self.settings = settings
-        self.row_counts: dict[str, int] = {}
-        self._labels: dict[str, str] = {}
-        self._used: list[Source] = []
-        self._headers: list[tuple[str, str, str | None]] = []
-        self._notes: list[tuple[str, str, str]] = []
-        self._totals: list[tuple[str, str, int, float | None]] = []
-        self._masters = Masters()
+        self.sources, self.settings, self.masters = sources, settings, Masters()
+        self.used: list[Source] = []
+        self.findings: list[Finding] = []
+        self.tables: list[tuple[str, str | None, int]] = []
+        self.headers: list[tuple[str, str, str | None]] = []
+        self.totals: list[tuple[str, str, int, float | None]] = []
 
     def read(self, table: Table) -> pl.DataFrame:
         """The table's raw rows: none if it is not given or cannot be read."""
+        options, label = self.settings.for_table(table.name), None
         try:
-            if grid := self._grid(table):
-                raw = raw_table(grid, table, self.settings, self._masters)
-                self._remember(table, raw)
-                return raw.rows
-        except TooLarge as error:
-            raise TooLarge(self._message(table, str(error), self._labels.get(table.name))) from None
+            if options.query and options.database:
+                label, folder = f"The {table.name} query", self.sources.folder
+                grid = read_query(options.database, options.query, folder, self.settings)
+            elif source := self.sources.find(table):
+                self.used.append(source)
+                label = str(source)  # for a fault in finding the sheet
+                label = str(source := with_sheet(source, table, options))
+                grid = read_file(source, table, options, self.masters.subjects_of(table))
+            else:
+                return empty_rows(table)
+            raw = raw_table(grid, table, self.settings, self.masters)
         except Unreadable as error:
-            self._note(table, Note("table_readable", str(error)), self._labels.get(table.name))
-        return empty_rows(table)
+            self._keep([error.finding], table, label)
+            if isinstance(error, TooLarge):
+                raise
+            return empty_rows(table)
+        self._keep(raw.notes, table, label)
+        self.tables.append((table.name, label, sum(rows for _, rows, _ in raw.totals)))
+        self.headers += [(table.name, *header) for header in raw.headers.items()]
+        self.totals += [(table.name, *total) for total in raw.totals]
+        return raw.rows
 
-    def _grid(self, table: Table) -> Grid | None:
-        options = self.settings.for_table(table.name)
-        if options.query and options.database:
-            self._labels[table.name] = f"The {table.name} query"
-            return read_query(options.database, options.query, self.sources.folder, self.settings)
-        if not (source := self.sources.find(table)):
-            return None
-        self._used.append(source)
-        self._labels[table.name] = str(source)
-        source = with_sheet(source, table, options)
-        self._labels[table.name] = str(source)
-        return read_file(source, table, options, self._masters.subjects_of(table))
-
-    def _remember(self, table: Table, raw: RawTable) -> None:
-        self.row_counts[table.name] = sum(rows for _, rows, _ in raw.totals)
-        self._headers += [(table.name, name, header) for name, header in raw.headers.items()]
-        for note in raw.notes:
-            self._note(table, note, self._labels[table.name])
-        self._totals += [(table.name, *total) for total in raw.totals]
-
-    def _note(self, table: Table, note: Note, label: str | None) -> None:
-        self._notes.append((table.name, note.check_name, self._message(table, note.message, label)))
-
-    @staticmethod
-    def _message(table: Table, problem: str, label: str | None) -> str:
-        return sentence(label or f"The {table.name} table", problem)
+    def _keep(self, findings: list[Finding], table: Table, label: str | None = None) -> None:
+        source = label or f"The {table.name} table"
+        self.findings += [replace(one, table_name=table.name, source=source) for one in findings]
 
     def records(self) -> dict[str, pl.DataFrame]:
         """What there is to know about the reading itself, once all tables are read."""
         for table in TABLES.values():
-            for note in self.sources.passed_over(table, self._used):
-                self._note(table, note, None)
-        sources = [(name, self._labels[name], count) for name, count in self.row_counts.items()]
+            self._keep(self.sources.passed_over(table, self.used), table)
         return {
-            "sources": frame(sources, table_name=str, source=str, row_count=int),
-            "headers": frame(self._headers, table_name=str, column_name=str, header=str),
+            "sources": frame(self.tables, table_name=str, source=str, row_count=int),
+            "headers": frame(self.headers, table_name=str, column_name=str, header=str),
             "input_totals": frame(
-                self._totals, table_name=str, reason=str, rows=int, quantity=float
+                self.totals, table_name=str, reason=str, rows=int, quantity=float
             ),
-            "notes": frame(self._notes, table_name=str, check_name=str, message=str),
+            "notes": findings_frame(self.findings),
         }
 
 

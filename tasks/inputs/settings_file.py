@@ -18,7 +18,7 @@ from tasks.inputs.readers.decoding import decode
 from tasks.inputs.readers.sources import input_folder
 from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.spellings.week_text import read_first_week
-from tasks.inputs.validation import WARNINGS
+from tasks.inputs.validation import unknown_check_names
 from tasks.settings import Settings
 from tasks.settings.inputs import TableSettings
 
@@ -47,7 +47,7 @@ def load_settings(
     faults = _normalise_first_week(values) + _misplaced_booleans(values)
     try:
         settings = Settings.model_validate(values)
-        faults += _unknown_names(settings)
+        faults += unknown_check_names(settings, input_folder(source)) + _table_faults(settings)
     except ValidationError as error:
         faults += [_explain(details) for details in error.errors()]
     if faults:
@@ -140,18 +140,8 @@ def _misplaced_booleans(values: dict[str, Any]) -> list[tuple[str, str]]:
     ]
 
 
-def _unknown_names(settings: Settings) -> list[tuple[str, str]]:
-    faults = [
-        ("critical_checks", f"{quoted(name)} is no warning.{did_you_mean(name, WARNINGS, 0)}")
-        for name in settings.critical_checks
-        if name not in WARNINGS
-    ]
-    acceptable = [*WARNINGS, "sku_known", "from_sku_known", "to_sku_known"]
-    for entry in settings.accepted_checks:
-        table, _, name = entry.rpartition(".")
-        if name not in acceptable or table not in ("", *TABLES):
-            near = did_you_mean(name, acceptable, 0)
-            faults.append(("accepted_checks", f"{quoted(entry)} is no warning.{near}"))
+def _table_faults(settings: Settings) -> list[tuple[str, str]]:
+    faults = []
     for name, own in settings.tables.items():
         if name not in TABLES:
             faults.append((f"tables.{name}", f"is no input table.{did_you_mean(name, TABLES, 0)}"))
