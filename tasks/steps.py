@@ -18,7 +18,6 @@ from tasks.previous_plan.past_weeks import past_frames
 from tasks.report.documents import DOCUMENTS
 from tasks.results.explaining import explanation_frames
 from tasks.results.marts import ACTUALS, Frames, build_marts
-from tasks.results.plant import plant_frames
 from tasks.results.purchasing import purchase_frames
 from tasks.results.solved import cost_columns, plan_frames
 from tasks.results.uncertainty import Uncertainty, uncertainty_of
@@ -88,8 +87,7 @@ def explain(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> F
     """Find the reason for each shortage, and what more hours would be worth."""
     prepared.run.journal.step("explaining the plan")
     plan = solution.scheduled.plan
-    of_products = explanation_frames(prepared, plan, evaluation, solution.lots.hour_values)
-    return of_products | plant_frames(prepared.problem, plan.fills)
+    return explanation_frames(prepared, plan, evaluation, solution.lots.hour_values)
 
 
 @step("Assess risk", after=["evaluation"])

@@ -1,33 +1,40 @@
 """What a set of fills costs, and how far that can be from the best."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from models.core.arrays import Floats, Ints
-from models.core.problem import HOURS_TOLERANCE, Problem
-from models.core.smoothing import smoothing_band
+from models.core.declarations import Quantities, Usage
+from models.core.hours import extra_hours_used as extra_hours_used
+from models.core.problem import Problem
+from models.core.rules import BUFFER, STOCKOUT, TERMS
 from models.core.stock import Stock, replay
+from models.core.timetable import Job
 
 
 @dataclass(frozen=True, eq=False)
 class Cost:
-    """Each part by week. A pair's smoothing excess is charged to its later week."""
-
-    holding: Floats
-    setup: Floats
-    stockout: Floats
-    buffer: Floats
-    smoothing: Floats
-    extra_hours: Floats
-    overflow: Floats
-    excess_jars: Floats
+    terms: Mapping[str, Floats]  # by name and week
     unavoidable: float
+    usage: Usage
 
     @property
     def total(self) -> float:
-        of_products = self.holding + self.setup + self.stockout + self.buffer
-        return float(np.sum(of_products + self.smoothing + self.extra_hours + self.overflow))
+        return float(np.sum(sum(self.terms[term.name] for term in TERMS if term.is_minimised)))
+
+    @property
+    def extra_hours(self) -> Floats:
+        return self.terms["extra_hour_cost"]
+
+    @property
+    def smoothing(self) -> Floats:
+        return self.terms["smoothing_cost"]
+
+    @property
+    def overflow(self) -> Floats:
+        return self.terms["overflow_cost"]
 
     def gap(self, lower_bound: float) -> float:
         """The share of the avoidable cost that the bound leaves open."""
@@ -38,37 +45,18 @@ class Cost:
         return max(0.0, self.total - lower_bound) / avoidable
 
 
-def extra_hours_used(problem: Problem, hours_used: Floats) -> Floats:
-    """By site and week. A site in overtime has used all of its own."""
-    beyond = hours_used - problem.hours
-    return np.where(beyond > HOURS_TOLERANCE, np.minimum(beyond, problem.extra_hours), 0.0)
-
-
-def overflow_jars(problem: Problem, jars_in_stock: np.ndarray) -> Floats:
-    """For each total of closing stock: the jars above `max_stock`."""
-    room = np.inf if problem.max_stock is None else float(problem.max_stock)
-    return np.maximum(0.0, jars_in_stock - room)
-
-
 def cost_of(
-    problem: Problem, fills: Ints, stock: Stock | None = None, hours_used: Floats | None = None
+    problem: Problem,
+    fills: Ints,
+    stock: Stock | None = None,
+    hours_used: Floats | None = None,
+    jobs: tuple[Job, ...] = (),
 ) -> Cost:
-    """Extra hours depend on the schedule. Without its `hours_used`, they are left out."""
+    """Without a schedule's `hours_used` and `jobs`, extra hours and deep cleans are left out."""
     stock = stock or replay(problem, fills)
-    stockout = problem.stockout_cost * stock.lost_sales
-    buffer = problem.per_product("buffer_cost")[:, None] * stock.shortfall.astype(float)
-    band = smoothing_band(problem)
-    excess = np.zeros(problem.weeks)
-    excess[band.later] = band.excess(fills.sum(axis=0))
-    extra = extra_hours_used(problem, problem.hours if hours_used is None else hours_used)
-    return Cost(
-        holding=(problem.per_product("holding_cost")[:, None] * stock.closing.astype(float)).sum(0),
-        setup=(problem.per_product("setup_cost")[:, None] * (fills > 0).astype(float)).sum(0),
-        stockout=stockout.sum(axis=0),
-        buffer=buffer.sum(axis=0),
-        smoothing=problem.smoothing_cost * excess,
-        extra_hours=problem.extra_hour_cost @ extra,
-        overflow=problem.overflow_cost * overflow_jars(problem, stock.closing.sum(axis=0)),
-        excess_jars=excess,
-        unavoidable=float((stockout + buffer)[problem.too_early].sum()),
-    )
+    by_product = Quantities.of(fills, stock.closing, stock.lost_sales, stock.shortfall)
+    totals = Quantities._make(quantity.sum(axis=0) for quantity in by_product)
+    usage = Usage(by_product, totals, problem.hours if hours_used is None else hours_used, jobs)
+    shortages = sum(t.price(problem) * t.amount(problem, usage) for t in (STOCKOUT, BUFFER))
+    terms = {term.name: term.by_week(problem, usage) for term in TERMS}
+    return Cost(terms, float(np.asarray(shortages)[problem.too_early].sum()), usage)

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.core.arrays import Bools, Floats, Ints
 from models.core.cost import Cost, cost_of
+from models.core.hours import filling_hours
 from models.core.plan import Plan
 from models.core.problem import HOURS_TOLERANCE, Problem
 from models.core.stock import Stock, replay
@@ -23,15 +24,8 @@ class Evaluation:
     cost: Cost
     jobs: tuple[Job, ...]
     hours_used: Floats  # by site and week
+    filling_hours: Floats  # the same, without changeovers
     faults: tuple[str, ...]
-
-    @property
-    def filling_hours(self) -> Floats:
-        """By site and week, without changeovers."""
-        hours = np.zeros_like(self.hours_used)
-        for job in self.jobs:
-            hours[job.site, job.week] += job.end_hour - job.start_hour
-        return hours
 
     @property
     def deep_cleans(self) -> int:
@@ -66,7 +60,8 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
         *_jobs_are_on_allowed_sites(problem, jobs),
         *_only_firm_orders_cause_overtime(problem, jobs, hours_used),
     )
-    return Evaluation(stock, cost_of(problem, fills, stock, hours_used), jobs, hours_used, faults)
+    cost = cost_of(problem, fills, stock, hours_used, jobs)
+    return Evaluation(stock, cost, jobs, hours_used, filling_hours(problem, jobs), faults)
 
 
 def _fault(problem: Problem, product: int, week: int, what: str) -> str:

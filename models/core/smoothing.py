@@ -17,12 +17,17 @@ class SmoothingBand:
     low: Floats
     high: Floats
 
-    def excess(self, jars_by_week: np.ndarray) -> Floats:
-        """The jars outside the band, by pair."""
-        earlier, later = jars_by_week[self.earlier], jars_by_week[self.later]
-        return np.maximum(0, earlier - self.high * later) + np.maximum(
-            0, self.low * later - earlier
-        )
+    def excess(self, jars: np.ndarray) -> Floats:
+        """The jars outside the band, by pair. The last axis of `jars` is the week."""
+        earlier, later = jars[..., self.earlier], jars[..., self.later]
+        too_few, too_many = earlier - self.high * later, self.low * later - earlier
+        return np.maximum(0, too_few) + np.maximum(0, too_many)
+
+    def excess_by_week(self, jars: np.ndarray) -> Floats:
+        """A pair's excess is charged to its later week."""
+        excess = np.zeros(jars.shape)
+        excess[..., self.later] = self.excess(jars)
+        return excess
 
 
 def smoothing_band(problem: Problem) -> SmoothingBand:

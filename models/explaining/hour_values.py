@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Problem
-from models.core.cost import extra_hours_used
+from models.core.hours import extra_hours_used
 from models.explaining.remedies import Obstacle
 from models.explaining.shortages import Shortage
 

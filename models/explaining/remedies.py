@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Problem, Product
-from models.core.cost import overflow_jars
-from models.core.smoothing import smoothing_band
-from models.core.stock import Stock
+from models.core.declarations import Quantities, Usage
+from models.core.rules import TERMS
 from models.core.supplies import Delivery, Supplies
 from models.explaining.room import Room
 
 LOOK_BACK_WEEKS = 8
-COST_PARTS = ("holding", "setup", "smoothing", "stability", "shortage", "overflow", "extra_hours")
+STABILITY = "stability_cost"  # which steers the search, and is no term of the cost
+_OF_FILLS = [term for term in TERMS if term.is_minimised and term.reads != "schedule"]
+COST_PARTS = (*(term.name for term in _OF_FILLS), STABILITY, "extra_hour_cost")
 NO_FILL = -1
 
 
@@ -94,14 +95,13 @@ class Remedies(NamedTuple):
 
 class RemedyFinder:
     def __init__(
-        self, problem: Problem, fills: Ints, stock: Stock, room: Room, surcharge: Floats | None
+        self, problem: Problem, usage: Usage, room: Room, surcharge: Floats | None
     ) -> None:
-        self._problem, self._fills, self._stock, self._room = problem, fills, stock, room
-        self._surcharge = np.zeros(fills.shape) if surcharge is None else surcharge
-        self._supplies = Supplies(problem, fills)
-        self._jars_by_week, self._stock_by_week = fills.sum(axis=0), stock.closing.sum(axis=0)
-        band = smoothing_band(problem)
-        self._band = replace(band, low=band.low[:, None], high=band.high[:, None])
+        self._problem, self._usage, self._room = problem, usage, room
+        self._now, self._fills = usage.by_product, usage.by_product.jars
+        self._surcharge = np.zeros(self._fills.shape) if surcharge is None else surcharge
+        self._supplies = Supplies(problem, self._fills)
+        self._prices = [np.asarray(term.price(problem), dtype=float) for term in _OF_FILLS]
 
     def find(self, product: int, weeks: Ints, is_stock_out: Bools) -> Remedies:
         """For some of a product's shortages, none of them in a week that is too early to fill."""
@@ -154,9 +154,9 @@ class RemedyFinder:
         next_jars = np.where(next_week == NO_FILL, 0, fills[next_week])
 
         # A jar in stock is always sold, so new jars first go to the sales lost on the way.
-        lost_so_far = np.cumsum(self._stock.lost_sales[product])
+        lost_so_far = np.cumsum(self._now.lost_sales[product])
         lost_before = np.append(0, lost_so_far)
-        wanted = lost_so_far + self._stock.shortfall[product]
+        wanted = lost_so_far + self._now.shortfall[product]
         for_week = np.where(is_stock_out, lost_so_far[weeks], wanted[weeks])[shortage]
         for_spell = self._most_in_spell(product, wanted)[weeks][shortage]
         for_move = np.maximum(for_week, lost_before[next_week] + next_jars)
@@ -196,7 +196,7 @@ class RemedyFinder:
 
     def _most_in_spell(self, product: int, wanted: Ints) -> Ints:
         """By week: the most that is wanted from then until the product is no longer short."""
-        is_short = (self._stock.lost_sales[product] + self._stock.shortfall[product]) > 0
+        is_short = (self._now.lost_sales[product] + self._now.shortfall[product]) > 0
         most = wanted.tolist()
         for week in np.flatnonzero(is_short[1:])[::-1].tolist():
             most[week] = max(most[week], most[week + 1])
@@ -211,27 +211,23 @@ class RemedyFinder:
 
     def _cost_changes(self, product: int, fills: Ints, closing: Ints, lost: Ints) -> list[Floats]:
         """For each row of fills, the COST_PARTS that do not depend on the schedule."""
-        problem, stock, now = self._problem, self._stock, self._fills[product]
-        given = problem.products[product]
-        more_fills = (fills > 0).astype(np.int64) - (now > 0)
-        shortfall = np.maximum(0, problem.buffer[product] - closing).sum(axis=1)
-        totals = self._jars_by_week[:, None]
-        more_excess = self._band.excess(totals + (fills - now).T) - self._band.excess(totals)
-        more_overflow = np.zeros(len(fills))
-        if problem.max_stock is not None:
-            overflow = overflow_jars(
-                problem, self._stock_by_week + closing - stock.closing[product]
-            )
-            more_overflow = (overflow - overflow_jars(problem, self._stock_by_week)).sum(axis=1)
-        return [
-            given.holding_cost * (closing.sum(axis=1) - stock.closing[product].sum()),
-            given.setup_cost * more_fills.sum(axis=1),
-            problem.smoothing_cost * more_excess.sum(axis=0),
-            (more_fills * self._surcharge[product]).sum(axis=1),
-            (lost - stock.lost_sales[product]) @ problem.stockout_cost[product]
-            + given.buffer_cost * (shortfall - stock.shortfall[product].sum()),
-            problem.overflow_cost * more_overflow,
-        ]
+        problem = self._problem
+        changed = Quantities.of(
+            fills, closing, lost, np.maximum(0, problem.buffer[product] - closing)
+        )
+        # The first row is the plan as it is.
+        own = Quantities._make(
+            np.vstack([a[product], b]) for a, b in zip(self._now, changed, strict=True)
+        )
+        totals = Quantities._make(
+            a + b - b[0] for a, b in zip(self._usage.totals, own, strict=True)
+        )
+        usage, changes = self._usage._replace(by_product=own, totals=totals), []
+        for term, prices in zip(_OF_FILLS, self._prices, strict=True):
+            amount = term.amount(problem, usage)
+            more, price = amount[1:] - amount[0], prices[product] if prices.ndim else prices
+            changes.append(more @ price if price.size > 1 else price * more.sum(axis=1))
+        return [*changes, ((own.fills[1:] - own.fills[0]) * self._surcharge[product]).sum(axis=1)]
 
 
 def _as_lots(product: Product, jars: Ints) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
 from models.core.evaluate import Evaluation
+from models.core.rules import SMOOTHING
 from models.explaining.remedies import COST_PARTS, Obstacle, Remedies, Remedy, RemedyFinder
 from models.explaining.room import Room
 
@@ -65,7 +66,7 @@ def explain_shortages(
     components. Otherwise the few that a poor plan leaves would hide that there are too few for all.
     """
     stock, room = evaluation.stock, Room(problem, plan, evaluation)
-    finder = RemedyFinder(problem, plan.fills, stock, room, surcharge)
+    finder = RemedyFinder(problem, evaluation.cost.usage, room, surcharge)
     jars = np.stack([stock.lost_sales, stock.shortfall], axis=2)[:, :weeks]
     costs = problem.stockout_cost * stock.lost_sales
     costs += problem.per_product("buffer_cost")[:, None] * stock.shortfall
@@ -136,7 +137,7 @@ def _verdicts(remedies: Remedies, lot_fits: bool) -> Iterator[tuple[Reason, Reme
     has_allowed = np.bincount(remedies.shortage, is_allowed)[remedies.shortage] > 0
     pays = saving > _WORTH_SAVING
     # A rule is not to blame if breaking it would pay only by evening out the weeks.
-    is_worthwhile = saving + remedies.costs[:, COST_PARTS.index("smoothing")] > _WORTH_SAVING
+    is_worthwhile = saving + remedies.costs[:, COST_PARTS.index(SMOOTHING.name)] > _WORTH_SAVING
     cases = [pays & is_allowed, pays & is_worthwhile, is_worthwhile & ~has_allowed]
     case = np.select(cases, [1, 2, 3], 4)
     # When hours are short, a lot below the minimum would still fit into some gap in the schedule.

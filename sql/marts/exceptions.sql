@@ -1,13 +1,14 @@
 -- Grain: one finding.
-with of_products as (
-    select
-        findings.*,
+with explained as (
+    select findings.* replace (
         case
+            when severity is not null then severity
             when kind = 'stock_out' then 'critical'
             when kind = 'thin_buffer' and (reason = 'cheaper' or 10 * shortfall <= buffer_target) then 'info'
             else 'warning'
         end as severity
-    from solved.findings join solved.product_weeks using (sku, week_index)
+    )
+    from solved.findings left join solved.product_weeks using (sku, week_index)
 ),
 
 overtime as (
@@ -22,14 +23,14 @@ overtime as (
             if(
                 sites.extra_hours > 0 and hours_available > 0 and week_index < extra_notice_weeks,
                 format(
-                    'It is too late to ask for extra hours. If they were agreed, give the week {:g} hours in calendar. If not, find them',
-                    ceil(round((hours_available + overtime_hours) * 10, 4)) / 10
+                    'It is too late to ask for extra hours. If they were agreed, set the hours of {} for {} to {:g} in the calendar table. If not, find them',
+                    site, week, ceil(round((hours_available + overtime_hours) * 10, 4)) / 10
                 ),
                 'Add the hours'
             ),
             (select on_ordering from solved.advice)
         ) as message
-    from solved.site_weeks join staging.sites using (site)
+    from solved.site_weeks join staging.sites using (site) join solved.weeks using (week_index)
     where overtime_hours > 0
 ),
 
@@ -62,7 +63,7 @@ uneven_weeks as (
     from solved.weeks
     join totals as later using (week_index)
     join totals as earlier on earlier.week = smoothed_against
-    where smoothing_cost > 0 and smoothing_excess >= 0.5
+    where band_low is not null and smoothing_excess >= 0.5
 ),
 
 fills_at_risk as (
@@ -99,7 +100,7 @@ component_shortages as (
 ),
 
 findings as (
-    from of_products
+    from explained
     union all by name from overtime
     union all by name from uneven_weeks
     union all by name from component_shortages

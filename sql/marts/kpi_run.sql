@@ -8,10 +8,7 @@ with service as (
         sum(expected_fill_rate * greatest(demand, 1) order by week) / sum(greatest(demand, 1)) as expected_fill_rate,
         avg(inventory_value) as average_inventory_value,
         sum(hours_used) / nullif(sum(hours_available + extra_hours), 0) as utilisation,
-        sum(overtime_hours) as overtime_hours,
-        sum(extra_hours) as extra_hours,
-        sum(hours_below_minimum) as hours_below_minimum,
-        max(overflow_jars) as max_overflow_jars
+        sum(overtime_hours) as overtime_hours
     from kpi_weekly
 ),
 
@@ -40,23 +37,9 @@ stability as (
     )
 ),
 
-expiry as (
-    select coalesce(sum(quantity), 0) as expiring_jars, coalesce(sum(value order by sku, batch), 0) as expiring_value
-    from solved.expiring
-),
+costs as (pivot (select term, cost from plan_costs) on term using any_value(cost)),
 
-costs as (
-    select
-        sum(holding_cost) as holding_cost,
-        sum(setup_cost) as setup_cost,
-        sum(stockout_cost) as stockout_cost,
-        sum(buffer_cost) as buffer_cost,
-        sum(smoothing_cost) as smoothing_cost,
-        sum(deep_clean_cost) as deep_clean_cost,
-        sum(extra_hour_cost) as extra_hour_cost,
-        sum(overflow_cost) as overflow_cost
-    from solved.weeks
-    where phase <> 'tail'
-)
+-- A rule that is off has figures of 0 here, and no rows in plan_figures.
+figures as (pivot (select figure, value from solved.figures) on figure using any_value(value))
 
-select * from service, evenness, repeats, stability, expiry, costs
+select * from service, evenness, repeats, stability, costs, figures

@@ -6,6 +6,8 @@ with work as (
         sum(jobs) as fills,
         sum(deep_cleans) as deep_cleans,
         sum(hours_used) as hours_used,
+        sum(schedule_objective) as schedule_objective,
+        sum(schedule_bound) as schedule_bound,
         arg_max(inventory_value, week) as closing_inventory_value
     from kpi_weekly
 ),
@@ -21,22 +23,15 @@ buffers as (
     select sum(greatest(0, buffer_target - closing_stock)) as buffer_shortfall
     from inventory_projection
     where phase <> 'tail'
+),
+
+costs as (
+    select
+        sum(cost) filter (is_money) as money,
+        sum(cost) filter (not is_money) as penalties,
+        sum(cost_with_tail) filter (is_money and is_minimised) as money_in_cost,
+        sum(cost_with_tail) filter (not is_money) as penalties_in_cost
+    from plan_costs
 )
 
-select
-    work.*,
-    lost_sales,
-    fill_rate,
-    max_out_of_stock_skus,
-    average_inventory_value,
-    mean_weekly_deviation,
-    max_weekly_deviation,
-    utilisation,
-    overtime_hours,
-    extra_hours,
-    hours_below_minimum,
-    expiring_jars,
-    expiring_value,
-    max_overflow_jars,
-    buffer_shortfall
-from kpi_run, work, evenness, buffers
+select * from kpi_run, work, evenness, buffers, costs

@@ -2,8 +2,6 @@
 select
     site,
     excluded_allergens,
-    coalesce(sites.extra_hours, 0) as most_extra_hours,
-    coalesce(min_hours_per_week, 0) as min_hours_per_week,
     list(round(filling_hours + changeover_hours, 3) order by week) as hours_used,
     list(hours_available order by week) as hours_available,
     list(coalesce(site_load.extra_hours, 0) order by week) as extra_hours,

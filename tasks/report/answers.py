@@ -46,14 +46,9 @@ def answers(plan: PublishedPlan) -> dict[str, Answer]:
         "last-week": past and Answer("How did last week go?", *last_week(past)),
         "changes": Answer("What changed?", *_changes(plan)),
         "hours": Answer("Where are hours short?", *_hours(plan)),
-        "extra-hours": any(site["most_extra_hours"] for site in plan.sites)
-        and Answer("Who is to work extra hours?", *plant.extra_hours(plan)),
-        "steady-work": any(site["min_hours_per_week"] for site in plan.sites)
-        and Answer("Does every site have work?", *plant.steady_work(plan)),
-        "expiry": plan.run["has_dates"] and Answer("What will expire?", *plant.expiry(plan)),
-        "storage": plan.weeks[0]["max_stock"] is not None
-        and Answer("Does the stock fit?", *plant.storage(plan)),
     }
+    for rule in plan.rules:
+        found[rule.name] = Answer(rule.question, *plant.answer(plan, rule))
     return {name: answer for name, answer in found.items() if answer}
 
 

@@ -1,7 +1,8 @@
-"""The answers on the rules of the plant: extra hours, steady work, expiry and storage."""
+"""The answers on the rules of the plant."""
 
 from collections import Counter
 
+from models.core.declarations import Rule
 from tasks.inputs.findings import listed
 from tasks.report.published import PublishedPlan
 from tasks.report.words import REASONS, Tone, count, in_hours, week_ranges
@@ -13,21 +14,36 @@ def to_ask_now(plan: PublishedPlan) -> str:
     due = [one for one in plan.requests if one["ask_by_week"] == plan.run["first_week"]]
     if not due:
         return ""
-    requests = "; ".join(f"{_request(one)} ({_total(one)})" for one in due)
-    return f"Ask {requests}. Once they are agreed, put the hours in all in calendar."
+    requests = "; ".join(map(_request, due))
+    return f"Ask {requests}. Once they are agreed, {'; '.join(map(_new_total, due))}."
 
 
 def _request(one: Row) -> str:
     return f"{one['site']} for {one['hours']:g} extra h in {one['week']}"
 
 
-def _total(one: Row) -> str:
+def _new_total(one: Row) -> str:
     added = one["hours_added_already"]
-    already = f", with the {added:g} that calendar adds already" if added else ""
-    return f"{one['calendar_hours']:g} in all{already}"
+    already = f" (it adds {added:g} to the usual hours already)" if added else ""
+    hours = f"{one['site']}'s hours for {one['week']} to {one['calendar_hours']:g}"
+    return f"set {hours} in the calendar table{already}"
 
 
-def extra_hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
+def answer(plan: PublishedPlan, rule: Rule) -> tuple[Tone, str, str]:
+    """From the rule's declaration and exceptions, unless it has an answer of its own."""
+    if rule.name in _OWN_ANSWERS:
+        return _OWN_ANSWERS[rule.name](plan)
+    first, *others = rule.figures
+    detail = [f"{one.label}: {plan.figures[one.name]:,.{one.decimals}f}." for one in others]
+    spells = [(s["first_week"], s["last_week"]) for s in plan.spells if s["kind"] == rule.kind]
+    weeks = [at for at, week in enumerate(plan.labels) if any(a <= week <= b for a, b in spells)]
+    if not weeks:
+        return "good", "Yes, in every week", " ".join(detail)
+    headline = rule.headline.format(count(round(plan.figures[first.name]), first.unit))
+    return "watch", headline, " ".join([f"In {week_ranges(plan.labels, weeks, most=2)}.", *detail])
+
+
+def _extra_hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
     if not plan.requests:
         return "good", "Nobody", "The plan needs no site to be asked for extra hours."
     hours, cost = (sum(one[column] for one in plan.requests) for column in ("hours", "cost"))
@@ -44,7 +60,7 @@ def extra_hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
     )
 
 
-def steady_work(plan: PublishedPlan) -> tuple[Tone, str, str]:
+def _steady_work(plan: PublishedPlan) -> tuple[Tone, str, str]:
     """The frozen weeks are past planning, so they do not set the tone."""
     lacking, frozen = Counter[str](), 0.0
     for spell in plan.spells:
@@ -68,7 +84,7 @@ def steady_work(plan: PublishedPlan) -> tuple[Tone, str, str]:
     return "watch", f"{in_hours(lacking.total())} below the minimums", " ".join([where, *detail])
 
 
-def expiry(plan: PublishedPlan) -> tuple[Tone, str, str]:
+def _expiry(plan: PublishedPlan) -> tuple[Tone, str, str]:
     if not plan.expiring:
         return "good", "Nothing", "Every batch sells before its date, if demand is as forecast."
     headline = count(plan.run["expiring_jars"], "jar")
@@ -85,14 +101,4 @@ def expiry(plan: PublishedPlan) -> tuple[Tone, str, str]:
     return "watch", headline, " ".join(detail)
 
 
-def storage(plan: PublishedPlan) -> tuple[Tone, str, str]:
-    fullest = max(plan.weeks, key=lambda week: week["closing_stock"])
-    peak = (
-        f"It peaks in {fullest['week']} at {fullest['closing_stock']:,} jars, with room for "
-        f"{fullest['max_stock']:,}."
-    )
-    over = [at for at, week in enumerate(plan.weeks) if week["overflow_jars"]]
-    if not over:
-        return "good", "Yes, in every week", peak
-    headline = f"Up to {count(fullest['overflow_jars'], 'jar')} too many"
-    return "watch", headline, f"In {week_ranges(plan.labels, over, most=2)}. {peak}"
+_OWN_ANSWERS = {"extra_hours": _extra_hours, "steady_work": _steady_work, "expiry": _expiry}

@@ -5,6 +5,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from models.core.declarations import Rule
+from models.core.rules import RULES
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks
 from tasks.inputs.findings import TO_ACCEPT
@@ -52,6 +54,8 @@ class PublishedPlan:
         self.orders = self.rows("orders")
         self.requests = self.rows("requests")
         self.expiring = self.rows("expiring")
+        self.costs = {row["term"]: row["cost"] for row in self.rows("costs")}
+        self.figures = {row["figure"]: row["value"] for row in self.rows("figures")}
         self.checks = self.rows("checks")
         self.totals = self.rows("totals")
         self.forecasts = self.rows("forecasts")
@@ -68,6 +72,11 @@ class PublishedPlan:
     @property
     def labels(self) -> list[str]:
         return [week["week"] for week in self.weeks]
+
+    @property
+    def rules(self) -> list[Rule]:
+        """Those that its input asked for."""
+        return [rule for rule in RULES if rule.figures[0].name in self.figures]
 
     @property
     def knows_risk(self) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Literal
 
+from models.core.rules import RULES
 from tasks.inputs.findings import quoted
 
 Tone = Literal["good", "watch", "bad", "neutral"]
@@ -16,14 +17,10 @@ KINDS = {
     "stock_out": "Stock-out",
     "thin_buffer": "Thin buffer",
     "beyond_cover": "Beyond cover",
-    "expiry": "Will expire",
     "overtime": "Overtime",
-    "extra_hours": "Extra hours",
-    "below_minimum": "Below minimum",
-    "overflow": "Warehouse full",
     "smoothing_excess": "Uneven week",
     "component_shortage": "Component short",
-}
+} | {rule.kind: rule.kind_label for rule in RULES}
 REASONS = {
     "frozen_weeks": "Frozen weeks",
     "bulk_not_available": "Bulk not there",
@@ -35,28 +32,19 @@ REASONS = {
     "cover_rule": "Cover rule",
     "cheaper": "Cheaper this way",
     "not_optimal": "Missed by the search",
-    "too_little_work": "Too little work",
-    "whole_fills": "Fills do not divide",
-    "notice": "Last week to ask",
-    "too_little_demand": "Too little demand",
-    "too_old": "Too old to sell",
-    "buffers": "Buffers",
     "lost_returns": "Lost returns",
     "opening_stock": "Opening stock",
     "lead_time": "Lead time",
-}
-COSTS = {
-    "holding_cost": "Holding stock",
-    "setup_cost": "Set-ups",
-    "stockout_cost": "Lost sales",
-    "buffer_cost": "Thin buffers",
-    "smoothing_cost": "Uneven weeks",
-    "deep_clean_cost": "Deep cleans",
-}
+} | {reason: label for rule in RULES for reason, label in rule.reasons.items()}
 
 
-def count(number: int, thing: str) -> str:
+def count(number: int, thing: str = "jar") -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def and_joined(parts: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def in_hours(hours: float) -> str:
@@ -114,4 +102,4 @@ def week_ranges(labels: list[str], positions: Iterable[int], most: int = 3) -> s
     parts = [run[0] if len(run) == 1 else f"{run[0]} to {_short(run)}" for run in runs[:most]]
     if rest := sum(map(len, runs[most:])):
         parts.append(count(rest, "more week"))
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return and_joined(parts)

@@ -1,18 +1,24 @@
-"""The findings about products, and what hours are worth, as tables in the schema `solved`."""
+"""The findings about products and rules, and what hours are worth, for sql/marts."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
-from models.core import Floats, Ints, Plan, Problem
+from models.core import Floats, Plan, Problem
 from models.core.evaluate import Evaluation
-from models.core.stock import Stock
-from models.explaining.beyond_cover import beyond_cover
+from models.core.rules import RULES
+from models.explaining.beyond_cover import BeyondCover, beyond_cover
 from models.explaining.hour_values import hour_values
 from models.explaining.shortages import Shortage, explain_shortages
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames
 from tasks.results.messages import Messages, on_ordering
+from tasks.store.database import Row
+
+_TEXTS = "kind", "severity", "sku", "site", "component", "reason", "message"
+_FINDINGS: dict[str, type] = {"week": int, "quantity": float} | dict.fromkeys(_TEXTS, str)
 
 
 def explanation_frames(
@@ -27,51 +33,44 @@ def explanation_frames(
     advice = on_ordering(prepared.run.settings.firm_orders_mode)
     say = Messages(problem, plan.fills, evaluation.stock, prepared.run.first_week, advice)
     return {
-        "findings": _findings(problem, say, plan.fills, evaluation.stock, shortages),
+        "findings": pl.DataFrame(
+            [
+                *_of_products(problem, evaluation, say, shortages),
+                *_of_rules(problem, evaluation, advice),
+            ],
+            schema=_FINDINGS,
+        ).rename({"week": "week_index"}),
         "advice": frame([(advice,)], on_ordering=str),
         "hour_values": frame(list(enumerate(values)), week_index=int, hour_value=float),
         "rates": _usual_rates(problem),
     }
 
 
-def _findings(
-    problem: Problem, say: Messages, fills: Ints, stock: Stock, shortages: list[Shortage]
-) -> pl.DataFrame:
-    skus = [product.sku for product in problem.products]
-    rows: list[tuple[object, ...]] = [
-        (
-            one.kind,
-            skus[one.product],
-            one.week,
-            one.jars,
-            one.reason,
-            say.shortage(one),
-            one.component,
-        )
-        for one in shortages
-    ]
-    rows += [
-        (
-            "beyond_cover",
-            skus[one.product],
-            one.week,
-            one.jars,
-            one.reason,
-            say.beyond_cover(one),
-            None,
-        )
-        for one in beyond_cover(problem, fills, stock)
-    ]
-    return frame(
-        rows,
-        kind=str,
-        sku=str,
-        week_index=int,
-        quantity=int,
-        reason=str,
-        message=str,
-        component=str,
-    )
+def _of_products(
+    problem: Problem, evaluation: Evaluation, say: Messages, shortages: list[Shortage]
+) -> Iterator[Row]:
+    """SQL gives each its severity."""
+
+    def row(kind: str, one: Shortage | BeyondCover, message: str) -> Row:
+        where = {"sku": problem.products[one.product].sku, "week": one.week}
+        return where | {
+            "kind": kind,
+            "quantity": one.jars,
+            "reason": one.reason,
+            "message": message,
+        }
+
+    for one in shortages:
+        yield row(one.kind, one, say.shortage(one)) | {"component": one.component}
+    for excess in beyond_cover(problem, evaluation.cost.usage.by_product.jars, evaluation.stock):
+        yield row("beyond_cover", excess, say.beyond_cover(excess))
+
+
+def _of_rules(problem: Problem, evaluation: Evaluation, on_ordering: str) -> Iterator[Row]:
+    for rule in (rule for rule in RULES if rule.is_on(problem)):
+        for breach in rule.breaches(problem, evaluation.cost.usage):
+            message = breach.message + on_ordering * breach.advises_firm_order
+            yield breach._asdict() | {"kind": rule.kind, "message": message}
 
 
 def _usual_rates(problem: Problem) -> pl.DataFrame:

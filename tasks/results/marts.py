@@ -19,6 +19,8 @@ MARTS = (
     "schedule",
     "inventory_projection",
     "site_load",
+    "plan_costs",
+    "plan_figures",
     "kpi_weekly",
     "kpi_run",
     "fill_changes",

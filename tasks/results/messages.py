@@ -7,32 +7,25 @@ from functools import cached_property
 import numpy as np
 
 from models.core import Ints, Problem
+from models.core.rules import BUFFER, STOCKOUT, TERMS
 from models.core.stock import Stock
 from models.core.supplies import Delivery, Supplies
 from models.explaining.beyond_cover import BeyondCover
-from models.explaining.remedies import Obstacle, Remedy
+from models.explaining.remedies import STABILITY, Obstacle, Remedy
 from models.explaining.shortages import Shortage
 from tasks.common.weeks import add_weeks
-from tasks.report.words import plain
+from tasks.report.words import and_joined, count, plain
 
-_COSTS = {
-    "holding": ("holding stock", "holding_cost"),
-    "setup": ("a set-up", "setup_cost"),
-    "smoothing": ("uneven weeks", "smoothing_cost"),
-    "stability": ("changing the previous plan", "stability_cost"),
-    "shortage": ("later shortages", "buffer_cost"),
-    "overflow": ("stock above max_stock", "overflow_cost, or raise max_stock"),
-    "extra_hours": ("extra hours", "extra_hour_cost"),
+_SHORTAGES = STOCKOUT.name, BUFFER.name
+_SPENT_ON = {term.name: term.label.lower() for term in TERMS} | {
+    STABILITY: "changing the previous plan"
 }
+_OR_ELSE = {term.name: f", or {term.alternative}" for term in TERMS if term.alternative}
 _ALSO = {
     Obstacle.HOURS: "more hours",
     Obstacle.COVER: "a longer cover",
     Obstacle.LOT: "other lot rules",
 }
-
-
-def _count(number: int, thing: str = "jar") -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def _money(amount: float) -> str:
@@ -53,11 +46,7 @@ def in_deliveries(deliveries: Sequence[Delivery], first_week: str) -> str:
         for one in deliveries
     ]
     is_owed = any(one.is_owed for one in deliveries)
-    return _listed(each) + (" (with what firm orders already lack)" if is_owed else "")
-
-
-def _listed(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return and_joined(each) + (" (with what firm orders already lack)" if is_owed else "")
 
 
 class Messages:
@@ -74,10 +63,10 @@ class Messages:
     def shortage(self, found: Shortage) -> str:
         at = found.product, found.week
         if found.kind == "stock_out":
-            what = f"Sales of {_count(found.jars)} out of {self._problem.demand[at]:,} are lost."
+            what = f"Sales of {count(found.jars)} out of {self._problem.demand[at]:,} are lost."
         else:
             buffer = self._problem.buffer[at]
-            what = f"Stock closes {_count(found.jars)} below its buffer of {buffer:,}."
+            what = f"Stock closes {count(found.jars)} below its buffer of {buffer:,}."
         what += self._set_aside(found.product)
         if found.remedy is None:
             return f"{what} {self._no_fill_in_time(found)}"
@@ -85,7 +74,7 @@ class Messages:
 
     def _set_aside(self, product: int) -> str:
         jars = sum(self._problem.expiring[product])
-        return f" Its stock leaves out {_count(jars)} that will expire unsold." if jars else ""
+        return f" Its stock leaves out {count(jars)} that will expire unsold." if jars else ""
 
     @cached_property
     def _left_by_firm_orders(self) -> Supplies:
@@ -113,9 +102,9 @@ class Messages:
         if found.kind == "thin_buffer":
             more += int(self._stock.lost_sales[found.product, week])
         ordered = int(self._fills[found.product, week])
-        order = f"Add a firm order for {_count(more)} or more in {self._week(week)}."
+        order = f"Add a firm order for {count(more)} or more in {self._week(week)}."
         if problem.is_firm[found.product, week]:
-            order = f"Raise its firm order in {self._week(week)} to {_count(ordered + more)}."
+            order = f"Raise its firm order in {self._week(week)} to {count(ordered + more)}."
         added = more * (np.arange(problem.weeks) == week)
         if lacking := self._left_by_firm_orders.deliveries(found.product, added):
             order += f" That also takes {in_deliveries(lacking, self._first_week)}."
@@ -145,7 +134,7 @@ class Messages:
         return f"{why} It would also take {' and '.join(also)}." if also else why
 
     def _components(self, found: Shortage, deliveries: Sequence[Delivery], change: str) -> str:
-        names = _listed([one.component for one in deliveries])
+        names = and_joined([one.component for one in deliveries])
         is_contested = any(one.is_contested for one in deliveries)
         after = ", once worse shortages get what is spare" if is_contested else ""
         arrival = max(one.lead_time_weeks for one in deliveries)
@@ -164,23 +153,25 @@ class Messages:
     def _change(self, product: int, remedy: Remedy) -> str:
         week, now = self._week(remedy.week), int(self._fills[product, remedy.week])
         if now:
-            return f"raising the fill in {week} from {now:,} to {_count(remedy.jars)}"
+            return f"raising the fill in {week} from {now:,} to {count(remedy.jars)}"
         if remedy.next_week > remedy.week and not remedy.next_jars:
             return (
-                f"filling {_count(remedy.jars)} in {week} instead of {self._week(remedy.next_week)}"
+                f"filling {count(remedy.jars)} in {week} instead of {self._week(remedy.next_week)}"
             )
-        return f"filling {_count(remedy.jars)} in {week}"
+        return f"filling {count(remedy.jars)} in {week}"
 
     def _cheaper(self, found: Shortage, remedy: Remedy, change: str) -> str:
-        saved = -remedy.costs["shortage"]
-        part, setting = _COSTS[max(remedy.costs, key=remedy.costs.__getitem__)]
+        saved = -sum(remedy.costs[name] for name in _SHORTAGES)
+        dearest = max(
+            (n for n in remedy.costs if n not in _SHORTAGES), key=remedy.costs.__getitem__
+        )
         own = "stockout_cost" if found.kind == "stock_out" else "buffer_cost"
         if saved < 0.005 or remedy.saving > 0:
             return f"At its {own}, that is not worth a fill. Raise it if this matters."
         return (
             f"That is the cheaper choice: {change} would save {_money(saved)} and cost "
-            f"{_money(saved - remedy.saving)}, mostly for {part}. If it matters more than that, "
-            f"raise {own} or lower {setting}."
+            f"{_money(saved - remedy.saving)}, mostly for {_SPENT_ON[dearest]}. If it matters "
+            f"more than that, raise {own} or lower {dearest}{_OR_ELSE.get(dearest, '')}."
         )
 
     def _rule(self, rule: Obstacle, product: int, remedy: Remedy, change: str) -> str:
@@ -188,7 +179,7 @@ class Messages:
         if rule is Obstacle.FIRM_ORDER:
             fixed = int(self._fills[product, remedy.week])
             does = (
-                f"fixes the fill in {week} at {_count(fixed)}"
+                f"fixes the fill in {week} at {count(fixed)}"
                 if fixed
                 else f"forbids a fill in {week}"
             )
@@ -228,11 +219,11 @@ class Messages:
         why = {
             "opening_stock": "It is in stock already. Promote the product, or check its forecast.",
             "firm_order": "A firm order fills them. Reduce the order, or move it to a later week.",
-            "lot_rule": f"Its smallest lot is {_count(given.smallest_lot)}. Lower min_lot.",
+            "lot_rule": f"Its smallest lot is {count(given.smallest_lot)}. Lower min_lot.",
         }[found.reason]
         closing = self._stock.closing[found.product, found.week]
         return (
-            f"Stock closes at {closing:,}, which is {_count(found.jars)} more than sells within "
-            f"its cover of {_count(given.max_cover_weeks, 'week')}. {why}"
+            f"Stock closes at {closing:,}, which is {count(found.jars)} more than sells within "
+            f"its cover of {count(given.max_cover_weeks, 'week')}. {why}"
             f"{self._set_aside(found.product)}"
         )

@@ -6,9 +6,11 @@ from operator import attrgetter
 import numpy as np
 import polars as pl
 
-from models.core import HOURS_TOLERANCE, Problem
-from models.core.cost import Cost, extra_hours_used, overflow_jars
+from models.core import Problem
+from models.core.cost import Cost
 from models.core.evaluate import Evaluation
+from models.core.hours import extra_hours_used, hours_below_minimum, overtime_hours
+from models.core.rules import RULES, TERMS, overflow_jars
 from models.core.smoothing import smoothing_band
 from models.demand.risk import Risk
 from models.scheduling.result import SchedulingResult
@@ -34,6 +36,8 @@ def plan_frames(
     """`fill_pairs` sets the fills beside those of the previous plan, if there is one."""
     return {
         "weeks": _weeks(problem, settings, evaluation, scheduled),
+        "costs": _costs(evaluation.cost, settings.horizon_weeks),
+        "figures": _figures(problem, evaluation.cost, settings.horizon_weeks),
         "product_weeks": _product_weeks(problem, evaluation, scheduled, risk),
         "site_weeks": _site_weeks(problem, evaluation),
         "expiring": _expiring(problem),
@@ -51,6 +55,29 @@ def cost_columns(cost: Cost, lower_bound: float | None) -> dict[str, float | Non
     }
 
 
+def _costs(cost: Cost, horizon: int) -> pl.DataFrame:
+    rows = [
+        (
+            t.name,
+            cost.terms[t.name][:horizon].sum(),
+            cost.terms[t.name].sum(),
+            t.is_money,
+            t.is_minimised,
+        )
+        for t in TERMS
+    ]
+    return frame(rows, term=str, cost=float, cost_with_tail=float, is_money=bool, is_minimised=bool)
+
+
+def _figures(problem: Problem, cost: Cost, horizon: int) -> pl.DataFrame:
+    rows = [
+        (rule.name, rule.is_on(problem), one.name, one.value(problem, cost.usage, slice(horizon)))
+        for rule in RULES
+        for one in rule.figures
+    ]
+    return frame(rows, rule=str, is_on=bool, figure=str, value=float)
+
+
 def _weeks(
     problem: Problem, settings: Settings, evaluation: Evaluation, scheduled: SchedulingResult
 ) -> pl.DataFrame:
@@ -59,9 +86,8 @@ def _weeks(
     labels = [add_weeks(settings.first_week, index) for index in indexes]
     band = smoothing_band(problem)
     smoothed_against = dict(zip(band.later, (labels[week] for week in band.earlier), strict=True))
-    cleaned_in = np.array([job.week for job in evaluation.jobs if job.is_deep_clean], dtype=int)
-    cost = evaluation.cost
-    fewest, most = _band_in_jars(problem, scheduled.plan.fills.sum(axis=0))
+    usage = evaluation.cost.usage
+    fewest, most = _band_in_jars(problem, usage.totals.jars)
     return pl.DataFrame(
         {
             "week_index": indexes,
@@ -71,18 +97,9 @@ def _weeks(
             "smoothed_against": _texts(map(smoothed_against.get, indexes)),
             "band_low": pl.Series(fewest, nan_to_null=True),
             "band_high": pl.Series(most, nan_to_null=True),
-            "smoothing_excess": cost.excess_jars,
+            "smoothing_excess": band.excess_by_week(usage.totals.jars),
             "max_stock": pl.Series([problem.max_stock] * problem.weeks, dtype=pl.Int64),
-            "overflow_jars": overflow_jars(problem, evaluation.stock.closing.sum(0)).astype(int),
-            "holding_cost": cost.holding,
-            "setup_cost": cost.setup,
-            "stockout_cost": cost.stockout,
-            "buffer_cost": cost.buffer,
-            "smoothing_cost": cost.smoothing,
-            "extra_hour_cost": cost.extra_hours,
-            "overflow_cost": cost.overflow,
-            "deep_clean_cost": problem.deep_clean_cost
-            * np.bincount(cleaned_in, minlength=problem.weeks),
+            "overflow_jars": overflow_jars(problem, usage).astype(int),
             "schedule_objective": pl.Series(scheduled.objectives, dtype=pl.Float64),
             "schedule_bound": pl.Series(scheduled.bounds, dtype=pl.Float64),
         }
@@ -126,17 +143,15 @@ def _product_weeks(
 
 
 def _site_weeks(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
-    beyond = evaluation.hours_used - problem.most_hours
-    below = problem.min_hours - evaluation.filling_hours
     return by_week(
         "site",
         [site.name for site in problem.sites],
         hours_available=problem.hours,
         extra_hours_offered=problem.extra_hours,
         extra_hours=extra_hours_used(problem, evaluation.hours_used),
-        overtime_hours=np.where(beyond > HOURS_TOLERANCE, beyond, 0.0),
+        overtime_hours=overtime_hours(problem, evaluation.hours_used),
         min_hours=problem.min_hours,
-        hours_below_minimum=np.where(below > HOURS_TOLERANCE, below, 0.0),
+        hours_below_minimum=hours_below_minimum(problem, evaluation.jobs),
     )
 
 

@@ -1,35 +1,22 @@
-"""Money apart from penalties: the figures, and the tables that every trial shows of them."""
+"""The tables of costs and rules that every trial shows, with money kept apart from penalties."""
 
+from collections.abc import Iterator
 from math import floor
 
+import numpy as np
+
 from models.core import Problem
-from models.core.cost import Cost
-from tasks.report.words import COSTS
-from tasks.results.solved import cost_columns
+from models.core.declarations import CostTerm
+from models.core.rules import BASIC_TERMS, FIGURES, RULES, TERMS
 from tasks.store.database import Row
-from tasks.trials.plant_rules import in_use
 from tasks.trials.tables import CHANGE, WHOLE, Column, Layout
-from tasks.trials.wording import COSTS_OF_RULES
 
-_LABELS = COSTS | COSTS_OF_RULES
-_PARTS = {
-    "money": ("holding_cost", "setup_cost", "deep_clean_cost", "extra_hour_cost", "overflow_cost"),
-    "penalties": ("stockout_cost", "buffer_cost", "smoothing_cost"),
-    "cost": ("money_in_cost", "penalties_in_cost"),
-}
-# A rule's cost is shown if any row has the figure that it is paid for.
-_PAID_FOR = {"extra_hour_cost": "extra_hours", "overflow_cost": "max_overflow_jars"}
 TAIL = "The tail is the weeks that are planned beyond the horizon."
-
-
-def with_the_tail(cost: Cost, lower_bound: float | None) -> Row:
-    """What lot-sizing minimises, in its two parts, with its bound and gap."""
-    return cost_columns(cost, lower_bound) | {
-        "money_in_cost": float(
-            (cost.holding + cost.setup + cost.extra_hours + cost.overflow).sum()
-        ),
-        "penalties_in_cost": float((cost.stockout + cost.buffer + cost.smoothing).sum()),
-    }
+_PARTS = {
+    "money": [term.name for term in TERMS if term.is_money],
+    "penalties": [term.name for term in TERMS if not term.is_money],
+    "cost": ["money_in_cost", "penalties_in_cost"],
+}
 
 
 def adding_up(row: Row) -> Row:
@@ -45,21 +32,34 @@ def adding_up(row: Row) -> Row:
     return row | whole
 
 
-def total_columns(rows: list[Row]) -> list[Column]:
-    has_more = any(in_use(figure, rows) for figure in _PAID_FOR.values())
+def in_use(figure: str, rows: list[Row]) -> bool:
+    """A figure is None where its rule is off."""
+    return any(row.get(figure) is not None for row in rows)
+
+
+def _terms(total: str, rows: list[Row]) -> list[CostTerm]:
+    of_rules = (rule.cost for rule in RULES if rule.cost and in_use(rule.figures[0].name, rows))
+    return [term for term in (*BASIC_TERMS, *of_rules) if term.name in _PARTS[total]]
+
+
+def _sum_of(total: str, rows: list[Row]) -> list[Column]:
+    first, *others = _terms(total, rows)
     return [
-        ("Money without cleans" if has_more else "Holding, set-ups", "money_in_cost", WHOLE),
-        ("+ Penalties", "penalties_in_cost", WHOLE),
-        ("= Cost", "cost", WHOLE),
+        (first.label, first.name, WHOLE),
+        *((f"+ {term.label}", term.name, WHOLE) for term in others),
+        (f"= {total.capitalize()}", total, WHOLE),
     ]
 
 
-def money_table(weeks: str, rows: list[Row], to_base: bool = False) -> Layout:
+TOTAL_COLUMNS: list[Column] = [
+    ("Money without cleans", "money_in_cost", WHOLE),
+    ("+ Penalties", "penalties_in_cost", WHOLE),
+    ("= Cost", "cost", WHOLE),
+]
+
+
+def cost_tables(weeks: str, rows: list[Row], to_base: bool = False) -> list[Layout]:
     beside = [("To base", "money_change", CHANGE)] if to_base else []
-    return Layout(f"Money {weeks}", "What is spent.", [*_sum_of("money", rows), *beside])
-
-
-def penalty_table(weeks: str) -> Layout:
     about = (
         "Not money: by default, penalties only rank what a plan should avoid. Beside them are the "
         "jars lost, the jars short of the buffer in all weeks together, and the mean step in jars "
@@ -70,57 +70,48 @@ def penalty_table(weeks: str) -> Layout:
         ("Jars short", "buffer_shortfall", WHOLE),
         ("Mean step", "mean_weekly_deviation", WHOLE),
     ]
-    return Layout(f"Penalties {weeks}", about, [*_sum_of("penalties", []), *quantities])
-
-
-def _parts_shown(total: str, rows: list[Row]) -> list[str]:
-    return [n for n in _PARTS[total] if n not in _PAID_FOR or in_use(_PAID_FOR[n], rows)]
-
-
-def _sum_of(total: str, rows: list[Row]) -> list[Column]:
-    first, *others = _parts_shown(total, rows)
     return [
-        (_LABELS[first], first, WHOLE),
-        *((f"+ {_LABELS[name]}", name, WHOLE) for name in others),
-        (f"= {total.capitalize()}", total, WHOLE),
+        Layout(f"Money {weeks}", "What is spent.", [*_sum_of("money", rows), *beside]),
+        Layout(f"Penalties {weeks}", about, [*_sum_of("penalties", rows), *quantities]),
     ]
+
+
+def rules_table(weeks: str, rows: list[Row], *more: Column) -> Layout:
+    """It has no columns if no row has any of the rules."""
+    columns = [*((one.label, one.name, f"z,.{one.decimals}f") for one in FIGURES), *more]
+    about = "Hours are summed over the sites and weeks. A dash means that the rule is not in use."
+    return Layout(f"Rules of the plant {weeks}", about, [c for c in columns if in_use(c[1], rows)])
 
 
 def cost_bars(key: str, rows: list[Row]) -> Row:
     """What trial.js stacks: for money and for penalties, each part's figure in every row."""
     return {"names": [row[key] for row in rows]} | {
-        total: {_LABELS[name]: [row[name] for row in rows] for name in _parts_shown(total, rows)}
+        total: {term.label: [row[term.name] for row in rows] for term in _terms(total, rows)}
         for total in ("money", "penalties")
     }
 
 
 def same_money_prices(first: Problem, second: Problem) -> bool:
-    by_product = _same_by_product(first, second, "holding_cost", "setup_cost")
-    same_cleans = first.deep_clean_cost == second.deep_clean_cost
-    return by_product and same_cleans and _same_for_rules(first, second)
+    return not any(term.is_money for term in _repriced(first, second))
 
 
 def same_prices_in_cost(first: Problem, second: Problem) -> bool:
-    names = "holding_cost", "setup_cost", "stockout_cost", "buffer_cost"
-    same_band = first.smoothing_cost == second.smoothing_cost
-    return _same_by_product(first, second, *names) and same_band and _same_for_rules(first, second)
+    return not any(term.is_minimised for term in _repriced(first, second))
 
 
-def _same_for_rules(first: Problem, second: Problem) -> bool:
+def _repriced(first: Problem, second: Problem) -> Iterator[CostTerm]:
     """What only one of the two can buy is a real difference, and not one of prices."""
-    prices = {site.name: site.extra_hour_cost for site in second.sites if site.extra_hours}
-    both_store = None not in (first.max_stock, second.max_stock)
-    return (not both_store or first.overflow_cost == second.overflow_cost) and all(
-        site.extra_hour_cost == prices[site.name]
-        for site in first.sites
-        if site.extra_hours and site.name in prices
-    )
+    for term in TERMS:
+        ours, theirs = _prices(term, first), _prices(term, second)
+        if any(ours[name] != theirs[name] for name in ours.keys() & theirs.keys()):
+            yield term
 
 
-def _same_by_product(first: Problem, second: Problem, *prices: str) -> bool:
-    others = {product.sku: product for product in second.products}
-    return all(
-        getattr(product, price) == getattr(others.get(product.sku, product), price)
-        for product in first.products
-        for price in prices
-    )
+def _prices(term: CostTerm, problem: Problem) -> dict[str, set[float]]:
+    """By product or site, where the term applies. A price for all is the same at each site."""
+    names = [site.name for site in problem.sites]
+    if term.reads == "by_product":
+        names = [product.sku for product in problem.products]
+    applies = next((rule.applies(problem) for rule in RULES if rule.cost is term), True)
+    rows = np.broadcast_arrays(term.price(problem), applies, np.empty((len(names), 1)))
+    return {name: set(price) for name, price, on, _ in zip(names, *rows, strict=True) if on.any()}

@@ -6,7 +6,7 @@ from pathlib import Path
 from tasks.preparing import Prepared
 from tasks.report.html import write_page
 from tasks.runs import monitoring
-from tasks.store.database import Row
+from tasks.trials.kpis import Measured
 from tasks.trials.tables import Table
 
 
@@ -49,8 +49,9 @@ def _for_the_artifact(found: Findings) -> list[tuple[list[str], list[list[str]]]
     return [(header, rows) for header, rows in tables if rows]
 
 
-def by_week(key: str, weeks: list[Row]) -> dict[str, object]:
+def by_week(measured: Measured) -> dict[str, object]:
     """Rows by name and week, as the charts of trial.js take them."""
+    key, weeks = measured.key, measured.details["weeks"]
     names = list(dict.fromkeys(row[key] for row in weeks))
     drawn = [{k: v for k, v in row.items() if k != "week_start"} for row in weeks]
     return {"names": names, "weeks": [[row for row in drawn if row[key] == n] for n in names]}

@@ -1,5 +1,6 @@
-"""The KPIs of a plan that is not published, from the weekly run's own SQL."""
+"""The KPIs of plans that are not published, from the weekly run's own SQL."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import duckdb
 
 from models.core import Problem
 from models.core.evaluate import Evaluation
+from models.core.rules import FIGURES
 from models.scheduling.result import SchedulingResult
 from tasks.common.failures import cause_of, is_rejection
 from tasks.common.sql_files import read_sql
@@ -14,66 +16,54 @@ from tasks.results.marts import build_marts
 from tasks.results.solved import plan_frames
 from tasks.settings import Settings
 from tasks.store.database import Row, rows
-from tasks.trials.plant_rules import rule_figures
 
-_MARTS = (
-    "trial_totals",
-    "trial_costs",
-    "method_comparison",
-    "trial_weeks",
-    "trial_products",
-    "trial_schedule",
-)
-
-
-@dataclass(frozen=True)
-class Kpis:
-    """Over the horizon."""
-
-    totals: Row
-    costs: Row
-    of_methods: Row  # the totals by which methods are compared
-    weeks: list[Row]
-    products: list[Row]
-    schedule: list[Row]
-
-
-def kpis_of(
-    work_db: Path,
-    problem: Problem,
-    settings: Settings,
-    evaluation: Evaluation,
-    scheduled: SchedulingResult,
-) -> Kpis:
-    build_marts(work_db, plan_frames(problem, settings, evaluation, scheduled), up_to="kpi_run")
-    with duckdb.connect(work_db) as db:
-        [totals], [costs], [of_methods], *others = (
-            rows(db, read_sql(f"marts/{name}.sql")) for name in _MARTS
-        )
-    rules = rule_figures(problem, totals)
-    return Kpis(totals | rules, costs, of_methods | rules, *others)
-
-
-def without_figures(error: Exception) -> Row:
-    return {"status": "refused" if is_rejection(error) else "failed", "reason": cause_of(error)}
+_OF_EVERY_PLAN = "plan_costs", "plan_figures"
 
 
 @dataclass(frozen=True)
 class Measured:
-    """The rows that a trial publishes. `results` has one for each thing tried."""
+    """The rows that a trial publishes. `results` has one for each variant that was tried."""
 
+    key: str  # the column that names a variant: method, scenario or policy
     results: list[Row] = field(default_factory=list)
-    weeks: list[Row] = field(default_factory=list)
-    products: list[Row] = field(default_factory=list)
-    schedule: list[Row] = field(default_factory=list)
-    progress: list[Row] = field(default_factory=list)
+    details: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
+
+    def add_plan(
+        self,
+        work_db: Path,
+        problem: Problem,
+        settings: Settings,
+        evaluation: Evaluation,
+        scheduled: SchedulingResult,
+    ) -> None:
+        """Measure a plan over the horizon, and add its totals to the last row of `results`."""
+        build_marts(work_db, plan_frames(problem, settings, evaluation, scheduled), up_to="kpi_run")
+        with duckdb.connect(work_db) as db:
+            [totals] = rows(db, read_sql("marts/trial_totals.sql"))
+            for part in ("weeks", "products", "schedule"):
+                self.add_details(part, rows(db, read_sql(f"marts/trial_{part}.sql")))
+            for table in _OF_EVERY_PLAN:
+                self.add_details(table, rows(db, f"from {table}"), "variant")
+            figures = dict(db.sql("select figure, value from plan_figures").fetchall())
+        self.results[-1] |= totals | {one.name: figures.get(one.name) for one in FIGURES}
+        self.results[-1]["status"] = "solved"
+
+    def add_details(self, part: str, found: list[Row], key: str | None = None) -> None:
+        self.details[part] += ({key or self.key: self.results[-1][self.key]} | r for r in found)
 
     @property
     def solved(self) -> list[Row]:
         return [row for row in self.results if row["status"] == "solved"]
 
-    def unsolved(self, key: str) -> list[str]:
-        return [row[key] for row in self.results if row["status"] != "solved"]
+    @property
+    def unsolved(self) -> list[str]:
+        return [row[self.key] for row in self.results if row["status"] != "solved"]
 
     def tables(self, prefix: str, *parts: str) -> dict[str, list[Row]]:
-        return {f"{prefix}_{part}": getattr(self, part) for part in parts}
+        """The details to publish, by table."""
+        own = {f"{prefix}_{part}": self.details[part] for part in parts}
+        return own | {table: self.details[table] for table in _OF_EVERY_PLAN}
+
+
+def without_figures(error: Exception) -> Row:
+    return {"status": "refused" if is_rejection(error) else "failed", "reason": cause_of(error)}

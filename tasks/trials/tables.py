@@ -33,5 +33,9 @@ class Layout:
         )
 
 
+def filled(layouts: list[Layout], key: str, rows: list[Row]) -> list[Table]:
+    return [layout.filled(key, rows) for layout in layouts if rows and layout.columns]
+
+
 def _cell(figure: float | None, form: str) -> str:
     return "-" if figure is None else format(figure, form)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
+import polars.selectors as cs
 
 from fillplan_base.errors import RunFailed
 from tasks.preparing import Prepared, prepare
@@ -51,8 +52,12 @@ def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) ->
             db.begin()
             history.add_row(db, "runs", run.journal.as_published() | {"status": status})
             for table, rows in tables.items():
-                if rows:
-                    db.register("found", pl.DataFrame(rows, infer_schema_length=None))
+                if rows:  # of which the columns that the table has are published
+                    found = pl.DataFrame(rows, infer_schema_length=None)
+                    db.register(
+                        "found",
+                        found.select(cs.by_name(db.table(table).columns, require_all=False)),
+                    )
                     insert = f"insert into {table} by name select ? as run_id, * from found"
                     db.execute(insert, [run.id])
             db.commit()

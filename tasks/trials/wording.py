@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
-from tasks.report.words import count
+from models.core.rules import FIGURES, RULES
+from tasks.report.words import and_joined, count
 from tasks.store.database import Row
 
 MOST_NAMED = 5  # a conclusion stays short, and the tables have the rest
 _NOTICEABLE = 1.5  # the ratio of two mean steps from which it is worth a word
-COSTS_OF_RULES = {"extra_hour_cost": "Extra hours", "overflow_cost": "Outside storage"}
 
 
 @dataclass(frozen=True)
@@ -23,23 +23,21 @@ class Outcome:
     margin: float = 0.0  # the cost that its proven gap leaves open
     at_other_prices: bool = False  # than the outcome that it is set against
     of_rules: Mapping[str, float] = field(default_factory=dict)  # parts of `money`, by name
-    hours_below: int | None = None  # the sites' minimums, if they have any
-    expired: int = 0
+    figures: Mapping[str, int] = field(default_factory=dict)  # of the rules that are on
 
     @classmethod
     def of(cls, name: str, row: Row, margin: float = 0.0, at_other_prices: bool = False) -> Self:
-        figures = row["lost_sales"], round(row["money"]), round(row["mean_weekly_deviation"])
-        below = row.get("hours_below_minimum")
-        below = None if below is None else round(below)
-        rules = spent_on_rules(row), below, row.get("expiring_jars") or 0
-        return cls(name, *figures, margin, at_other_prices, *rules)
+        totals = row["lost_sales"], round(row["money"]), round(row["mean_weekly_deviation"])
+        figures = {f.name: round(row[f.name]) for f in FIGURES if row.get(f.name) is not None}
+        return cls(name, *totals, margin, at_other_prices, spent_on_rules(row), figures)
 
     def spends_about_as_much_as(self, other: "Outcome") -> bool:
         return abs(self.money - other.money) <= max(self.margin, other.margin)
 
 
 def spent_on_rules(row: Row) -> dict[str, float]:
-    return {label.lower(): row[name] for name, label in COSTS_OF_RULES.items() if row.get(name)}
+    terms = (rule.cost for rule in RULES if rule.cost and rule.cost.is_money)
+    return {term.label.lower(): row[term.name] for term in terms if row.get(term.name)}
 
 
 def mostly_on(more: float, own: Mapping[str, float], others: Mapping[str, float]) -> list[str]:
@@ -58,10 +56,9 @@ def by_itself(one: Outcome) -> str:
         + joined(["stock", "set-ups", "deep cleans", *one.of_rules]),
         f"Its mean weekly step is {count(one.step, 'jar')}",
     ]
-    if one.hours_below:
-        sentences.append(f"The sites are {count(one.hours_below, 'hour')} below their minimums")
-    if one.expired:
-        sentences.append(f"{count(one.expired, 'jar')} cannot be sold in time")
+    for figure in FIGURES:
+        if figure.sentence and (value := one.figures.get(figure.name)):
+            sentences.append(figure.sentence.format(count(value, figure.unit)))
     return ". ".join(sentences)
 
 
@@ -73,12 +70,11 @@ def beside(one: Outcome, other: Outcome) -> str:
             f"fills {'less' if one.step > other.step else 'more'} evenly "
             f"(a mean weekly step of {count(one.step, 'jar')} against {other.step:,})"
         )
-    if one.hours_below is not None and one.hours_below != (other.hours_below or 0):
-        against = "" if other.hours_below is None else f" (against {other.hours_below:,})"
-        below = count(one.hours_below, "hour")
-        clauses.append(f"leaves the sites {below} below their minimums{against}")
-    if one.expired != other.expired:
-        clauses.append(f"has {count(one.expired, 'jar')} expire (against {other.expired:,})")
+    for figure in FIGURES:
+        own, others = one.figures.get(figure.name, 0), other.figures.get(figure.name)
+        if figure.comparison and own != (others or 0):
+            against = "" if others is None else f" (against {others:,})"
+            clauses.append(figure.comparison.format(count(own, figure.unit)) + against)
     return joined(clauses)
 
 
@@ -109,8 +105,7 @@ def percentage(share: float) -> str:
 def joined(items: Sequence[str]) -> str:
     """As in "a, b and c", or "a, b, c, d, e and 2 more"."""
     rest = len(items) - MOST_NAMED
-    *first, last = [*items[:MOST_NAMED], f"{rest:,} more"] if rest > 1 else items
-    return f"{', '.join(first)} and {last}" if first else last
+    return and_joined([*items[:MOST_NAMED], f"{rest:,} more"] if rest > 1 else items)
 
 
 def at_most_a_few(points: list[str], things: str, most: int = MOST_NAMED) -> list[str]:

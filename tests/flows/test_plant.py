@@ -13,10 +13,12 @@ stock, 200 oats, 50 rice and 120 nuts will not sell in time.
 import datetime as dt
 import shutil
 
+import duckdb
 import openpyxl
 import pytest
 
 from tasks.common.weeks import add_weeks
+from tasks.store import schema
 from tests.support.browser import chromium, opened
 from tests.support.commands import invoke
 from tests.support.remembered_checks import remembered_checks
@@ -125,6 +127,35 @@ def test_weeks_that_overflow_are_priced_and_explained(first):
     assert findings(first, "overflow", "reason") == [("firm_order",)] * 3
 
 
+def test_costs_and_figures_are_published_as_rows(first):
+    # 9,900 jar-weeks at 0.04, three fills, 2.25 extra hours at 30, and 1,380 jars over at 2.
+    assert query(first, "select term, cost from latest_plan_costs where is_money") == [
+        ("holding_cost", pytest.approx(396)),
+        ("setup_cost", 600),
+        ("deep_clean_cost", 0),
+        ("extra_hour_cost", 67.5),
+        ("overflow_cost", 2760),
+    ]
+    [total] = column(first, "select sum(cost_with_tail) from plan_costs where is_minimised")
+    assert column(first, "select cost from runs") == [pytest.approx(total)]
+    assert query(first, "select rule, figure, value from latest_plan_figures") == [
+        ("extra_hours", "extra_hours", 2.25),
+        ("steady_work", "hours_below_minimum", 6),
+        ("expiry", "expiring_jars", 370),
+        ("expiry", "expiring_value", 1050),
+        ("storage", "max_overflow_jars", 540),
+        ("storage", "peak_stock", 3040),
+    ]
+
+
+def test_the_migration_gives_earlier_runs_the_same_rows(first, tmp_path):
+    with duckdb.connect(shutil.copy(first / "fillplan.duckdb", tmp_path)) as db:
+        db.execute("drop table plan_costs; drop table plan_figures")
+        db.execute((schema.MIGRATIONS / "003_costs.sql").read_text())
+        for sql in ("select * exclude (cost_with_tail) from plan_costs", "from plan_figures"):
+            assert set(db.sql(sql).fetchall()) == set(query(first, sql))
+
+
 def test_firm_orders_stand_without_their_components(first):
     found = findings(first, "component_shortage", "week, quantity, reason")
     assert found == [("2026-W51", 700, "firm_order")]
@@ -141,7 +172,10 @@ def test_the_workbook_opens_with_what_to_ask(first):
 @pytest.mark.browser
 def test_the_report_shows_each_rule(first):
     with chromium() as browser, opened(browser, first / "latest/report.html") as page:
-        assert page.inner_text("#to-ask").startswith("Ask North for 2.3 extra h in 2026-W51 (22.3")
+        assert page.inner_text("#to-ask") == (
+            "Ask North for 2.3 extra h in 2026-W51. Once they are agreed, set North's hours for "
+            "2026-W51 to 22.3 in the calendar table."
+        )
         assert page.locator("#plant-answers .headline").all_inner_texts() == [
             "Ask North this week",
             "5 h below the minimums",
@@ -169,7 +203,7 @@ def test_a_week_later_only_the_hours_that_are_not_in_the_calendar_are_news(first
         assert "extra_hours_agreed" in warnings
         assert not {"stock_as_projected", "stock_total_as_projected"} & set(warnings)
         [(message,)] = findings(out, "overtime", "message")
-        assert "If they were agreed, give the week 22.3 hours in calendar" in message
+        assert "If they were agreed, set the hours of North for 2026-W51 to 22.3" in message
         sql = "select sku, projected_stock, actual_stock, jars_done from latest_plan_vs_actual"
         assert query(out, sql) == [
             ("0870", 800, 800, 500),

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import asdict
 from pathlib import Path
 
+from models.core.rules import BASIC_TERMS
 from tasks.common.weeks import add_weeks
 from tasks.report import plant, service, tradeoff, words
 from tasks.report.answers import answers
@@ -25,6 +26,7 @@ def write(plan: PublishedPlan, path: Path) -> None:
         plan=plan,
         run=plan.run,
         words=words,
+        terms=[*BASIC_TERMS, *(rule.cost for rule in plan.rules if rule.cost)],
         answers=answers(plan),
         to_ask=plant.to_ask_now(plan),
         basis=service.basis(plan),

@@ -35,6 +35,8 @@ def write_stock(book: Book, plan: PublishedPlan) -> None:
 
 
 def write_component_stock(book: Book, plan: PublishedPlan) -> None:
+    if not plan.components:
+        return
     sheet = _grid(book, plan, "Component stock", "component", plan.components)
     for row, component in enumerate(plan.components, start=1):
         digits = "amount" if any(stock % 1 for stock in component["closing_stock"]) else "whole"

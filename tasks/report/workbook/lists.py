@@ -5,109 +5,92 @@ from tasks.report.published import PublishedPlan
 from tasks.report.workbook.book import Book, Column
 from tasks.store.database import Row
 
-_SKU, _NAME, _WEEK = Column("sku", 14), Column("name", 32, "text prose"), Column("week", 10)
-_SITE, _COMPONENT, _JARS = (
-    Column("site", 15, "text prose"),
-    Column("component", 14),
-    Column("quantity", 11, "whole"),
-)
+# The width and style of a column, by name. Any other holds short text, or else whole numbers.
+_LOOKS = {
+    (14, "text"): "sku component decided_by",
+    (19, "text"): "kind reason",
+    (15, "text prose"): "site previous_site",
+    (28, "text prose"): "name",
+    (58, "text prose"): "message remedy",
+    (6, "text input"): "pin",
+    (12, "amount"): "cost value hour_value",
+    (10, "hours"): "hours hours_available hours_planned hours_needed hours_short hours_for_demand "
+    "extra_hours hours_below_minimum calendar_hours hours_added_already expected_lost_sales",
+    (10, "share"): "stockout_probability expected_fill_rate forecast_error forecast_bias "
+    "own_forecast_error",
+}
+_COLUMNS = {key: Column(key, *look) for look, keys in _LOOKS.items() for key in keys.split()}
 
 
-def write_exceptions(book: Book, plan: PublishedPlan) -> None:
-    columns = [
-        Column("severity", 10),
-        Column("kind", 19),
-        _WEEK,
-        _SKU,
-        _NAME._replace(width=22),
-        _SITE._replace(width=12),
-        *([_COMPONENT] if plan.components else []),
-        Column("quantity", 11, "hours"),
-        Column("reason", 18),
-        Column("message", 56, "prose"),
-    ]
-    book.table("Exceptions", columns, plan.rows("exceptions"))
+def _table(book: Book, title: str, rows: list[Row], keys: str, *unusual: Column) -> None:
+    """`keys` names the columns. The `unusual` ones look different in this sheet."""
 
+    def plain(key: str) -> Column:
+        has_numbers = any(isinstance(row[key], int | float) for row in rows)
+        return Column(key, 11, "whole" if has_numbers else "text")
 
-def write_changes(book: Book, name: str, changes: list[Row]) -> None:
-    now = _WEEK, _JARS, _SITE
-    before = [column._replace(key=f"previous_{column.key}") for column in now]
-    book.table(name, [Column("change", 10), _SKU, _NAME, *now, *before], changes)
-
-
-def write_capacity(book: Book, plan: PublishedPlan) -> None:
-    hours = ("hours_available", "hours_planned", "hours_needed", "hours_short", "hours_for_demand")
-    columns = [
-        _WEEK,
-        *(Column(name, 19, "hours") for name in hours),
-        Column("hour_value", 14, "amount"),
-        *(
-            Column(name, 14, "hours")
-            for name in ("extra_hours", "hours_below_minimum")
-            if plan.run[name]
-        ),
-    ]
-    if plan.weeks[0]["max_stock"] is not None:
-        columns += [Column(name, 14, "whole") for name in ("closing_stock", "max_stock")]
-    book.table("Capacity", columns, plan.weeks)
+    known = _COLUMNS | {column.key: column for column in unusual}
+    book.table(title, [known.get(key) or plain(key) for key in keys.split()], rows)
 
 
 def write_requests(book: Book, plan: PublishedPlan) -> None:
-    columns = [
-        *(Column("ask_by_week", 10), _SITE, _WEEK, Column("hours", 10, "hours")),
-        Column("cost", 12, "amount"),
-        *(Column(name, 10, "hours") for name in ("calendar_hours", "hours_added_already")),
-    ]
-    book.table("Extra hours", columns, plan.requests)
+    if plan.requests:
+        keys = "ask_by_week site week hours cost calendar_hours hours_added_already"
+        _table(book, "Extra hours", plan.requests, keys)
 
 
-def write_expiring(book: Book, plan: PublishedPlan) -> None:
-    columns = [
-        *(Column("last_week", 10), _SKU, _NAME, Column("best_before", 12)),
-        *(_JARS._replace(key="batch_quantity"), _JARS, Column("value", 12, "amount")),
-    ]
-    book.table("Expiring", columns, plan.expiring)
+def write_findings(book: Book, plan: PublishedPlan) -> None:
+    component = "component" if plan.components else ""
+    keys = f"severity kind week sku name site {component} quantity reason message"
+    _table(book, "Exceptions", plan.rows("exceptions"), keys, Column("quantity", 11, "hours"))
+    if plan.expiring:
+        keys = "last_week sku name best_before batch_quantity quantity value"
+        _table(book, "Expiring", plan.expiring, keys)
+    if plan.knows_risk:
+        keys = "sku name week stockout_probability expected_lost_sales jars_short remedy"
+        _table(book, "At risk", plan.risks, keys)
+    if plan.buffers:
+        service = "expected_fill_rate" if plan.knows_risk else ""
+        keys = f"sku name buffer_target decided_by {service} reason"
+        _table(book, "Buffers", plan.buffers, keys, Column("reason", 90, "prose"))
+
+
+def write_changes(book: Book, plan: PublishedPlan) -> None:
+    keys = "change sku name week quantity site previous_week previous_quantity previous_site"
+    _table(book, "Changes", plan.changes, keys)
+    if plan.rerun_changes:
+        _table(book, "Rerun changes", plan.rerun_changes, keys)
+
+
+def write_capacity(book: Book, plan: PublishedPlan) -> None:
+    keys = "week hours_available hours_planned hours_needed hours_short hours_for_demand hour_value"
+    of_rules = [name for name in ("extra_hours", "hours_below_minimum") if plan.figures.get(name)]
+    if "peak_stock" in plan.figures:
+        of_rules += ["closing_stock", "max_stock"]
+    _table(book, "Capacity", plan.weeks, " ".join([keys, *of_rules]))
 
 
 def write_fills(book: Book, plan: PublishedPlan) -> None:
     """The input reads a sheet of this name as firm_orders."""
     fills = plan.rows("fills")
-    columns = [
-        _SKU,
-        _NAME,
-        _WEEK,
-        _JARS,
-        _SITE,
-        Column("phase", 10),
-        Column("pin", 6, "text input"),
-    ]
     rows = [fill | {ORIGIN: origin_of(fill, len(fills))} for fill in fills]
-    book.table("Fills", [*columns, Column(ORIGIN, 40, is_hidden=True)], rows)
+    keys = f"sku name week quantity site phase pin {ORIGIN}"
+    # Typed into even where it has no rows, so its style cannot follow from them.
+    jars = Column("quantity", 11, "whole")
+    _table(book, "Fills", rows, keys, jars, Column(ORIGIN, 40, is_hidden=True))
 
 
 def write_past(book: Book, plan: PublishedPlan) -> None:
-    def wholes(*names: str) -> list[Column]:
-        return [Column(name, 10, "whole") for name in names]
-
-    weeks = [
-        _WEEK,
-        *wholes("inventory_value", "projected_inventory_value", "out_of_stock_skus", "sales"),
-        *(Column(name, 10, "share") for name in ("forecast_error", "forecast_bias")),
-        *(Column("own_forecast_error", 10, "share"), Column("better_forecast", 10)),
-        *wholes("fills_planned", "fills_in_part", "fills_not_done"),
-    ]
-    book.table("Past weeks", weeks, plan.past_weeks)
-    products = [
-        *(_WEEK, _SKU, _NAME, *wholes("forecast", "sales", "planned_fill", "jars_done")),
-        *(Column("fill_status", 10), *wholes("projected_stock", "actual_stock")),
-    ]
-    book.table("Last week", products, plan.past_products)
+    if plan.past_weeks:
+        stock = "inventory_value projected_inventory_value out_of_stock_skus"
+        forecast = "sales forecast_error forecast_bias own_forecast_error better_forecast"
+        fills = "fills_planned fills_in_part fills_not_done"
+        _table(book, "Past weeks", plan.past_weeks, f"week {stock} {forecast} {fills}")
+        keys = "forecast sales planned_fill jars_done fill_status projected_stock actual_stock"
+        _table(book, "Last week", plan.past_products, f"week sku name {keys}")
 
 
 def write_purchases(book: Book, plan: PublishedPlan) -> None:
-    amounts = (
-        Column("quantity", 14, "amount"),
-        Column("arrival_week", 15),
-        Column("cost", 14, "amount"),
-    )
-    book.table("Purchases", [_WEEK, _COMPONENT, _NAME, *amounts], plan.orders)
+    if plan.components:
+        keys = "week component name quantity arrival_week cost"
+        _table(book, "Purchases", plan.orders, keys, Column("quantity", 14, "amount"))

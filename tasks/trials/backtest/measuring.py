@@ -12,16 +12,16 @@ from tasks.settings import Settings
 from tasks.store.database import Row
 from tasks.trials.backtest.actuals import Actuals
 from tasks.trials.backtest.replanning import Tried
-from tasks.trials.kpis import Kpis, Measured, kpis_of, without_figures
+from tasks.trials.kpis import Measured, without_figures
 
 _CHANGES = tuple(f"fills_{kind}" for kind in FillChanges._fields)
 
 
 def measure(run: Run, actuals: Actuals, all_tried: list[Tried]) -> Measured:
-    measured = Measured()
+    measured = Measured("policy")
     for position, tried in enumerate(all_tried, start=1):
-        named = {"policy": tried.choice.name}
-        row: Row = named | {
+        row: Row = {
+            "policy": tried.choice.name,
             "position": position,
             "lot_sizing": tried.choice.settings.lot_sizing,
             "varied": json.dumps(tried.choice.varied, default=str),
@@ -33,24 +33,26 @@ def measure(run: Run, actuals: Actuals, all_tried: list[Tried]) -> Measured:
         if isinstance(tried.outcome, Exception):
             row |= without_figures(tried.outcome)
             continue
-        kpis = _realised(run, actuals, tried, tried.outcome)
+        _add_realised(measured, run, actuals, tried, tried.outcome)
         plans = _plans(run, tried.choice.settings, tried.outcome)
-        row |= {"status": "solved"} | kpis.totals | kpis.costs | _of_all(plans)
+        row |= _of_all(plans)
         lacking = sum(replan.fills_lacking_components for replan in tried.outcome)
         row["fills_lacking_components"] = lacking if tried.policy.outlook.component_limits else None
-        measured.weeks.extend(named | a | b for a, b in zip(kpis.weeks, plans, strict=True))
-        measured.products.extend(named | product for product in kpis.products)
+        for week, plan in zip(measured.details["weeks"][-len(plans) :], plans, strict=True):
+            week |= plan
     return measured
 
 
-def _realised(run: Run, actuals: Actuals, tried: Tried, replans: list[Replan]) -> Kpis:
+def _add_realised(
+    measured: Measured, run: Run, actuals: Actuals, tried: Tried, replans: list[Replan]
+) -> None:
     problem, plan, evaluation = as_carried_out(tried.policy.outlook, actuals.demand, replans)
     hours = tuple(evaluation.hours_used.sum(axis=0).tolist())
     no_bounds = (0.0,) * problem.weeks
     scheduled = SchedulingResult(plan, hours, no_bounds, 0.0, no_bounds, 0, {})
     weeks = {"first_week": actuals.first_week, "horizon_weeks": problem.weeks}
     settings = tried.choice.settings.model_copy(update=weeks)
-    return kpis_of(run.work_db, problem, settings, evaluation, scheduled)
+    measured.add_plan(run.work_db, problem, settings, evaluation, scheduled)
 
 
 def _plans(run: Run, settings: Settings, replans: list[Replan]) -> list[Row]:

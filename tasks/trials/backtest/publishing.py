@@ -12,17 +12,22 @@ from tasks.trials.backtest.actuals import Actuals
 from tasks.trials.backtest.concluding import conclude
 from tasks.trials.backtest.measuring import measure
 from tasks.trials.backtest.replanning import Tried
-from tasks.trials.costs import adding_up, cost_bars, money_table, penalty_table, same_money_prices
+from tasks.trials.costs import (
+    adding_up,
+    cost_bars,
+    cost_tables,
+    in_use,
+    rules_table,
+    same_money_prices,
+)
 from tasks.trials.findings import Findings, TrialReport, by_week, report_trial
 from tasks.trials.kpis import Measured
-from tasks.trials.plant_rules import in_use, rules_tables
-from tasks.trials.tables import SHARE, TENTHS, WHOLE, Layout
+from tasks.trials.tables import SHARE, TENTHS, WHOLE, Layout, filled
 from tasks.trials.trial import publish_trial
 
 _TEMPLATE = Path(__file__).with_name("backtest.html")
 _WEEKS = "over the weeks carried out"
 _TABLES = [
-    penalty_table(_WEEKS),
     Layout(
         "Service and stock",
         "The inventory value is the mean of the weeks, and then that of the last.",
@@ -63,17 +68,19 @@ _TABLES = [
 def publish_backtest(prepared: Prepared, actuals: Actuals, tried: list[Tried]) -> TrialReport:
     """Measure what came of every policy, publish the figures and draw them."""
     run, measured = prepared.run, measure(prepared.run, actuals, tried)
-    publish_trial(run, "backtested", measured.tables("backtest", "results", "weeks", "products"))
+    published = measured.tables("backtest", "weeks", "products")
+    publish_trial(run, "backtested", {"backtest_results": measured.results} | published)
     shown = list(map(adding_up, measured.solved))
-    layouts = [money_table(_WEEKS, shown), *_TABLES, *rules_tables(_WEEKS, shown)]
+    lacking = "Fills short of a component", "fills_lacking_components", WHOLE
+    layouts = [*cost_tables(_WEEKS, shown), *_TABLES, rules_table(_WEEKS, shown, lacking)]
     found = Findings(
         conclude(measured.results, run.settings, _at_other_prices(tried)),
-        [layout.filled("policy", shown) for layout in layouts if shown],
+        filled(layouts, "policy", shown),
         [*actuals.notes, *_on_components(actuals, measured.solved), *_on_policies(measured)],
-        measured.unsolved("policy"),
+        measured.unsolved,
     )
     title = f"Backtest of {count(actuals.weeks, 'week')} from {actuals.first_week}"
-    data = by_week("policy", measured.weeks) | {"costs": cost_bars("policy", shown)}
+    data = by_week(measured) | {"costs": cost_bars("policy", shown)}
     return report_trial(prepared, _TEMPLATE, title, data, found)
 
 
@@ -88,7 +95,8 @@ def _at_other_prices(tried: list[Tried]) -> set[str]:
 
 
 def _on_policies(measured: Measured) -> Iterator[str]:
-    stopped = Counter(w["policy"] for w in measured.weeks if w["lot_sizing_status"] == "time_limit")
+    weeks = measured.details["weeks"]
+    stopped = Counter(w["policy"] for w in weeks if w["lot_sizing_status"] == "time_limit")
     for row in measured.results:
         if row["status"] != "solved":
             yield f"{row['policy']}: {row['status']}. {row['reason']}"

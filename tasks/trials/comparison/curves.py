@@ -12,7 +12,7 @@ def curves_of(measured: Measured) -> Row:
     solved = measured.solved
     best_bound = max((row["lower_bound"] or row["unavoidable_cost"] for row in solved), default=0.0)
     return {
-        "weeks": list(dict.fromkeys(week["week"] for week in measured.weeks)),
+        "weeks": list(dict.fromkeys(week["week"] for week in measured.details["weeks"])),
         "lots": [_lots(row, best_bound, measured) for row in one_for_each_lot_sizing(solved)],
         "schedules": [_schedule(row, solved, measured) for row in solved],
     }
@@ -25,7 +25,11 @@ def _lots(row: Row, best_bound: float, measured: Measured) -> Row:
     differences = curve("weekly_differences")
     return {
         "name": row["lot_sizing"],
-        "jars": [week["jars_filled"] for week in measured.weeks if week["method"] == row["method"]],
+        "jars": [
+            week["jars_filled"]
+            for week in measured.details["weeks"]
+            if week["method"] == row["method"]
+        ],
         # The costs on its way leave out smoothing, so they cannot be set against the others.
         "cost": [] if row["lot_sizing"] == UNSMOOTHED else curve("objective", best_bound),
         "bound": curve("bound", row["unavoidable_cost"]),
@@ -49,7 +53,7 @@ def _curve(measured: Measured, row: Row, step: str, figure: str, less: float = 0
     """The figure over time, up to the end of the step."""
     points = [
         (now["seconds"], max(0.0, now[figure] - less))
-        for now in measured.progress
+        for now in measured.details["progress"]
         if (now["method"], now["step"]) == (row["method"], step) and now[figure] is not None
     ]
     return [*points, (row[f"{step}_seconds"], points[-1][1])] if points else []

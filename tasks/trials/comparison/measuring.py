@@ -3,25 +3,26 @@
 import json
 from itertools import zip_longest
 
-from models.core import Problem
 from models.core.budget import Progress
-from models.core.evaluate import Evaluation, InvalidPlanError, evaluate
+from models.core.cost import Cost
+from models.core.evaluate import InvalidPlanError, evaluate
 from models.methods import LOT_SIZING
 from models.planning import Solution
 from tasks.preparing import Prepared
+from tasks.results.solved import cost_columns
 from tasks.store.database import Row
 from tasks.trials.comparison.methods import Pairing
-from tasks.trials.costs import with_the_tail
-from tasks.trials.kpis import Measured, kpis_of, without_figures
+from tasks.trials.kpis import Measured, without_figures
 
-_BY_WEEK = ("week", "week_start", "phase", "jars_filled")
-_OF_THE_TOTALS = ("mean_weekly_deviation", "buffer_shortfall")
 _HORIZON = "horizon_"  # marks the costs without the tail, since the others here include it
 
 
 def measure(prepared: Prepared, outcomes: dict[Pairing, Solution | Row]) -> Measured:
     run, problem = prepared.run, prepared.problem
-    measured, plans = Measured(), [one for one in outcomes.values() if isinstance(one, Solution)]
+    measured, plans = (
+        Measured("method"),
+        [one for one in outcomes.values() if isinstance(one, Solution)],
+    )
     bounds = [plan.lots.lower_bound for plan in plans if plan.lots.lower_bound is not None]
     for position, (method, outcome) in enumerate(outcomes.items(), start=1):
         row: Row = {
@@ -39,14 +40,13 @@ def measure(prepared: Prepared, outcomes: dict[Pairing, Solution | Row]) -> Meas
         except InvalidPlanError as error:
             row |= without_figures(error) | {"lot_sizing_seconds": outcome.lots.seconds}
             continue
-        kpis = kpis_of(run.work_db, problem, run.settings, evaluation, outcome.scheduled)
-        weeks = [{name: week[name] for name in _BY_WEEK} for week in kpis.weeks]
-        row |= kpis.of_methods | _costs(problem, outcome, evaluation, max(bounds, default=None))
-        row |= {name: kpis.totals[name] for name in _OF_THE_TOTALS}
-        row |= {_HORIZON + name: cost for name, cost in kpis.costs.items()}
-        row |= _effort(outcome, horizon=len(weeks))
-        measured.weeks.extend({"method": method.name} | week for week in weeks)
-        measured.progress.extend({"method": method.name} | now for now in _progress(outcome))
+        measured.add_plan(run.work_db, problem, run.settings, evaluation, outcome.scheduled)
+        measured.add_details("progress", _progress(outcome))
+        row |= {
+            _HORIZON + name: row[name] for name in (*evaluation.cost.terms, "money", "penalties")
+        }
+        row |= _with_the_tail(outcome, evaluation.cost, max(bounds, default=None))
+        row |= _effort(outcome, run.settings.horizon_weeks)
     return measured
 
 
@@ -55,22 +55,18 @@ def over_the_horizon(row: Row) -> Row:
     return row | {n.removeprefix(_HORIZON): v for n, v in row.items() if n.startswith(_HORIZON)}
 
 
-def _costs(
-    problem: Problem, planned: Solution, evaluation: Evaluation, best_bound: float | None
-) -> Row:
-    lots, cost = planned.lots, evaluation.cost
+def _with_the_tail(planned: Solution, cost: Cost, best_bound: float | None) -> Row:
+    lots, terms = planned.lots, {name: float(weekly.sum()) for name, weekly in cost.terms.items()}
     is_integrated = LOT_SIZING[lots.method].is_integrated
-    return {
-        "status": "solved",
-        "lot_sizing_status": lots.status,
-        **with_the_tail(cost, lots.lower_bound),
-        "smoothing_cost": float(cost.smoothing.sum()),
-        "extra_hour_cost": float(cost.extra_hours.sum()),
-        "overflow_cost": float(cost.overflow.sum()),
-        "gap_to_best_bound": None if best_bound is None else cost.gap(best_bound),
-        "cost_with_deep_cleans": cost.total + problem.deep_clean_cost * evaluation.deep_cleans,
-        "bound_with_deep_cleans": lots.history[-1].bound if is_integrated else None,
-    }
+    return (
+        terms
+        | cost_columns(cost, lots.lower_bound)
+        | {
+            "gap_to_best_bound": None if best_bound is None else cost.gap(best_bound),
+            "cost_with_deep_cleans": cost.total + terms["deep_clean_cost"],
+            "bound_with_deep_cleans": lots.history[-1].bound if is_integrated else None,
+        }
+    )
 
 
 def _effort(planned: Solution, horizon: int) -> Row:
@@ -78,6 +74,7 @@ def _effort(planned: Solution, horizon: int) -> Row:
     relaxations = [bound for bound in scheduled.lp_bounds[:horizon] if bound is not None]
     improvements = {**lots.improvements, **scheduled.improvements}
     return {
+        "lot_sizing_status": lots.status,
         "lot_sizing_seconds": lots.seconds,
         "scheduling_seconds": scheduled.seconds,
         "schedule_lp_bound": sum(relaxations) if len(relaxations) == horizon else None,

@@ -28,7 +28,7 @@ def publish_comparison(
     publish_trial(run, "compared", {"method_comparison": measured.results} | further)
     shown = list(map(as_shown, measured.solved))
     found = Findings(
-        conclude(measured.results), tables_of(shown), notes(measured), measured.unsolved("method")
+        conclude(measured.results), tables_of(shown), notes(measured), measured.unsolved
     )
     data = curves_of(measured) | {"costs": cost_bars("method", shown)}
     return report_trial(prepared, _TEMPLATE, f"Methods compared from {run.first_week}", data, found)

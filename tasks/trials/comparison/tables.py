@@ -4,11 +4,20 @@ import json
 
 from tasks.store.database import Row
 from tasks.trials.comparison.measuring import over_the_horizon
-from tasks.trials.costs import TAIL, adding_up, money_table, penalty_table, total_columns
+from tasks.trials.costs import TAIL, TOTAL_COLUMNS, adding_up, cost_tables, rules_table
 from tasks.trials.kpis import Measured
-from tasks.trials.plant_rules import rules_tables
-from tasks.trials.tables import SHARE, TENTHS, WHOLE, Layout, Table
+from tasks.trials.tables import SHARE, TENTHS, WHOLE, Layout, Table, filled
 
+_WEEKS = "over the horizon"
+_TOTAL = Layout(
+    "Money and penalties together, with the tail",
+    f"The methods are ranked by this total. {TAIL}",
+    [
+        *TOTAL_COLUMNS,
+        ("+ Deep cleans", "cleans_with_the_tail", WHOLE),
+        ("= Total", "cost_with_deep_cleans", WHOLE),
+    ],
+)
 _SERVICE = Layout(
     "Service and stock over the horizon",
     "A step is the difference in jars filled between neighbouring open weeks.",
@@ -61,28 +70,13 @@ def as_shown(row: Row) -> Row:
 
 def tables_of(shown: list[Row]) -> list[Table]:
     lots = [row | {"method": row["lot_sizing"]} for row in one_for_each_lot_sizing(shown)]
-    tables = [
-        (money_table("over the horizon", shown), shown),
-        (penalty_table("over the horizon"), shown),
-        (_total_table(shown), shown),
-        (_SERVICE, lots),
-        *((layout, shown) for layout in rules_tables("over the horizon", shown)),
-        (_LOTS, lots),
-        (_SCHEDULE, shown),
+    return [
+        *filled([*cost_tables(_WEEKS, shown), _TOTAL], "method", shown),
+        *filled([_SERVICE], "method", lots),
+        *filled([rules_table(_WEEKS, shown)], "method", shown),
+        *filled([_LOTS], "method", lots),
+        *filled([_SCHEDULE], "method", shown),
     ]
-    return [layout.filled("method", rows) for layout, rows in tables if rows]
-
-
-def _total_table(shown: list[Row]) -> Layout:
-    return Layout(
-        "Money and penalties together, with the tail",
-        f"The methods are ranked by this total. {TAIL}",
-        [
-            *total_columns(shown),
-            ("+ Deep cleans", "cleans_with_the_tail", WHOLE),
-            ("= Total", "cost_with_deep_cleans", WHOLE),
-        ],
-    )
 
 
 def notes(measured: Measured) -> list[str]:

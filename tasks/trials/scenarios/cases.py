@@ -1,7 +1,7 @@
 """Each scenario as a case to plan. None is solved until all are known to be sound."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from fillplan_base.errors import InputRejected
@@ -11,8 +11,7 @@ from tasks.runs.run import Run
 from tasks.solving.progress import logged
 from tasks.solving.request import SolveRequest
 from tasks.solving.spreading import spread
-from tasks.trials.scenarios.applying import Variation
-from tasks.trials.scenarios.definitions import Scenario
+from tasks.trials.scenarios.definitions import Scenario, vary, without_effect
 from tasks.trials.scenarios.reading import BASE, ScenarioFile
 from tasks.trials.trial import prepare_variant
 from tasks.trials.variants import usual_hours, variant_settings
@@ -39,15 +38,16 @@ def prepare_cases(
                     base.run.settings, input_path, overrides, scenario.settings
                 )
                 own = prepare_variant(base.run, scenario.name, input_path, settings)
-            varied = Variation(
-                own.problem, own.run.first_week, usual_hours(own.run.work_db), scenario
-            )
+            varied = vary(own.problem, own.run.first_week, usual_hours(own.run.work_db), scenario)
         except InputRejected as rejected:
             faults += [f"{place}. {fault}" for fault in rejected.faults]
-        else:
-            faults += [f"{place}, {fault}" for fault in varied.faults]
-            own = replace(own, problem=varied.problem)
-            cases.append(Case(**vars(own), scenario=scenario, notes=varied.notes))
+            continue
+        faults += [f"{place}, {fault}" for fault in varied.faults]
+        if not faults:
+            notes = varied.notes + without_effect(scenario, varied, own.has_errors)
+            cases.append(
+                Case(**vars(own) | {"problem": varied.problem}, scenario=scenario, notes=notes)
+            )
     if faults:
         raise InputRejected(faults)
     return cases

@@ -1,169 +1,112 @@
-"""What a scenarios file may say. docs/scenarios.md describes it."""
+"""A scenario: what it may say, what it does to a problem, and what it is in words."""
 
-import datetime as dt
-import re
-from typing import Annotated, Any, Literal, Self, TypeVar
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from models.core import Problem
+from models.core.components import UNITS_TOLERANCE
+from models.core.rules import RULES
+from models.what_if import variations
+from tasks.inputs.findings import listed
+from tasks.report.words import setting_change
+from tasks.settings import Settings
+from tasks.trials.scenarios.changes import components, products, sites
+from tasks.trials.scenarios.changes.base import Change, Fault, Name, OneOrMore, Part, Variation
 
-from tasks.inputs.schema import largest
-from tasks.inputs.spellings.week_text import read_first_week
-
-Item = TypeVar("Item")
-
-
-def _week(given: object) -> str:
-    """An ISO week, or "+4" for so many weeks after the first."""
-    if isinstance(given, int | float):
-        raise ValueError('is no week. Write "2026-W40", or "+4" for four weeks after the first')
-    text = given.isoformat()[:10] if isinstance(given, dt.date) else str(given).strip()
-    return text if re.fullmatch(r"\+[0-9]{1,3}", text) else read_first_week(text)
-
-
-Week = Annotated[str, BeforeValidator(_week)]
-OneOrMore = Annotated[
-    list[Item], BeforeValidator(lambda one: one if isinstance(one, list) else [one])
-]
-Codes = Annotated[OneOrMore[str], Field(min_length=1)]
-Name = Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*$")]
-Factor = Annotated[float, Field(ge=0, le=1000)]
-Hours = Annotated[float, Field(ge=0, le=largest.HOURS)]
-Money = Annotated[float, Field(ge=0, le=largest.MONEY)]
-Units = Annotated[float, Field(ge=0, le=largest.JARS)]
-WeekCount = Annotated[int, Field(ge=0, le=largest.WEEKS_AHEAD)]
-
-
-class Part(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, str_strip_whitespace=True
-    )
-
-
-class OfProducts(Part):
-    """Applies to the products that meet every condition given."""
-
-    skus: Codes | None = None
-    categories: Annotated[OneOrMore[Literal["A", "B", "C"]], Field(min_length=1)] | None = None
-    allergens: Codes | None = None
-
-
-class InWeeks(Part):
-    first: Week | None = Field(default=None, alias="from")
-    last: Week | None = Field(default=None, alias="to")
-
-
-class Demand(OfProducts, InWeeks):
-    factor: Factor
-
-
-class Stock(OfProducts):
-    factor: Factor
-
-
-class LateBulk(OfProducts):
-    available_from: Week
-
-
-class SiteHours(InWeeks):
-    sites: Codes | None = None
-    hours: Hours | None = None
-    factor: Factor | None = None
-
-    @model_validator(mode="after")
-    def _says_how_much(self) -> Self:
-        if (self.hours is None) == (self.factor is None):
-            raise ValueError("needs either hours, such as 0 to close, or a factor, such as 1.25")
-        return self
-
-
-class Terms(Part):
-    """Of a site, named as the columns of the sites table."""
-
-    min_hours_per_week: Hours | None = None
-    extra_hours: Hours | None = None
-    extra_hour_cost: Money | None = None
-    extra_notice_weeks: WeekCount | None = None
-
-    @property
-    def terms(self) -> dict[str, Any]:
-        return self.model_dump(include=set(Terms.model_fields), exclude_none=True)
-
-
-class SiteTerms(Terms):
-    sites: Codes | None = None
-
-    @model_validator(mode="after")
-    def _has_terms(self) -> Self:
-        if not self.terms:
-            raise ValueError(f"needs any of {', '.join(Terms.model_fields)}")
-        return self
-
-
-class NewSite(Terms, InWeeks):
-    site: Name
-    like: str | None = None
-    hours_per_week: Hours | None = None
-    speed: Annotated[float, Field(gt=0, le=1_000_000)] | None = None
-    excluded_allergens: OneOrMore[str] | None = None
-
-    @model_validator(mode="after")
-    def _has_hours(self) -> Self:
-        if self.like is None and self.hours_per_week is None:
-            raise ValueError("needs hours_per_week, or the name of a site that it is like")
-        return self
-
-
-class ComponentTerms(Part):
-    components: Codes | None = None
-    stock: Units | None = None
-    lead_time_weeks: WeekCount | None = None
-
-    @property
-    def terms(self) -> dict[str, Any]:
-        return self.model_dump(exclude={"components"}, exclude_none=True)
-
-    @model_validator(mode="after")
-    def _has_terms(self) -> Self:
-        if not self.terms:
-            raise ValueError("needs stock or lead_time_weeks")
-        return self
-
-
-class LateDelivery(InWeeks):
-    components: Codes | None = None
-    weeks_late: Annotated[WeekCount, Field(ge=1)]
-
-
-class NewDelivery(Part):
-    component: str
-    week: Week
-    quantity: Annotated[Units, Field(gt=0)]
+_MOST_DESCRIBED = 12
 
 
 class Scenario(Part):
+    """Its changes apply in the order of these fields. docs/scenarios.md describes them."""
+
     name: Name
     based_on: OneOrMore[str] = []
     settings: dict[str, Any] = {}
-    new_site: OneOrMore[NewSite] = []
-    site_terms: OneOrMore[SiteTerms] = []
-    hours: OneOrMore[SiteHours] = []
-    demand: OneOrMore[Demand] = []
-    stock: OneOrMore[Stock] = []
-    late_bulk: OneOrMore[LateBulk] = []
-    component_terms: OneOrMore[ComponentTerms] = []
-    late_delivery: OneOrMore[LateDelivery] = []
-    new_delivery: OneOrMore[NewDelivery] = []
+    new_site: OneOrMore[sites.NewSite] = []
+    site_terms: OneOrMore[sites.SiteTerms] = []
+    hours: OneOrMore[sites.SiteHours] = []
+    demand: OneOrMore[products.Demand] = []
+    stock: OneOrMore[products.Stock] = []
+    late_bulk: OneOrMore[products.LateBulk] = []
+    component_terms: OneOrMore[components.ComponentTerms] = []
+    late_delivery: OneOrMore[components.LateDelivery] = []
+    new_delivery: OneOrMore[components.NewDelivery] = []
+
+    @property
+    def changes(self) -> list[tuple[str, Change]]:
+        """Each with its key."""
+        return [(key, change) for key in CHANGES for change in getattr(self, key)]
 
 
-# By their key in a scenario, in the order in which they apply.
-CHANGES: dict[str, type[Part]] = {
-    "new_site": NewSite,
-    "site_terms": SiteTerms,
-    "hours": SiteHours,
-    "demand": Demand,
-    "stock": Stock,
-    "late_bulk": LateBulk,
-    "component_terms": ComponentTerms,
-    "late_delivery": LateDelivery,
-    "new_delivery": NewDelivery,
+CHANGES: dict[str, type[Change]] = {
+    key: get_args(field.annotation)[0]
+    for key, field in Scenario.model_fields.items()
+    if key not in ("name", "based_on", "settings")
 }
+
+
+def vary(
+    base: Problem, first_week: str, usual_hours: Mapping[str, float], scenario: Scenario
+) -> Variation:
+    varied = Variation(base, first_week, dict(usual_hours))
+    for key, change in scenario.changes:
+        try:
+            varied.problem = change.applied(varied)
+        except Fault as fault:
+            varied.faults.append(f"{key}.{fault}")
+    varied.problem = variations.without_stranded_orders(varied.problem, base)
+    varied.notes += _on_firm_orders(base, varied.problem)
+    return varied
+
+
+def _on_firm_orders(base: Problem, problem: Problem) -> Iterator[str]:
+    before, after = ([o for o in p.firm_orders if o.quantity] for p in (base, problem))
+    if dropped := len(before) - len(after):
+        yield f"{dropped} firm order(s) are dropped for want of bulk or an open site."
+    if freed := sum(o.site is None and (o.product, o.week) in base.firm_sites for o in after):
+        yield f"{freed} firm order(s) may leave a site that has lost hours."
+    was, now = (
+        {
+            one.component.name: (one.ordered - one.supply).max(initial=0)
+            for one in p.component_limits
+        }
+        for p in (base, problem)
+    )
+    if short := [name for name in now if now[name] > was.get(name, 0) + UNITS_TOLERANCE]:
+        yield (
+            f"Firm orders need more of {listed(short, 3)} than there is. They are kept, so "
+            "the figures leave that shortage out."
+        )
+
+
+def without_effect(scenario: Scenario, varied: Variation, has_errors: bool) -> list[str]:
+    """Changes that can have no effect, or not the one that was meant, and what to do instead."""
+    problem = varied.problem
+    idle = {
+        key: why for rule in RULES if not rule.is_on(problem) for key, why in rule.needs.items()
+    }
+    if has_errors:
+        idle["buffer_weeks"] = "where buffers are learnt. Change service_level"
+    else:
+        idle["service_level"] = "without enough sales_history. Change buffer_weeks"
+    if not any(components.weeks_of_limit(problem).values()):
+        idle["components_limit_fills"] = "unless a component in use has a lead time"
+    of_settings = [f"{key} does nothing {idle[key]}." for key in scenario.settings if key in idle]
+    return of_settings + [line for _, one in scenario.changes for line in one.remarks(varied)]
+
+
+def describe(scenario: Scenario, base: Settings, own: Settings) -> str:
+    """`own` holds the scenario's settings."""
+    assert own.first_week
+    before, after = base.model_dump(), own.model_dump()
+    changes = [setting_change(key, _at(before, key), _at(after, key)) for key in scenario.settings]
+    changes += [change.in_words(own.first_week) for _, change in scenario.changes]
+    if (rest := len(changes) - _MOST_DESCRIBED) > 1:
+        changes[_MOST_DESCRIBED:] = [f"and {rest:,} more changes"]
+    return "; ".join(changes) or "The input as it is"
+
+
+def _at(settings: object, key: str) -> object:
+    for part in key.split("."):
+        settings = settings.get(part) if isinstance(settings, dict) else None
+    return settings

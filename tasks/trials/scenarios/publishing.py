@@ -6,20 +6,19 @@ from models.planning import Solution
 from tasks.preparing import Prepared
 from tasks.runs.orchestration import step
 from tasks.store.database import Row
-from tasks.trials.costs import TAIL, adding_up, cost_bars, money_table, penalty_table, total_columns
+from tasks.trials.costs import TAIL, TOTAL_COLUMNS, adding_up, cost_bars, cost_tables, rules_table
 from tasks.trials.findings import Findings, TrialReport, by_week, report_trial
-from tasks.trials.plant_rules import rules_tables
 from tasks.trials.scenarios.cases import Case
 from tasks.trials.scenarios.concluding import conclude
 from tasks.trials.scenarios.measuring import measure
 from tasks.trials.scenarios.remarks import remarks
 from tasks.trials.scenarios.standing import Standing, standings_of
-from tasks.trials.tables import CHANGE, SHARE, TENTHS, WHOLE, Layout
+from tasks.trials.tables import CHANGE, SHARE, TENTHS, WHOLE, Layout, filled
 from tasks.trials.trial import publish_trial
 
 _TEMPLATE = Path(__file__).with_name("scenarios.html")
+_WEEKS = "over the horizon"
 _TABLES = [
-    penalty_table("over the horizon"),
     Layout(
         "Service and stock over the horizon",
         "The inventory value is the mean of the weeks.",
@@ -46,6 +45,18 @@ _TABLES = [
         ],
     ),
 ]
+_TOTAL = Layout(
+    "Money and penalties together, with the tail",
+    f"What lot-sizing minimises: no deep cleans. {TAIL} A gap is a share of what is avoidable.",
+    [
+        *TOTAL_COLUMNS,
+        ("To base", "cost_change", CHANGE),
+        ("Unavoidable", "unavoidable_cost", WHOLE),
+        ("Bound", "lower_bound", WHOLE),
+        ("Gap", "gap", SHARE),
+        ("Seconds", "seconds", TENTHS),
+    ],
+)
 _BESIDE_THE_BASE = ("lost_sales", "average_inventory_value", "money", "cost")
 
 
@@ -55,36 +66,20 @@ def publish_scenarios(
 ) -> TrialReport:
     """Measure every scenario's plan, publish the figures and draw them beside the base's."""
     measured, title = measure(cases, outcomes), f"Scenarios from {base.run.first_week}"
-    published = measured.tables("scenario", "results", "weeks", "products", "schedule")
-    publish_trial(base.run, "explored", published)
+    published = measured.tables("scenario", "weeks", "products", "schedule")
+    publish_trial(base.run, "explored", {"scenario_results": measured.results} | published)
     standings = standings_of(cases, measured.results)
     shown = [_as_shown(one) for one in standings if one.row["status"] == "solved"]
+    costs = cost_tables(_WEEKS, shown, to_base=True)
     found = Findings(
         conclude(standings),
-        [layout.filled("scenario", shown) for layout in _layouts(shown) if shown],
+        filled([*costs, *_TABLES, rules_table(_WEEKS, shown), _TOTAL], "scenario", shown),
         remarks(cases, standings, measured),
-        measured.unsolved("scenario"),
+        measured.unsolved,
         changes={row["scenario"]: row["description"] for row in measured.results[1:]},
     )
     bars = {"results": shown, "costs": cost_bars("scenario", shown)}
-    return report_trial(base, _TEMPLATE, title, by_week("scenario", measured.weeks) | bars, found)
-
-
-def _layouts(shown: list[Row]) -> list[Layout]:
-    total = Layout(
-        "Money and penalties together, with the tail",
-        f"What lot-sizing minimises: no deep cleans. {TAIL} A gap is a share of what is avoidable.",
-        [
-            *total_columns(shown),
-            ("To base", "cost_change", CHANGE),
-            ("Unavoidable", "unavoidable_cost", WHOLE),
-            ("Bound", "lower_bound", WHOLE),
-            ("Gap", "gap", SHARE),
-            ("Seconds", "seconds", TENTHS),
-        ],
-    )
-    money = money_table("over the horizon", shown, to_base=True)
-    return [money, *_TABLES, *rules_tables("over the horizon", shown), total]
+    return report_trial(base, _TEMPLATE, title, by_week(measured) | bars, found)
 
 
 def _as_shown(one: Standing) -> Row:

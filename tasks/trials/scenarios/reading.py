@@ -12,7 +12,8 @@ from tasks.common.names import did_you_mean
 from tasks.inputs.findings import quoted
 from tasks.inputs.settings_file import read_toml
 from tasks.settings import Settings
-from tasks.trials.scenarios.definitions import CHANGES, Scenario, Terms
+from tasks.trials.scenarios.changes.sites import Terms
+from tasks.trials.scenarios.definitions import CHANGES, Scenario
 from tasks.trials.variants import OF_THE_WHOLE_RUN
 
 BASE = "base"
@@ -52,7 +53,7 @@ def read_scenarios(path: Path) -> ScenarioFile:
             found = [_explain(details) for details in error.errors()]
         if not found:
             scenario = _with_inherited(scenario, earlier)
-            if sum(len(getattr(scenario, key)) for key in CHANGES) > MOST_CHANGES:
+            if len(scenario.changes) > MOST_CHANGES:
                 found = [f": has over {MOST_CHANGES:,} changes. List several skus in one."]
         faults += [place + fault for fault in found]
         earlier[name] = Scenario(name=BASE) if found else scenario
@@ -81,7 +82,7 @@ def _faults_of(scenario: Scenario, earlier: Mapping[str, Scenario]) -> Iterator[
             yield f", based_on: {quoted(name)} is no scenario above it.{nearest}"
     for key in sorted(OF_THE_WHOLE_RUN & scenario.settings.keys()):
         yield f", setting {key}: has no bearing on a plan. Give it with --set."
-    if not any(getattr(scenario, key) for key in ("based_on", "settings", *CHANGES)):
+    if not (scenario.based_on or scenario.settings or scenario.changes):
         yield f": changes nothing. Give it any of settings, {', '.join(CHANGES)}."
 
 

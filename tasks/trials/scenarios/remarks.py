@@ -6,7 +6,6 @@ from tasks.inputs.findings import listed
 from tasks.store.database import Row
 from tasks.trials.kpis import Measured
 from tasks.trials.scenarios.cases import Case
-from tasks.trials.scenarios.idle import without_effect
 from tasks.trials.scenarios.standing import Standing
 from tasks.trials.wording import joined
 
@@ -18,8 +17,7 @@ def remarks(cases: list[Case], standings: list[Standing], measured: Measured) ->
         if row["status"] != "solved":
             own = [f"{row['status']}.", row["reason"]]
         else:
-            idle = without_effect(case.scenario, case.problem, case.run.first_week, case.has_errors)
-            own = [*case.notes, *idle, *_on_cost(standing), *_on_losses(measured, row)]
+            own = [*case.notes, *_on_cost(standing), *_on_losses(measured, row)]
         if own:
             found.append(f"{row['scenario']}: {' '.join(dict.fromkeys(own))}")
     stopped = [r["scenario"] for r in measured.solved if r["lot_sizing_status"] == "time_limit"]
@@ -40,7 +38,8 @@ def _on_cost(standing: Standing) -> Iterator[str]:
 
 def _on_losses(measured: Measured, row: Row) -> list[str]:
     def lost(scenario: str) -> dict[str, int]:
-        return {p["sku"]: p["lost_sales"] for p in measured.products if p["scenario"] == scenario}
+        products = measured.details["products"]
+        return {p["sku"]: p["lost_sales"] for p in products if p["scenario"] == scenario}
 
     before = lost(measured.results[0]["scenario"])
     more = {sku: jars - before.get(sku, 0) for sku, jars in lost(row["scenario"]).items()}

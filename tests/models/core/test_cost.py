@@ -33,12 +33,12 @@ def test_lost_sales_are_not_made_up_later():
 
 def test_each_part_of_the_cost():
     cost = cost_of(problem_with(smoothing=0.2, smoothing_cost=3), FILLS)
-    assert cost.holding.tolist() == [0, 15, 0, 30]
-    assert cost.setup.tolist() == [0, 50, 0, 50]
-    assert cost.stockout.tolist() == [600, 0, 500, 0]
-    assert cost.buffer.tolist() == [20, 10, 0, 0]
+    assert cost.terms["holding_cost"].tolist() == [0, 15, 0, 30]
+    assert cost.terms["setup_cost"].tolist() == [0, 50, 0, 50]
+    assert cost.terms["stockout_cost"].tolist() == [600, 0, 500, 0]
+    assert cost.terms["buffer_cost"].tolist() == [20, 10, 0, 0]
     # 0 is 20 below 0.8 * 25; 25 is 25 above 1.2 * 0; 0 is 24 below 0.8 * 30.
-    assert cost.excess_jars == pytest.approx([0, 20, 25, 24])
+    assert cost.terms["smoothing_cost"] / 3 == pytest.approx([0, 20, 25, 24])
     assert cost.total == pytest.approx(45 + 100 + 1100 + 30 + 3 * 69)
 
 

@@ -147,8 +147,10 @@ def test_every_remedy_removes_its_shortage_at_the_stated_cost_and_is_valid_if_it
         assert left[shortage.product, shortage.week] == 0
         saving = before.cost.total - after.cost.total
         if remedy.is_contested:  # another remedy is taken to have changed the site's hours
-            saving += (after.cost.extra_hours - before.cost.extra_hours).sum()
-            saving -= remedy.costs["extra_hours"]
+            saving += (
+                after.cost.terms["extra_hour_cost"] - before.cost.terms["extra_hour_cost"]
+            ).sum()
+            saving -= remedy.costs["extra_hour_cost"]
         assert saving == pytest.approx(remedy.saving)
         if not remedy.breaks:
             allowed += 1

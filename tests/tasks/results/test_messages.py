@@ -46,7 +46,7 @@ ADVICE = {
     "max lot": "Its max_lot of 1 rules out raising the fill in 2026-W52 from 1 to 2 jars.",
     "lot that never fits": "Its min_lot of 7 rules out filling",
     "cover": "Its max_cover_weeks of 1 rules out raising the fill in 2026-W52 from 4 to 6 jars.",
-    "set-up": "filling 6 jars in 2026-W52 would save 6 and cost 7.24, mostly for a set-up.",
+    "set-up": "filling 6 jars in 2026-W52 would save 6 and cost 7.24, mostly for set-ups.",
     "smoothing": "mostly for uneven weeks. If it matters more than that, raise stockout_cost",
 }
 

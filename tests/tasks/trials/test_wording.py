@@ -2,7 +2,7 @@ import pytest
 
 from tasks.trials.wording import Outcome, at_most_a_few, beside, by_itself, joined, percentage
 
-BASE = Outcome("base", lost=10, money=1000, step=100, margin=20)
+BASE = Outcome("base", lost=10, money=1000, step=100, margin=20, figures={"expiring_jars": 0})
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,14 @@ BASE = Outcome("base", lost=10, money=1000, step=100, margin=20)
             "loses as many jars and spends 100 more (10%, mostly on extra hours)",
         ),
         (
-            Outcome("x", 10, 900, 100, of_rules={"extra hours": 70}, hours_below=3, expired=1),
+            Outcome(
+                "x",
+                10,
+                900,
+                100,
+                of_rules={"extra hours": 70},
+                figures={"hours_below_minimum": 3, "expiring_jars": 1},
+            ),
             "loses as many jars, spends 100 less (10%), leaves the sites 3 hours below their "
             "minimums and has 1 jar expire (against 0)",
         ),

@@ -6,9 +6,7 @@ import pytest
 from models.core.components import Component
 from models.core.expiry import Batch
 from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
-from tasks.trials.scenarios.applying import Variation
-from tasks.trials.scenarios.definitions import Scenario
-from tasks.trials.scenarios.idle import without_effect
+from tasks.trials.scenarios.definitions import Scenario, vary, without_effect
 
 BASE = Problem(
     products=(
@@ -40,7 +38,7 @@ PLANT = replace(
 def varied(changes, problem=BASE):
     """Weeks 0 to 3 are 2026-W52, 2026-W53, 2027-W01 and 2027-W02."""
     scenario = Scenario(name="x", **tomllib.loads(changes))
-    return Variation(problem, "2026-W52", {"North": 8, "South": 4}, scenario)
+    return vary(problem, "2026-W52", {"North": 8, "South": 4}, scenario)
 
 
 def test_more_demand_keeps_its_total_in_whole_jars_and_reaches_the_last_buffer():
@@ -254,6 +252,6 @@ def test_what_is_said_about_components(changes, said):
 def test_a_change_that_can_have_no_effect_gets_a_remark(problem, changes, remark):
     scenario = Scenario(name="x", **tomllib.loads(changes))
 
-    found = without_effect(scenario, varied(changes, problem).problem, "2026-W52", has_errors=False)
+    found = without_effect(scenario, varied(changes, problem), has_errors=False)
 
     assert [one[: len(remark or "")] for one in found] == [remark] * bool(remark)

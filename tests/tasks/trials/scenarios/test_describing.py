@@ -3,8 +3,7 @@ import tomllib
 import pytest
 
 from tasks.settings import Settings
-from tasks.trials.scenarios.definitions import Scenario
-from tasks.trials.scenarios.describing import describe
+from tasks.trials.scenarios.definitions import Scenario, describe
 
 BASE = Settings(first_week="2026-W35")
 

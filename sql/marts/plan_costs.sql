@@ -1,0 +1,2 @@
+-- Grain: one cost term.
+from solved.costs

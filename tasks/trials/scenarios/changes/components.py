@@ -1,0 +1,126 @@
+"""Changes to the components: their stock, their lead times and their deliveries."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from models.core import Problem
+from models.core.components import Component
+from models.what_if import variations
+from tasks.inputs.schema import largest
+from tasks.report.words import count, plain
+from tasks.trials.scenarios.changes import base
+from tasks.trials.scenarios.changes.base import Change, Codes, Fault, InWeeks, Variation, WeekCount
+from tasks.trials.wording import joined
+
+Units = Annotated[float, Field(ge=0, le=largest.JARS)]
+_NO_LIMIT = (
+    "Its components change nothing, since they do not limit the fills. "
+    "Run with --set components_limit_fills=true."
+)
+
+
+def weeks_of_limit(problem: Problem) -> dict[str, int]:
+    """By component: for how many weeks it can hold a fill back."""
+    return {
+        one.name: min(one.lead_time_weeks, problem.weeks) if one.per_jar else 0
+        for one in problem.components
+    }
+
+
+def _changed(
+    problem: Problem, key: str, names: list[str] | None, change: Callable[[Component], Component]
+) -> Problem:
+    if not (components := list(problem.components)):
+        raise Fault(f"{key}: the input has none. Add the tables components and bill_of_materials.")
+    for at in base.positions(key, names, [one.name for one in components], "component"):
+        components[at] = change(components[at])
+    return replace(problem, components=tuple(components))
+
+
+class OfComponents(Change):
+    components: Codes | None = None
+
+    def which(self) -> str:
+        if not (names := base.once(self.components)):
+            return "all components"
+        return f"{'component' if len(names) == 1 else 'components'} {joined(names)}"
+
+    def remarks(self, varied: Variation) -> Iterator[str]:
+        weeks = weeks_of_limit(varied.problem)
+        if not varied.problem.components_limit_fills:
+            yield _NO_LIMIT
+        elif "lead_time_weeks" not in self.model_fields_set and not any(
+            weeks[name] for name in self.components or weeks
+        ):
+            yield "A component without a lead time, or that no product uses, holds no fill back."
+
+
+class ComponentTerms(OfComponents):
+    stock: Units | None = None
+    lead_time_weeks: WeekCount | None = None
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"components"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _has_terms(self) -> Self:
+        if not self.terms:
+            raise ValueError("needs stock or lead_time_weeks")
+        return self
+
+    def applied(self, to: Variation) -> Problem:
+        names, terms = self.components, self.terms
+        return _changed(to.problem, "components", names, lambda one: replace(one, **terms))
+
+    def in_words(self, first_week: str) -> str:
+        return f"{self.which()[0].upper()}{self.which()[1:]} {base.with_terms(self.terms)}"
+
+
+class LateDelivery(OfComponents, InWeeks):
+    weeks_late: Annotated[WeekCount, Field(ge=1)]
+
+    def applied(self, to: Variation) -> Problem:
+        weeks, due = self.weeks(to), []
+
+        def delayed(one: Component) -> Component:
+            due.extend(one.receipts[weeks])
+            return variations.delay_deliveries(one, weeks, self.weeks_late)
+
+        problem = _changed(to.problem, "components", self.components, delayed)
+        if not any(due):
+            to.notes.append("component_receipts has no such delivery, so none is late.")
+        return problem
+
+    def in_words(self, first_week: str) -> str:
+        due = self.when(first_week) and f" due{self.when(first_week)}"
+        return f"Deliveries of {self.which()}{due} come {count(self.weeks_late, 'week')} late"
+
+
+class NewDelivery(Change):
+    component: str
+    week: base.Week
+    quantity: Annotated[Units, Field(gt=0)]
+
+    def applied(self, to: Variation) -> Problem:
+        if (week := to.index_of(self.week)) < 0:
+            raise Fault(f'week: {self.week} is past. Write "+0" for the first week.')
+        due, names = (min(week, to.problem.weeks), np.array([self.quantity])), [self.component]
+        return _changed(to.problem, "component", names, lambda c: variations.add_receipts(c, *due))
+
+    def in_words(self, first_week: str) -> str:
+        what = f"{plain(self.quantity)} of {self.component}"
+        return f"A delivery of {what} in {base.label_of(self.week, first_week)}"
+
+    def remarks(self, varied: Variation) -> Iterator[str]:
+        if not varied.problem.components_limit_fills:
+            yield _NO_LIMIT
+        elif varied.index_of(self.week) >= weeks_of_limit(varied.problem)[self.component]:
+            yield (
+                f"The delivery of {self.component} does nothing: it is no sooner than the plan "
+                "could order any."
+            )

@@ -1,0 +1,85 @@
+"""Changes to demand, stock and bulk."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from models.core import Problem
+from models.core.demand import whole_forecast
+from models.what_if import variations
+from tasks.inputs.schema import largest
+from tasks.trials.scenarios.changes import base
+from tasks.trials.scenarios.changes.base import Change, Codes, Factor, InWeeks, Variation, once
+from tasks.trials.wording import joined
+
+
+class OfProducts(Change):
+    """Applies to the products that meet every condition given."""
+
+    skus: Codes | None = None
+    categories: Annotated[base.OneOrMore[Literal["A", "B", "C"]], Field(min_length=1)] | None = None
+    allergens: Codes | None = None
+
+    def products(self, problem: Problem) -> list[int]:
+        products = problem.products
+        named = base.positions("skus", self.skus, [p.sku for p in products], "planned product")
+        allergens = base.allergens_named(problem, "allergens", self.allergens or ())
+        chosen = [
+            at
+            for at in named
+            if (not self.categories or products[at].category in self.categories)
+            and (not allergens or products[at].allergens & allergens)
+        ]
+        if not chosen:
+            key = "categories" if self.categories else "allergens"
+            raise base.Fault(f"{key}: no product meets all of the conditions. Remove one.")
+        return chosen
+
+    def which(self, preposition: str = "of") -> str:
+        conditions = []
+        if skus := once(self.skus):
+            conditions.append(f"{'product' if len(skus) == 1 else 'products'} {joined(skus)}")
+        if categories := once(self.categories):
+            kind = "category" if len(categories) == 1 else "categories"
+            conditions.append(f"{'in ' if skus else ''}{kind} {joined(categories)}")
+        if allergens := once(self.allergens):
+            conditions.append(f"{'' if conditions else 'products '}with {' or '.join(allergens)}")
+        return f" {preposition} {' '.join(conditions)}" if conditions else ""
+
+
+class Demand(OfProducts, InWeeks):
+    factor: Factor
+
+    def applied(self, to: Variation) -> Problem:
+        products = self.products(to.problem)
+        problem = variations.scale_demand(to.problem, products, self.weeks(to), self.factor)
+        base.require_within(whole_forecast(problem).max(), largest.JARS, "jars in a week")
+        return problem
+
+    def in_words(self, first_week: str) -> str:
+        return f"Demand{self.which()} {base.scaled(self.factor)}{self.when(first_week)}"
+
+
+class Stock(OfProducts):
+    factor: Factor
+
+    def applied(self, to: Variation) -> Problem:
+        problem = variations.scale_stock(to.problem, self.products(to.problem), self.factor)
+        most = problem.per_product("opening_stock").max()
+        base.require_within(most, largest.JARS, "jars in stock")
+        return problem
+
+    def in_words(self, first_week: str) -> str:
+        return f"Opening stock{self.which()} {base.scaled(self.factor)}"
+
+
+class LateBulk(OfProducts):
+    available_from: base.Week
+
+    def applied(self, to: Variation) -> Problem:
+        if (week := to.index_of(self.available_from)) <= 0:
+            to.notes.append("Its bulk is there by the first week, so it is not late.")
+        return variations.delay_bulk(to.problem, self.products(to.problem), week)
+
+    def in_words(self, first_week: str) -> str:
+        return f"No bulk{self.which('for')} before {base.label_of(self.available_from, first_week)}"
