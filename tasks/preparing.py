@@ -5,7 +5,6 @@ Each step's result has a type of its own, so that mypy refuses a chain that skip
 
 import logging
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 
 import duckdb
@@ -32,6 +31,7 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Extracted:
     work_db: Path  # its schemas raw and staging hold the input as read
+    input_path: Path
 
 
 @dataclass(frozen=True)
@@ -100,26 +100,22 @@ def _staged(run: Run, source: Path | KeptInput) -> Staged:
 def extract(run: Run, input_path: Path) -> Extracted:
     """Read the input tables into the run's working database."""
     run.journal.step("reading the input")
+    run.solver.start()  # It loads on another core while the input is read and checked.
     row_counts = inputs.extract(input_path, run.work_db, run.settings)
     log.info("Rows read: %s.", ", ".join(f"{name} {rows:,}" for name, rows in row_counts.items()))
-    return Extracted(run.work_db)
+    return Extracted(run.work_db, input_path)
 
 
 @step("Validate", after=["extracted"])
 def validate(run: Run, extracted: Extracted, earlier: Earlier) -> Validated:
     """Check the input, and reject it if a critical check fails."""
     run.journal.step("checking the input")
-    run.solver.start()  # Until now, reading and loading the checker have kept two cores busy.
     checks = inputs.validate(
-        extracted.work_db, run.settings, earlier.previous_tables, meanwhile=_import_ahead
+        extracted.work_db, run.settings, earlier.previous_tables, input_path=extracted.input_path
     )
     monitoring.log_warnings(checks)
     log.info("The input passed %d of %d checks.", sum(c.success for c in checks), len(checks))
     return Validated(extracted.work_db)
-
-
-def _import_ahead() -> None:
-    import_module("models.planning")  # with Pyomo and numba, which only the later steps need
 
 
 @step("Carry over", after=["validated"])

@@ -2,14 +2,12 @@
 
 import sys
 import tempfile
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fillplan.commands.options import Assignments, InputPath, Week, overrides_from
-from tasks.runtime.checker_process import checker_process
 
 Print = Annotated[
     bool, typer.Option("--print", help="Write the cleaned tables to standard output.")
@@ -33,22 +31,15 @@ def validate(
     data_docs: DataDocs = None,
 ) -> None:
     """Read and check the input, without planning."""
-    with nullcontext() if data_docs else checker_process():
-        _validate(input_path, overrides_from(assignments, week), print_tables, data_docs)
-
-
-def _validate(
-    input_path: Path, overrides: dict[str, object], print_tables: bool, data_docs: Path | None
-) -> None:
     from tasks import inputs
     from tasks.inputs.settings_file import load_settings
 
-    settings = load_settings(input_path, overrides)
+    settings = load_settings(input_path, overrides_from(assignments, week))
     with tempfile.TemporaryDirectory(prefix="fillplan-") as folder:
         work_db = Path(folder) / "work.duckdb"
         row_counts = inputs.extract(input_path, work_db, settings)
         try:
-            results = inputs.validate(work_db, settings, data_docs=data_docs)
+            results = inputs.validate(work_db, settings, data_docs=data_docs, input_path=input_path)
         finally:
             if data_docs and (data_docs / "index.html").exists():
                 typer.echo(f"Data Docs: {data_docs / 'index.html'}", err=True)

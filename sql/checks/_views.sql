@@ -44,7 +44,7 @@ days as (select *, try_cast(left(period, 10) as date) as date from dates)
 select
     min(source_row) as source_row,
     arg_min(week_text, (source_row, period)) as week_text,
-    count(distinct date) as observed
+    count(distinct date) as monthly_dates
 from days
 having count(*) in (count_if(day(date) = 1), count_if(date = last_day(date)));
 
@@ -96,12 +96,12 @@ select
     if(abs(after_sales - now) < abs(projected - now), after_sales, projected) as expected
 from projected join staging.inventory using (sku);
 
--- Grain: the input. `observed` is the share of the projected movement whose stock has not moved.
+-- Grain: the input. `unmoved_share` is the share of the projected movement whose stock has not moved.
 create temp view unmoved_stock as
 select
     min(previous_week) as previous_week,
     count(*) as products,
     count_if(now = before)::bigint as unmoved,
-    coalesce(sum(abs(expected - before)) filter (now = before) / sum(abs(expected - before)), 0) as observed
+    coalesce(sum(abs(expected - before)) filter (now = before) / sum(abs(expected - before)), 0) as unmoved_share
 from stock_since
 where expected <> before;

@@ -1,19 +1,23 @@
 """What reading and checking have to tell the user."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, astuple, dataclass, fields
-from typing import Any, Literal
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from itertools import islice
+from typing import Any, Literal, Self
 
 import duckdb
 import polars as pl
 
-from tasks.common.frames import frame, store
+from tasks.common.frames import frame
 
 Severity = Literal["critical", "warning", "info"]
+# An alert is a warning that the plan may be wrong as a whole. The report shows it at the top.
+Level = Severity | Literal["alert"]
+_MOST_FINDINGS = {"critical": 100, "warning": 10, "info": 10}  # of one check; the rest are counted
 
 # The checks that are made while a table is read, since they need the source as it is.
-READING_CHECKS: dict[str, Severity] = {
+READING_CHECKS: dict[str, Level] = {
     "table_readable": "critical",
     "rows_aligned": "critical",
     "week_headers_readable": "critical",
@@ -22,6 +26,8 @@ READING_CHECKS: dict[str, Severity] = {
     "quantities_positive": "critical",
     "subtotals_marked": "critical",
     "merged_quantity_has_one_owner": "critical",
+    "suite_usable": "critical",
+    "suite_has_table": "warning",
     "merged_cells_clear": "warning",
     "formulas_calculated": "warning",
     "file_names_known": "warning",
@@ -34,8 +40,8 @@ READING_CHECKS: dict[str, Severity] = {
     "sundays_clear": "warning",
     "orders_open": "warning",
     "title_allows_jars": "warning",
-    "fills_pinned": "warning",
-    "weeks_likely": "warning",
+    "fills_pinned": "alert",
+    "weeks_likely": "alert",
     "weeks_whole": "warning",
     "dates_agree": "warning",
     "statuses_clear": "warning",
@@ -43,16 +49,20 @@ READING_CHECKS: dict[str, Severity] = {
     "stock_in_date": "warning",
     "orders_on_time": "warning",
     "quantities_agree": "warning",
-    "units_clear": "warning",
+    "units_clear": "alert",
     "demand_not_negative": "warning",
     "quantities_converted": "info",
     "allergens_translated": "info",
     "all_rows_read": "info",
     "all_columns_read": "info",
 }
-# The warnings that only a run can give, once it has laid the input beside the earlier plans.
-RUN_CHECKS = ("first_week_near", "tables_kept", "frozen_weeks_carried", "frozen_fills_kept")
-# Ends a warning that names no other setting.
+# The alerts that only a run can give, since they need the earlier plans. Each has its table.
+RUN_CHECKS = {
+    "first_week_near": None,
+    "frozen_fills_kept": "firm_orders",
+    "frozen_weeks_carried": "firm_orders",
+    "tables_kept": None,
+}
 TO_ACCEPT = " To accept this, add "
 
 
@@ -77,11 +87,12 @@ class Finding:
 
     @property
     def message(self) -> str:
+        is_one_cell = len(self.cells) == 1 and ":" not in self.cells[0]
         parts = (
             self.source,
             self.rows and rows_named(self.rows),
             self.header and f"column {quoted(self.header)}",
-            self.cells and f"{'cells' if self.cells[1:] else 'cell'} {listed(self.cells, 5)}",
+            self.cells and f"{'cell' if is_one_cell else 'cells'} {listed(self.cells, 5)}",
         )
         place = ", ".join(str(part) for part in parts if part)
         words = f"{self.problem} {self.remedy}".strip()
@@ -119,36 +130,77 @@ def findings_frame(findings: Sequence[Finding]) -> pl.DataFrame:
     return pl.DataFrame(columns, schema=schema)
 
 
-def record_rejection(db: duckdb.DuckDBPyConnection, finding: Finding) -> None:
-    """Record a critical finding that ends the run before the other checks are made."""
-    result = CheckResult(
-        finding.table_name, finding.check_name, "critical", False, 1, finding.message
-    )
-    store(db, "staging.validation_results", as_rows([result]))
-
-
 @dataclass(frozen=True)
 class CheckResult:
-    """A row of `validation_results`. The message has a line for each finding."""
+    """A row of `validation_results`."""
 
     table_name: str | None
     check_name: str
     severity: Severity
-    success: bool
-    failed_rows: int
-    message: str | None
+    findings: Sequence[Finding]  # the first few
+    unlisted: int = 0  # the number of the others
+    failed_rows: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        table: str | None,
+        name: str,
+        severity: Severity,
+        findings: Iterable[Finding],
+        count: int,
+        failed_rows: int | None = None,
+    ) -> Self:
+        """`count` is the number of `findings`, of which only the first are looked at."""
+        first = list(islice(findings, _MOST_FINDINGS[severity]))
+        return cls(table, name, severity, first, count - len(first), failed_rows or count)
+
+    @property
+    def success(self) -> bool:
+        return not self.findings
+
+    @property
+    def lines(self) -> list[str]:
+        lines = [finding.message for finding in self.findings]
+        if self.unlisted:
+            rest = f"{self.unlisted:,} more findings of {self.check_name}."
+            lines.append(Finding(self.check_name, rest, source=self.findings[0].source).message)
+        # A warning that no setting decides can still be accepted for good, and says how.
+        if lines and self.severity == "warning" and not any(f.setting for f in self.findings):
+            entry = ".".join(filter(None, (self.table_name, self.check_name)))
+            lines[-1] += f' To accept this, add "{entry}" to accepted_checks.'
+        return lines
+
+    @property
+    def message(self) -> str | None:
+        return "\n".join(self.lines) or None
 
 
-def as_rows(results: list[CheckResult]) -> pl.DataFrame:
-    return frame(
-        list(map(astuple, results)),
-        table_name=str,
-        check_name=str,
-        severity=str,
-        success=bool,
-        failed_rows=int,
-        message=str,
+def record(db: duckdb.DuckDBPyConnection, results: Sequence[CheckResult]) -> None:
+    """Add to validation_results and validation_findings, in the schema staging."""
+    columns = {"table_name": str, "check_name": str, "severity": str}
+    columns |= {"success": bool, "failed_rows": int, "message": str}
+    checks = frame([[getattr(result, name) for name in columns] for result in results], **columns)
+    listed_in = [
+        (it.table_name, it.severity, at) for it in results for at in range(len(it.findings))
+    ]
+    findings = findings_frame([finding for result in results for finding in result.findings])
+    findings = findings.with_columns(frame(listed_in, table_name=str, severity=str, at=int)).select(
+        *("table_name", "check_name", "severity", "source", "header"),
+        *("problem", "remedy", "setting", "message"),
+        position=pl.col("at") + 1,
+        source_row=pl.col("rows").list.first(),
+        source_rows=pl.col("rows").list.len().cast(pl.Int64),
     )
+    for name, rows in {"validation_results": checks, "validation_findings": findings}.items():
+        db.register("recorded", rows.to_arrow())
+        db.execute(f"create table if not exists staging.{name} as from recorded limit 0")
+        db.execute(f"insert into staging.{name} from recorded")
+
+
+def record_rejection(db: duckdb.DuckDBPyConnection, finding: Finding) -> None:
+    """Record a critical finding that ends the run before the other checks are made."""
+    record(db, [CheckResult.of(finding.table_name, finding.check_name, "critical", [finding], 1)])
 
 
 def quoted(text: object, longest: int = 60) -> str:

@@ -1,50 +1,43 @@
 """Checks an extracted input, and reports every fault at once."""
 
-import re
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from itertools import groupby
-from operator import attrgetter, itemgetter
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import duckdb
 import polars as pl
 
 from fillplan_base.errors import InputRejected
-from tasks.common.frames import fetch, store
+from tasks.common.frames import fetch
 from tasks.common.names import did_you_mean
 from tasks.common.sql_files import read_sql
-from tasks.inputs.checks.across_tables import ACROSS_TABLES
-from tasks.inputs.checks.across_weeks import ACROSS_WEEKS, PREVIOUS
-from tasks.inputs.checks.check import Check, empty
-from tasks.inputs.checks.columns import declared_checks
-from tasks.inputs.checks.messages import READING, Places
-from tasks.inputs.checks.plant import PLANT
-from tasks.inputs.checks.suites import Suites
+from tasks.inputs.checks.across_weeks import PREVIOUS
+from tasks.inputs.checks.check import OBSERVED, Check, Origin, Suite
+from tasks.inputs.checks.checker import Checker, Outcome
+from tasks.inputs.checks.columns import column_suite, known_codes
+from tasks.inputs.checks.data_docs import Pages, write_data_docs
+from tasks.inputs.checks.own_suites import SuiteFile, read_suite_files, unusable
+from tasks.inputs.checks.queries import QUERY_CHECKS
 from tasks.inputs.findings import (
     READING_CHECKS,
     RUN_CHECKS,
-    TO_ACCEPT,
     CheckResult,
     Finding,
+    Level,
     Severity,
-    as_rows,
     quoted,
+    record,
 )
+from tasks.inputs.readers.sources import input_folder
 from tasks.inputs.schema.tables import TABLES
 from tasks.settings import Settings
 
-SQL_CHECKS = ACROSS_TABLES + PLANT + ACROSS_WEEKS
-SEVERITIES = (
-    READING_CHECKS
-    | {declared.name: declared.severity for declared in SQL_CHECKS}
-    | dict.fromkeys(RUN_CHECKS, "warning")
-)
-WARNINGS = sorted(name for name, severity in SEVERITIES.items() if severity != "critical")
-_NAMES_A_SETTING = re.compile(r"\b(?:tables\.\w+\.|[Ss]et \w+_\w+ (?:=|to) |raise \w+_jump)")
+LEVELS: dict[str, Level] = {
+    **dict.fromkeys(RUN_CHECKS, "alert"),
+    **READING_CHECKS,
+    **{check.name: check.level for check in QUERY_CHECKS},
+}
+ALERTS = [name for name, level in LEVELS.items() if level == "alert"]
+WARNINGS = sorted(name for name, level in LEVELS.items() if level != "critical")
 
 
 def validate(
@@ -52,79 +45,59 @@ def validate(
     settings: Settings,
     previous: Mapping[str, pl.DataFrame] | None = None,
     data_docs: Path | None = None,
-    meanwhile: Callable[[], object] = lambda: None,
+    input_path: Path | None = None,
 ) -> list[CheckResult]:
-    """Fill `staging.validation_results`, and then raise InputRejected if a critical check failed.
+    """Record every check in `staging`, and then raise InputRejected if a critical one failed.
 
     `previous` has tables of the previous plan, as in PREVIOUS. `data_docs` is a folder to write to.
-    `meanwhile` is work to do while Great Expectations is busy.
+    With `input_path`, the user's own suites are run too.
     """
-    suites = Suites(data_docs)
+    files, faults = read_suite_files(input_folder(input_path)) if input_path else ([], [])
     with duckdb.connect(work_db) as db:
         for name, columns in PREVIOUS.items():
             db.register(name, (previous or {}).get(name, pl.DataFrame(schema=columns)).to_arrow())
         db.execute(read_sql("checks/_views.sql"))
-        results = list(_run_checks(db, suites, settings, meanwhile))
-        store(db, "staging.validation_results", as_rows(results))
-    suites.write_data_docs()
+        validation = _Validation(db, settings, Checker(keeps_results=bool(data_docs)), faults)
+        results = list(validation.results(files))
+        record(db, results)
+    if data_docs:
+        write_data_docs(data_docs, validation.pages)
     return _unless_critical(results)
 
 
 def record_checks(
-    work_db: Path, settings: Settings, findings: Mapping[str, Any]
+    work_db: Path, settings: Settings, findings: Mapping[str, Sequence[Finding]]
 ) -> list[CheckResult]:
-    """Add the outcomes of RUN_CHECKS, each as its table and its findings, as `validate` would."""
+    """Add the outcomes of RUN_CHECKS, as `validate` would. One without findings has passed."""
     findings = {
-        name: found if isinstance(found, tuple) else _as_lines(name, found)
+        name: [Finding(name, line) for line in found[1]] if isinstance(found, tuple) else found
         for name, found in findings.items()
     }
-    results = [
-        _result(
-            table, name, _severity(table, name, "warning", settings), len(lines), "\n".join(lines)
-        )
-        for name, (table, lines) in findings.items()
-    ]
+    results = [_result(RUN_CHECKS[name], name, found, settings) for name, found in findings.items()]
     with duckdb.connect(work_db) as db:
-        db.register("recorded", as_rows(results))
-        db.execute("insert into staging.validation_results from recorded")
+        record(db, results)
     return _unless_critical(results)
+
+
+def findings_of(results: list[CheckResult], severity: Severity) -> list[str]:
+    """The lines of the failed checks of one severity."""
+    return [line for result in results if result.severity == severity for line in result.lines]
 
 
 def unknown_check_names(settings: Settings, folder: Path) -> list[tuple[str, str]]:
     """What is wrong with the names in critical_checks and accepted_checks, by setting."""
-    faults = [
-        ("critical_checks", f"{quoted(name)} is no warning.{did_you_mean(name, WARNINGS, 0)}")
-        for name in settings.critical_checks
-        if name not in WARNINGS
+    files, faults = read_suite_files(folder)
+    if faults:
+        return []  # Not all names are known, and `validate` rejects the input for those files.
+    warnings = WARNINGS + [name for file in files for name in file.warnings]
+    names = [*warnings, "sku_known", "from_sku_known", "to_sku_known"]
+    acceptable = {*names, *(f"{table}.{name}" for table in TABLES for name in names)}
+    return [
+        (setting, f"{quoted(entry, 200)} is no warning.{did_you_mean(entry, warnings, 0)}")
+        for setting, known in {"critical_checks": warnings, "accepted_checks": acceptable}.items()
+        for entry in getattr(settings, setting)
+        if entry not in known
     ]
-    acceptable = [*WARNINGS, "sku_known", "from_sku_known", "to_sku_known"]
-    for entry in settings.accepted_checks:
-        table, _, name = entry.rpartition(".")
-        if name not in acceptable or table not in ("", *TABLES):
-            near = did_you_mean(name, acceptable, 0)
-            faults.append(("accepted_checks", f"{quoted(entry)} is no warning.{near}"))
-    return faults
-
-
-def _as_lines(name: str, found: list[Finding]) -> tuple[str | None, list[str]]:
-    return "firm_orders" if name.startswith("frozen") else None, [f.message for f in found]
-
-
-def _severity(table: str | None, name: str, usual: Severity, settings: Settings) -> Severity:
-    if name in settings.critical_checks:
-        return "critical"
-    is_accepted = not {name, f"{table}.{name}"}.isdisjoint(settings.accepted_checks)
-    return "info" if is_accepted and usual == "warning" else usual
-
-
-def _result(
-    table: str | None, name: str, severity: Severity, failed: int, message: str
-) -> CheckResult:
-    """A warning that no setting decides can still be accepted for good, and says how."""
-    if failed and severity == "warning" and not _NAMES_A_SETTING.search(message):
-        entry = f"{table}.{name}" if table else name
-        message += f"{TO_ACCEPT}{quoted(entry)} to accepted_checks."
-    return CheckResult(table, name, severity, not failed, failed, message or None)
 
 
 def _unless_critical(results: list[CheckResult]) -> list[CheckResult]:
@@ -133,75 +106,91 @@ def _unless_critical(results: list[CheckResult]) -> list[CheckResult]:
     return results
 
 
-def findings_of(results: list[CheckResult], severity: str) -> list[str]:
-    """The lines of the failed checks of one severity, table by table."""
-    failed = [result for result in results if result.severity == severity and result.message]
-    failed.sort(key=lambda result: [None, *TABLES].index(result.table_name))
-    return [line for result in failed for line in str(result.message).split("\n")]
+def _severity(table: str | None, name: str, level: Level, settings: Settings) -> Severity:
+    if name in settings.critical_checks:
+        return "critical"
+    if level == "critical" or level == "info":
+        return level
+    return "warning" if {name, f"{table}.{name}"}.isdisjoint(settings.accepted_checks) else "info"
 
 
-def _run_checks(
-    db: duckdb.DuckDBPyConnection,
-    suites: Suites,
-    settings: Settings,
-    meanwhile: Callable[[], object],
-) -> Iterator[CheckResult]:
-    places = _places(db)
-    checks = [
-        replace(check, severity=_severity(check.table, check.name, check.severity, settings))
-        for check in _checks(db, places, settings)
-    ]
-    background = ThreadPoolExecutor(1)  # One suite is checked while the rows of others are fetched.
-    try:
-        started = []
-        for _, group in groupby(checks, attrgetter("suite")):
-            suite = list(group)
-            rows = fetch(db, suite[0].query)
-            started.append((suite, rows, background.submit(suites.failed_rows, suite, rows)))
-        meanwhile()
-        for suite, rows, outcome in started:
-            for check, failed in zip(suite, outcome.result(), strict=True):
-                message = places.describe(check, rows[failed]) if failed else ""
-                yield _result(check.table, check.name, check.severity, len(failed), message)
-    finally:
-        background.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for them.
+def _result(
+    table: str | None, name: str, found: Sequence[Finding], settings: Settings
+) -> CheckResult:
+    """Of a check that was made elsewhere, and takes no expectation."""
+    severity = _severity(table, name, LEVELS[name], settings)
+    return CheckResult.of(table, name, severity, found, len(found))
 
 
-def _places(db: duckdb.DuckDBPyConnection) -> Places:
-    headers: dict[str, dict[str, str | None]] = defaultdict(dict)
-    for table, column, header in db.execute("from raw.headers").fetchall():
-        headers[table][column] = header
-    return Places(
-        dict(db.execute("select table_name, source from raw.sources").fetchall()), headers
-    )
+class _Validation:
+    def __init__(
+        self,
+        db: duckdb.DuckDBPyConnection,
+        settings: Settings,
+        checker: Checker,
+        faults: list[Finding],
+    ) -> None:
+        self.db, self.settings, self.checker = db, settings, checker
+        self.pages: Pages = {}
+        noted = fetch(db, "select * exclude (message) from raw.notes").iter_rows(named=True)
+        self.noted = [Finding(**fields) for fields in noted] + faults
+        headers = db.execute("select table_name, column_name, header from raw.headers").fetchall()
+        self.origins = {
+            table: Origin(table, source, {c: header for of, c, header in headers if of == table})
+            for table, source in db.execute("select table_name, source from raw.sources").fetchall()
+        }
 
+    def results(self, files: list[SuiteFile]) -> Iterator[CheckResult]:
+        """Table by table: what reading found, its columns, its queries and the user's suite."""
+        codes = known_codes(self.db)
+        given = self.settings.model_fields_set.union(*(it.headers for it in self.origins.values()))
+        yield from self._of_reading(None)
+        for name, table in TABLES.items():
+            own = [self._own_suite(file) for file in files if file.table == name]
+            yield from self._of_reading(name)
+            if origin := self.origins.get(name):
+                suites = [column_suite(self.db, table, origin.headers, codes, self.settings)]
+                suites += [
+                    check.suite(self.db)
+                    for check in QUERY_CHECKS
+                    if check.table == name and check.applies(self.origins.keys(), given)
+                ]
+                for suite in suites + own:
+                    yield from self._of_suite(suite, origin)
 
-def _checks(db: duckdb.DuckDBPyConnection, places: Places, settings: Settings) -> list[Check]:
-    read = [TABLES[name] for name in places.sources]
-    codes = {
-        table.name: sorted(set(fetch(db, f"from raw.{table.name}")[table.key[0]].drop_nulls()))
-        for table in read
-        if table.is_master
-    }
-    checks = list(_reading_checks(db, places))
-    for table in read:
-        checks += declared_checks(table, places.headers[table.name], codes, settings)
-    given = settings.model_fields_set.union(*places.headers.values())
-    possible = (check for check in SQL_CHECKS if check.applies(places.sources.keys(), given))
-    return checks + [check.as_check() for check in possible]
+    def _own_suite(self, file: SuiteFile) -> Suite:
+        suite, faults = file.suite(self.db)
+        self.noted += faults if file.table in self.origins else [*faults, file.without_table()]
+        return suite
 
+    def _of_reading(self, table: str | None) -> Iterator[CheckResult]:
+        """The checks that found nothing are reported as one, table_readable."""
+        for name in READING_CHECKS:
+            found = [it for it in self.noted if (it.table_name, it.check_name) == (table, name)]
+            if found or (name == "table_readable" and table in self.origins):
+                yield _result(table, name, found, self.settings)
 
-def _reading_checks(db: duckdb.DuckDBPyConnection, places: Places) -> Iterator[Check]:
-    """Each expects that reading left no note. Those that left none are reported as one."""
-    noted = db.execute("select table_name, check_name from raw.notes").fetchall()
-    for table in TABLES:
-        names = [name for name in READING_CHECKS if (table, name) in noted]
-        if table in places.sources:
-            names = list(dict.fromkeys(["table_readable", *names]))
-        columns = ", ".join(f"if(check_name = '{name}', message, null) as {name}" for name in names)
-        query = f"select {columns} from raw.notes where table_name = '{table}'"
-        for name in names:
-            suite = f"{READING}_{table}"
-            yield Check(
-                table, name, READING_CHECKS[name], suite, query, empty(name), itemgetter(name)
-            )
+    def _of_suite(self, suite: Suite, origin: Origin) -> Iterator[CheckResult]:
+        for check, outcome in zip(suite.checks, self.checker.outcomes(suite), strict=True):
+            result = self._of_outcome(suite, origin, check, outcome)
+            if outcome.result:
+                self.pages.setdefault(suite.name, []).append((outcome.result, result))
+            yield result
+
+    def _of_outcome(
+        self, suite: Suite, origin: Origin, check: Check, outcome: Outcome
+    ) -> CheckResult:
+        about = origin.table, check.name
+        if outcome.error:
+            if not suite.file:
+                raise RuntimeError(f"The check {check.name} did not run: {outcome.error}")
+            fault = unusable(origin.table, suite.file, check.name, outcome.error)
+            return CheckResult.of(*about, "critical", [fault], 1)
+        severity = _severity(*about, check.level, self.settings)
+        if outcome.success:
+            return CheckResult(*about, severity, [])
+        if outcome.positions:
+            findings, count = origin.findings(check, suite.rows[outcome.positions])
+            return CheckResult.of(*about, severity, findings, count, len(outcome.positions))
+        finding = origin.finding(check, {OBSERVED: outcome.observed})
+        return CheckResult.of(*about, severity, [finding], 1)

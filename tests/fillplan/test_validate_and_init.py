@@ -6,7 +6,7 @@ import pytest
 
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.tables import TABLES
-from tasks.inputs.validation import SEVERITIES
+from tasks.inputs.validation import LEVELS
 from tests.support.commands import invoke
 from tests.support.documents import DOCS
 from tests.support.inputs import Input
@@ -73,8 +73,8 @@ def test_the_docs_name_every_check_and_column():
     checks, tables = (
         (DOCS / page).read_text(encoding="utf-8") for page in ("checks.md", "inputs.md")
     )
-    for name, severity in SEVERITIES.items():
-        assert f"| `{name}` | {severity} |" in checks
+    for name, level in LEVELS.items():
+        assert f"| `{name}` | {level} |" in checks
     for reason in Reason:
         assert f"`{reason}`" in (DOCS / "exports.md").read_text(encoding="utf-8")
     for table in TABLES.values():

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import polars as pl
 import pytest
 
 from fillplan_base.errors import InputRejected
 from tasks import inputs
-from tasks.inputs.checks.check import Check, between
-from tasks.inputs.checks.suites import Suites
+from tasks.inputs import validation
+from tasks.inputs.checks.check import expect
 from tests.support.inputs import CLEAN, assert_lines
 
 
@@ -174,10 +176,22 @@ def test_data_docs_show_a_rejected_input(given, tmp_path):
     assert "<script>x" not in page.read_text()
 
 
-def test_an_expectation_that_raises_does_not_count_as_passed():
-    check = Check("sites", "broken", "warning", "broken", "", between("observed", 1), str)
-    with pytest.raises(RuntimeError, match="The check broken did not run"):
-        Suites(None).failed_rows([check], pl.DataFrame({"observed": ["text"]}))
+def test_an_expectation_that_raises_does_not_count_as_passed(given, monkeypatch):
+    [check] = [check for check in validation.QUERY_CHECKS if check.name == "product_has_a_site"]
+    of_text = expect("expect_column_values_to_be_between", column="sku", min_value=1)
+    monkeypatch.setattr(validation, "QUERY_CHECKS", [replace(check, expectation=of_text)])
+    with pytest.raises(RuntimeError, match="The check product_has_a_site did not run"):
+        given.validate()
+
+
+def test_findings_are_recorded_as_data(given):
+    given.write(forecast="Item,week,quantity\nB,2026-W35,1\nX,2026-W35,1\nX,2026-W36,1\n").faults()
+    assert given.query(
+        "select position, severity, source, source_row, source_rows, header, problem, setting"
+        " from staging.validation_findings where check_name = 'sku_known'"
+    ) == [
+        (1, "critical", "forecast.csv", 3, 2, "Item", '"X" is not in products.', "unknown_products")
+    ]
 
 
 def test_a_table_that_cannot_be_read_is_not_also_called_missing(given):

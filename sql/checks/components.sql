@@ -1,0 +1,86 @@
+/*
+name = "component_in_use"
+level = "warning"
+expect_column_values_to_not_be_null = { column = "bill_row" }
+column = "component"
+problem = "{component} is in no row of bill_of_materials, so none is ordered."
+remedy = "Add the products that use it."
+*/
+select
+    source_row,
+    component,
+    (select min(bill.source_row) from raw.bill_of_materials as bill where bill.component = components.component) as bill_row
+from raw.components
+where left_out is null and component is not null;
+
+/*
+name = "component_stock_not_negative"
+level = "warning"
+expect_column_values_to_be_between = { column = "stock", min_value = 0 }
+column = "stock"
+problem = "{stock_text} is below zero, and {component} is planned from a stock of 0."
+remedy = "Count it again."
+*/
+select source_row, component, stock_text, stock
+from raw.components
+where left_out is null;
+
+/*
+name = "components_refreshed"
+level = "warning"
+expect_column_values_to_be_between = { column = "unmoved_share", max_value = 0.75 }
+problem = """the components look stale: {unmoved:,} of the {components:,} that were to be used or delivered are \
+    counted as in the plan from {previous_week}. Too few may be ordered."""
+remedy = "Count them again."
+*/
+-- The components that were to be used or delivered since the previous plan.
+with projected as (
+    select
+        component,
+        min(week) as previous_week,
+        arg_min(opening_stock, week) as before,
+        greatest(arg_max(closing_stock, week), 0) as projected
+    from previous_components
+    group by component
+)
+
+select
+    min(previous_week) as previous_week,
+    count(*) as components,
+    count_if(stock = before)::bigint as unmoved,
+    avg((stock = before)::integer) as unmoved_share
+from projected join staging.components using (component)
+where abs(projected - before) > 1e-6
+having count(*) > 0;
+
+/*
+name = "purchases_placed"
+level = "warning"
+expect_column_values_to_be_between = { column = "share_placed", min_value = 0.5 }
+column = "component"
+problem = """{quantity:,.0f} of {component} were to be ordered in {week}, for {arrival_week}, but \
+    component_receipts has no such order."""
+remedy = "If it was placed, add it there, or it is ordered twice."
+*/
+-- The orders that were to be placed and cannot have arrived yet, beside what is newly on its way.
+with due as (
+    select component, min(week) as week, min(arrival_week) as arrival_week, sum(quantity) as quantity
+    from previous_orders, raw.settings
+    where arrival_week >= first_week
+    group by component
+),
+
+newly_coming as (
+    select component, sum(quantity) as coming
+    from (
+        select component, week, quantity from staging.component_receipts
+        union all select component, week, -quantity from previous_receipts
+    ), raw.settings
+    where week >= first_week
+    group by component
+)
+
+select source_row, due.*, coalesce(coming, 0) / quantity as share_placed
+from due
+join raw.components using (component)
+left join newly_coming using (component);

@@ -1,0 +1,233 @@
+/*
+name = "has_products"
+level = "critical"
+expect_table_row_count_to_be_between = { min_value = 1 }
+problem = "there is no product to plan."
+remedy = "Add one, or set one's planned to true."
+*/
+select sku from raw.products where left_out is null;
+
+/*
+name = "lot_rules_agree"
+level = "critical"
+expect_column_pair_values_a_to_be_greater_than_b = { column_A = "max_lot", column_B = "smallest_lot", or_equal = true }
+column = "max_lot"
+problem = """{max_lot} conflicts with the other lot rules of {sku}: with min_lot {min_lot} and lot_multiple \
+    {lot_multiple}, its smallest lot is {smallest_lot}."""
+remedy = "Raise max_lot, or lower the others."
+*/
+select source_row, sku, min_lot, max_lot, lot_multiple, smallest_lot from products;
+
+/*
+name = "product_has_stock_row"
+level = "warning"
+needs = ["inventory"]
+expect_column_values_to_not_be_null = { column = "inventory_row" }
+column = "sku"
+problem = "{sku} has no row in inventory, and so no stock."
+remedy = "Add one, with 0 if that is right."
+*/
+select products.source_row, sku, min(inventory.source_row) as inventory_row
+from products
+left join raw.inventory using (sku)
+group by all;
+
+/*
+name = "product_has_forecast"
+level = "warning"
+needs = ["forecast"]
+expect_column_values_to_not_be_null = { column = "forecast_row" }
+column = "sku"
+problem = "{sku} has no forecast, and so no demand."
+remedy = "Add one, or set its planned to false."
+*/
+select products.source_row, sku, min(forecast.source_row) as forecast_row
+from products
+left join (from raw.forecast where left_out is null) as forecast using (sku)
+group by all;
+
+/*
+name = "product_has_sales"
+level = "warning"
+needs = ["sales_history"]
+expect_column_values_to_be_between = { column = "weeks_sold", min_value = 1 }
+column = "sku"
+problem = """{sku} has no sale from a stocked shelf in sales_history, and there is no forecast table, so its \
+    demand is not known."""
+remedy = "Add its sales or a forecast table, or set its planned to false."
+*/
+select source_row, sku, count(*) filter (quantity > 0 and in_stock) as weeks_sold
+from products
+left join staging.sales_history using (sku)
+where exists (from without_forecast)
+group by all;
+
+/*
+name = "service_level_has_sales"
+level = "warning"
+expect_table_row_count_to_equal = { value = 0 }
+problem = """the service_level of {observed:,} product(s), from this table or the setting, does nothing without \
+    past sales: their buffers follow buffer_weeks."""
+remedy = "Add a sales_history table, or remove service_level."
+*/
+select sku from staging.products where service_level is not null and not exists (from staging.sales_history);
+
+/*
+name = "product_has_unit_cost"
+level = "warning"
+expect_column_values_to_not_be_null = { column = "unit_cost_text" }
+column = "unit_cost"
+problem = "{sku} has no unit cost, so the inventory value leaves it out."
+remedy = "Fill it in."
+*/
+select source_row, sku, unit_cost_text
+from raw.products
+where left_out is null and sku is not null;
+
+/*
+name = "product_has_a_site"
+level = "warning"
+needs = ["sites"]
+expect_column_values_to_be_between = { column = "allowed_sites", min_value = 1 }
+column = "sku"
+problem = "no site may fill {sku}, so its demand is lost once its stock is gone."
+remedy = "Check its allergens against excluded_allergens, and its rates."
+*/
+select source_row, sku, count(site) as allowed_sites
+from products
+left join allowed using (sku)
+group by all;
+
+/*
+name = "smallest_lot_fits"
+level = "warning"
+needs = ["sites"]
+expect_column_values_to_be_between = { column = "spare_hours", min_value = 0 }
+column = "min_lot"
+problem = """the smallest lot of {sku}, {smallest_lot} jars, fits nowhere: it takes {needed:.4g} hours at {site}, \
+    which has {hours:.4g} at most."""
+remedy = "Lower min_lot, or add hours."
+*/
+-- Each product's smallest lot, on the best site in its best week.
+with most_hours as (
+    select site, max(coalesce(hours, hours_per_week)) as hours
+    from staging.sites
+    cross join raw.weeks
+    left join staging.calendar using (site, week)
+    where week_index < (select horizon_weeks + tail_weeks from raw.settings)
+    group by site
+),
+
+quickest_changeover as (
+    select to_sku as sku, min(hours) as listed_hours from staging.changeovers group by to_sku
+)
+
+select
+    source_row,
+    sku,
+    smallest_lot,
+    site,
+    hours,
+    least(setup_hours, listed_hours) + smallest_lot / rate as needed,
+    round(hours - needed, 7) as spare_hours
+from products
+join allowed using (sku)
+join most_hours using (site)
+left join quickest_changeover using (sku)
+qualify row_number() over (partition by sku order by spare_hours desc, site) = 1;
+
+/*
+name = "allergens_spelt_alike"
+level = "warning"
+expect_column_pair_values_a_to_be_greater_than_b = { column_A = "letters_apart", column_B = "slips" }
+column = "allergens"
+problem = "{allergen} is near {other}, and counts as another allergen, which changes the cleaning."
+remedy = "If they are one, spell them alike."
+*/
+-- Each allergen beside each more common one. A name that is a word of the other is 0 letters apart.
+with names as (
+    select *, regexp_replace(strip_accents(allergen), '[^\pL\pN]+', ' ', 'g') as words
+    from allergens
+    order by products desc, allergen
+    limit 1000  -- A column of free text must not take hours.
+),
+
+pairs as (
+    select
+        rare.source_row,
+        rare.allergen,
+        common.allergen as other,
+        if(length(rare.words) < length(common.words), rare.words, common.words) as shorter,
+        if(length(rare.words) < length(common.words), common.words, rare.words) as longer
+    from names as rare
+    join names as common on (rare.products, common.allergen) < (common.products, rare.allergen)
+)
+
+select
+    source_row,
+    allergen,
+    other,
+    if(contains(' ' || longer, ' ' || shorter), 0, damerau_levenshtein(shorter, longer)) as letters_apart,
+    if(length(shorter) < 7, 1, 2) as slips
+from pairs
+where length(shorter) >= 3
+    -- Numbered allergens, such as e220 and e221, differ on purpose.
+    and not (regexp_matches(shorter, '\d') and regexp_matches(longer, '\d'));
+
+/*
+name = "allergens_listed_apart"
+level = "warning"
+expect_column_values_to_not_match_regex = { column = "allergen", regex = "[/&+]| and " }
+column = "allergens"
+problem = "{allergen} counts as one allergen."
+remedy = "If it is several, put | between them."
+*/
+select source_row, allergen from allergens;
+
+/*
+name = "product_has_components"
+level = "warning"
+needs = ["bill_of_materials"]
+expect_column_values_to_not_be_null = { column = "bill_row" }
+column = "sku"
+problem = "{sku} has no row in bill_of_materials, as other products do, so nothing is ordered for its fills."
+remedy = "Add its components, or one with a per_jar of 0 if it takes none."
+*/
+select products.source_row, sku, min(bill.source_row) as bill_row
+from products
+left join raw.bill_of_materials as bill using (sku)
+where exists (from staging.bill_of_materials)
+group by all;
+
+/*
+name = "components_can_limit"
+level = "warning"
+only_with = ["components_limit_fills"]
+expect_column_values_to_be_between = { column = "limiting_rows", min_value = 1 }
+problem = "components_limit_fills does nothing, as no product takes a component that has a lead time."
+remedy = "Give components with their lead_time_weeks and a bill_of_materials, or remove the setting."
+*/
+select (select count(*) from staging.bill_of_materials join staging.components using (component) where lead_time_weeks > 0) as limiting_rows
+from raw.settings
+where components_limit_fills;
+
+/*
+name = "max_stock_holds_buffers"
+level = "warning"
+only_with = ["max_stock"]
+expect_column_pair_values_a_to_be_greater_than_b = { column_A = "max_stock", column_B = "buffers", or_equal = true }
+problem = "the buffers alone come to {buffers:,} jars in {week}, above the max_stock of {max_stock:,}."
+remedy = "Raise max_stock, or lower safety_stock or buffer_weeks."
+*/
+-- The buffers of the first open week. With a sales history they are still to be learnt, so only safety_stock is certain.
+with by_product as (
+    select greatest(safety_stock, coalesce(sum(quantity), 0))::bigint as jars
+    from staging.products
+    left join (select sku, quantity, week_index - frozen_weeks as ahead from staging.forecast join raw.weeks using (week), raw.settings) as coming
+        on coming.sku = products.sku and ahead between 1 and buffer_weeks and not exists (from staging.sales_history)
+    group by products.sku, safety_stock
+)
+
+select week, max_stock, buffers
+from (select sum(jars)::bigint as buffers from by_product), raw.settings
+join raw.weeks on week_index = frozen_weeks;

@@ -1,2 +1,0 @@
--- Observed: the share of the projected movement whose stock has not moved.
-from unmoved_stock
