@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 
 # BI drivers embed DuckDB 1.x, which cannot read the storage of later versions.
 _WRITE = "storage_version 'v1.0.0'"
+# Every table takes a block at least. With the usual 256 kB, a store's first plan takes 15 MB.
+_CREATE = f"{_WRITE}, block_size 16384"
 _MARK_FINAL_RUNS = """
     update runs set is_final = run_id in (
         select arg_max(run_id, (finished_at, run_id)) from runs
@@ -109,7 +111,7 @@ def updating(
     try:
         if found:
             shutil.copyfile(found.path, history)
-        with _opened(history, _WRITE) as db:
+        with _opened(history, _WRITE if found else _CREATE) as db:
             migrated = _migrate(db, found, folder)
             yield db
             db.execute(f"{_MARK_FINAL_RUNS}; checkpoint")

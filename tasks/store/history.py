@@ -9,7 +9,8 @@ from fillplan_base.errors import RunFailed
 from tasks.store.database import Row, attached, rows
 from tasks.store.schema import Table, identifier, tables
 
-_PUBLISHED_FROM_STAGING = ("products", "sites", "validation_results", "input_totals")
+_VALIDATION = ("validation_results", "validation_findings")
+_PUBLISHED_FROM_STAGING = ("products", "sites", "input_totals", *_VALIDATION)
 
 
 def find_run(db: DuckDBPyConnection, run_id: str) -> Row | None:
@@ -20,7 +21,10 @@ def published_run(db: DuckDBPyConnection, run_id: str) -> Row:
     """The run that a user has named, which must have a plan, be it a withdrawn one."""
     run = find_run(db, run_id)
     if run is None:
-        raise RunFailed(f"There is no run {run_id} in the history. `fillplan runs` lists them.")
+        raise RunFailed(
+            f"There is no run {run_id} in the history. `fillplan runs` lists the runs. If "
+            "PostgreSQL still shows it, as after restoring a backup, run `fillplan republish`."
+        )
     if run["status"] not in ("published", "withdrawn"):
         raise RunFailed(f"Run {run_id} has no plan: its status is {run['status']}.")
     return run
@@ -69,7 +73,7 @@ def add_plan(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
 
 
 def add_validation_results(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
-    results = [table for table in tables(db) if table.name == "validation_results"]
+    results = [table for table in tables(db) if table.name in _VALIDATION]
     with attached(db, work_db, "work"):
         _add_rows(db, run_id, results, "staging")
 

@@ -1,6 +1,7 @@
-"""Keeps a PostgreSQL schema level with the history."""
+"""Copies the history to a PostgreSQL schema, so that it shows the same plans as the store."""
 
 import logging
+from collections.abc import Iterable
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -8,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from fillplan_base.errors import RunFailed
 from tasks.common.failures import cause_of, interruption_behind
 from tasks.common.passwords import masked
-from tasks.inputs.findings import Unreadable
+from tasks.inputs.findings import Unreadable, listed
 from tasks.inputs.readers.database import PassingFault, resolve_address
 from tasks.inputs.readers.postgres_address import connection_string
 from tasks.store import database
@@ -17,13 +18,16 @@ from tasks.store.schema import Table, column_comments, identifier, literal, tabl
 
 log = logging.getLogger(__name__)
 
-_ARRIVING = "fillplan_arriving"  # in the schema, for a role that may not make temporary tables
-_UNTRANSLATABLE = "22P05"
+_ARRIVING = "fillplan_arriving"  # the table that rows are loaded into first
+_UNTRANSLATABLE = "22P05"  # the SQLSTATE of a character that the database cannot hold
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision"}
+# Only these columns change once a run is in the history.
+_STATES = "select run_id, status, is_final, withdrawn_at from runs"
+_SHOWN_BY_NO_VIEW = ("withdrawn", "rejected", "failed", "orphaned")
 
 
 def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
-    """Add the runs that the schema lacks, update others and remove the pruned ones, at once."""
+    """Make the schema follow the store, in one transaction."""
     try:
         from adbc_driver_postgresql import dbapi
     except ImportError:
@@ -44,7 +48,7 @@ def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
             dbapi.connect(target) as connection,
             connection.cursor() as cursor,
         ):
-            added = _copy(store, cursor, schema)
+            copied, orphans = _follow(store, cursor, schema)
             connection.commit()
     except (dbapi.Error, OSError) as error:
         reason = masked(str(error), address)
@@ -54,13 +58,20 @@ def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
                 f"with the encoding UTF8. It answered: {reason}"
             )
     else:
-        log.info("PostgreSQL's schema %s is up to date. Runs added: %d.", schema, added)
+        if orphans:
+            log.warning(
+                "PostgreSQL has runs that the store in %s lacks, as after restoring a backup: %s. "
+                "Their rows stay, with the status orphaned, and the latest_ views leave them out.",
+                folder.root,
+                listed(sorted(orphans)),
+            )
+        log.info("PostgreSQL's schema %s is up to date. Runs copied: %d.", schema, len(copied))
         return
     raise _failure(reason)  # out here, so that the driver's unmasked text is not attached
 
 
 def catch_up_as_last_set(folder: OutputFolder) -> None:
-    """For a command that has no input: as set for the current plan, and the last touched."""
+    """Catch up where the current plan was published, and the plan last made or withdrawn."""
     query = """
         select distinct settings ->> 'postgres_url' as url, settings ->> 'postgres_schema'
         from (
@@ -80,58 +91,52 @@ def _failure(reason: str) -> RunFailed:
     return RunFailed(f"Could not publish to PostgreSQL: {' '.join(reason.split()).rstrip('.')}.")
 
 
-def _copy(store: DuckDBPyConnection, cursor: Any, schema: str) -> int:
+def _follow(store: DuckDBPyConnection, cursor: Any, schema: str) -> tuple[set[str], set[str]]:
+    """Returns the runs that were copied, and those that were newly found to be orphans."""
     published = tables(store)
     _enter(cursor, schema)
-    kept = _first_column(store, "select run_id from runs")
-    unwanted = _first_column(store, "select run_id from meta.pruned_runs")
-    if not _has_every_column(cursor, published):
+    is_complete = _has_every_column(cursor, published)
+    if not is_complete:
         for table in published:
             for statement in _definition(table):
                 cursor.execute(statement)
-        unwanted |= kept  # They are copied afresh, to fill the tables and columns that are new.
-    present = _first_column(cursor, "select run_id from runs")
-    removed, added = present & unwanted, kept - (present - unwanted)
+    ours, theirs = _rows(store, _STATES), _rows(cursor, _STATES)
+    # Every run is copied again when there are new tables or columns to fill.
+    changed = _run_ids(ours - theirs if is_complete else ours)
+    pruned = _run_ids(theirs) & _run_ids(_rows(store, "from meta.pruned_runs"))
     for table in published:
-        _exchange(store, cursor, table, removed, added)
-    # Only these columns change once a run is in the history.
-    states = "select concat_ws(' ', run_id, status, is_final::text) from runs"
-    differing = _first_column(store, states) - _first_column(cursor, states)
-    changed = {state.split()[0] for state in differing}
-    _exchange(store, cursor, published[0], changed, changed)
-    return len(added)
-
-
-def _exchange(
-    store: DuckDBPyConnection, cursor: Any, table: Table, removed: set[str], added: set[str]
-) -> None:
-    if removed:
-        listed = ", ".join(map(literal, removed))
-        cursor.execute(f"delete from {identifier(table.name)} where run_id in ({listed})")
-    if added:
-        _append(store, cursor, table, sorted(added))
+        query = f"select distinct run_id from {table.path}"
+        copied = changed & _run_ids(_rows(store, query))
+        if copied or pruned:
+            cursor.execute(f"delete from {identifier(table.name)} where {_is_in(copied | pruned)}")
+        if copied:
+            _append(store, cursor, table, copied)
+    shown = _run_ids(run for run in theirs if run[1] not in _SHOWN_BY_NO_VIEW)
+    if orphans := shown - _run_ids(ours) - pruned:
+        # If the store that has them is put back, their state differs and they are copied again.
+        cursor.execute(
+            f"update runs set status = 'orphaned', is_final = false where {_is_in(orphans)}"
+        )
+    return changed, orphans
 
 
 def _enter(cursor: Any, schema: str) -> None:
     """Wait for any other run that publishes to the schema, and make it the one in use."""
     cursor.execute("set local lock_timeout = '2min'")
     cursor.execute("set local client_min_messages = error")
-    _first_column(cursor, f"select 1 from pg_advisory_xact_lock(hashtext({literal(schema)}))")
+    _rows(cursor, f"select 1 from pg_advisory_xact_lock(hashtext({literal(schema)}))")
     # "if not exists" would need the right to create schemas, even when this one is there.
-    if schema not in _first_column(cursor, "select nspname::text from pg_namespace"):
+    if (schema,) not in _rows(cursor, "select nspname::text from pg_namespace"):
         cursor.execute(f"create schema {identifier(schema)}")
     cursor.execute(f"set local search_path = {identifier(schema)}")
 
 
 def _has_every_column(cursor: Any, published: list[Table]) -> bool:
     """If so, nothing needs a lock that would wait for a dashboard, or hold one up."""
-    found = _first_column(
-        cursor,
-        "select table_name || '.' || column_name from information_schema.columns"
-        " where table_schema = current_schema()",
-    )
+    query = "select table_name::text, column_name::text from information_schema.columns"
+    found = _rows(cursor, f"{query} where table_schema = current_schema()")
     return all(
-        f"{relation}.{column}" in found
+        (relation, column) in found
         for table in published
         for relation in (table.name, table.view)
         for column in table.column_names
@@ -154,17 +159,25 @@ def _definition(table: Table) -> list[str]:
     ]
 
 
-def _append(store: DuckDBPyConnection, cursor: Any, table: Table, run_ids: list[str]) -> None:
-    # By way of a table of ADBC's making: it copies binary values without checking their types.
-    rows = store.sql(f"from {table.path} where run_id in ?", params=[run_ids]).to_arrow_reader()
-    may = "select has_database_privilege(current_database(), 'temporary')"
-    cursor.adbc_ingest(_ARRIVING, rows, mode="create", temporary=True in _first_column(cursor, may))
+def _append(store: DuckDBPyConnection, cursor: Any, table: Table, run_ids: Iterable[str]) -> None:
+    # ADBC copies binary values without checking their types, so it fills a table of its own first.
+    rows = store.sql(f"from {table.path} where {_is_in(run_ids)}").to_arrow_reader()
+    [(temporary,)] = _rows(cursor, "select has_database_privilege(current_database(), 'temporary')")
+    cursor.adbc_ingest(_ARRIVING, rows, mode="create", temporary=temporary)
     name, columns = identifier(table.name), ", ".join(map(identifier, table.column_names))
     cursor.execute(f"insert into {name} ({columns}) select {columns} from {_ARRIVING}")
     cursor.execute(f"drop table {_ARRIVING}")
     cursor.execute(f"analyze {name}")
 
 
-def _first_column(cursor: Any, query: str) -> set[Any]:
+def _is_in(run_ids: Iterable[str]) -> str:
+    return f"run_id in ({', '.join(map(literal, run_ids))})"
+
+
+def _rows(cursor: Any, query: str) -> set[tuple]:
     cursor.execute(query)
-    return {row[0] for row in cursor.fetchall()}
+    return set(cursor.fetchall())
+
+
+def _run_ids(rows: Iterable[tuple]) -> set[str]:
+    return {row[0] for row in rows}

@@ -1,5 +1,6 @@
 import itertools
 import re
+import shutil
 
 import duckdb
 import pytest
@@ -36,13 +37,21 @@ def rows(server, relation, columns="*"):
     return server.execute(f'select {columns} from "{server.schema}".{relation}')
 
 
-def assert_level(server, out):
+def assert_level(server, out, orphans=()):
+    """Every view is the store's. So is every table, apart from the rows of `orphans`."""
     relations = "select table_name from information_schema.tables where table_schema = 'main'"
     with duckdb.connect(out / "fillplan.duckdb", read_only=True) as db, server.cursor() as cursor:
         for (relation,) in db.sql(relations).fetchall():
             cursor.execute(f'select * from "{server.schema}".{relation}')
+            ignored = () if relation.startswith("latest_") else orphans
+            found = [row for row in cursor.fetchall() if row[0] not in ignored]
             expected = db.table(relation).fetchall()
-            assert sorted(cursor.fetchall(), key=repr) == sorted(expected, key=repr), relation
+            assert sorted(found, key=repr) == sorted(expected, key=repr), relation
+
+
+def states(server):
+    found = rows(server, "runs", "run_id, status, is_final")
+    return {run_id: (status, is_final) for run_id, status, is_final in found}
 
 
 def test_it_catches_up_with_the_same_values_and_is_safe_to_repeat(grocer, out, server):
@@ -107,6 +116,65 @@ def test_a_withdrawal_reaches_it_and_waits_for_a_server_that_is_away(grocer, out
     assert invoke("withdraw", slip, "--out", out).exit_code == 0
 
     assert rows(server, "latest_runs", "first_week") == [("2026-W52",)]
+    assert_level(server, out)
+
+
+def restored(out, name):
+    """A new output folder, from a backup of the published file as it is now."""
+    folder = out.with_name(name)
+    folder.mkdir()
+    shutil.copy(out / "fillplan.duckdb", folder)
+    return folder
+
+
+def test_it_follows_a_restored_store_and_back_and_loses_no_row(grocer, out, server, caplog):
+    first = plan(grocer, out, "2026-W52", **server.settings).run_id
+    backup = restored(out, "backup")
+    rerun = plan(grocer, out, "2026-W52", **server.settings).run_id
+    later = plan(grocer, out, "2026-W53", **server.settings).run_id
+    jobs = set(rows(server, "schedule"))
+    assert "fillplan republish" in invoke("withdraw", later, "--out", backup).stderr
+
+    assert invoke("republish", "--out", backup).exit_code == 0
+    assert ", ".join(sorted([rerun, later])) in caplog.text
+    assert states(server)[first] == ("published", True)
+    assert states(server)[rerun] == states(server)[later] == ("orphaned", False)
+    assert_level(server, backup, [rerun, later])
+
+    again = plan(grocer, backup, "2026-W53", **server.settings).run_id
+    assert set(rows(server, "runs where is_final", "run_id")) == {(first,), (again,)}
+    assert rows(server, "latest_runs", "run_id") == [(again,)]
+
+    assert invoke("withdraw", again, "--out", backup).exit_code == 0
+    assert rows(server, "latest_runs", "run_id") == [(first,)]
+    assert jobs < set(rows(server, "schedule"))
+    assert caplog.text.count("orphaned") == 1
+
+    assert invoke("republish", "--out", out).exit_code == 0
+    assert rows(server, "latest_runs", "run_id") == [(later,)]
+    assert states(server)[again] == ("withdrawn", False)
+    assert_level(server, out, [again])
+
+
+def test_a_restore_undoes_later_pruning_withdrawals_and_trials(grocer, out, server):
+    second = plan(grocer, out, "2026-W53", **server.settings).run_id
+    backup = restored(out, "backup")
+    invoke("withdraw", second, "--out", out)
+    plan(grocer, out, "2026-W53")
+    plan(grocer, out, "2027-W01", retention_runs=1)
+    assignments = [f"--set={key}={value}" for key, value in server.settings.items()]
+    trial = "compare", grocer, "--week=2027-W01", "--methods=woi+grasp", "--direct"
+    assert invoke(*trial, "--out", out, *assignments).exit_code == 0
+    newer = column(out, "select run_id from runs")
+    assert second not in states(server)
+
+    invoke("republish", "--out", backup)
+
+    assert_level(server, backup, newer)
+    assert {states(server)[run_id] for run_id in newer} == {("orphaned", False)}
+    assert len(rows(server, "method_comparison")) == 1
+
+    postgres.catch_up(OutputFolder(out), "env:WAREHOUSE", server.schema)
     assert_level(server, out)
 
 

@@ -1,0 +1,1 @@
+comment on column runs.status is 'published, withdrawn (a plan that was taken out of use), rejected (the input or settings were at fault), failed, or for the commands that make no plan: compared, explored (scenarios) or backtested. In PostgreSQL also orphaned: a run that the store lacks, as after restoring a backup.';
