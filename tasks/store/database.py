@@ -1,4 +1,4 @@
-"""Reading the history, and changing it by way of a copy."""
+"""Reading the history, and changing it: a copy is changed, and then takes its place."""
 
 import datetime as dt
 import logging
@@ -48,14 +48,6 @@ def rows(db: DuckDBPyConnection, query: str, *parameters: object, **named: objec
 
 
 @contextmanager
-def attached(db: DuckDBPyConnection, file: Path, name: str) -> Iterator[None]:
-    """Make another database file readable as `name`."""
-    db.execute(f"attach {schema.literal(file)} as {name} (read_only)")
-    yield
-    db.execute(f"detach {name}")
-
-
-@contextmanager
 def reading(folder: OutputFolder, migrated: bool = False) -> Iterator[DuckDBPyConnection]:
     """The history as it is now. It needs no lock, since a run swaps files and never edits one.
 
@@ -69,7 +61,7 @@ def reading(folder: OutputFolder, migrated: bool = False) -> Iterator[DuckDBPyCo
             yield db
         return
     with tempfile.TemporaryDirectory(prefix="fillplan-") as scratch:
-        copy = Path(shutil.copyfile(found.path, Path(scratch) / "copy.duckdb"))
+        copy = shutil.copyfile(found.path, Path(scratch) / "copy.duckdb")
         with _opened(copy, _WRITE) as db:
             # Asked again, since a run may have migrated the file meanwhile.
             schema.migrate(db, _format_of(db))
@@ -100,8 +92,8 @@ def updating(
 ) -> Iterator[DuckDBPyConnection]:
     """Change the history and publish it: all, or on any error nothing. Hold the folder's lock.
 
-    The published file is written anew from the history, which also mends whatever a killed run or
-    a careless hand left behind. So is latest/, with `afresh` or if it lacks the current plan.
+    The published file and latest/ are written anew from the history, which also mends whatever a
+    killed run left behind. The current plan's documents are reused, except with `afresh`.
     """
     history, published = folder.next / folder.history.name, folder.next / folder.published.name
     latest = folder.next / folder.latest.name
@@ -109,38 +101,37 @@ def updating(
     shutil.rmtree(folder.next, ignore_errors=True)
     folder.next.mkdir()
     try:
+        is_outdated = found is None or found.format < schema.current_format()
         if found:
+            if is_outdated:
+                _back_up(found, folder)
             shutil.copyfile(found.path, history)
         with _opened(history, _WRITE if found else _CREATE) as db:
-            migrated = _migrate(db, found, folder)
+            if is_outdated:
+                schema.migrate(db, found.format if found else 0)
             yield db
             db.execute(f"{_MARK_FINAL_RUNS}; checkpoint")
-            new_latest = build_latest(db, latest, folder.latest, documents, migrated or afresh)
+            build_latest(db, latest, folder.latest, documents, afresh or is_outdated)
         shutil.copyfile(history, published)
         files.sync_tree(folder.next)
         with files.signals_held():
             history.replace(folder.history)
             # The folder first: its swap frees no space, so the database follows with no delay.
-            if new_latest:
+            if latest.exists():
                 files.replace_folder(latest, folder.latest)
             files.replace_database(published, folder.published)
-            files.sync_folders(folder.private, folder.root)
+            files.sync(folder.private, folder.root)
     finally:
         shutil.rmtree(folder.next, ignore_errors=True)
 
 
-def _migrate(db: DuckDBPyConnection, found: _StoreFile | None, folder: OutputFolder) -> bool:
-    if found and found.format == schema.current_format():
-        return False
-    if found:
-        backup = folder.backups / f"fillplan-format-{found.format}.duckdb"
-        folder.backups.mkdir(exist_ok=True)
-        shutil.copyfile(found.path, folder.next / backup.name)
-        files.sync_tree(folder.next)
-        (folder.next / backup.name).replace(backup)
-        log.info("Migrating the store to format %d. Backup: %s", schema.current_format(), backup)
-    schema.migrate(db, found.format if found else 0)
-    return True
+def _back_up(store: _StoreFile, folder: OutputFolder) -> None:
+    backup = folder.backups / f"fillplan-format-{store.format}.duckdb"
+    folder.backups.mkdir(exist_ok=True)
+    draft = shutil.copyfile(store.path, folder.next / backup.name)
+    files.sync(draft)
+    draft.replace(backup)
+    log.info("Migrating the store to format %d. Backup: %s", schema.current_format(), backup)
 
 
 @contextmanager
@@ -153,7 +144,7 @@ def _opened(file: Path, options: str) -> Iterator[DuckDBPyConnection]:
 
 
 def _newest_store(folder: OutputFolder) -> _StoreFile | None:
-    """The history, unless it is lost or the published file was brought from a later one."""
+    """Of the history and the published file, the one with the latest run. Mostly both have it."""
     found, unreadable = [], []
     for path in filter(Path.exists, (folder.history, folder.published)):
         try:
@@ -171,7 +162,7 @@ def _newest_store(folder: OutputFolder) -> _StoreFile | None:
 
 @lru_cache(maxsize=8)
 def _describe(path: Path, _state: tuple[int, ...]) -> _StoreFile:
-    """A run asks several times, and opening a database is slow."""
+    """Cached until the file's `_state` changes, since a run asks often and opening is slow."""
     with _opened(path, "read_only") as db:
         version = _format_of(db)
         if version > schema.current_format():

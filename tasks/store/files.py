@@ -14,19 +14,14 @@ from fillplan_base.errors import RunFailed
 
 
 def sync_tree(folder: Path) -> None:
-    """Get everything onto the disk, or a power cut could keep a rename and lose the contents."""
-    for path in folder.rglob("*"):
-        if path.is_dir():
-            sync_folders(path)
-        else:
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
+    sync(*folder.rglob("*"))
 
 
-def sync_folders(*folders: Path) -> None:
-    if os.name == "posix":
-        for folder in folders:
-            descriptor = os.open(folder, os.O_RDONLY)
+def sync(*paths: Path) -> None:
+    """Get these onto the disk, or a power cut could keep a rename and lose the contents."""
+    for path in paths:
+        if path.is_file() or os.name == "posix":  # Windows cannot open a folder.
+            descriptor = os.open(path, os.O_RDWR if path.is_file() else os.O_RDONLY)
             try:
                 os.fsync(descriptor)
             finally:

@@ -1,16 +1,18 @@
 """Adding runs to the history, finding them, and removing them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.errors import RunFailed
-from tasks.store.database import Row, attached, rows
-from tasks.store.schema import Table, identifier, tables
+from tasks.store.database import Row, rows
+from tasks.store.schema import Table, identifier, literal, tables
 
 _VALIDATION = ("validation_results", "validation_findings")
 _PUBLISHED_FROM_STAGING = ("products", "sites", "input_totals", *_VALIDATION)
+# In the schema inputs these are views. The schema versioned has their rows, each stored only once.
+_VERSIONED = ("sales_history", "forecast_history")
 
 
 def find_run(db: DuckDBPyConnection, run_id: str) -> Row | None:
@@ -18,7 +20,7 @@ def find_run(db: DuckDBPyConnection, run_id: str) -> Row | None:
 
 
 def published_run(db: DuckDBPyConnection, run_id: str) -> Row:
-    """The run that a user has named, which must have a plan, be it a withdrawn one."""
+    """The run that a user has named. It must have a plan, which may be a withdrawn one."""
     run = find_run(db, run_id)
     if run is None:
         raise RunFailed(
@@ -49,13 +51,8 @@ def plan_of(db: DuckDBPyConnection, week: str) -> Row | None:
 
 
 def withdraw(db: DuckDBPyConnection, run_id: str) -> None:
-    db.execute(
-        """
-        update runs set status = 'withdrawn', withdrawn_at = timezone('UTC', now())
-        where run_id = ? and status = 'published'
-        """,
-        [run_id],
-    )
+    change = "status = 'withdrawn', withdrawn_at = timezone('UTC', now())"
+    db.execute(f"update runs set {change} where run_id = ? and status = 'published'", [run_id])
 
 
 def add_row(db: DuckDBPyConnection, table: str, row: Mapping[str, object]) -> None:
@@ -65,32 +62,50 @@ def add_row(db: DuckDBPyConnection, table: str, row: Mapping[str, object]) -> No
 
 def add_plan(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
     """Copy the tables and the cleaned inputs that a run has built in its working database."""
-    with attached(db, work_db, "work"):
-        db.begin()  # or each table would be written to disk by itself
-        _add_rows(db, run_id, tables(db), "main")
-        _add_rows(db, run_id, tables(db, "inputs"), "staging")
-        db.commit()
+    db.execute("insert into versioned.runs select ?, count(*) + 1 from versioned.runs", [run_id])
+    _add_tables(db, run_id, work_db, {"main": tables(db), "staging": tables(db, "inputs")})
 
 
 def add_validation_results(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
     results = [table for table in tables(db) if table.name in _VALIDATION]
-    with attached(db, work_db, "work"):
-        _add_rows(db, run_id, results, "staging")
+    _add_tables(db, run_id, work_db, {"staging": results})
 
 
-def _add_rows(db: DuckDBPyConnection, run_id: str, targets: list[Table], work_schema: str) -> None:
-    query = """
-        select table_name, column_name from duckdb_columns()
-        where database_name = 'work' and schema_name = ?
-    """
-    built = set(db.execute(query, [work_schema]).fetchall())
-    for table in targets:
-        if columns := [identifier(c) for c in table.column_names if (table.name, c) in built]:
-            db.execute(
-                f"insert into {table.path} by name select ? as run_id, {', '.join(columns)}"
-                f" from work.{work_schema}.{identifier(table.name)}",
-                [run_id],
-            )
+def _add_tables(
+    db: DuckDBPyConnection, run_id: str, work_db: Path, by_work_schema: Mapping[str, list[Table]]
+) -> None:
+    """Fill each table from the one of the same name in `work_db`, in the columns that both have."""
+    db.execute(f"attach {literal(work_db)} as work (read_only)")
+    query = "select schema_name, table_name, column_name from duckdb_columns()"
+    built = set(db.execute(f"{query} where database_name = 'work'").fetchall())
+    db.begin()  # or each table would be written to disk by itself
+    for schema, targets in by_work_schema.items():
+        for table in targets:
+            source = f"work.{schema}.{identifier(table.name)}"
+            shared = [identifier(c) for c in table.column_names if (schema, table.name, c) in built]
+            if table.name in _VERSIONED:
+                _add_changes(db, f"versioned.{table.name}", source, shared)
+            elif shared:
+                given = f"select ? as run_id, {', '.join(shared)} from {source}"
+                db.execute(f"insert into {table.path} by name {given}", [run_id])
+    db.execute("commit; detach work")
+
+
+def _add_changes(db: DuckDBPyConnection, table: str, source: str, columns: list[str]) -> None:
+    """Store how `source` differs from the last run's rows. A corrected row is removed and added."""
+    names, last_rows = ", ".join(columns), f"{table} where removed_in is null"
+    run_number = "(select max(run_number) from versioned.runs)"
+    is_same = " and ".join(f"stored.{name} is not distinct from given.{name}" for name in columns)
+    db.execute(
+        f"""
+        update {table} as stored set removed_in = {run_number}
+        where removed_in is null and not exists (from {source} as given where {is_same});
+
+        insert into {table} by name select *, {run_number} as added_in
+        from (select {names} from {source} except select {names} from {last_rows})
+        order by all
+        """
+    )
 
 
 def copy_inputs(db: DuckDBPyConnection, run_id: str, work: DuckDBPyConnection) -> None:
@@ -103,27 +118,22 @@ def copy_inputs(db: DuckDBPyConnection, run_id: str, work: DuckDBPyConnection) -
         work.execute(f"create table staging.{identifier(table.name)} as from kept")
 
 
-def prune(db: DuckDBPyConnection, plans_to_keep: int) -> int:
+def prune(db: DuckDBPyConnection, plans_to_keep: int) -> None:
     """Remove the runs older than the newest plans, but none that the next run may roll from."""
     current = current_plan(db)
     previous = current and plan_before(db, current["first_week"])
-    needed = {run["run_id"] for run in (current, previous) if run}
-    older = db.execute(
-        """
-        select run_id from runs where finished_at < (
+    newly_pruned = """
+        insert into meta.pruned_runs select run_id from runs
+        where run_id not in ? and finished_at < (
             select finished_at from runs where status = 'published'
             order by finished_at desc limit 1 offset ?
         )
-        """,
-        [plans_to_keep - 1],
-    ).fetchall()
-    run_ids = [run_id for (run_id,) in older if run_id not in needed]
-    remove_runs(db, run_ids)
-    return len(run_ids)
-
-
-def remove_runs(db: DuckDBPyConnection, run_ids: Collection[str]) -> None:
-    if run_ids:
-        for table in tables(db) + tables(db, "inputs"):
-            db.execute(f"delete from {table.path} where run_id in ?", [list(run_ids)])
-        db.execute("insert into meta.pruned_runs select unnest(?)", [list(run_ids)])
+    """
+    needed = [run["run_id"] for run in (current, previous) if run]
+    db.execute(newly_pruned, [needed, plans_to_keep - 1])
+    oldest_kept = "select min(run_number) from versioned.runs semi join runs using (run_id)"
+    for table in tables(db) + tables(db, "inputs"):  # `runs` comes first
+        if table.name in _VERSIONED:
+            db.execute(f"delete from versioned.{table.name} where removed_in <= ({oldest_kept})")
+        else:
+            db.execute(f"delete from {table.path} where run_id in (from meta.pruned_runs)")

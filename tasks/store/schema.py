@@ -1,8 +1,6 @@
 """The store's format: its migrations, its tables as the catalogue has them, and their views."""
 
-from collections import defaultdict
 from dataclasses import dataclass
-from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
@@ -10,7 +8,7 @@ from tasks.common.sql_files import SQL_FOLDER
 
 MIGRATIONS = SQL_FOLDER / "migrations"
 
-# Tables that belong to no plan, by the start of their name: the status of the runs that fill them.
+# The tables that trials fill, by the start of their names, and the status of such a run.
 _TRIAL_TABLES = {
     "method_comparison": "compared",
     "scenario_": "explored",
@@ -64,16 +62,17 @@ def literal(text: object) -> str:
 
 
 def tables(db: DuckDBPyConnection, schema: str = "main") -> list[Table]:
-    """One schema's tables in the database in use, `runs` first."""
+    """One schema's tables, `runs` first. In `inputs`, a view counts as a table."""
     rows = db.execute(
         """
         select
-            t.table_name, t.comment,
+            c.table_name, t.comment,
             list([c.column_name, c.data_type, c.comment] order by c.column_index)
-        from duckdb_tables() as t join duckdb_columns() as c using (database_oid, table_oid)
-        where t.database_name = current_database() and t.schema_name = ?
-        group by t.table_name, t.comment
-        order by t.table_name <> 'runs', t.table_name
+        from duckdb_columns() as c left join duckdb_tables() as t using (database_oid, table_oid)
+        where c.database_name = current_database() and c.schema_name = ?
+            and (t.table_name is not null or c.schema_name = 'inputs')
+        group by c.table_name, t.comment
+        order by c.table_name <> 'runs', c.table_name
         """,
         [schema],
     ).fetchall()
@@ -118,16 +117,15 @@ def column_comments(relation: str, table: Table) -> list[str]:
 
 
 def current_format() -> int:
-    return max(_migrations())
+    return max(int(file.name[:3]) for file in MIGRATIONS.glob("*.sql"))
 
 
 def migrate(db: DuckDBPyConnection, from_format: int) -> None:
     """Bring the database in use up to date. Format 0 is an empty database."""
     db.begin()  # or each of the many statements would be written to disk by itself
-    for version, files in sorted(_migrations().items()):
-        if version > from_format:
-            for file in files:
-                db.execute(file.read_text(encoding="utf-8"))
+    for file in sorted(MIGRATIONS.glob("*.sql")):
+        if int(file.name[:3]) > from_format:
+            db.execute(file.read_text(encoding="utf-8"))
     db.execute("update meta.store set format_version = ?", [current_format()])
     for table in tables(db):
         for column in table.columns:
@@ -137,10 +135,3 @@ def migrate(db: DuckDBPyConnection, from_format: int) -> None:
     for table in tables(db):
         db.execute(";".join(view_statements(table)))
     db.commit()
-
-
-def _migrations() -> dict[int, list[Path]]:
-    by_version = defaultdict(list)
-    for file in sorted(MIGRATIONS.glob("*.sql")):
-        by_version[int(file.name.partition("_")[0])].append(file)
-    return by_version

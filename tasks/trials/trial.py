@@ -19,7 +19,6 @@ from tasks.settings import Settings
 from tasks.store import database, history, postgres
 from tasks.store.database import Row
 from tasks.store.folder import OutputFolder
-from tasks.store.latest import refresh_mirror
 
 log = logging.getLogger(__name__)
 
@@ -61,8 +60,6 @@ def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) ->
                     insert = f"insert into {table} by name select ? as run_id, * from found"
                     db.execute(insert, [run.id])
             db.commit()
-        with database.reading(run.folder) as db:
-            refresh_mirror(db, run.folder, tables)
         if url := run.settings.postgres_url:
             try:
                 postgres.catch_up(run.folder, url, run.settings.postgres_schema)
