@@ -13,15 +13,8 @@ from tasks.store.folder import OutputFolder
 
 @dataclass(frozen=True)
 class Replay:
-    original: Row  # of runs
-    replayed: Row
-    fills: int
-    changed_fills: int
-    changed_jobs: int
-
-    @property
-    def is_identical(self) -> bool:
-        return not (self.changed_fills or self.changed_jobs)
+    is_identical: bool
+    verdict: str
 
 
 @dataclass(frozen=True)
@@ -32,7 +25,7 @@ class KeptInput:
     run_id: str
 
     def settings(self) -> Settings:
-        """Less those that would make a replay touch anything but its own folder."""
+        """The run's settings, without those that would reach beyond the replay's own folder."""
         with database.reading(self.folder) as db:
             run = history.published_run(db, self.run_id)
         elsewhere = dict.fromkeys(("postgres_url", "retention_runs", "dask_scheduler"))
@@ -46,9 +39,20 @@ class KeptInput:
 def compare_plans(folder: OutputFolder, run_id: str, other: OutputFolder, other_id: str) -> Replay:
     original, fills, jobs = _plan_of(folder, run_id)
     replayed, new_fills, new_jobs = _plan_of(other, other_id)
-    changed_fills = {fill[:2] for fill in fills ^ new_fills}
-    changed_jobs = {job[:2] for job in jobs ^ new_jobs}
-    return Replay(original, replayed, len(fills), len(changed_fills), len(changed_jobs))
+    changed_fills = len({fill[:2] for fill in fills ^ new_fills})
+    changed_jobs = len({job[:2] for job in jobs ^ new_jobs})
+    cost = f"{replayed['cost']:,.0f}"
+    if not (changed_fills or changed_jobs):
+        same = f"the same {len(fills):,} fills and jobs, cost {cost}"
+        return Replay(True, f"Reproduced run {run_id}: {same}.")
+    why = "If time_limit cuts a search short, its plan depends on the machine's speed."
+    if (then := original["version"]) != (now := replayed["version"]):
+        why = f"That run was made by fillplan {then}, and this is {now}, which may plan otherwise."
+    return Replay(
+        False,
+        f"The replay differs from run {run_id} in {changed_fills:,} fills and the place of "
+        f"{changed_jobs:,} jobs. It costs {cost}, against {original['cost']:,.0f}. {why}",
+    )
 
 
 def _plan_of(folder: OutputFolder, run_id: str) -> tuple[Row, set[tuple], set[tuple]]:

@@ -1,23 +1,30 @@
 """In a checkout of a released commit, `python -m tests.release.record` records that release.
 
+It adds the version to versions.txt, after which a test fails until pyproject.toml has a higher one.
 It adds the release's lines to interface.txt. For a new format it also writes format-N.tar.xz: an
 input, and the output folder after three weekly runs, a rejected one and a trial of each kind.
 """
 
 import contextlib
 import random
+import subprocess
 import tarfile
 import tempfile
+import tomllib
 from pathlib import Path
+
+from packaging.version import Version
 
 from tasks.common.weeks import add_weeks
 from tasks.store import schema
 from tests.release.interface import interface
+from tests.support.checkout import ROOT
 from tests.support.commands import invoke
 from tests.support.small_grocer import WEEKLY_DEMAND, write_small_grocer
 
 HERE = Path(__file__).parent
 RELEASED = HERE / "interface.txt"
+VERSIONS = HERE / "versions.txt"  # a line for each release: its version and its commit
 STORES = sorted(HERE.glob("format-*.tar.xz"))
 _FURTHER_TABLES = {
     "calendar": "site,week,hours\nNorth,2027-W04,6\n",
@@ -44,6 +51,18 @@ def _histories():
             for ahead in range(3)
         ]
     return {"sales_history": "\n".join(sales), "forecast_history": "\n".join(forecasts)}
+
+
+def new_version():
+    """The version in pyproject.toml. Runs store it, and `replay` tells releases apart by it."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    last = max(Version(line.split()[0]) for line in VERSIONS.read_text().splitlines())
+    assert Version(project["version"]) > last, f"{last} is released. Raise it in pyproject.toml."
+    return project["version"]
+
+
+def record_version(commit):
+    VERSIONS.write_text(f"{VERSIONS.read_text()}{new_version()} {commit}\n")
 
 
 def record_interface():
@@ -84,8 +103,11 @@ def unpacked(archive, scratch):
 
 
 if __name__ == "__main__":
+    head = subprocess.check_output(["git", "rev-parse", "--short", "HEAD"], cwd=ROOT, text=True)
+    new_version()  # checked first, and recorded last, so that a failed attempt can be repeated
     record_interface()
     archive = HERE / f"format-{schema.current_format()}.tar.xz"
     if not archive.exists():
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
             record_store(archive)
+    record_version(head.strip())

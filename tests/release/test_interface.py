@@ -1,3 +1,8 @@
+import shutil
+
+import pytest
+
+from tests.release import record
 from tests.release.interface import interface
 from tests.release.record import RELEASED
 
@@ -7,3 +12,11 @@ def test_all_that_was_released_is_still_there():
 
     assert "flow flows.weekly.weekly_plan is named weekly-plan" in released
     assert [line for line in released if line not in now] == []
+
+
+def test_this_version_is_above_every_released_one_and_is_released_only_once(tmp_path, monkeypatch):
+    monkeypatch.setattr(record, "VERSIONS", shutil.copyfile(record.VERSIONS, tmp_path / "versions"))
+    record.record_version("1111111")
+
+    with pytest.raises(AssertionError, match="is released"):
+        record.record_version("2222222")

@@ -5,6 +5,7 @@ from collections import Counter
 import duckdb
 import pytest
 
+import fillplan
 from tests.release.record import STORES, unpacked
 from tests.support.commands import invoke
 from tests.support.small_grocer import column, plan, query, weeks_shown
@@ -74,14 +75,18 @@ def test_its_runs_are_listed_and_its_plans_reported(released):
     assert (out / "fillplan.duckdb").read_bytes() == before
 
 
-def test_a_kept_input_is_solved_again_within_its_proven_bound(released, tmp_path):
+def test_a_replay_keeps_within_the_proven_bound_and_names_the_release(released, tmp_path):
     _, out = released
-    [(run_id, bound, cost)] = query(
-        out, "select run_id, lower_bound, cost from runs where first_week = '2026-W53'"
+    [(run_id, bound, cost, version)] = query(
+        out, "select run_id, lower_bound, cost, version from runs where first_week = '2026-W53'"
     )
+    with duckdb.connect(out / ".fillplan/history.duckdb") as db:
+        db.execute("update schedule set quantity = quantity + 1")  # so that the replay differs
 
-    invoke("replay", run_id, "--out", out, "--to", tmp_path / "again")
+    replayed = invoke("replay", run_id, "--out", out, "--to", tmp_path / "again")
 
+    assert f"made by fillplan {version}, and this is {fillplan.__version__}" in replayed.stdout
+    assert "time_limit" not in replayed.stdout
     assert weeks_shown(tmp_path / "again") == ("2026-W53", "2026-W53")
     [(new_bound, new_cost)] = query(tmp_path / "again", "select lower_bound, cost from runs")
     assert max(bound, new_bound) <= min(cost, new_cost) + 1e-6
