@@ -1,1 +1,1 @@
-"""What every folder may use: errors, weeks, names, frames and SQL files."""
+"""What every folder may use: failures, weeks, names, frames and SQL files."""

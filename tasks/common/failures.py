@@ -5,6 +5,9 @@ import sys
 from fillplan_base.errors import InputRejected, RunFailed, SourceUnavailable, Terminated
 from models.core.budget import MethodError
 
+# DuckDB and child processes pass on the system's message, but not its number.
+_NO_ROOM = ("No space left on device", "Disk quota exceeded", "File too large")
+
 
 def is_rejection(error: BaseException) -> bool:
     """Whether the input or the settings are at fault."""
@@ -35,12 +38,11 @@ def cause_of(error: BaseException) -> str:
         by_hand = isinstance(interruption, KeyboardInterrupt)
         return "Interrupted by Ctrl-C." if by_hand else "Stopped by SIGTERM."
     if _is_disk_full(error):
-        return f"The disk is full. Free some space and run again. ({error})"
-    if is_foreseen(error):
-        return str(error)
-    return f"{type(error).__name__}: {error}"
+        remedy = "Free some space, or raise the quota or the limit on file size (ulimit -f)"
+        return f"The disk is full. {remedy}, and run again. ({error})"
+    return str(error) if is_foreseen(error) else f"{type(error).__name__}: {error}"
 
 
 def _is_disk_full(error: BaseException) -> bool:
-    # DuckDB passes on the system's message but not its number.
-    return any(text in str(error) for text in ("No space left on device", "Disk quota exceeded"))
+    # A rejection quotes the user's own text, which may say anything.
+    return not is_rejection(error) and any(text in str(error) for text in _NO_ROOM)

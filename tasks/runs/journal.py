@@ -16,9 +16,17 @@ from tasks.store import database, history
 from tasks.store.database import Row
 from tasks.store.folder import OutputFolder
 
+_ID_TIME = "%Y%m%d-%H%M%S"
+_WROTE_NOTHING = "The disk is full, or the run was killed as it started: it could write nothing."
+
 
 def _now() -> str:
     return dt.datetime.now(dt.UTC).replace(tzinfo=None).isoformat()
+
+
+def _first_row(run_id: str, time: str) -> Row:
+    row = {"run_id": run_id, "started_at": time, "finished_at": time, "status": "failed"}
+    return row | {"error": _WROTE_NOTHING, "version": version("fillplan")}
 
 
 class Journal:
@@ -32,16 +40,16 @@ class Journal:
     @classmethod
     def begin(cls, folder: OutputFolder, flow_run_id: str | None) -> "Journal":
         # The date comes first so that DuckDB can skip the rows of other runs by their prefix.
-        run_id = f"{dt.datetime.now(dt.UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
-        row = {"run_id": run_id, "started_at": _now(), "flow_run_id": flow_run_id}
-        journal = cls(folder.runs / run_id, row | {"version": version("fillplan")})
+        run_id = f"{dt.datetime.now(dt.UTC):{_ID_TIME}}-{secrets.token_hex(2)}"
+        row = _first_row(run_id, _now()) | {"flow_run_id": flow_run_id}
+        journal = cls(folder.runs / run_id, row)
         journal.path.mkdir(parents=True)
         journal.step("starting")
         return journal
 
     def step(self, doing: str) -> None:
         cause = f"Killed while {doing}, by a signal, a lack of memory or a power cut."
-        self.note(status="failed", error=cause)
+        self.note(error=cause)
 
     def note(self, **columns: object) -> None:
         self.row |= columns | {"finished_at": _now()}
@@ -54,12 +62,15 @@ class Journal:
 
     def note_failure(self, error: BaseException) -> None:
         rejected = is_rejection(error)
-        if not rejected:
-            for file in self.path.glob(f"{self.work_db.name}*"):
-                with suppress(OSError):
+        with suppress(OSError):
+            if not rejected:
+                for file in self.path.glob(f"{self.work_db.name}*"):
                     file.unlink()  # On a full disk this makes room for the note.
         with suppress(OSError):
-            self.note(status="rejected" if rejected else "failed", error=cause_of(error))
+            try:
+                self.note(status="rejected" if rejected else "failed", error=cause_of(error))
+            except OSError:
+                self.note(settings=None)  # They are most of the note, and the rest may fit.
 
     def discard(self) -> None:
         shutil.rmtree(self.path, ignore_errors=True)
@@ -68,24 +79,27 @@ class Journal:
 def unrecorded(folder: OutputFolder) -> list[Journal]:
     """The runs that are under way, or that ended and could not record it."""
     journals = []
-    for path in sorted(folder.runs.glob("*")):
+    for path in sorted(folder.runs.glob("[0-9]*-*-*")):
         try:
             row = json.loads((path / "run.json").read_text(encoding="utf-8"))
         except (OSError, ValueError):
-            row = {}  # It died before its first note.
+            started = dt.datetime.strptime(path.name.rpartition("-")[0], _ID_TIME)
+            row = _first_row(path.name, started.isoformat())
         journals.append(Journal(path, row))
     return journals
 
 
-def record_ended_runs(folder: OutputFolder, afresh: bool = False) -> None:
-    """Move every journal into the history. With the folder's lock held, their runs have ended."""
-    journals = unrecorded(folder)
+def record_ended_runs(
+    folder: OutputFolder, afresh: bool = False, under_way: Journal | None = None
+) -> None:
+    """Move the journals into the history. Hold the folder's lock, so that their runs have ended."""
+    ended = [one for one in unrecorded(folder) if not under_way or one.path != under_way.path]
     with database.updating(folder, DOCUMENTS, afresh) as db:
-        for journal in journals:
-            if journal.row and not history.find_run(db, journal.row["run_id"]):
+        for journal in ended:
+            if not history.find_run(db, journal.row["run_id"]):
                 history.add_row(db, "runs", journal.row)
                 if journal.row["status"] == "rejected" and journal.work_db.exists():
                     with suppress(duckdb.IOException):
                         history.add_validation_results(db, journal.row["run_id"], journal.work_db)
-    for journal in journals:
+    for journal in ended:
         journal.discard()

@@ -44,11 +44,12 @@ def open_run(
     """
     folder = OutputFolder(out_dir)
     with solver_process(start=False) as solver, folder.locked():
-        if database.needs_update(folder) or unrecorded(folder):
-            record_ended_runs(folder)
+        is_behind = database.needs_update(folder) or bool(unrecorded(folder))
         journal = Journal.begin(folder, flow_run_id)
         settings = None
         try:
+            if is_behind:
+                record_ended_runs(folder, under_way=journal)
             settings = read_settings()
             log.info("Run %s plans from %s.", journal.row["run_id"], settings.first_week)
             yield Run(folder, journal, settings, solver)

@@ -12,7 +12,7 @@ from tasks.store.database import Row, rows
 from tasks.store.folder import OutputFolder
 from tasks.store.latest import holds_plan
 
-# A comparison made since must not hide that the weekly run failed.
+# The statuses of weekly runs. A trial that came later must not hide that one of them failed.
 _OF_A_PLAN = ("published", "rejected", "failed", "running")
 
 
@@ -25,7 +25,7 @@ class Status:
 
 def list_runs(folder: OutputFolder) -> list[Row]:
     """Newest first, with any run that is under way, or that the next run has yet to record."""
-    pending = [journal.row for journal in unrecorded(folder) if journal.row]
+    pending = [journal.row for journal in unrecorded(folder)]
     if pending and folder.is_in_use():
         pending[-1] |= {"status": "running", "error": None}
     runs = {
@@ -41,7 +41,7 @@ def list_runs(folder: OutputFolder) -> list[Row]:
 
 
 def status_of(folder: OutputFolder, moment: dt.datetime, grace_hours: int = 0) -> Status:
-    """The plan must start in the week of `moment`, in its own time zone, or soon after it."""
+    """The plan is up to date if it starts in the week of `moment`, or a few weeks later."""
     from tasks.settings import Settings  # late, since every command imports this module
 
     last_run = next((run for run in list_runs(folder) if run["status"] in _OF_A_PLAN), None)
