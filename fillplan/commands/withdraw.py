@@ -25,28 +25,16 @@ def withdraw(
     with working(), folder.locked():
         with database.updating(folder, DOCUMENTS) as db:
             history.withdraw(db, run_id)
-        out.print(
-            f"Withdrew the plan from {run['first_week']}, run {run_id}.", *_after(folder, run_id)
-        )
+            current = history.current_plan(db)
+            heirs = database.rows(db, "from runs where is_final and previous_run_id = ?", run_id)
+        out.print(f"Withdrew the plan from {run['first_week']}, run {run_id}.")
+        if current:
+            out.print(f"The current plan is from {current['first_week']}, run {current['run_id']}.")
+        else:
+            out.print("There is no current plan now.")
+        for week in (heir["first_week"] for heir in heirs):
+            out.print(f"The plan from {week} rolled from this one. To undo that, run {week} again.")
         try:
             postgres.catch_up_as_last_set(folder)
         except RunFailed as error:
             raise RunFailed(f"{error} It still shows that plan. Give this command again.") from None
-
-
-def _after(folder: OutputFolder, run_id: str) -> list[str]:
-    """How things stand now, in sentences."""
-    with database.reading(folder) as db:
-        current = history.current_plan(db)
-        heirs = database.rows(db, "from runs where is_final and previous_run_id = ?", run_id)
-    now = "There is no current plan now."
-    if current:
-        now = f"The current plan is from {current['first_week']}, run {current['run_id']}."
-    return [
-        now,
-        *(
-            f"The plan from {heir['first_week']} rolled from the withdrawn one: run it again to "
-            "undo that."
-            for heir in heirs
-        ),
-    ]

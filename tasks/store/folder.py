@@ -38,24 +38,19 @@ class OutputFolder:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Wait for any other run. The system frees the lock of a process that dies."""
+        lock = FileLock(self.private / "lock")
         try:
             self.private.mkdir(parents=True, exist_ok=True)
+            if self.is_in_use():
+                log.info("Another run is using %s. Waiting for it to end.", self.root)
+            holding = lock.acquire(timeout=LOCK_WAIT_SECONDS)
+        except Timeout:
+            raise RunFailed(
+                f"Another run has been using {self.root} for over an hour. Stop it or wait."
+            ) from None
         except OSError as error:
             raise RunFailed(
                 f"Cannot use {self.root} as the output folder: {error.strerror}."
             ) from error
-        lock = FileLock(self.private / "lock")
-        try:
-            lock.acquire(timeout=0.2)  # `is_in_use` takes it for a moment
-        except Timeout:
-            log.info("Another run is using %s. Waiting for it to end.", self.root)
-            try:
-                lock.acquire(timeout=LOCK_WAIT_SECONDS)
-            except Timeout:
-                raise RunFailed(
-                    f"Another run has been using {self.root} for over an hour. Stop it or wait."
-                ) from None
-        try:
+        with holding:
             yield
-        finally:
-            lock.release()

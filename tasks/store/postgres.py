@@ -7,10 +7,10 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.errors import RunFailed
-from tasks.common.failures import cause_of, interruption_behind
+from tasks.common.failures import interruption_behind
 from tasks.common.passwords import masked
-from tasks.inputs.findings import Unreadable, listed
-from tasks.inputs.readers.database import PassingFault, resolve_address
+from tasks.inputs.findings import listed
+from tasks.inputs.readers.database import resolve_address
 from tasks.inputs.readers.postgres_address import connection_string
 from tasks.store import database
 from tasks.store.folder import OutputFolder
@@ -28,46 +28,27 @@ _SHOWN_BY_NO_VIEW = ("withdrawn", "rejected", "failed", "orphaned")
 
 def catch_up(folder: OutputFolder, url: str, schema: str) -> None:
     """Make the schema follow the store, in one transaction."""
+    address = url
     try:
         from adbc_driver_postgresql import dbapi
-    except ImportError:
-        raise _failure(
-            'its driver is missing. Install fillplan with the extra "postgres"'
-        ) from None
-    try:
+
         address = resolve_address(url)
-        target = connection_string(address)
+        with (
+            database.reading(folder) as store,
+            dbapi.connect(connection_string(address)) as connection,
+            connection.cursor() as cursor,
+        ):
+            copied = _follow(store, cursor, schema)
+            connection.commit()
     except Exception as error:
         if interruption_behind(error):
             raise
-        is_explained = isinstance(error, Unreadable | PassingFault)
-        raise _failure(str(error) if is_explained else cause_of(error)) from None
-    try:
-        with (
-            database.reading(folder) as store,
-            dbapi.connect(target) as connection,
-            connection.cursor() as cursor,
-        ):
-            copied, orphans = _follow(store, cursor, schema)
-            connection.commit()
-    except (dbapi.Error, OSError) as error:
-        reason = masked(str(error), address)
-        if getattr(error, "sqlstate", None) == _UNTRANSLATABLE:
-            reason = (
-                "the database's encoding lacks a character of the plan. Publish to a database "
-                f"with the encoding UTF8. It answered: {reason}"
-            )
+        reason = " ".join(masked(_in_words(error), address).split()).rstrip(".")
     else:
-        if orphans:
-            log.warning(
-                "PostgreSQL has runs that the store in %s lacks, as after restoring a backup: %s. "
-                "Their rows stay, with the status orphaned, and the latest_ views leave them out.",
-                folder.root,
-                listed(sorted(orphans)),
-            )
-        log.info("PostgreSQL's schema %s is up to date. Runs copied: %d.", schema, len(copied))
+        log.info("PostgreSQL's schema %s is up to date. Runs copied: %d.", schema, copied)
         return
-    raise _failure(reason)  # out here, so that the driver's unmasked text is not attached
+    # Raised out here, so that the driver's unmasked text is not attached.
+    raise RunFailed(f"Could not publish to PostgreSQL: {reason}.")
 
 
 def catch_up_as_last_set(folder: OutputFolder) -> None:
@@ -87,12 +68,19 @@ def catch_up_as_last_set(folder: OutputFolder) -> None:
         catch_up(folder, url, schema)
 
 
-def _failure(reason: str) -> RunFailed:
-    return RunFailed(f"Could not publish to PostgreSQL: {' '.join(reason.split()).rstrip('.')}.")
+def _in_words(error: Exception) -> str:
+    if isinstance(error, ImportError):
+        return 'its driver is missing. Install fillplan with the extra "postgres"'
+    if getattr(error, "sqlstate", None) == _UNTRANSLATABLE:
+        return (
+            "the database's encoding lacks a character of the plan. Publish to a database "
+            f"with the encoding UTF8. It answered: {error}"
+        )
+    return str(error) or type(error).__name__
 
 
-def _follow(store: DuckDBPyConnection, cursor: Any, schema: str) -> tuple[set[str], set[str]]:
-    """Returns the runs that were copied, and those that were newly found to be orphans."""
+def _follow(store: DuckDBPyConnection, cursor: Any, schema: str) -> int:
+    """Copy the runs that are new or changed, and return their number."""
     published = tables(store)
     _enter(cursor, schema)
     is_complete = _has_every_column(cursor, published)
@@ -105,8 +93,7 @@ def _follow(store: DuckDBPyConnection, cursor: Any, schema: str) -> tuple[set[st
     changed = _run_ids(ours - theirs if is_complete else ours)
     pruned = _run_ids(theirs) & _run_ids(_rows(store, "from meta.pruned_runs"))
     for table in published:
-        query = f"select distinct run_id from {table.path}"
-        copied = changed & _run_ids(_rows(store, query))
+        copied = changed & _run_ids(_rows(store, f"select distinct run_id from {table.path}"))
         if copied or pruned:
             cursor.execute(f"delete from {identifier(table.name)} where {_is_in(copied | pruned)}")
         if copied:
@@ -117,7 +104,12 @@ def _follow(store: DuckDBPyConnection, cursor: Any, schema: str) -> tuple[set[st
         cursor.execute(
             f"update runs set status = 'orphaned', is_final = false where {_is_in(orphans)}"
         )
-    return changed, orphans
+        log.warning(
+            "PostgreSQL has runs that the store lacks, as after restoring a backup: %s. Their rows "
+            "stay, with the status orphaned, and the latest_ views leave them out.",
+            listed(sorted(orphans)),
+        )
+    return len(changed)
 
 
 def _enter(cursor: Any, schema: str) -> None:
