@@ -174,7 +174,7 @@ class _Validation:
         for check, outcome in zip(suite.checks, self.checker.outcomes(suite), strict=True):
             result = self._of_outcome(suite, origin, check, outcome)
             if outcome.result:
-                self.pages.setdefault(suite.name, []).append((outcome.result, result))
+                self.pages.setdefault(suite.name, []).append((outcome, result))
             yield result
 
     def _of_outcome(

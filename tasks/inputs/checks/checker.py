@@ -83,9 +83,9 @@ class Checker:
         except Exception as error:  # Some faults end the whole suite. Find those that are to blame.
             if len(numbered) == 1:
                 return dict.fromkeys(numbered, Outcome(False, error=str(error) or repr(error)))
-            alone = ({at: numbered[at]} for at in numbered)
             return {
-                at: self._validate(batch, one, parameters, form)[at] for one in alone for at in one
+                at: self._validate(batch, {at: expectation}, parameters, form)[at]
+                for at, expectation in numbered.items()
             }
         return {it.expectation_config.meta["number"]: self._outcome(it) for it in found.results}
 

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from tasks.inputs.checks.checker import new_context
+from tasks.inputs.checks.checker import Outcome, new_context
 from tasks.inputs.findings import CheckResult
 
-# Data Docs put values into their pages, their templates and their Markdown as they are.
+# Data Docs put values into their pages and their templates as they are.
 _ESCAPES = str.maketrans({sign: f"&#{ord(sign)};" for sign in "&<>\"'${}"})
 
-# By suite, and for each of its checks: Great Expectations' result, and ours.
-Pages = dict[str, list[tuple[Any, CheckResult]]]
+# By suite, and for each of its checks: the expectation's outcome, and our result.
+Pages = dict[str, list[tuple[Outcome, CheckResult]]]
 
 
 def write_data_docs(folder: Path, pages: Pages) -> None:
@@ -45,8 +45,12 @@ def write_data_docs(folder: Path, pages: Pages) -> None:
     context.build_data_docs(site_names=["input"])
 
 
-def _as_shown(result: Any, ours: CheckResult) -> Any:
-    """The result with our findings, which name file and row, in place of positions in a frame."""
+def _as_shown(outcome: Outcome, ours: CheckResult) -> Any:
+    """Its result with our findings, which name file and row, in place of positions in a frame."""
+    result = outcome.result
+    if outcome.error:
+        about = {"exception_message": _escaped(ours.message), "exception_traceback": ""}
+        result.exception_info = {"raised_exception": True, **about}
     counts = ("element_count", "unexpected_count", "unexpected_percent")
     if all(key in result.result for key in counts):
         shown = {key: result.result[key] for key in counts}

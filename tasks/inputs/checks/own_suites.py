@@ -82,7 +82,8 @@ class SuiteFile:
 def read_suite_files(folder: Path) -> tuple[list[SuiteFile], list[Finding]]:
     """The suites of an input folder, and a finding for each file that is no suite."""
     files, faults = [], []
-    for path in sorted(folder.glob("[Ee]xpectations/*")):
+    folders = [it for it in folder.iterdir() if it.name.lower() == "expectations" and it.is_dir()]
+    for path in sorted(path for it in folders for path in it.iterdir()):
         if not (named := _SUITE_FILE.fullmatch(path.name)):
             continue
         file, table = f"{path.parent.name}/{path.name}", nearest(named[1], TABLES, cutoff=1)

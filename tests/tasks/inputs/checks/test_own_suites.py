@@ -239,19 +239,23 @@ def test_data_docs_name_file_and_row_and_keep_text_as_text(given, tmp_path, capl
         cheap(max_value=0) | {"description": "<b>Free for $5"},
         expectation("expect_column_most_common_value_to_be_in_set", column="name", value_set=["x"]),
         expectation("expect_column_distinct_values_to_equal_set", column="name", value_set=["x"]),
+        expectation("expect_column_values_to_match_regex", column="name", regex="(<b>"),
     )
-    found = given.validate(input_path=given.folder, data_docs=tmp_path / "docs")
+    with pytest.raises(InputRejected, match="match_regex:name cannot be run"):
+        given.validate(input_path=given.folder, data_docs=tmp_path / "docs")
 
-    assert [it.success for it in found if it.check_name.startswith(in_set)] == [True, False]
+    assert [success for _, _, success, _ in results(given)[:2]] == [True, False]
     [page] = (tmp_path / "docs/validations/expectations/products").rglob("*.html")
     text = page.read_text(encoding="utf-8")
     assert "products.csv, row 3, column &#34;name&#34;" in text
     assert "&#60;b&#62;Salt &#38; &#36;pepper" in text
+    assert "match_regex:name cannot be run" in text
     assert "<b>" not in text
     assert [record for record in caplog.records if record.levelname == "ERROR"] == []
 
 
-def test_a_run_publishes_the_results_and_a_critical_failure_rejects_it(grocer, any_plan, tmp_path):
+@pytest.mark.usefixtures("any_plan")
+def test_a_run_publishes_the_results_and_a_critical_failure_rejects_it(grocer, tmp_path):
     out = tmp_path / "out"
     write_suite(grocer, "products", cheap(max_value=4))
     plan(grocer, out, "2026-W52")
