@@ -13,9 +13,25 @@ HOLDS_A_PASSWORD = (
     'environment variable and write "env:NAME", or in a Prefect Secret block and write '
     '"secret:BLOCK"'
 )
-# A password may hold any character, so only a parameter that libpq knows is taken to end it.
-_PARAMETER = r"(?:host|port|dbname|user|ssl(?:mode|\w*cert|key)|connect_timeout|application_name)="
-_NAMED = re.compile(rf"(?:password|pwd)\s*=\s*(.*?)(?=[&\s]{_PARAMETER}|\Z)", re.I | re.S)
+# The keys that libpq takes in an address, up to PostgreSQL 18.
+_SECRET_KEYS = "password sslpassword oauth_client_secret scram_client_key scram_server_key"
+_OTHER_KEYS = """
+    application_name channel_binding client_encoding connect_timeout dbname
+    fallback_application_name gssdelegation gssencmode gsslib host hostaddr keepalives
+    keepalives_count keepalives_idle keepalives_interval krbsrvname load_balance_hosts
+    max_protocol_version min_protocol_version oauth_client_id oauth_issuer oauth_scope options
+    passfile port replication require_auth requirepeer requiressl service ssl_max_protocol_version
+    ssl_min_protocol_version sslcert sslcertmode sslcompression sslcrl sslcrldir sslkey
+    sslkeylogfile sslmode sslnegotiation sslrootcert sslsni target_session_attrs tcp_user_timeout
+    user
+"""
+LIBPQ_KEY = f"(?:{'|'.join(f'{_SECRET_KEYS} {_OTHER_KEYS}'.split())})"
+# A password may hold any character, so only another of libpq's keys is taken to end it.
+_NAMED = re.compile(
+    rf"(?is)(?:pwd|{_SECRET_KEYS.replace(' ', '|')})\s*=\s*(.*?)(?=[&\s]{LIBPQ_KEY}\s*=|\Z)"
+)
+# The keys after a port, a host or a database. An @ in them, as in ?user=me@corp, ends no password.
+_QUERY = re.compile(rf"(?s)(:\d+|[/@\]][^/?:@]*)\?(?:[^&@]*&)*{LIBPQ_KEY}=.*")
 
 
 def holds_password(text: str) -> bool:
@@ -24,9 +40,7 @@ def holds_password(text: str) -> bool:
 
 def login_password(address: str) -> str:
     """That of `scheme://user:password@host`, even if it is not percent-encoded as it should be."""
-    # The @ of ?user=name@server ends no password.
-    address = re.sub(rf"[?&]{_PARAMETER}[^&/]*(?=&|\Z)", "", address)
-    login = re.search(r"://[^/:]*:(.*)@", address, re.DOTALL)
+    login = re.search(r"://[^/:]*:(.*)@", _QUERY.sub(r"\1", address), re.DOTALL)
     return login[1] if login else ""
 
 

@@ -4,6 +4,7 @@ import fillplan
 from fillplan_base.errors import InputRejected
 from flows.weekly import weekly_plan
 from tasks.common.passwords import masked, refuse_passwords
+from tasks.inputs.readers.postgres_address import connection_string, is_postgres
 from tests.support.commands import invoke
 from tests.support.small_grocer import column
 
@@ -19,6 +20,10 @@ KEYWORDS = "host=127.0.0.1 password=honey"
         {"postgres_url": KEYWORDS},
         {"postgres_url": "postgresql://127.0.0.1/erp?pass%77ord=honey"},
         {"postgres_password": "honey"},
+        {"postgres_url": "postgresql://127.0.0.1/erp?oauth_client_secret=honey"},
+        {"postgres_url": "host=127.0.0.1 scram_client_key=honey"},
+        {"postgres_url": "sslpassword = honey"},
+        {"postgres_url": "postgresql://me:honey@127.0.0.1:5432/erp?sslrootcert=/home/me@corp/ca"},
         {"tables": {"sites": {"database": ADDRESS}}},
         {"tables.sites": f'{{query = "select 1", database = "{ADDRESS}"}}'},
         {"database": ["postgres://me:honey", "pot@127.0.0.1/erp"]},  # --vary splits at commas
@@ -40,6 +45,22 @@ def test_only_the_setting_with_a_password_is_refused():
     with pytest.raises(InputRejected) as rejection:
         refuse_passwords(settings)
     assert [fault.partition(":")[0] for fault in rejection.value.faults] == ["Setting database"]
+
+
+@pytest.mark.parametrize("place", ["127.0.0.1:5432/bi", "me@127.0.0.1:5432", "[::1]/bi"])
+@pytest.mark.parametrize(
+    "keys", ["sslrootcert=/home/me@corp/ca.crt", "sslmode=require&oauth_client_id=me@corp"]
+)
+def test_an_at_sign_in_one_of_libpqs_keys_ends_no_password(place, keys):
+    address = f"postgresql://{place}?{keys}"
+    refuse_passwords({"postgres_url": address})
+    assert connection_string(address).startswith(f"{address}&")
+
+
+def test_any_of_libpqs_keys_may_start_an_address_or_follow_a_secret():
+    address = "sslrootcert=ca.crt oauth_client_secret=honey oauth_scope=plans"
+    assert is_postgres(address)
+    assert masked("honey is wrong for plans", address) == "*** is wrong for plans"
 
 
 def test_masking_leaves_the_rest_of_a_message():
