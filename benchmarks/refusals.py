@@ -49,6 +49,8 @@ def ods(path: Path) -> None:
     gap = '<table:table-cell table:number-columns-repeated="200"/>'
     rows = f"<table:table-row>{cell * 5}</table:table-row>" * 200_000
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr(
             "content.xml",
             '<office:spreadsheet xmlns:table="urn:oasis:names:tc:opendocument:xmlns:table:1.0">'

@@ -10,6 +10,10 @@ import xlwt
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 FORMATS = (".xlsx", ".xls", ".ods")
+ODS_PARTS = {
+    "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+    "META-INF/manifest.xml": "<manifest:manifest/>",
+}
 
 
 def rows_of(text):
@@ -31,10 +35,10 @@ def write_book(path, merged="", **sheets):
     return path
 
 
-def rewrite(path, change):
-    """Pass each part of a zipped workbook through `change`."""
+def rewrite(path, change=str, rename=str):
+    """Pass each part of a zipped workbook through `change`, and its name through `rename`."""
     with zipfile.ZipFile(path) as archive:
-        parts = {name: change(archive.read(name).decode()) for name in archive.namelist()}
+        parts = {rename(name): change(archive.read(name).decode()) for name in archive.namelist()}
     return write_zip(path, parts)
 
 
@@ -58,7 +62,7 @@ def write_ods(path, **tables):
         f"<office:document-content {spaces}><office:body><office:spreadsheet>{body}"
         "</office:spreadsheet></office:body></office:document-content>"
     )
-    return write_zip(path, {"content.xml": content})
+    return write_zip(path, ODS_PARTS | {"content.xml": content})
 
 
 def _filled(rows):

@@ -8,13 +8,14 @@ from tasks.inputs.layout.headers import find_header
 from tasks.inputs.layout.matching import header_score
 from tasks.inputs.layout.merged_cells import unmerge_body
 from tasks.inputs.layout.merged_headers import unmerge_header
-from tasks.inputs.layout.uncalculated import has_unsaved, note_formulas, refuse_formulas_as_headers
+from tasks.inputs.layout.uncalculated import has_unsaved, note_formulas, refuse_formula_as_header
+from tasks.inputs.readers.arrow import read_parquet
 from tasks.inputs.readers.decoding import read_bytes
 from tasks.inputs.readers.delimited import read_delimited
 from tasks.inputs.readers.grid import Grid, TooLarge
-from tasks.inputs.readers.records import read_json, read_parquet
+from tasks.inputs.readers.records import read_json
 from tasks.inputs.readers.sources import JSON_FILES, Source, best_named, named_sheet
-from tasks.inputs.readers.workbook import is_workbook, read_sheet, refuse_markup, sheet_names
+from tasks.inputs.readers.workbook import is_workbook, read_sheet, refuse_lookalikes, sheet_names
 from tasks.inputs.schema.terms import Table
 from tasks.settings.inputs import TableSettings
 
@@ -33,14 +34,14 @@ def with_sheet(source: Source, table: Table, options: TableSettings) -> Source:
         found = _holding(found, table, options)
     if len(found) != 1:
         raise Unreadable(
-            f"has the sheets {listed([quoted(sheet.name) for sheet in found or sheets])}. Name "
-            f"the one to read in the setting tables.{table.name}.sheet."
+            f"has the sheets {listed([quoted(sheet.name) for sheet in found or sheets])}.",
+            f"Name the one to read in the setting tables.{table.name}.sheet.",
         )
     return found[0]
 
 
 def _holding(sheets: list[Source], table: Table, options: TableSettings) -> list[Source]:
-    """Those with the table's headers, or else one that is too large to tell."""
+    """The sheets with the table's headers. If none has them, a sheet too large to read may."""
     holding, too_large = [], []
     for sheet in sheets:
         try:
@@ -63,22 +64,22 @@ def read_file(
     if start == _PARQUET or source.path.suffix.lower() == ".parquet":
         return read_parquet(source.path)
     if start.startswith(_GZIP):
-        raise Unreadable("is compressed. Unpack it first.")
+        raise Unreadable("is compressed.", "Unpack it first.")
     if start.startswith(b'{"') or source.path.suffix.lower() in JSON_FILES:
         return read_json(read_bytes(source.path), options.encoding)
-    refuse_markup(source.path)
+    refuse_lookalikes(source.path)
     score = partial(header_score, table=table, options=options)
     return read_delimited(read_bytes(source.path), options, score)
 
 
 def _as_shown(grid: Grid, table: Table, options: TableSettings, known: Set[str]) -> Grid:
-    """A sheet's merged cells and formulas mean what the columns that they lie in make them."""
+    """Resolves merged cells and formulas. What they mean depends on the columns they are in."""
     if grid.is_empty or not (grid.merged or grid.unsure or has_unsaved(grid)):
         return grid
     grid = unmerge_header(grid, table, options)
     try:
         header = find_header(grid, table, options, known)
     except Unreadable:
-        refuse_formulas_as_headers(grid, table, options)
+        refuse_formula_as_header(grid, table, options)
         return grid
     return note_formulas(unmerge_body(grid, header, table, options), header, table, options)

@@ -9,7 +9,7 @@ from itertools import product
 import polars as pl
 
 from tasks.common.names import fold
-from tasks.inputs.findings import Note, listed
+from tasks.inputs.findings import Finding
 from tasks.inputs.layout.headers import Header
 from tasks.inputs.layout.roles import splitting_places, total_rows
 from tasks.inputs.readers.grid import NUMBER_TAG, Area, Grid, untag
@@ -44,12 +44,9 @@ def unmerge_body(grid: Grid, header: Header, table: Table, options: TableSetting
     body.unmerge(areas)
     notes = []
     for doubt, found in body.doubts.items():
-        names = [
-            f"{grid.cell_name(a.top, a.left)}:{grid.cell_name(a.bottom, a.right)}" for a in found
-        ]
+        names = [f"{grid.cell_name(*area[:2])}:{grid.cell_name(*area[2:])}" for area in found]
         check = "merged_quantity_has_one_owner" if doubt is _Doubt.OWNERS else "merged_cells_clear"
-        where = f"row {found[0].top + 1}, cells {listed(names, 5)}"
-        notes.append(Note(check, f"{where}: {doubt.value} {_UNMERGE}"))
+        notes.append(Finding(check, doubt.value, _UNMERGE, rows=[found[0].top + 1], cells=names))
     cells = grid.cells.with_columns(
         pl.Series(str(column), values, pl.String) for column, values in enumerate(body.cells)
     )
@@ -57,7 +54,7 @@ def unmerge_body(grid: Grid, header: Header, table: Table, options: TableSetting
 
 
 class _Body:
-    """`cells` are by column, and then by row."""
+    """The cells of a sheet, by column and then by row, and what each column is for."""
 
     def __init__(self, grid: Grid, header: Header, table: Table, options: TableSettings) -> None:
         self.cells: list[list[str | None]] = [grid.cells[place].to_list() for place in grid.places]
@@ -68,9 +65,9 @@ class _Body:
         self._columns = {int(place): table.by_name[name] for name, place in header.places.items()}
         if table.weekly:
             self._columns |= dict.fromkeys(self._weeks, table.by_name[table.weekly])
-        self._ticks = set(map(int, header.allergens))
+        self._ticks = set(map(int, header.allergens))  # a column for each allergen
         self._when = [at for at, c in self._columns.items() if c.name in ("week", "year")]
-        # Of what a master table holds, only stock is no property of each row.
+        # Quantities that add up. In products or components only stock does: a lot size does not.
         self._added = {
             at
             for at, column in self._columns.items()
@@ -80,8 +77,10 @@ class _Body:
         self._parts = set(map(int, splitting_places(header, table, options)))
         chosen = set(map(fold, [*options.only, *options.exclude]))
         ignored = set(map(fold, options.ignore))
+        # The columns that say whose a quantity is, such as sku and status.
         self._owners = self._columns.keys() - self._added - set(self._when)
         self._owners |= {at for at in self._parts if fold(header.texts[str(at)]) in chosen}
+        # Columns that are not read but may hold quantities, such as Reserved.
         self._may_be_added = {
             int(place)
             for place, text in header.others.items()
@@ -90,6 +89,7 @@ class _Body:
             and fold(text) not in ignored
             and not re.search(r"(?i)total|sum\b|price|cost|\b(?:no|nr|id|code)\b", text)
         } - self._parts
+        # By row and column, the quantities that were counted in a row further up.
         self._covered: dict[int, dict[int, Area]] = {}
 
     def unmerge(self, areas: list[Area]) -> None:
@@ -111,6 +111,7 @@ class _Body:
         self._drop_repeats()
 
     def _uncover(self, area: Area) -> None:
+        """Empties the cells that the first one covers."""
         shown = self.cells[area.left][area.top]
         for row, column in list(product(area.rows, area.columns))[1:]:
             if self.cells[column][row] not in (None, shown) and self._is_read(column):
@@ -129,12 +130,11 @@ class _Body:
 
     def _is_amount(self, cell: str | None, column: int) -> bool:
         """Whether it would count again in every cell that it was copied to."""
-        text = untag(cell or "")
-        if column in self._may_be_added:
-            return bool(re.fullmatch(_NUMBER, text) and re.search("[1-9]", text))
-        return column in self._added and _is_above_zero(text)
+        is_number = column in self._may_be_added and re.fullmatch(_NUMBER, untag(cell or ""))
+        return bool(is_number or column in self._added) and _is_above_zero(cell)
 
     def _spread(self, area: Area, home: int) -> None:
+        """Copies a label, such as a code or a cost, to each cell of the area."""
         value, rows = self.cells[home][area.top], self._rows(area)
         columns = self._alike(area, home)
         for row, column in product(rows, columns):
@@ -143,16 +143,13 @@ class _Body:
             if not self._differ(area.top, row, {*self._owners, *self._when}):
                 self._covered.setdefault(row, {}).update(dict.fromkeys(columns, area))
         kind = self._columns[home].kind if home in self._columns else None
-        if (
-            kind is Kind.HOURS
-            and _is_above_zero(untag(value or ""))
-            and not self._is_total(area.top)
-        ):
+        if kind is Kind.HOURS and _is_above_zero(value) and not self._is_total(area.top):
             weeks = {tuple(self.cells[at][row] for at in self._when) for row in rows}
             if len(weeks) > 1 or len(self._weeks.keys() & columns) > 1:
                 self._doubt(_Doubt.HOURS, area)
 
     def _count_once(self, area: Area, home: int) -> None:
+        """Leaves a quantity in its first cell, and gives the rows below it a 0."""
         top, *below = rows = self._rows(area)
         labels = [self._weeks[at] for at in self._alike(area, home) if at in self._weeks]
         weeks = {tuple(_week_of(self.cells[at][row]) for at in self._when) for row in rows}
@@ -169,7 +166,7 @@ class _Body:
                 self._covered.setdefault(row, {})[home] = area
 
     def _drop_repeats(self) -> None:
-        """A row whose quantities are all counted above says nothing, and a 0 would say too much."""
+        """Empties a row whose quantities were all counted above: as a firm 0 it forbids a fill."""
         for row, areas in self._covered.items():
             if any(self.cells[at][row] for at in self._added - areas.keys()):
                 continue
@@ -220,8 +217,8 @@ class _Body:
             found.append(area)
 
 
-def _is_above_zero(text: str) -> bool:
-    return re.search("[1-9]", text) is not None
+def _is_above_zero(cell: str | None) -> bool:
+    return re.search("[1-9]", cell or "") is not None
 
 
 def _week_of(cell: str | None) -> str | None:

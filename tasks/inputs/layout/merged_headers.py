@@ -18,7 +18,7 @@ from tasks.settings.inputs import TableSettings
 
 
 def unmerge_header(grid: Grid, table: Table, options: TableSettings) -> Grid:
-    """A header of several rows ends up in the last of them. The others stay on as titles."""
+    """Joins a header of several rows in its last row: "Stock" over "Qty" becomes "Stock Qty"."""
     if not grid.merged:
         return grid
     head = _Head(grid, table, options)
@@ -57,9 +57,9 @@ class _Head:
         }
 
     def header_rows(self) -> tuple[int, int]:
-        """The first and the last."""
+        """The first and the last row of the header."""
         best = max(self._searched, key=self._merit)
-        areas = {self._area(best, column) for column in range(len(self.rows[best]))}
+        areas = self._areas_in(best)
         tall = [area for area in areas if self._names_a_column(self._text(area))]
         top = min([best, *(area.top for area in tall)])
         bottom = max([best, *(area.bottom for area in tall)])
@@ -81,9 +81,7 @@ class _Head:
     def label(self, column: int, top: int, bottom: int) -> tuple[str | None, list[int]]:
         """What the column is called, and the rows that this is taken from."""
         areas = dict.fromkeys(self._area(row, column) for row in range(top, bottom + 1))
-        *above, lowest = [area for area in areas if self._text(area)] or [
-            self._area(bottom, column)
-        ]
+        *above, lowest = list(filter(self._text, areas)) or [self._area(bottom, column)]
         lower, upper = self._text(lowest), self._text(above[-1]) if above else ""
         if lowest.right > lowest.left and self._lists_allergens(lower):
             return f"Allergen {column - lowest.left + 1}", [lowest.top]
@@ -117,6 +115,9 @@ class _Head:
     def _area(self, row: int, column: int) -> Area:
         return self._areas.get((row, column)) or Area(row, column, row, column)
 
+    def _areas_in(self, row: int) -> set[Area]:
+        return {self._area(row, column) for column in range(len(self.rows[row]))}
+
     def _text(self, area: Area) -> str:
         return untag(self.rows[area.top][area.left] or "")
 
@@ -124,19 +125,12 @@ class _Head:
         return header_score([text], self._table, self._options) > 0
 
     def _lists_allergens(self, text: str) -> bool:
-        is_set = "allergens" in self._options.columns or fold(text) in map(
-            fold, self._options.ignore
-        )
-        return (
-            fold(text) in ("allergen", "allergens")
-            and "allergens" in self._table.by_name
-            and not is_set
-        )
+        headers = {"allergen", "allergens"} - set(map(fold, self._options.ignore))
+        is_sought = "allergens" in self._table.by_name.keys() - self._options.columns.keys()
+        return is_sought and fold(text) in headers
 
     def _merit(self, row: int) -> tuple[int, bool]:
-        texts = {self._text(self._area(row, column)) for column in range(len(self.rows[row]))} - {
-            ""
-        }
+        texts = set(map(self._text, self._areas_in(row))) - {""}
         score = header_score(texts, self._table, self._options)
         is_wide = bool(score and self._table.weekly) and any(map(looks_like_week, texts))
         return score + is_wide, len(texts) > 1

@@ -1,20 +1,32 @@
-"""The result of a query, as it comes from DuckDB or PostgreSQL."""
+"""Sources in which each column has a type: Parquet, and a query on DuckDB or PostgreSQL."""
 
 import datetime as dt
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 import pyarrow as pa
 
-from tasks.inputs.readers.grid import ROW, Grid, check_size, grid_of_typed, tag_number
+from tasks.inputs.findings import Unreadable
+from tasks.inputs.readers.grid import ROW, Grid, check_size, clean, tag_number
 
+_CELL = pl.col("cell")
 _EPOCH = dt.date(1970, 1, 1)
-_DAYS = (dt.date.min - _EPOCH).days, (dt.date.max - _EPOCH).days
+_FIRST_DAY, _LAST_DAY = (dt.date.min - _EPOCH).days, (dt.date.max - _EPOCH).days
 _UNITS_IN_A_DAY = {"ms": 86_400e3, "us": 86_400e6, "ns": 86_400e9}
 
 
-def grid_of_batches(reader: Any) -> Grid:
+def read_parquet(path: Path) -> Grid:
+    try:
+        scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
+        check_size(scan.select(pl.len()).collect().item(), scan.collect_schema().len())
+        frame = scan.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        raise Unreadable("is not a whole Parquet file.", "Export it again.") from None
+    return grid_of_table(frame.to_arrow())
+
+
+def grid_of_batches(reader: pa.RecordBatchReader) -> Grid:
     batches, rows = [], 0
     for batch in reader:
         batches.append(batch)
@@ -24,34 +36,37 @@ def grid_of_batches(reader: Any) -> Grid:
 
 
 def grid_of_table(table: pa.Table) -> Grid:
-    columns = {str(index): column for index, column in enumerate(table.columns)}
-    frame = pl.DataFrame({place: _series(column) for place, column in columns.items()})
-    grid = grid_of_typed(frame, table.column_names)
+    """The headers become row 0."""
+    check_size(table.num_rows, table.num_columns)
+    cells = {
+        str(place): pl.Series([header]).append(_cells(table[place]))
+        for place, header in enumerate(table.column_names)
+    }
+    return Grid(pl.DataFrame(cells).with_row_index(ROW), writes_points=True)
+
+
+def _cells(column: pa.ChunkedArray) -> pl.Series:
+    values = _series(column).to_frame("cell")
     # ADBC hands PostgreSQL's NUMERIC over as text, which keeps every digit of a long code.
-    numbers = [
-        pl.when(pl.col(ROW) == 0).then(place).otherwise(tag_number(_digits(place))).alias(place)
-        for place, column in columns.items()
-        if getattr(column.type, "type_name", None) == "numeric"
-    ]
-    return replace(grid, cells=grid.cells.with_columns(numbers))
+    if getattr(column.type, "type_name", None) == "numeric":
+        text = tag_number(_CELL.replace("nan", None).str.replace(r"(\.\d*[1-9])0+$", "$1"))
+    else:
+        text = _as_text(values.dtypes[0])
+    return values.select(text).to_series()
 
 
-def _digits(place: str) -> pl.Expr:
-    return pl.col(place).replace("nan", None).str.replace(r"(\.\d*[1-9])0+$", "$1")
-
-
-def _series(column: Any) -> pl.Series:
+def _series(column: pa.ChunkedArray) -> pl.Series:
+    """What polars cannot take from Arrow is converted here."""
     if isinstance(column.type, pa.BaseExtensionType):
         column = column.cast(column.type.storage_type)
     if pa.types.is_interval(column.type):
         return pl.Series(map(_hours, column.to_pylist()), dtype=pl.Float64)
     if not _is_plain(column.type):
-        nested = pl.when(pl.Series(column.is_valid())).then(pl.lit("#NESTED!"))
-        return pl.select(nested).to_series()
+        return pl.Series(column.is_valid()).replace_strict({True: "#NESTED!"}, default=None)
     series = pl.Series(column)
-    if series.dtype == pl.Binary:
-        return pl.Series(map(_text, series), dtype=pl.String)
-    return _with_infinities(series) if series.dtype in (pl.Date, pl.Datetime) else series
+    return (
+        pl.Series(map(_decoded, series), dtype=pl.String) if series.dtype == pl.Binary else series
+    )
 
 
 def _is_plain(kind: pa.DataType) -> bool:
@@ -69,7 +84,7 @@ def _hours(span: Any) -> float | None:
     return span and (span.months * 30 + span.days) * 24 + span.nanoseconds / 3.6e12
 
 
-def _text(value: bytes | None) -> str | None:
+def _decoded(value: bytes | None) -> str | None:
     if value is None:
         return None
     try:
@@ -78,12 +93,23 @@ def _text(value: bytes | None) -> str | None:
         return f"\\x{value.hex()}"
 
 
-def _with_infinities(moments: pl.Series) -> pl.Series:
-    """polars panics as it writes a moment that is too far off, so that is written here."""
-    days = moments.to_physical() / _UNITS_IN_A_DAY.get(getattr(moments.dtype, "time_unit", ""), 1)
-    if (is_ordinary := days.is_between(*_DAYS)).all():
-        return moments
-    ordinary = pl.select(pl.when(is_ordinary).then(moments))
-    written = grid_of_typed(ordinary, [""]).cells["0"][1:]
+def _as_text(dtype: pl.DataType) -> pl.Expr:
+    if dtype.is_numeric():
+        return tag_number(_CELL)
+    if isinstance(dtype, pl.Duration):
+        return tag_number(_CELL.dt.total_seconds() / 3600)
+    if isinstance(dtype, pl.List | pl.Array):
+        return clean(_CELL.cast(pl.List(pl.String)).list.join("|"))
+    if isinstance(dtype, pl.Date):
+        return _moment(_CELL.to_physical(), "%F")
+    if isinstance(dtype, pl.Datetime):
+        days = _CELL.to_physical() / _UNITS_IN_A_DAY[dtype.time_unit]
+        return _moment(days, "%F %T%:z" if dtype.time_zone else "%F %T")
+    return clean(_CELL.cast(pl.String, strict=False))
+
+
+def _moment(days: pl.Expr, layout: str) -> pl.Expr:
+    """`days` count from 1970. polars panics if it is to write a date that is too far off."""
+    ordinary = pl.when(days.is_between(_FIRST_DAY, _LAST_DAY)).then(_CELL)
     far = pl.when(days > 0).then(pl.lit("infinity")).when(days < 0).then(pl.lit("-infinity"))
-    return pl.select(pl.coalesce(written, far)).to_series()
+    return pl.coalesce(ordinary.dt.to_string(layout), far)

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from tasks.common.failures import interruption_behind
 from tasks.common.passwords import masked
 from tasks.inputs.findings import Unreadable
 from tasks.inputs.readers.arrow import grid_of_batches, grid_of_table
-from tasks.inputs.readers.grid import Grid
+from tasks.inputs.readers.grid import Grid, most_rows
 from tasks.inputs.readers.postgres_address import connection_string, is_postgres
 from tasks.inputs.readers.postgres_types import converting
 from tasks.inputs.readers.records import grid_of_values
@@ -28,6 +29,7 @@ from tasks.settings.inputs import InputSettings
 
 logger = logging.getLogger(__name__)
 
+_fault = partial(Unreadable, starts_with_verb=False)
 _LONGEST_WAIT = 600
 # SQLSTATE: connection lost, transaction conflict, out of resources, lock, server shutting down.
 _PASSING_STATES = ("08", "40", "53", "55P03", "57P")
@@ -65,7 +67,7 @@ def resolve_address(database: str) -> str:
     kind, _, name = database.partition(":")
     if kind == "env":
         if not os.environ.get(name):
-            raise Unreadable(f"the environment variable {name} is not set. Put the address in it.")
+            raise _fault(f"the environment variable {name} is not set.", "Put the address in it.")
         return os.environ[name].strip()
     return _secret(name) if kind == "secret" else database
 
@@ -76,10 +78,11 @@ def _secret(name: str) -> str:
 
     try:
         with prefect_server():
-            block: Any = Secret.load(name, _sync=True)  # type: ignore[call-arg]
+            block: Any = Secret.load(name)
     except ValueError:
-        raise Unreadable(
-            f"Prefect has no Secret block named {name}. Create it, with the address as its value."
+        raise _fault(
+            f"Prefect has no Secret block named {name}.",
+            "Create it, with the address as its value.",
         ) from None
     except CredentialsRefused:
         raise
@@ -102,24 +105,23 @@ def _run(database: str, query: str, folder: Path, timeout: float) -> Grid:
         return _query_sqlite(path, query, timeout)
     if signature[8:12] == b"DUCK":
         return _query_duckdb(path, query, timeout)
-    raise Unreadable(
+    raise _fault(
         f"the database {database} is neither a postgresql:// address nor a SQLite or DuckDB file "
-        "that can be opened. Correct the database setting."
+        "that can be opened.",
+        "Correct the database setting.",
     )
 
 
 def _failed(reason: str) -> Unreadable:
-    return Unreadable(
-        f"the database answered: {reason}. Correct the query or the database setting."
-    )
+    return _fault(f"the database answered: {reason}.", "Correct the query or the database setting.")
 
 
 def _no_select() -> Unreadable:
-    return Unreadable("is not a SELECT. Write a query that only reads.")
+    return Unreadable("is not a SELECT.", "Write a query that only reads.")
 
 
 def _timed_out(timeout: float) -> Unreadable:
-    return Unreadable(f"took more than {timeout:g} s. Make it faster, or raise query_timeout.")
+    return Unreadable(f"took more than {timeout:g} s.", "Make it faster, or raise query_timeout.")
 
 
 def _one_line(error: object) -> str:
@@ -156,7 +158,7 @@ def _query_sqlite(path: Path, query: str, timeout: float) -> Grid:
             connection.execute("PRAGMA query_only = ON")
             cursor = connection.execute(query)
             headers = [column[0] for column in cursor.description or ()]
-            return grid_of_values(headers, enumerate(cursor, start=1))
+            return grid_of_values(headers, cursor.fetchmany(most_rows(len(headers)) + 1))
     except sqlite3.Error as error:
         code = getattr(error, "sqlite_errorname", "")
         if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
@@ -171,9 +173,7 @@ def _query_duckdb(path: Path, query: str, timeout: float) -> Grid:
             duckdb.connect(path, read_only=True, config=config) as connection,
             _interrupted_after(timeout, connection.interrupt),
         ):
-            if any(
-                statement.type.name != "SELECT" for statement in duckdb.extract_statements(query)
-            ):
+            if any(each.type.name != "SELECT" for each in duckdb.extract_statements(query)):
                 raise _no_select()
             connection.execute("SET TimeZone = 'UTC'")
             return grid_of_batches(connection.sql(query).to_arrow_reader(100_000))
@@ -189,7 +189,7 @@ def _query_postgres(address: str, query: str, timeout: float) -> Grid:
     try:
         from adbc_driver_postgresql import dbapi
     except ImportError:
-        raise Unreadable('needs the PostgreSQL driver. Install "fillplan[postgres]".') from None
+        raise Unreadable("needs the PostgreSQL driver.", 'Install "fillplan[postgres]".') from None
 
     connected = False
     try:
@@ -211,11 +211,11 @@ def _query_postgres(address: str, query: str, timeout: float) -> Grid:
         raise _timed_out(timeout)
     if state == _NOT_UTF8:
         raise Unreadable(
-            f"the database holds text that it cannot give as UTF-8: {reason}. Leave that column "
-            "out, or name its encoding: convert(convert_to(name, 'SQL_ASCII'), 'WIN1252', 'UTF8')."
+            f"selects text that the database cannot give as UTF-8: {reason}.",
+            "Leave that column out, or name its encoding: "
+            "convert(convert_to(name, 'SQL_ASCII'), 'WIN1252', 'UTF8').",
         )
-    if state.startswith(_PASSING_STATES) or (connected and not state):
-        raise PassingFault(reason)
-    if not connected and not _LASTING_REFUSALS.search(said):
+    is_unreachable = not state if connected else not _LASTING_REFUSALS.search(said)
+    if is_unreachable or state.startswith(_PASSING_STATES):
         raise PassingFault(reason)
     raise _failed(reason)

@@ -6,7 +6,7 @@ an oid with a sign, and most other types as bytes.
 
 import pyarrow as pa
 
-from tasks.inputs.schema import largest
+from tasks.inputs.readers.grid import most_rows
 
 _NESTED = "case when {0}::text is not null then '#NESTED!' end"
 _AS_THEY_ARE = ("bool", "int2", "int4", "int8", "float4", "float8", "numeric", "bytea")
@@ -34,7 +34,7 @@ def converting(query: str, schema: pa.Schema) -> str:
     """The same rows, up to one more than a table may have. Columns are named by position."""
     names = [f"c{index}" for index in range(len(schema))]
     columns = (_conversion(field).format(name) for field, name in zip(schema, names, strict=True))
-    most = min(largest.ROWS, largest.CELLS // len(names))
+    most = most_rows(len(names))
     return f"select {', '.join(columns)} from ({query}) as q({', '.join(names)}) limit {most + 1}"
 
 
@@ -42,9 +42,8 @@ def _conversion(field: pa.Field) -> str:
     if pa.types.is_struct(field.type):
         return _NESTED
     if pa.types.is_list(field.type):
-        may_be_money = (
-            field.type.value_type == pa.int64()
-        )  # In an array, a domain has its own name.
+        # Inside an array, a domain of money shows only as a 64-bit integer.
+        may_be_money = field.type.value_type == pa.int64()
         return "{0}::numeric[]::text[]" if may_be_money else "{0}::text[]"
     name = (field.metadata or {}).get(b"POSTGRESQL:type", b"").decode()
     return _CONVERSIONS.get(name, "{0}::text")

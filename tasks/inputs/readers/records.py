@@ -1,80 +1,40 @@
-"""Parquet, and JSON with an object for each row."""
+"""Sources in which each cell has a type of its own: JSON, and the rows of SQLite or of a sheet."""
 
+import datetime as dt
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
-from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.arrow import grid_of_table
-from tasks.inputs.readers.decoding import decode, rough_blocks
-from tasks.inputs.readers.extent import check_json
-from tasks.inputs.readers.grid import (
-    NUMBER_TAG,
-    ROW,
-    Grid,
-    check_size,
-    clean,
-    tag_number,
-    untag,
-)
+from tasks.inputs.readers.decoding import decode
+from tasks.inputs.readers.grid import NUMBER_TAG, ROW, Grid, check_size, clean, tag_number, untag
 
-
-def read_parquet(path: Path) -> Grid:
-    try:
-        scan = pl.scan_parquet(path, glob=False, hive_partitioning=False)
-        check_size(scan.select(pl.len()).collect().item(), scan.collect_schema().len())
-        frame = scan.collect()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-        raise Unreadable("is not a whole Parquet file. Export it again.") from None
-    return grid_of_table(frame.to_arrow())
+_DAY_0 = dt.datetime(1899, 12, 31)  # A spreadsheet counts times and durations from here.
 
 
 def read_json(data: bytes, encoding: str | None) -> Grid:
-    check_json(rough_blocks(data))
+    """JSON Lines, or an array, with an object for each row."""
     text, notes = decode(data, encoding)
-    positions: dict[str, int] = {}
-
-    def rows() -> Iterator[tuple[int, list[object]]]:
-        for row, record in _records(text):
-            if not isinstance(record, dict):
-                raise Unreadable(f'row {row} is not an object. Write each row as {{"sku": ...}}.')
-            for key in record:
-                positions.setdefault(key, len(positions))
-            yield row, [record.get(key) for key in positions]
-
-    return replace(grid_of_values(positions, rows()), notes=notes)
-
-
-def grid_of_values(headers: Iterable[str], rows: Iterable[tuple[int, Sequence[object]]]) -> Grid:
-    """A source whose cells each have their own type. `headers` may grow while rows are read."""
-    numbers: list[int] = [0]
-    columns: list[list[str | None]] = []
-    for number, values in rows:
-        check_size(len(numbers), len(values))
-        columns += [[None] * (len(numbers) - 1) for _ in values[len(columns) :]]
-        numbers.append(number)
-        for cells, value in zip(columns, values, strict=True):
-            cells.append(_cell(value))
-    frame = pl.DataFrame(
-        [
-            pl.Series(str(index), [_cell(header), *cells], dtype=pl.String)
-            for index, (header, cells) in enumerate(zip_longest(headers, columns, fillvalue=()))
-        ]
-    )
-    cell = pl.col(pl.String)
-    is_number = cell.str.starts_with(NUMBER_TAG)
-    frame = frame.with_columns(
-        pl.when(is_number).then(tag_number(clean(cell))).otherwise(clean(cell)).name.keep()
-    )
-    return Grid(pl.DataFrame({ROW: numbers, **frame.to_dict()}), writes_points=True)
+    # Parsing millions of rows takes long. They are quickly counted, unless they hold objects too.
+    whole = pl.Series([text]).str
+    if not whole.contains(r":\s*\[\s*\{").item():
+        check_size(whole.count_matches(r'\}\s*,?\s*\{\s*"\w').item(), 1)
+    records = dict(_records(text))
+    for row, record in records.items():
+        if not isinstance(record, dict):
+            raise Unreadable("this is not an object.", 'Write a row as {"sku": ...}.', rows=[row])
+    keys = list(dict.fromkeys(key for record in records.values() for key in record))
+    check_size(len(records), len(keys))
+    grid = grid_of_values(keys, [list(map(record.get, keys)) for record in records.values()])
+    return replace(grid, cells=grid.cells.with_columns(pl.Series(ROW, [0, *records])), notes=notes)
 
 
-def _records(text: str) -> Iterator[tuple[int, object]]:
-    """By line for JSON Lines, and by position in an array."""
+def _records(text: str) -> Iterator[tuple[int, Any]]:
+    """Each with its number: its line in JSON Lines, and its position in an array."""
     # Numbers stay as they are written, so that none is rounded.
     tagged = NUMBER_TAG.__add__
     decoder = json.JSONDecoder(
@@ -89,10 +49,10 @@ def _records(text: str) -> Iterator[tuple[int, object]]:
             if line.strip():
                 yield row, decoder.decode(line)
     except (ValueError, RecursionError) as error:
-        reason = getattr(error, "msg", error)
+        line_number, reason = row or getattr(error, "lineno", 1), getattr(error, "msg", error)
         raise Unreadable(
-            f"line {row or getattr(error, 'lineno', 1)} is not valid JSON ({reason}). Write one "
-            "whole object on each line."
+            f"is not valid JSON in line {line_number} ({reason}).",
+            "Write one whole object on each line.",
         ) from None
 
 
@@ -103,13 +63,36 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return record
 
 
-def _cell(value: object) -> str | None:
-    if isinstance(value, str):
-        return value if value.isascii() else value.encode(errors="replace").decode()
-    if isinstance(value, list):
-        return "|".join(untag(_cell(item) or "") for item in value)
-    if isinstance(value, dict):
-        return "#NESTED!"
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return f"{NUMBER_TAG}{value}"
-    return None if value is None else str(value)
+def grid_of_values(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Grid:
+    """The headers become row 0."""
+    check_size(len(rows), len(headers))
+    columns = map(cells_of, zip_longest(headers, *rows))
+    cells = {str(place): column for place, column in enumerate(columns)}
+    return Grid(pl.DataFrame({ROW: range(len(rows) + 1), **cells}), writes_points=True)
+
+
+def cells_of(values: Iterable[object]) -> pl.Series:
+    """A column of a grid."""
+    texts = pl.Series("cell", [None if each is None else _text(each) for each in values], pl.String)
+    cell = pl.col("cell")
+    cleaned = pl.when(cell.str.starts_with(NUMBER_TAG)).then(tag_number(clean(cell)))
+    return texts.to_frame().select(cleaned.otherwise(clean(cell))).to_series()
+
+
+def _text(value: object) -> str:
+    match value:
+        case str():  # JSON may hold half of a surrogate pair, which polars refuses.
+            return value if value.isascii() else value.encode(errors="replace").decode()
+        case bool():
+            return str(value).lower()
+        case float() | int():
+            return f"{NUMBER_TAG}{value}"
+        case dt.date():
+            return value.strftime("%Y-%m-%d %H:%M:%S")
+        case dt.time():
+            return _text(dt.datetime.combine(_DAY_0, value))
+        case dt.timedelta():
+            return _text(_DAY_0 + value)
+        case list():
+            return "|".join("" if item is None else untag(_text(item)) for item in value)
+    return "#NESTED!" if isinstance(value, dict) else str(value)

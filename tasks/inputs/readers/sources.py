@@ -1,13 +1,14 @@
 """Finds where each table is: a file, a sheet or a query."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from fillplan_base.errors import InputRejected
 from tasks.common.names import did_you_mean, fold, nearest
-from tasks.inputs.findings import Note, Unreadable, listed, quoted, sentence
+from tasks.inputs.findings import Finding, Unreadable, listed, quoted
 from tasks.inputs.readers.workbook import sheet_names
 from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.schema.terms import Table
@@ -66,7 +67,7 @@ class Sources:
         self.folder = input_folder(given)
         self.settings = settings
         self._unknown: list[Source] = []
-        self._unopened: dict[Source, Unreadable] = {}
+        self._unopened: dict[Source, Unreadable] = {}  # workbooks that may hold a missing table
         if given.is_dir():
             files = _files(given)
             self.candidates = [Source(p) for p in files if p.suffix.lower() in _DATA_FILES]
@@ -76,7 +77,7 @@ class Sources:
             try:
                 self.candidates = _sheets(given)
             except Unreadable as error:
-                raise InputRejected(sentence(given.name, str(error))) from None
+                raise InputRejected(replace(error.finding, source=given.name).message) from None
 
     def _add_sheets_if_needed(self) -> None:
         """A workbook beside a full set of files, such as last week's plan, is not input."""
@@ -110,60 +111,57 @@ class Sources:
         found = sheets if own.sheet and sheets else best_named(self.candidates, table)
         if len(found) > 1:
             raise Unreadable(
-                f"could be {' or '.join(map(str, found))}. Keep one, or name it in the setting "
-                f"{found[0].setting(table)}."
+                f"could be {' or '.join(map(str, found))}.",
+                f"Keep one, or name it in the setting {found[0].setting(table)}.",
             )
         if not found and (own.sheet or (table.required and not self._has_stand_in(table))):
+            problem, remedy = self._missing(table, own.sheet)
             for source, error in self._unopened.items():
-                raise type(error)(
-                    f"{self._missing(table, own.sheet)} {sentence(str(source), str(error))}"
-                )
-            raise Unreadable(self._missing(table, own.sheet))
+                why_not = replace(error.finding, source=str(source)).message
+                raise type(error)(problem, f"{remedy} {why_not}")
+            raise Unreadable(problem, remedy)
         return found[0] if found else None
 
-    def _missing(self, table: Table, sheet: str | None) -> str:
+    def _missing(self, table: Table, sheet: str | None) -> tuple[str, str]:
         add, setting = f"a sheet named {quoted(sheet or table.name)}", "sheet"
         if self.given.is_dir() and not sheet:
             add, setting = f"{table.name}.csv", "file"
         there = listed([quoted(source.sheet or source.path.name) for source in self.candidates])
         instead = f" Or add a {table.stand_in} table, to have it made from that."
         return (
-            f"is not in {self.given}, which has {there or 'no tables'}. Add {add}, or say where "
-            f"it is in the setting tables.{table.name}.{setting}."
-            f"{instead if table.stand_in and not sheet else ''}"
+            f"is not in {self.given}, which has {there or 'no tables'}.",
+            f"Add {add}, or say where it is in the setting tables.{table.name}.{setting}."
+            f"{instead if table.stand_in and not sheet else ''}",
         )
 
-    def passed_over(self, table: Table, used: Iterable[Source]) -> list[Note]:
-        """Notes on what was not read, though its name suggests this table."""
+    def passed_over(self, table: Table, used: Iterable[Source]) -> Iterator[Finding]:
+        """Warns of each file or sheet that was not read, though its name suggests this table."""
         taken = {
             (source.path, fold(sheet or "")) for source in used for sheet in (source.sheet, "")
         }
         may_be_missed = not table.required or (
             self._has_stand_in(table) and not self._is_given(table)
         )
-        # Beside a table that is given, such a file is likely what that was exported from.
-        unknown = [] if self._is_given(table) else self._unknown
         databases = {self.settings.for_table(name).database for name in TABLES}
-        return [
-            Note(
-                "file_names_known",
-                f"is not read from {source}, whose ending names no format that is read. If it "
-                f"should be, save it as {table.name}.csv or {table.name}.xlsx.",
-            )
-            for source in unknown
-            if _rank(source.name, table)
-            and (source.path, "") not in taken
-            and source.path.name not in databases
-        ] + [
-            Note(
-                "file_names_known",
-                f"is not read from {source}. If it should be, rename that to {table.name}, or "
-                f"name it in the setting {source.setting(table)}.",
-            )
-            for source in self.candidates
-            if (source.path, fold(source.sheet or "")) not in taken
-            and _resembles(source.name, table, may_be_missed)
-        ]
+        warning = partial(Finding, "file_names_known", starts_with_verb=True)
+        # Beside a table that is given, a file in an unknown format is likely its original.
+        for source in () if self._is_given(table) else self._unknown:
+            is_read = (source.path, "") in taken or source.path.name in databases
+            if not is_read and _rank(source.name, table):
+                yield warning(
+                    f"is not read from {source}, whose ending names no format that is read.",
+                    f"If it should be, save it as {table.name}.csv or {table.name}.xlsx.",
+                )
+        for source in self.candidates:
+            is_read = (source.path, fold(source.sheet or "")) in taken
+            if not is_read and _resembles(source.name, table, may_be_missed):
+                setting = source.setting(table)
+                yield warning(
+                    f"is not read from {source}.",
+                    f"If it should be, rename that to {table.name}, or name it in the setting "
+                    f"{setting}.",
+                    setting=setting,
+                )
 
 
 def named_sheet(path: Path, sheet: str) -> str:
@@ -172,7 +170,9 @@ def named_sheet(path: Path, sheet: str) -> str:
     for name in (sheet, *names):
         if name in names and fold(name) == fold(sheet):
             return name
-    raise Unreadable(f"does not exist. Correct the sheet setting.{did_you_mean(sheet, names, 0)}")
+    raise Unreadable(
+        "does not exist.", f"Correct the sheet setting.{did_you_mean(sheet, names, 0)}"
+    )
 
 
 def best_named(sources: Iterable[Source], table: Table) -> list[Source]:
@@ -194,7 +194,7 @@ def _rank(name: str, table: Table) -> int | None:
 
 
 def _without_date_or_suffix(name: str) -> str:
-    """In forecast.history, what follows the point is no suffix."""
+    """Both "stock w35" and "stock.erp" give "stock", but "forecast.history" stays whole."""
     whole, stem = (re.sub(r"[wv]?\d+", "", fold(text)) for text in (name, name.partition(".")[0]))
     return whole if whole in map(fold, TABLES) else stem
 

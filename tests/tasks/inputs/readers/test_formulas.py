@@ -32,47 +32,50 @@ def outcome(path):
 
 
 @pytest.mark.parametrize(
-    ("formula", "is_zero"),
+    ("quantities", "read", "warns"),
     [
-        ("=C2*1.2", False),
-        ("=C2-5", True),
-        ("=-C2+2*(1+1.5)", True),
-        ("=SUM(C2:C9)*10%", False),
-        ("=MAX(0,C2-$C$2*2)", True),
-        ("=ROUND(C2/10,0)", False),
-        ("=ROUNDDOWN(C2/10,0)", True),
-        ("=IF(C2<>5,1,0)", True),
-        ("=IF(C2>=5,1,0)", False),
-        ("=0.1+0.2-0.3", True),
-        ("=Other!B1", False),
-        ("='Other'!B1-3", True),
-        ('=A2&"x"', False),
+        (["=C2*1.2"], [UNSAVED], False),
+        ([HARD, HARD], [UNSAVED, UNSAVED], False),
+        (["=B3", "=B2"], [UNSAVED, UNSAVED], False),
+        ([("=C2", ""), 1], [UNSAVED, "1"], False),
+        ([("=1/0", "#DIV/0!"), HARD], ["#DIV/0!", UNSAVED], False),
+        ([(HARD, 3), HARD], ["3", "0"], True),
+        ([("=C2", 5), "=C2*2"], ["5", "0"], True),
+        ([(HARD, 3), 0], ["3", "0"], False),
     ],
 )
 @pytest.mark.parametrize("saved_by", ["XlsxWriter", "LibreOffice"])
-def test_a_saved_0_is_read_only_if_it_is_the_result(tmp_path, formula, is_zero, saved_by):
-    path = stock(tmp_path, formula, saved_by=saved_by)
-    assert outcome(path) == (["0" if is_zero else UNSAVED], False)
-
-
-@pytest.mark.parametrize(
-    ("saved_by", "quantities", "read", "warns"),
-    [
-        ("XlsxWriter", [HARD, HARD], [UNSAVED, UNSAVED], False),
-        ("XlsxWriter", [(HARD, 3), HARD], ["3", "0"], False),
-        ("XlsxWriter", [("=C2", 5), HARD], ["5", "0"], True),
-        ("XlsxWriter", ["=C2", "=B2*2"], [UNSAVED, UNSAVED], False),
-        ("XlsxWriter", ["=B3", "=B2"], [UNSAVED, UNSAVED], False),
-        ("XlsxWriter", [("=C2", ""), 1], [UNSAVED, "1"], False),
-        ("LibreOffice", [HARD, HARD], ["0", "0"], True),
-        ("LibreOffice", ["=C2", HARD], [UNSAVED, UNSAVED], False),
-        ("LibreOffice", [("=C2", 5), HARD], ["5", "0"], False),
-        ("LibreOffice", ["=MAX(A2:A2)"], ["0"], True),
-        ("Excel", [HARD, HARD], ["0", "0"], False),
-    ],
-)
-def test_a_0_that_cannot_be_worked_out(tmp_path, saved_by, quantities, read, warns):
+def test_a_saved_0_is_refused_unless_a_formula_has_a_result_and_then_warned_of(
+    tmp_path, saved_by, quantities, read, warns
+):
     assert outcome(stock(tmp_path, *quantities, saved_by=saved_by)) == (read, warns)
+
+
+def test_a_result_on_another_sheet_counts(tmp_path):
+    rows = rows_of("sku,qty;A,=Other!A1-3")
+    path = write_book(tmp_path / "book.xlsx", Stock=rows, Other=[[("=1+2", 3)]])
+    assert outcome(path) == (["0"], True)
+
+
+def test_a_0_that_excel_calculated_is_a_result(tmp_path):
+    assert outcome(stock(tmp_path, HARD, HARD, saved_by="Excel")) == (["0", "0"], False)
+    edited_since = stock(tmp_path, HARD, saved_by="Excel", calculation='fullCalcOnLoad="1"')
+    assert outcome(edited_since) == ([UNSAVED], False)
+
+
+def test_a_saved_0_in_xls_and_ods(tmp_path):
+    rows = rows_of("sku,qty;A,=6*2;B,0")
+    xls = write_book(tmp_path / "book.xls", Notes=[["Hello"]], Stock=rows)
+    xls.write_bytes(xls.read_bytes().replace(b"\x03\0\0\0\0\0\xff\xff", bytes(8)))
+    ods = write_book(tmp_path / "book.ods", Notes=[["Hello"]], Stock=rows)
+    zero = ' office:value-type="float" office:value="0" table:formula'
+    rewrite(ods, lambda xml: xml.replace(" table:formula", zero))
+    assert outcome(xls) == outcome(ods) == ([UNSAVED, "0"], False)
+
+
+def test_formulas_that_cannot_be_checked_are_warned_of(tmp_path):
+    path = stock(tmp_path, HARD)
+    assert outcome(rewrite(path, rename=lambda part: part.replace("/", "\\"))) == (["0"], True)
 
 
 def test_manual_calculation(tmp_path):
@@ -86,11 +89,11 @@ def test_manual_calculation(tmp_path):
     assert outcome(stock(tmp_path, HARD, saved_by="Excel", calculation=on_save)) == (["0"], False)
 
 
-def test_a_shared_formula_is_worked_out_for_each_cell(tmp_path):
+def test_all_cells_of_a_shared_formula_are_refused(tmp_path):
     path = stock(tmp_path, "=C2", "=C3")
     first, rest = '<f t="shared" ref="B2:B3" si="0">C2</f>', '<f t="shared" si="0"/>'
     rewrite(path, lambda xml: xml.replace("<f>C2</f>", first).replace("<f>C3</f>", rest))
-    assert outcome(path) == ([UNSAVED, "0"], False)
+    assert outcome(path) == ([UNSAVED, UNSAVED], False)
 
 
 def test_all_cells_of_an_array_formula_are_refused(tmp_path):

@@ -70,12 +70,24 @@ def test_an_optional_table_may_be_empty(given):
     assert warning.startswith("firm_orders.csv is empty, and counts as no rows.")
 
 
+@pytest.mark.parametrize("name", ["Blåbær™", "\N{MINUS SIGN}5 °C", "草莓酱", "A\0"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_unicode_is_never_taken_for_another_encoding(read, name, encoding):
+    table = read(f"sku|name\nA0|{name}\n".encode(encoding), "products")
+    assert (table["name"], table.notes) == ([name.strip("\0")], {})
+
+
+def test_a_file_that_is_partly_utf_8_is_not_garbled(read):
+    with pytest.raises(Unreadable, match="neither Unicode nor cp1252 in line 2"):
+        read("sku,name\nA,Crème\n".encode() + "B,Müsli\n".encode("cp1252"), "products")
+
+
 def test_the_western_code_page_is_read_with_a_warning_and_others_on_request(read):
     western = read("sku,name\nA,Crème\n".encode("cp1252"), "products")
     assert western["name"] == ["Crème"]
     assert "cp1252" in western.notes["encoding_known"]
     cyrillic = "sku,name\nA,Гречка\n".encode("cp1251")
-    with pytest.raises(Unreadable, match=r"line 2 .* set encoding"):
+    with pytest.raises(Unreadable, match=r"line 2\. .* set encoding"):
         read(cyrillic, "products")
     assert read(cyrillic, "products", encoding="cp1251")["name"] == ["Гречка"]
 
@@ -106,7 +118,7 @@ def test_cells_that_would_be_lost_or_moved_are_reported(read, content, check, st
         ("", "is empty"),
         (gzip.compress(LONG.encode()), "is compressed"),
         (bytes(range(128)) * 3, "no column for|quotation mark"),
-        (LONG.replace("B,", '"B,'), "line 4 has a quotation mark"),
+        (LONG.replace("B,", '"B,'), "has a quotation mark .* in line 4"),
         (LONG.replace("quantity", "quantiy"), 'tables.forecast.columns.quantity = "quantiy"'),
         (LONG.replace("quantity", "quantity (kg)"), "no column for quantity.*Quantities are jars"),
         ("sku,week,qty,jars\nB,2026-W35,1,2\n", 'more than one column for quantity: "qty", "jars"'),

@@ -106,9 +106,9 @@ def test_json_lines_may_differ_in_keys_and_types(read):
         (".xlsx", b"PK\x03\x04 and then nothing", "is not a whole .xlsx workbook"),
         (".xls", b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as .xlsx"),
         (".parquet", b"PAR1 and then nothing", "is not a whole Parquet file"),
-        (".jsonl", '{"sku": "A"}\n{"sku": ', "line 2 is not valid JSON"),
+        (".jsonl", '{"sku": "A"}\n{"sku": ', "is not valid JSON in line 2"),
         (".jsonl", '{"sku": "A", "sku": "B"}', "a key is given twice"),
-        (".jsonl", "17", "row 1 is not an object"),
+        (".jsonl", "17", "row 1: this is not an object"),
         (".jsonl", "", "is empty"),
     ],
 )

@@ -1,4 +1,5 @@
 import datetime as dt
+import struct
 
 import pytest
 
@@ -8,8 +9,17 @@ from tasks.inputs.findings import Unreadable
 from tasks.inputs.readers.sources import Sources
 from tasks.settings import Settings
 from tests.support.inputs import CLEAN, Read, cells
-from tests.support.workbooks import FORMATS, rows_of, write_book, write_ods, write_zip
+from tests.support.workbooks import (
+    FORMATS,
+    ODS_PARTS,
+    rewrite,
+    rows_of,
+    write_book,
+    write_ods,
+    write_zip,
+)
 
+STRING = 'office:value-type="string"'
 STOCK = rows_of("sku,quantity;B,7")
 
 
@@ -77,6 +87,60 @@ def test_ods_repeats_comments_and_errors(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("attributes", "content", "code"),
+    [
+        ("", '<text:p>A<text:s text:c="3"/>1</text:p>', "A   1"),
+        (STRING, '<text:p>A<text:s text:c="3"/>1</text:p>', "A   1"),
+        (f'{STRING} office:string-value="A1"', "<text:p>No. A1</text:p>", "A1"),
+        (STRING, "<text:p>A1</text:p><office:frame><text:p>Ask Jo</text:p></office:frame>", "A1"),
+    ],
+)
+def test_an_ods_cell_is_read_by_its_value(tmp_path, attributes, content, code):
+    cells = [(STRING, "<text:p>sku</text:p>"), (attributes, content)]
+    row = "<table:table-row><table:table-cell {}>{}</table:table-cell></table:table-row>"
+    path = write_ods(tmp_path / "book.ods", Sheet="".join(row.format(*cell) for cell in cells))
+    assert Read(path, "products")["sku"] == [code]
+
+
+def renamed(text):
+    return text.replace("workbook.xml", "book.xml")
+
+
+@pytest.mark.parametrize(
+    ("change", "rename"),
+    [
+        (renamed, renamed),
+        (str, lambda part: part.replace("workbook", "Workbook").replace("sheet1", "Sheet1")),
+        (str, lambda part: part.replace("/", "\\")),
+    ],
+    ids=["another name", "another case", "backslashes"],
+)
+def test_however_the_parts_of_an_xlsx_are_named(tmp_path, change, rename):
+    path = rewrite(write_book(tmp_path / "book.xlsx", Sheet=STOCK), change, rename)
+    table = Read(path, "inventory")
+    assert (table["sku", "quantity"], table.notes) == ([("B", 7)], {})
+
+
+@pytest.mark.parametrize(("error", "shown"), [("#SPILL!", "#SPILL!"), ("#ИМЯ?", "#VALUE!")])
+def test_any_error_matters_only_in_a_column_that_is_used(tmp_path, error, shown):
+    failed = ("=1/0", "#DIV/0!")
+    rows = [["sku", "allergens", "remark"], ["A", "soy", failed], ["B", failed]]
+    path = write_book(tmp_path / "book.xlsx", Sheet=rows)
+    table = Read(rewrite(path, lambda xml: xml.replace("#DIV/0!", error)), "products")
+    assert table["allergens", "allergens_text"] == [("soy", "soy"), (None, shown)]
+    assert len(table.faults) == 1
+
+
+def test_an_xls_whose_container_is_as_phpexcel_writes_it(tmp_path):
+    """Its stream for small entries starts in the workbook's own first sector."""
+    path = write_book(tmp_path / "book.xls", Sheet=STOCK)
+    data = bytearray(path.read_bytes())
+    struct.pack_into("<2I", data, data.index(stream_name("Root Entry")) + 116, 0, 512)
+    path.write_bytes(data)
+    assert Read(path, "inventory")["quantity"] == [7]
+
+
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_a_workbook_that_was_cut_short(tmp_path, suffix):
     path = write_book(tmp_path / f"book{suffix}", Sheet=STOCK)
@@ -85,13 +149,19 @@ def test_a_workbook_that_was_cut_short(tmp_path, suffix):
         Read(path, "inventory")
 
 
+def stream_name(name):
+    return struct.pack("<64sH", name.encode("utf-16-le"), 2 * len(name) + 2)
+
+
 def test_a_password_is_named(tmp_path):
-    xls = write_book(tmp_path / "book.xls", Sheet=STOCK)
+    xls, xlsx = write_book(tmp_path / "book.xls", Sheet=STOCK), tmp_path / "book.xlsx"
+    data = xls.read_bytes()
     # The record that says that the rest is encrypted, in place of one that is as long.
-    xls.write_bytes(xls.read_bytes().replace(b"\xe1\x00\x02\x00", b"\x2f\x00\x02\x00", 1))
-    xlsx = tmp_path / "book.xlsx"
-    xlsx.write_bytes(b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"))
-    parts = {"content.xml": "x", "META-INF/manifest.xml": "<manifest:encryption-data/>"}
+    xls.write_bytes(data.replace(b"\xe1\x00\x02\x00", b"\x2f\x00\x02\x00", 1))
+    # An encrypted .xlsx is the same container, with a stream of another name.
+    xlsx.write_bytes(data.replace(stream_name("Workbook"), stream_name("EncryptedPackage")))
+    entry = "<manifest:file-entry><manifest:encryption-data/></manifest:file-entry>"
+    parts = ODS_PARTS | {"content.xml": "x", "META-INF/manifest.xml": entry}
     for path in (xls, xlsx, write_zip(tmp_path / "book.ods", parts)):
         with pytest.raises(Unreadable, match="has a password"):
             Read(path, "inventory")
@@ -109,6 +179,7 @@ def test_xlsb_is_named(tmp_path):
         (b'\xef\xbb\xbf<meta charset="utf-8"><table>', "a web page"),
         (b"MIME-Version: 1.0\n", "a web page"),
         (b'<?xml version="1.0"?>\n<Workbook><Worksheet><Table>', "an XML Spreadsheet 2003"),
+        (struct.pack("<4H", 9, 4, 2, 16), "in a very old Excel format"),
     ],
 )
 def test_markup_named_xls_is_called_what_it_is(tmp_path, content, what):

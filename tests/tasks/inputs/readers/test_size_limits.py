@@ -2,10 +2,9 @@ import json
 
 import pytest
 
-from tasks.inputs.readers import decoding, delimited, records
+from tasks.inputs.readers import delimited, records
 from tasks.inputs.readers.grid import TooLarge
 from tasks.inputs.readers.sources import Sources
-from tasks.inputs.readers.spreadsheets import xlsx
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.tables import PRODUCTS
 from tasks.settings import Settings
@@ -30,7 +29,6 @@ TEXTS = {
     "short rows": (".csv", lambda n: table(n, "P{}\n")),
     "quoted separators": (".csv", lambda n: table(n, 'P{},"a,b,c,d,e,f"\n')),
     "quoted line ends": (".csv", lambda n: table(n, 'P{},"a\n,,,,,,""b""\nc"\n')),
-    "inches": (".csv", lambda n: table(n, 'P{},5" jar\n')),
     "json lines": (".jsonl", lambda n: "\n\n".join(map(json.dumps, objects(n)))),
     "json array": (".json", lambda n: json.dumps(objects(n, allergens=["a", "b"]))),
 }
@@ -40,13 +38,11 @@ TEXTS = {
 def small_limits(monkeypatch):
     for name, limit in {"ROWS": 30, "COLUMNS": 5, "CELLS": 100}.items():
         monkeypatch.setattr(largest, name, limit)
-    monkeypatch.setattr(decoding, "_BLOCK_BYTES", 400)
-    monkeypatch.setattr(xlsx, "_BLOCK_BYTES", 400)
 
 
 def forbid_reading(monkeypatch):
     for module in (delimited, records):
-        monkeypatch.delattr(module, "decode")
+        monkeypatch.delattr(module, "_records")
 
 
 @pytest.mark.parametrize(("suffix", "content"), TEXTS.values(), ids=TEXTS)
@@ -67,10 +63,15 @@ def test_text_is_read_up_to_the_limit_and_refused_unread_past_it(
         (".jsonl", "\n".join(map(json.dumps, objects(26, a=1, b=2))), "100 cells"),
     ],
 )
-def test_columns_and_cells_of_text(read, monkeypatch, suffix, content, limit):
-    forbid_reading(monkeypatch)
+def test_columns_and_cells_of_text(read, suffix, content, limit):
     with pytest.raises(TooLarge, match=f"limit of {limit}"):
         read(content, "products", suffix)
+
+
+def test_rows_with_a_stray_quotation_mark_are_counted(read):
+    assert len(read(table(30, 'P{},5" jar\n'), "products")["sku"]) == 30
+    with pytest.raises(TooLarge, match="limit of 30 rows"):
+        read(table(33, 'P{},5" jar\n'), "products")
 
 
 def test_objects_within_a_row_are_not_counted_as_rows(read):

@@ -1,1 +1,0 @@
-"""The formats of workbooks, and whether the formulas in them were calculated."""
