@@ -2,7 +2,8 @@
 
 DATA=FOLDER python -m benchmarks.games grocer|vn2 [OPTIONS]
 
-Each week's plan decides the fills of its first week that is not frozen.
+fillplan plays through the loop of `fillplan backtest`. Its cost and its rival's are counted from
+the first week that either could decide.
 """
 
 import argparse
@@ -13,19 +14,21 @@ import numpy as np
 
 from benchmarks import markets
 from benchmarks.markets import LEAD, Market, Rule
-from models import planning
-from models.core import Budget, Floats
-from models.core.demand import in_whole_jars
+from models.core import Budget, Ints, Problem
+from models.core.demand import in_whole_jars, with_forecast
 from models.core.problem import FirmOrder
 from models.core.stock import replay
-from models.demand import learning
+from models.demand.buffers import size_buffers
 from models.demand.history import History
+from models.demand.learning import add_forecast
 from models.demand.risk import assess
 from models.methods import Methods
+from models.what_if.hindcasts import Hindcast
+from models.what_if.replanning import Policy, replan_weekly
 
 GAMES = {"grocer": (markets.grocer, [143, 169, 195]), "vn2": (markets.vn2, [*range(109, 150, 8)])}
 BUDGET = Budget(target_gap=0.01)
-HISTORY_WEEKS, PAST_FORECASTS = 156, 52
+HISTORY_WEEKS, PAST_FORECASTS, FORECAST_WEEKS = 156, 52, 44
 
 
 @dataclass
@@ -38,50 +41,59 @@ class Score:
     foreseen: float = 0.0
 
 
-@dataclass
-class Planner:
-    """fillplan as a `Rule`, with the products in order of sku, as a run has them."""
+def play_fillplan(market: Market, own_forecast: bool, service_level: float | None) -> Score:
+    order = np.argsort(market.problem.per_product("sku"))  # in which a run has the products
+    problem = _problem(market, order, service_level)
+    weeks = problem.weeks + len(market.weeks) - 1
+    sites = tuple(replace(site, hours=site.hours[:1] * weeks) for site in problem.sites)
+    policy = Policy(
+        replace(problem, weeks=weeks, sites=sites),
+        problem.weeks,
+        Methods(),
+        hindcasts=tuple(_hindcast(market, order, problem, w, own_forecast) for w in market.weeks),
+        buffer_rule="learnt",
+        service_level=service_level,
+    )
+    replans = replan_weekly(policy, market.sales[order][:, market.weeks].astype(int), BUDGET)
 
-    market: Market
-    own_forecast: bool
-    service_level: float | None
-    foreseen_stockouts: float = 0.0
+    decided, foreseen = {}, 0.0
+    for week, replan, (_, errors) in zip(market.weeks, replans, policy.hindcasts, strict=True):
+        assert errors
+        planned, fills = replan.problem, replan.plan.fills
+        buffers = size_buffers(planned, errors, service_level)
+        risk = assess(planned, errors, buffers, fills, replay(planned, fills))
+        foreseen += risk.stockout_probability[:, LEAD].sum()
+        decided[week] = fills[np.argsort(order), LEAD].astype(float)
+    return replace(play(market, lambda week, *_: decided[week]), foreseen=foreseen)
 
-    def __call__(self, week: int, stock: Floats, on_their_way: list[Floats]) -> Floats:
-        market, order = self.market, np.argsort(self.market.problem.per_product("sku"))
-        ahead = in_whole_jars(market.forecast(week, 0 if self.own_forecast else 44).round(2))
+
+def _problem(market: Market, order: Ints, service_level: float | None) -> Problem:
+    """That of the first week, without a forecast."""
+    products = [
+        replace(market.problem.products[at], opening_stock=int(market.stock[at])) for at in order
+    ]
+    if service_level:
         products = [
-            replace(market.problem.products[at], forecast=tuple(ahead[at].tolist())) for at in order
+            replace(product, buffer_aim="service_level", service_level=service_level)
+            for product in products
         ]
-        for position, at in enumerate(order):
-            product = replace(products[position], opening_stock=int(stock[at]))
-            if level := self.service_level:
-                product = replace(product, buffer_aim="service_level", service_level=level)
-            products[position] = product
-        agreed = np.column_stack(on_their_way)[order].astype(int)
-        orders = [FirmOrder(p, k, int(agreed[p, k])) for p, k in np.argwhere(agreed).tolist()]
-        problem = replace(market.problem, products=tuple(products), firm_orders=tuple(orders))
-        foreseen = learning.foresee(problem, self._history(week, order))
-        learnt = learning.learn(foreseen, self.service_level)
-        assert learnt.errors
-        assert learnt.buffers
-        fills = planning.size_lots(learnt.problem, Methods(), BUDGET).plan.fills
-        stocks = replay(learnt.problem, fills)
-        risk = assess(learnt.problem, learnt.errors, learnt.buffers, fills, stocks)
-        self.foreseen_stockouts += risk.stockout_probability[:, LEAD].sum()
-        return fills[np.argsort(order), LEAD].astype(float)
+    agreed = np.column_stack(market.on_their_way)[order].astype(int)
+    orders = [FirmOrder(p, k, int(agreed[p, k])) for p, k in np.argwhere(agreed).tolist()]
+    return replace(market.problem, products=tuple(products), firm_orders=tuple(orders))
 
-    def _history(self, week: int, order: np.ndarray) -> History:
-        market, first = self.market, max(0, week - HISTORY_WEEKS)
-        forecasts = np.full((len(order), week - first, LEAD + 1), np.nan, dtype=np.float32)
-        for made_in in range(week - PAST_FORECASTS * (not self.own_forecast), week):
-            forecasts[:, made_in - first] = market.forecast(made_in, LEAD + 1).round(2)[order]
-        return History(
-            market.first_monday + dt.timedelta(weeks=first),
-            market.sales[order, first:week],
-            market.in_stock[order, first:week],
-            forecasts.astype(float),
-        )
+
+def _hindcast(market: Market, order: Ints, problem: Problem, week: int, own: bool) -> Hindcast:
+    first = max(0, week - HISTORY_WEEKS)
+    past = np.full((len(order), week - first, LEAD + 1), np.nan, dtype=np.float32)
+    if not own:
+        given = in_whole_jars(market.forecast(week, FORECAST_WEEKS).round(2))[order]
+        problem = replace(problem, products=with_forecast(problem.products, given))
+        for made_in in range(week - PAST_FORECASTS, week):
+            past[:, made_in - first] = market.forecast(made_in, LEAD + 1).round(2)[order]
+    monday = market.first_monday + dt.timedelta(weeks=first)
+    known = market.sales[order, first:week], market.in_stock[order, first:week]
+    forecasted = add_forecast(problem, History(monday, *known, past.astype(float)))
+    return Hindcast(forecasted.problem.per_product("forecast"), forecasted.forecast_errors())
 
 
 def play(market: Market, rule: Rule) -> Score:
@@ -133,8 +145,7 @@ def main() -> None:
         market = market_from(start)
         if args.no_smoothing:
             market = replace(market, problem=replace(market.problem, smoothing_cost=0))
-        planner = Planner(market, args.own_forecast, args.service_level)
-        ours = replace(play(market, planner), foreseen=planner.foreseen_stockouts)
+        ours = play_fillplan(market, args.own_forecast, args.service_level)
         rival = min((play(market, rule) for rule in market.rivals), key=lambda one: one.cost)
         print(_row(start, ours, rival), flush=True)
         scores.append([astuple(ours), astuple(rival)])

@@ -35,9 +35,9 @@ def invent(count: int) -> tuple[Problem, History]:
 def measure(count: int) -> str:
     problem, history = invent(count)
     times = [time.perf_counter()]
-    foreseen = learning.foresee(problem, history)
+    forecasted = learning.add_forecast(problem, history)
     times.append(time.perf_counter())
-    learnt = learning.learn(foreseen, None)
+    learnt = learning.learn_buffers(forecasted, None)
     times.append(time.perf_counter())
     assert learnt.errors
     assert learnt.buffers

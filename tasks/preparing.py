@@ -11,15 +11,14 @@ import duckdb
 
 from models.core import Floats, Problem
 from models.demand import learning
-from models.demand.learning import Foreseen, Learnt
+from models.demand.learning import Forecasted, Learnt
 from models.methods import Methods
 from tasks import inputs
 from tasks.inputs.findings import listed
 from tasks.previous_plan.continuity import check_continuity
 from tasks.previous_plan.earlier import Earlier, earlier_plans
 from tasks.previous_plan.past_forecasts import stage_past_forecasts
-from tasks.previous_plan.rolling import carry_frozen_weeks
-from tasks.previous_plan.stability import keep_near_fills, load_surcharge
+from tasks.previous_plan.rolling import carry_over_plan, load_surcharge
 from tasks.runs import monitoring
 from tasks.runs.orchestration import step
 from tasks.runs.replay import KeptInput
@@ -55,7 +54,7 @@ class Built:
 @dataclass(frozen=True, eq=False)
 class Forecast:
     built: Built
-    foreseen: Foreseen | None  # if there is a history
+    forecasted: Forecasted | None  # if there is a history
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +123,8 @@ def carry_over(run: Run, validated: Validated, earlier: Earlier) -> Staged:
     run.journal.step("carrying over the previous plan")
     work_db, settings = validated.work_db, run.settings
     findings = check_continuity(work_db, settings, earlier)
-    findings |= carry_frozen_weeks(work_db, settings, earlier)
+    findings |= carry_over_plan(work_db, settings, earlier)
     monitoring.log_warnings(inputs.record_checks(work_db, settings, findings))
-    keep_near_fills(work_db, settings, earlier)
     stage_past_forecasts(work_db, run.folder, run.first_week, settings.frozen_weeks)
     run.journal.note(previous_run_id=earlier.previous and earlier.previous.run_id)
     return Staged(work_db, earlier)
@@ -148,26 +146,26 @@ def forecast(run: Run, built: Built) -> Forecast:
     if history is None:
         return Forecast(built, None)
     run.journal.step("forecasting")
-    foreseen = learning.foresee(built.problem, history)
-    if not foreseen.is_given:
+    forecasted = learning.add_forecast(built.problem, history)
+    if not forecasted.is_given:
         log.info("There is no forecast table: forecast from %d weeks of sales.", history.weeks)
-        if skus := foreseen.expected_back:
+        if skus := forecasted.paused_with_forecast:
             log.warning(
                 "These have stopped selling, and are forecast in case they come back: %s. "
                 "Take those that are discontinued out of products.",
                 listed(skus, 10),
             )
-    return Forecast(built, foreseen)
+    return Forecast(built, forecasted)
 
 
 @step("Learn buffers", after=["made"])
 def learn_buffers(run: Run, made: Forecast) -> Prepared:
     """Size each product's buffer from the errors of past forecasts, if there are past sales."""
     built = made.built
-    if made.foreseen is None:
+    if made.forecasted is None:
         return Prepared(run, built.problem, built.surcharge, built.earlier, None)
     run.journal.step("learning buffers")
-    learnt = learning.learn(made.foreseen, run.settings.service_level)
+    learnt = learning.learn_buffers(made.forecasted, run.settings.service_level)
     if learnt.buffers is None:
         log.warning("The sales history is too short to learn from: buffers follow buffer_weeks.")
     return Prepared(run, learnt.problem, built.surcharge, built.earlier, learnt)

@@ -1,6 +1,7 @@
-"""A buffer for each product and week, and what other service levels would take.
+"""A buffer (safety stock) for each product and week, and what other service levels would take.
 
-Every aim comes down to a price on a lost sale: the user's, or the lowest that meets the level.
+Each buffer minimises the cost of stock and lost sales, at a price for a lost sale. That price is
+the user's stockout_cost, or else the lowest at which the service level (a fill rate) is met.
 """
 
 from collections import defaultdict
@@ -14,16 +15,17 @@ from models.demand.cycles import Cycles, cycles_of
 from models.demand.errors import Errors
 
 DEFAULT_SERVICE_LEVEL = 0.99
-MOST_WEEKS = 13  # of coming demand in a buffer
-_LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.999)
-_PRICES = np.geomspace(0.1, 1e5, 35)  # times the mean holding cost
-_NEAR_WEEKS = 8
+MOST_WEEKS = 13  # a buffer is at most the demand of so many coming weeks
+_LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.999)  # for which the trade-off is shown
+_PRICES = np.geomspace(0.1, 1e5, 35)  # tried for a lost sale, times the mean holding cost
+_NEAR_WEEKS = 8  # after the frozen ones, which get a price of their own
 _SAMPLES = 4  # weeks that stand for the near ones, and as many for the rest
+_REACHABLE = 1.05  # no level asks for fewer lost sales than this times the fewest possible
 
 
 @dataclass(frozen=True)
-class Choice:
-    """A service level for all products, or None for the aims as they are, in the long run."""
+class TradeOff:
+    """The long-run result of one service level for all products; with None, of their own aims."""
 
     service_level: float | None
     fill_rate: float
@@ -34,21 +36,21 @@ class Choice:
 @dataclass(frozen=True, eq=False)
 class Buffers:
     jars: Ints  # by product and week
-    is_limited: Bools  # the same: coming demand or the cover rule allows no more
-    price: Floats  # the same, of a lost sale
+    is_limited: Bools  # by product and week: it is at its cap, and would else be larger
+    price: Floats  # of a lost sale, by product and week
     fill_rate: Floats  # by product, in the long run
     cycles: Cycles
-    choices: tuple[Choice, ...]
+    choices: tuple[TradeOff, ...]
 
 
 def size_buffers(problem: Problem, errors: Errors, service_level: float | None) -> Buffers:
     """Products at the general `service_level` meet it together; one with its own, by itself."""
-    cycles, most = cycles_of(problem, errors), _most(problem, errors)
+    cycles, cap = cycles_of(problem, errors), _caps(problem, errors)
     first = problem.first_free_week
     near = slice(first, first + _NEAR_WEEKS, _NEAR_WEEKS // _SAMPLES)
     far_from = min(first + _NEAR_WEEKS, problem.weeks - 1)
     far = slice(far_from, None, -(-(problem.weeks - far_from) // _SAMPLES))
-    soon, later = (_Curves(problem, cycles, most, weeks) for weeks in (near, far))
+    soon, later = (_ExchangeCurves(problem, cycles, cap, weeks) for weeks in (near, far))
     # Stock that is there anyway serves the near weeks, so they may need a lower price.
     lateness = ((np.arange(problem.weeks) - first) / _NEAR_WEEKS - 0.5).clip(0, 1)
     price = np.outer(problem.per_product("stockout_cost"), np.ones(problem.weeks))
@@ -56,15 +58,15 @@ def size_buffers(problem: Problem, errors: Errors, service_level: float | None) 
         prices = soon.price_for(level, members), later.price_for(level, members)
         price[members] = np.interp(lateness, (0, 1), prices)
     wanted = cycles.cheapest_buffer(price).round()
-    jars = np.minimum(wanted, most)
-    choices = [later.choice(level, later.buffer(later.price_for(level))) for level in _LEVELS]
+    jars = np.minimum(wanted, cap)
+    choices = [later.trade_off(level, later.buffer(later.price_for(level))) for level in _LEVELS]
     return Buffers(
         jars=jars.astype(np.int64),
-        is_limited=wanted > most,
+        is_limited=wanted > cap,
         price=price,
-        fill_rate=_share_met(later.lost(jars[:, far]), later.demand),
+        fill_rate=_fill_rate(later.lost(jars[:, far]), later.demand),
         cycles=cycles,
-        choices=(later.choice(None, jars[:, far]), *choices),
+        choices=(later.trade_off(None, jars[:, far]), *choices),
     )
 
 
@@ -78,24 +80,24 @@ def _groups(problem: Problem, general: float | None) -> dict[tuple[float, int | 
 
 
 def weeks_at_most(product: Product) -> int:
-    """So that a slow mover does not drown, and the last jars of a delisted one are sold."""
+    """A cap, so that a slow mover is not overstocked and a delisted product sells out."""
     return min(product.max_cover_weeks or MOST_WEEKS, MOST_WEEKS)
 
 
-def _most(problem: Problem, errors: Errors) -> Floats:
+def _caps(problem: Problem, errors: Errors) -> Floats:
     demand = [p.demand_ahead(problem.weeks, weeks_at_most(p)) for p in problem.products]
     return np.array(demand, dtype=float) * errors.is_listed
 
 
-def _share_met(lost: Floats, demand: Floats) -> Floats:
+def _fill_rate(lost: Floats, demand: Floats) -> Floats:
     return (1 - lost / np.maximum(demand, 1e-9)).clip(0, 1)
 
 
-class _Curves:
-    """Each product's lost sales against the price, from a few weeks."""
+class _ExchangeCurves:
+    """Each product's lost sales as a function of their price, from a sample of weeks."""
 
-    def __init__(self, problem: Problem, cycles: Cycles, most: Floats, weeks: slice) -> None:
-        self._cycles, self._most = cycles.in_weeks(weeks), most[:, weeks]
+    def __init__(self, problem: Problem, cycles: Cycles, cap: Floats, weeks: slice) -> None:
+        self._cycles, self._cap = cycles.in_weeks(weeks), cap[:, weeks]
         self._floor = problem.per_product("safety_stock")[:, None]
         self._unit_cost = problem.per_product("unit_cost")
         self._prices = _PRICES * cycles.holding_cost.mean()
@@ -106,22 +108,21 @@ class _Curves:
         return np.array([self.lost(self.buffer(price)) for price in self._prices])
 
     def buffer(self, price: float) -> Floats:
-        return np.minimum(self._cycles.cheapest_buffer(np.array(price)).round(), self._most)
+        return np.minimum(self._cycles.cheapest_buffer(np.array(price)).round(), self._cap)
 
     def lost(self, buffer: Floats) -> Floats:
         return self._cycles.lost(np.maximum(buffer, self._floor)).mean(axis=1)
 
     def price_for(self, level: float, products: list[int] | slice = slice(None)) -> float:
         lost = self._lost[:, products].sum(axis=1)
-        # A level that is out of reach must not drive every buffer to its limit.
-        allowed = max((1 - level) * self.demand[products].sum(), 1.05 * lost[-1])
+        allowed = max((1 - level) * self.demand[products].sum(), _REACHABLE * lost[-1])
         first = int(np.argmax(lost <= allowed))
         if first == 0:
             return 0.0
         share = (lost[first - 1] - allowed) / (lost[first - 1] - lost[first])
         return float(self._prices[first - 1] ** (1 - share) * self._prices[first] ** share)
 
-    def choice(self, level: float | None, buffer: Floats) -> Choice:
+    def trade_off(self, level: float | None, buffer: Floats) -> TradeOff:
         jars = np.maximum(buffer, self._floor).mean(axis=1)
-        fill_rate = _share_met(self.lost(buffer).sum(), self.demand.sum())
-        return Choice(level, float(fill_rate), float(jars.sum()), float(jars @ self._unit_cost))
+        fill_rate = _fill_rate(self.lost(buffer).sum(), self.demand.sum())
+        return TradeOff(level, float(fill_rate), float(jars.sum()), float(jars @ self._unit_cost))

@@ -1,6 +1,7 @@
-"""How far demand strays from a forecast before a new plan can answer: the frozen weeks and one.
+"""The distribution of forecast errors over the protection interval: the frozen weeks and one more.
 
-An error is a product's own scale times a shape, which it shares with products of its pattern.
+That is how long a new plan takes to answer to a surprise. An error is the product's own scale times
+a standardised error, whose empirical distribution it shares with the products of its pattern.
 """
 
 from dataclasses import dataclass
@@ -10,39 +11,43 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtri
 
 from models.core import Bools, Floats, Ints
+from models.demand.features import Pattern
 from models.demand.forecast import OwnForecasts
-from models.demand.signals import Pattern
 from models.demand.track_record import TrackRecord
 
-_PATHS = 1000  # in each shape
-_SLOW_AND_FAST = (0.4, 0.8)  # the shares of products that sell less
-_GROWTH = 0.7  # errors grow with this power of demand
-_BORROWED_WEEKS = (2, 30)  # what the errors of all products count for in the scale of one
-_BORROWED_ERRORS = 20  # what all patterns, and a bell curve, each count for in the shape of one
-_LARGEST_IN_SCALE = 5  # times the mean error
-_LARGEST_IN_SHAPE = 10  # times the scale, since a launch can be thousands of times it
-_LARGEST_CORRECTION = 2  # times the past errors, since a given forecast may know what sales do not
+_PATHS = 1000  # sample paths of standardised errors, for each pattern
+_SPEED_QUANTILES = (0.4, 0.8)  # of sales, which part slow from regular and regular from fast
+_ERROR_POWER = 0.7  # errors grow with this power of demand (Taylor's law)
+_LEVEL_FLOOR = 0.3  # jars a week that are added first, so that no scale is 0
+_POOLED_WEEKS = (2, 30)  # the least and most that all products' errors count for in one's scale
+_POOLED_ERRORS = 20  # what all patterns, and the normal curve, each count for in one's paths
+_SCALE_CAP = 5  # an error observed in a scale up to so many times the mean error
+_PATH_CAP = 10  # and in a path up to so many scales, since a launch can be thousands
+_BIAS_CAP = 2  # times the past errors, since a given forecast may know what sales do not
 
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """A window is the `span` weeks that end with a given week."""
+    """A week's protection interval is the `span` weeks that end with it."""
 
-    expected: Floats  # demand by product and week: the forecast, and what error can be foreseen
-    scale: Floats  # by product and window: the mean error
+    expected: Floats  # demand by product and week: the forecast, corrected for its bias
+    scale: Floats  # by product and week: the mean absolute error over the interval
     is_listed: Bools  # by product and week: it has been launched, and has a forecast to come
-    patterns: Ints  # by product
-    shapes: Floats  # by pattern, path and week of a window, in order of their sums
-    own_share: Floats  # by product: how much of its scale comes from its own errors
-    record: TrackRecord
+    paths: Floats  # standardised errors by pattern, path and week, in order of the paths' sums
+    # By product:
+    patterns: Ints
+    own_share: Floats  # how much of its scale comes from its own errors, and is not pooled
+    weeks_observed: Ints
+    is_of_given: Bools  # the errors are those of given forecasts, not of our own
+    rmse: Floats
 
     @property
     def span(self) -> int:
-        return self.shapes.shape[2]
+        return self.paths.shape[2]
 
 
-def window_sums(weekly: Floats, span: int) -> Floats:
-    """By product and window. The first windows would start in the past, so they start now."""
+def interval_sums(weekly: Floats, span: int) -> Floats:
+    """By product and interval. The first ones would start in the past, so they start now."""
     span = min(span, weekly.shape[1])
     sums = sliding_window_view(weekly, span, axis=1).sum(axis=2)
     return np.pad(sums, ((0, 0), (span - 1, 0)), mode="edge")
@@ -50,37 +55,40 @@ def window_sums(weekly: Floats, span: int) -> Floats:
 
 def learn_errors(record: TrackRecord, own: OwnForecasts, forecast: Floats, weeks: int) -> Errors:
     """For the first `weeks` of the coming `forecast`."""
-    span, trust, usual = record.sales.shape[2], record.trust, own.usual[:, -1:]
-    past = record.forecast + trust * (record.ours - record.forecast)
-    errors, past_level = record.sales - past, (past.mean(axis=2) + record.usual) / 2
-    sizes = np.abs(errors.sum(axis=2)) / _base(past_level)
+    span, own_weight, base = record.sales.shape[2], record.own_weight, own.level[:, -1:]
+    past = record.forecast + own_weight * (record.own_forecast - record.forecast)
+    errors, past_level = record.sales - past, (past.mean(axis=2) + record.level) / 2
+    sizes = np.abs(errors.sum(axis=2)) / _growth(past_level)
     factor, past_factors, own_share = _factors(sizes, record.weight, span)
 
-    limit = factor * _base(np.maximum(forecast[:, :span], usual))
-    limit = _LARGEST_CORRECTION * np.maximum(limit, record.root_mean_square[:, None]) / span
-    near = trust * (own.coming - forecast)[:, :span] * record.is_of_given[:, None]
+    # The bias: as far as our forecast has improved on the given one, it is expected to again.
+    limit = factor * _growth(np.maximum(forecast[:, :span], base))
+    limit = _BIAS_CAP * np.maximum(limit, record.rmse[:, None]) / span
+    near = own_weight * (own.coming - forecast)[:, :span] * record.is_of_given[:, None]
     near = near.clip(-limit, limit)
     # Later forecasts are taken to be as far off as this one, or less if they are lower.
-    ahead = window_sums(forecast, span)
+    ahead = interval_sums(forecast, span)
     lasting = np.minimum(1, (ahead + 1) / (ahead[:, :1] + 1))
     correction = np.hstack([near, near.mean(axis=1, keepdims=True) * lasting[:, span:]])
-    is_listed = _is_listed(forecast, (usual > 0) & (own.patterns[:, -1:] != Pattern.PAUSED))
+    is_listed = _is_listed(forecast, (base > 0) & (own.patterns[:, -1:] != Pattern.PAUSED))
     expected = (forecast + correction).clip(0) * is_listed
-    level = window_sums(expected, span) / span
-    to_usual = np.where(usual > 0, usual - level[:, :1], 0) / 2  # as in `past_level`
-    level = np.maximum(level + lasting * to_usual, level / 2)
+    level = interval_sums(expected, span) / span
+    to_base = np.where(base > 0, base - level[:, :1], 0) / 2  # as in `past_level`
+    level = np.maximum(level + lasting * to_base, level / 2)
 
-    edges = np.quantile(level[:, 0], _SLOW_AND_FAST)
-    standard = errors / np.maximum(past_factors * _base(past_level), 1e-9)[..., None]
-    counts, past_patterns = record.counts, _by_speed(record.patterns, past_level, edges)
+    edges = np.quantile(level[:, 0], _SPEED_QUANTILES)
+    standard = errors / np.maximum(past_factors * _growth(past_level), 1e-9)[..., None]
+    observed, past_patterns = record.is_observed, _by_speed(record.patterns, past_level, edges)
     return Errors(
         expected=expected[:, :weeks],
-        scale=np.maximum(factor * _base(level) * is_listed, 1e-6)[:, :weeks],
+        scale=np.maximum(factor * _growth(level) * is_listed, 1e-6)[:, :weeks],
         is_listed=is_listed[:, :weeks],
         patterns=_by_speed(own.patterns[:, -1], level[:, 0], edges),
-        shapes=_shapes(standard[counts], past_patterns[counts], record.weight[counts]),
+        paths=_sample_paths(standard[observed], past_patterns[observed], record.weight[observed]),
         own_share=own_share,
-        record=record,
+        weeks_observed=observed.sum(axis=1),
+        is_of_given=record.is_of_given,
+        rmse=record.rmse,
     )
 
 
@@ -89,8 +97,8 @@ def _is_listed(forecast: Floats, is_selling: Bools) -> Bools:
     return has_begun & np.logical_or.accumulate(forecast[:, ::-1] > 0, axis=1)[:, ::-1]
 
 
-def _base(level: Floats) -> Floats:
-    return (level + 0.3) ** _GROWTH
+def _growth(level: Floats) -> Floats:
+    return (level + _LEVEL_FLOOR) ** _ERROR_POWER
 
 
 def _by_speed(patterns: Ints, level: Floats, edges: Floats) -> Ints:
@@ -99,44 +107,44 @@ def _by_speed(patterns: Ints, level: Floats, edges: Floats) -> Ints:
 
 
 def _factors(sizes: Floats, weight: Floats, span: int) -> tuple[Floats, Floats, Floats]:
-    """Each product's mean error; the same by week, without the errors that share that week's
-    sales; and how much of the first is its own."""
+    """Each product's mean error, shrunk towards that of all; the same for each past week, leaving
+    out the intervals that overlap it; and the weight of the product's own errors in the first."""
     ordinary = np.minimum(sizes, np.quantile(sizes[weight > 0], 0.95))
-    sizes = np.minimum(sizes, _LARGEST_IN_SCALE * np.average(ordinary, weights=weight))
-    borrowed, weeks = _weeks_to_borrow(sizes, weight), np.arange(sizes.shape[1])
+    sizes = np.minimum(sizes, _SCALE_CAP * np.average(ordinary, weights=weight))
+    pooled, weeks = _weeks_to_pool(sizes, weight), np.arange(sizes.shape[1])
     summed = np.column_stack([np.abs(weeks - weeks[:, None]) >= span, np.ones(len(weeks))])
-    factors = (weight * sizes) @ summed + borrowed * np.average(sizes, weights=weight)
-    factors /= weight @ summed + borrowed
-    return factors[:, -1:], factors[:, :-1], 1 - borrowed / (weight.sum(axis=1) + borrowed)
+    factors = (weight * sizes) @ summed + pooled * np.average(sizes, weights=weight)
+    factors /= weight @ summed + pooled
+    return factors[:, -1:], factors[:, :-1], 1 - pooled / (weight.sum(axis=1) + pooled)
 
 
-def _weeks_to_borrow(sizes: Floats, weight: Floats) -> float:
-    """Many, unless the products that erred most in the first half did so in the second too."""
+def _weeks_to_pool(sizes: Floats, weight: Floats) -> float:
+    """Empirical Bayes: many, unless the same products erred most in both halves of the year."""
     is_late = np.cumsum(weight.sum(axis=0)) > weight.sum() / 2
     halves = np.column_stack([~is_late, is_late])
     weeks = weight @ halves
     has_both = weeks.min(axis=1) > 0
     if has_both.sum() < 2:
-        return _BORROWED_WEEKS[1]
+        return _POOLED_WEEKS[1]
     moments = np.cov(((weight * sizes) @ halves)[has_both] / weeks[has_both], rowvar=False)
     lasting = max(moments[0, 1], 1e-12)
-    chance = moments.trace() / 2 - lasting
-    return float(np.clip(weeks[has_both].mean() * chance / lasting, *_BORROWED_WEEKS))
+    noise = moments.trace() / 2 - lasting
+    return float(np.clip(weeks[has_both].mean() * noise / lasting, *_POOLED_WEEKS))
 
 
-def _shapes(standard: Floats, patterns: Ints, weight: Floats) -> Floats:
-    """Evenly spaced errors of each pattern. One with few borrows from the rest and a bell curve."""
+def _sample_paths(standard: Floats, patterns: Ints, weight: Floats) -> Floats:
+    """Evenly spaced quantiles by pattern, pooled with all errors and with normal ones."""
     size = np.abs(standard.sum(axis=1, keepdims=True))
-    standard = standard * _LARGEST_IN_SHAPE / np.maximum(size, _LARGEST_IN_SHAPE)
+    standard = standard * _PATH_CAP / np.maximum(size, _PATH_CAP)
     span, steps = standard.shape[1], (np.arange(_PATHS) + 0.5) / _PATHS
-    bell = np.random.default_rng(0).normal(size=(_PATHS, span))
-    bell += (ndtri(steps) * np.sqrt(span) - bell.sum(axis=1))[:, None] / span
-    bell = standard.mean(axis=0) + bell * standard.sum(axis=1).std() / np.sqrt(span)
-    paths = np.vstack([standard, bell])
+    normal = np.random.default_rng(0).normal(size=(_PATHS, span))
+    normal += (ndtri(steps) * np.sqrt(span) - normal.sum(axis=1))[:, None] / span
+    normal = standard.mean(axis=0) + normal * standard.sum(axis=1).std() / np.sqrt(span)
+    paths = np.vstack([standard, normal])
     order = np.argsort(paths.sum(axis=1), kind="stable")
-    shapes = []
+    by_pattern = []
     for pattern in Pattern:
-        own = weight * ((patterns == pattern) + _BORROWED_ERRORS / weight.sum())
-        total = np.cumsum(np.append(own, np.full(_PATHS, _BORROWED_ERRORS / _PATHS))[order])
-        shapes.append(paths[order[np.searchsorted(total, steps * total[-1])]])
-    return np.array(shapes)
+        own = weight * ((patterns == pattern) + _POOLED_ERRORS / weight.sum())
+        total = np.cumsum(np.append(own, np.full(_PATHS, _POOLED_ERRORS / _PATHS))[order])
+        by_pattern.append(paths[order[np.searchsorted(total, steps * total[-1])]])
+    return np.array(by_pattern)

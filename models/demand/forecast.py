@@ -1,6 +1,6 @@
-"""Our own forecast: one ridge regression on the signals of all products.
+"""Our own forecast: one ridge regression on the features of all products.
 
-It goes through the history week by week, so each past forecast is the one it would have made then.
+It is fitted week by week (a rolling origin), so each past forecast is one it could have made then.
 """
 
 from collections import defaultdict
@@ -9,16 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.core import Floats, Ints
+from models.demand.features import OUTLIER_LIMIT, PRIOR_WEIGHTS, Features
 from models.demand.history import History
-from models.demand.signals import LARGEST_JUMP, PRIOR_WEIGHTS, Signals
 
 _TRAINING_WEEKS = 104
-# Each range of weeks ahead has its own weights. The lengths are prime, and its weeks take turns,
-# so that sales with a rhythm are met in every phase.
-_RANGES = (range(1), range(1, 2), range(2, 3), range(3, 8), range(8, 19), range(19, 36))
-_MEMORY = 0.99  # a week's weight beside the next one's
-_PRIOR_ROWS = 20
-_LARGEST_SIZE = 3  # times that of the product at the 95th percentile
+# Each range of horizons has its own weights. The lengths are prime, and its horizons take turns
+# in training, so that sales with a rhythm are met in every phase.
+_HORIZONS = (range(1), range(1, 2), range(2, 3), range(3, 8), range(8, 19), range(19, 36))
+_FORGETTING = 0.99  # a week's weight, as a share of the next week's
+_RIDGE = 20  # the prior weights count for so many rows
+_SIZE_POWER = 0.7  # a product's relative error counts by this power of its sales,
+_SIZE_CAP = 3  # up to so many times the sales of the product at the 95th percentile
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class OwnForecasts:
     """By product and the week it was made in, the last of which is the plan's first."""
 
     near: Floats  # and by weeks ahead; NaN where none was made
-    usual: Floats  # jars a week
+    level: Floats  # smoothed sales, in jars a week
     patterns: Ints
     coming: Floats  # by product and week of the plan
 
@@ -35,54 +36,56 @@ def own_forecasts(history: History, near_weeks: int, coming_weeks: int) -> OwnFo
     """The history must have a week."""
     shape, ahead = (len(history.sales), history.weeks + 1), max(coming_weeks, near_weeks)
     near = np.full((*shape, near_weeks), np.nan)
-    usual, patterns = np.zeros(shape), np.zeros(shape, dtype=np.int64)
+    level, patterns = np.zeros(shape), np.zeros(shape, dtype=np.int64)
     regression = _Regression()
     for week in range(max(1, history.weeks - _TRAINING_WEEKS), history.weeks + 1):
         known = history.before(week)
-        signals = Signals(known, max(ahead, _RANGES[-1].stop))
-        regression.learn(known, signals)
-        made = regression.forecast(signals, ahead if week == history.weeks else near_weeks)
+        features = Features(known, max(ahead, _HORIZONS[-1].stop))
+        regression.learn(known, features)
+        made = regression.forecast(features, ahead if week == history.weeks else near_weeks)
         near[:, week] = made[:, :near_weeks]
-        usual[:, week], patterns[:, week] = signals.usual, signals.patterns
-    return OwnForecasts(near, usual, patterns, made[:, :coming_weeks])
+        level[:, week], patterns[:, week] = features.base_level, features.patterns
+    return OwnForecasts(near, level, patterns, made[:, :coming_weeks])
 
 
-def row_weights(usual: Floats) -> Floats:
-    """What a squared error counts for. Best sellers count for more, but none outweighs the rest."""
-    size = usual + 1
-    return (usual > 0) * np.minimum(size, _LARGEST_SIZE * np.quantile(size, 0.95)) ** 0.7 / size**2
+def row_weights(level: Floats) -> Floats:
+    """For weighted least squares. Best sellers count for more, but none outweighs the rest."""
+    size = level + 1
+    return (
+        (level > 0) * np.minimum(size, _SIZE_CAP * np.quantile(size, 0.95)) ** _SIZE_POWER / size**2
+    )
 
 
 class _Regression:
-    """The normal equations for each of _RANGES, and the signals that await their week."""
+    """The normal equations for each of _HORIZONS, and the rows whose sales are still to come."""
 
     def __init__(self) -> None:
         self._prior = np.array(list(PRIOR_WEIGHTS.values()))
-        self._squares = np.zeros((len(_RANGES), len(self._prior), len(self._prior)))
-        self._products = np.zeros((len(_RANGES), len(self._prior)))
+        self._xx = np.zeros((len(_HORIZONS), len(self._prior), len(self._prior)))
+        self._xy = np.zeros((len(_HORIZONS), len(self._prior)))
         self._waiting: dict[tuple[int, int], list[tuple[Floats, ...]]] = defaultdict(list)
 
-    def learn(self, history: History, signals: Signals) -> None:
-        """From the history's last week. `signals` are those of the same history."""
-        self._squares *= _MEMORY
-        self._products *= _MEMORY
-        for index, weeks in enumerate(_RANGES):
+    def learn(self, history: History, features: Features) -> None:
+        """From the history's last week. `features` are those of the same history."""
+        self._xx *= _FORGETTING
+        self._xy *= _FORGETTING
+        for index, weeks in enumerate(_HORIZONS):
             ahead = weeks[history.weeks % len(weeks)]
-            rows = signals.of_week(ahead)
-            usual = np.maximum(signals.usual, rows.max(axis=1) / LARGEST_JUMP)
-            self._waiting[history.weeks + ahead, index].append((rows, usual, signals.largest))
-            for rows, usual, largest in self._waiting.pop((history.weeks - 1, index), ()):
-                weights = row_weights(usual) * history.in_stock[:, -1]
-                weights *= np.count_nonzero(weights) / (weights @ usual**2 + 1e-9)
+            rows = features.of_week(ahead)
+            level = np.maximum(features.base_level, rows.max(axis=1) / OUTLIER_LIMIT)
+            self._waiting[history.weeks + ahead, index].append((rows, level, features.sales_cap))
+            for rows, level, cap in self._waiting.pop((history.weeks - 1, index), ()):
+                weights = row_weights(level) * history.in_stock[:, -1]
+                weights *= np.count_nonzero(weights) / (weights @ level**2 + 1e-9)
                 weighted = rows.T * weights
-                self._squares[index] += weighted @ rows
-                self._products[index] += weighted @ np.minimum(history.sales[:, -1], largest)
+                self._xx[index] += weighted @ rows
+                self._xy[index] += weighted @ np.minimum(history.sales[:, -1], cap)
 
-    def forecast(self, signals: Signals, weeks: int) -> Floats:
+    def forecast(self, features: Features, weeks: int) -> Floats:
         fitted = np.linalg.solve(
-            self._squares + _PRIOR_ROWS * np.eye(len(self._prior)),
-            (self._products + _PRIOR_ROWS * self._prior)[..., None],
+            self._xx + _RIDGE * np.eye(len(self._prior)),
+            (self._xy + _RIDGE * self._prior)[..., None],
         )[..., 0]
-        middles = [own[len(own) // 2] for own in _RANGES]
+        middles = [own[len(own) // 2] for own in _HORIZONS]
         weights = np.array([np.interp(range(weeks), middles, own) for own in fitted.T])
-        return np.column_stack([signals.of_week(k) @ weights[:, k] for k in range(weeks)]).clip(0)
+        return np.column_stack([features.of_week(k) @ weights[:, k] for k in range(weeks)]).clip(0)

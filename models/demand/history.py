@@ -1,6 +1,6 @@
-"""Past sales and past forecasts, and which weeks of them show demand."""
+"""Past sales and past forecasts, and the weeks in which sales were not censored by supply."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from models.core import Bools, Floats, Ints
 
-_LEAST_CHANCE = 1 / 400  # weeks without a sale are a pause once they are less likely than this
+_PAUSE_PROBABILITY = 1 / 400  # a run of weeks without a sale that is less likely is a pause
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,8 +18,7 @@ class History:
     first_monday: date
     sales: Floats
     in_stock: Bools  # false also in a week that the history does not cover
-    # By product, the week it was made in and weeks ahead; NaN where none is known.
-    forecasts: Floats
+    forecasts: Floats  # by product, the week it was made in and weeks ahead; NaN if unknown
 
     @property
     def weeks(self) -> int:
@@ -27,12 +26,8 @@ class History:
 
     def before(self, week: int) -> "History":
         """All that was known when the plan from `week` was made."""
-        return replace(
-            self,
-            sales=self.sales[:, :week],
-            in_stock=self.in_stock[:, :week],
-            forecasts=self.forecasts[:, :week],
-        )
+        arrays = self.sales, self.in_stock, self.forecasts
+        return History(self.first_monday, *(array[:, :week] for array in arrays))
 
     @cached_property
     def on_sale(self) -> Bools:
@@ -40,27 +35,27 @@ class History:
         return self.in_stock & np.logical_or.accumulate(self.sales > 0, axis=1)
 
     @cached_property
-    def idle_weeks(self) -> Ints:
-        """For a week on sale that sold nothing, how many there are in its run; otherwise 0."""
+    def zero_runs(self) -> Ints:
+        """For a week on sale that sold nothing, the length of its run of such weeks; else 0."""
         has_sold = self.sales > 0
-        is_idle = self.on_sale & ~has_sold
-        so_far = np.cumsum(is_idle, axis=1, dtype=np.int32)
+        is_zero = self.on_sale & ~has_sold
+        so_far = np.cumsum(is_zero, axis=1, dtype=np.int32)
         at_start = np.maximum.accumulate(so_far * has_sold, axis=1)
         at_end = np.minimum.accumulate(np.where(has_sold, so_far, so_far[:, -1:])[:, ::-1], axis=1)
-        return (at_end[:, ::-1] - at_start) * is_idle
+        return (at_end[:, ::-1] - at_start) * is_zero
 
     @cached_property
-    def idle_chance(self) -> Floats:
-        """By product: that a week with sales is followed by one without. A pause counts once."""
+    def zero_probability(self) -> Floats:
+        """By product: the probability that a week with sales is followed by one without."""
         has_sold = self.sales > 0
-        stops = np.count_nonzero(has_sold[:, :-1] & (self.idle_weeks[:, 1:] > 0), axis=1)
+        stops = np.count_nonzero(has_sold[:, :-1] & (self.zero_runs[:, 1:] > 0), axis=1)
         return (stops + 0.5) / (np.count_nonzero(has_sold, axis=1) + 1)
 
     @cached_property
     def is_paused(self) -> Bools:
         """In a run without sales too long for chance: an empty shelf, off season or delisted."""
-        longest = np.log(_LEAST_CHANCE) / np.log(self.idle_chance)
-        return self.idle_weeks > longest[:, None]
+        longest = np.log(_PAUSE_PROBABILITY) / np.log(self.zero_probability)
+        return self.zero_runs > longest[:, None]
 
     @cached_property
     def shows_demand(self) -> Bools:
@@ -70,4 +65,4 @@ class History:
     def paused_weeks(self) -> Ints:
         """By product: the length of the pause that it is in now, or 0."""
         last = self.weeks - 1 - np.argmax((self.on_sale | (self.sales > 0))[:, ::-1], axis=1)
-        return (self.idle_weeks * self.is_paused)[np.arange(len(last)), last]
+        return (self.zero_runs * self.is_paused)[np.arange(len(last)), last]

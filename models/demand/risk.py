@@ -1,7 +1,7 @@
-"""The stock-outs that a plan is likely to meet, given that it is made again every week.
+"""Simulates the stock-outs that a plan is likely to meet, given that it is made again every week.
 
-Up to the first free week, the fills are as planned. For a later week, a new plan will have seen
-all errors but those of that week's window, and will have moved a fill forward or back to suit.
+Up to the first week that is not frozen, the fills are as planned. For a later week, a new plan will
+have seen all errors before that week's protection interval, and will have moved a fill to suit.
 """
 
 from dataclasses import dataclass
@@ -13,10 +13,10 @@ from models.core.stock import Stock
 from models.demand.buffers import Buffers
 from models.demand.errors import Errors
 
-ACCEPTED = 0.05  # a chance of running out that calls for no action
-_EVERY = 2  # of the paths
+ACCEPTED_RISK = 0.05  # a chance of running out that calls for no action
+_EVERY = 2  # every second sample path is enough
 _PRODUCTS_AT_ONCE = 100  # so that the arrays stay in the processor's cache
-_BAND = (0.1, 0.9)
+_BAND = (0.1, 0.9)  # the quantiles of the prediction interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +25,12 @@ class Risk:
 
     stockout_probability: Floats
     expected_lost_sales: Floats
-    jars_short: Floats  # up to the first free week: lost so far, on all but the worst paths
+    jars_short: Floats  # while fills are fixed: the jars that would bring the risk to ACCEPTED_RISK
 
 
 def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stock: Stock) -> Risk:
-    paths = errors.shapes[:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
-    # What came before a window: another path, since the errors are taken as independent.
+    paths = errors.paths[:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
+    # The error before an interval is another path's, since the errors are taken as independent.
     drifts = np.random.default_rng(0).permutation(paths.sum(axis=0), axis=1)
     # What this plan cannot supply, a later one cannot either.
     is_short = (stock.lost_sales > 0) | (2 * stock.closing < problem.buffer)
@@ -64,15 +64,15 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
             probability[some, week] = np.count_nonzero(lost, axis=1) / lost.shape[1]
             lost_sales[some, week] = lost.mean(axis=1, dtype=float)
             if not start:
-                short[some, week] = np.quantile(lost_so_far, 1 - ACCEPTED, axis=1)
+                short[some, week] = np.quantile(lost_so_far, 1 - ACCEPTED_RISK, axis=1)
     return Risk(probability, lost_sales, short)
 
 
-def band(errors: Errors, forecast: Ints) -> tuple[Floats, Floats]:
-    """Where four in five weeks' demand falls, one lead time ahead. It takes in the forecast."""
+def prediction_interval(errors: Errors, forecast: Ints) -> tuple[Floats, Floats]:
+    """The 80% interval of a week's demand, one lead time ahead, widened to hold the forecast."""
     weeks = forecast.shape[1]
     step = np.minimum(np.arange(weeks), errors.span - 1)
-    edges = np.quantile(errors.shapes, _BAND, axis=1)[:, errors.patterns][:, :, step]
+    edges = np.quantile(errors.paths, _BAND, axis=1)[:, errors.patterns][:, :, step]
     low, high = (errors.expected[:, :weeks] + errors.scale[:, :weeks] * edges).round()
     return low.clip(0, forecast), np.maximum(high, forecast)
 

@@ -9,11 +9,11 @@ from scipy.special import ndtr, ndtri
 from models.core import Floats, Ints, Problem
 from models.demand.buffers import DEFAULT_SERVICE_LEVEL
 
-_FACTORS = np.linspace(0, 5, 501)
+_FACTORS = np.linspace(0, 5, 501)  # safety factors, or z
 
 
 def safety_stock(problem: Problem, error: Floats, lot: Floats) -> Ints:
-    """By product. `error` is the standard error over the frozen weeks and one more."""
+    """By product. `error` is the standard deviation of the error over the protection interval."""
     loss = np.exp(-(_FACTORS**2) / 2) / np.sqrt(2 * np.pi) - _FACTORS * ndtr(-_FACTORS)
     factors = []
     for product, sigma, jars in zip(problem.products, error, lot, strict=True):

@@ -1,1 +1,1 @@
-"""How a plan differs from the one before it, and a price on that."""
+"""What a plan takes over from the one before it, and how the two differ."""

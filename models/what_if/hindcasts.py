@@ -1,44 +1,46 @@
 """The forecast and the buffers that a past week would have had, from the history before it."""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from models.core import Ints, Problem, Product
+from models.core import Ints, Problem
 from models.core.demand import in_whole_jars, with_forecast
 from models.demand import learning, textbook
+from models.demand.buffers import size_buffers
 from models.demand.cycles import economic_lots
+from models.demand.errors import Errors
 from models.demand.history import History
-from models.demand.learning import Foreseen
 
 BufferRule = Literal["learnt", "textbook", "buffer_weeks"]
 
 
-def foresee_then(problem: Problem, history: History, week: int) -> Foreseen:
+class Hindcast(NamedTuple):
+    forecast: Ints  # by product, from that week on
+    errors: Errors | None  # if the history was long enough
+
+
+def hindcast(problem: Problem, history: History, week: int) -> Hindcast:
     """A product has the forecast that it was given for the plan from `week`, or else our own."""
-    foreseen = learning.foresee(problem, history.before(week))
-    own, given = foreseen.own.coming, history.forecasts[:, week]
+    forecasted = learning.add_forecast(problem, history.before(week))
+    own, given = forecasted.own.coming, history.forecasts[:, week]
     given = given[:, np.minimum(np.arange(own.shape[1]), given.shape[1] - 1)]
     forecast = in_whole_jars(np.where(np.isnan(given), own, given))
-    products = with_forecast(problem.products, forecast)
-    return replace(foreseen, problem=replace(problem, products=products))
+    problem = replace(problem, products=with_forecast(problem.products, forecast))
+    return Hindcast(forecast, replace(forecasted, problem=problem).forecast_errors())
 
 
 def with_buffers(
-    foreseen: Foreseen, rule: BufferRule, service_level: float | None
-) -> tuple[Product, ...]:
-    if rule == "buffer_weeks":
-        return foreseen.problem.products
-    learnt = learning.learn(foreseen, service_level)
-    problem = learnt.problem
-    if rule == "learnt" or learnt.errors is None:
-        return problem.products
+    problem: Problem, errors: Errors | None, rule: BufferRule, service_level: float | None
+) -> Problem:
+    if rule == "buffer_weeks" or errors is None:
+        return problem
+    if rule == "learnt":
+        return learning.with_buffers(problem, size_buffers(problem, errors, service_level).jars)
     lots = economic_lots(problem)[:, problem.first_free_week]
-    jars = textbook.safety_stock(problem, learnt.errors.record.root_mean_square, lots).tolist()
-    return tuple(
-        replace(product, learnt_buffer=(own,))
-        for product, own in zip(problem.products, jars, strict=True)
+    return learning.with_buffers(
+        problem, textbook.safety_stock(problem, errors.rmse, lots)[:, None]
     )
 
 

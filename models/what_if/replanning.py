@@ -1,13 +1,11 @@
-"""Replans every week, and carries out only the first week of each plan."""
+"""Plans every week anew and carries out each plan's first week, for backtests and benchmarks."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from models import planning
-from models.core import Budget, Clock, Floats, Ints, Plan, Problem, Product
+from models.core import Budget, Clock, Ints, Plan, Problem
 from models.core.budget import Progress
 from models.core.cost import cost_of
 from models.core.demand import in_whole_jars, whole_forecast, with_forecast
@@ -16,91 +14,103 @@ from models.core.problem import FirmOrder
 from models.core.stock import Stock
 from models.lot_sizing.result import Status
 from models.methods import LOT_SIZING, Methods
-from models.previous_plan.stability import NO_OPINION, fill_surcharge
+from models.previous_plan.rolling import PreviousPlan, Stability, roll
 from models.scheduling.solving import solve_weeks
-from models.what_if.plant import Plant
+from models.what_if import plant
+from models.what_if.hindcasts import BufferRule, Hindcast, with_buffers
 from models.what_if.sales import forecast_factors
 
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """A way of planning. Its `outlook` runs to the end of the last plan, as known on day one.
+    """A way of planning, and what it starts from."""
 
-    Over a history, `hindcasts` has the products as each week would have known them. No plan
-    came before the first, so nothing is too late for that one.
-    """
-
-    outlook: Problem
+    outlook: Problem  # as known on day one, up to the end of the last plan
     plan_weeks: int
     methods: Methods
-    stability_cost: float = 0.0
-    stability_weeks: int = 0
-    adaptation: float = 0.0
-    hindcasts: tuple[tuple[Product, ...], ...] = ()
+    stability: Stability = field(default_factory=Stability)
+    adaptation: float = 0.0  # how fast the outlook's forecast follows demand, from 0 to 1
+    previous: PreviousPlan = field(default_factory=PreviousPlan)  # the plan before the first
+    starts_free: bool = False  # the first plan has no frozen weeks, notices or lead times
+    hindcasts: tuple[Hindcast, ...] = ()  # by week, in place of the outlook's forecast and buffers
+    buffer_rule: BufferRule = "buffer_weeks"  # how the hindcasts' errors become buffers
+    service_level: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Replan:
-    plan: Plan  # from its own first week on
+    problem: Problem  # from its own first week on
+    plan: Plan
     status: Status
     gap: float | None
     seconds: float
-    extra_hours: Floats  # by site: those that its first week could use
     fills_lacking_components: int  # of its first week, once the sales and returns were known
 
 
-class CarriedOut(NamedTuple):
-    problem: Problem
-    plan: Plan
-    evaluation: Evaluation
-
-
 def replan_weekly(policy: Policy, actuals: Ints, budget: Budget) -> list[Replan]:
-    """One plan for each week of `actuals`. `budget` is that of each plan."""
-    replans: list[Replan] = []
-    clock, plant = Clock(0), Plant.of(policy.outlook)
+    """One plan for each week of `actuals`, the demand by product. Each has the whole `budget`."""
+    replans, clock, previous = [], Clock(0), policy.previous
+    # Components that limit no fill have no bearing on a plan, and are not followed.
+    limiting = tuple(limit.component for limit in policy.outlook.component_limits)
+    outlook = replace(policy.outlook, components=limiting)
     for week, demand in enumerate(actuals.T):
-        started, previous = clock.elapsed, replans[-1].plan if replans else None
-        problem = _problem_now(policy, actuals[:, :week], plant, previous)
-        solution = _solve(policy, problem, previous, replace(budget, on_progress=None))
+        started = clock.elapsed
+        problem = first_weeks(outlook, policy.plan_weeks, _forecast(policy, actuals[:, :week]))
+        # The outlook comes with the frozen fills of the plan before the first.
+        rolled = roll(previous, problem, policy.stability, carry_fills=week > 0)
+        problem, methods = rolled.problem, policy.methods.with_surcharge(rolled.surcharge)
+        if policy.hindcasts:
+            errors = policy.hindcasts[week].errors
+            problem = with_buffers(problem, errors, policy.buffer_rule, policy.service_level)
+        if policy.starts_free and week == 0:
+            problem = _without_lead_times(problem)
+
+        solution = _solve(problem, methods, replace(budget, on_progress=None), outlook)
         lots, plan = solution.lots, solution.scheduled.plan
-        plant = plant.with_orders(problem, plan.fills, evaluate(problem, plan).require_valid())
-        plant = plant.a_week_later(plan.fills[:, 0], demand)
-        seconds, extra_hours = clock.elapsed - started, problem.extra_hours[:, 0]
-        lacking = plant.fills_lacking_components(plan.fills[:, 0])
-        replans.append(Replan(plan, lots.status, lots.gap, seconds, extra_hours, lacking))
+        evaluation, filled = evaluate(problem, plan).require_valid(), plan.fills[:, 0]
+        outlook = plant.place_orders(outlook, problem, plan.fills, evaluation)
+        outlook = plant.a_week_later(outlook, filled, demand)
+        previous = PreviousPlan.a_week_after(problem, plan)
+
+        seconds, lacking = clock.elapsed - started, plant.fills_lacking_components(outlook, filled)
+        uncached = replace(problem)  # without its arrays, since it may be sent to another machine
+        replans.append(Replan(uncached, plan, lots.status, lots.gap, seconds, lacking))
         budget.report(Progress(f"replanned {week + 1} of {len(actuals.T)} weeks", clock.elapsed))
     return replans
 
 
-def as_carried_out(outlook: Problem, actuals: Ints, replans: list[Replan]) -> CarriedOut:
+def as_carried_out(
+    policy: Policy, actuals: Ints, replans: list[Replan]
+) -> tuple[Problem, Plan, Evaluation]:
     """The weeks as they went: the actual demand, and the first week of every plan.
 
-    The cover rule and the components held each plan to what was known then, and are not judged
-    again with hindsight.
+    Each plan kept the cover rule and the components' limits by what was known then, so those are
+    not judged again with hindsight.
     """
-    weeks, demand = len(replans), whole_forecast(outlook)
+    weeks, demand = len(replans), whole_forecast(policy.outlook)
     demand[:, :weeks] = actuals
-    problem = _window(outlook, 0, weeks, demand)
+    problem = first_weeks(policy.outlook, weeks, demand)
     fills = np.column_stack([replan.plan.fills[:, 0] for replan in replans])
     plan = Plan(fills, tuple(replan.plan.lines[0] for replan in replans))
-    extra_hours = np.column_stack([replan.extra_hours for replan in replans]).tolist()
-    problem = replace(
-        problem,
-        products=tuple(replace(product, max_cover_weeks=None) for product in problem.products),
-        sites=tuple(
-            replace(site, extra_notice_weeks=weeks, agreed_extra_hours=tuple(hours))
-            for site, hours in zip(problem.sites, extra_hours, strict=True)
-        ),
-        tail_weeks=0,
-        components=(),
+    products = []
+    for at, product in enumerate(problem.products):
+        then = [replan.problem.products[at] for replan in replans]
+        buffers = tuple(int(one.buffer(1)[0]) for one in then) if then[-1].learnt_buffer else ()
+        products.append(replace(product, max_cover_weeks=None, learnt_buffer=buffers))
+    extra_hours = np.column_stack([replan.problem.extra_hours[:, 0] for replan in replans])
+    sites = tuple(
+        replace(site, extra_notice_weeks=weeks, agreed_extra_hours=tuple(hours))
+        for site, hours in zip(problem.sites, extra_hours.tolist(), strict=True)
     )
+    problem = replace(problem, products=tuple(products), sites=sites, tail_weeks=0, components=())
     if problem.frozen_weeks:  # every fill was firm by the time that it was made
-        problem = _with_firm(problem, _orders(plan, range(weeks)))
+        jobs = evaluate(problem, plan).jobs
+        orders = tuple(FirmOrder(job.product, job.week, job.quantity, job.site) for job in jobs)
+        problem = replace(problem, firm_orders=orders)
     evaluation = evaluate(problem, plan)
     stock = _on_the_shelves(problem, evaluation.stock)
-    cost = cost_of(problem, fills, stock, evaluation.hours_used)
-    return CarriedOut(problem, plan, replace(evaluation, stock=stock, cost=cost))
+    cost = cost_of(problem, fills, stock, evaluation.hours_used, evaluation.jobs)
+    return problem, plan, replace(evaluation, stock=stock, cost=cost)
 
 
 def _on_the_shelves(problem: Problem, stock: Stock) -> Stock:
@@ -114,39 +124,28 @@ def _on_the_shelves(problem: Problem, stock: Stock) -> Stock:
     return Stock(stock.opening + waiting, closing, stock.lost_sales, shortfall)
 
 
-def _solve(
-    policy: Policy, problem: Problem, previous: Plan | None, budget: Budget
-) -> planning.Solution:
-    methods, outlook = policy.methods, policy.outlook
-    if previous:
-        surcharge = fill_surcharge(_near_fills(policy, previous), policy.stability_cost)
-        methods = methods.with_surcharge(surcharge)
-    lots = planning.size_lots(problem, methods, budget)
-    # Only the weeks that are carried out, or frozen or agreed next, are worth scheduling in full.
-    notices = (site.extra_notice_weeks for site in outlook.sites if site.extra_hours)
-    last = max([outlook.frozen_weeks, *notices])
-    weeks = problem.weeks if LOT_SIZING[lots.method].is_integrated else last + 1
-    return planning.schedule(
-        problem, lots, methods, budget, lambda tasks, left: solve_weeks(tasks[:weeks], left)
+def _forecast(policy: Policy, past: Ints) -> Ints:
+    """For the plan that is made once the demand of the `past` weeks is known."""
+    week = past.shape[1]
+    if policy.hindcasts:
+        return policy.hindcasts[week].forecast
+    forecast = whole_forecast(policy.outlook)
+    factors = forecast_factors(forecast, past, policy.adaptation)
+    return in_whole_jars(forecast[:, week:] * factors[:, None])
+
+
+def first_weeks(outlook: Problem, weeks: int, forecast: Ints) -> Problem:
+    return replace(
+        outlook,
+        products=with_forecast(outlook.products, forecast),
+        sites=tuple(replace(site, hours=site.hours[:weeks]) for site in outlook.sites),
+        weeks=weeks,
+        frozen_weeks=min(outlook.frozen_weeks, weeks),
+        firm_orders=tuple(order for order in outlook.firm_orders if order.week < weeks),
     )
 
 
-def _problem_now(policy: Policy, past: Ints, plant: Plant, previous: Plan | None) -> Problem:
-    """Of the actuals, this is given only those of the `past` weeks."""
-    week, forecast = past.shape[1], whole_forecast(policy.outlook)
-    factors = forecast_factors(forecast, past, policy.adaptation)
-    revised = in_whole_jars(forecast[:, week:] * factors[:, None])
-    problem = _window(policy.outlook, week, policy.plan_weeks, revised)
-    if policy.hindcasts:
-        problem = replace(problem, products=policy.hindcasts[week])
-    problem = plant.put_into(problem)
-    if previous:
-        return _with_firm(problem, _orders(previous, range(1, problem.frozen_weeks + 1)))
-    return _in_good_time(problem) if policy.hindcasts else problem
-
-
-def _in_good_time(problem: Problem) -> Problem:
-    """As if planned long ago: no week is frozen, and no notice or lead time has passed."""
+def _without_lead_times(problem: Problem) -> Problem:
     return replace(
         problem,
         frozen_weeks=0,
@@ -155,45 +154,14 @@ def _in_good_time(problem: Problem) -> Problem:
     )
 
 
-def _window(outlook: Problem, first: int, weeks: int, forecast: Ints) -> Problem:
-    """Some weeks of the outlook, with a forecast that starts at the first of them."""
-    return replace(
-        outlook,
-        products=tuple(
-            replace(
-                product,
-                available_from=max(0, product.available_from - first),
-                learnt_buffer=product.learnt_buffer[first:] or product.learnt_buffer[-1:],
-            )
-            for product in with_forecast(outlook.products, forecast)
-        ),
-        sites=tuple(replace(s, hours=s.hours[first : first + weeks]) for s in outlook.sites),
-        weeks=weeks,
-        frozen_weeks=min(outlook.frozen_weeks, weeks),
-        firm_orders=tuple(
-            replace(order, week=order.week - first)
-            for order in outlook.firm_orders
-            if first <= order.week < first + weeks
-        ),
+def _solve(
+    problem: Problem, methods: Methods, budget: Budget, outlook: Problem
+) -> planning.Solution:
+    """To save time, only the weeks that are fixed by next week are scheduled in full."""
+    lots = planning.size_lots(problem, methods, budget)
+    notices = (site.extra_notice_weeks for site in outlook.sites if site.extra_hours)
+    last = max([outlook.frozen_weeks, *notices])
+    weeks = problem.weeks if LOT_SIZING[lots.method].is_integrated else last + 1
+    return planning.schedule(
+        problem, lots, methods, budget, lambda tasks, left: solve_weeks(tasks[:weeks], left)
     )
-
-
-def _orders(plan: Plan, weeks: range) -> Iterator[FirmOrder]:
-    """The fills of these weeks on their sites, with the first of the weeks as week 0."""
-    for week, lines in enumerate(plan.lines[weeks.start : weeks.stop]):
-        for site, line in enumerate(lines):
-            for product in line:
-                yield FirmOrder(product, week, int(plan.fills[product, weeks[week]]), site)
-
-
-def _with_firm(problem: Problem, orders: Iterable[FirmOrder]) -> Problem:
-    by_fill = {(order.product, order.week): order for order in (*problem.firm_orders, *orders)}
-    return replace(problem, firm_orders=tuple(by_fill.values()))
-
-
-def _near_fills(policy: Policy, previous: Plan) -> Ints:
-    first = policy.outlook.frozen_weeks
-    near = previous.fills[:, first + 1 : first + 1 + policy.stability_weeks]
-    fills = np.full_like(previous.fills, NO_OPINION)
-    fills[:, first : first + near.shape[1]] = near
-    return fills

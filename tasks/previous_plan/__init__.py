@@ -1,1 +1,1 @@
-"""What a plan takes over from the one before it, and how the two differ."""
+"""Earlier plans in the store: what a run takes over from them, and compares with them."""

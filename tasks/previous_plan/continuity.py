@@ -6,42 +6,51 @@ from pathlib import Path
 import duckdb
 
 from tasks.common.weeks import week_at, weeks_between
-from tasks.previous_plan.earlier import Earlier, EarlierPlan
-from tasks.previous_plan.rolling import Findings
+from tasks.inputs.findings import Finding
+from tasks.previous_plan.earlier import Earlier, EarlierRun
 from tasks.settings import Settings
 
 # Firm orders come and go, and have checks of their own. Only a backtest reads actuals.
 _MAY_GO = ("firm_orders", "actuals")
 
 
-def check_continuity(work_db: Path, settings: Settings, earlier: Earlier) -> Findings:
-    findings: Findings = {"first_week_near": (None, _far_ahead(settings, earlier.previous))}
+def check_continuity(
+    work_db: Path, settings: Settings, earlier: Earlier
+) -> dict[str, list[Finding]]:
+    findings = {"first_week_near": _far_ahead(settings, earlier.previous)}
     if last := earlier.replaced or earlier.previous:
-        findings["tables_kept"] = None, _missing_tables(work_db, last)
+        findings["tables_kept"] = _missing_tables(work_db, last)
     return findings
 
 
-def _far_ahead(settings: Settings, previous: EarlierPlan | None) -> list[str]:
+def _far_ahead(settings: Settings, previous: EarlierRun | None) -> list[Finding]:
     assert settings.first_week
     week, today = settings.first_week, week_at(dt.datetime.now(dt.UTC), settings.timezone)
     ahead = weeks_between(today, week)
     # Whoever gets there a week at a time is rehearsing, and has not mistyped.
     is_next = previous is not None and weeks_between(previous.first_week, week) == 1
-    if ahead <= settings.max_weeks_ahead or is_next:
-        return []
-    return [
+    problem = (
         f"The first week, {week}, is {ahead} weeks in the future: this is {today}. No plan of an "
-        "earlier week will displace this one. If the week is a slip, take the run out of use with "
-        "`fillplan withdraw RUN_ID`; if not, raise max_weeks_ahead."
-    ]
+        "earlier week will displace this one."
+    )
+    remedy = (
+        "If the week is a slip, take the run out of use with `fillplan withdraw RUN_ID`; if not, "
+        "raise max_weeks_ahead."
+    )
+    is_near = ahead <= settings.max_weeks_ahead or is_next
+    return [] if is_near else [Finding("first_week_near", problem, remedy)]
 
 
-def _missing_tables(work_db: Path, last: EarlierPlan) -> list[str]:
+def _missing_tables(work_db: Path, last: EarlierRun) -> list[Finding]:
     with duckdb.connect(work_db) as db:
         given = db.execute("select table_name from staging.sources").fetchall()
     return [
-        f"The {table} table is gone: the plan from {last.first_week} had it, from {source}. This "
-        "one is made without it. Check that its export still runs."
+        Finding(
+            "tables_kept",
+            f"The {table} table is gone: the plan from {last.first_week} had it, from {source}. "
+            "This one is made without it.",
+            "Check that its export still runs.",
+        )
         for table, source in sorted(last.sources.items())
         if (table,) not in given and table not in _MAY_GO
     ]

@@ -1,19 +1,23 @@
-"""The published plans that a run is laid beside."""
+"""Reads from the store the published plans that a run follows or replaces."""
 
 from dataclasses import dataclass, field
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from models.previous_plan.rolling import Fill, PreviousPlan
 from tasks.common.frames import fetch
+from tasks.common.weeks import weeks_between
 from tasks.inputs.checks.across_weeks import PREVIOUS
 from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 
-_JOBS = """
+_FILLS = """
     select sku, week, quantity, site, hours_available
-    from schedule join site_load using (run_id, site, week) where run_id = ? order by week, sku
+    from schedule join site_load using (run_id, site, week)
+    where run_id = ? and week >= ? order by week, site, position
 """
+_SKUS = "select list(distinct sku) from inventory_projection where run_id = ?"
 _WEEKS = "select max(week), max(week) filter (phase <> 'tail') from site_load where run_id = ?"
 _SOURCES = "select table_name, source from inputs.sources where run_id = ? and row_count > 0"
 _WHOLE = {
@@ -29,21 +33,24 @@ _PROJECTIONS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class EarlierPlan:
+@dataclass(frozen=True)
+class EarlierRun:
     run_id: str
     first_week: str
-    last_week: str  # of its tail
-    last_shown_week: str
-    jobs: pl.DataFrame  # its schedule, with the hours that each job's site had
+    plan: PreviousPlan
+    shown_weeks: int  # those of the plan's weeks that were not its tail
     sources: dict[str, str]  # of the input tables that had rows
 
 
 @dataclass(frozen=True)
 class Earlier:
-    previous: EarlierPlan | None = None  # the newest plan of an earlier week
-    replaced: EarlierPlan | None = None  # the newest plan of the same week
+    previous: EarlierRun | None = None  # the newest plan of an earlier week
+    replaced: EarlierRun | None = None  # the newest plan of the same week
     previous_tables: dict[str, pl.DataFrame] = field(default_factory=dict)  # as in PREVIOUS
+
+    @property
+    def previous_plan(self) -> PreviousPlan:
+        return self.previous.plan if self.previous else PreviousPlan()
 
 
 def earlier_plans(folder: OutputFolder, week: str) -> Earlier:
@@ -51,15 +58,20 @@ def earlier_plans(folder: OutputFolder, week: str) -> Earlier:
         return Earlier()
     with database.reading(folder) as db:
         runs = history.plan_before(db, week), history.plan_of(db, week)
-        previous, replaced = (_plan(db, run) if run else None for run in runs)
+        previous, replaced = (_run(db, run, week) if run else None for run in runs)
         return Earlier(previous, replaced, _tables(db, previous.run_id, week) if previous else {})
 
 
-def _plan(db: DuckDBPyConnection, run: database.Row) -> EarlierPlan:
+def _run(db: DuckDBPyConnection, run: database.Row, week: str) -> EarlierRun:
     run_id = run["run_id"]
-    [(last_week, last_shown_week)] = db.execute(_WEEKS, [run_id]).fetchall()
-    jobs, sources = fetch(db, _JOBS, run_id), dict(db.execute(_SOURCES, [run_id]).fetchall())
-    return EarlierPlan(run_id, run["first_week"], last_week, last_shown_week, jobs, sources)
+    rows = db.execute(_FILLS, [run_id, week]).fetchall()
+    fills = tuple(Fill(sku, weeks_between(week, label), *rest) for sku, label, *rest in rows)
+    [(skus,)] = db.execute(_SKUS, [run_id]).fetchall()
+    [last_weeks] = db.execute(_WEEKS, [run_id]).fetchall()
+    weeks, shown = (weeks_between(week, last) + 1 for last in last_weeks)
+    plan = PreviousPlan(fills, frozenset(skus), weeks)
+    sources = dict(db.execute(_SOURCES, [run_id]).fetchall())
+    return EarlierRun(run_id, run["first_week"], plan, max(0, shown), sources)
 
 
 def _tables(db: DuckDBPyConnection, run_id: str, week: str) -> dict[str, pl.DataFrame]:

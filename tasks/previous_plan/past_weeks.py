@@ -4,7 +4,7 @@ import polars as pl
 
 from tasks.common.frames import fetch
 from tasks.common.weeks import add_weeks
-from tasks.previous_plan.earlier import EarlierPlan
+from tasks.previous_plan.earlier import EarlierRun
 from tasks.store import database
 from tasks.store.folder import OutputFolder
 
@@ -59,7 +59,7 @@ _SET_ASIDE = """
 
 
 def past_frames(
-    folder: OutputFolder, week: str, previous: EarlierPlan | None
+    folder: OutputFolder, week: str, previous: EarlierRun | None
 ) -> dict[str, pl.DataFrame]:
     """No frames without a previous plan. That plan's own account stands in for pruned runs."""
     if previous is None:

@@ -1,27 +1,27 @@
-"""Carries the previous plan's fills into the frozen weeks, and says which agreed ones are lost."""
+"""Rolls the previous plan into a run's staging tables, which the store keeps for a replay."""
 
 import logging
-from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
 
 import duckdb
-import polars as pl
+import numpy as np
 
-from models.core import HOURS_TOLERANCE, Problem
+from models.core import Floats, Problem
+from models.methods import LOT_SIZING
+from models.previous_plan.rolling import Fill, PreviousPlan, Rolled, Stability, roll
 from tasks import inputs
 from tasks.common.frames import frame, store
-from tasks.common.weeks import add_weeks
-from tasks.inputs.findings import listed
+from tasks.common.weeks import add_weeks, weeks_between
+from tasks.inputs.findings import Finding, listed
 from tasks.inputs.schema.reasons import Reason
-from tasks.previous_plan.earlier import Earlier, EarlierPlan
+from tasks.previous_plan.earlier import Earlier
 from tasks.settings import Settings
 
 log = logging.getLogger(__name__)
 
-Findings = dict[str, tuple[str | None, list[str]]]  # by check: its table, and what it found
-
+# A workbook that comes back lists only the edited fills, and a leftover table none.
 _GIVEN = """
     select
         (select source from staging.sources where table_name = 'firm_orders'),
@@ -29,146 +29,130 @@ _GIVEN = """
             from staging.validation_results where check_name = 'firm_orders_current' and not success
         )
 """
-# An order that is closed or cancelled speaks for its fill too.
-_NAMED = """
+_ORDERED = """
     select sku, week from raw.firm_orders
-    where left_out is null or left_out in ('closed', 'cancelled')
+    where week is not null and (left_out is null or left_out in ('closed', 'cancelled'))
 """
-# The work lists are out, so an order that asks for no more than was carried stays at its site.
-_KEEP_SITES = """
-    update staging.firm_orders as orders set site = agreed.site
-    from agreed
-    where (orders.sku, orders.week) = (agreed.sku, agreed.week)
-        and orders.site is null and orders.quantity between 1 and agreed.quantity
+_STAGE = """
+    create table staging.carried_fills as
+    from rolled anti join staging.firm_orders using (sku, week);
+
+    merge into staging.firm_orders using rolled using (sku, week)
+    when matched then update set site = rolled.site
+    when not matched then insert by name
 """
-_ORDER = {"sku": str, "week": str, "quantity": int, "site": str}
+_MOST_NAMED = 10
 
 
-class Fill(NamedTuple):
-    sku: str
-    week: str
-    quantity: int
-    site: str | None  # if it can stay there
-    obstacle: str | None  # why it can no longer be filled
+def carry_over_plan(
+    work_db: Path, settings: Settings, earlier: Earlier
+) -> dict[str, list[Finding]]:
+    """Stage what the previous plan hands on. Returns the findings of each check that was made."""
+    first_week = settings.first_week
+    assert first_week
+    with duckdb.connect(work_db) as db:
+        [(source, lists_only_some)] = db.execute(_GIVEN, [Reason.NOT_PINNED.value]).fetchall()
+        rows = db.execute(_ORDERED).fetchall()
+    ordered = {(sku, weeks_between(first_week, week)) for sku, week in rows}
+    lists_all = bool(source) and settings.firm_orders_mode == "replace" and not lists_only_some
+    problem, stability = inputs.load_problem(work_db, settings), _stability(settings)
+    rolled = roll(earlier.previous_plan, problem, stability, not lists_all, ordered)
+    _stage(work_db, first_week, rolled, earlier.previous_plan)
+    if rolled.carried:
+        log.info(
+            "Carried %d fills of the previous plan into the frozen weeks.", len(rolled.carried)
+        )
+    if rolled.surcharge is not None and not LOT_SIZING[settings.lot_sizing].heeds_stability:
+        log.warning('stability_cost has no effect with lot_sizing = "%s".', settings.lot_sizing)
 
-
-@dataclass(frozen=True)
-class _Orders:
-    source: str | None
-    named: set[tuple[str, str]]  # by sku and week
-    replace_the_carry: bool
-
-
-def carry_frozen_weeks(work_db: Path, settings: Settings, earlier: Earlier) -> Findings:
-    """Make the previous plan's fills in the frozen weeks firm, unless firm_orders overrules it."""
-    assert settings.first_week
-    frozen = [add_weeks(settings.first_week, index) for index in range(settings.frozen_weeks)]
-    orders = _given_orders(work_db, settings)
-    problem = inputs.load_problem(work_db, settings)
-    agreed, rerun = (
-        list(_frozen_fills(plan, problem, frozen)) if plan else []
-        for plan in (earlier.previous, earlier.replaced)
-    )
-    carried = [] if orders.replace_the_carry else agreed
-    _stage(work_db, [fill for fill in carried if not fill.obstacle], orders)
-
-    findings: Findings = {}
-    if frozen and not orders.replace_the_carry:
-        doubts = _gaps(earlier.previous, frozen, orders) + [
-            f"{fill.sku} in {fill.week} is dropped: {fill.obstacle}."
-            for fill in carried
-            if fill.obstacle and fill[:2] not in orders.named
-        ]
-        findings["frozen_weeks_carried"] = "firm_orders", _in_brief(doubts)
-    if agreed or rerun:
-        settled = orders.named | {fill[:2] for fill in carried}
-        lost = {
-            fill[:2]: fill
-            for fill in agreed + rerun
-            if not fill.obstacle and fill[:2] not in settled
-        }
-        findings["frozen_fills_kept"] = "firm_orders", _say_lost(list(lost.values()), orders)
+    findings = {}
+    if settings.frozen_weeks and not lists_all:
+        ordered_weeks = {week for _, week in ordered}
+        empty = [week for week in range(settings.frozen_weeks) if week not in ordered_weeks]
+        findings["frozen_weeks_carried"] = _not_carried(rolled, earlier, empty, settings)
+    plans = [run.plan for run in (earlier.previous, earlier.replaced) if run]
+    if any(fill.week < problem.frozen_weeks for plan in plans for fill in plan.fills):
+        # Whatever an earlier plan could still hand on was agreed, and is missing.
+        again = (roll(plan, rolled.problem, stability, cancelled=ordered) for plan in plans)
+        lost = {(fill.week, fill.sku): fill.quantity for one in again for fill in one.carried}
+        findings["frozen_fills_kept"] = _not_kept(lost, first_week, source if lists_all else None)
     return findings
 
 
-def _given_orders(work_db: Path, settings: Settings) -> _Orders:
+def load_surcharge(work_db: Path, problem: Problem, settings: Settings) -> Floats | None:
+    """From the staging tables alone, so that a replay gets the same."""
+    assert settings.first_week
     with duckdb.connect(work_db) as db:
-        [(source, lists_only_some)] = db.execute(_GIVEN, [Reason.NOT_PINNED.value]).fetchall()
-        named = set(db.execute(_NAMED).fetchall())
-    lists_all = bool(source) and settings.firm_orders_mode == "replace" and not lists_only_some
-    return _Orders(source, named, lists_all)
-
-
-def _frozen_fills(plan: EarlierPlan, problem: Problem, frozen: list[str]) -> Iterator[Fill]:
-    """A fill keeps its site, unless that can no longer fill it or has lost hours."""
-    products = {product.sku: index for index, product in enumerate(problem.products)}
-    sites = {site.name: index for index, site in enumerate(problem.sites)}
-    jobs = plan.jobs.filter(pl.col("week").is_in(frozen[: problem.weeks]))
-    for sku, label, quantity, site_name, hours_then in jobs.iter_rows():
-        product, site, week = products.get(sku), sites.get(site_name), frozen.index(label)
-        stays = (
-            product is not None
-            and site is not None
-            and problem.rates[product, site] > 0
-            and problem.hours[site, week] > max(0, hours_then - HOURS_TOLERANCE)
-        )
-        obstacle = _obstacle(problem, product, week)
-        yield Fill(sku, label, quantity, site_name if stays else None, obstacle)
-
-
-def _obstacle(problem: Problem, product: int | None, week: int) -> str | None:
-    if product is None:
-        return "it is no longer a planned product"
-    if not problem.rates[product].any():
-        return "no site may fill it now"
-    if not problem.has_open_site(product, week):
-        return "every site that may fill it is closed"
-    if week < problem.products[product].available_from:
-        return "its bulk now arrives later"
-    return None
-
-
-def _stage(work_db: Path, agreed: list[Fill], orders: _Orders) -> None:
-    carried = [fill[:4] for fill in agreed if fill[:2] not in orders.named]
-    with duckdb.connect(work_db) as db:
-        db.register("agreed", frame([fill[:4] for fill in agreed], **_ORDER))
-        db.execute(_KEEP_SITES)
-        store(db, "staging.carried_fills", frame(carried, **_ORDER))
-        db.execute("insert into staging.firm_orders by name from staging.carried_fills")
-    if carried:
-        log.info("Carried %d fills of the previous plan into the frozen weeks.", len(carried))
-
-
-def _gaps(previous: EarlierPlan | None, frozen: list[str], orders: _Orders) -> list[str]:
-    """Frozen weeks that neither a plan nor an order speaks for."""
-    ordered = {week for _, week in orders.named}
-    if previous is None:
-        if ordered.isdisjoint(frozen):
-            return ["The frozen weeks are empty: there is no earlier plan to take them from."]
-    elif any(week > previous.last_week and week not in ordered for week in frozen):
-        return [f"Frozen weeks after {previous.last_week} are empty: the last plan ends there."]
-    return []
-
-
-def _in_brief(doubts: list[str], most: int = 10) -> list[str]:
-    more = [f"And {len(doubts) - most} more."] if len(doubts) > most else []
-    remedy = 'To add fills to the frozen weeks, give firm_orders, with firm_orders_mode = "add".'
-    return [" ".join([*doubts[:most], *more, remedy])] if doubts else []
-
-
-def _say_lost(lost: list[Fill], orders: _Orders) -> list[str]:
-    if not lost:
-        return []
-    jars = sum(fill.quantity for fill in lost)
-    what = f"{len(lost):,} agreed fill(s) of {jars:,} jars are dropped from the frozen weeks"
-    why = "the last run of this week had them, and no firm order does now. Order them again"
-    if orders.replace_the_carry:
-        why = (
-            f'{orders.source} lacks them, and firm_orders_mode is "replace". Set it to "add" to '
-            "keep them"
-        )
-    by_week = (
-        f"In {week}: {listed([fill.sku for fill in lost if fill.week == week], most=50)}."
-        for week in sorted({fill.week for fill in lost})
+        rows = db.execute("select sku, week, quantity from staging.previous_fills").fetchall()
+    near = [Fill(sku, weeks_between(settings.first_week, week), jars) for sku, week, jars in rows]
+    previous = PreviousPlan(
+        fills=tuple(fill for fill in near if fill.quantity),
+        skus=frozenset(fill.sku for fill in near),
+        weeks=max((fill.week + 1 for fill in near), default=0),
     )
-    return [" ".join([f"{what}: {why}, or cancel each with a quantity of 0.", *by_week])]
+    return roll(previous, problem, _stability(settings), carry_fills=False).surcharge
+
+
+def _stability(settings: Settings) -> Stability:
+    return Stability(settings.stability_cost, settings.stability_weeks)
+
+
+def _stage(work_db: Path, first_week: str, rolled: Rolled, previous: PreviousPlan) -> None:
+    problem = rolled.problem
+    skus, sites = [p.sku for p in problem.products], [site.name for site in problem.sites]
+    labels = [add_weeks(first_week, week) for week in range(problem.weeks)]
+    orders = [
+        (skus[o.product], labels[o.week], o.quantity, None if o.site is None else sites[o.site])
+        for o in problem.firm_orders
+    ]
+    jars = {(fill.sku, fill.week): fill.quantity for fill in previous.fills}
+    charged = [] if rolled.surcharge is None else np.argwhere(rolled.surcharge).tolist()
+    near = [(skus[at], labels[week], jars.get((skus[at], week), 0)) for at, week in charged]
+    with duckdb.connect(work_db) as db:
+        db.register("rolled", frame(orders, sku=str, week=str, quantity=int, site=str))
+        db.execute(_STAGE)
+        store(db, "staging.previous_fills", frame(near, sku=str, week=str, quantity=int))
+
+
+def _not_carried(
+    rolled: Rolled, earlier: Earlier, without_orders: list[int], settings: Settings
+) -> list[Finding]:
+    """Frozen weeks that have neither a plan nor an order, and fills that had to be dropped."""
+    assert settings.first_week
+    previous, doubts = earlier.previous, []
+    if not previous and len(without_orders) == settings.frozen_weeks:
+        doubts.append("The frozen weeks are empty: there is no earlier plan to take them from.")
+    if previous and any(week >= previous.plan.weeks for week in without_orders):
+        last = add_weeks(settings.first_week, previous.plan.weeks - 1)
+        doubts.append(f"Frozen weeks after {last} are empty: the last plan ends there.")
+    doubts += [
+        f"{fill.sku} in {add_weeks(settings.first_week, fill.week)} is dropped: {reason}."
+        for fill, reason in sorted(
+            rolled.dropped.items(), key=lambda one: (one[0].week, one[0].sku)
+        )
+    ]
+    if len(doubts) > _MOST_NAMED:
+        doubts[_MOST_NAMED:] = [f"And {len(doubts) - _MOST_NAMED} more."]
+    remedy = 'To add fills to the frozen weeks, give firm_orders, with firm_orders_mode = "add".'
+    return [Finding("frozen_weeks_carried", " ".join(doubts), remedy)] if doubts else []
+
+
+def _not_kept(
+    lost: dict[tuple[int, str], int], first_week: str, table: str | None
+) -> list[Finding]:
+    """`lost` has the jars by week and sku. `table` is the one that replaced them, if any did."""
+    cause, remedy = (
+        "the last run of this week had them, and no firm order does now",
+        "Order them again",
+    )
+    if table:
+        cause = f'{table} lacks them, and firm_orders_mode is "replace"'
+        remedy = 'Set it to "add" to keep them'
+    problem = (
+        f"{len(lost):,} agreed fill(s) of {sum(lost.values()):,} jars are dropped from the frozen "
+        f"weeks: {cause}."
+    )
+    remedy += ", or cancel each with a quantity of 0."
+    for week, fills in groupby(sorted(lost), itemgetter(0)):
+        remedy += f" In {add_weeks(first_week, week)}: {listed([sku for _, sku in fills], 50)}."
+    return [Finding("frozen_fills_kept", problem, remedy)] if lost else []

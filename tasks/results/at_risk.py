@@ -6,7 +6,7 @@ import polars as pl
 from models.core import HOURS_TOLERANCE, Plan
 from models.core.evaluate import Evaluation
 from models.core.supplies import Supplies
-from models.demand.risk import ACCEPTED, Risk
+from models.demand.risk import ACCEPTED_RISK, Risk
 from models.explaining.room import Room
 from tasks.common.frames import frame
 from tasks.common.weeks import add_weeks
@@ -38,8 +38,8 @@ def products_at_risk(
     # A firm order comes before every fill that a method chose.
     supplies = Supplies(problem, np.maximum(0, problem.firm_quantity))
     for product in np.argsort(-lost, kind="stable").tolist():
-        if chance[product].max() > ACCEPTED and lost[product] >= 1:
-            week = int(np.argmax(chance[product] > ACCEPTED))
+        if chance[product].max() > ACCEPTED_RISK and lost[product] >= 1:
+            week = int(np.argmax(chance[product] > ACCEPTED_RISK))
             jars = max(1, int(np.ceil(risk.jars_short[product, frozen - 1])))
             remedy = _remedy(prepared, plan, room, supplies, product, week, jars)
             sku = problem.products[product].sku

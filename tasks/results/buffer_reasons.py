@@ -4,8 +4,8 @@ import polars as pl
 
 from models.core import Product
 from models.demand.buffers import DEFAULT_SERVICE_LEVEL, weeks_at_most
+from models.demand.features import Pattern
 from models.demand.learning import Learnt
-from models.demand.signals import Pattern
 from tasks.report.words import count, plain
 from tasks.store.database import Row
 
@@ -34,8 +34,8 @@ def _row(learnt: Learnt, at: int, service_level: float | None) -> Row:
     product, week = problem.products[at], problem.first_free_week
     row: Row = {"sku": product.sku, "buffer_target": int(problem.buffer[at, week])}
     if errors and buffers:
-        source = "given" if errors.record.is_of_given[at] else "own"
-        weeks = int(errors.record.counts[at].sum())
+        source = "given" if errors.is_of_given[at] else "own"
+        weeks = int(errors.weeks_observed[at])
         row |= {
             "decided_by": "limit" if buffers.is_limited[at, week] else "errors",
             "pattern": Pattern(errors.patterns[at]).name.lower(),

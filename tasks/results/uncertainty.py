@@ -8,7 +8,7 @@ import polars as pl
 from models.core import Plan
 from models.core.demand import in_whole_jars
 from models.core.evaluate import Evaluation
-from models.demand.risk import Risk, assess, band
+from models.demand.risk import Risk, assess, prediction_interval
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.at_risk import products_at_risk
@@ -43,9 +43,9 @@ def _forecast_weeks(prepared: Prepared) -> pl.DataFrame:
     problem, learnt = prepared.problem, prepared.learnt
     low = high = own = np.full(problem.demand.shape, np.nan)
     if learnt:
-        has_sold = learnt.own.usual[:, -1:] > 0
+        has_sold = learnt.own.level[:, -1:] > 0
         own = np.where(has_sold, in_whole_jars(learnt.own.coming)[:, : problem.weeks], np.nan)
     if learnt and learnt.errors:
-        low, high = band(learnt.errors, problem.demand)
+        low, high = prediction_interval(learnt.errors, problem.demand)
     skus = [product.sku for product in problem.products]
     return by_week("sku", skus, interval_low=low, interval_high=high, own_quantity=own)

@@ -1,11 +1,25 @@
+from unittest import mock
+
 import pytest
 
+from models.core.evaluate import evaluate
 from tasks.common.weeks import add_weeks
+from tasks.trials.backtest import publishing
 from tests.support.browser import chromium, opened
 from tests.support.commands import invoke
-from tests.support.small_grocer import WEEKLY_DEMAND, column, fingerprint, outcomes, query
+from tests.support.remembered_checks import remembered_checks
+from tests.support.small_grocer import (
+    WEEKLY_DEMAND,
+    column,
+    fingerprint,
+    outcomes,
+    plan,
+    query,
+    write_small_grocer,
+)
 
 QUICK = ("--set=smoothing_cost=0", "--set=backtest_weeks=4", "--set=target_gap=0.1")
+SITES = ("North", "South")
 
 
 def backtest(grocer, out, *options):
@@ -41,6 +55,43 @@ def test_the_figures_follow_from_the_actuals_and_the_plan_stays(grocer, out):
     assert query(out, "from latest_schedule order by all") == plan_before
 
 
+def test_weekly_runs_make_the_plans_that_the_backtest_makes(grocer, out):
+    # Both follow the plan from 2026-W52. Set-ups have become so dear that only stability_cost
+    # keeps its near fills, and North is to close in a week for which it gets an order.
+    sales = {"0870": [160, 40, 130], "870": [20, 90, 60], "nuts": [40, 75, 0]}
+    stock = {"0870": 300, "870": 180, "nuts": 60}
+    settings = {"setup_cost": 500, "stability_cost": 10_000, "stability_weeks": 2}
+    settings |= {"firm_orders_mode": "add", "smoothing_cost": 0, "target_gap": 0.1}
+    write_actuals(grocer, "2026-W53", **sales)
+    (grocer / "firm_orders.csv").write_text("sku,week,quantity\n870,2027-W03,70\n")
+    (grocer / "calendar.csv").write_text("site,week,hours\nNorth,2027-W03,0\n")
+    options = ["--week=2026-W53", "--direct", "--methods=auto"]
+    options += [f"--set={key}={value}" for key, value in settings.items()]
+
+    with mock.patch.object(publishing, "measure", wraps=publishing.measure) as measure:
+        invoke("backtest", grocer, "--out", out, *options)
+
+    [tried] = measure.call_args.args[-1]
+    assert len(tried.outcome) == 3
+    for passed, replan in enumerate(tried.outcome):
+        week = add_weeks("2026-W53", passed)
+        counted = "".join(f"{sku},{jars}\n" for sku, jars in stock.items())
+        (grocer / "inventory.csv").write_text(f"sku,quantity\n{counted}")
+        run_id = plan(grocer, out, week, **settings).run_id
+
+        sql = "select week, sku, quantity, site, position from schedule where run_id = ?"
+        jobs = query(out, sql, run_id)
+        expected = [
+            (add_weeks(week, j.week), [*stock][j.product], j.quantity, SITES[j.site], j.position)
+            for j in evaluate(replan.problem, replan.plan).jobs
+        ]
+        assert {job[:3] for job in jobs} == {job[:3] for job in expected}
+        fixed = add_weeks(week, 2)  # a backtest schedules no further than next week's frozen weeks
+        assert {j for j in jobs if j[0] <= fixed} == {j for j in expected if j[0] <= fixed} != set()
+        filled = {sku: jars for label, sku, jars, *_ in jobs if label == week}
+        stock = {s: max(0, jars + filled.get(s, 0) - sales[s][passed]) for s, jars in stock.items()}
+
+
 @pytest.mark.browser
 def test_every_policy_meets_the_same_invented_demand(grocer, tmp_path):
     out = tmp_path / "out"
@@ -67,20 +118,30 @@ def test_every_policy_meets_the_same_invented_demand(grocer, tmp_path):
         assert "2027-W02" in page.locator("#changes text").all_text_contents()
 
 
-def test_with_a_perfect_forecast_the_rule_never_changes_its_mind(grocer, tmp_path):
-    backtest(grocer, tmp_path, "--methods=woi", "--set=backtest_error=0", "--set=woi_cover_c=2")
+@pytest.fixture(scope="module")
+def one_refused(tmp_path_factory, solver):
+    """A backtest with a perfect forecast, whose first policy has an unsuited scheduling method."""
+    root = tmp_path_factory.mktemp("one_refused")
+    options = ["--methods=woi", "--set=backtest_error=0", "--set=woi_cover_c=2"]
+    options += ["--set=schedule_objective=makespan", "--vary=scheduling=column_generation,auto"]
+    with remembered_checks():
+        return backtest(write_small_grocer(root / "input"), root / "out", *options), root / "out"
 
-    sql = "select forecast_error, lost_sales, near_plan_stability from backtest_results"
-    assert query(tmp_path, sql) == [(0, 20, 1)]  # nuts run out in the second frozen week
 
-
-def test_a_method_that_refuses_spares_the_others(grocer, tmp_path):
-    unsuited = ["--set=schedule_objective=makespan", "--vary=scheduling=column_generation,auto"]
-
-    done = backtest(grocer, tmp_path, "--methods=woi", *unsuited)
+def test_a_method_that_refuses_spares_the_others(one_refused):
+    done, out = one_refused
 
     assert done.exit_code == 1
-    assert column(tmp_path, "select status from backtest_results") == ["refused", "solved"]
+    assert column(out, "select status from backtest_results") == ["refused", "solved"]
+
+
+def test_with_a_perfect_forecast_the_rule_never_changes_its_mind(one_refused):
+    _, out = one_refused
+
+    sql = "select forecast_error, lost_sales, near_plan_stability from backtest_results"
+    assert query(out, sql)[1] == (0, 20, 1)  # nuts run out in the second frozen week
+    moved = column(out, "select fills_moved from backtest_weeks order by week")
+    assert moved == [None, 0, 0, 0]
 
 
 @pytest.mark.parametrize(

@@ -79,30 +79,30 @@ def test_a_history_sets_the_buffers_and_shows_the_risk(grocer, tmp_path):
     assert by_level[0] < as_planned < by_level[-1]
 
 
-def test_without_a_forecast_the_plan_follows_our_own_and_replays(grocer, tmp_path):
+def test_our_own_forecast_is_planned_for_names_a_pause_and_replays(grocer, tmp_path, caplog):
     write_sales(grocer)
+    for table, rows in {
+        "products": "figs,Figs,100,100,1,\n",
+        "inventory": "figs,0\n",
+        "sales_history": "".join(f"\nfigs,{add_weeks(WEEK, -ago)},50" for ago in range(4, 61)),
+    }.items():
+        with (grocer / f"{table}.csv").open("a") as file:
+            file.write(rows)
     (grocer / "forecast.csv").unlink()
 
     summary = plan(grocer, tmp_path, WEEK)
 
     means = "select sku, avg(quantity) from latest_demand_forecast where source = 'own' group by 1"
-    assert dict(query(tmp_path, means)) == pytest.approx(WEEKLY_DEMAND, rel=0.2)
+    selling = {sku: jars for sku, jars in query(tmp_path, means) if sku != "figs"}
+    assert selling == pytest.approx(WEEKLY_DEMAND, rel=0.2)
+    assert "forecast in case they come back: figs." in caplog.text
+    assert column(tmp_path, "select sku from buffer_reasons where pattern = 'paused'") == ["figs"]
     assert not query(
         tmp_path,
         "from demand_forecast join inventory_projection using (sku, week)"
         " where quantity <> demand or quantity <> own_quantity",
     )
     assert invoke("replay", summary.run_id, "--out", tmp_path).exit_code == 0
-
-
-def test_a_product_that_has_stopped_selling_is_named(grocer, tmp_path, caplog):
-    write_sales(grocer, later=[0, 0, 0])
-    (grocer / "forecast.csv").unlink()
-
-    plan(grocer, tmp_path, add_weeks(WEEK, 3))
-
-    assert "forecast in case they come back: 0870." in caplog.text
-    assert column(tmp_path, "select sku from buffer_reasons where pattern = 'paused'") == ["0870"]
 
 
 def test_too_short_a_history_leaves_buffer_weeks(grocer, tmp_path):

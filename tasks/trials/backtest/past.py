@@ -1,22 +1,19 @@
 """A backtest over the last weeks of the sales history, each planned from the weeks before it."""
 
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import duckdb
 import numpy as np
 
-from models.core import Problem, Product
+from models.core import Problem
 from models.demand.history import History
-from models.demand.learning import Foreseen
-from models.what_if.hindcasts import BufferRule, cycle_stock, foresee_then, with_buffers
+from models.what_if.hindcasts import Hindcast, cycle_stock, hindcast, with_buffers
+from models.what_if.replanning import Policy, first_weeks
 from tasks import inputs
 from tasks.common.weeks import add_weeks
 from tasks.preparing import Prepared
 from tasks.report.words import count
-from tasks.settings import Settings
 from tasks.trials.backtest.actuals import Actuals
-from tasks.trials.variants import usual_hours
 from tasks.trials.wording import percentage
 
 _WEEKS_TO_LEARN_FROM = 13
@@ -26,18 +23,17 @@ _WEEKS_TO_LEARN_FROM = 13
 class Past:
     history: History
     weeks: range  # of the history, to be replayed
-    _foreseen: dict[tuple[int, int], list[Foreseen]] = field(default_factory=dict)
+    _made: dict[tuple[int, int], tuple[Hindcast, ...]] = field(default_factory=dict)
 
-    def foreseen(self, problem: Problem) -> list[Foreseen]:
-        """For each week. Forecasting takes the time, and most policies can share it."""
+    def hindcasts(self, problem: Problem) -> tuple[Hindcast, ...]:
+        """They take time, and are the same for all policies with as many weeks and frozen weeks."""
         key = problem.weeks, problem.frozen_weeks
-        if key not in self._foreseen:
-            self._foreseen[key] = [foresee_then(problem, self.history, w) for w in self.weeks]
-        return [_with_terms_of(problem, one) for one in self._foreseen[key]]
+        if key not in self._made:
+            self._made[key] = tuple(hindcast(problem, self.history, week) for week in self.weeks)
+        return self._made[key]
 
     def actuals(self, prepared: Prepared) -> Actuals:
-        foreseen = self.foreseen(usual_problem(prepared.run.work_db, prepared.run.settings))
-        forecast = np.column_stack([one.problem.demand[:, 0] for one in foreseen])
+        forecast = np.column_stack([one.forecast[:, 0] for one in self.hindcasts(prepared.problem)])
         sales = self.history.sales[:, self.weeks].astype(np.int64)
         is_hidden = ~self.history.in_stock[:, self.weeks] & (forecast > sales)
         notes = [
@@ -61,26 +57,17 @@ class Past:
         first_week = add_weeks(prepared.run.first_week, self.weeks[0] - self.history.weeks)
         return Actuals("history", first_week, np.where(is_hidden, forecast, sales), forecast, notes)
 
-    def replayed(
-        self, problem: Problem, rule: BufferRule, settings: Settings
-    ) -> tuple[Problem, tuple[tuple[Product, ...], ...]]:
-        """The outlook and the hindcasts of a policy."""
-        hindcasts = [with_buffers(f, rule, settings.service_level) for f in self.foreseen(problem)]
-        first = replace(problem, products=hindcasts[0])
-        stock = first.buffer[:, 0] + cycle_stock(first, settings.seed)
-        products = [
-            replace(product, opening_stock=int(jars))
-            for product, jars in zip(first.products, stock, strict=True)
-        ]
-        if rule != "buffer_weeks":  # what came of each week is set against that week's buffer
-            products = [
-                replace(product, learnt_buffer=tuple(int(p.buffer(1)[0]) for p in by_week))
-                for product, by_week in zip(products, zip(*hindcasts, strict=True), strict=True)
-            ]
-        weeks = problem.weeks + len(self.weeks) - 1
-        sites = tuple(replace(site, hours=site.hours[:1] * weeks) for site in problem.sites)
-        outlook = replace(problem, products=tuple(products), sites=sites, weeks=weeks)
-        return outlook, tuple(hindcasts)
+    def replayed(self, policy: Policy, usual_hours: dict[str, float], seed: int) -> Policy:
+        """The policy as it would have started in the first of the weeks."""
+        outlook = _without_dated_input(policy.outlook, usual_hours)
+        hindcasts = self.hindcasts(first_weeks(outlook, policy.plan_weeks, outlook.demand))
+        forecast, errors = hindcasts[0]
+        first = first_weeks(outlook, policy.plan_weeks, forecast)
+        buffer = with_buffers(first, errors, policy.buffer_rule, policy.service_level).buffer[:, 0]
+        stocks = zip(first.products, (buffer + cycle_stock(first, seed)).tolist(), strict=True)
+        products = tuple(replace(product, opening_stock=jars) for product, jars in stocks)
+        outlook = replace(outlook, products=products)
+        return replace(policy, outlook=outlook, hindcasts=hindcasts, starts_free=True)
 
 
 def past_to_replay(prepared: Prepared) -> Past | None:
@@ -97,25 +84,16 @@ def past_to_replay(prepared: Prepared) -> Past | None:
     return Past(history, range(first, end)) if first < end else None
 
 
-def usual_problem(work_db: Path, settings: Settings) -> Problem:
-    """Without what belongs to the coming weeks: any stock, the calendar, orders and bulk dates."""
-    problem, hours = inputs.load_problem(work_db, settings), usual_hours(work_db)
+def _without_dated_input(problem: Problem, usual_hours: dict[str, float]) -> Problem:
+    """Stock, the calendar, orders and bulk dates belong to the coming weeks, not the past ones."""
     return replace(
         problem,
         products=tuple(
-            replace(product, opening_stock=0, batches=(), available_from=0)
-            for product in problem.products
+            replace(p, opening_stock=0, batches=(), available_from=0) for p in problem.products
         ),
         sites=tuple(
-            replace(site, hours=(hours[site.name],) * problem.weeks, agreed_extra_hours=())
-            for site in problem.sites
+            replace(s, hours=(usual_hours[s.name],) * problem.weeks) for s in problem.sites
         ),
         components=tuple(replace(one, stock=0.0, receipts=()) for one in problem.components),
         firm_orders=(),
     )
-
-
-def _with_terms_of(problem: Problem, foreseen: Foreseen) -> Foreseen:
-    pairs = zip(problem.products, foreseen.problem.products, strict=True)
-    products = tuple(replace(product, forecast=then.forecast) for product, then in pairs)
-    return replace(foreseen, problem=replace(problem, products=products))

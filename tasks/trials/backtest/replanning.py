@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fillplan_base.errors import InputRejected
-from models.core import Problem
-from models.demand.learning import foresee
+from models.demand.learning import add_forecast
+from models.previous_plan.rolling import Stability
 from models.what_if.hindcasts import with_buffers
 from models.what_if.replanning import Policy, Replan, replan_weekly
 from tasks import inputs
@@ -14,12 +14,14 @@ from tasks.solving.progress import logged
 from tasks.solving.request import SolveRequest
 from tasks.solving.spreading import spread
 from tasks.trials.backtest.actuals import Actuals
-from tasks.trials.backtest.past import Past, usual_problem
+from tasks.trials.backtest.past import Past
 from tasks.trials.backtest.policies import Choice
 from tasks.trials.trial import prepare_variant
+from tasks.trials.variants import usual_hours
 
-# The input reads the same whatever these are.
+# Settings that start like these have no bearing on how the input is read, which saves reading it.
 _OF_SOLVING = ("stability_", "backtest_", "woi_", "smoothing", "target_gap", "time_limit", "seed")
+_OF_SOLVING += ("scheduling",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,30 +51,24 @@ def _policy(
         if [p.sku for p in varied.problem.products] != [p.sku for p in base.problem.products]:
             raise InputRejected(f"{choice.name} plans other products, so it cannot be compared.")
         work_db = varied.run.work_db
-    if past:
-        outlook, hindcasts = past.replayed(usual_problem(work_db, settings), choice.rule, settings)
-    else:
-        outlook, hindcasts = _outlook(work_db, choice, weeks), ()
-    return Policy(
-        outlook,
-        settings.horizon_weeks + settings.tail_weeks,
-        settings.methods(),
-        settings.stability_cost,
-        settings.stability_weeks,
-        settings.backtest_adaptation,
-        hindcasts,
-    )
-
-
-def _outlook(work_db: Path, choice: Choice, weeks: int) -> Problem:
-    """With a history, the buffers are those that it gives on day one."""
-    settings = choice.settings
-    assert settings.first_week
     to_the_last_plan = settings.model_copy(update={"tail_weeks": settings.tail_weeks + weeks - 1})
-    outlook = inputs.load_problem(work_db, to_the_last_plan)
-    outlook = replace(outlook, tail_weeks=settings.tail_weeks)  # that of each plan cut from it
-    history = inputs.load_history(work_db, settings.first_week, outlook.frozen_weeks + 1)
-    if history is None:
-        return outlook
-    products = with_buffers(foresee(outlook, history), choice.rule, settings.service_level)
-    return replace(outlook, products=products)
+    outlook = replace(
+        inputs.load_problem(work_db, to_the_last_plan), tail_weeks=settings.tail_weeks
+    )
+    policy = Policy(
+        outlook,
+        plan_weeks=settings.horizon_weeks + settings.tail_weeks,
+        methods=settings.methods(),
+        stability=Stability(settings.stability_cost, settings.stability_weeks),
+        adaptation=settings.backtest_adaptation,
+        buffer_rule=choice.rule,
+        service_level=settings.service_level,
+    )
+    if past:
+        return past.replayed(policy, usual_hours(work_db), settings.seed)
+    # A history that is not replayed gives the buffers of day one, which then stay.
+    if history := inputs.load_history(work_db, base.run.first_week, outlook.frozen_weeks + 1):
+        forecasted = add_forecast(outlook, history)
+        errors = forecasted.forecast_errors()
+        outlook = with_buffers(forecasted.problem, errors, choice.rule, settings.service_level)
+    return replace(policy, outlook=outlook, previous=base.earlier.previous_plan)

@@ -40,4 +40,4 @@ def problem(count, forecast=(100,) * 30, weeks=12, frozen_weeks=2, **terms):
 
 
 def learn(problem, history, service_level=None):
-    return learning.learn(learning.foresee(problem, history), service_level)
+    return learning.learn_buffers(learning.add_forecast(problem, history), service_level)

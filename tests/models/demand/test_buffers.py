@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.core.stock import replay
+from models.demand.features import Pattern
 from models.demand.risk import assess
-from models.demand.signals import Pattern
 from models.demand.textbook import safety_stock
 from tests.models.demand.sales import history, learn, normal, problem
 
@@ -127,7 +127,7 @@ def test_a_forecast_that_is_always_low_is_made_up_for():
 def test_without_past_forecasts_the_errors_of_our_own_stand_in():
     learnt = learn(problem(20), history(normal([20] * 20)))
 
-    assert not learnt.errors.record.is_of_given.any()
+    assert not learnt.errors.is_of_given.any()
     assert learnt.errors.scale.mean() == pytest.approx(0.8 * 20 * np.sqrt(3), rel=0.2)
     assert (learnt.problem.demand == 100).all()
 
@@ -136,7 +136,7 @@ def test_past_forecasts_of_weeks_that_the_sales_do_not_reach_are_passed_over():
     known = history(normal([20] * 3), np.tile(np.arange(104) < 84, (3, 1)), forecasts=100)
     known.forecasts[:, :80] = np.nan
 
-    assert not learn(problem(3), known).errors.record.is_of_given.any()
+    assert not learn(problem(3), known).errors.is_of_given.any()
 
 
 def test_empty_shelves_leave_the_errors_alone_but_a_sell_out_counts():

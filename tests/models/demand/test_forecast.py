@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from models.demand.features import Pattern
 from models.demand.forecast import own_forecasts
-from models.demand.signals import Pattern
 from tests.models.demand.sales import MONDAY, history, normal
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from models.core.stock import replay
-from models.demand.risk import assess, band
+from models.demand.risk import assess, prediction_interval
 from tests.models.demand.sales import history, learn, normal, problem
 
 COUNT = 200
@@ -72,7 +72,7 @@ def test_later_weeks_lose_what_replanning_every_week_would(learnt):
 
 
 def test_four_weeks_in_five_fall_within_the_band(learnt):
-    low, high = band(learnt.errors, learnt.problem.demand)
+    low, high = prediction_interval(learnt.errors, learnt.problem.demand)
 
     demand = normal([30] * COUNT, 20, seed=1)
     assert (demand < low).mean() == pytest.approx(0.1, abs=0.02)

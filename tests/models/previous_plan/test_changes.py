@@ -17,4 +17,8 @@ from models.previous_plan.changes import match_fills
     ],
 )
 def test_fills_are_paired_with_the_nearest(before, now, pairs):
-    assert sorted(match_fills(before, now), key=str) == sorted(pairs, key=str)
+    other = ("rice", 5)  # which no fill of oats may take for its own
+    matched = match_fills([("oats", w) for w in before], [other, *(("oats", w) for w in now)])
+
+    expected = [("rice", None, 5), *(("oats", *pair) for pair in pairs)]
+    assert sorted(matched, key=str) == sorted(expected, key=str)

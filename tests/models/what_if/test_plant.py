@@ -29,8 +29,9 @@ def outlook_of(product=OATS, site=SITE, **fields):
 
 def play(outlook, actuals, **policy):
     actuals = np.array([actuals])
-    replans = replan_weekly(Policy(outlook, 4, Methods("milp"), **policy), actuals, BUDGET)
-    _, plan, evaluation = as_carried_out(outlook, actuals, replans)
+    policy = Policy(outlook, 4, Methods("milp"), **policy)
+    replans = replan_weekly(policy, actuals, BUDGET)
+    _, plan, evaluation = as_carried_out(policy, actuals, replans)
     return replans, plan.fills[0].tolist(), evaluation.require_valid()
 
 
@@ -44,7 +45,7 @@ def test_only_what_is_left_at_its_date_is_thrown_away_and_until_then_it_takes_ro
 
     assert evaluation.stock.closing.tolist() == [[35, 27, 16, 12, 0]]
     assert evaluation.stock.lost_sales.tolist() == [[0, 0, 0, 0, 5]]
-    assert evaluation.cost.overflow.tolist() == [30, 14, 0, 0, 0]
+    assert evaluation.cost.terms["overflow_cost"].tolist() == [30, 14, 0, 0, 0]
     assert evaluation.cost.total == 90 + 44 + 5 * 10_000
 
 
@@ -73,9 +74,9 @@ def test_extra_hours_are_agreed_at_their_notice_and_paid_if_they_are_worked(
 
     replans, fills, evaluation = play(outlook, [10, second_week, 15, 15])
 
-    assert [replan.extra_hours[0] for replan in replans] == [0, 0, 0.5, 0.5]
+    assert [replan.problem.extra_hours[0, 0] for replan in replans] == [0, 0, 0.5, 0.5]
     assert fills == [10, 10, third_fill, 15]
-    assert evaluation.cost.extra_hours.tolist() == [0, 0, 3 * (third_fill > 10), 3]
+    assert evaluation.cost.terms["extra_hour_cost"].tolist() == [0, 0, 3 * (third_fill > 10), 3]
 
 
 @pytest.mark.parametrize(("notice", "fills"), [(0, [10, 20, 10, 10]), (2, [10, 10, 10, 20])])
@@ -134,7 +135,7 @@ def test_over_a_history_the_first_plan_had_all_ordered_in_time_and_the_later_one
     lid = replace(LID, stock=0, lead_time_weeks=3)
     outlook = outlook_of(product, site, components=(lid,), components_limit_fills=True)
 
-    _, fills, _ = play(outlook, [20, 10, 10, 10, 10], hindcasts=((product,),) * 5)
+    _, fills, _ = play(outlook, [20, 10, 10, 10, 10], starts_free=True)
 
     assert fills == [10, 10, 10, 10, 20]
 
@@ -143,10 +144,11 @@ def test_over_a_history_the_first_plan_had_all_ordered_in_time_and_the_later_one
 def test_under_all_rules_what_is_carried_out_is_valid_and_as_a_count_of_the_jars_has_it(seed):
     outlook = tiny_plant(seed, weeks=7)
     actuals = invent_actuals(outlook.demand[:, :5], 0.8, 0.3, seed)
+    policy = Policy(outlook, 3, Methods("woi"))
 
-    replans = replan_weekly(Policy(outlook, 3, Methods("woi")), actuals, BUDGET)
+    replans = replan_weekly(policy, actuals, BUDGET)
 
-    _, plan, evaluation = as_carried_out(outlook, actuals, replans)
+    _, plan, evaluation = as_carried_out(policy, actuals, replans)
     assert evaluation.faults == ()
     for at, product in enumerate(outlook.products):
         shelf = [weeks for weeks, jars in product.batches for _ in range(jars)]

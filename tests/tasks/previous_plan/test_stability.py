@@ -22,16 +22,11 @@ def test_it_keeps_the_near_fills_is_no_part_of_the_cost_and_is_replayed(grocer, 
     assert "Reproduced run" in replayed.output
 
 
-def test_it_knows_the_products_of_a_plan_that_had_no_forecast_table(grocer, out):
+def test_it_needs_no_forecast_table_and_a_method_that_ignores_it_says_so(grocer, out, caplog):
     with database.updating(OutputFolder(out), DOCUMENTS) as db:
         db.execute("delete from inputs.forecast")
 
     plan(grocer, out, "2026-W53", lot_sizing="woi", stability_cost=1)
 
     assert query(out, "select count(distinct sku) from inputs.previous_fills") == [(3,)]
-
-
-def test_a_method_that_cannot_heed_it_says_so(grocer, out, caplog):
-    plan(grocer, out, "2026-W53", lot_sizing="woi", stability_cost=1)
-
     assert 'stability_cost has no effect with lot_sizing = "woi"' in caplog.text

@@ -1,4 +1,4 @@
-"""What a history says of a coming week, as several rough forecasts and corrections, in jars."""
+"""The features of the forecast's regression: simple forecasts of a week, and corrections."""
 
 from enum import IntEnum
 
@@ -7,9 +7,9 @@ from scipy.ndimage import uniform_filter1d
 
 from models.core import Bools, Floats
 from models.demand.history import History
-from models.demand.season import YEAR, month_waves, shared_season
+from models.demand.season import YEAR, month_terms, seasonal_index
 
-# Each signal's weight before any is learnt, which a few products or weeks hardly move.
+# The regression is shrunk towards these weights. Every feature is in jars.
 PRIOR_WEIGHTS = {
     "year's level": 0.0,
     "quarter's level": 0.5,
@@ -23,23 +23,26 @@ PRIOR_WEIGHTS = {
     "own season": 0.7,
     "own peak": 0.2,
     "less shared season": 0.0,
-    "back soon": 0.5,
+    "back soon": 0.5,  # this and the next two are for products in a pause
     "back later": 0.0,
     "fading": 0.0,
-    "last year": 1.0,
+    "last year": 1.0,  # for products with an off season
 }
-LARGEST_JUMP = 5  # times the usual sales
-_DISCONTINUED_WEEKS = 26  # of pause
-_SMOOTHING = np.array([0.03, 0.1, 0.25, 0.5])
-_AROUND = 9  # weeks that a local mean spans
-_TREND_DAMPING = 0.97
-_OFF_SEASON_WEEKS = 8
-_NEW_WEEKS = 13
-_INTERMITTENT = 0.4  # the chance of a week without a sale
+OUTLIER_LIMIT = 5  # sales are capped at so many times the base level when weights are fitted
+_SMOOTHING = np.array([0.03, 0.1, 0.25, 0.5])  # exponential smoothing's alpha for the four levels
+_TREND_DAMPING = 0.97  # a week
+_TREND_RIDGE = 50  # shrinks the slope of a short history
+_MONTH_RIDGE = 15  # shrinks a product's own monthly pattern
+_WINDOW = 9  # weeks in a centred moving average
+_RETURN_DECAY = 0.7  # with each week of a pause, a quick return is this much less likely
+_DISCONTINUED_WEEKS = 26  # of pause, after which the forecast is 0
+_OFF_SEASON_WEEKS, _OFF_SEASON_OVERLAP = 8, 0.7  # the least that two years' pauses must share
+_NEW_WEEKS = 13  # a product that has sold for fewer is new
+_INTERMITTENT = 0.4  # a product is intermittent if a week without a sale is more likely
 
 
 class Pattern(IntEnum):
-    """How a product sells. Those that are alike share the shape of their errors."""
+    """How a product sells. Products of one pattern share a distribution of errors."""
 
     PAUSED = 0
     NEW = 1
@@ -49,46 +52,48 @@ class Pattern(IntEnum):
     FAST = 5
 
 
-class Signals:
+class Features:
+    """Of the weeks after a history. Levels are of sales with the shared season taken out."""
+
     def __init__(self, history: History, weeks_ahead: int) -> None:
         self._now = history.weeks
-        self._month = month_waves(history, self._now + weeks_ahead)
-        self._season = shared_season(history, self._month)
-        counts = history.shows_demand.astype(float)
-        sales = history.sales * counts / self._season[: self._now]
+        self._month = month_terms(history, self._now + weeks_ahead)
+        self._season = seasonal_index(history, self._month)
+        observed = history.shows_demand.astype(float)
+        sales = history.sales * observed / self._season[: self._now]
         decay = (1 - _SMOOTHING) ** np.arange(self._now)[::-1, None]
-        self._mean = _ratio(sales.sum(axis=1), counts.sum(axis=1))
-        self._levels = _ratio(sales @ decay, counts @ decay)
+        self._mean = _ratio(sales.sum(axis=1), observed.sum(axis=1))
+        self._levels = _ratio(sales @ decay, observed @ decay)
         self._with_pauses = _ratio(sales @ decay, history.on_sale @ decay)
-        self._last = np.where(counts[:, -1], sales[:, -1], self._levels[:, 3])
-        self._slope, self._lag = _trend(sales, counts, decay)
-        self._seen = uniform_filter1d(counts, _AROUND, mode="constant")
-        self._local = uniform_filter1d(sales, _AROUND, mode="constant").clip(0)
-        self._local /= np.maximum(self._seen, 0.5 / _AROUND)
-        usual = self._local + 0.2 * self._mean[:, None] + 1e-9
-        self._peaks = ((sales - self._local) / usual).clip(-1, 1) * counts
+        self._last = np.where(observed[:, -1], sales[:, -1], self._levels[:, 3])
+        self._slope, self._lag = _trend(sales, observed, decay)
+        self._seen = uniform_filter1d(observed, _WINDOW, mode="constant")
+        self._average = uniform_filter1d(sales, _WINDOW, mode="constant").clip(0)
+        self._average /= np.maximum(self._seen, 0.5 / _WINDOW)
+        reference = self._average + 0.2 * self._mean[:, None] + 1e-9
+        self._peaks = ((sales - self._average) / reference).clip(-1, 1) * observed
         self._in_month = self._peaks @ self._month[: self._now]
-        self._in_month /= counts.sum(axis=1, keepdims=True) / 2 + 15
+        self._in_month /= observed.sum(axis=1, keepdims=True) / 2 + _MONTH_RIDGE
         self._sales = history.sales
         self._is_seasonal = _has_off_season(history)
         self._paused_weeks = history.paused_weeks * ~self._is_seasonal
         # Unlike the forecast, this does not fall in a pause or jump with one week.
-        self.usual = self._levels[:, :2].mean(axis=1)
+        self.base_level = self._levels[:, :2].mean(axis=1)
         # Sales count up to this, so that one launch does not set the weights for all.
         known = history.sales[:, -YEAR:-_NEW_WEEKS].max(axis=1, initial=0)
-        self.largest = np.maximum(LARGEST_JUMP * (self.usual + 1), known)
+        self.sales_cap = np.maximum(OUTLIER_LIMIT * (self.base_level + 1), known)
         self.patterns = np.select(
             [
                 self._paused_weeks > 0,
-                counts.sum(axis=1) < _NEW_WEEKS,
-                history.idle_chance > _INTERMITTENT,
+                observed.sum(axis=1) < _NEW_WEEKS,
+                history.zero_probability > _INTERMITTENT,
             ],
             [Pattern.PAUSED, Pattern.NEW, Pattern.INTERMITTENT],
             Pattern.REGULAR,
         )
 
     def of_week(self, ahead: int) -> Floats:
-        """By product and signal, in the order of PRIOR_WEIGHTS."""
+        """By product and feature, in the order of PRIOR_WEIGHTS."""
         week, paused = self._now + ahead, self._paused_weeks
         level, season = self._levels[:, 1], self._season[week]
         own_season, own_peak = self._in_earlier_years(week)
@@ -105,7 +110,7 @@ class Signals:
             level * (1 / season - 1),
         ]
         before = self._levels[:, 0] * np.maximum(0, 1 - paused / _DISCONTINUED_WEEKS)
-        pausing = [before * 0.7**paused, before, self._with_pauses[:, 2] * (before > 0)]
+        pausing = [before * _RETURN_DECAY**paused, before, self._with_pauses[:, 2] * (before > 0)]
         year_ago = week - YEAR * (ahead // YEAR + 1)
         last_year = self._sales[:, max(year_ago - 1, 0) : max(year_ago + 2, 1)].mean(axis=1)
         return np.vstack(
@@ -117,35 +122,35 @@ class Signals:
         ).T
 
     def _in_earlier_years(self, week: int) -> tuple[Floats, Floats]:
-        """How each product moved from now to around `week`, and how that week stood out."""
+        """In the last two years: the log change from now to `week`, and that week's own peak."""
         moved, peak, years = np.zeros((3, len(self._mean)))
         floor = 0.3 * self._mean + 1
         for back in range(YEAR, 2 * YEAR + 1, YEAR):
-            start, end = self._now - back - _AROUND // 2 - 1, week - back
+            start, end = self._now - back - _WINDOW // 2 - 1, week - back
             if start >= 0 and end < self._now:
                 is_seen = np.minimum(self._seen[:, start], self._seen[:, end]) > 0.5
-                change = (self._local[:, end] + floor) / (self._local[:, start] + floor)
+                change = (self._average[:, end] + floor) / (self._average[:, start] + floor)
                 moved += is_seen * np.log(change).clip(-1, 1)
                 peak += is_seen * self._peaks[:, end]
                 years += is_seen
         return moved / (years + 1), peak / (years + 1)
 
 
-def _ratio(above: Floats, below: Floats) -> Floats:
-    return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
+def _ratio(numerator: Floats, divisor: Floats) -> Floats:
+    return np.divide(numerator, divisor, out=np.zeros_like(numerator), where=divisor > 0)
 
 
-def _trend(sales: Floats, counts: Floats, decay: Floats) -> tuple[Floats, Floats]:
-    """Jars more each week, as far as a line explains the sales; and the weeks that a level lags."""
+def _trend(sales: Floats, observed: Floats, decay: Floats) -> tuple[Floats, Floats]:
+    """The slope of a discounted least-squares line times its R²; and a level's lag in weeks."""
     age, weight = np.arange(sales.shape[1])[::-1], decay[:, 0]
     powers = np.column_stack([weight, weight * age, weight * age**2])
-    weeks, ages, squares = (counts @ powers).T
+    weeks, ages, squares = (observed @ powers).T
     sold, aged, _ = (sales @ powers).T
     spread = squares - _ratio(ages**2, weeks)
-    slope = _ratio(_ratio(sold * ages, weeks) - aged, spread + 50)
-    scatter = sales**2 @ weight - _ratio(sold**2, weeks)
-    explained = _ratio(slope**2 * spread, scatter).clip(0, 1)
-    lags = _ratio(counts @ (decay[:, 1:3] * age[:, None]), counts @ decay[:, 1:3])
+    slope = _ratio(_ratio(sold * ages, weeks) - aged, spread + _TREND_RIDGE)
+    variance = sales**2 @ weight - _ratio(sold**2, weeks)
+    explained = _ratio(slope**2 * spread, variance).clip(0, 1)
+    lags = _ratio(observed @ (decay[:, 1:3] * age[:, None]), observed @ decay[:, 1:3])
     return slope * explained, lags.mean(axis=1)
 
 
@@ -157,4 +162,4 @@ def _has_off_season(history: History) -> Bools:
     now, then = history.is_paused[:, -span:], history.is_paused[:, -span - YEAR : -YEAR]
     both, either = (np.count_nonzero(weeks, axis=1) for weeks in (now & then, now | then))
     has_sold = history.sales[:, -YEAR:].any(axis=1)
-    return (both >= _OFF_SEASON_WEEKS) & (both >= 0.7 * either) & has_sold
+    return (both >= _OFF_SEASON_WEEKS) & (both >= _OFF_SEASON_OVERLAP * either) & has_sold
