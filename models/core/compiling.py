@@ -1,7 +1,11 @@
 """The one numba set-up, and the kernels' random numbers.
 
-Python calls a *kernel*, and kernels call *callees*. `_nrt` is private to numba, which is why
-pyproject.toml gives numba an upper version.
+Python calls a *kernel*, and kernels call *callees*.
+
+numba counts the references to an array whenever it is passed on, which would cost annealing a
+third of its speed. The Python caller keeps a kernel's arguments alive anyway, so the kernel
+*borrows* them: their arrays get a type whose references are not counted. Arrays that a kernel
+allocates or slices are still counted, so keep those out of inner loops.
 """
 
 import inspect
@@ -10,11 +14,13 @@ import sys
 import zlib
 from collections.abc import Callable
 from functools import cache
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba import types
+from numba.extending import intrinsic, models, register_jitable, register_model
 from numpy.typing import NDArray
 
 from fillplan_base.folders import spare_folder
@@ -22,30 +28,59 @@ from fillplan_base.folders import spare_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 RngState = NDArray[np.uint64]  # one word, so that threads never share a generator
 
-# Without reference counting (`_nrt`), annealing makes half as many moves again in a second.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
-def kernel(function: Function, **options: object) -> Function:
-    """Compile a function that allocates no array, and keep the result on disk."""
-    # numba's cache misses an edit to a callee in another file, but it goes by this name.
-    function.__qualname__ += f"_{_checksum(function.__module__):08x}"
-    compiled = numba.njit(cache=True, **_OPTIONS | options)
+def kernel(function: Function) -> Function:
+    """Compile a function, and keep the result on disk. It takes its arguments by position."""
+    # Not a closure, which numba would pickle for the key of its cache: that may differ by run.
+    entry = FunctionType(_entry.__code__, globals() | {"_function": callee(function)})
+    # numba's cache does not notice an edit in another file, so the name changes with the source.
+    entry.__qualname__ = f"{function.__name__}_{_checksum(function.__module__):08x}"
+    compiled = numba.njit(cache=True, **_OPTIONS)
     try:
-        return cast(Function, compiled(function))
+        return cast(Function, compiled(entry))
     except RuntimeError:  # numba can write neither beside the source nor in the home folder
         numba.config.CACHE_DIR = str(spare_folder() / "numba")
-        return cast(Function, compiled(function))
-
-
-def allocating_kernel(**options: object) -> Callable[[Function], Function]:
-    """The same for one that does, with any further options of numba's."""
-    return lambda function: kernel(function, _nrt=True, **options)
+        return cast(Function, compiled(entry))
 
 
 def callee(function: Function) -> Function:
     """Copy a function into the kernels that call it. Called from Python, it stays plain Python."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def _entry(*arguments: Any) -> Any:
+    """Each kernel is a copy of this, with a `_function` of its own."""
+    return _function(*_borrow(arguments))  # type: ignore[name-defined]  # noqa: F821
+
+
+class _BorrowedArray(types.Array):
+    """An array that someone else keeps alive."""
+
+
+@register_model(_BorrowedArray)
+class _BorrowedArrayModel(models.ArrayModel):
+    def traverse(self, builder: Any) -> list[Any]:
+        """The members whose references are counted."""
+        return []
+
+
+def _borrowed(kind: Any) -> Any:
+    """The same numba type with every array borrowed, also inside tuples."""
+    if isinstance(kind, types.Array):
+        name, readonly = f"borrowed {kind}", not kind.mutable
+        return _BorrowedArray(kind.dtype, kind.ndim, kind.layout, readonly, name, kind.aligned)
+    if isinstance(kind, types.BaseTuple):
+        named_tuple = getattr(kind, "instance_class", None)
+        return types.BaseTuple.from_types([*map(_borrowed, kind)], named_tuple)
+    return kind
+
+
+@intrinsic
+def _borrow(_: Any, kind: Any) -> Any:
+    """Changes the type of a value, and not the value."""
+    return _borrowed(kind)(kind), lambda context, builder, signature, values: values[0]
 
 
 @cache
