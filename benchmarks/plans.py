@@ -1,14 +1,16 @@
 """Plans each case, and prints how good the plan is and what it took: `make benchmark`.
 
 python -m benchmarks.plans [NAME ...] [--seeds N ...] [--peer SECONDS] [--copies N]
-                           [--set KEY=VALUE]
+                           [--set KEY=VALUE] [--param GROUP.NAME=VALUE]
 
 Each solve has a process of its own, whose peak memory is shown. Times leave out compiling.
 """
 
+import ast
 import os
 import resource
 import sys
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import product
@@ -36,13 +38,15 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1], help="of the generator")
     parser.add_argument("--peer", type=float, help="also run the whole MILP, for so many seconds")
     parser.add_argument("--copies", type=int, default=1, help="of the products and sites, as one")
+    parser.add_argument("--param", action="append", default=[], help="as in moves.repair_tries=4")
     args = parser.parse_args()
 
     print(f"| {_COLUMNS} |\n|---{'|--:' * _COLUMNS.count('|')}|")
     for name, seed in product(args.names, args.seeds):
         problem, settings = load(name, args.set, seed)
         problem = copied(problem, args.copies) if args.copies > 1 else problem
-        label, methods = name if seed == 1 else f"{name}, seed {seed}", settings.methods()
+        label = name if seed == 1 else f"{name}, seed {seed}"
+        methods = with_params(settings.methods(), args.param)
         runs = {label: (methods, settings.budget())}
         for solver in ("highs", "glpk") if args.peer else ():
             budget = replace(settings.budget(), time_limit=args.peer, solver=solver)
@@ -51,6 +55,17 @@ def main() -> None:
             with ProcessPoolExecutor(1, get_context("spawn")) as process:
                 cells = process.submit(measure, problem, methods, budget).result()
             print(f"| {label} | {cells} |", flush=True)
+
+
+def with_params(methods: Methods, assignments: Iterable[str]) -> Methods:
+    """Each assignment is GROUP.NAME=VALUE, for a field in models/lot_sizing/params.py."""
+    options = methods.lot_sizing_options
+    for assignment in assignments:
+        key, value = assignment.split("=")
+        group, name = key.split(".")
+        params = replace(getattr(options, group), **{name: ast.literal_eval(value)})
+        options = replace(options, **{group: params})
+    return replace(methods, lot_sizing_options=options)
 
 
 def measure(problem: Problem, methods: Methods, budget: Budget) -> str:

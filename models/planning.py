@@ -65,10 +65,8 @@ def schedule(
         plan = mend_shortages(problem, scheduled.plan, surcharge, mending)
         if plan is scheduled.plan:
             break
-        lots, left = (
-            lots.with_plan(problem, plan),
-            replace(left, time_limit=clock.remaining, on_progress=None),
-        )
+        lots = lots.with_plan(problem, plan)
+        left = replace(left, time_limit=clock.remaining, on_progress=None)
         scheduled = solving.solve(problem, plan, left, method, options, solve_weeks)
     if LOT_SIZING[lots.method].is_integrated:
         micro_periods = methods.lot_sizing_options.micro_periods

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from models.core import Floats
+from models.lot_sizing import params
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,3 +16,10 @@ class LotSizingOptions:
     overlap_weeks: int = 0
     # By product and week: added to a fill's set-up cost while `auto` or `decomposition` searches.
     fill_surcharge: Floats | None = None
+
+    bound: params.BoundParams = field(default_factory=params.BoundParams)
+    clusters: params.ClusterParams = field(default_factory=params.ClusterParams)
+    search: params.SearchParams = field(default_factory=params.SearchParams)
+    annealing: params.AnnealingParams = field(default_factory=params.AnnealingParams)
+    moves: params.MoveParams = field(default_factory=params.MoveParams)
+    polish: params.PolishParams = field(default_factory=params.PolishParams)

@@ -16,21 +16,15 @@ from models.core.evaluate import evaluate
 from models.core.smoothing import smoothing_band
 from models.core.stock import replay
 from models.core.supplies import Supplies
-from models.lot_sizing.baselines.vnd_kernel import (
-    COST,
-    DIFFERENCES,
-    LATE_OVERTIME,
-    OVERTIME,
-    State,
-    first_improvement,
-)
+from models.lot_sizing.baselines import vnd_kernel
+from models.lot_sizing.baselines.vnd_kernel import COST, DIFFERENCES, LATE_OVERTIME, OVERTIME, State
 from models.lot_sizing.milp.exact import close_gap
 from models.lot_sizing.milp.scope import whole_scope
 from models.lot_sizing.options import LotSizingOptions
-from models.lot_sizing.parts.fitting import cut_overtime, pack_weeks
+from models.lot_sizing.parts.data import NONE, problem_data
+from models.lot_sizing.parts.fitting import cut_until_valid, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
-from models.lot_sizing.parts.pricing import Pricer, per_product_optimum
-from models.lot_sizing.parts.rules import rules_of, with_lines
+from models.lot_sizing.parts.pricing import per_product_optimum
 from models.lot_sizing.result import LotSizingResult
 
 # Whether a move merges two fills, and how many weeks it reaches.
@@ -56,17 +50,21 @@ def warm_up() -> None:
 
 class Descent:
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._rules = with_lines(rules_of(problem), problem)
         shape = problem.weeks, len(problem.sites)
         lines = np.zeros((*shape, len(problem.products)), dtype=np.int64)
         lengths = np.zeros(shape, dtype=np.int64)
         for week, site in np.ndindex(shape):
             line = plan.lines[week][site]
             lines[week, site, : len(line)], lengths[week, site] = line, len(line)
-        fills = np.array(plan.fills, dtype=np.int64, order="C")
+        self.fills = fills = np.array(plan.fills, dtype=np.int64, order="C")
         closing, supplies = replay(problem, fills).closing, Supplies(problem, fills)
         max_stock = np.inf if problem.max_stock is None else float(problem.max_stock)
+        band, (low, high) = smoothing_band(problem), np.zeros((2, problem.weeks))
+        earlier, later = np.full((2, problem.weeks), NONE, dtype=np.int64)
+        earlier[band.later], later[band.earlier] = band.earlier, band.later
+        low[band.later], high[band.later] = band.low, band.high
         self._state = State(
+            problem_data(problem),
             fills,
             closing,
             fills.sum(axis=0),
@@ -76,8 +74,9 @@ class Descent:
             supplies.spare,
             closing.sum(axis=0) - max_stock,
             float(problem.overflow_cost),
+            *(earlier, later, low, high),
+            float(problem.smoothing_cost),
         )
-        self.fills = fills
 
     @property
     def plan(self) -> Plan:
@@ -93,9 +92,7 @@ class Descent:
         while not clock.expired:
             for number in order:
                 merges, reach = NEIGHBOURHOODS[number]
-                at = first_improvement(
-                    self._rules, self._state, goal, merges, reach, resume[number]
-                )
+                at = vnd_kernel.first_improvement(self._state, goal, merges, reach, resume[number])
                 if at >= 0:
                     resume[number] = at
                     yield number
@@ -145,22 +142,18 @@ def _start(problem: Problem, budget: Budget, clock: Clock) -> Plan:
     unsmoothed = replace(problem, smoothing_cost=0.0)
     scope, starts = whole_scope(unsmoothed), []
     if scope.is_open.sum() <= _MOST_MILP_CHOICES:
-        incumbent = Incumbent(
-            unsmoothed, replace(budget, time_limit=clock.remaining / 2, on_progress=None)
-        )
+        quiet = replace(budget, time_limit=clock.remaining / 2, on_progress=None)
+        incumbent = Incumbent(unsmoothed, quiet)
         close_gap(incumbent, scope, "start", _MILP_WORK, _MILP_SOLUTIONS)
         if incumbent.plan is not None:
             starts.append(incumbent.plan)
     # Those optima ignore the hours. Moving fills out of overtime loses fewer sales than cutting.
-    descent = Descent(
-        problem,
-        pack_weeks(problem, per_product_optimum(problem), rng=np.random.default_rng(budget.seed)),
-    )
-    pricer = Pricer(problem)
+    rng, data = np.random.default_rng(budget.seed), problem_data(problem)
+    descent = Descent(problem, pack_weeks(problem, per_product_optimum(problem), rng=rng))
     for goals in ((OVERTIME,), (LATE_OVERTIME, OVERTIME)):
         for goal in goals:
             list(descent.moves(goal, (2, 4, 1, 3), clock))
-        starts.append(cut_overtime(problem, pricer, descent.plan))
+        starts.append(cut_until_valid(problem, data, descent.plan))
     return min(starts, key=lambda plan: _cost(unsmoothed, plan))
 
 

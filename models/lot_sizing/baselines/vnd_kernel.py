@@ -11,7 +11,7 @@ from numba import int64
 
 from models.core import HOURS_TOLERANCE, Floats, Ints
 from models.core.compiling import callee, kernel
-from models.lot_sizing.parts.rules import Rules
+from models.lot_sizing.parts.data import ProblemData
 
 # What a move must lower. LATE_OVERTIME may be lowered by passing it on to an earlier week.
 COST, DIFFERENCES, OVERTIME, LATE_OVERTIME = range(4)
@@ -19,6 +19,7 @@ _LEAST_GAIN = 1e-6
 
 
 class State(NamedTuple):
+    data: ProblemData
     fills: Ints  # by product and week
     closing: Ints
     totals: Ints  # jars by week
@@ -28,30 +29,33 @@ class State(NamedTuple):
     spare_units: Floats  # by component and week: what the fills so far leave; inf if unlimited
     above_max_stock: Floats  # by week: jars, below 0 where there is room
     overflow_cost: float
+    earlier: Ints  # by week: its neighbours in the smoothing band, or -1
+    later: Ints
+    low: Floats  # by week: the band around `earlier`
+    high: Floats
+    smoothing_cost: float
 
 
 @kernel
-def first_improvement(
-    rules: Rules, state: State, goal: int, merges: bool, reach: int, at: int
-) -> int:
+def first_improvement(state: State, goal: int, merges: bool, reach: int, at: int) -> int:
     """Make the first move that helps, looking from product-week `at` onwards and round.
 
     `reach` is 1 for adjacent weeks, else from 2 to that many. Returns where it was, or -1.
     """
-    products, weeks = state.fills.shape
+    data, (products, weeks) = state.data, state.fills.shape
     product, week = divmod(at, weeks)
     for _ in range(products * weeks):
-        if state.fills[product, week] and rules.is_open[product, week]:
+        if state.fills[product, week] and data.is_open[product, week]:
             for step in range(2 * min(reach, 2), 2 * reach + 2):  # nearest first, earlier first
                 target = week + step // 2 if step % 2 else week - step // 2
                 if (
                     0 <= target < (week if goal == LATE_OVERTIME else weeks)
-                    and rules.is_open[product, target]
+                    and data.is_open[product, target]
                     and merges == (state.fills[product, target] > 0)
-                    and _helps(rules, state, goal, product, week, target)
-                    and _relocate(rules, state, goal, product, week, target)
+                    and _helps(state, goal, product, week, target)
+                    and _relocate(state, goal, product, week, target)
                 ):
-                    _replay(rules, state, product, week, target)
+                    _replay(state, product, week, target)
                     return product * weeks + week
         week += 1
         if week == weeks:
@@ -60,109 +64,107 @@ def first_improvement(
 
 
 @callee
-def _helps(rules: Rules, state: State, goal: int, product: int, week: int, target: int) -> bool:
+def _helps(state: State, goal: int, product: int, week: int, target: int) -> bool:
     """Whether the move keeps every rule but that of hours, and lowers the goal."""
-    jars = state.fills[product, week]
-    if jars + state.fills[product, target] > rules.largest_lot[product]:
+    data, jars = state.data, state.fills[product, week]
+    if jars + state.fills[product, target] > data.largest_lot[product]:
         return False
     for component, units in enumerate(state.per_jar[product]):
         if units and target < week:
             for spare in state.spare_units[component, target:week]:
                 if jars * units > spare:
                     return False
-    excess, differences = _weekly_change(rules, state.totals, week, target, jars)
+    excess, differences = _weekly_change(state, week, target, jars)
     if goal == DIFFERENCES and differences >= 0:
         return False
 
     first, last = min(week, target), max(week, target)
-    was = now = state.closing[product, first - 1] if first else rules.opening_stock[product]
+    was = now = state.closing[product, first - 1] if first else data.opening_stock[product]
     held = lost = lost_cost = short = overflow = 0.0
     for at in range(first, len(state.totals)):
         filled = state.fills[product, at]
         moved = filled + jars * (at == target) - jars * (at == week)
-        was, now = was + filled - rules.demand[product, at], now + moved - rules.demand[product, at]
+        was, now = was + filled - data.demand[product, at], now + moved - data.demand[product, at]
         more_lost = max(0, -now) - max(0, -was)
-        lost, lost_cost = lost + more_lost, lost_cost + rules.stockout_cost[product, at] * more_lost
+        lost, lost_cost = lost + more_lost, lost_cost + data.stockout_cost[product, at] * more_lost
         was, now = max(0, was), max(0, now)
-        if moved and rules.is_open[product, at] and now > rules.cover_limit[product, at]:
+        if moved and data.is_open[product, at] and now > data.cover_limit[product, at]:
             return False
         held += now - was
         above = state.above_max_stock[at]
         overflow += max(0.0, above + now - was) - max(0.0, above)
-        short += max(0, rules.buffer[product, at] - now) - max(0, rules.buffer[product, at] - was)
+        short += max(0, data.buffer[product, at] - now) - max(0, data.buffer[product, at] - was)
         if at >= last and now == was:
             break
     if goal != COST:  # the thesis's stock and buffer constraints are hard
         return lost <= 0 and short <= 0
     change = (
-        rules.holding_cost[product] * held
+        data.holding_cost[product] * held
         + lost_cost
-        + rules.buffer_cost[product] * short
-        - rules.setup_cost[product, week] * (state.fills[product, target] > 0)
-        + rules.smoothing_cost * excess
+        + data.buffer_cost[product] * short
+        - data.setup_cost[product, week] * (state.fills[product, target] > 0)
+        + state.smoothing_cost * excess
         + state.overflow_cost * overflow
     )
     return change < -_LEAST_GAIN
 
 
 @callee
-def _weekly_change(
-    rules: Rules, totals: Ints, week: int, target: int, jars: int
-) -> tuple[float, int]:
+def _weekly_change(state: State, week: int, target: int, jars: int) -> tuple[float, int]:
     """How the smoothing excess and the summed weekly differences change. Pairs go by later week."""
-    excess, differences = 0.0, 0
-    for index, later in enumerate((week, target, rules.later[week], rules.later[target])):
+    totals, excess, differences = state.totals, 0.0, 0
+    for index, later in enumerate((week, target, state.later[week], state.later[target])):
         is_counted = index >= 2 and later in (week, target)
-        if later < 0 or rules.earlier[later] < 0 or is_counted:
+        if later < 0 or state.earlier[later] < 0 or is_counted:
             continue
-        earlier = rules.earlier[later]
+        earlier = state.earlier[later]
         for sign, moved in ((-1, 0), (1, jars)):
             a = totals[earlier] + moved * (earlier == target) - moved * (earlier == week)
             b = totals[later] + moved * (later == target) - moved * (later == week)
-            excess += sign * max(0.0, a - rules.high[later] * b, rules.low[later] * b - a)
+            excess += sign * max(0.0, a - state.high[later] * b, state.low[later] * b - a)
             differences += sign * abs(a - b)
     return excess, differences
 
 
 @callee
-def _relocate(rules: Rules, state: State, goal: int, product: int, week: int, target: int) -> bool:
+def _relocate(state: State, goal: int, product: int, week: int, target: int) -> bool:
     """Move the job to the quickest place in `target` that has the hours, if there is one."""
-    fills, lines, lengths = state.fills, state.lines, state.lengths
-    origin, hours, relieved = _hours_without(rules, state, product, week)
-    available = rules.hours[origin, week] + HOURS_TOLERANCE
+    data, fills, lines, lengths = state.data, state.fills, state.lines, state.lengths
+    origin, hours, relieved = _hours_without(state, product, week)
+    available = data.hours[origin, week] + HOURS_TOLERANCE
     if relieved > max(available, hours) or (goal >= OVERTIME and hours <= max(available, relieved)):
         return False
     # A fill that is merged into may change its site too, unless that would overfill the old one.
     only_site = -1
     if fills[product, target]:
-        site, hours, relieved = _hours_without(rules, state, product, target)
-        if relieved > max(rules.hours[site, target] + HOURS_TOLERANCE, hours):
+        site, hours, relieved = _hours_without(state, product, target)
+        if relieved > max(data.hours[site, target] + HOURS_TOLERANCE, hours):
             only_site = site
 
     jars = fills[product, week] + fills[product, target]
-    family, quickest, best_site, best_previous = rules.family[product], np.inf, -1, -1
-    for site in range(len(rules.table)):
-        if rules.rates[product, site] == 0 or only_site not in (-1, site):
+    family, quickest, best_site, best_previous = data.family[product], np.inf, -1, -1
+    for site in range(len(data.table)):
+        if data.rates[product, site] == 0 or only_site not in (-1, site):
             continue
-        table = rules.changeovers[rules.table[site]]
-        room = rules.hours[site, target] + HOURS_TOLERANCE / 2
-        room -= _line_hours(rules, state, target, site, product)
+        table = data.changeovers[data.table[site]]
+        room = data.hours[site, target] + HOURS_TOLERANCE / 2
+        room -= _line_hours(state, target, site, product)
         previous, before = -1, -1
         for position in range(lengths[target, site] + 1):
             following = lines[target, site, position] if position < lengths[target, site] else -1
             if following == product:
                 continue
-            added = jars / rules.rates[product, site] + table[before, family]
+            added = jars / data.rates[product, site] + table[before, family]
             if following >= 0:
-                after = rules.family[following]
+                after = data.family[following]
                 added += table[family, after] - table[before, after]
-            if goal == LATE_OVERTIME and rules.hours[site, target] > 0:
+            if goal == LATE_OVERTIME and data.hours[site, target] > 0:
                 added -= room  # any site will do, and the emptiest is best
             elif added > room:
                 added = np.inf
             if added < quickest:
                 quickest, best_site, best_previous = added, site, previous
-            previous, before = following, rules.family[following]
+            previous, before = following, data.family[following]
     if best_site < 0:
         return False
     _remove(state, product, week)
@@ -177,25 +179,25 @@ def _relocate(rules: Rules, state: State, goal: int, product: int, week: int, ta
 
 
 @callee
-def _hours_without(rules: Rules, state: State, product: int, week: int) -> tuple[int, float, float]:
+def _hours_without(state: State, product: int, week: int) -> tuple[int, float, float]:
     """The product's site, and that site's hours with and without it."""
-    for site in range(len(rules.table)):
+    for site in range(len(state.data.table)):
         for position in range(state.lengths[week, site]):
             if state.lines[week, site, position] == product:
                 nobody = int64(-1)  # a literal would compile the callee twice
-                hours = _line_hours(rules, state, week, site, nobody)
-                return site, hours, _line_hours(rules, state, week, site, product)
+                hours = _line_hours(state, week, site, nobody)
+                return site, hours, _line_hours(state, week, site, product)
     return -1, 0.0, 0.0
 
 
 @callee
-def _line_hours(rules: Rules, state: State, week: int, site: int, skipped: int) -> float:
-    hours, before = 0.0, -1
+def _line_hours(state: State, week: int, site: int, skipped: int) -> float:
+    data, hours, before = state.data, 0.0, -1
     for product in state.lines[week, site, : state.lengths[week, site]]:
         if product != skipped:
-            hours += rules.changeovers[rules.table[site], before, rules.family[product]]
-            hours += state.fills[product, week] / rules.rates[product, site]
-            before = rules.family[product]
+            hours += data.changeovers[data.table[site], before, data.family[product]]
+            hours += state.fills[product, week] / data.rates[product, site]
+            before = data.family[product]
     return hours
 
 
@@ -210,8 +212,8 @@ def _remove(state: State, product: int, week: int) -> None:
 
 
 @callee
-def _replay(rules: Rules, state: State, product: int, week: int, target: int) -> None:
-    jars = state.fills[product, week]
+def _replay(state: State, product: int, week: int, target: int) -> None:
+    data, jars = state.data, state.fills[product, week]
     state.fills[product, week] = 0
     state.fills[product, target] += jars
     state.totals[week] -= jars
@@ -219,8 +221,8 @@ def _replay(rules: Rules, state: State, product: int, week: int, target: int) ->
     for component, units in enumerate(state.per_jar[product]):
         for at in range(min(week, target), max(week, target)):
             state.spare_units[component, at] += (jars if week < target else -jars) * units
-    stock = rules.opening_stock[product]
+    stock = data.opening_stock[product]
     for at in range(len(state.totals)):
-        stock = max(0, stock + state.fills[product, at] - rules.demand[product, at])
+        stock = max(0, stock + state.fills[product, at] - data.demand[product, at])
         state.above_max_stock[at] += stock - state.closing[product, at]
         state.closing[product, at] = stock

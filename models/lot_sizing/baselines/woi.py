@@ -28,10 +28,8 @@ _SHARE_FOR_FILLING = 0.8  # of coming hours; the rest goes on changeovers and on
 
 
 def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
-    incumbent, rule = (
-        Incumbent(problem, budget),
-        WeeksOfInventory(problem, options.woi_cover_weeks, budget.seed),
-    )
+    incumbent = Incumbent(problem, budget)
+    rule = WeeksOfInventory(problem, options.woi_cover_weeks, budget.seed)
     fills, lines = np.zeros_like(problem.demand), []
     for week in range(problem.weeks):
         fills[:, week], packed = rule.fill(week, fills, in_haste=incumbent.clock.expired)

@@ -1,120 +1,168 @@
-"""The search for plans: rounds of annealing, each of a few chains side by side."""
+"""The stages of the method, in order: a first plan, annealing, the bound, and annealing again."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
-from models.core import Clock, Floats, Ints, Plan
+from models.core import Budget, Clock, Floats, Plan, Problem
 from models.core.compiling import new_rng
-from models.lot_sizing import tuning
-from models.lot_sizing.decomposition.annealing.chain import Annealed, Chain
-from models.lot_sizing.decomposition.bound.master import Mix
-from models.lot_sizing.decomposition.bound.root import Root
-from models.lot_sizing.decomposition.bound.sharing import Sharing
-from models.lot_sizing.parts.fitting import pack_weeks
+from models.lot_sizing.decomposition.annealing.annealer import Annealed, Annealer
+from models.lot_sizing.decomposition.bound.clusters import Clusters
+from models.lot_sizing.decomposition.bound.column_generation import ColumnGeneration
+from models.lot_sizing.decomposition.bound.deep_cleans import bound_with_cleans
+from models.lot_sizing.decomposition.bound.master import MasterSolution
+from models.lot_sizing.decomposition.bound.relaxation import Relaxation
+from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import CoolingSchedule
+from models.lot_sizing.parts.capacity import uncharged_hours
+from models.lot_sizing.parts.fitting import cut_until_valid, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
-from models.lot_sizing.tuning import Course
+from models.lot_sizing.result import LotSizingResult
+
+
+def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
+    return Search(Incumbent(problem, budget, surcharge=options.fill_surcharge), options).run()
 
 
 class Search:
-    """Offers plans to the incumbent. It proves nothing."""
+    """Offers its plans and bounds to the incumbent."""
 
-    def __init__(self, root: Root, incumbent: Incumbent) -> None:
-        self._root, self._incumbent = root, incumbent
+    def __init__(self, incumbent: Incumbent, options: LotSizingOptions) -> None:
+        self._incumbent, self._options, self._params = incumbent, options, options.search
+        self._relaxation = Relaxation(incumbent.problem, incumbent.budget, options)
         self._rng = np.random.default_rng(incumbent.budget.seed)
-        self._choices = choices = int(root.rules.is_open.sum())
-        usual = tuning.ROUND_WORK * max(1, choices / tuning.USUAL_CHOICES) ** tuning.WORK_GROWTH
-        self._work = min(usual, tuning.ROUND_WORK_A_PAIR * choices**2)  # a tiny case needs little
+        self._initial: list[Annealed] = []  # the runs of the initial round
+        self._choices, params = int(self._relaxation.data.is_open.sum()), options.search
+        growth = max(1, self._choices / params.large_choices) ** params.work_exponent
+        self._round_work = min(params.work * growth, params.work_per_pair * self._choices**2)
 
-    def scout(self, start: Plan) -> list[Annealed]:
-        """A short round that knows no prices. It finds a fair plan, and about what they are."""
-        root, incumbent = self._root, self._incumbent
+    def run(self) -> LotSizingResult:
+        incumbent, relaxation, options = self._incumbent, self._relaxation, self._options
+        incumbent.raise_bound(relaxation.bound, "each product alone")
+        start = self._first_plan()
+        if not incumbent.is_good_enough and self._params.initial_work_per_choice:
+            self._anneal_without_duals(start)
+        if options.fill_surcharge is not None:
+            # The search's bound includes the surcharge, so the published one is proven apart.
+            unsteered = replace(options, fill_surcharge=None)
+            plain = Relaxation(incumbent.problem, incumbent.budget, unsteered)
+            incumbent.raise_cost_bound(plain.bound)
+            share = options.bound.time_share / 2
+            self._prove(plain, share, lambda bound, _: incumbent.raise_cost_bound(bound))
+        duals, columns = relaxation.duals, len(start.fills)
+        if not incumbent.is_good_enough:
+            share = options.bound.time_share
+            generation, clusters = self._prove(relaxation, share, incumbent.raise_bound)
+            self._reserve_hours_for_cleans(generation)
+            if not incumbent.is_done:
+                self._anneal_with_duals(generation.solution, clusters)
+            duals, columns = generation.solution.duals, generation.master.columns_added
+        hour_values = relaxation.constraints.prices(duals).hours.max(axis=1)
+        return replace(incumbent.result("decomposition"), hour_values=hour_values, columns=columns)
+
+    def _first_plan(self) -> Plan:
+        """Offers each product's own optimum, cut to fit. Returns it before the cut to the hours."""
+        incumbent, relaxation, problem = self._incumbent, self._relaxation, self._incumbent.problem
+        clusters = Clusters(relaxation, incumbent, self._options.clusters.first_plan_work)
+        fills = clusters.repair(relaxation.unpriced_fills)
+        effort = self._params.first_packing_effort
+        packed = pack_weeks(problem, fills, effort=effort, threads=incumbent.budget.threads)
+        incumbent.offer(cut_until_valid(problem, relaxation.data, packed), "first plan")
+        return packed
+
+    def _anneal_without_duals(self, start: Plan) -> None:
+        """A short round, which gives a fair plan and a warm start for column generation."""
+        params, duals, hottest = self._params, self._relaxation.duals, np.inf
         # The first plan ignores smoothing, so replacing it is worth a moment past the limit.
-        clock = Clock(
-            max(tuning.SCOUT_TIME * incumbent.clock.remaining, tuning.SCOUT_LEAST_SECONDS)
-        )
-        work = min(self._work / 2, tuning.SCOUT_WORK_A_CHOICE * self._choices)
-        heat, courses = tuning.MOST_HEAT * root.avoidable, [tuning.SCOUTING] * len(tuning.COURSES)
-        return self._round(
-            [start] * len(courses), root.row_prices, courses, heat, work, clock, "scouting"
-        )
+        seconds = params.initial_time_share * self._incumbent.clock.remaining
+        clock = Clock(max(seconds, params.initial_min_seconds))
+        work = min(self._round_work / 2, params.initial_work_per_choice * self._choices)
+        runs = [(start, params.initial_schedule)] * len(params.schedules)
+        self._initial = self._round(runs, duals, hottest, work, clock, "initial annealing")
 
-    def improve(self, mix: Mix, sharing: Sharing) -> None:
-        """Anneal from the master's mix, and then from the best plan while the gap is wide."""
-        root, incumbent, spent = self._root, self._incumbent, 0.0
+    def _prove(
+        self, relaxation: Relaxation, time_share: float, on_bound: Callable[[float, str], None]
+    ) -> tuple[ColumnGeneration, Clusters]:
+        """Raise the bound by column generation, and then by what its duals cannot see."""
+        incumbent = self._incumbent
+        duals = np.mean([run.duals for run in self._initial] or [relaxation.duals], axis=0)
+        samples = [sample for run in self._initial for sample in run.samples]
+        generation = ColumnGeneration(relaxation, duals, samples)
+        with incumbent.share_of_time(time_share) as clock:
+            generation.raise_bound(incumbent.objective, clock, on_bound)
+            if not incumbent.is_good_enough:
+                on_bound(bound_with_cleans(relaxation, clock), "deep cleans")
+        clusters = Clusters(relaxation, incumbent, self._options.clusters.work)
+        if not incumbent.is_good_enough:
+            relaxation.bound = max(relaxation.bound, clusters.bound())
+            on_bound(relaxation.bound, "scarce components")
+        return generation, clusters
+
+    def _reserve_hours_for_cleans(self, generation: ColumnGeneration) -> None:
+        """The master sees no deep cleans. Where hours are short, take off the incumbent's."""
+        incumbent, relaxation, params = self._incumbent, self._relaxation, self._options.bound
         assert incumbent.plan is not None
-        if incumbent.is_good_enough or incumbent.clock.expired:
-            return
+        are_short = any(run.duals[relaxation.constraints.hour_rows].any() for run in self._initial)
+        if are_short and not (incumbent.is_good_enough or incumbent.is_cut_short):
+            hours = uncharged_hours(incumbent.problem, relaxation.capacity, incumbent.plan)
+            tolerance = params.reserve_looseness * relaxation.tolerance(incumbent.objective)
+            with incumbent.share_of_time(params.reserve_time_share) as clock:
+                generation.reserve(hours)
+                generation.optimise(clock, tolerance, params.max_iterations)
+
+    def _anneal_with_duals(self, master: MasterSolution, clusters: Clusters) -> None:
+        """Anneal from the master's solution, and then from the best plan while the gap is wide."""
+        incumbent, params, clock = self._incumbent, self._params, self._incumbent.clock
+        packing = incumbent.plan, self._rng, params.packing_effort, incumbent.budget.threads, clock
         starts = [
-            pack_weeks(
-                root.problem,
-                sharing.applied_to(self._drawn_from(mix)),
-                incumbent.plan.lines,
-                self._rng,
-                tuning.PACKING_EFFORT,
-                root.threads,
-                incumbent.clock,
-            )
-            for _ in tuning.COURSES
+            pack_weeks(incumbent.problem, clusters.repair(master.round_off(self._rng)), *packing)
+            for _ in params.schedules
         ]
-        work, shares = (
-            self._work,
-            itertools.chain([tuning.FIRST_HEAT], itertools.cycle(tuning.LATER_HEATS)),
-        )
-        while work > self._work / 2 and not (incumbent.is_good_enough or incumbent.clock.expired):
-            open_cost = incumbent.objective - root.bound
-            heat = min(tuning.MOST_HEAT * root.avoidable, next(shares) * open_cost)
-            self._round(
-                starts, mix.row_prices, tuning.COURSES, heat, work, incumbent.clock, "annealing"
-            )
-            starts, spent = [incumbent.plan] * len(starts), spent + work
-            longest = max(self._work, tuning.LONGEST_WORK_A_CHOICE * self._choices)
-            work = min(longest, self._rounds_wanted() * self._work - spent)
+        later = itertools.cycle(params.later_temperatures)
+        work, spent, share = self._round_work, 0.0, params.first_temperature
+        longest = max(work, params.longest_work_per_choice * self._choices)
+        while work > self._round_work / 2 and not incumbent.is_done:
+            temperature = share * (incumbent.objective - self._relaxation.bound)
+            runs = list(zip(starts, params.schedules, strict=True))
+            self._round(runs, master.duals, temperature, work, clock, "annealing")
+            assert incumbent.plan is not None
+            starts, spent, share = [incumbent.plan] * len(starts), spent + work, next(later)
+            work = min(longest, self._rounds_wanted() * self._round_work - spent)
 
     def _rounds_wanted(self) -> float:
         """The wider the gap, the more. With no target, the user asks for the best to be had."""
         gap, target = self._incumbent.gap or 0.0, self._incumbent.budget.target_gap
         if not target:
-            return tuning.ROUNDS_FOR_NO_GAP
-        return min(gap / target / tuning.GAPS_A_ROUND, tuning.MOST_ROUNDS)
-
-    def _drawn_from(self, mix: Mix) -> Ints:
-        """For each product, the fills of one of its proposals, drawn by weight."""
-        with np.errstate(divide="ignore"):
-            waits = self._rng.exponential(size=len(mix.weights)) / np.maximum(0, mix.weights)
-        order = np.lexsort((waits, mix.proposals.products))
-        return mix.proposals.fills[
-            order[np.unique(mix.proposals.products[order], return_index=True)[1]]
-        ]
+            return self._params.rounds_without_target
+        return min(gap / target / self._params.gaps_per_round, self._params.max_rounds)
 
     def _round(
         self,
-        starts: list[Plan],
-        row_prices: Floats,
-        courses: Sequence[Course],
-        heat: float,
+        runs: Sequence[tuple[Plan, CoolingSchedule]],
+        duals: Floats,
+        temperature: float,
         work: float,
         clock: Clock,
         stage: str,
     ) -> list[Annealed]:
-        root, incumbent = self._root, self._incumbent
-        chains = [
-            Chain(root, start, row_prices, new_rng(int(self._rng.integers(2**63))))
-            for start in starts
-        ]
-        # On one core the chains take turns, so each has only its part of the time.
-        turns = -(-len(chains) // root.threads)
+        """Anneal from each start, in parallel, capped at `max_temperature`. Offer the plans."""
+        relaxation, threads = self._relaxation, self._incumbent.budget.threads
+        temperature = min(self._params.max_temperature * relaxation.avoidable, temperature)
+        seeds = [int(self._rng.integers(2**63)) for _ in runs]
 
-        def run(chain: Chain, course: Course, turn: int) -> Annealed:
-            return chain.run(
-                course, heat, work, Clock(clock.remaining / (turns - turn // root.threads))
-            )
+        def anneal(at: int) -> Annealed:
+            start, schedule = runs[at]
+            annealer = Annealer(relaxation, start, duals, new_rng(seeds[at]))
+            # With fewer cores than runs they take turns, so each has only its part of the time.
+            turns_left = -(-len(runs) // threads) - at // threads
+            return annealer.run(schedule, temperature, work, Clock(clock.remaining / turns_left))
 
-        with ThreadPoolExecutor(root.threads) as executor:
-            found = list(executor.map(run, chains, courses, range(len(chains))))
+        with ThreadPoolExecutor(threads) as executor:
+            found = list(executor.map(anneal, range(len(runs))))
         for annealed in found:
-            incumbent.offer(annealed.plan, stage)
-            incumbent.is_cut_short |= annealed.was_hurried
+            self._incumbent.offer(annealed.plan, stage)
+            self._incumbent.is_cut_short |= annealed.was_hurried
         return found

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core import HOURS_TOLERANCE, Ints, Plan, Problem
 from models.core.evaluate import Evaluation, evaluate
+from models.core.hours import hours_below_minimum
 from models.scheduling.result import SchedulingResult
 
 
@@ -18,8 +19,9 @@ def keep_order(
     """
     own, new = evaluate(problem, integrated), evaluate(problem, scheduled.plan)
     more_cleans = _cleans(problem, new) - _cleans(problem, own)
-    saved = own.cost.extra_hours - new.cost.extra_hours
-    is_steadier = _hours_below(problem, new) < _hours_below(problem, own) - HOURS_TOLERANCE
+    saved = own.cost.terms["extra_hour_cost"] - new.cost.terms["extra_hour_cost"]
+    below, was_below = (hours_below_minimum(problem, one.jobs).sum(axis=0) for one in (new, own))
+    is_steadier = below < was_below - HOURS_TOLERANCE
     may_stay = (more_cleans <= 0) | (saved > problem.deep_clean_cost * more_cleans) | is_steadier
 
     lines, objectives = list(scheduled.plan.lines), list(scheduled.objectives)
@@ -42,7 +44,3 @@ def keep_order(
 def _cleans(problem: Problem, evaluation: Evaluation) -> Ints:
     weeks = [job.week for job in evaluation.jobs if job.is_deep_clean]
     return np.bincount(np.array(weeks, dtype=np.int64), minlength=problem.weeks)
-
-
-def _hours_below(problem: Problem, evaluation: Evaluation) -> Floats:
-    return np.maximum(0, problem.min_hours - evaluation.filling_hours).sum(axis=0)

@@ -1,7 +1,7 @@
-"""`relax_and_fix`: the integrated model, decided a window of weeks at a time (chapter 3.2).
+"""`relax_and_fix`: the integrated model, decided a window of weeks at a time (thesis, 3.2).
 
 Weeks before the window keep their jobs, sites and order, though their quantities may still change.
-Weeks after it may hold fractions of a fill. Fix-and-optimise then mends what that misjudged.
+Weeks after it may hold fractions of a fill. Fix-and-optimise then improves the result.
 """
 
 from dataclasses import replace
@@ -10,13 +10,13 @@ from models.core import Budget, Clock, Lines, Plan, Problem
 from models.core.budget import OutOfTimeError
 from models.core.timetable import fits
 from models.lot_sizing.baselines.woi import WeeksOfInventory
-from models.lot_sizing.integrated.start import begin
-from models.lot_sizing.milp.candidates import packed, refined, whole_quantities
+from models.lot_sizing.fix_and_optimise import polish
+from models.lot_sizing.integrated.milp import begin
+from models.lot_sizing.milp.candidates import offer_whole_lots, packed, refined
 from models.lot_sizing.milp.model import Model
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.options import LotSizingOptions
 from models.lot_sizing.parts.incumbent import Incumbent
-from models.lot_sizing.polish.fix_and_optimise import polish
 from models.lot_sizing.result import LotSizingResult
 from models.solvers import MipOptions
 
@@ -40,7 +40,7 @@ def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSiz
         incumbent.is_cut_short |= share.expired
         incumbent.report(f"{METHOD}, week {first + 1}")
     steps.finish()
-    polish(incumbent, whole)
+    polish(incumbent, whole, options.polish)
     return incumbent.result(METHOD)
 
 
@@ -59,9 +59,7 @@ class _Steps:
         """Offer the plan, with the best whole quantities if there is time to find them."""
         incumbent, problem = self._incumbent, self._problem
         lines = tuple(self._scope.given_lines[week] for week in range(problem.weeks))
-        fills, _ = whole_quantities(problem, self._scope, incumbent.budget, incumbent.clock)
-        if fills is not None:
-            incumbent.offer(Plan(fills, lines), METHOD)
+        offer_whole_lots(incumbent, self._scope, METHOD)
         incumbent.offer(Plan(self._fills, lines), METHOD)
 
     def _solve(self, window: range, clock: Clock) -> dict[int, Lines] | None:
@@ -77,7 +75,7 @@ class _Steps:
                 self._incumbent.raise_bound(outcome.bound, METHOD)
             if (candidate := outcome.candidate) is None:
                 return found
-            lines = {week: packed(problem, candidate, week, budget.seed) for week in window}
+            lines = packed(problem, candidate, window, budget.seed)
             if all(fits(problem, week, candidate.fills[:, week], lines[week]) for week in window):
                 found = lines
                 self._fills[:, : window.stop] = candidate.fills[:, : window.stop]

@@ -1,11 +1,9 @@
-"""From a model's candidate to a valid plan, and what the next model must follow more closely."""
+"""From a model's candidate to a valid plan, and which relaxations the next model must drop."""
 
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
-from models.core import Budget, Clock, Ints, Lines, Plan, Problem
+from models.core import Lines, Plan, Problem
 from models.core.budget import OutOfTimeError
 from models.core.timetable import extra_hours_cost, fits
 from models.lot_sizing.milp.model import Candidate, Model
@@ -18,7 +16,8 @@ from models.solvers import MipOptions
 MOST_VARIABLES_A_WEEK = 20_000  # a larger week keeps its pooled hours, and the scheduler packs it
 _COST_TOLERANCE = 1e-6
 _ROUNDING_GAP = 1e-4
-_ROUNDING_NODES = 50, 1  # at least, and for each quantity
+_ROUNDING_NODES = 50  # and one more for each quantity
+_PACKING_WORK = 3000.0  # of one week
 
 
 def can_model_by_site(problem: Problem, scope: Scope, week: int) -> bool:
@@ -26,16 +25,18 @@ def can_model_by_site(problem: Problem, scope: Scope, week: int) -> bool:
 
 
 def packed(
-    problem: Problem, candidate: Candidate, week: int, seed: int, near: Plan | None = None
-) -> Lines:
-    """The week's lines: the model's own, or else the quick scheduler's."""
-    if week in candidate.lines:
-        return candidate.lines[week]
-    return pack(problem, week, candidate.fills[:, week], near.lines[week] if near else None, seed)
+    problem: Problem, candidate: Candidate, weeks: range, seed: int, near: Plan | None = None
+) -> dict[int, Lines]:
+    """Each week's lines: the model's own, or else the quick scheduler's."""
+    return {
+        week: candidate.lines.get(week)
+        or pack(problem, week, candidate.fills[:, week], near.lines[week] if near else None, seed)
+        for week in weeks
+    }
 
 
 def refined(problem: Problem, scope: Scope, candidate: Candidate, lines: dict[int, Lines]) -> Scope:
-    """The scope without the relaxations that the candidate abused; itself if there are none."""
+    """The scope without the relaxations that the candidate exploits; itself if there are none."""
     weeks = {
         week
         for week in lines.keys() - candidate.lines.keys()
@@ -44,11 +45,7 @@ def refined(problem: Problem, scope: Scope, candidate: Candidate, lines: dict[in
     }
     if not weeks and candidate.holds_back <= scope.always_sold:
         return scope
-    return replace(
-        scope,
-        weeks_by_site=scope.weeks_by_site | weeks,
-        always_sold=scope.always_sold | candidate.holds_back,
-    )
+    return scope.tightened(weeks, candidate.holds_back)
 
 
 def offer_candidate(
@@ -56,34 +53,27 @@ def offer_candidate(
 ) -> tuple[Scope, float]:
     """Offer the plans that a candidate leads to. Returns the refined scope and the work spent."""
     problem, budget = incumbent.problem, incumbent.budget
-    lines = {
-        w: packed(problem, candidate, w, budget.seed, incumbent.plan) for w in range(problem.weeks)
-    }
+    lines = packed(problem, candidate, range(problem.weeks), budget.seed, incumbent.plan)
     closer = refined(problem, scope, candidate, lines)
     incumbent.offer(Plan(candidate.fills, tuple(lines.values())), stage)
-    work = 3000.0 * (problem.weeks - len(candidate.lines))
+    work = _PACKING_WORK * (problem.weeks - len(candidate.lines))
     if candidate.is_whole and closer is scope:
         return closer, work
-    fills, rounding = whole_quantities(
-        problem, closer.with_lines(problem, lines), budget, incumbent.clock
-    )
-    if fills is not None:
-        incumbent.offer(Plan(fills, tuple(lines.values())), stage)
-    return closer, work + rounding
+    return closer, work + offer_whole_lots(incumbent, closer.with_lines(problem, lines), stage)
 
 
-def whole_quantities(
-    problem: Problem, scope: Scope, budget: Budget, clock: Clock
-) -> tuple[Ints | None, float]:
-    """The best whole lots for a scope whose lines are all given, and the work spent."""
-    least, each = _ROUNDING_NODES
-    options = MipOptions(_ROUNDING_GAP, node_limit=least + each * int(np.sum(scope.is_sized)))
+def offer_whole_lots(incumbent: Incumbent, scope: Scope, stage: str) -> float:
+    """Offer the best whole lots for a scope whose lines are all given. Returns the work spent."""
+    problem, solver, clock = incumbent.problem, incumbent.budget.solver, incumbent.clock
+    options = MipOptions(_ROUNDING_GAP, node_limit=_ROUNDING_NODES + int(scope.is_sized.sum()))
     try:
-        model = Model(problem, replace(scope, whole_lots=True), budget.solver, clock)
+        model = Model(problem, replace(scope, whole_lots=True), solver, clock)
     except OutOfTimeError:
-        return None, 0.0
+        return 0.0
     outcome = model.round_lots(clock, options)
-    return outcome.candidate.fills if outcome.candidate else None, outcome.work
+    if outcome.candidate is not None:
+        incumbent.offer(outcome.candidate.plan, stage)
+    return outcome.work
 
 
 def _is_as_modelled(

@@ -13,7 +13,7 @@ import pyomo.core as pyo
 from scipy.optimize import linear_sum_assignment
 
 from models.core import Line, Problem
-from models.lot_sizing.parts.families import families_of
+from models.lot_sizing.parts.data import families_of
 
 Jobs = Mapping[int, Any]
 

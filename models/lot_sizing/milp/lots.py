@@ -1,4 +1,4 @@
-"""Fills, stock and their cost, as in the thesis (4.1 to 4.10), and what the products share."""
+"""Fills, stock and their cost, as in the thesis (4.1 to 4.10), and the linking constraints."""
 
 from typing import Any
 
@@ -49,16 +49,12 @@ class Lots:
             if product in self._scope.always_sold:
                 self._a_jar_in_stock_is_sold(product, week, highest)
             self._pay_for(product, week)
-        if self._scope.surcharge is not None:
-            charges = self._scope.surcharge[product].tolist()
-            self.costs += (
-                c * is_filled
-                for c, is_filled in zip(charges, self.is_filled[product], strict=True)
-                if c
-            )
+        if (surcharge := self._scope.surcharge) is not None:
+            charges = zip(surcharge[product].tolist(), self.is_filled[product], strict=True)
+            self.costs += (charge * is_filled for charge, is_filled in charges if charge)
 
-    def add_shared_rules(self) -> None:
-        """Those that link the products, once all have been added."""
+    def add_linking_constraints(self) -> None:
+        """Once all products have been added."""
         self._uneven_weeks_are_paid_for()
         self._overflow_is_paid_for()
         for limit in self._problem.component_limits:
@@ -69,9 +65,8 @@ class Lots:
             return
         band, rules = smoothing_band(self._problem), self._model.rules
         total = [pyo.quicksum(jars) for jars in self.jars.T]
-        for earlier, later, low, high in zip(
-            band.earlier, band.later.tolist(), band.low.tolist(), band.high.tolist(), strict=True
-        ):
+        pairs = band.earlier, band.later.tolist(), band.low.tolist(), band.high.tolist()
+        for earlier, later, low, high in zip(*pairs, strict=True):
             excess = self._model.excess[later]
             rules.add(excess >= total[earlier] - high * total[later])
             rules.add(excess >= low * total[later] - total[earlier])

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from models.core import HOURS_TOLERANCE, Clock, Floats, Ints, Lines, Problem
+from models.core import HOURS_TOLERANCE, Clock, Floats, Ints, Lines, Plan, Problem
 from models.core.budget import SolverName
 from models.core.cost import cost_of
 from models.core.evaluate import Evaluation
 from models.lot_sizing.milp.cuts import LotCuts
-from models.lot_sizing.milp.dive import dive
 from models.lot_sizing.milp.lots import Lots
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.milp.sites import Sites
@@ -38,6 +37,11 @@ class Candidate:
     extra_hours_cost: Floats  # by week
     holds_back: frozenset[int]  # products that lose sales while they have stock
 
+    @property
+    def plan(self) -> Plan:
+        """Only if every week has its lines."""
+        return Plan(self.fills, tuple(self.lines[week] for week in sorted(self.lines)))
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -55,14 +59,13 @@ class Model:
         model.rules = pyo.ConstraintList()
         lots = self._lots = Lots(model, problem, scope)
         sites = self._sites = Sites(model, problem, scope, lots)
-        for add, count in (
-            (lots.add_product, len(problem.products)),
-            (sites.add_week, problem.weeks),
-        ):
-            for index in range(count):
-                building.check()
-                add(index)
-        lots.add_shared_rules()
+        for product in range(len(problem.products)):
+            building.check()
+            lots.add_product(product)
+        for week in range(problem.weeks):
+            building.check()
+            sites.add_week(week)
+        lots.add_linking_constraints()
 
         # The solver's relative gap is ours once the unavoidable cost is left out.
         self._unavoidable = cost_of(problem, scope.least, lots.lowest).unavoidable
@@ -89,21 +92,38 @@ class Model:
         solution = solver.solve(clock.remaining, options)
         work = solver.row_count * (self._work_at_root + self._work_a_node * solution.nodes)
         work += _WORK_A_PRODUCT_WEEK * self.scope.most.size
-        self._note(solution.bound)
+        self._raise_bound(solution.bound)
         bound = self._bound + self._unavoidable if self._bound > -np.inf else None
         if solution.objective is None:
             return Outcome(None, bound, solution.status == "infeasible", work)
         solver.load(solution)
-        open_cost = solution.objective - self._bound
-        is_finished = open_cost <= (options.relative_gap + 1e-9) * max(1, abs(solution.objective))
+        gap = solution.objective - self._bound
+        is_finished = gap <= (options.relative_gap + 1e-9) * max(1, abs(solution.objective))
         return Outcome(self._candidate(solution.objective), bound, is_finished, work)
 
     def round_lots(self, clock: Clock, options: MipOptions) -> Outcome:
-        """For a scope whose lines are all given: dive to whole lots, and search on from there."""
+        """For a scope whose lines are all given: dive to whole lots, and search on from there.
+
+        Branch and bound alone may wander and find none. The dive rounds one quantity at a time in
+        the cheaper direction, the largest crates first, so that smaller ones can make up for them.
+        """
         multiples, solver = self._model.multiples, self._solver
-        jars_each = self._problem.per_product("lot_multiple")[[p for p, _ in multiples]]
+        columns = solver.columns(multiples)
+        crates = self._problem.per_product("lot_multiple")[[product for product, _ in multiples]]
+        solution, solves = solver.solve_relaxation(clock.remaining), 1
+        while (start := solution.values if solution.status == "optimal" else None) is not None:
+            values = start[columns]
+            if not (is_fraction := abs(values - np.round(values)) > 1e-6).any():
+                break
+            at, tries = np.argmax(crates * is_fraction), []
+            for whole in (np.floor(values[at]), np.ceil(values[at])):
+                solver.set_bounds(columns[at], whole, whole)
+                tries.append((solver.solve_relaxation(clock.remaining, dual=True), whole))
+            solution, whole = min(tries, key=lambda t: np.inf if t[0].bound is None else t[0].bound)
+            solver.set_bounds(columns[at], whole, whole)
+            solves += len(tries)
         bounds = np.array([member.bounds for member in multiples.values()]).reshape(-1, 2)
-        start, solves = dive(solver, solver.columns(multiples), jars_each, bounds, clock)
+        solver.set_bounds(columns, *bounds.T)
         outcome = self.solve(clock, replace(options, start=start))
         return replace(outcome, work=outcome.work + solves * self._work_a_node * solver.row_count)
 
@@ -113,7 +133,7 @@ class Model:
             return None
         return 1 + int(work / (self._work_a_node * self._solver.row_count))
 
-    def _note(self, bound: float | None) -> None:
+    def _raise_bound(self, bound: float | None) -> None:
         if bound is not None:
             self._bound = max(self._bound, bound)
 
@@ -122,10 +142,9 @@ class Model:
         cuts = LotCuts(self._model, self._problem, self.scope, self._lots, self._solver)
         for _ in range(_CUT_ROUNDS):
             solution = self._solver.solve_relaxation(clock.remaining, dual=True)
-            self._note(solution.bound)
-            if solution.bound is None or solution.values is None:
-                return
-            if not cuts.add_violated(solution.values):
+            self._raise_bound(solution.bound)
+            values = None if solution.bound is None else solution.values
+            if values is None or not cuts.add_violated(values):
                 return
 
     def _relax(self) -> None:
@@ -137,8 +156,7 @@ class Model:
         self._solver.set_integer(self._solver.columns(relaxed), False)
 
     def _assign(self, start: Evaluation) -> None:
-        model, problem = self._model, self._problem
-        jobs = start.jobs
+        model, problem, jobs = self._model, self._problem, start.jobs
         late = np.argwhere(start.hours_used > problem.most_hours + HOURS_TOLERANCE)
         multiples = {
             (job.product, job.week): job.quantity // problem.products[job.product].lot_multiple

@@ -1,6 +1,6 @@
-"""What one model decides, what it takes as given, and how closely it follows the rules."""
+"""The scope of one MILP: what it decides, what it takes as given, and which rules it relaxes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,7 +9,7 @@ import numpy as np
 from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Lines, Problem
 from models.core.stock import replay
 from models.lot_sizing.parts.capacity import shortest_changeovers
-from models.lot_sizing.parts.rules import MOST_JARS
+from models.lot_sizing.parts.data import largest_lots
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,11 @@ class Scope:
         """By product and week: whether the model decides the quantity."""
         return self.least < self.most
 
+    def tightened(self, weeks: Iterable[int], products: Iterable[int]) -> "Scope":
+        """With these weeks modelled site by site too, and these products' stock always sold."""
+        by_site, sold = self.weeks_by_site.union(weeks), self.always_sold.union(products)
+        return replace(self, weeks_by_site=by_site, always_sold=sold)
+
     def with_lines(self, problem: Problem, lines: Mapping[int, Lines]) -> "Scope":
         """Take the jobs, sites and order of some weeks as given. Quantities stay as they were."""
         least, most = self.least.copy(), self.most.copy()
@@ -57,7 +62,7 @@ def whole_scope(
 ) -> Scope:
     """Everything is decided, except that firm orders are kept and no fill is early."""
     firm = np.maximum(problem.firm_quantity, 0)
-    most = np.where(problem.is_firm | problem.too_early, firm, _largest_lots(problem, firm))
+    most = np.where(problem.is_firm | problem.too_early, firm, _big_m(problem, firm))
     return Scope(
         least=firm,
         most=most,
@@ -68,14 +73,14 @@ def whole_scope(
     )
 
 
-def _largest_lots(problem: Problem, firm: Ints) -> Ints:
-    """By product and week: some best plan has no larger fill. This is each fill's big M."""
+def _big_m(problem: Problem, firm: Ints) -> Ints:
+    """By product and week: a size of fill that some best plan does not exceed."""
     multiple = problem.per_product("lot_multiple")[:, None]
     smallest = problem.per_product("smallest_lot")[:, None]
     opening = replay(problem, firm).opening
     hours = problem.most_hours + HOURS_TOLERANCE - shortest_changeovers(problem)[:, :, None]
     most = (problem.rates[:, :, None] * np.maximum(hours, 0)).max(axis=1)
-    most = np.minimum(most, np.array([[p.max_lot or MOST_JARS] for p in problem.products]))
+    most = np.minimum(most, largest_lots(problem)[:, None])
     most = np.minimum(most, problem.cover_limit + problem.demand - opening)
     most = np.minimum(most, problem.jars_with_components(firm))
     if not problem.smoothing_cost:

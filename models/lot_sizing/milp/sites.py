@@ -12,7 +12,7 @@ from models.lot_sizing.milp.changeovers import Jobs, order_of_runs, over_micro_p
 from models.lot_sizing.milp.lots import Lots
 from models.lot_sizing.milp.scope import Scope
 from models.lot_sizing.parts.capacity import shortest_changeovers
-from models.lot_sizing.parts.families import families_of
+from models.lot_sizing.parts.data import families_of
 
 
 class Sites:
@@ -46,14 +46,9 @@ class Sites:
             jobs = self._jobs[site, week]
             here = [p for p, on in jobs.items() if is_filled[p] and pyo.value(on) > 0.5]
             if self._problem.changeovers:
-                lines.append(
-                    tuple(
-                        product
-                        for period in range(self._periods.get((site, week), 0))
-                        for product in here
-                        if self._model.in_period[product, site, week, period].value > 0.5
-                    )
-                )
+                periods, slot = range(self._periods.get((site, week), 0)), self._model.in_period
+                line = (p for at in periods for p in here if slot[p, site, week, at].value > 0.5)
+                lines.append(tuple(line))
             else:
                 lines.append(order_of_runs(self._problem, here) if here else ())
         return tuple(lines)
@@ -80,12 +75,8 @@ class Sites:
             speed = np.maximum(problem.rates.max(axis=0) / problem.rates.max(), 1e-9)
             per_jar = 1 / (problem.rates[chosen] / speed).max(axis=1)
             per_fill = (self._shortest[chosen] * speed).min(axis=1)
-            used = pyo.quicksum(
-                filling * lots.jars[product, week] + changeover * lots.is_filled[product, week]
-                for product, filling, changeover in zip(
-                    chosen, per_jar.tolist(), per_fill.tolist(), strict=True
-                )
-            )
+            jars, is_filled = lots.jars[chosen, week], lots.is_filled[chosen, week]
+            used = pyo.quicksum(jars * per_jar.astype(object) + is_filled * per_fill.astype(object))
             hours = (s * self._paid_hours(site, week) for site, s in enumerate(speed.tolist()))
             self._model.rules.add(used <= pyo.quicksum(hours))
         if self._scope.deep_cleans:
@@ -111,9 +102,8 @@ class Sites:
                     model.rules.add(jars[site][product] <= most * on_site)
                 else:
                     jars[site][product] = lots.jars[at] * on_site
-            model.rules.add(
-                sum(model.on_site[product, s, week] for s in room) == lots.is_filled[at]
-            )
+            sites = (model.on_site[product, site, week] for site in room)
+            model.rules.add(sum(sites) == lots.is_filled[at])
             if scope.is_sized[at]:
                 model.rules.add(sum(jars[site][product] for site in room) == lots.jars[at])
         return jars
@@ -180,12 +170,8 @@ class Sites:
     def _micro_periods(self, site: int, week: int) -> int:
         """As many as jobs can fit, or as the scope allows; firm orders always have enough."""
         problem, products = self._problem, list(self._jobs[site, week])
-        least = np.maximum(self._scope.least[products, week], 1)
-        least = np.where(
-            self._scope.is_open[products, week],
-            problem.per_product("smallest_lot")[products],
-            least,
-        )
+        smallest, given = problem.per_product("smallest_lot"), self._scope.least[:, week].clip(1)
+        least = np.where(self._scope.is_open[:, week], smallest, given)[products]
         hours = np.sort(least / problem.rates[products, site] + self._shortest[products, site])
         fitting = int((np.cumsum(hours) <= problem.most_hours[site, week] + HOURS_TOLERANCE).sum())
         firm = int(problem.is_firm[products, week].sum())

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from models.core import Budget, Clock, Floats, Plan, Problem
-from models.core.budget import OutOfTimeError, Progress
+from models.core.budget import MethodError, OutOfTimeError, Progress
 from models.core.evaluate import Evaluation, evaluate
 from models.lot_sizing.result import LotSizingResult, Status
 from models.solvers import SolverError
@@ -23,7 +23,7 @@ class Incumbent:
 
     The objective is the cost, plus the deep cleans if `deep_cleans` is set, plus any `surcharge` on
     fills. Only `cost_bound` is published: it is on the cost alone, and holds for all valid plans.
-    So a search that `is_restricted` to some of those proves none.
+    A search that `is_restricted` looks at only some valid plans, so its bound is not published.
     """
 
     def __init__(
@@ -63,6 +63,10 @@ class Incumbent:
     @property
     def is_good_enough(self) -> bool:
         return self.gap is not None and self.gap <= max(self.budget.target_gap, _CLOSED_GAP)
+
+    @property
+    def is_done(self) -> bool:
+        return self.is_good_enough or self.clock.expired
 
     @contextmanager
     def share_of_time(self, share: float) -> Iterator[Clock]:
@@ -105,8 +109,13 @@ class Incumbent:
         self.budget.report(progress)
 
     def result(self, method: str) -> LotSizingResult:
-        assert self.plan is not None
-        assert self.evaluation is not None
+        if self.plan is None or self.evaluation is None:
+            raise MethodError(
+                f"{method} found no plan for {len(self.problem.products):,} products and "
+                f"{self.problem.weeks} weeks in {self.budget.time_limit:.3g} s on "
+                f'{self.budget.solver}. Set lot_sizing = "auto", which always has a plan, or raise '
+                "time_limit."
+            )
         status: Status = "time_limit" if self.is_cut_short or self.clock.expired else "work_limit"
         cost = self.evaluation.cost
         bound = None if self.cost_bound is None else min(self.cost_bound, cost.total)

@@ -13,7 +13,7 @@ START, VALUE, SLOPE = range(3)
 
 
 @callee
-def lowest_of(
+def lowest(
     function: Floats, count: int, start: float, length: float, values: tuple, slopes: tuple
 ) -> int:
     """Append the lower envelope of some lines, over `length` whole numbers from `start`."""
@@ -42,12 +42,15 @@ def append(function: Floats, count: int, start: float, value: float, slope: floa
         if value == np.inf:
             if reached == np.inf:
                 return count
-        elif abs(slope - function[count - 1, SLOPE]) <= 1e-12 * abs(slope) and abs(
-            value - reached
-        ) <= 1e-12 * abs(value):
+        elif _is_close(slope, function[count - 1, SLOPE]) and _is_close(value, reached):
             return count
     function[count, START], function[count, VALUE], function[count, SLOPE] = start, value, slope
     return count + 1
+
+
+@callee
+def _is_close(value: float, other: float) -> bool:
+    return abs(value - other) <= 1e-12 * abs(value)
 
 
 @callee
@@ -56,9 +59,9 @@ def value_at(function: Floats, piece: int, level: float) -> float:
 
 
 @callee
-def coarsen(function: Floats, count: int, most_pieces: int) -> int:
+def coarsen(function: Floats, count: int, max_pieces: int) -> int:
     """Replace pairs of pieces by a line below both, which keeps every bound true."""
-    while count > most_pieces:
+    while count > max_pieces:
         end = function[count, START]
         for piece in range(0, count, 2):
             start, value = function[piece, START], function[piece, VALUE]
@@ -69,9 +72,7 @@ def coarsen(function: Floats, count: int, most_pieces: int) -> int:
                 final = value_at(function, piece + 1, last)
                 slope = (final - value) / (last - start) if max(value, final) < np.inf else 0.0
                 value = min(value, before - slope * (joint - 1 - start))
-                value = min(
-                    value, min(after - slope * (joint - start), final - slope * (last - start))
-                )
+                value = min(value, after - slope * (joint - start), final - slope * (last - start))
             joined = function[piece // 2]
             joined[START], joined[VALUE], joined[SLOPE] = start, value, slope
         count = (count + 1) // 2

@@ -1,4 +1,4 @@
-"""Pricing: each product's best fills when jars and hours have a price."""
+"""The pricing subproblems: each product's cheapest fills when jars and hours have a price."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -7,90 +7,109 @@ import numpy as np
 
 from models.core import Floats, Ints, Problem
 from models.lot_sizing.parts.capacity import relaxed_capacity
-from models.lot_sizing.parts.dynamic_programme import Access, price_products
-from models.lot_sizing.parts.proposals import Proposals
-from models.lot_sizing.parts.rules import rules_of
+from models.lot_sizing.parts.data import own_costs, problem_data
+from models.lot_sizing.parts.dynamic_programme import Subproblems, new_tables, solve_subproblems
 
-MOST_PIECES = 400
 _PRODUCTS_PER_TASK = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Prices:
+    """What the Lagrange multipliers charge a product, on top of its own costs."""
+
     jars: Floats  # by product and week; negative where smoothing wants more jars
     hours: Floats  # by week and pool
-    lost_sales: Floats | float = 0.0  # by week, on top of their cost
+    lost_sales: Floats | float = 0.0  # by week
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Each is one product's fills over all weeks. The arrays have one row for each."""
+
+    products: Ints
+    fills: Ints  # jars by week
+    pools: Ints  # by week: where the hours come from; -1 with no fill, or with a firm one
+    costs: Floats  # without prices
+    lost_sales: Floats  # by week
+
+    def __len__(self) -> int:
+        return len(self.products)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "Columns":
+        return Columns(*(field[rows] for field in vars(self).values()))
+
+    def followed_by(self, others: "Columns") -> "Columns":
+        fields = zip(vars(self).values(), vars(others).values(), strict=True)
+        return Columns(*map(np.concatenate, fields))
+
+    def distinct(self) -> "Columns":
+        """Without repeated fills, sorted by product, and otherwise in the order given."""
+        keys = np.column_stack([self.products, self.fills])
+        as_bytes = keys.view(np.dtype((np.void, keys[0].nbytes))).ravel()  # far quicker to sort
+        kept = np.unique(as_bytes, return_index=True)[1]
+        return self[kept[np.lexsort((kept, self.products[kept]))]]
 
 
 class Pricer:
-    """Runs the dynamic programme for many products, on several threads."""
+    """Solves the subproblems by dynamic programming, on several threads."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        threads: int = 1,
-        most_pieces: int = MOST_PIECES,
-        surcharge: Floats | None = None,
-    ) -> None:
-        """`surcharge` is by product and week, and counts as set-up cost."""
-        self.rules = rules_of(problem, surcharge)
-        self.threads, self._most_pieces = threads, most_pieces
+    max_pieces = 400  # of a piecewise-linear cost function; with more it is approximated from below
 
-    def best(
-        self, access: Access, prices: Prices, products: Ints, tolls: Floats | None = None
-    ) -> tuple[Proposals, Floats]:
-        """Each product's best fills, and a proven bound on its cost with the prices added.
+    def __init__(self, problem: Problem, threads: int = 1, surcharge: Floats | None = None) -> None:
+        self.data, self.capacity = problem_data(problem, surcharge), relaxed_capacity(problem)
+        self.all_products, self._threads = np.arange(len(problem.products)), threads
 
-        `tolls` are added to the set-up costs. Only the bound includes them.
-        """
-        rules = self.rules._replace(stockout_cost=self.rules.stockout_cost + prices.lost_sales)
-        if tolls is not None:
-            rules = rules._replace(setup_cost=rules.setup_cost + tolls)
-        fills = np.empty((len(products), len(prices.hours)), dtype=np.int64)
-        pools, bounds = np.empty_like(fills), np.empty(len(products))
-
-        def price(rows: slice) -> None:
-            price_products(
-                rules, access, prices.jars, prices.hours, self._most_pieces,
-                products[rows], fills[rows], pools[rows], bounds[rows],
-            )  # fmt: skip
-
-        firsts = range(0, len(products), _PRODUCTS_PER_TASK)
-        if self.threads == 1 or len(firsts) < 2:
-            price(slice(None))
-        else:
-            with ThreadPoolExecutor(self.threads) as executor:
-                list(executor.map(price, (slice(at, at + _PRODUCTS_PER_TASK) for at in firsts)))
-        return self.proposals(products, fills, pools), bounds
-
-    def proposals(self, products: Ints, fills: Ints, pools: Ints) -> Proposals:
-        closing, lost = self.stock(products, fills)
-        return Proposals(products, fills, pools, lost, self._costs(products, fills, closing, lost))
-
-    def costs(self, products: Ints, fills: np.ndarray) -> Floats:
-        """What each row of fills costs its product, shared limits aside."""
-        return self._costs(products, fills, *self.stock(products, fills))
-
-    def _costs(self, products: Ints, fills: np.ndarray, closing: Floats, lost: Floats) -> Floats:
-        rules = self.rules
-        shortfall = np.maximum(0, rules.buffer[products] - closing)
-        return (
-            (rules.setup_cost[products] * (fills > 0)).sum(axis=1)
-            + rules.holding_cost[products] * closing.sum(axis=1)
-            + rules.buffer_cost[products] * shortfall.sum(axis=1)
-            + (rules.stockout_cost[products] * lost).sum(axis=1)
+    def subproblems(self, prices: Prices, products: Ints) -> Subproblems:
+        return Subproblems(
+            products=products,
+            setup_cost=self.data.setup_cost[products],
+            stockout_cost=self.data.stockout_cost[products] + prices.lost_sales,
+            jar_price=prices.jars[products],
+            least_jars=np.outer(self.data.smallest_lot[products], np.ones(len(prices.hours))),
+            most_jars=self.capacity.most_jars[products],
+            hour_price=prices.hours,
         )
 
-    def stock(self, products: Ints, fills: np.ndarray) -> tuple[Floats, Floats]:
-        """For each row of fills, the closing stock and the lost sales, by week."""
-        net = np.cumsum(fills - self.rules.demand[products], axis=1)
-        net += self.rules.opening_stock[products, None]
-        lost_so_far = np.maximum.accumulate(np.maximum(0, -net), axis=1)
-        return net + lost_so_far, np.diff(lost_so_far, prepend=0)
+    def solve(self, subproblems: Subproblems) -> tuple[Columns, Floats]:
+        """Each subproblem's best column, and a proven lower bound on its objective."""
+        fills = np.empty(subproblems.jar_price.shape, dtype=np.int64)
+        _, pools, bounds = out = fills, np.empty_like(fills), np.empty(len(fills))
+
+        def solve_from(first: int) -> None:
+            rows = np.arange(first, min(first + _PRODUCTS_PER_TASK, len(fills)))
+            tables = new_tables(*subproblems.hour_price.shape, self.max_pieces)
+            solve_subproblems(self.data, self.capacity.pools, subproblems, rows, tables, out)
+
+        firsts = range(0, len(fills), _PRODUCTS_PER_TASK)
+        with ThreadPoolExecutor(self._threads) as executor:
+            list((executor.map if len(firsts) > 1 else map)(solve_from, firsts))
+        return self.columns(subproblems.products, fills, pools), bounds
+
+    def solve_all(self, prices: Prices) -> tuple[Columns, Floats]:
+        return self.solve(self.subproblems(prices, self.all_products))
+
+    def columns(self, products: Ints, fills: Ints, pools: Ints) -> Columns:
+        return Columns(products, fills, pools, *own_costs(self.data, products, fills))
+
+    def hours_of(self, columns: Columns) -> tuple[Ints, Ints, Floats]:
+        """For each chosen fill: its column, its week and pool as one flat index, and its hours."""
+        pools, (column, week) = self.capacity.pools, np.nonzero(columns.pools >= 0)
+        product, pool = columns.products[column], columns.pools[column, week]
+        hours = columns.fills[column, week] / pools.rates[product, pool]
+        hours += pools.changeovers[product, week, pool]
+        return column, week * pools.rates.shape[1] + pool, hours
+
+    def priced_costs(self, columns: Columns, prices: Prices) -> Floats:
+        """Each column's objective in its subproblem."""
+        column, where, hours = self.hours_of(columns)
+        for_hours = np.bincount(column, hours * prices.hours.ravel()[where], len(columns))
+        for_jars = (columns.fills * prices.jars[columns.products]).sum(axis=1)
+        for_lost_sales = (columns.lost_sales * prices.lost_sales).sum(axis=1)
+        return columns.costs + for_jars + for_hours + for_lost_sales
 
 
 def per_product_optimum(problem: Problem) -> Ints:
     """The best fills if there were no smoothing, and each product had the sites to itself."""
-    capacity = relaxed_capacity(problem)
-    free = Prices(np.zeros(problem.demand.shape), np.zeros_like(capacity.hours))
-    return Pricer(problem).best(capacity.access, free, np.arange(len(problem.products)))[0].fills
+    pricer = Pricer(problem)
+    free = Prices(np.zeros(problem.demand.shape), np.zeros_like(pricer.capacity.hours))
+    return pricer.solve_all(free)[0].fills

@@ -1,4 +1,5 @@
-"""Simulated annealing on the real lines, which turns prices into a plan.
+"""Simulated annealing over fills, sites and order, with augmented Lagrangian penalties.
 
-`int64(...)` around a constant or a narrow field keeps numba from compiling a callee once more.
+Start reading at annealer.py, and then moves.py. `int64(...)` around a constant or a 32-bit field
+keeps numba from compiling a function once more for that type.
 """

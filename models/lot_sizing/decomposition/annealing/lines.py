@@ -5,11 +5,9 @@ from numba import int64
 
 from models.core import HOURS_TOLERANCE
 from models.core.compiling import callee, random_int
-from models.lot_sizing.decomposition.annealing.gauges import add, level_of, line_of, penalty
+from models.lot_sizing.decomposition.annealing.penalties import add, level_of, line_of, penalty
 from models.lot_sizing.decomposition.annealing.state import ANY_SITE, Record, State
-from models.lot_sizing.parts.rules import NONE
-
-_SITES_TRIED = 6
+from models.lot_sizing.parts.data import NONE
 
 
 @callee
@@ -62,13 +60,13 @@ def restore_lines(state: State, first: int, placed: int, count: int) -> None:
 
 
 @callee
-def job_in(state: State, week: int, site: int) -> int:
-    """Any product with a chosen fill on the line, or in the week if `site` is NONE. Or NONE."""
+def random_job(state: State, week: int, site: int) -> int:
+    """A job that may move, from the line or from any if `site` is NONE. A miss gives NONE."""
     if site == NONE:
         site = random_int(state.rng, len(state.table))
-        if not state.gauges[line_of(state, week, site)].jobs:
+        if not state.constraints[line_of(state, week, site)].jobs:
             site = site + 1 if site + 1 < len(state.table) else 0
-    jobs, job = state.gauges[line_of(state, week, site)].jobs, len(state.products) + site
+    jobs, job = state.constraints[line_of(state, week, site)].jobs, len(state.products) + site
     for _ in range(1 + random_int(state.rng, jobs)):
         job = int64(state.jobs[week, job].following)
     return job if may_move(state, week, job) else int64(NONE)
@@ -123,7 +121,7 @@ def _between(state: State, table: int, before: int, family: int, after: int) -> 
 
 @callee
 def _load(state: State, week: int, site: int, hours: float, jobs: int) -> float:
-    return add(state.gauges[line_of(state, week, site)], hours, jobs)
+    return add(state.constraints[line_of(state, week, site)], hours, jobs)
 
 
 @callee
@@ -134,7 +132,7 @@ def _best_place(state: State, change: Record, allowed: float) -> tuple[int, int]
     least, best_site, best_previous, tried = allowed, int64(NONE), int64(NONE), 0
     for _ in range(sites if change.site == ANY_SITE else 1):
         site = int64(change.site) if change.site >= 0 else site + 1 if site + 1 < sites else 0
-        line, table = state.gauges[line_of(state, week, site)], state.table[site]
+        line, table = state.constraints[line_of(state, week, site)], state.table[site]
         hours = line.level + change.jars * state.hours_per_jar[change.product, site]
         if hours == np.inf or line.target < HOURS_TOLERANCE:
             continue
@@ -148,7 +146,7 @@ def _best_place(state: State, change: Record, allowed: float) -> tuple[int, int]
             if added <= 0:
                 break
         tried += 1
-        if tried == _SITES_TRIED:
+        if tried == state.params.sites_tried:
             break
     return best_site, best_previous
 
@@ -160,7 +158,7 @@ def shortest_changeover(state: State, week: int, site: int, family: int) -> tupl
     job = previous = len(state.products) + site
     before, shortest = jobs[week, job].family, np.inf
     alone = state.changeovers[table, before, family]
-    for _ in range(state.gauges[line_of(state, week, site)].jobs + 1):
+    for _ in range(state.constraints[line_of(state, week, site)].jobs + 1):
         following = int64(jobs[week, job].following)
         after = jobs[week, following].family
         hours = _between(state, table, before, family, after)

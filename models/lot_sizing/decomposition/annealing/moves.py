@@ -1,45 +1,86 @@
-"""A move: one edit, and then edits of other products that mend what it has upset.
+"""The annealing loop and its moves.
 
-An edit moves a whole lot, so alone it hardly ever pays. The move is judged as a whole.
+A move is an ejection chain: one edit, and then edits of other products that repair the constraints
+which it has violated. An edit moves a whole lot, so alone it hardly ever pays. The move is accepted
+or undone as a whole.
 """
 
 import numpy as np
 from numba import int64
 
-from models.core.compiling import callee
-from models.lot_sizing.decomposition.annealing.drawing import (
-    NOTHING,
-    REPLAN,
-    SHIFT,
-    TRADE,
-    Edit,
-    first_edit,
-    mending_edit,
+from models.core.compiling import callee, kernel, random_int, random_share
+from models.lot_sizing.decomposition.annealing.cycles import refresh, replace_fills
+from models.lot_sizing.decomposition.annealing.edits import exchange, resize, shift
+from models.lot_sizing.decomposition.annealing.lines import change_lines, hours_of, restore_lines
+from models.lot_sizing.decomposition.annealing.multipliers import update_multipliers
+from models.lot_sizing.decomposition.annealing.penalties import (
+    add_to_totals,
+    line_of,
+    true_cost,
+    uses_of,
 )
-from models.lot_sizing.decomposition.annealing.edits import resized, shifted
-from models.lot_sizing.decomposition.annealing.gauges import add_to_totals
-from models.lot_sizing.decomposition.annealing.lines import change_lines, restore_lines
-from models.lot_sizing.decomposition.annealing.replanning import replanned
-from models.lot_sizing.decomposition.annealing.state import State
-from models.lot_sizing.decomposition.annealing.stretches import redraw, refresh
-from models.lot_sizing.decomposition.annealing.trades import LONGEST_RUN, traded
-from models.lot_sizing.decomposition.annealing.upsets import Upset, regret, upset_by
-from models.lot_sizing.tuning import MENDING_TRIES, REPLAN_WORK
+from models.lot_sizing.decomposition.annealing.selection import (
+    EXCHANGE,
+    NOTHING,
+    REOPTIMISE,
+    SHIFT,
+    Edit,
+    Violation,
+    first_edit,
+    repair_edit,
+    violation_of,
+)
+from models.lot_sizing.decomposition.annealing.shortest_path import reoptimise
+from models.lot_sizing.decomposition.annealing.state import BEST, CURRENT, START, State
+from models.lot_sizing.parts.data import NONE
+
+
+@kernel
+def anneal(
+    state: State,
+    sweeps: int,
+    sweep_work: int,
+    temperature: float,
+    min_resize: float,
+    step_size: float,
+    margin: float,
+) -> None:
+    """Each sweep updates the multipliers, and then starts a move at one fill after another."""
+    rng, cells = state.rng, state.cells
+    for product in range(len(cells)):
+        refresh(state, product)
+    product, week = random_int(rng, len(cells)), int64(START)
+    for sweep in range(sweeps):
+        # Before the first sweep the levels have not yet answered to the new weights.
+        update_multipliers(state, step_size if sweep else 0.0, margin)
+        left = sweep_work
+        while left > 0:
+            threshold = -temperature * np.log(random_share(rng))  # the Metropolis criterion
+            left -= _try_a_move(state, product, week, threshold, min_resize)
+            if week != START and not cells[product, week].jars:
+                week = int64(cells[product, week].before)
+            week = int64(cells[product, week].after)
+            if week == len(state.weeks):
+                product, week = (product + 1) % len(cells), int64(START)
+        _keep_if_best(state)
 
 
 @callee
-def try_a_move(state: State, product: int, week: int, allowed: float, reach: float) -> int:
-    """Keep it if it adds less than `allowed` to cost and penalties. Returns the work done."""
-    changes, edit = state.changes, first_edit(state, product, week, allowed, reach)
-    made, own_cost, added, work = int64(0), 0.0, 0.0, REPLAN_WORK if edit.kind == REPLAN else 1
-    upset = Upset(0.0, made, made, made, 0.0)
-    for _ in range(1 + MENDING_TRIES):
+def _try_a_move(state: State, product: int, week: int, threshold: float, min_resize: float) -> int:
+    """Accept it if it adds less than `threshold` to cost and penalties. Returns the work done."""
+    edit = first_edit(state, product, week, threshold, min_resize)
+    changes, params, made, own_cost, added = state.changes, state.params, int64(0), 0.0, 0.0
+    work = params.reoptimise_work if edit.kind == REOPTIMISE else 1
+    violation = Violation(0.0, made, made, made, 0.0)
+    for _ in range(1 + params.repair_tries):
         if made:
-            edit = mending_edit(state, upset)
+            edit = repair_edit(state, violation)
             work += edit.kind != NOTHING
-        count, cost = _list_changes(state, edit, made, allowed)
-        hope = allowed - added + upset.strain
-        if count > made and (edit.kind == TRADE or regret(state, made, count, cost) < hope):
+        count, cost = _list_changes(state, edit, made, threshold)
+        cap = threshold - added + violation.excess_penalty
+        if count > made and (
+            edit.kind == EXCHANGE or _reduced_cost(state, made, count, cost) < cap
+        ):
             work += 1
             extra = cost + add_to_totals(state, made, count, 1.0)
             # Only the first edit may make matters worse.
@@ -50,12 +91,12 @@ def try_a_move(state: State, product: int, week: int, allowed: float, reach: flo
                 for at in range(made, count):
                     changes[at].edit, state.products[changes[at].product].is_edited = made, True
                 made, own_cost, added = count, own_cost + cost, added + extra
-                if added < allowed:
-                    _keep(state, made, own_cost)
+                if added < threshold:
+                    _accept(state, made, own_cost)
                     return work
-                upset = upset_by(state, made)
-                has_room = made + len(state.weeks) + 2 * LONGEST_RUN <= len(changes)
-                if added - upset.strain > allowed or not has_room:
+                violation = violation_of(state, made)
+                has_room = made + len(state.weeks) + 2 * params.longest_run <= len(changes)
+                if added - violation.excess_penalty > threshold or not has_room:
                     break
         if not made:
             return work
@@ -64,26 +105,53 @@ def try_a_move(state: State, product: int, week: int, allowed: float, reach: flo
 
 
 @callee
-def _list_changes(state: State, edit: Edit, made: int, heat: float) -> tuple[int, float]:
-    """After those already `made`. Returns how many there are then, and the product's own cost."""
+def _list_changes(state: State, edit: Edit, made: int, threshold: float) -> tuple[int, float]:
+    """Append to the changes `made`. Returns their new count, and the product's own cost."""
     kind, product, week, fills, amount = edit
     if kind == NOTHING:
         return made, 0.0
-    if kind == TRADE:
-        return traded(state, made, product, week, int(amount), fills > 1), 0.0
-    if kind == REPLAN:
-        kept, aims, resume = replanned(state, product, week, heat)
+    if kind == EXCHANGE:
+        return exchange(state, made, product, week, int(amount), fills > 1), 0.0
+    if kind == REOPTIMISE:
+        kept, count, resume = reoptimise(state, product, week, threshold)
     elif kind == SHIFT:
-        kept, aims, resume = shifted(state, product, week, fills, int(amount))
+        kept, count, resume = shift(state, product, week, fills, int(amount))
     else:
-        kept, aims, resume = resized(state, product, week, fills, amount)
-    return (made, 0.0) if aims < 0 else redraw(state, product, kept, aims, resume, made)
+        kept, count, resume = resize(state, product, week, fills, amount)
+    return (made, 0.0) if count < 0 else replace_fills(state, product, kept, count, resume, made)
 
 
 @callee
-def _keep(state: State, made: int, own_cost: float) -> None:
+def _reduced_cost(state: State, first: int, count: int, cost: float) -> float:
+    """The changes' own `cost` plus their use of the constraints at the multipliers.
+
+    That is about what they would come to after a perfect repair, so it screens edits cheaply.
+    """
+    for at in range(first, count):
+        change = state.changes[at]
+        week, product = state.weeks[change.week], change.product
+        jars, job = change.jars - change.old_jars, state.jobs[change.week, product]
+        cost += jars * state.constraints[change.week].multiplier
+        for use in uses_of(state, product, change.week):
+            term = state.uses[use]
+            cost += jars * term.factor * state.constraints[term.total].multiplier
+        if week.hour_price > 0 and change.old_jars:
+            hours = jars * state.hours_per_jar[product, job.site]
+            if not change.jars:
+                hours = -hours_of(state, change.week, product, change.old_jars)
+            line = state.constraints[line_of(state, change.week, int64(job.site))]
+            cost += hours * line.multiplier
+        elif week.hour_price > 0:
+            hours = jars * state.products[product].hours_per_jar
+            cost += week.hour_price * (hours + state.changeovers[0, NONE, job.family])
+        cost -= state.params.expected_repair * week.excess_penalty
+    return cost
+
+
+@callee
+def _accept(state: State, made: int, own_cost: float) -> None:
     changes = state.changes
-    state.costs[0] += own_cost
+    state.costs[CURRENT] += own_cost
     for at in range(made):
         change = changes[at]
         state.cells[change.product, change.week].jars = change.jars
@@ -102,3 +170,15 @@ def _undo(state: State, made: int) -> None:
         first = int64(state.changes[made - 1].edit)
         restore_lines(state, first, made, made)
         made = first
+
+
+@callee
+def _keep_if_best(state: State) -> None:
+    cost = state.costs[CURRENT] + true_cost(state)
+    if cost < state.costs[BEST]:
+        state.costs[BEST] = cost
+        for week in range(len(state.weeks)):
+            for product in range(len(state.products)):
+                state.best_jars[product, week] = state.cells[product, week].jars
+            for job in range(state.jobs.shape[1]):
+                state.best_following[week, job] = state.jobs[week, job].following

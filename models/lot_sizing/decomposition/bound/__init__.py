@@ -1,1 +1,1 @@
-"""Column generation, which proves the lower bound and prices the shared limits."""
+"""The Lagrangian lower bound, and the column generation that finds its multipliers."""

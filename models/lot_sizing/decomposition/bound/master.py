@@ -1,148 +1,155 @@
-"""The master: a linear programme that mixes proposals within the shared limits."""
+"""The restricted master: a linear programme that weighs the columns found so far."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyomo.core as pyo
 from scipy.sparse import coo_array
 
-from models.core import Floats, Ints
-from models.core.budget import SolverName
-from models.lot_sizing.decomposition.bound.shared_limits import SharedLimits
-from models.lot_sizing.parts.proposals import Proposals
+from models.core import Bools, Clock, Floats, Ints
+from models.core.budget import OutOfTimeError
+from models.lot_sizing.decomposition.bound.linking import LinkingConstraints
+from models.lot_sizing.decomposition.bound.relaxation import Relaxation
+from models.lot_sizing.parts.pricing import Columns
 from models.solvers import Solver
 
 
 @dataclass(frozen=True, eq=False)
-class Mix:
-    """An optimal solution of the master: a weight for each proposal, and the duals as prices."""
+class MasterSolution:
+    columns: Columns
+    weights: Floats  # by column
+    duals: Floats  # by linking constraint
+    objective: float = np.inf  # with every violation charged at its constraint's maximum dual
+    convexity_duals: Floats = field(default_factory=lambda: np.zeros(0))  # by block
+    is_at_edge: Bools = field(default_factory=lambda: np.zeros(0, bool))  # of the box, by dual
 
-    proposals: Proposals
-    weights: Floats  # by proposal
-    row_prices: Floats
-    group_prices: Floats  # a proposal helps if its priced cost is below its group's price
-    over: Floats  # by row: bought beyond the limit, at the upper price
-    spare: Floats  # by row: sold at the lower price
-    extra_hour_cost: float = 0.0
+    def round_off(self, rng: np.random.Generator) -> Ints:
+        """Randomised rounding: for each product, the fills of one column, drawn by weight."""
+        with np.errstate(divide="ignore"):
+            waits = rng.exponential(size=len(self.weights)) / np.maximum(0, self.weights)
+        ranked = self.columns[np.lexsort((waits, self.columns.products))]
+        return ranked.fills[np.unique(ranked.products, return_index=True)[1]]
 
 
-class Master:
-    """Each group of products takes one mix of its columns; a column has a proposal for each.
+class RestrictedMaster:
+    """Each *block* of products takes a convex combination of its columns.
 
-    Buying and selling every row at set prices keeps the duals between those prices.
+    A block is one product. With very many products it is several, whose columns are added up into
+    one variable, since the number of rows is what takes the time.
     """
 
-    def __init__(self, limits: SharedLimits, group_of: Ints, solver: SolverName) -> None:
-        self._limits, self._group_of = limits, group_of
-        groups = int(group_of.max()) + 1
-        model = _model(limits, groups)
-        self._solver = Solver(model, solver)
-        self._lost_rows = self._solver.rows(model.total_lost)
-        self._limit_rows = self._solver.rows(model.shared_limit)
-        # A row with a total of its own needs no variable for it.
-        own_rows = self._limit_rows[limits.first_own_row : limits.jar_rows.stop]
-        self._total_rows = np.append(self._solver.rows(model.total_jars), own_rows)
-        self._group_rows = self._solver.rows(model.one_mix)
-        self._over, self._spare = map(self._solver.columns, (model.over, model.spare))
-        self._extra = self._solver.columns(model.extra_hours)
-        self._extra_prices = limits.capacity.extra.price[[site for _, site in model.extra_hours]]
-        self._solver.set_bounds(self._solver.columns(model.placeholder), 0, 0)
-        self._first_column = self._solver.column_count
-        # Most of a cost is the same in all of a group's columns, and would drown the rest.
-        self._base_cost = np.full(groups, np.nan)
-        self._column_of: Ints = np.zeros(0, dtype=np.int64)
-        self.columns_added = 0
-        self.proposals = Proposals.none(limits.capacity.hours.shape[0])
+    def __init__(self, relaxation: Relaxation, start: Columns) -> None:
+        """`start` has one column for each product, in order."""
+        constraints, params = relaxation.constraints, relaxation.options.bound
+        blocks = len(start) if len(start) <= params.max_blocks else params.aggregated_blocks
+        self._constraints, self._pricer = constraints, relaxation.pricer
+        self.block_of, self.rhs = start.products % blocks, constraints.rhs.copy()
+        model = _model(constraints, blocks)
+        self._solver = solver = Solver(model, relaxation.solver)
+        self._linking_rows, self._lost_rows = map(solver.rows, (model.linking, model.total_lost))
+        # A constraint with a total of its own needs no variable for it.
+        own_rows = self._linking_rows[constraints.first_own_row : constraints.jar_rows.stop]
+        self._total_rows = np.append(solver.rows(model.total_jars), own_rows)
+        self._convexity_rows = solver.rows(model.convexity)
+        self._over, self._slack = map(solver.columns, (model.over, model.slack))
+        self._extra = solver.columns(model.extra_hours)
+        self._extra_costs = relaxation.capacity.extra_hour_cost[[s for _, s in model.extra_hours]]
+        solver.set_bounds(solver.columns(model.placeholder), 0, 0)
+        # Most of a cost is the same in all of a block's columns, and would drown the rest.
+        self._base_cost = np.bincount(self.block_of, start.costs)
+        self._variable_of: Ints = np.zeros(0, dtype=np.int64)  # by column
+        self.columns, self.columns_added, self._has_new_rhs = start[:0], 0, False
+        self.add(start)
 
-    def set_allowed(self, allowed: Floats) -> None:
-        self._solver.set_row_bounds(self._limit_rows, -np.inf, allowed)
+    def reserve(self, hours: Floats) -> None:
+        self.rhs[self._constraints.hour_rows] -= hours.ravel()
+        self._solver.set_row_bounds(self._linking_rows, -np.inf, self.rhs)
+        self._has_new_rhs = True
 
-    def set_price_range(self, lower: Floats, upper: Floats) -> None:
-        self._solver.set_costs(self._over, upper)
-        self._solver.set_costs(self._spare, -lower)
-
-    def add(self, proposals: Proposals) -> None:
-        """Add a column for each group among the proposals."""
-        if not len(proposals):
+    def add(self, columns: Columns) -> None:
+        """Add one variable for each block among the columns."""
+        if not len(columns):
             return
-        groups, column = np.unique(self._group_of[proposals.products], return_inverse=True)
-        costs = np.bincount(column, proposals.costs)
-        is_new = np.isnan(self._base_cost[groups])
-        self._base_cost[groups[is_new]] = costs[is_new]
-        totals = self._limits.totals(proposals.products, proposals.fills).tocoo()
-        lost = coo_array(proposals.lost_sales[:, : len(self._lost_rows)])
-        chosen, pool, hours = self._limits.capacity.hours_of(proposals)
+        blocks, variable = np.unique(self.block_of[columns.products], return_inverse=True)
+        totals = self._constraints.totals(columns.products, columns.fills).tocoo()
+        lost = coo_array(columns.lost_sales[:, : len(self._lost_rows)])
+        column, where, hours = self._pricer.hours_of(columns)
         parts = (
-            (self._total_rows[totals.col], column[totals.row], totals.data),
-            (self._lost_rows[lost.col], column[lost.row], lost.data),
-            (self._limit_rows[self._limits.hour_rows][pool], column[chosen], hours),
-            (self._group_rows[groups], np.arange(len(groups)), np.ones(len(groups))),
+            (self._total_rows[totals.col], variable[totals.row], totals.data),
+            (self._lost_rows[lost.col], variable[lost.row], lost.data),
+            (self._linking_rows[self._constraints.hour_rows][where], variable[column], hours),
+            (self._convexity_rows[blocks], np.arange(len(blocks)), np.ones(len(blocks))),
         )
-        rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
-        entries = coo_array((values, (rows, columns)), shape=(self._solver.row_count, len(groups)))
-        added = self._solver.add_columns(costs - self._base_cost[groups], entries)
-        self._column_of = np.concatenate([self._column_of, added[column]])
-        self.columns_added += len(groups)
-        self.proposals = Proposals.joined(self.proposals, proposals)
+        rows, variables, values = map(np.concatenate, zip(*parts, strict=True))
+        matrix = coo_array((values, (rows, variables)), shape=(self._solver.row_count, len(blocks)))
+        costs = np.bincount(variable, columns.costs) - self._base_cost[blocks]
+        added = self._solver.add_columns(costs, matrix)
+        self._variable_of = np.append(self._variable_of, added[variable])
+        self.columns = self.columns.followed_by(columns)
+        self.columns_added += len(blocks)
 
-    def drop_worst(self, mix: Mix) -> None:
-        """Remove the dearer half of the columns, to keep solves quick."""
-        prices = self._limits.prices(mix.row_prices)
-        priced = np.bincount(self._column_of, self._limits.priced_costs(self.proposals, prices))
-        group_price = mix.group_prices[self._group_of[self.proposals.products]]
-        regret = priced[self._column_of] - group_price
-        # A column with no regret may be in the basis, which would not survive its loss.
-        unused = (np.abs(regret) > 1e-6 + 1e-9 * np.abs(group_price)) & (mix.weights == 0)
-        kept = ~unused | (regret <= np.median(regret))
-        doomed = np.unique(self._column_of[~kept])
-        self._solver.delete_columns(doomed)
-        self._column_of = self._column_of[kept] - np.searchsorted(doomed, self._column_of[kept])
-        self.proposals = self.proposals[kept]
+    def drop_worse_half(self, solution: MasterSolution, priced_costs: Floats) -> None:
+        """Remove the columns with the highest reduced costs, to keep solves quick."""
+        convexity = solution.convexity_duals[self.block_of[self.columns.products]]
+        reduced = np.bincount(self._variable_of, priced_costs)[self._variable_of] - convexity
+        # A column with a reduced cost of 0 may be in the basis, which would not survive its loss.
+        unused = (np.abs(reduced) > 1e-6 + 1e-9 * np.abs(convexity)) & (solution.weights == 0)
+        kept = ~unused | (reduced <= np.median(reduced))
+        dropped, left = np.unique(self._variable_of[~kept]), self._variable_of[kept]
+        self._solver.delete_columns(dropped)
+        self.columns, self._variable_of = self.columns[kept], left - np.searchsorted(dropped, left)
 
-    def solve(self, time_limit: float, dual: bool = False) -> Mix | None:
-        """None if time ran out."""
-        solution = self._solver.solve_relaxation(time_limit, dual)
-        if solution.values is None or solution.duals is None:
-            return None
-        return Mix(
-            proposals=self.proposals,
-            weights=solution.values[self._column_of],
-            row_prices=np.clip(-solution.duals[self._limit_rows], 0, self._limits.highest_price),
-            group_prices=solution.duals[self._group_rows] + self._base_cost,
-            over=solution.values[self._over],
-            spare=solution.values[self._spare],
-            extra_hour_cost=float(solution.values[self._extra] @ self._extra_prices),
+    def solve(self, centre: Floats, radius: Floats, clock: Clock) -> MasterSolution:
+        """The duals stay in this box, since each row can be bought and sold at the box's edges."""
+        clock.check()
+        solver, max_dual = self._solver, self._constraints.max_dual
+        lower, upper = np.maximum(0, centre - radius), np.minimum(max_dual, centre + radius)
+        solver.set_costs(self._over, upper)
+        solver.set_costs(self._slack, -lower)
+        result = solver.solve_relaxation(clock.remaining, dual=self._has_new_rhs)
+        if result.values is None or result.duals is None:
+            raise OutOfTimeError
+        self._has_new_rhs, values = False, result.values
+        weights, over, slack = values[self._variable_of], values[self._over], values[self._slack]
+        violations = (over * max_dual).sum()
+        bought = values[self._extra] @ self._extra_costs + self._pricer.capacity.sunk_cost
+        return MasterSolution(
+            self.columns,
+            weights,
+            duals=np.clip(-result.duals[self._linking_rows], 0, max_dual),
+            objective=float((weights * self.columns.costs).sum() + violations + bought),
+            convexity_duals=result.duals[self._convexity_rows] + self._base_cost,
+            is_at_edge=((over > 1e-9) & (upper < max_dual)) | ((slack > 1e-9) & (lower > 0)),
         )
 
 
-def _model(limits: SharedLimits, groups: int) -> pyo.ConcreteModel:
-    """The master before any proposal is in it. Each one adds a column to these rows."""
-    factors, allowed, over_price = limits.factors, limits.allowed, limits.highest_price
-    capacity, rows = limits.capacity, range(len(allowed))
-    extra, (weeks, pools) = capacity.extra, capacity.hours.shape
+def _model(constraints: LinkingConstraints, blocks: int) -> pyo.ConcreteModel:
+    """The master with no column in it yet."""
+    capacity, rhs, rows = constraints.capacity, constraints.rhs, range(len(constraints.rhs))
+    weeks, pools = capacity.hours.shape
     model = pyo.ConcreteModel("master")
     model.jars = pyo.Var(range(weeks))
-    model.lost = pyo.Var(range(weeks if limits.lost_factors.any() else 0))
+    model.lost = pyo.Var(range(weeks if constraints.lost_factors.any() else 0))
     model.over = pyo.Var(rows, within=pyo.NonNegativeReals)
-    model.spare = pyo.Var(rows, within=pyo.NonNegativeReals)
+    model.slack = pyo.Var(rows, within=pyo.NonNegativeReals)
     model.extra_hours = pyo.Var(
-        list(map(tuple, np.argwhere(extra.hours).tolist())),
-        bounds=lambda _, week, site: (0, float(extra.hours[week, site])),
+        list(map(tuple, np.argwhere(capacity.extra_hours).tolist())),
+        bounds=lambda _, week, site: (0, float(capacity.extra_hours[week, site])),
     )
-    used = [model.spare[row] - model.over[row] for row in rows]
-    for variables, weights in ((model.jars, factors[:, :weeks]), (model.lost, limits.lost_factors)):
-        entries = coo_array(weights)
+    used = [model.slack[row] - model.over[row] for row in rows]
+    on_jars, on_lost = map(coo_array, (constraints.factors[:, :weeks], constraints.lost_factors))
+    for variables, entries in ((model.jars, on_jars), (model.lost, on_lost)):
         for row, at, factor in zip(entries.row, entries.col, entries.data.tolist(), strict=True):
             used[row] += factor * variables[int(at)]
-    cost = pyo.quicksum(float(over_price[row]) * model.over[row] for row in rows)
+    cost = pyo.quicksum(float(constraints.max_dual[row]) * model.over[row] for row in rows)
     for (week, site), hours in model.extra_hours.items():
-        used[limits.hour_rows.start + week * pools + capacity.pool_of[site]] -= hours
-        cost += float(extra.price[site]) * hours
+        used[constraints.hour_rows.start + week * pools + capacity.pool_of[site]] -= hours
+        cost += float(capacity.extra_hour_cost[site]) * hours
 
-    model.shared_limit = pyo.Constraint(rows, rule=lambda _, row: used[row] <= float(allowed[row]))
+    model.linking = pyo.Constraint(rows, rule=lambda _, row: used[row] <= float(rhs[row]))
     model.cost = pyo.Objective(expr=cost)
-    model.placeholder = pyo.Var(range(groups), within=pyo.NonNegativeReals)
-    model.total_jars = pyo.Constraint(list(model.jars), rule=lambda model, at: -model.jars[at] == 0)
-    model.total_lost = pyo.Constraint(list(model.lost), rule=lambda model, at: -model.lost[at] == 0)
-    model.one_mix = pyo.Constraint(range(groups), rule=lambda model, at: model.placeholder[at] == 1)
+    model.placeholder = pyo.Var(range(blocks), within=pyo.NonNegativeReals)
+    model.total_jars = pyo.Constraint(list(model.jars), rule=lambda m, at: -m.jars[at] == 0)
+    model.total_lost = pyo.Constraint(list(model.lost), rule=lambda m, at: -m.lost[at] == 0)
+    model.convexity = pyo.Constraint(range(blocks), rule=lambda m, at: m.placeholder[at] == 1)
     return model

@@ -12,7 +12,7 @@ from models.core.stock import replay
 from models.lot_sizing.baselines import vnd, woi
 from models.lot_sizing.baselines.vnd_kernel import COST, DIFFERENCES, LATE_OVERTIME, OVERTIME
 from models.lot_sizing.options import LotSizingOptions
-from models.lot_sizing.parts.families import families_of, family_changeovers
+from models.lot_sizing.parts.data import problem_data
 from models.lot_sizing.parts.fitting import pack_weeks
 from tests.models.cases import grocer, tiny_plant, tiny_problem
 
@@ -45,18 +45,18 @@ def test_every_move_improves_and_leaves_a_valid_plan(goal):
     plants = (tiny_plant(s, products=5, weeks=9) for s in range(40))
     for problem in (*(tiny_problem(s, 5, 9) for s in range(60)), *plants, grocer(1, 12, rich=True)):
         before = by_hand(problem)
-        descent = vnd.Descent(problem, before)
+        descent, was = vnd.Descent(problem, before), evaluate(problem, before)
         for number in descent.moves(goal, ALL, Clock(60)):
-            after = descent.plan
-            assert evaluate(problem, after).faults == ()
+            now = evaluate(problem, after := descent.plan)
+            assert now.faults == ()
             assert measure(problem, after.fills, goal) < measure(problem, before.fills, goal)
-            paid, was = (evaluate(problem, plan).cost.extra_hours for plan in (after, before))
-            assert (paid <= was + 1e-9).all()
+            paid = now.cost.terms["extra_hour_cost"]
+            assert (paid <= was.cost.terms["extra_hour_cost"] + 1e-9).all()
             assert goal == COST or serves_as_well(problem, after.fills, before.fills)
             first, second = np.flatnonzero((after.fills != before.fills).any(axis=0))
             merged = np.count_nonzero(after.fills) < np.count_nonzero(before.fills)
             assert number == 2 - merged + 2 * (second - first > 1)
-            before = after
+            before, was = after, now
             made.add(number)
     assert made == set(ALL)
 
@@ -112,7 +112,8 @@ def test_with_no_time_at_all_the_start_is_returned():
 
 def test_the_tables_by_family_hold_every_changeover():
     for problem in (tiny_problem(seed, products=5) for seed in range(40)):
-        (tables, table_of), family = family_changeovers(problem), families_of(problem)
+        data = problem_data(problem)
+        tables, table_of, family = data.changeovers, data.table, data.family
         for site in range(len(problem.sites)):
             for previous, product in itertools.permutations((None, *range(5)), 2):
                 if product is not None:

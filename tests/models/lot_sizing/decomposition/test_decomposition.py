@@ -10,6 +10,7 @@ from models.core.evaluate import evaluate
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.lot_sizing import decomposition
 from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import MoveParams
 from models.solvers import Solver, SolverError
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
@@ -83,11 +84,25 @@ def test_the_same_seed_gives_the_same_plan_on_any_number_of_cores():
     assert (one.plan.lines, one.lower_bound) == (several.plan.lines, several.lower_bound)
 
 
+@pytest.fixture(scope="module")
+def unhindered():
+    """A problem, and its result with enough time and a solver that works."""
+    problem = grocer(5, products=30, weeks=10, rich=True)
+    return problem, solve(problem)
+
+
+@pytest.mark.slow
+def test_a_parameter_reaches_the_compiled_moves_and_the_plan_stays_valid(unhindered):
+    problem, usual = unhindered
+    no_new_weeks = MoveParams(reoptimise_chance=0, shift_chance=0, repair_tries=0)
+    result = solve(problem, LotSizingOptions(moves=no_new_weeks))
+    assert result.lower_bound <= usual.cost < result.cost
+
+
 @pytest.mark.parametrize("glances", [0, 3, 20, 60, 150])
 @pytest.mark.slow
-def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, monkeypatch):
-    problem = grocer(5, products=30, weeks=10, rich=True)
-    whole = solve(problem)
+def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, unhindered, monkeypatch):
+    problem, whole = unhindered
     # Every glance at the clock takes a second, so the limit falls at the same step each time.
     ticks = itertools.count()
     monkeypatch.setattr(budget, "perf_counter", lambda: float(next(ticks)))
@@ -99,7 +114,7 @@ def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, monkeypat
 def test_a_fair_plan_comes_before_any_linear_programme():
     result = solve(grocer(1, products=200, weeks=16, load=0.5), target_gap=0.005)
     costs = {step.stage: step.objective for step in result.history}
-    assert costs["scouting"] - result.cost < 0.02 * (costs["first plan"] - result.cost)
+    assert costs["initial annealing"] - result.cost < 0.02 * (costs["first plan"] - result.cost)
 
 
 @pytest.mark.slow
@@ -130,9 +145,11 @@ def test_with_a_tail_flat_demand_fills_the_last_weeks_like_the_middle_ones():
 
 @pytest.mark.parametrize("good_solves", [0, 2])
 @pytest.mark.slow
-def test_a_solver_that_gives_up_costs_quality_and_not_the_plan(good_solves, monkeypatch, caplog):
-    problem = grocer(5, products=30, weeks=10, rich=True)
-    whole, solves, solve_relaxation = solve(problem), itertools.count(), Solver.solve_relaxation
+def test_a_solver_that_gives_up_costs_quality_and_not_the_plan(
+    good_solves, unhindered, monkeypatch, caplog
+):
+    problem, whole = unhindered
+    solves, solve_relaxation = itertools.count(), Solver.solve_relaxation
 
     def give_up_in_the_end(*arguments, **named):
         if next(solves) >= good_solves:

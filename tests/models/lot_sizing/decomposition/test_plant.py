@@ -141,7 +141,7 @@ def test_on_a_grocer_every_rule_binds_and_the_plan_stays_close_to_its_bound():
     result = solve(problem, target_gap=0.02)
 
     found = evaluate(problem, result.plan)
-    assert found.cost.extra_hours.sum() > 0
+    assert found.cost.terms["extra_hour_cost"].sum() > 0
     assert bulk.units_in(result.plan.fills)[:5].sum() == pytest.approx(bulk.stock, rel=0.03)
     assert found.stock.closing.sum(axis=0)[4:].max() == pytest.approx(problem.max_stock, rel=0.02)
     assert result.gap <= 0.02

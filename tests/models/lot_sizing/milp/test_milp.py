@@ -9,14 +9,14 @@ from models.core.budget import Budget, Clock, MethodError
 from models.core.components import Component
 from models.core.cost import cost_of
 from models.core.evaluate import evaluate
-from models.core.plan import Plan
 from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 from models.lot_sizing import milp
-from models.lot_sizing.milp.candidates import packed, whole_quantities
+from models.lot_sizing.milp.candidates import offer_whole_lots, packed
 from models.lot_sizing.milp.changeovers import order_of_runs
 from models.lot_sizing.milp.model import Model
 from models.lot_sizing.milp.scope import Scope, whole_scope
 from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.parts.pricing import per_product_optimum
 from models.solvers import MipOptions
 from tests.models.brute_force import brute_force
@@ -141,9 +141,12 @@ def test_crates_are_rounded_without_breaking_the_smoothing_band():
     candidate = (
         Model(problem, scope, "glpk", Clock(60)).solve(Clock(60), MipOptions(0.05)).candidate
     )
-    lines = {week: packed(problem, candidate, week, 0) for week in range(problem.weeks)}
-    fills, _ = whole_quantities(problem, scope.with_lines(problem, lines), Budget(), Clock(60))
-    cost = evaluate(problem, Plan(fills, tuple(lines.values()))).require_valid().cost
+    lines, incumbent = (
+        packed(problem, candidate, range(problem.weeks), 0),
+        Incumbent(problem, Budget()),
+    )
+    offer_whole_lots(incumbent, scope.with_lines(problem, lines), "rounding")
+    cost = evaluate(problem, incumbent.plan).require_valid().cost
     assert (
         cost.gap(candidate.objective)
         < 0.03

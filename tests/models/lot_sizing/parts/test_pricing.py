@@ -7,8 +7,7 @@ import pytest
 from models.core.evaluate import evaluate
 from models.core.plan import Plan
 from models.core.problem import Problem, Product, Site
-from models.lot_sizing.parts.capacity import relaxed_capacity
-from models.lot_sizing.parts.pricing import Pricer, Prices
+from models.lot_sizing.parts.pricing import Pricer, Prices, per_product_optimum
 from tests.models.brute_force import lost_jar_costs
 from tests.models.cases import grocer, tiny_problem
 
@@ -16,28 +15,26 @@ from tests.models.cases import grocer, tiny_problem
 def random_prices(capacity, seed):
     rng = np.random.default_rng(seed)
     hours = rng.choice([0, 0, 1, 8], capacity.hours.shape) * rng.random(capacity.hours.shape)
-    return Prices(rng.normal(0, 3, capacity.access.changeovers.shape[:2]), hours)
+    return Prices(rng.normal(0, 3, capacity.pools.changeovers.shape[:2]), hours)
 
 
-def choices(problem, access, prices, index, week):
+def choices(problem, pools, prices, index, week):
     """Every quantity that may be filled, with the least that it pays for hours."""
     product = problem.products[index]
     if problem.is_firm[index, week]:
         return {problem.firm_quantity[index, week]: 0.0}
     found = {0: 0.0}
-    for pool, changeover in enumerate(access.changeovers[index, week]):
+    for pool, changeover in enumerate(pools.changeovers[index, week]):
         for jars in range(product.smallest_lot, (product.max_lot or 40) + 1, product.lot_multiple):
-            hours = (
-                np.inf if np.isinf(changeover) else changeover + jars / access.rates[index, pool]
-            )
-            if hours <= access.longest_job[week, pool]:
+            hours = np.inf if np.isinf(changeover) else changeover + jars / pools.rates[index, pool]
+            if hours <= pools.longest_job[week, pool]:
                 found[jars] = min(found.get(jars, np.inf), hours * prices.hours[week, pool])
     return found
 
 
-def least_priced_cost(problem, access, prices, index):
+def least_priced_cost(problem, pools, prices, index):
     product, least = problem.products[index], np.inf
-    by_week = [choices(problem, access, prices, index, week) for week in range(problem.weeks)]
+    by_week = [choices(problem, pools, prices, index, week) for week in range(problem.weeks)]
     lost_jar = [lost_jar_costs(problem, week)[index] for week in range(problem.weeks)]
     for fills in itertools.product(*by_week):
         stock, cost = product.opening_stock, 0.0
@@ -58,32 +55,26 @@ def least_priced_cost(problem, access, prices, index):
     return least
 
 
-def priced(capacity, proposals, prices):
-    rows, pools, hours = capacity.hours_of(proposals)
-    for_hours = np.bincount(rows, hours * prices.hours.ravel()[pools], len(proposals))
-    return proposals.costs + (proposals.fills * prices.jars).sum(axis=1) + for_hours
-
-
 @pytest.mark.parametrize("seeds", np.arange(200).reshape(4, -1).tolist(), ids=lambda s: s[0])
 def test_pricing_equals_brute_force(seeds):
     for seed in seeds:
         problem = tiny_problem(seed)
-        capacity, everyone = relaxed_capacity(problem), np.arange(len(problem.products))
-        prices = random_prices(capacity, seed)
-        best, bounds = Pricer(problem).best(capacity.access, prices, everyone)
-        truth = [least_priced_cost(problem, capacity.access, prices, index) for index in everyone]
+        pricer = Pricer(problem)
+        prices, pools = random_prices(pricer.capacity, seed), pricer.capacity.pools
+        best, bounds = pricer.solve_all(prices)
+        truth = [least_priced_cost(problem, pools, prices, index) for index in best.products]
         assert bounds == pytest.approx(truth, abs=1e-8), seed
-        assert priced(capacity, best, prices) == pytest.approx(truth, abs=1e-8), seed
+        assert pricer.priced_costs(best, prices) == pytest.approx(truth, abs=1e-8), seed
 
 
 def test_too_few_pieces_weaken_the_bound_and_never_raise_it():
     problem = grocer(1, products=30, weeks=20, rich=True)
-    capacity, everyone = relaxed_capacity(problem), np.arange(30)
-    prices = random_prices(capacity, 0)
+    pricer = Pricer(problem)
+    prices = random_prices(pricer.capacity, 0)
     prices = replace(prices, jars=prices.jars / 20)
-    exact = Pricer(problem).best(capacity.access, prices, everyone)[1]
-    pricer = Pricer(problem, most_pieces=4)
-    coarse, bounds = pricer.best(capacity.access, prices, everyone)
+    exact = pricer.solve_all(prices)[1]
+    pricer.max_pieces = 4
+    coarse, bounds = pricer.solve_all(prices)
     assert (bounds <= exact + 1e-6).all()
     assert (bounds < exact - 1).any()
     faults = evaluate(problem, Plan(coarse.fills, ())).faults
@@ -98,9 +89,7 @@ def test_a_million_times_the_jars_gives_a_million_times_the_fills():
             holding_cost=1, setup_cost=25 * scale,
         )  # fmt: skip
         problem = Problem((product,), (Site("one", (8.0,) * 3),), weeks=3)
-        capacity = relaxed_capacity(problem)
-        free = Prices(np.zeros((1, 3)), np.zeros_like(capacity.hours))
-        return Pricer(problem).best(capacity.access, free, np.arange(1))[0].fills[0].tolist()
+        return per_product_optimum(problem)[0].tolist()
 
     assert fills(1) == [30, 0, 0]
     assert fills(10**6) == [30 * 10**6, 0, 0]

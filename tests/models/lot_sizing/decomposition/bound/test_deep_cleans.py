@@ -6,17 +6,20 @@ import pytest
 
 from models.core.budget import Budget, Clock
 from models.core.problem import ChangeoverKey, Problem, Product, Site
-from models.lot_sizing.decomposition.bound.cleans import allergen_groups, bound_with_cleans
-from models.lot_sizing.decomposition.bound.root import Root
+from models.lot_sizing.decomposition.bound.column_generation import ColumnGeneration
+from models.lot_sizing.decomposition.bound.deep_cleans import allergen_groups, bound_with_cleans
+from models.lot_sizing.decomposition.bound.relaxation import Relaxation
+from models.lot_sizing.options import LotSizingOptions
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
 
 
 def bounds(problem):
     """Without the cleans, and with them."""
-    root = Root(problem, Budget())
-    root.prove(root.relax(root.row_prices), root.bound, Clock(60), lambda bound: None)
-    return root.bound, bound_with_cleans(root, Clock(60))
+    relaxation = Relaxation(problem, Budget(), LotSizingOptions())
+    generation = ColumnGeneration(relaxation, relaxation.duals)
+    generation.raise_bound(relaxation.bound, Clock(60), lambda bound, stage: None)
+    return relaxation.bound, bound_with_cleans(relaxation, Clock(60))
 
 
 def two_allergens():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,24 +7,29 @@ from models.core.budget import Budget
 from models.core.cost import cost_of
 from models.core.evaluate import evaluate
 from models.core.problem import Problem, Product, Site
-from models.lot_sizing import decomposition, tuning
+from models.lot_sizing import auto, fix_and_optimise
 from models.lot_sizing.baselines import woi
+from models.lot_sizing.milp.scope import whole_scope
 from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import PolishParams
+from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.parts.pricing import per_product_optimum
-from models.lot_sizing.polish import fix_and_optimise
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
 
-
-@pytest.fixture
-def little_work(monkeypatch):
-    monkeypatch.setattr(tuning, "WINDOW_WORK", 1e6)
+LITTLE_WORK = PolishParams(work=1e6)
 
 
-def improved(problem, **budget):
+def improved(problem, surcharge=None, **budget):
     start = woi.solve(problem, Budget(), LotSizingOptions())
-    result = fix_and_optimise.improve(problem, start, Budget(**budget))
-    assert evaluate(problem, result.plan).require_valid().cost.total == result.cost <= start.cost
+    incumbent = Incumbent(problem, Budget(**budget), surcharge=surcharge)
+    incumbent.offer(start.plan, "start")
+    fix_and_optimise.polish(
+        incumbent, replace(whole_scope(problem), surcharge=surcharge), LITTLE_WORK
+    )
+    result = incumbent.result("polished")
+    assert evaluate(problem, result.plan).require_valid().cost.total == result.cost
+    assert result.cost <= start.cost or surcharge is not None
     return start, result
 
 
@@ -35,7 +42,6 @@ def test_a_tiny_case_is_solved_and_proven(seed):
     assert result.status == "target_gap"
 
 
-@pytest.mark.usefixtures("little_work")
 def test_windows_reach_the_known_optimum_but_claim_no_bound():
     problem = grocer(5, products=16, load=0.1, smoothing_cost=0)
     start, result = improved(problem)
@@ -44,7 +50,6 @@ def test_windows_reach_the_known_optimum_but_claim_no_bound():
     assert (result.lower_bound, result.status) == (None, "work_limit")
 
 
-@pytest.mark.usefixtures("little_work")
 @pytest.mark.slow
 def test_a_tight_case_improves_and_repeats():
     problem = grocer(6, products=20, load=1.0, rich=True)
@@ -54,7 +59,6 @@ def test_a_tight_case_improves_and_repeats():
     assert first.plan.lines == second.plan.lines
 
 
-@pytest.mark.usefixtures("little_work")
 @pytest.mark.parametrize("seed", [0, 1, 2])
 def test_windows_keep_every_rule(seed):
     start, result = improved(tiny_problem(seed, products=7, weeks=9, sites=2))
@@ -72,10 +76,12 @@ def test_with_no_time_the_start_is_kept():
 )
 def test_only_small_cases_are_polished(products, target_gap, expected):
     problem = grocer(1, products=products, weeks=30)
-    assert fix_and_optimise.is_worthwhile(problem, Budget(target_gap=target_gap)) == expected
+    assert (
+        fix_and_optimise.is_worthwhile(problem, Budget(target_gap=target_gap), PolishParams())
+        == expected
+    )
 
 
-@pytest.mark.usefixtures("little_work")
 @pytest.mark.parametrize("weeks", [4, 24], ids=["proven", "in windows"])
 @pytest.mark.slow
 def test_a_surcharge_steers_the_plan_and_stays_out_of_its_cost(weeks):
@@ -83,9 +89,12 @@ def test_a_surcharge_steers_the_plan_and_stays_out_of_its_cost(weeks):
     costs = {"holding_cost": 1, "setup_cost": 1, "buffer_weeks": 0}
     products = tuple(Product(sku, (10,) * weeks, **costs) for sku in "ab")
     problem = Problem(products, (Site("S", (8,) * weeks),), weeks, smoothing_cost=0)
-    start = decomposition.solve(problem, Budget(), LotSizingOptions())
     surcharge = np.zeros((2, weeks))
     surcharge[0, 2] = 50
-    result = fix_and_optimise.improve(problem, start, Budget(), surcharge)
+    _, polished = improved(problem, surcharge)
+    result = auto.solve(
+        problem, Budget(), LotSizingOptions(fill_surcharge=surcharge, polish=LITTLE_WORK)
+    )
+    assert polished.plan.fills.tolist() == result.plan.fills.tolist()
     assert result.plan.fills[0, :4].tolist() == [10, 20, 0, 10]
     assert (result.cost, result.lower_bound) == pytest.approx((2 * weeks + 9, 2 * weeks))

@@ -5,45 +5,52 @@ from models.core.budget import Budget, Clock
 from models.core.compiling import new_rng
 from models.core.evaluate import evaluate
 from models.core.timetable import line_hours
-from models.lot_sizing import decomposition, tuning
+from models.lot_sizing import decomposition
 from models.lot_sizing.baselines import woi
-from models.lot_sizing.decomposition.annealing.chain import Chain
-from models.lot_sizing.decomposition.annealing.records import plan_of
-from models.lot_sizing.decomposition.bound.root import Root
+from models.lot_sizing.decomposition.annealing.annealer import Annealer
+from models.lot_sizing.decomposition.annealing.conversion import plan_of
+from models.lot_sizing.decomposition.annealing.state import BEST
+from models.lot_sizing.decomposition.bound.relaxation import Relaxation
 from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.parts.data import own_costs
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_plant, tiny_problem
 
 
 def annealed(problem, seed, work=100_000, seconds=60):
-    root, start = Root(problem, Budget()), woi.solve(problem, Budget(), LotSizingOptions()).plan
-    chain = Chain(root, start, root.row_prices, new_rng(seed))
-    result = chain.run(tuning.SCOUTING, 0.3 * root.avoidable, work, Clock(seconds))
-    return root, start, chain._state, result
+    options = LotSizingOptions()
+    relaxation, start = (
+        Relaxation(problem, Budget(), options),
+        woi.solve(problem, Budget(), options),
+    )
+    annealer = Annealer(relaxation, start.plan, relaxation.duals, new_rng(seed))
+    schedule, temperature = options.search.initial_schedule, 0.3 * relaxation.avoidable
+    result = annealer.run(schedule, temperature, work, Clock(seconds))
+    return relaxation, start.plan, annealer.state, result
 
 
 @pytest.mark.parametrize("seed", range(90))
-def test_a_chain_keeps_every_rule_and_counts_as_the_evaluator_does(seed):
+def test_a_run_keeps_every_rule_and_counts_as_the_evaluator_does(seed):
     tiny = tiny_problem if seed < 45 else tiny_plant
     problem = tiny(seed, products=2 + seed % 6, weeks=3 + seed % 7, sites=1 + seed % 3)
     if seed % 6 == 0 and seed < 60:
         problem = grocer(seed, products=25, weeks=14, load=1.1, rich=True, tail_weeks=4)
-    root, start, state, result = annealed(problem, seed)
+    relaxation, start, state, result = annealed(problem, seed)
 
     cost = evaluate(problem, result.plan).require_valid().cost.total
-    if state.costs[1] < np.inf:
-        at_start = root.pricer.costs(root.everyone, start.fills).sum()
-        assert at_start + state.costs[1] == pytest.approx(cost, abs=1e-4)
-    state.costs[1] = np.inf  # the last state, after every move that was undone
+    if state.costs[BEST] < np.inf:
+        at_start = own_costs(relaxation.data, relaxation.pricer.all_products, start.fills)[0].sum()
+        assert at_start + state.costs[BEST] == pytest.approx(cost, abs=1e-4)
+    state.costs[BEST] = np.inf  # the last state, after every move that was undone
     last = plan_of(problem, state)
     hours = [
         line_hours(problem, week, site, line, last.fills[:, week])
         for week, lines in enumerate(last.lines)
         for site, line in enumerate(lines)
     ]
-    others = last.fills.ravel() @ root.limits.uses
+    others = last.fills.ravel() @ relaxation.constraints.uses
     levels = [*last.fills.sum(axis=0), *others, *hours]
-    assert state.gauges["level"] == pytest.approx(levels, abs=1e-6)
+    assert state.constraints["level"] == pytest.approx(levels, abs=1e-6)
 
 
 @pytest.mark.slow
@@ -57,7 +64,7 @@ def test_most_tiny_cases_reach_their_optimum():
     assert np.mean(np.isclose(found, optima)) > 0.7
 
 
-def test_with_no_time_a_chain_still_ends_with_a_valid_plan_and_says_that_it_hurried():
+def test_with_no_time_a_run_still_ends_with_a_valid_plan_and_says_that_it_hurried():
     problem = grocer(6, products=10)
     result = annealed(problem, 0, work=10**8, seconds=0)[-1]
     assert result.was_hurried

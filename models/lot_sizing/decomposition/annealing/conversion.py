@@ -1,0 +1,154 @@
+"""From a `Plan` to the records that annealing works on, and back."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from models.core import HOURS_TOLERANCE, Floats, Plan, Problem
+from models.core.compiling import RngState
+from models.core.stock import replay
+from models.core.timetable import line_hours
+from models.lot_sizing.decomposition.annealing import state as records
+from models.lot_sizing.decomposition.annealing.state import BEST, START, Record, Records, State
+from models.lot_sizing.decomposition.bound.relaxation import Relaxation
+from models.lot_sizing.parts.capacity import Capacity
+from models.lot_sizing.parts.data import OF_PRODUCTS, ProblemData
+
+
+def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) -> State:
+    problem, data, linking = relaxation.problem, relaxation.data, relaxation.constraints
+    factors, uses, own = linking.factors, linking.uses, linking.jar_rows
+    options, lost_sales = relaxation.options, replay(problem, plan.fills).lost_sales.astype(float)
+    totals = _records(
+        records.CONSTRAINT,
+        level=linking.totals(np.arange(len(plan.fills)), plan.fills).sum(axis=0),
+        multiplier=factors.T @ duals[own],
+        chosen_jobs=1,
+    )
+    lines = _lines(problem, relaxation.capacity, plan, linking.hour_prices(duals))
+    jobs, cells = _jobs(data, plan), _cells(data, relaxation.capacity, plan)
+    with np.errstate(divide="ignore"):
+        hours_per_jar = 1 / data.rates
+    return State(
+        rng=rng,
+        params=_as_record(options.moves, options.annealing),
+        products=_records(
+            records.PRODUCT,
+            **{name: getattr(data, name) for name in OF_PRODUCTS},
+            hours_per_jar=(data.rates > 0).sum(axis=1) / data.rates.sum(axis=1).clip(1e-9),
+            has_lost=lost_sales.any(axis=1),
+        ),
+        cells=cells,
+        constraints=np.concatenate([totals, lines]).astype(records.CONSTRAINT),
+        rows=_records(
+            records.ROW,
+            rhs=linking.rhs[own] - linking.lost_factors @ lost_sales.sum(axis=0),
+            multiplier=duals[own],
+            max_multiplier=linking.max_dual[own],
+            violation_cost=linking.violation_cost[own],
+            unit=1 / linking.jars_per_unit[own],
+            first_term=factors.indptr[:-1],
+            end_term=factors.indptr[1:],
+        ),
+        terms=_records(records.TERM, factor=factors.data, total=factors.indices),
+        weeks=np.zeros(problem.weeks, records.WEEK),
+        uses=_records(records.TERM, factor=uses.data, total=problem.weeks + uses.indices),
+        first_use=uses.indptr.astype(np.int64),
+        lost_factors=linking.lost_factors.T[: problem.weeks * linking.lost_factors.any()].copy(),
+        lost_sales=lost_sales,
+        jobs=jobs,
+        hours_per_jar=hours_per_jar,
+        changeovers=data.changeovers,
+        table=data.table,
+        requests=np.zeros(problem.weeks + 1, records.REQUEST),
+        nodes=np.zeros(problem.weeks + 1, records.NODE),
+        changes=np.zeros(4 * (problem.weeks + 2 * options.moves.longest_run), records.CHANGE),
+        costs=np.array([0, np.inf]),
+        best_jars=cells["jars"][:, :-1].copy(),
+        best_following=jobs["following"].astype(np.int64),
+    )
+
+
+def plan_of(problem: Problem, state: State) -> Plan:
+    """The best valid plan met, or else the last state."""
+    products, jars, links = len(state.products), state.best_jars, state.best_following
+    if state.costs[BEST] == np.inf:
+        jars, links = state.cells["jars"][:, :-1], state.jobs["following"]
+    following = links.tolist()
+
+    def line(week: int, job: int) -> tuple[int, ...]:
+        jobs = []
+        while (job := following[week][job]) < products:
+            jobs.append(job)
+        return tuple(jobs)
+
+    sites = range(products, products + len(problem.sites))
+    lines = tuple(tuple(line(week, site) for site in sites) for week in range(problem.weeks))
+    return Plan(jars.astype(np.int64) + np.maximum(0, problem.firm_quantity), lines)
+
+
+def _as_record(*params: Any) -> Record:
+    """The numbers in some dataclasses as one record. A new value then needs no new compilation."""
+    numbers = [
+        (one, field) for one in params for field in fields(one) if field.type in (int, float)
+    ]
+    dtype = [(field.name, field.type) for _, field in numbers]
+    return np.array([tuple(getattr(one, field.name) for one, field in numbers)], dtype)[0]
+
+
+def _records(dtype: np.dtype, **values: Any) -> Records:
+    """Records with these values in their fields, and 0 in the others."""
+    found = np.zeros(np.broadcast(*values.values()).shape, dtype)
+    for name, value in values.items():
+        found[name] = value
+    return found
+
+
+def _cells(data: ProblemData, capacity: Capacity, plan: Plan) -> Records:
+    products, weeks = plan.fills.shape
+    cells = np.zeros((products, weeks + 1), records.CELL)
+    real, pools = cells[:, :-1], capacity.pools
+    net = real["net_demand"] = np.cumsum(data.demand - np.maximum(0, data.firm_quantity), axis=1)
+    cells["net_demand_sum"][:, 1:] = np.cumsum(net, axis=1)
+    cells["needed"][:, 1:] = np.maximum.accumulate(net + data.buffer, axis=1)
+    real["most_supply"] = net + data.cover_limit
+    hours = np.maximum(0, pools.longest_job - pools.changeovers)
+    most = np.minimum((hours * pools.rates[:, None]).max(axis=2), capacity.most_jars)
+    most = np.floor(most / data.lot_multiple[:, None]) * data.lot_multiple[:, None]
+    real["largest_lot"] = np.where(most >= data.smallest_lot[:, None], most, 0)
+    for name in ("buffer", "stockout_cost", "setup_cost"):
+        real[name] = getattr(data, name)
+    real["jars"] = np.where(data.is_open, plan.fills, 0)
+    cells["supply"][:, START] = data.opening_stock
+    return cells
+
+
+def _lines(problem: Problem, capacity: Capacity, plan: Plan, hour_prices: Floats) -> Records:
+    lines = _records(
+        records.CONSTRAINT,
+        low=-np.inf,
+        target=problem.hours.T + HOURS_TOLERANCE / 2,
+        extra=problem.extra_hours.T,
+        extra_cost=problem.extra_hour_cost,
+        multiplier=hour_prices[:, capacity.pool_of] * capacity.speed,
+    )
+    for week, site in np.ndindex(lines.shape):
+        record, line = lines[week, site], plan.lines[week][site]
+        record["level"] = line_hours(problem, week, site, line, plan.fills[:, week])
+        record["jobs"] = len(line)
+        record["chosen_jobs"] = len(line) - problem.is_firm[list(line), week].sum()
+    return lines.ravel()
+
+
+def _jobs(data: ProblemData, plan: Plan) -> Records:
+    products, weeks = plan.fills.shape
+    jobs = np.zeros((weeks, products + len(data.table)), records.JOB)
+    jobs["family"] = np.append(data.family, [data.changeovers.shape[1] - 1] * len(data.table))
+    for week, lines in enumerate(plan.lines):
+        for site, line in enumerate(lines):
+            linked = np.array([products + site, *line])
+            jobs["site"][week, linked] = site
+            jobs["previous"][week, np.roll(linked, -1)] = linked
+            jobs["following"][week, np.roll(linked, 1)] = linked
+    return jobs

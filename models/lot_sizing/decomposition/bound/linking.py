@@ -1,0 +1,143 @@
+"""The linking constraints, which tie the products together, as the rows of one table.
+
+A row on jars is a weighted sum of *totals*. The first totals are each week's jars. Where a
+constraint counts products unequally, as a component does, each of its rows has a total of its own.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import block_diag, csc_array, csr_array, eye_array, hstack
+
+from models.core import Floats, Ints, Problem
+from models.lot_sizing.decomposition.bound.jar_constraints import JarConstraint, jar_constraints
+from models.lot_sizing.parts.capacity import Capacity
+from models.lot_sizing.parts.pricing import Prices
+
+
+class Cluster(NamedTuple):
+    """The few products that use a component, and all rows that concern no other product."""
+
+    products: tuple[int, ...]
+    rows: tuple[int, ...]
+
+
+class LinkingConstraints:
+    """The `jar_rows` come first, and then the `hour_rows`, by week and pool."""
+
+    def __init__(self, problem: Problem, capacity: Capacity, max_cluster: int) -> None:
+        self.capacity, self._weeks = capacity, problem.weeks
+        found = [one for one in jar_constraints(problem, max_cluster) if len(one.rhs)]
+        found.sort(key=lambda one: one.per_jar is not None)
+        sizes, no_rows = [len(one.rhs) for one in found], np.zeros((0, problem.weeks))
+        self.jar_rows, self.hour_rows = slice(sum(sizes)), slice(sum(sizes), None)
+        self.rhs = np.hstack([*(one.rhs for one in found), capacity.hours.ravel()])
+        on_weeks = np.vstack([no_rows, *(one.factors for one in found if one.per_jar is None)])
+        self.first_own_row, self._by_total = len(on_weeks), _own_totals(found, problem)
+        self.uses = self._by_total.tocsr()  # a jar's units, by product and week, and by own total
+        # By jar row: what each total counts for, and what a lost jar does in each week.
+        self.factors = csr_array(block_diag([csr_array(on_weeks), eye_array(self.uses.shape[1])]))
+        self.lost_factors = np.vstack([no_rows, *(c.factors * c.counts_lost_sales for c in found)])
+        own_rows = range(self.first_own_row, sum(sizes))
+        users = {row: frozenset(self._entries_of(row)[0].tolist()) for row in own_rows}
+        self.clusters = _clusters({r: own for r, own in users.items() if len(own) <= max_cluster})
+
+        units = [np.ones(1) if one.per_jar is None else one.per_jar for one in found]
+        sizes.append(capacity.hours.size)
+        self.violation_cost = np.repeat([*(one.violation_cost for one in found), np.inf], sizes)
+        # A soft row's dual is at most its violation cost. A hard row's may rule out every fill.
+        most_jars = [*(1 / one[one > 0].min() for one in units), problem.rates.max()]
+        prohibitive = 10 * _most_that_a_jar_saves(problem) * np.repeat(most_jars, sizes) + 1
+        self.max_dual = np.where(self.violation_cost < np.inf, self.violation_cost, prohibitive)
+        jars = [*(1 / one.max() for one in units), max(1.0, problem.rates.mean())]
+        self.jars_per_unit = np.repeat(jars, sizes)  # roughly: it sets the scale of a row's dual
+
+    def totals(self, products: Ints, fills: Ints) -> csr_array:
+        """For each row of fills: what it adds to each total."""
+        row, week = np.nonzero(fills)
+        jars, cell = fills[row, week].astype(float), products[row] * self._weeks + week
+        by_week = csr_array((jars, (row, week)), shape=fills.shape)
+        if not self.uses.shape[1]:
+            return by_week
+        by_cell = csr_array((jars, (row, cell)), shape=(len(fills), self.uses.shape[0]))
+        return hstack([by_week, by_cell @ self.uses], format="csr")
+
+    def slack(self, fills: Ints) -> Floats:
+        """By jar row: what a plan's fills leave of it, without any lost sales."""
+        totals = np.append(fills.sum(axis=0), fills.ravel() @ self.uses)
+        return self.rhs[self.jar_rows] - self.factors @ totals
+
+    def units_in(self, cluster: Cluster) -> Floats:
+        """What a jar counts for, by the cluster's row, its product and week."""
+        units = np.zeros((len(cluster.rows), len(cluster.products), self._weeks))
+        for own, row in zip(units, cluster.rows, strict=True):
+            products, weeks, per_jar = self._entries_of(row)
+            own[np.searchsorted(cluster.products, products), weeks] = per_jar
+        return units
+
+    def _entries_of(self, row: int) -> tuple[Ints, Ints, Floats]:
+        """The products, weeks and units in a row with a total of its own."""
+        matrix, total = self._by_total, row - self.first_own_row
+        own = slice(*matrix.indptr[total : total + 2])
+        return *np.divmod(matrix.indices[own], self._weeks), matrix.data[own]
+
+    def prices(self, duals: Floats) -> Prices:
+        on_jars = duals[self.jar_rows]
+        by_week, others = np.split(self.factors.T @ on_jars, [self._weeks])
+        jars = by_week + (self.uses @ others).reshape(-1, self._weeks)
+        return Prices(jars, self.hour_prices(duals), self.lost_prices(on_jars))
+
+    def hour_prices(self, duals: Floats) -> Floats:
+        """By week and pool."""
+        return duals[self.hour_rows].reshape(self.capacity.hours.shape)
+
+    def lost_prices(self, jar_duals: Floats) -> Floats:
+        """By week."""
+        return (jar_duals[:, None] * self.lost_factors).sum(axis=0)
+
+    def constant_terms(self, duals: Floats, rhs: Floats | None = None) -> Floats:
+        """What the Lagrangian adds to the subproblems' objectives.
+
+        That is minus each dual times its right-hand side, minus the gain on extra hours that cost
+        less than their dual, plus the cost of those that every plan buys.
+        """
+        capacity, rhs = self.capacity, self.rhs if rhs is None else rhs
+        gains = self.hour_prices(duals)[:, capacity.pool_of] - capacity.extra_hour_cost
+        gained = (gains * capacity.extra_hours)[gains > 0]
+        return np.hstack([-(duals * rhs), -gained, capacity.sunk_cost])
+
+
+def _clusters(users: dict[int, frozenset[int]]) -> list[Cluster]:
+    """From the products of each row. No cluster lies inside another, but two may overlap."""
+    rows_of: dict[frozenset[int], list[int]] = defaultdict(list)
+    clusters_of: dict[int, list[frozenset[int]]] = defaultdict(list)
+    for row, own in sorted(users.items(), key=lambda item: -len(item[1])):
+        around = [cluster for cluster in clusters_of[min(own)] if own <= cluster]
+        for product in () if around else own:
+            clusters_of[product].append(own)
+        for cluster in around or [own]:
+            rows_of[cluster].append(row)
+    return [Cluster(tuple(sorted(products)), tuple(rows)) for products, rows in rows_of.items()]
+
+
+def _own_totals(constraints: list[JarConstraint], problem: Problem) -> csc_array:
+    cells, units = [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
+    for constraint in constraints:
+        if constraint.per_jar is not None:
+            users = np.flatnonzero(constraint.per_jar)
+            for factors in constraint.factors:
+                weeks = np.flatnonzero(factors)
+                cells.append(np.add.outer(users * problem.weeks, weeks).ravel())
+                units.append(np.outer(constraint.per_jar[users], factors[weeks]).ravel())
+    entries = np.concatenate(units), np.concatenate(cells), np.cumsum(list(map(len, cells)))
+    return csc_array(entries, shape=(problem.demand.size, len(cells) - 1))
+
+
+def _most_that_a_jar_saves(problem: Problem) -> float:
+    """An upper limit on what room for one more jar is worth, even if it lets in a whole fill."""
+    a_week = problem.per_product("buffer_cost") + problem.per_product("holding_cost")
+    if problem.max_stock is not None:
+        a_week = a_week + problem.overflow_cost
+    once = problem.per_product("stockout_cost") + problem.per_product("setup_cost")
+    return float((once + 4.0 * problem.smoothing_cost + problem.weeks * a_week).max())

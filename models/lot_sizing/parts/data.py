@@ -1,0 +1,89 @@
+"""The problem as one tuple of arrays, which the compiled kernels can read."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from models.core import Bools, Floats, Ints, Problem
+from models.scheduling.week import changeover_tables
+
+NONE = -1  # no such week, site or product
+MOST_JARS = 1e12  # in a lot with no `max_lot`: keeps stock levels exact in floating point
+_OF_PROBLEM = "demand", "buffer", "cover_limit", "firm_quantity", "stockout_cost", "opening_stock"
+OF_PRODUCTS = "smallest_lot", "lot_multiple", "holding_cost", "buffer_cost"
+
+
+class ProblemData(NamedTuple):
+    demand: Floats  # by product and week, as are the next six
+    buffer: Floats
+    cover_limit: Floats
+    firm_quantity: Floats  # negative where there is no firm order
+    stockout_cost: Floats
+    setup_cost: Floats
+    is_open: Bools  # whether a method may choose a fill
+    opening_stock: Floats  # by product, as are the next six
+    smallest_lot: Floats
+    largest_lot: Floats
+    lot_multiple: Floats
+    holding_cost: Floats
+    buffer_cost: Floats
+    family: Ints
+    rates: Floats  # by product and site; 0 where the site may not fill it
+    hours: Floats  # regular ones, by site and week
+    changeovers: Floats  # by table, previous family and family; the last family is the clean site
+    table: Ints  # by site: its table of changeovers
+
+
+def problem_data(problem: Problem, surcharge: Floats | None = None) -> ProblemData:
+    """A `surcharge` is by product and week, and counts as set-up cost."""
+    setup_cost = np.outer(problem.per_product("setup_cost"), np.ones(problem.weeks))
+    family = families_of(problem)
+    changeovers, table = changeover_tables(problem, np.unique(family, return_index=True)[1])
+    return ProblemData(
+        **{name: getattr(problem, name).astype(float) for name in _OF_PROBLEM},
+        **{name: problem.per_product(name).astype(float) for name in OF_PRODUCTS},
+        setup_cost=setup_cost if surcharge is None else setup_cost + surcharge,
+        is_open=~(problem.is_firm | problem.too_early),
+        largest_lot=largest_lots(problem),
+        family=family,
+        rates=problem.rates,
+        hours=problem.hours,
+        changeovers=changeovers,
+        table=table,
+    )
+
+
+def largest_lots(problem: Problem) -> Floats:
+    lots = [MOST_JARS if p.max_lot is None else p.max_lot for p in problem.products]
+    return np.array(lots, dtype=float)
+
+
+@lru_cache(maxsize=1)
+def families_of(problem: Problem) -> Ints:
+    """Each product's family: the products that take the same changeovers as it does.
+
+    A product that the `changeovers` table names is a family of its own.
+    """
+    named = {product for key in problem.changeovers for product in (key.previous, key.product)}
+    numbers: dict[object, int] = {}
+    keys = (
+        index if index in named else (product.allergens, product.setup_hours)
+        for index, product in enumerate(problem.products)
+    )
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
+
+
+def own_costs(data: ProblemData, products: Ints, fills: Ints) -> tuple[Floats, Floats]:
+    """For each row of fills: its cost without what products share, and its lost sales by week."""
+    net = np.cumsum(fills - data.demand[products], axis=1) + data.opening_stock[products, None]
+    lost_so_far = np.maximum.accumulate(np.maximum(0, -net), axis=1)
+    closing, lost = net + lost_so_far, np.diff(lost_so_far, prepend=0)
+    shortfall = np.maximum(0, data.buffer[products] - closing)
+    costs = (
+        (data.setup_cost[products] * (fills > 0)).sum(axis=1)
+        + data.holding_cost[products] * closing.sum(axis=1)
+        + data.buffer_cost[products] * shortfall.sum(axis=1)
+        + (data.stockout_cost[products] * lost).sum(axis=1)
+    )
+    return costs, lost

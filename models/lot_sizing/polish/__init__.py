@@ -1,1 +1,0 @@
-"""Improves the plan of a small case, where prices say little."""
