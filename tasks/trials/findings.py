@@ -6,8 +6,9 @@ from pathlib import Path
 from tasks.preparing import Prepared
 from tasks.report.html import write_page
 from tasks.runs import monitoring
+from tasks.store.database import Row
 from tasks.trials.kpis import Measured
-from tasks.trials.tables import Table
+from tasks.trials.tables import Table, terms_of
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,13 @@ def _for_the_artifact(found: Findings) -> list[tuple[list[str], list[list[str]]]
     return [(header, rows) for header, rows in tables if rows]
 
 
-def by_week(measured: Measured) -> dict[str, object]:
-    """Rows by name and week, as the charts of trial.js take them."""
-    key, weeks = measured.key, measured.details["weeks"]
-    names = list(dict.fromkeys(row[key] for row in weeks))
-    drawn = [{k: v for k, v in row.items() if k != "week_start"} for row in weeks]
-    return {"names": names, "weeks": [[row for row in drawn if row[key] == n] for n in names]}
+def chart_data(measured: Measured, shown: list[Row]) -> Row:
+    """What trial.js draws: each variant's totals, its weeks, and the terms of its cost."""
+    key, names = measured.key, [row[measured.key] for row in shown]
+    weeks = [row | {"week_start": None} for row in measured.details["weeks"]]  # JSON has no dates
+    costs = {
+        total: {term.label: [row[term.name] for row in shown] for term in terms_of(total, shown)}
+        for total in ("money", "penalties")
+    }
+    by_name = [[row for row in weeks if row[key] == name] for name in names]
+    return {"names": names, "results": shown, "weeks": by_name, "costs": costs}

@@ -59,9 +59,15 @@ class Measured:
     def unsolved(self) -> list[str]:
         return [row[self.key] for row in self.results if row["status"] != "solved"]
 
-    def tables(self, prefix: str, *parts: str) -> dict[str, list[Row]]:
-        """The details to publish, by table."""
-        own = {f"{prefix}_{part}": self.details[part] for part in parts}
+    @property
+    def failures(self) -> list[str]:
+        unsolved = (row for row in self.results if row["status"] != "solved")
+        return [f"{row[self.key]}: {row['status']}. {row['reason']}" for row in unsolved]
+
+    def tables(self, results: str, *parts: str) -> dict[str, list[Row]]:
+        """The rows to publish, by table. Those of the details are named after `results`."""
+        prefix = results.removesuffix("_results")
+        own = {results: self.results} | {f"{prefix}_{part}": self.details[part] for part in parts}
         return own | {table: self.details[table] for table in _OF_EVERY_PLAN}
 
 

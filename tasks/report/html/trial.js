@@ -106,7 +106,7 @@ function drawBars(id, values) {
 function drawCosts(id, colours) {
   const parts = Object.entries(DATA.costs[id]);
   const series = parts.map(([name, data], at) => ({ name, data, color: colours[at] }));
-  drawStacks(id, DATA.costs.names, series);
+  drawStacks(id, DATA.names, series);
 }
 
 // A phone shows no scroll bar, and a figure that is cut off could be misread.

@@ -14,6 +14,10 @@ from tasks.report.published import PublishedPlan
 from tasks.store.database import Row
 
 _TEMPLATE = Path(__file__).with_name("report.html")
+_AS_THEY_ARE = (
+    *("products", "sites", "jobs", "spells", "changes", "rerun_changes", "forecasts"),
+    *("past_weeks", "past_products", "components", "orders", "requests", "expiring"),
+)
 
 
 def write(plan: PublishedPlan, path: Path) -> None:
@@ -41,23 +45,9 @@ def write(plan: PublishedPlan, path: Path) -> None:
 def _data(
     plan: PublishedPlan, choices: list[tradeoff.Choice], sales: list[Row]
 ) -> dict[str, object]:
-    weeks = [week | {"week_start": week["week_start"].isoformat()} for week in plan.weeks]
-    tables = {
-        "weeks": weeks,
-        "products": plan.products,
-        "sites": plan.sites,
-        "jobs": plan.jobs,
-        "spells": plan.spells,
-        "changes": plan.changes,
-        "rerun_changes": plan.rerun_changes,
-        "past_weeks": plan.past_weeks,
-        "past_products": plan.past_products,
-        "components": plan.components,
-        "orders": plan.orders,
-        "requests": plan.requests,
-        "expiring": plan.expiring,
+    tables = {name: getattr(plan, name) for name in _AS_THEY_ARE} | {
+        "weeks": [week | {"week_start": week["week_start"].isoformat()} for week in plan.weeks],
         "sales": sales,
-        "forecasts": plan.forecasts,
         "buffers": [{"sku": row["sku"], "reason": row["reason"]} for row in plan.buffers],
         "risks": [_rounded_risk(risk) for risk in plan.risks],
         "choices": [asdict(choice) for choice in choices],

@@ -11,8 +11,7 @@ from tasks.trials.comparison.curves import curves_of
 from tasks.trials.comparison.measuring import measure
 from tasks.trials.comparison.methods import Pairing
 from tasks.trials.comparison.tables import as_shown, notes, tables_of
-from tasks.trials.costs import cost_bars
-from tasks.trials.findings import Findings, TrialReport, report_trial
+from tasks.trials.findings import Findings, TrialReport, chart_data, report_trial
 from tasks.trials.trial import publish_trial
 
 _TEMPLATE = Path(__file__).with_name("comparison.html")
@@ -24,11 +23,10 @@ def publish_comparison(
 ) -> TrialReport:
     """Measure every method's plan, publish the figures and draw them."""
     run, measured = prepared.run, measure(prepared, dict(zip(methods, outcomes, strict=True)))
-    further = measured.tables("method_comparison", "weeks", "progress")
-    publish_trial(run, "compared", {"method_comparison": measured.results} | further)
+    publish_trial(run, "compared", measured.tables("method_comparison", "weeks", "progress"))
     shown = list(map(as_shown, measured.solved))
     found = Findings(
         conclude(measured.results), tables_of(shown), notes(measured), measured.unsolved
     )
-    data = curves_of(measured) | {"costs": cost_bars("method", shown)}
+    data = chart_data(measured, shown) | curves_of(measured)
     return report_trial(prepared, _TEMPLATE, f"Methods compared from {run.first_week}", data, found)

@@ -11,15 +11,11 @@ from tasks.trials.wording import joined
 
 
 def remarks(cases: list[Case], standings: list[Standing], measured: Measured) -> list[str]:
-    found = []
+    found = measured.failures
     for case, standing in zip(cases, standings, strict=True):
-        row = standing.row
-        if row["status"] != "solved":
-            own = [f"{row['status']}.", row["reason"]]
-        else:
-            own = [*case.notes, *_on_cost(standing), *_on_losses(measured, row)]
-        if own:
-            found.append(f"{row['scenario']}: {' '.join(dict.fromkeys(own))}")
+        if (row := standing.row)["status"] == "solved":
+            own = dict.fromkeys([*case.notes, *_on_cost(standing), *_on_losses(measured, row)])
+            found += [f"{row['scenario']}: {' '.join(own)}"] if own else []
     stopped = [r["scenario"] for r in measured.solved if r["lot_sizing_status"] == "time_limit"]
     if stopped:
         names = "every plan" if len(stopped) == len(cases) else joined([f'"{n}"' for n in stopped])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tasks.store.database import Row
-from tasks.trials.costs import same_money_prices, same_prices_in_cost
+from tasks.trials.prices import same_money_prices, same_prices_in_cost
 from tasks.trials.scenarios.cases import Case
 
 

@@ -6,7 +6,8 @@ import pytest
 
 from models.core.problem import Problem, Product, Site
 from tasks.store import schema
-from tasks.trials.costs import adding_up, same_money_prices, same_prices_in_cost
+from tasks.trials.prices import same_money_prices, same_prices_in_cost
+from tasks.trials.tables import adding_up
 
 PROBLEM = Problem(
     (Product("a", (1,), 0, setup_cost=1), Product("b", (1,), 0, setup_cost=2)),
