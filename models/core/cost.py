@@ -7,7 +7,6 @@ import numpy as np
 
 from models.core.arrays import Floats, Ints
 from models.core.declarations import Quantities, Usage
-from models.core.hours import extra_hours_used as extra_hours_used
 from models.core.problem import Problem
 from models.core.rules import BUFFER, STOCKOUT, TERMS
 from models.core.stock import Stock, replay
@@ -23,18 +22,6 @@ class Cost:
     @property
     def total(self) -> float:
         return float(np.sum(sum(self.terms[term.name] for term in TERMS if term.is_minimised)))
-
-    @property
-    def extra_hours(self) -> Floats:
-        return self.terms["extra_hour_cost"]
-
-    @property
-    def smoothing(self) -> Floats:
-        return self.terms["smoothing_cost"]
-
-    @property
-    def overflow(self) -> Floats:
-        return self.terms["overflow_cost"]
 
     def gap(self, lower_bound: float) -> float:
         """The share of the avoidable cost that the bound leaves open."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from models.core.arrays import Bools, Floats, Ints
 from models.core.cost import Cost, cost_of
-from models.core.hours import filling_hours
 from models.core.plan import Plan
 from models.core.problem import HOURS_TOLERANCE, Problem
 from models.core.stock import Stock, replay
@@ -24,7 +23,6 @@ class Evaluation:
     cost: Cost
     jobs: tuple[Job, ...]
     hours_used: Floats  # by site and week
-    filling_hours: Floats  # the same, without changeovers
     faults: tuple[str, ...]
 
     @property
@@ -61,7 +59,7 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
         *_only_firm_orders_cause_overtime(problem, jobs, hours_used),
     )
     cost = cost_of(problem, fills, stock, hours_used, jobs)
-    return Evaluation(stock, cost, jobs, hours_used, filling_hours(problem, jobs), faults)
+    return Evaluation(stock, cost, jobs, hours_used, faults)
 
 
 def _fault(problem: Problem, product: int, week: int, what: str) -> str:

@@ -9,29 +9,9 @@ from models.core.declarations import Rule
 from models.core.rules import RULES
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks
-from tasks.inputs.findings import TO_ACCEPT
+from tasks.inputs.validation import ALERTS
 from tasks.report.rerun import rerun_of
 from tasks.store.database import Row, rows
-
-# A plan that fails one of these may be wrong as a whole, so they are shown before anything else.
-_ALERTS = (
-    "first_week_near",
-    "frozen_fills_kept",
-    "frozen_weeks_carried",
-    "extra_hours_agreed",
-    "shelf_life_leaves_stock",
-    "max_stock_in_jars",
-    "fills_pinned",
-    "firm_orders_leave_room",
-    "stock_refreshed",
-    "stock_total_as_projected",
-    "sales_match_forecast",
-    "weeks_likely",
-    "units_clear",
-    "tables_kept",
-    "firm_order_site_open",
-    "firm_orders_current",
-)
 
 
 class PublishedPlan:
@@ -91,16 +71,11 @@ class PublishedPlan:
 
     @property
     def alerts(self) -> list[str]:
-        """The first finding of each grave warning."""
-        failed = {
-            check["check_name"]: check
-            for check in self.checks
-            if not check["success"] and check["severity"] != "info"
-        }
-        alerts = []
+        """The first finding of each check that casts doubt on the plan as a whole."""
+        alerts, findings = [], self.rows("findings")
         if when := self.run["withdrawn_at"]:
             alerts.append(f"This plan was withdrawn on {when:%Y-%m-%d}. Do not work from it.")
-        for name in filter(failed.__contains__, _ALERTS):
-            first, *others = failed[name]["message"].partition(TO_ACCEPT)[0].split("\n")
-            alerts.append(first + (" There are more like it." if others else ""))
+        for name in ALERTS:
+            if found := [it["message"] for it in findings if it["check_name"] == name]:
+                alerts.append(found[0] + (" There are more like it." if found[1:] else ""))
         return alerts

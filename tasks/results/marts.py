@@ -15,6 +15,7 @@ MARTS = (
     "products",
     "sites",
     "validation_results",
+    "validation_findings",
     "production_plan",
     "schedule",
     "inventory_projection",

@@ -1,5 +1,6 @@
 """HTML pages that are one file each and need no network, with Apache ECharts for their charts."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,13 @@ def write_page(path: Path, template: Path, title: str, data: object, **context: 
 
     In the template, `embed(name)` gives the text of a style sheet or script that lies beside it.
     """
-    loader = FileSystemLoader([template.parent, _HERE])
+    page = _templates(template.parent).get_template(template.name)
+    path.write_text(page.render(title=title, data=data, **context), encoding="utf-8")
+
+
+@cache
+def _templates(folder: Path) -> Environment:
+    loader = FileSystemLoader([folder, _HERE])
     pages = Environment(
         loader=loader,
         autoescape=True,
@@ -25,8 +32,7 @@ def write_page(path: Path, template: Path, title: str, data: object, **context: 
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     pages.filters |= {"number": number, "percent": percent}
     pages.globals["embed"] = lambda name: Markup(loader.get_source(pages, name)[0])
-    page = pages.get_template(template.name).render(title=title, data=data, **context)
-    path.write_text(page, encoding="utf-8")
+    return pages
 
 
 def number(value: float | None, decimals: int = 0) -> str:
