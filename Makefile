@@ -5,7 +5,9 @@ PYTHON ?= $(shell for name in python3 python3.11 python3.12 python3.13 python3.1
 BIN = .venv/bin
 INSTALLED = .venv/installed
 
-PYTEST = $(BIN)/pytest --numprocesses auto --maxprocesses 4
+# The tests start many processes. Each would compile the source again, and start threads that spin.
+PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest \
+	--numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 .PHONY: example test quick lint benchmark install
 
@@ -15,10 +17,10 @@ example: $(INSTALLED)
 	$(BIN)/fillplan run grocer --out out $(FLAGS)
 
 test: $(INSTALLED)
-	$(PYTEST) --dist loadfile $(FLAGS)
+	$(PYTEST) $(FLAGS)
 
 quick: $(INSTALLED)
-	$(PYTEST) --dist loadfile -m "not (server or browser or slow)" $(FLAGS)
+	$(PYTEST) -m "not (server or browser or slow)" $(FLAGS)
 
 # For example: make benchmark FLAGS="397 tight --seeds 1 2 3"
 benchmark: $(INSTALLED)

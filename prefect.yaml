@@ -16,6 +16,8 @@ deployments:
     schedules:
       - cron: "0 5 * * 1"
         timezone: Europe/Amsterdam
-    concurrency_limit: 1
+    # Prefect kills a run that holds such a limit if the server goes away. Runs take turns without
+    # it: they lock the output folder, and the worker is started with --limit 1.
+    concurrency_limit: null
     work_pool:
       name: fillplan

@@ -1,5 +1,6 @@
 """The command line. Exit status: 0 done, 2 input or settings rejected, 1 anything else."""
 
+import atexit
 import gc
 import sys
 from typing import Annotated, Any
@@ -21,9 +22,8 @@ from fillplan.commands.trials import backtest, compare, scenarios
 from fillplan.commands.validate import validate
 from fillplan.commands.withdraw import withdraw
 from fillplan.launching import stop_on_sigterm
+from fillplan_base.child_process import collect_garbage_rarely
 from fillplan_base.errors import Terminated
-from fillplan_base.importing import defer_unused_imports
-from fillplan_base.processes import collect_rarely
 from tasks.common.failures import cause_of, is_foreseen, is_rejection
 
 COMMANDS = (init, validate, run, serve, status, runs, report, replay, republish, withdraw)
@@ -73,10 +73,7 @@ def _options(
 
 
 def main() -> None:
-    collect_rarely()
-    defer_unused_imports()
+    collect_garbage_rarely()
     stop_on_sigterm()
-    try:
-        app(prog_name="fillplan")
-    finally:
-        gc.freeze()  # Python's last search for garbage would take seconds, even after Ctrl-C.
+    atexit.register(gc.freeze)  # Python's last search for garbage would take seconds.
+    app(prog_name="fillplan")

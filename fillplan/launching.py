@@ -5,33 +5,27 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from fillplan_base.errors import InputRejected, RunFailed, Terminated
-from fillplan_base.importing import import_for_good
 from fillplan_base.summary import Summary
 from tasks.common.failures import cause_of, interruption_behind, is_foreseen, is_rejection
 from tasks.common.passwords import refuse_passwords
-from tasks.runtime.checker_process import checker_process
-from tasks.runtime.prefect_server import inside_flow_run, prefect_server
+from tasks.runtime.prefect_server import prefect_server
 from tasks.runtime.solver_process import solver_process
 
 log = logging.getLogger(__name__)
 
 
 def plan(
-    input_path: Path,
-    out_dir: Path,
-    week: str | None,
-    settings: dict[str, object],
-    direct: bool,
-    parent_flow_run: str | None = None,
+    input_path: Path, out_dir: Path, week: str | None, settings: dict[str, object], direct: bool
 ) -> Summary:
     """The weekly flow, with every foreseen failure as one of the two public errors."""
     given = {"input_path": input_path, "out_dir": out_dir, "week": week, "settings": settings}
     entrypoint = "flows.weekly_steps:plan_week" if direct else "flows.weekly:weekly_plan"
     try:
-        return run_flow(entrypoint, direct, given, parent_flow_run)
+        return run_flow(entrypoint, direct, given)
     except (InputRejected, RunFailed):
         raise
     except Exception as error:
@@ -42,21 +36,18 @@ def plan(
         raise
 
 
-def run_flow(
-    entrypoint: str, direct: bool, given: dict[str, Any], parent_flow_run: str | None = None
-) -> Any:
-    """Run `module:flow`. Child processes start while the module is imported."""
+def run_flow(entrypoint: str, direct: bool, given: dict[str, Any]) -> Any:
+    """Run `module:flow`. The solver and Prefect's server start while the module is imported."""
     refuse_passwords(*given.values())  # here too, so that it need not wait for Prefect
     given = given | {k: v.expanduser().absolute() for k, v in given.items() if isinstance(v, Path)}
-    with checker_process():
+    with solver_process():
         if direct:
-            flow = import_for_good(entrypoint)
+            flow = resolve_name(entrypoint)
             return getattr(flow, "fn", flow)(**given)  # A Prefect flow has its function as `fn`.
         log.info("Starting Prefect.")
-        with solver_process(), prefect_server(meanwhile=lambda: import_for_good(entrypoint)):
-            flow = import_for_good(entrypoint)
-            with inside_flow_run(parent_flow_run, flow):
-                return flow(**given)
+        imports = entrypoint, "tasks.steps", "great_expectations"
+        with prefect_server(meanwhile=lambda: [resolve_name(name) for name in imports]):
+            return resolve_name(entrypoint)(**given)
 
 
 @contextmanager

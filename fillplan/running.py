@@ -4,28 +4,23 @@ The caller's modules, logging, environment and Great Expectations context thus s
 """
 
 import atexit
-import contextlib
 import logging
 import os
-import pickle
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Mapping
 from pathlib import Path
-from subprocess import PIPE, TimeoutExpired
-from typing import Any
+from uuid import UUID
 
 from pydantic_core import to_jsonable_python
 
-from fillplan_base.errors import RunFailed
-from fillplan_base.processes import how_it_ended, kill_child, send, start_child
+from fillplan_base.child_process import ChildProcess
 from fillplan_base.summary import Summary
 
 _IDLE_SECONDS = 30  # for which a process waits for another call, since its imports take seconds
-_SECONDS_TO_STOP = 30
-_idle: dict[object, "_Planner"] = {}
+_SECONDS_TO_STOP = 30  # in which it finishes publishing, or delivers its last records to Prefect
+_idle: dict[object, tuple[ChildProcess, threading.Timer]] = {}
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
@@ -47,66 +42,56 @@ def run(
     request = Path(input_path), Path(out_dir), week, plain, direct, parent_flow_run
     # A process has the folder and environment that it started with, and dies with its thread.
     key = threading.current_thread(), Path.cwd(), frozenset(env.items())
-    planner = _idle.pop(key, None)
-    _stop_idle()
-    if planner is None or planner.child.poll() is not None:
-        planner = _Planner(env)
-    outcome = planner.ask(request)
-    _idle[key], planner.timer = planner, threading.Timer(_IDLE_SECONDS, _stop_idle)
-    planner.timer.daemon = True
-    planner.timer.start()
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
+    child = _take_child(key, env)
+    call = child.submit("fillplan.child:plan", *request)
+    try:
+        return call.result(on_message=_log)
+    except BaseException as error:
+        if not call.has_ended:  # The caller was interrupted, and so is the run.
+            by_hand = isinstance(error, KeyboardInterrupt)
+            child.process.send_signal(signal.SIGINT if by_hand else signal.SIGTERM)
+            child.stop(_SECONDS_TO_STOP)
+        raise
+    finally:
+        timer = threading.Timer(_IDLE_SECONDS, _stop_idle)
+        _idle[key], timer.daemon = (child, timer), True
+        timer.start()
 
 
-def _prefect_context() -> tuple[dict[str, str], str | None]:
+def _prefect_context() -> tuple[dict[str, str], UUID | None]:
     """The environment with the caller's Prefect settings, and the flow run that it calls from."""
-    if (context := sys.modules.get("prefect.context")) is None:
+    if "prefect.context" not in sys.modules:
         return dict(os.environ), None
-    own = context.get_settings_context().settings.to_environment_variables(exclude_unset=True)
-    flow_run = getattr(context.FlowRunContext.get(), "flow_run", None)
-    return os.environ | own, flow_run and str(flow_run.id)
+    from prefect.context import FlowRunContext
+    from prefect.settings import get_current_settings
+
+    own = get_current_settings().to_environment_variables(exclude_unset=True)
+    context = FlowRunContext.get()
+    return os.environ | own, context.flow_run.id if context and context.flow_run else None
+
+
+def _take_child(key: object, env: Mapping[str, str]) -> ChildProcess:
+    """The idle process with this key, or else a new one."""
+    if idle := _idle.pop(key, None):
+        child, timer = idle
+        timer.cancel()
+        if child.is_alive:
+            return child
+    _stop_idle()
+    child = ChildProcess("The run ended unexpectedly ({}).", env)
+    child.submit("fillplan.child:set_up")
+    return child
 
 
 @atexit.register
 def _stop_idle() -> None:
     for key in list(_idle):
-        if planner := _idle.pop(key, None):
-            planner.stop()
+        if idle := _idle.pop(key, None):
+            child, timer = idle
+            timer.cancel()
+            child.stop(_SECONDS_TO_STOP)
 
 
-class _Planner:
-    timer = threading.Timer(0, _stop_idle)
-
-    def __init__(self, env: Mapping[str, str]) -> None:
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the child)
-        streams: dict[str, Any] = {"stdin": PIPE, "stdout": PIPE, "stderr": self._errors}
-        self.child = start_child("fillplan.child:serve", env=env, **streams)
-
-    def ask(self, request: object) -> Summary | Exception:
-        assert self.child.stdout
-        self.timer.cancel()
-        try:
-            send(self.child.stdin, request)
-            while isinstance(answer := pickle.load(self.child.stdout), logging.LogRecord):
-                if (logger := logging.getLogger(answer.name)).isEnabledFor(answer.levelno):
-                    logger.handle(answer)
-        except (BrokenPipeError, EOFError, pickle.UnpicklingError):
-            ending = how_it_ended(self.child, self._errors)
-            self.stop()
-            raise RunFailed(f"The run ended unexpectedly ({ending}).") from None
-        except BaseException as error:
-            by_hand = isinstance(error, KeyboardInterrupt)
-            self.child.send_signal(signal.SIGINT if by_hand else signal.SIGTERM)
-            self.stop(_SECONDS_TO_STOP)  # it notes why it ended, and finishes a swap that has begun
-            raise
-        return answer
-
-    def stop(self, patience: float = 0) -> None:
-        self.timer.cancel()
-        with contextlib.suppress(TimeoutExpired):
-            self.child.wait(patience)
-        kill_child(self.child)
-        with self._errors, contextlib.suppress(OSError):
-            self.child.communicate()  # which closes its pipes
+def _log(record: logging.LogRecord) -> None:
+    if (logger := logging.getLogger(record.name)).isEnabledFor(record.levelno):
+        logger.handle(record)

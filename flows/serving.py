@@ -13,7 +13,7 @@ from fillplan_base.errors import InputRejected
 from flows.weekly import weekly_plan
 from tasks.common.passwords import masked, refuse_passwords
 from tasks.inputs.settings_file import load_settings
-from tasks.runs.crashed import resume_deployment
+from tasks.runs.flow_runs import resume_deployment
 from tasks.runtime.prefect_server import prefect_server
 from tasks.store.folder import OutputFolder
 
@@ -43,7 +43,6 @@ def serve_weekly(
             name,
             schedule=schedule,
             parameters={"input_path": input_path, "out_dir": out_dir, "settings": overrides},
-            concurrency_limit=1,
             tags=["fillplan"],
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
@@ -51,5 +50,6 @@ def serve_weekly(
         resume_deployment(deployment.apply(), OutputFolder(out_dir))
         shown = masked(url, url).removesuffix("/api")
         print(f"Planning at {cron!r} in {zone}. Prefect is at {shown}", flush=True)
+        # The limit is the runner's. One on the deployment would kill a run that loses its server.
         # The schedule stays on, so a run that falls due while this is down starts when it is back.
         serve(deployment, pause_on_shutdown=False, print_starting_message=False, limit=1)

@@ -1,11 +1,13 @@
 import os
 import shutil
 import tempfile
+from collections import Counter
+from unittest import mock
 
 import pytest
 
-from fillplan_base.importing import defer_unused_imports
-from fillplan_base.processes import collect_rarely
+from fillplan_base.child_process import collect_garbage_rarely
+from tasks.report.documents import DOCUMENTS
 from tasks.runtime.solver_process import solver_process
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import plan, write_small_grocer
@@ -14,8 +16,9 @@ from tests.support.small_grocer import plan, write_small_grocer
 for name in [name for name in os.environ if name.startswith("PREFECT_") or name == "FILLPLAN_OUT"]:
     del os.environ[name]
 PREFECT_HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="prefect-home-")
-collect_rarely()
-defer_unused_imports()
+collect_garbage_rarely()
+
+SLOWNESS = {"server": 3, "browser": 1, "slow": 1}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -23,6 +26,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "solver" in item.fixturenames:  # every fixture that plans asks for it
             item.add_marker(pytest.mark.slow)
+    # Slow files come first, so that no worker is still busy with one when the others have finished.
+    slowness = Counter()
+    for item in items:
+        slowness[item.path] += sum(SLOWNESS.get(mark.name, 0) for mark in item.iter_markers())
+    items.sort(key=lambda item: -slowness[item.path])
 
 
 def pytest_unconfigure():
@@ -56,6 +64,13 @@ def first_plan(tmp_path_factory, solver):
     folder = tmp_path_factory.mktemp("first_plan")
     plan(write_small_grocer(folder / "input"), folder / "out", "2026-W52")
     return folder / "out"
+
+
+@pytest.fixture(scope="module")
+def no_documents(first_plan):
+    """For modules that read neither report nor workbook, which are a fifth of a small run."""
+    with mock.patch.dict(DOCUMENTS, clear=True):
+        yield
 
 
 @pytest.fixture

@@ -35,8 +35,11 @@ def under_prefect() -> bool:
 
 
 def _flow_run_context() -> "FlowRunContext | None":
-    contexts = sys.modules.get("prefect.context")
-    return contexts.FlowRunContext.get() if contexts else None
+    if "prefect.context" not in sys.modules:
+        return None
+    from prefect.context import FlowRunContext
+
+    return FlowRunContext.get()
 
 
 def step(
@@ -85,17 +88,21 @@ def start_run(
 ) -> Iterator[Run]:
     """Open the run of the week in which the flow run was due, or else of this week."""
     given = {**(overrides or {}), **({"first_week": week} if week is not None else {})}
-    context = _flow_run_context()
-    flow_run_id = str(context.flow_run.id) if context and context.flow_run else None
-    with logging_to_prefect():
-        _require_absolute(input_path=input_path, out_dir=out_dir)
-        with opener(out_dir, lambda: _settings(input_path, given), flow_run_id) as run:
-            if context and context.flow_run:
-                from tasks.runs.crashed import close_flow_runs
+    read_settings = functools.partial(_settings, input_path, given)
+    if not ((context := _flow_run_context()) and (flow_run := context.flow_run)):
+        with opener(out_dir, read_settings) as run:
+            yield run
+        return
+    from tasks.runs.flow_runs import announce
 
-                context.flow_run.name = f"{title} {run.first_week}"
-                context.client.update_flow_run(context.flow_run.id, name=context.flow_run.name)
-                close_flow_runs(run.folder, context.flow_run.id)
+    with _logging_to_prefect():
+        deployment = None
+        if flow_run.deployment_id:
+            _require_absolute(input_path=input_path, out_dir=out_dir)
+            deployment = context.client.read_deployment(flow_run.deployment_id)
+        read_settings = functools.partial(read_settings, flow_run.expected_start_time, deployment)
+        with opener(out_dir, read_settings, str(flow_run.id)) as run:
+            announce(flow_run, f"{title} {run.first_week}", run.folder)
             yield run
 
 
@@ -104,52 +111,34 @@ def _require_absolute(**paths: Path) -> None:
     if faults := [
         f"{name} is {str(path)!r}. Give the deployment an absolute path."
         for name, path in paths.items()
-        if _deployment_id() and not path.is_absolute()
+        if not path.is_absolute()
     ]:
         raise InputRejected(faults)
 
 
-def _settings(input_path: Path, overrides: Mapping[str, object]) -> Settings:
+def _settings(
+    input_path: Path,
+    overrides: Mapping[str, object],
+    scheduled_time: dt.datetime | None = None,
+    deployment: Any = None,
+) -> Settings:
     refuse_passwords(overrides)  # A run of a deployment has passed no other guard.
-    due, zone = _time_due(), _timezone_of_schedule()
+    due = scheduled_time or dt.datetime.now(dt.UTC)
+    schedules = deployment.schedules if deployment else []
+    zone = schedules[0].schedule.timezone if schedules else None
     settings = load_settings(input_path, overrides, lambda own: week_at(due, own.timezone or zone))
     is_pinned = settings.first_week != week_at(due, settings.timezone or zone)
-    if is_pinned and _deployment_id() and "first_week" not in overrides:
+    if is_pinned and deployment and "first_week" not in overrides:
         log.warning("fillplan.toml sets first_week, so every run plans that week. Remove it.")
     return settings.model_copy(update={"timezone": settings.timezone or zone})
 
 
-def _time_due() -> dt.datetime:
-    if not under_prefect():
-        return dt.datetime.now(dt.UTC)
-    from prefect.runtime import flow_run
-
-    return flow_run.scheduled_start_time
-
-
-def _deployment_id() -> str | None:
-    context = _flow_run_context()
-    deployment_id = context and context.flow_run and context.flow_run.deployment_id
-    return str(deployment_id) if deployment_id else None
-
-
-def _timezone_of_schedule() -> str | None:
-    context, deployment_id = _flow_run_context(), _deployment_id()
-    if not (context and deployment_id):
-        return None
-    deployment: Any = context.client.read_deployment(deployment_id)
-    return next((getattr(entry.schedule, "timezone", None) for entry in deployment.schedules), None)
-
-
 @contextmanager
-def logging_to_prefect() -> Iterator[None]:
+def _logging_to_prefect() -> Iterator[None]:
     """Show what the steps log in the log of the flow run."""
-    if not under_prefect():
-        yield
-        return
     from prefect.logging.handlers import APILogHandler
 
-    # These stay, since Prefect logs an error once more after the flow has ended.
+    # The filters stay, since Prefect logs an error once more after the flow has ended.
     for name in ("prefect.flow_runs", "prefect.task_runs"):
         logging.getLogger(name).addFilter(_in_plain_words)
     logging.getLogger("prefect.task_runs").addFilter(_is_news)

@@ -1,91 +1,84 @@
-"""A Prefect server for the length of one command, when none is set up.
+"""The Prefect server to use: the user's, or else one that lasts as long as this process.
 
 Prefect can start one itself, but only once everything else is imported; it gives up on a slow first
 start, loses the last task runs as it stops, and outlives a killed parent. This one uses the same
 database, so `prefect server start` shows its runs afterwards.
 """
 
-import gc
+import asyncio
+import atexit
 import logging
 import os
-import pickle
 import socket
-import subprocess
-import tempfile
+import time
 import urllib.request
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import IO, Any
-from uuid import UUID
+from contextlib import contextmanager
+from functools import cache, cached_property
 
+from fillplan_base.child_process import ChildProcess, tell_caller
 from fillplan_base.errors import RunFailed
 from fillplan_base.folders import is_writable, spare_folder
-from fillplan_base.processes import (
-    Child,
-    how_it_ended,
-    kill_child,
-    pipe_to_parent,
-    send,
-    start_child,
-)
-from tasks.common.failures import interruption_behind
 from tasks.common.passwords import masked
 
 log = logging.getLogger(__name__)
 
-PATIENCE_SECONDS = 10
-
 
 class CredentialsRefused(RunFailed):
-    """Unlike a server that is away, this does not pass."""
+    """Unlike a server that is away, trying again will not help."""
+
+
+class OwnServer:
+    """A server on 127.0.0.1. With a `port`, it also has a scheduler and a UI."""
+
+    def __init__(self, port: int = 0) -> None:
+        _bypass_proxy()
+        self.child = ChildProcess("{}", _writable_places())
+        self._serving = self.child.submit(_serve, port)
+
+    @cached_property
+    def url(self) -> str:
+        """Waits until the server has started."""
+        try:
+            url = self._serving.next_reply()
+        except Exception as error:
+            self.child.stop()
+            raise RunFailed(
+                f"Prefect's server did not start ({error}). "
+                "Set PREFECT_HOME to an empty folder, or run with --direct."
+            ) from None
+        # Prefect delivers its last logs and events as Python exits, just before this is called.
+        atexit.register(self.stop)
+        logging.getLogger("EventsWorker").setLevel(logging.ERROR)  # It would warn that it is busy.
+        return url
+
+    def stop(self) -> None:
+        if self.child.is_alive:
+            time.sleep(0.5)  # for the events that the server has accepted and not yet recorded
+            self.child.process.terminate()
+            self.child.stop(patience=10)
+
+
+_own_server = cache(OwnServer)
 
 
 @contextmanager
-def prefect_server(
-    meanwhile: Callable[[], object] = lambda: None, port: int | None = None
-) -> Iterator[str]:
-    """Give the address of the user's server, or of a temporary one, once it answers.
-
-    `meanwhile` is work to do while it starts. With a `port`, it also has a scheduler and a UI.
-    """
-    # As it is imported. If that home is needed, there is a warning with a remedy.
+def prefect_server(meanwhile: Callable[[], object] = lambda: None, port: int = 0) -> Iterator[str]:
+    """Use the server in this block, and give its address. `meanwhile` is called while it starts."""
+    # If that folder is needed, `_writable_places` warns with a remedy.
     warnings.filterwarnings("ignore", "Failed to create the Prefect home")
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    if url := PREFECT_API_URL.value():
+    if not (url := PREFECT_API_URL.value()):
+        if not _own_server(port).child.is_alive:
+            _own_server.cache_clear()
+        server = _own_server(port)
+        meanwhile()
+        url = server.url
+    with temporary_settings({PREFECT_API_URL: url}):
         _require_answer(url)
         yield url
-        return
-    _bypass_proxy()
-    with tempfile.TemporaryFile() as output:
-        streams: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": output}
-        server = start_child(f"{__name__}:serve", str(port or 0), env=_writable_places(), **streams)
-        try:
-            meanwhile()
-            url = _address_of(server, output)
-            with temporary_settings({PREFECT_API_URL: url}), _finishing_its_records(server):
-                _require_answer(url)  # It too asks for credentials, if the settings say so.
-                yield url
-        finally:
-            kill_child(server)
-
-
-@contextmanager
-def inside_flow_run(flow_run_id: str | None, flow: object) -> Iterator[None]:
-    """Make the flow a subflow of a flow run that is under way in another process, if any."""
-    from prefect.client.orchestration import get_client
-    from prefect.context import hydrated_context
-    from prefect.results import ResultStore
-
-    if flow_run_id is None:
-        yield
-        return
-    with get_client(sync_client=True) as client:
-        flow_run = client.read_flow_run(UUID(flow_run_id))
-        parent = {"flow": flow, "flow_run": flow_run, "result_store": ResultStore()}
-        with hydrated_context({"flow_run_context": parent}, client):
-            yield
 
 
 def _bypass_proxy() -> None:
@@ -98,114 +91,65 @@ def _bypass_proxy() -> None:
 
 def _require_answer(url: str) -> None:
     import httpx
-    from prefect.client.base import ServerType
-    from prefect.client.orchestration import get_client
+    from prefect import get_client
 
-    with get_client(sync_client=True) as client:
-        error = client.api_healthcheck()
-        if not error and client.server_type is not ServerType.CLOUD:
-            try:
-                client.hello()  # The health check passes without credentials.
-            except httpx.HTTPError as refusal:
-                error = refusal
-    if not error:
-        return
-    status = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else None
     server = f"The Prefect server at {masked(url, url)}"
-    if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
-        raise CredentialsRefused(
-            f"{server} needs credentials, and they are missing or wrong. Set "
-            "PREFECT_API_AUTH_STRING to its user:password, or for Prefect Cloud PREFECT_API_KEY."
-        )
-    raise RunFailed(
-        f"{server} does not answer ({masked(str(error), url)}). "
-        "Start it, unset PREFECT_API_URL, or run with --direct."
-    )
+    try:
+        with get_client(sync_client=True) as client:
+            client.read_flow_runs(limit=1)  # A health check would pass without credentials.
+    except (httpx.HTTPError, ValueError) as error:
+        if isinstance(error, httpx.HTTPStatusError) and error.response.status_code in (401, 403):
+            raise CredentialsRefused(
+                f"{server} needs credentials, and they are missing or wrong. Set "
+                "PREFECT_API_AUTH_STRING to its user:password, or for Prefect Cloud "
+                "PREFECT_API_KEY."
+            ) from None
+        raise RunFailed(
+            f"{server} does not answer ({masked(str(error), url)}). "
+            "Start it, unset PREFECT_API_URL, or run with --direct."
+        ) from None
 
 
 def _writable_places() -> dict[str, str]:
-    """The server keeps its database in Prefect's home, and builds its UI in the installation."""
-    import prefect
+    """The server's settings for its database and its UI, in case the usual places are read-only."""
     from prefect.settings import get_current_settings
 
-    settings, places = get_current_settings(), {}
+    settings = get_current_settings()
     if not is_writable(home := settings.home):
         home = spare_folder() / "prefect"
-        places = {"PREFECT_HOME": str(home), "PREFECT_PROFILES_PATH": str(settings.profiles_path)}
         log.warning(
             "%s cannot be written, so Prefect's records go to %s and may not last. Set "
             "PREFECT_HOME to a folder that can.",
             settings.home,
             home,
         )
-    if not (
-        settings.server.ui.static_directory or is_writable(prefect.__ui_static_subpath__.parent)
-    ):
-        places["PREFECT_UI_STATIC_DIRECTORY"] = str(home / "ui")
-    return places
+    return {
+        "PREFECT_HOME": str(home),
+        "PREFECT_PROFILES_PATH": str(settings.profiles_path),
+        "PREFECT_UI_STATIC_DIRECTORY": settings.server.ui.static_directory or str(home / "ui"),
+    }
 
 
-def _address_of(server: Child, output: IO[bytes]) -> str:
-    assert server.stdout
-    with server.stdout as announcement, suppress(EOFError):
-        return pickle.load(announcement)
-    raise RunFailed(
-        f"Prefect's server did not start ({how_it_ended(server, output)}). "
-        "Set PREFECT_HOME to an empty folder, or run with --direct."
-    )
-
-
-@contextmanager
-def _finishing_its_records(server: Child) -> Iterator[None]:
-    """Logs, events and task runs reach the database some time after the flow has ended."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-
-    logging.getLogger("EventsWorker").setLevel(logging.ERROR)  # It warns that it is still busy.
-    seconds: float = PATIENCE_SECONDS
-    try:
-        yield
-    except BaseException as error:
-        if interruption_behind(error):
-            seconds = 0.3
-        raise
-    finally:
-        for worker in (APILogWorker, EventsWorker):
-            worker.drain_all(timeout=seconds)
-        server.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            server.wait(seconds)
-
-
-def serve(port: str) -> None:
-    """The child: send the address once the server answers, and serve until SIGTERM."""
-    announcement = pipe_to_parent()
-    listener = socket.create_server(("127.0.0.1", int(port)))
-    url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
+def _serve(port: int) -> None:
+    """In the child: send the address once the server answers, and serve until SIGTERM."""
+    listener = socket.create_server(("127.0.0.1", port))
     os.environ.setdefault("PREFECT_UI_API_URL", "/api")
-    gc.disable()  # Collecting during the start would make it a third slower.
-
-    import asyncio
 
     import uvicorn
     from filelock import FileLock
     from prefect.server.api.server import create_app
-    from prefect.settings import get_current_settings
 
-    class Server(uvicorn.Server):
-        async def startup(self, sockets: list[socket.socket] | None = None) -> None:
-            # Two servers that start at once would both migrate the database.
-            with FileLock(get_current_settings().home / "fillplan-server.lock"):
-                await super().startup(sockets)
-            gc.freeze()
-            gc.enable()
-            if self.started:
-                send(announcement, url)
+    async def start_and_serve() -> None:
+        # Two servers that start at once would both migrate the database.
+        with FileLock(f"{os.environ['PREFECT_HOME']}/fillplan-server.lock"):
+            serving = asyncio.create_task(server.serve([listener]))
+            while not (server.started or serving.done()):
+                await asyncio.sleep(0.02)
+        if not server.started:
+            raise SystemExit(1)
+        tell_caller.get()(f"http://127.0.0.1:{listener.getsockname()[1]}/api")
+        await serving
 
-        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-            await asyncio.sleep(0.5)  # for the events that it has accepted and not yet recorded
-            await super().shutdown(sockets)
-            os._exit(0)  # Tearing down its modules would take seconds.
-
-    app = create_app(ephemeral=port == "0", final=True)
-    Server(uvicorn.Config(app, log_level="error", lifespan="on")).run([listener])
+    app = create_app(ephemeral=not port, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
+    asyncio.run(start_and_serve())

@@ -34,10 +34,12 @@ def spread(
     """
     outcomes = _on_dask(run, requests, seconds)
     left = {index: request for index, request in enumerate(requests) if index not in outcomes}
-    if seconds is None:
-        outcomes |= {index: _in_turn(run.solver, request) for index, request in left.items()}
-    else:
+    if seconds is not None:
         outcomes.update(zip(left, _at_once(run.solver, [*left.values()], seconds), strict=True))
+    else:
+        for index, request in left.items():
+            log.info("%s.", request.name)
+            outcomes[index] = _outcome(run.solver, request, in_thread=False)
     return [outcomes[index] for index in range(len(requests))]
 
 
@@ -75,11 +77,6 @@ def _on_dask(
     )
 
 
-def _in_turn(solver: SolverProcess, request: SolveRequest[Result]) -> Result | Exception:
-    log.info("%s.", request.name)
-    return _outcome(solver, request, alongside=False)
-
-
 def _at_once(
     solver: SolverProcess, requests: list[SolveRequest[Result]], seconds: float
 ) -> list[Result | Exception]:
@@ -99,10 +96,10 @@ def _at_once(
 
 
 def _outcome(
-    solver: SolverProcess, request: SolveRequest[Result], alongside: bool
+    solver: SolverProcess, request: SolveRequest[Result], in_thread: bool
 ) -> Result | Exception:
     try:
-        return solve_here(solver, request, alongside)()
+        return solve_here(solver, request, in_thread)()
     except Exception as error:
         if interruption_behind(error):
             raise
@@ -111,11 +108,12 @@ def _outcome(
 
 @step("{request.name}")
 def solve_here(
-    solver: SolverProcess, request: SolveRequest[Result], alongside: bool
+    solver: SolverProcess, request: SolveRequest[Result], in_thread: bool
 ) -> Callable[[], Result]:
-    """Prefect remembers a result's parts by address, even once they are freed, and then draws
-    arrows to whatever comes to lie there. It does not look inside a function.
+    """The result comes wrapped in a function, which Prefect does not look into.
+
+    Prefect would remember the parts of a result by their address in memory, even once they are
+    freed, and draw false arrows to the tasks whose arguments later lie there.
     """
-    solve = solver.solve_alongside if alongside else solver.solve
-    result = solve(request.solve, budget=request.budget)
+    result = solver.solve(request.solve, budget=request.budget, in_thread=in_thread)
     return lambda: result

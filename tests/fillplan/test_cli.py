@@ -30,7 +30,7 @@ def test_version_loads_nothing_heavy():
 
 
 @pytest.mark.slow
-def test_a_direct_run_checks_in_a_child_and_loads_no_prefect(tmp_path):
+def test_a_direct_run_loads_no_prefect(tmp_path):
     given = write_small_grocer(tmp_path / "input")
     command = [sys.executable, "-X", "importtime", "-m", "fillplan", "run", given, "--direct"]
     options = "--out", tmp_path / "out", "--week", "2026-W52", "--set", "target_gap=1"
@@ -38,7 +38,7 @@ def test_a_direct_run_checks_in_a_child_and_loads_no_prefect(tmp_path):
     assert "The input passed" in done.stderr
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "polars" in imported
-    assert not imported & {"prefect", "great_expectations.core"}
+    assert "prefect" not in imported
 
 
 @pytest.mark.slow

@@ -16,8 +16,6 @@ from unittest import mock
 
 import httpx
 import pytest
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
 from prefect.settings import (
     PREFECT_API_AUTH_STRING,
     PREFECT_API_URL,
@@ -31,7 +29,7 @@ from flows.compare import compare_methods
 from flows.scenarios import scenarios
 from flows.weekly import weekly_plan
 from tasks.runs.journal import Journal, unrecorded
-from tasks.runtime.prefect_server import prefect_server
+from tasks.runtime.prefect_server import OwnServer
 from tasks.store.folder import OutputFolder
 from tests.support.checkout import ROOT
 from tests.support.commands import Command, invoke, spin_under_prefect, wait_until
@@ -85,6 +83,12 @@ def chat():
         server.shutdown()
 
 
+def holds_a_lease(api, flow_run_id):
+    """Prefect kills such a run once it cannot renew the lease, minutes after losing its server."""
+    state = api.get(f"flow_runs/{flow_run_id}")["state"]
+    return state["state_details"]["deployment_concurrency_lease_id"] is not None
+
+
 def test_a_run_with_no_server_is_quiet_and_loses_no_record(grocer, any_plan, tmp_path, home):
     env = home | {"http_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": "localhost"}
     done = call("fillplan", "run", grocer, "--out", "out", "--week=2026-W52", env=env, cwd=tmp_path)
@@ -117,6 +121,7 @@ def test_serve_plans_the_week_that_was_due_even_after_a_power_cut(tmp_path, home
         wait_until(lambda: "Planning at" in log.read_text())
         flow_run_id = api.run_deployment(deployment, LONG_OVERDUE)
         wait_until(lambda: "plans from" in log.read_text())
+        assert not holds_a_lease(api, flow_run_id)
     wait_until(lambda: api.find("health") is None)
 
     with started(*serve, env=home, log=log) as serving:
@@ -148,12 +153,13 @@ class TestWithCredentialsAndNowhereToWrite:
         with (
             mock.patch.dict(os.environ, PREFECT_HOME=str(file / "home")),
             mock.patch.dict(os.environ, PREFECT_SERVER_API_AUTH_STRING="me:honey"),
-            mock.patch("prefect.__ui_static_subpath__", file / "ui"),
             mock.patch("tasks.runtime.prefect_server.spare_folder", return_value=spare),
             temporary_settings({PREFECT_HOME: file / "home", PREFECT_API_AUTH_STRING: "me:honey"}),
-            prefect_server(port=free_port()) as url,
         ):
-            yield url
+            server = OwnServer(free_port())
+            with temporary_settings({PREFECT_API_URL: server.url}):
+                yield server.url
+            server.stop()
 
     def test_the_server_and_its_ui_use_a_spare_folder(self, url, home):
         assert httpx.get(url.removesuffix("api")).status_code == 200
@@ -190,7 +196,7 @@ class TestWithAServerAndAWorker:
             assert done.returncode == 0, done.stdout
 
         server = "server", "start", "--host=127.0.0.1", f"--port={port}"
-        with started("prefect", *server, env=home, log=folder / "server.log"):
+        with started("prefect", *server, env=home, log=folder / "server.log") as process:
             wait_until(lambda: api.find("health"))
             prefect("work-pool", "create", "fillplan", "--type", "process")
             prefect("deploy", "--all")
@@ -201,16 +207,14 @@ class TestWithAServerAndAWorker:
             (grocer / "inventory.csv").write_text("sku,quantity\n0870,300\n870,180\nnuts,0\n")
             flow_run_id = api.run_deployment(deployment, LONG_OVERDUE)
             prefect("worker", "start", "--pool", "fillplan", "--run-once")
+            run = api.ended(flow_run_id)
             yield SimpleNamespace(
-                api=api, deployment=deployment, out=out, run=api.ended(flow_run_id)
+                server=process, api=api, env=env, deployment=deployment, out=out, run=run
             )
-            for worker in (APILogWorker, EventsWorker):  # while their server is still there
-                worker.drain_all(timeout=30)
 
-    def test_the_deployment_is_weekly_and_one_at_a_time(self, site):
+    def test_the_deployment_is_weekly(self, site):
         [schedule] = (entry["schedule"] for entry in site.deployment["schedules"])
         assert (schedule["cron"], schedule["timezone"]) == ("0 5 * * 1", "Europe/Amsterdam")
-        assert site.deployment["global_concurrency_limit"]["limit"] == 1
 
     def test_a_late_run_plans_its_own_week_in_the_zone_of_the_schedule(self, site):
         assert (site.run["name"], site.run["state_type"]) == ("Plan 2024-W50", "COMPLETED")
@@ -294,7 +298,8 @@ class TestWithAServerAndAWorker:
 
     def test_ctrl_c_ends_the_flow_run_without_a_traceback(self, site, grocer, tmp_path):
         arguments = "run", grocer, "--out", tmp_path / "out", "--week", "2026-W52"
-        with Command(*arguments, prepare=partial(spin_under_prefect, site.api.url)) as command:
+        spin = partial(spin_under_prefect, site.api.url)
+        with Command(*arguments, prepare=spin, solver_process=True) as command:
             command.wait_for("spinning")
             os.killpg(command.pid, signal.SIGINT)
             assert command.wait() == 1
@@ -303,3 +308,20 @@ class TestWithAServerAndAWorker:
         assert "Traceback" not in command.output
         [journal] = unrecorded(OutputFolder(tmp_path / "out"))
         assert site.api.ended(journal.row["flow_run_id"])["state_type"] == "CRASHED"
+
+    def test_a_run_waits_its_turn_and_publishes_though_its_server_goes_away(self, site, tmp_path):
+        """This is the last test, since it kills the server."""
+        log, env = tmp_path / "worker.log", site.env | {"PREFECT_CLIENT_MAX_RETRIES": "0"}
+        flow_run_id = site.api.run_deployment(site.deployment, LONG_OVERDUE, week="2024-W51")
+
+        with started(
+            "prefect", "worker", "start", "--pool=fillplan", "--limit=1", env=env, log=log
+        ):
+            with OutputFolder(site.out).locked():
+                wait_until(lambda: "Another run is using" in log.read_text())
+                assert not holds_a_lease(site.api, flow_run_id)
+                site.server.kill()
+                site.server.wait()
+            wait_until(lambda: "Published to" in log.read_text())
+
+        assert outcomes(site.out) == [("published", "2024-W50"), ("published", "2024-W51")]

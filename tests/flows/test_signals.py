@@ -11,7 +11,7 @@ import pytest
 from tests.support.commands import Command, invoke, signal_at, size_lots_for_ever, wait_until
 from tests.support.small_grocer import column, outcomes, plan, weeks_shown
 
-pytestmark = pytest.mark.usefixtures("any_plan")
+pytestmark = pytest.mark.usefixtures("any_plan", "no_documents")
 
 OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 
@@ -87,7 +87,7 @@ def is_running(pid):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=lambda number: number.name)
 def test_a_signal_does_not_wait_for_the_solve_and_takes_the_solver_with_it(grocer, out, number):
     arguments = "run", grocer, "--out", out, "--week", NEW, "--direct"
-    with Command(*arguments, prepare=size_lots_for_ever) as command:
+    with Command(*arguments, prepare=size_lots_for_ever, solver_process=True) as command:
         command.wait_for("spinning")
         solver = int(re.search(r"process (\d+)\.", command.output)[1])
         assert re.search(f"{NEW} +running", invoke("runs", "--out", out).output)

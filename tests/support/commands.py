@@ -16,13 +16,13 @@ from typer.testing import CliRunner
 
 from fillplan import cli
 from models.core.budget import Progress
+from tasks.runtime.solver_process import SolverProcess
 from tests.support.remembered_checks import outcomes, remembered_checks
 
 PATIENCE_SECONDS = 240
 
-# Forked from a process that has done the imports, which take longer than a small run.
 _forks = multiprocessing.get_context("forkserver")
-_forks.set_forkserver_preload(["fillplan.cli", "flows.weekly", "tasks.steps", "great_expectations"])
+_forks.set_forkserver_preload(["tests.support.preloaded"])
 _until_exit = ExitStack()
 
 
@@ -31,11 +31,14 @@ def invoke(*arguments):
 
 
 class Command:
-    """`fillplan ARGUMENTS` in its own process, after `prepare()` has been called there."""
+    """`fillplan ARGUMENTS` in its own process, after `prepare()` has been called there.
 
-    def __init__(self, *arguments, prepare=None):
+    It solves in that process too, which is quicker, unless the test is about the `solver_process`.
+    """
+
+    def __init__(self, *arguments, prepare=None, solver_process=False):
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115
-        arguments = [list(map(str, arguments)), self._log.name, prepare, outcomes]
+        arguments = [list(map(str, arguments)), self._log.name, prepare, outcomes, solver_process]
         self._process = _forks.Process(target=_main, args=arguments)
 
     def __enter__(self):
@@ -60,7 +63,7 @@ class Command:
         assert text in self.output
 
 
-def _main(arguments, log, prepare, checked):
+def _main(arguments, log, prepare, checked, solver_process):
     os.setsid()
     outcomes.update(checked)
     remembered_checks().start()
@@ -68,10 +71,21 @@ def _main(arguments, log, prepare, checked):
     for stream in (1, 2):
         os.dup2(descriptor, stream)
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    if not solver_process:
+        _solve_in_this_process()
     if prepare:
         prepare()
     sys.argv[1:] = arguments
     cli.main()
+
+
+def _solve_in_this_process():
+    mock.patch.multiple(
+        SolverProcess,
+        start=lambda _: None,
+        call=lambda _, function, *arguments: function(*arguments),
+        solve=lambda _, solve, *data, budget, in_thread=False: solve(*data, budget),
+    ).start()
 
 
 def wait_until(condition):

@@ -1,15 +1,12 @@
-"""Flow runs whose process was killed.
-
-Prefect shows them as running for ever. If its server went down with them, they also keep the one
-place that the deployment has, and no later run starts.
-"""
+"""Keeping Prefect's list of flow runs true. It would show a killed one as running for ever."""
 
 import datetime as dt
 import logging
 from typing import Any
 from uuid import UUID
 
-from prefect.client.orchestration import get_client
+import httpx
+from prefect import get_client
 from prefect.client.schemas import FlowRun, StateType, filters
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.states import Crashed, Scheduled
@@ -22,17 +19,23 @@ log = logging.getLogger(__name__)
 _UNDER_WAY = (StateType.PENDING, StateType.RUNNING, StateType.CANCELLING)
 
 
-def close_flow_runs(folder: OutputFolder, own_id: UUID) -> None:
-    """Tell Prefect of the recent runs that the history knows to have failed."""
+def announce(own: FlowRun, name: str, folder: OutputFolder) -> None:
+    """Name this flow run, and close the recent ones that the history knows to have failed."""
     query = """
         select flow_run_id, error from runs where status = 'failed' and flow_run_id <> ?
         order by finished_at desc limit 20
     """
-    causes = {UUID(row["flow_run_id"]): row["error"] for row in _runs(folder, query, str(own_id))}
-    if causes:
+    causes = {UUID(row["flow_run_id"]): row["error"] for row in _runs(folder, query, str(own.id))}
+    own.name = name
+    try:
         with get_client(sync_client=True) as client:
-            for flow_run in _flow_runs(client, _UNDER_WAY, id={"any_": list(causes)}):
-                client.set_flow_run_state(flow_run.id, Crashed(message=causes[flow_run.id]))
+            client.update_flow_run(own.id, name=name)
+            for killed in _flow_runs(client, _UNDER_WAY, id={"any_": [*causes]}) if causes else ():
+                client.set_flow_run_state(killed.id, Crashed(message=causes[killed.id]))
+    except httpx.HTTPError as error:
+        log.warning(
+            "The run goes on, though Prefect's server does not answer (%s).", type(error).__name__
+        )
 
 
 def resume_deployment(deployment_id: UUID, folder: OutputFolder) -> None:

@@ -1,5 +1,0 @@
-"""Checks run in the calling process."""
-
-from contextlib import nullcontext
-
-checker_process = nullcontext
