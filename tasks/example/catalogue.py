@@ -1,93 +1,112 @@
-"""What the example grocer sells."""
+"""The example grocer's products, invented from the ranges in catalogue.toml."""
 
-from typing import NamedTuple
+import math
+import random
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+CATALOGUE = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+_FORECAST_NOISE = 0.06
+CRATE = 12  # jars
+_JARS_PER_HOUR = {1: 300, 2: 200, 3: 120}
+
+Rows = list[dict[str, Any]]
 
 
 class Family(NamedTuple):
-    """`goods` is a list of names, each with its allergens in brackets."""
-
     code: str
+    name: str
     small_jar: str
     large_jar: str
     difficulty: int
     unit_cost: float
     busiest_week: int
-    max_cover_weeks: int | None
     goods: str
+    max_cover_weeks: int | None = None
 
 
-FAMILIES = (
-    Family(
-        *("CE", "350 g", "700 g", 1, 1.3, 3, 26),
-        """Rolled oats (gluten), Jumbo oats (gluten), Spelt flakes (gluten), Cornflakes,
-        Classic muesli (gluten nuts), Berry muesli (gluten), Honey granola (gluten nuts),
-        Chocolate granola (gluten milk soy), Coconut granola (gluten), Buckwheat flakes,
-        Puffed quinoa, Wheat bran (gluten), Apple porridge (gluten),
-        Seed granola (gluten sesame)""",
-    ),
-    Family(
-        *("GR", "450 g", "900 g", 1, 1.1, 6, None),
-        """Basmati rice, Jasmine rice, Brown rice, Risotto rice, Wild rice mix, White quinoa,
-        Couscous (gluten), Bulgur (gluten), Pearl barley (gluten), Millet, Polenta, Penne (gluten),
-        Fusilli (gluten), Macaroni (gluten), Orzo (gluten), Wholewheat penne (gluten),
-        Red lentil fusilli, Egg noodles (egg gluten)""",
-    ),
-    Family(
-        *("PU", "400 g", "800 g", 1, 0.9, 4, None),
-        """Red lentils, Green lentils, Beluga lentils, Chickpeas, Black beans, Kidney beans,
-        White beans, Mung beans, Split peas, Soya beans (soy), Soya mince (soy),
-        Minestrone mix (celery gluten)""",
-    ),
-    Family(
-        *("NU", "200 g", "450 g", 1, 3.1, 50, 20),
-        """Almonds (nuts), Smoked almonds (nuts), Cashews (nuts), Salted cashews (nuts),
-        Walnuts (nuts), Hazelnuts (nuts), Pecans (nuts), Pistachios (nuts), Brazil nuts (nuts),
-        Salted peanuts (peanuts), Unsalted peanuts (peanuts), Party mix (nuts peanuts),
-        Trail mix (nuts peanuts), Pumpkin seeds, Sunflower seeds, Chia seeds, Linseed,
-        Sesame seeds (sesame)""",
-    ),
-    Family(
-        *("FR", "200 g", "450 g", 2, 2.2, 49, 26),
-        """Raisins, Sultanas (sulphites), Dried apricots (sulphites), Dried mango, Dates,
-        Dried figs, Prunes, Cranberries, Apple rings (sulphites), Banana chips, Coconut chips,
-        Sun-dried tomatoes (sulphites)""",
-    ),
-    Family(
-        *("BA", "350 g", "750 g", 2, 0.8, 48, 26),
-        """Plain flour (gluten), Spelt flour (gluten), Rye flour (gluten), Chickpea flour,
-        Almond flour (nuts), Cane sugar, Icing sugar, Cocoa powder, Cornflour,
-        Pancake mix (egg gluten), Brownie mix (gluten milk soy), Breadcrumbs (gluten)""",
-    ),
-    Family(
-        *("SP", "45 g", "120 g", 2, 1.0, 46, None),
-        """Black pepper, Sea salt, Smoked paprika, Cumin, Cinnamon, Turmeric, Oregano,
-        Chilli flakes, Curry powder (mustard), Mustard seeds (mustard), Za'atar (sesame),
-        Ground ginger, Vegetable stock (celery), Herbes de Provence, Garam masala, Bay leaves""",
-    ),
-    Family(
-        *("TE", "100 g", "250 g", 1, 2.6, 2, 26),
-        """Espresso beans, Filter coffee, Decaf coffee, Earl Grey, Breakfast tea, Sencha, Rooibos,
-        Camomile, Peppermint tea, Chai, Drinking chocolate (milk soy)""",
-    ),
-    Family(
-        *("SW", "150 g", "350 g", 1, 1.9, 50, 20),
-        """Dark chocolate drops (milk soy), Milk chocolate buttons (milk soy), Wine gums,
-        Liquorice (gluten), Yoghurt raisins (milk soy), Pretzels (gluten), Peppermints,
-        Rice crackers (gluten sesame), Butter fudge (milk), Popping corn""",
-    ),
-    Family(
-        *("SR", "250 g", "500 g", 3, 2.4, 10, 26),
-        """Smooth peanut butter (peanuts), Crunchy peanut butter (peanuts), Almond butter (nuts),
-        Tahini (sesame), Wildflower honey, Maple syrup, Strawberry jam, Apricot jam,
-        Dijon mustard (mustard), Coconut oil, Mayonnaise (egg mustard), Apple syrup""",
-    ),
-)
+class Trend(NamedTuple):
+    """The demand that is to be expected of a product: a season and slow growth."""
 
-# The name, its share of the hours, its speed, and the allergens that it keeps out.
-WORKSHOPS = (
-    ("Canal Street", 0.26, 1.0, ""),
-    ("Old Bakery", 0.22, 1.15, "nuts peanuts"),
-    ("Harbour", 0.20, 0.9, ""),
-    ("Mill Lane", 0.18, 1.0, ""),
-    ("Orchard", 0.14, 1.0, "gluten"),
-)
+    level: float
+    busiest_week: int
+
+    def at(self, index: int, week: str) -> float:
+        """`index` counts from the plan's first week."""
+        season = 1 + 0.2 * math.cos((int(week[-2:]) - self.busiest_week) * math.tau / 52)
+        return self.level * season * (1 + 0.003 * index)
+
+    def forecast(self, index: int, week: str, rng: random.Random) -> int:
+        return round(self.at(index, week) * rng.lognormvariate(0, _FORECAST_NOISE))
+
+
+@dataclass(frozen=True)
+class Product:
+    sku: str
+    name: str
+    allergens: str
+    family: Family
+    unit_cost: float
+    trend: Trend
+    demand: list[int]
+    cycle_share: float  # how much of its last fill is still in stock
+
+    @property
+    def weekly(self) -> float:
+        return sum(self.demand[:12]) / 12
+
+    @property
+    def category(self) -> str:
+        return "A" if self.weekly >= 200 else "B" if self.weekly >= 60 else "C"
+
+    @property
+    def usual_lot(self) -> int:
+        """The economic order quantity at the default costs, in crates, within the shelf life."""
+        weeks = min(
+            math.sqrt(2 * 200 / 0.04 / self.weekly), (self.family.max_cover_weeks or 30) - 4
+        )
+        return CRATE * math.ceil(max(100, weeks * self.weekly) / CRATE)
+
+    @property
+    def stock(self) -> int:
+        return sum(self.demand[:2]) + round(self.cycle_share * self.usual_lot)
+
+    @property
+    def cover(self) -> float:
+        """The weeks that its stock lasts."""
+        return self.stock / self.weekly
+
+    def hours(self, jars: float) -> float:
+        return jars / _JARS_PER_HOUR[self.family.difficulty]
+
+
+def invent_products(weeks: list[str], count: int) -> list[Product]:
+    rng, products = random.Random(2021), []
+    for family in (Family(**family) for family in CATALOGUE["families"]):
+        for number, good in enumerate(re.split(r",\s+", family.goods), start=1):
+            name, _, allergens = good.rstrip(")").partition(" (")
+            popularity, price = rng.lognormvariate(math.log(60), 0.8), rng.uniform(0.7, 1.4)
+            for variant, label, sales, cost in [
+                ("S", f"{name} {family.small_jar}", 1, 1),
+                ("L", f"{name} {family.large_jar}", 0.7, 1.8),
+                ("O", f"{name}, organic {family.small_jar}", 0.5, 1.35),
+            ]:
+                level = max(8, popularity * sales * rng.lognormvariate(0, 0.3))
+                trend = Trend(level, family.busiest_week)
+                products.append(
+                    Product(
+                        sku=f"{family.code}{number:02d}{variant}",
+                        name=label,
+                        allergens=allergens.replace(" ", "|"),
+                        family=family,
+                        unit_cost=round(family.unit_cost * price * cost, 2),
+                        trend=trend,
+                        demand=[trend.forecast(*week, rng) for week in enumerate(weeks)],
+                        cycle_share=rng.random(),
+                    )
+                )
+    rng.shuffle(products)
+    return sorted(products[:count], key=lambda product: product.sku)

@@ -2,15 +2,12 @@
 
 import math
 import random
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 from tasks.common.weeks import add_weeks
-
-Row = dict[str, object]
+from tasks.example.catalogue import Product, Rows, Trend
 
 SALES_WEEKS = 104
-FORECAST_NOISE = 0.06
 _ORIGINS, _WEEKS_FORECAST = 26, 4
 _LASTING_SHARE = 0.6  # of the variance of sales; the rest is new each week
 _PERSISTENCE = 0.8
@@ -18,27 +15,14 @@ _EMPTY_SHELF_CHANCE = 0.008
 _INTERMITTENT_CHANCE = 0.35  # of a sale in a week
 
 
-@dataclass(frozen=True)
-class Trend:
-    """The demand that is to be expected of a product: a season and slow growth."""
-
-    level: float
-    busiest_week: int
-
-    def at(self, index: int, week: str) -> float:
-        """`index` counts from the plan's first week."""
-        season = 1 + 0.2 * math.cos((int(week[-2:]) - self.busiest_week) * math.tau / 52)
-        return self.level * season * (1 + 0.003 * index)
-
-
-def history_tables(trends: Mapping[str, Trend], first_week: str) -> dict[str, list[Row]]:
-    rng = random.Random(2022)
+def history_tables(products: list[Product], first_week: str) -> dict[str, Rows]:
+    rng, trends = random.Random(2022), {product.sku: product.trend for product in products}
     weeks = {index: add_weeks(first_week, index) for index in range(-SALES_WEEKS, _WEEKS_FORECAST)}
     slowest_first = sorted(trends, key=lambda sku: trends[sku].level)
     intermittent = slowest_first[: len(trends) // 40]
     ages = _ages_of_new_products(slowest_first[len(intermittent) :], rng)
-    sales: list[Row] = []
-    forecasts: list[Row] = []
+    sales: Rows = []
+    forecasts: Rows = []
     for sku, trend in trends.items():
         past = range(-ages.get(sku, SALES_WEEKS), 0)
         expected = [trend.at(index, weeks[index]) for index in past]
@@ -50,7 +34,7 @@ def history_tables(trends: Mapping[str, Trend], first_week: str) -> dict[str, li
             sales.append({"sku": sku, "week": weeks[index], "quantity": sold, "in_stock": flag})
         for origin in past[-_ORIGINS:]:
             for index in range(origin, origin + _WEEKS_FORECAST):
-                jars = round(trend.at(index, weeks[index]) * rng.lognormvariate(0, FORECAST_NOISE))
+                jars = trend.forecast(index, weeks[index], rng)
                 forecasts.append(
                     {"sku": sku, "made_in": weeks[origin], "week": weeks[index], "quantity": jars}
                 )

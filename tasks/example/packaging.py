@@ -2,103 +2,49 @@
 
 import math
 from collections import defaultdict
-from typing import NamedTuple
 
-from tasks.example.catalogue import Family
+from tasks.example.catalogue import CATALOGUE, CRATE, Product, Rows
 
-Rows = list[dict[str, object]]
-
-
-class Packed(NamedTuple):
-    sku: str
-    family: Family
-    weekly: float  # jars sold
-    firm: int  # jars in firm orders
-    least: int  # further jars that it must have in LATE_WEEKS, to lose no sale
+_LATE_WEEKS = 6  # the lead time of the one label whose printer is behind
+_MIN_LOTS = {"A": 500, "B": 200, "C": 100}
 
 
-class _Terms(NamedTuple):
-    min_order: int
-    order_multiple: int
-    lead_time_weeks: int
-    order_cost: float
-    holding_cost: float
-    unit_cost: float
-    return_rate: float = 0
-    return_lag_weeks: int = 0
-
-
-class _Component(NamedTuple):
-    code: str
-    name: str
-    per_jar: float
-    terms: _Terms
-
-
-_SMALL_JAR = _Component("JAR-S", "Small jar", 1, _Terms(2400, 1200, 4, 150, 0.004, 0.55, 0.85, 5))
-_LARGE_JAR = _Component("JAR-L", "Large jar", 1, _Terms(1600, 800, 4, 150, 0.006, 0.8, 0.85, 5))
-_SEAL = _Component("SEAL", "Rubber seal", 1, _Terms(20_000, 5000, 3, 60, 0.0005, 0.03))
-_CRATE = _Component("CRATE", "Crate of twelve", 0.0833, _Terms(100, 50, 3, 80, 0.02, 4.5, 0.98, 2))
-_LABEL = _Terms(5000, 1000, 2, 45, 0.0004, 0.02)
-LATE_WEEKS = 6  # the lead time of the one label whose printer is behind
-_RANGES = {
-    "CE": "cereals",
-    "GR": "grains",
-    "PU": "pulses",
-    "NU": "nuts",
-    "FR": "fruit",
-    "BA": "baking",
-    "SP": "spices",
-    "TE": "tea and coffee",
-    "SW": "sweets",
-    "SR": "spreads",
-}
-
-
-def packaging_tables(
-    products: list[Packed], weeks: list[str], scarce: Family | None
-) -> dict[str, Rows]:
-    """The labels of the `scarce` family are running low."""
-    users: dict[_Component, list[Packed]] = defaultdict(list)
+def packaging_tables(products: list[Product], orders: Rows, weeks: list[str]) -> dict[str, Rows]:
+    firm = defaultdict(int, {order["sku"]: order["quantity"] for order in orders})
+    # The labels of one family run low: of the product that most narrowly lasts until more come.
+    wait = _LATE_WEEKS + weeks[_LATE_WEEKS].endswith("W52")
+    lasting = [p for p in products if not firm[p.sku] and p.stock >= sum(p.demand[:wait])]
+    scarce = [f"LABEL-{p.family.code}" for p in sorted(lasting, key=lambda p: p.cover)[:1]]
+    users = defaultdict(list)
     for product in products:
-        code = product.family.code
-        terms = _LABEL._replace(lead_time_weeks=LATE_WEEKS) if product.family == scarce else _LABEL
-        label = _Component(f"LABEL-{code}", f"Label, {_RANGES[code]}", 1, terms)
-        for component in (
-            _LARGE_JAR if product.sku[-1] == "L" else _SMALL_JAR,
-            _SEAL,
-            _CRATE,
-            label,
-        ):
-            users[component].append(product)
-    listed = sorted(users)
-    return {
-        "components": [
-            {"component": one.code, "name": one.name, "stock": _stock(one, users[one])}
-            | one.terms._asdict()
-            for one in listed
-        ],
-        "bill_of_materials": [
-            {"sku": product.sku, "component": one.code, "per_jar": one.per_jar}
-            for one in listed
-            for product in users[one]
-        ],
+        jar = "JAR-L" if product.sku.endswith("L") else "JAR-S"
+        for code in (jar, "SEAL", "CRATE", f"LABEL-{product.family.code}"):
+            users[code].append(product)
+
+    components: Rows = []
+    bill: Rows = []
+    receipts: Rows = []
+    for code, own in sorted(users.items()):
+        terms = dict(CATALOGUE["components"]["LABEL" if code.startswith("LABEL") else code])
+        name, per_jar = terms.pop("name"), terms.pop("per_jar")
+        if code.startswith("LABEL"):
+            name += f", {own[0].family.name}"
+        if code in scarce:  # enough to lose no sale, and too few for one more fill
+            terms["lead_time_weeks"] = _LATE_WEEKS
+            stock = sum(firm[p.sku] + _least_fill(p, firm[p.sku], wait) for p in own) + 50
+        else:  # enough for the firm orders, and for usual weeks until a new order is there
+            cover = terms["lead_time_weeks"] * (1 - terms["return_rate"]) + 1
+            stock = math.ceil(per_jar * sum(firm[p.sku] + cover * p.weekly for p in own))
+        components.append({"component": code, "name": name, "stock": stock} | terms)
+        bill += [{"sku": p.sku, "component": code, "per_jar": per_jar} for p in own]
         # What was sold before the plan starts is on its way back.
-        "component_receipts": [
-            {"component": one.code, "week": week, "quantity": _returned_weekly(one, users[one])}
-            for one in listed
-            for week in weeks[: one.terms.return_lag_weeks]
-        ],
-    }
+        returned = round(terms["return_rate"] * per_jar * sum(p.weekly for p in own))
+        for week in weeks[: terms["return_lag_weeks"]]:
+            receipts.append({"component": code, "week": week, "quantity": returned})
+    return {"components": components, "bill_of_materials": bill, "component_receipts": receipts}
 
 
-def _stock(component: _Component, users: list[Packed]) -> int:
-    """Enough for the firm orders, and for usual weeks until a new order is there."""
-    if component.terms.lead_time_weeks == LATE_WEEKS:
-        return sum(one.firm + one.least for one in users) + 50  # too few for one more fill
-    weeks = component.terms.lead_time_weeks * (1 - component.terms.return_rate) + 1
-    return math.ceil(component.per_jar * sum(one.firm + weeks * one.weekly for one in users))
-
-
-def _returned_weekly(component: _Component, users: list[Packed]) -> int:
-    return round(component.terms.return_rate * component.per_jar * sum(one.weekly for one in users))
+def _least_fill(product: Product, firm: int, weeks: int) -> int:
+    """The further jars that it needs to lose no sale in the first weeks."""
+    lacking = sum(product.demand[:weeks]) - product.stock - firm
+    return CRATE * math.ceil(max(lacking, _MIN_LOTS[product.category]) / CRATE) * (lacking > 0)
