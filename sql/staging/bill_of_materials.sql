@@ -1,8 +1,2 @@
--- Grain: one component of one planned product.
-select sku, component, min(per_jar) as per_jar
-from raw.bill_of_materials
-semi join staging.products using (sku)
-semi join staging.components using (component)
-where left_out is null and per_jar > 0
-group by sku, component
-order by sku, component
+-- Grain: one component that one planned product takes some of.
+from cleaned where per_jar > 0

@@ -31,4 +31,3 @@ running as (
 
 select sku, week, so_far - lag(so_far, 1, 0) over (partition by sku order by week) as quantity
 from running
-order by sku, week

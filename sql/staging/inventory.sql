@@ -1,12 +1,2 @@
--- Grain: one planned product. Stock is summed over warehouses, and is never below zero.
-with counted as (
-    select sku, sum(try_cast(quantity as integer)) as quantity
-    from raw.inventory
-    where left_out is null
-    group by sku
-)
-
-select sku, greatest(quantity, 0)::bigint as quantity
-from staging.products
-left join counted using (sku)
-order by sku
+-- Grain: one planned product, also if it has no row.
+select sku, coalesce(quantity, 0) as quantity from staging.products left join cleaned using (sku)

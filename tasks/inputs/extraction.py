@@ -8,16 +8,16 @@ import polars as pl
 
 from fillplan_base.errors import InputRejected
 from tasks.common.frames import frame, store
-from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks, monday_of
 from tasks.inputs.findings import Finding, Unreadable, findings_frame, record_rejection
 from tasks.inputs.layout.formats import read_file, with_sheet
-from tasks.inputs.meaning.reading import Masters
+from tasks.inputs.layout.reading import Masters
 from tasks.inputs.raw_table import empty_rows, raw_table
 from tasks.inputs.readers.database import read_query
 from tasks.inputs.readers.grid import TooLarge
 from tasks.inputs.readers.sources import Source, Sources
 from tasks.inputs.schema import largest
+from tasks.inputs.schema.staging import staging_query
 from tasks.inputs.schema.tables import DERIVED, TABLES
 from tasks.inputs.schema.terms import Table
 from tasks.settings import Settings
@@ -42,8 +42,10 @@ def extract(source: Path, work_db: Path, settings: Settings) -> dict[str, int]:
             raise InputRejected(reader.findings[-1].message) from None
         for name, rows in (reader.records() | _run_tables(settings)).items():
             store(db, f"raw.{name}", rows)
-        for name in (*TABLES, *DERIVED, "sources", "input_totals"):
-            db.execute(f"create table staging.{name} as {read_sql(f'staging/{name}.sql')}")
+        for name in (*TABLES, *DERIVED):
+            db.execute(f"create table staging.{name} as {staging_query(name)}")
+        for name in ("sources", "input_totals"):  # The store keeps these too.
+            db.execute(f"create table staging.{name} as from raw.{name}")
         db.commit()
     return {name: row_count for name, _, row_count in reader.tables}
 
@@ -79,7 +81,7 @@ class _Reader:
             if isinstance(error, TooLarge):
                 raise
             return empty_rows(table)
-        self._keep(raw.notes, table, label)
+        self._keep(raw.findings, table, label)
         self.tables.append((table.name, label, sum(rows for _, rows, _ in raw.totals)))
         self.headers += [(table.name, *header) for header in raw.headers.items()]
         self.totals += [(table.name, *total) for total in raw.totals]
@@ -105,22 +107,18 @@ class _Reader:
 
 def _run_tables(settings: Settings) -> dict[str, pl.DataFrame]:
     """The settings and the weeks, for the SQL files to join."""
-    assert settings.first_week
-    numbers = {name: value for name, value in settings if type(value) in (int, float)}
-    weeks = [(add_weeks(settings.first_week, index), index) for index in range(largest.WEEKS_AHEAD)]
-    start = {
-        "first_week": settings.first_week,
-        "first_monday": monday_of(settings.first_week),
-        "week_before": add_weeks(settings.first_week, -1),
-    }
-    choices = {
-        "service_level": pl.lit(settings.service_level, pl.Float64),
-        "max_stock": pl.lit(settings.max_stock, pl.Int64),
-        "components_limit_fills": pl.lit(settings.components_limit_fills),
-        "demand_after_forecast": pl.lit(settings.demand_after_forecast, pl.String),
-        "is_stockout_cost_given": pl.lit("stockout_cost" in settings.model_fields_set),
-    }
-    return {
-        "settings": pl.DataFrame([numbers | start]).with_columns(**choices),
-        "weeks": frame(weeks, week=str, week_index=int),
-    }
+    first = settings.first_week
+    assert first
+    values = {name: value for name, value in settings if type(value) in (int, float, bool)}
+    row = pl.DataFrame([values]).with_columns(
+        first_week=pl.lit(first),
+        first_monday=monday_of(first),
+        week_before=pl.lit(add_weeks(first, -1)),
+        is_stockout_cost_given="stockout_cost" in settings.model_fields_set,
+        # These may be None, which has no type of its own.
+        service_level=pl.lit(settings.service_level, pl.Float64),
+        max_stock=pl.lit(settings.max_stock, pl.Int64),
+        demand_after_forecast=pl.lit(settings.demand_after_forecast, pl.String),
+    )
+    weeks = [(add_weeks(first, index), index) for index in range(largest.WEEKS_AHEAD)]
+    return {"settings": row, "weeks": frame(weeks, week=str, week_index=int)}

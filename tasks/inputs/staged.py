@@ -1,14 +1,12 @@
 """The staging tables as a Problem, as text and as a hash. None depends on the order of rows."""
 
 import hashlib
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
-from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 
@@ -21,6 +19,8 @@ from tasks.common.weeks import add_weeks, monday_of, weeks_between
 from tasks.inputs.schema.tables import DERIVED, TABLES
 from tasks.settings import Settings
 
+_T = TypeVar("_T", Problem, Product, Site, Component)
+
 
 def load_problem(work_db: Path, settings: Settings) -> Problem:
     """Products are in order of sku, and sites of name. The input must have passed `validate`."""
@@ -28,22 +28,19 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
     count = settings.horizon_weeks + settings.tail_weeks
     weeks = {add_weeks(settings.first_week, index): index for index in range(count)}
     with duckdb.connect(work_db) as db:
-        products = _products(db, settings.first_week)
+        products, sites = _products(db, settings.first_week), _sites(db, list(weeks))
         product_at = {product.sku: index for index, product in enumerate(products)}
-        sites = _sites(db, list(weeks))
+        site_at = {site.name: index for index, site in enumerate(sites)}
+        orders = _rows(db, "firm_orders", "sku, week, quantity, site")
+        rates = _rows(db, "fill_rates", "sku, site, jars_per_hour")
+        changeovers = _rows(db, "changeovers", "site, from_sku, to_sku, hours")
         components = _components(db, product_at, list(weeks))
-        orders, rates, changeovers = (
-            db.execute(f"select {columns} from staging.{table} order by all").fetchall()
-            for table, columns in [
-                ("firm_orders", "sku, week, quantity, site"),
-                ("fill_rates", "sku, site, jars_per_hour"),
-                ("changeovers", "site, from_sku, to_sku, hours"),
-            ]
-        )
-    site_at = {site.name: index for index, site in enumerate(sites)}
-    return Problem(
+    return _filled(
+        Problem,
+        dict(settings),
         products=products,
         sites=sites,
+        components=components,
         weeks=count,
         frozen_weeks=min(settings.frozen_weeks, count),
         firm_orders=tuple(
@@ -56,19 +53,20 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
             ChangeoverKey(site_at.get(site), product_at.get(previous), product_at[sku]): hours
             for site, previous, sku, hours in changeovers
         },
-        smoothing=settings.smoothing,
-        smoothing_cost=settings.smoothing_cost,
-        deep_clean_hours=settings.deep_clean_hours,
-        deep_clean_cost=settings.deep_clean_cost,
-        allergen_rule=settings.allergen_rule,
-        schedule_objective=settings.schedule_objective,
-        tail_weeks=settings.tail_weeks,
-        tail_stockout_cost=settings.tail_stockout_cost,
-        components=components,
-        components_limit_fills=settings.components_limit_fills,
-        max_stock=settings.max_stock,
-        overflow_cost=settings.overflow_cost,
     )
+
+
+def _filled(kind: type[_T], values: Mapping[str, Any], **worked_out: Any) -> _T:
+    """Each field takes the value of its own name, unless it is `worked_out`.
+
+    None leaves the field's default, as for a column that an older run did not keep.
+    """
+    given = {field.name: values.get(field.name) for field in fields(kind)}
+    return kind(**{name: value for name, value in given.items() if value is not None} | worked_out)
+
+
+def _rows(db: duckdb.DuckDBPyConnection, table: str, columns: str) -> list[tuple]:
+    return db.execute(f"select {columns} from staging.{table} order by all").fetchall()
 
 
 def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, ...]:
@@ -85,42 +83,35 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
         ) using (sku)
         order by sku
     """
-    names = {field.name for field in fields(Product)}
 
     def batch(product: dict[str, Any], row: dict[str, Any]) -> Batch:
         """A week counts if its Sunday is no later than the date."""
         weeks = ((row["best_before"] - monday_of(first_week)).days + 1) // 7
         return Batch(max(0, weeks - product["min_shelf_life_weeks"]), row["quantity"])
 
-    def product(row: dict[str, Any]) -> Product:
-        row["forecast"] = tuple(row["forecast"] or ())
-        row["buffer_aim"] = row["buffer_aim"] or "default"  # a run of format 1 has none
-        row["allergens"] = _allergens(row["allergens"])
-        row["batches"] = tuple(map(partial(batch, row), row["batches"] or ()))
-        row["available_from"] = max(
-            0, weeks_between(first_week, row["available_from"] or first_week)
+    return tuple(
+        _filled(
+            Product,
+            row,
+            forecast=tuple(row["forecast"] or ()),
+            allergens=_allergens(row["allergens"]),
+            batches=tuple(batch(row, one) for one in row["batches"] or ()),
+            available_from=max(0, weeks_between(first_week, row["available_from"] or first_week)),
         )
-        return Product(**{name: value for name, value in row.items() if name in names})
-
-    return tuple(map(product, fetch(db, query).iter_rows(named=True)))
+        for row in fetch(db, query).iter_rows(named=True)
+    )
 
 
 def _sites(db: duckdb.DuckDBPyConnection, weeks: list[str]) -> tuple[Site, ...]:
-    listed = db.execute("select site, week, hours from staging.calendar").fetchall()
-    calendar = {(site, week): hours for site, week, hours in listed}
+    calendar = {row[:2]: row[2] for row in _rows(db, "calendar", "site, week, hours")}
 
     def site(row: dict[str, Any]) -> Site:
         name, usual = row["site"], row["hours_per_week"]
-        return Site(
-            name,
-            tuple(calendar.get((name, week), usual) for week in weeks),
-            row["speed"],
-            _allergens(row["excluded_allergens"]),
-            # A run of format 1 has none of these.
-            min_share=(row["min_hours_per_week"] or 0) / usual if usual else 0.0,
-            extra_hours=row["extra_hours"] or 0.0,
-            extra_hour_cost=row["extra_hour_cost"] or 0.0,
-            extra_notice_weeks=row["extra_notice_weeks"] or 0,
+        hours = tuple(calendar.get((name, week), usual) for week in weeks)
+        share = (row["min_hours_per_week"] or 0) / usual if usual else 0.0
+        excluded = _allergens(row["excluded_allergens"])
+        return _filled(
+            Site, row, name=name, hours=hours, min_share=share, excluded_allergens=excluded
         )
 
     return tuple(map(site, fetch(db, "from staging.sites order by site").iter_rows(named=True)))
@@ -129,21 +120,17 @@ def _sites(db: duckdb.DuckDBPyConnection, weeks: list[str]) -> tuple[Site, ...]:
 def _components(
     db: duckdb.DuckDBPyConnection, product_at: dict[str, int], weeks: list[str]
 ) -> tuple[Component, ...]:
-    per_jar: dict[str, dict[int, float]] = defaultdict(dict)
-    uses = "select component, sku, per_jar from staging.bill_of_materials order by all"
-    for name, sku, units in db.execute(uses).fetchall():
-        per_jar[name][product_at[sku]] = units
-    coming = db.execute("select component, week, quantity from staging.component_receipts")
-    receipts = {(name, week): quantity for name, week, quantity in coming.fetchall()}
-    query = "select * exclude (name) rename (component as name) from staging.components order by 1"
-    return tuple(
-        Component(
-            **row,
-            per_jar=per_jar[row["name"]],
-            receipts=tuple(receipts.get((row["name"], week), 0.0) for week in weeks),
-        )
-        for row in fetch(db, query).iter_rows(named=True)
-    )
+    uses = groupby(_rows(db, "bill_of_materials", "component, sku, per_jar"), itemgetter(0))
+    per_jar = {name: {product_at[sku]: units for _, sku, units in own} for name, own in uses}
+    due = {row[:2]: row[2] for row in _rows(db, "component_receipts", "component, week, quantity")}
+
+    def component(row: dict[str, Any]) -> Component:
+        name = row["component"]
+        receipts = tuple(due.get((name, week), 0.0) for week in weeks)
+        return _filled(Component, row, name=name, per_jar=per_jar.get(name, {}), receipts=receipts)
+
+    rows = fetch(db, "from staging.components order by component").iter_rows(named=True)
+    return tuple(map(component, rows))
 
 
 def _allergens(joined: str | None) -> frozenset[str]:

@@ -65,11 +65,6 @@ class TableSettings(SettingsGroup):
     date_order: DateOrder | None = None
     """`date_order`, for this table alone."""
 
-    @property
-    def settled_headers(self) -> list[str]:
-        """Those of columns that are not read, about which the user has decided."""
-        return [*self.ignore, *self.sum_over, *self.only, *self.exclude]
-
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.query and (self.file or self.sheet):

@@ -12,7 +12,7 @@ from fillplan_base.errors import InputRejected
 from tasks import inputs
 from tasks.inputs.findings import READING_CHECKS
 from tasks.inputs.layout.formats import read_file, with_sheet
-from tasks.inputs.meaning.reading import Masters
+from tasks.inputs.layout.reading import Masters
 from tasks.inputs.raw_table import raw_table
 from tasks.inputs.readers.sources import Source
 from tasks.inputs.schema.tables import TABLES
@@ -105,7 +105,7 @@ class Read:
         raw = raw_table(grid, table, settings, Masters({"products": set(known)}))
         self.rows = raw.rows.filter(pl.col("left_out").is_null())
         self.totals = {reason: (rows, quantity) for reason, rows, quantity in raw.totals}
-        self.notes = {note.check_name: note.message for note in raw.notes}
+        self.notes = {note.check_name: note.message for note in raw.findings}
         self.warnings = {
             name: message for name, message in self.notes.items() if READING_CHECKS[name] != "info"
         }

@@ -25,7 +25,7 @@ def allergen_cells(body: pl.DataFrame, texts: dict[str, str]) -> dict[str, pl.Ex
         if re.fullmatch(r"allergens?\d+", fold(header)):
             found[place] = untagged(place)
         elif names_an_allergen(header):
-            is_flag = word.is_in([*TRUE, *FALSE]) | (is_empty_word(word) & word.ne_missing("#n/a"))
+            is_flag = word.is_in(TRUE + FALSE) | (is_empty_word(word) & word.ne_missing("#n/a"))
             if body.select(is_flag.fill_null(False).all()).item():
-                found[place] = pl.when(word.is_in([*TRUE])).then(pl.lit(_PREFIX.sub("", header)))
+                found[place] = pl.when(word.is_in(TRUE)).then(pl.lit(_PREFIX.sub("", header)))
     return found

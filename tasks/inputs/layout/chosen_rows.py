@@ -5,36 +5,35 @@ import re
 import polars as pl
 
 from tasks.common.names import fold
-from tasks.inputs.findings import Unreadable, listed, quoted
-from tasks.inputs.layout.headers import Header
+from tasks.inputs.findings import Unreadable, quoted
+from tasks.inputs.layout.matching import all_quoted
+from tasks.inputs.layout.reading import Reading
 from tasks.inputs.readers.grid import untagged
-from tasks.inputs.schema.terms import Table
-from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.spellings.words import is_empty_word
-from tasks.settings.inputs import TableSettings
 
 
-def is_chosen(body: pl.DataFrame, header: Header, table: Table, options: TableSettings) -> pl.Expr:
+def is_chosen(body: pl.DataFrame, reading: Reading) -> pl.Expr:
+    header, table, options = reading.header, reading.table, reading.options
     chosen = pl.lit(True)
     for name, choices in (("only", options.only), ("exclude", options.exclude)):
-        setting = f"tables.{table.name}.{name}"
         for text, listed_values in choices.items():
-            cell = untagged(header.place_of(text, setting)).fill_null("")
-            values = _distinct(body.filter(chosen), cell)
-            folded = set(map(_key, listed_values))
-            is_blank = pl.select(is_empty_word(pl.lit(pl.Series(values, dtype=pl.String))))
-            named = [
-                value
-                for value, blank in zip(values, is_blank.to_series(), strict=True)
-                if _key(value) in folded or (blank and "" in folded)
-            ]
-            if name == "only" and any(values) and not named:
-                raise Unreadable(
-                    f"column {quoted(text)} has none of the values in the setting {setting}, only "
-                    f"{listed(list(map(quoted, values)))}. Correct the setting."
-                )
-            chosen &= cell.is_in(named) == (name == "only")
-    _refuse_mixed_measures(body.filter(chosen), header, table, options)
+            cell = untagged(header.place_of(text, table.setting(name))).fill_null("")
+            values, keys = _distinct(body.filter(chosen), cell), set(map(_key, listed_values))
+            is_named = cell.is_in([value for value in values if _key(value) in keys])
+            is_named |= is_empty_word(cell) & ("" in keys)
+            if name == "only" and any(values) and body.filter(chosen, is_named).is_empty():
+                problem = f"has none of the values in the setting {table.setting(name)}, only"
+                problem += f" {all_quoted(values)}."
+                raise Unreadable(problem, "Correct the setting.", header=text)
+            chosen &= is_named == (name == "only")
+
+    settled = header.named(*options.only, *options.sum_over, *options.ignore)
+    for place in (place for place in header.hinting("measure") if place not in settled):
+        text, measures = header.texts[place], _distinct(body.filter(chosen), untagged(place))
+        if len(measures) > 1:
+            only = f"{table.setting('only')} = {{ {quoted(text)} = {quoted(measures[0])} }}"
+            remedy = f"Choose one in the settings: {only}."
+            raise Unreadable(f"mixes {all_quoted(measures)}.", remedy, header=text)
     return chosen
 
 
@@ -45,17 +44,3 @@ def _key(value: str) -> str:
 
 def _distinct(body: pl.DataFrame, cell: pl.Expr) -> list[str]:
     return body.select(cell.drop_nulls().unique(maintain_order=True)).to_series().to_list()
-
-
-def _refuse_mixed_measures(
-    body: pl.DataFrame, header: Header, table: Table, options: TableSettings
-) -> None:
-    settled = set(map(fold, [*options.only, *options.sum_over, *options.ignore]))
-    for place, text in header.others.items():
-        if text in hint("measure") and fold(text) not in settled:
-            measures = list(map(quoted, _distinct(body, untagged(place))))
-            if len(measures) > 1:
-                raise Unreadable(
-                    f"column {quoted(text)} mixes {listed(measures)}. Choose one in the settings: "
-                    f"tables.{table.name}.only = {{ {quoted(text)} = {measures[0]} }}."
-                )

@@ -9,7 +9,7 @@ import polars as pl
 from tasks.common.names import fold, nearest
 from tasks.inputs.findings import Unreadable, listed, quoted
 from tasks.inputs.layout.allergen_columns import allergen_cells
-from tasks.inputs.layout.matching import header_score, match_columns
+from tasks.inputs.layout.matching import all_quoted, header_score, match_columns
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
 from tasks.inputs.readers.grid import ROW, Grid, untag, untagged
 from tasks.inputs.schema.terms import Flow, Table
@@ -44,15 +44,21 @@ class Header:
         used = {*self.places.values(), *self.spread, *self.allergens}
         return {place: text for place, text in self.texts.items() if place not in used}
 
+    def named(self, *headers: str) -> list[str]:
+        """The places of the columns that have one of these headers, however it is spelt."""
+        folded = set(map(fold, headers))
+        return [place for place, text in self.texts.items() if fold(text) in folded]
+
+    def hinting(self, kind: str) -> list[str]:
+        """The places of the columns that are not read, and have a header of this kind."""
+        return [place for place, text in self.others.items() if text in hint(kind)]
+
     def place_of(self, text: str, setting: str) -> str:
         """The column that a setting names."""
-        for place, header in self.texts.items():
-            if fold(header) == fold(text):
-                return place
-        raise Unreadable(
-            f"has no column {quoted(text)}, which the setting {setting} names. Its headers are "
-            f"{listed(list(map(quoted, self.texts.values())))}."
-        )
+        if places := self.named(text):
+            return places[0]
+        problem = f"has no column {quoted(text)}, which the setting {setting} names."
+        raise Unreadable(f"{problem} Its headers are {all_quoted(self.texts.values())}.")
 
 
 def find_header(
@@ -60,7 +66,7 @@ def find_header(
 ) -> Header:
     """`known` are the codes of the products or sites that the table is about."""
     if grid.is_empty:
-        raise Unreadable(f"is empty. Give it a header row with {listed(table.required_names)}.")
+        raise Unreadable("is empty.", f"Give it a header row with {listed(table.required_names)}.")
     cells = grid.cells.select(ROW, *grid.places)
     cells = cells.filter(pl.any_horizontal(pl.col(grid.places).is_not_null()))
     first_rows = cells.head(HEADER_SEARCH_ROWS).rows()
@@ -102,15 +108,12 @@ def _code_columns(texts: dict[str, str], body: pl.DataFrame, known: Set[str]) ->
     """Other columns of numbers are among them, so that an unknown product is not passed over."""
     if known.isdisjoint(texts.values()):
         return {}
+    labels = hint("no_quantity", "no_quantity_alone")
     return {
         place: text
         for place, text in texts.items()
         if text in known
-        or (
-            holds_numbers(body[place])
-            and not (text in hint("no_quantity") or text in hint("no_quantity_alone"))
-            and not re.search(HAS_TOTAL, text)
-        )
+        or (holds_numbers(body[place]) and text not in labels and not re.search(HAS_TOTAL, text))
     }
 
 
@@ -149,15 +152,14 @@ def _under_years(texts: dict[str, str], above: dict[str, str | None]) -> dict[st
 def _require_columns(header: Header, table: Table, options: TableSettings) -> None:
     for name, text in options.columns.items():
         if name not in header.places:
-            header.place_of(text, f"tables.{table.name}.columns.{name}")
+            header.place_of(text, table.setting(f"columns.{name}"))
     given = {*header.places, *(("week", table.weekly) if header.weeks else ())}
     given |= {table.subject.name, table.weekly} if header.codes else set()
     if missing := [name for name in table.required_names if name not in given]:
-        raise Unreadable(
-            f"has no column for {listed(missing)}. Its headers"
-            f"{f', in row {header.row},' if header.row else ''} are "
-            f"{listed(list(map(quoted, header.texts.values())))}. {_remedy(header, table, missing)}"
-        )
+        where = f", in row {header.row}," if header.row else ""
+        headers = f"Its headers{where} are {all_quoted(header.texts.values())}."
+        remedy = _remedy(header, table, missing)
+        raise Unreadable(f"has no column for {listed(missing)}. {headers}", remedy)
 
 
 def month_remedy(table: Table) -> str:

@@ -26,6 +26,10 @@ _NO_COUNT = re.compile(
 )
 
 
+def all_quoted(texts: Iterable[object], most: int = 12) -> str:
+    return listed(list(map(quoted, texts)), most)
+
+
 def header_score(cells: Iterable[str | None], table: Table, options: TableSettings) -> int:
     """How many of the table's columns a row names."""
     spelt = {spelling for cell in cells if cell for spelling in _readings(cell)}
@@ -47,7 +51,7 @@ def match_columns(
         }
         if "week" in (dated := _match(others, body, table, options)):
             places = dated
-    idle = _idle(texts.get(places.get(table.amount or "", ""), ""), table, options)
+    idle = _idle({name: texts[place] for name, place in places.items()}, table, options)
     return {name: place for name, place in places.items() if name not in idle}
 
 
@@ -75,23 +79,26 @@ def _match(
     free = {place: _readings(text) for place, text in texts.items()}
     places = {}
     for column in sorted(table.columns, key=lambda column: column.name not in options.columns):
+        name, is_named = column.name, column.name in options.columns
         for tier in _spellings(column, table, options):
             found = [place for place, readings in free.items() if readings & tier]
-            if table.flow and column.name == table.amount and column.name not in options.columns:
+            if table.flow and name == table.amount and not is_named:
                 found = [place for place in found if not _NO_COUNT.search(texts[place])]
-            if column.qualifies and column.name not in options.columns:
-                found = [place for place in found if _is_amount(texts[place], body[place])][:1]
-            if found:
-                differ = not all(body[place].equals(body[found[0]]) for place in found)
-                if differ and column.kind not in (Kind.TEXT, Kind.DATE):
-                    raise Unreadable(
-                        f"has more than one column for {column.name}: "
-                        f"{listed([quoted(texts[place]) for place in found])}. Keep one, or name "
-                        f"it in the setting tables.{table.name}.columns.{column.name}."
-                    )
-                places[column.name] = found[0]
-                del free[found[0]]
-                break
+            if column.qualifies and not is_named:
+                found = [place for place in found if _is_amount(texts[place], body[place])]
+                # The others get a warning later, but not on rows that an open quantity of 0 closes.
+                found = found if name == "open_quantity" else found[:1]
+            if not found:
+                continue
+            differ = not all(body[place].equals(body[found[0]]) for place in found)
+            if differ and column.kind not in (Kind.TEXT, Kind.DATE):
+                raise Unreadable(
+                    f"has more than one column for {name}: {all_quoted(map(texts.get, found))}.",
+                    f"Keep one, or name it in the setting {table.setting(f'columns.{name}')}.",
+                )
+            places[name] = found[0]
+            del free[found[0]]
+            break
     return places
 
 
@@ -113,9 +120,13 @@ def _is_amount(header: str, cells: pl.Series) -> bool:
     return holds_numbers(cells, share=1) and not (is_flag or is_share or _NO_COUNT.search(header))
 
 
-def _idle(amount: str, table: Table, options: TableSettings) -> set[str]:
-    """The columns that do not apply to an amount with this header, unless the user names them."""
+def _idle(headers: dict[str, str], table: Table, options: TableSettings) -> set[str]:
+    """The columns that do not apply beside the other headers, unless the user names them."""
+    amount, still_open = headers.get(table.amount or "", ""), headers.get("open_quantity", "")
     idle = set()
+    # "Qty. to Receive" is not what is open in Business Central, but "Qty to Receive" is in ERPNext.
+    if still_open in hint("next_posting") and ("." in still_open or "done_quantity" in headers):
+        idle.add("open_quantity")
     is_named = table.flow and table.amount in options.columns
     if is_named or hint("forecast").occur_in(amount):
         idle |= {"open_quantity", "done_quantity"}

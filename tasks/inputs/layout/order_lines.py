@@ -3,19 +3,14 @@
 import polars as pl
 
 from tasks.inputs.layout.headers import Header
-from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.spellings.words import holds_numbers
 
 INHERITS = "inherits"
 
 
-def order_place(header: Header) -> str | None:
-    return next((place for place, text in header.others.items() if text in hint("order")), None)
-
-
 def with_order_cells(body: pl.DataFrame, header: Header) -> pl.DataFrame:
     """Each later line gets its order's cells, and INHERITS says that it is such a line."""
-    order = order_place(header) or min(header.texts, key=int)
+    order = min(header.hinting("order") or header.texts, key=int)
     if order not in header.others or body.is_empty() or body[order][0] is None:
         return body
     orders = body[order].forward_fill()

@@ -5,10 +5,10 @@ from collections import Counter
 import polars as pl
 
 from tasks.common.names import fold
-from tasks.inputs.findings import Note, listed, quoted
-from tasks.inputs.meaning.reading import Reading
+from tasks.inputs.findings import listed, quoted
+from tasks.inputs.layout.reading import Reading
 from tasks.inputs.schema.vocabulary import ALLERGENS
-from tasks.inputs.values.cells import looked_up
+from tasks.inputs.values.cells import per_value
 
 
 def name_allergens_alike(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
@@ -16,23 +16,19 @@ def name_allergens_alike(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     column = reading.table.allergen_column
     if not column:
         return rows
-    lists = Counter(rows[column].drop_nulls())
-    own = Counter(name for text in lists.elements() for name in text.split("|") if name)
-    in_use = own if reading.table.name == "products" else reading.masters.allergens
-    new = {name: usual for name in sorted(own) if (usual := _usual_name(name, in_use)) != name}
-    if reading.table.name == "products":
-        for name, count in own.items():
-            reading.masters.allergens[new.get(name, name)] += count
-    if not new:
-        return rows
-    pairs = listed([f"{quoted(name)} as {quoted(usual)}" for name, usual in new.items()])
-    reading.notes.append(
-        Note("allergens_translated", f"has allergens in several languages: {pairs}.")
-    )
-    renamed = {
-        text: "|".join(sorted({new.get(name, name) for name in text.split("|")})) for text in lists
-    }
-    return rows.with_columns(looked_up(pl.col(column), renamed, pl.String))
+    own = Counter(name for text in rows[column].drop_nulls() for name in text.split("|") if name)
+    is_products, masters = reading.table.name == "products", reading.masters
+    usual = {name: _usual_name(name, own if is_products else masters.allergens) for name in own}
+    if is_products:
+        masters.allergens.update(map(usual.__getitem__, own.elements()))
+    if pairs := [f"{quoted(n)} as {quoted(usual[n])}" for n in sorted(own) if usual[n] != n]:
+        problem = f"has allergens in several languages: {listed(pairs)}."
+        reading.remark("allergens_translated", problem)
+
+    def renamed(text: str) -> str:
+        return "|".join(sorted({usual.get(name, name) for name in text.split("|")}))
+
+    return rows.with_columns(per_value(rows[column], renamed, pl.String).alias(column))
 
 
 def _usual_name(name: str, in_use: Counter[str]) -> str:

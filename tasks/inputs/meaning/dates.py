@@ -7,9 +7,10 @@ import polars as pl
 from tasks.common.names import fold
 from tasks.common.weeks import add_weeks, monday_of
 from tasks.inputs.findings import quoted
+from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning.expiry import last_day
-from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
 from tasks.inputs.readers.grid import NUMBER_TAG
+from tasks.inputs.schema.marks import IS_PLANNED, VERDICT
 from tasks.inputs.schema.vocabulary import headers_of, hint
 from tasks.inputs.spellings.week_text import BARE_WEEK, read_week
 from tasks.inputs.spellings.words import DATE_CELL
@@ -20,20 +21,18 @@ _MOST_DATES = 5_000
 
 def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
     """Past rows count too, since a wrong week may be what makes them past."""
-    options = reading.options
+    options, orders = reading.options, reading.date_orders
     if not reading.has("week") or options.period == "months":
         return
     read = reading.header_of("week")
-    # The user has chosen among the headers that stand for the week.
-    passed_over = frozenset().union(*headers_of(reading.table.name, "week"))
+    is_named = "week" in options.columns  # Then the user has chosen among the usual headers.
+    passed_over = frozenset().union(*headers_of(reading.table.name, "week")) if is_named else ()
     for place, header in reading.undecided.items():
         has_dates = reading.body[place].drop_nulls().head(100).str.contains(DATE_CELL).any()
-        is_another_matter = hint("no_due_date").occur_in(header) or (
-            header in hint("day") and read in hint("due")
-        )
-        if "week" in options.columns and fold(header) in passed_over:
+        is_order_date = header in hint("day") and read in hint("due")
+        if is_order_date or hint("no_due_date").occur_in(header) or fold(header) in passed_over:
             continue
-        if is_another_matter or not (has_dates or hint("date").occur_in(header)):
+        if not (has_dates or hint("date").occur_in(header)):
             continue
         cells = reading.cells(place, rows).str.strip_prefix(NUMBER_TAG)
         # The time of day would only multiply the pairs.
@@ -41,42 +40,32 @@ def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
         found = found.filter(pl.col(VERDICT).is_null(), IS_PLANNED).drop_nulls(["second", "week"])
         pairs = found.select("second", "week").unique(maintain_order=True).tail(_MOST_DATES)
         if pairs["second"].n_unique() == 1 < pairs.height and not cells.has_nulls():
-            day = last_day(pairs["second"][0], reading.date_orders[0]) or ""
+            day = last_day(pairs["second"][0], orders[0]) or ""
             if day < monday_of(add_weeks(reading.first_week, 1)).isoformat():
                 continue  # the date of the export
-        readings = (_disagreeing(pairs, header, order) for order in reading.date_orders)
-        _, odd = min(readings, key=lambda reading: (reading[0], len(reading[1])))
-        if odd:
-            is_odd = pl.concat_str("second", "week").is_in(["".join(pair) for pair in odd])
-            found = found.filter(is_odd)
-            second, week = found.select("second", "week").row(0)
-            instead = f"To read this one, set {reading.setting('columns.week', header)}. "
-            problem = (
-                f"{quoted(second)} is not in the ISO week {week}, which the column {quoted(read)} "
-                f"gives and which is read. {'' if 'week' in options.columns else instead}If it "
-                f"does not matter, set {reading.setting('ignore', [header])}."
+        readings = [[_agrees(*pair, header, order) for pair in pairs.rows()] for order in orders]
+        best = min(readings, key=lambda agreed: (agreed.count(None), agreed.count(False)))
+        if False in best:
+            odd = pairs.filter([agrees is False for agrees in best])
+            found = found.join(odd, odd.columns, "semi", maintain_order="left")
+            problem = f"{quoted(found['second'][0])} is not in the ISO week {found['week'][0]}, "
+            problem += f"which the column {quoted(read)} gives and which is read."
+            instead = [] if is_named else [("columns.week", header)]
+            remedy = "To read this one, set {}. " * len(instead) + "If it does not matter, set {}."
+            reading.note(
+                "dates_agree", found, header, problem, remedy, *instead, ("ignore", [header])
             )
-            reading.note("dates_agree", found, header, problem)
 
 
-def _disagreeing(
-    pairs: pl.DataFrame, header: str, order: DateOrder
-) -> tuple[int, list[tuple[str, str]]]:
-    """How many pairs of a cell and a week have no date in that order, and those that disagree."""
-    is_week_number = hint("week").occur_in(header) and "day" not in header.lower()
-    unreadable, odd = 0, []
-    for text, week in pairs.rows():
-        if number := re.fullmatch(BARE_WEEK, text, re.IGNORECASE):
-            agrees = not is_week_number or int(number[1]) == int(week[-2:])
-        else:
-            try:  # To some, a Sunday starts the week.
-                whens = [read_week(text, order, sunday_starts_week=it) for it in (False, True)]
-                agrees = week in (when.week for when in whens)
-            except ValueError:
-                unreadable, agrees = unreadable + 1, True
-        if not agrees:
-            odd.append((text, week))
-    return unreadable, odd
+def _agrees(text: str, week: str, header: str, order: DateOrder) -> bool | None:
+    """Whether a cell falls in the week. None if it is no date in that order."""
+    if number := re.fullmatch(BARE_WEEK, text, re.IGNORECASE):
+        is_week_number = hint("week").occur_in(header) and "day" not in header.lower()
+        return not is_week_number or int(number[1]) == int(week[-2:])
+    try:  # To some, a Sunday starts the week.
+        return week in [read_week(text, order, sunday_starts_week=it).week for it in (False, True)]
+    except ValueError:
+        return None
 
 
 def report_unread_dates(rows: pl.DataFrame, reading: Reading) -> None:
@@ -93,19 +82,17 @@ def report_unread_dates(rows: pl.DataFrame, reading: Reading) -> None:
         cells = reading.body[place].drop_nulls().unique()
         dates = cells.filter(cells.str.contains(DATE_CELL)).head(_MOST_DATES).to_list()
         days = {text: last_day(text, reading.date_orders[0]) or first_day for text in dates}
-        ignore = reading.setting("ignore", [header])
         if is_an_end:
             odd = [text for text, day in days.items() if day < first_day]
-            problem = f"has passed, but the row is read. Remove it, or set {ignore}."
+            problem, remedy, named = "has passed, but the row is read.", "Remove it, or set {}.", []
         else:
             is_known = header in hint("day") or hint("no_stock_date").occur_in(header)
             is_count = len(set(days.values())) == 1 and max(days.values()) <= first_day
             odd = [] if is_known or (is_count and not hint("expiry").occur_in(header)) else dates
-            problem = (
-                "may say from or until when the stock can be sold, but all of it counts. Set "
-                f"{reading.setting('columns.best_before', header)}, or {ignore}."
+            problem = "may say from or until when the stock can be sold, but all of it counts."
+            remedy, named = "Set {}, or {}.", [("columns.best_before", header)]
+        if (found := rows.filter(IS_PLANNED, reading.cells(place, rows).is_in(odd))).height:
+            problem = f"{quoted(reading.cells(place, found)[0])} {problem}"
+            reading.note(
+                "dates_agree", found, header, problem, remedy, *named, ("ignore", [header])
             )
-        found = rows.filter(IS_PLANNED, reading.cells(place, rows).is_in(odd))
-        if not found.is_empty():
-            example = reading.cells(place, found)[0]
-            reading.note("dates_agree", found, header, f"{quoted(example)} {problem}")

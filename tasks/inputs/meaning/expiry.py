@@ -7,8 +7,9 @@ import polars as pl
 
 from tasks.common.weeks import monday_of
 from tasks.inputs.findings import quoted
-from tasks.inputs.meaning.reading import IS_PLANNED, VERDICT, Reading
-from tasks.inputs.schema.reasons import LEFT_OUT, Reason
+from tasks.inputs.layout.reading import Reading
+from tasks.inputs.schema.marks import IS_PLANNED, LEFT_OUT, VERDICT
+from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.spellings.week_text import last_of_month, read_month, read_week
 from tasks.inputs.values.cells import looked_up, text_of
 from tasks.settings.inputs import DateOrder
@@ -32,11 +33,10 @@ def mark_expired(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     if not any(re.match(r"\d\d?[/-]", text) for text in texts):  # With points, the day is first.
         readings = readings[:1]
     latest = pl.max_horizontal(readings)
-    is_expired = latest < reading.first_day
     return rows.with_columns(
         latest.alias("best_before"),
         pl.min_horizontal(readings).alias(_EARLIEST),
-        pl.col(VERDICT).fill_null(pl.when(is_expired).then(pl.lit(Reason.EXPIRED.value))),
+        pl.col(VERDICT).fill_null(Reason.EXPIRED.where(latest < reading.first_day)),
     )
 
 
@@ -58,18 +58,15 @@ def report_expiry(rows: pl.DataFrame, reading: Reading) -> None:
         return
     header, first_day = reading.header_of("best_before"), reading.first_day
     rows, text = rows.filter(pl.col("quantity") > 0), text_of("best_before")
-    if not (expired := rows.filter(pl.col(LEFT_OUT) == Reason.EXPIRED.value)).is_empty():
-        jars = reading.total(expired["quantity"])
-        problem = f"{jars} left out, as the date is before the plan's first day, {first_day}."
-        reading.note("stock_in_date", expired, header, problem)
+    expired = rows.filter(pl.col(LEFT_OUT) == Reason.EXPIRED)
+    jars = reading.in_words(expired["quantity"])
+    problem = f"{jars} left out, as the date is before the plan's first day, {first_day}."
+    reading.note("stock_in_date", expired, header, problem)
     earliest, latest = pl.col(_EARLIEST), pl.col("best_before")
     end_of_plan = monday_of(reading.week_after_plan).isoformat()
     is_unclear = latest.is_null() | ((earliest < latest) & (earliest < end_of_plan))
-    unclear = rows.filter(IS_PLANNED, is_unclear, pl.col(text).is_not_null())
-    if not unclear.is_empty():
-        problem = (
-            f"{quoted(unclear[text][0])} is no date, or reads two ways, so "
-            f"{reading.total(unclear['quantity'])} count as stock for longer than they may "
-            "keep. Write it as 2026-08-24, or give date_order."
-        )
-        reading.note("stock_in_date", unclear, header, problem)
+    if (unclear := rows.filter(IS_PLANNED, is_unclear, pl.col(text).is_not_null())).height:
+        date, jars = quoted(unclear[text][0]), reading.in_words(unclear["quantity"])
+        problem = f"{date} is no date, or reads two ways, so {jars} count as stock for longer than"
+        remedy = "Write it as 2026-08-24, or give date_order."
+        reading.note("stock_in_date", unclear, header, f"{problem} they may keep.", remedy)

@@ -1,20 +1,31 @@
 """Marks the rows that were read but that the plan does not use."""
 
 import math
+import re
+from collections.abc import Set
 
 import polars as pl
 
+from tasks.common.names import fold, nearest
 from tasks.common.weeks import add_weeks
-from tasks.inputs.findings import Note
-from tasks.inputs.layout.rows import PART
-from tasks.inputs.meaning.reading import IS_ALL_DONE, IS_PLANNED, VERDICT, Reading
+from tasks.inputs.layout.reading import Reading
+from tasks.inputs.meaning.quantities import take_off_what_is_done
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.reasons import LEFT_OUT, Reason
+from tasks.inputs.schema.marks import (
+    IS_ALL_DONE,
+    IS_PLANNED,
+    LEFT_OUT,
+    PART,
+    PERIOD,
+    SNAPSHOT,
+    VERDICT,
+)
+from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.terms import Flow, Kind, Table
 from tasks.inputs.spellings.words import HAS_TOTAL
-from tasks.inputs.values.week_columns import PERIOD, SNAPSHOT
 
 _RECENT_WEEKS = 4
+_MOST_COMPARISONS = 200_000  # of an unknown code with a known one, which take about a second
 _NOTED = {
     Reason.TOTAL: "a total",
     Reason.DISCONTINUED: "the past of products that are no longer in products",
@@ -23,92 +34,8 @@ _NOTED = {
     Reason.SUPERSEDED: "replaced by a forecast that was made later in the same week",
 }
 
-Reasons = list[tuple[pl.Expr, str | pl.Expr]]
-
 
 def mark_total(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    return _with_reasons(rows, [(_is_sum_of_the_rest(rows, table), Reason.TOTAL)])
-
-
-def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
-    """Fill LEFT_OUT with the first reason that applies to each row, or else the one that it has."""
-    table = reading.table
-    reasons: Reasons = [(pl.col(LEFT_OUT) == Reason.TOTAL.value, Reason.TOTAL)]
-    if table.is_history:
-        reasons += _history_reasons(rows, reading)
-    elif table.weekly:
-        reasons.append((pl.col("week") < reading.first_week, Reason.PAST))
-    if table.flow is Flow.DEMAND and _are_all_over(rows, _first_that_applies(reasons).is_null()):
-        message = (
-            "has only orders that are closed or cancelled, by their status. They are planned "
-            f"all the same. Export open ones, or add the status to tables.{table.name}.ignore."
-        )
-        reading.notes.append(Note("orders_open", message))
-    else:
-        reasons.append((pl.lit(True), pl.col(VERDICT)))
-    if "planned" in table.by_name:
-        reasons.append((~pl.col("planned"), Reason.NOT_PLANNED))
-    if table.product_columns:
-        is_unplanned = pl.col(table.product_columns).is_in(list(reading.masters.unplanned))
-        reasons.append((pl.any_horizontal(is_unplanned), Reason.NOT_PLANNED))
-    rows = _with_reasons(rows, reasons)
-
-    for reason, what in _NOTED.items():
-        if not (found := rows.filter(pl.col(LEFT_OUT) == reason.value)).is_empty():
-            reading.note("all_rows_read", found, None, f"left out as {what}.")
-    if table.parts:
-        _report_subtotals(rows, reading)
-    return rows
-
-
-def _first_that_applies(reasons: Reasons) -> pl.Expr:
-    return pl.coalesce(
-        pl.when(applies).then(why if isinstance(why, pl.Expr) else pl.lit(str(why)))
-        for applies, why in reasons
-    )
-
-
-def _with_reasons(rows: pl.DataFrame, reasons: Reasons) -> pl.DataFrame:
-    reason = _first_that_applies(reasons).fill_null(pl.col(LEFT_OUT))
-    return rows.with_columns(reason.alias(LEFT_OUT))
-
-
-def _are_all_over(rows: pl.DataFrame, is_coming: pl.Expr) -> bool:
-    is_over = pl.col(VERDICT).is_not_null()
-    if IS_ALL_DONE in rows.columns:  # Only a status may be there for no reason.
-        is_over &= ~pl.col(IS_ALL_DONE)
-    coming = rows.select(is_over.filter(is_coming)).to_series()
-    return not coming.is_empty() and coming.all()
-
-
-def _history_reasons(rows: pl.DataFrame, reading: Reading) -> Reasons:
-    first_week = reading.first_week
-    reasons: Reasons
-    if "made_in" in reading.table.by_name:
-        recorded = pl.col("made_in")
-        has_twins = rows[SNAPSHOT].n_unique() > rows["made_in"].n_unique()
-        reasons = [
-            (recorded >= first_week, Reason.MADE_TOO_LATE),
-            (pl.col("week") < recorded, Reason.HINDSIGHT),
-            (_is_superseded() if has_twins else pl.lit(False), Reason.SUPERSEDED),
-        ]
-    else:
-        recorded = pl.col("week")
-        reasons = [(recorded >= first_week, Reason.NOT_PAST)]
-    # A code that still sells must be known, since it may be misspelt.
-    is_over = recorded.max().over("sku") < add_weeks(first_week, -_RECENT_WEEKS)
-    is_known = pl.col("sku").is_in(list(reading.masters.codes.get("products", ())))
-    return [*reasons, (is_over & ~is_known, Reason.DISCONTINUED)]
-
-
-def _is_superseded() -> pl.Expr:
-    """Rows of one export may be stamped seconds apart, so a time decides only between twins."""
-    moment, same = pl.col(SNAPSHOT), ("sku", "made_in", PART)
-    day = moment.str.head(len("2026-08-24"))
-    return (day < day.max().over(*same, "week")) | (moment < moment.max().over(*same, PERIOD))
-
-
-def _is_sum_of_the_rest(rows: pl.DataFrame, table: Table) -> pl.Expr:
     """A last row with no code, or one like "All sites", that holds the sum of the rows above it."""
     amounts = [c.name for c in table.columns if c.is_number and c.required]
     codes = [c.name for c in table.columns if c.kind is Kind.CODE]
@@ -116,7 +43,86 @@ def _is_sum_of_the_rest(rows: pl.DataFrame, table: Table) -> pl.Expr:
     is_last = (pl.col(ROW) == pl.col(ROW).max()) & pl.all_horizontal(is_label.fill_null(True))
     last, above = rows.filter(is_last), rows.filter(~is_last)
     adds_up = any(math.isclose(last[name].sum(), above[name].sum()) for name in amounts)
-    return is_last & adds_up
+    return rows.with_columns(
+        Reason.TOTAL.where(is_last & adds_up).fill_null(pl.col(LEFT_OUT)).alias(LEFT_OUT)
+    )
+
+
+def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+    """Fill LEFT_OUT with the first reason that applies to each row, or else the one that it has."""
+    table = reading.table
+    reasons = [Reason.TOTAL.where(pl.col(LEFT_OUT) == Reason.TOTAL)]
+    if table.is_history:
+        reasons += _history_reasons(rows, reading)
+    elif table.weekly:
+        reasons.append(Reason.PAST.where(pl.col("week") < reading.first_week))
+    if table.flow is Flow.DEMAND:
+        rows = _unless_all_are_over(rows, pl.coalesce(reasons).is_null(), reading)
+    reasons.append(pl.col(VERDICT))
+    if "planned" in table.by_name:
+        reasons.append(Reason.NOT_PLANNED.where(~pl.col("planned")))
+    for name in table.product_columns:
+        reasons.append(
+            Reason.NOT_PLANNED.where(pl.col(name).is_in(list(reading.masters.unplanned)))
+        )
+    rows = rows.with_columns(pl.coalesce(*reasons, LEFT_OUT).alias(LEFT_OUT))
+
+    for reason, what in _NOTED.items():
+        found = rows.select(ROW, LEFT_OUT).filter(pl.col(LEFT_OUT) == reason)
+        reading.note("all_rows_read", found, None, f"left out as {what}.")
+    if table.parts:
+        _report_subtotals(rows, reading)
+    return rows
+
+
+def _unless_all_are_over(rows: pl.DataFrame, is_coming: pl.Expr, reading: Reading) -> pl.DataFrame:
+    """A status that would leave no demand at all probably means something else."""
+    is_over = pl.col(VERDICT).is_not_null() & ~pl.col(IS_ALL_DONE)
+    coming = rows.select(is_over.filter(is_coming)).to_series()
+    if coming.is_empty() or not coming.all():
+        return rows
+    ignore = reading.table.setting("ignore")
+    problem = "has only orders that are closed or cancelled, by their status."
+    remedy = f"They are planned all the same. Export open ones, or add the status to {ignore}."
+    reading.remark("orders_open", problem, remedy, setting=ignore)
+    return take_off_what_is_done(rows.with_columns(pl.when(~is_coming).then(VERDICT)))
+
+
+def _history_reasons(rows: pl.DataFrame, reading: Reading) -> list[pl.Expr]:
+    recorded = pl.col("made_in" if "made_in" in rows.columns else "week")
+    reasons = [Reason.NOT_PAST.where(recorded >= reading.first_week)]
+    if "made_in" in rows.columns:
+        reasons = [Reason.MADE_TOO_LATE.where(recorded >= reading.first_week)]
+        reasons.append(Reason.HINDSIGHT.where(pl.col("week") < recorded))
+        if rows[SNAPSHOT].n_unique() > rows["made_in"].n_unique():
+            reasons.append(Reason.SUPERSEDED.where(_is_superseded()))
+    # A code that may be misspelt stays, so that the check of codes warns of it: one that still
+    # sells, or that is like a known one.
+    is_over = recorded.max().over("sku") < add_weeks(reading.first_week, -_RECENT_WEEKS)
+    known = reading.masters.codes.get("products", set())
+    is_gone = pl.col("sku").is_in(_unlike(set(rows["sku"].drop_nulls().unique()) - known, known))
+    return [*reasons, Reason.DISCONTINUED.where(is_over & is_gone)]
+
+
+def _unlike(codes: Set[str], known: Set[str]) -> list[str]:
+    """Those that differ from every known code in more than case, leading zeros or a slip."""
+
+    def plain(code: str) -> str:
+        return fold(code.removesuffix(".0")).lstrip("0")
+
+    taken = set(map(plain, known))
+    others = sorted(code for code in codes if plain(code) not in taken)
+    # One number is as near as the next, so only a name can have a slip in it.
+    names = [code for code in others if not re.search(r"\d", code)]
+    names = names[: _MOST_COMPARISONS // (len(known) + 1)]
+    return list(set(others) - {name for name in names if nearest(name, known, cutoff=0.9)})
+
+
+def _is_superseded() -> pl.Expr:
+    """Rows of one export may be stamped seconds apart, so a time decides only between twins."""
+    moment, same = pl.col(SNAPSHOT), ("sku", "made_in", PART)
+    day = moment.str.head(len("2026-08-24"))
+    return (day < day.max().over(*same, "week")) | (moment < moment.max().over(*same, PERIOD))
 
 
 def _report_subtotals(rows: pl.DataFrame, reading: Reading) -> None:
@@ -127,10 +133,7 @@ def _report_subtotals(rows: pl.DataFrame, reading: Reading) -> None:
         return
     quantity = pl.col("quantity")
     placed = pl.when(~is_unplaced).then(quantity).sum().over(key)
-    doubles = is_unplaced & (quantity > 0) & quantity.is_close(placed)
-    if not (found := rows.filter(IS_PLANNED).filter(doubles)).is_empty():
-        problem = (
-            "the quantity is for no one place, and equals the sum of those that are. Remove the "
-            "row if it is a total, or else say which place it is for."
-        )
-        reading.note("subtotals_marked", found, None, problem)
+    found = rows.filter(IS_PLANNED).filter(is_unplaced, quantity > 0, quantity.is_close(placed))
+    problem = "the quantity is for no one place, and equals the sum of those that are."
+    remedy = "Remove the row if it is a total, or else say which place it is for."
+    reading.note("subtotals_marked", found, None, problem, remedy)

@@ -7,17 +7,13 @@ import polars as pl
 
 from tasks.common.frames import frame
 from tasks.common.weeks import monday_of, week_label
-from tasks.inputs.findings import Note
-from tasks.inputs.meaning.overdue import is_order_book, lists_orders
-from tasks.inputs.meaning.quantities import DONE
-from tasks.inputs.meaning.reading import IS_PLANNED, Reading
-from tasks.inputs.schema.reasons import LEFT_OUT, Reason
+from tasks.inputs.layout.reading import Reading
+from tasks.inputs.meaning.overdue import lists_orders, may_list_orders
+from tasks.inputs.schema.marks import DONE, IS_EXTRA, IS_PLANNED, LEFT_OUT, PERIOD, STILL_OPEN
+from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.terms import Flow
 from tasks.inputs.spellings.week_text import last_of_month
-from tasks.inputs.values.week_columns import PERIOD
 
-IS_EXTRA = "is_extra"  # a row that the source does not have
-_DAYS = "days"
 _WORKING_DAYS = 5
 _USUAL_SHARE = 0.8  # of the weeks, that have a weekday for it to be expected in all
 
@@ -30,28 +26,20 @@ def spread_months(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     months = rows.filter(pl.col("week").is_not_null())[PERIOD].unique().sort()
     firsts = list(map(dt.date.fromisoformat, months))
     if len(firsts) > 2 and len({first.month % 3 for first in firsts}) == 1:
-        problem = "has dates that are a quarter or more apart. Give a quantity for each month."
-        reading.notes.append(Note("dates_clear", problem))
+        problem = "has dates that are a quarter or more apart."
+        reading.remark("dates_clear", problem, "Give a quantity for each month.")
     for month, first in zip(months, firsts, strict=True):
         days = [first.replace(day=day + 1) for day in range(last_of_month(first).day)]
         for week, count in Counter(map(week_label, days)).items():
             start = max(first, monday_of(week)).isoformat()
             is_extra = week != week_label(days[-1])
             pieces.append((month, week, start, count, count / len(days), is_extra))
-    columns = {
-        PERIOD: str,
-        "own_week": str,
-        "start": str,
-        _DAYS: int,
-        "share": float,
-        IS_EXTRA: bool,
-    }
-    rows = rows.join(frame(pieces, **columns), PERIOD, "left", maintain_order="left_right")
-    amounts = [name for name in ("quantity", DONE) if name in rows.columns]
-    return rows.with_columns(
-        pl.col(amounts) * pl.col("share").fill_null(1),
-        pl.col("own_week").alias("week"),
+    weeks = frame(pieces, period=str, own_week=str, start=str, days=int, share=float, extra=bool)
+    return rows.join(weeks, PERIOD, "left", maintain_order="left_right").with_columns(
+        pl.col("quantity", DONE, STILL_OPEN) * pl.col("share").fill_null(1),
+        pl.col("extra").fill_null(False).alias(IS_EXTRA),
         pl.col("start").alias(PERIOD),
+        week="own_week",
     )
 
 
@@ -62,43 +50,41 @@ def mark_partial_weeks(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     is_extended = table.flow is Flow.DEMAND and reading.settings.demand_after_forecast != "zero"
     if choice == "keep" or not (is_sales or (is_extended and not lists_orders(reading))):
         return rows
-    planned = rows.select(pl.col("week", PERIOD, *{_DAYS} & {*rows.columns}).filter(IS_PLANNED))
-    if planned["week"].drop_nulls().n_unique() < 2:
+    weeks = rows.select(pl.col("week").filter(IS_PLANNED).drop_nulls().unique().sort())["week"]
+    if len(weeks) < 2:
         return rows
-    first, *_, last = planned["week"].drop_nulls().unique().sort()
-    if _DAYS in rows.columns:
-        days = planned.filter(pl.col("week") == last).unique(PERIOD)[_DAYS].sum()
-        partial = {last: int(days)} if days < 7 else {}
-    else:
-        partial = _partial_ends(rows)
-    for week, days in partial.items():
+    first, last, is_monthly = weeks[0], weeks[-1], reading.options.period == "months"
+    for week, days in (
+        _partial_end_of_months(rows, last) if is_monthly else _partial_ends(rows)
+    ).items():
         if week not in (first, last) or week >= reading.week_after_plan:
             continue
         found = rows.filter(IS_PLANNED, pl.col("week") == week)
         # Nothing would stand in for the first week's demand, and due dates may be of real orders.
-        is_kept = not is_sales and (week == first or (is_order_book(reading) and not choice))
-        is_usual = choice or _DAYS in rows.columns or (is_sales and week == first)
-        problem = (
-            f"{week} has only {days} day(s), with {reading.total(found['quantity'])}, and "
-            f"{'is planned as a whole week' if is_kept else 'is left out'}. To decide, set "
-            f"{reading.setting('partial_weeks', 'keep')} or "
-            f"{reading.setting('partial_weeks', 'leave_out')}."
-        )
-        reading.note("all_rows_read" if is_usual else "weeks_whole", found, None, problem)
+        is_kept = not is_sales and (week == first or (may_list_orders(reading) and not choice))
+        is_usual = choice or is_monthly or (is_sales and week == first)
+        problem = f"{week} has only {days} day(s), with {reading.in_words(found['quantity'])}, and "
+        problem += "is planned as a whole week." if is_kept else "is left out."
+        settings = ("partial_weeks", "keep"), ("partial_weeks", "leave_out")
+        check = "all_rows_read" if is_usual else "weeks_whole"
+        reading.note(check, found, None, problem, "To decide, set {} or {}.", *settings)
         if not is_kept:
             # Even a row of a product that is not planned would make the forecast reach that week.
-            is_in = (pl.col("week") == week) & (
-                IS_PLANNED | (pl.col(LEFT_OUT) == Reason.NOT_PLANNED.value)
-            )
-            reason = pl.when(is_in).then(pl.lit(Reason.PARTIAL_WEEK.value)).otherwise(LEFT_OUT)
-            rows = rows.with_columns(reason.alias(LEFT_OUT))
+            is_live = IS_PLANNED | (pl.col(LEFT_OUT) == Reason.NOT_PLANNED)
+            reason = Reason.PARTIAL_WEEK.where(is_live & (pl.col("week") == week))
+            rows = rows.with_columns(pl.coalesce(reason, LEFT_OUT).alias(LEFT_OUT))
     return rows
+
+
+def _partial_end_of_months(rows: pl.DataFrame, last: str) -> dict[str, int]:
+    days = int(rows.filter(IS_PLANNED, pl.col("week") == last).unique(PERIOD)["days"].sum())
+    return {last: days} if days < 7 else {}
 
 
 def _partial_ends(rows: pl.DataFrame) -> dict[str, int]:
     """The first and last week of a daily table, with their days, if they stop short."""
     days = defaultdict(set)
-    pairs = rows.lazy().filter(IS_PLANNED | (pl.col(LEFT_OUT) == Reason.PAST.value))
+    pairs = rows.lazy().filter(IS_PLANNED | (pl.col(LEFT_OUT) == Reason.PAST))
     pairs = pairs.select("week", pl.col(PERIOD).str.head(10)).drop_nulls().unique()
     for week, period in pairs.collect().rows():
         if "W" in period:

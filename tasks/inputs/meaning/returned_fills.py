@@ -9,15 +9,12 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from tasks.inputs.findings import Note, rows_named
-from tasks.inputs.layout.rows import PART
-from tasks.inputs.meaning.periods import IS_EXTRA
+from tasks.inputs.layout.reading import Reading
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.reasons import LEFT_OUT, Reason
+from tasks.inputs.schema.marks import INITIAL, IS_EXTRA, LEFT_OUT, PART, PERIOD
+from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.spellings.words import FALSE
 from tasks.inputs.values.cells import text_of
-from tasks.inputs.values.week_columns import PERIOD
-from tasks.settings import Settings
 
 ORIGIN = "fillplan_origin"
 _FILL = ("sku", "week", "quantity", "site")
@@ -36,36 +33,33 @@ def origin_of(fill: Mapping[str, Any], rows: int) -> str:
     return json.dumps([*(fill[name] for name in _FILL), rows])
 
 
-def chosen_fills(rows: pl.DataFrame, settings: Settings) -> tuple[pl.DataFrame, list[Note]]:
+def chosen_fills(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     """Leave out the rows that are neither pinned nor edited, and cancel a moved fill's old week."""
+    if not reading.has(ORIGIN):
+        return rows
     origins = list(map(_read_origin, rows[ORIGIN]))
     fills = rows.select(_FILL).rows()
     is_edited = [not was or was[:4] != fill for was, fill in zip(origins, fills, strict=True)]
     rows = rows.with_columns(pl.when(~pl.col("pin").str.to_lowercase().is_in(FALSE)).then("pin"))
     is_chosen = pl.Series(is_edited, dtype=pl.Boolean) | rows["pin"].is_not_null()
-    vacated = _vacated(rows, origins)
 
     left = set(filter(None, origins))
     written = max((origin.rows for origin in left), default=0)
     # To keep only some rows is the other way of choosing them.
-    if rows.height < (written if settings.firm_orders_mode == "replace" else written / 2):
-        return pl.concat([rows, vacated], how="diagonal_relaxed"), []
-
-    notes = []
-    coming = rows.filter(is_chosen & (rows["week"] >= settings.first_week).fill_null(True))
-    if deleted := max(0, written - len(left)):
-        message = f"lacks {deleted:,} of the rows that it was written with, which cancels nothing."
-        notes.append(Note("fills_pinned", f"{message} {_HOW}"))
-    elif coming.is_empty():
-        message = f"changes nothing: no row from {settings.first_week} on is pinned or edited."
-        notes.append(Note("fills_pinned", f"{message} {_HOW} Or remove the file."))
-    if not coming.is_empty():
-        message = "read as firm orders. The other rows are neither pinned nor edited."
-        notes.append(Note("all_rows_read", f"{rows_named(coming[ROW].to_list())}: {message}"))
-    rows = rows.with_columns(
-        pl.when(~is_chosen).then(pl.lit(Reason.NOT_PINNED.value)).alias(LEFT_OUT)
-    )
-    return pl.concat([rows, vacated], how="diagonal_relaxed"), notes
+    if rows.height >= (written if reading.settings.firm_orders_mode == "replace" else written / 2):
+        rows = rows.with_columns(Reason.NOT_PINNED.where(~pl.lit(is_chosen)).alias(LEFT_OUT))
+        coming = rows.filter(is_chosen & (rows["week"] >= reading.first_week).fill_null(True))
+        if (deleted := written - len(left)) > 0:
+            problem = (
+                f"lacks {deleted:,} of the rows that it was written with, which cancels nothing."
+            )
+            reading.remark("fills_pinned", problem, _HOW)
+        elif coming.is_empty():
+            problem = f"changes nothing: no row from {reading.first_week} on is pinned or edited."
+            reading.remark("fills_pinned", problem, f"{_HOW} Or remove the file.")
+        problem = "read as firm orders. The other rows are neither pinned nor edited."
+        reading.note("all_rows_read", coming, None, problem)
+    return pl.concat([rows, _vacated(rows, origins)], how="diagonal_relaxed")
 
 
 def _read_origin(text: str | None) -> _Origin | None:
@@ -86,9 +80,9 @@ def _vacated(rows: pl.DataFrame, origins: list[_Origin | None]) -> pl.DataFrame:
         if was and was.quantity and (was.sku, was.week) not in taken
     }
     zeros = [
-        {ROW: row, PERIOD: week, PART: "", IS_EXTRA: True}
-        | {"sku": sku, "week": week, "quantity": 0.0}
+        {ROW: row, PERIOD: week, PART: "", "sku": sku, "week": week, "quantity": 0.0}
         | {text_of("sku"): sku, text_of("week"): week, text_of("quantity"): "0"}
         for (sku, week), row in left.items()
     ]
-    return pl.DataFrame(zeros) if zeros else rows.clear()
+    extra = pl.DataFrame(zeros).with_columns(INITIAL).with_columns(pl.lit(True).alias(IS_EXTRA))
+    return extra if zeros else rows.clear()

@@ -4,11 +4,11 @@ import polars as pl
 
 from tasks.common.names import fold
 from tasks.inputs.findings import quoted
-from tasks.inputs.meaning.quantities import DONE, PROGRESS
-from tasks.inputs.meaning.reading import IS_PLANNED, Reading
-from tasks.inputs.meaning.units import AS_WRITTEN, size_of
+from tasks.inputs.layout.reading import Reading
+from tasks.inputs.meaning.quantities import PROGRESS
+from tasks.inputs.meaning.units import size_of
 from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untag
-from tasks.inputs.schema.reasons import LEFT_OUT
+from tasks.inputs.schema.marks import AS_WRITTEN, DONE, IS_PLANNED, LEFT_OUT
 from tasks.inputs.schema.terms import Kind
 from tasks.inputs.schema.vocabulary import PIECES, headers_of, hint
 from tasks.inputs.spellings.number_text import read_number
@@ -24,34 +24,47 @@ def report_second_quantities(rows: pl.DataFrame, reading: Reading) -> None:
     table = reading.table
     if not table.amount:
         return
-    amount = pl.col(table.amount)
-    whole = amount + (pl.col(DONE) if DONE in rows.columns else 0)
-    needed = {ROW, LEFT_OUT, table.amount, AS_WRITTEN, DONE, "base_quantity", "base_unit"}
-    rows = rows.select(name for name in rows.columns if name in needed)
+    amount, done = pl.col(table.amount), pl.col(DONE)
     if reading.has("base_quantity"):
-        units = rows["base_unit"].drop_nulls().unique()
-        is_other = pl.col("base_unit").is_in([unit for unit in units if size_of(unit) != PIECES])
-        beside = rows.filter(IS_PLANNED, ~is_other.fill_null(False))
+        others = [
+            unit for unit in rows["base_unit"].drop_nulls().unique() if size_of(unit) != PIECES
+        ]
+        beside = rows.filter(IS_PLANNED, ~pl.col("base_unit").is_in(others).fill_null(False))
         beside = beside.with_columns(second="base_quantity")
-        _report(beside, reading.header_of("base_quantity"), [whole], reading)
+        _report(beside, reading.header_of("base_quantity"), [amount + done], reading)
+    rows = (
+        rows.select(ROW, LEFT_OUT, amount, AS_WRITTEN, done)
+        .filter(IS_PLANNED)
+        .drop_nulls(table.amount)
+    )
     for place, header in reading.undecided.items():
         if fold(header) in table.parts or not holds_numbers(reading.body[place]):
             continue
         if (by_header := _is_a_quantity(header, reading)) is False:
             continue
-        beside = rows.filter(IS_PLANNED, amount.is_not_null())
-        beside = beside.with_columns(second=_as_numbers(reading.cells(place, beside)))
+        beside = rows.with_columns(second=_as_numbers(reading.cells(place, rows)))
         values = set(beside["second"].drop_nulls().unique().head(3))
         is_one_a_quantity = hint("surely_quantity").occur_in(header) or "%" in header
-        if values <= {0} or (values <= {0, 1} and not is_one_a_quantity):
+        known = [amount, pl.col(AS_WRITTEN), amount + done, done]
+        if header in hint("next_posting"):  # It may be what is open, and then even 0 matters.
+            known = [amount, pl.col(AS_WRITTEN)]
+        elif values <= {0} or (values <= {0, 1} and not is_one_a_quantity):
             continue
-        known = [amount, pl.col(AS_WRITTEN), whole, whole - amount]
-        if hint("taken").occur_in(header):
-            known = [whole - amount]
+        elif _is_taken_off(header, reading):
+            known = [done]
         elif not table.flow and header not in hint("stock_quantity"):
             known = [pl.lit(1)]  # 100 lids for 100 jars
         if by_header or _behaves_as_one(beside):
             _report(beside, header, known, reading)
+
+
+def _stands_for(header: str, name: str, reading: Reading) -> bool:
+    return any(fold(header) in tier for tier in headers_of(reading.table.name, name))
+
+
+def _is_taken_off(header: str, reading: Reading) -> bool:
+    """Such a quantity matters even where it equals the amount."""
+    return hint("taken").occur_in(header) or _stands_for(header, "done_quantity", reading)
 
 
 def _as_numbers(cells: pl.Series) -> pl.Series:
@@ -67,24 +80,24 @@ def _as_numbers(cells: pl.Series) -> pl.Series:
 def _is_a_quantity(header: str, reading: Reading) -> bool | None:
     """None if the header does not say."""
     table, is_wide = reading.table, bool(reading.header.spread)
-    read = reading.header_of(table.amount or "")
-    if any(read in hint(name) for name in ("open", "base", "free_stock")):
+    if reading.header_of(table.amount or "") in hint("open", "base", "free_stock"):
         return False
-    progress = (tier for name in PROGRESS for tier in headers_of(table.name, name))
-    if any(fold(header) in tier for tier in progress) or (is_wide and read_month(header)):
+    if header in hint("next_posting") and "open_quantity" in table.by_name:
+        return not reading.has(*PROGRESS)
+    is_progress = any(_stands_for(header, name, reading) for name in PROGRESS)
+    if is_progress or (is_wide and read_month(header)):
         return True
     is_label = hint("no_quantity_alone").occur_in(header)
     if hint("no_quantity").occur_in(header) or (is_label and is_wide):
         return False
-    if not is_label and any(hint(name).occur_in(header) for name in ("taken", "confirmed")):
+    if not is_label and hint("taken", "confirmed").occur_in(header):
         return True
     if table.flow and table.amount in reading.options.columns:
         return False  # The user has chosen among the others.
     if hint("unit_size").occur_in(header):
         return not (reading.has("unit") or table.is_master)
-    if hint("surely_quantity").occur_in(header) or (
-        not table.flow and hint("batch").occur_in(header)
-    ):
+    is_batch = not table.flow and hint("batch").occur_in(header)
+    if is_batch or hint("surely_quantity").occur_in(header):
         return True
     if is_label or hint("quantity").occur_in(header):
         return not is_label
@@ -105,24 +118,21 @@ def _report(rows: pl.DataFrame, header: str, known: list[pl.Expr], reading: Read
         return
     table = reading.table
     assert table.amount
-    remedy = f"If it does not matter, set {reading.setting('ignore', [header])}."
     if not table.flow:
-        scrap, jars = (
-            reading.setting(f"columns.{c}", header) for c in ("scrap_percent", "for_jars")
-        )
-        problem = f"is not used. If it is scrap, set {scrap}; if it is a batch of jars, {jars}."
+        problem, remedy = "is not used.", "If it is scrap, set {}; if it is a batch of jars, {}. "
+        columns = ["scrap_percent", "for_jars"]
     else:
-        once = rows.unique(ROW)  # A row of the source may have been spread over weeks.
-        problem = (
-            f"of {round(once['second'].sum(), 3):,.12g} in all is not used. Planned: "
-            f"{reading.total(rows[table.amount])}"
-        )
-        if reading.has(table.amount) and not hint("taken").occur_in(header):
-            instead = reading.setting(f"columns.{table.amount}", header)
-            read = quoted(reading.header_of(table.amount))
-            problem += f", from {read}. To plan it instead, set {instead}"
+        second = rows.unique(ROW)["second"].sum()  # A row may have been spread over weeks.
+        problem = f"of {round(second, 3):,.12g} in all is not used. "
+        problem += f"Planned: {reading.in_words(rows[table.amount])}"
+        remedy, columns = "", []
+        if reading.has(table.amount) and not _is_taken_off(header, reading):
+            problem += f", from {quoted(reading.header_of(table.amount))}"
+            remedy, columns = "To plan it instead, set {}. ", [table.amount]
         problem += "."
     differing = rows.filter(~_SECOND.is_close(known[0]))
     shown = differing.filter(_SECOND != 0)
+    settings = *((f"columns.{name}", header) for name in columns), ("ignore", [header])
+    problem, remedy = f"a second quantity {problem}", remedy + "If it does not matter, set {}."
     where = differing if shown.is_empty() else shown
-    reading.note("quantities_agree", where, header, f"a second quantity {problem} {remedy}")
+    reading.note("quantities_agree", where, header, problem, remedy, *settings)

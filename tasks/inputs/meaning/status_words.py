@@ -10,7 +10,7 @@ from tasks.common.names import fold
 from tasks.inputs.readers.grid import NUMBER_TAG
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.terms import Flow, Table
-from tasks.inputs.schema.vocabulary import hint, words, words_of
+from tasks.inputs.schema.vocabulary import SYSTEM_STATUSES, hint, words, words_of
 from tasks.inputs.spellings.words import FALSE, TRUE, holds_numbers, is_empty_word
 
 
@@ -20,6 +20,7 @@ class Stays(Enum):
     COUNTS = auto()
     OPEN = auto()  # and is an order that is still to be carried out
     BEGUN = auto()  # and a part of it is done
+    PERHAPS_MADE = auto()  # but is finished if the export is from SAP
     UNKNOWN = auto()
     DOUBTFUL = auto()
 
@@ -49,10 +50,7 @@ _VERDICTS: dict[Flow | None, dict[str, Verdict]] = {
     Flow.STOCK: {"free": Stays.COUNTS, "unsellable": Reason.UNSELLABLE},
     None: dict.fromkeys(("retired", "cancelled"), Stays.DOUBTFUL),
 }
-_DOUBTS = dict.fromkeys((Flow.DEMAND, Flow.FILLS, Flow.RECEIPTS), ("doubtful_order",)) | {
-    Flow.SALES: ("doubtful_order", "doubtful_sale"),
-    Flow.STOCK: ("doubtful_stock",),
-}
+_SUSPECTS = {Flow.SALES: ("doubtful_order", "doubtful_sale"), Flow.STOCK: ("doubtful_stock",)}
 _MOST_VALUES = 5_000  # A column with more is no status.
 _FEW_VALUES = 12
 
@@ -76,7 +74,7 @@ def verdicts_of(header: str, cells: pl.Series, table: Table, is_status: bool) ->
     if flow:
         is_understood = _telling(known) - {Stays.UNKNOWN}
         if is_status or (header in hint("perhaps_status") and is_understood):
-            return _with_suspects(known, flow)
+            return _with_suspects(known, flow) | _confirmed_fills(header, list(known), flow)
         if header in hint("document_type"):
             # A single type is whatever this firm calls its orders.
             types = _with_suspects(known, flow)
@@ -84,6 +82,15 @@ def verdicts_of(header: str, cells: pl.Series, table: Table, is_status: bool) ->
     if flags := _flag_verdicts(header, list(known), flow, holds_numbers(cells)):
         return flags
     return _doubts(header, known, flow, fold(header) in table.parts)
+
+
+def _confirmed_fills(header: str, values: list[str], flow: Flow) -> dict[str, Verdict]:
+    """In SAP a production order is confirmed once it is made, and elsewhere before it starts."""
+    confirmed = [value for value in values if flow is Flow.FILLS and fold(value) == "confirmed"]
+    for signs, verdict in (("confirmed_last", Reason.CLOSED), ("confirmed_first", Stays.OPEN)):
+        if confirmed and any(map(words("statuses", signs).occur_in, [header, *values])):
+            return dict.fromkeys(confirmed, verdict)
+    return dict.fromkeys(confirmed, Stays.PERHAPS_MADE)
 
 
 def _doubts(
@@ -122,16 +129,19 @@ def _by_word(flow: Flow | None) -> dict[str, Verdict]:
 def _verdict(value: str, flow: Flow | None) -> Verdict:
     # A code may stand before the word, as in "90 - Cancelled".
     word = re.sub(r"^\d+\s*[-.:_) ]\s*(?=\D)", "", value[:200])
+    if flow is Flow.FILLS:
+        word = next(
+            (usual for code, usual in SYSTEM_STATUSES.items() if code in word.split()), word
+        )
     return Stays.UNKNOWN if "?" in word else _by_word(flow).get(fold(word), Stays.UNKNOWN)
 
 
 def _with_suspects(known: dict[str, Verdict], flow: Flow) -> dict[str, Verdict]:
     """A value that is not known is doubtful if it has a telling word in it."""
-    lists = [words("statuses", name) for name in _DOUBTS[flow]]
-    return known | {
-        value: Stays.DOUBTFUL
+    suspects = words("statuses", *_SUSPECTS.get(flow, ["doubtful_order"]))
+    return {
+        value: Stays.DOUBTFUL if verdict is Stays.UNKNOWN and suspects.occur_in(value) else verdict
         for value, verdict in known.items()
-        if verdict is Stays.UNKNOWN and any(each.occur_in(value) for each in lists)
     }
 
 
@@ -140,7 +150,7 @@ def _flag_verdicts(
 ) -> dict[str, Verdict]:
     """For a header that is a status itself, such as "Is cancelled" or "Reason for rejection"."""
     word = " ".join(word for word in words_of(header) if word not in hint("around_a_flag"))
-    is_flag = all(value.lower() in TRUE | FALSE for value in values)
+    is_flag = all(value.lower() in TRUE + FALSE for value in values)
     if word in words("statuses", "needed"):
         is_off = (value for value in values if is_flag and value.lower() in FALSE)
         return dict.fromkeys(is_off, Stays.DOUBTFUL)

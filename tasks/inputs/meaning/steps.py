@@ -2,23 +2,23 @@
 
 import polars as pl
 
+from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning import dates, expiry, periods, quantities, statuses, units
 from tasks.inputs.meaning.allergens import name_allergens_alike
 from tasks.inputs.meaning.left_out import mark_left_out, mark_total
 from tasks.inputs.meaning.overdue import move_overdue
-from tasks.inputs.meaning.reading import Reading
-from tasks.inputs.meaning.returned_fills import ORIGIN, chosen_fills
+from tasks.inputs.meaning.returned_fills import chosen_fills
 from tasks.inputs.meaning.second_quantities import report_second_quantities
+from tasks.inputs.schema.marks import INITIAL
 
 
 def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
-    """The rows in jars and weeks, each with its reason if it is left out. Adds to the notes."""
-    if reading.has(ORIGIN):
-        rows, notes = chosen_fills(rows, reading.settings)
-        reading.notes.extend(notes)
+    """The rows in jars and weeks, each with its reason if it is left out. Adds to the findings."""
+    rows = chosen_fills(rows.with_columns(INITIAL), reading)
     rows = mark_total(rows, reading.table)
     rows = name_allergens_alike(rows, reading)
     rows = units.convert_units(rows, reading)
+    rows = units.per_single_jar(rows, reading)
 
     judged = statuses.judge(reading)
     rows = statuses.with_verdicts(rows, judged, reading)
@@ -31,7 +31,7 @@ def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     rows = mark_left_out(rows, reading)
     rows = periods.mark_partial_weeks(rows, reading)
 
-    # Only now is it known which rows are planned, and so which doubts matter.
+    # Only here is it known which rows are planned, and so which doubts matter.
     statuses.report_statuses(rows, judged, reading)
     units.report_units(rows, reading)
     units.report_unread_units(rows, reading)

@@ -2,7 +2,8 @@
 
 from enum import StrEnum
 
-LEFT_OUT = "left_out"  # the column of the raw schema that has a row's reason
+import polars as pl
+
 PLANNED = "planned"
 
 
@@ -29,3 +30,7 @@ class Reason(StrEnum):
     # These are parts of rows.
     DONE = "already done"
     BELOW_ZERO = "below zero"
+
+    def where(self, applies: pl.Expr) -> pl.Expr:
+        """This reason for the rows that it applies to, and null for the others."""
+        return pl.when(applies).then(pl.lit(self.value))

@@ -1,23 +1,26 @@
-"""The input tables. A new one is an entry here and a file in sql/staging/.
+"""The input tables. A table comes after those that it refers to.
 
-Finding it, reading it, and the checks of its types, ranges, key and references follow from the
-entry. Other names for it and its columns go in vocabulary.toml. A table comes after those it
-refers to.
+Finding a table, reading it, its staging table and the checks of its types, ranges, key and
+references all follow from its entry. Other names for it and its columns go in vocabulary.toml.
 """
 
 from dataclasses import replace
+from functools import partial
 
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.terms import Column, Flow, Kind, Table
 from tasks.settings.planning import HIGHEST_SERVICE_LEVEL, LOWEST_SERVICE_LEVEL
 
+_unstaged = partial(Column, is_staged=False)
+_weeks = partial(Column, kind=Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD)
+
 SKU = Column("sku", Kind.CODE, required=True, refers_to="products")
 SITE = Column("site", Kind.CODE, required=True, refers_to="sites")
 COMPONENT = Column("component", Kind.CODE, required=True, refers_to="components")
 WEEK = Column("week", Kind.WEEK, required=True)
-YEAR = Column("year", Kind.TEXT)
-UNIT = Column("unit", Kind.UNIT)
-STATUS = Column("status", Kind.TEXT)
+YEAR = _unstaged("year", Kind.TEXT)
+UNIT = _unstaged("unit", Kind.UNIT)
+STATUS = _unstaged("status", Kind.TEXT)
 HOURS = Column("hours", Kind.HOURS, required=True)
 RATE = Column("jars_per_hour", Kind.NUMBER)
 QUANTITY = Column("quantity", Kind.JARS, required=True, whole=True)
@@ -26,13 +29,12 @@ DEMAND = replace(QUANTITY, whole=False, least=-largest.JARS, dash_is_zero=True)
 
 
 def _beside(quantity: Column, name: str) -> Column:
-    return replace(
-        quantity, name=name, required=False, qualifies=True, least=-largest.JARS, dash_is_zero=True
-    )
+    number = _unstaged(name, quantity.kind, whole=quantity.whole, least=-largest.JARS)
+    return replace(number, qualifies=True, dash_is_zero=True)
 
 
 def _in_any_unit(quantity: Column) -> tuple[Column, ...]:
-    size = Column("unit_size", Kind.NUMBER, qualifies=True)
+    size = _unstaged("unit_size", Kind.NUMBER, qualifies=True)
     base_unit = replace(UNIT, name="base_unit")
     return quantity, UNIT, _beside(quantity, "base_quantity"), base_unit, size
 
@@ -50,29 +52,30 @@ PRODUCTS = Table(
     columns=(
         replace(SKU, refers_to=None),
         Column("name", Kind.TEXT),
-        Column("planned", Kind.FLAG),
+        _unstaged("planned", Kind.FLAG),
         Column("category", Kind.CHOICE, choices=("A", "B", "C")),
         Column("jars_per_order", Kind.NUMBER),
-        Column("difficulty", Kind.NUMBER, whole=True, least=1, most=3),
+        Column("difficulty", Kind.NUMBER, whole=True, least=1, most=3, default="1"),
         RATE,
-        Column("unit_cost", Kind.MONEY),
-        Column("allergens", Kind.ALLERGENS),
+        Column("unit_cost", Kind.MONEY, default="0"),
+        Column("allergens", Kind.ALLERGENS, default="''"),
         Column("min_lot", Kind.JARS, whole=True),
         Column("max_lot", Kind.JARS, whole=True),
         Column("lot_multiple", Kind.JARS, whole=True, least=1),
-        Column("safety_stock", Kind.JARS, whole=True),
-        Column("max_cover_weeks", Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD),
-        Column("min_shelf_life_weeks", Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD),
+        Column("safety_stock", Kind.JARS, whole=True, default="0"),
+        _weeks("max_cover_weeks"),
+        _weeks("min_shelf_life_weeks", default="min_shelf_life_weeks"),
         Column("available_from", Kind.WEEK),
-        Column("holding_cost", Kind.MONEY),
-        Column("setup_cost", Kind.MONEY),
-        Column("stockout_cost", Kind.MONEY),
-        Column("buffer_cost", Kind.MONEY),
-        Column("buffer_weeks", Kind.NUMBER, whole=True, most=104),
-        Column("setup_hours", Kind.HOURS),
+        Column("holding_cost", Kind.MONEY, default="holding_cost"),
+        Column("setup_cost", Kind.MONEY, default="setup_cost"),
+        Column("stockout_cost", Kind.MONEY, default="stockout_cost"),
+        Column("buffer_cost", Kind.MONEY, default="buffer_cost"),
+        _weeks("buffer_weeks", most=104, default="buffer_weeks"),
+        Column("setup_hours", Kind.HOURS, default="setup_hours"),
         Column(
             "service_level",
             Kind.NUMBER,
+            default="service_level",
             least=LOWEST_SERVICE_LEVEL,
             most=HIGHEST_SERVICE_LEVEL,
             is_share=True,
@@ -89,12 +92,12 @@ SITES = Table(
     columns=(
         replace(SITE, refers_to=None),
         replace(HOURS, name="hours_per_week"),
-        Column("speed", Kind.NUMBER, most=1_000_000),
-        Column("excluded_allergens", Kind.ALLERGENS),
-        Column("min_hours_per_week", Kind.HOURS),
-        Column("extra_hours", Kind.HOURS),
-        Column("extra_hour_cost", Kind.MONEY),
-        Column("extra_notice_weeks", Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD),
+        Column("speed", Kind.NUMBER, most=1_000_000, default="1"),
+        Column("excluded_allergens", Kind.ALLERGENS, default="''"),
+        Column("min_hours_per_week", Kind.HOURS, default="0"),
+        Column("extra_hours", Kind.HOURS, default="0"),
+        Column("extra_hour_cost", Kind.MONEY, default="0"),
+        _weeks("extra_notice_weeks", default="0"),
     ),
 )
 FORECAST = Table(
@@ -116,8 +119,8 @@ INVENTORY = Table(
     columns=(
         SKU,
         *_in_any_unit(replace(DEMAND, whole=True)),
-        Column("stock_status", Kind.TEXT),
-        Column("best_before", Kind.DATE),
+        _unstaged("stock_status", Kind.TEXT),
+        _unstaged("best_before", Kind.DATE),
     ),
 )
 CALENDAR = Table(
@@ -136,9 +139,9 @@ FIRM_ORDERS = Table(
         replace(SITE, required=False),
         YEAR,
         # Those of the workbook's sheet Fills, when that is given back.
-        Column("phase", Kind.TEXT),
-        Column("pin", Kind.TEXT),
-        Column("fillplan_origin", Kind.TEXT),
+        _unstaged("phase", Kind.TEXT),
+        _unstaged("pin", Kind.TEXT),
+        _unstaged("fillplan_origin", Kind.TEXT),
     ),
 )
 FILL_RATES = Table(
@@ -166,7 +169,7 @@ SALES_HISTORY = replace(
     ACTUALS,
     name="sales_history",
     is_history=True,
-    columns=(*ACTUALS.columns, Column("in_stock", Kind.FLAG)),
+    columns=(*ACTUALS.columns, Column("in_stock", Kind.FLAG, default="true")),
 )
 FORECAST_HISTORY = Table(
     "forecast_history",
@@ -187,14 +190,14 @@ COMPONENTS = Table(
         replace(COMPONENT, refers_to=None),
         Column("name", Kind.TEXT),
         Column("stock", Kind.AMOUNT, least=-largest.JARS),
-        Column("min_order", Kind.AMOUNT),
+        Column("min_order", Kind.AMOUNT, default="0"),
         Column("order_multiple", Kind.AMOUNT),
-        Column("lead_time_weeks", Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD),
-        Column("order_cost", Kind.MONEY),
-        Column("holding_cost", Kind.MONEY),
-        Column("unit_cost", Kind.MONEY),
-        Column("return_rate", Kind.NUMBER, most=1),
-        Column("return_lag_weeks", Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD),
+        _weeks("lead_time_weeks", default="0"),
+        Column("order_cost", Kind.MONEY, default="0"),
+        Column("holding_cost", Kind.MONEY, default="0"),
+        Column("unit_cost", Kind.MONEY, default="0"),
+        Column("return_rate", Kind.NUMBER, most=1, default="0"),
+        _weeks("return_lag_weeks", default="0"),
         UNIT,
     ),
 )
@@ -206,8 +209,8 @@ BILL_OF_MATERIALS = Table(
         SKU,
         COMPONENT,
         Column("per_jar", Kind.NUMBER, required=True),
-        Column("for_jars", Kind.NUMBER, qualifies=True, least=1),
-        Column("scrap_percent", Kind.NUMBER, qualifies=True, most=100),
+        _unstaged("for_jars", Kind.NUMBER, qualifies=True, least=1),
+        _unstaged("scrap_percent", Kind.NUMBER, qualifies=True, most=100),
         UNIT,
     ),
 )
@@ -239,4 +242,4 @@ TABLES = {
         COMPONENT_RECEIPTS,
     )
 }
-DERIVED = ("batches",)  # further staging tables, which are made from the rows of those
+DERIVED = ("batches",)  # further staging tables, each with a file in sql/staging/

@@ -1,7 +1,8 @@
 """The terms in which tables.py declares an input table."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.vocabulary import spellings_of
@@ -46,16 +47,14 @@ LARGEST = {
 
 @dataclass(frozen=True)
 class Column:
-    """Its other headers are in vocabulary.toml.
-
-    One that `qualifies` the table's quantity is read only from a column that holds numbers.
-    `range_remedy` is what to do about a number outside `least` and `most`.
-    """
+    """One column of an input table. Its other headers are in vocabulary.toml."""
 
     name: str
     kind: Kind
     required: bool = False
-    qualifies: bool = False
+    default: str | None = None  # for an empty cell, in SQL: "0", or the name of a setting
+    is_staged: bool = True  # If not, it only serves to read the other columns.
+    qualifies: bool = False  # It changes the table's amount, and is read only if it holds numbers.
     whole: bool = False
     least: float = 0
     most: float | None = None
@@ -63,7 +62,7 @@ class Column:
     refers_to: str | None = None
     dash_is_zero: bool = False
     is_share: bool = False  # 97 can then only mean 97%
-    range_remedy: str = "Correct it."
+    range_remedy: str = "Correct it."  # for a number outside `least` and `most`
 
     @property
     def is_number(self) -> bool:
@@ -76,28 +75,26 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """One input table.
-
-    `key` tells rows apart. `amount` is the column whose meaning other columns may change; it adds
-    up if the table has a `flow`. `weekly` is the column that a wide layout spreads over a column
-    per week. Rows of such a table for weeks before the plan are left out; if it `is_history`, the
-    others are. A required table may be absent if its `stand_in` is given.
-    """
+    """One input table. If it is `weekly`, its rows for weeks before the plan are left out."""
 
     name: str
     columns: tuple[Column, ...]
-    key: tuple[str, ...]
+    key: tuple[str, ...]  # the columns that tell its rows apart
     required: bool = False
-    stand_in: str | None = None
-    amount: str | None = None
-    flow: Flow | None = None
-    weekly: str | None = None
-    is_history: bool = False
+    stand_in: str | None = None  # a table that makes this required one optional
+    amount: str | None = None  # the column that units, statuses and the like apply to
+    flow: Flow | None = None  # With one, the amounts of rows with the same key add up.
+    weekly: str | None = None  # the column that a wide layout spreads over the weeks
+    is_history: bool = False  # Then the weeks before the plan are the ones that are kept.
     most_rows: int = largest.ROWS
-    by_name: dict[str, Column] = field(init=False, compare=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "by_name", {column.name: column for column in self.columns})
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    def setting(self, name: str) -> str:
+        """The full name of one of this table's settings."""
+        return f"tables.{self.name}.{name}"
 
     @property
     def aliases(self) -> frozenset[str]:

@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from functools import cache
+from functools import cache, partial
 from itertools import zip_longest
 from pathlib import Path
 
@@ -49,12 +49,12 @@ class Words:
 
 
 @cache
-def words(section: str, name: str) -> Words:
-    return Words(_DATA[section][name])
+def words(section: str, *names: str) -> Words:
+    """One list, or several taken together."""
+    return Words(",".join(_DATA[section][name] for name in names))
 
 
-def hint(name: str) -> Words:
-    return words("hints", name)
+hint = partial(words, "hints")
 
 
 @cache
@@ -80,6 +80,8 @@ UNITS = dict.fromkeys(spellings_of("units", "pieces") | {"1"}, PIECES) | {
     for names, size in sizes.items()
     for name in _folded(names)
 }
+SYSTEM_STATUSES: dict[str, str] = _DATA["system_statuses"]
+MONTHS = [_entries(names) for names in _DATA["cells"]["months"]]
 # Each allergen's English names, and its folded names in other languages.
 ALLERGENS = {
     tuple(_entries(english)): _folded(others) for english, others in _DATA["allergens"].items()

@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple, get_args
 
 from tasks.common.weeks import week_label
+from tasks.inputs.schema.vocabulary import MONTHS
 from tasks.settings.inputs import DateOrder
 
 DATE_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
@@ -47,20 +48,6 @@ _TIME = re.compile(
 _BEFORE_A_DATE = re.compile(
     r"^(?:w/?[cbe]|week (?:of|commencing|starting|ending)|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)"
     r"[.,]* "
-)
-_MONTHS = (
-    "january januar januari janvier enero",
-    "february februar februari février febrero",
-    "march märz mrz maart mrt mars marzo",
-    "april avril abril",
-    "may mai mei mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august augustus août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember décembre diciembre",
 )
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 _EXCEL_DAYS = range(36_526, 73_051)  # 2000 to 2099
@@ -117,9 +104,7 @@ def last_of_month(day: dt.date) -> dt.date:
 def looks_like_week(text: str) -> bool:
     """Whether a header is meant as a week or a date, be it a valid one or not."""
     text = text.lower()
-    if re.fullmatch(rf"{WEEK_WORD}\d\d?", text) or any(
-        form.fullmatch(text) for form in _WEEK_FORMS
-    ):
+    if any(re.fullmatch(form, text) for form in (rf"{WEEK_WORD}\d\d?", *_WEEK_FORMS)):
         return True
     return any(map(str.isdigit, text)) and any(_period(text, order) for order in DATE_ORDERS)
 
@@ -212,21 +197,15 @@ def _day(text: str, order: DateOrder) -> dt.datetime:
         text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)
         parts = re.split(r"[-/., 年月]+", text.rstrip(".日"))
     first, second, third = parts
-    if first.isalpha():
-        year, month, day = third, _month(first), second
-    elif len(first) == 4:
-        year, month, day = first, _month(second), third
-    elif second.isalpha() or (order == "dmy") or (order == "ymd" and len(third) == 4):
-        year, month, day = third, _month(second), first
-    elif order == "mdy":
-        year, month, day = third, _month(first), second
+    if first.isalpha() or (order == "mdy" and len(first) != 4 and not second.isalpha()):
+        month, day, year = parts
+    elif len(first) == 4 or (order == "ymd" and len(third) != 4 and not second.isalpha()):
+        year, month, day = parts
     else:
-        year, month, day = first, _month(second), third
-    if len(year) not in (2, 4) or len(day) > 2 or not (year + day).isdigit():
+        day, month, year = parts
+    if not re.fullmatch(r"(\d\d){1,2} \d\d?", f"{year} {day}") or _full_year(year) < 1899:
         raise ValueError(text)
-    if _full_year(year) < 1899:
-        raise ValueError(text)
-    return dt.datetime(_full_year(year), month, int(day))
+    return dt.datetime(_full_year(year), _month(month), int(day))
 
 
 def _month(word: str) -> int:
@@ -234,7 +213,7 @@ def _month(word: str) -> int:
         return int(word)
     (month,) = (
         number
-        for number, names in enumerate(_MONTHS, start=1)
-        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
+        for number, names in enumerate(MONTHS, start=1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names)
     )
     return month

@@ -7,19 +7,13 @@ import polars as pl
 
 from tasks.inputs.schema.vocabulary import words
 
-_EMPTY = [
-    *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "(null)", "nil", "none", "\\n"),
-    *("(blank)", "(empty)", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n.v.t.", "nvt", "k.a."),
-]
+_EMPTY = words("cells", "empty").entries
+NONE_IN_STOCK = words("cells", "none_in_stock").entries
+TICKS = words("cells", "ticks").entries
+TRUE = words("cells", "true", "ticks").entries
+FALSE = words("cells", "false").entries
+_NO_ALLERGEN = {"", *words("cells", "empty", "false", "no_allergen").entries}
 DASH = r"^[-\u2013\u2014]$"
-TICKS = {"x", "✓", "✔"}
-TRUE = {"true", "t", "yes", "y", "1", "1.0", "on", *TICKS, "ja", "j", "wahr", "waar"}
-TRUE |= {"oui", "vrai", "si", "sí", "verdadero"}
-FALSE = {"false", "f", "no", "n", "0", "0.0", "off", "nein", "nee", "falsch", "onwaar"}
-FALSE |= {"non", "faux", "falso"}
-_NO_ALLERGEN = {*_EMPTY, *FALSE, "", *words("cells", "no_allergen").entries}
-
-
 _TOTAL = (
     r"(?:(?:grand|sub|overall)[ -]?)?(?:totals?|(?-i:[Ss]um)|summe|gesamt(?:summe|ergebnis)?"
     r"|ergebnis|(?:eind)?totaal|totale|total général)"
@@ -34,9 +28,7 @@ _NUMBER_CELL = r"^\x01?[-+(]?\d[\d.,' ]*(?:[eE][-+]?\d+)?[-)%]?(?: ?\pL+\.?)?$"
 def holds_numbers(cells: pl.Series, share: float = 0.5) -> bool:
     """Whether that share of a column's different cells are numbers, if it has any."""
     cells = cells.drop_nulls().head(10_000).unique()
-    cells = cells.filter(
-        ~cells.str.to_lowercase().is_in([*_EMPTY, *words("cells", "none_in_stock").entries])
-    )
+    cells = cells.filter(~cells.str.to_lowercase().is_in(_EMPTY + NONE_IN_STOCK))
     is_number = cells.str.contains(_NUMBER_CELL) & ~cells.str.contains(DATE_CELL)
     return is_number.sum() >= share * len(cells)
 

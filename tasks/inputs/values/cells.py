@@ -10,8 +10,15 @@ from tasks.inputs.findings import quoted
 from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
 from tasks.inputs.readers.workbook import RECALCULATE, UNSAVED_FORMULA
 from tasks.inputs.schema.terms import Column, Kind, Table
-from tasks.inputs.schema.vocabulary import words
-from tasks.inputs.spellings.words import DASH, FALSE, TICKS, TRUE, is_empty_word, read_allergens
+from tasks.inputs.spellings.words import (
+    DASH,
+    FALSE,
+    NONE_IN_STOCK,
+    TICKS,
+    TRUE,
+    is_empty_word,
+    read_allergens,
+)
 
 _ERROR = r"^#(?:[A-Z/0]+[!?]|N/A|NV|#+)$"
 
@@ -30,6 +37,10 @@ def dtype_of(column: Column) -> type[pl.DataType]:
     return pl.Float64 if column.is_number else pl.Boolean if column.kind is Kind.FLAG else pl.String
 
 
+def or_ignore(table: Table) -> str:
+    return f"If the column means something else, add it to {table.setting('ignore')}."
+
+
 def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
     """ "NA" may be a code, and a look-up that failed does not mean that there is no allergen."""
     cell = pl.col(column.name)
@@ -39,7 +50,7 @@ def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
         is_kept = pl.lit(column.required) | cell.is_in(list(codes))
     else:
         if column.dash_is_zero:
-            is_none = cell.str.to_lowercase().is_in(words("cells", "none_in_stock").entries)
+            is_none = cell.str.to_lowercase().is_in(NONE_IN_STOCK)
             cell = pl.when(is_none).then(pl.lit("0")).otherwise(cell.str.replace(DASH, "0"))
         is_kept = (cell == "#N/A") & (column.required or column.kind is Kind.ALLERGENS)
     return pl.when(is_kept | ~is_empty_word(cell)).then(cell).alias(column.name)
@@ -74,22 +85,25 @@ def looked_up(cells: pl.Expr, values: Mapping[str, object], dtype: type[pl.DataT
     return cells.replace_strict(old, new, default=None, return_dtype=dtype)
 
 
+def per_value(cells: pl.Series, read: Callable[[str], object], dtype: type[pl.DataType]) -> pl.Expr:
+    """What `read` makes of each cell. It is called once for each different one."""
+    return looked_up(
+        pl.lit(cells), {cell: read(cell) for cell in cells.drop_nulls().unique()}, dtype
+    )
+
+
 def read_words(rows: pl.DataFrame, column: Column, table: Table, codes: Set[str]) -> pl.DataFrame:
     """Read a column of anything but numbers or weeks. `codes` are those that it may refer to."""
-    or_ignore = f"If the column means something else, add it to tables.{table.name}.ignore."
+    cells = rows[column.name]
+    absent = codes - set(cells.drop_nulls().unique()) if codes else ()
+    padded = {code.lstrip("0"): code for code in sorted(absent) if re.fullmatch(r"0\d+", code)}
     readers: dict[Kind, Callable[[str], object]] = {
-        Kind.TEXT: untag,
-        Kind.FLAG: partial(_read_flag, has_blanks=rows[column.name].has_nulls()),
+        Kind.CODE: partial(_read_code, padded=padded),
+        Kind.FLAG: partial(_read_flag, has_blanks=cells.has_nulls()),
         Kind.ALLERGENS: _read_allergens,
-        Kind.CHOICE: partial(_read_choice, choices=column.choices, or_ignore=or_ignore),
-        Kind.UNIT: untag,
-        Kind.DATE: untag,
+        Kind.CHOICE: partial(_read_choice, choices=column.choices, table=table),
     }
-    if column.kind is Kind.CODE:
-        absent = codes - set(rows[column.name].drop_nulls().unique())
-        padded = {code.lstrip("0"): code for code in sorted(absent) if re.fullmatch(r"0\d+", code)}
-        return read_each(rows, column, partial(_read_code, padded=padded))
-    return read_each(rows, column, readers[column.kind])
+    return read_each(rows, column, readers.get(column.kind, untag))
 
 
 def _refuse_errors(cell: str) -> None:
@@ -118,7 +132,7 @@ def _read_flag(cell: str, has_blanks: bool) -> bool:
     word = untag(cell).lower()
     if word in TICKS and has_blanks:
         raise ValueError("leaves open whether the empty cells mean false. Write true and false.")
-    if word not in TRUE | FALSE:
+    if word not in TRUE + FALSE:
         raise ValueError("is neither true nor false. Write true or false.")
     return word in TRUE
 
@@ -131,8 +145,8 @@ def _read_allergens(cell: str) -> str:
     return "|".join(read_allergens(untag(cell)))
 
 
-def _read_choice(cell: str, choices: tuple[str, ...], or_ignore: str) -> str:
+def _read_choice(cell: str, choices: tuple[str, ...], table: Table) -> str:
     for choice in choices:
         if cell.lower() == choice.lower():
             return choice
-    raise ValueError(f"is not one of {', '.join(choices)}. Correct it. {or_ignore}")
+    raise ValueError(f"is not one of {', '.join(choices)}. Correct it. {or_ignore(table)}")

@@ -1,13 +1,14 @@
 """Reads a table's numbers, once it is clear which mark is the decimal one."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from typing import get_args
 
 import polars as pl
 
-from tasks.inputs.findings import Note, quoted
+from tasks.inputs.findings import Finding, quoted
+from tasks.inputs.layout.reading import Reading
 from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untag, untagged
 from tasks.inputs.schema.terms import Column, Kind
 from tasks.inputs.spellings.number_text import read_number
@@ -19,40 +20,35 @@ _ROUNDING_ERROR = 1e-6
 _ENOUGH_VOTES = 1_000
 
 
-@dataclass(frozen=True)
-class _Evidence:
-    """How many of a column's cells need each decimal mark, and the cells that read both ways."""
-
-    votes: Counter[DecimalMark]
-    both_ways: list[str]
-
-
 def read_numbers(
-    rows: pl.DataFrame, headers: dict[Column, str], given: DecimalMark | None, writes_points: bool
-) -> tuple[pl.DataFrame, list[Note], dict[str, DecimalMark]]:
-    """A column's own cells decide its mark, else the rest of the table, else the file's format.
-
-    Also gives the mark of each column for which one was decided.
-    """
-    evidence = {column: _weigh(rows[column.name], column.kind) for column in headers}
-    elsewhere = sum((found.votes for found in evidence.values()), Counter[DecimalMark]())
-    notes, marks = [], {}
-    for column, found in evidence.items():
-        votes = found.votes or (elsewhere if len(elsewhere) == 1 else None)
-        mark = given or (votes.most_common(1)[0][0] if votes else None)
-        if not mark and found.both_ways:
-            doubts = _doubt(rows, column, headers[column], found.both_ways, writes_points)
-            notes += doubts
-            if column.whole and any(note.check_name == "decimal_mark_clear" for note in doubts):
+    rows: pl.DataFrame, columns: list[Column], reading: Reading, writes_points: bool
+) -> pl.DataFrame:
+    """A column's own cells decide its mark, else the rest of the table, else the file's format."""
+    evidence = {column: _weigh(rows[column.name], column.kind) for column in columns}
+    elsewhere = sum((votes for votes, _ in evidence.values()), Counter[DecimalMark]())
+    for column, (votes, both_ways) in evidence.items():
+        votes = votes or (elsewhere if len(elsewhere) == 1 else votes)
+        mark = reading.options.decimal_mark or _most_voted(votes)
+        if not mark and (check := _doubt(rows[column.name], column, both_ways, writes_points)):
+            _report(rows, column, both_ways[0], check, reading)
+            if column.whole and check == "decimal_mark_clear":
                 # The column is refused. Its 1.200 need not be reported again, as no whole number.
-                mark = "," if "." in found.both_ways[0] else "."
-        if mark:
-            marks[column.name] = mark
-        read = partial(_read, column=column, mark=mark or ".")
-        rows = read_each(rows, column, read, quick=_plain_numbers(column, mark or "."))
-        if column.is_share:
-            rows = rows.with_columns(_as_share(column))
-    return rows, notes, marks
+                mark = "," if "." in both_ways[0] else "."
+        reading.decimal_marks[column.name] = mark
+        rows = read_with_mark(rows, column, mark or ".")
+    return rows
+
+
+def read_with_mark(rows: pl.DataFrame, column: Column, mark: DecimalMark | None) -> pl.DataFrame:
+    """Without a mark, the column's own cells decide."""
+    mark = mark or _most_voted(_weigh(rows[column.name], column.kind)[0]) or "."
+    read = partial(_read, column=column, mark=mark)
+    rows = read_each(rows, column, read, quick=_plain_numbers(column, mark))
+    return rows.with_columns(_as_share(column)) if column.is_share else rows
+
+
+def _most_voted(votes: Counter[DecimalMark]) -> DecimalMark | None:
+    return votes.most_common(1)[0][0] if votes else None
 
 
 def _as_share(column: Column) -> pl.Expr:
@@ -61,7 +57,8 @@ def _as_share(column: Column) -> pl.Expr:
     return pl.when(share.is_between(column.least, column.most)).then(share).otherwise(number)
 
 
-def _weigh(cells: pl.Series, kind: Kind) -> _Evidence:
+def _weigh(cells: pl.Series, kind: Kind) -> tuple[Counter[DecimalMark], list[str]]:
+    """How many of the cells need each decimal mark, and the cells that read both ways."""
     marked = cells.filter(cells.str.contains("[.,]") & ~cells.str.starts_with(NUMBER_TAG))
     marked = marked.unique(maintain_order=True)
     # A table that is rounded to three decimals has little else, and none of them casts a vote.
@@ -76,37 +73,32 @@ def _weigh(cells: pl.Series, kind: Kind) -> _Evidence:
             both_ways.append(text)
         if votes.total() == _ENOUGH_VOTES:
             break
-    return _Evidence(votes, marked.filter(is_undecided | marked.is_in(both_ways)).to_list())
+    return votes, marked.filter(is_undecided | marked.is_in(both_ways)).to_list()
 
 
-def _doubt(
-    rows: pl.DataFrame, column: Column, header: str, both_ways: list[str], writes_points: bool
-) -> list[Note]:
-    check_name = "decimal_mark_clear"
-    if writes_points and _are_thousands(both_ways, column):
-        return []
-    if writes_points and not any("," in text for text in both_ways):
-        if column.kind not in (Kind.JARS, Kind.AMOUNT):
-            return []
-        # 1.495 beside 980 is likely to be the larger of the two.
-        hundreds = rows[column.name].str.contains(r"^\d{3}$").any()
-        if not (hundreds and all(text.index(".") < 3 for text in both_ways)):
-            check_name = "decimal_mark_likely"
-    text = both_ways[0]
+def _doubt(cells: pl.Series, column: Column, both_ways: list[str], writes_points: bool) -> str:
+    """The check that the cells which read both ways fail, if any."""
+    if not (both_ways and writes_points):
+        return "decimal_mark_clear" if both_ways else ""
+    if with_commas := [text for text in both_ways if "," in text]:
+        # Commas mark thousands in a count that would not be whole if they were decimal.
+        numbers = (read_number(text, ",", column.kind) or 0 for text in with_commas)
+        return "" if column.whole and any(n % 1 for n in numbers) else "decimal_mark_clear"
+    if column.kind not in (Kind.JARS, Kind.AMOUNT):
+        return ""
+    # 1.495 beside 980 is likely to be the larger of the two.
+    is_unclear = cells.str.contains(r"^\d{3}$").any() and all(t.index(".") < 3 for t in both_ways)
+    return "decimal_mark_clear" if is_unclear else "decimal_mark_likely"
+
+
+def _report(rows: pl.DataFrame, column: Column, text: str, check: str, reading: Reading) -> None:
     row = rows.filter(pl.col(column.name) == text)[ROW][0]
     point, comma = (float(read_number(text, mark, column.kind) or 0) for mark in _MARKS)
-    verb = "is either" if check_name == "decimal_mark_clear" else "is read as"
-    message = (
-        f"row {row}, {header}: {quoted(text)} {verb} {point:g} with a decimal point, or "
-        f'{comma:g} with a decimal comma. Set decimal_mark to "." or "," to decide.'
-    )
-    return [Note(check_name, message)]
-
-
-def _are_thousands(both_ways: list[str], column: Column) -> bool:
-    """Whether commas stand in a count that would not be whole if they were decimal."""
-    with_commas = (read_number(text, ",", column.kind) or 0 for text in both_ways if "," in text)
-    return column.whole and any(number % 1 for number in with_commas)
+    verb = "is either" if check == "decimal_mark_clear" else "is read as"
+    problem = f"{verb} {point:g} with a decimal point, or {comma:g} with a decimal comma."
+    remedy = 'Set decimal_mark to "." or "," to decide.'
+    finding = Finding(check, f"{quoted(text)} {problem}", remedy, setting="decimal_mark")
+    reading.findings.append(replace(finding, rows=[row], header=reading.header_of(column.name)))
 
 
 def _plain_numbers(column: Column, mark: DecimalMark) -> pl.Expr:

@@ -3,55 +3,49 @@
 import datetime as dt
 import re
 from contextlib import suppress
+from itertools import takewhile
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from tasks.common.weeks import week_label
-from tasks.inputs.findings import Note, quoted
-from tasks.inputs.layout.rows import DAY, WEEK_HEADER
-from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untag, untagged
-from tasks.inputs.schema.terms import Column, Table
+from tasks.inputs.findings import Finding, quoted
+from tasks.inputs.layout.headers import month_remedy
+from tasks.inputs.layout.reading import Reading
+from tasks.inputs.layout.rows import DAY
+from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untagged
+from tasks.inputs.schema.marks import PERIOD, SNAPSHOT, WEEK_HEADER
+from tasks.inputs.schema.terms import Column
 from tasks.inputs.schema.vocabulary import hint
-from tasks.inputs.spellings.week_text import (
-    BARE_WEEK,
-    DATE_ORDERS,
-    When,
-    possible_orders,
-    read_month,
-    read_week,
-)
+from tasks.inputs.spellings import week_text
+from tasks.inputs.spellings.week_text import BARE_WEEK, When, read_month, read_week
 from tasks.inputs.values.cells import fault_of, looked_up, read_each
-from tasks.inputs.values.months import month_doubt
-from tasks.settings import Settings
 from tasks.settings.inputs import DateOrder
 
-PERIOD = "period"
-SNAPSHOT = "snapshot"
+
+class _Doubt(NamedTuple):
+    check: str
+    text: str  # the cell that `problem` is about
+    problem: str
+    remedy: str
+    setting: str
 
 
-def read_weeks(
-    rows: pl.DataFrame, column: Column, header: str | None, table: Table, settings: Settings
-) -> tuple[pl.DataFrame, list[Note]]:
-    """The column named `week` also gives PERIOD: the month, week, day or moment of a row.
-
-    `made_in` gives SNAPSHOT in the same way. There is no `header` if the weeks are the headers.
-    """
-    assert settings.first_week
-    options, title = settings.for_table(table.name), (header or "").lower()
+def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataFrame:
+    """The column named `week` also gives PERIOD, and `made_in` gives SNAPSHOT."""
+    name, settings, options = column.name, reading.settings, reading.options
+    header = reading.header_of(name) if reading.has(name) else ""  # none in a wide layout
     is_monthly = options.period == "months"
     # Around New Year, a forecast is made in another year than the one that it is for.
-    has_years = "year" in rows.columns and column.name == "week"
-    rows = rows.with_columns(_with_year(column.name, header or "", has_years))
-    texts = rows[column.name].drop_nulls().unique(maintain_order=True).to_list()
-    order = options.date_order
-    orders = [order] if order else possible_orders(texts, int(settings.first_week[:4]))
-    doubt = _order_doubt(texts, orders)
-    if not doubt and not options.period:
-        doubt = month_doubt(texts, column, header, table, settings.first_week)
-    is_refused = doubt is not None and doubt[0] == "dates_clear"
+    rows = rows.with_columns(_with_year(name, header, reading.has("year") and name == "week"))
+    texts = rows[name].drop_nulls().unique(maintain_order=True).to_list()
+    order, year = options.date_order, int(reading.first_week[:4])
+    orders = [order] if order else week_text.possible_orders(texts, year)
+    doubt = _order_doubt(texts, orders) or _month_doubt(texts, name, header, reading)
+    is_refused = doubt is not None and doubt.check == "dates_clear"
     sunday_starts_week = settings.sunday_starts_week
-    if sunday_starts_week is None and re.search("start|commenc|week of", title):
+    if sunday_starts_week is None and re.search("(?i)start|commenc|week of", header):
         sunday_starts_week = True
     zone = ZoneInfo(settings.timezone) if settings.timezone else dt.UTC
     periods: dict[str, str] = {}
@@ -67,30 +61,29 @@ def read_weeks(
         periods[text] = text if is_refused else when.period
         return None if is_refused else when.week
 
-    def note(check_name: str, text: str, problem: str) -> Note:
-        row, above = rows.filter(pl.col(column.name) == text).select(ROW, WEEK_HEADER).row(0)
-        where = f"row {row}, column {quoted(header)}" if header else f"column {quoted(above)}"
-        return Note(check_name, f"{where}: {quoted(text)} {problem}")
+    def report(check: str, text: str, problem: str, remedy: str, setting: str) -> None:
+        row, above = rows.filter(pl.col(name) == text).select(ROW, WEEK_HEADER).row(0)
+        place = {"rows": [row], "header": header} if header else {"header": above}
+        problem = f"{quoted(text)} {problem}"
+        reading.findings.append(Finding(check, problem, remedy, setting=setting, **place))
 
     typed = read_each(rows, column, read)
-    notes = [note(*doubt)] if doubt else []
-    if column.name not in ("week", "made_in"):
-        return typed, notes
-    is_open = sunday_starts_week is None and not (is_refused or is_monthly or "end" in title)
-    if is_open and periods and all(map(_is_sunday, periods.values())):
-        problem = (
-            "is a Sunday, as are all the dates, and is read as the last day of its week. Set "
-            "sunday_starts_week to true or false to decide."
-        )
-        notes.append(note("sundays_clear", next(filter(periods.get, texts)), problem))
-    period = rows.select(looked_up(pl.col(column.name), periods, pl.String)).to_series()
-    if column.name == "made_in":
-        return typed.with_columns(period.alias(SNAPSHOT)), notes
-    typed = _by_day(typed.with_columns(period.alias(PERIOD)), is_monthly)
-    if header:
-        return typed, notes
-    typed, header_faults = _report_headers_once(typed)
-    return typed, notes + header_faults
+    if doubt:
+        report(*doubt)
+    if name not in ("week", "made_in"):
+        return typed
+    is_open = sunday_starts_week is None and "end" not in header.lower()
+    days = [] if is_refused or is_monthly else periods.values()
+    if is_open and days and all(map(_is_sunday, days)):
+        problem = "is a Sunday, as are all the dates, and is read as the last day of its week."
+        remedy = "Set sunday_starts_week to true or false to decide."
+        first = next(filter(periods.get, texts))
+        report("sundays_clear", first, problem, remedy, "sunday_starts_week")
+    period = looked_up(pl.lit(rows[name]), periods, pl.String)
+    typed = typed.with_columns(period.alias(PERIOD if name == "week" else SNAPSHOT))
+    if name == "week" and DAY in rows.columns and not is_monthly:
+        return _by_day(typed)
+    return typed if header else _report_headers_once(typed, reading)
 
 
 def _month_of(text: str, order: DateOrder, zone: dt.tzinfo) -> When:
@@ -121,45 +114,62 @@ def _with_year(name: str, header: str, has_years: bool) -> pl.Expr:
     return pl.coalesce(year + mark + number.str.zfill(2), named_month, text).alias(name)
 
 
-def _order_doubt(texts: list[str], orders: list[DateOrder]) -> tuple[str, str, str] | None:
+def _order_doubt(texts: list[str], orders: list[DateOrder]) -> _Doubt | None:
     for text in texts if len(orders) > 1 else ():
         try:
-            days = sorted({read_week(untag(text), order).period[:10] for order in orders})
+            days = sorted({read_week(text, order).period[:10] for order in orders})
         except ValueError:
             continue
         if len(days) > 1:
-            choices = " or ".join(map(quoted, orders))
-            problem = f"is either {' or '.join(days)}. Set date_order to {choices} to decide."
-            return "dates_clear", text, problem
+            problem = f"is either {' or '.join(days)}."
+            remedy = f"Set date_order to {' or '.join(map(quoted, orders))} to decide."
+            return _Doubt("dates_clear", text, problem, remedy, "date_order")
     return None
 
 
-def _by_day(rows: pl.DataFrame, is_monthly: bool) -> pl.DataFrame:
+def _month_doubt(texts: list[str], name: str, header: str, reading: Reading) -> _Doubt | None:
+    """2027-01 is a week or a month, so there is doubt if all the texts may be months."""
+    months = list(filter(None, takewhile(bool, map(read_month, texts))))
+    if reading.options.period or not texts or len(months) < len(texts):
+        return None
+    remedy, setting = month_remedy(reading.table), reading.table.setting("period")
+    if not all(map(week_text.looks_like_week, texts)) or hint("month").occur_in(header):
+        return _Doubt("dates_clear", texts[0], "is a month.", remedy, setting)
+    check, problem = "dates_clear", "looks like a month, as do the others."
+    if len({month.year for month in months}) == 1:
+        is_headed_week, first = hint("week").occur_in(header), min(months)
+        if is_headed_week and len(months) < 12:
+            return None
+        starts_with_plan = first.month > 1 and f"{first:%Y-W%m}" == reading.first_week
+        if is_headed_week or starts_with_plan or name != "week":
+            check, problem = "weeks_likely", "is read as a week, but may be a month."
+    remedy += f' If they are weeks, set {setting} = "weeks".'
+    return _Doubt(check, texts[0], problem, remedy, setting)
+
+
+def _by_day(rows: pl.DataFrame) -> pl.DataFrame:
     """A date beside the week tells daily rows apart, but not if it is, say, that of the export."""
-    if DAY not in rows.columns or is_monthly:
-        return rows.drop(DAY, strict=False)
     pairs = rows.select(DAY, "week").drop_nulls().unique().rows()
-    for order in DATE_ORDERS:
+    for order in week_text.DATE_ORDERS:
         with suppress(ValueError):
             days = {day: read_week(day, order) for day, _ in pairs}
             if all(days[day].week == week for day, week in pairs):
                 periods = {day: when.period for day, when in days.items()}
                 period = looked_up(pl.col(DAY), periods, pl.String).fill_null(pl.col(PERIOD))
-                return rows.with_columns(period.alias(PERIOD)).drop(DAY)
-    return rows.drop(DAY)
+                return rows.with_columns(period.alias(PERIOD))
+    return rows
 
 
 def _is_sunday(period: str) -> bool:
     return "W" not in period and dt.date.fromisoformat(period[:10]).isoweekday() == 7
 
 
-def _report_headers_once(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Note]]:
+def _report_headers_once(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     """In a wide layout, a week that cannot be read is a fault of its header, not of every row."""
-    fault = pl.col(fault_of("week"))
-    found = rows.filter(fault.is_not_null()).select(WEEK_HEADER, fault)
+    faults = rows.select(WEEK_HEADER, fault_of("week")).drop_nulls().unique(maintain_order=True)
     remedy = "If the column is something else, add it to the table's ignore setting."
-    notes = [
-        Note("week_headers_readable", f"column {quoted(header)}: its header {problem} {remedy}")
-        for header, problem in found.unique(maintain_order=True).rows()
+    reading.findings += [
+        Finding("week_headers_readable", f"its header {fault}", remedy, header=header)
+        for header, fault in faults.rows()
     ]
-    return rows.with_columns(pl.lit(None, pl.String).alias(fault_of("week"))), notes
+    return rows.with_columns(pl.lit(None, pl.String).alias(fault_of("week")))

@@ -1,9 +1,12 @@
+import duckdb
+
 from models.core.components import Component
 from models.core.problem import ChangeoverKey, FirmOrder, Product, Site
 from tasks import inputs
-from tasks.inputs import extraction
-from tasks.inputs.schema.tables import QUANTITY, SKU, TABLES, WEEK
-from tasks.inputs.schema.terms import Table
+from tasks.common.sql_files import SQL_FOLDER
+from tasks.inputs.schema.tables import DERIVED, QUANTITY, SKU, TABLES, WEEK
+from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.store import schema
 from tests.support.inputs import CLEAN, assert_lines
 
 
@@ -98,12 +101,33 @@ def test_the_hash_changes_with_one_jar(given):
     assert inputs.input_hash(given.extract().db) != before
 
 
-def test_a_new_table_needs_only_its_declaration_and_its_sql(given, monkeypatch):
-    table = Table("returns", (SKU, WEEK, QUANTITY), ("sku", "week"), weekly="quantity")
-    sql = {"staging/returns.sql": "select week, quantity from raw.returns where left_out is null"}
-    read_sql = extraction.read_sql
+def test_a_new_table_needs_only_its_declaration(given, monkeypatch):
+    columns = SKU, WEEK, QUANTITY, Column("cost", Kind.MONEY, default="setup_cost")
+    table = Table("returns", columns, ("sku", "week"), weekly="quantity")
     monkeypatch.setitem(TABLES, "returns", table)
-    monkeypatch.setattr(extraction, "read_sql", lambda name: sql.get(name) or read_sql(name))
-    given.write(returns="Item,2026-W36\nB,4\nX,5\n")
+    given.write(returns="Item,2026-08-31,2026-09-01\nB,4,2\nX,5,\n")
     assert_lines(given.faults(), 'returns.csv, row 3, column "Item": "X" is not in products.')
-    assert given.query("from staging.returns") == [("2026-W36", 4), ("2026-W36", 5)]
+    assert given.query("from staging.returns") == [("B", "2026-W36", 6, 200)]
+
+
+def test_the_schema_staging_and_the_migrations_agree(given):
+    def columns(db, *schemas):
+        query = """
+            select table_name, column_name, data_type from duckdb_columns()
+            where list_contains($1, schema_name) and list_contains($2, table_name)
+                and column_name <> 'run_id'
+        """
+        return set(db.execute(query, [schemas, [*TABLES, *DERIVED]]).fetchall())
+
+    with duckdb.connect(given.extract().db) as work, duckdb.connect() as store:
+        schema.migrate(store, from_format=0)
+        staged, kept = columns(work, "staging"), columns(store, "main", "inputs")
+    assert staged == kept, "A migration must add each staged column, or a replay would lack it."
+    declared = {(name, c.name) for name in TABLES for c in TABLES[name].columns if c.is_staged}
+    worked_out = {(table, name) for table, name, _ in staged if table in TABLES} ^ declared
+    assert worked_out == {("products", "buffer_aim")}
+
+
+def test_each_staging_file_is_used():
+    names = {path.stem for path in (SQL_FOLDER / "staging").glob("*.sql")}
+    assert set(DERIVED) <= names <= {*TABLES, *DERIVED}

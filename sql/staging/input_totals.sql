@@ -1,2 +1,0 @@
--- Grain: one table of the input, and one reason for which its rows were planned or left out.
-from raw.input_totals

@@ -1,0 +1,26 @@
+"""The columns that reading adds to a table's own, to mark what it knows of each row."""
+
+import polars as pl
+
+# These are kept in the raw schema.
+LEFT_OUT = "left_out"  # the Reason, or null for a row that is planned
+PART = "part"  # its warehouse, order and the like, which tell the parts of a quantity apart
+PERIOD = "period"  # the month, week, day or moment that its `week` was given as
+SNAPSHOT = "snapshot"  # the same for `made_in`
+WEEK_HEADER = "week_header"  # in a wide layout, the header above its cell
+IS_PLANNED = pl.col(LEFT_OUT).is_null()
+
+# These only pass between the steps of meaning/, which start them at the values in INITIAL.
+VERDICT = "verdict"  # a Reason that holds in any week, such as its status
+IS_OPEN = "is_open"  # Its status says that it is still to be carried out.
+AS_WRITTEN = "as_written"  # its amount before any conversion
+STILL_OPEN = "still_open"  # the part of its quantity that is open, if the source tells
+DONE = "done"  # what has been taken off its quantity, as delivered or made
+IS_ALL_DONE = "is_all_done"  # It is closed because nothing is open, and not by its status.
+IS_EXTRA = "is_extra"  # The source does not have this row.
+INITIAL = (
+    pl.lit(None, pl.String).alias(VERDICT),
+    *(pl.lit(None, pl.Float64).alias(name) for name in (AS_WRITTEN, STILL_OPEN)),
+    *(pl.lit(False).alias(name) for name in (IS_OPEN, IS_ALL_DONE, IS_EXTRA)),
+    pl.lit(0.0).alias(DONE),
+)
