@@ -1,1 +1,1 @@
-"""Scheduling: which site fills each of a week's jobs, and in what order."""
+"""Scheduling a week's jobs on the sites: parallel machines with sequence-dependent set-up times."""

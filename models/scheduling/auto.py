@@ -3,135 +3,117 @@
 import math
 from collections.abc import Iterator
 
-from models.scheduling import single_site, subsets
-from models.scheduling.attempt import Attempt
-from models.scheduling.branch_and_price import explore
-from models.scheduling.makespan import narrow_makespan
-from models.scheduling.runs import Runs
-
-# Moves of annealing, for each job.
-_FIRST_MOVES, _SHORT_MOVES, _POLISH_MOVES, _LONG_MOVES = 600, 800, 1100, 10_000
-_FIRST_MAKESPAN_MOVES, _GUIDED_MAKESPAN_MOVES = 1000, 3000
-_FURTHER_TRIES = 4
-_JOBS_WORTH_A_TARGET_GAP = 400  # summed over a week's tries
-_PRICINGS, _SINGLE_SITE_NODES = 600, 300
-_WHOLE_JOBS = 16
-# Branch and price takes ten times as long as the rest, and seldom narrows a gap that is small.
-_TARGET_GAPS_WORTH_BRANCHING = 2.5
+from models.scheduling import subsets
+from models.scheduling.branch_and_price import search_tree
+from models.scheduling.campaigns import CampaignBound
+from models.scheduling.incumbent import Incumbent
+from models.scheduling.makespan import bisect_makespan
+from models.scheduling.single_site import solve_as_tsp
+from models.scheduling.tuning import ANNEALING, AUTO
 
 
-def auto(attempt: Attempt) -> Iterator[None]:
-    week = attempt.week
-    if subsets.is_small(week):
-        attempt.offer(subsets.best_schedule(week))
-        attempt.prove(attempt.score.objective)
+def auto(incumbent: Incumbent) -> Iterator[None]:
+    if subsets.is_small(incumbent.week):
+        incumbent.offer(subsets.best_schedule(incumbent.week))
+        incumbent.offer_bound(incumbent.score.objective)
         return
-    if week.makespan:
-        yield from _shorten_makespan(attempt)
-    else:
-        yield from _lessen_total_hours(attempt)
+    yield from (_minimise_makespan if incumbent.week.makespan else _minimise_total_hours)(incumbent)
     yield
-    attempt.even_out()
+    incumbent.balance_loads()
 
 
-def search_only(attempt: Attempt) -> Iterator[None]:
+def anneal_only(incumbent: Incumbent) -> Iterator[None]:
     """What is left to do for any method once the solver has failed."""
-    attempt.search(_LONG_MOVES)
+    incumbent.anneal(AUTO.long_moves)
     yield
-    attempt.even_out()
+    incumbent.balance_loads()
 
 
-def _lessen_total_hours(attempt: Attempt) -> Iterator[None]:
-    effort, gap = attempt.options.effort, attempt.budget.target_gap
-    attempt.prove_by_assignment(priced=False)
-    attempt.search(_FIRST_MOVES)
+def _minimise_total_hours(incumbent: Incumbent) -> Iterator[None]:
+    effort, gap = incumbent.options.effort, incumbent.budget.target_gap
+    incumbent.bound_by_assignment(with_multipliers=False)
+    incumbent.anneal(AUTO.first_moves)
     yield
     # One stage, so that a week anneals on one core while another has the solver.
-    runs = attempt.prove_by_runs(effort=max(1.0, effort))
-    # With one length of deep clean, the runs bound has already priced the hours.
-    is_priced = runs.bound > -math.inf and attempt.chains is not None and attempt.chains.is_uniform
-    if not is_priced:
-        attempt.prove_by_priced_hours()
-    _follow(attempt, runs)
-    _prove_single_site(attempt)
-    if attempt.has_runs:
-        _try_again(attempt, runs)
-    elif not attempt.is_within(gap):
-        attempt.search(_LONG_MOVES * effort)
-        attempt.keep_plant_rules()
-    # What follows is harder than the runs bound, so it seldom pays where that was too hard.
-    if (runs.is_cut_short and gap and not attempt.score.overtime) or _is_left_to_search(attempt):
+    campaigns, chains = incumbent.bound_by_campaigns(effort=max(1.0, effort)), incumbent.chains
+    # If all deep cleans are equally long, the Lagrangian bound adds nothing to the campaign bound.
+    is_covered = campaigns.bound > -math.inf and chains is not None and chains.is_uniform
+    if not is_covered:
+        incumbent.bound_by_multipliers()
+    _anneal_guided(incumbent, campaigns)
+    solve_as_tsp(incumbent)
+    if incumbent.has_campaigns:
+        _restart(incumbent, campaigns)
+    elif not incumbent.may_stop(gap):
+        incumbent.anneal(AUTO.long_moves * effort)
+        incumbent.anneal_for_plant_rules()
+    # What follows is harder than the campaign bound, so it seldom pays where that was too hard.
+    is_too_hard = campaigns.is_cut_short and gap and not incumbent.score.overtime
+    if is_too_hard or _needs_no_proof(incumbent):
         return
     yield
-    if not attempt.is_close(gap) and attempt.structure.kind.any():
-        _follow(attempt, attempt.prove_by_runs(_WHOLE_JOBS, effort))
+    if not incumbent.is_within(gap) and incumbent.structure.kind.any():
+        _anneal_guided(incumbent, incumbent.bound_by_campaigns(AUTO.whole_jobs, effort))
     yield
-    if _is_worth_branching(attempt):
-        if is_priced:
-            attempt.prove_by_priced_hours()  # for the prices that column generation starts from
-        explore(attempt, _PRICINGS * effort, gap)
+    if _is_worth_branching(incumbent):
+        if is_covered:
+            incumbent.bound_by_multipliers()  # for the duals that column generation starts from
+        search_tree(incumbent, AUTO.pricings * effort, gap)
 
 
-def _shorten_makespan(attempt: Attempt) -> Iterator[None]:
-    attempt.prove_by_assignment()
-    attempt.keep_plant_rules()
-    attempt.search(_FIRST_MAKESPAN_MOVES)
+def _minimise_makespan(incumbent: Incumbent) -> Iterator[None]:
+    incumbent.bound_by_assignment()
+    incumbent.anneal_for_plant_rules()
+    incumbent.anneal(AUTO.first_makespan_moves)
     yield
-    narrow_makespan(attempt, _decide_by_runs)
-    _prove_single_site(attempt)
+    bisect_makespan(incumbent, _decide_by_campaigns)
+    solve_as_tsp(incumbent)
     yield
-    if not attempt.is_within(attempt.budget.target_gap):
-        attempt.search(_LONG_MOVES * attempt.options.effort)
+    if not incumbent.may_stop(incumbent.budget.target_gap):
+        incumbent.anneal(AUTO.long_moves * incumbent.options.effort)
     yield
-    if _is_worth_branching(attempt):
-        narrow_makespan(attempt, _decide_by_branching)
+    if _is_worth_branching(incumbent):
+        bisect_makespan(incumbent, _decide_by_branching)
 
 
-def _follow(attempt: Attempt, runs: Runs) -> None:
-    """The runs that give the bound also tell the search which jobs belong on which site."""
-    if runs.allowed is not None:
-        attempt.search_within(runs.allowed, _SHORT_MOVES)
-    attempt.polish(_POLISH_MOVES)
+def _anneal_guided(incumbent: Incumbent, campaigns: CampaignBound) -> None:
+    """The campaign bound's solution tells the search which jobs belong on which site."""
+    if campaigns.allowed is not None:
+        incumbent.anneal_within(campaigns.allowed, AUTO.short_moves)
+    incumbent.anneal(AUTO.polish_moves, ANNEALING.polish)
 
 
-def _try_again(attempt: Attempt, runs: Runs) -> None:
+def _restart(incumbent: Incumbent, campaigns: CampaignBound) -> None:
     """Short searches differ in luck. A small week, or one with a wide gap, gets more of them."""
-    gap = attempt.budget.target_gap
-    for number in range(1, 1 + math.ceil(_FURTHER_TRIES * attempt.options.effort)):
-        target_gaps = min(1.0, number * attempt.week.jobs / _JOBS_WORTH_A_TARGET_GAP)
-        if attempt.is_within(target_gaps * gap) or attempt.clock.expired:
+    gap = incumbent.budget.target_gap
+    for number in range(1, 1 + math.ceil(AUTO.restarts * incumbent.options.effort)):
+        share = min(1.0, number * incumbent.week.jobs / AUTO.restart_jobs)
+        if incumbent.may_stop(share * gap) or incumbent.clock.expired:
             return
-        if attempt.score.bends_plant_rules and number % 2:
-            attempt.keep_plant_rules()
-        elif not attempt.is_within(gap):  # the runs may count on splitting a job
-            attempt.search(_SHORT_MOVES)
-        _follow(attempt, runs)
+        if incumbent.score.breaks_plant_rules and number % 2:
+            incumbent.anneal_for_plant_rules()
+        elif not incumbent.may_stop(gap):  # unguided, as the bound may count on splitting a job
+            incumbent.anneal(AUTO.short_moves)
+        _anneal_guided(incumbent, campaigns)
 
 
-def _prove_single_site(attempt: Attempt) -> None:
-    week = attempt.week
-    if week.sites == 1 and week.jobs <= single_site.MOST_JOBS and not attempt.is_close(0):
-        single_site.cut_loops(attempt, _SINGLE_SITE_NODES * attempt.options.effort)
+def _needs_no_proof(incumbent: Incumbent) -> bool:
+    """Hours rank after the plant's rules, so while those are broken a proof is worth little."""
+    score = incumbent.score
+    return score.breaks_plant_rules and not score.overtime and incumbent.budget.target_gap > 0
 
 
-def _is_left_to_search(attempt: Attempt) -> bool:
-    """Hours come after the rules of the plant, so where those are bent no proof is worth much."""
-    score = attempt.score
-    return score.bends_plant_rules and not score.overtime and attempt.budget.target_gap > 0
+def _is_worth_branching(incumbent: Incumbent) -> bool:
+    gap = max(1.0, AUTO.branching_gap / incumbent.options.effort) * incumbent.budget.target_gap
+    return not incumbent.is_within(gap) and not _needs_no_proof(incumbent)
 
 
-def _is_worth_branching(attempt: Attempt) -> bool:
-    target_gaps = max(1.0, _TARGET_GAPS_WORTH_BRANCHING / attempt.options.effort)
-    is_close = attempt.is_close(target_gaps * attempt.budget.target_gap)
-    return not is_close and not _is_left_to_search(attempt)
-
-
-def _decide_by_runs(trial: Attempt, effort: float) -> None:
-    trial.prove_by_assignment(priced=False)
-    allowed = trial.prove_by_runs(effort=min(1.0, effort)).allowed
+def _decide_by_campaigns(trial: Incumbent, effort: float) -> None:
+    trial.bound_by_assignment(with_multipliers=False)
+    allowed = trial.bound_by_campaigns(effort=min(1.0, effort)).allowed
     if allowed is not None:
-        trial.search_within(allowed, _GUIDED_MAKESPAN_MOVES)
+        trial.anneal_within(allowed, AUTO.guided_makespan_moves)
 
 
-def _decide_by_branching(trial: Attempt, effort: float) -> None:
-    explore(trial, _PRICINGS * effort, gap=math.inf)
+def _decide_by_branching(trial: Incumbent, effort: float) -> None:
+    search_tree(trial, AUTO.pricings * effort, gap=math.inf)

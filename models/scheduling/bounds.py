@@ -6,12 +6,10 @@ from scipy.optimize import linear_sum_assignment
 
 from models.core import Clock, Floats, Ints
 from models.core.budget import SolverName
-from models.scheduling.allowance import Allowance
+from models.scheduling.ranking import Limits
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
+from models.scheduling.tuning import BOUNDS
 from models.solvers import Solver
-
-_MOST_ROUNDS = 150
-_HIGHEST_PRICE = 10.0  # for an hour of a full site; any limit keeps the bound valid
 
 
 def shortest_jobs_bound(structure: Structure) -> float:
@@ -23,7 +21,7 @@ def shortest_jobs_bound(structure: Structure) -> float:
 
 
 def assignment_loads(structure: Structure, weights: Floats) -> Floats:
-    """The loads by site with the least weighted sum, if lines may loop and overrun their hours.
+    """The loads by site with the least weighted sum, if lines may have subtours and overrun.
 
     Sites of one kind must have the same weight; the first of them gets all their load.
     """
@@ -32,9 +30,8 @@ def assignment_loads(structure: Structure, weights: Floats) -> Floats:
     site_of = np.zeros(costs.shape, dtype=np.int64)
     for site in np.unique(structure.kind):
         usable = week.fill_hours[site] < np.inf
-        hours = week.changeovers[week.table[site], :, :-1] + np.where(
-            usable, week.fill_hours[site], 0
-        )
+        filling = np.where(usable, week.fill_hours[site], 0)
+        hours = week.changeovers[week.table[site], :, :-1] + filling
         weighted = np.where(structure.may_follow & usable, weights[site] * hours, np.inf)
         cheaper = (weighted[:-1] < costs[: week.jobs]) & usable[:, None]
         np.copyto(costs[: week.jobs], weighted[:-1], where=cheaper)
@@ -52,41 +49,42 @@ def assignment_bound(structure: Structure) -> float:
     return float(assignment_loads(structure, np.ones(structure.week.sites)).sum())
 
 
-def priced_hours_bound(
-    structure: Structure, allowance: Allowance, goal: float, solver: SolverName, clock: Clock
+def lagrangian_bound(
+    structure: Structure, limits: Limits, goal: float, solver: SolverName, clock: Clock
 ) -> tuple[float, Floats]:
-    """The assignment bound with a price on each site's hours, and the best weights by site.
+    """The assignment bound with a Lagrange multiplier on each site's hours, and the best weights.
 
-    A small linear programme mixes the loads found so far, and its duals are the next prices.
+    A small master programme mixes the loads found so far, and its duals give the next multipliers.
     """
     week, kinds = structure.week, np.unique(structure.kind)
     count = np.bincount(structure.kind)[kinds]
-    room, overtime = count * allowance.hours(week)[kinds], allowance.overtime
-    mix = Solver(_mixing_model(count, room, overtime, week.makespan), solver)
-    best, best_prices = -np.inf, np.full(len(kinds), week.makespan / week.sites)
-    prices, weights = best_prices, np.ones(week.sites)
-    for _ in range(_MOST_ROUNDS):
-        weights[kinds] = prices + (not week.makespan)
+    room, overtime = count * limits.hours(week)[kinds], limits.overtime
+    master = Solver(_master_model(count, room, overtime, week.makespan), solver)
+    best, centre = -np.inf, np.full(len(kinds), week.makespan / week.sites)
+    multipliers, weights = centre, np.ones(week.sites)
+    for _ in range(BOUNDS.lagrangian_rounds):
+        weights[kinds] = multipliers + (not week.makespan)
         loads = assignment_loads(structure, weights[structure.kind])[kinds]
         if week.makespan:
-            bound = prices @ loads / (prices @ count)
+            bound = multipliers @ loads / (multipliers @ count)
         else:
-            bound = loads.sum() + prices @ (loads - room) - prices.max() * overtime
+            bound = loads.sum() + multipliers @ (loads - room) - multipliers.max() * overtime
         if bound > best:
-            best, best_prices = float(bound), prices
-        mix.add_columns(0.0 if week.makespan else loads.sum(), np.append(loads, 1.0)[:, None])
-        mixed = mix.solve_relaxation(clock.remaining)
+            best, centre = float(bound), multipliers
+        master.add_columns(0.0 if week.makespan else loads.sum(), np.append(loads, 1.0)[:, None])
+        mixed = master.solve_relaxation(clock.remaining)
         if mixed.duals is None or mixed.objective is None or clock.expired:
             break
-        if structure.round_up(best) >= min(goal, mixed.objective * (1 - 1e-5)) - PROOF_TOLERANCE:
+        reachable = mixed.objective * (1 - BOUNDS.lagrangian_gap)
+        if structure.round_up(best) >= min(goal, reachable) - PROOF_TOLERANCE:
             break
-        # Halfway from the best prices, since the duals alone swing from corner to corner.
-        prices = (best_prices + np.maximum(0.0, -mixed.duals[:-1])) / 2
-    weights[kinds] = best_prices + (not week.makespan)
+        # Halfway from the best multipliers, since the duals alone swing from corner to corner.
+        multipliers = (centre + np.maximum(0.0, -mixed.duals[:-1])) / 2
+    weights[kinds] = centre + (not week.makespan)
     return best, weights[structure.kind]
 
 
-def _mixing_model(count: Ints, room: Floats, overtime: float, makespan: bool) -> pyo.ConcreteModel:
+def _master_model(count: Ints, room: Floats, overtime: float, makespan: bool) -> pyo.ConcreteModel:
     """A row for the load of each kind of site, and a last row in which the shares add up to 1."""
     model, kinds = pyo.ConcreteModel(), range(len(count))
     model.unused = pyo.Var(bounds=(0, 0))  # Pyomo drops a row without a variable
@@ -97,6 +95,7 @@ def _mixing_model(count: Ints, room: Floats, overtime: float, makespan: bool) ->
         model.cost = pyo.Objective(expr=model.longest)
     else:
         model.loads = pyo.Constraint(kinds, rule=lambda m, k: -m.beyond[k] <= room[k] + overtime)
-        model.cost = pyo.Objective(expr=_HIGHEST_PRICE * pyo.quicksum(model.beyond.values()))
+        beyond = pyo.quicksum(model.beyond.values())
+        model.cost = pyo.Objective(expr=BOUNDS.highest_multiplier * beyond)
     model.shares = pyo.Constraint(expr=model.unused == 1)
     return model

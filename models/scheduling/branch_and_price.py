@@ -7,15 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from models.core import Bools
-from models.scheduling.attempt import Attempt
 from models.scheduling.column_generation import ColumnGenerator, Outcome, exact_pricers
-from models.scheduling.master import Column, Duals, MasterSolution, column_of
-from models.scheduling.structure import PROOF_TOLERANCE
-
-_PRICINGS = 20_000
-_SECOND_SHARE = 0.25  # for a second tree, if annealing has narrowed the allowance of the first
-_INHERITED_COLUMNS_PER_JOB = 3
-_REPAIR_MOVES_PER_JOB = 100
+from models.scheduling.incumbent import Incumbent
+from models.scheduling.master import Column, Duals, Master, MasterSolution, column_of
+from models.scheduling.structure import PROOF_TOLERANCE, Structure
+from models.scheduling.tuning import COLUMN_GENERATION as TUNING
+from models.solvers import INTEGER_TOLERANCE
 
 
 @dataclass(order=True)
@@ -29,40 +26,39 @@ class _Node:
     duals: Duals = field(compare=False)
 
 
-def branch_and_price(attempt: Attempt) -> Iterator[None]:
-    attempt.prove_by_assignment()
-    attempt.keep_plant_rules()
+def branch_and_price(incumbent: Incumbent) -> Iterator[None]:
+    incumbent.bound_by_assignment()
+    incumbent.anneal_for_plant_rules()
     yield
-    for share in 1.0, _SECOND_SHARE:
-        explore(attempt, _PRICINGS * attempt.options.effort * share, to_the_end=True)
+    pricings = TUNING.tree_pricings * incumbent.options.effort
+    for share in 1.0, TUNING.second_tree_share:
+        search_tree(incumbent, pricings * share, gap=0.0, full_root=True)
         yield
-        explored = attempt.allowance
-        attempt.keep_plant_rules()
-        if attempt.allowance == explored or attempt.is_proven:
+        searched = incumbent.limits
+        incumbent.anneal_for_plant_rules()
+        if incumbent.limits == searched or incumbent.is_proven:
             break
-    attempt.even_out()
+    incumbent.balance_loads()
 
 
-def explore(attempt: Attempt, pricings: float, gap: float = 0.0, to_the_end: bool = False) -> bool:
-    """Search until the schedule is within `gap` of the bound; false if the work ran out first."""
-    generator = ColumnGenerator(attempt, exact_pricers(attempt), pricings)
-    outcome = generator.solve_root(to_the_end)
+def search_tree(incumbent: Incumbent, pricings: float, gap: float, full_root: bool = False) -> None:
+    """Search best bound first, until the schedule is within `gap` or the work has run out."""
+    generator = ColumnGenerator(incumbent, exact_pricers(incumbent), pricings)
+    outcome = generator.solve_root(to_the_end=full_root)
     waiting: list[_Node] = []
     undecided, age = np.inf, 0  # the least bound of the nodes that could not be split
 
-    def is_settled(bound: float) -> bool:
+    def is_pruned(bound: float) -> bool:
         return generator.rounded_up(bound) >= generator.cutoff - PROOF_TOLERANCE
 
     while True:
-        children = []
-        if not is_settled(outcome.bound) and outcome.relaxation:
-            attempt.search(
-                _REPAIR_MOVES_PER_JOB, generator.master.rounded(outcome.relaxation.shares)
-            )
-            children = _split(generator, outcome.relaxation)
-        if children and outcome.relaxation:
-            columns = sorted(generator.master.columns, key=outcome.relaxation.duals.reduced_cost)
-            del columns[_INHERITED_COLUMNS_PER_JOB * attempt.week.jobs :]
+        children, relaxation = [], outcome.relaxation
+        if relaxation and not is_pruned(outcome.bound):
+            incumbent.anneal(TUNING.repair_moves, start=generator.master.rounded(relaxation.shares))
+            children = _branch(generator.master, incumbent.structure, relaxation)
+        if relaxation and children:
+            columns = sorted(generator.master.columns, key=relaxation.duals.reduced_cost)
+            del columns[TUNING.inherited_columns * incumbent.week.jobs :]
             for allowed in children:
                 age -= 1
                 bound = generator.rounded_up(outcome.bound)
@@ -70,17 +66,17 @@ def explore(attempt: Attempt, pricings: float, gap: float = 0.0, to_the_end: boo
         else:
             undecided = min(undecided, outcome.bound)
         lowest = min(undecided, waiting[0].bound if waiting else np.inf, generator.cutoff)
-        generator.prove(lowest)
-        if is_settled(lowest) or attempt.is_within(gap):
-            return True
-        if not waiting or is_settled(waiting[0].bound) or generator.is_spent:
-            return False
+        generator.offer_bound(lowest)
+        if is_pruned(lowest) or incumbent.may_stop(gap) or generator.is_spent:
+            return
+        if not waiting or is_pruned(waiting[0].bound):
+            return
         outcome = _solve(generator, heapq.heappop(waiting))
 
 
 def _solve(generator: ColumnGenerator, node: _Node) -> Outcome:
     """Start from the parent's columns, less the jobs that their site is no longer allowed."""
-    master, week, kind = generator.master, generator.attempt.week, generator.attempt.structure.kind
+    master, week, kind = generator.master, generator.week, generator.structure.kind
     master.restrict(node.allowed)
     inherited: list[Column | None] = []
     for site in np.flatnonzero(master.group_size).tolist():
@@ -95,20 +91,22 @@ def _solve(generator: ColumnGenerator, node: _Node) -> Outcome:
     return generator.generate(node.bound, node.duals)
 
 
-def _split(generator: ColumnGenerator, relaxation: MasterSolution) -> list[Bools]:
-    """A job is on no site of a group, or else on its last: within a group, sites are alike."""
-    master, least_hours = generator.master, generator.attempt.structure.least_hours.min(axis=0)
+def _branch(master: Master, structure: Structure, relaxation: MasterSolution) -> list[Bools]:
+    """Branch: a job is on no site of a group, or else on its last, as those sites are alike."""
+    least_hours = structure.least_hours.min(axis=0)
     share = np.zeros(master.allowed.shape)
-    for index in np.flatnonzero(relaxation.shares > 1e-6):
+    for index in np.flatnonzero(relaxation.shares > INTEGER_TOLERANCE):
         column = master.columns[index]
         share[column.site, list(column.line)] += relaxation.shares[index]
     is_open = (share > 0) & (master.allowed.sum(axis=0) > 1)
     if not is_open.any():
         return []
     share /= np.maximum(1, master.group_size)[:, None]
-    doubt = np.maximum(np.minimum(share, 1 - share), 1e-6)
-    stake = np.maximum(0, relaxation.duals.jobs - least_hours) + 0.01 * least_hours + 1e-6
-    first, job = np.unravel_index(np.where(is_open, doubt * stake, -1).argmax(), share.shape)
+    fraction = np.maximum(np.minimum(share, 1 - share), INTEGER_TOLERANCE)
+    # A job matters more if its dual value exceeds its hours, and a little if it is long.
+    weight = np.maximum(0, relaxation.duals.jobs - least_hours)
+    weight = weight + TUNING.branching_hours * least_hours + INTEGER_TOLERANCE
+    first, job = np.unravel_index(np.where(is_open, fraction * weight, -1).argmax(), share.shape)
     sites = np.flatnonzero(master.group == first)
     elsewhere, there = master.allowed.copy(), master.allowed.copy()
     elsewhere[sites, job] = False

@@ -1,92 +1,70 @@
 """GRASP: many greedy random schedules, each improved by a variable neighbourhood descent."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import get_args
 
 import numpy as np
 
-from models.core.compiling import RngState
-from models.scheduling.attempt import Attempt
-from models.scheduling.kernels import relocations, swaps
-from models.scheduling.kernels.draft import Draft, Weights, draft_of, new_scratch
-from models.scheduling.kernels.moves import complete
+from models.scheduling.annealing import completed, imbalance_weight
+from models.scheduling.incumbent import Incumbent
+from models.scheduling.kernels import neighbourhoods
+from models.scheduling.kernels.schedule import Search, new_search
 from models.scheduling.result import Neighbourhood
-from models.scheduling.search import completed, unevenness_weight
-from models.scheduling.week import Week
+from models.scheduling.tuning import GRASP, Weights
 
-NEIGHBOURHOODS: dict[Neighbourhood, Callable[[Week, Weights, Draft, Draft, RngState], bool]] = {
-    "move_job": relocations.move_job,
-    "relieve_longest": relocations.relieve_longest,
-    "swap_within_site": swaps.swap_within_site,
-    "swap_between_sites": swaps.swap_between_sites,
-    "rotate_three": swaps.rotate_three,
-    "swap_pairs": swaps.swap_pairs,
-    "shuffle_line": swaps.shuffle_line,
-    "shift_block": relocations.shift_block,
-    "trade_blocks": relocations.trade_blocks,
-}
-
-_STARTS = 100  # for a week of 40 jobs; a larger week gets fewer
-_LOOSE = Weights(overfull=1.5, overtime=1.0, extra_cost=1.0, below_minimum=1.0, above_target=3.0)
-_FIRM = Weights(overfull=1e6, overtime=1e4, extra_cost=0.0, below_minimum=0.0, above_target=100.0)
-_MOST_STEPS_PER_JOB = 50  # guards a descent against rounding error in very large costs
+NEIGHBOURHOODS = {name: getattr(neighbourhoods, name) for name in get_args(Neighbourhood)}
 
 
-def grasp(attempt: Attempt) -> Iterator[None]:
+def grasp(incumbent: Incumbent) -> Iterator[None]:
     """Descend from the given schedule and then from new ones, until one meets the bound."""
-    week, rng = attempt.week, np.random.default_rng(attempt.rng)
-    attempt.improvements.update(dict.fromkeys(attempt.options.neighbourhoods, 0))
-    attempt.prove_by_assignment()
-    _descend(attempt, completed(week, attempt.lines), _firm(attempt))
+    week, random = incumbent.week, np.random.default_rng(incumbent.rng)
+    incumbent.improvements.update(dict.fromkeys(incumbent.options.neighbourhoods, 0))
+    incumbent.bound_by_assignment()
+    _descend(incumbent, completed(week, incumbent.lines, incumbent.rng), _strict(incumbent))
     yield
-    attempt.prove_by_runs()
-    for _ in range(1 + int(attempt.options.effort * _STARTS * min(1, (40 / week.jobs) ** 2))):
-        if attempt.is_within(0) or attempt.clock.expired:
+    incumbent.bound_by_campaigns()
+    share = min(1, (GRASP.usual_jobs / week.jobs) ** 2)
+    for _ in range(1 + int(incumbent.options.effort * GRASP.starts * share)):
+        if incumbent.may_stop() or incumbent.clock.expired:
             break
-        weights = _LOOSE._replace(target=_target(attempt, rng.uniform(0.8, 1)))
-        draft = _construct(week, weights, rng)
-        # Cheap overruns at first let jobs pass through sites that are nearly full.
-        _descend(attempt, draft, weights)
-        _descend(
-            attempt, draft, _firm(attempt)._replace(target=_target(attempt, rng.uniform(0.98, 1)))
-        )
-    even = _firm(attempt)._replace(target=_target(attempt, 1.0), unevenness=unevenness_weight(week))
-    _descend(attempt, completed(week, attempt.lines), even)
+        loose = _aimed(incumbent, GRASP.loose, random.uniform(GRASP.loose_target, 1))
+        search = _construct(incumbent, loose, random)
+        _descend(incumbent, search, loose)
+        strict = _aimed(incumbent, _strict(incumbent), random.uniform(GRASP.strict_target, 1))
+        _descend(incumbent, search, strict)
+    even = _aimed(incumbent, _strict(incumbent), 1.0)._replace(imbalance=imbalance_weight(week))
+    _descend(incumbent, completed(week, incumbent.lines, incumbent.rng), even)
 
 
-def _firm(attempt: Attempt) -> Weights:
-    """Rules that the best schedule keeps are all but hard, and the first that it breaks leads."""
-    if attempt.score.overtime:
-        return _FIRM._replace(extra_cost=100.0, below_minimum=3.0)
-    if attempt.score.extra_cost:
-        return _FIRM._replace(extra_cost=1e4, below_minimum=3.0)
-    return _FIRM._replace(extra_cost=1e6, below_minimum=3e3)
+def _strict(incumbent: Incumbent) -> Weights:
+    """Rules that the incumbent keeps are nearly hard, and the first that it breaks weighs most."""
+    if incumbent.score.overtime:
+        return GRASP.strict_with_overtime
+    return GRASP.strict_with_extra_cost if incumbent.score.extra_cost else GRASP.strict
 
 
-def _construct(week: Week, weights: Weights, rng: np.random.Generator) -> Draft:
+def _aimed(incumbent: Incumbent, weights: Weights, share: float) -> Weights:
+    """For the makespan, the weights with a target of this share of the incumbent's."""
+    target = share * incumbent.score.objective if incumbent.week.makespan else np.inf
+    return weights._replace(target=target)
+
+
+def _construct(incumbent: Incumbent, weights: Weights, random: np.random.Generator) -> Search:
     """A few jobs go to a random site, and the others in random order where they cost least."""
-    scattered, placed = np.split(rng.permutation(week.jobs), [rng.integers(week.sites + 1)])
-    draws = np.where(week.fill_hours < np.inf, rng.random(week.fill_hours.shape), -1)
+    week = incumbent.week
+    scattered, others = np.split(random.permutation(week.jobs), [random.integers(week.sites + 1)])
+    draws = np.where(week.fill_hours < np.inf, random.random(week.fill_hours.shape), -1)
     site_of = draws[:, scattered].argmax(axis=0)
-    draft = draft_of(week, tuple(tuple(scattered[site_of == at]) for at in range(week.sites)))
-    complete(week, weights, draft, new_scratch(week), placed)
-    return draft
+    lines = tuple(tuple(scattered[site_of == site]) for site in range(week.sites))
+    return new_search(week, weights, lines, others, incumbent.rng)
 
 
-def _target(attempt: Attempt, share: float) -> float:
-    return share * attempt.score.objective if attempt.week.makespan else np.inf
-
-
-def _descend(attempt: Attempt, draft: Draft, weights: Weights) -> None:
+def _descend(incumbent: Incumbent, search: Search, weights: Weights) -> None:
     """Make the best move of the first neighbourhood that has a good one, until none has."""
-    week, saved = attempt.week, draft.copy()
-    for _ in range(_MOST_STEPS_PER_JOB * week.jobs):
-        improving = (
-            name
-            for name in attempt.options.neighbourhoods
-            if not attempt.clock.expired
-            and NEIGHBOURHOODS[name](week, weights, draft, saved, attempt.rng)
-        )
-        if (name := next(improving, None)) is None:
+    search, names = search._replace(weights=weights), incumbent.options.neighbourhoods
+    for _ in range(GRASP.steps * search.week.jobs):
+        in_time = (name for name in names if not incumbent.clock.expired)
+        if not (improved := next((name for name in in_time if NEIGHBOURHOODS[name](search)), "")):
             break
-        attempt.improvements[name] += 1
-    attempt.offer(draft.lines())
+        incumbent.improvements[improved] += 1
+    incumbent.offer(search.current.lines())

@@ -9,17 +9,17 @@ from scipy.sparse import csc_array
 
 from models.core import HOURS_TOLERANCE, Bools, Floats, Line, Lines
 from models.core.budget import SolverName
-from models.scheduling.allowance import Allowance
+from models.scheduling.ranking import Limits
 from models.scheduling.structure import Structure, first_alike
 from models.scheduling.week import OVERTIME_WEIGHT, Week
-from models.solvers import MipOptions, Solver
+from models.solvers import INTEGER_TOLERANCE, MipOptions, Solver
 
 
 class Column(NamedTuple):
     site: int  # the first of a group of sites
     line: Line
-    cost: float
-    filling: float
+    cost: float  # hours, with overtime at `OVERTIME_WEIGHT`
+    filling: float  # hours towards the minimum
     extra_cost: float
 
 
@@ -53,7 +53,7 @@ def column_of(week: Week, site: int, line: Line) -> Column | None:
     elif load == np.inf or not week.is_firm[list(line)].all():
         return None
     filling = week.filling_hours(site, line)
-    extra_cost = week.price[site] * max(0.0, load - overtime - week.regular[site])
+    extra_cost = week.extra_price[site] * max(0.0, load - overtime - week.regular[site])
     return Column(site, line, load + OVERTIME_WEIGHT * overtime, filling, extra_cost)
 
 
@@ -69,7 +69,7 @@ class Master:
         self._has_plant_rules = structure.week.has_plant_rules
         if self._has_plant_rules:
             self._filling_rows = self._solver.rows(model.steady)
-            self._extra_row, self._below_row = self._solver.rows(model.allowance).tolist()
+            self._extra_row, self._below_row = self._solver.rows(model.limits).tolist()
         self._first = self._solver.column_count
         self.restrict(structure.week.fill_hours < np.inf)
 
@@ -107,18 +107,18 @@ class Master:
             self.columns += new
         return len(new)
 
-    def relax(self, allowance: Allowance, time_limit: float) -> MasterSolution | None:
+    def relax(self, limits: Limits, time_limit: float) -> MasterSolution | None:
         """Solve the linear programme, unless the time runs out."""
         if self._has_plant_rules:
-            most = np.array([allowance.extra_cost, allowance.below_minimum])
+            most = np.array([limits.extra_cost, limits.below_minimum])
             self._solver.set_row_bounds([self._extra_row, self._below_row], -np.inf, most)
         solution = self._solver.solve_relaxation(time_limit)
         if solution.objective is None or solution.values is None or solution.duals is None:
             return None
         by_row, filling, extra_cost = solution.duals, np.zeros(len(self.group)), 0.0
-        if self._has_plant_rules and allowance.below_minimum < np.inf:
+        if self._has_plant_rules and limits.below_minimum < np.inf:
             filling = np.maximum(0.0, by_row[self._filling_rows][self.group])
-        if self._has_plant_rules and allowance.extra_cost < np.inf:
+        if self._has_plant_rules and limits.extra_cost < np.inf:
             extra_cost = max(0.0, -float(by_row[self._extra_row]))
         sites = by_row[self._site_rows][self.group]
         duals = Duals(by_row[self._job_rows], sites, filling, extra_cost)
@@ -133,7 +133,7 @@ class Master:
         """Give the sites the columns with the largest shares. Some jobs may be left over."""
         lines: list[Line] = [()] * len(self.group)
         placed: set[int] = set()
-        for index in np.argsort(-shares, kind="stable")[: (shares > 1e-6).sum()]:
+        for index in np.argsort(-shares, kind="stable")[: (shares > INTEGER_TOLERANCE).sum()]:
             column = self.columns[index]
             free = [site for site in np.flatnonzero(self.group == column.site) if not lines[site]]
             if free and (shares[index] > 0.5 or placed.isdisjoint(column.line)):
@@ -146,8 +146,8 @@ def _model(structure: Structure, unfilled_cost: float) -> pyo.ConcreteModel:
     """The master before it has any lines.
 
     A job may be filled twice, for a refund of what dropping it from a line is sure to save. That
-    leaves the optimum as it is and keeps the duals from swinging below the refund. It would
-    count twice towards the minimums, though.
+    leaves the optimum as it is and stabilises the duals, which cannot fall below the refund.
+    With minimums there is no refund, since the job would count twice towards them.
     """
     week, refunds = structure.week, structure.least_saving.min(axis=0)
     if week.minimum.any():
@@ -159,12 +159,9 @@ def _model(structure: Structure, unfilled_cost: float) -> pyo.ConcreteModel:
     model.idle = pyo.Var(sites, within=pyo.NonNegativeReals)
     model.filled_once = pyo.Constraint(jobs, rule=lambda m, j: m.unfilled[j] - m.twice[j] == 1)
     model.one_line = pyo.Constraint(sites, rule=lambda m, site: m.idle[site] == 1)
-    model.cost = pyo.Objective(
-        expr=pyo.quicksum(
-            unfilled_cost * model.unfilled[job] - max(0.0, float(refunds[job])) * model.twice[job]
-            for job in jobs
-        )
-    )
+    refund = refunds.clip(0).tolist()
+    costs = (unfilled_cost * model.unfilled[job] - refund[job] * model.twice[job] for job in jobs)
+    model.cost = pyo.Objective(expr=pyo.quicksum(costs))
     if week.has_plant_rules:
         _add_plant_rules(model, sites, unfilled_cost)
     return model
@@ -175,7 +172,7 @@ def _add_plant_rules(model: pyo.ConcreteModel, sites: range, excess_cost: float)
     model.below = pyo.Var(sites, within=pyo.NonNegativeReals)
     model.excess = pyo.Var(range(2), within=pyo.NonNegativeReals)
     model.steady = pyo.Constraint(sites, rule=lambda m, site: m.below[site] >= 0)
-    model.allowance = pyo.ConstraintList()
-    model.allowance.add(-model.excess[0] <= 0)
-    model.allowance.add(pyo.quicksum(model.below.values()) - model.excess[1] <= 0)
+    model.limits = pyo.ConstraintList()
+    model.limits.add(-model.excess[0] <= 0)
+    model.limits.add(pyo.quicksum(model.below.values()) - model.excess[1] <= 0)
     model.cost.expr += excess_cost * pyo.quicksum(model.excess.values())

@@ -14,7 +14,7 @@ def price_by_milp(problem: PricingProblem, solver_name: SolverName, clock: Clock
     solver = Solver(model, solver_name)
     solution = solver.solve(clock.remaining)
     bound = -np.inf if solution.bound is None else solution.bound
-    if solution.objective is None or solution.objective >= problem.ceiling:
+    if solution.objective is None or solution.objective >= problem.threshold:
         return Priced([], bound)
     solver.load(solution)
     following = dict(arc for arc, used in model.follows.items() if used.value > 0.5)

@@ -4,14 +4,12 @@ import numpy as np
 
 from models.core import Ints, Lines, Problem
 from models.core.compiling import new_rng
+from models.scheduling.annealing import improve
 from models.scheduling.bounds import assignment_bound
-from models.scheduling.search import improve
+from models.scheduling.ranking import score
 from models.scheduling.structure import PROOF_TOLERANCE, Structure
-from models.scheduling.week import as_jobs, as_products, score, week_of
-
-_MOVES_PER_JOB = 150
-# Overtime on a site with firm orders only is the last resort, so the last try all but ignores it.
-_OVERTIME_SHARE_BY_TRY = (0.5, 0.5, 0.001)
+from models.scheduling.tuning import ANNEALING
+from models.scheduling.week import as_jobs, as_products, week_of
 
 
 def pack(
@@ -22,7 +20,7 @@ def pack(
     seed: int = 0,
     effort: float = 1.0,
 ) -> Lines:
-    """Place every fill of `jars` on an allowed site, with as few overfull hours as it can find.
+    """Place every fill of `jars` on an allowed site, with as little overload as it can find.
 
     Then it spends as little as it can on extra hours. The caller checks whether the result fits.
     `start` may be the lines of a similar week; the result is never worse than a start that holds
@@ -35,9 +33,9 @@ def pack(
     data = data._replace(makespan=False, minimum=np.zeros(data.sites))
     lines, rng = as_jobs(data, jars, start or ()), new_rng(seed)
     goal = assignment_bound(Structure(data)) + PROOF_TOLERANCE
-    for tries, share in enumerate(_OVERTIME_SHARE_BY_TRY, start=1):
-        moves = effort * _MOVES_PER_JOB * data.jobs * tries
+    for tries, share in enumerate(ANNEALING.packing_overtime_shares, start=1):
+        moves = effort * ANNEALING.packing_moves * data.jobs * tries
         lines = improve(data, lines, rng, moves, goal, overtime_share=share)
-        if not score(data, lines).overfull:
+        if not score(data, lines).overload:
             break
     return as_products(jars, lines)

@@ -11,25 +11,25 @@ import numpy as np
 from models.core import Budget, Clock, Ints, Lines, Plan, Problem, Product, Site
 from models.core.budget import Progress
 from models.core.compiling import new_rng
-from models.scheduling.attempt import Attempt
-from models.scheduling.auto import auto, search_only
+from models.scheduling.annealing import completed
+from models.scheduling.auto import anneal_only, auto
 from models.scheduling.grasp import NEIGHBOURHOODS, grasp
+from models.scheduling.incumbent import Incumbent
 from models.scheduling.packing import pack
 from models.scheduling.pricing import PricingProblem, price_by_dynamic_programme
 from models.scheduling.result import SchedulingOptions, SchedulingResult, WeekResult
-from models.scheduling.search import STRICT, completed
 from models.scheduling.structure import PROOF_TOLERANCE
+from models.scheduling.tuning import AUTO
 from models.scheduling.week import Week, as_jobs, as_products, week_of
 from models.solvers import SolverError
 
 _log = logging.getLogger(__name__)
 
-_USUAL_WEEKS = 30  # a plan with fewer busy weeks can spend more on each
 _DEFAULTS = SchedulingOptions()
 
 
 # A method yields between its stages, so that every week has a stage before any has the next.
-Stages = Callable[[Attempt], Iterator[None]]
+Stages = Callable[[Incumbent], Iterator[None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +54,10 @@ def warm_up(method: Stages = auto, options: SchedulingOptions = _DEFAULTS) -> No
     jars = problem.demand[:, 0]
     week, lines = week_of(problem, 0, jars), pack(problem, 0, jars)
     if method is grasp:
-        draft = completed(week, lines)
         for name in options.neighbourhoods:
-            NEIGHBOURHOODS[name](week, STRICT, draft, draft.copy(), new_rng())
+            NEIGHBOURHOODS[name](completed(week, lines, new_rng()))
     else:
-        one_job = PricingProblem(
-            np.ones((2, 1)), np.ones(1), np.zeros(1, np.int64), 1.0, 1.0, 1.0, 0.0
-        )
+        one_job = PricingProblem(np.ones((2, 1)), np.ones(1), jars, 1.0, 1.0, 1.0, 0.0)
         price_by_dynamic_programme(one_job, steps=1)
 
 
@@ -140,7 +137,7 @@ def week_tasks(
     problem: Problem, plan: Plan, method: Stages = auto, options: SchedulingOptions = _DEFAULTS
 ) -> list[WeekTask]:
     busy_weeks = max(1, int(plan.fills.any(axis=0).sum()))
-    options = replace(options, effort=options.effort * max(1.0, _USUAL_WEEKS / busy_weeks))
+    options = replace(options, effort=options.effort * max(1.0, AUTO.usual_weeks / busy_weeks))
     return [
         WeekTask(number, week_of(problem, number, jars), jars, lines, method, options)
         for number, (jars, lines) in enumerate(zip(plan.fills.T, plan.lines, strict=True))
@@ -152,41 +149,39 @@ class _Run:
 
     def __init__(self, task: WeekTask, budget: Budget) -> None:
         self._task = task
-        self._attempt: Attempt | None = None
+        self._incumbent: Incumbent | None = None
         self._stages: Iterator[None] = iter(())
         if task.week.jobs:
             start = as_jobs(task.week, task.jars, task.start)
             rng = new_rng(budget.seed, task.number)
-            self._attempt = Attempt(task.week, start, budget, task.options, rng)
-            self._stages = task.method(self._attempt)
+            self._incumbent = Incumbent(task.week, start, budget, task.options, rng)
+            self._stages = task.method(self._incumbent)
 
     def advance(self, seconds: float) -> bool:
         """Run the next stage, and say whether there is another."""
-        if self._attempt is None or seconds <= 0:
+        if self._incumbent is None or seconds <= 0:
             return False
-        self._attempt.clock = Clock(seconds)
+        self._incumbent.clock = Clock(seconds)
         try:
             return next(self._stages, "finished") is None
         except SolverError as error:
             # As text: a log record that held the error would keep GLPK's memory for another thread.
-            _log.warning(
-                "Scheduling week %d without a proof: %s", self._task.number + 1, str(error)
-            )
-            self._stages = search_only(self._attempt)
+            _log.warning(f"Scheduling week {self._task.number + 1} without a proof: {error}")
+            self._stages = anneal_only(self._incumbent)
             return True
 
     def result(self) -> WeekResult:
-        attempt = self._attempt
-        if attempt is None:
+        incumbent = self._incumbent
+        if incumbent is None:
             return WeekResult(self._task.start, 0.0, 0.0, 0.0, 0, {})
-        objective = attempt.score.objective
+        objective, bound = incumbent.score.objective, incumbent.lower_bound
         return WeekResult(
-            lines=as_products(self._task.jars, attempt.lines),
+            lines=as_products(self._task.jars, incumbent.lines),
             objective=objective,
-            bound=objective if abs(objective - attempt.bound) <= PROOF_TOLERANCE else attempt.bound,
-            lp_bound=attempt.lp_bound,
-            columns=attempt.columns,
-            improvements=dict(attempt.improvements),
+            bound=objective if abs(objective - bound) <= PROOF_TOLERANCE else bound,
+            lp_bound=incumbent.lp_bound,
+            columns=incumbent.columns,
+            improvements=dict(incumbent.improvements),
         )
 
 

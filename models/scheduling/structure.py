@@ -1,4 +1,4 @@
-"""What bounds and pricing can exploit in a week: like sites, like jobs, and whole steps."""
+"""What bounds and pricing can exploit in a week: symmetry, dominance and granularity."""
 
 import math
 from collections import defaultdict
@@ -23,9 +23,9 @@ class Structure:
 
     @cached_property
     def kind(self) -> Ints:
-        """By site: the first site that it could trade lines with."""
+        """By site: the first site that is identical to it."""
         week = self.week
-        terms = week.hours, week.regular, week.price, week.minimum
+        terms = week.hours, week.regular, week.extra_price, week.minimum
         return first_alike(np.column_stack([week.table, *terms, week.fill_hours]))
 
     @cached_property
@@ -35,7 +35,7 @@ class Structure:
 
     @cached_property
     def may_follow(self) -> Bools:
-        """By previous job (or `clean`) and job. Neighbours of one family keep to its order."""
+        """By previous job (or `clean`) and job. Neighbours of one family keep its fixed order."""
         allowed = ~np.eye(self.week.jobs + 1, self.week.jobs, dtype=np.bool_)
         for family in self._families:
             allowed[family[:, None], family] = ~np.tri(len(family), dtype=np.bool_)

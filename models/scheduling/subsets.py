@@ -6,13 +6,12 @@ from functools import cache
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Line, Lines
+from models.scheduling.tuning import AUTO
 from models.scheduling.week import CLOSED_HOURS, Week
-
-_MOST_SPLITS = 3_000_000  # about half a second
 
 
 def is_small(week: Week) -> bool:
-    return week.sites * 3**week.jobs <= _MOST_SPLITS
+    return week.sites * 3**week.jobs <= AUTO.enumerated_splits
 
 
 def best_schedule(week: Week) -> Lines:
@@ -22,15 +21,16 @@ def best_schedule(week: Week) -> Lines:
     loads, hours = np.array([end.min(axis=1) for end in ends]), week.hours[:, None]
     overtime = np.where(loads > hours + HOURS_TOLERANCE, loads - hours, 0.0)
     overtime[(overtime > 0) & (holds & ~week.is_firm).any(axis=1)] = np.inf
-    extra = week.extra_hours(loads.T).T
+    regular = week.regular[:, None]
+    extra = np.where(loads > regular + HOURS_TOLERANCE, np.minimum(loads, hours) - regular, 0.0)
     below = week.minimum[:, None] - np.where(holds, week.fill_hours[:, None], 0).sum(axis=2)
     below[below <= HOURS_TOLERANCE] = 0
-    faults = [overtime, *filter(np.any, (week.price[:, None] * extra, below))]
+    faults = [overtime, *filter(np.any, (week.extra_price[:, None] * extra, below))]
     if week.makespan:
         shares = _share_out(faults, longest=loads)
         overtime[loads > loads[np.arange(week.sites), shares].max() + HOURS_TOLERANCE] = np.inf
-    unevenness = loads**2 / (week.regular[:, None] + CLOSED_HOURS)
-    shares = _share_out([*faults, loads, *filter(np.any, [extra]), unevenness])
+    imbalance = loads**2 / (regular + CLOSED_HOURS)
+    shares = _share_out([*faults, loads, *filter(np.any, [extra]), imbalance])
     return tuple(_line(week, site, ends[site], share) for site, share in enumerate(shares))
 
 

@@ -1,13 +1,13 @@
-"""One week's scheduling problem as arrays, and what makes one schedule better than another."""
+"""One week's scheduling problem as arrays. A line is the jobs of one site, in running order."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Lines, Problem
+from models.core import Bools, Floats, Ints, Lines, Problem
 
 _NOT_NAMED = -1
 CLOSED_HOURS = 1e-3  # added to the hours of a site wherever they divide, since it may be closed
@@ -22,10 +22,10 @@ class Week(NamedTuple):
     table: Ints  # by site: which table of changeovers it uses
     hours: Floats  # by site: regular and extra together; what lies beyond is overtime
     regular: Floats  # by site
-    price: Floats  # by site: the cost of an extra hour, as a share of the dearest on offer
+    extra_price: Floats  # by site: the cost of an extra hour, as a share of the dearest on offer
     minimum: Floats  # by site: the hours that it should spend filling
     is_firm: Bools  # by job
-    makespan: bool
+    makespan: bool  # whether the objective is the longest line, or else the total hours
 
     @property
     def sites(self) -> int:
@@ -42,7 +42,7 @@ class Week(NamedTuple):
     @property
     def has_plant_rules(self) -> bool:
         """Whether extra hours have a cost, or a site has a minimum."""
-        return bool(self.price.any() or self.minimum.any())
+        return bool(self.extra_price.any() or self.minimum.any())
 
     def line_hours(self, site: int, line: Sequence[int]) -> float:
         changeovers, fill_hours = self.changeovers[self.table[site]], self.fill_hours[site]
@@ -52,52 +52,6 @@ class Week(NamedTuple):
     def filling_hours(self, site: int, line: Sequence[int]) -> float:
         """What counts towards the site's minimum, if it has one."""
         return float(self.fill_hours[site, list(line)].sum()) if self.minimum[site] else 0.0
-
-    def extra_hours(self, loads: Floats) -> Floats:
-        """For loads whose last axis is the site. A site in overtime has used all of its own."""
-        used = np.minimum(loads, self.hours) - self.regular
-        return np.where(loads > self.regular + HOURS_TOLERANCE, used, 0.0)
-
-
-class Score(NamedTuple):
-    """What a schedule is judged by, most important first. Less is better."""
-
-    overfull: float  # hours beyond those available, on sites that have more than firm orders
-    overtime: float  # the same, on sites that fill firm orders only
-    extra_cost: float  # of the extra hours, at `Week.price`
-    below_minimum: float  # hours of filling
-    objective: float
-    total_hours: float
-    extra_hours: float  # so that free ones are not asked for in vain
-    unevenness: float  # the sum of hours squared over regular hours: least at equal utilisation
-
-    @property
-    def bends_plant_rules(self) -> bool:
-        return bool(self.extra_cost or self.below_minimum)
-
-    def beats(self, other: "Score") -> bool:
-        for mine, theirs in zip(self, other, strict=True):
-            if abs(mine - theirs) > HOURS_TOLERANCE:
-                return mine < theirs
-        return False
-
-
-def score(week: Week, lines: Lines) -> Score:
-    loads = np.array([week.line_hours(site, line) for site, line in enumerate(lines)])
-    excess = np.where(loads > week.hours + HOURS_TOLERANCE, loads - week.hours, 0.0)
-    only_firm = np.array([week.is_firm[list(line)].all() for line in lines])
-    filling = np.array([week.filling_hours(site, line) for site, line in enumerate(lines)])
-    below, extra = week.minimum - filling, week.extra_hours(loads)
-    return Score(
-        overfull=float(excess[~only_firm].sum()),
-        overtime=float(excess[only_firm].sum()),
-        extra_cost=float(week.price @ extra),
-        below_minimum=float(below[below > HOURS_TOLERANCE].sum()),
-        objective=float(loads.max() if week.makespan else loads.sum()),
-        total_hours=float(loads.sum()),
-        extra_hours=float(extra.sum()),
-        unevenness=float((loads**2 / (week.regular + CLOSED_HOURS)).sum()),
-    )
 
 
 def week_of(problem: Problem, week: int, jars: Ints) -> Week:
@@ -118,7 +72,7 @@ def week_of(problem: Problem, week: int, jars: Ints) -> Week:
         table=table,
         hours=problem.most_hours[:, week].copy(),
         regular=problem.hours[:, week].copy(),
-        price=cost / (cost.max() or 1.0),
+        extra_price=cost / (cost.max() or 1.0),
         minimum=problem.min_hours[:, week].copy(),
         is_firm=is_firm,
         makespan=problem.schedule_objective == "makespan",
@@ -176,12 +130,7 @@ def changeover_tables(problem: Problem, products: Ints) -> tuple[Floats, Ints]:
     return tables[used], table
 
 
-_listed: WeakKeyDictionary[Problem, tuple[Ints, Floats]] = WeakKeyDictionary()
-
-
+@lru_cache(maxsize=4)  # lot-sizing asks for hundreds of weeks of one problem
 def _listed_changeovers(problem: Problem) -> tuple[Ints, Floats]:
-    """The `changeovers` rows as arrays, kept because lot-sizing asks for hundreds of weeks."""
-    if problem not in _listed:
-        keys = [[_NOT_NAMED if at is None else at for at in key] for key in problem.changeovers]
-        _listed[problem] = np.array(keys), np.array(list(problem.changeovers.values()), dtype=float)
-    return _listed[problem]
+    keys = [[_NOT_NAMED if at is None else at for at in key] for key in problem.changeovers]
+    return np.array(keys), np.array(list(problem.changeovers.values()), dtype=float)

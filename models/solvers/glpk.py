@@ -14,7 +14,7 @@ import swiglpk as glpk
 from scipy.sparse import csc_array, csr_array
 
 from models.core import Clock, Floats, Ints
-from models.solvers.backend import MipOptions, SolverError, SolverResult, Status
+from models.solvers.result import MipOptions, SolverError, SolverResult, Status
 
 _LONGEST_MILLISECONDS = 2**31 - 2
 _PROGRESS_LINE = re.compile(r"\+\s*\d+: (?:mip =|>>>>>)\s+(.+?) >=\s+(\S+).*\(\d+; (\d+)\)")
@@ -26,10 +26,11 @@ _ONE_AT_A_TIME = threading.RLock()
 class Glpk:
     """One GLPK problem, which keeps its basis between solves. Use it from one thread."""
 
-    def __init__(self) -> None:
+    def __init__(self, constant_cost: float) -> None:
         with _ONE_AT_A_TIME:
             glpk.glp_term_out(glpk.GLP_OFF)
         self._problem = glpk.glp_create_prob()
+        glpk.glp_set_obj_coef(self._problem, 0, constant_cost)
         self._scaled_columns = 0  # how many there were at the last scaling; 0 asks for another
         self._has_basis = False
 
@@ -64,9 +65,6 @@ class Glpk:
         for column, cost in zip(columns.tolist(), costs.tolist(), strict=True):
             glpk.glp_set_obj_coef(self._problem, column + 1, cost)
 
-    def set_offset(self, offset: float) -> None:
-        glpk.glp_set_obj_coef(self._problem, 0, offset)
-
     def solve_linear(self, time_limit: float, dual: bool) -> SolverResult:
         clock = Clock(time_limit)
         with _ONE_AT_A_TIME:
@@ -86,9 +84,8 @@ class Glpk:
         self._set_kinds(integers, glpk.GLP_IV)
         try:
             with _ONE_AT_A_TIME:
-                has_start = options.start is not None and self._offer(
-                    integers, options.start, clock
-                )
+                start = options.start
+                has_start = start is not None and self._offer(integers, start, clock)
                 return self._branch_and_bound(clock, options, has_start)
         finally:
             self._set_kinds(integers, glpk.GLP_CV)
@@ -147,9 +144,8 @@ class Glpk:
     def _integer_solution(self, status: Status, bound: float | None) -> SolverResult:
         objective = glpk.glp_mip_obj_val(self._problem)
         values = np.array(glpk.get_col_primals(self._problem), dtype=float)
-        return SolverResult(
-            status, objective, None if bound is None else min(bound, objective), values
-        )
+        bound = None if bound is None else min(bound, objective)
+        return SolverResult(status, objective, bound, values)
 
     def _simplex(self, clock: Clock, dual: bool) -> Status:
         # Scaling after every round of new columns would take a quarter of column generation.
@@ -163,13 +159,12 @@ class Glpk:
         size = glpk.glp_get_num_rows(self._problem) + glpk.glp_get_num_cols(self._problem)
         parameters.it_lim = 10_000 + 10 * size  # a solve this long is cycling
         # After numerical trouble: start afresh, then also change method and loosen the test.
-        for attempt, restart in enumerate((None, _crash_basis, glpk.glp_std_basis)):
-            if restart is not None:
-                restart(self._problem)
-            elif not self._has_basis:
-                _crash_basis(self._problem)
-            if attempt == 2:
+        for failures in range(3):
+            if failures == 2:
+                glpk.glp_std_basis(self._problem)
                 dual, parameters.tol_dj = not dual, 1e-7
+            elif failures or not self._has_basis:
+                glpk.glp_adv_basis(self._problem, 0)
             self._has_basis = True
             parameters.meth = glpk.GLP_DUALP if dual else glpk.GLP_PRIMAL
             parameters.tm_lim = _milliseconds(clock)
@@ -234,10 +229,8 @@ class _SearchWatcher:
         if match[1][-1].isdigit() and float(match[1]) < self._objective:
             self._objective = float(match[1])
             self._solutions += 1
-        for count, limit in (
-            (self.nodes, self._options.node_limit),
-            (self._solutions, self._options.solution_limit),
-        ):
+        limits = self._options.node_limit, self._options.solution_limit
+        for count, limit in zip((self.nodes, self._solutions), limits, strict=True):
             if limit is not None and count >= limit:
                 self._parameters.tm_lim = 0
 
@@ -245,10 +238,6 @@ class _SearchWatcher:
 def _view(array: Any, kind: Any, length: int) -> np.ndarray:
     """Entries 1 to `length` of a SWIG array, which is far too slow to fill one by one."""
     return np.ctypeslib.as_array((kind * (length + 1)).from_address(int(array.this)))[1:]
-
-
-def _crash_basis(problem: Any) -> None:
-    glpk.glp_adv_basis(problem, 0)
 
 
 def _milliseconds(clock: Clock) -> int:

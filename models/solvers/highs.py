@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from models.core import Clock, Floats, Ints
-from models.solvers.backend import MipOptions, SolverError, SolverResult
+from models.solvers.result import MipOptions, SolverError, SolverResult
 
 _ModelStatus = highspy.HighsModelStatus
 _UNLIMITED = 2**31 - 1
@@ -20,10 +20,11 @@ _FAILURES = (_ModelStatus.kModelError, _ModelStatus.kSolveError, _ModelStatus.kM
 class Highs:
     """One HiGHS problem, which keeps its basis between solves."""
 
-    def __init__(self) -> None:
+    def __init__(self, constant_cost: float) -> None:
         self._highs: Any = highspy.Highs()
         # The search for an analytic centre ignores the time limit, for minutes on a large model.
         self._set(output_flag=False, mip_abs_gap=0.0, mip_find_analytic_centre=False)
+        self._highs.changeObjectiveOffset(constant_cost)
 
     def add_rows(self, lower: Floats, upper: Floats, entries: csr_array) -> None:
         self._highs.addRows(len(lower), lower, upper, *_packed(entries))
@@ -43,9 +44,6 @@ class Highs:
 
     def set_costs(self, columns: Ints, costs: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs)
-
-    def set_offset(self, offset: float) -> None:
-        self._highs.changeObjectiveOffset(offset)
 
     def solve_linear(self, time_limit: float, dual: bool) -> SolverResult:
         self._set(
@@ -76,8 +74,9 @@ class Highs:
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
         try:
             found = self._run()
-            bound = _finite(self._highs.getInfo().mip_dual_bound)
-            nodes = max(0, self._highs.getInfo().mip_node_count)
+            info = self._highs.getInfo()
+            bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else None
+            nodes = max(0, info.mip_node_count)
         finally:
             self._highs.cbMipInterrupt.clear()
             self._set_kinds(integers, highspy.HighsVarType.kContinuous)
@@ -117,7 +116,3 @@ class Highs:
 def _packed(entries: csc_array | csr_array) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
     starts, indices = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
     return entries.nnz, starts, indices, entries.data
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

@@ -2,23 +2,22 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core import ConcreteModel, maximize
-from pyomo.repn.plugins.standard_form import (
-    BoundType,
-    LinearStandardFormCompiler,
-    StandardFormFormat,
-)
+from pyomo.repn.plugins import standard_form
 from scipy.sparse import csc_array, csr_array
 
 from models.core import Bools, Floats, Ints
 from models.core.budget import SolverName
-from models.solvers.backend import Backend, MipOptions, SolverError, SolverResult
 from models.solvers.glpk import Glpk
+from models.solvers.result import MipOptions, SolverError, SolverResult
+
+if TYPE_CHECKING:
+    from models.solvers.highs import Highs
 
 
 class Solver:
@@ -29,24 +28,25 @@ class Solver:
     """
 
     def __init__(self, model: ConcreteModel, name: SolverName = "glpk") -> None:
+        mixed = standard_form.StandardFormFormat.EXTENDED_MIXED_STANDARD_FORM
         try:
-            form = LinearStandardFormCompiler().write(
-                model, format=StandardFormFormat.EXTENDED_MIXED_STANDARD_FORM, set_sense=None
-            )
+            compiler = standard_form.LinearStandardFormCompiler()
+            form = compiler.write(model, format=mixed, set_sense=None)
         except InfeasibleConstraintException as error:
             raise SolverError(str(error)) from error
         if len(form.objectives) != 1 or form.objectives[0].sense == maximize:
             raise SolverError("A model needs exactly one objective, to be minimised.")
-        self._backend = _backend(name)
+        self._backend = _backend(name, float(form.c_offset[0]))
         self._variables = list(form.columns)
         self._column_of = {id(variable): at for at, variable in enumerate(self._variables)}
         self._row_of = {id(row.constraint): at for at, row in enumerate(form.rows)}
         self._integer: Bools = np.zeros(0, dtype=np.bool_)
         self.row_count = 0
 
-        sides, rhs = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, float)
-        lower = np.where(sides == BoundType.LOWER, rhs, rhs - np.array(form.rhs_range, float))
-        upper = np.where(sides == BoundType.LOWER, np.inf, rhs)
+        is_lower = [row.bound_type == standard_form.BoundType.LOWER for row in form.rows]
+        rhs = np.array(form.rhs, float)
+        lower = np.where(is_lower, rhs, rhs - np.array(form.rhs_range, float))
+        upper = np.where(is_lower, np.inf, rhs)
         self.add_rows(csr_array((len(rhs), 0)), lower, upper)
         ranges = [variable.bounds for variable in self._variables]
         self.add_columns(
@@ -56,7 +56,6 @@ class Solver:
             [np.inf if high is None else high for _, high in ranges],
             integer=[variable.is_integer() for variable in self._variables],
         )
-        self._backend.set_offset(float(form.c_offset[0]))
 
     @property
     def column_count(self) -> int:
@@ -144,12 +143,12 @@ class Solver:
         return values
 
 
-def _backend(name: SolverName) -> Backend:
+def _backend(name: SolverName, constant_cost: float) -> "Glpk | Highs":
     if name == "glpk":
-        return Glpk()
+        return Glpk(constant_cost)
     from models.solvers.highs import Highs
 
-    return Highs()
+    return Highs(constant_cost)
 
 
 def _positions(position_of: dict[int, int], component: Any) -> Ints:

@@ -1,1 +1,1 @@
-"""The compiled inner loops of scheduling. They allocate nothing and release the GIL."""
+"""The compiled inner loops of the local searches."""

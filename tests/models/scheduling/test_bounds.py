@@ -8,31 +8,29 @@ from scipy.optimize import linprog
 from models.core.budget import Budget, Clock
 from models.core.plan import Plan
 from models.core.problem import ChangeoverKey
-from models.scheduling.allowance import Allowance, allowance_of
-from models.scheduling.bounds import assignment_bound, priced_hours_bound, shortest_jobs_bound
-from models.scheduling.chains import chains_of
+from models.scheduling.bounds import assignment_bound, lagrangian_bound, shortest_jobs_bound
+from models.scheduling.campaigns import CampaignModel, chains_of
 from models.scheduling.column_generation import column_generation
+from models.scheduling.ranking import Limits, limits_of, score
 from models.scheduling.result import SchedulingOptions
-from models.scheduling.runs import bound_by_runs
-from models.scheduling.runs_model import RunsModel
 from models.scheduling.solving import solve
 from models.scheduling.structure import Structure
 from models.scheduling.subsets import best_schedule
-from models.scheduling.week import score, week_of
+from models.scheduling.week import week_of
 from tests.models.scheduling.weeks import RULES, by_hand, one_week
 
-NO_OVERTIME = Allowance()
+NO_OVERTIME = Limits()
 
 
 def structure_of(problem):
     return Structure(week_of(problem, 0, problem.demand[:, 0]))
 
 
-def runs_bound(structure, allowance=NO_OVERTIME, cutoff=1000, whole_jobs=0, nodes=10_000):
+def campaign_bound(structure, limits=NO_OVERTIME, cutoff=1000, whole_jobs=0, nodes=10_000):
     if (chains := chains_of(structure)) is None:
         return -np.inf
-    runs = bound_by_runs(structure, chains, allowance, cutoff, whole_jobs, nodes, "glpk", Clock(60))
-    return runs.bound
+    model = CampaignModel(structure, chains, limits, whole_jobs)
+    return model.solve(cutoff, nodes, "glpk", Clock(60)).bound
 
 
 @pytest.mark.parametrize("objective", ["total_hours", "makespan"])
@@ -42,12 +40,12 @@ def test_no_quick_bound_is_above_the_optimum(objective):
             one_week(seed, rules=RULES[: seed % 3], schedule_objective=objective)[0]
         )
         best = score(structure.week, best_schedule(structure.week))
-        priced, _ = priced_hours_bound(structure, allowance_of(best), np.inf, "glpk", Clock(60))
-        for bound in shortest_jobs_bound(structure), priced:
+        lagrangian, _ = lagrangian_bound(structure, limits_of(best), np.inf, "glpk", Clock(60))
+        for bound in shortest_jobs_bound(structure), lagrangian:
             assert structure.round_up(bound) <= best.objective + 1e-7, seed
         for bound in (
             assignment_bound(structure),
-            runs_bound(structure, allowance_of(best), best.total_hours + 1),
+            campaign_bound(structure, limits_of(best), best.total_hours + 1),
         ):
             assert bound <= best.total_hours + 1e-7, seed
 
@@ -58,34 +56,34 @@ def test_the_assignment_counts_the_deep_cleans_that_the_allergens_force():
     assert assignment_bound(structure_of(problem)) == pytest.approx(7.5)
 
 
-def test_the_runs_count_a_deep_clean_that_the_hours_force():
+def test_campaigns_count_a_deep_clean_that_the_hours_force():
     # Gluten needs both sites, so nuts follow it on one: 3 x 0.25 + 13 hours and 1.25 more.
     structure = structure_of(by_hand([(6, "g"), (6, "g"), (1, "n")], hours=[10, 10]))
     assert assignment_bound(structure) == pytest.approx(13.75)
-    assert runs_bound(structure) == pytest.approx(15)
+    assert campaign_bound(structure) == pytest.approx(15)
 
 
 @pytest.mark.parametrize("whole_jobs", [0, 5])
-def test_the_runs_often_beat_the_assignment_and_never_the_optimum(whole_jobs):
+def test_campaigns_often_beat_the_assignment_and_never_the_optimum(whole_jobs):
     gains = 0
     for seed in range(60):
         structure = structure_of(one_week(seed, jobs=9, sites=3, tables=False)[0])
         best = score(structure.week, best_schedule(structure.week))
-        bound = runs_bound(structure, allowance_of(best), whole_jobs=whole_jobs)
+        bound = campaign_bound(structure, limits_of(best), whole_jobs=whole_jobs)
         assert bound <= best.total_hours + 1e-7, seed
         gains += assignment_bound(structure) + 0.01 < bound > best.total_hours - 0.01
     assert gains >= 5
 
 
-def test_the_runs_keep_products_apart_that_all_differ():
+def test_campaigns_keep_products_apart_that_all_differ():
     # Four allergens on two sites take two deep cleans: 4 x 1.25 hours and 2 x 1.25 more.
     jobs = [(1, letter) for letter in "gnms"]
     problem = by_hand(jobs, hours=[40, 40], allergen_rule="any_difference")
-    assert runs_bound(structure_of(problem)) == pytest.approx(7.5)
+    assert campaign_bound(structure_of(problem)) == pytest.approx(7.5)
 
 
 @pytest.mark.parametrize("rule", ["carry_over", "any_difference"])
-def test_the_runs_hold_with_blended_jobs_and_with_few_nodes(rule):
+def test_campaigns_hold_with_blended_jobs_and_with_few_nodes(rule):
     blended = 0
     for seed in range(25):
         random = np.random.default_rng(seed)
@@ -97,17 +95,17 @@ def test_the_runs_hold_with_blended_jobs_and_with_few_nodes(rule):
             problem = replace(problem, fill_rates={(1, 2): 300.0})
         structure = structure_of(problem)
         best = score(structure.week, best_schedule(structure.week))
-        model = RunsModel(structure, chains_of(structure), NO_OVERTIME, 0)
+        model = CampaignModel(structure, chains_of(structure), NO_OVERTIME, 0)
         blended += len(model.holds) < len(jobs)
         assert model.hours.sum(axis=1) == pytest.approx(structure.least_hours.sum(axis=1))
         for nodes in 1, 30, 10_000:
-            bound = runs_bound(structure, cutoff=best.total_hours + 1, nodes=nodes)
+            bound = campaign_bound(structure, cutoff=best.total_hours + 1, nodes=nodes)
             assert assignment_bound(structure) < bound <= best.total_hours + 1e-7, seed
     assert blended >= 15
 
 
 @pytest.mark.parametrize(("speeds", "least_gains"), [([1, 1, 1], 0), ([1.5, 1, 0.8], 10)])
-def test_the_runs_keep_the_filling_of_merged_jobs_true(speeds, least_gains):
+def test_campaigns_keep_the_filling_of_merged_jobs_true(speeds, least_gains):
     # Set-ups are a large part of these jobs, and do not count towards a minimum.
     gains = 0
     for seed in range(12):
@@ -120,23 +118,23 @@ def test_the_runs_keep_the_filling_of_merged_jobs_true(speeds, least_gains):
         )
         structure = structure_of(replace(problem, sites=tuple(sites)))
         best = score(structure.week, best_schedule(structure.week))
-        bound = runs_bound(structure, allowance_of(best))
+        bound = campaign_bound(structure, limits_of(best))
         assert assignment_bound(structure) - 1e-4 <= bound <= best.total_hours + 1e-7, seed
-        gains += bound > runs_bound(structure) + 0.01
+        gains += bound > campaign_bound(structure) + 0.01
     assert gains >= least_gains
 
 
-def test_the_runs_need_no_branching_to_split_what_overflows_a_site():
+def test_campaigns_need_no_branching_to_split_what_overflows_a_site():
     # The plain jobs take both sites, so nuts follow them on one: 3 x 0.25 + 13 hours and 1.25 more.
     problem = by_hand([(6, ""), (6, ""), (1, "n")], hours=[10, 11], allergen_rule="any_difference")
-    assert runs_bound(structure_of(problem), nodes=0) == pytest.approx(15)
+    assert campaign_bound(structure_of(problem), nodes=0) == pytest.approx(15)
 
 
-def test_the_runs_let_a_fast_site_pick_the_job_that_gains_most():
+def test_campaigns_let_a_fast_site_pick_the_job_that_gains_most():
     # The long job fills the fast site's 4.25 hours, and the short ones take 1.25 each.
     jobs = [(8, "g"), (1, "g"), (1, "g"), (1, "")]
     structure = structure_of(by_hand(jobs, hours=[4.25, 40], speeds=[2, 1]))
-    assert runs_bound(structure) == pytest.approx(8)
+    assert campaign_bound(structure) == pytest.approx(8)
 
 
 def test_the_makespan_bound_knows_that_a_small_site_stops_early():
@@ -147,11 +145,11 @@ def test_the_makespan_bound_knows_that_a_small_site_stops_early():
     assert result.bounds == result.objectives == pytest.approx([14])
 
 
-def test_priced_hours_keep_the_fast_site_from_taking_everything():
+def test_multipliers_keep_the_fast_site_from_taking_everything():
     # The fast site's 4.5 hours hold two jobs of 2.25, and the other two take 4.25 each.
     structure = structure_of(by_hand([(4, "")] * 4, hours=[4.5, 40], speeds=[2, 1]))
     assert assignment_bound(structure) == pytest.approx(9)
-    bound, _ = priced_hours_bound(structure, NO_OVERTIME, np.inf, "glpk", Clock(60))
+    bound, _ = lagrangian_bound(structure, NO_OVERTIME, np.inf, "glpk", Clock(60))
     assert structure.round_up(bound) == pytest.approx(13)
 
 

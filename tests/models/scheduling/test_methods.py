@@ -126,11 +126,11 @@ def test_branch_and_price_agrees_with_the_subsets_beyond_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_one_site_is_proven_by_cutting_loops(seed, monkeypatch):
+def test_one_site_is_proven_by_cutting_subtours(seed, monkeypatch):
     problem, plan = one_week(seed, jobs=12, sites=1, tables=True)
     _, best = solved(problem, plan, "auto")
     monkeypatch.setattr(subsets, "is_small", lambda week: False)
-    monkeypatch.setattr("models.scheduling.attempt.Attempt._anneal", lambda *_: None)
+    monkeypatch.setattr("models.scheduling.incumbent.Incumbent._anneal", lambda *_: None)
     result, rank = solved(problem, plan, "auto")
     assert rank == close(best)
     assert result.bounds == result.objectives

@@ -6,23 +6,25 @@ import numpy as np
 import pytest
 
 from models.core.compiling import new_rng
+from models.scheduling.annealing import completed
 from models.scheduling.grasp import NEIGHBOURHOODS
-from models.scheduling.kernels.draft import Weights, Work, site_cost
-from models.scheduling.search import completed
+from models.scheduling.kernels.schedule import Search, Work, site_cost
+from models.scheduling.tuning import Weights
 from models.scheduling.week import week_of
 from tests.models.scheduling.weeks import RULES, one_week
 
 WEIGHTS = Weights(
-    3.0, 2.0, extra_cost=1.5, below_minimum=1.2, above_target=0.5, target=6.0, unevenness=0.001
+    3.0, 2.0, extra_cost=1.5, below_minimum=1.2, above_target=0.5, target=6.0, imbalance=0.001
 )
 
 
 def cost(week, lines):
     def work(site, line):
-        chosen = not week.is_firm[list(line)].all()
-        return Work(week.line_hours(site, line), week.filling_hours(site, line), chosen)
+        planned = not week.is_firm[list(line)].all()
+        return Work(week.line_hours(site, line), week.filling_hours(site, line), planned)
 
-    return sum(site_cost(week, WEIGHTS, site, work(site, line)) for site, line in enumerate(lines))
+    search = Search(week, WEIGHTS, *[None] * 5)
+    return sum(site_cost(search, site, work(site, line)) for site, line in enumerate(lines))
 
 
 def changed(lines, new):
@@ -106,13 +108,11 @@ def starts():
 
 
 def step(name, week, lines):
-    draft = completed(week, lines)
-    moved = NEIGHBOURHOODS[name](week, WEIGHTS, draft, draft.copy(), new_rng(0))
-    assert moved == (draft.lines() != lines)
-    assert draft.load == pytest.approx(
-        [week.line_hours(*line) for line in enumerate(draft.lines())]
-    )
-    return draft.lines()
+    search = completed(week, lines, new_rng(0))._replace(weights=WEIGHTS)
+    moved, after = NEIGHBOURHOODS[name](search), search.current.lines()
+    assert moved == (after != lines)
+    assert search.current.load == pytest.approx([week.line_hours(*at) for at in enumerate(after)])
+    return after
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_a_site_in_overtime_gets_firm_orders_only():
     assert sorted(map(sorted, packed(problem).lines[0])) == [[0, 1], [2]]
 
 
-def test_a_week_that_cannot_fit_comes_back_whole_and_least_overfull():
+def test_a_week_that_cannot_fit_comes_back_whole_and_least_overloaded():
     # Two of the three jobs must share a site: 2 x 6.25 hours in 10.
     problem = by_hand([(6, ""), (6, ""), (9, "")], hours=[10, 10])
     assert sorted(map(sorted, packed(problem).lines[0])) == [[0, 1], [2]]

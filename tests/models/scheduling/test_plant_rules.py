@@ -55,7 +55,7 @@ def hours_of(problem, result):
     return evaluate(problem, result.plan).hours_used[:, 0]
 
 
-def test_the_seeded_cases_bend_each_rule_and_pay_for_it_in_hours():
+def test_the_seeded_cases_break_each_rule_and_pay_for_it_in_hours():
     ranks = [case(*at)[2] for at in CASES]
     assert sum(min(own).extra_cost > 0 for own in ranks) >= 4
     assert sum(min(own).below_minimum > 0 for own in ranks) >= 4
@@ -130,7 +130,7 @@ def test_the_search_goes_on_at_the_bound_to_buy_the_cheaper_hours(way, solved):
 
 def test_the_bound_sees_the_minimums_where_there_are_no_allergens(solved, monkeypatch):
     # The slow site's 20 hours take ten jobs, and the other twenty take half as long.
-    monkeypatch.delattr(auto, "explore")
+    monkeypatch.delattr(auto, "search_tree")
     problem = by_hand([(2, "")] * 30, hours=[60, 40], speeds=[2, 1])
     problem = with_sites(problem, {}, {"min_share": 0.5})
     result = solved(problem, all_on_first_site(problem), "auto", target_gap=0.001)

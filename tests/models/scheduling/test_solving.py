@@ -10,10 +10,11 @@ from models.core.evaluate import evaluate
 from models.core.plan import Plan
 from models.core.problem import FirmOrder
 from models.methods import SCHEDULING
+from models.scheduling import pricing
 from models.scheduling import solving as scheduling
 from models.scheduling.branch_and_price import branch_and_price
 from models.scheduling.grasp import grasp
-from models.scheduling.kernels import annealing, moves, pricing
+from models.scheduling.kernels import annealing, schedule
 from models.scheduling.result import SchedulingOptions
 from models.solvers import Solver, SolverError
 from tests.models.scheduling.weeks import by_hand, one_week
@@ -111,5 +112,5 @@ def test_nothing_is_compiled_after_the_warm_up():
     scheduling.warm_up()
     scheduling.solve(*four_weeks(), Budget(), options=QUICK)
     scheduling.solve(*one_week(1, jobs=15, tables=False), Budget(), branch_and_price, QUICK)
-    for kernel in annealing.anneal, moves.complete, pricing.look_ahead, pricing.extend_lines:
+    for kernel in annealing.anneal, schedule.complete, pricing.shortest_walks, pricing.extend_lines:
         assert len(kernel.signatures) == 1

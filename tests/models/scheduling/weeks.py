@@ -138,7 +138,7 @@ class Rank(NamedTuple):
     objective: float
     total_hours: float
     extra_hours: float
-    unevenness: float
+    imbalance: float
 
 
 def rank(problem, work):

@@ -1,11 +1,11 @@
-"""What a solver library must offer, and what it answers. Every model is minimised."""
+"""What a solve takes and gives, on either solver. Every model is minimised."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal
 
-from scipy.sparse import csc_array, csr_array
+from models.core import Floats
 
-from models.core import Floats, Ints
+INTEGER_TOLERANCE = 1e-6  # a value this close to a whole number counts as one
 
 # "feasible" and "unknown" mean that a limit cut in, with and without a solution.
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
@@ -38,27 +38,3 @@ class MipOptions:
     node_limit: int | None = None
     solution_limit: int | None = None
     start: Floats | None = None  # by column; only the integer columns are read
-
-
-class Backend(Protocol):
-    def add_rows(self, lower: Floats, upper: Floats, entries: csr_array) -> None: ...
-
-    def add_columns(
-        self, costs: Floats, lower: Floats, upper: Floats, entries: csc_array
-    ) -> None: ...
-
-    def delete_columns(self, columns: Ints) -> None: ...
-
-    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
-
-    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...
-
-    def set_costs(self, columns: Ints, costs: Floats) -> None: ...
-
-    def set_offset(self, offset: float) -> None: ...
-
-    def solve_linear(self, time_limit: float, dual: bool) -> SolverResult: ...
-
-    def solve_integer(
-        self, integers: Ints, time_limit: float, options: MipOptions
-    ) -> SolverResult: ...
