@@ -45,7 +45,7 @@ def assignment_loads(structure: Structure, weights: Floats) -> Floats:
 
 
 def assignment_bound(structure: Structure) -> float:
-    """A bound on the total hours that is exact for allergen rules on like sites with room."""
+    """A bound on the total hours that is exact for allergen rules on identical sites with room."""
     return float(assignment_loads(structure, np.ones(structure.week.sites)).sum())
 
 

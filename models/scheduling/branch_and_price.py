@@ -92,7 +92,7 @@ def _solve(generator: ColumnGenerator, node: _Node) -> Outcome:
 
 
 def _branch(master: Master, structure: Structure, relaxation: MasterSolution) -> list[Bools]:
-    """Branch: a job is on no site of a group, or else on its last, as those sites are alike."""
+    """A job is on no site of a group, or else on its last, as those sites are alike."""
     least_hours = structure.least_hours.min(axis=0)
     share = np.zeros(master.allowed.shape)
     for index in np.flatnonzero(relaxation.shares > INTEGER_TOLERANCE):

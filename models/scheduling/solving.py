@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class WeekTask:
 WeekSolver = Callable[[list[WeekTask], Budget], tuple[list[WeekResult], float]]
 
 
+@cache
 def warm_up(method: Stages = auto, options: SchedulingOptions = _DEFAULTS) -> None:
     """Compile or load the kernels that `pack` and a method use."""
     problem = Problem((Product("", (1,)),), (Site("", (1.0,)),), weeks=1)

@@ -1,48 +1,24 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
 
+from models.core.compiling import kernel
 from tests.support.checkout import ROOT
 
 pytestmark = pytest.mark.slow
 
-KERNEL = """
-from models.core.compiling import kernel
-from models.scratch_callee import answer
-
-@kernel
-def ask():
-    return answer()
-"""
+KERNEL = (
+    "from models.core.compiling import kernel\nfrom models.scratch_callee import answer\n\n"
+    "@kernel\ndef ask():\n    return answer()\n"
+)
 CALLEE = "from models.core.compiling import callee\n\n@callee\ndef answer():\n    return {}\n"
 ASK = "from models.scratch_kernel import ask; print(ask(), len(ask.stats.cache_hits))"
-JUGGLING = """
-import re
-from collections import namedtuple
-
-import numba
-import numpy as np
-
-from models.core.compiling import kernel
-
-Pair = namedtuple("Pair", "one other")
-
-def juggle(pair, turns):
-    held = pair.one
-    for turn in range(turns):
-        held[0] += 1
-        held = pair.one if turn % 3 else pair.other
-
-for compiled in numba.njit(juggle), kernel(juggle):
-    pair = Pair(np.zeros(1), np.zeros(1))
-    compiled(pair, 9)
-    code = compiled.inspect_llvm(compiled.signatures[0])
-    body = re.search("^define.*?^}", code, re.DOTALL | re.MULTILINE)[0]  # before the wrappers
-    print(pair.one[0], pair.other[0], "@NRT_" in body)
-"""
 
 
 @pytest.fixture
@@ -55,16 +31,16 @@ def models(tmp_path):
     return core.parent
 
 
-def python(models, *arguments, **variables):
+def ask(models, **variables):
     env = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": ""} | variables
-    command = [sys.executable, "-B", *arguments]
+    command = [sys.executable, "-B", "-c", ASK]
     return subprocess.check_output(command, cwd=models.parent, env=env, text=True)
 
 
 def test_the_cache_is_used_and_hides_no_edit_to_a_callee_in_another_file(models):
     for answer, hits in (1, 0), (2, 0), (2, 1):
         (models / "scratch_callee.py").write_text(CALLEE.format(answer))
-        assert python(models, "-c", ASK) == f"{answer} {hits}\n"
+        assert ask(models) == f"{answer} {hits}\n"
 
 
 def test_with_a_read_only_installation_and_home_the_cache_is_temporary(models, tmp_path):
@@ -72,10 +48,21 @@ def test_with_a_read_only_installation_and_home_the_cache_is_temporary(models, t
     (file := models / "core" / "__pycache__").touch()  # Not even root can write below a file.
     read_only = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(file))
 
-    assert python(models, "-c", ASK, TMPDIR=str(tmp_path), **read_only) == "7 0\n"
+    assert ask(models, TMPDIR=str(tmp_path), **read_only) == "7 0\n"
     assert list(tmp_path.glob("fillplan-*/numba/*/*.ask_*.nbc"))
 
 
-def test_a_kernel_counts_no_references_where_numba_alone_would(models, tmp_path):
-    (tmp_path / "juggling.py").write_text(JUGGLING)
-    assert python(models, "juggling.py").splitlines() == ["6.0 3.0 True", "6.0 3.0 False"]
+def test_a_kernel_counts_no_references_where_numba_alone_would(tmp_path, monkeypatch):
+    def juggle(pair, turns):
+        held = pair[0]
+        for turn in range(turns):
+            held[0] += 1
+            held = pair[0] if turn % 3 else pair[1]
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))  # cached code cannot be inspected
+    for compiled, counts in (numba.njit(juggle), True), (kernel(juggle), False):
+        compiled(pair := (np.zeros(1), np.zeros(1)), 9)
+        code = compiled.inspect_llvm(compiled.signatures[0])
+        body = re.search("^define.*?^}", code, re.DOTALL | re.MULTILINE)[0]  # before the wrappers
+        assert ("@NRT_" in body) == counts
+        assert np.concatenate(pair).tolist() == [6, 3]

@@ -9,16 +9,21 @@ from models.scheduling import subsets
 from models.scheduling.grasp import NEIGHBOURHOODS
 from models.scheduling.result import SchedulingOptions
 from models.scheduling.solving import solve
-from tests.models.scheduling.weeks import best_rank, one_week, rank_of
+from tests.models.scheduling.weeks import all_work, one_week, rank_of, ranks
 
 SEEDS = range(40)
 OBJECTIVES = ("total_hours", "makespan")
 
 
 @cache
+def work(seed):
+    return all_work(one_week(seed)[0])
+
+
+@cache
 def case(seed, objective="total_hours"):
     problem, plan = one_week(seed, schedule_objective=objective)
-    return problem, plan, best_rank(problem)
+    return problem, plan, min(ranks(problem, work(seed)))
 
 
 def solved(problem, plan, method, solver="glpk", **options):

@@ -13,7 +13,7 @@ from models.methods import SCHEDULING
 from models.scheduling import auto, subsets
 from models.scheduling.result import SchedulingOptions
 from models.scheduling.solving import solve
-from tests.models.scheduling.weeks import RULES, all_ranks, by_hand, one_week, rank_of
+from tests.models.scheduling.weeks import RULES, all_work, by_hand, one_week, rank_of, ranks
 
 CASES = [(seed, rules) for seed in range(6) for rules in (RULES[:1], RULES[1:], RULES)]
 WAYS = ["subsets", *SCHEDULING]
@@ -22,7 +22,7 @@ WAYS = ["subsets", *SCHEDULING]
 @cache
 def case(seed, rules, objective="total_hours"):
     problem, plan = one_week(seed, jobs=6, rules=rules, schedule_objective=objective)
-    return problem, plan, all_ranks(problem)
+    return problem, plan, ranks(problem, all_work(problem))
 
 
 @pytest.fixture
@@ -56,10 +56,10 @@ def hours_of(problem, result):
 
 
 def test_the_seeded_cases_break_each_rule_and_pay_for_it_in_hours():
-    ranks = [case(*at)[2] for at in CASES]
-    assert sum(min(own).extra_cost > 0 for own in ranks) >= 4
-    assert sum(min(own).below_minimum > 0 for own in ranks) >= 4
-    assert sum(min(own).objective > min(rank.objective for rank in own) for own in ranks) >= 8
+    every = [case(*at)[2] for at in CASES]
+    assert sum(min(own).extra_cost > 0 for own in every) >= 4
+    assert sum(min(own).below_minimum > 0 for own in every) >= 4
+    assert sum(min(own).objective > min(rank.objective for rank in own) for own in every) >= 8
 
 
 @pytest.mark.parametrize(
@@ -68,8 +68,8 @@ def test_the_seeded_cases_break_each_rule_and_pay_for_it_in_hours():
 )
 def test_every_method_finds_the_best_schedule_and_a_true_bound(way, objective, solved):
     for seed, rules in CASES:
-        problem, plan, ranks = case(seed, rules, objective)
-        result, best = solved(problem, plan, way), min(ranks)
+        problem, plan, every = case(seed, rules, objective)
+        result, best = solved(problem, plan, way), min(every)
         fields = len(best) if way == "subsets" else 4
         assert rank_of(problem, result.plan)[:fields] == pytest.approx(best[:fields], abs=2e-5)
         assert result.bounds[0] <= best.objective + 1e-6

@@ -34,6 +34,11 @@ def four_weeks():
     return replace(problem, products=products, sites=sites, weeks=4), Plan(fills, lines)
 
 
+@cache
+def by_grasp():
+    return scheduling.solve(*four_weeks(), Budget(), grasp, QUICK)
+
+
 def answer(result):
     return result.plan.lines, result.objectives, result.bounds, result.columns, result.improvements
 
@@ -59,7 +64,7 @@ def test_the_result_is_the_same_on_any_cores_and_week_by_week(method):
 @pytest.mark.parametrize("seconds", [0, 0.003, 0.03])
 def test_any_time_limit_leaves_a_valid_plan_and_true_bounds(method, seconds):
     problem, plan = four_weeks()
-    best = scheduling.solve(problem, plan, Budget(), grasp, QUICK)
+    best = by_grasp()
     endless = SchedulingOptions(effort=1e6, pricing="milp")
     result = scheduling.solve(problem, plan, Budget(seconds, target_gap=0), method, endless)
     evaluate(problem, result.plan).require_valid()
@@ -103,7 +108,7 @@ def test_firm_orders_get_no_overtime_that_could_be_avoided(method):
     orders = tuple(FirmOrder(job, 0, 200) for job in range(14))
     problem = by_hand([(2, "")] * 14, hours=[10, 40], speeds=[2, 1], firm_orders=orders)
     overtime = Plan(problem.demand, ((tuple(range(14)), ()),))
-    result = scheduling.solve(problem, overtime, Budget(), method)
+    result = scheduling.solve(problem, overtime, Budget(), method, QUICK)
     assert result.objectives == pytest.approx([8 * 1.25 + 6 * 2.25])
     assert result.bounds[0] <= result.objectives[0]
 

@@ -141,40 +141,36 @@ class Rank(NamedTuple):
     imbalance: float
 
 
-def rank(problem, work):
-    """`work` has each site's hours with changeovers and without."""
-    (loads, filling), hours = np.array(work).T, problem.hours[:, 0]
+def ranks(problem, work):
+    """`work` has, by schedule and site, the hours with changeovers and without."""
+    (loads, filling), hours = np.moveaxis(np.array(work), 2, 0), problem.hours[:, 0]
     extra = np.clip(loads - hours, 0, problem.extra_hours[:, 0])
     parts = (
-        np.maximum(0, loads - problem.most_hours[:, 0]).sum(),
+        np.maximum(0, loads - problem.most_hours[:, 0]).sum(axis=1),
         extra @ problem.extra_hour_cost,
-        np.maximum(0, problem.min_hours[:, 0] - filling).sum(),
-        loads.max() if problem.schedule_objective == "makespan" else loads.sum(),
-        loads.sum(),
-        extra.sum(),
-        (loads**2 / (hours + 1e-3)).sum(),
+        np.maximum(0, problem.min_hours[:, 0] - filling).sum(axis=1),
+        loads.max(axis=1) if problem.schedule_objective == "makespan" else loads.sum(axis=1),
+        loads.sum(axis=1),
+        extra.sum(axis=1),
+        (loads**2 / (hours + 1e-3)).sum(axis=1),
     )
-    return Rank(*(round(float(part), 6) for part in parts))
+    return list(map(Rank._make, np.column_stack(parts).round(6).tolist()))
 
 
 def rank_of(problem, plan):
-    lines = enumerate(plan.lines[0])
-    return rank(problem, [(load_of(problem, *at), filling_of(problem, *at)) for at in lines])
+    work = [(load_of(problem, *at), filling_of(problem, *at)) for at in enumerate(plan.lines[0])]
+    return ranks(problem, [work])[0]
 
 
-def all_ranks(problem):
-    """Try every way to share out the jobs, each site in its quickest order."""
+def all_work(problem):
+    """Every way to share out the jobs, each site in its quickest order, as `ranks` takes them."""
     jobs, sites = range(len(problem.products)), range(len(problem.sites))
+    changeover = cache(problem.changeover_hours)
 
     @cache
     def changing(site, previous, left):
-        return min(
-            (
-                problem.changeover_hours(site, previous, job) + changing(site, job, left - {job})
-                for job in left
-            ),
-            default=0.0,
-        )
+        onward = (changeover(site, previous, j) + changing(site, j, left - {j}) for j in left)
+        return min(onward, default=0.0)
 
     @cache
     def load(site, chosen):
@@ -185,15 +181,21 @@ def all_ranks(problem):
         fits = hours <= problem.most_hours[site, 0] + HOURS_TOLERANCE
         return (hours, filling) if fits or problem.is_firm[list(chosen), 0].all() else None
 
+    @cache
     def shares(site, left):
+        if site == len(sites):
+            return [] if left else [()]
         sizes = [len(left)] if site == sites[-1] else range(len(left) + 1)
-        for chosen in (frozenset(c) for size in sizes for c in itertools.combinations(left, size)):
-            if (hours := load(site, chosen)) is not None:
-                rest = [()] if site == sites[-1] else shares(site + 1, left - chosen)
-                yield from ((hours, *others) for others in rest)
+        parts = (frozenset(c) for size in sizes for c in itertools.combinations(left, size))
+        return [
+            (hours, *others)
+            for chosen in parts
+            if (hours := load(site, chosen)) is not None
+            for others in shares(site + 1, left - chosen)
+        ]
 
-    return [rank(problem, loads) for loads in shares(0, frozenset(jobs))]
+    return shares(0, frozenset(jobs))
 
 
 def best_rank(problem):
-    return min(all_ranks(problem))
+    return min(ranks(problem, all_work(problem)))
