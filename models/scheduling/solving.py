@@ -152,7 +152,6 @@ class _Run:
     def __init__(self, task: WeekTask, budget: Budget) -> None:
         self._task = task
         self._incumbent: Incumbent | None = None
-        self._stages: Iterator[None] = iter(())
         if task.week.jobs:
             start = as_jobs(task.week, task.jars, task.start)
             rng = new_rng(budget.seed, task.number)
