@@ -10,10 +10,10 @@ from models.scheduling.tuning import AUTO
 
 
 def bisect_makespan(incumbent: Incumbent, decide: Callable[[Incumbent, float], None]) -> None:
-    """Try just below the best schedule, and where that is undecided, halfway to the bound.
+    """Try a makespan just below the best and, if that stays undecided, halfway to the bound.
 
-    `decide` works on the total hours of a week whose sites must all stop by then. Each trial
-    gets half the effort that is left, since the first one also bounds the total for the others.
+    `decide` searches and bounds the total hours of a week whose sites must all stop by then. Each
+    trial gets half the effort that is left, since the first also bounds the total for the others.
     """
     step, undecided = incumbent.structure.step, np.inf
     for number in range(1, AUTO.makespan_trials + 1):
@@ -52,7 +52,7 @@ def _limited_to(incumbent: Incumbent, longest: float) -> Incumbent:
 
 
 def _time_to_fill(trial: Incumbent) -> float:
-    """When all sites at once, each within its hours, have worked the proven total; inf if never."""
+    """The least makespan in which the sites can work the bound on total hours; inf if none."""
     hours = np.sort(trial.week.hours)
     if trial.lower_bound > hours.sum() + PROOF_TOLERANCE:
         return np.inf

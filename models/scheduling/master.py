@@ -24,8 +24,8 @@ class Column(NamedTuple):
 
 
 class Duals(NamedTuple):
-    jobs: Floats
-    sites: Floats
+    jobs: Floats  # of the rows that fill each job once
+    sites: Floats  # of the rows that give each site one line
     filling: Floats  # by site: what an hour towards its minimum is worth
     extra_cost: float  # the hours that one more unit of it would save
 
@@ -40,7 +40,7 @@ class Duals(NamedTuple):
 
 class MasterSolution(NamedTuple):
     objective: float
-    shares: Floats  # by column
+    shares: Floats  # by column: its value, from 0 to 1
     duals: Duals
 
 

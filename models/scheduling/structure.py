@@ -16,7 +16,7 @@ _MOST_DETOURS_COMPARED = 50_000_000
 
 
 class Structure:
-    """Some optimal schedule keeps to every restriction described here."""
+    """Some optimal schedule keeps every restriction described here, so bounds may assume them."""
 
     def __init__(self, week: Week) -> None:
         self.week = week
@@ -48,10 +48,10 @@ class Structure:
 
     @cached_property
     def batch(self) -> Ints:
-        """By job: the first of the jobs that need never be apart on a line.
+        """By job: the first job of its batch, which is a family that a line need never split.
 
-        They are a family whose members save at least as much where they leave as they cost
-        next to each other. That takes a triangle inequality, which is checked and not assumed.
+        That holds if moving a member next to the others never adds hours. It takes a triangle
+        inequality, which is checked and not assumed.
         """
         batch = np.arange(self.week.jobs)
         moves_freely = self._least_detour >= self._within_family - _ROUNDING
@@ -88,7 +88,7 @@ class Structure:
 
     @cached_property
     def _changeovers(self) -> Floats:
-        """By table, previous job and job, with a diagonal that gives like jobs equal rows."""
+        """By table, previous job and job, with a diagonal that gives a family equal rows."""
         jobs = np.arange(self.week.jobs)
         changeovers = self.week.changeovers[:, :, :-1].copy()
         changeovers[:, jobs, jobs] = self._within_family

@@ -25,13 +25,13 @@ def best_schedule(week: Week) -> Lines:
     extra = np.where(loads > regular + HOURS_TOLERANCE, np.minimum(loads, hours) - regular, 0.0)
     below = week.minimum[:, None] - np.where(holds, week.fill_hours[:, None], 0).sum(axis=2)
     below[below <= HOURS_TOLERANCE] = 0
-    faults = [overtime, *filter(np.any, (week.extra_price[:, None] * extra, below))]
+    violations = [overtime, *filter(np.any, (week.extra_price[:, None] * extra, below))]
     if week.makespan:
-        shares = _share_out(faults, longest=loads)
-        overtime[loads > loads[np.arange(week.sites), shares].max() + HOURS_TOLERANCE] = np.inf
+        parts = _partition(violations, longest=loads)
+        overtime[loads > loads[np.arange(week.sites), parts].max() + HOURS_TOLERANCE] = np.inf
     imbalance = loads**2 / (regular + CLOSED_HOURS)
-    shares = _share_out([*faults, loads, *filter(np.any, [extra]), imbalance])
-    return tuple(_line(week, site, ends[site], share) for site, share in enumerate(shares))
+    parts = _partition([*violations, loads, *filter(np.any, [extra]), imbalance])
+    return tuple(_line(week, site, ends[site], part) for site, part in enumerate(parts))
 
 
 def _hours_by_last_job(week: Week, site: int, holds: np.ndarray) -> Floats:
@@ -54,10 +54,10 @@ def _line(week: Week, site: int, ends: Floats, subset: int) -> Line:
     return tuple(line[:0:-1])
 
 
-def _share_out(summed: Sequence[Floats], longest: Floats | None = None) -> list[int]:
-    """A subset for each site, with the least sum of each field in turn and then the least maximum.
+def _partition(summed: Sequence[Floats], longest: Floats | None = None) -> list[int]:
+    """Partition the jobs into a subset for each site, as bit masks. Costs are by site and subset.
 
-    Fields are by site and subset.
+    It minimises the sum of each of `summed` in turn, and then the maximum of `longest`.
     """
     scores = np.stack(summed if longest is None else [*summed, longest], axis=1)
     joins: list[np.ufunc] = [*[np.add] * len(summed), np.maximum]
@@ -72,11 +72,11 @@ def _share_out(summed: Sequence[Floats], longest: Floats | None = None) -> list[
             tied &= joined <= fields[-1][whole] + HOURS_TOLERANCE / len(scores)
         best = np.array(fields)
         choices.append(np.maximum.reduceat(part * tied, starts))
-    left, shares = subsets - 1, []
+    left, parts = subsets - 1, []
     for choice in reversed(choices):
-        shares.append(int(choice[left]))
-        left ^= shares[-1]
-    return shares[::-1]
+        parts.append(int(choice[left]))
+        left ^= parts[-1]
+    return parts[::-1]
 
 
 @cache

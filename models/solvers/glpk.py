@@ -1,4 +1,4 @@
-"""GLPK through swiglpk. GLPK counts from 1, and aborts the process on data it dislikes."""
+"""GLPK through swiglpk. GLPK counts from 1, and aborts the process on invalid data."""
 
 import ctypes
 import math
