@@ -3,6 +3,7 @@
 from collections.abc import Set
 from functools import partial
 
+from tasks.common.names import did_you_mean, fold
 from tasks.inputs.findings import Unreadable, listed, quoted
 from tasks.inputs.layout.headers import find_header
 from tasks.inputs.layout.matching import header_score
@@ -14,8 +15,8 @@ from tasks.inputs.readers.decoding import read_bytes
 from tasks.inputs.readers.delimited import read_delimited
 from tasks.inputs.readers.grid import Grid, TooLarge
 from tasks.inputs.readers.records import read_json
-from tasks.inputs.readers.sources import JSON_FILES, Source, best_named, named_sheet
-from tasks.inputs.readers.workbook import is_workbook, read_sheet, refuse_lookalikes, sheet_names
+from tasks.inputs.readers.sources import JSON_FILES, Source, best_named, sheets_of
+from tasks.inputs.readers.workbook import is_workbook, read_sheet, refuse_lookalikes
 from tasks.inputs.schema.terms import Table
 from tasks.settings.inputs import TableSettings
 
@@ -26,9 +27,11 @@ def with_sheet(source: Source, table: Table, options: TableSettings) -> Source:
     """For a workbook, the sheet that holds the table. Any other source as it is."""
     if not is_workbook(source.path):
         return Source(source.path)
-    if name := source.sheet or options.sheet:
-        return Source(source.path, named_sheet(source.path, name))
-    sheets = [Source(source.path, name) for name in sheet_names(source.path)]
+    if source.sheet:
+        return source
+    sheets = sheets_of(source.path)
+    if options.sheet:
+        return _named(sheets, options.sheet)
     found = best_named(sheets, table) or sheets
     if len(found) > 1:
         found = _holding(found, table, options)
@@ -38,6 +41,13 @@ def with_sheet(source: Source, table: Table, options: TableSettings) -> Source:
             f"Name the one to read in the setting tables.{table.name}.sheet.",
         )
     return found[0]
+
+
+def _named(sheets: list[Source], name: str) -> Source:
+    if found := [sheet for sheet in sheets if fold(sheet.name) == fold(name)]:
+        return min(found, key=lambda sheet: sheet.name != name)
+    advice = did_you_mean(name, [sheet.name for sheet in sheets], 0)
+    raise Unreadable(f"has no sheet {quoted(name)}.", f"Correct the sheet setting.{advice}")
 
 
 def _holding(sheets: list[Source], table: Table, options: TableSettings) -> list[Source]:

@@ -15,7 +15,7 @@ _REMEDY = (
     'European), "cp1251" (Cyrillic), "cp1252" (Western), "cp932" (Japanese) or "gbk" (Chinese).'
 )
 # No Western word looks like this: Гречка reads as Ãðå÷êà, and the UTF-8 for è as Ã¨.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|Ã[\xa0-\xbf]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0](?:[^\x00-\x7f\xa0]{3}|(?<=Ã)[\xa0-\xbf])")
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:
@@ -57,7 +57,8 @@ def _check_code_page(text: str, encoding: str | None) -> tuple[Finding, ...]:
     if odd := re.search("\ufffd", text) or (not encoding and _NOT_WESTERN.search(text)):
         line = text.count("\n", 0, odd.start()) + 1
         raise Unreadable(f"is neither Unicode nor {encoding or 'cp1252'} in line {line}.", _REMEDY)
-    if encoding or not (word := re.search(r"\w{,20}[^\x00-\x7f]\w*", text)):
+    if encoding or not (first := re.search(r"[^\x00-\x7f]", text)):
         return ()
+    word = re.findall(r"\w*[^\x00-\x7f]\w*", text[max(0, first.start() - 20) : first.end() + 20])
     problem = f"is not UTF-8 and was read as cp1252, which gives {quoted(word[0])}. Is that wrong?"
     return (Finding("encoding_known", problem, _REMEDY, starts_with_verb=True),)

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import islice, zip_longest
+from itertools import islice
 
 import polars as pl
 
@@ -18,7 +18,6 @@ HEADER_SEARCH_ROWS = 100
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*(?=\n)', re.IGNORECASE)
 _START_LENGTH = 200_000
-_CHUNK_ROWS = 5_000
 
 HeaderScore = Callable[[tuple[str, ...]], int]
 
@@ -57,14 +56,22 @@ def _cells(text: str, separator: str) -> pl.DataFrame:
     scan = pl.scan_csv(text.encode(), has_header=False, schema={"any": pl.String})
     height = scan.select(pl.len()).collect().item()
     check_size(height - 1, 1)
-    records, chunks, rows, width = _records(text, separator), [], 0, 1
-    while chunk := list(islice(records, _CHUNK_ROWS if chunks else HEADER_SEARCH_ROWS)):
-        lengths = list(map(len, chunk))
-        rows, width = rows + len(chunk), max(width, *lengths)
-        check_size(max(rows, height) - 1, width)
-        columns = {str(place): cells for place, cells in enumerate(zip_longest(*chunk))}
-        chunks.append(pl.DataFrame({FIELDS: lengths, **columns}))
-    return pl.concat(chunks, how="diagonal", rechunk=True)
+    lengths: list[int] = []
+
+    def all_cells(width: int = 0) -> Iterator[str]:
+        for record in _records(text, separator):
+            lengths.append(len(record))
+            if len(record) > width:
+                check_size(height - 1, width := len(record))
+            yield from record
+
+    cells, length = pl.Series(all_cells(), dtype=pl.String), pl.col(FIELDS)
+    check_size(len(lengths) - 1, max(lengths))
+    start = length.cum_sum() - length
+    return pl.DataFrame({FIELDS: lengths}).with_columns(
+        pl.lit(cells).gather(pl.when(length > place).then(start + place)).alias(str(place))
+        for place in range(max(lengths))
+    )
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:

@@ -81,9 +81,9 @@ def xls_markup(data: bytes, index: int) -> Markup:
     return Markup(set(saved), values=dict.fromkeys(saved) if is_unsaved else {})
 
 
-def ods_markup(archive: ZipFile, name: str) -> Markup:
+def ods_markup(data: bytes, name: str) -> Markup:
     markup = Markup()
-    for (row, column), cell in _ods_cells(archive, name):
+    for (row, column), cell in _ods_cells(ZipFile(io.BytesIO(data)), name):
         if cell.get(f"{_TABLE}formula"):
             markup.formulas.add((row, column))
         rows, columns = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")

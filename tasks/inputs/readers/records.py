@@ -2,12 +2,14 @@
 
 import datetime as dt
 import json
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 import polars as pl
+from python_calamine import CellError
 
 from tasks.inputs.findings import Unreadable
 from tasks.inputs.readers.decoding import decode
@@ -93,6 +95,8 @@ def _text(value: object) -> str:
             return _text(dt.datetime.combine(_DAY_0, value))
         case dt.timedelta():
             return _text(_DAY_0 + value)
+        case CellError():  # One in another language, or Err:502, must not pass for a text.
+            return value.value if re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", value.value) else "#VALUE!"
         case list():
             return "|".join("" if item is None else untag(_text(item)) for item in value)
     return "#NESTED!" if isinstance(value, dict) else str(value)

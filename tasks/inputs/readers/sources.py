@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from fillplan_base.errors import InputRejected
-from tasks.common.names import did_you_mean, fold, nearest
+from tasks.common.names import fold, nearest
 from tasks.inputs.findings import Finding, Unreadable, listed, quoted
 from tasks.inputs.readers.workbook import sheet_names
 from tasks.inputs.schema.tables import TABLES
@@ -67,7 +67,7 @@ class Sources:
         self.folder = input_folder(given)
         self.settings = settings
         self._unknown: list[Source] = []
-        self._unopened: dict[Source, Unreadable] = {}  # workbooks that may hold a missing table
+        self._unopened: dict[str, Unreadable] = {}  # workbooks that may hold a missing table
         if given.is_dir():
             files = _files(given)
             self.candidates = [Source(p) for p in files if p.suffix.lower() in _DATA_FILES]
@@ -75,7 +75,7 @@ class Sources:
             self._add_sheets_if_needed()
         else:
             try:
-                self.candidates = _sheets(given)
+                self.candidates = sheets_of(given)
             except Unreadable as error:
                 raise InputRejected(replace(error.finding, source=given.name).message) from None
 
@@ -88,9 +88,9 @@ class Sources:
         for source in list(self.candidates):
             if source.path.suffix.lower() in WORKBOOKS and not _names_a_table(source.name):
                 try:
-                    sheets = _sheets(source.path)
+                    sheets = sheets_of(source.path)
                 except Unreadable as error:
-                    self._unopened[source] = error
+                    self._unopened[source.path.name] = error
                     continue
                 if not is_enough or any(best_named(sheets, table) for table in lacking):
                     self.candidates += sheets
@@ -115,24 +115,21 @@ class Sources:
                 f"Keep one, or name it in the setting {found[0].setting(table)}.",
             )
         if not found and (own.sheet or (table.required and not self._has_stand_in(table))):
-            problem, remedy = self._missing(table, own.sheet)
-            for source, error in self._unopened.items():
-                why_not = replace(error.finding, source=str(source)).message
-                raise type(error)(problem, f"{remedy} {why_not}")
-            raise Unreadable(problem, remedy)
+            raise self._missing(table, own.sheet)
         return found[0] if found else None
 
-    def _missing(self, table: Table, sheet: str | None) -> tuple[str, str]:
+    def _missing(self, table: Table, sheet: str | None) -> Unreadable:
         add, setting = f"a sheet named {quoted(sheet or table.name)}", "sheet"
         if self.given.is_dir() and not sheet:
             add, setting = f"{table.name}.csv", "file"
         there = listed([quoted(source.sheet or source.path.name) for source in self.candidates])
-        instead = f" Or add a {table.stand_in} table, to have it made from that."
-        return (
-            f"is not in {self.given}, which has {there or 'no tables'}.",
-            f"Add {add}, or say where it is in the setting tables.{table.name}.{setting}."
-            f"{instead if table.stand_in and not sheet else ''}",
-        )
+        problem = f"is not in {self.given}, which has {there or 'no tables'}."
+        remedy = f"Add {add}, or say where it is in the setting tables.{table.name}.{setting}."
+        if table.stand_in and not sheet:
+            remedy += f" Or add a {table.stand_in} table, to have it made from that."
+        for name, error in self._unopened.items():
+            return type(error)(problem, f"{remedy} {replace(error.finding, source=name).message}")
+        return Unreadable(problem, remedy)
 
     def passed_over(self, table: Table, used: Iterable[Source]) -> Iterator[Finding]:
         """Warns of each file or sheet that was not read, though its name suggests this table."""
@@ -162,17 +159,6 @@ class Sources:
                     f"{setting}.",
                     setting=setting,
                 )
-
-
-def named_sheet(path: Path, sheet: str) -> str:
-    """The sheet's name as the workbook spells it."""
-    names = sheet_names(path)
-    for name in (sheet, *names):
-        if name in names and fold(name) == fold(sheet):
-            return name
-    raise Unreadable(
-        "does not exist.", f"Correct the sheet setting.{did_you_mean(sheet, names, 0)}"
-    )
 
 
 def best_named(sources: Iterable[Source], table: Table) -> list[Source]:
@@ -221,5 +207,5 @@ def _files(folder: Path) -> list[Path]:
     )
 
 
-def _sheets(path: Path) -> list[Source]:
+def sheets_of(path: Path) -> list[Source]:
     return [Source(path, sheet) for sheet in sheet_names(path)]

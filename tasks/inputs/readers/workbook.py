@@ -3,9 +3,11 @@
 import datetime as dt
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain, starmap
 from pathlib import Path
+from typing import Any
 from zipfile import ZipFile
 
 import polars as pl
@@ -33,8 +35,8 @@ _LOOKALIKES = {
     rb"\s*<\?xml": "XML",
     rb"\x09[\x02\x04\x08]": "in a very old Excel format",
 }
-# A formula's saved 0, also in the format of a date or a time.
-_ZEROS = (0, dt.time(), dt.timedelta(), dt.date(1899, 12, 30))
+
+Rows = list[list[Any]]
 
 
 def is_workbook(path: Path) -> bool:
@@ -56,18 +58,22 @@ def sheet_names(path: Path) -> list[str]:
 
 def read_sheet(path: Path, name: str) -> Grid:
     with _opened(path) as book:
-        sheet = _Sheet(path, book, name)
-        unsaved = {at for at in sheet.markup.formulas if sheet.value(at) is None}
-        unsure = sheet.markup.formulas - unsaved if sheet.markup.is_manual else set()
+        rows, markup = _sheet(path, book, name)
+        saved = _saved_values(rows, markup)
+        unsaved = {at for at, value in saved.items() if value is None}
+        unsure = saved.keys() - unsaved if markup.is_manual else set()
         # A program that writes formulas without calculating them may save 0 for each.
-        if not sheet.markup.is_calculated and (zeros := sheet.zeros()):
-            others = (_Sheet(path, book, other) for other in _worksheets(book) if other != name)
-            if sheet.has_results() or any(other.has_results() for other in others):
+        zeros = {at for at, value in saved.items() if _is_zero(value)}
+        if zeros and not markup.is_calculated:
+            others = (_sheet(path, book, other) for other in _worksheets(book) if other != name)
+            everywhere = chain([saved], starmap(_saved_values, others))
+            if any(_is_result(value) for values in everywhere for value in values.values()):
                 unsure |= zeros
             else:
                 unsaved |= zeros
-        sheet.write(dict.fromkeys(unsaved, UNSAVED_FORMULA))
-        return sheet.grid(unsure)
+        for row, column in unsaved:
+            rows[row][column] = UNSAVED_FORMULA
+        return _grid(rows, markup, unsure)
 
 
 @contextmanager
@@ -119,76 +125,64 @@ def _worksheets(book: CalamineWorkbook) -> list[str]:
     return [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
 
-class _Sheet:
-    """The values of one sheet, as calamine gives them, and its markup."""
-
-    def __init__(self, path: Path, book: CalamineWorkbook, name: str) -> None:
-        data = read_bytes(path)
-        archive = ZipFile(io.BytesIO(data)) if data.startswith(_ZIP) else None
-        is_ods = archive is not None and "content.xml" in archive.namelist()
-        sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
-        bottom, right = sheet.end or (0, 0)
-        check_size(bottom, right + 1)
-        if archive:
-            self.markup = ods_markup(archive, name) if is_ods else xlsx_markup(data, name)
-        elif "Excel" in (book.workbook_properties.application or ""):
-            self.markup = Markup(is_calculated=True)
-        else:
-            self.markup = xls_markup(data, _worksheets(book).index(name))
-        if not is_ods:
-            self.markup.merged = [Area(*first, *last) for first, last in sheet.merged_cell_ranges]
-        rows = sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
-        self._columns: list[list[object]] = [
-            [_error(cell) if isinstance(cell, CellError) else cell for cell in column]
-            for column in zip(*rows, strict=True)
-        ]
-        self.write(self.markup.values)
-
-    def value(self, at: Position) -> object:
-        with suppress(IndexError):
-            return self._columns[at[1]][at[0]]
-        return None
-
-    def write(self, values: Mapping[Position, object]) -> None:
-        for (row, column), value in values.items():
-            check_size(row, column + 1)
-            self._columns += [[] for _ in range(len(self._columns), column + 1)]
-            self._columns[column] += [None] * (row + 1 - len(self._columns[column]))
-            self._columns[column][row] = value
-
-    def zeros(self) -> set[Position]:
-        """The formulas that are saved with 0."""
-        saved = ((at, self.value(at)) for at in self.markup.formulas)
-        return {at for at, value in saved if value in _ZEROS and value is not False}
-
-    def has_results(self) -> bool:
-        values = map(self.value, self.markup.formulas - self.zeros())
-        return any(value not in (None, "") and not str(value).startswith("#") for value in values)
-
-    def grid(self, unsure: set[Position]) -> Grid:
-        """From the first column that is in use to the last."""
-        height, width = max(map(len, self._columns), default=0), len(self._columns)
-        columns = [cells_of(each + [None] * (height - len(each))) for each in self._columns]
-        first = next((at for at, column in enumerate(columns) if column.count()), 0)
-        merged = {
-            Area(top, left - first, min(bottom, height - 1), min(right, width - 1) - first)
-            for top, left, bottom, right in self.markup.merged
-            if top < height and first <= left < width
-        }
-        if sum(area.size for area in merged) > largest.CELLS:
-            raise Unreadable("has merged cells that overlap.", f"{_SAVE_AS}.")
-        problem = "may have formulas that were never calculated: they could not be checked."
-        note = Finding("formulas_calculated", problem, RECALCULATE, starts_with_verb=True)
-        cells = pl.DataFrame({str(place): column for place, column in enumerate(columns[first:])})
-        return Grid(
-            cells.with_row_index(ROW, offset=1),
-            notes=() if self.markup.is_complete else (note,),
-            first_column=first,
-            merged=tuple(sorted(area for area in merged if area.size > 1)),
-            unsure=frozenset((row, column - first) for row, column in unsure),
-        )
+def _sheet(path: Path, book: CalamineWorkbook, name: str) -> tuple[Rows, Markup]:
+    """The rows start at A1, and reach every cell that has a value or a formula."""
+    data = read_bytes(path)
+    is_ods = data.startswith(_ZIP) and "content.xml" in ZipFile(io.BytesIO(data)).namelist()
+    sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
+    end = sheet.end or (0, 0)
+    check_size(end[0], end[1] + 1)
+    if data.startswith(_ZIP):
+        markup = ods_markup(data, name) if is_ods else xlsx_markup(data, name)
+    elif "Excel" in (book.workbook_properties.application or ""):
+        markup = Markup(is_calculated=True)
+    else:
+        markup = xls_markup(data, _worksheets(book).index(name))
+    if not is_ods:
+        markup.merged = [Area(*first, *last) for first, last in sheet.merged_cell_ranges]
+    bottom, right = map(max, zip(end, *markup.formulas, *markup.values, strict=True))
+    check_size(bottom, right + 1)
+    rows: Rows = sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
+    rows += [[] for _ in range(len(rows), bottom + 1)]
+    for cells in rows:
+        cells += [None] * (right + 1 - len(cells))
+    for (row, column), value in markup.values.items():
+        rows[row][column] = value
+    return rows, markup
 
 
-def _error(cell: CellError) -> str:
-    """An error in another language, or LibreOffice's Err:502, must not pass for a text."""
-    return cell.value if re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cell.value) else "#VALUE!"
+def _saved_values(rows: Rows, markup: Markup) -> dict[Position, object]:
+    return {(row, column): rows[row][column] for row, column in markup.formulas}
+
+
+def _is_zero(value: object) -> bool:
+    """As a number, or in the format of a date or a time."""
+    return value is not False and value in (0, dt.time(), dt.timedelta(), dt.date(1899, 12, 30))
+
+
+def _is_result(value: object) -> bool:
+    return value not in (None, "") and not _is_zero(value) and not isinstance(value, CellError)
+
+
+def _grid(rows: Rows, markup: Markup, unsure: set[Position]) -> Grid:
+    """From the first column that is in use to the last."""
+    columns = list(map(cells_of, zip(*rows, strict=True)))
+    first = next((at for at, column in enumerate(columns) if column.count()), 0)
+    last_row, last = len(rows) - 1, len(columns) - 1
+    merged = {
+        Area(top, left - first, min(bottom, last_row), min(right, last) - first)
+        for top, left, bottom, right in markup.merged
+        if top <= last_row and first <= left <= last
+    }
+    if sum(area.size for area in merged) > largest.CELLS:
+        raise Unreadable("has merged cells that overlap.", f"{_SAVE_AS}.")
+    cells = pl.DataFrame({str(place): column for place, column in enumerate(columns[first:])})
+    problem = "may have formulas that were never calculated: they could not be checked."
+    unchecked = Finding("formulas_calculated", problem, RECALCULATE, starts_with_verb=True)
+    return Grid(
+        cells.with_row_index(ROW, offset=1),
+        notes=() if markup.is_complete else (unchecked,),
+        first_column=first,
+        merged=tuple(sorted(area for area in merged if area.size > 1)),
+        unsure=frozenset((row, column - first) for row, column in unsure),
+    )

@@ -29,6 +29,11 @@ def test_a_workbook_keeps_numbers_and_dates_exact(book):
     assert not table.notes
 
 
+def test_a_tiny_number_in_a_workbook_is_read(book):
+    rows = [["sku", "component", "per_jar"], ["B", "Saffron", 0.000015]]
+    assert Read(write_workbook(book, Sheet1=rows), "bill_of_materials")["per_jar"] == [0.000015]
+
+
 def test_errors_and_merged_cells_do_not_pass_for_empty(book):
     with xlsxwriter.Workbook(book) as workbook:
         sheet = workbook.add_worksheet()
@@ -71,6 +76,8 @@ def test_the_sheet_is_found_by_its_name_or_its_headers_or_a_setting(book):
     with pytest.raises(Unreadable, match=r'"May", "June"\. Name .* tables\.inventory\.sheet'):
         Read(book, "inventory")
     assert Read(book, "inventory", tables={"inventory": {"sheet": "june"}})["quantity"] == [5]
+    with pytest.raises(Unreadable, match=r'has no sheet "Juno"\. .* Did you mean "June"'):
+        Read(book, "inventory", tables={"inventory": {"sheet": "Juno"}})
 
 
 def test_parquet_of_any_types(tmp_path):
