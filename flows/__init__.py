@@ -1,6 +1,5 @@
 """The Prefect flows."""
 
-from fillplan_base.packages import keep_analytics_off, search_path
+from fillplan_base.packages import search_path
 
 __path__ = search_path(__name__)
-keep_analytics_off()

@@ -9,12 +9,13 @@ import asyncio
 import atexit
 import logging
 import os
+import signal
 import socket
 import time
 import urllib.request
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AsyncExitStack, contextmanager
 from functools import cache, cached_property
 
 from fillplan_base.child_process import ChildProcess, tell_caller
@@ -23,6 +24,8 @@ from fillplan_base.folders import is_writable, spare_folder
 from tasks.common.passwords import masked
 
 log = logging.getLogger(__name__)
+
+_REMEDY = "See that the disk has room, set PREFECT_HOME to an empty folder, or run with --direct."
 
 
 class CredentialsRefused(RunFailed):
@@ -44,10 +47,8 @@ class OwnServer:
             url = self._serving.next_reply()
         except Exception as error:
             self.child.stop()
-            raise RunFailed(
-                f"Prefect's server did not start ({error}). "
-                "Set PREFECT_HOME to an empty folder, or run with --direct."
-            ) from None
+            cause = str(error).partition("\n")[0]
+            raise RunFailed(f"Prefect's server did not start ({cause}). {_REMEDY}") from None
         # Prefect delivers its last logs and events as Python exits, just before this is called.
         atexit.register(self.stop)
         logging.getLogger("EventsWorker").setLevel(logging.ERROR)  # It would warn that it is busy.
@@ -68,17 +69,31 @@ def prefect_server(meanwhile: Callable[[], object] = lambda: None, port: int = 0
     """Use the server in this block, and give its address. `meanwhile` is called while it starts."""
     # If that folder is needed, `_writable_places` warns with a remedy.
     warnings.filterwarnings("ignore", "Failed to create the Prefect home")
+    import httpx
+    from prefect import get_client
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    if not (url := PREFECT_API_URL.value()):
+    url, remedy = PREFECT_API_URL.value(), "Start it, unset PREFECT_API_URL, or run with --direct."
+    if not url:
         if not _own_server(port).child.is_alive:
             _own_server.cache_clear()
         server = _own_server(port)
         meanwhile()
-        url = server.url
-    with temporary_settings({PREFECT_API_URL: url}):
-        _require_answer(url)
-        yield url
+        url, remedy = server.url, _REMEDY
+    try:
+        with temporary_settings({PREFECT_API_URL: url}):
+            with get_client(sync_client=True) as client:
+                client.read_flow_runs(limit=1)  # A health check would pass without credentials.
+            yield url
+    except httpx.HTTPError as error:
+        name, cause = f"The Prefect server at {masked(url, url)}", masked(str(error), url)
+        if isinstance(error, httpx.HTTPStatusError) and error.response.status_code in (401, 403):
+            raise CredentialsRefused(
+                f"{name} needs credentials, and they are missing or wrong. Set "
+                "PREFECT_API_AUTH_STRING to its user:password, or for Prefect Cloud "
+                "PREFECT_API_KEY."
+            ) from None
+        raise RunFailed(f"{name} does not answer ({cause}). {remedy}") from None
 
 
 def _bypass_proxy() -> None:
@@ -87,27 +102,6 @@ def _bypass_proxy() -> None:
     exempt = proxies.pop("no", "")
     if proxies and exempt != "*" and "127.0.0.1" not in exempt:
         os.environ["no_proxy"] = f"{exempt},127.0.0.1".lstrip(",")
-
-
-def _require_answer(url: str) -> None:
-    import httpx
-    from prefect import get_client
-
-    server = f"The Prefect server at {masked(url, url)}"
-    try:
-        with get_client(sync_client=True) as client:
-            client.read_flow_runs(limit=1)  # A health check would pass without credentials.
-    except (httpx.HTTPError, ValueError) as error:
-        if isinstance(error, httpx.HTTPStatusError) and error.response.status_code in (401, 403):
-            raise CredentialsRefused(
-                f"{server} needs credentials, and they are missing or wrong. Set "
-                "PREFECT_API_AUTH_STRING to its user:password, or for Prefect Cloud "
-                "PREFECT_API_KEY."
-            ) from None
-        raise RunFailed(
-            f"{server} does not answer ({masked(str(error), url)}). "
-            "Start it, unset PREFECT_API_URL, or run with --direct."
-        ) from None
 
 
 def _writable_places() -> dict[str, str]:
@@ -140,16 +134,17 @@ def _serve(port: int) -> None:
     from prefect.server.api.server import create_app
 
     async def start_and_serve() -> None:
-        # Two servers that start at once would both migrate the database.
-        with FileLock(f"{os.environ['PREFECT_HOME']}/fillplan-server.lock"):
-            serving = asyncio.create_task(server.serve([listener]))
-            while not (server.started or serving.done()):
-                await asyncio.sleep(0.02)
-        if not server.started:
-            raise SystemExit(1)
-        tell_caller.get()(f"http://127.0.0.1:{listener.getsockname()[1]}/api")
-        await serving
+        async with AsyncExitStack() as stack:
+            # Two servers that start at once would both migrate the database.
+            with FileLock(f"{os.environ['PREFECT_HOME']}/fillplan-server.lock"):
+                await stack.enter_async_context(app.router.lifespan_context(app))
+            # uvicorn sends itself the signal again once it has stopped, before the last records
+            # are written.
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            tell_caller.get()(f"http://127.0.0.1:{listener.getsockname()[1]}/api")
+            config = uvicorn.Config(app, log_level="error", lifespan="off")
+            await uvicorn.Server(config).serve([listener])
+        os._exit(0)  # Tearing down the modules would take seconds.
 
     app = create_app(ephemeral=not port, final=True)
-    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
     asyncio.run(start_and_serve())

@@ -12,19 +12,20 @@ from tasks.settings.base import SettingsGroup
 
 class LotSizingSettings(SettingsGroup):
     solver: SolverName = "glpk"
-    """The solver behind every Pyomo model."""
+    """The solver for all linear and mixed-integer models."""
     seed: int = Field(default=0, ge=0, lt=2**31)
-    """Seeds the searches. The same input and seed give the same plan."""
+    """The seed of the random searches. The same input and seed give the same plan."""
     target_gap: float = Field(default=0.001, ge=0, le=1)
-    """Lot-sizing stops once its plan is proven this close to the best."""
+    """Lot-sizing stops once its plan is proven this close to the best: 0.001 is 0.1%."""
     time_limit: PositiveFloat = 300
-    """Seconds for all solving."""
+    """The most seconds that lot-sizing and scheduling may take together."""
     lot_sizing: Literal[*LOT_SIZING] = "auto"  # type: ignore[valid-type]
     """The lot-sizing method."""
     vnd_neighbourhoods: tuple[int, ...] = (1, 2, 3, 4)
-    """The order of search: 1 merges adjacent fills, 2 moves one a week, 3 and 4 reach 6 weeks."""
+    """The moves that the `vnd` methods try, in order: 1 merges adjacent fills, 2 moves a fill by
+    one week, and 3 and 4 do the same over up to 6 weeks."""
     woi_cover_a: PositiveInt | None = None
-    """Weeks of demand in a `woi` fill of category A. Without it, the economic cover."""
+    """The weeks of demand that `woi` fills at a time for category A. Without it, the cheapest."""
     woi_cover_b: PositiveInt | None = None
     """The same for category B."""
     woi_cover_c: PositiveInt | None = None
@@ -32,9 +33,9 @@ class LotSizingSettings(SettingsGroup):
     micro_periods: PositiveInt | None = None
     """The most jobs per site and week in the integrated methods. Without it, as many as needed."""
     window_weeks: PositiveInt = 1
-    """Weeks that each step of `relax_and_fix` decides."""
+    """How many weeks `relax_and_fix` decides in each step."""
     overlap_weeks: int = Field(default=0, ge=0)
-    """Weeks of a `relax_and_fix` window that the next step decides again."""
+    """How many of those weeks the next step decides again."""
 
     @field_validator("vnd_neighbourhoods")
     @classmethod

@@ -10,11 +10,11 @@ from tasks.settings.inputs import Database
 
 class OperationSettings(SettingsGroup):
     timezone: str | None = None
-    """The business's time zone, which decides the week. Else the schedule's, or the machine's."""
+    """The time zone that decides which week it is. Without it, the schedule's or the machine's."""
     max_weeks_ahead: NonNegativeInt = 4
     """A plan that starts further ahead of today gets a warning, and fails `fillplan status`."""
     retention_runs: PositiveInt | None = None
-    """Keep only this many of the newest plans, and any that the next run may roll from."""
+    """Keep only this many of the newest plans, and any that the next run still needs."""
     alert_out_of_stock_skus: NonNegativeInt | None = None
     """Alert when more products than this have lost sales in any one week."""
     alert_gap: NonNegativeFloat | None = None

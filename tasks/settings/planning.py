@@ -12,17 +12,17 @@ class PlanningSettings(SettingsGroup):
     first_week: str | None = None
     """The plan's first ISO week. Without it, the week of the run's scheduled time, or of today."""
     horizon_weeks: int = Field(default=30, ge=1, le=260)
-    """Weeks to publish."""
+    """How many weeks the published plan covers."""
     tail_weeks: int = Field(default=12, ge=0, le=104)
-    """Further weeks, planned but not shown, so that the last published weeks keep their stock."""
+    """Weeks planned past the horizon but not shown, so that stock is not run down at its end."""
     frozen_weeks: int = Field(default=2, ge=0, le=260)
-    """Weeks at the start that hold firm orders only: the lead time."""
+    """The lead time: the first weeks, which hold only firm orders and fills planned earlier."""
     buffer_weeks: int = Field(default=1, ge=0, le=104)
-    """Weeks of coming demand to hold in stock, unless there is enough `sales_history`."""
+    """Safety stock, in weeks of coming demand. With enough `sales_history` it is learnt instead."""
     service_level: float | None = None
     """The share of demand to meet from stock, from 0.5 to 0.9999. It needs a `sales_history`."""
     smoothing: float = Field(default=0.05, ge=0, le=1)
-    """The share by which the total jars of neighbouring weeks may differ at no cost."""
+    """How far a week's total jars may differ from the week before at no cost: 0.05 is 5%."""
     min_shelf_life_weeks: int = Field(default=0, ge=0, le=520)
     """Weeks that a jar must have left before its `best_before` to be sold."""
     components_limit_fills: bool = False
@@ -30,27 +30,29 @@ class PlanningSettings(SettingsGroup):
     max_stock: int | None = Field(default=None, ge=0, le=10**12)
     """The jars that the warehouse holds, of all products together. Without it, any number."""
     holding_cost: NonNegativeFloat = 0.04
-    """Per jar and week in stock."""
+    """The cost of keeping one jar in stock for one week."""
     setup_cost: NonNegativeFloat = 200
-    """Per fill."""
+    """The cost of each fill, whatever its size."""
     stockout_cost: NonNegativeFloat = 10_000
-    """Per jar of lost sales. If given, buffers with no `service_level` aim at the least cost."""
+    """The cost of a jar of lost sales. If you set it and no `service_level`, learnt buffers
+    balance it against the cost of stock."""
     tail_stockout_cost: NonNegativeFloat = 10
-    """The most that a lost jar costs in the tail, so that no real sale is given up for one."""
+    """A cap on `stockout_cost` in the `tail_weeks`, so that sales within the horizon come first."""
     buffer_cost: NonNegativeFloat = 10
-    """Per jar and week below the buffer."""
+    """The cost of each jar that the stock is below its buffer, for each week."""
     smoothing_cost: NonNegativeFloat = 100
-    """Per jar outside the smoothing band; 0 turns smoothing off."""
+    """The cost of each jar by which a week differs more than `smoothing` allows; 0 turns it off."""
     overflow_cost: NonNegativeFloat = 1
-    """Per jar and week above `max_stock`."""
+    """The cost of each jar above `max_stock`, for each week."""
     deep_clean_cost: NonNegativeFloat = 38
-    """Per deep clean. Reported beside the cost; the integrated methods minimise the sum."""
+    """The cost of a deep clean. It is reported apart; only the integrated methods minimise it."""
     setup_hours: NonNegativeFloat = 0.25
-    """The changeover before a job."""
+    """The hours of an ordinary changeover before a job."""
     deep_clean_hours: NonNegativeFloat = 1.5
-    """The changeover on an allergen conflict."""
+    """The hours of a changeover that needs a deep clean for allergens."""
     allergen_rule: AllergenRule = "carry_over"
-    """Clean when the previous product has an allergen that the next lacks, or on any difference."""
+    """When a deep clean is needed: after a product with an allergen that the next one lacks
+    (`carry_over`), or whenever their allergens differ."""
     schedule_objective: ScheduleObjective = "total_hours"
     """Minimise the hours of all sites together, or those of the busiest site."""
 

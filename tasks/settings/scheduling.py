@@ -13,11 +13,11 @@ class SchedulingSettings(SettingsGroup):
     scheduling: Literal[*SCHEDULING] = "auto"  # type: ignore[valid-type]
     """The scheduling method."""
     scheduling_effort: float = Field(default=1, gt=0, le=1_000_000)
-    """Multiplies the work that scheduling spends on weeks that it has not yet proven optimal."""
+    """How hard scheduling works on weeks that are not yet proven optimal: 2 is twice as hard."""
     scheduling_pricing: Pricing = "dynamic_programme"
-    """How `column_generation` and `branch_and_price` find the best line for a site."""
+    """How `column_generation` and `branch_and_price` search for a site's best jobs and order."""
     grasp_neighbourhoods: tuple[Neighbourhood, ...] = SchedulingOptions.neighbourhoods
-    """The neighbourhoods of `grasp`, in the order in which it searches them."""
+    """The moves that `grasp` tries, in order."""
 
     @field_validator("grasp_neighbourhoods")
     @classmethod

@@ -30,18 +30,6 @@ def test_version_loads_nothing_heavy():
 
 
 @pytest.mark.slow
-def test_a_direct_run_loads_no_prefect(tmp_path):
-    given = write_small_grocer(tmp_path / "input")
-    command = [sys.executable, "-X", "importtime", "-m", "fillplan", "run", given, "--direct"]
-    options = "--out", tmp_path / "out", "--week", "2026-W52", "--set", "target_gap=1"
-    done = subprocess.run([*command, *options], capture_output=True, text=True, check=True)
-    assert "The input passed" in done.stderr
-    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "polars" in imported
-    assert "prefect" not in imported
-
-
-@pytest.mark.slow
 def test_checking_a_trials_options_does_not_load_prefect():
     """Or a slip would wait for it, and its log lines would repeat the command's own."""
     modules = "backtest.policies", "comparison.methods", "scenarios.reading"
@@ -103,7 +91,7 @@ def test_thresholds_warn_only_when_passed(grocer, tmp_path, caplog):
     assert ("The gap is" in caplog.text) == (summary.gap > 0)
 
 
-def test_runs_lists_the_newest_first_and_marks_the_current(grocer, out):
+def test_runs_lists_the_newest_first_and_marks_the_current(grocer, any_plan, out):
     plan(grocer, out, "2026-W51")
 
     _, older_week, current = invoke("runs", "--out", out).stdout.splitlines()
@@ -126,16 +114,16 @@ def test_status_is_zero_for_this_week_and_one_for_an_earlier_week(tmp_path, solv
     last_week = add_weeks(week_at(dt.datetime.now(dt.UTC), None), -1)
     grocer, out = write_small_grocer(tmp_path / "input", last_week), tmp_path / "out"
 
-    plan(grocer, out, last_week)
+    plan(grocer, out, last_week, target_gap=1)
     stale = invoke("status", "--out", out)
     assert (stale.exit_code, "The plan is stale" in stale.output) == (1, True)
     assert invoke("status", "--out", out, "--grace-hours", 180).exit_code == 0
 
-    plan(grocer, out, None)
+    plan(grocer, out, None, target_gap=1)
     assert invoke("status", "--out", out, "--grace-hours", 1).exit_code == 0
 
 
-def test_a_plan_goes_stale_at_midnight_in_its_own_time_zone(grocer, out):
+def test_a_plan_goes_stale_at_midnight_in_its_own_time_zone(grocer, any_plan, out):
     plan(grocer, out, "2026-W53", timezone="Asia/Tokyo")
     monday_in_tokyo = dt.datetime(2027, 1, 3, 15, tzinfo=dt.UTC)
 

@@ -1,6 +1,7 @@
 """fillplan in a project that has its own `flows`, `tasks` and `models`, as Prefect users do."""
 
 import json
+import os
 import re
 import signal
 import sqlite3
@@ -9,6 +10,7 @@ from contextlib import closing
 import psutil
 import pytest
 
+from tests.support.checkout import ROOT
 from tests.support.commands import PATIENCE_SECONDS, invoke, wait_until
 from tests.support.prefect_server import call, started
 from tests.support.small_grocer import column, outcomes, write_small_grocer
@@ -81,14 +83,19 @@ def test_run_plans_and_leaves_the_hosts_modules_logging_and_context(project):
     assert re.search(r"^fillplan\.\S+ Sizing lots: 3 products", log, re.MULTILINE)
 
 
-def test_the_command_takes_its_own_packages(project):
+def test_the_command_takes_its_own_packages_and_a_direct_run_loads_no_prefect(project):
     (project / "flows" / "__init__.py").write_text("raise ImportError('the host was imported')")
     arguments = "run", "input", "--week=2026-W52", "--set=target_gap=1", "--direct"
+    env = {"PYTHONPATH": f".{os.pathsep}{ROOT}", "PYTHONPROFILEIMPORTTIME": "1"}
 
-    done = call("python", "-m", "fillplan", *arguments, env={"PYTHONPATH": "."}, cwd=project)
+    done = call("python", "-m", "fillplan", *arguments, env=env, cwd=project)
 
     assert done.returncode == 0, done.stdout
     assert outcomes(project / "out") == [("published", "2026-W52")]
+    assert "The input passed" in done.stdout
+    imported = {line.rpartition("|")[2].strip() for line in done.stdout.splitlines()}
+    assert "polars" in imported
+    assert "prefect" not in imported
 
 
 @pytest.mark.parametrize("victim", ["caller", "planner"])

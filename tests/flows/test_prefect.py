@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import sqlite3
 import threading
 from contextlib import closing
@@ -23,7 +24,7 @@ from prefect.settings import (
     temporary_settings,
 )
 
-from fillplan_base.errors import InputRejected
+from fillplan_base.errors import InputRejected, RunFailed
 from flows.backtest import backtest
 from flows.compare import compare_methods
 from flows.scenarios import scenarios
@@ -111,6 +112,8 @@ def test_serve_plans_the_week_that_was_due_even_after_a_power_cut(tmp_path, home
     for name in ("flows/__init__.py", "tasks.py", "models.py"):
         (tmp_path / name).write_text("raise ImportError('the host was imported')")
     options = f"--out=out --port={port} --name=north --set timezone=Asia/Tokyo".split()
+    options += ["--set=target_gap=1"]
+    home = home | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
     serve = "fillplan", "serve", grocer, *options, "--cron", "0 5 29 2 *"
 
     with started(*serve, env=home, log=log) as serving:
@@ -133,6 +136,20 @@ def test_serve_plans_the_week_that_was_due_even_after_a_power_cut(tmp_path, home
     assert outcomes(out) == [("failed", "2024-W50"), ("published", "2024-W50")]
     assert "Traceback" not in log.read_text()
     assert api.find("health") is None
+
+
+def test_a_server_that_cannot_start_says_why():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        server = OwnServer(taken.getsockname()[1])
+        with pytest.raises(RunFailed, match=r"did not start \(.*in use"):
+            server.url  # noqa: B018
+
+
+def test_a_copy_of_a_flow_keeps_its_options_and_hooks():
+    copy = weekly_plan.with_options(retries=2, on_failure=[print]).with_options(name="north")
+
+    assert (copy.name, copy.retries, copy.persist_result) == ("north", 2, False)
+    assert (copy.on_failure_hooks, weekly_plan.on_failure_hooks) == ([print], [])
 
 
 def test_a_server_that_does_not_answer_is_named(grocer, tmp_path):
@@ -312,7 +329,9 @@ class TestWithAServerAndAWorker:
     def test_a_run_waits_its_turn_and_publishes_though_its_server_goes_away(self, site, tmp_path):
         """This is the last test, since it kills the server."""
         log, env = tmp_path / "worker.log", site.env | {"PREFECT_CLIENT_MAX_RETRIES": "0"}
-        flow_run_id = site.api.run_deployment(site.deployment, LONG_OVERDUE, week="2024-W51")
+        flow_run_id = site.api.run_deployment(
+            site.deployment, LONG_OVERDUE, week="2024-W51", settings={"target_gap": 1}
+        )
 
         with started(
             "prefect", "worker", "start", "--pool=fillplan", "--limit=1", env=env, log=log

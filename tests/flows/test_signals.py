@@ -60,7 +60,7 @@ def test_a_signal_at_any_stage_before_the_swap_leaves_the_old_plan(grocer, out, 
 @pytest.mark.parametrize(
     ("function", "number", "shown", "status"),
     [
-        ("tasks.store.files.sync_tree", signal.SIGKILL, (OLD, OLD), "failed"),
+        ("tasks.store.files.sync", signal.SIGKILL, (OLD, OLD), "failed"),
         ("tasks.store.files.replace_folder", signal.SIGKILL, (OLD, OLD), "published"),
         ("tasks.store.files.replace_database", signal.SIGKILL, (OLD, NEW), "published"),
         ("tasks.runs.journal.Journal.discard", signal.SIGKILL, (NEW, NEW), "published"),
