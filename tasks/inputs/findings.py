@@ -1,10 +1,8 @@
 """What reading and checking have to tell the user."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from itertools import islice
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import duckdb
 import polars as pl
@@ -14,7 +12,6 @@ from tasks.common.frames import frame
 Severity = Literal["critical", "warning", "info"]
 # An alert is a warning that the plan may be wrong as a whole. The report shows it at the top.
 Level = Severity | Literal["alert"]
-_MOST_FINDINGS = {"critical": 100, "warning": 10, "info": 10}  # of one check; the rest are counted
 
 # The checks that are made while a table is read, since they need the source as it is.
 READING_CHECKS: dict[str, Level] = {
@@ -63,7 +60,6 @@ RUN_CHECKS = {
     "frozen_weeks_carried": "firm_orders",
     "tables_kept": None,
 }
-TO_ACCEPT = " To accept this, add "
 
 
 @dataclass(frozen=True)
@@ -90,15 +86,14 @@ class Finding:
         is_one_cell = len(self.cells) == 1 and ":" not in self.cells[0]
         parts = (
             self.source,
-            self.rows and rows_named(self.rows),
+            self.rows and f"{'rows' if self.rows[1:] else 'row'} {listed(self.rows, 5)}",
             self.header and f"column {quoted(self.header)}",
             self.cells and f"{'cell' if is_one_cell else 'cells'} {listed(self.cells, 5)}",
         )
         place = ", ".join(str(part) for part in parts if part)
         words = f"{self.problem} {self.remedy}".strip()
-        if not place:
-            return words
-        return sentence(place, words) if self.starts_with_verb else f"{place}: {words}"
+        joint = " " if self.starts_with_verb else ": "
+        return f"{place}{joint}{words}" if place else words
 
 
 class Unreadable(Exception):
@@ -111,14 +106,6 @@ class Unreadable(Exception):
         details.setdefault("starts_with_verb", "rows" not in details)
         self.finding = Finding("table_readable", problem, remedy, **details)
         super().__init__(self.finding.message)
-
-
-class Note(Finding):
-    """A Finding whose place and remedy are still part of its words."""
-
-    def __new__(cls, check_name: str, message: str) -> Any:
-        named = re.search(r"\btables\.\w+\.\w+|(?<=[Ss]et )\w+_\w+(?= = | to )", message)
-        return Finding(check_name, message, setting=named and named[0], starts_with_verb=True)
 
 
 def findings_frame(findings: Sequence[Finding]) -> pl.DataFrame:
@@ -137,23 +124,9 @@ class CheckResult:
     table_name: str | None
     check_name: str
     severity: Severity
-    findings: Sequence[Finding]  # the first few
-    unlisted: int = 0  # the number of the others
+    findings: Sequence[Finding] = ()  # the first few
     failed_rows: int = 0
-
-    @classmethod
-    def of(
-        cls,
-        table: str | None,
-        name: str,
-        severity: Severity,
-        findings: Iterable[Finding],
-        count: int,
-        failed_rows: int | None = None,
-    ) -> Self:
-        """`count` is the number of `findings`, of which only the first are looked at."""
-        first = list(islice(findings, _MOST_FINDINGS[severity]))
-        return cls(table, name, severity, first, count - len(first), failed_rows or count)
+    unlisted: int = 0  # the number of further findings
 
     @property
     def success(self) -> bool:
@@ -181,16 +154,13 @@ def record(db: duckdb.DuckDBPyConnection, results: Sequence[CheckResult]) -> Non
     columns = {"table_name": str, "check_name": str, "severity": str}
     columns |= {"success": bool, "failed_rows": int, "message": str}
     checks = frame([[getattr(result, name) for name in columns] for result in results], **columns)
-    listed_in = [
-        (it.table_name, it.severity, at) for it in results for at in range(len(it.findings))
-    ]
     findings = findings_frame([finding for result in results for finding in result.findings])
-    findings = findings.with_columns(frame(listed_in, table_name=str, severity=str, at=int)).select(
-        *("table_name", "check_name", "severity", "source", "header"),
-        *("problem", "remedy", "setting", "message"),
-        position=pl.col("at") + 1,
+    severities = [result.severity for result in results for _ in result.findings]
+    findings = findings.with_columns(
+        severity=pl.Series(severities, dtype=pl.String),
+        position=pl.int_range(1, pl.len() + 1).over("table_name", "check_name"),
         source_row=pl.col("rows").list.first(),
-        source_rows=pl.col("rows").list.len().cast(pl.Int64),
+        source_rows=pl.col("rows").list.len(),
     )
     for name, rows in {"validation_results": checks, "validation_findings": findings}.items():
         db.register("recorded", rows.to_arrow())
@@ -200,7 +170,7 @@ def record(db: duckdb.DuckDBPyConnection, results: Sequence[CheckResult]) -> Non
 
 def record_rejection(db: duckdb.DuckDBPyConnection, finding: Finding) -> None:
     """Record a critical finding that ends the run before the other checks are made."""
-    record(db, [CheckResult.of(finding.table_name, finding.check_name, "critical", [finding], 1)])
+    record(db, [CheckResult(finding.table_name, finding.check_name, "critical", [finding], 1)])
 
 
 def quoted(text: object, longest: int = 60) -> str:
@@ -212,12 +182,3 @@ def quoted(text: object, longest: int = 60) -> str:
 def listed(items: Sequence[object], most: int = 12) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
-
-
-def rows_named(numbers: Sequence[int]) -> str:
-    return f"row {numbers[0]}" if len(numbers) == 1 else f"rows {listed(numbers, 5)}"
-
-
-def sentence(source: str, message: str) -> str:
-    """The source's name, and then a message that starts with a place in it or with a verb."""
-    return f"{source}{',' if message.startswith(('row', 'line', 'column')) else ''} {message}"

@@ -1,6 +1,7 @@
 """Checks an extracted input, and reports every fault at once."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
@@ -38,6 +39,7 @@ LEVELS: dict[str, Level] = {
 }
 ALERTS = [name for name, level in LEVELS.items() if level == "alert"]
 WARNINGS = sorted(name for name, level in LEVELS.items() if level != "critical")
+_MOST_FINDINGS = {"critical": 100, "warning": 10, "info": 10}  # of one check; the rest are counted
 
 
 def validate(
@@ -52,13 +54,12 @@ def validate(
     `previous` has tables of the previous plan, as in PREVIOUS. `data_docs` is a folder to write to.
     With `input_path`, the user's own suites are run too.
     """
-    files, faults = read_suite_files(input_folder(input_path)) if input_path else ([], [])
     with duckdb.connect(work_db) as db:
         for name, columns in PREVIOUS.items():
             db.register(name, (previous or {}).get(name, pl.DataFrame(schema=columns)).to_arrow())
         db.execute(read_sql("checks/_views.sql"))
-        validation = _Validation(db, settings, Checker(keeps_results=bool(data_docs)), faults)
-        results = list(validation.results(files))
+        validation = _Validation(db, settings, Checker(keeps_results=bool(data_docs)))
+        results = list(validation.results(input_path))
         record(db, results)
     if data_docs:
         write_data_docs(data_docs, validation.pages)
@@ -69,10 +70,6 @@ def record_checks(
     work_db: Path, settings: Settings, findings: Mapping[str, Sequence[Finding]]
 ) -> list[CheckResult]:
     """Add the outcomes of RUN_CHECKS, as `validate` would. One without findings has passed."""
-    findings = {
-        name: [Finding(name, line) for line in found[1]] if isinstance(found, tuple) else found
-        for name, found in findings.items()
-    }
     results = [_result(RUN_CHECKS[name], name, found, settings) for name, found in findings.items()]
     with duckdb.connect(work_db) as db:
         record(db, results)
@@ -119,29 +116,26 @@ def _result(
 ) -> CheckResult:
     """Of a check that was made elsewhere, and takes no expectation."""
     severity = _severity(table, name, LEVELS[name], settings)
-    return CheckResult.of(table, name, severity, found, len(found))
+    first = [replace(finding, table_name=table) for finding in found[: _MOST_FINDINGS[severity]]]
+    return CheckResult(table, name, severity, first, len(found), len(found) - len(first))
 
 
 class _Validation:
-    def __init__(
-        self,
-        db: duckdb.DuckDBPyConnection,
-        settings: Settings,
-        checker: Checker,
-        faults: list[Finding],
-    ) -> None:
+    def __init__(self, db: duckdb.DuckDBPyConnection, settings: Settings, checker: Checker) -> None:
         self.db, self.settings, self.checker = db, settings, checker
         self.pages: Pages = {}
         noted = fetch(db, "select * exclude (message) from raw.notes").iter_rows(named=True)
-        self.noted = [Finding(**fields) for fields in noted] + faults
+        self.noted = [Finding(**fields) for fields in noted]
         headers = db.execute("select table_name, column_name, header from raw.headers").fetchall()
         self.origins = {
             table: Origin(table, source, {c: header for of, c, header in headers if of == table})
             for table, source in db.execute("select table_name, source from raw.sources").fetchall()
         }
 
-    def results(self, files: list[SuiteFile]) -> Iterator[CheckResult]:
+    def results(self, input_path: Path | None) -> Iterator[CheckResult]:
         """Table by table: what reading found, its columns, its queries and the user's suite."""
+        files, faults = read_suite_files(input_folder(input_path)) if input_path else ([], [])
+        self.noted += faults
         codes = known_codes(self.db)
         given = self.settings.model_fields_set.union(*(it.headers for it in self.origins.values()))
         yield from self._of_reading(None)
@@ -185,12 +179,13 @@ class _Validation:
             if not suite.file:
                 raise RuntimeError(f"The check {check.name} did not run: {outcome.error}")
             fault = unusable(origin.table, suite.file, check.name, outcome.error)
-            return CheckResult.of(*about, "critical", [fault], 1)
+            return CheckResult(*about, "critical", [replace(fault, check_name=check.name)], 1)
         severity = _severity(*about, check.level, self.settings)
         if outcome.success:
-            return CheckResult(*about, severity, [])
-        if outcome.positions:
-            findings, count = origin.findings(check, suite.rows[outcome.positions])
-            return CheckResult.of(*about, severity, findings, count, len(outcome.positions))
-        finding = origin.finding(check, {OBSERVED: outcome.observed})
-        return CheckResult.of(*about, severity, [finding], 1)
+            return CheckResult(*about, severity)
+        if not outcome.positions:
+            finding = origin.finding(check, {OBSERVED: outcome.observed})
+            return CheckResult(*about, severity, [finding], 1)
+        failed = suite.rows[outcome.positions]
+        first, unlisted = origin.findings(check, failed, _MOST_FINDINGS[severity])
+        return CheckResult(*about, severity, first, failed.height, unlisted)

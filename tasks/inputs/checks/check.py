@@ -1,14 +1,14 @@
 """What a check is made of, and how the rows that fail it become findings."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from tasks.inputs.findings import Finding, Level
-from tasks.inputs.layout.rows import WEEK_HEADER
 from tasks.inputs.readers.grid import ROW
+from tasks.inputs.schema.marks import WEEK_HEADER
 
 Row = dict[str, Any]
 Expectation = dict[str, Any]  # as Great Expectations writes it to JSON: `type`, `kwargs` and so on
@@ -60,8 +60,8 @@ class Origin:
     source: str
     headers: Mapping[str, str | None]
 
-    def findings(self, check: Check, failed: pl.DataFrame) -> tuple[Iterator[Finding], int]:
-        """The findings, which are only put into words as they are taken, and their number."""
+    def findings(self, check: Check, failed: pl.DataFrame, most: int) -> tuple[list[Finding], int]:
+        """The first `most` findings, and the number of the others."""
         if check.alike:
             failed = failed.group_by(check.alike, maintain_order=True).agg(
                 pl.col(ROW).unique(maintain_order=True), pl.exclude(ROW).first()
@@ -69,7 +69,8 @@ class Origin:
         elif ROW in failed.columns:
             failed = failed.with_columns(pl.concat_list(ROW))
             failed = failed.sort(pl.col(ROW).list.first(), nulls_last=True, maintain_order=True)
-        return (self.finding(check, row) for row in failed.iter_rows(named=True)), failed.height
+        first = [self.finding(check, row) for row in failed.head(most).iter_rows(named=True)]
+        return first, failed.height - len(first)
 
     def finding(self, check: Check, row: Row) -> Finding:
         problem, remedy, setting = check.explain(row)

@@ -11,7 +11,7 @@ from tasks.common.frames import fetch
 from tasks.common.names import did_you_mean, fold
 from tasks.inputs.checks.check import Check, Row, Suite, Words, expect
 from tasks.inputs.findings import Level, quoted
-from tasks.inputs.layout.rows import WEEK_HEADER
+from tasks.inputs.schema.marks import WEEK_HEADER
 from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.schema.terms import Column, Kind, Table
 from tasks.inputs.values.cells import fault_of, text_of

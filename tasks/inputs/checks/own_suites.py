@@ -15,8 +15,8 @@ from tasks.common.names import did_you_mean, nearest
 from tasks.inputs.checks.check import OBSERVED, Check, Expectation, Row, Suite, Words
 from tasks.inputs.checks.checker import load
 from tasks.inputs.findings import Finding, Level, listed, quoted
-from tasks.inputs.layout.rows import WEEK_HEADER
 from tasks.inputs.readers.grid import ROW
+from tasks.inputs.schema.marks import WEEK_HEADER
 from tasks.inputs.schema.tables import TABLES
 
 # Notepad adds .txt. YAML is not read, but must not be overlooked.

@@ -167,6 +167,8 @@ def test_an_expectation_that_cannot_be_run_rejects_whatever_its_severity(given, 
     assert fault.startswith(f"expectations/products.json: {broken['type']}:")
     assert cause in fault.partition(" cannot be run: ")[2]
     assert "\n" not in fault
+    unmatched = "from staging.validation_findings anti join staging.validation_results"
+    assert given.query(f"{unmatched} using (table_name, check_name, severity)") == []
     assert_lines(others, *(f'products.csv, row {row}, column "min_lot"' for row in (2, 3)))
 
 
