@@ -1,6 +1,12 @@
+import re
+
 import duckdb
+import pytest
 
 from tasks.common.sql_files import read_sql
+from tests.release.record import STORES, unpacked
+from tests.support.commands import invoke
+from tests.support.small_grocer import column
 
 
 def test_the_findings_of_runs_from_before_format_3_come_from_their_messages():
@@ -27,3 +33,18 @@ def test_the_findings_of_runs_from_before_format_3_come_from_their_messages():
         ("many", 2, "warning", "f.csv, row 3: b."),
         ("one", 1, "warning", "f.csv: c."),
     ]
+
+
+@pytest.mark.parametrize("archive", STORES, ids=lambda path: path.name)
+def test_a_released_plan_keeps_its_alerts(archive, tmp_path):
+    _, out = unpacked(archive, tmp_path)
+    [run_id] = column(
+        out, "select run_id from runs where first_week = '2026-W52' and status = 'published'"
+    )
+
+    assert invoke("report", run_id, "--out", out).exit_code == 0
+
+    page = (out / "reports" / run_id / "report.html").read_text(encoding="utf-8")
+    [alerts] = re.findall(r'id="alerts".*?</ul>', page, re.DOTALL)
+    assert "The frozen weeks are empty: there is no earlier plan" in alerts
+    assert "accepted_checks" not in alerts
