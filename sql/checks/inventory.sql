@@ -82,7 +82,7 @@ problem = "the stock of {now:,} jars is far from the {projected:,} that the plan
 remedy = "Check that the export is whole, and of the start of {first_week}, or raise stock_jump."
 setting = "stock_jump"
 */
--- The products' errors mostly cancel, so the total is allowed a third of what they are.
+-- The products' errors mostly cancel, so the total gets a third of the sum of their allowances.
 select
     first_week,
     min(previous_week) as previous_week,
@@ -104,7 +104,7 @@ problem = """{sku} has {now:,} jars in stock, far from the {projected:,} that th
 remedy = "Check the count and the fills, or raise stock_jump."
 setting = "stock_jump"
 */
--- A few jars are no news, nor is a small share of a large stock.
+-- A difference of a few jars is allowed, and so is a small share of a large stock.
 select
     source_row,
     stock_since.*,

@@ -141,7 +141,7 @@ problem = """the last plan counted on {hours:g} extra hours at {site} in {week}.
 remedy = "If they were agreed, give that week {calendar_hours:g} hours in calendar, and run again."
 */
 -- The extra hours that the previous plan counted on, where it is too late to ask for them.
--- A site that is closed now has its own warnings, and an open week does without a few minutes unnoticed.
+-- A closed site has its own warnings. Outside the frozen weeks, a quarter of an hour does not matter.
 select
     site, week, asked.hours, calendar_hours,
     round(coalesce(calendar.hours, hours_per_week) - calendar_hours, 6) as spare_hours
