@@ -1,7 +1,7 @@
 """Jars, lids and bulk, and the limit that they put on fills until a new order can arrive."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -28,6 +28,12 @@ class Component:
 
     def receipts_in(self, weeks: int) -> Floats:
         return np.array((*self.receipts, *(0.0,) * weeks)[:weeks], dtype=np.float64)
+
+    def with_receipts(self, first_week: int, units: Floats) -> "Component":
+        """With more `units`, which are by week from `first_week` on."""
+        receipts = self.receipts_in(max(len(self.receipts), first_week + len(units)))
+        receipts[first_week : first_week + len(units)] += units
+        return replace(self, receipts=tuple(receipts.tolist()))
 
     def units_in(self, jars: Ints) -> Floats:
         """By week: how much of it is in these jars, which are by product and week."""

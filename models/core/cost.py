@@ -40,8 +40,7 @@ def cost_of(
     jobs: tuple[Job, ...] = (),
 ) -> Cost:
     """Without a schedule's `hours_used` and `jobs`, extra hours and deep cleans are left out."""
-    stock = stock or replay(problem, fills)
-    by_product = Quantities.of(fills, stock.closing, stock.lost_sales, stock.shortfall)
+    by_product = Quantities.of(fills, stock or replay(problem, fills))
     totals = Quantities._make(quantity.sum(axis=0) for quantity in by_product)
     usage = Usage(by_product, totals, problem.hours if hours_used is None else hours_used, jobs)
     shortages = sum(t.price(problem) * t.amount(problem, usage) for t in (STOCKOUT, BUFFER))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from models.core.arrays import Floats, Ints
 from models.core.problem import Problem
+from models.core.stock import Stock
 from models.core.timetable import Job
 
 
@@ -22,8 +23,9 @@ class Quantities(NamedTuple):
     shortfall: Ints  # below the buffer
 
     @classmethod
-    def of(cls, jars: Ints, closing: Ints, lost_sales: Ints, shortfall: Ints) -> "Quantities":
-        return cls(jars, (jars > 0).astype(np.int64), closing, lost_sales, shortfall)
+    def of(cls, jars: Ints, stock: Stock) -> "Quantities":
+        fills = (jars > 0).astype(np.int64)
+        return cls(jars, fills, stock.closing, stock.lost_sales, stock.shortfall)
 
 
 class Usage(NamedTuple):

@@ -1,5 +1,6 @@
 """Other demand for the same problem."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,3 +24,14 @@ def in_whole_jars(demand: Floats) -> Ints:
 def with_forecast(products: tuple[Product, ...], forecast: Ints) -> tuple[Product, ...]:
     rows = forecast.tolist()
     return tuple(replace(p, forecast=tuple(row)) for p, row in zip(products, rows, strict=True))
+
+
+def scale_demand(problem: Problem, products: Sequence[int], weeks: slice, factor: float) -> Problem:
+    demand = whole_forecast(problem).astype(float)
+    demand[list(products), weeks] *= factor
+    changed = list(with_forecast(problem.products, in_whole_jars(demand)))
+    for at in products:  # a learnt buffer follows its demand, as buffer_weeks does
+        buffer = np.array(changed[at].learnt_buffer, dtype=float)
+        buffer[weeks] *= factor
+        changed[at] = replace(changed[at], learnt_buffer=tuple(map(round, buffer.tolist())))
+    return replace(problem, products=tuple(changed))

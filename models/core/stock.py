@@ -18,16 +18,14 @@ class Stock:
     shortfall: Ints
 
 
-def replay(problem: Problem, fills: Ints) -> Stock:
-    """A jar in stock is always sold, and demand that finds none is lost."""
-    opening, closing = np.empty_like(problem.demand), np.empty_like(problem.demand)
-    stock = problem.opening_stock
-    for week in range(problem.weeks):
-        opening[:, week] = stock
-        stock = closing[:, week] = np.maximum(0, stock + fills[:, week] - problem.demand[:, week])
-    return Stock(
-        opening,
-        closing,
-        lost_sales=np.maximum(0, problem.demand - opening - fills),
-        shortfall=np.maximum(0, problem.buffer - closing),
-    )
+def replay(problem: Problem, fills: Ints, product: int | slice = slice(None)) -> Stock:
+    """A jar in stock is always sold, and demand that finds none is lost.
+
+    If one `product` is given, each row of `fills` is another way to fill that product.
+    """
+    added = fills - problem.demand[product]
+    balance = problem.opening_stock[product, None] + np.cumsum(added, axis=1)
+    lost_so_far = np.maximum(0, -np.minimum.accumulate(balance, axis=1))
+    closing, lost = balance + lost_so_far, np.diff(lost_so_far, prepend=0)
+    shortfall = np.maximum(0, problem.buffer[product] - closing)
+    return Stock(closing - added - lost, closing, lost, shortfall)

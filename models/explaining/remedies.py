@@ -13,6 +13,7 @@ import numpy as np
 from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Problem, Product
 from models.core.declarations import Quantities, Usage
 from models.core.rules import TERMS
+from models.core.stock import replay
 from models.core.supplies import Delivery, Supplies
 from models.explaining.room import Room
 
@@ -24,13 +25,13 @@ NO_FILL = -1
 
 
 class Obstacle(IntFlag):
-    """What a remedy breaks. Of several, the first is given as the reason."""
+    """What a remedy breaks. The name of the first, in lower case, is the shortage's reason."""
 
     FIRM_ORDER = 1
     COMPONENT = 2
-    HOURS = 4
-    COVER = 8
-    LOT = 16
+    NOT_ENOUGH_HOURS = 4
+    COVER_RULE = 8
+    LOT_RULE = 16
 
 
 @dataclass(frozen=True)
@@ -80,17 +81,10 @@ class Remedies(NamedTuple):
     ignores_smallest_lot: Bools
 
     def one(self, at: int) -> Remedy:
-        return Remedy(
-            int(self.week[at]),
-            int(self.jars[at]),
-            int(self.next_week[at]),
-            int(self.next_jars[at]),
-            Obstacle(int(self.breaks[at])),
-            float(self.hours_missing[at]),
-            int(self.site[at]),
-            bool(self.is_contested[at]),
-            dict(zip(COST_PARTS, self.costs[at].tolist(), strict=True)),
-        )
+        own = {name: column[at].tolist() for name, column in self._asdict().items()}
+        del own["shortage"], own["ignores_smallest_lot"]
+        own["costs"] = dict(zip(COST_PARTS, own["costs"], strict=True))
+        return Remedy(**own | {"breaks": Obstacle(own["breaks"])})
 
 
 class RemedyFinder:
@@ -112,20 +106,20 @@ class RemedyFinder:
         fills = np.tile(np.append(self._fills[product], 0), (len(week), 1))
         fills[rows, week], fills[rows, next_week] = jars, next_jars
         fills = fills[:, :-1]
-        closing, lost = self._replay(product, fills)
+        changed = Quantities.of(fills, replay(self._problem, fills, product))
         site, missing, bought = self._room.places(product, week, jars)
         bought += self._room.cost_of_shrinking(product, next_week, next_jars)
 
         is_firm, most = self._problem.is_firm[product], self._problem.products[product].max_lot
-        beyond = (fills > 0) & ~is_firm & (closing > self._problem.cover_limit[product])
+        beyond = (fills > 0) & ~is_firm & (changed.closing > self._problem.cover_limit[product])
         breaks = (
             Obstacle.FIRM_ORDER.value * is_firm[week]
             + Obstacle.COMPONENT.value * self._supplies.lack(product, fills - self._fills[product])
-            + Obstacle.HOURS.value * (missing > HOURS_TOLERANCE)
-            + Obstacle.COVER.value * beyond.any(axis=1)
-            + Obstacle.LOT.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
+            + Obstacle.NOT_ENOUGH_HOURS.value * (missing > HOURS_TOLERANCE)
+            + Obstacle.COVER_RULE.value * beyond.any(axis=1)
+            + Obstacle.LOT_RULE.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
         )
-        costs = np.column_stack([*self._cost_changes(product, fills, closing, lost), bought])
+        costs = np.column_stack([*self._cost_changes(product, changed), bought])
         room = missing, site, self._room.is_claimed[week]
         return Remedies(shortage, week, jars, next_week, next_jars, breaks, *room, costs, is_loose)
 
@@ -202,19 +196,8 @@ class RemedyFinder:
             most[week] = max(most[week], most[week + 1])
         return np.array(most)
 
-    def _replay(self, product: int, fills: Ints) -> tuple[Ints, Ints]:
-        """For each row of fills: the closing stock and the lost sales, by week."""
-        opening = self._problem.opening_stock[product]
-        balance = opening + np.cumsum(fills - self._problem.demand[product], axis=1)
-        lost_so_far = np.maximum(0, -np.minimum.accumulate(balance, axis=1))
-        return balance + lost_so_far, np.diff(lost_so_far, prepend=0)
-
-    def _cost_changes(self, product: int, fills: Ints, closing: Ints, lost: Ints) -> list[Floats]:
-        """For each row of fills, the COST_PARTS that do not depend on the schedule."""
-        problem = self._problem
-        changed = Quantities.of(
-            fills, closing, lost, np.maximum(0, problem.buffer[product] - closing)
-        )
+    def _cost_changes(self, product: int, changed: Quantities) -> list[Floats]:
+        """For each row of `changed`, the COST_PARTS that do not depend on the schedule."""
         # The first row is the plan as it is.
         own = Quantities._make(
             np.vstack([a[product], b]) for a, b in zip(self._now, changed, strict=True)
@@ -224,7 +207,7 @@ class RemedyFinder:
         )
         usage, changes = self._usage._replace(by_product=own, totals=totals), []
         for term, prices in zip(_OF_FILLS, self._prices, strict=True):
-            amount = term.amount(problem, usage)
+            amount = term.amount(self._problem, usage)
             more, price = amount[1:] - amount[0], prices[product] if prices.ndim else prices
             changes.append(more @ price if price.size > 1 else price * more.sum(axis=1))
         return [*changes, ((own.fills[1:] - own.fills[0]) * self._surcharge[product]).sum(axis=1)]

@@ -1,20 +1,11 @@
 """The room that a schedule leaves for one more fill, or for a larger one."""
 
 from collections.abc import Hashable
-from typing import NamedTuple
 
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
 from models.core.evaluate import Evaluation
-
-
-class Places(NamedTuple):
-    """For each fill: the cheapest site that has the hours, or else the one with the most room."""
-
-    site: Ints
-    hours_missing: Floats  # beyond regular and extra hours; zero or less if the fill fits
-    extra_hours_cost: Floats  # the change in it
 
 
 class Room:
@@ -27,22 +18,26 @@ class Room:
         self.is_claimed = np.zeros(problem.weeks, dtype=np.bool_)  # by week
         self._changeovers: dict[Hashable, Floats] = {}
 
-    def places(self, product: int, weeks: Ints, jars: Ints) -> Places:
-        """For fills of these sizes, with every other job staying where it is."""
+    def places(self, product: int, weeks: Ints, jars: Ints) -> tuple[Ints, Floats, Floats]:
+        """For each fill: its site, the hours that are missing there, and the cost of extra hours.
+
+        The site is the cheapest that has the hours, or else the one with the most room. Every other
+        job stays where it is. The missing hours are zero or less if the fill fits.
+        """
         distinct, position = np.unique(weeks, return_inverse=True)
         free = np.array([self._free(product, int(week)) for week in distinct])[position]
         rates = self._problem.rates[product]
         filling = np.divide(jars[:, None], rates, out=np.full(free.shape, np.inf), where=rates > 0)
         missing, rows = filling - free, np.arange(len(weeks))
         if not self._has_prices:
-            return Places(missing.argmin(axis=1), missing.min(axis=1), np.zeros(len(weeks)))
+            return missing.argmin(axis=1), missing.min(axis=1), np.zeros(len(weeks))
         sites = np.arange(len(rates))
         costs = self._cost_change(sites, weeks[:, None], self._spare.T[weeks], -missing)
         stays = sites == np.array([[self._site_of.get((product, w), -1)] for w in distinct])
         leaving = self.cost_of_shrinking(product, distinct, np.zeros_like(distinct))
         costs += np.where(stays, 0, leaving[:, None])[position]
         site = np.lexsort((missing, np.where(missing > HOURS_TOLERANCE, np.inf, costs)))[:, 0]
-        return Places(site, missing[rows, site], costs[rows, site])
+        return site, missing[rows, site], costs[rows, site]
 
     def cost_of_shrinking(self, product: int, weeks: Ints, jars: Ints) -> Floats:
         """The change in the cost of extra hours if those weeks' jobs, if any, shrink to `jars`."""

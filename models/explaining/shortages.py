@@ -1,4 +1,4 @@
-"""The reason for each stock-out and thin buffer: what stands in the way of removing it."""
+"""What stands in the way of removing each shortage, and what one more hour would save."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,30 +8,11 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
 from models.core.evaluate import Evaluation
+from models.core.hours import extra_hours_used
 from models.core.rules import SMOOTHING
 from models.explaining.remedies import COST_PARTS, Obstacle, Remedies, Remedy, RemedyFinder
 from models.explaining.room import Room
 
-Reason = Literal[
-    "no_site",
-    "bulk_not_available",
-    "frozen_weeks",
-    "firm_order",
-    "component",
-    "not_enough_hours",
-    "cover_rule",
-    "lot_rule",
-    "cheaper",
-    "not_optimal",
-]
-
-_REASON_OF: dict[Obstacle, Reason] = {
-    Obstacle.FIRM_ORDER: "firm_order",
-    Obstacle.COMPONENT: "component",
-    Obstacle.HOURS: "not_enough_hours",
-    Obstacle.COVER: "cover_rule",
-    Obstacle.LOT: "lot_rule",
-}
 _WORTH_SAVING = 0.005
 _SHORTAGES_AT_A_TIME = 64  # bounds the memory on a long horizon
 
@@ -42,7 +23,7 @@ class Shortage:
     product: int
     week: int
     jars: int
-    reason: Reason
+    reason: str  # an Obstacle, cheaper, not_optimal, or why no fill comes in time
     remedy: Remedy | None  # None when no fill could come in time
 
     @property
@@ -85,7 +66,7 @@ def _of_product(
 ) -> Iterator[Shortage]:
     """`jars` has the lost sales and the shortfall of each week."""
 
-    def shortage(week: int, is_thin: int, reason: Reason, remedy: Remedy | None) -> Shortage:
+    def shortage(week: int, is_thin: int, reason: str, remedy: Remedy | None) -> Shortage:
         kind: Literal["stock_out", "thin_buffer"] = "thin_buffer" if is_thin else "stock_out"
         return Shortage(kind, product, week, int(jars[week, is_thin]), reason, remedy)
 
@@ -104,7 +85,7 @@ def _of_product(
             yield shortage(*found, reason, finder.with_deliveries(product, remedy))
 
 
-def _why_no_fill_comes_in_time(problem: Problem, product: int, week: int) -> Reason | None:
+def _why_no_fill_comes_in_time(problem: Problem, product: int, week: int) -> str | None:
     """Of several causes, the one that a planner can do least about."""
     bulk_week = problem.products[product].available_from
     if not problem.rates[product].any():
@@ -123,7 +104,7 @@ def _smallest_lot_ever_fits(problem: Problem, product: int) -> bool:
     return bool((hours * problem.rates[product] >= given.smallest_lot).any())
 
 
-def _verdicts(remedies: Remedies, lot_fits: bool) -> Iterator[tuple[Reason, Remedy]]:
+def _verdicts(remedies: Remedies, lot_fits: bool) -> Iterator[tuple[str, Remedy]]:
     """For each shortage, the first of these that applies:
 
     1. A remedy breaks no rule and saves money, so the method missed it.
@@ -157,6 +138,25 @@ def _verdicts(remedies: Remedies, lot_fits: bool) -> Iterator[tuple[Reason, Reme
     for at in order[np.diff(remedies.shortage[order], prepend=-1) > 0].tolist():
         remedy = remedies.one(at)
         if is_blocked[at]:
-            yield _REASON_OF[next(iter(remedy.breaks))], remedy
+            yield str(next(iter(remedy.breaks)).name).lower(), remedy
         else:
             yield "not_optimal" if case[at] == 1 else "cheaper", remedy
+
+
+def hour_values(
+    problem: Problem, hours_used: Floats, duals: Floats, shortages: list[Shortage]
+) -> Floats:
+    """By week: the master's dual, or more if the plan shows that a regular hour would save more.
+
+    A dual prices the hours that products compete for. It is 0 where one fill alone outgrows a site,
+    so that it takes extra hours or loses sales.
+    """
+    spared = np.minimum(1, extra_hours_used(problem, hours_used))
+    spared *= hours_used <= problem.most_hours + HOURS_TOLERANCE  # or the hour would go on overtime
+    values = np.maximum(duals, (problem.extra_hour_cost[:, None] * spared).max(axis=0))
+    for shortage in shortages:
+        remedy = shortage.remedy
+        if shortage.kind == "stock_out" and remedy and remedy.breaks == Obstacle.NOT_ENOUGH_HOURS:
+            per_hour = remedy.saving / max(1.0, remedy.hours_missing)
+            values[remedy.week] = max(values[remedy.week], per_hour)
+    return values

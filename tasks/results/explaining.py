@@ -9,8 +9,7 @@ from models.core import Floats, Plan, Problem
 from models.core.evaluate import Evaluation
 from models.core.rules import RULES
 from models.explaining.beyond_cover import BeyondCover, beyond_cover
-from models.explaining.hour_values import hour_values
-from models.explaining.shortages import Shortage, explain_shortages
+from models.explaining.shortages import Shortage, explain_shortages, hour_values
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames

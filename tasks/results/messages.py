@@ -22,9 +22,9 @@ _SPENT_ON = {term.name: term.label.lower() for term in TERMS} | {
 }
 _OR_ELSE = {term.name: f", or {term.alternative}" for term in TERMS if term.alternative}
 _ALSO = {
-    Obstacle.HOURS: "more hours",
-    Obstacle.COVER: "a longer cover",
-    Obstacle.LOT: "other lot rules",
+    Obstacle.NOT_ENOUGH_HOURS: "more hours",
+    Obstacle.COVER_RULE: "a longer cover",
+    Obstacle.LOT_RULE: "other lot rules",
 }
 
 
@@ -185,7 +185,7 @@ class Messages:
             )
             advice = f"Raise it to {remedy.jars:,}, or remove it.{self._on_ordering}"
             return f"A firm order {does}. {advice}"
-        if rule is Obstacle.HOURS:
+        if rule is Obstacle.NOT_ENOUGH_HOURS:
             hours = math.ceil(round(10 * remedy.hours_missing, 6)) / 10
             site = self._problem.sites[remedy.site].name
             is_closed = not self._problem.has_open_site(product, remedy.week)
@@ -193,7 +193,7 @@ class Messages:
             lack = "Closed sites rule out" if is_closed else "No site has the hours for"
             add = f"Add {max(hours, 0.1):,.1f} h at {site} in that week"
             return f"{lack} {change}{after}. {add}{self._on_extra_hours(remedy.site, remedy.week)}."
-        if rule is Obstacle.COVER:
+        if rule is Obstacle.COVER_RULE:
             return (
                 f"Its max_cover_weeks of {given.max_cover_weeks} rules out {change}. Raise that, "
                 "or make room for a later fill."

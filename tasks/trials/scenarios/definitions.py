@@ -1,12 +1,12 @@
 """A scenario: what it may say, what it does to a problem, and what it is in words."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, get_args
 
 from models.core import Problem
 from models.core.components import UNITS_TOLERANCE
 from models.core.rules import RULES
-from models.what_if import variations
 from tasks.inputs.findings import listed
 from tasks.report.words import setting_change
 from tasks.settings import Settings
@@ -54,7 +54,15 @@ def vary(
             varied.problem = change.applied(varied)
         except Fault as fault:
             varied.faults.append(f"{key}.{fault}")
-    varied.problem = variations.without_stranded_orders(varied.problem, base)
+    # An order that had an open site and now has none is dropped, as a carried fill is.
+    kept = (
+        order
+        for order in varied.problem.firm_orders
+        if not order.quantity
+        or varied.problem.has_open_site(order.product, order.week)
+        or not base.has_open_site(order.product, order.week)
+    )
+    varied.problem = replace(varied.problem, firm_orders=tuple(kept))
     varied.notes += _on_firm_orders(base, varied.problem)
     return varied
 

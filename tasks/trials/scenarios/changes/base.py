@@ -2,9 +2,9 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -148,10 +148,23 @@ _TERMS = {
 }
 
 
-def with_terms(terms: Mapping[str, float]) -> str:
-    def term(key: str, value: float) -> str:
-        words, unit, none = _TERMS[key]
-        amount = " ".join(filter(None, [plain(value), unit and unit + "s" * (value != 1)]))
-        return words.format(amount) if value else none
+class WithTerms(Change):
+    """A change that has some of the keys of _TERMS as its fields."""
 
-    return f"with {joined([term(key, value) for key, value in terms.items()])}"
+    @property
+    def terms(self) -> dict[str, Any]:
+        return self.model_dump(include=set(_TERMS), exclude_none=True)
+
+    def require_terms(self) -> Self:
+        if not self.terms:
+            keys = (key for key in _TERMS if key in type(self).model_fields)
+            raise ValueError(f"needs any of {', '.join(keys)}")
+        return self
+
+    def with_terms(self) -> str:
+        each = []
+        for key, value in self.terms.items():
+            words, unit, none = _TERMS[key]
+            amount = " ".join(filter(None, [plain(value), unit and unit + "s" * (value != 1)]))
+            each.append(words.format(amount) if value else none)
+        return f"with {joined(each)}"

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from models.core import Problem
 from models.core.components import Component
-from models.what_if import variations
 from tasks.inputs.schema import largest
 from tasks.report.words import count, plain
 from tasks.trials.scenarios.changes import base
@@ -59,40 +58,34 @@ class OfComponents(Change):
             yield "A component without a lead time, or that no product uses, holds no fill back."
 
 
-class ComponentTerms(OfComponents):
+class ComponentTerms(OfComponents, base.WithTerms):
     stock: Units | None = None
     lead_time_weeks: WeekCount | None = None
 
-    @property
-    def terms(self) -> dict[str, Any]:
-        return self.model_dump(exclude={"components"}, exclude_none=True)
-
-    @model_validator(mode="after")
-    def _has_terms(self) -> Self:
-        if not self.terms:
-            raise ValueError("needs stock or lead_time_weeks")
-        return self
+    _has_terms = model_validator(mode="after")(base.WithTerms.require_terms)
 
     def applied(self, to: Variation) -> Problem:
         names, terms = self.components, self.terms
         return _changed(to.problem, "components", names, lambda one: replace(one, **terms))
 
     def in_words(self, first_week: str) -> str:
-        return f"{self.which()[0].upper()}{self.which()[1:]} {base.with_terms(self.terms)}"
+        return f"{self.which()[0].upper()}{self.which()[1:]} {self.with_terms()}"
 
 
 class LateDelivery(OfComponents, InWeeks):
     weeks_late: Annotated[WeekCount, Field(ge=1)]
 
     def applied(self, to: Variation) -> Problem:
-        weeks, due = self.weeks(to), []
+        weeks, late, delayed_units = self.weeks(to), self.weeks_late, []
 
         def delayed(one: Component) -> Component:
-            due.extend(one.receipts[weeks])
-            return variations.delay_deliveries(one, weeks, self.weeks_late)
+            due = np.zeros(len(one.receipts))
+            due[weeks] = one.receipts[weeks]
+            delayed_units.append(due.sum())
+            return one.with_receipts(0, -due).with_receipts(late, due)
 
         problem = _changed(to.problem, "components", self.components, delayed)
-        if not any(due):
+        if not any(delayed_units):
             to.notes.append("component_receipts has no such delivery, so none is late.")
         return problem
 
@@ -110,7 +103,7 @@ class NewDelivery(Change):
         if (week := to.index_of(self.week)) < 0:
             raise Fault(f'week: {self.week} is past. Write "+0" for the first week.')
         due, names = (min(week, to.problem.weeks), np.array([self.quantity])), [self.component]
-        return _changed(to.problem, "component", names, lambda c: variations.add_receipts(c, *due))
+        return _changed(to.problem, "component", names, lambda c: c.with_receipts(*due))
 
     def in_words(self, first_week: str) -> str:
         what = f"{plain(self.quantity)} of {self.component}"

@@ -1,12 +1,14 @@
 """Changes to demand, stock and bulk."""
 
+from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from models.core import Problem
-from models.core.demand import whole_forecast
-from models.what_if import variations
+from models.core.demand import scale_demand, whole_forecast
+from models.core.expiry import Batch
 from tasks.inputs.schema import largest
 from tasks.trials.scenarios.changes import base
 from tasks.trials.scenarios.changes.base import Change, Codes, Factor, InWeeks, Variation, once
@@ -51,8 +53,7 @@ class Demand(OfProducts, InWeeks):
     factor: Factor
 
     def applied(self, to: Variation) -> Problem:
-        products = self.products(to.problem)
-        problem = variations.scale_demand(to.problem, products, self.weeks(to), self.factor)
+        problem = scale_demand(to.problem, self.products(to.problem), self.weeks(to), self.factor)
         base.require_within(whole_forecast(problem).max(), largest.JARS, "jars in a week")
         return problem
 
@@ -64,10 +65,17 @@ class Stock(OfProducts):
     factor: Factor
 
     def applied(self, to: Variation) -> Problem:
-        problem = variations.scale_stock(to.problem, self.products(to.problem), self.factor)
-        most = problem.per_product("opening_stock").max()
-        base.require_within(most, largest.JARS, "jars in stock")
-        return problem
+        products, factor = list(to.problem.products), self.factor
+        for at in self.products(to.problem):
+            own = products[at]
+            # Rounded on their running total, so that the batches stay within the stock.
+            so_far = [round(factor * jars) for jars in accumulate(b.jars for b in own.batches)]
+            pairs = zip(own.batches, pairwise([0, *so_far]), strict=True)
+            batches = tuple(Batch(b.weeks, end - start) for b, (start, end) in pairs if end > start)
+            jars = round(factor * own.opening_stock)
+            products[at] = replace(own, opening_stock=jars, batches=batches)
+        base.require_within(max(p.opening_stock for p in products), largest.JARS, "jars in stock")
+        return replace(to.problem, products=tuple(products))
 
     def in_words(self, first_week: str) -> str:
         return f"Opening stock{self.which()} {base.scaled(self.factor)}"
@@ -79,7 +87,12 @@ class LateBulk(OfProducts):
     def applied(self, to: Variation) -> Problem:
         if (week := to.index_of(self.available_from)) <= 0:
             to.notes.append("Its bulk is there by the first week, so it is not late.")
-        return variations.delay_bulk(to.problem, self.products(to.problem), week)
+        products, late = list(to.problem.products), set(self.products(to.problem))
+        for at in late:
+            first = max(week, products[at].available_from)
+            products[at] = replace(products[at], available_from=first)
+        orders = (o for o in to.problem.firm_orders if o.product not in late or o.week >= week)
+        return replace(to.problem, products=tuple(products), firm_orders=tuple(orders))
 
     def in_words(self, first_week: str) -> str:
         return f"No bulk{self.which('for')} before {base.label_of(self.available_from, first_week)}"

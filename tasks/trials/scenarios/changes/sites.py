@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from models.core import Problem, Site
-from models.what_if import variations
+from models.core import HOURS_TOLERANCE, Problem, Site
 from tasks.inputs.findings import listed, quoted
 from tasks.inputs.schema import largest
 from tasks.report.words import plain
@@ -34,10 +33,19 @@ class SiteHours(Change, InWeeks):
         return self
 
     def applied(self, to: Variation) -> Problem:
-        where = _sites(to.problem, "sites", self.sites), self.weeks(to)
-        problem = variations.change_hours(to.problem, *where, self.factor or 0.0, self.hours or 0.0)
-        base.require_within(problem.hours.max(), largest.HOURS, "hours in a week")
-        return problem
+        """A site's minimum is a share of its hours, so it follows them."""
+        problem, hours = to.problem, to.problem.hours.copy()
+        where = _sites(problem, "sites", self.sites), self.weeks(to)
+        hours[where] = (self.factor or 0.0) * hours[where] + (self.hours or 0.0)
+        base.require_within(hours.max(), largest.HOURS, "hours in a week")
+        sites = (replace(s, hours=tuple(hours[at].tolist())) for at, s in enumerate(problem.sites))
+        # A firm order on a site that loses hours may go to any site, as a carried fill may.
+        has_lost = hours < problem.hours - HOURS_TOLERANCE
+        orders = (
+            replace(o, site=None) if o.site is not None and has_lost[o.site, o.week] else o
+            for o in problem.firm_orders
+        )
+        return replace(problem, sites=tuple(sites), firm_orders=tuple(orders))
 
     def in_words(self, first_week: str) -> str:
         sites, weeks = joined(once(self.sites or ["all sites"])), self.when(first_week)
@@ -48,17 +56,13 @@ class SiteHours(Change, InWeeks):
         return f"{sites if self.sites else 'All sites'} closed{weeks}"
 
 
-class Terms(Change):
+class Terms(base.WithTerms):
     """Of a site, named as the columns of the sites table."""
 
     min_hours_per_week: Hours | None = None
     extra_hours: Hours | None = None
     extra_hour_cost: Annotated[float, Field(ge=0, le=largest.MONEY)] | None = None
     extra_notice_weeks: base.WeekCount | None = None
-
-    @property
-    def terms(self) -> dict[str, Any]:
-        return self.model_dump(include=set(Terms.model_fields), exclude_none=True)
 
     def _given_to(self, site: Site, of: Variation) -> Site:
         terms, usual = self.terms, of.usual_hours[site.name]
@@ -85,11 +89,7 @@ class Terms(Change):
 class SiteTerms(Terms):
     sites: Codes | None = None
 
-    @model_validator(mode="after")
-    def _has_terms(self) -> Self:
-        if not self.terms:
-            raise ValueError(f"needs any of {', '.join(Terms.model_fields)}")
-        return self
+    _has_terms = model_validator(mode="after")(Terms.require_terms)
 
     def applied(self, to: Variation) -> Problem:
         sites = list(to.problem.sites)
@@ -98,7 +98,7 @@ class SiteTerms(Terms):
         return replace(to.problem, sites=tuple(sites))
 
     def in_words(self, first_week: str) -> str:
-        return f"{joined(once(self.sites or ['All sites']))} {base.with_terms(self.terms)}"
+        return f"{joined(once(self.sites or ['All sites']))} {self.with_terms()}"
 
     def remarks(self, varied: Variation) -> Iterator[str]:
         return self._on_extra_hours(varied.problem, self.sites)
@@ -123,8 +123,8 @@ class NewSite(Terms, InWeeks):
             raise Fault(f"site: {quoted(self.site)} is there already. Give it another name.")
         like = None if self.like is None else _sites(problem, "like", [self.like])[0]
         site = Site("", ()) if like is None else problem.sites[like]
-        if (usual := self.hours_per_week) is not None:
-            site = replace(site, hours=variations.usual_weeks(problem, usual))
+        if (usual := self.hours_per_week) is not None:  # It closes only when all others do.
+            site = replace(site, hours=tuple((usual * problem.hours.any(axis=0)).tolist()))
         to.usual_hours[self.site] = to.usual_hours[site.name] if usual is None else usual
         if self.excluded_allergens is not None:
             excluded = base.allergens_named(problem, "excluded_allergens", self.excluded_allergens)
@@ -133,7 +133,7 @@ class NewSite(Terms, InWeeks):
         hours = tuple(own * (week in is_open) for week, own in enumerate(site.hours))
         site = replace(site, name=self.site, hours=hours, speed=self.speed or site.speed)
         site = self._given_to(replace(site, agreed_extra_hours=()), to)
-        return variations.add_site(problem, site, like)
+        return _with_site(problem, site, like)
 
     def in_words(self, first_week: str) -> str:
         traits = [f"New site {self.site}{self.when(first_week)}"]
@@ -146,8 +146,25 @@ class NewSite(Terms, InWeeks):
         if self.excluded_allergens is not None:
             traits.append(f"excluding {joined(once(self.excluded_allergens or ['no allergen']))}")
         if self.terms:
-            traits.append(base.with_terms(self.terms))
+            traits.append(self.with_terms())
         return ", ".join(traits)
 
     def remarks(self, varied: Variation) -> Iterator[str]:
         return self._on_extra_hours(varied.problem, [self.site])
+
+
+def _with_site(problem: Problem, site: Site, like: int | None) -> Problem:
+    """The site gets the listed rates and changeovers of the one that it is `like`."""
+    new = len(problem.sites)
+    rates = {(p, new): rate for (p, at), rate in problem.fill_rates.items() if at == like}
+    changeovers = {
+        key._replace(site=new): hours
+        for key, hours in problem.changeovers.items()
+        if like is not None and key.site == like
+    }
+    return replace(
+        problem,
+        sites=(*problem.sites, site),
+        fill_rates={**problem.fill_rates, **rates},
+        changeovers={**problem.changeovers, **changeovers},
+    )

@@ -43,7 +43,7 @@ def read(tmp_path):
         ("site_terms = { sites = 'North' }", ", site_terms: needs any of min_hours_per_week,"),
         ("site_terms = { extra_notice_weeks = 1.5 }", ', site_terms.extra_notice_weeks: "1.5" sh'),
         ("hours = { factor = 1, extra_hours = 8 }", ", hours.extra_hours: is a term of a site."),
-        ("component_terms = { components = 'lid' }", ", component_terms: needs stock or lead_"),
+        ("component_terms = { components = 'lid' }", ", component_terms: needs any of stock, "),
         ("late_delivery = { weeks_late = 0 }", ', late_delivery.weeks_late: "0" should be greater'),
         ("new_delivery = { component = 'a', quantity = 5 }", ", new_delivery.week: is missing."),
         ("setup_cost = 5", ", setup_cost: is a setting. Write settings = { setup_cost = ... }."),
