@@ -44,9 +44,8 @@ def invent_tables(first_week: str, count: int, *, history: bool = True) -> dict[
 
 def room_for_stock(first_week: str, count: int) -> int:
     """In jars: a little less than it has now. With few products, whose total swings, more."""
-    products = invent_products(
-        [add_weeks(first_week, week) for week in range(FORECAST_WEEKS)], count
-    )
+    weeks = [add_weeks(first_week, index) for index in range(FORECAST_WEEKS)]
+    products = invent_products(weeks, count)
     stock = sum(product.stock for product in products)
     gained = sum(_FROZEN_WEEKS * p.weekly - sum(p.demand[:_FROZEN_WEEKS]) for p in products)
     return 100 * math.ceil((stock + max(0, gained)) * (0.955 + 6 / count) / 100)

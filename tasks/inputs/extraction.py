@@ -1,5 +1,6 @@
 """Reads every table into the raw schema of a working database, and builds staging from it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -87,7 +88,7 @@ class _Reader:
         self.totals += [(table.name, *total) for total in raw.totals]
         return raw.rows
 
-    def _keep(self, findings: list[Finding], table: Table, label: str | None = None) -> None:
+    def _keep(self, findings: Iterable[Finding], table: Table, label: str | None = None) -> None:
         source = label or f"The {table.name} table"
         self.findings += [replace(one, table_name=table.name, source=source) for one in findings]
 

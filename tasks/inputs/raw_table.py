@@ -5,6 +5,7 @@ Rows that the plan does not use stay, with the reason in LEFT_OUT.
 """
 
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import polars as pl
@@ -34,6 +35,7 @@ class RawTable(NamedTuple):
     totals: list[Total]
 
 
+@cache
 def empty_rows(table: Table) -> pl.DataFrame:
     schema: dict[str, type[pl.DataType]] = {ROW: pl.Int64}
     schema |= dict.fromkeys((WEEK_HEADER, PERIOD, SNAPSHOT, PART, LEFT_OUT), pl.String)

@@ -3,7 +3,8 @@
 import datetime as dt
 import re
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,8 @@ def load_settings(
     faults = _normalise_first_week(values) + _misplaced_booleans(values)
     try:
         settings = Settings.model_validate(values)
-        faults += unknown_check_names(settings, input_folder(source)) + _table_faults(settings)
+        faults += unknown_check_names(settings, input_folder(source))
+        faults += _table_faults(settings)
     except ValidationError as error:
         faults += [_explain(details) for details in error.errors()]
     if faults:
@@ -59,13 +61,11 @@ def load_settings(
 
 
 def _settings_file(folder: Path) -> Path | None:
-    files = sorted(path for path in folder.iterdir() if ".toml" in path.name.lower())
-    # Notepad adds .txt, and Explorer hides that it did.
-    for name in (SETTINGS_FILE, f"{SETTINGS_FILE}.txt", f"{SETTINGS_FILE}.toml"):
-        for path in files:
-            if path.name.lower() == name:
-                return path
-    for path in files:
+    files = {path.name.lower(): path for path in sorted(folder.iterdir(), reverse=True)}
+    for suffix in ("", ".txt", ".toml"):  # Notepad adds .txt, and Explorer hides that it did.
+        if path := files.get(SETTINGS_FILE + suffix):
+            return path
+    for path in files.values():
         if path.suffix.lower() == ".toml" and nearest(path.stem, ["fillplan"], cutoff=0.85):
             raise InputRejected(f"{path.name} is not read. Rename it to {SETTINGS_FILE}.")
     return None
@@ -103,10 +103,8 @@ def _toml_remedy(text: str, error: str) -> str:
 def _structured(value: object) -> object:
     """A list or table written on the command line, as in the file."""
     if isinstance(value, str) and value.startswith(("[", "{", '"')):
-        try:
+        with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(f"value = {value}")["value"]
-        except tomllib.TOMLDecodeError:
-            return value
     return value
 
 
@@ -131,42 +129,28 @@ def _normalise_first_week(values: dict[str, Any]) -> list[tuple[str, str]]:
 
 def _misplaced_booleans(values: dict[str, Any]) -> list[tuple[str, str]]:
     """Pydantic would take `true` for 1."""
-    return [
-        (key, f"should be a number, not {str(value).lower()}.")
-        for key, value in values.items()
-        if isinstance(value, bool)
-        and key in Settings.model_fields
-        and Settings.model_fields[key].annotation in (int, float)
-    ]
+    numbers = [key for key, it in Settings.model_fields.items() if it.annotation in (int, float)]
+    wrong = [key for key in numbers if isinstance(values.get(key), bool)]
+    return [(key, f"should be a number, not {str(values[key]).lower()}.") for key in wrong]
 
 
-def _table_faults(settings: Settings) -> list[tuple[str, str]]:
-    faults = []
+def _table_faults(settings: Settings) -> Iterator[tuple[str, str]]:
     for name, own in settings.tables.items():
-        if name not in TABLES:
-            faults.append((f"tables.{name}", f"is no input table.{did_you_mean(name, TABLES, 0)}"))
+        if not (table := TABLES.get(name)):
+            yield f"tables.{name}", f"is no input table.{did_you_mean(name, TABLES, 0)}"
             continue
-        columns = [column.name for column in TABLES[name].columns]
-        faults += [
-            (f"tables.{name}.columns.{key}", _unknown_column(key, header, columns))
-            for key, header in own.columns.items()
-            if key not in columns
-        ]
+        for key, header in own.columns.items():
+            setting, known = table.setting(f"columns.{key}"), table.by_name
+            if key not in known and header in known:
+                yield setting, f"is the wrong way round. Write {header} = {quoted(key)}."
+            elif key not in known:
+                yield setting, f"is no column of this table.{did_you_mean(key, known, 0)}"
         if own.query and not settings.for_table(name).database:
-            faults.append((f"tables.{name}.query", "needs a database. Set database as well."))
+            yield table.setting("query"), "needs a database. Set database as well."
         if own.period == "months" and name != "forecast":
-            faults.append((f"tables.{name}.period", "only a forecast can be given in months."))
-        if own.sum_over and not TABLES[name].parts:
-            faults.append(
-                (f"tables.{name}.sum_over", "this table's rows do not add up. Remove it.")
-            )
-    return faults
-
-
-def _unknown_column(key: str, header: str, columns: list[str]) -> str:
-    if header in columns:
-        return f"is the wrong way round. Write {header} = {quoted(key)}."
-    return f"is no column of this table.{did_you_mean(key, columns, 0)}"
+            yield table.setting("period"), "only a forecast can be given in months."
+        if own.sum_over and not table.parts:
+            yield table.setting("sum_over"), "this table's rows do not add up. Remove it."
 
 
 def _explain(details: Any) -> tuple[str, str]:

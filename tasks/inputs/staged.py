@@ -159,19 +159,12 @@ def input_hash(work_db: Path) -> str:
 def totals_in_words(work_db: Path) -> list[str]:
     """`input_totals` as aligned lines, with what was read above the reasons of each table."""
     with duckdb.connect(work_db) as db:
-        totals = db.execute("from staging.input_totals").fetchall()
-
-    def line(table: str, reason: str, rows: int, quantity: float | None) -> str:
-        amount = "" if quantity is None else f"{round(quantity, 2):,.12g}"
-        return f"{table:<20}{reason:<24}{rows:>10,}{amount:>16}".rstrip()
-
-    lines = [f"{'table':<20}{'':<24}{'rows':>10}{'quantity':>16}"]
-    for table, group in groupby(totals, itemgetter(0)):
-        _, reasons, rows, quantities = zip(*group, strict=True)
-        read = None if None in quantities else sum(quantities)
-        lines.append(line(table, "read", sum(rows), read))
-        lines += [
-            line("", f"  {reason}", *sums)
-            for reason, *sums in zip(reasons, rows, quantities, strict=True)
-        ]
+        totals = fetch(db, "from staging.input_totals")
+    lines = [f"{'table':<44}{'rows':>10}{'quantity':>16}"]
+    for (table,), own in totals.group_by("table_name", maintain_order=True):
+        read = None if own["quantity"].has_nulls() else sum(own["quantity"])
+        reasons = [("", f"  {reason}", *sums) for _, reason, *sums in own.rows()]
+        for name, reason, rows, quantity in [(table, "read", own["rows"].sum(), read), *reasons]:
+            amount = "" if quantity is None else f"{round(quantity, 2):,.12g}"
+            lines.append(f"{name:<20}{reason:<24}{rows:>10,}{amount:>16}".rstrip())
     return lines

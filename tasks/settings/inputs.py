@@ -31,15 +31,28 @@ Separator = Annotated[str, Field(pattern=r'^[^"\r\n\w]$')]
 Names = Annotated[list[str], BeforeValidator(lambda one: [one] if isinstance(one, str) else one)]
 
 
-class TableSettings(SettingsGroup):
+class _SourceSettings(SettingsGroup):
+    """These hold for all tables, and each table may have its own."""
+
+    encoding: Encoding | None = None
+    """The code page of text files that are not Unicode. Without it, cp1252 if that looks right."""
+    separator: Separator | None = None
+    """What separates the cells of a text file. Without it, the header decides."""
+    decimal_mark: DecimalMark | None = None
+    """Decides numbers that read both ways, such as `1.495`."""
+    date_order: DateOrder | None = None
+    """Decides dates that read both ways, such as `03/04/2027`."""
+    database: Database | None = None
+    """Where queries run: a SQLite or DuckDB file, `env:NAME` or `secret:BLOCK`."""
+
+
+class TableSettings(_SourceSettings):
     file: str | None = None
     """The table's file, relative to the input folder."""
     sheet: str | None = None
     """The table's sheet in the workbook."""
     query: str | None = None
     """The SQL query that gives the table, in place of a file."""
-    database: Database | None = None
-    """`database`, for this table alone."""
     columns: dict[str, str] = Field(default={})
     """The source's header for each column that is spelt in its own way: `{ sku = "Art. no" }`."""
     ignore: Names = Field(default=[])
@@ -56,14 +69,6 @@ class TableSettings(SettingsGroup):
     """Where open orders that are past due go. Without it, there is a warning."""
     partial_weeks: Literal["keep", "leave_out"] | None = None
     """What to do with a week that a daily table covers in part. Without it, there is a warning."""
-    encoding: Encoding | None = None
-    """`encoding`, for this table alone."""
-    separator: Separator | None = None
-    """`separator`, for this table alone."""
-    decimal_mark: DecimalMark | None = None
-    """`decimal_mark`, for this table alone."""
-    date_order: DateOrder | None = None
-    """`date_order`, for this table alone."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -72,19 +77,12 @@ class TableSettings(SettingsGroup):
         return self
 
 
-class InputSettings(SettingsGroup):
-    encoding: Encoding | None = None
-    """The code page of text files that are not Unicode. Without it, cp1252 if that looks right."""
-    separator: Separator | None = None
-    """What separates the cells of a text file. Without it, the header decides."""
-    decimal_mark: DecimalMark | None = None
-    """Decides numbers that read both ways, such as `1.495`."""
-    date_order: DateOrder | None = None
-    """Decides dates that read both ways, such as `03/04/2027`."""
+_NO_TABLE_SETTINGS = TableSettings()
+
+
+class InputSettings(_SourceSettings):
     sunday_starts_week: bool | None = None
     """Whether a Sunday's date belongs to the week that follows. Without it, Sunday ends a week."""
-    database: Database | None = None
-    """Where queries run: a SQLite or DuckDB file, `env:NAME` or `secret:BLOCK`."""
     database_retries: int = Field(default=4, ge=0, le=20)
     """Further tries when a database is down or busy."""
     database_retry_seconds: float = Field(default=2, ge=0, le=600)
@@ -92,7 +90,7 @@ class InputSettings(SettingsGroup):
     query_timeout: float = Field(default=300, gt=0, le=86_400)
     """Seconds that one query may take."""
     tables: dict[str, TableSettings] = Field(default={})
-    """Where a table comes from and how to read it, under `[tables.NAME]`."""
+    """A table's source and how to read it, under `[tables.NAME]`. It overrides those above."""
     unknown_products: Literal["refuse", "warn"] = "refuse"
     """What to do about rows for a sku that `products` lacks. With "warn" they are left out."""
     demand_after_forecast: Literal["mean", "zero"] | None = None
@@ -124,8 +122,6 @@ class InputSettings(SettingsGroup):
 
     def for_table(self, name: str) -> TableSettings:
         """One table's settings, with the general ones where it has none of its own."""
-        own = self.tables.get(name, TableSettings())
-        shared = TableSettings.model_fields.keys() & InputSettings.model_fields.keys()
-        return own.model_copy(
-            update={key: getattr(own, key) or getattr(self, key) for key in shared}
-        )
+        own = self.tables.get(name, _NO_TABLE_SETTINGS)
+        unset = [key for key in _SourceSettings.model_fields if getattr(own, key) is None]
+        return own.model_copy(update={key: getattr(self, key) for key in unset})

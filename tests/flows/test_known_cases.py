@@ -5,6 +5,8 @@ import pytest
 from tasks.common.weeks import add_weeks
 from tests.support.small_grocer import column, plan, query
 
+pytestmark = pytest.mark.usefixtures("no_documents")
+
 FIRST = "2026-W35"
 
 

@@ -24,15 +24,14 @@ _MEASURE_WORD = re.compile(r"^(?:quantity|qty|forecast|demand|jars|hours)[\s_:]+
 
 @dataclass(frozen=True)
 class Header:
-    """Places are the grid's column names. A wide layout has `weeks` or `codes`, for a column per
-    week or per product. `allergens` is for those that are spread over several columns."""
+    """What each of a source's columns holds. A place is the name of a column in the grid."""
 
     row: int
-    texts: dict[str, str]
-    places: dict[str, str]
-    weeks: dict[str, str]
-    codes: dict[str, str]
-    allergens: dict[str, pl.Expr]
+    texts: dict[str, str]  # the headers, by place
+    places: dict[str, str]  # of the table's columns, by name
+    weeks: dict[str, str]  # by place, in a wide layout with a column for each week
+    codes: dict[str, str]  # by place, in one with a column for each product or site
+    allergens: dict[str, pl.Expr]  # by place, if they are spread over several columns
 
     @property
     def spread(self) -> dict[str, str]:
@@ -165,19 +164,15 @@ def _require_columns(header: Header, table: Table, options: TableSettings) -> No
 def month_remedy(table: Table) -> str:
     if table.flow is not Flow.DEMAND:
         return "Give weeks or days, written as 2026-W35 or 2026-08-24."
-    return (
-        f'Set tables.{table.name}.period = "months" to spread each month over its days, and write '
-        "them as 2027-01."
-    )
+    setting = f'{table.setting("period")} = "months"'
+    return f"Set {setting} to spread each month over its days, and write them as 2027-01."
 
 
 def _remedy(header: Header, table: Table, missing: list[str]) -> str:
     others = " ".join(header.others.values()).lower()
     close = nearest(missing[0], header.others.values(), 0.7) or "its header"
-    remedy = (
-        "Add or rename a header, or name it in the settings: "
-        f"tables.{table.name}.columns.{missing[0]} = {quoted(close)}."
-    )
+    setting = f"{table.setting(f'columns.{missing[0]}')} = {quoted(close)}"
+    remedy = f"Add or rename a header, or name it in the settings: {setting}."
     if "quantity" in missing and re.search(r"(?<![a-z])(kg|g|l|lit(re|er)s?)\b", others):
         return "Quantities are jars: convert them, and call the column quantity."
     if missing[0].startswith("hours") and re.search(r"(?<![a-z])min(ute)?s?\b", others):

@@ -97,14 +97,16 @@ class Reading:
         problem: str,
         remedy: str = "",
         *settings: tuple[str, Any],
+        setting: str | None = None,
     ) -> None:
         """Add a finding about `rows`, if there are any.
 
         `remedy` has a {} for each of `settings`, which are the table's, as in ("ignore", ["Lot"]).
+        `setting` names one that the remedy has in its own words.
         """
         if rows.is_empty():
             return
-        setting = self.table.setting(settings[0][0]) if settings else None
+        setting = self.table.setting(settings[0][0]) if settings else setting
         remedy = remedy.format(*(self._assignment(*each) for each in settings))
         numbers = rows[ROW].unique().sort().to_list()
         finding = Finding(check, problem, remedy, rows=numbers, header=header, setting=setting)

@@ -20,7 +20,7 @@ def name_allergens_alike(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     is_products, masters = reading.table.name == "products", reading.masters
     usual = {name: _usual_name(name, own if is_products else masters.allergens) for name in own}
     if is_products:
-        masters.allergens.update(map(usual.__getitem__, own.elements()))
+        masters.allergens.update(usual[name] for name in own.elements())
     if pairs := [f"{quoted(n)} as {quoted(usual[n])}" for n in sorted(own) if usual[n] != n]:
         problem = f"has allergens in several languages: {listed(pairs)}."
         reading.remark("allergens_translated", problem)

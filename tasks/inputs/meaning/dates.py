@@ -43,22 +43,22 @@ def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
             day = last_day(pairs["second"][0], orders[0]) or ""
             if day < monday_of(add_weeks(reading.first_week, 1)).isoformat():
                 continue  # the date of the export
-        readings = [[_agrees(*pair, header, order) for pair in pairs.rows()] for order in orders]
+        readings = [[_agrees(pair, header, order) for pair in pairs.rows()] for order in orders]
         best = min(readings, key=lambda agreed: (agreed.count(None), agreed.count(False)))
         if False in best:
             odd = pairs.filter([agrees is False for agrees in best])
             found = found.join(odd, odd.columns, "semi", maintain_order="left")
             problem = f"{quoted(found['second'][0])} is not in the ISO week {found['week'][0]}, "
             problem += f"which the column {quoted(read)} gives and which is read."
-            instead = [] if is_named else [("columns.week", header)]
-            remedy = "To read this one, set {}. " * len(instead) + "If it does not matter, set {}."
-            reading.note(
-                "dates_agree", found, header, problem, remedy, *instead, ("ignore", [header])
-            )
+            instead, ignore = [] if is_named else [("columns.week", header)], ("ignore", [header])
+            remedy = "To read this one, set {}. " if instead else ""
+            remedy += "If it does not matter, set {}."
+            reading.note("dates_agree", found, header, problem, remedy, *instead, ignore)
 
 
-def _agrees(text: str, week: str, header: str, order: DateOrder) -> bool | None:
+def _agrees(pair: tuple[str, str], header: str, order: DateOrder) -> bool | None:
     """Whether a cell falls in the week. None if it is no date in that order."""
+    text, week = pair
     if number := re.fullmatch(BARE_WEEK, text, re.IGNORECASE):
         is_week_number = hint("week").occur_in(header) and "day" not in header.lower()
         return not is_week_number or int(number[1]) == int(week[-2:])
@@ -93,6 +93,5 @@ def report_unread_dates(rows: pl.DataFrame, reading: Reading) -> None:
             remedy, named = "Set {}, or {}.", [("columns.best_before", header)]
         if (found := rows.filter(IS_PLANNED, reading.cells(place, rows).is_in(odd))).height:
             problem = f"{quoted(reading.cells(place, found)[0])} {problem}"
-            reading.note(
-                "dates_agree", found, header, problem, remedy, *named, ("ignore", [header])
-            )
+            settings = *named, ("ignore", [header])
+            reading.note("dates_agree", found, header, problem, remedy, *settings)

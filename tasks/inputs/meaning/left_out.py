@@ -11,15 +11,7 @@ from tasks.common.weeks import add_weeks
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning.quantities import take_off_what_is_done
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.marks import (
-    IS_ALL_DONE,
-    IS_PLANNED,
-    LEFT_OUT,
-    PART,
-    PERIOD,
-    SNAPSHOT,
-    VERDICT,
-)
+from tasks.inputs.schema.marks import IS_ALL_DONE, LEFT_OUT, PART, PERIOD, SNAPSHOT, VERDICT
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.terms import Flow, Kind, Table
 from tasks.inputs.spellings.words import HAS_TOTAL
@@ -35,6 +27,11 @@ _NOTED = {
 }
 
 
+def with_reasons(rows: pl.DataFrame, *reasons: pl.Expr) -> pl.DataFrame:
+    """Fill LEFT_OUT with the first reason that applies to each row, or else the one that it has."""
+    return rows.with_columns(pl.coalesce(*reasons, LEFT_OUT).alias(LEFT_OUT))
+
+
 def mark_total(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     """A last row with no code, or one like "All sites", that holds the sum of the rows above it."""
     amounts = [c.name for c in table.columns if c.is_number and c.required]
@@ -43,13 +40,10 @@ def mark_total(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     is_last = (pl.col(ROW) == pl.col(ROW).max()) & pl.all_horizontal(is_label.fill_null(True))
     last, above = rows.filter(is_last), rows.filter(~is_last)
     adds_up = any(math.isclose(last[name].sum(), above[name].sum()) for name in amounts)
-    return rows.with_columns(
-        Reason.TOTAL.where(is_last & adds_up).fill_null(pl.col(LEFT_OUT)).alias(LEFT_OUT)
-    )
+    return with_reasons(rows, Reason.TOTAL.where(is_last & adds_up))
 
 
 def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
-    """Fill LEFT_OUT with the first reason that applies to each row, or else the one that it has."""
     table = reading.table
     reasons = [Reason.TOTAL.where(pl.col(LEFT_OUT) == Reason.TOTAL)]
     if table.is_history:
@@ -61,11 +55,9 @@ def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     reasons.append(pl.col(VERDICT))
     if "planned" in table.by_name:
         reasons.append(Reason.NOT_PLANNED.where(~pl.col("planned")))
-    for name in table.product_columns:
-        reasons.append(
-            Reason.NOT_PLANNED.where(pl.col(name).is_in(list(reading.masters.unplanned)))
-        )
-    rows = rows.with_columns(pl.coalesce(*reasons, LEFT_OUT).alias(LEFT_OUT))
+    unplanned = list(reading.masters.unplanned)
+    reasons += [Reason.NOT_PLANNED.where(pl.col(c).is_in(unplanned)) for c in table.product_columns]
+    rows = with_reasons(rows, *reasons)
 
     for reason, what in _NOTED.items():
         found = rows.select(ROW, LEFT_OUT).filter(pl.col(LEFT_OUT) == reason)
@@ -131,9 +123,9 @@ def _report_subtotals(rows: pl.DataFrame, reading: Reading) -> None:
     is_unplaced = pl.col(PART).str.contains(r"(?i)^\s*(all\b.*)?$")
     if not rows.select(is_unplaced.any() & ~is_unplaced.all()).item():
         return
-    quantity = pl.col("quantity")
+    rows, quantity = rows.filter(pl.col(LEFT_OUT).is_null()), pl.col("quantity")
     placed = pl.when(~is_unplaced).then(quantity).sum().over(key)
-    found = rows.filter(IS_PLANNED).filter(is_unplaced, quantity > 0, quantity.is_close(placed))
+    found = rows.filter(is_unplaced, quantity > 0, quantity.is_close(placed))
     problem = "the quantity is for no one place, and equals the sum of those that are."
     remedy = "Remove the row if it is a total, or else say which place it is for."
     reading.note("subtotals_marked", found, None, problem, remedy)

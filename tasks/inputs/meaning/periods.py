@@ -8,6 +8,7 @@ import polars as pl
 from tasks.common.frames import frame
 from tasks.common.weeks import monday_of, week_label
 from tasks.inputs.layout.reading import Reading
+from tasks.inputs.meaning.left_out import with_reasons
 from tasks.inputs.meaning.overdue import lists_orders, may_list_orders
 from tasks.inputs.schema.marks import DONE, IS_EXTRA, IS_PLANNED, LEFT_OUT, PERIOD, STILL_OPEN
 from tasks.inputs.schema.reasons import Reason
@@ -54,9 +55,8 @@ def mark_partial_weeks(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     if len(weeks) < 2:
         return rows
     first, last, is_monthly = weeks[0], weeks[-1], reading.options.period == "months"
-    for week, days in (
-        _partial_end_of_months(rows, last) if is_monthly else _partial_ends(rows)
-    ).items():
+    partial = _partial_end_of_months(rows, last) if is_monthly else _partial_ends(rows)
+    for week, days in partial.items():
         if week not in (first, last) or week >= reading.week_after_plan:
             continue
         found = rows.filter(IS_PLANNED, pl.col("week") == week)
@@ -71,8 +71,7 @@ def mark_partial_weeks(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         if not is_kept:
             # Even a row of a product that is not planned would make the forecast reach that week.
             is_live = IS_PLANNED | (pl.col(LEFT_OUT) == Reason.NOT_PLANNED)
-            reason = Reason.PARTIAL_WEEK.where(is_live & (pl.col("week") == week))
-            rows = rows.with_columns(pl.coalesce(reason, LEFT_OUT).alias(LEFT_OUT))
+            rows = with_reasons(rows, Reason.PARTIAL_WEEK.where(is_live & (pl.col("week") == week)))
     return rows
 
 

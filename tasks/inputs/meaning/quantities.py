@@ -66,8 +66,11 @@ def _report_progress(rows: pl.DataFrame, reading: Reading) -> None:
     problem = f"{say(done['quantity'])} left out, as none of them is still open."
     reading.note("all_rows_read", done, header, problem)
     if header in hint("unsure_progress") and name not in reading.options.columns:
-        problem = f"is read as the {name}, but means something else in some systems."
-        problem = f"{say(pl.concat([begun[DONE], done['quantity']]))} are not planned. It {problem}"
+        taken_off = say(pl.concat([begun[DONE], done["quantity"]]))
+        problem = (
+            f"{taken_off} are not planned, since the column is read as {name}. "
+            "In some systems this header means something else."
+        )
         lowered, remedy = pl.concat([begun, done]), "To decide, set {} or {}."
         named = f"columns.{name}", header
         reading.note("quantities_agree", lowered, header, problem, remedy, named, ignore)
@@ -78,9 +81,8 @@ def _report_progress(rows: pl.DataFrame, reading: Reading) -> None:
         problem = "what is open does not follow from what was ordered and what is done."
         problem += f" Planned of these: {say(odd['quantity'])}."
         odd = pl.concat([odd, done.filter(_DONE < _QUANTITY)])
-        reading.note(
-            "quantities_agree", odd, header, problem, "Correct the rows, or set {}.", ignore
-        )
+        remedy = "Correct the rows, or set {}."
+        reading.note("quantities_agree", odd, header, problem, remedy, ignore)
 
 
 def _report_negatives(rows: pl.DataFrame, reading: Reading) -> None:

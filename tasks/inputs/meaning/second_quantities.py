@@ -14,7 +14,7 @@ from tasks.inputs.schema.vocabulary import PIECES, headers_of, hint
 from tasks.inputs.spellings.number_text import read_number
 from tasks.inputs.spellings.week_text import read_month
 from tasks.inputs.spellings.words import holds_numbers
-from tasks.inputs.values.cells import looked_up
+from tasks.inputs.values.cells import looked_up, per_value
 
 _MOST_VALUES = 20_000
 _SECOND = pl.col("second")
@@ -26,17 +26,12 @@ def report_second_quantities(rows: pl.DataFrame, reading: Reading) -> None:
         return
     amount, done = pl.col(table.amount), pl.col(DONE)
     if reading.has("base_quantity"):
-        others = [
-            unit for unit in rows["base_unit"].drop_nulls().unique() if size_of(unit) != PIECES
-        ]
-        beside = rows.filter(IS_PLANNED, ~pl.col("base_unit").is_in(others).fill_null(False))
-        beside = beside.with_columns(second="base_quantity")
+        is_pieces = per_value(rows["base_unit"], lambda unit: size_of(unit) == PIECES, pl.Boolean)
+        beside = rows.with_columns(second="base_quantity")
+        beside = beside.filter(IS_PLANNED, is_pieces.fill_null(True))
         _report(beside, reading.header_of("base_quantity"), [amount + done], reading)
-    rows = (
-        rows.select(ROW, LEFT_OUT, amount, AS_WRITTEN, done)
-        .filter(IS_PLANNED)
-        .drop_nulls(table.amount)
-    )
+    rows = rows.select(ROW, LEFT_OUT, amount, AS_WRITTEN, done)
+    rows = rows.filter(IS_PLANNED, amount.is_not_null())
     for place, header in reading.undecided.items():
         if fold(header) in table.parts or not holds_numbers(reading.body[place]):
             continue
@@ -105,7 +100,7 @@ def _is_a_quantity(header: str, reading: Reading) -> bool | None:
 
 
 def _behaves_as_one(rows: pl.DataFrame) -> bool:
-    """As a part of the amount would that is sometimes all of it, or the amount in smaller units."""
+    """Whether it looks like a delivered part of the amount, or the amount in smaller units."""
     second, first = rows["second"].fill_null(0), rows[AS_WRITTEN]
     is_part = second.is_between(0, first).all() and ((second == first) & (first > 1)).any()
     is_multiple = ((first > 1) & (second % first == 0) & (second >= first)).all()

@@ -130,9 +130,8 @@ def _verdict(value: str, flow: Flow | None) -> Verdict:
     # A code may stand before the word, as in "90 - Cancelled".
     word = re.sub(r"^\d+\s*[-.:_) ]\s*(?=\D)", "", value[:200])
     if flow is Flow.FILLS:
-        word = next(
-            (usual for code, usual in SYSTEM_STATUSES.items() if code in word.split()), word
-        )
+        by_code = (usual for code, usual in SYSTEM_STATUSES.items() if code in word.split())
+        word = next(by_code, word)
     return Stays.UNKNOWN if "?" in word else _by_word(flow).get(fold(word), Stays.UNKNOWN)
 
 

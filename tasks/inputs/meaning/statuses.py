@@ -43,13 +43,13 @@ def judge(reading: Reading) -> list[Judged]:
     if reading.has("planned"):  # That says all there is to say of a product.
         return []
     own = [place for name, place in header.places.items() if name in ("status", "stock_status")]
-    ignored = header.named(*options.ignore)
+    ignored, chosen = header.named(*options.ignore), header.named(*options.only)
     if "planned" in reading.table.by_name:  # A header such as "Active" has its own warning.
         ignored += header.named(*spellings_of("may_mean", "planned"))
     judged = []
     for place in (place for place in (*own, *header.others) if place not in ignored):
         found = verdicts_of(header.texts[place], reading.body[place], reading.table, place in own)
-        if place in header.named(*options.only):
+        if place in chosen:
             found = {value: v for value, v in found.items() if isinstance(v, Stays)}
         if set(found.values()) - {Stays.UNKNOWN, Stays.DOUBTFUL}:
             reading.consulted.add(place)
@@ -109,10 +109,10 @@ def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None
     ]
     if overruled.height:
         statuses = all_quoted(overruled["value"].unique(maintain_order=True), 5)
-        still_open = reading.in_words(overruled[STILL_OPEN])
-        what.append(f"{statuses} is left out, but by the quantities {still_open} are still open")
+        left = reading.in_words(overruled[STILL_OPEN])
+        what.append(f"{statuses} is left out, although the quantities say that {left} are open")
     is_warning = bool(what)
-    is_surprising = _is_surprising(column)
+    is_surprising = _is_surprising(column, reading)
     if INHERITS in reading.body.columns and (lines := reading.cells(INHERITS, gone)).any():
         what.append("later lines of an order are left out with its first")
         is_surprising |= lines
@@ -142,15 +142,15 @@ def _overrules_what_is_open(column: Judged, reading: Reading) -> pl.Expr:
     return (_VALUE.is_in(values) & is_gone & (pl.col(STILL_OPEN) > 0)).fill_null(False)
 
 
-def _is_surprising(column: Judged) -> pl.Expr:
+def _is_surprising(column: Judged, reading: Reading) -> pl.Expr:
     """That cancelled and delivered orders are left out goes without saying, where it is sure."""
-    over, unsure = (
-        column.values(Reason.CLOSED, Reason.CANCELLED),
-        words("statuses", "perhaps_closed"),
-    )
-    sure = [value for value in over if value not in unsure and value != "1"]
+    over = column.values(Reason.CLOSED, Reason.CANCELLED)
+    unsure = [value for value in over if value in words("statuses", "perhaps_closed")]
+    # A 1 may be a count, and Odoo writes "done" for a sale or a purchase that is only locked.
+    unsure += ["1"] if reading.table.flow is Flow.FILLS else ["1", "done"]
+    is_unsure = _VALUE.is_in(unsure) & pl.col(STILL_OPEN).is_null()
     is_closed_too_soon = pl.col("is_untouched") & (pl.col(LEFT_OUT) == Reason.CLOSED)
-    return ~_VALUE.is_in(sure) | is_closed_too_soon.fill_null(False)
+    return ~_VALUE.is_in(over) | is_unsure | is_closed_too_soon.fill_null(False)
 
 
 def _tally(rows: pl.DataFrame, reading: Reading) -> str:

@@ -46,12 +46,11 @@ def convert_units(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         is_whole = ((base / amount).round(6) % 1 == 0) | (not is_jars)
         is_in_pieces = ((base != amount) & (base != 0) & is_whole) | (amount == 0)
         by_base = pl.when(amount != 0).then(base / amount).when(base == 0).then(1)
-        by_base = pl.when(pl.col("base_unit").is_not_null() | is_in_pieces).then(
-            by_base * of_base_unit
-        )
+        by_base *= pl.when(pl.col("base_unit").is_not_null() | is_in_pieces).then(of_base_unit)
         is_from_base = factor.is_null() & pl.col("unit_size").is_null() & by_base.is_not_null()
-        factor = pl.when(unit.is_not_null()).then(pl.coalesce(factor, "unit_size", by_base))
-        factor = factor.otherwise(pl.coalesce("unit_size", of_base_unit))
+        by_unit = pl.coalesce(factor, "unit_size", by_base)
+        without_unit = pl.coalesce("unit_size", of_base_unit)
+        factor = pl.when(unit.is_not_null()).then(by_unit).otherwise(without_unit)
     is_unknown = factor.is_null() & pl.col("target").is_not_null()
     for name in () if is_jars else (_WRITTEN, "target"):  # "Lid" may be a firm's word for a piece.
         is_unknown &= per_value(rows[name], lambda n: _is_unit(n) or fold(n) in UNITS, pl.Boolean)
@@ -65,7 +64,7 @@ def convert_units(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
 
 
 def _factors(rows: pl.DataFrame, name: str) -> pl.Expr:
-    """How many of the target each row's unit is: 1 without a unit, and null if that is open."""
+    """How many of the target each row's unit is: 1 without a unit, and null if it is not known."""
 
     def factor(pair: str) -> float | None:
         (measure, size), (wanted, wanted_size) = map(size_of, pair.rsplit("\t", 1))

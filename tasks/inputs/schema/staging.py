@@ -22,11 +22,11 @@ def staging_query(name: str) -> str:
 def _cleaned(table: Table) -> str:
     """One row for each key, with defaults filled in, of the products that are planned."""
     conditions = ["left_out is null"]
-    for column in map(table.by_name.__getitem__, table.key):
-        name, target = column.name, TABLES.get(column.refers_to or "")
+    for name in table.key:
+        column = table.by_name[name]
         if column.required:
             conditions.append(f"{name} is not null")
-        if target:
+        if target := TABLES.get(column.refers_to or ""):
             known = f"select {target.key[0]} from staging.{target.name}"
             conditions.append(f"({name} is null or {name} in ({known}))")
     values = (f"{_value(c, table)} as {c.name}" for c in table.columns if c.is_staged)

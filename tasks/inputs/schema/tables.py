@@ -223,23 +223,5 @@ COMPONENT_RECEIPTS = Table(
     columns=(COMPONENT, WEEK, *_on_order(replace(DEMAND, kind=Kind.AMOUNT, least=0)), YEAR),
 )
 
-TABLES = {
-    table.name: table
-    for table in (
-        PRODUCTS,
-        SITES,
-        FORECAST,
-        INVENTORY,
-        CALENDAR,
-        FIRM_ORDERS,
-        FILL_RATES,
-        CHANGEOVERS,
-        ACTUALS,
-        SALES_HISTORY,
-        FORECAST_HISTORY,
-        COMPONENTS,
-        BILL_OF_MATERIALS,
-        COMPONENT_RECEIPTS,
-    )
-}
+TABLES = {table.name: table for table in globals().values() if isinstance(table, Table)}
 DERIVED = ("batches",)  # further staging tables, each with a file in sql/staging/

@@ -104,7 +104,8 @@ def last_of_month(day: dt.date) -> dt.date:
 def looks_like_week(text: str) -> bool:
     """Whether a header is meant as a week or a date, be it a valid one or not."""
     text = text.lower()
-    if any(re.fullmatch(form, text) for form in (rf"{WEEK_WORD}\d\d?", *_WEEK_FORMS)):
+    is_bare = re.fullmatch(rf"{WEEK_WORD}\d\d?", text)
+    if is_bare or any(form.fullmatch(text) for form in _WEEK_FORMS):
         return True
     return any(map(str.isdigit, text)) and any(_period(text, order) for order in DATE_ORDERS)
 

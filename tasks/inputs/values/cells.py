@@ -10,15 +10,7 @@ from tasks.inputs.findings import quoted
 from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
 from tasks.inputs.readers.workbook import RECALCULATE, UNSAVED_FORMULA
 from tasks.inputs.schema.terms import Column, Kind, Table
-from tasks.inputs.spellings.words import (
-    DASH,
-    FALSE,
-    NONE_IN_STOCK,
-    TICKS,
-    TRUE,
-    is_empty_word,
-    read_allergens,
-)
+from tasks.inputs.spellings import words
 
 _ERROR = r"^#(?:[A-Z/0]+[!?]|N/A|NV|#+)$"
 
@@ -42,7 +34,7 @@ def or_ignore(table: Table) -> str:
 
 
 def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
-    """ "NA" may be a code, and a look-up that failed does not mean that there is no allergen."""
+    """Words such as NA become null, unless they may be a code or a look-up that failed."""
     cell = pl.col(column.name)
     if column.kind is Kind.CODE:
         # The two ways to make Excel keep leading zeros.
@@ -50,10 +42,10 @@ def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
         is_kept = pl.lit(column.required) | cell.is_in(list(codes))
     else:
         if column.dash_is_zero:
-            is_none = cell.str.to_lowercase().is_in(NONE_IN_STOCK)
-            cell = pl.when(is_none).then(pl.lit("0")).otherwise(cell.str.replace(DASH, "0"))
+            is_none = cell.str.to_lowercase().is_in(words.NONE_IN_STOCK)
+            cell = pl.when(is_none).then(pl.lit("0")).otherwise(cell.str.replace(words.DASH, "0"))
         is_kept = (cell == "#N/A") & (column.required or column.kind is Kind.ALLERGENS)
-    return pl.when(is_kept | ~is_empty_word(cell)).then(cell).alias(column.name)
+    return pl.when(is_kept | ~words.is_empty_word(cell)).then(cell).alias(column.name)
 
 
 def read_each(
@@ -87,9 +79,8 @@ def looked_up(cells: pl.Expr, values: Mapping[str, object], dtype: type[pl.DataT
 
 def per_value(cells: pl.Series, read: Callable[[str], object], dtype: type[pl.DataType]) -> pl.Expr:
     """What `read` makes of each cell. It is called once for each different one."""
-    return looked_up(
-        pl.lit(cells), {cell: read(cell) for cell in cells.drop_nulls().unique()}, dtype
-    )
+    values = {cell: read(cell) for cell in cells.drop_nulls().unique()}
+    return looked_up(pl.lit(cells), values, dtype)
 
 
 def read_words(rows: pl.DataFrame, column: Column, table: Table, codes: Set[str]) -> pl.DataFrame:
@@ -115,34 +106,30 @@ def _refuse_errors(cell: str) -> None:
 
 def _read_code(cell: str, padded: dict[str, str]) -> str:
     code = untag(cell)
+    remedy = "Format the column as text and enter the codes again."
     if cell.startswith(NUMBER_TAG) and code in padded:
-        raise ValueError(
-            f"is stored as a number, and may be {quoted(padded[code])} that has lost its leading "
-            "zeros. Format the column as text and enter the codes again."
-        )
+        meant = f"{quoted(padded[code])} that has lost its leading zeros"
+        raise ValueError(f"is stored as a number, and may be {meant}. {remedy}")
     if re.fullmatch(r"\d(?:[.,]\d+)?[eE]\+\d\d", code):
-        raise ValueError(
-            "is a long code that a spreadsheet has rounded. Format the column as text and enter "
-            "the codes again."
-        )
+        raise ValueError(f"is a long code that a spreadsheet has rounded. {remedy}")
     return code
 
 
 def _read_flag(cell: str, has_blanks: bool) -> bool:
     word = untag(cell).lower()
-    if word in TICKS and has_blanks:
+    if word in words.TICKS and has_blanks:
         raise ValueError("leaves open whether the empty cells mean false. Write true and false.")
-    if word not in TRUE + FALSE:
+    if word not in words.TRUE + words.FALSE:
         raise ValueError("is neither true nor false. Write true or false.")
-    return word in TRUE
+    return word in words.TRUE
 
 
 def _read_allergens(cell: str) -> str:
     for part in cell.split("|"):
         _refuse_errors(part)
-    if untag(cell).lower() in TRUE:
+    if untag(cell).lower() in words.TRUE:
         raise ValueError("does not say which allergens. List them, as in gluten|milk.")
-    return "|".join(read_allergens(untag(cell)))
+    return "|".join(words.read_allergens(untag(cell)))
 
 
 def _read_choice(cell: str, choices: tuple[str, ...], table: Table) -> str:

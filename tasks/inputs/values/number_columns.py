@@ -1,15 +1,14 @@
 """Reads a table's numbers, once it is clear which mark is the decimal one."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import partial
 from typing import get_args
 
 import polars as pl
 
-from tasks.inputs.findings import Finding, quoted
+from tasks.inputs.findings import quoted
 from tasks.inputs.layout.reading import Reading
-from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untag, untagged
+from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
 from tasks.inputs.schema.terms import Column, Kind
 from tasks.inputs.spellings.number_text import read_number
 from tasks.inputs.values.cells import read_each
@@ -92,13 +91,13 @@ def _doubt(cells: pl.Series, column: Column, both_ways: list[str], writes_points
 
 
 def _report(rows: pl.DataFrame, column: Column, text: str, check: str, reading: Reading) -> None:
-    row = rows.filter(pl.col(column.name) == text)[ROW][0]
+    row = rows.filter(pl.col(column.name) == text).head(1)
     point, comma = (float(read_number(text, mark, column.kind) or 0) for mark in _MARKS)
     verb = "is either" if check == "decimal_mark_clear" else "is read as"
     problem = f"{verb} {point:g} with a decimal point, or {comma:g} with a decimal comma."
     remedy = 'Set decimal_mark to "." or "," to decide.'
-    finding = Finding(check, f"{quoted(text)} {problem}", remedy, setting="decimal_mark")
-    reading.findings.append(replace(finding, rows=[row], header=reading.header_of(column.name)))
+    header = reading.header_of(column.name)
+    reading.note(check, row, header, f"{quoted(text)} {problem}", remedy, setting="decimal_mark")
 
 
 def _plain_numbers(column: Column, mark: DecimalMark) -> pl.Expr:

@@ -88,15 +88,12 @@ def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
 
 def _month_of(text: str, order: DateOrder, zone: dt.tzinfo) -> When:
     """Any date stands for its month, which has the week of its first day until it is spread."""
-    try:
+    with suppress(ValueError):
         first = read_month(text) or dt.date.fromisoformat(
-            f"{read_week(text, order, zone=zone).period[:7]}-01"
+            read_week(text, order, zone=zone).period[:7] + "-01"
         )
-    except ValueError:
-        raise ValueError(
-            'is not a month, as period = "months" says. Write it as 2027-01.'
-        ) from None
-    return When(week_label(first), first.isoformat())
+        return When(week_label(first), first.isoformat())
+    raise ValueError('is not a month, as period = "months" says. Write it as 2027-01.')
 
 
 def _with_year(name: str, header: str, has_years: bool) -> pl.Expr:

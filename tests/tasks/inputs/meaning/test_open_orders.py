@@ -71,7 +71,7 @@ class TestAStatusAgainstAnOpenQuantity:
         found = read(orders(headers, usual, odd, start=start), table)
         warning = found.warnings["statuses_clear"]
         assert warning.startswith("row 3, column")
-        assert "is left out, but by the quantities 48" in warning
+        assert "is left out, although the quantities say that 48" in warning
 
     def test_the_settings_that_it_offers_decide(self, read):
         lines = "9,0,purchase", "50,2,done", "7,7,done", "30,0,cancel"
@@ -91,13 +91,18 @@ class TestAStatusAgainstAnOpenQuantity:
     @pytest.mark.parametrize(
         ("headers", "cells"),
         [
-            ("Quantity,Delivered Qty,Status", ("9,0,Open", "50,50,Closed", "50,0,Cancelled")),
+            ("Quantity,Delivered Qty,Status", ("9,0,Open", "50,50,done", "50,0,Cancelled")),
             ("Quantity,Delivered Qty,Open Qty,Status", ("9,0,9,Open", "50,2,0,Closed")),
         ],
     )
     def test_where_they_agree_there_is_none(self, read, headers, cells):
         found = read(orders(headers, *cells))
         assert (found["quantity"], found.warnings) == ([9], {})
+
+    def test_done_may_mean_locked_also_where_no_quantity_tells(self, read):
+        content = orders("product_qty,state", "9,open", "50,done")
+        assert list(read(content, "component_receipts").warnings) == ["statuses_clear"]
+        assert read(content, "firm_orders").warnings == {}
 
     def test_of_sales_orders_that_are_all_locked_the_open_part_is_planned(self, read):
         found = read(orders("Quantity,Delivered Qty,state", "50,2,done", "7,7,done"))

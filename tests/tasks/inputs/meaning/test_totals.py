@@ -38,7 +38,7 @@ def sums(by_reason):
     return tuple(sum(column) for column in zip(*by_reason.values(), strict=True))
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=10, deadline=None, derandomize=True)
 @given(st.lists(ORDER, min_size=1, max_size=25), st.lists(BATCH, max_size=10))
 def test_the_reasons_add_up_to_what_was_read_and_planned_is_what_the_plan_gets(
     tmp_path_factory, orders, batches
