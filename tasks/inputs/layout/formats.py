@@ -38,7 +38,7 @@ def with_sheet(source: Source, table: Table, options: TableSettings) -> Source:
     if len(found) != 1:
         raise Unreadable(
             f"has the sheets {listed([quoted(sheet.name) for sheet in found or sheets])}.",
-            f"Name the one to read in the setting tables.{table.name}.sheet.",
+            f"Name the one to read in the setting {table.setting('sheet')}.",
         )
     return found[0]
 

@@ -8,7 +8,6 @@ from itertools import product
 
 import polars as pl
 
-from tasks.common.names import fold
 from tasks.inputs.findings import Finding
 from tasks.inputs.layout.headers import Header
 from tasks.inputs.layout.roles import splitting_places, total_rows
@@ -75,18 +74,16 @@ class _Body:
             and (not table.is_master or column.name == "stock")
         }
         self._parts = set(map(int, splitting_places(header, table, options)))
-        chosen = set(map(fold, [*options.only, *options.exclude]))
-        ignored = set(map(fold, options.ignore))
         # The columns that say whose a quantity is, such as sku and status.
         self._owners = self._columns.keys() - self._added - set(self._when)
-        self._owners |= {at for at in self._parts if fold(header.texts[str(at)]) in chosen}
+        self._owners |= self._parts & set(map(int, header.named(*options.only, *options.exclude)))
         # Columns that are not read but may hold quantities, such as Reserved.
         self._may_be_added = {
             int(place)
             for place, text in header.others.items()
             if self._added
             and not table.is_master
-            and fold(text) not in ignored
+            and place not in header.named(*options.ignore)
             and not re.search(r"(?i)total|sum\b|price|cost|\b(?:no|nr|id|code)\b", text)
         } - self._parts
         # By row and column, the quantities that were counted in a row further up.

@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from tasks.common.names import fold
 from tasks.inputs.layout.headers import Header
 from tasks.inputs.readers.grid import ROW, Grid
 from tasks.inputs.schema.terms import Table
@@ -12,8 +11,8 @@ from tasks.settings.inputs import TableSettings
 
 def splitting_places(header: Header, table: Table, options: TableSettings) -> set[str]:
     """The columns, other than the table's own, that tell its rows apart or choose among them."""
-    names = table.parts | set(map(fold, [*options.sum_over, *options.only, *options.exclude]))
-    return {place for place, text in header.others.items() if fold(text) in names}
+    named = header.named(*table.parts, *options.sum_over, *options.only, *options.exclude)
+    return header.others.keys() & named
 
 
 def total_rows(grid: Grid, header: Header, table: Table, options: TableSettings) -> set[int]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import polars as pl
 
-from tasks.common.names import fold
 from tasks.inputs.findings import Finding, Unreadable
 from tasks.inputs.layout.headers import Header
 from tasks.inputs.layout.matching import header_score
@@ -74,7 +73,7 @@ def _status_places(header: Header, table: Table, options: TableSettings) -> set[
     """The further columns that may say whether a row counts."""
     hints = map(hint, ("about_status", "document_type", "sure_flag") if table.flow else ())
     places = {at for words in hints for at, text in header.others.items() if words.occur_in(text)}
-    return {at for at in places if fold(header.texts[at]) not in map(fold, options.ignore)}
+    return places.difference(header.named(*options.ignore))
 
 
 def _without_unlabelled_total(grid: Grid, header: Header, table: Table) -> Grid:

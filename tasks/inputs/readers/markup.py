@@ -97,7 +97,8 @@ def ods_markup(data: bytes, name: str) -> Markup:
             for space in cell.iter(f"{_TEXT}s"):
                 space.text = " " * int(space.get(f"{_TEXT}c", 1))
             text = "\n".join("".join(line.itertext()) for line in lines)
-            markup.values[row, column] = re.sub(r"^Err:\d+$", "#VALUE!", text)
+            text = re.sub(r"^Err:\d+$", "#VALUE!", text)
+            markup.values[row, column] = cell.get(f"{_OFFICE}string-value") or text
     return markup
 
 

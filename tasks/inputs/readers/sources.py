@@ -41,7 +41,7 @@ class Source:
 
     def setting(self, table: Table) -> str:
         """The setting that would make this the table's source."""
-        return f"tables.{table.name}.{'sheet' if self.sheet else 'file'}"
+        return table.setting("sheet" if self.sheet else "file")
 
 
 def input_folder(given: Path) -> Path:
@@ -124,7 +124,7 @@ class Sources:
             add, setting = f"{table.name}.csv", "file"
         there = listed([quoted(source.sheet or source.path.name) for source in self.candidates])
         problem = f"is not in {self.given}, which has {there or 'no tables'}."
-        remedy = f"Add {add}, or say where it is in the setting tables.{table.name}.{setting}."
+        remedy = f"Add {add}, or say where it is in the setting {table.setting(setting)}."
         if table.stand_in and not sheet:
             remedy += f" Or add a {table.stand_in} table, to have it made from that."
         for name, error in self._unopened.items():
