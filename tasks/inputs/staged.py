@@ -165,6 +165,6 @@ def totals_in_words(work_db: Path) -> list[str]:
         read = None if own["quantity"].has_nulls() else sum(own["quantity"])
         reasons = [("", f"  {reason}", *sums) for _, reason, *sums in own.rows()]
         for name, reason, rows, quantity in [(table, "read", own["rows"].sum(), read), *reasons]:
-            amount = "" if quantity is None else f"{round(quantity, 2):,.12g}"
+            amount = "" if quantity is None else f"{round(float(quantity), 2):,.12g}"
             lines.append(f"{name:<20}{reason:<24}{rows:>10,}{amount:>16}".rstrip())
     return lines

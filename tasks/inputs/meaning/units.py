@@ -45,8 +45,9 @@ def convert_units(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         # Without a unit of its own, the base may be in the same boxes, or be a weight.
         is_whole = ((base / amount).round(6) % 1 == 0) | (not is_jars)
         is_in_pieces = ((base != amount) & (base != 0) & is_whole) | (amount == 0)
-        by_base = pl.when(amount != 0).then(base / amount).when(base == 0).then(1)
-        by_base *= pl.when(pl.col("base_unit").is_not_null() | is_in_pieces).then(of_base_unit)
+        ratio = pl.when(amount != 0).then(base / amount).when(base == 0).then(1)
+        is_base_known = pl.col("base_unit").is_not_null() | is_in_pieces
+        by_base = pl.when(is_base_known).then(ratio * of_base_unit)
         is_from_base = factor.is_null() & pl.col("unit_size").is_null() & by_base.is_not_null()
         by_unit = pl.coalesce(factor, "unit_size", by_base)
         without_unit = pl.coalesce("unit_size", of_base_unit)
