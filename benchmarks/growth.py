@@ -15,9 +15,9 @@ from dataclasses import replace
 from benchmarks.cases import load
 from models import planning
 from models.core import Budget, Problem
+from models.core.demand import scale_demand
 from models.methods import Methods
 from models.scheduling.solving import solve_week, week_tasks
-from models.what_if.variations import scale_demand
 
 COPIES = (1, 3, 10)
 BUDGET = Budget(time_limit=3600, target_gap=0.01, threads=1)

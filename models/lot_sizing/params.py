@@ -19,7 +19,7 @@ class BoundParams:
     tolerance: float = 5e-5  # it stops once the bound is this close to the master's objective
     tolerance_of_gap: float = 0.005  # or within this share of the incumbent's gap
     widest_gap: float = 0.05  # a wider gap than this does not loosen that tolerance further
-    box_radius: float = 0.25  # how far a dual may first move, by the avoidable cost of a jar
+    box_radius: float = 0.25  # a dual's first range, relative to the avoidable cost of a jar
     box_first_share: float = 0.1  # the share of the dual itself that is added to that radius
     box_later_share: float = 0.3  # the same for the least radius in later iterations
     box_growth: float = 3  # of the radius, for a constraint on jars whose dual reaches the edge
@@ -32,8 +32,8 @@ class BoundParams:
     reserve_looseness: float = 5  # that solve's tolerance, as a multiple of the bound's
     clean_iterations: int = 10  # of pricing, for the multipliers on deep cleans
     clean_updates: int = 5  # of those multipliers, in each iteration
-    clean_step_size: float = 0.4  # the share of the way to its target that each update goes
-    clean_smoothing: tuple[float, float] = 0.005, 0.001  # first and last, by the dearest clean
+    clean_step_size: float = 0.4  # how far each update goes to its target, from 0 to 1
+    clean_smoothing: tuple[float, float] = 0.005, 0.001  # of the soft minimum, first and last
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,8 @@ class SearchParams:
     gaps_per_round: float = 1.3  # one round is spent for each so many times `target_gap` still open
     max_rounds: float = 5  # however wide the gap is
     rounds_without_target: float = 20  # if `target_gap` is 0
-    max_temperature: float = 0.03  # summed over all fills, by the avoidable cost
-    first_temperature: float = 0.4  # of the first round after the bound, by cost less bound
+    max_temperature: float = 0.03  # summed over all fills, as a share of the avoidable cost
+    first_temperature: float = 0.4  # of the first round after the bound, relative to the gap
     later_temperatures: tuple[float, ...] = 1, 1, 3  # the same for the later ones, in turn
 
 
@@ -113,21 +113,24 @@ class AnnealingParams:
 
 @dataclass(frozen=True)
 class MoveParams:
-    """The neighbourhood of annealing. A move is one edit, and then edits that repair it."""
+    """The neighbourhood of annealing. A move is one edit, and then edits that repair it.
+
+    Its *threshold* is the random rise in cost, of about the temperature, that it is allowed.
+    """
 
     reoptimise_chance: float = 0.06  # that the first edit replans a few fills as a shortest path
     shift_chance: float = 0.32  # that it moves fills to other weeks
     resize_chance: float = 0.52  # that it resizes fills; otherwise it exchanges jobs between sites
     max_shift: int = 4  # in weeks
-    shift_with_surplus: float = 0.4  # below this draw, a shifted fill keeps its spare jars
-    shift_without_surplus: float = 0.7  # below this, it drops them; above, it keeps its supply
+    shift_with_surplus: float = 0.4  # the chance that a shifted fill keeps its spare jars
+    shift_without_surplus: float = 0.7  # that it keeps or drops them; otherwise it keeps its size
     exact_resize_chance: float = 0.1  # that a resize makes the fill last just until the next
-    exchange_min_price: float = 1e-3  # of an hour, by the threshold: below it, none is tried
+    exchange_min_price: float = 1e-3  # an hour must cost this many thresholds to try an exchange
     run_exchange_chance: float = 0.3  # that a job takes its neighbours of the same family along
     longest_run: int = 8  # the most jobs that go together
     sites_tried: int = 6  # for a new job
     reoptimised_fills: int = 3  # the most that one shortest path replaces
-    reoptimise_noise: float = 8  # the range of random set-up costs in it, by the threshold
+    reoptimise_noise: float = 8  # the range of the noise on its set-up costs, in thresholds
     reoptimise_tabu_chance: float = 0.3  # that it may not use the week of the first of those fills
     reoptimise_work: int = 12  # that it counts for, where another edit counts 1
     expected_repair: float = 0.6  # the share of a week's excess penalty that an edit may remove
@@ -157,7 +160,7 @@ class PolishParams:
     nodes: int = 200  # of branch and bound, in a window
     resized_choices: int = 400  # in which the quantities of fills may change as well
     aimed_chance: float = 0.6  # the most that a window is put where the plan pays a penalty
-    aimed_by_penalty: float = 10  # that chance, by the penalties' share of the avoidable cost
+    aimed_by_penalty: float = 10  # that chance is this times the penalties' share of the cost
     unfilled_odds: float = 0.2  # of drawing a product with no fill in the window; 1 more with one
     busy_share: float = 0.75  # a week that uses more of its hours is modelled site by site
     min_fractional_gain: float = 1e-4  # for which a solution with parts of lots is rounded

@@ -6,6 +6,7 @@ differences between neighbouring weeks' jars and neither loses sales nor thins a
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,8 +17,14 @@ from models.core.evaluate import evaluate
 from models.core.smoothing import smoothing_band
 from models.core.stock import replay
 from models.core.supplies import Supplies
-from models.lot_sizing.baselines import vnd_kernel
-from models.lot_sizing.baselines.vnd_kernel import COST, DIFFERENCES, LATE_OVERTIME, OVERTIME, State
+from models.lot_sizing.baselines.vnd_kernel import (
+    COST,
+    DIFFERENCES,
+    LATE_OVERTIME,
+    OVERTIME,
+    State,
+    first_improvement,
+)
 from models.lot_sizing.milp.exact import close_gap
 from models.lot_sizing.milp.scope import whole_scope
 from models.lot_sizing.options import LotSizingOptions
@@ -35,15 +42,8 @@ _MILP_WORK = 2e6
 _REPORTS_GROW_BY = 1.1  # moves between two reports of progress
 
 
-def solve_obj(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
-    return _solve(problem, budget, options, "vnd_obj", COST)
-
-
-def solve_diff(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
-    return _solve(problem, budget, options, "vnd_diff", DIFFERENCES)
-
-
-def warm_up() -> None:
+def _warm_up() -> None:
+    """Compile the kernel before the clock starts."""
     problem = Problem((Product("", (0,)),), (Site("", (1.0,)),), weeks=1)
     list(Descent(problem, Plan(problem.demand, (((),),))).moves(COST, (1,), Clock(1)))
 
@@ -92,7 +92,7 @@ class Descent:
         while not clock.expired:
             for number in order:
                 merges, reach = NEIGHBOURHOODS[number]
-                at = vnd_kernel.first_improvement(self._state, goal, merges, reach, resume[number])
+                at = first_improvement(self._state, goal, merges, reach, resume[number])
                 if at >= 0:
                     resume[number] = at
                     yield number
@@ -104,7 +104,7 @@ class Descent:
 def _solve(
     problem: Problem, budget: Budget, options: LotSizingOptions, method: str, goal: int
 ) -> LotSizingResult:
-    warm_up()
+    _warm_up()
     clock, band = Clock(budget.time_limit), smoothing_band(problem)
     descent = Descent(problem, _start(problem, budget, clock))
     history, differences = [], []
@@ -135,6 +135,10 @@ def _solve(
         history=tuple(history),
         weekly_differences=tuple(differences),
     )
+
+
+solve_obj = partial(_solve, method="vnd_obj", goal=COST)
+solve_diff = partial(_solve, method="vnd_diff", goal=DIFFERENCES)
 
 
 def _start(problem: Problem, budget: Budget, clock: Clock) -> Plan:

@@ -57,10 +57,9 @@ class _Steps:
 
     def finish(self) -> None:
         """Offer the plan, with the best whole quantities if there is time to find them."""
-        incumbent, problem = self._incumbent, self._problem
-        lines = tuple(self._scope.given_lines[week] for week in range(problem.weeks))
-        offer_whole_lots(incumbent, self._scope, METHOD)
-        incumbent.offer(Plan(self._fills, lines), METHOD)
+        offer_whole_lots(self._incumbent, self._scope, METHOD)
+        lines = tuple(self._scope.given_lines[week] for week in range(self._problem.weeks))
+        self._incumbent.offer(Plan(self._fills, lines), METHOD)
 
     def _solve(self, window: range, clock: Clock) -> dict[int, Lines] | None:
         problem, budget, found = self._problem, self._incumbent.budget, None

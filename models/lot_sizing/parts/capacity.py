@@ -1,22 +1,22 @@
 """The sites' hours, relaxed to pools. A pool is one site, or several that work alike."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
 from models.core.hours import extra_hours_used
 from models.lot_sizing.parts.data import largest_lots
-from models.lot_sizing.parts.dynamic_programme import Pools
 
 _MOST_POOLS = 6  # each is a row of the master in every week
 
 
-@dataclass(frozen=True, eq=False)
-class Capacity:
+class Capacity(NamedTuple):
     """What is left for chosen fills after the firm orders, in hours of a pool's fastest site."""
 
-    pools: Pools
+    rates: Floats  # by product and pool
+    changeovers: Floats  # by product, week and pool; inf where the fill is not allowed
+    longest_job: Floats  # by week and pool: hours, changeover included
     most_jars: Floats  # in one fill, by product and week: what `max_lot` and the components allow
     hours: Floats  # regular ones, by week and pool
     extra_hours: Floats  # that can be bought, by week and site
@@ -64,7 +64,9 @@ def relaxed_capacity(problem: Problem) -> Capacity:
     barred = problem.too_early | problem.is_firm
     most_jars = problem.jars_with_components(np.maximum(0, problem.firm_quantity))
     return Capacity(
-        Pools(rates, np.where(barred[:, :, None], np.inf, changeovers[:, None, :]), longest_job),
+        rates,
+        np.where(barred[:, :, None], np.inf, changeovers[:, None, :]),
+        longest_job,
         most_jars.clip(0, largest_lots(problem)[:, None]),
         hours,
         extra_hours=on_offer.T,
@@ -121,5 +123,5 @@ def uncharged_hours(problem: Problem, capacity: Capacity, plan: Plan) -> Floats:
                 if not problem.is_firm[product, week]:
                     hours = problem.changeover_hours(site, previous, product)
                     beyond[week, pool] += capacity.speed[site] * hours
-                    beyond[week, pool] -= capacity.pools.changeovers[product, week, pool]
+                    beyond[week, pool] -= capacity.changeovers[product, week, pool]
     return np.clip(beyond, 0, capacity.hours)

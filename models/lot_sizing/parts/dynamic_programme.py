@@ -11,21 +11,15 @@ import numpy as np
 
 from models.core import Floats, Ints
 from models.core.compiling import callee, kernel
+from models.lot_sizing.parts.capacity import Capacity
 from models.lot_sizing.parts.data import ProblemData
 from models.lot_sizing.parts.piecewise import SLOPE, START, VALUE, append, coarsen, lowest, value_at
 
-PER_FILL, PER_JAR, LEAST_JARS, MOST_JARS, POOL = range(5)  # of an option: one way to fill in a week
+# One way to fill in a week.
+_OPTION = [(name, float) for name in ("per_fill", "per_jar", "least_jars", "most_jars", "pool")]
 REMAINDER, SHIFT, LEAST, MOST, PIECES = range(5)  # of a week's stock levels
 _MAX_PASSES = 24
 _Function = tuple[Floats, int]  # its pieces, and how many there are
-
-
-class Pools(NamedTuple):
-    """Where a fill may take its hours from."""
-
-    rates: Floats  # by product and pool
-    changeovers: Floats  # by product, week and pool; inf where the fill is not allowed
-    longest_job: Floats  # by week and pool: hours, changeover included
 
 
 class Subproblems(NamedTuple):
@@ -44,7 +38,7 @@ class Tables(NamedTuple):
     """Working memory, which one subproblem after another uses. All but the queue are by week."""
 
     stockout_cost: Floats
-    options: Floats
+    options: Any  # records
     option_count: Ints
     levels: Floats
     from_empty: Floats  # a lower bound on the cost-to-go of a week that opens with no stock
@@ -56,7 +50,7 @@ class Tables(NamedTuple):
 def new_tables(weeks: int, pools: int, max_pieces: int) -> Tables:
     return Tables(
         stockout_cost=np.empty(weeks),
-        options=np.empty((weeks, pools, 5)),
+        options=np.empty((weeks, pools), _OPTION),
         option_count=np.empty(weeks, np.int64),
         levels=np.empty((weeks + 1, 5)),
         from_empty=np.zeros(weeks + 1),
@@ -69,7 +63,7 @@ def new_tables(weeks: int, pools: int, max_pieces: int) -> Tables:
 
 @kernel
 def solve_subproblems(
-    data: ProblemData, pools: Pools, subproblems: Subproblems, rows: Ints, tables: Tables, out: Any
+    data: ProblemData, capacity: Capacity, given: Subproblems, rows: Ints, tables: Tables, out: Any
 ) -> None:
     """For those subproblems, write the fills, their pools and a bound on the objective to `out`.
 
@@ -77,11 +71,11 @@ def solve_subproblems(
     """
     (fills, chosen_pools, bounds), weeks, came_from = out, len(tables.options), tables.came_from
     for row in rows:
-        product, own_fills, own_pools = subproblems.products[row], fills[row], chosen_pools[row]
+        product, own_fills, own_pools = given.products[row], fills[row], chosen_pools[row]
         for week in range(weeks):
-            tables.stockout_cost[week] = subproblems.stockout_cost[row, week]
+            tables.stockout_cost[week] = given.stockout_cost[row, week]
             tables.from_empty[week] = -np.inf
-            _list_options(data, pools, subproblems, row, week, tables)
+            _list_options(data, capacity, given, row, week, tables)
         first, opening, settled = _skip_fixed_weeks(data, product, tables, own_fills, own_pools)
         # With multiples, a first pass in single jars bounds the cost after each stock-out. One on
         # the chosen path gets a pass of its own, and if that raises its cost the path steps back.
@@ -101,36 +95,36 @@ def solve_subproblems(
                 came_from[after], week = week, after
         for week in range(weeks):
             if data.firm_quantity[product, week] > 0:
-                for_jars = subproblems.jar_price[row, week] * own_fills[week]
-                bounds[row] += subproblems.setup_cost[row, week] + for_jars
+                for_jars = given.jar_price[row, week] * own_fills[week]
+                bounds[row] += given.setup_cost[row, week] + for_jars
 
 
 @callee
 def _list_options(
-    data: ProblemData, pools: Pools, subproblems: Subproblems, row: int, week: int, tables: Tables
+    data: ProblemData, capacity: Capacity, given: Subproblems, row: int, week: int, tables: Tables
 ) -> None:
     """One for each pool, unless an earlier option dominates it."""
-    product, options = subproblems.products[row], tables.options[week]
-    count, smallest, multiple = 0, subproblems.least_jars[row, week], data.lot_multiple[product]
-    for turn in range(len(options)):
-        pool = (turn + product + week) % len(options)  # spreads ties over the pools
-        rate, changeover = pools.rates[product, pool], pools.changeovers[product, week, pool]
+    product, options, pools = given.products[row], tables.options, tables.options.shape[1]
+    count, smallest, multiple = 0, given.least_jars[row, week], data.lot_multiple[product]
+    for turn in range(pools):
+        pool = (turn + product + week) % pools  # spreads ties over the pools
+        rate, changeover = capacity.rates[product, pool], capacity.changeovers[product, week, pool]
         if changeover == np.inf:
             continue
-        most = (pools.longest_job[week, pool] - changeover) * rate
-        most = np.floor(min(most, subproblems.most_jars[row, week]) / multiple) * multiple
-        hour_price = subproblems.hour_price[week, pool]
-        per_fill = subproblems.setup_cost[row, week] + hour_price * changeover
-        per_jar = subproblems.jar_price[row, week] + hour_price / rate
+        most = (capacity.longest_job[week, pool] - changeover) * rate
+        most = np.floor(min(most, given.most_jars[row, week]) / multiple) * multiple
+        per_fill = given.setup_cost[row, week] + given.hour_price[week, pool] * changeover
+        per_jar = given.jar_price[row, week] + given.hour_price[week, pool] / rate
         useful = most >= smallest
-        for other in range(count):
-            extra, dearer = per_fill - options[other, PER_FILL], per_jar - options[other, PER_JAR]
-            if most <= options[other, MOST_JARS]:
+        for at in range(count):
+            other = options[week, at]
+            extra, dearer = per_fill - other.per_fill, per_jar - other.per_jar
+            if most <= other.most_jars:
                 useful &= min(extra + dearer * smallest, extra + dearer * most) < 0
         if useful:
-            option, count = options[count], count + 1
-            option[PER_FILL], option[PER_JAR], option[POOL] = per_fill, per_jar, pool
-            option[LEAST_JARS], option[MOST_JARS] = smallest, most
+            option, count = options[week, count], count + 1
+            option.per_fill, option.per_jar, option.pool = per_fill, per_jar, pool
+            option.least_jars, option.most_jars = smallest, most
     tables.option_count[week] = count
 
 
@@ -164,7 +158,7 @@ def _backward_pass(
         shift = levels[week, SHIFT] = -np.floor((levels[week, REMAINDER] - drawn) / step)
         most_jars = 0.0
         for at in range(tables.option_count[week]):
-            most_jars = max(most_jars, tables.options[week, at, MOST_JARS])
+            most_jars = max(most_jars, tables.options[week, at].most_jars)
         levels[week + 1, REMAINDER] = levels[week, REMAINDER] - drawn + shift * step
         levels[week + 1, LEAST] = max(0.0, levels[week, LEAST] - shift)
         levels[week + 1, MOST] = max(0.0, levels[week, MOST] - shift + most_jars / step)
@@ -234,8 +228,8 @@ def _min_with_option(
     """
     best, best_count = so_far
     option, queue, joints = tables.options[week, at], tables.queue, tables.functions[-1]
-    fewest, most = option[LEAST_JARS] / step, option[MOST_JARS] / step
-    per_fill, per_step = option[PER_FILL], option[PER_JAR] * step
+    fewest, most = option.least_jars / step, option.most_jars / step
+    per_fill, per_step = option.per_fill, option.per_jar * step
     closing, pieces = tables.functions[week], int(tables.levels[week, PIECES])
     end = min(closing[pieces, START], top + 1)
     while pieces and closing[pieces - 1, START] >= end:
@@ -287,8 +281,8 @@ def _forward_pass(
     data: ProblemData, product: int, first_week: int, tables: Tables, fills: Ints, pools: Ints
 ) -> int:
     """Write the best fills until a stock-out changes the remainder. Returns the week after."""
-    levels, options = tables.levels, tables.options
-    step, level = data.lot_multiple[product], levels[first_week, LEAST]
+    levels, step = tables.levels, data.lot_multiple[product]
+    level = levels[first_week, LEAST]
     for week in range(first_week, len(fills)):
         closing, remainder = tables.functions[week], levels[week + 1, REMAINDER]
         level -= levels[week, SHIFT]
@@ -299,14 +293,15 @@ def _forward_pass(
             if start <= level <= last:
                 least = value_at(closing, piece, level)
             for at in range(tables.option_count[week]):
-                low = max(start, level + options[week, at, LEAST_JARS] / step)
-                high = min(min(last, highest), level + options[week, at, MOST_JARS] / step)
-                per_step = options[week, at, PER_JAR] * step
+                option = tables.options[week, at]
+                low = max(start, level + option.least_jars / step)
+                high = min(min(last, highest), level + option.most_jars / step)
+                per_step = option.per_jar * step
                 target = low if closing[piece, SLOPE] + per_step >= 0 else high
-                cost = options[week, at, PER_FILL] + per_step * (target - level)
+                cost = option.per_fill + per_step * (target - level)
                 cost += value_at(closing, piece, target)
                 if low <= high and cost < least:
-                    least, chosen, pool = cost, target, options[week, at, POOL]
+                    least, chosen, pool = cost, target, option.pool
         fills[week] = max(step * (chosen - level), data.firm_quantity[product, week])
         pools[week] = pool
         if chosen < 0 and remainder != 0:

@@ -75,14 +75,16 @@ class Pricer:
         fills = np.empty(subproblems.jar_price.shape, dtype=np.int64)
         _, pools, bounds = out = fills, np.empty_like(fills), np.empty(len(fills))
 
-        def solve_from(first: int) -> None:
-            rows = np.arange(first, min(first + _PRODUCTS_PER_TASK, len(fills)))
+        def solve_some(rows: Ints) -> None:
             tables = new_tables(*subproblems.hour_price.shape, self.max_pieces)
-            solve_subproblems(self.data, self.capacity.pools, subproblems, rows, tables, out)
+            solve_subproblems(self.data, self.capacity, subproblems, rows, tables, out)
 
-        firsts = range(0, len(fills), _PRODUCTS_PER_TASK)
-        with ThreadPoolExecutor(self._threads) as executor:
-            list((executor.map if len(firsts) > 1 else map)(solve_from, firsts))
+        rows, tasks = np.arange(len(fills)), -(-len(fills) // _PRODUCTS_PER_TASK)
+        if min(self._threads, tasks) <= 1:
+            solve_some(rows)
+        else:
+            with ThreadPoolExecutor(self._threads) as executor:
+                list(executor.map(solve_some, np.array_split(rows, tasks)))
         return self.columns(subproblems.products, fills, pools), bounds
 
     def solve_all(self, prices: Prices) -> tuple[Columns, Floats]:
@@ -93,11 +95,11 @@ class Pricer:
 
     def hours_of(self, columns: Columns) -> tuple[Ints, Ints, Floats]:
         """For each chosen fill: its column, its week and pool as one flat index, and its hours."""
-        pools, (column, week) = self.capacity.pools, np.nonzero(columns.pools >= 0)
+        capacity, (column, week) = self.capacity, np.nonzero(columns.pools >= 0)
         product, pool = columns.products[column], columns.pools[column, week]
-        hours = columns.fills[column, week] / pools.rates[product, pool]
-        hours += pools.changeovers[product, week, pool]
-        return column, week * pools.rates.shape[1] + pool, hours
+        hours = columns.fills[column, week] / capacity.rates[product, pool]
+        hours += capacity.changeovers[product, week, pool]
+        return column, week * capacity.rates.shape[1] + pool, hours
 
     def priced_costs(self, columns: Columns, prices: Prices) -> Floats:
         """Each column's objective in its subproblem."""

@@ -108,13 +108,13 @@ def _records(dtype: np.dtype, **values: Any) -> Records:
 def _cells(data: ProblemData, capacity: Capacity, plan: Plan) -> Records:
     products, weeks = plan.fills.shape
     cells = np.zeros((products, weeks + 1), records.CELL)
-    real, pools = cells[:, :-1], capacity.pools
+    real = cells[:, :-1]
     net = real["net_demand"] = np.cumsum(data.demand - np.maximum(0, data.firm_quantity), axis=1)
     cells["net_demand_sum"][:, 1:] = np.cumsum(net, axis=1)
     cells["needed"][:, 1:] = np.maximum.accumulate(net + data.buffer, axis=1)
     real["most_supply"] = net + data.cover_limit
-    hours = np.maximum(0, pools.longest_job - pools.changeovers)
-    most = np.minimum((hours * pools.rates[:, None]).max(axis=2), capacity.most_jars)
+    hours = np.maximum(0, capacity.longest_job - capacity.changeovers)
+    most = np.minimum((hours * capacity.rates[:, None]).max(axis=2), capacity.most_jars)
     most = np.floor(most / data.lot_multiple[:, None]) * data.lot_multiple[:, None]
     real["largest_lot"] = np.where(most >= data.smallest_lot[:, None], most, 0)
     for name in ("buffer", "stockout_cost", "setup_cost"):

@@ -26,7 +26,7 @@ class ColumnGeneration:
         for sample in samples:
             # A soft constraint may have allowed a job that is too long for any site.
             column, where, hours = pricer.hours_of(sample)
-            too_long = column[hours > relaxation.capacity.pools.longest_job.ravel()[where]]
+            too_long = column[hours > relaxation.capacity.longest_job.ravel()[where]]
             is_too_long = np.isin(start.products, too_long)[:, None]
             fills = np.where(is_too_long, start.fills, sample.fills)
             pools = np.where(is_too_long, start.pools, sample.pools)

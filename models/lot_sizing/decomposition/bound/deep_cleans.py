@@ -12,6 +12,7 @@ from scipy.special import expit, logit
 
 from models.core import Clock, Floats, Ints, Problem
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation, proven_sum
+from models.lot_sizing.params import BoundParams
 from models.lot_sizing.parts.data import NONE
 from models.lot_sizing.parts.pricing import Columns
 
@@ -52,7 +53,7 @@ def bound_with_cleans(relaxation: Relaxation, clock: Clock) -> float:
         if clock.expired:
             break
         costs, smoothing = pricer.priced_costs(known, prices), clean_price.max() * share
-        multipliers.update(known, costs, smoothing, [params.clean_step_size] * params.clean_updates)
+        multipliers.update(known, costs, smoothing, params)
         setup_cost = base.setup_cost + multipliers.shares[payers]
         found, bounds[payers] = pricer.solve(base._replace(setup_cost=setup_cost))
         best = max(best, proven_sum(bounds, constant, multipliers.constant_terms()))
@@ -74,12 +75,13 @@ class _Multipliers:
         by_group = np.add.reduceat(self.shares[self.payers], self._firsts)
         return -self._sites * by_group.max(axis=0)
 
-    def update(self, known: Columns, priced: Floats, smoothing: float, steps: list[float]) -> None:
+    def update(self, known: Columns, priced: Floats, smoothing: float, params: BoundParams) -> None:
         """Charge the products that gain most by a fill, by a soft minimum over their columns."""
+        step = min(max(params.clean_step_size, 0), 1)  # any other could make the bound false
         rows, weeks = np.nonzero(known.pools >= 0)
         where = rows, known.products[rows] * len(self._sites) + weeks
         fills = csr_array((np.ones(len(rows)), where), shape=(len(known), self.shares.size))
-        for step in steps:
+        for _ in range(params.clean_updates):
             costs, least = priced + fills @ self.shares.ravel(), np.full(len(self.shares), np.inf)
             np.minimum.at(least, known.products, costs)
             odds = np.exp((least[known.products] - costs) / smoothing)

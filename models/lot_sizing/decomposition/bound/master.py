@@ -27,8 +27,9 @@ class MasterSolution:
         """Randomised rounding: for each product, the fills of one column, drawn by weight."""
         with np.errstate(divide="ignore"):
             waits = rng.exponential(size=len(self.weights)) / np.maximum(0, self.weights)
-        ranked = self.columns[np.lexsort((waits, self.columns.products))]
-        return ranked.fills[np.unique(ranked.products, return_index=True)[1]]
+        order = np.lexsort((waits, self.columns.products))
+        firsts = np.unique(self.columns.products[order], return_index=True)[1]
+        return self.columns.fills[order[firsts]]
 
 
 class RestrictedMaster:

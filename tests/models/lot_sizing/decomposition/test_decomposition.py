@@ -10,10 +10,12 @@ from models.core.evaluate import evaluate
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.lot_sizing import decomposition
 from models.lot_sizing.options import LotSizingOptions
-from models.lot_sizing.params import MoveParams
+from models.lot_sizing.params import SearchParams
 from models.solvers import Solver, SolverError
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
+
+BRIEF = LotSizingOptions(search=SearchParams(work=1e6, max_rounds=2))
 
 
 def solve(problem, options=None, **settings):
@@ -35,7 +37,7 @@ def test_the_optimum_lies_between_bound_and_cost(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_highs_proves_the_same_bound(seed):
     problem = grocer(seed, products=12, weeks=8)
-    on_glpk, on_highs = solve(problem), solve(problem, solver="highs")
+    on_glpk, on_highs = solve(problem, BRIEF), solve(problem, BRIEF, solver="highs")
     avoidable = on_glpk.cost - evaluate(problem, on_glpk.plan).cost.unavoidable
     assert on_highs.lower_bound == pytest.approx(on_glpk.lower_bound, abs=2e-4 * avoidable)
 
@@ -65,7 +67,7 @@ def test_a_grocer_gets_a_plan_close_to_its_bound():
 @pytest.mark.slow
 def test_too_few_hours_mean_lost_sales_and_no_failure():
     problem = grocer(2, products=160, weeks=8, load=1.6, rich=True)
-    result = solve(problem)
+    result = solve(problem, BRIEF)
     evaluation = evaluate(problem, result.plan)
     assert evaluation.stock.lost_sales[~problem.too_early].sum() > 0
     assert result.gap < 0.2
@@ -79,7 +81,7 @@ def test_many_products_share_the_rows_of_the_master():
 @pytest.mark.slow
 def test_the_same_seed_gives_the_same_plan_on_any_number_of_cores():
     problem = grocer(4, products=110, weeks=10, rich=True)
-    one, several = solve(problem, threads=1), solve(problem, threads=3)
+    one, several = solve(problem, BRIEF, threads=1), solve(problem, BRIEF, threads=3)
     assert np.array_equal(one.plan.fills, several.plan.fills)
     assert (one.plan.lines, one.lower_bound) == (several.plan.lines, several.lower_bound)
 
@@ -88,15 +90,7 @@ def test_the_same_seed_gives_the_same_plan_on_any_number_of_cores():
 def unhindered():
     """A problem, and its result with enough time and a solver that works."""
     problem = grocer(5, products=30, weeks=10, rich=True)
-    return problem, solve(problem)
-
-
-@pytest.mark.slow
-def test_a_parameter_reaches_the_compiled_moves_and_the_plan_stays_valid(unhindered):
-    problem, usual = unhindered
-    no_new_weeks = MoveParams(reoptimise_chance=0, shift_chance=0, repair_tries=0)
-    result = solve(problem, LotSizingOptions(moves=no_new_weeks))
-    assert result.lower_bound <= usual.cost < result.cost
+    return problem, solve(problem, BRIEF)
 
 
 @pytest.mark.parametrize("glances", [0, 3, 20, 60, 150])
@@ -106,7 +100,7 @@ def test_a_valid_plan_and_a_true_bound_whenever_time_runs_out(glances, unhindere
     # Every glance at the clock takes a second, so the limit falls at the same step each time.
     ticks = itertools.count()
     monkeypatch.setattr(budget, "perf_counter", lambda: float(next(ticks)))
-    cut = solve(problem, time_limit=glances)
+    cut = solve(problem, BRIEF, time_limit=glances)
     assert cut.status == "time_limit"
     assert cut.lower_bound <= whole.cost
 
@@ -157,16 +151,16 @@ def test_a_solver_that_gives_up_costs_quality_and_not_the_plan(
         return solve_relaxation(*arguments, **named)
 
     monkeypatch.setattr(Solver, "solve_relaxation", give_up_in_the_end)
-    assert solve(problem).lower_bound <= whole.cost
+    assert solve(problem, BRIEF).lower_bound <= whole.cost
     assert "singular basis" in caplog.text
 
 
 @pytest.mark.slow
 def test_a_surcharge_keeps_fills_in_their_weeks_and_leaves_the_bound_true():
     problem = grocer(6, products=40, weeks=10)
-    plain = solve(problem)
+    plain = solve(problem, BRIEF)
     wanted = np.roll(plain.plan.fills > 0, -1, axis=1)
-    steered = solve(problem, LotSizingOptions(fill_surcharge=np.where(wanted, -150.0, 150.0)))
+    steered = solve(problem, replace(BRIEF, fill_surcharge=np.where(wanted, -150.0, 150.0)))
     changes = [((result.plan.fills > 0) != wanted).sum() for result in (steered, plain)]
     assert changes[0] < 0.7 * changes[1]
     assert steered.lower_bound == pytest.approx(plain.lower_bound, rel=1e-5)

@@ -15,26 +15,28 @@ from tests.models.cases import grocer, tiny_problem
 def random_prices(capacity, seed):
     rng = np.random.default_rng(seed)
     hours = rng.choice([0, 0, 1, 8], capacity.hours.shape) * rng.random(capacity.hours.shape)
-    return Prices(rng.normal(0, 3, capacity.pools.changeovers.shape[:2]), hours)
+    return Prices(rng.normal(0, 3, capacity.changeovers.shape[:2]), hours)
 
 
-def choices(problem, pools, prices, index, week):
+def choices(problem, capacity, prices, index, week):
     """Every quantity that may be filled, with the least that it pays for hours."""
     product = problem.products[index]
     if problem.is_firm[index, week]:
         return {problem.firm_quantity[index, week]: 0.0}
     found = {0: 0.0}
-    for pool, changeover in enumerate(pools.changeovers[index, week]):
+    for pool, changeover in enumerate(capacity.changeovers[index, week]):
         for jars in range(product.smallest_lot, (product.max_lot or 40) + 1, product.lot_multiple):
-            hours = np.inf if np.isinf(changeover) else changeover + jars / pools.rates[index, pool]
-            if hours <= pools.longest_job[week, pool]:
+            hours = (
+                np.inf if np.isinf(changeover) else changeover + jars / capacity.rates[index, pool]
+            )
+            if hours <= capacity.longest_job[week, pool]:
                 found[jars] = min(found.get(jars, np.inf), hours * prices.hours[week, pool])
     return found
 
 
-def least_priced_cost(problem, pools, prices, index):
+def least_priced_cost(problem, capacity, prices, index):
     product, least = problem.products[index], np.inf
-    by_week = [choices(problem, pools, prices, index, week) for week in range(problem.weeks)]
+    by_week = [choices(problem, capacity, prices, index, week) for week in range(problem.weeks)]
     lost_jar = [lost_jar_costs(problem, week)[index] for week in range(problem.weeks)]
     for fills in itertools.product(*by_week):
         stock, cost = product.opening_stock, 0.0
@@ -60,9 +62,9 @@ def test_pricing_equals_brute_force(seeds):
     for seed in seeds:
         problem = tiny_problem(seed)
         pricer = Pricer(problem)
-        prices, pools = random_prices(pricer.capacity, seed), pricer.capacity.pools
+        capacity, prices = pricer.capacity, random_prices(pricer.capacity, seed)
         best, bounds = pricer.solve_all(prices)
-        truth = [least_priced_cost(problem, pools, prices, index) for index in best.products]
+        truth = [least_priced_cost(problem, capacity, prices, index) for index in best.products]
         assert bounds == pytest.approx(truth, abs=1e-8), seed
         assert pricer.priced_costs(best, prices) == pytest.approx(truth, abs=1e-8), seed
 

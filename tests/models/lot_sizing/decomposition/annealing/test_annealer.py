@@ -12,17 +12,16 @@ from models.lot_sizing.decomposition.annealing.conversion import plan_of
 from models.lot_sizing.decomposition.annealing.state import BEST
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
 from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import MoveParams
 from models.lot_sizing.parts.data import own_costs
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_plant, tiny_problem
 
 
-def annealed(problem, seed, work=100_000, seconds=60):
-    options = LotSizingOptions()
-    relaxation, start = (
-        Relaxation(problem, Budget(), options),
-        woi.solve(problem, Budget(), options),
-    )
+def annealed(problem, seed, work=100_000, seconds=60, **moves):
+    options = LotSizingOptions(moves=MoveParams(**moves))
+    relaxation = Relaxation(problem, Budget(), options)
+    start = woi.solve(problem, Budget(), options)
     annealer = Annealer(relaxation, start.plan, relaxation.duals, new_rng(seed))
     schedule, temperature = options.search.initial_schedule, 0.3 * relaxation.avoidable
     result = annealer.run(schedule, temperature, work, Clock(seconds))
@@ -69,3 +68,11 @@ def test_with_no_time_a_run_still_ends_with_a_valid_plan_and_says_that_it_hurrie
     result = annealed(problem, 0, work=10**8, seconds=0)[-1]
     assert result.was_hurried
     assert not evaluate(problem, result.plan).faults
+
+
+def test_parameters_reach_the_compiled_moves():
+    problem = grocer(6, products=10, load=0.2)
+    only_exchanges = {"reoptimise_chance": 0, "shift_chance": 0, "resize_chance": 0}
+    _, start, _, result = annealed(problem, 0, repair_tries=0, **only_exchanges)
+    assert np.array_equal(result.plan.fills, start.fills)
+    assert not np.array_equal(annealed(problem, 0)[-1].plan.fills, start.fills)
