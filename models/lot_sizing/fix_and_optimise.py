@@ -99,7 +99,7 @@ class _WindowSearch:
         shortest = min(longest, max(2, self._choices / products))
         length = round(np.exp(rng.uniform(np.log(shortest), np.log(longest))))
         first = rng.integers(-length // 2, weeks - length // 2)
-        draws = rng.exponential(size=products)
+        draws = rng.exponential(size=(products,))
         penalties = problem.stockout_cost * now.stock.lost_sales
         penalties += problem.per_product("buffer_cost")[:, None] * now.stock.shortfall
         penalties += now.cost.terms["smoothing_cost"] / products

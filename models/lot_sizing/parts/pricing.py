@@ -76,7 +76,8 @@ class Pricer:
         _, pools, bounds = out = fills, np.empty_like(fills), np.empty(len(fills))
 
         def solve_some(rows: Ints) -> None:
-            tables = new_tables(*subproblems.hour_price.shape, self.max_pieces)
+            weeks, pool_count = subproblems.hour_price.shape
+            tables = new_tables(weeks, pool_count, self.max_pieces)
             solve_subproblems(self.data, self.capacity, subproblems, rows, tables, out)
 
         rows, tasks = np.arange(len(fills)), -(-len(fills) // _PRODUCTS_PER_TASK)

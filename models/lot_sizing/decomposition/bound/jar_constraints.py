@@ -41,7 +41,8 @@ def jar_constraints(problem: Problem, max_cluster: int) -> Iterator[JarConstrain
         weeks = np.flatnonzero(np.diff(limit.free, append=np.inf) > 0)
         weeks = weeks[weeks >= problem.frozen_weeks]
         allowed = (limit.ordered + limit.free)[weeks] + UNITS_TOLERANCE
-        per_jar = np.bincount(limit.products, limit.per_jar, len(problem.products))
+        per_jar = np.zeros(len(problem.products))
+        per_jar[limit.products] = limit.per_jar
         if np.ptp(per_jar) or len(per_jar) <= max_cluster:
             yield JarConstraint(so_far[weeks], allowed, np.inf, per_jar)
         else:  # every jar takes the same, so the weekly totals serve
