@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from tasks.report import plant
-from tasks.report.hindsight import last_week, rerun
+from tasks.report.hindsight import last_week
 from tasks.report.published import PublishedPlan
+from tasks.report.rerun import rerun
 from tasks.report.service import at_risk, expected_service
 from tasks.report.words import (
     REASONS,
@@ -108,18 +109,12 @@ def _shortages(plan: PublishedPlan) -> tuple[Tone, str, str]:
 def _changes(plan: PublishedPlan) -> tuple[Tone, str, str]:
     run = plan.run
     if run["previous_run_id"] is None:
-        return (
-            "neutral",
-            "There is no earlier plan to compare with",
-            "Next week's report will list the fills that are new, dropped, moved or resized.",
-        )
+        later = "Next week's report will list the fills that are new, dropped, moved or resized."
+        return "neutral", "There is no earlier plan to compare with", later
     previous = f"the plan from {run['previous_week']}" if run["previous_week"] else "the last plan"
     if run["plan_stability"] is None:
-        return (
-            "neutral",
-            "There are no fills to compare",
-            f"None is in a week that {previous} shares.",
-        )
+        why = f"None is in a week that {previous} shares."
+        return "neutral", "There are no fills to compare", why
     if not plan.changes:
         return "good", "Nothing has changed", f"Every fill is as in {previous}."
     frozen = any(change["is_frozen"] for change in plan.changes)
@@ -162,12 +157,8 @@ def _hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
         harm = "That thins buffers, and loses no sale"
         harm += " if demand is as forecast." if plan.knows_risk else "."
         return "watch", headline, " ".join([harm, *detail])
-    if bought := [at for at, week in enumerate(weeks) if week["extra_hours"]]:
-        return (
-            "watch",
-            f"Nowhere, with extra hours in {count(len(bought), 'week')}",
-            " ".join(detail),
-        )
+    if bought := sum(1 for week in weeks if week["extra_hours"]):
+        return "watch", f"Nowhere, with extra hours in {count(bought, 'week')}", " ".join(detail)
     if full:
         detail.insert(0, f"Over {_BUSY:.0%} is used in {week_ranges(labels, full)}.")
         return "watch", f"Nowhere, but {count(len(full), 'week')} will be full", " ".join(detail)

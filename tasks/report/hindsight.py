@@ -1,16 +1,9 @@
-"""The answers that look back: on last week, and on the run that this one replaces."""
+"""How last week went, and which forecast has been the better one."""
 
 from statistics import fmean
 
-from tasks.report.published import PublishedPlan
-from tasks.report.words import Tone, changes_in_brief, count
+from tasks.report.words import Tone, count
 from tasks.store.database import Row
-
-_EFFECTS = {  # each with its format
-    "lost_sales": ("Jars lost", ",.0f"),
-    "overtime_hours": ("Hours of overtime", ",.1f"),
-    "average_inventory_value": ("Average inventory value", ",.0f"),
-}
 
 
 def last_week(week: Row) -> tuple[Tone, str, str]:
@@ -75,27 +68,3 @@ def better_forecast(weeks: list[Row]) -> str:
         f"{max(given, own):.1%} for {other}. "
         f"{record if len(compared) > 1 else 'That is from one week only.'}"
     )
-
-
-def rerun(plan: PublishedPlan) -> tuple[Tone, str, str]:
-    changes, detail = plan.rerun_changes, []
-    headline = "No fill differs from this week's last run"
-    if changes:
-        verb = "differs" if len(changes) == 1 else "differ"
-        headline = f"{count(len(changes), 'fill')} {verb} from this week's last run"
-    if plan.rerun:
-        edits = "; ".join(plan.rerun.edits)
-        detail.append(f"Edited: {edits}." if edits else "The input and settings are the same.")
-    if changes:
-        detail.append(f"Fills: {changes_in_brief(changes)}")
-    if not plan.rerun:
-        return "neutral", headline, " ".join(detail)
-    before = plan.rerun.before
-    for column, (label, shown) in _EFFECTS.items():
-        old, new = format(before[column], shown), format(plan.run[column], shown)
-        if old != new:
-            detail.append(f"{label}: from {old} to {new}.")
-    is_worse = any(
-        plan.run[harm] > before[harm] + 0.05 for harm in ("lost_sales", "overtime_hours")
-    )
-    return "watch" if is_worse else "neutral", headline, " ".join(detail)

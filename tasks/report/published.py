@@ -10,40 +10,27 @@ from models.core.rules import RULES
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks
 from tasks.inputs.validation import ALERTS
-from tasks.report.rerun import rerun_of
 from tasks.store.database import Row, rows
 
 
 class PublishedPlan:
     def __init__(self, store: DuckDBPyConnection, run_id: str) -> None:
-        self._store, self._run_id = store, run_id
-        [self.run] = self.rows("run")
+        self.store, self._run_id = store, run_id
+        [self.run] = self._rows("run")
         self.settings: dict[str, Any] = json.loads(self.run["settings"])
-        self.weeks = self.rows("weeks")
-        self.products = self.rows("products")
-        self.sites = self.rows("sites")
-        self.jobs = self.rows("jobs")
-        self.spells = self.rows("spells")
-        changes = self.rows("changes")
+        changes = self._rows("changes")
         self.changes = [change for change in changes if not change["is_rerun"]]
         self.rerun_changes = [change for change in changes if change["is_rerun"]]
-        self.rerun = rerun_of(store, self.run)
-        self.past_weeks = self.rows("past_weeks")
-        self.past_products = self.rows("past_products")
-        self.components = self.rows("components")
-        self.orders = self.rows("orders")
-        self.requests = self.rows("requests")
-        self.expiring = self.rows("expiring")
-        self.costs = {row["term"]: row["cost"] for row in self.rows("costs")}
-        self.figures = {row["figure"]: row["value"] for row in self.rows("figures")}
-        self.checks = self.rows("checks")
-        self.totals = self.rows("totals")
-        self.forecasts = self.rows("forecasts")
-        self.buffers = self.rows("buffers")
-        self.risks = self.rows("risks")
+        self.costs = {row["term"]: row["cost"] for row in self._rows("costs")}
+        self.figures = {row["figure"]: row["value"] for row in self._rows("figures")}
 
-    def rows(self, query: str) -> list[Row]:
-        return rows(self._store, read_sql(f"report/{query}.sql"), run=self._run_id)
+    def __getattr__(self, query: str) -> list[Row]:
+        """Any other query is run when it is first needed: `plan.weeks` is weeks.sql."""
+        setattr(self, query, found := self._rows(query))
+        return found
+
+    def _rows(self, query: str) -> list[Row]:
+        return rows(self.store, read_sql(f"report/{query}.sql"), run=self._run_id)
 
     @property
     def title(self) -> str:
@@ -72,10 +59,10 @@ class PublishedPlan:
     @property
     def alerts(self) -> list[str]:
         """The first finding of each check that casts doubt on the plan as a whole."""
-        alerts, findings = [], self.rows("findings")
+        alerts = []
         if when := self.run["withdrawn_at"]:
             alerts.append(f"This plan was withdrawn on {when:%Y-%m-%d}. Do not work from it.")
         for name in ALERTS:
-            if found := [it["message"] for it in findings if it["check_name"] == name]:
+            if found := [it["message"] for it in self.findings if it["check_name"] == name]:
                 alerts.append(found[0] + (" There are more like it." if found[1:] else ""))
         return alerts

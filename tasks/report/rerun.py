@@ -1,14 +1,14 @@
-"""For a week that was run again: what was edited since its last run."""
+"""For a week that was run again: what was edited since its last run, and what that changed."""
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
 from tasks.inputs.findings import listed
 from tasks.inputs.schema.tables import TABLES
-from tasks.report.words import setting_change
+from tasks.report.published import PublishedPlan
+from tasks.report.words import Tone, changes_in_brief, count, setting_change
 from tasks.store import schema
 from tasks.store.database import Row, rows
 
@@ -19,30 +19,39 @@ _ORDERS = """
     from inputs.firm_orders as orders
     left join (from schedule where run_id = $old) as before using (sku, week))
 """
+_EFFECTS = {  # each with its format
+    "lost_sales": ("Jars lost", ",.0f"),
+    "overtime_hours": ("Hours of overtime", ",.1f"),
+    "average_inventory_value": ("Average inventory value", ",.0f"),
+}
 
 
-@dataclass(frozen=True)
-class Rerun:
-    before: Row  # the replaced run, with its KPIs
-    edits: list[str]
-
-
-def rerun_of(store: DuckDBPyConnection, run: Row) -> Rerun | None:
-    """None for a week's first run, and once the replaced one is pruned."""
+def rerun(plan: PublishedPlan) -> tuple[Tone, str, str]:
+    changes, run = plan.rerun_changes, plan.run
+    fills = count(len(changes), "fill") if changes else "No fill"
+    headline = f"{fills} {'differ' if changes[1:] else 'differs'} from this week's last run"
+    detail = [f"Fills: {changes_in_brief(changes)}"] if changes else []
     query = "from runs join kpi_run using (run_id) where run_id = ?"
-    found = rows(store, query, run["replaced_run_id"])
-    if not found:
-        return None
+    if not (found := rows(plan.store, query, run["replaced_run_id"])):  # It has been pruned.
+        return "neutral", headline, " ".join(detail)
     [before] = found
+    edits = "; ".join(_edits(plan.store, before, run))
+    detail.insert(0, f"Edited: {edits}." if edits else "The input and settings are the same.")
+    for column, (label, shown) in _EFFECTS.items():
+        old, new = format(before[column], shown), format(run[column], shown)
+        if old != new:
+            detail.append(f"{label}: from {old} to {new}.")
+    is_worse = any(run[harm] > before[harm] + 0.05 for harm in ("lost_sales", "overtime_hours"))
+    return "watch" if is_worse else "neutral", headline, " ".join(detail)
+
+
+def _edits(store: DuckDBPyConnection, before: Row, run: Row) -> Iterator[str]:
     old, new = json.loads(before["settings"]), json.loads(run["settings"])
     changed = [name for name in new if name in old and new[name] != old[name]]
-    edits = [
-        f"the setting {name}"
-        if isinstance(new[name], dict)
-        else setting_change(name, old[name], new[name])
-        for name in changed
-    ]
-    return Rerun(before, [*edits, *_tables(store, before["run_id"], run["run_id"], changed)])
+    for name in changed:
+        is_table = isinstance(new[name], dict)
+        yield f"the setting {name}" if is_table else setting_change(name, old[name], new[name])
+    yield from _tables(store, before["run_id"], run["run_id"], changed)
 
 
 def _tables(

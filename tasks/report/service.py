@@ -1,11 +1,13 @@
-"""What to expect when demand differs from the forecast, or why that is not known."""
+"""What to expect when demand differs from the forecast, and the service levels on offer."""
 
 from models.demand.buffers import DEFAULT_SERVICE_LEVEL
 from tasks.report.published import PublishedPlan
 from tasks.report.words import Tone, count, expected_share, plain, week_ranges
+from tasks.store.database import Row
 
 _NEAR_AIM, _FAR_FROM_AIM = 0.005, 0.02
 _LIKELY = 0.5
+_OUT_OF_REACH = 1.2  # times the lost sales that a level allows
 _ONLY_IF = "These figures hold only if the forecast does."
 
 
@@ -26,7 +28,7 @@ def aim(plan: PublishedPlan) -> str:
     levels = sorted(set(_levels(plan).values()))
     if not levels:
         return "the least cost"
-    shown = " to ".join(f"{plain(100 * level)}%" for level in sorted({levels[0], levels[-1]}))
+    shown = _in_percent(levels)
     if len(_levels(plan)) < len(plan.buffers):
         return f"{shown} or the least cost, by product"
     return shown if len(levels) == 1 else f"{shown}, by product"
@@ -56,6 +58,43 @@ def at_risk(plan: PublishedPlan) -> tuple[Tone, str, str]:
         f"{count(len(risks), 'product')} may run out in {weeks}",
         f"No later plan can mend these weeks. At stake is what is lost on average: {jars} in all.",
     )
+
+
+def choices(plan: PublishedPlan) -> list[Row]:
+    """The levels that a manager can choose from. Those that give the same result are one."""
+    points: dict[tuple[float, int], list[Row]] = {}
+    for row in plan.tradeoff:
+        point = round(row["expected_fill_rate"], 5), round(row["inventory_value"])
+        points.setdefault(point, []).append(row)
+    value = round(plan.run["average_inventory_value"] or 0)
+    return [_choice(*point, rows, value) for point, rows in sorted(points.items())]
+
+
+def _choice(share: float, value: int, rows: list[Row], plan_value: int) -> Row:
+    """The plan's own row has no level."""
+    levels = [row["service_level"] for row in rows if row["service_level"] is not None]
+    met = [level for level in levels if 1 - share <= _OUT_OF_REACH * (1 - level)]
+    is_plan, remarks = len(levels) < len(rows), []
+    if len(met) > 1:
+        stock = "lots and safety stocks" if rows[0]["buffer_jars"] else "lots"
+        remarks.append(f"Levels from {_in_percent(met)} give the same: {stock} alone meet them.")
+    if len(met) < len(levels):
+        remarks.append(f"Buffers cannot reach {_in_percent([levels[len(met)]])} or more.")
+    return {
+        "label": ", ".join(filter(None, ["This plan" if is_plan else "", _in_percent(levels)])),
+        "setting": f"service_level = {plain(met[-1] if met else levels[0])}" if levels else "",
+        "remark": " ".join(remarks),
+        "is_plan": is_plan,
+        "service": expected_share(share),
+        "expected_fill_rate": share,
+        "inventory_value": value,
+        "extra_value": 0 if is_plan else value - plan_value,
+    }
+
+
+def _in_percent(levels: list[float]) -> str:
+    """The first and the last, as in "90% to 95%"."""
+    return " to ".join(f"{plain(100 * level)}%" for level in sorted({*levels[:1], *levels[-1:]}))
 
 
 def _levels(plan: PublishedPlan) -> dict[str, float]:

@@ -42,9 +42,11 @@ def count(number: int, thing: str = "jar") -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
-def and_joined(parts: Sequence[str]) -> str:
-    """As in "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+def joined(items: Sequence[str], most: int = 5) -> str:
+    """As in "a, b and c", or "a, b, c, d, e and 2 more"."""
+    if (rest := len(items) - most) > 1:
+        items = [*items[:most], f"{rest:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def in_hours(hours: float) -> str:
@@ -89,17 +91,16 @@ def expected_share(share: float) -> str:
     return f"{share:.1%}" if share < 0.9993 else f"{min(share, 0.9999):.2%}"
 
 
-def _short(run: list[str]) -> str:
-    return run[-1].removeprefix(run[0][:5])
-
-
 def week_ranges(labels: list[str], positions: Iterable[int], most: int = 3) -> str:
     """As in "2026-W40 to W43, 2026-W50 and 2 more weeks"."""
     runs = [
         [labels[position] for _, position in run]
         for _, run in groupby(enumerate(positions), lambda pair: pair[1] - pair[0])
     ]
-    parts = [run[0] if len(run) == 1 else f"{run[0]} to {_short(run)}" for run in runs[:most]]
+    parts = [
+        f"{first} to {later[-1].removeprefix(first[:5])}" if later else first
+        for first, *later in runs[:most]
+    ]
     if rest := sum(map(len, runs[most:])):
         parts.append(count(rest, "more week"))
-    return and_joined(parts)
+    return joined(parts)

@@ -1,20 +1,17 @@
 """The findings about products and rules, and what hours are worth, for sql/marts."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import polars as pl
 
 from models.core import Floats, Plan, Problem
 from models.core.evaluate import Evaluation
 from models.core.rules import RULES
-from models.explaining.beyond_cover import BeyondCover, beyond_cover
-from models.explaining.shortages import Shortage, explain_shortages, hour_values
+from models.explaining.beyond_cover import beyond_cover
+from models.explaining.shortages import explain_shortages, hour_values
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames
 from tasks.results.messages import Messages, on_ordering
-from tasks.store.database import Row
 
 _TEXTS = "kind", "severity", "sku", "site", "component", "reason", "message"
 _FINDINGS: dict[str, type] = {"week": int, "quantity": float} | dict.fromkeys(_TEXTS, str)
@@ -31,45 +28,22 @@ def explanation_frames(
         values = hour_values(problem, evaluation.hours_used, duals, shortages).tolist()
     advice = on_ordering(prepared.run.settings.firm_orders_mode)
     say = Messages(problem, plan.fills, evaluation.stock, prepared.run.first_week, advice)
+    # A finding about a product gets its severity in SQL.
+    rows = [vars(s) | {"component": s.component, "message": say.shortage(s)} for s in shortages]
+    for excess in beyond_cover(problem, plan.fills, evaluation.stock):
+        rows.append(vars(excess) | {"kind": "beyond_cover", "message": say.beyond_cover(excess)})
+    for row in rows:
+        row |= {"sku": problem.products[row["product"]].sku, "quantity": row["jars"]}
+    for rule in (rule for rule in RULES if rule.is_on(problem)):
+        for breach in rule.breaches(problem, evaluation.cost.usage):
+            message = breach.message + advice * breach.advises_firm_order
+            rows.append(breach._asdict() | {"kind": rule.kind, "message": message})
     return {
-        "findings": pl.DataFrame(
-            [
-                *_of_products(problem, evaluation, say, shortages),
-                *_of_rules(problem, evaluation, advice),
-            ],
-            schema=_FINDINGS,
-        ).rename({"week": "week_index"}),
+        "findings": pl.DataFrame(rows, schema=_FINDINGS).rename({"week": "week_index"}),
         "advice": frame([(advice,)], on_ordering=str),
         "hour_values": frame(list(enumerate(values)), week_index=int, hour_value=float),
         "rates": _usual_rates(problem),
     }
-
-
-def _of_products(
-    problem: Problem, evaluation: Evaluation, say: Messages, shortages: list[Shortage]
-) -> Iterator[Row]:
-    """SQL gives each its severity."""
-
-    def row(kind: str, one: Shortage | BeyondCover, message: str) -> Row:
-        where = {"sku": problem.products[one.product].sku, "week": one.week}
-        return where | {
-            "kind": kind,
-            "quantity": one.jars,
-            "reason": one.reason,
-            "message": message,
-        }
-
-    for one in shortages:
-        yield row(one.kind, one, say.shortage(one)) | {"component": one.component}
-    for excess in beyond_cover(problem, evaluation.cost.usage.by_product.jars, evaluation.stock):
-        yield row("beyond_cover", excess, say.beyond_cover(excess))
-
-
-def _of_rules(problem: Problem, evaluation: Evaluation, on_ordering: str) -> Iterator[Row]:
-    for rule in (rule for rule in RULES if rule.is_on(problem)):
-        for breach in rule.breaches(problem, evaluation.cost.usage):
-            message = breach.message + on_ordering * breach.advises_firm_order
-            yield breach._asdict() | {"kind": rule.kind, "message": message}
 
 
 def _usual_rates(problem: Problem) -> pl.DataFrame:

@@ -14,7 +14,7 @@ from models.explaining.beyond_cover import BeyondCover
 from models.explaining.remedies import STABILITY, Obstacle, Remedy
 from models.explaining.shortages import Shortage
 from tasks.common.weeks import add_weeks
-from tasks.report.words import and_joined, count, plain
+from tasks.report.words import count, joined, plain
 
 _SHORTAGES = STOCKOUT.name, BUFFER.name
 _SPENT_ON = {term.name: term.label.lower() for term in TERMS} | {
@@ -45,8 +45,8 @@ def in_deliveries(deliveries: Sequence[Delivery], first_week: str) -> str:
         f"{plain(one.units)} more of {one.component} by {add_weeks(first_week, one.week)}"
         for one in deliveries
     ]
-    is_owed = any(one.is_owed for one in deliveries)
-    return and_joined(each) + (" (with what firm orders already lack)" if is_owed else "")
+    owed = " (with what firm orders already lack)" if any(d.is_owed for d in deliveries) else ""
+    return joined(each, most=len(each)) + owed
 
 
 class Messages:
@@ -134,7 +134,7 @@ class Messages:
         return f"{why} It would also take {' and '.join(also)}." if also else why
 
     def _components(self, found: Shortage, deliveries: Sequence[Delivery], change: str) -> str:
-        names = and_joined([one.component for one in deliveries])
+        names = joined([one.component for one in deliveries], most=len(deliveries))
         is_contested = any(one.is_contested for one in deliveries)
         after = ", once worse shortages get what is spare" if is_contested else ""
         arrival = max(one.lead_time_weeks for one in deliveries)

@@ -1,6 +1,5 @@
 """A solved plan as the frames that sql/marts reads in the schema `solved`."""
 
-from collections.abc import Iterable
 from operator import attrgetter
 
 import numpy as np
@@ -56,16 +55,10 @@ def cost_columns(cost: Cost, lower_bound: float | None) -> dict[str, float | Non
 
 
 def _costs(cost: Cost, horizon: int) -> pl.DataFrame:
-    rows = [
-        (
-            t.name,
-            cost.terms[t.name][:horizon].sum(),
-            cost.terms[t.name].sum(),
-            t.is_money,
-            t.is_minimised,
-        )
-        for t in TERMS
-    ]
+    rows = []
+    for term in TERMS:
+        own = cost.terms[term.name]
+        rows.append((term.name, own[:horizon].sum(), own.sum(), term.is_money, term.is_minimised))
     return frame(rows, term=str, cost=float, cost_with_tail=float, is_money=bool, is_minimised=bool)
 
 
@@ -85,16 +78,20 @@ def _weeks(
     indexes = range(problem.weeks)
     labels = [add_weeks(settings.first_week, index) for index in indexes]
     band = smoothing_band(problem)
-    smoothed_against = dict(zip(band.later, (labels[week] for week in band.earlier), strict=True))
+    before = dict(zip(band.later, (labels[week] for week in band.earlier), strict=True))
     usage = evaluation.cost.usage
-    fewest, most = _band_in_jars(problem, usage.totals.jars)
+    # The fewest and the most jars within the band, given the week before.
+    fewest, most = limits = np.full((2, problem.weeks), np.nan)
+    if problem.smoothing_cost:
+        low = np.where(band.low > 0, band.low, np.nan)
+        limits[:, band.later] = usage.totals.jars[band.earlier] / np.array([band.high, low])
     return pl.DataFrame(
         {
             "week_index": indexes,
             "week": labels,
             "week_start": [monday_of(label) for label in labels],
             "phase": [_phase(index, settings) for index in indexes],
-            "smoothed_against": _texts(map(smoothed_against.get, indexes)),
+            "smoothed_against": pl.Series([before.get(at) for at in indexes], dtype=pl.String),
             "band_low": pl.Series(fewest, nan_to_null=True),
             "band_high": pl.Series(most, nan_to_null=True),
             "smoothing_excess": band.excess_by_week(usage.totals.jars),
@@ -104,15 +101,6 @@ def _weeks(
             "schedule_bound": pl.Series(scheduled.bounds, dtype=pl.Float64),
         }
     )
-
-
-def _band_in_jars(problem: Problem, jars: np.ndarray) -> np.ndarray:
-    """By week: the fewest and the most jars within the band, given the week before; else NaN."""
-    band, limits = smoothing_band(problem), np.full((2, problem.weeks), np.nan)
-    if problem.smoothing_cost:
-        low = np.where(band.low > 0, band.low, np.nan)
-        limits[:, band.later] = jars[band.earlier] / np.array([band.high, low])
-    return limits
 
 
 def _phase(index: int, settings: Settings) -> str:
@@ -173,10 +161,11 @@ def by_week(key: str, names: list[str], **grids: np.ndarray) -> pl.DataFrame:
     """
     name, week = np.indices(next(iter(grids.values())).shape)
     cells = {column: grid.ravel() for column, grid in grids.items()}
-    return pl.DataFrame(
-        {key: _texts(names).gather(name.ravel()), "week_index": week.ravel(), **cells},
-        nan_to_null=True,
-    )
+    where = {
+        key: pl.Series(names, dtype=pl.String).gather(name.ravel()),
+        "week_index": week.ravel(),
+    }
+    return pl.DataFrame(where | cells, nan_to_null=True)
 
 
 def _jobs(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
@@ -185,7 +174,3 @@ def _jobs(problem: Problem, evaluation: Evaluation) -> pl.DataFrame:
         (job.week, sites[job.site], skus[job.product], *_of_a_job(job)) for job in evaluation.jobs
     ]
     return frame(rows, week_index=int, site=str, sku=str, **_JOB_COLUMNS)
-
-
-def _texts(values: Iterable[str | None]) -> pl.Series:
-    return pl.Series(list(values), dtype=pl.String)

@@ -7,13 +7,15 @@ from pathlib import Path
 import duckdb
 
 from models.core import Problem
-from models.core.evaluate import Evaluation
+from models.core.evaluate import Evaluation, InvalidPlanError, evaluate
 from models.core.rules import FIGURES
+from models.planning import Solution
 from models.scheduling.result import SchedulingResult
 from tasks.common.failures import cause_of, is_rejection
 from tasks.common.sql_files import read_sql
+from tasks.preparing import Prepared
 from tasks.results.marts import build_marts
-from tasks.results.solved import plan_frames
+from tasks.results.solved import cost_columns, plan_frames
 from tasks.settings import Settings
 from tasks.store.database import Row, rows
 
@@ -47,6 +49,19 @@ class Measured:
             figures = dict(db.sql("select figure, value from plan_figures").fetchall())
         self.results[-1] |= totals | {one.name: figures.get(one.name) for one in FIGURES}
         self.results[-1]["status"] = "solved"
+
+    def add_solution(self, prepared: Prepared, solution: Solution) -> Evaluation | None:
+        """As `add_plan`, with the solution's cost and bound. None if its plan breaks a rule."""
+        run, problem, row = prepared.run, prepared.problem, self.results[-1]
+        try:
+            evaluation = evaluate(problem, solution.scheduled.plan).require_valid()
+        except InvalidPlanError as error:
+            row |= without_figures(error)
+            return None
+        self.add_plan(run.work_db, problem, run.settings, evaluation, solution.scheduled)
+        row |= cost_columns(evaluation.cost, solution.lots.lower_bound)
+        row["lot_sizing_status"] = solution.lots.status
+        return evaluation
 
     def add_details(self, part: str, found: list[Row], key: str | None = None) -> None:
         self.details[part] += ({key or self.key: self.results[-1][self.key]} | r for r in found)

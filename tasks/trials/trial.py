@@ -53,10 +53,8 @@ def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) ->
             for table, rows in tables.items():
                 if rows:  # of which the columns that the table has are published
                     found = pl.DataFrame(rows, infer_schema_length=None)
-                    db.register(
-                        "found",
-                        found.select(cs.by_name(db.table(table).columns, require_all=False)),
-                    )
+                    published = cs.by_name(db.table(table).columns, require_all=False)
+                    db.register("found", found.select(published))
                     insert = f"insert into {table} by name select ? as run_id, * from found"
                     db.execute(insert, [run.id])
             db.commit()

@@ -1,14 +1,13 @@
 """The sentences that every conclusion is made of: a plan by itself, and beside another."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
 from models.core.rules import FIGURES, RULES
-from tasks.report.words import and_joined, count
+from tasks.report.words import count, joined
 from tasks.store.database import Row
 
-MOST_NAMED = 5  # a conclusion stays short, and the tables have the rest
 _NOTICEABLE = 1.5  # the ratio of two mean steps from which it is worth a word
 
 
@@ -31,8 +30,53 @@ class Outcome:
         figures = {f.name: round(row[f.name]) for f in FIGURES if row.get(f.name) is not None}
         return cls(name, *totals, margin, at_other_prices, spent_on_rules(row), figures)
 
-    def spends_about_as_much_as(self, other: "Outcome") -> bool:
+    def spends_about_as_much_as(self, other: Self) -> bool:
         return abs(self.money - other.money) <= max(self.margin, other.margin)
+
+    def by_itself(self) -> str:
+        """What follows its name, as in "loses no sales and spends 400 on ..."."""
+        lost = count(self.lost, "jar") if self.lost else "no sales"
+        spent = f"{self.money:,}" if self.money else "nothing"
+        sentences = [
+            f"loses {lost} and spends {spent} on "
+            + joined(["stock", "set-ups", "deep cleans", *self.of_rules]),
+            f"Its mean weekly step is {count(self.step, 'jar')}",
+        ]
+        for figure in FIGURES:
+            if figure.sentence and (value := self.figures.get(figure.name)):
+                sentences.append(figure.sentence.format(count(value, figure.unit)))
+        return ". ".join(sentences)
+
+    def beside(self, other: Self) -> str:
+        """What follows its name, as in "loses 20 jars more and spends 40 (10%) less"."""
+        clauses = [f"loses {self.jars_beside(other)}", f"spends {self.money_beside(other)}"]
+        if max(self.step, other.step) > _NOTICEABLE * min(self.step, other.step):
+            clauses.append(
+                f"fills {'less' if self.step > other.step else 'more'} evenly "
+                f"(a mean weekly step of {count(self.step, 'jar')} against {other.step:,})"
+            )
+        for figure in FIGURES:
+            own, others = self.figures.get(figure.name, 0), other.figures.get(figure.name)
+            if figure.comparison and own != (others or 0):
+                against = "" if others is None else f" (against {others:,})"
+                clauses.append(figure.comparison.format(count(own, figure.unit)) + against)
+        return joined(clauses)
+
+    def jars_beside(self, other: Self) -> str:
+        if more := self.lost - other.lost:
+            return f"{count(abs(more), 'jar')} {'more' if more > 0 else 'fewer'}"
+        return "as many jars" if self.lost else "no sales either"
+
+    def money_beside(self, other: Self) -> str:
+        if self.at_other_prices:
+            return f"{self.money:,} at other prices"
+        if not (more := self.money - other.money):
+            return "the same"
+        asides = [percentage(abs(more) / other.money)] if other.money else []
+        asides += mostly_on(more, self.of_rules, other.of_rules)
+        asides += ["within the proven gaps"] if self.spends_about_as_much_as(other) else []
+        aside = f" ({', '.join(asides)})" if asides else ""
+        return f"{abs(more):,} {'more' if more > 0 else 'less'}{aside}"
 
 
 def spent_on_rules(row: Row) -> dict[str, float]:
@@ -47,68 +91,14 @@ def mostly_on(more: float, own: Mapping[str, float], others: Mapping[str, float]
     return [f"mostly on {joined(names)}"] if names else []
 
 
-def by_itself(one: Outcome) -> str:
-    """What follows its name, as in "loses no sales and spends 400 on ..."."""
-    lost = count(one.lost, "jar") if one.lost else "no sales"
-    spent = f"{one.money:,}" if one.money else "nothing"
-    sentences = [
-        f"loses {lost} and spends {spent} on "
-        + joined(["stock", "set-ups", "deep cleans", *one.of_rules]),
-        f"Its mean weekly step is {count(one.step, 'jar')}",
-    ]
-    for figure in FIGURES:
-        if figure.sentence and (value := one.figures.get(figure.name)):
-            sentences.append(figure.sentence.format(count(value, figure.unit)))
-    return ". ".join(sentences)
-
-
-def beside(one: Outcome, other: Outcome) -> str:
-    """What follows its name, as in "loses 20 jars more and spends 40 (10%) less"."""
-    clauses = [f"loses {jars_beside(one, other)}", f"spends {money_beside(one, other)}"]
-    if max(one.step, other.step) > _NOTICEABLE * min(one.step, other.step):
-        clauses.append(
-            f"fills {'less' if one.step > other.step else 'more'} evenly "
-            f"(a mean weekly step of {count(one.step, 'jar')} against {other.step:,})"
-        )
-    for figure in FIGURES:
-        own, others = one.figures.get(figure.name, 0), other.figures.get(figure.name)
-        if figure.comparison and own != (others or 0):
-            against = "" if others is None else f" (against {others:,})"
-            clauses.append(figure.comparison.format(count(own, figure.unit)) + against)
-    return joined(clauses)
-
-
-def jars_beside(one: Outcome, other: Outcome) -> str:
-    if more := one.lost - other.lost:
-        return f"{count(abs(more), 'jar')} {'more' if more > 0 else 'fewer'}"
-    return "as many jars" if one.lost else "no sales either"
-
-
-def money_beside(one: Outcome, other: Outcome) -> str:
-    if one.at_other_prices:
-        return f"{one.money:,} at other prices"
-    if not (more := one.money - other.money):
-        return "the same"
-    asides = [percentage(abs(more) / other.money)] if other.money else []
-    asides += mostly_on(more, one.of_rules, other.of_rules)
-    asides += ["within the proven gaps"] if one.spends_about_as_much_as(other) else []
-    aside = f" ({', '.join(asides)})" if asides else ""
-    return f"{abs(more):,} {'more' if more > 0 else 'less'}{aside}"
-
-
 def percentage(share: float) -> str:
     if 0 < share < 0.001:
         return "under 0.1%"
     return f"{share:.1%}" if share < 0.0995 else f"{share:,.0%}"
 
 
-def joined(items: Sequence[str]) -> str:
-    """As in "a, b and c", or "a, b, c, d, e and 2 more"."""
-    rest = len(items) - MOST_NAMED
-    return and_joined([*items[:MOST_NAMED], f"{rest:,} more"] if rest > 1 else items)
-
-
-def at_most_a_few(points: list[str], things: str, most: int = MOST_NAMED) -> list[str]:
+def at_most_a_few(points: list[str], things: str, most: int = 5) -> list[str]:
+    """A conclusion stays short, and the tables have the rest."""
     if len(points) <= most + 1:
         return points
     return [*points[:most], f"The other {things} are in the tables."]

@@ -12,12 +12,14 @@ stock, 200 oats, 50 rice and 120 nuts will not sell in time.
 
 import datetime as dt
 import shutil
+from unittest import mock
 
 import duckdb
 import openpyxl
 import pytest
 
 from tasks.common.weeks import add_weeks
+from tasks.report.documents import DOCUMENTS
 from tasks.store import schema
 from tests.support.browser import chromium, opened
 from tests.support.commands import invoke
@@ -67,6 +69,12 @@ def first(tmp_path_factory, solver):
     return folder / "out"
 
 
+@pytest.fixture
+def tables_only(solver):
+    with remembered_checks(), mock.patch.dict(DOCUMENTS, clear=True):
+        yield
+
+
 def findings(out, kind, columns):
     return query(out, f"select {columns} from latest_exceptions where kind = ?", kind)
 
@@ -82,12 +90,11 @@ def test_extra_hours_say_whom_to_ask_and_by_when(first):
 
 @pytest.mark.parametrize(("frozen_weeks", "requests"), [(0, []), (1, [0.1])])
 def test_a_few_minutes_are_asked_for_only_if_no_later_plan_can_spare_them(
-    frozen_weeks, requests, tmp_path, solver
+    frozen_weeks, requests, tmp_path, tables_only
 ):
     files = FILES | {"firm_orders.csv": FILES["firm_orders.csv"].replace("2200", "1985")}
     folder, out = write(write_small_grocer(tmp_path / "input"), files), tmp_path / "out"
-    with remembered_checks():
-        plan(folder, out, "2026-W50", frozen_weeks=frozen_weeks)
+    plan(folder, out, "2026-W50", frozen_weeks=frozen_weeks)
 
     assert column(out, "select sum(extra_hours) from site_load") == [pytest.approx(0.1)]
     assert column(out, "select hours from extra_hours_plan") == requests
@@ -187,7 +194,7 @@ def test_the_report_shows_each_rule(first):
         assert {"Room", "Too many"} <= set(chart_texts(page, "stock-chart"))
 
 
-def test_a_replay_sets_the_same_jars_aside(first, tmp_path):
+def test_a_replay_sets_the_same_jars_aside(first, tmp_path, tables_only):
     [run_id] = column(first, "select run_id from runs")
     invoke("replay", run_id, "--out", first, "--to", tmp_path / "again")
     for table in ("expiring_stock", "input_totals", "kpi_run"):
@@ -195,22 +202,22 @@ def test_a_replay_sets_the_same_jars_aside(first, tmp_path):
         assert query(tmp_path / "again", sql) == query(first, sql)
 
 
+@pytest.mark.usefixtures("tables_only")
 def test_a_week_later_only_the_hours_that_are_not_in_the_calendar_are_news(first, tmp_path):
     folder = shutil.copytree(first.parent, tmp_path / "later")
     grocer, out = write(folder / "input", A_WEEK_LATER), folder / "out"
-    with remembered_checks():
-        warnings = plan(grocer, out, "2026-W51").warnings
-        assert "extra_hours_agreed" in warnings
-        assert not {"stock_as_projected", "stock_total_as_projected"} & set(warnings)
-        [(message,)] = findings(out, "overtime", "message")
-        assert "If they were agreed, set the hours of North for 2026-W51 to 22.3" in message
-        sql = "select sku, projected_stock, actual_stock, jars_done from latest_plan_vs_actual"
-        assert query(out, sql) == [
-            ("0870", 800, 800, 500),
-            ("870", 170, 170, None),
-            ("nuts", 220, 220, None),
-        ]
+    warnings = plan(grocer, out, "2026-W51").warnings
+    assert "extra_hours_agreed" in warnings
+    assert not {"stock_as_projected", "stock_total_as_projected"} & set(warnings)
+    [(message,)] = findings(out, "overtime", "message")
+    assert "If they were agreed, set the hours of North for 2026-W51 to 22.3" in message
+    sql = "select sku, projected_stock, actual_stock, jars_done from latest_plan_vs_actual"
+    assert query(out, sql) == [
+        ("0870", 800, 800, 500),
+        ("870", 170, 170, None),
+        ("nuts", 220, 220, None),
+    ]
 
-        write(grocer, {"calendar.csv": "site,week,hours\nNorth,2026-W51,22.3\n"})
-        agreed = plan(grocer, out, "2026-W51")
-        assert ("extra_hours_agreed" in agreed.warnings, agreed.overtime_hours) == (False, 0)
+    write(grocer, {"calendar.csv": "site,week,hours\nNorth,2026-W51,22.3\n"})
+    agreed = plan(grocer, out, "2026-W51")
+    assert ("extra_hours_agreed" in agreed.warnings, agreed.overtime_hours) == (False, 0)

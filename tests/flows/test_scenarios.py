@@ -6,6 +6,7 @@ from tasks.example.folder import write_example
 from tests.support.browser import chromium, opened
 from tests.support.checkout import ROOT
 from tests.support.commands import invoke
+from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import (
     column,
     fingerprint,
@@ -43,7 +44,8 @@ def explored(tmp_path_factory, first_plan):
     folder = tmp_path_factory.mktemp("explored")
     grocer, out = write_small_grocer(folder / "input"), shutil.copytree(first_plan, folder / "out")
     (grocer / "recount.csv").write_text(RECOUNT)
-    done = explore(grocer, out, SCENARIOS)
+    with remembered_checks():
+        done = explore(grocer, out, SCENARIOS)
     assert done.exit_code == 0, done.output
     return out, done.stdout
 
@@ -208,7 +210,7 @@ def test_the_faults_of_all_scenarios_come_before_any_is_solved(grocer, out):
     assert fingerprint(out) == before
 
 
-def test_a_scenario_with_no_plan_spares_the_others_and_fails_the_command(grocer, out):
+def test_a_scenario_with_no_plan_spares_the_others_and_fails_the_command(grocer, any_plan, out):
     unsuited = '{ schedule_objective = "makespan", scheduling = "column_generation" }'
 
     done = explore(grocer, out, f"[[scenario]]\nname = 'a'\nsettings = {unsuited}")
@@ -225,9 +227,8 @@ def test_a_scenario_with_no_plan_spares_the_others_and_fails_the_command(grocer,
 def test_the_example_fits_the_example_grocer(grocer, tmp_path):
     write_example(tmp_path / "example", "2026-W52", products=12)
 
-    done = explore(
-        tmp_path / "example", tmp_path / "out", EXAMPLE.read_text(), "--set", "lot_sizing=woi"
-    )
+    quickly = "--set=lot_sizing=woi", "--set=target_gap=1"
+    done = explore(tmp_path / "example", tmp_path / "out", EXAMPLE.read_text(), *quickly)
 
     assert done.exit_code == 0, done.output
     assert len(set(column(tmp_path / "out", "select cost from scenario_results"))) >= 5

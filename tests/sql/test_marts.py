@@ -16,7 +16,10 @@ import itertools
 import duckdb
 import pytest
 
+from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import column, plan, query, write_small_grocer
+
+pytestmark = pytest.mark.usefixtures("no_documents")
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +30,8 @@ def out(tmp_path_factory, solver):
         "sku,week,quantity,site\n"
         "0870,2027-W01,150,North\nnuts,2027-W01,100,North\n0870,2027-W02,1200,South\n"
     )
-    plan(grocer, folder / "out", "2026-W52", horizon_weeks=4, tail_weeks=1, frozen_weeks=5)
+    with remembered_checks():
+        plan(grocer, folder / "out", "2026-W52", horizon_weeks=4, tail_weeks=1, frozen_weeks=5)
     return folder / "out"
 
 
@@ -99,3 +103,30 @@ def test_the_largest_step_between_weeks_leaves_out_an_empty_frozen_one(first_pla
     )
     steps = [abs(later - earlier) for earlier, later in itertools.pairwise(jars)]
     assert column(first_plan, "select max_weekly_deviation from kpi_run") == [max(steps)]
+
+
+def test_three_needs_of_twenty_lids_make_one_order_and_all_three_can_be_at_risk(grocer, tmp_path):
+    skus = ("0870", "870", "nuts")
+    tables = {
+        "firm_orders": ["sku,week,quantity", *(f"{sku},2026-W52,20" for sku in skus)],
+        "components": ["component,min_order,lead_time_weeks", "lid,100,0", "seal,0,3"],
+        "bill_of_materials": [
+            "sku,component,per_jar",
+            *(f"{sku},{component},1" for sku in skus for component in ("lid", "seal")),
+        ],
+    }
+    for name, lines in tables.items():
+        (grocer / f"{name}.csv").write_text("\n".join(lines))
+    out = tmp_path / "out"
+    plan(grocer, out, "2026-W52", horizon_weeks=2, tail_weeks=0)
+
+    assert query(out, "select component, quantity from purchase_plan") == [("lid", 100)]
+    [message] = column(out, "select message from exceptions where component = 'seal'")
+    assert message.endswith("At risk: 0870 (20 jars), 870 (20 jars), nuts (20 jars).")
+
+
+def test_the_step_up_from_a_quiet_frozen_week_is_blamed_on_that(grocer, tmp_path):
+    (grocer / "firm_orders.csv").write_text("sku,week,quantity\nnuts,2026-W53,1\n")
+    plan(grocer, tmp_path / "out", "2026-W52", horizon_weeks=3, tail_weeks=0)
+    sql = "select week, reason from exceptions where kind = 'smoothing_excess'"
+    assert query(tmp_path / "out", sql) == [("2027-W01", "frozen_weeks")]

@@ -1,12 +1,11 @@
 """report.html. The template has the text; the scripts draw the charts and lists from `_data`."""
 
 import datetime as dt
-from dataclasses import asdict
 from pathlib import Path
 
 from models.core.rules import BASIC_TERMS
 from tasks.common.weeks import add_weeks
-from tasks.report import plant, service, tradeoff, words
+from tasks.report import plant, service, words
 from tasks.report.answers import answers
 from tasks.report.hindsight import better_forecast
 from tasks.report.html import write_page
@@ -16,17 +15,17 @@ from tasks.store.database import Row
 _TEMPLATE = Path(__file__).with_name("report.html")
 _AS_THEY_ARE = (
     *("products", "sites", "jobs", "spells", "changes", "rerun_changes", "forecasts"),
-    *("past_weeks", "past_products", "components", "orders", "requests", "expiring"),
+    *("past_weeks", "past_products", "components", "orders", "requests", "expiring", "sales"),
 )
 
 
 def write(plan: PublishedPlan, path: Path) -> None:
-    choices, sales = tradeoff.choices(plan), plan.rows("sales")
+    choices = service.choices(plan)
     write_page(
         path,
         _TEMPLATE,
         plan.title,
-        _data(plan, choices, sales),
+        _data(plan, choices),
         plan=plan,
         run=plan.run,
         words=words,
@@ -36,23 +35,19 @@ def write(plan: PublishedPlan, path: Path) -> None:
         basis=service.basis(plan),
         choices=choices,
         better_forecast=better_forecast(plan.past_weeks),
-        has_sales=bool(sales),
         last_day=plan.weeks[-1]["week_start"] + dt.timedelta(days=6),
         findings=[check for check in plan.checks if not check["success"]],
     )
 
 
-def _data(
-    plan: PublishedPlan, choices: list[tradeoff.Choice], sales: list[Row]
-) -> dict[str, object]:
+def _data(plan: PublishedPlan, choices: list[Row]) -> dict[str, object]:
     tables = {name: getattr(plan, name) for name in _AS_THEY_ARE} | {
         "weeks": [week | {"week_start": week["week_start"].isoformat()} for week in plan.weeks],
-        "sales": sales,
         "buffers": [{"sku": row["sku"], "reason": row["reason"]} for row in plan.buffers],
         "risks": [_rounded_risk(risk) for risk in plan.risks],
-        "choices": [asdict(choice) for choice in choices],
+        "choices": choices,
     }
-    weeks_sold = len(sales[0]["sold"]) if sales else 0
+    weeks_sold = len(plan.sales[0]["sold"]) if plan.sales else 0
     return {
         "tables": {name: _compact(rows) for name, rows in tables.items()},
         "sales_weeks": [add_weeks(plan.run["first_week"], at) for at in range(-weeks_sold, 0)],

@@ -6,23 +6,18 @@ from tasks.report.published import PublishedPlan
 from tasks.report.workbook import grids, lists, summary, work_lists
 from tasks.report.workbook.book import open_book
 
-_SHEETS = (
-    summary.write,
-    lists.write_requests,
-    grids.write_plan,
-    grids.write_stock,
-    lists.write_findings,
-    lists.write_changes,
-    lists.write_capacity,
-    lists.write_fills,
-    lists.write_past,
-    lists.write_purchases,
-    grids.write_component_stock,
-    work_lists.write,
-)
-
 
 def write(plan: PublishedPlan, path: Path) -> None:
     with open_book(path, plan.title) as book:
-        for write_sheets in _SHEETS:
-            write_sheets(book, plan)
+        summary.write(book, plan)
+        lists.write_requests(book, plan)
+        grids.write_plan(book, plan)
+        grids.write_stock(book, plan)
+        lists.write_findings(book, plan)
+        lists.write_changes(book, plan)
+        lists.write_capacity(book, plan)
+        lists.write_fills(book, plan)
+        lists.write_past(book, plan)
+        lists.write_purchases(book, plan)
+        grids.write_component_stock(book, plan)
+        work_lists.write(book, plan)

@@ -42,7 +42,7 @@ def write_requests(book: Book, plan: PublishedPlan) -> None:
 def write_findings(book: Book, plan: PublishedPlan) -> None:
     component = "component" if plan.components else ""
     keys = f"severity kind week sku name site {component} quantity reason message"
-    _table(book, "Exceptions", plan.rows("exceptions"), keys, Column("quantity", 11, "hours"))
+    _table(book, "Exceptions", plan.exceptions, keys, Column("quantity", 11, "hours"))
     if plan.expiring:
         keys = "last_week sku name best_before batch_quantity quantity value"
         _table(book, "Expiring", plan.expiring, keys)
@@ -72,8 +72,7 @@ def write_capacity(book: Book, plan: PublishedPlan) -> None:
 
 def write_fills(book: Book, plan: PublishedPlan) -> None:
     """The input reads a sheet of this name as firm_orders."""
-    fills = plan.rows("fills")
-    rows = [fill | {ORIGIN: origin_of(fill, len(fills))} for fill in fills]
+    rows = [fill | {ORIGIN: origin_of(fill, len(plan.fills))} for fill in plan.fills]
     keys = f"sku name week quantity site phase pin {ORIGIN}"
     # Typed into even where it has no rows, so its style cannot follow from them.
     jars = Column("quantity", 11, "whole")

@@ -3,17 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from tasks.report.words import count
+from tasks.report.words import count, joined
 from tasks.settings import Settings
 from tasks.store.database import Row
-from tasks.trials.wording import (
-    Outcome,
-    at_most_a_few,
-    beside,
-    by_itself,
-    joined,
-    on_the_unsolved,
-)
+from tasks.trials.wording import Outcome, at_most_a_few, on_the_unsolved
 
 _MEASURES = [
     ("the fewest jars lost", "lost", "jars lost"),
@@ -34,10 +27,10 @@ def conclude(results: list[Row], settings: Settings, at_other_prices: Collection
         return ["No policy has figures.", *closing]
     first, *others = outcomes
     kind = "invented" if results[0]["actuals"] == "invented" else "actual"
-    points = [f"Compared with {first.name}, {one.name} {beside(one, first)}." for one in others]
+    points = [f"Compared with {first.name}, {one.name} {one.beside(first)}." for one in others]
     return [
         f"Over {count(results[0]['weeks'], 'week')} of {kind} demand, {_verdict(outcomes)}",
-        f"{first.name} {by_itself(first)}.",
+        f"{first.name} {first.by_itself()}.",
         *at_most_a_few(points, "policies"),
         *closing,
     ]

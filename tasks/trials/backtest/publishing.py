@@ -14,9 +14,9 @@ from tasks.trials.backtest.measuring import measure
 from tasks.trials.backtest.replanning import Tried
 from tasks.trials.findings import Findings, TrialReport, chart_data, report_trial
 from tasks.trials.kpis import Measured
-from tasks.trials.prices import same_money_prices
 from tasks.trials.tables import SHARE, TENTHS, WHOLE, adding_up, filled, in_use, usual_layouts
 from tasks.trials.trial import publish_trial
+from tasks.trials.variants import repriced
 
 _TEMPLATE = Path(__file__).with_name("backtest.html")
 _PLANS = (
@@ -57,11 +57,8 @@ def publish_backtest(prepared: Prepared, actuals: Actuals, tried: list[Tried]) -
 def _at_other_prices(tried: list[Tried]) -> set[str]:
     """Than the first policy that has figures."""
     solved = [one for one in tried if not isinstance(one.outcome, Exception)]
-    return {
-        one.choice.name
-        for one in solved
-        if not same_money_prices(one.policy.outlook, solved[0].policy.outlook)
-    }
+    terms = {t.choice.name: repriced(t.policy.outlook, solved[0].policy.outlook) for t in solved}
+    return {name for name in terms if any(term.is_money for term in terms[name])}
 
 
 def _on_the_clock(measured: Measured) -> list[str]:

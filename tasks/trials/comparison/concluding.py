@@ -2,15 +2,13 @@
 
 from typing import NamedTuple
 
+from tasks.report.words import joined
 from tasks.store.database import Row
 from tasks.trials.backtest.policies import BASELINE
 from tasks.trials.comparison.measuring import over_the_horizon
 from tasks.trials.wording import (
     Outcome,
     at_most_a_few,
-    beside,
-    by_itself,
-    joined,
     mostly_on,
     on_the_unsolved,
     percentage,
@@ -34,13 +32,13 @@ def conclude(results: list[Row]) -> list[str]:
     best, gap = ranked[0], _proven_gap(ranked)
     leader = _outcome(best, gap.cost if gap else 0.0)
     points = [
-        f"Compared with {leader.name}, {row['method']} {beside(_outcome(row), leader)}."
+        f"Compared with {leader.name}, {row['method']} {_outcome(row).beside(leader)}."
         + _on_the_total(row, best)
         for row in _worth_a_word(ranked)
     ]
     return [
         _verdict(ranked, gap),
-        f"Over the horizon, {leader.name} {by_itself(leader)}.",
+        f"Over the horizon, {leader.name} {leader.by_itself()}.",
         *at_most_a_few(points, "methods", most=3),
         *_on_the_clock(ranked),
         *unsolved,

@@ -1,8 +1,8 @@
 """What the comparison's charts draw: jars per week, and each method's progress."""
 
 from tasks.store.database import Row
+from tasks.trials.comparison.measuring import one_for_each_lot_sizing
 from tasks.trials.comparison.methods import UNSMOOTHED
-from tasks.trials.comparison.tables import one_for_each_lot_sizing
 from tasks.trials.kpis import Measured
 
 Curve = list[tuple[float, float]]  # seconds, and a figure at that moment

@@ -5,48 +5,33 @@ from itertools import zip_longest
 
 from models.core.budget import Progress
 from models.core.cost import Cost
-from models.core.evaluate import InvalidPlanError, evaluate
 from models.methods import LOT_SIZING
 from models.planning import Solution
 from tasks.preparing import Prepared
-from tasks.results.solved import cost_columns
 from tasks.store.database import Row
 from tasks.trials.comparison.methods import Pairing
-from tasks.trials.kpis import Measured, without_figures
+from tasks.trials.kpis import Measured
 
 _HORIZON = "horizon_"  # marks the costs without the tail, since the others here include it
 
 
 def measure(prepared: Prepared, outcomes: dict[Pairing, Solution | Row]) -> Measured:
-    run, problem = prepared.run, prepared.problem
-    measured, plans = (
-        Measured("method"),
-        [one for one in outcomes.values() if isinstance(one, Solution)],
-    )
+    measured = Measured("method")
+    plans = [one for one in outcomes.values() if isinstance(one, Solution)]
     bounds = [plan.lots.lower_bound for plan in plans if plan.lots.lower_bound is not None]
     for position, (method, outcome) in enumerate(outcomes.items(), start=1):
-        row: Row = {
-            "position": position,
-            "method": method.name,
-            "lot_sizing": method.lot_sizing,
-            "scheduling": method.scheduling,
-        }
+        row: Row = {"position": position, "method": method.name, **vars(method)}
         measured.results.append(row)
         if not isinstance(outcome, Solution):
             row |= outcome
             continue
-        try:
-            evaluation = evaluate(problem, outcome.scheduled.plan).require_valid()
-        except InvalidPlanError as error:
-            row |= without_figures(error) | {"lot_sizing_seconds": outcome.lots.seconds}
-            continue
-        measured.add_plan(run.work_db, problem, run.settings, evaluation, outcome.scheduled)
-        measured.add_details("progress", _progress(outcome))
-        row |= {
-            _HORIZON + name: row[name] for name in (*evaluation.cost.terms, "money", "penalties")
-        }
-        row |= _with_the_tail(outcome, evaluation.cost, max(bounds, default=None))
-        row |= _effort(outcome, run.settings.horizon_weeks)
+        row["lot_sizing_seconds"] = outcome.lots.seconds
+        if evaluation := measured.add_solution(prepared, outcome):
+            measured.add_details("progress", _progress(outcome))
+            cost = evaluation.cost
+            row |= {_HORIZON + name: row[name] for name in (*cost.terms, "money", "penalties")}
+            row |= _with_the_tail(outcome, cost, max(bounds, default=None))
+            row |= _effort(outcome, prepared.run.settings.horizon_weeks)
     return measured
 
 
@@ -55,18 +40,19 @@ def over_the_horizon(row: Row) -> Row:
     return row | {n.removeprefix(_HORIZON): v for n, v in row.items() if n.startswith(_HORIZON)}
 
 
+def one_for_each_lot_sizing(solved: list[Row]) -> list[Row]:
+    """Methods that differ only in scheduling have the same lots, so those are shown once."""
+    return list({row["lot_sizing"]: row for row in solved}.values())
+
+
 def _with_the_tail(planned: Solution, cost: Cost, best_bound: float | None) -> Row:
     lots, terms = planned.lots, {name: float(weekly.sum()) for name, weekly in cost.terms.items()}
     is_integrated = LOT_SIZING[lots.method].is_integrated
-    return (
-        terms
-        | cost_columns(cost, lots.lower_bound)
-        | {
-            "gap_to_best_bound": None if best_bound is None else cost.gap(best_bound),
-            "cost_with_deep_cleans": cost.total + terms["deep_clean_cost"],
-            "bound_with_deep_cleans": lots.history[-1].bound if is_integrated else None,
-        }
-    )
+    return terms | {
+        "gap_to_best_bound": None if best_bound is None else cost.gap(best_bound),
+        "cost_with_deep_cleans": cost.total + terms["deep_clean_cost"],
+        "bound_with_deep_cleans": lots.history[-1].bound if is_integrated else None,
+    }
 
 
 def _effort(planned: Solution, horizon: int) -> Row:
@@ -74,8 +60,6 @@ def _effort(planned: Solution, horizon: int) -> Row:
     relaxations = [bound for bound in scheduled.lp_bounds[:horizon] if bound is not None]
     improvements = {**lots.improvements, **scheduled.improvements}
     return {
-        "lot_sizing_status": lots.status,
-        "lot_sizing_seconds": lots.seconds,
         "scheduling_seconds": scheduled.seconds,
         "schedule_lp_bound": sum(relaxations) if len(relaxations) == horizon else None,
         "lot_sizing_columns": lots.columns,

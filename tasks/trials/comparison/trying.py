@@ -23,9 +23,8 @@ Lots = dict[str, LotSizingResult | Exception]  # by lot-sizing method
 def try_lot_sizing(prepared: Prepared, methods: list[Pairing]) -> Lots:
     """Methods that differ only in scheduling share their lots."""
     names = list(dict.fromkeys(method.lot_sizing for method in methods))
-    return dict(
-        zip(names, spread(prepared.run, [_sizing(prepared, name) for name in names]), strict=True)
-    )
+    requests = [_sizing(prepared, name) for name in names]
+    return dict(zip(names, spread(prepared.run, requests), strict=True))
 
 
 def try_scheduling(prepared: Prepared, methods: list[Pairing], lots: Lots) -> list[Solution | Row]:
@@ -45,11 +44,14 @@ def try_scheduling(prepared: Prepared, methods: list[Pairing], lots: Lots) -> li
     scheduled = dict(zip(requests, spread(prepared.run, [*requests.values()]), strict=True))
 
     def outcome(method: Pairing) -> Solution | Row:
+        """Without a plan, it is the columns that say why."""
         sized = lots[method.lot_sizing]
-        if isinstance(sized, Exception):
-            return _no_plan(method, sized, None)
-        found = scheduled[method]
-        return _no_plan(method, found, sized.seconds) if isinstance(found, Exception) else found
+        found = sized if isinstance(sized, Exception) else scheduled[method]
+        if not isinstance(found, Exception):
+            return found
+        log.info("%s has no plan. %s", method.name, cause_of(found))
+        seconds = None if isinstance(sized, Exception) else sized.seconds
+        return without_figures(found) | {"lot_sizing_seconds": seconds}
 
     return list(map(outcome, methods))
 
@@ -62,9 +64,3 @@ def _sizing(prepared: Prepared, name: str) -> SolveRequest[LotSizingResult]:
     methods = replace(methods, lot_sizing="milp" if name == UNSMOOTHED else name)
     budget = logged(prepared.run.settings.budget())
     return SolveRequest(f"Size lots by {name}", planning.size_lots, problem, methods, budget=budget)
-
-
-def _no_plan(method: Pairing, error: Exception, seconds: float | None) -> Row:
-    """The columns that a method without a plan has."""
-    log.info("%s has no plan. %s", method.name, cause_of(error))
-    return without_figures(error) | {"lot_sizing_seconds": seconds}

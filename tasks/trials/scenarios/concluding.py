@@ -1,15 +1,40 @@
 """Which scenarios lose sales or cost money beside the base, and which are too close to call."""
 
-from tasks.trials.scenarios.standing import Standing
-from tasks.trials.wording import (
-    Outcome,
-    at_most_a_few,
-    beside,
-    by_itself,
-    jars_beside,
-    money_beside,
-    on_the_unsolved,
-)
+from dataclasses import dataclass
+
+from tasks.store.database import Row
+from tasks.trials.wording import Outcome, at_most_a_few, on_the_unsolved
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a scenario's figures can be set against the base's."""
+
+    row: Row
+    base: Row
+    in_other_weeks: bool = False
+    money_at_other_prices: bool = False
+    cost_at_other_prices: bool = False
+
+    @property
+    def is_comparable(self) -> bool:
+        both_solved = self.row["status"] == self.base["status"] == "solved"
+        return both_solved and self.row is not self.base and not self.in_other_weeks
+
+    @property
+    def is_too_close(self) -> bool:
+        """Whether the bounds allow the best plan of either to be the cheaper."""
+        if not self.is_comparable or self.cost_at_other_prices:
+            return False
+        bounds = [self.row["lower_bound"], self.base["lower_bound"]]
+        lower_cost = min(self.row["cost"], self.base["cost"])
+        return None not in bounds and round(max(bounds)) < round(lower_cost)
+
+    @property
+    def outcome(self) -> Outcome:
+        row = self.row
+        margin = 0.0 if row["lower_bound"] is None else max(0.0, row["cost"] - row["lower_bound"])
+        return Outcome.of(f'"{row["scenario"]}"', row, margin, self.money_at_other_prices)
 
 
 def conclude(standings: list[Standing]) -> list[str]:
@@ -20,43 +45,37 @@ def conclude(standings: list[Standing]) -> list[str]:
     if first.row["status"] != "solved":
         if not solved:
             return ["Neither the base nor any scenario has a plan.", *unsolved]
-        points = [f"{_outcome(one).name} {by_itself(_outcome(one))}." for one in solved]
+        points = [f"{one.outcome.name} {one.outcome.by_itself()}." for one in solved]
         verdict = "The base has no plan, so there is nothing to set the scenarios against."
         return [verdict, *at_most_a_few(points, "scenarios"), *unsolved]
-    base = _outcome(first)
+    base = first.outcome
 
     def weight(one: Standing) -> tuple[bool, int, int]:
-        own, is_clear = _outcome(one), one.is_comparable and not one.is_too_close
+        own, is_clear = one.outcome, one.is_comparable and not one.is_too_close
         return is_clear, abs(own.lost - base.lost), abs(own.money - base.money)
 
     points = [_point(one, base) for one in sorted(solved, key=weight, reverse=True)]
     return [
         _verdict(scenarios, base),
-        f"Over the horizon, the base {by_itself(base)}.",
+        f"Over the horizon, the base {base.by_itself()}.",
         *at_most_a_few(points, "scenarios"),
         *unsolved,
     ]
 
 
-def _outcome(one: Standing) -> Outcome:
-    row = one.row
-    margin = 0.0 if row["lower_bound"] is None else max(0.0, row["cost"] - row["lower_bound"])
-    return Outcome.of(f'"{row["scenario"]}"', row, margin, one.money_at_other_prices)
-
-
 def _point(one: Standing, base: Outcome) -> str:
-    own = _outcome(one)
+    own = one.outcome
     if one.in_other_weeks:
-        return f"{own.name} covers other weeks than the base. In them it {by_itself(own)}."
+        return f"{own.name} covers other weeks than the base. In them it {own.by_itself()}."
     close = " In money and penalties together, it is too close to call." if one.is_too_close else ""
-    return f"{own.name} {beside(own, base)}.{close}"
+    return f"{own.name} {own.beside(base)}.{close}"
 
 
 def _verdict(scenarios: list[Standing], base: Outcome) -> str:
     comparable = [one for one in scenarios if one.is_comparable]
     if not comparable:
         return "No scenario has figures that can be set against the base's."
-    clear = [_outcome(one) for one in comparable if not one.is_too_close]
+    clear = [one.outcome for one in comparable if not one.is_too_close]
     which = "scenario" if len(comparable) == len(scenarios) else "comparable scenario"
     if not clear:
         return f"No {which} differs from the base in cost by more than the proven gaps."
@@ -64,7 +83,7 @@ def _verdict(scenarios: list[Standing], base: Outcome) -> str:
     better = [one for one in clear if one.lost < base.lost]
     on_sales = [*_on_sales(worse, base, "more"), *_on_sales(better, base, "fewer")]
     if not on_sales:
-        clearly = "clearly " if any(_outcome(one).lost != base.lost for one in comparable) else ""
+        clearly = "clearly " if any(one.outcome.lost != base.lost for one in comparable) else ""
         on_sales = [f"No {which} {clearly}changes how many jars are lost."]
     return " ".join([*on_sales, *_on_money(comparable, base)])
 
@@ -73,7 +92,7 @@ def _on_sales(group: list[Outcome], base: Outcome, more_or_fewer: str) -> list[s
     if not group:
         return []
     furthest = max(group, key=lambda one: abs(one.lost - base.lost))
-    jars = jars_beside(furthest, base)
+    jars = furthest.jars_beside(base)
     if len(group) == 1:
         return [f"{furthest.name} loses {jars} than the base."]
     return [
@@ -87,10 +106,10 @@ def _on_money(comparable: list[Standing], base: Outcome) -> list[str]:
         return []
     priced_alike = [one for one in comparable if not one.money_at_other_prices]
     prices = "" if priced_alike == comparable else " at the base's prices"
-    changed = [one for one in priced_alike if _outcome(one).money != base.money]
-    clear = [_outcome(one) for one in changed if not one.is_too_close]
+    changed = [one for one in priced_alike if one.outcome.money != base.money]
+    clear = [one.outcome for one in changed if not one.is_too_close]
     if clear := [one for one in clear if not one.spends_about_as_much_as(base)]:
         furthest = max(clear, key=lambda one: abs(one.money - base.money))
-        change = money_beside(furthest, base)
+        change = furthest.money_beside(base)
         return [f"The largest clear change in money{prices} is {change}, in {furthest.name}."]
     return [f"No change in money{prices} is clear, given the proven gaps."] if changed else []

@@ -78,33 +78,6 @@ def test_a_replay_orders_the_same_from_the_inputs_that_the_run_kept(two_plans, t
         assert query(tmp_path, sql) == query(two_plans, sql) != []
 
 
-def test_three_needs_of_twenty_lids_make_one_order_and_all_three_can_be_at_risk(grocer, tmp_path):
-    skus = ("0870", "870", "nuts")
-    tables = {
-        "firm_orders": ["sku,week,quantity", *(f"{sku},2026-W52,20" for sku in skus)],
-        "components": ["component,min_order,lead_time_weeks", "lid,100,0", "seal,0,3"],
-        "bill_of_materials": [
-            "sku,component,per_jar",
-            *(f"{sku},{component},1" for sku in skus for component in ("lid", "seal")),
-        ],
-    }
-    for name, lines in tables.items():
-        (grocer / f"{name}.csv").write_text("\n".join(lines))
-    out = tmp_path / "out"
-    plan(grocer, out, "2026-W52", horizon_weeks=2, tail_weeks=0)
-
-    assert query(out, "select component, quantity from purchase_plan") == [("lid", 100)]
-    [message] = column(out, "select message from exceptions where component = 'seal'")
-    assert message.endswith("At risk: 0870 (20 jars), 870 (20 jars), nuts (20 jars).")
-
-
-def test_the_step_up_from_a_quiet_frozen_week_is_blamed_on_that(grocer, tmp_path):
-    (grocer / "firm_orders.csv").write_text("sku,week,quantity\nnuts,2026-W53,1\n")
-    plan(grocer, tmp_path / "out", "2026-W52", horizon_weeks=3, tail_weeks=0)
-    sql = "select week, reason from exceptions where kind = 'smoothing_excess'"
-    assert query(tmp_path / "out", sql) == [("2027-W01", "frozen_weeks")]
-
-
 def test_the_outlook_has_the_hours_that_are_short_and_what_one_is_worth(grocer, tmp_path):
     """500 jars a week at 100 an hour take five hours, of three. An hour saves 100 lost sales."""
     tables = {

@@ -6,8 +6,8 @@ import pytest
 
 from models.core.problem import Problem, Product, Site
 from tasks.store import schema
-from tasks.trials.prices import same_money_prices, same_prices_in_cost
 from tasks.trials.tables import adding_up
+from tasks.trials.variants import repriced
 
 PROBLEM = Problem(
     (Product("a", (1,), 0, setup_cost=1), Product("b", (1,), 0, setup_cost=2)),
@@ -32,6 +32,14 @@ def test_rounded_parts_add_up_to_the_rounded_total(parts, shown):
     row = adding_up(dict(zip(names, (*parts, sum(parts)), strict=True)))
 
     assert [row[name] for name in names] == [*shown, sum(shown)]
+
+
+def same_money_prices(first, second):
+    return not any(term.is_money for term in repriced(first, second))
+
+
+def same_prices_in_cost(first, second):
+    return not any(term.is_minimised for term in repriced(first, second))
 
 
 def test_the_prices_of_money_are_told_from_those_of_penalties():

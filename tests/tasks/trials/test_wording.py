@@ -1,6 +1,7 @@
 import pytest
 
-from tasks.trials.wording import Outcome, at_most_a_few, beside, by_itself, joined, percentage
+from tasks.report.words import joined
+from tasks.trials.wording import Outcome, at_most_a_few, percentage
 
 BASE = Outcome("base", lost=10, money=1000, step=100, margin=20, figures={"expiring_jars": 0})
 
@@ -42,22 +43,22 @@ BASE = Outcome("base", lost=10, money=1000, step=100, margin=20, figures={"expir
     ],
 )
 def test_a_plan_beside_another(one, words):
-    assert beside(one, BASE) == words
+    assert one.beside(BASE) == words
 
 
 def test_hours_below_the_minimums_are_whole():
     row = {"lost_sales": 0, "money": 5, "mean_weekly_deviation": 0}
     steady, idle = (Outcome.of("x", row | {"hours_below_minimum": hours}) for hours in (0.0, 5.6))
 
-    assert beside(idle, steady).endswith("6 hours below their minimums (against 0)")
-    assert by_itself(idle).endswith("The sites are 6 hours below their minimums")
+    assert idle.beside(steady).endswith("6 hours below their minimums (against 0)")
+    assert idle.by_itself().endswith("The sites are 6 hours below their minimums")
 
 
 def test_nothing_is_a_share_of_zero():
     idle = Outcome("idle", 0, 0, 0)
 
-    assert by_itself(idle).startswith("loses no sales and spends nothing on")
-    assert beside(Outcome("x", 0, 5, 0), idle) == "loses no sales either and spends 5 more"
+    assert idle.by_itself().startswith("loses no sales and spends nothing on")
+    assert Outcome("x", 0, 5, 0).beside(idle) == "loses no sales either and spends 5 more"
 
 
 def test_a_small_share_is_not_shown_as_none():

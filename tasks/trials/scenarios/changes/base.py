@@ -14,8 +14,7 @@ from tasks.common.weeks import add_weeks, weeks_between
 from tasks.inputs.findings import quoted
 from tasks.inputs.schema import largest
 from tasks.inputs.spellings.week_text import read_first_week
-from tasks.report.words import plain, week_ranges
-from tasks.trials.wording import joined
+from tasks.report.words import joined, plain, week_ranges
 
 Item = TypeVar("Item")
 

@@ -10,10 +10,9 @@ from pydantic import Field, model_validator
 from models.core import Problem
 from models.core.components import Component
 from tasks.inputs.schema import largest
-from tasks.report.words import count, plain
+from tasks.report.words import count, joined, plain
 from tasks.trials.scenarios.changes import base
 from tasks.trials.scenarios.changes.base import Change, Codes, Fault, InWeeks, Variation, WeekCount
-from tasks.trials.wording import joined
 
 Units = Annotated[float, Field(ge=0, le=largest.JARS)]
 _NO_LIMIT = (

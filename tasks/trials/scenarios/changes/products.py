@@ -10,9 +10,9 @@ from models.core import Problem
 from models.core.demand import scale_demand, whole_forecast
 from models.core.expiry import Batch
 from tasks.inputs.schema import largest
+from tasks.report.words import joined
 from tasks.trials.scenarios.changes import base
 from tasks.trials.scenarios.changes.base import Change, Codes, Factor, InWeeks, Variation, once
-from tasks.trials.wording import joined
 
 
 class OfProducts(Change):

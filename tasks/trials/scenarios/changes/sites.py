@@ -9,10 +9,9 @@ from pydantic import Field, model_validator
 from models.core import HOURS_TOLERANCE, Problem, Site
 from tasks.inputs.findings import listed, quoted
 from tasks.inputs.schema import largest
-from tasks.report.words import plain
+from tasks.report.words import joined, plain
 from tasks.trials.scenarios.changes import base
 from tasks.trials.scenarios.changes.base import Change, Codes, Fault, InWeeks, Variation, once
-from tasks.trials.wording import joined
 
 Hours = Annotated[float, Field(ge=0, le=largest.HOURS)]
 

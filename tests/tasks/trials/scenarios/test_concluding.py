@@ -1,7 +1,6 @@
 import pytest
 
-from tasks.trials.scenarios.concluding import conclude
-from tasks.trials.scenarios.standing import Standing
+from tasks.trials.scenarios.concluding import Standing, conclude
 
 
 def plan(name, lost, money, gap=10):
