@@ -5,8 +5,9 @@ import sys
 from fillplan_base.errors import InputRejected, RunFailed, SourceUnavailable, Terminated
 from models.core.budget import MethodError
 
-# DuckDB and child processes pass on the system's message, but not its number.
-_NO_ROOM = ("No space left on device", "Disk quota exceeded", "File too large")
+# DuckDB and child processes pass on the system's message but not its number. SQLite has its own.
+NO_ROOM = ("No space left", "Disk quota", "File too large", "disk is full", "disk I/O error")
+_DISK_IS_FULL = "The disk is full. Free some space, or raise the quota or ulimit -f, and run again."
 
 
 def is_rejection(error: BaseException) -> bool:
@@ -37,12 +38,11 @@ def cause_of(error: BaseException) -> str:
     if interruption := interruption_behind(error):
         by_hand = isinstance(interruption, KeyboardInterrupt)
         return "Interrupted by Ctrl-C." if by_hand else "Stopped by SIGTERM."
-    if _is_disk_full(error):
-        remedy = "Free some space, or raise the quota or the limit on file size (ulimit -f)"
-        return f"The disk is full. {remedy}, and run again. ({error})"
+    if _is_disk_full(error) and _DISK_IS_FULL not in str(error):
+        return f"{_DISK_IS_FULL} ({error})"
     return str(error) if is_foreseen(error) else f"{type(error).__name__}: {error}"
 
 
 def _is_disk_full(error: BaseException) -> bool:
     # A rejection quotes the user's own text, which may say anything.
-    return not is_rejection(error) and any(text in str(error) for text in _NO_ROOM)
+    return not is_rejection(error) and any(text in str(error) for text in NO_ROOM)

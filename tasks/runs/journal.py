@@ -17,39 +17,37 @@ from tasks.store.database import Row
 from tasks.store.folder import OutputFolder
 
 _ID_TIME = "%Y%m%d-%H%M%S"
-_WROTE_NOTHING = "The disk is full, or the run was killed as it started: it could write nothing."
+_NO_NOTE = "The disk is full, or the run was killed as it started: it could write nothing."
 
 
 def _now() -> str:
     return dt.datetime.now(dt.UTC).replace(tzinfo=None).isoformat()
 
 
-def _first_row(run_id: str, time: str) -> Row:
-    row = {"run_id": run_id, "started_at": time, "finished_at": time, "status": "failed"}
-    return row | {"error": _WROTE_NOTHING, "version": version("fillplan")}
-
-
 class Journal:
     """A run's own folder, with its row of `runs` as it would stand if the run were killed now."""
 
-    def __init__(self, path: Path, row: Row) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
-        self.row = row
         self.work_db = path / "work.duckdb"
+        try:
+            self.row: Row = json.loads((path / "run.json").read_text(encoding="utf-8"))
+        except (OSError, ValueError):  # Until the first note, the folder's name is all there is.
+            time = dt.datetime.strptime(path.name.rpartition("-")[0], _ID_TIME).isoformat()
+            self.row = {"run_id": path.name, "started_at": time, "finished_at": time}
+            self.row |= {"status": "failed", "error": _NO_NOTE, "version": version("fillplan")}
 
     @classmethod
     def begin(cls, folder: OutputFolder, flow_run_id: str | None) -> "Journal":
         # The date comes first so that DuckDB can skip the rows of other runs by their prefix.
-        run_id = f"{dt.datetime.now(dt.UTC):{_ID_TIME}}-{secrets.token_hex(2)}"
-        row = _first_row(run_id, _now()) | {"flow_run_id": flow_run_id}
-        journal = cls(folder.runs / run_id, row)
+        journal = cls(folder.runs / f"{dt.datetime.now(dt.UTC):{_ID_TIME}}-{secrets.token_hex(2)}")
+        journal.row |= {"started_at": _now(), "flow_run_id": flow_run_id}
         journal.path.mkdir(parents=True)
         journal.step("starting")
         return journal
 
     def step(self, doing: str) -> None:
-        cause = f"Killed while {doing}, by a signal, a lack of memory or a power cut."
-        self.note(error=cause)
+        self.note(error=f"Killed while {doing}, by a signal, a lack of memory or a power cut.")
 
     def note(self, **columns: object) -> None:
         self.row |= columns | {"finished_at": _now()}
@@ -78,15 +76,7 @@ class Journal:
 
 def unrecorded(folder: OutputFolder) -> list[Journal]:
     """The runs that are under way, or that ended and could not record it."""
-    journals = []
-    for path in sorted(folder.runs.glob("[0-9]*-*-*")):
-        try:
-            row = json.loads((path / "run.json").read_text(encoding="utf-8"))
-        except (OSError, ValueError):
-            started = dt.datetime.strptime(path.name.rpartition("-")[0], _ID_TIME)
-            row = _first_row(path.name, started.isoformat())
-        journals.append(Journal(path, row))
-    return journals
+    return [Journal(path) for path in sorted(folder.runs.glob("[0-9]*-*-*"))]
 
 
 def record_ended_runs(

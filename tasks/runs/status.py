@@ -32,11 +32,10 @@ def list_runs(folder: OutputFolder) -> list[Row]:
         row["run_id"]: row | {"started_at": dt.datetime.fromisoformat(row["started_at"])}
         for row in pending
     }
-    if not pending or folder.history.exists():
+    if not pending or folder.history.exists() or folder.published.exists():
+        query = "select *, run_id in (select run_id from latest_runs) as is_current from runs"
         with database.reading(folder) as db:
-            runs |= {row["run_id"]: row for row in rows(db, "from runs")}
-            if current := history.current_plan(db):
-                runs[current["run_id"]]["is_current"] = True
+            runs |= {row["run_id"]: row for row in rows(db, query)}
     return sorted(runs.values(), key=lambda row: row["started_at"], reverse=True)
 
 

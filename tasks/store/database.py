@@ -23,8 +23,8 @@ log = logging.getLogger(__name__)
 
 # BI drivers embed DuckDB 1.x, which cannot read the storage of later versions.
 _WRITE = "storage_version 'v1.0.0'"
-# Every table takes a block at least. With the usual 256 kB, a store's first plan takes 15 MB.
-_CREATE = f"{_WRITE}, block_size 16384"
+# Every table takes a block, so the usual 256 kB bloat a small store. 16 kB bloat a large one.
+_CREATE = f"{_WRITE}, block_size 65536"
 _MARK_FINAL_RUNS = """
     update runs set is_final = run_id in (
         select arg_max(run_id, (finished_at, run_id)) from runs
@@ -113,7 +113,7 @@ def updating(
             db.execute(f"{_MARK_FINAL_RUNS}; checkpoint")
             build_latest(db, latest, folder.latest, documents, afresh or is_outdated)
         shutil.copyfile(history, published)
-        files.sync_tree(folder.next)
+        files.sync(*folder.next.rglob("*"))
         with files.signals_held():
             history.replace(folder.history)
             # The folder first: its swap frees no space, so the database follows with no delay.
@@ -138,13 +138,13 @@ def _back_up(store: _StoreFile, folder: OutputFolder) -> None:
 def _opened(file: Path, options: str) -> Iterator[DuckDBPyConnection]:
     # Attached rather than connected to: DuckDB would reuse this process's connection to that path,
     # and go on reading a file that has since been swapped out.
-    with duckdb.connect() as db:
+    with duckdb.connect(config={"temp_directory": f"{file}.tmp"}) as db:
         db.execute(f"attach {schema.literal(file)} as store ({options}); use store")
         yield db
 
 
 def _newest_store(folder: OutputFolder) -> _StoreFile | None:
-    """Of the history and the published file, the one with the latest run. Mostly both have it."""
+    """The history, unless it is lost or the published file has a later run."""
     found, unreadable = [], []
     for path in filter(Path.exists, (folder.history, folder.published)):
         try:

@@ -13,10 +13,6 @@ from pathlib import Path
 from fillplan_base.errors import RunFailed
 
 
-def sync_tree(folder: Path) -> None:
-    sync(*folder.rglob("*"))
-
-
 def sync(*paths: Path) -> None:
     """Get these onto the disk, or a power cut could keep a rename and lose the contents."""
     for path in paths:

@@ -1,6 +1,5 @@
 """Adding runs to the history, finding them, and removing them."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -55,7 +54,7 @@ def withdraw(db: DuckDBPyConnection, run_id: str) -> None:
     db.execute(f"update runs set {change} where run_id = ? and status = 'published'", [run_id])
 
 
-def add_row(db: DuckDBPyConnection, table: str, row: Mapping[str, object]) -> None:
+def add_row(db: DuckDBPyConnection, table: str, row: Row) -> None:
     columns, marks = ", ".join(map(identifier, row)), ", ".join("?" * len(row))
     db.execute(f"insert into {table} ({columns}) values ({marks})", list(row.values()))
 
@@ -63,31 +62,28 @@ def add_row(db: DuckDBPyConnection, table: str, row: Mapping[str, object]) -> No
 def add_plan(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
     """Copy the tables and the cleaned inputs that a run has built in its working database."""
     db.execute("insert into versioned.runs select ?, count(*) + 1 from versioned.runs", [run_id])
-    _add_tables(db, run_id, work_db, {"main": tables(db), "staging": tables(db, "inputs")})
+    _add_tables(db, run_id, work_db, tables(db) + tables(db, "inputs"))
 
 
 def add_validation_results(db: DuckDBPyConnection, run_id: str, work_db: Path) -> None:
-    results = [table for table in tables(db) if table.name in _VALIDATION]
-    _add_tables(db, run_id, work_db, {"staging": results})
+    _add_tables(db, run_id, work_db, [table for table in tables(db) if table.name in _VALIDATION])
 
 
-def _add_tables(
-    db: DuckDBPyConnection, run_id: str, work_db: Path, by_work_schema: Mapping[str, list[Table]]
-) -> None:
+def _add_tables(db: DuckDBPyConnection, run_id: str, work_db: Path, targets: list[Table]) -> None:
     """Fill each table from the one of the same name in `work_db`, in the columns that both have."""
     db.execute(f"attach {literal(work_db)} as work (read_only)")
     query = "select schema_name, table_name, column_name from duckdb_columns()"
     built = set(db.execute(f"{query} where database_name = 'work'").fetchall())
     db.begin()  # or each table would be written to disk by itself
-    for schema, targets in by_work_schema.items():
-        for table in targets:
-            source = f"work.{schema}.{identifier(table.name)}"
-            shared = [identifier(c) for c in table.column_names if (schema, table.name, c) in built]
-            if table.name in _VERSIONED:
-                _add_changes(db, f"versioned.{table.name}", source, shared)
-            elif shared:
-                given = f"select ? as run_id, {', '.join(shared)} from {source}"
-                db.execute(f"insert into {table.path} by name {given}", [run_id])
+    for table in targets:
+        schema = "staging" if table.schema == "inputs" or table.name in _VALIDATION else "main"
+        source = f"work.{schema}.{identifier(table.name)}"
+        shared = [identifier(c) for c in table.column_names if (schema, table.name, c) in built]
+        if table.name in _VERSIONED:
+            _add_changes(db, f"versioned.{table.name}", source, shared)
+        elif shared:
+            given = f"select ? as run_id, {', '.join(shared)} from {source}"
+            db.execute(f"insert into {table.path} by name {given}", [run_id])
     db.execute("commit; detach work")
 
 

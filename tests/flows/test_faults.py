@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import resource
 import shutil
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import sys
 from contextlib import contextmanager
 from functools import partial
 
+import duckdb
 import psutil
 import pytest
 
@@ -17,9 +19,10 @@ from models.core.evaluate import InvalidPlanError
 from tasks.report.documents import DOCUMENTS
 from tasks.solving.spreading import spread_weeks
 from tests.support.commands import Command, abort_in_glpk, invoke, signal_at, wait_until
+from tests.support.documents import examples
 from tests.support.small_grocer import column, fingerprint, outcomes, plan, query, weeks_shown
 
-pytestmark = pytest.mark.usefixtures("any_plan")
+pytestmark = pytest.mark.usefixtures("any_plan", "no_documents")
 
 OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 
@@ -69,6 +72,36 @@ def test_a_full_disk_loses_nothing_wherever_it_strikes(grocer, first_plan, small
     causes = column(out, "select error from runs where status = 'failed'")
     assert causes
     assert all("The disk is full" in cause for cause in causes)
+
+
+@contextmanager
+def file_size_limit(size):
+    """As `ulimit -f`, but in bytes."""
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+def test_a_limit_on_file_size_is_a_full_disk_and_each_run_it_stops_is_listed(grocer, out):
+    store = (out / "fillplan.duckdb").stat().st_size
+    # The first limit stops publishing, and the second the journal's first note. The others stop
+    # a run as it records the failures before it.
+    limits = store - 1, 0, 1024, 50_000
+    for limit in limits:
+        with file_size_limit(limit):
+            result = invoke("run", grocer, "--out", out, "--week", NEW, "--direct")
+        assert result.exit_code == 1
+        assert result.output.splitlines()[-1].count("The disk is full") == 1
+    assert weeks_shown(out) == (OLD, OLD)
+    assert invoke("runs", "--out", out).stdout.count("The disk is full") == len(limits)
+
+    plan(grocer, out, NEW)
+
+    causes = column(out, "select error from runs where status = 'failed'")
+    assert [cause[:16] for cause in causes] == ["The disk is full"] * len(limits)
 
 
 def test_a_solver_that_aborts_is_a_failed_run(grocer, out, monkeypatch):
@@ -145,6 +178,19 @@ def test_a_tool_that_holds_the_file_keeps_the_old_plan_and_blocks_nothing(grocer
 
         assert ask("select min(week) from latest_inventory_projection") == f"[('{OLD}',)]"
         assert weeks_shown(out) == (NEW, NEW)
+
+
+def test_the_documented_ways_to_reconnect_see_the_new_plan(grocer, out, monkeypatch):
+    monkeypatch.chdir(out.parent)
+    week, notebook = "select first_week from latest_runs", {}
+    with duckdb.connect(out / "fillplan.duckdb", read_only=True):
+        plan(grocer, out, NEW)
+        assert column(out, week) == [OLD]  # on a second connection
+
+        exec(examples("bi.md", "python")[0], notebook)
+        with notebook["db"] as attached:
+            assert attached.sql(week).fetchall() == [(NEW,)]
+    assert column(out, week) == [NEW]
 
 
 def test_a_log_left_by_a_crashed_tool_does_not_reach_the_history(grocer, out):

@@ -22,8 +22,12 @@ def released(request, tmp_path, any_plan):
 def contents(out, columns=None):
     """The rows of every table, in the given columns or else in all."""
     with duckdb.connect(out / "fillplan.duckdb", read_only=True) as db:
-        tables = "select schema_name || '.' || table_name from duckdb_tables()"
-        names = [name for (name,) in db.sql(f"{tables} where table_name <> 'store'").fetchall()]
+        # The schema versioned is only the way in which views of `inputs` are stored.
+        tables = """
+            select table_schema || '.' || table_name from information_schema.tables
+            where table_schema <> 'versioned' and table_name not similar to 'store|latest_.*'
+        """
+        names = [name for (name,) in db.sql(tables).fetchall()]
         columns = columns or {name: db.table(name).columns for name in names}
         rows = {
             name: Counter(db.table(name).select(*own).fetchall()) for name, own in columns.items()

@@ -32,6 +32,7 @@ def next_migration(first_plan, tmp_path, monkeypatch):
     return schema.MIGRATIONS / f"{version:03d}_next.sql"
 
 
+@pytest.mark.usefixtures("any_plan", "no_documents")
 def test_an_older_format_is_migrated_after_a_backup(grocer, out, next_migration):
     old_format = schema.current_format()
     old_file = (out / "fillplan.duckdb").read_bytes()
@@ -44,6 +45,8 @@ def test_an_older_format_is_migrated_after_a_backup(grocer, out, next_migration)
     assert outcomes(out) == [("published", "2026-W52"), ("published", "2026-W53")]
     assert column(out, "select region from latest_sites") == ["unknown"] * 2
     assert column(out, "select region from sites") == ["unknown"] * 4
+    # It is still in the storage format of DuckDB 1. .ci/run also reads it with a real DuckDB 1.1.
+    assert (out / "fillplan.duckdb").read_bytes()[8:20] == b"DUCK" + (64).to_bytes(8, "little")
 
 
 def test_a_migration_that_fails_changes_nothing(grocer, out, next_migration):
@@ -74,10 +77,3 @@ def test_every_table_view_and_column_has_a_comment(first_plan):
 def test_the_data_dictionary_is_the_schema():
     written = (DOCS / "outputs.md").read_text(encoding="utf-8")
     assert written == outputs_page(), "Run: python -m tests.support.documents"
-
-
-def test_the_file_is_written_in_the_storage_format_of_duckdb_1(grocer, out):
-    """.ci/run also reads it with a real DuckDB 1.1."""
-    plan(grocer, out, "2026-W53")
-    header = (out / "fillplan.duckdb").read_bytes()[8:20]
-    assert header == b"DUCK" + (64).to_bytes(8, "little")

@@ -107,7 +107,7 @@ def test_the_copies_of_format_2_are_merged_and_later_runs_build_on_them(tmp_path
         assert_only_changes_are_stored(db, given)
 
 
-@pytest.mark.usefixtures("any_plan")
+@pytest.mark.usefixtures("any_plan", "no_documents")
 def test_a_run_replays_on_its_own_sales_after_they_were_corrected(grocer, out, tmp_path):
     def plan_on(sales, week, **settings):
         lines = "".join(f"{sku},{when},{jars}\n" for (sku, when), jars in sales.items())

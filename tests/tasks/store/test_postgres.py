@@ -14,7 +14,7 @@ from tests.support.documents import examples
 from tests.support.postgres import running_postgres
 from tests.support.small_grocer import column, plan, query, weeks_shown
 
-pytestmark = [pytest.mark.server, pytest.mark.usefixtures("any_plan")]
+pytestmark = [pytest.mark.server, pytest.mark.usefixtures("any_plan", "no_documents")]
 
 _schemas = (f"Plans '{number}" for number in itertools.count())  # a name that needs quoting
 
@@ -70,7 +70,7 @@ def test_it_catches_up_with_the_same_values_and_is_safe_to_repeat(grocer, out, s
 def test_a_server_that_goes_away_mid_publish_keeps_the_old_plan(
     grocer, out, server, monkeypatch, caplog
 ):
-    plan(grocer, out, "2026-W52", **server.settings)
+    postgres.catch_up(OutputFolder(out), "env:WAREHOUSE", server.schema)
     append = postgres._append
 
     def append_then_stop(store, cursor, table, run_ids):
@@ -87,7 +87,7 @@ def test_a_server_that_goes_away_mid_publish_keeps_the_old_plan(
     assert "Could not publish to PostgreSQL" in caplog.text
     assert weeks_shown(out) == ("2026-W53", "2026-W53")
     assert rows(server, "latest_runs", "first_week") == [("2026-W52",)]
-    assert len(rows(server, "kpi_run")) == 2
+    assert len(rows(server, "kpi_run")) == 1
 
     plan(grocer, out, "2027-W01", **server.settings)
     assert_level(server, out)
