@@ -122,10 +122,9 @@ def carry_over(run: Run, validated: Validated, earlier: Earlier) -> Staged:
     """Stage what this plan takes over from the previous one."""
     run.journal.step("carrying over the previous plan")
     work_db, settings = validated.work_db, run.settings
-    findings = check_continuity(work_db, settings, earlier)
-    findings |= carry_over_plan(work_db, settings, earlier)
+    findings = check_continuity(run, earlier) | carry_over_plan(run, earlier)
     monitoring.log_warnings(inputs.record_checks(work_db, settings, findings))
-    stage_past_forecasts(work_db, run.folder, run.first_week, settings.frozen_weeks)
+    stage_past_forecasts(run)
     run.journal.note(previous_run_id=earlier.previous and earlier.previous.run_id)
     return Staged(work_db, earlier)
 
@@ -135,7 +134,7 @@ def build_problem(run: Run, staged: Staged) -> Built:
     """Turn the staging tables into the plain data that the models take."""
     run.journal.note(input_hash=inputs.input_hash(staged.work_db))
     problem = inputs.load_problem(staged.work_db, run.settings)
-    surcharge = load_surcharge(staged.work_db, problem, run.settings)
+    surcharge = load_surcharge(run, problem)
     return Built(problem, surcharge, staged.earlier)
 
 

@@ -21,7 +21,7 @@ _ERROR_POWER = 0.7  # errors grow with this power of demand (Taylor's law)
 _LEVEL_FLOOR = 0.3  # jars a week that are added first, so that no scale is 0
 _POOLED_WEEKS = (2, 30)  # the least and most that all products' errors count for in one's scale
 _POOLED_ERRORS = 20  # what all patterns, and the normal curve, each count for in one's paths
-_SCALE_CAP = 5  # an error observed in a scale up to so many times the mean error
+_SCALE_CAP = 5  # an error counts in a scale up to so many times the mean error
 _PATH_CAP = 10  # and in a path up to so many scales, since a launch can be thousands
 _BIAS_CAP = 2  # times the past errors, since a given forecast may know what sales do not
 
@@ -109,8 +109,8 @@ def _by_speed(patterns: Ints, level: Floats, edges: Floats) -> Ints:
 def _factors(sizes: Floats, weight: Floats, span: int) -> tuple[Floats, Floats, Floats]:
     """Each product's mean error, shrunk towards that of all; the same for each past week, leaving
     out the intervals that overlap it; and the weight of the product's own errors in the first."""
-    ordinary = np.minimum(sizes, np.quantile(sizes[weight > 0], 0.95))
-    sizes = np.minimum(sizes, _SCALE_CAP * np.average(ordinary, weights=weight))
+    winsorised = np.minimum(sizes, np.quantile(sizes[weight > 0], 0.95))
+    sizes = np.minimum(sizes, _SCALE_CAP * np.average(winsorised, weights=weight))
     pooled, weeks = _weeks_to_pool(sizes, weight), np.arange(sizes.shape[1])
     summed = np.column_stack([np.abs(weeks - weeks[:, None]) >= span, np.ones(len(weeks))])
     factors = (weight * sizes) @ summed + pooled * np.average(sizes, weights=weight)

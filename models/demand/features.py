@@ -33,6 +33,7 @@ _SMOOTHING = np.array([0.03, 0.1, 0.25, 0.5])  # exponential smoothing's alpha f
 _TREND_DAMPING = 0.97  # a week
 _TREND_RIDGE = 50  # shrinks the slope of a short history
 _MONTH_RIDGE = 15  # shrinks a product's own monthly pattern
+_PEAK_FLOOR, _CHANGE_FLOOR = 0.2, 0.3  # shares of the mean that keep a ratio's divisor above 0
 _WINDOW = 9  # weeks in a centred moving average
 _RETURN_DECAY = 0.7  # with each week of a pause, a quick return is this much less likely
 _DISCONTINUED_WEEKS = 26  # of pause, after which the forecast is 0
@@ -70,7 +71,7 @@ class Features:
         self._seen = uniform_filter1d(observed, _WINDOW, mode="constant")
         self._average = uniform_filter1d(sales, _WINDOW, mode="constant").clip(0)
         self._average /= np.maximum(self._seen, 0.5 / _WINDOW)
-        reference = self._average + 0.2 * self._mean[:, None] + 1e-9
+        reference = self._average + _PEAK_FLOOR * self._mean[:, None] + 1e-9
         self._peaks = ((sales - self._average) / reference).clip(-1, 1) * observed
         self._in_month = self._peaks @ self._month[: self._now]
         self._in_month /= observed.sum(axis=1, keepdims=True) / 2 + _MONTH_RIDGE
@@ -124,7 +125,7 @@ class Features:
     def _in_earlier_years(self, week: int) -> tuple[Floats, Floats]:
         """In the last two years: the log change from now to `week`, and that week's own peak."""
         moved, peak, years = np.zeros((3, len(self._mean)))
-        floor = 0.3 * self._mean + 1
+        floor = _CHANGE_FLOOR * self._mean + 1
         for back in range(YEAR, 2 * YEAR + 1, YEAR):
             start, end = self._now - back - _WINDOW // 2 - 1, week - back
             if start >= 0 and end < self._now:

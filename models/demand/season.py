@@ -9,7 +9,7 @@ YEAR = 52
 _YEAR_HARMONICS, _MONTH_HARMONICS = 3, 2  # pairs of Fourier terms
 _MONTH_RIDGE = 3  # weeks of evidence that there is no monthly pattern
 _GROWTH_RIDGE = 4  # the same, that there is no growth from year to year
-_HALF_SHRINKAGE = 2.0  # an estimate of so many standard errors observed by half
+_HALF_SHRINKAGE = 2.0  # an estimate of so many standard errors counts by half
 _INDEX_LIMITS = (0.2, 5)  # of one week's sales over the mean
 
 
@@ -31,9 +31,8 @@ def seasonal_index(history: History, month: Floats) -> Floats:
     log_index = _detrended(np.interp(past, past[is_seen], log_index[is_seen]))
     terms = month[past]
     prior = _MONTH_RIDGE + history.weeks * noise**2 / max(log_index.var(), 1e-9)
-    monthly = month @ np.linalg.solve(
-        terms.T @ terms + prior * np.eye(len(terms.T)), terms.T @ log_index
-    )
+    ridge = prior * np.eye(2 * _MONTH_HARMONICS)
+    monthly = month @ np.linalg.solve(terms.T @ terms + ridge, terms.T @ log_index)
     if history.weeks < YEAR:
         return np.exp(monthly)
     yearly = _yearly(log_index - monthly[past], noise)
@@ -50,7 +49,7 @@ def _log_index(history: History) -> tuple[Floats, float]:
     observed = history.shows_demand.astype(float)
     sales = history.sales * observed
     mean = sales.sum(axis=1) / np.maximum(observed.sum(axis=1), 1)
-    # Each product observed by the root of its mean, capped, so that no best seller sets it alone.
+    # Each product counts by the root of its mean, capped, so that no best seller sets it alone.
     weight = np.sqrt(np.minimum(mean, 3 * np.quantile(mean, 0.95) + 1)) / np.maximum(mean, 1e-9)
     expected = (weight * mean) @ observed
     log_index = np.full(history.weeks, np.nan)

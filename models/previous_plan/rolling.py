@@ -19,8 +19,8 @@ _UNKNOWN = -1  # in place of the position of a product
 class Fill(NamedTuple):
     """A fill of the previous plan. It goes by names, since products and sites come and go."""
 
-    sku: str
     week: int  # counted from the first week of the new plan
+    sku: str
     quantity: int
     site: str | None = None
     site_hours: float = 0.0  # the regular hours that the site had for that week
@@ -38,7 +38,7 @@ class PreviousPlan:
     def a_week_after(cls, problem: Problem, plan: Plan) -> Self:
         skus = [product.sku for product in problem.products]
         fills = (
-            Fill(skus[at], week - 1, int(plan.fills[at, week]), site.name, site.hours[week])
+            Fill(week - 1, skus[at], int(plan.fills[at, week]), site.name, site.hours[week])
             for week in range(1, problem.weeks)
             for site, line in zip(problem.sites, plan.lines[week], strict=True)
             for at in line

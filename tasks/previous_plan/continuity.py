@@ -1,31 +1,27 @@
 """Whether a run follows on from the one before it: in its week, and in the tables it is given."""
 
 import datetime as dt
-from pathlib import Path
 
 import duckdb
 
 from tasks.common.weeks import week_at, weeks_between
 from tasks.inputs.findings import Finding
 from tasks.previous_plan.earlier import Earlier, EarlierRun
-from tasks.settings import Settings
+from tasks.runs.run import Run
 
 # Firm orders come and go, and have checks of their own. Only a backtest reads actuals.
 _MAY_GO = ("firm_orders", "actuals")
 
 
-def check_continuity(
-    work_db: Path, settings: Settings, earlier: Earlier
-) -> dict[str, list[Finding]]:
-    findings = {"first_week_near": _far_ahead(settings, earlier.previous)}
+def check_continuity(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
+    findings = {"first_week_near": _far_ahead(run, earlier.previous)}
     if last := earlier.replaced or earlier.previous:
-        findings["tables_kept"] = _missing_tables(work_db, last)
+        findings["tables_kept"] = _missing_tables(run, last)
     return findings
 
 
-def _far_ahead(settings: Settings, previous: EarlierRun | None) -> list[Finding]:
-    assert settings.first_week
-    week, today = settings.first_week, week_at(dt.datetime.now(dt.UTC), settings.timezone)
+def _far_ahead(run: Run, previous: EarlierRun | None) -> list[Finding]:
+    week, today = run.first_week, week_at(dt.datetime.now(dt.UTC), run.settings.timezone)
     ahead = weeks_between(today, week)
     # Whoever gets there a week at a time is rehearsing, and has not mistyped.
     is_next = previous is not None and weeks_between(previous.first_week, week) == 1
@@ -37,12 +33,12 @@ def _far_ahead(settings: Settings, previous: EarlierRun | None) -> list[Finding]
         "If the week is a slip, take the run out of use with `fillplan withdraw RUN_ID`; if not, "
         "raise max_weeks_ahead."
     )
-    is_near = ahead <= settings.max_weeks_ahead or is_next
+    is_near = ahead <= run.settings.max_weeks_ahead or is_next
     return [] if is_near else [Finding("first_week_near", problem, remedy)]
 
 
-def _missing_tables(work_db: Path, last: EarlierRun) -> list[Finding]:
-    with duckdb.connect(work_db) as db:
+def _missing_tables(run: Run, last: EarlierRun) -> list[Finding]:
+    with duckdb.connect(run.work_db) as db:
         given = db.execute("select table_name from staging.sources").fetchall()
     return [
         Finding(

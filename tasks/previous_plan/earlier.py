@@ -13,13 +13,14 @@ from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 
 _FILLS = """
-    select sku, week, quantity, site, hours_available
+    select week, sku, quantity, site, hours_available
     from schedule join site_load using (run_id, site, week)
     where run_id = ? and week >= ? order by week, site, position
 """
 _SKUS = "select list(distinct sku) from inventory_projection where run_id = ?"
 _WEEKS = "select max(week), max(week) filter (phase <> 'tail') from site_load where run_id = ?"
 _SOURCES = "select table_name, source from inputs.sources where run_id = ? and row_count > 0"
+# Where the store has each table of PREVIOUS: those taken whole, and those of the past weeks only.
 _WHOLE = {
     "previous_forecast": "inputs.forecast",
     "previous_receipts": "inputs.component_receipts",
@@ -65,7 +66,7 @@ def earlier_plans(folder: OutputFolder, week: str) -> Earlier:
 def _run(db: DuckDBPyConnection, run: database.Row, week: str) -> EarlierRun:
     run_id = run["run_id"]
     rows = db.execute(_FILLS, [run_id, week]).fetchall()
-    fills = tuple(Fill(sku, weeks_between(week, label), *rest) for sku, label, *rest in rows)
+    fills = tuple(Fill(weeks_between(week, label), *rest) for label, *rest in rows)
     [(skus,)] = db.execute(_SKUS, [run_id]).fetchall()
     [last_weeks] = db.execute(_WEEKS, [run_id]).fetchall()
     weeks, shown = (weeks_between(week, last) + 1 for last in last_weeks)

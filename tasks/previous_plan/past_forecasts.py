@@ -1,13 +1,11 @@
 """The forecasts that earlier runs were given, staged so that a replay has them too."""
 
-from pathlib import Path
-
 import duckdb
 
 from tasks.common.frames import fetch
 from tasks.common.weeks import add_weeks
+from tasks.runs.run import Run
 from tasks.store import database
-from tasks.store.folder import OutputFolder
 
 _WEEKS = 52
 _BEYOND_FROZEN = 8  # weeks, so that a forecast also serves the weeks that had no run
@@ -27,17 +25,15 @@ _STAGE = """
 """
 
 
-def stage_past_forecasts(
-    work_db: Path, folder: OutputFolder, first_week: str, frozen_weeks: int
-) -> None:
-    """For the weeks that `forecast_history` does not have."""
-    with duckdb.connect(work_db) as work:
+def stage_past_forecasts(run: Run) -> None:
+    """Only for the weeks that the user's `forecast_history` has no forecast from."""
+    with duckdb.connect(run.work_db) as work:
         [(is_needed,)] = work.execute(
             "select exists (from staging.sales_history) and exists (from staging.forecast)"
         ).fetchall()
-        if is_needed and folder.history.exists():
-            reach = frozen_weeks + _BEYOND_FROZEN
-            weeks = [add_weeks(first_week, week) for week in range(-_WEEKS, reach)]
-            with database.reading(folder) as db:
+        if is_needed and run.folder.history.exists():
+            reach = run.settings.frozen_weeks + _BEYOND_FROZEN
+            weeks = [add_weeks(run.first_week, week) for week in range(-_WEEKS, reach)]
+            with database.reading(run.folder) as db:
                 work.register("stored", fetch(db, _STORED, weeks[:_WEEKS], weeks, reach))
             work.execute(_STAGE)

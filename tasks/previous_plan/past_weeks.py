@@ -19,7 +19,7 @@ _PLANS = """
         qualify next_week > $1
     )
 """
-# What was set aside is projected to be counted until its date has passed.
+# Jars that were set aside to expire are expected in the stock count until their date has passed.
 _PROJECTED = """
     select
         run_id as plan_run_id, sku, week, week_start, demand as forecast, filled as planned_fill,
@@ -45,7 +45,7 @@ _COUNTED = """
     from inputs.inventory join plans using (run_id) join products using (run_id, sku)
     join (select run_id, week as first_week, week_start from kpi_weekly) using (run_id, first_week)
 """
-# Of what each plan set aside: the jars that the next count still had, unless that is this run's.
+# The jars that each plan set aside, and how many of them the next count had, if that is stored.
 _SET_ASIDE = """
     select
         plans.run_id as plan_run_id, was.sku, was.best_before, was.quantity,
@@ -61,7 +61,7 @@ _SET_ASIDE = """
 def past_frames(
     folder: OutputFolder, week: str, previous: EarlierRun | None
 ) -> dict[str, pl.DataFrame]:
-    """No frames without a previous plan. That plan's own account stands in for pruned runs."""
+    """For weeks whose runs have been pruned, the previous run's published figures are reused."""
     if previous is None:
         return {}
     since = add_weeks(week, -RECENT_WEEKS)

@@ -1,9 +1,6 @@
 """Rolls the previous plan into a run's staging tables, which the store keeps for a replay."""
 
 import logging
-from itertools import groupby
-from operator import itemgetter
-from pathlib import Path
 
 import duckdb
 import numpy as np
@@ -17,6 +14,7 @@ from tasks.common.weeks import add_weeks, weeks_between
 from tasks.inputs.findings import Finding, listed
 from tasks.inputs.schema.reasons import Reason
 from tasks.previous_plan.earlier import Earlier
+from tasks.runs.run import Run
 from tasks.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -44,63 +42,56 @@ _STAGE = """
 _MOST_NAMED = 10
 
 
-def carry_over_plan(
-    work_db: Path, settings: Settings, earlier: Earlier
-) -> dict[str, list[Finding]]:
+def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     """Stage what the previous plan hands on. Returns the findings of each check that was made."""
-    first_week = settings.first_week
-    assert first_week
-    with duckdb.connect(work_db) as db:
+    settings, stability = run.settings, stability_of(run.settings)
+    with duckdb.connect(run.work_db) as db:
         [(source, lists_only_some)] = db.execute(_GIVEN, [Reason.NOT_PINNED.value]).fetchall()
         rows = db.execute(_ORDERED).fetchall()
-    ordered = {(sku, weeks_between(first_week, week)) for sku, week in rows}
+    ordered = {(sku, weeks_between(run.first_week, week)) for sku, week in rows}
     lists_all = bool(source) and settings.firm_orders_mode == "replace" and not lists_only_some
-    problem, stability = inputs.load_problem(work_db, settings), _stability(settings)
+    problem = inputs.load_problem(run.work_db, settings)
     rolled = roll(earlier.previous_plan, problem, stability, not lists_all, ordered)
-    _stage(work_db, first_week, rolled, earlier.previous_plan)
-    if rolled.carried:
-        log.info(
-            "Carried %d fills of the previous plan into the frozen weeks.", len(rolled.carried)
-        )
+    _stage(run, rolled, earlier.previous_plan)
+    if carried := len(rolled.carried):
+        log.info("Carried %d fills of the previous plan into the frozen weeks.", carried)
     if rolled.surcharge is not None and not LOT_SIZING[settings.lot_sizing].heeds_stability:
         log.warning('stability_cost has no effect with lot_sizing = "%s".', settings.lot_sizing)
 
     findings = {}
     if settings.frozen_weeks and not lists_all:
-        ordered_weeks = {week for _, week in ordered}
-        empty = [week for week in range(settings.frozen_weeks) if week not in ordered_weeks]
-        findings["frozen_weeks_carried"] = _not_carried(rolled, earlier, empty, settings)
-    plans = [run.plan for run in (earlier.previous, earlier.replaced) if run]
+        findings["frozen_weeks_carried"] = _not_carried(run, earlier, rolled, ordered)
+    plans = [one.plan for one in (earlier.previous, earlier.replaced) if one]
     if any(fill.week < problem.frozen_weeks for plan in plans for fill in plan.fills):
         # Whatever an earlier plan could still hand on was agreed, and is missing.
         again = (roll(plan, rolled.problem, stability, cancelled=ordered) for plan in plans)
-        lost = {(fill.week, fill.sku): fill.quantity for one in again for fill in one.carried}
-        findings["frozen_fills_kept"] = _not_kept(lost, first_week, source if lists_all else None)
+        lost = {(fill.week, fill.sku): fill for one in again for fill in one.carried}
+        replaced_by = source if lists_all else None
+        findings["frozen_fills_kept"] = _not_kept(run, sorted(lost.values()), replaced_by)
     return findings
 
 
-def load_surcharge(work_db: Path, problem: Problem, settings: Settings) -> Floats | None:
+def load_surcharge(run: Run, problem: Problem) -> Floats | None:
     """From the staging tables alone, so that a replay gets the same."""
-    assert settings.first_week
-    with duckdb.connect(work_db) as db:
-        rows = db.execute("select sku, week, quantity from staging.previous_fills").fetchall()
-    near = [Fill(sku, weeks_between(settings.first_week, week), jars) for sku, week, jars in rows]
+    with duckdb.connect(run.work_db) as db:
+        rows = db.execute("select week, sku, quantity from staging.previous_fills").fetchall()
+    near = [Fill(weeks_between(run.first_week, week), sku, jars) for week, sku, jars in rows]
     previous = PreviousPlan(
         fills=tuple(fill for fill in near if fill.quantity),
         skus=frozenset(fill.sku for fill in near),
         weeks=max((fill.week + 1 for fill in near), default=0),
     )
-    return roll(previous, problem, _stability(settings), carry_fills=False).surcharge
+    return roll(previous, problem, stability_of(run.settings), carry_fills=False).surcharge
 
 
-def _stability(settings: Settings) -> Stability:
+def stability_of(settings: Settings) -> Stability:
     return Stability(settings.stability_cost, settings.stability_weeks)
 
 
-def _stage(work_db: Path, first_week: str, rolled: Rolled, previous: PreviousPlan) -> None:
+def _stage(run: Run, rolled: Rolled, previous: PreviousPlan) -> None:
     problem = rolled.problem
     skus, sites = [p.sku for p in problem.products], [site.name for site in problem.sites]
-    labels = [add_weeks(first_week, week) for week in range(problem.weeks)]
+    labels = [add_weeks(run.first_week, week) for week in range(problem.weeks)]
     orders = [
         (skus[o.product], labels[o.week], o.quantity, None if o.site is None else sites[o.site])
         for o in problem.firm_orders
@@ -108,51 +99,41 @@ def _stage(work_db: Path, first_week: str, rolled: Rolled, previous: PreviousPla
     jars = {(fill.sku, fill.week): fill.quantity for fill in previous.fills}
     charged = [] if rolled.surcharge is None else np.argwhere(rolled.surcharge).tolist()
     near = [(skus[at], labels[week], jars.get((skus[at], week), 0)) for at, week in charged]
-    with duckdb.connect(work_db) as db:
+    with duckdb.connect(run.work_db) as db:
         db.register("rolled", frame(orders, sku=str, week=str, quantity=int, site=str))
         db.execute(_STAGE)
         store(db, "staging.previous_fills", frame(near, sku=str, week=str, quantity=int))
 
 
 def _not_carried(
-    rolled: Rolled, earlier: Earlier, without_orders: list[int], settings: Settings
+    run: Run, earlier: Earlier, rolled: Rolled, ordered: set[tuple[str, int]]
 ) -> list[Finding]:
     """Frozen weeks that have neither a plan nor an order, and fills that had to be dropped."""
-    assert settings.first_week
-    previous, doubts = earlier.previous, []
-    if not previous and len(without_orders) == settings.frozen_weeks:
+    frozen, reach, doubts = set(range(run.settings.frozen_weeks)), earlier.previous_plan.weeks, []
+    without_orders = frozen - {week for _, week in ordered}
+    if not earlier.previous and without_orders == frozen:
         doubts.append("The frozen weeks are empty: there is no earlier plan to take them from.")
-    if previous and any(week >= previous.plan.weeks for week in without_orders):
-        last = add_weeks(settings.first_week, previous.plan.weeks - 1)
+    if earlier.previous and any(week >= reach for week in without_orders):
+        last = add_weeks(run.first_week, reach - 1)
         doubts.append(f"Frozen weeks after {last} are empty: the last plan ends there.")
-    doubts += [
-        f"{fill.sku} in {add_weeks(settings.first_week, fill.week)} is dropped: {reason}."
-        for fill, reason in sorted(
-            rolled.dropped.items(), key=lambda one: (one[0].week, one[0].sku)
-        )
-    ]
+    for fill, reason in sorted(rolled.dropped.items()):
+        doubts.append(f"{fill.sku} in {add_weeks(run.first_week, fill.week)} is dropped: {reason}.")
     if len(doubts) > _MOST_NAMED:
         doubts[_MOST_NAMED:] = [f"And {len(doubts) - _MOST_NAMED} more."]
     remedy = 'To add fills to the frozen weeks, give firm_orders, with firm_orders_mode = "add".'
     return [Finding("frozen_weeks_carried", " ".join(doubts), remedy)] if doubts else []
 
 
-def _not_kept(
-    lost: dict[tuple[int, str], int], first_week: str, table: str | None
-) -> list[Finding]:
-    """`lost` has the jars by week and sku. `table` is the one that replaced them, if any did."""
-    cause, remedy = (
-        "the last run of this week had them, and no firm order does now",
-        "Order them again",
-    )
-    if table:
-        cause = f'{table} lacks them, and firm_orders_mode is "replace"'
-        remedy = 'Set it to "add" to keep them'
-    problem = (
-        f"{len(lost):,} agreed fill(s) of {sum(lost.values()):,} jars are dropped from the frozen "
-        f"weeks: {cause}."
-    )
-    remedy += ", or cancel each with a quantity of 0."
-    for week, fills in groupby(sorted(lost), itemgetter(0)):
-        remedy += f" In {add_weeks(first_week, week)}: {listed([sku for _, sku in fills], 50)}."
+def _not_kept(run: Run, lost: list[Fill], replaced_by: str | None) -> list[Finding]:
+    jars = sum(fill.quantity for fill in lost)
+    problem = f"{len(lost):,} agreed fill(s) of {jars:,} jars are dropped from the frozen weeks: "
+    if replaced_by:
+        problem += f'{replaced_by} lacks them, and firm_orders_mode is "replace".'
+        remedy = 'Set it to "add" to keep them, or cancel each with a quantity of 0.'
+    else:
+        problem += "the last run of this week had them, and no firm order does now."
+        remedy = "Order them again, or cancel each with a quantity of 0."
+    for week in sorted({fill.week for fill in lost}):
+        skus = [fill.sku for fill in lost if fill.week == week]
+        remedy += f" In {add_weeks(run.first_week, week)}: {listed(skus, most=50)}."
     return [Finding("frozen_fills_kept", problem, remedy)] if lost else []

@@ -18,6 +18,8 @@ from tests.support.small_grocer import (
     write_small_grocer,
 )
 
+pytestmark = pytest.mark.usefixtures("no_documents")
+
 QUICK = ("--set=smoothing_cost=0", "--set=backtest_weeks=4", "--set=target_gap=0.1")
 SITES = ("North", "South")
 

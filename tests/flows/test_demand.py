@@ -8,7 +8,7 @@ from tasks.common.weeks import add_weeks
 from tests.support.commands import invoke
 from tests.support.small_grocer import WEEKLY_DEMAND, column, plan, query
 
-pytestmark = pytest.mark.usefixtures("any_plan")
+pytestmark = pytest.mark.usefixtures("any_plan", "no_documents")
 
 WEEK = "2026-W52"
 SPREADS = {"0870": 40, "870": 0, "nuts": 8}

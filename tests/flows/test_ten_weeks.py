@@ -12,12 +12,14 @@ import datetime as dt
 import random
 from collections import Counter
 from types import SimpleNamespace
+from unittest import mock
 
 import openpyxl
 import pytest
 
 from tasks.common.weeks import add_weeks
 from tasks.example.folder import write_example
+from tasks.report.documents import DOCUMENTS
 from tests.support.commands import invoke
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import column, plan, query
@@ -61,17 +63,19 @@ class Business:
             (self.input / f"{table}.csv").write_text(f"{header}\n")
             self.append(table, *rows)
 
-    def run(self, name, week=None):
+    def run(self, name, week=None, documents=False):
+        """The report and the workbook take time, so they are written only if they will be read."""
         week = week or f"2026-{name[:3]}"
         frozen = (week, add_weeks(week, 1))
         before = set(query(self.out, JOBS)) if self.out.exists() else set()
-        summary = plan(self.input, self.out, week, **SETTINGS)
+        with mock.patch.dict(DOCUMENTS, clear=not documents):
+            summary = plan(self.input, self.out, week, **SETTINGS)
         self.runs[name] = SimpleNamespace(
             id=summary.run_id,
             warnings=set(summary.warnings) - {"forecast_refreshed"},
             agreed={job for job in before if job[1] in frozen},
             frozen=set(query(self.out, f"{JOBS} where week in ?", frozen)),
-            report=(self.out / "latest/report.html").read_text(encoding="utf-8"),
+            report=documents and (self.out / "latest/report.html").read_text(encoding="utf-8"),
         )
         return self.runs[name]
 
@@ -100,12 +104,12 @@ def lived(tmp_path_factory, solver):
         for past, week in [("W35", "W36"), ("W36", "W37"), ("W37", "W38")]:
             it.live_through(f"2026-{past}")
             it.export()
-            it.run(week)
+            it.run(week, documents=week == "W36")
 
         busy = {sku for sku, *_ in it.runs["W38"].frozen}
         it.added = min(it.stock.keys() - busy), "2026-W39", 120
         it.append("firm_orders", it.added)
-        it.run("W38 edited")
+        it.run("W38 edited", documents=True)
         fills = (job for job in it.runs["W38"].frozen if job[1] == "2026-W38")
         it.failed = max(fills, key=lambda job: job[2])[0]
         it.live_through("2026-W38", it.failed)
@@ -115,12 +119,12 @@ def lived(tmp_path_factory, solver):
             it.out, "select min(site) from latest_schedule where week = '2026-W40'"
         )
         it.append("calendar", (it.closed, "2026-W40", 0))
-        it.run("W39")
+        it.run("W39", documents=True)
         it.live_through("2026-W39")
 
-        it.run("W40 stale")
+        it.run("W40 stale", documents=True)
         it.export()
-        it.run("W40")
+        it.run("W40", documents=True)
         it.live_through("2026-W40")
         it.live_through("2026-W41")
 
@@ -133,18 +137,18 @@ def lived(tmp_path_factory, solver):
         it.live_through("2026-W42")
 
         it.export()
-        it.run("W43")
+        it.run("W43", documents=True)
         book = openpyxl.load_workbook(it.out / "latest/plan.xlsx")
         row = next(row for row in book["Fills"].iter_rows() if row[2].value == "2026-W44")
         row[2].value, it.moved = "2026-W45", row[0].value
         book.save(it.input / "firm_orders.xlsx")
         (it.input / "firm_orders.csv").unlink()
-        it.run("W43 edited")
+        it.run("W43 edited", documents=True)
         it.live_through("2026-W43")
 
         it.export()
         (it.input / "calendar.csv").unlink()
-        it.run("W44")
+        it.run("W44", documents=True)
     return it
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from fillplan_base.errors import InputRejected
 from models.demand.learning import add_forecast
-from models.previous_plan.rolling import Stability
 from models.what_if.hindcasts import with_buffers
 from models.what_if.replanning import Policy, Replan, replan_weekly
 from tasks import inputs
 from tasks.preparing import Prepared
+from tasks.previous_plan.rolling import stability_of
 from tasks.solving.progress import logged
 from tasks.solving.request import SolveRequest
 from tasks.solving.spreading import spread
@@ -19,7 +19,7 @@ from tasks.trials.backtest.policies import Choice
 from tasks.trials.trial import prepare_variant
 from tasks.trials.variants import usual_hours
 
-# Settings that start like these have no bearing on how the input is read, which saves reading it.
+# A policy that varies only settings which start like these need not read the input again.
 _OF_SOLVING = ("stability_", "backtest_", "woi_", "smoothing", "target_gap", "time_limit", "seed")
 _OF_SOLVING += ("scheduling",)
 
@@ -52,14 +52,13 @@ def _policy(
             raise InputRejected(f"{choice.name} plans other products, so it cannot be compared.")
         work_db = varied.run.work_db
     to_the_last_plan = settings.model_copy(update={"tail_weeks": settings.tail_weeks + weeks - 1})
-    outlook = replace(
-        inputs.load_problem(work_db, to_the_last_plan), tail_weeks=settings.tail_weeks
-    )
+    outlook = inputs.load_problem(work_db, to_the_last_plan)
+    outlook = replace(outlook, tail_weeks=settings.tail_weeks)  # that of each plan cut from it
     policy = Policy(
         outlook,
         plan_weeks=settings.horizon_weeks + settings.tail_weeks,
         methods=settings.methods(),
-        stability=Stability(settings.stability_cost, settings.stability_weeks),
+        stability=stability_of(settings),
         adaptation=settings.backtest_adaptation,
         buffer_rule=choice.rule,
         service_level=settings.service_level,

@@ -10,7 +10,7 @@ from models.previous_plan.rolling import DropReason, Fill, PreviousPlan, Stabili
 OATS, RICE = Product("oats", (10,) * 4), Product("rice", (10,) * 4)
 NORTH, SOUTH = Site("North", (8.0,) * 4), Site("South", (8.0,) * 4)
 PROBLEM = Problem((OATS, RICE), (NORTH, SOUTH), weeks=4, frozen_weeks=1)
-FROZEN, NEAR = Fill("rice", 0, 50, "South", 8), Fill("rice", 2, 30, "North", 8)
+FROZEN, NEAR = Fill(0, "rice", 50, "South", 8), Fill(2, "rice", 30, "North", 8)
 PREVIOUS = PreviousPlan((FROZEN, NEAR), frozenset({"rice"}), weeks=3)
 
 
@@ -22,7 +22,7 @@ def test_a_week_later_a_plan_has_lost_its_first_week_and_kept_its_running_order(
     plan = Plan(np.array([[5, 6, 0, 0], [0, 7, 0, 0]]), (((0,), ()), ((), (1, 0)), *[((), ())] * 2))
 
     assert PreviousPlan.a_week_after(PROBLEM, plan) == PreviousPlan(
-        (Fill("rice", 0, 7, "South", 8), Fill("oats", 0, 6, "South", 8)), {"oats", "rice"}, 3
+        (Fill(0, "rice", 7, "South", 8), Fill(0, "oats", 6, "South", 8)), {"oats", "rice"}, 3
     )
 
 

@@ -1,10 +1,14 @@
 """stability_cost in the weekly run."""
 
+import pytest
+
 from tasks.report.documents import DOCUMENTS
 from tasks.store import database
 from tasks.store.folder import OutputFolder
 from tests.support.commands import invoke
 from tests.support.small_grocer import column, plan, query
+
+pytestmark = pytest.mark.usefixtures("no_documents")
 
 STABILITY = "select near_plan_stability from kpi_run where run_id = ?"
 # So dear a set-up makes fewer fills the better plan.
