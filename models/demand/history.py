@@ -26,8 +26,8 @@ class History:
 
     def before(self, week: int) -> "History":
         """All that was known when the plan from `week` was made."""
-        arrays = self.sales, self.in_stock, self.forecasts
-        return History(self.first_monday, *(array[:, :week] for array in arrays))
+        sales, in_stock = self.sales[:, :week], self.in_stock[:, :week]
+        return History(self.first_monday, sales, in_stock, self.forecasts[:, :week])
 
     @cached_property
     def on_sale(self) -> Bools:

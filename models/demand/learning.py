@@ -31,7 +31,7 @@ class Forecasted:
         """Of the problem's forecast. None if the history is too short."""
         record, weeks = track_record(self.history, self.own), self.own.coming.shape[1]
         forecast = np.array([p.demand(weeks) for p in self.problem.products], dtype=float)
-        return record and learn_errors(record, self.own, forecast, self.problem.weeks)
+        return learn_errors(record, self.own, forecast, self.problem.weeks) if record else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,9 +34,8 @@ def match_fills(
 
 def count_changes(previous: Ints, fills: Ints, near: range) -> Counter[str]:
     """The fills of each of CHANGES in the `near` weeks. `fills` starts a week after `previous`."""
-    before, now = (
-        map(tuple, np.argwhere(plan).tolist()) for plan in (previous[:, 1:], fills[:, :-1])
-    )
+    before = [(product, week) for product, week in np.argwhere(previous[:, 1:]).tolist()]
+    now = [(product, week) for product, week in np.argwhere(fills[:, :-1]).tolist()]
     return Counter(
         "added" if old is None else "dropped" if new is None else "kept" if old == new else "moved"
         for _, old, new in match_fills(before, now)

@@ -1,1 +1,1 @@
-"""Other problems than the given one: variations, and weeks that turn out otherwise."""
+"""Planning week after week against demand that turns out otherwise than forecast."""

@@ -10,7 +10,6 @@ from models.core.evaluate import Evaluation
 from models.core.expiry import Batch
 from models.core.hours import extra_hours_used
 from models.purchasing import plan_supply
-from models.what_if.variations import add_receipts
 
 
 def place_orders(
@@ -26,7 +25,7 @@ def place_orders(
         required, sold = own.units_in(fills), own.units_in(sales)
         receipts = own.receipts_in(planned.weeks)
         supply = plan_supply(as_planned, required, sold, receipts, whole_returns=False)
-        components.append(add_receipts(own, 0, supply.arrivals[: own.lead_time_weeks + 1]))
+        components.append(own.with_receipts(0, supply.arrivals[: own.lead_time_weeks + 1]))
     hours, sites = extra_hours_used(planned, evaluation.hours_used), []
     for at, site in enumerate(outlook.sites):
         agreed_before = at, slice(planned.sites[at].extra_notice_weeks)
@@ -79,7 +78,7 @@ def _site(site: Site) -> Site:
 
 def _component(component: Component, filled: Ints, sold: Ints) -> Component:
     returns = component.return_rate * component.units_in(sold[:, None])
-    component = add_receipts(component, component.return_lag_weeks, returns)
+    component = component.with_receipts(component.return_lag_weeks, returns)
     received, *later = component.receipts
     stock = component.stock + received - float(component.units_in(filled[:, None])[0])
     return replace(component, stock=stock, receipts=tuple(later))

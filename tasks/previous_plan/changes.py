@@ -33,7 +33,8 @@ def paired_fills(
         filled = np.argwhere(fills[:, :weeks]).tolist()
         now = {(problem.products[at].sku, week): int(fills[at, week]) for at, week in filled}
         for sku, old, new in match_fills(before, now):
-            jars, was = now.get((sku, new), 0), before.get((sku, old), (0, None))
+            jars = 0 if new is None else now[sku, new]
+            was = (0, None) if old is None else before[sku, old]
             is_near = new in near or old in near
             rows.append((run is earlier.replaced, sku, new, jars, old, *was, is_near))
     return frame(rows, **FILL_PAIR_COLUMNS)

@@ -1,5 +1,6 @@
 """Trying the policies. Each is a task that takes its problem and the actuals as data."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,8 +21,7 @@ from tasks.trials.trial import prepare_variant
 from tasks.trials.variants import usual_hours
 
 # A policy that varies only settings which start like these need not read the input again.
-_OF_SOLVING = ("stability_", "backtest_", "woi_", "smoothing", "target_gap", "time_limit", "seed")
-_OF_SOLVING += ("scheduling",)
+_OF_SOLVER = re.compile("stability_|backtest_|woi_|smoothing|scheduling|target_gap|time_limit|seed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ def _policy(
     base: Prepared, input_path: Path, choice: Choice, weeks: int, past: Past | None
 ) -> Policy:
     settings, work_db = choice.settings, base.run.work_db
-    if not all(key.startswith(_OF_SOLVING) for key in choice.varied):
+    if not all(map(_OF_SOLVER.match, choice.varied)):
         varied = prepare_variant(base.run, choice.name, input_path, settings)
         if [p.sku for p in varied.problem.products] != [p.sku for p in base.problem.products]:
             raise InputRejected(f"{choice.name} plans other products, so it cannot be compared.")

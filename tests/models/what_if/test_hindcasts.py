@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from models.core import Budget
+from models.core.demand import scale_demand
 from models.methods import Methods
 from models.what_if.hindcasts import hindcast, with_buffers
 from models.what_if.replanning import Policy, first_weeks, replan_weekly
-from models.what_if.variations import scale_demand
 from tests.models.demand.sales import history, learn, normal, problem
 
 WEEK = 40

@@ -14,7 +14,6 @@ from tests.support.small_grocer import (
 )
 
 pytestmark = pytest.mark.usefixtures("any_plan")
-no_documents = pytest.mark.usefixtures("no_documents")
 
 AGREED = [
     ("2026-W53", "0870", 100, "South"),
@@ -48,7 +47,6 @@ def test_a_first_run_has_empty_frozen_weeks_and_says_so(first_plan):
     assert "no earlier plan" in carry_warning(first_plan)
 
 
-@no_documents
 def test_frozen_weeks_roll_across_week_53_while_the_forecast_changes(grocer, out):
     forecast = grocer / "forecast.csv"
     for week, frozen, jars in [
@@ -71,7 +69,6 @@ def test_frozen_weeks_roll_across_week_53_while_the_forecast_changes(grocer, out
         assert carry_warning(out) is None
 
 
-@no_documents
 def test_a_week_run_again_is_current_and_rolls_from_the_week_before(grocer, out):
     earlier = current_run(out)
     plan(grocer, out, "2026-W53", frozen_weeks=0, setup_cost=500)
@@ -83,7 +80,6 @@ def test_a_week_run_again_is_current_and_rolls_from_the_week_before(grocer, out)
     assert frozen_jobs(out) == jobs(out, earlier, ["2026-W53", "2027-W01"])
 
 
-@no_documents
 def test_an_older_week_does_not_displace_a_newer_plan(grocer, out):
     older = plan(grocer, out, "2026-W51")
 
@@ -131,14 +127,12 @@ def test_a_table_that_replaces_the_carry_is_told_what_it_drops(grocer, agreed, c
         assert "In 2026-W53: nuts. In 2027-W01: 0870." in told
 
 
-@no_documents
 def test_an_empty_table_replaces_the_carry_too_and_that_can_stop_the_run(grocer, agreed):
     order(grocer, "")
     with pytest.raises(InputRejected, match="4 agreed fill"):
         plan(grocer, agreed, "2026-W53", critical_checks=["frozen_fills_kept"])
 
 
-@no_documents
 def test_a_leftover_table_replaces_nothing(grocer, agreed):
     order(grocer, "870,2026-W52,7,,\n")
 
@@ -146,7 +140,6 @@ def test_a_leftover_table_replaces_nothing(grocer, agreed):
     assert frozen_jobs(agreed) == AGREED
 
 
-@no_documents
 def test_added_orders_lie_over_the_carry_and_a_rerun_misses_one_that_is_gone(grocer, agreed):
     rows = "0870,2026-W53,90,,\n870,2026-W53,0,,\n0870,2027-W01,150,,cancelled\n"
     order(grocer, f"{rows}nuts,2027-W01,50,North,\n")
@@ -164,7 +157,6 @@ def test_added_orders_lie_over_the_carry_and_a_rerun_misses_one_that_is_gone(gro
     assert query(agreed, sql) == [("nuts", 50)]
 
 
-@no_documents
 def test_a_closed_site_gets_no_carried_fill_though_the_other_is_full(grocer, agreed):
     (grocer / "calendar.csv").write_text(
         "site,week,hours\nNorth,2026-W53,0\nSouth,2026-W53,1\nSouth,2027-W01,0\n"
@@ -178,7 +170,6 @@ def test_a_closed_site_gets_no_carried_fill_though_the_other_is_full(grocer, agr
     assert query(agreed, sql) == [("870", "North", "South")]
 
 
-@no_documents
 def test_a_carried_fill_gives_way_to_what_has_changed(grocer, agreed):
     out = agreed
     (grocer / "calendar.csv").write_text("site,week,hours\nSouth,2026-W53,0\n")
@@ -193,7 +184,6 @@ def test_a_carried_fill_gives_way_to_what_has_changed(grocer, agreed):
     assert "nuts in 2026-W53 is dropped: its bulk now arrives later" in carry_warning(out)
 
 
-@no_documents
 def test_frozen_weeks_past_the_end_of_the_last_plan_are_empty(grocer, out):
     plan(grocer, out, "2027-W06")
 
@@ -201,16 +191,16 @@ def test_frozen_weeks_past_the_end_of_the_last_plan_are_empty(grocer, out):
     assert "after 2027-W06 are empty" in carry_warning(out)
 
 
-@no_documents
 def test_retention_prunes_every_table_but_keeps_the_plan_to_roll_from(grocer, out):
     kept = plan(grocer, out, "2026-W53")
     plan(grocer, out, "2027-W01")
 
     last = plan(grocer, out, "2027-W01", retention_runs=1)
 
-    tables = (
-        "select schema_name || '.' || table_name from duckdb_tables() where schema_name <> 'meta'"
-    )
+    tables = """
+        select schema_name || '.' || table_name from duckdb_columns()
+        where column_name = 'run_id' and schema_name in ('main', 'inputs')
+    """
     for table in column(out, tables):
         assert set(column(out, f"select run_id from {table}")) <= {kept.run_id, last.run_id}
     assert outcomes(out) == [("published", "2026-W53"), ("published", "2027-W01")]
