@@ -216,6 +216,7 @@ class TestWithAServerAndAWorker:
         with started("prefect", *server, env=home, log=folder / "server.log") as process:
             wait_until(lambda: api.find("health"))
             prefect("work-pool", "create", "fillplan", "--type", "process")
+            api.limit_as_released("weekly")
             prefect("deploy", "--all")
             [automation] = examples("monitoring.md", "python")
             created = call("python", "-c", automation, env=env | {"CHAT_WEBHOOK": chat.url})

@@ -64,6 +64,11 @@ class Api:
     def post(self, path, **body):
         return self._request("POST", path, body)
 
+    def limit_as_released(self, name):
+        """Give a deployment the concurrency limit that earlier releases gave it."""
+        flow = self.post("flows/", name="weekly-plan")
+        self.post("deployments/", name=name, flow_id=flow["id"], concurrency_limit=1)
+
     def _request(self, method, path, body=None):
         def answer_unless_busy():
             # Prefect answers 503 while its SQLite file is locked; its own client asks again too.
