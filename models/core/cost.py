@@ -43,6 +43,6 @@ def cost_of(
     by_product = Quantities.of(fills, stock or replay(problem, fills))
     totals = Quantities._make(quantity.sum(axis=0) for quantity in by_product)
     usage = Usage(by_product, totals, problem.hours if hours_used is None else hours_used, jobs)
-    shortages = sum(t.price(problem) * t.amount(problem, usage) for t in (STOCKOUT, BUFFER))
+    short = [t.amount(problem, usage) * np.asarray(t.price(problem)) for t in (STOCKOUT, BUFFER)]
     terms = {term.name: term.by_week(problem, usage) for term in TERMS}
-    return Cost(terms, float(np.asarray(shortages)[problem.too_early].sum()), usage)
+    return Cost(terms, float(np.sum(short, axis=0)[problem.too_early].sum()), usage)

@@ -84,7 +84,8 @@ class Remedies(NamedTuple):
         own = {name: column[at].tolist() for name, column in self._asdict().items()}
         del own["shortage"], own["ignores_smallest_lot"]
         own["costs"] = dict(zip(COST_PARTS, own["costs"], strict=True))
-        return Remedy(**own | {"breaks": Obstacle(own["breaks"])})
+        own["breaks"] = Obstacle(own["breaks"])
+        return Remedy(**own)
 
 
 class RemedyFinder:

@@ -12,6 +12,7 @@ from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames
 from tasks.results.messages import Messages, on_ordering
+from tasks.store.database import Row
 
 _TEXTS = "kind", "severity", "sku", "site", "component", "reason", "message"
 _FINDINGS: dict[str, type] = {"week": int, "quantity": float} | dict.fromkeys(_TEXTS, str)
@@ -29,7 +30,9 @@ def explanation_frames(
     advice = on_ordering(prepared.run.settings.firm_orders_mode)
     say = Messages(problem, plan.fills, evaluation.stock, prepared.run.first_week, advice)
     # A finding about a product gets its severity in SQL.
-    rows = [vars(s) | {"component": s.component, "message": say.shortage(s)} for s in shortages]
+    rows: list[Row] = []
+    for one in shortages:
+        rows.append(vars(one) | {"component": one.component, "message": say.shortage(one)})
     for excess in beyond_cover(problem, plan.fills, evaluation.stock):
         rows.append(vars(excess) | {"kind": "beyond_cover", "message": say.beyond_cover(excess)})
     for row in rows:

@@ -1,7 +1,7 @@
 """Each scenario as a case to plan. None is solved until all are known to be sound."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fillplan_base.errors import InputRejected
@@ -45,9 +45,8 @@ def prepare_cases(
         faults += [f"{place}, {fault}" for fault in varied.faults]
         if not faults:
             notes = varied.notes + without_effect(scenario, varied, own.has_errors)
-            cases.append(
-                Case(**vars(own) | {"problem": varied.problem}, scenario=scenario, notes=notes)
-            )
+            own = replace(own, problem=varied.problem)
+            cases.append(Case(**vars(own), scenario=scenario, notes=notes))
     if faults:
         raise InputRejected(faults)
     return cases

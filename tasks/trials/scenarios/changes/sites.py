@@ -123,7 +123,7 @@ class NewSite(Terms, InWeeks):
         like = None if self.like is None else _sites(problem, "like", [self.like])[0]
         site = Site("", ()) if like is None else problem.sites[like]
         if (usual := self.hours_per_week) is not None:  # It closes only when all others do.
-            site = replace(site, hours=tuple((usual * problem.hours.any(axis=0)).tolist()))
+            site = replace(site, hours=tuple(usual if w.any() else 0.0 for w in problem.hours.T))
         to.usual_hours[self.site] = to.usual_hours[site.name] if usual is None else usual
         if self.excluded_allergens is not None:
             excluded = base.allergens_named(problem, "excluded_allergens", self.excluded_allergens)
