@@ -51,33 +51,28 @@ def _separator(start: str, header_score: HeaderScore) -> str:
 
 
 def _cells(text: str, separator: str) -> pl.DataFrame:
-    """The csv module reads the rows, because polars cannot tell a short one from empty cells."""
-    # polars counts them in a moment, so a file that is too large is refused before it is read.
+    """The CSV reader of polars will not do: it cannot tell a short row from empty cells."""
+    # It counts the rows in a moment, so a file that is too large is refused before it is read.
     scan = pl.scan_csv(text.encode(), has_header=False, schema={"any": pl.String})
     height = scan.select(pl.len()).collect().item()
     check_size(height - 1, 1)
-    lengths: list[int] = []
-
-    def all_cells(width: int = 0) -> Iterator[str]:
-        for record in _records(text, separator):
-            lengths.append(len(record))
-            if len(record) > width:
-                check_size(height - 1, width := len(record))
-            yield from record
-
-    cells, length = pl.Series(all_cells(), dtype=pl.String), pl.col(FIELDS)
-    check_size(len(lengths) - 1, max(lengths))
-    start = length.cum_sum() - length
-    return pl.DataFrame({FIELDS: lengths}).with_columns(
-        pl.lit(cells).gather(pl.when(length > place).then(start + place)).alias(str(place))
-        for place in range(max(lengths))
-    )
+    if '"' in text:  # The csv module finds the cells, and a character that is in none joins them.
+        records, separator = _records(text.replace("\0", "\x02"), separator), "\0"
+        lines = list(map(separator.join, records))
+    else:
+        lines = text.split("\n")
+    rows = pl.Series(FIELDS, lines).str
+    lengths = rows.count_matches(separator, literal=True).cast(pl.Int64) + 1
+    width = max(lengths.unique())
+    check_size(len(lines) - 1, width)
+    cells = rows.splitn(separator, width).struct.rename_fields(list(map(str, range(width))))
+    return cells.struct.unnest().with_columns(lengths)
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
     # A quotation mark left open would swallow the rows below it, so be strict if any cell may
     # run over several lines. Otherwise `"Best" honey` may pass.
-    runs_on = '"' in text and any(line.count('"') % 2 for line in text.split("\n"))
+    runs_on = any(line.count('"') % 2 for line in text.split("\n"))
     reader = csv.reader(
         io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=runs_on
     )
