@@ -6,8 +6,10 @@ import struct
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import partial
 from itertools import product
+from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
@@ -36,11 +38,13 @@ class Markup:
     values: dict[Position, object] = field(default_factory=dict)  # in place of calamine's
 
 
-def xlsx_markup(data: bytes, name: str) -> Markup:
+def xlsx_markup(data: bytes, name: str, has_times: bool) -> Markup:
     archive = ZipFile(io.BytesIO(data))
     parts = {part: archive.read(part) for part in archive.namelist() if part.endswith(".xml")}
-    # openpyxl is slow, so a workbook without formulas is spared it.
-    if not any(b"</f>" in xml or b":f>" in xml for xml in parts.values()):
+    # calamine gives a time below 0 without its sign: -6:00 as 18:00.
+    may_lack_signs = has_times and any(b"v>-" in xml for xml in parts.values())
+    # openpyxl is slow, so a workbook is spared it if it can be.
+    if not (may_lack_signs or any(b"</f>" in xml or b":f>" in xml for xml in parts.values())):
         return Markup()
     import openpyxl
     from openpyxl.worksheet.cell_range import CellRange
@@ -51,12 +55,16 @@ def xlsx_markup(data: bytes, name: str) -> Markup:
     markup = Markup(is_calculated=has_chain and not is_pending)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and the like
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-            book[name].reset_dimensions()  # Some programs state them wrongly.
-            for cell in (cell for row in book[name].rows for cell in row if cell.data_type == "f"):
+            load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+            book = load(io.BytesIO(data))
+            for cell in _xlsx_cells(book[name], "f"):
                 array = getattr(cell.value, "ref", None)  # the range that one formula fills
                 cells = CellRange(array).cells if array else [(cell.row, cell.column)]
                 markup.formulas.update((row - 1, column - 1) for row, column in cells)
+            if may_lack_signs:
+                for cell in _xlsx_cells(load(io.BytesIO(data), data_only=True)[name], "d"):
+                    if isinstance(cell.value, datetime) and cell.value < book.epoch:
+                        markup.values[cell.row - 1, cell.column - 1] = cell.value
     except Exception:  # It refuses some workbooks that calamine reads, with any kind of error.
         return replace(markup, is_complete=False)
     mode = book.calculation
@@ -64,6 +72,11 @@ def xlsx_markup(data: bytes, name: str) -> Markup:
     if is_manual or (mode and mode.calcCompleted is False):
         return replace(markup, is_calculated=False, is_manual=markup.is_calculated)
     return markup
+
+
+def _xlsx_cells(sheet: Any, data_type: str) -> Iterator[Any]:
+    sheet.reset_dimensions()  # Some programs state them wrongly.
+    return (cell for row in sheet.rows for cell in row if cell.data_type == data_type)
 
 
 def xls_markup(data: bytes, index: int) -> Markup:

@@ -132,8 +132,10 @@ def _sheet(path: Path, book: CalamineWorkbook, name: str) -> tuple[Rows, Markup]
     sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
     end = sheet.end or (0, 0)
     check_size(end[0], end[1] + 1)
+    rows: Rows = sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
     if data.startswith(_ZIP):
-        markup = ods_markup(data, name) if is_ods else xlsx_markup(data, name)
+        has_times = dt.time in map(type, chain.from_iterable(rows))
+        markup = ods_markup(data, name) if is_ods else xlsx_markup(data, name, has_times)
     elif "Excel" in (book.workbook_properties.application or ""):
         markup = Markup(is_calculated=True)
     else:
@@ -142,7 +144,6 @@ def _sheet(path: Path, book: CalamineWorkbook, name: str) -> tuple[Rows, Markup]
         markup.merged = [Area(*first, *last) for first, last in sheet.merged_cell_ranges]
     bottom, right = map(max, zip(end, *markup.formulas, *markup.values, strict=True))
     check_size(bottom, right + 1)
-    rows: Rows = sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
     rows += [[] for _ in range(len(rows), bottom + 1)]
     for cells in rows:
         cells += [None] * (right + 1 - len(cells))

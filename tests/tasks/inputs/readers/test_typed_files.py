@@ -65,6 +65,17 @@ def test_hours_may_be_a_duration(book):
     assert Read(write_workbook(book, Sheet1=rows), "sites")["hours_per_week"] == [37.5, 7.5]
 
 
+def test_a_time_below_zero_is_not_read_as_one_above(book):
+    with xlsxwriter.Workbook(book) as workbook:
+        sheet, clock = workbook.add_worksheet(), workbook.add_format({"num_format": "h:mm"})
+        sheet.write_column("A1", ["site", "N", "S", "W"])
+        sheet.write_column("B1", ["hours_per_week", 0.75, -0.25], clock)
+        sheet.write_formula("B4", "=B2-1", clock, -0.25)
+    read = Read(book, "sites")
+    assert read["hours_per_week"] == [18, None, None]
+    assert len(read.faults) == 2
+
+
 def test_the_sheet_is_found_by_its_name_or_its_headers_or_a_setting(book):
     def stock(jars):
         return [["sku", "quantity"], ["B", jars]]
