@@ -26,15 +26,6 @@ def read_parquet(path: Path) -> Grid:
     return grid_of_table(frame.to_arrow())
 
 
-def grid_of_batches(reader: pa.RecordBatchReader) -> Grid:
-    batches, rows = [], 0
-    for batch in reader:
-        batches.append(batch)
-        rows += batch.num_rows
-        check_size(rows, batch.num_columns)
-    return grid_of_table(pa.Table.from_batches(batches, reader.schema))
-
-
 def grid_of_table(table: pa.Table) -> Grid:
     """The headers become row 0."""
     check_size(table.num_rows, table.num_columns)

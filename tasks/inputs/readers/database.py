@@ -19,7 +19,7 @@ from fillplan_base.errors import RunFailed, SourceUnavailable
 from tasks.common.failures import interruption_behind
 from tasks.common.passwords import masked
 from tasks.inputs.findings import Unreadable
-from tasks.inputs.readers.arrow import grid_of_batches, grid_of_table
+from tasks.inputs.readers.arrow import grid_of_table
 from tasks.inputs.readers.grid import Grid, most_rows
 from tasks.inputs.readers.postgres_address import connection_string, is_postgres
 from tasks.inputs.readers.postgres_types import converting
@@ -176,7 +176,9 @@ def _query_duckdb(path: Path, query: str, timeout: float) -> Grid:
             if any(each.type.name != "SELECT" for each in duckdb.extract_statements(query)):
                 raise _no_select()
             connection.execute("SET TimeZone = 'UTC'")
-            return grid_of_batches(connection.sql(query).to_arrow_reader(100_000))
+            rows = connection.sql(query)
+            table = rows.limit(most_rows(len(rows.columns)) + 1).to_arrow_table()
+            return grid_of_table(table.rename_columns(rows.columns))  # `limit` renames twins.
     except (duckdb.Error, pa.ArrowException, OSError) as error:
         if interruption_behind(error):
             raise

@@ -71,6 +71,11 @@ def test_a_query_gives_what_the_file_gives(given, database):
     assert inputs.input_hash(given.db) == from_file
 
 
+def test_two_columns_of_one_name_both_keep_it(database, tmp_path):
+    grid = read_query(database, "select 1 as jars, 2 as jars", tmp_path, Settings())
+    assert grid.cells.row(0) == (0, "jars", "jars")
+
+
 def test_a_query_cannot_write_and_a_wrong_one_is_not_retried(ask, database, sleep):
     for query in ("delete from demand", "select * from nothing", "selct 1"):
         with pytest.raises(Unreadable):
