@@ -1,6 +1,6 @@
 """What reading and checking have to tell the user."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, Literal
 
@@ -168,11 +168,6 @@ def record(db: duckdb.DuckDBPyConnection, results: Sequence[CheckResult]) -> Non
         db.execute(f"insert into staging.{name} from recorded")
 
 
-def record_rejection(db: duckdb.DuckDBPyConnection, finding: Finding) -> None:
-    """Record a critical finding that ends the run before the other checks are made."""
-    record(db, [CheckResult(finding.table_name, finding.check_name, "critical", [finding], 1)])
-
-
 def quoted(text: object, longest: int = 60) -> str:
     """A user's value, short and on one line, for a message."""
     shown = "".join(letter if letter.isprintable() else " " for letter in str(text)[: longest + 1])
@@ -182,3 +177,7 @@ def quoted(text: object, longest: int = 60) -> str:
 def listed(items: Sequence[object], most: int = 12) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def all_quoted(texts: Iterable[object], most: int = 12) -> str:
+    return listed(list(map(quoted, texts)), most)

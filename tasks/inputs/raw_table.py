@@ -6,33 +6,23 @@ Rows that the plan does not use stay, with the reason in LEFT_OUT.
 
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
 
 import polars as pl
 
-from tasks.inputs.findings import Finding
 from tasks.inputs.layout.headers import find_header
 from tasks.inputs.layout.reading import Masters, Reading
 from tasks.inputs.layout.rows import lay_out
 from tasks.inputs.layout.unread import report_unit_in_title, report_unread_columns
 from tasks.inputs.meaning.steps import interpret
-from tasks.inputs.meaning.totals import Total, totals_of
+from tasks.inputs.meaning.totals import totals_of
 from tasks.inputs.readers.grid import ROW, Grid, TooLarge, untagged
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.marks import IS_PLANNED, LEFT_OUT, PART, PERIOD, SNAPSHOT, WEEK_HEADER
 from tasks.inputs.schema.reasons import PLANNED, Reason
-from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.inputs.schema.terms import Kind, Table
 from tasks.inputs.values.cells import dtype_of, fault_of, read_words, text_of, without_empty_words
 from tasks.inputs.values.number_columns import read_numbers, read_with_mark
 from tasks.inputs.values.week_columns import read_weeks
-from tasks.settings import Settings
-
-
-class RawTable(NamedTuple):
-    rows: pl.DataFrame
-    headers: dict[str, str | None]  # of each column that is given; None if it is spread wide
-    findings: list[Finding]
-    totals: list[Total]
 
 
 @cache
@@ -45,16 +35,17 @@ def empty_rows(table: Table) -> pl.DataFrame:
     return pl.DataFrame(schema=schema)
 
 
-def raw_table(grid: Grid, table: Table, settings: Settings, masters: Masters) -> RawTable:
-    """`masters` has what the tables read so far have told, and gets what this one tells."""
+def raw_table(grid: Grid, reading: Reading) -> pl.DataFrame:
+    """The rows. All else that there is to know of the table goes into `reading`."""
+    table = reading.table
     empty = empty_rows(table)
     if grid.is_empty and not table.required:
-        words = "is empty, and counts as no rows.", "Is that meant? Add headers."
-        finding = Finding("table_has_header", *words, starts_with_verb=True)
-        totals: list[Total] = [(PLANNED, 0, 0.0 if table.flow else None)]
-        return RawTable(empty, dict.fromkeys(table.required_names), [finding], totals)
-    header = find_header(grid, table, settings.for_table(table.name), masters.subjects_of(table))
-    reading = Reading(table, settings, header, masters)
+        problem, remedy = "is empty, and counts as no rows.", "Is that meant? Add headers."
+        reading.remark("table_has_header", problem, remedy)
+        reading.given = dict.fromkeys(table.required_names)
+        reading.totals = [(PLANNED, 0, 0.0 if table.flow else None)]
+        return empty
+    reading.header = header = find_header(grid, reading)
     rows = lay_out(grid, reading)
     rows, aside = rows.filter(IS_PLANNED), rows.filter(~IS_PLANNED)
     if rows.height > table.most_rows:
@@ -67,30 +58,23 @@ def raw_table(grid: Grid, table: Table, settings: Settings, masters: Masters) ->
     report_unit_in_title(grid, reading)
 
     given = [column for column in table.columns if column.name in rows.columns]
-    rows = _typed(rows, given, reading, grid.writes_points)
+    rows = rows.with_columns(without_empty_words(column, reading) for column in given)
+    for column in (column for column in given if not column.is_number):
+        read = read_weeks if column.kind is Kind.WEEK else read_words
+        rows = read(rows, column, reading)
+    rows = read_numbers(rows, [c for c in given if c.is_number], reading, grid.writes_points)
+
     rows = interpret(pl.concat([empty, rows], how="diagonal_relaxed"), reading)
     report_unread_columns(reading)
     if table.flow and table.amount in aside.columns:  # These are only added up, and never checked.
         amount = replace(table.by_name[table.amount], whole=False)
         aside = read_with_mark(aside, amount, reading.decimal_marks[amount.name])
     if table.is_master:
-        _remember(rows, aside, table, masters)
-    headers = {c.name: header.texts.get(header.places.get(c.name, "")) for c in given}
-    totals = totals_of(rows, aside, reading)
-    return RawTable(rows.select(empty.columns), headers, reading.findings, totals)
-
-
-def _typed(
-    rows: pl.DataFrame, columns: list[Column], reading: Reading, writes_points: bool
-) -> pl.DataFrame:
-    codes = {c: reading.masters.codes.get(c.refers_to or "", set()) for c in columns}
-    rows = rows.with_columns(without_empty_words(column, codes[column]) for column in columns)
-    for column in columns:
-        if column.kind is Kind.WEEK:
-            rows = read_weeks(rows, column, reading)
-        elif not column.is_number:
-            rows = read_words(rows, column, reading.table, codes[column])
-    return read_numbers(rows, [c for c in columns if c.is_number], reading, writes_points)
+        _remember(rows, aside, table, reading.masters)
+    reading.given = {c.name: header.texts.get(header.places.get(c.name, "")) for c in given}
+    reading.totals = totals_of(rows, aside, reading)
+    reading.body = pl.DataFrame()  # It may be large, and is not needed again.
+    return rows.select(empty.columns)
 
 
 def _remember(rows: pl.DataFrame, aside: pl.DataFrame, table: Table, masters: Masters) -> None:

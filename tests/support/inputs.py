@@ -12,7 +12,7 @@ from fillplan_base.errors import InputRejected
 from tasks import inputs
 from tasks.inputs.findings import READING_CHECKS
 from tasks.inputs.layout.formats import read_file, with_sheet
-from tasks.inputs.layout.reading import Masters
+from tasks.inputs.layout.reading import Masters, Reading
 from tasks.inputs.raw_table import raw_table
 from tasks.inputs.readers.sources import Source
 from tasks.inputs.schema.tables import TABLES
@@ -98,14 +98,12 @@ class Read:
     """One file read as one table, which takes no database and is quick."""
 
     def __init__(self, path, table, known=("0870", "B"), **settings):
-        table = TABLES[table]
         settings = Settings(**{"first_week": "2026-W35"} | settings)
-        options = settings.for_table(table.name)
-        grid = read_file(with_sheet(Source(path), table, options), table, options)
-        raw = raw_table(grid, table, settings, Masters({"products": set(known)}))
-        self.rows = raw.rows.filter(pl.col("left_out").is_null())
-        self.totals = {reason: (rows, quantity) for reason, rows, quantity in raw.totals}
-        self.notes = {note.check_name: note.message for note in raw.findings}
+        reading = Reading(TABLES[table], settings, Masters({"products": set(known)}))
+        rows = raw_table(read_file(with_sheet(Source(path), reading), reading), reading)
+        self.rows = rows.filter(pl.col("left_out").is_null())
+        self.totals = {reason: (rows, quantity) for reason, rows, quantity in reading.totals}
+        self.notes = {note.check_name: note.message for note in reading.findings}
         self.warnings = {
             name: message for name, message in self.notes.items() if READING_CHECKS[name] != "info"
         }

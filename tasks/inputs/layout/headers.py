@@ -2,88 +2,44 @@
 
 import re
 from collections.abc import Set
-from dataclasses import dataclass
 
 import polars as pl
 
 from tasks.common.names import fold, nearest
-from tasks.inputs.findings import Unreadable, listed, quoted
-from tasks.inputs.layout.allergen_columns import allergen_cells
-from tasks.inputs.layout.matching import all_quoted, header_score, match_columns
+from tasks.inputs.findings import Unreadable, all_quoted, listed, quoted
+from tasks.inputs.layout.matching import allergen_cells, header_rank, match_columns
+from tasks.inputs.layout.reading import Header, Reading
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
 from tasks.inputs.readers.grid import ROW, Grid, untag, untagged
 from tasks.inputs.schema.terms import Flow, Table
 from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.spellings.week_text import BARE_WEEK, WEEK_WORD, looks_like_week, read_month
 from tasks.inputs.spellings.words import HAS_TOTAL, holds_numbers
-from tasks.settings.inputs import TableSettings
 
 _NEARLY_A_WEEK = re.compile(rf"(?<![a-z]){WEEK_WORD}\d|^\d+(?:[-/.]|$)", re.IGNORECASE)
 _MEASURE_WORD = re.compile(r"^(?:quantity|qty|forecast|demand|jars|hours)[\s_:]+", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Header:
-    """What each of a source's columns holds. A place is the name of a column in the grid."""
-
-    row: int
-    texts: dict[str, str]  # the headers, by place
-    places: dict[str, str]  # of the table's columns, by name
-    weeks: dict[str, str]  # by place, in a wide layout with a column for each week
-    codes: dict[str, str]  # by place, in one with a column for each product or site
-    allergens: dict[str, pl.Expr]  # by place, if they are spread over several columns
-
-    @property
-    def spread(self) -> dict[str, str]:
-        """The columns of a wide layout, each with its week or its code."""
-        return self.weeks or self.codes
-
-    @property
-    def others(self) -> dict[str, str]:
-        used = {*self.places.values(), *self.spread, *self.allergens}
-        return {place: text for place, text in self.texts.items() if place not in used}
-
-    def named(self, *headers: str) -> list[str]:
-        """The places of the columns that have one of these headers, however it is spelt."""
-        folded = set(map(fold, headers))
-        return [place for place, text in self.texts.items() if fold(text) in folded]
-
-    def hinting(self, kind: str) -> list[str]:
-        """The places of the columns that are not read, and have a header of this kind."""
-        return [place for place, text in self.others.items() if text in hint(kind)]
-
-    def place_of(self, text: str, setting: str) -> str:
-        """The column that a setting names."""
-        if places := self.named(text):
-            return places[0]
-        problem = f"has no column {quoted(text)}, which the setting {setting} names."
-        raise Unreadable(f"{problem} Its headers are {all_quoted(self.texts.values())}.")
-
-
-def find_header(
-    grid: Grid, table: Table, options: TableSettings, known: Set[str] = frozenset()
-) -> Header:
-    """`known` are the codes of the products or sites that the table is about."""
+def find_header(grid: Grid, reading: Reading) -> Header:
+    table, options = reading.table, reading.options
     if grid.is_empty:
         raise Unreadable("is empty.", f"Give it a header row with {listed(table.required_names)}.")
-    cells = grid.cells.select(ROW, *grid.places)
-    cells = cells.filter(pl.any_horizontal(pl.col(grid.places).is_not_null()))
+    cells = grid.filled.select(ROW, *grid.places)
     first_rows = cells.head(HEADER_SEARCH_ROWS).rows()
-    # A title such as "Product: all" may name a column too, but has fewer cells than the header.
-    row, *values = max(first_rows, key=lambda row: _merit(row[1:], table, options))
+    row, *values = max(first_rows, key=lambda row: _merit(row[1:], reading))
     texts = {place: untag(text) for place, text in zip(grid.places, values, strict=True) if text}
     ignored = set(map(fold, options.ignore))
     usable = {place: text for place, text in texts.items() if fold(text) not in ignored}
     body = cells.filter(pl.col(ROW) > row)
-    places = match_columns(usable, body, table, options)
+    places = match_columns(usable, body, reading)
     unread = {place: text for place, text in usable.items() if place not in places.values()}
     weeks, codes = {}, {}
     if table.weekly and not {"week", table.weekly} <= places.keys():
         if "week" in places and table.subject.name not in places:
-            codes = _code_columns(unread, body, known)
+            codes = _code_columns(unread, body, reading.codes_of(table.subject))
         above = cells.filter(pl.col(ROW) == row - 1).select(map(untagged, grid.places)).to_dicts()
         labels = unread | _under_years(unread, above[0] if above else {})
-        weeks = {} if codes else _week_columns(labels, options)
+        weeks = {} if codes else _week_columns(labels, options.period == "months")
     if weeks or codes:
         places = {
             name: place
@@ -93,14 +49,15 @@ def find_header(
         }
     allergens = allergen_cells(body, unread) if "allergens" in table.by_name else {}
     header = Header(row, texts, places, weeks, codes, allergens)
-    _require_columns(header, table, options)
+    _require_columns(header, reading)
     return header
 
 
-def _merit(cells: tuple[str | None, ...], table: Table, options: TableSettings) -> tuple[int, bool]:
-    score = header_score(cells, table, options)
-    is_wide = bool(score and table.weekly) and any(looks_like_week(untag(c)) for c in cells if c)
-    return score + is_wide, sum(map(bool, cells)) > 1 and score > 0
+def _merit(cells: tuple[str | None, ...], reading: Reading) -> tuple[int, bool]:
+    """A title such as "Product: all" may name a column too, but has fewer cells than the header."""
+    texts = [untag(cell) for cell in cells if cell]
+    rank = header_rank(texts, reading)
+    return rank, rank > 0 and len(texts) > 1
 
 
 def _code_columns(texts: dict[str, str], body: pl.DataFrame, known: Set[str]) -> dict[str, str]:
@@ -116,13 +73,13 @@ def _code_columns(texts: dict[str, str], body: pl.DataFrame, known: Set[str]) ->
     }
 
 
-def _week_columns(texts: dict[str, str], options: TableSettings) -> dict[str, str]:
+def _week_columns(texts: dict[str, str], is_monthly: bool) -> dict[str, str]:
     """Headers that are nearly weeks are among them, so that a typo is not passed over."""
     labels = {place: _MEASURE_WORD.sub("", text) for place, text in texts.items()}
     sure = [
         int(place)
         for place, label in labels.items()
-        if looks_like_week(label) or (options.period == "months" and read_month(label))
+        if looks_like_week(label) or (is_monthly and read_month(label))
     ]
     return {
         place: label
@@ -148,8 +105,9 @@ def _under_years(texts: dict[str, str], above: dict[str, str | None]) -> dict[st
     return weeks if list(weeks.values()) == sorted(weeks.values()) else {}
 
 
-def _require_columns(header: Header, table: Table, options: TableSettings) -> None:
-    for name, text in options.columns.items():
+def _require_columns(header: Header, reading: Reading) -> None:
+    table = reading.table
+    for name, text in reading.options.columns.items():
         if name not in header.places:
             header.place_of(text, table.setting(f"columns.{name}"))
     given = {*header.places, *(("week", table.weekly) if header.weeks else ())}

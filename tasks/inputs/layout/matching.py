@@ -1,19 +1,19 @@
 """Which of a source's columns is which of the table's, by its header and at times its cells."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import polars as pl
 
 from tasks.common.names import fold
-from tasks.inputs.findings import Unreadable, listed, quoted
-from tasks.inputs.readers.grid import NUMBER_TAG, untag
-from tasks.inputs.schema.terms import Column, Kind, Table
-from tasks.inputs.schema.vocabulary import headers_of, hint, words_of
+from tasks.inputs.findings import Unreadable, all_quoted
+from tasks.inputs.layout.reading import Reading
+from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
+from tasks.inputs.schema.terms import Column, Kind
+from tasks.inputs.schema.vocabulary import ALLERGENS, headers_of, hint, words_of
 from tasks.inputs.spellings.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
 from tasks.inputs.spellings.week_text import BARE_WEEK, looks_like_week
-from tasks.inputs.spellings.words import holds_numbers
-from tasks.settings.inputs import TableSettings
+from tasks.inputs.spellings.words import FALSE, TRUE, holds_numbers, is_empty_word
 
 # A unit that changes nothing. With any other, such as (kg) or (min), the header stays unknown.
 _PLAIN_UNIT = re.compile(
@@ -24,35 +24,54 @@ _PLAIN_UNIT = re.compile(
 _NO_COUNT = re.compile(
     rf"%|[(\[]\s*(?:in )?(?:{CURRENCIES}|{HOUR_WORDS}|weeks?)\W*$|[$€£]", re.IGNORECASE
 )
+_ALLERGENS = {fold(name) for english in ALLERGENS for name in english}.union(*ALLERGENS.values())
+_CONTAINS = re.compile(r"^(?:contains|has|allergens?)[\W_]+", re.IGNORECASE)
 
 
-def all_quoted(texts: Iterable[object], most: int = 12) -> str:
-    return listed(list(map(quoted, texts)), most)
-
-
-def header_score(cells: Iterable[str | None], table: Table, options: TableSettings) -> int:
+def header_score(cells: Iterable[str | None], reading: Reading) -> int:
     """How many of the table's columns a row names."""
     spelt = {spelling for cell in cells if cell for spelling in _readings(cell)}
-    return sum(
-        any(spelt & tier for tier in _spellings(column, table, options)) for column in table.columns
-    )
+    tiers = (_spellings(column, reading) for column in reading.table.columns)
+    return sum(any(spelt & tier for tier in own) for own in tiers)
 
 
-def match_columns(
-    texts: dict[str, str], body: pl.DataFrame, table: Table, options: TableSettings
-) -> dict[str, str]:
+def header_rank(texts: Collection[str], reading: Reading) -> int:
+    """As `header_score`, and a row that also has weeks counts for one more."""
+    score = header_score(texts, reading)
+    return score + (bool(score and reading.table.weekly) and any(map(looks_like_week, texts)))
+
+
+def match_columns(texts: dict[str, str], body: pl.DataFrame, reading: Reading) -> dict[str, str]:
     """The place of each column that the source has. `texts` are its headers, by place."""
-    places = _match(texts, body, table, options)
-    if "week" in places and "week" not in options.columns and _gives_way(places, texts, body):
+    places = _match(texts, body, reading)
+    if "week" in places.keys() - reading.options.columns.keys() and _gives_way(places, texts, body):
         others = {
             place: text
             for place, text in texts.items()
             if place != places["week"] and not hint("month").occur_in(text)
         }
-        if "week" in (dated := _match(others, body, table, options)):
+        if "week" in (dated := _match(others, body, reading)):
             places = dated
-    idle = _idle({name: texts[place] for name, place in places.items()}, table, options)
+    idle = _idle({name: texts[place] for name, place in places.items()}, reading)
     return {name: place for name, place in places.items() if name not in idle}
+
+
+def names_an_allergen(header: str) -> bool:
+    return fold(_CONTAINS.sub("", header)) in _ALLERGENS
+
+
+def allergen_cells(body: pl.DataFrame, texts: dict[str, str]) -> dict[str, pl.Expr]:
+    """What each column adds to its row's allergens, if it is for one allergen or is numbered."""
+    found = {}
+    for place, header in texts.items():
+        word = untagged(place).str.to_lowercase()
+        if re.fullmatch(r"allergens?\d+", fold(header)):
+            found[place] = untagged(place)
+        elif names_an_allergen(header):
+            is_flag = word.is_in(TRUE + FALSE) | (is_empty_word(word) & word.ne_missing("#n/a"))
+            if body.select(is_flag.fill_null(False).all()).item():
+                found[place] = pl.when(word.is_in(TRUE)).then(pl.lit(_CONTAINS.sub("", header)))
+    return found
 
 
 def _spelling(header: str) -> str:
@@ -64,23 +83,23 @@ def _readings(header: str) -> set[str]:
     return {_spelling(header), fold(header[:200])}
 
 
-def _spellings(column: Column, table: Table, options: TableSettings) -> list[frozenset[str]]:
+def _spellings(column: Column, reading: Reading) -> list[frozenset[str]]:
     """The headers that stand for a column, in order of preference."""
-    if column.name in options.columns:
-        return [frozenset({_spelling(options.columns[column.name])})]
+    table, named = reading.table, reading.options.columns
+    if column.name in named:
+        return [frozenset({_spelling(named[column.name])})]
     tiers = list(headers_of(table.name, column.name))
     # frePPLe calls the code of an item or a resource its name.
     return [*tiers, frozenset({"name"})] if table.is_master and column.name in table.key else tiers
 
 
-def _match(
-    texts: dict[str, str], body: pl.DataFrame, table: Table, options: TableSettings
-) -> dict[str, str]:
+def _match(texts: dict[str, str], body: pl.DataFrame, reading: Reading) -> dict[str, str]:
+    table, options = reading.table, reading.options
     free = {place: _readings(text) for place, text in texts.items()}
     places = {}
     for column in sorted(table.columns, key=lambda column: column.name not in options.columns):
         name, is_named = column.name, column.name in options.columns
-        for tier in _spellings(column, table, options):
+        for tier in _spellings(column, reading):
             found = [place for place, readings in free.items() if readings & tier]
             if table.flow and name == table.amount and not is_named:
                 found = [place for place in found if not _NO_COUNT.search(texts[place])]
@@ -120,8 +139,9 @@ def _is_amount(header: str, cells: pl.Series) -> bool:
     return holds_numbers(cells, share=1) and not (is_flag or is_share or _NO_COUNT.search(header))
 
 
-def _idle(headers: dict[str, str], table: Table, options: TableSettings) -> set[str]:
+def _idle(headers: dict[str, str], reading: Reading) -> set[str]:
     """The columns that do not apply beside the other headers, unless the user names them."""
+    table, options = reading.table, reading.options
     amount, still_open = headers.get(table.amount or "", ""), headers.get("open_quantity", "")
     idle = set()
     # "Qty. to Receive" is not what is open in Business Central, but "Qty to Receive" is in ERPNext.

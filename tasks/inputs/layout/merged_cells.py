@@ -9,12 +9,11 @@ from itertools import product
 import polars as pl
 
 from tasks.inputs.findings import Finding
-from tasks.inputs.layout.headers import Header
-from tasks.inputs.layout.roles import splitting_places, total_rows
-from tasks.inputs.readers.grid import NUMBER_TAG, Area, Grid, untag
-from tasks.inputs.schema.terms import Kind, Table
+from tasks.inputs.layout.reading import Reading
+from tasks.inputs.readers.grid import NUMBER_TAG, ROW, Area, Grid, untag
+from tasks.inputs.schema.terms import Kind
 from tasks.inputs.spellings.week_text import read_week
-from tasks.settings.inputs import TableSettings
+from tasks.inputs.spellings.words import IS_TOTAL
 
 _NUMBER = r"[-(]?[\d\s.,']+[-)]?(?:e[-+]?\d+)?"
 _UNMERGE = "Unmerge the cells, and write in each what holds for it."
@@ -35,30 +34,40 @@ class _Doubt(Enum):
     HIDDEN = "the merged cells hide other values than the one that they show, which are not read."
 
 
-def unmerge_body(grid: Grid, header: Header, table: Table, options: TableSettings) -> Grid:
-    areas = [area for area in grid.merged if area.top >= header.row]
+def unmerge_body(grid: Grid, reading: Reading) -> Grid:
+    areas = [area for area in grid.merged if area.top >= reading.header.row]
     if not areas:
         return grid
-    body = _Body(grid, header, table, options)
+    body = _Body(grid, reading)
     body.unmerge(areas)
-    notes = []
     for doubt, found in body.doubts.items():
         names = [f"{grid.cell_name(*area[:2])}:{grid.cell_name(*area[2:])}" for area in found]
         check = "merged_quantity_has_one_owner" if doubt is _Doubt.OWNERS else "merged_cells_clear"
-        notes.append(Finding(check, doubt.value, _UNMERGE, rows=[found[0].top + 1], cells=names))
+        rows = [found[0].top + 1]
+        reading.findings.append(Finding(check, doubt.value, _UNMERGE, rows=rows, cells=names))
     cells = grid.cells.with_columns(
         pl.Series(str(column), values, pl.String) for column, values in enumerate(body.cells)
     )
-    return replace(grid, cells=cells, notes=(*grid.notes, *notes), merged=())
+    return replace(grid, cells=cells)
+
+
+def total_rows(grid: Grid, reading: Reading) -> set[int]:
+    """The ROWs that are surely totals. Total care is a product, but JAM Total is not."""
+    keys = [place for name, place in reading.header.places.items() if name in reading.table.key]
+    labels = pl.col({*keys, *reading.splitting})
+    is_total = pl.any_horizontal(labels.str.contains(rf"{IS_TOTAL}|\stotal$"))
+    is_total |= pl.coalesce(grid.places).str.contains(IS_TOTAL) & pl.col(keys[0]).is_null()
+    return set(grid.cells.filter(is_total)[ROW])
 
 
 class _Body:
     """The cells of a sheet, by column and then by row, and what each column is for."""
 
-    def __init__(self, grid: Grid, header: Header, table: Table, options: TableSettings) -> None:
+    def __init__(self, grid: Grid, reading: Reading) -> None:
+        header, table, options = reading.header, reading.table, reading.options
         self.cells: list[list[str | None]] = [grid.cells[place].to_list() for place in grid.places]
         self.doubts: dict[_Doubt, list[Area]] = {}
-        self._totals = total_rows(grid, header, table, options)
+        self._totals = total_rows(grid, reading)
         self._named = set(map(int, header.texts))
         self._weeks = {int(place): label for place, label in header.spread.items()}
         self._columns = {int(place): table.by_name[name] for name, place in header.places.items()}
@@ -73,7 +82,7 @@ class _Body:
             if column.kind in (Kind.JARS, Kind.AMOUNT)
             and (not table.is_master or column.name == "stock")
         }
-        self._parts = set(map(int, splitting_places(header, table, options)))
+        self._parts = set(map(int, reading.splitting))
         # The columns that say whose a quantity is, such as sku and status.
         self._owners = self._columns.keys() - self._added - set(self._when)
         self._owners |= self._parts & set(map(int, header.named(*options.only, *options.exclude)))

@@ -1,27 +1,24 @@
 """A header with merged cells, written as one row with a label for each column."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
 import polars as pl
 
 from tasks.common.names import fold
-from tasks.inputs.layout.allergen_columns import names_an_allergen
-from tasks.inputs.layout.matching import header_score
+from tasks.inputs.layout.matching import header_rank, header_score, names_an_allergen
+from tasks.inputs.layout.reading import Reading
 from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
 from tasks.inputs.readers.grid import ROW, Area, Grid, untag
-from tasks.inputs.schema.terms import Table
-from tasks.inputs.spellings.week_text import BARE_WEEK, looks_like_week, read_week
-from tasks.settings.inputs import TableSettings
+from tasks.inputs.spellings.week_text import BARE_WEEK, looks_like_week, read_period
 
 
-def unmerge_header(grid: Grid, table: Table, options: TableSettings) -> Grid:
+def unmerge_header(grid: Grid, reading: Reading) -> Grid:
     """Joins a header of several rows in its last row: "Stock" over "Qty" becomes "Stock Qty"."""
     if not grid.merged:
         return grid
-    head = _Head(grid, table, options)
+    head = _Head(grid, reading)
     top, bottom = head.header_rows()
     labels = {column: head.label(column, top, bottom) for column in range(len(grid.places))}
     periods = {column: head.period_above(column, top, bottom) for column in labels}
@@ -34,22 +31,18 @@ def unmerge_header(grid: Grid, table: Table, options: TableSettings) -> Grid:
             head.rows[bottom - 1][column] = str(_year_of_week(int(week[1]), *period))
             if period[1]:  # Under a month, a number is no month.
                 head.rows[bottom][column] = f"W{week[1]}"
-    cells = grid.cells.select(grid.places)
-    cells = pl.concat(
-        [pl.DataFrame(head.rows, cells.schema, orient="row"), cells[len(head.rows) :]]
-    )
+    rest = grid.cells.drop(ROW)[len(head.rows) :]
+    cells = pl.concat([pl.DataFrame(head.rows, rest.schema, orient="row"), rest])
     return replace(grid, cells=cells.with_row_index(ROW, offset=1))
 
 
 class _Head:
     """The first rows of a sheet."""
 
-    def __init__(self, grid: Grid, table: Table, options: TableSettings) -> None:
-        self._table, self._options = table, options
-        cells = grid.cells.select(grid.places)
-        filled = cells.select(pl.any_horizontal(pl.all().is_not_null()).arg_true()).to_series()
-        self._searched: list[int] = filled.head(HEADER_SEARCH_ROWS).to_list()
-        self.rows = list(map(list, cells.head(self._searched[-1] + 2).iter_rows()))
+    def __init__(self, grid: Grid, reading: Reading) -> None:
+        self._reading, self._table = reading, reading.table
+        self._searched: list[int] = (grid.filled[ROW].head(HEADER_SEARCH_ROWS) - 1).to_list()
+        self.rows = list(map(list, grid.cells.drop(ROW).head(self._searched[-1] + 2).rows()))
         self._areas = {
             (row, column): area._replace(bottom=min(area.bottom, len(self.rows) - 1))
             for area in grid.merged
@@ -122,18 +115,17 @@ class _Head:
         return untag(self.rows[area.top][area.left] or "")
 
     def _names_a_column(self, text: str) -> bool:
-        return header_score([text], self._table, self._options) > 0
+        return header_score([text], self._reading) > 0
 
     def _lists_allergens(self, text: str) -> bool:
-        headers = {"allergen", "allergens"} - set(map(fold, self._options.ignore))
-        is_sought = "allergens" in self._table.by_name.keys() - self._options.columns.keys()
+        options = self._reading.options
+        headers = {"allergen", "allergens"} - set(map(fold, options.ignore))
+        is_sought = "allergens" in self._table.by_name.keys() - options.columns.keys()
         return is_sought and fold(text) in headers
 
     def _merit(self, row: int) -> tuple[int, bool]:
         texts = set(map(self._text, self._areas_in(row))) - {""}
-        score = header_score(texts, self._table, self._options)
-        is_wide = bool(score and self._table.weekly) and any(map(looks_like_week, texts))
-        return score + is_wide, len(texts) > 1
+        return header_rank(texts, self._reading), len(texts) > 1
 
 
 def _is_week(text: str) -> bool:
@@ -144,11 +136,9 @@ def _period(text: str) -> tuple[int, int | None] | None:
     """The year and month of 2027, or of Jan 2027, which a sheet may store as its first day."""
     if re.fullmatch(r"20\d\d", text):
         return int(text), None
-    with suppress(ValueError):
-        day = read_week(text if text.endswith("-01 00:00:00") else f"1 {text}").period
-        if month := re.fullmatch(r"(20\d\d)-(\d\d)-01", day):
-            return int(month[1]), int(month[2])
-    return None
+    day = read_period(text if text.endswith("-01 00:00:00") else f"1 {text}")
+    month = re.fullmatch(r"(20\d\d)-(\d\d)-01", day or "")
+    return (int(month[1]), int(month[2])) if month else None
 
 
 def _year_of_week(week: int, year: int, month: int | None) -> int:

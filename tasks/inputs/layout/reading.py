@@ -8,13 +8,54 @@ from typing import Any
 
 import polars as pl
 
+from tasks.common.names import fold
 from tasks.common.weeks import add_weeks, monday_of
-from tasks.inputs.findings import Finding
-from tasks.inputs.layout.headers import Header
+from tasks.inputs.findings import Finding, Unreadable, all_quoted, quoted
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.terms import Kind, Table
+from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.inputs.schema.vocabulary import hint
 from tasks.settings import Settings
 from tasks.settings.inputs import DateOrder, DecimalMark, TableSettings
+
+Total = tuple[str, int, float | None]  # a reason, its rows and their quantity
+
+
+@dataclass(frozen=True)
+class Header:
+    """What each of a source's columns holds. A place is the name of a column in the grid."""
+
+    row: int
+    texts: dict[str, str]  # the headers, by place
+    places: dict[str, str]  # of the table's columns, by name
+    weeks: dict[str, str]  # by place, in a wide layout with a column for each week
+    codes: dict[str, str]  # by place, in one with a column for each product or site
+    allergens: dict[str, pl.Expr]  # by place, if they are spread over several columns
+
+    @property
+    def spread(self) -> dict[str, str]:
+        """The columns of a wide layout, each with its week or its code."""
+        return self.weeks or self.codes
+
+    @property
+    def others(self) -> dict[str, str]:
+        used = {*self.places.values(), *self.spread, *self.allergens}
+        return {place: text for place, text in self.texts.items() if place not in used}
+
+    def named(self, *headers: str) -> list[str]:
+        """The places of the columns that have one of these headers, however it is spelt."""
+        folded = set(map(fold, headers))
+        return [place for place, text in self.texts.items() if fold(text) in folded]
+
+    def hinting(self, kind: str) -> list[str]:
+        """The places of the columns that are not read, and have a header of this kind."""
+        return [place for place, text in self.others.items() if text in hint(kind)]
+
+    def place_of(self, text: str, setting: str) -> str:
+        """The column that a setting names."""
+        if places := self.named(text):
+            return places[0]
+        problem = f"has no column {quoted(text)}, which the setting {setting} names."
+        raise Unreadable(f"{problem} Its headers are {all_quoted(self.texts.values())}.")
 
 
 @dataclass
@@ -26,9 +67,6 @@ class Masters:
     units: dict[str, str] = field(default_factory=dict)  # by component
     allergens: Counter[str] = field(default_factory=Counter)  # the products that have each
 
-    def subjects_of(self, table: Table) -> set[str]:
-        return self.codes.get(table.subject.refers_to or "", set())
-
 
 @dataclass
 class Reading:
@@ -36,12 +74,16 @@ class Reading:
 
     table: Table
     settings: Settings
-    header: Header
-    masters: Masters
-    findings: list[Finding] = field(default_factory=list)
+    masters: Masters = field(default_factory=Masters)
+    source: str | None = None  # what the user calls its file, sheet or query
+    header: Header = field(init=False)
     body: pl.DataFrame = field(default_factory=pl.DataFrame)
     consulted: set[str] = field(default_factory=set)  # the places of columns taken as statuses
     decimal_marks: dict[str, DecimalMark | None] = field(default_factory=dict)  # by column
+    # What is kept of it. A column that is given has its header, or None if it is spread wide.
+    findings: list[Finding] = field(default_factory=list)
+    given: dict[str, str | None] = field(default_factory=dict)
+    totals: list[Total] = field(default_factory=list)
 
     @cached_property
     def options(self) -> TableSettings:
@@ -70,6 +112,17 @@ class Reading:
     @property
     def date_orders(self) -> tuple[DateOrder, ...]:
         return (self.options.date_order,) if self.options.date_order else ("dmy", "mdy")
+
+    @property
+    def splitting(self) -> set[str]:
+        """The places of the further columns that tell rows apart or choose among them."""
+        own = self.options
+        named = self.header.named(*self.table.parts, *own.sum_over, *own.only, *own.exclude)
+        return self.header.others.keys() & named
+
+    def codes_of(self, column: Column) -> set[str]:
+        """Those that the column may refer to."""
+        return self.masters.codes.get(column.refers_to or "", set())
 
     def has(self, *names: str) -> bool:
         """Whether the source has any of these columns."""

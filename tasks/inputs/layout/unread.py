@@ -5,9 +5,8 @@ import re
 import polars as pl
 
 from tasks.common.names import fold, nearest
-from tasks.inputs.findings import quoted
-from tasks.inputs.layout.allergen_columns import names_an_allergen
-from tasks.inputs.layout.matching import all_quoted
+from tasks.inputs.findings import all_quoted, quoted
+from tasks.inputs.layout.matching import names_an_allergen
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.readers.grid import ROW, Grid
 from tasks.inputs.schema.terms import Kind, Table

@@ -10,7 +10,7 @@ from tasks.inputs.findings import quoted
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.schema.marks import IS_PLANNED, LEFT_OUT, VERDICT
 from tasks.inputs.schema.reasons import Reason
-from tasks.inputs.spellings.week_text import last_of_month, read_month, read_week
+from tasks.inputs.spellings.week_text import last_of_month, read_month, read_period
 from tasks.inputs.values.cells import looked_up, text_of
 from tasks.settings.inputs import DateOrder
 
@@ -46,9 +46,7 @@ def last_day(text: str, order: DateOrder) -> str | None:
         return last_of_month(month).isoformat()
     if re.search(_NEVER, text):
         return dt.date.max.isoformat()
-    try:
-        period = read_week(text, order).period
-    except ValueError:
+    if not (period := read_period(text, order)):
         return None
     return (monday_of(period) + dt.timedelta(days=6)).isoformat() if "W" in period else period[:10]
 

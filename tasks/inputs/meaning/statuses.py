@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import polars as pl
 
-from tasks.inputs.findings import listed, quoted
-from tasks.inputs.layout.matching import all_quoted
-from tasks.inputs.layout.order_lines import INHERITS
+from tasks.inputs.findings import all_quoted, listed, quoted
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning.quantities import PROGRESS, states_what_is_open
 from tasks.inputs.meaning.status_words import Stays, Verdict, values_of, verdicts_of
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.marks import IS_OPEN, IS_PLANNED, LEFT_OUT, STILL_OPEN, VERDICT
+from tasks.inputs.schema.marks import INHERITS, IS_OPEN, IS_PLANNED, LEFT_OUT, STILL_OPEN, VERDICT
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.terms import Flow
 from tasks.inputs.schema.vocabulary import hint, spellings_of, words

@@ -2,12 +2,10 @@
 
 import polars as pl
 
-from tasks.inputs.layout.reading import Reading
+from tasks.inputs.layout.reading import Reading, Total
 from tasks.inputs.schema.marks import DONE, IS_EXTRA, IS_PLANNED, LEFT_OUT
 from tasks.inputs.schema.reasons import PLANNED, Reason
 from tasks.inputs.schema.terms import Flow
-
-Total = tuple[str, int, float | None]  # a reason, its rows and their quantity
 
 
 def totals_of(rows: pl.DataFrame, aside: pl.DataFrame, reading: Reading) -> list[Total]:

@@ -5,8 +5,7 @@ import re
 import polars as pl
 
 from tasks.common.names import fold
-from tasks.inputs.findings import quoted
-from tasks.inputs.layout.matching import all_quoted
+from tasks.inputs.findings import all_quoted, quoted
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.schema.marks import AS_WRITTEN, IS_PLANNED
 from tasks.inputs.schema.terms import Kind, Table

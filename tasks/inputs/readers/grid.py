@@ -65,8 +65,9 @@ class Grid:
         return [name for name in self.cells.columns if name not in (ROW, FIELDS)]
 
     @property
-    def is_text_file(self) -> bool:
-        return FIELDS in self.cells.columns
+    def filled(self) -> pl.DataFrame:
+        """The rows that have anything in them."""
+        return self.cells.filter(pl.any_horizontal(pl.col(self.places).is_not_null()))
 
     @property
     def is_empty(self) -> bool:

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from fillplan_base.errors import InputRejected
 from tasks.common.names import fold, nearest
-from tasks.inputs.findings import Finding, Unreadable, listed, quoted
+from tasks.inputs.findings import Finding, Unreadable, all_quoted, quoted
 from tasks.inputs.readers.workbook import sheet_names
 from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.schema.terms import Table
+from tasks.inputs.schema.vocabulary import spellings_of
 from tasks.settings.inputs import InputSettings
 
 # .xlsb and .gz are not read. They are here so that they are refused and not overlooked.
@@ -67,6 +68,7 @@ class Sources:
         self.folder = input_folder(given)
         self.settings = settings
         self._unknown: list[Source] = []
+        self._found: list[Source] = []
         self._unopened: dict[str, Unreadable] = {}  # workbooks that may hold a missing table
         if given.is_dir():
             files = _files(given)
@@ -105,10 +107,10 @@ class Sources:
     def find(self, table: Table) -> Source | None:
         """None for a table that is not there, and need not be."""
         own = self.settings.for_table(table.name)
-        if own.file:
-            return Source(self.folder / own.file.replace("\\", "/"))
         sheets = [s for s in self.candidates if s.sheet and fold(s.sheet) == fold(own.sheet or "")]
         found = sheets if own.sheet and sheets else best_named(self.candidates, table)
+        if own.file:
+            found = [Source(self.folder / own.file.replace("\\", "/"))]
         if len(found) > 1:
             raise Unreadable(
                 f"could be {' or '.join(map(str, found))}.",
@@ -116,13 +118,14 @@ class Sources:
             )
         if not found and (own.sheet or (table.required and not self._has_stand_in(table))):
             raise self._missing(table, own.sheet)
+        self._found += found
         return found[0] if found else None
 
     def _missing(self, table: Table, sheet: str | None) -> Unreadable:
         add, setting = f"a sheet named {quoted(sheet or table.name)}", "sheet"
         if self.given.is_dir() and not sheet:
             add, setting = f"{table.name}.csv", "file"
-        there = listed([quoted(source.sheet or source.path.name) for source in self.candidates])
+        there = all_quoted(source.sheet or source.path.name for source in self.candidates)
         problem = f"is not in {self.given}, which has {there or 'no tables'}."
         remedy = f"Add {add}, or say where it is in the setting {table.setting(setting)}."
         if table.stand_in and not sheet:
@@ -131,11 +134,9 @@ class Sources:
             return type(error)(problem, f"{remedy} {replace(error.finding, source=name).message}")
         return Unreadable(problem, remedy)
 
-    def passed_over(self, table: Table, used: Iterable[Source]) -> Iterator[Finding]:
+    def passed_over(self, table: Table) -> Iterator[Finding]:
         """Warns of each file or sheet that was not read, though its name suggests this table."""
-        taken = {
-            (source.path, fold(sheet or "")) for source in used for sheet in (source.sheet, "")
-        }
+        taken = {(it.path, fold(sheet or "")) for it in self._found for sheet in (it.sheet, "")}
         may_be_missed = not table.required or (
             self._has_stand_in(table) and not self._is_given(table)
         )
@@ -174,7 +175,7 @@ def _rank(name: str, table: Table) -> int | None:
     matches = [
         spelling in known
         for spelling in (fold(name), plain)
-        for known in ({fold(table.name)}, table.aliases)
+        for known in ({fold(table.name)}, spellings_of("files", table.name))
     ]
     return matches.index(True) + 1 if any(matches) else None
 

@@ -10,6 +10,10 @@ SNAPSHOT = "snapshot"  # the same for `made_in`
 WEEK_HEADER = "week_header"  # in a wide layout, the header above its cell
 IS_PLANNED = pl.col(LEFT_OUT).is_null()
 
+# These are added by layout/, where they apply.
+DAY = "day"  # the date that stands beside a week
+INHERITS = "inherits"  # It is a later line of an order, and has cells of the first.
+
 # These only pass between the steps of meaning/, which start them at the values in INITIAL.
 VERDICT = "verdict"  # a Reason that holds in any week, such as its status
 IS_OPEN = "is_open"  # Its status says that it is still to be carried out.

@@ -97,11 +97,6 @@ class Table:
         return f"tables.{self.name}.{name}"
 
     @property
-    def aliases(self) -> frozenset[str]:
-        """Other names of its file or sheet."""
-        return spellings_of("files", self.name)
-
-    @property
     def parts(self) -> frozenset[str]:
         """Headers, such as a warehouse, that split one quantity over several rows."""
         return spellings_of("parts", self.name)

@@ -87,6 +87,13 @@ def read_week(
     return When(week, moment.isoformat(" ").removesuffix(" 00:00:00"))
 
 
+def read_period(text: str, order: DateOrder = "dmy") -> str | None:
+    """The week, day or moment in ISO form, or None if the text names none."""
+    with suppress(ValueError):
+        return read_week(text, order).period
+    return None
+
+
 def read_month(text: str) -> dt.date | None:
     """The first day of a month that is written as one: 2027-01, 01/2027, 2027M1 or Jan-27."""
     text = unicodedata.normalize("NFKC", text[:100]).lower()
@@ -107,14 +114,14 @@ def looks_like_week(text: str) -> bool:
     is_bare = re.fullmatch(rf"{WEEK_WORD}\d\d?", text)
     if is_bare or any(form.fullmatch(text) for form in _WEEK_FORMS):
         return True
-    return any(map(str.isdigit, text)) and any(_period(text, order) for order in DATE_ORDERS)
+    return any(map(str.isdigit, text)) and any(read_period(text, each) for each in DATE_ORDERS)
 
 
 def possible_orders(texts: Iterable[str], near_year: int) -> list[DateOrder]:
     """The orders that read most of a column's dates. More than one means that they disagree."""
     days = {_TIME.sub("", text.lower()) for text in texts}
     distinct = [day for day in days if not re.match(r"\d{4}", day)]
-    readings = {order: [_period(text, order) for text in distinct] for order in DATE_ORDERS}
+    readings = {order: [read_period(text, order) for text in distinct] for order in DATE_ORDERS}
 
     # Those who put the month first write slashes or dashes, and not 07.09.2026.
     is_dotted = all(re.fullmatch(r"\d\d?\. ?\d\d?\. ?\d{4}", text) for text in distinct)
@@ -139,13 +146,6 @@ def read_first_week(text: str, order: DateOrder | None = None) -> str:
     if not "1970" <= week < "2200":
         raise ValueError("is outside the years 1970 to 2199. Write it as 2026-W35.")
     return week
-
-
-def _period(text: str, order: DateOrder) -> str | None:
-    try:
-        return read_week(text, order).period
-    except ValueError:
-        return None
 
 
 def _full_year(digits: str) -> int:

@@ -1,12 +1,13 @@
 """Gives each column its type. A cell that cannot be read gets a fault in place of a value."""
 
 import re
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import polars as pl
 
 from tasks.inputs.findings import quoted
+from tasks.inputs.layout.reading import Reading
 from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
 from tasks.inputs.readers.workbook import RECALCULATE, UNSAVED_FORMULA
 from tasks.inputs.schema.terms import Column, Kind, Table
@@ -33,13 +34,13 @@ def or_ignore(table: Table) -> str:
     return f"If the column means something else, add it to {table.setting('ignore')}."
 
 
-def without_empty_words(column: Column, codes: Set[str]) -> pl.Expr:
+def without_empty_words(column: Column, reading: Reading) -> pl.Expr:
     """Words such as NA become null, unless they may be a code or a look-up that failed."""
     cell = pl.col(column.name)
     if column.kind is Kind.CODE:
         # The two ways to make Excel keep leading zeros.
         cell = cell.str.replace(r'^="(.*)"$', "$1").str.replace(r"^'(\d+)$", "$1")
-        is_kept = pl.lit(column.required) | cell.is_in(list(codes))
+        is_kept = pl.lit(column.required) | cell.is_in(list(reading.codes_of(column)))
     else:
         if column.dash_is_zero:
             is_none = cell.str.to_lowercase().is_in(words.NONE_IN_STOCK)
@@ -83,16 +84,16 @@ def per_value(cells: pl.Series, read: Callable[[str], object], dtype: type[pl.Da
     return looked_up(pl.lit(cells), values, dtype)
 
 
-def read_words(rows: pl.DataFrame, column: Column, table: Table, codes: Set[str]) -> pl.DataFrame:
-    """Read a column of anything but numbers or weeks. `codes` are those that it may refer to."""
-    cells = rows[column.name]
+def read_words(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataFrame:
+    """Read a column of anything but numbers or weeks."""
+    cells, codes = rows[column.name], reading.codes_of(column)
     absent = codes - set(cells.drop_nulls().unique()) if codes else ()
     padded = {code.lstrip("0"): code for code in sorted(absent) if re.fullmatch(r"0\d+", code)}
     readers: dict[Kind, Callable[[str], object]] = {
         Kind.CODE: partial(_read_code, padded=padded),
         Kind.FLAG: partial(_read_flag, has_blanks=cells.has_nulls()),
         Kind.ALLERGENS: _read_allergens,
-        Kind.CHOICE: partial(_read_choice, choices=column.choices, table=table),
+        Kind.CHOICE: partial(_read_choice, choices=column.choices, table=reading.table),
     }
     return read_each(rows, column, readers.get(column.kind, untag))
 

@@ -13,9 +13,8 @@ from tasks.common.weeks import week_label
 from tasks.inputs.findings import Finding, quoted
 from tasks.inputs.layout.headers import month_remedy
 from tasks.inputs.layout.reading import Reading
-from tasks.inputs.layout.rows import DAY
 from tasks.inputs.readers.grid import NUMBER_TAG, ROW, untagged
-from tasks.inputs.schema.marks import PERIOD, SNAPSHOT, WEEK_HEADER
+from tasks.inputs.schema.marks import DAY, PERIOD, SNAPSHOT, WEEK_HEADER
 from tasks.inputs.schema.terms import Column
 from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.spellings import week_text
@@ -113,11 +112,8 @@ def _with_year(name: str, header: str, has_years: bool) -> pl.Expr:
 
 def _order_doubt(texts: list[str], orders: list[DateOrder]) -> _Doubt | None:
     for text in texts if len(orders) > 1 else ():
-        try:
-            days = sorted({read_week(text, order).period[:10] for order in orders})
-        except ValueError:
-            continue
-        if len(days) > 1:
+        days = sorted({(week_text.read_period(text, order) or "")[:10] for order in orders})
+        if len(days) > 1 and all(days):
             problem = f"is either {' or '.join(days)}."
             remedy = f"Set date_order to {' or '.join(map(quoted, orders))} to decide."
             return _Doubt("dates_clear", text, problem, remedy, "date_order")
