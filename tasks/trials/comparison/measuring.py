@@ -20,7 +20,8 @@ def measure(prepared: Prepared, outcomes: dict[Pairing, Solution | Row]) -> Meas
     plans = [one for one in outcomes.values() if isinstance(one, Solution)]
     bounds = [plan.lots.lower_bound for plan in plans if plan.lots.lower_bound is not None]
     for position, (method, outcome) in enumerate(outcomes.items(), start=1):
-        row: Row = {"position": position, "method": method.name, **vars(method)}
+        row: Row = {"position": position, "method": method.name}
+        row |= {"lot_sizing": method.lot_sizing, "scheduling": method.scheduling}
         measured.results.append(row)
         if not isinstance(outcome, Solution):
             row |= outcome

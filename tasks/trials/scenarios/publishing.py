@@ -77,13 +77,12 @@ def _measure(cases: list[Case], outcomes: list[Solution | Exception]) -> Measure
 
 
 def _standing(case: Case, row: Row, base: Prepared, base_row: Row) -> Standing:
-    own, usual = (
-        (one.run.first_week, one.run.settings.horizon_weeks, one.problem.weeks)
-        for one in (case, base)
-    )
-    terms = list(repriced(case.problem, base.problem))
+    def weeks(one: Prepared) -> tuple[str, int, int]:
+        return one.run.first_week, one.run.settings.horizon_weeks, one.problem.weeks
+
+    terms, in_other_weeks = list(repriced(case.problem, base.problem)), weeks(case) != weeks(base)
     money, cost = any(t.is_money for t in terms), any(t.is_minimised for t in terms)
-    return Standing(row, base_row, own != usual, money, cost)
+    return Standing(row, base_row, in_other_weeks, money, cost)
 
 
 def _as_shown(one: Standing) -> Row:
