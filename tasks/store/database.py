@@ -62,9 +62,9 @@ def reading(folder: OutputFolder, migrated: bool = False) -> Iterator[DuckDBPyCo
         return
     with tempfile.TemporaryDirectory(prefix="fillplan-") as scratch:
         copy = shutil.copyfile(found.path, Path(scratch) / "copy.duckdb")
+        found = _describe(copy)  # again, since a run may have migrated the file meanwhile
         with _opened(copy, _WRITE) as db:
-            # Asked again, since a run may have migrated the file meanwhile.
-            schema.migrate(db, _format_of(db))
+            schema.migrate(db, found.format)
             db.execute(_MARK_FINAL_RUNS)
             yield db
 
@@ -93,7 +93,7 @@ def updating(
     """Change the history and publish it: all, or on any error nothing. Hold the folder's lock.
 
     The published file and latest/ are written anew from the history, which also mends whatever a
-    killed run left behind. The current plan's documents are reused, except with `afresh`.
+    killed run left behind. The current plan's own files are reused, except with `afresh`.
     """
     history, published = folder.next / folder.history.name, folder.next / folder.published.name
     latest = folder.next / folder.latest.name
@@ -161,10 +161,10 @@ def _newest_store(folder: OutputFolder) -> _StoreFile | None:
 
 
 @lru_cache(maxsize=8)
-def _describe(path: Path, _state: tuple[int, ...]) -> _StoreFile:
+def _describe(path: Path, _state: tuple[int, ...] = ()) -> _StoreFile:
     """Cached until the file's `_state` changes, since a run asks often and opening is slow."""
     with _opened(path, "read_only") as db:
-        version = _format_of(db)
+        [(version,)] = db.execute("select max(format_version) from meta.store").fetchall()
         if version > schema.current_format():
             raise RunFailed(
                 f"{path} has format {version}, and this fillplan knows formats up to "
@@ -172,8 +172,3 @@ def _describe(path: Path, _state: tuple[int, ...]) -> _StoreFile:
             )
         [(last_finished,)] = db.execute("select max(finished_at) from runs").fetchall()
     return _StoreFile(path, version, last_finished or dt.datetime.min)
-
-
-def _format_of(db: DuckDBPyConnection) -> int:
-    [(version,)] = db.execute("select max(format_version) from meta.store").fetchall()
-    return version

@@ -22,21 +22,21 @@ def build_latest(
     db: DuckDBPyConnection, target: Path, standing: Path, documents: Documents, afresh: bool
 ) -> None:
     """Write the folder that is to take the place of `standing`. Before any plan, there is none."""
-    current = db.execute("select run_id from latest_runs").fetchone()
+    current = next(iter(db.execute("select run_id from latest_runs").fetchall()), None)
     if current is None and not standing.exists():
         return
     target.mkdir()
+    if current and not afresh and holds_plan(db, standing, current[0]):
+        shutil.copytree(standing, target, dirs_exist_ok=True)  # Only trials can have changed.
     for table in tables(db):
-        file = literal(target / f"{table.name}.parquet")
-        db.execute(f"copy {identifier(table.view)} to {file} (format parquet)")
+        file = target / f"{table.name}.parquet"
+        if table.trial_status or not file.exists():
+            db.execute(f"copy {identifier(table.view)} to {literal(file)} (format parquet)")
     if current is None:
         return  # The last plan is withdrawn, and the mirror is as empty as the views.
-    is_same_plan = not afresh and holds_plan(db, standing, current[0])
     for name, write in documents.items():
         try:
-            if is_same_plan and (standing / name).is_file():
-                shutil.copy2(standing / name, target)
-            else:
+            if not (target / name).exists():
                 write(db, current[0], target / name)
         except Exception as error:
             if interruption_behind(error):

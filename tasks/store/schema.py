@@ -51,6 +51,10 @@ class Table:
     def view(self) -> str:
         return f"latest_{self.name}"
 
+    @property
+    def trial_status(self) -> str | None:
+        return next((s for start, s in _TRIAL_TABLES.items() if self.name.startswith(start)), None)
+
 
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
@@ -85,12 +89,11 @@ def tables(db: DuckDBPyConnection, schema: str = "main") -> list[Table]:
 def view_statements(table: Table) -> list[str]:
     """Make the table's latest_ view, in SQL that DuckDB and PostgreSQL both read."""
     about = f"The rows of {table.name} for the current plan"
-    trial = next((s for prefix, s in _TRIAL_TABLES.items() if table.name.startswith(prefix)), None)
     if table.name == "runs":
         rows = (
             "status = 'published' order by first_week desc, finished_at desc, run_id desc limit 1"
         )
-    elif trial:
+    elif trial := table.trial_status:
         newest = "order by finished_at desc, run_id desc limit 1"
         rows = f"run_id = (select run_id from runs where status = {literal(trial)} {newest})"
         about = f"The rows of {table.name} for the newest run that has any"
