@@ -35,7 +35,7 @@ LOT_SIZING = {
     "integrated_milp": Method("models.lot_sizing.integrated.milp:solve", is_integrated=True),
     "relax_and_fix": Method("models.lot_sizing.integrated.relax_and_fix:solve", is_integrated=True),
 }
-# Each is called with one week's Attempt, and yields between its stages.
+# Each is called with one week's Incumbent, and yields between its stages.
 SCHEDULING = {
     "auto": Method("models.scheduling.auto:auto"),
     "column_generation": Method(

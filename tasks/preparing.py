@@ -1,17 +1,14 @@
-"""The steps before solving. Every flow gets its problem from `prepare`.
-
-Each step's result has a type of its own, so that mypy refuses a chain that skips one.
-"""
+"""The steps before solving. Every flow gets its problem from `prepare`."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import duckdb
 
 from models.core import Floats, Problem
 from models.demand import learning
-from models.demand.learning import Forecasted, Learnt
+from models.demand.learning import Learnt
 from models.methods import Methods
 from tasks import inputs
 from tasks.inputs.findings import listed
@@ -45,19 +42,6 @@ class Staged:
 
 
 @dataclass(frozen=True, eq=False)
-class Built:
-    problem: Problem  # as the input has it: perhaps without a forecast, and with no learnt buffer
-    surcharge: Floats | None
-    earlier: Earlier
-
-
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    built: Built
-    forecasted: Forecasted | None  # if there is a history
-
-
-@dataclass(frozen=True, eq=False)
 class Prepared:
     run: Run
     problem: Problem
@@ -79,8 +63,7 @@ def prepare(run: Run, source: Path | KeptInput) -> Prepared:
     """From the user's input, or for a replay from the staging tables that a past run kept."""
     # Held open, so that each step's own connection need not load and save the database.
     with duckdb.connect(run.work_db):
-        built = build_problem(run, _staged(run, source))
-        return learn_buffers(run, forecast(run, built))
+        return learn_buffers(forecast(build_problem(run, _staged(run, source))))
 
 
 def _staged(run: Run, source: Path | KeptInput) -> Staged:
@@ -130,20 +113,21 @@ def carry_over(run: Run, validated: Validated, earlier: Earlier) -> Staged:
 
 
 @step("Build the problem", after=["staged"])
-def build_problem(run: Run, staged: Staged) -> Built:
+def build_problem(run: Run, staged: Staged) -> Prepared:
     """Turn the staging tables into the plain data that the models take."""
     run.journal.note(input_hash=inputs.input_hash(staged.work_db))
     problem = inputs.load_problem(staged.work_db, run.settings)
     surcharge = load_surcharge(run, problem)
-    return Built(problem, surcharge, staged.earlier)
+    return Prepared(run, problem, surcharge, staged.earlier, learnt=None)
 
 
 @step("Forecast", after=["built"])
-def forecast(run: Run, built: Built) -> Forecast:
+def forecast(built: Prepared) -> Prepared:
     """Forecast from past sales, if there are any. A given forecast stays the one to plan for."""
+    run = built.run
     history = inputs.load_history(run.work_db, run.first_week, built.problem.frozen_weeks + 1)
     if history is None:
-        return Forecast(built, None)
+        return replace(built)  # Prefect draws its arrow from the step that made an object.
     run.journal.step("forecasting")
     forecasted = learning.add_forecast(built.problem, history)
     if not forecasted.is_given:
@@ -154,17 +138,16 @@ def forecast(run: Run, built: Built) -> Forecast:
                 "Take those that are discontinued out of products.",
                 listed(skus, 10),
             )
-    return Forecast(built, forecasted)
+    return replace(built, learnt=forecasted)
 
 
 @step("Learn buffers", after=["made"])
-def learn_buffers(run: Run, made: Forecast) -> Prepared:
+def learn_buffers(made: Prepared) -> Prepared:
     """Size each product's buffer from the errors of past forecasts, if there are past sales."""
-    built = made.built
-    if made.forecasted is None:
-        return Prepared(run, built.problem, built.surcharge, built.earlier, None)
-    run.journal.step("learning buffers")
-    learnt = learning.learn_buffers(made.forecasted, run.settings.service_level)
+    if made.learnt is None:
+        return replace(made)
+    made.run.journal.step("learning buffers")
+    learnt = learning.learn_buffers(made.learnt, made.run.settings.service_level)
     if learnt.buffers is None:
         log.warning("The sales history is too short to learn from: buffers follow buffer_weeks.")
-    return Prepared(run, learnt.problem, built.surcharge, built.earlier, learnt)
+    return replace(made, problem=learnt.problem, learnt=learnt)

@@ -32,17 +32,16 @@ Direct = Annotated[
 ]
 
 
+def key_and_value(assignment: str, flag: str, form: str) -> tuple[str, str]:
+    key, equals, value = map(str.strip, assignment.partition("="))
+    if not (key and equals):
+        shown = masked(assignment, assignment)
+        raise typer.BadParameter(f"write {shown!r} as {form}", param_hint=flag)
+    return key, value
+
+
 def overrides_from(assignments: list[str] | None, week: str | None = None) -> dict[str, object]:
     """The settings given on the command line. Values stay text until Settings reads them."""
-    overrides: dict[str, object] = {}
-    for assignment in assignments or []:
-        key, equals, value = assignment.partition("=")
-        if not equals or not key.strip():
-            shown = masked(assignment, assignment)
-            raise typer.BadParameter(
-                f"write {shown!r} as KEY=VALUE, such as time_limit=60", param_hint="--set"
-            )
-        overrides[key.strip()] = value.strip()
-    if week is not None:
-        overrides["first_week"] = week
-    return overrides
+    form = "KEY=VALUE, such as time_limit=60"
+    given = dict(key_and_value(assignment, "--set", form) for assignment in assignments or [])
+    return {**given, **({} if week is None else {"first_week": week})}

@@ -11,7 +11,6 @@ from fillplan.commands.options import DEFAULT_OUT, Assignments, Direct, InputPat
 from fillplan.commands.terminal import out, print_facts, print_table, working
 from fillplan.launching import run_flow
 from fillplan_base.errors import RunFailed
-from tasks.common.passwords import masked
 
 if TYPE_CHECKING:  # it loads Prefect, which --help need not wait for
     from tasks.trials.findings import TrialReport
@@ -129,12 +128,8 @@ def _require_all_solved(report: "TrialReport") -> None:
 def _values_by_key(assignments: list[str]) -> dict[str, list[str]]:
     varied: dict[str, list[str]] = {}
     for assignment in assignments:
-        key, _, listed = assignment.partition("=")
-        values = list(filter(None, map(str.strip, listed.split(","))))
-        if not (key.strip() and values):
-            shown = masked(assignment, assignment)
-            raise typer.BadParameter(
-                f"write {shown!r} as KEY=VALUES, such as buffer_weeks=1,2", param_hint="--vary"
-            )
-        varied.setdefault(key.strip(), []).extend(values)
+        key, values = options.key_and_value(
+            assignment, "--vary", "KEY=VALUES, such as buffer_weeks=1,2"
+        )
+        varied.setdefault(key, []).extend(filter(None, map(str.strip, values.split(","))))
     return varied

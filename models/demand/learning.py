@@ -16,11 +16,15 @@ from models.demand.track_record import track_record
 
 
 @dataclass(frozen=True, eq=False)
-class Forecasted:
+class Learnt:
+    """Without `errors` and `buffers`, these are not learnt yet, or the history is too short."""
+
     problem: Problem  # with the given forecast, or else our own
     is_given: bool
     history: History
     own: OwnForecasts
+    errors: Errors | None = None
+    buffers: Buffers | None = None
 
     @property
     def paused_with_forecast(self) -> list[str]:
@@ -34,26 +38,18 @@ class Forecasted:
         return learn_errors(record, self.own, forecast, self.problem.weeks) if record else None
 
 
-@dataclass(frozen=True, eq=False)
-class Learnt(Forecasted):
-    """Without `errors` and `buffers`, the history was too short and `buffer_weeks` stands."""
-
-    errors: Errors | None = None
-    buffers: Buffers | None = None
-
-
-def add_forecast(problem: Problem, history: History) -> Forecasted:
+def add_forecast(problem: Problem, history: History) -> Learnt:
     span = min(problem.frozen_weeks + 1, YEAR)  # errors are measured within one year
     own = own_forecasts(history, span, problem.weeks + MOST_WEEKS)
     is_given = any(product.forecast for product in problem.products)
     if not is_given:
         products = with_forecast(problem.products, in_whole_jars(own.coming))
         problem = replace(problem, products=products)
-    return Forecasted(problem, is_given, history, own)
+    return Learnt(problem, is_given, history, own)
 
 
-def learn_buffers(forecasted: Forecasted, service_level: float | None) -> Learnt:
-    learnt = Learnt(**vars(forecasted), errors=forecasted.forecast_errors())
+def learn_buffers(forecasted: Learnt, service_level: float | None) -> Learnt:
+    learnt = replace(forecasted, errors=forecasted.forecast_errors())
     if learnt.errors is None:
         return learnt
     buffers = size_buffers(learnt.problem, learnt.errors, service_level)

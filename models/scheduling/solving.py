@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache
@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 _DEFAULTS = SchedulingOptions()
 
 
-# A method yields between its stages, so that every week has a stage before any has the next.
+# A method yields between its stages, where it is stopped if time is up.
 Stages = Callable[[Incumbent], Iterator[None]]
 
 
@@ -63,23 +63,28 @@ def warm_up(method: Stages = auto, options: SchedulingOptions = _DEFAULTS) -> No
         price_by_dynamic_programme(one_job, steps=1)
 
 
+def share_of_time(clock: Clock, threads: int, solves_left: int) -> float:
+    """The seconds for the next of several solves, so that the first cannot take them all."""
+    return clock.remaining * min(1.0, threads / solves_left)
+
+
 def solve_weeks(tasks: list[WeekTask], budget: Budget) -> tuple[list[WeekResult], float]:
-    """Side by side on this process's threads, a stage at a time."""
+    """Side by side on this process's threads."""
     warm_up(tasks[0].method, tasks[0].options)
     clock = Clock(budget.time_limit)
-    unfinished = runs = [_Run(task, budget) for task in tasks]
+    weeks = [solve_week(task, replace(budget, time_limit=0)) for task in tasks]
 
-    def advance(position: int) -> bool:
-        # Shared out, so that when time is short the first weeks cannot take it all.
-        share = min(1.0, budget.threads / (len(unfinished) - position))
-        return unfinished[position].advance(share * clock.remaining)
+    def solve_one(at: int) -> WeekResult:
+        seconds = share_of_time(clock, budget.threads, len(tasks) - at)
+        return solve_week(tasks[at], replace(budget, time_limit=seconds))
 
     with ThreadPoolExecutor(budget.threads) as pool:
-        while unfinished:
-            going_on = list(pool.map(advance, range(len(unfinished))))
-            unfinished = [run for run, goes_on in zip(unfinished, going_on, strict=True) if goes_on]
-            budget.report(_progress([run.result() for run in runs], clock))
-    return [run.result() for run in runs], clock.elapsed
+        for at, result in enumerate(pool.map(solve_one, range(len(tasks)))):
+            weeks[at] = result
+            objective, bound = sum(w.objective for w in weeks), sum(w.bound for w in weeks)
+            gap = 1 - bound / objective if objective else 0.0
+            budget.report(Progress("scheduling", clock.elapsed, objective, bound, gap))
+    return weeks, clock.elapsed
 
 
 def remembering(solve_weeks: WeekSolver) -> WeekSolver:
@@ -102,13 +107,32 @@ def remembering(solve_weeks: WeekSolver) -> WeekSolver:
 
 
 def solve_week(task: WeekTask, budget: Budget) -> WeekResult:
-    """What `solve_weeks` finds for this week, unless the time limit cuts in."""
-    if task.week.jobs:
-        warm_up(task.method, task.options)  # or compiling would use up the week's time
-    clock, run = Clock(budget.time_limit), _Run(task, budget)
-    while run.advance(clock.remaining):
+    if not task.week.jobs:
+        return WeekResult(task.start, 0.0, 0.0, 0.0, 0, {})
+    warm_up(task.method, task.options)  # or compiling would use up the week's time
+    start, rng = as_jobs(task.week, task.jars, task.start), new_rng(budget.seed, task.number)
+    best = Incumbent(task.week, start, budget, task.options, rng)
+    try:
+        _run(task.method, best)
+    except SolverError as error:
+        # As text: a log record that held the error would keep GLPK's memory for another thread.
+        _log.warning(f"Scheduling week {task.number + 1} without a proof: {error}")
+        _run(anneal_only, best)
+    objective, bound = best.score.objective, best.lower_bound
+    return WeekResult(
+        lines=as_products(task.jars, best.lines),
+        objective=objective,
+        bound=objective if abs(objective - bound) <= PROOF_TOLERANCE else bound,
+        lp_bound=best.lp_bound,
+        columns=best.columns,
+        improvements=dict(best.improvements),
+    )
+
+
+def _run(method: Stages, incumbent: Incumbent) -> None:
+    stages = method(incumbent)
+    while not incumbent.clock.expired and next(stages, "finished") is None:
         pass
-    return run.result()
 
 
 def solve(
@@ -144,49 +168,3 @@ def week_tasks(
         WeekTask(number, week_of(problem, number, jars), jars, lines, method, options)
         for number, (jars, lines) in enumerate(zip(plan.fills.T, plan.lines, strict=True))
     ]
-
-
-class _Run:
-    """A method at work on one week."""
-
-    def __init__(self, task: WeekTask, budget: Budget) -> None:
-        self._task = task
-        self._incumbent: Incumbent | None = None
-        if task.week.jobs:
-            start = as_jobs(task.week, task.jars, task.start)
-            rng = new_rng(budget.seed, task.number)
-            self._incumbent = Incumbent(task.week, start, budget, task.options, rng)
-            self._stages = task.method(self._incumbent)
-
-    def advance(self, seconds: float) -> bool:
-        """Run the next stage, and say whether there is another."""
-        if self._incumbent is None or seconds <= 0:
-            return False
-        self._incumbent.clock = Clock(seconds)
-        try:
-            return next(self._stages, "finished") is None
-        except SolverError as error:
-            # As text: a log record that held the error would keep GLPK's memory for another thread.
-            _log.warning(f"Scheduling week {self._task.number + 1} without a proof: {error}")
-            self._stages = anneal_only(self._incumbent)
-            return True
-
-    def result(self) -> WeekResult:
-        incumbent = self._incumbent
-        if incumbent is None:
-            return WeekResult(self._task.start, 0.0, 0.0, 0.0, 0, {})
-        objective, bound = incumbent.score.objective, incumbent.lower_bound
-        return WeekResult(
-            lines=as_products(self._task.jars, incumbent.lines),
-            objective=objective,
-            bound=objective if abs(objective - bound) <= PROOF_TOLERANCE else bound,
-            lp_bound=incumbent.lp_bound,
-            columns=incumbent.columns,
-            improvements=dict(incumbent.improvements),
-        )
-
-
-def _progress(weeks: Sequence[WeekResult], clock: Clock) -> Progress:
-    objective, bound = sum(week.objective for week in weeks), sum(week.bound for week in weeks)
-    gap = 1 - bound / objective if objective else 0.0
-    return Progress("scheduling", clock.elapsed, objective, bound, gap)

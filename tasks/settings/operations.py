@@ -1,8 +1,16 @@
-"""Settings for running unattended and publishing."""
+"""Settings for running unattended, solving on other machines, and publishing."""
 
+import re
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+)
 
 from tasks.settings.base import SettingsGroup
 from tasks.settings.inputs import Database
@@ -25,6 +33,17 @@ class OperationSettings(SettingsGroup):
     """Also publish to PostgreSQL: `postgresql://user@host/db`, `env:NAME` or `secret:BLOCK`."""
     postgres_schema: str = Field(default="fillplan", min_length=1, max_length=63)
     """The schema to publish to in PostgreSQL."""
+    dask_scheduler: str | None = None
+    """Send independent solves to this Dask scheduler: `tcp://host:8786`. Needs `fillplan[dask]`."""
+    dask_timeout: PositiveFloat = 60
+    """Seconds to wait for the scheduler, or for any worker, before solving on this machine."""
+
+    @field_validator("dask_scheduler")
+    @classmethod
+    def _is_address(cls, address: str | None) -> str | None:
+        if address and not re.fullmatch(r"((tcp|tls)://)?[^\s/@]+:\d{1,5}", address):
+            raise ValueError("should be a host and a port, such as tcp://planning-1:8786")
+        return address or None
 
     @field_validator("timezone")
     @classmethod

@@ -11,7 +11,7 @@ from typing import TypeVar
 from models.core import Budget, Clock
 from models.core.budget import available_cores
 from models.scheduling.result import WeekResult
-from models.scheduling.solving import WeekTask, solve_week, warm_up
+from models.scheduling.solving import WeekTask, share_of_time, solve_week, warm_up
 from tasks.common.failures import interruption_behind
 from tasks.common.weeks import add_weeks
 from tasks.runs.orchestration import step
@@ -32,7 +32,13 @@ def spread(
     Here, requests take turns to use all cores. With `seconds`, they are small ones that share that
     time and take one core each.
     """
-    outcomes = _on_dask(run, requests, seconds)
+    outcomes: dict[int, Result | Exception] = {}
+    if run.settings.dask_scheduler and not find_spec("prefect_dask"):
+        log.warning("dask_scheduler needs the extra fillplan[dask]. Solving on this machine.")
+    elif requests and (address := run.settings.dask_scheduler):
+        from tasks.solving.cluster import solve_on_cluster
+
+        outcomes = solve_on_cluster(address, run.settings.dask_timeout, requests, seconds)
     left = {index: request for index, request in enumerate(requests) if index not in outcomes}
     if seconds is not None:
         outcomes.update(zip(left, _at_once(run.solver, [*left.values()], seconds), strict=True))
@@ -62,29 +68,13 @@ def spread_weeks(run: Run, tasks: list[WeekTask], budget: Budget) -> tuple[list[
     return weeks, clock.elapsed
 
 
-def _on_dask(
-    run: Run, requests: Sequence[SolveRequest[Result]], seconds: float | None
-) -> dict[int, Result | Exception]:
-    if not (requests and run.settings.dask_scheduler):
-        return {}
-    if not find_spec("prefect_dask"):
-        log.warning("dask_scheduler needs the extra fillplan[dask]. Solving on this machine.")
-        return {}
-    from tasks.solving.cluster import solve_on_cluster
-
-    return solve_on_cluster(
-        run.settings.dask_scheduler, run.settings.dask_timeout, requests, seconds
-    )
-
-
 def _at_once(
     solver: SolverProcess, requests: list[SolveRequest[Result]], seconds: float
 ) -> list[Result | Exception]:
     clock, cores, context = Clock(seconds), available_cores(), copy_context()
 
     def solve(position: int) -> Result | Exception:
-        # When time is short, the first requests must not take it all.
-        share = clock.remaining * min(1.0, cores / (len(requests) - position))
+        share = share_of_time(clock, cores, len(requests) - position)
         return context.copy().run(_outcome, solver, requests[position].within(share), True)
 
     with ThreadPoolExecutor(cores) as threads:

@@ -1,21 +1,23 @@
-"""What a scenario, or a policy in a backtest, starts from, and whether its prices differ."""
+"""What a variant in a trial starts from, and whether its prices differ."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 import duckdb
 import numpy as np
 
+from fillplan_base.errors import InputRejected
 from models.core import Problem
 from models.core.declarations import CostTerm
 from models.core.rules import RULES, TERMS
+from tasks.common.names import did_you_mean
+from tasks.inputs.findings import quoted
 from tasks.inputs.settings_file import load_settings
 from tasks.settings import Settings
 from tasks.settings.operations import OperationSettings
-from tasks.settings.scale_out import ScaleOutSettings
 
 # These say where solving happens and what is published, and have no bearing on a plan.
-OF_THE_WHOLE_RUN = frozenset({*OperationSettings.model_fields, *ScaleOutSettings.model_fields})
+OF_THE_WHOLE_RUN = frozenset(OperationSettings.model_fields)
 
 
 def variant_settings(
@@ -27,6 +29,18 @@ def variant_settings(
     given = {**kept, "first_week": base.first_week, **own}
     settings = load_settings(input_path, given, base.first_week)
     return settings.model_copy(update={"timezone": base.timezone})
+
+
+def known_methods(names: Iterable[str] | None, known: Collection[str], hint: str) -> list[str]:
+    """Each name once, from lists such as "auto, woi". `hint` says what there is to choose from."""
+    listed = ("".join(name.split()) for several in names or () for name in several.split(","))
+    chosen = list(dict.fromkeys(filter(None, listed)))
+    if unknown := [name for name in chosen if name not in known]:
+        raise InputRejected(
+            f"There is no method {quoted(name)}.{did_you_mean(name, known)} Choose from {hint}."
+            for name in unknown
+        )
+    return chosen
 
 
 def usual_hours(work_db: Path) -> dict[str, float]:

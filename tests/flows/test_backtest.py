@@ -149,7 +149,7 @@ def test_with_a_perfect_forecast_the_rule_never_changes_its_mind(one_refused):
 @pytest.mark.parametrize(
     ("option", "fault"),
     [
-        ("--methods=auto,wio", 'There is no lot-sizing method "wio".'),
+        ("--methods=auto,wio", 'There is no method "wio".'),
         ("--vary=buffer_weeks", "KEY=VALUES"),
         ("--vary=buffer_weeks=1,x", 'Setting buffer_weeks: "x" should be a valid integer'),
         ("--vary=bufer_weeks=1", 'Did you mean "buffer_weeks"?'),

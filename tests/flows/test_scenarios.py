@@ -176,9 +176,6 @@ def test_the_current_plan_is_left_alone(explored, first_plan):
         assert query(out, sql) == query(first_plan, sql)
     before, after = fingerprint(first_plan / "latest"), fingerprint(out / "latest")
     changed = {file.stem for file in after if after[file] != before[file]}
-    # Beside a trial's row, the same row of `runs` is encoded in other bytes.
-    assert query(out, f"from '{out}/latest/runs.parquet'") == query(first_plan, "from latest_runs")
-    changed.discard("runs")
     assert changed == {f"scenario_{name}" for name in ("results", "weeks", "products", "schedule")}
 
 

@@ -10,10 +10,9 @@ from tests.support.documents import DOCS
 
 FIRST_GENERATED = "\n## Planning\n"
 _HEADINGS = {
-    "LotSizingSettings": "Lot-sizing",
+    "MethodSettings": "Lot-sizing and scheduling",
     "OperationSettings": "Operations",
     "RollingSettings": "Rolling plans and backtests",
-    "ScaleOutSettings": "Scale-out",
 }
 
 

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Ints, Plan, Problem
-from models.core.evaluate import Evaluation, evaluate
+from models.core import HOURS_TOLERANCE, Plan, Problem
+from models.core.evaluate import evaluate
 from models.core.hours import hours_below_minimum
+from models.core.rules import DEEP_CLEANS
 from models.scheduling.result import SchedulingResult
 
 
@@ -18,7 +19,7 @@ def keep_order(
     A clean may stay if it saves more in extra hours, or brings the sites nearer to their minimums.
     """
     own, new = evaluate(problem, integrated), evaluate(problem, scheduled.plan)
-    more_cleans = _cleans(problem, new) - _cleans(problem, own)
+    more_cleans = np.subtract(*(DEEP_CLEANS.amount(problem, e.cost.usage) for e in (new, own)))
     saved = own.cost.terms["extra_hour_cost"] - new.cost.terms["extra_hour_cost"]
     below, was_below = (hours_below_minimum(problem, one.jobs).sum(axis=0) for one in (new, own))
     is_steadier = below < was_below - HOURS_TOLERANCE
@@ -39,8 +40,3 @@ def keep_order(
         objectives=tuple(objectives),
         bounds=tuple(map(min, bounds, objectives)),
     )
-
-
-def _cleans(problem: Problem, evaluation: Evaluation) -> Ints:
-    weeks = [job.week for job in evaluation.jobs if job.is_deep_clean]
-    return np.bincount(np.array(weeks, dtype=np.int64), minlength=problem.weeks)

@@ -8,10 +8,8 @@ from pathlib import Path
 from fillplan_base.errors import InputRejected
 from models.methods import LOT_SIZING
 from models.what_if.hindcasts import BufferRule
-from tasks.common.names import did_you_mean
-from tasks.inputs.findings import quoted
 from tasks.settings import Settings
-from tasks.trials.variants import OF_THE_WHOLE_RUN, variant_settings
+from tasks.trials.variants import OF_THE_WHOLE_RUN, known_methods, variant_settings
 
 BASELINE = "woi"
 TEXTBOOK = "textbook"  # the lot-sizing method of the settings, with a textbook safety stock
@@ -31,16 +29,7 @@ class Choice:
 
 
 def checked_methods(methods: Iterable[str] | None) -> list[str]:
-    listed = (name.strip() for several in methods or () for name in several.split(","))
-    names = list(dict.fromkeys(filter(None, listed)))
-    if faults := [
-        f"There is no lot-sizing method {quoted(name)}.{did_you_mean(name, _NAMES)} "
-        f"Choose from {', '.join(_NAMES)}."
-        for name in names
-        if name not in _NAMES
-    ]:
-        raise InputRejected(faults)
-    return names
+    return known_methods(methods, _NAMES, f"the lot-sizing methods {', '.join(_NAMES)}")
 
 
 def choices_of(

@@ -1,16 +1,25 @@
-"""Settings for the solver and the lot-sizing methods."""
+"""Settings for the solver and the methods of lot-sizing and scheduling."""
 
-from typing import Literal, Self
+import json
+from typing import Literal, Self, get_args
 
-from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
+from pydantic import (
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from models.core.budget import SolverName
+from models.core.budget import Budget, SolverName
 from models.lot_sizing.options import LotSizingOptions
-from models.methods import LOT_SIZING
+from models.methods import LOT_SIZING, SCHEDULING, Methods
+from models.scheduling.result import Neighbourhood, Pricing, SchedulingOptions
 from tasks.settings.base import SettingsGroup
 
 
-class LotSizingSettings(SettingsGroup):
+class MethodSettings(SettingsGroup):
     solver: SolverName = "glpk"
     """The solver for all linear and mixed-integer models."""
     seed: int = Field(default=0, ge=0, lt=2**31)
@@ -36,12 +45,21 @@ class LotSizingSettings(SettingsGroup):
     """How many weeks `relax_and_fix` decides in each step."""
     overlap_weeks: int = Field(default=0, ge=0)
     """How many of those weeks the next step decides again."""
+    scheduling: Literal[*SCHEDULING] = "auto"  # type: ignore[valid-type]
+    """The scheduling method."""
+    scheduling_effort: float = Field(default=1, gt=0, le=1_000_000)
+    """How hard scheduling works on weeks that are not yet proven optimal: 2 is twice as hard."""
+    scheduling_pricing: Pricing = "dynamic_programme"
+    """How `column_generation` and `branch_and_price` search for a site's best jobs and order."""
+    grasp_neighbourhoods: tuple[Neighbourhood, ...] = SchedulingOptions.neighbourhoods
+    """The moves that `grasp` tries, in order."""
 
-    @field_validator("vnd_neighbourhoods")
+    @field_validator("vnd_neighbourhoods", "grasp_neighbourhoods")
     @classmethod
-    def _names_each_neighbourhood_once(cls, order: tuple[int, ...]) -> tuple[int, ...]:
-        if not order or len(set(order)) < len(order) or not set(order) <= {1, 2, 3, 4}:
-            raise ValueError("list one or more of 1, 2, 3 and 4, each once, such as [2, 3, 4]")
+    def _names_each_move_once(cls, order: tuple, info: ValidationInfo) -> tuple:
+        moves = (1, 2, 3, 4) if info.field_name == "vnd_neighbourhoods" else get_args(Neighbourhood)
+        if not order or len(set(order)) < len(order) or not set(order) <= set(moves):
+            raise ValueError(f"list one or more of {json.dumps(moves)}, each once")
         return order
 
     @model_validator(mode="after")
@@ -50,12 +68,19 @@ class LotSizingSettings(SettingsGroup):
             raise ValueError("overlap_weeks must be less than window_weeks")
         return self
 
-    def lot_sizing_options(self) -> LotSizingOptions:
+    def methods(self) -> Methods:
         covers = {"A": self.woi_cover_a, "B": self.woi_cover_b, "C": self.woi_cover_c}
-        return LotSizingOptions(
+        lots = LotSizingOptions(
             vnd_neighbourhoods=self.vnd_neighbourhoods,
             woi_cover_weeks={category: weeks for category, weeks in covers.items() if weeks},
             micro_periods=self.micro_periods,
             window_weeks=self.window_weeks,
             overlap_weeks=self.overlap_weeks,
         )
+        weeks = SchedulingOptions(
+            self.scheduling_effort, self.scheduling_pricing, self.grasp_neighbourhoods
+        )
+        return Methods(self.lot_sizing, self.scheduling, lots, weeks)
+
+    def budget(self) -> Budget:
+        return Budget(self.time_limit, self.target_gap, self.seed, self.solver)
