@@ -151,7 +151,7 @@ class CheckResult:
 
 def record(db: duckdb.DuckDBPyConnection, results: Sequence[CheckResult]) -> None:
     """Add to validation_results and validation_findings, in the schema staging."""
-    columns = {"table_name": str, "check_name": str, "severity": str}
+    columns: dict[str, type] = {"table_name": str, "check_name": str, "severity": str}
     columns |= {"success": bool, "failed_rows": int, "message": str}
     checks = frame([[getattr(result, name) for name in columns] for result in results], **columns)
     findings = findings_frame([finding for result in results for finding in result.findings])

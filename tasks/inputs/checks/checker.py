@@ -36,7 +36,8 @@ def load(expectation: Expectation) -> Any:
     """Raises if it is not valid, where an ExpectationSuite would leave it out and go on."""
     from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
-    return ExpectationConfiguration(**expectation | {"id": None}).to_domain_obj()
+    without_id: Expectation = expectation | {"id": None}
+    return ExpectationConfiguration(**without_id).to_domain_obj()
 
 
 class Checker:
