@@ -10,12 +10,10 @@ from typer.core import TyperGroup
 
 from fillplan import __version__
 from fillplan.commands.history import replay, report, republish, runs, status, withdraw
-from fillplan.commands.init import init
-from fillplan.commands.run import run
-from fillplan.commands.serve import serve
+from fillplan.commands.inputs import init, validate
+from fillplan.commands.plans import run, serve
 from fillplan.commands.terminal import err, out
 from fillplan.commands.trials import backtest, compare, scenarios
-from fillplan.commands.validate import validate
 from fillplan.launching import stop_on_sigterm
 from fillplan_base.child_process import collect_garbage_rarely
 from fillplan_base.errors import Terminated

@@ -7,8 +7,7 @@ from tasks.common.passwords import refuse_passwords
 from tasks.preparing import prepare
 from tasks.runs.guarded_flow import guarded_flow
 from tasks.runs.orchestration import start_run
-from tasks.trials.backtest.actuals import load_actuals
-from tasks.trials.backtest.past import past_to_replay
+from tasks.trials.backtest.actuals import load_actuals, past_to_replay
 from tasks.trials.backtest.policies import check_varied, checked_methods, choices_of
 from tasks.trials.backtest.publishing import publish_backtest
 from tasks.trials.backtest.replanning import try_policies

@@ -6,9 +6,13 @@ from typing import Any
 from tasks.preparing import prepare
 from tasks.runs.guarded_flow import guarded_flow
 from tasks.runs.orchestration import start_run
-from tasks.trials.comparison.methods import checked_names, method_named
 from tasks.trials.comparison.publishing import publish_comparison
-from tasks.trials.comparison.trying import try_lot_sizing, try_scheduling
+from tasks.trials.comparison.trying import (
+    checked_names,
+    method_named,
+    try_lot_sizing,
+    try_scheduling,
+)
 from tasks.trials.findings import TrialReport
 from tasks.trials.trial import open_trial
 

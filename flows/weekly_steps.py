@@ -1,4 +1,4 @@
-"""What the weekly flow does. A direct run calls this, and need not wait for Prefect's import."""
+"""What the weekly flow does, and a replay of it. Neither has to wait for Prefect's import."""
 
 from pathlib import Path
 from typing import Any
@@ -6,6 +6,9 @@ from typing import Any
 from fillplan_base.summary import Summary
 from tasks.preparing import Prepared, prepare
 from tasks.runs.orchestration import start_run
+from tasks.runs.replay import KeptInput, Replay, compare_plans
+from tasks.runs.run import open_run
+from tasks.store.folder import OutputFolder
 
 
 def plan_week(
@@ -29,3 +32,12 @@ def plan_and_publish(prepared: Prepared) -> Summary:
         prepared, solution, evaluation, purchases, explanations, uncertainty, past
     )
     return steps.publish(prepared.run, tables)
+
+
+def replay(out_dir: Path, run_id: str, to_dir: Path) -> Replay:
+    """Publish the new plan to `to_dir`, and compare the two."""
+    kept = KeptInput(OutputFolder(out_dir), run_id)
+    settings = kept.settings()  # first, so that a wrong id leaves no failed run behind
+    with open_run(to_dir, lambda: settings) as run:
+        plan_and_publish(prepare(run, kept))
+    return compare_plans(kept.folder, run_id, run.folder, run.id)

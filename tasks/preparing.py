@@ -12,10 +12,9 @@ from models.demand.learning import Learnt
 from models.methods import Methods
 from tasks import inputs
 from tasks.inputs.findings import listed
-from tasks.previous_plan.continuity import check_continuity
 from tasks.previous_plan.earlier import Earlier, earlier_plans
-from tasks.previous_plan.past_forecasts import stage_past_forecasts
-from tasks.previous_plan.rolling import carry_over_plan, load_surcharge
+from tasks.previous_plan.past_weeks import stage_past_forecasts
+from tasks.previous_plan.rolling import carry_over_plan, check_continuity, load_surcharge
 from tasks.runs import monitoring
 from tasks.runs.orchestration import step
 from tasks.runs.replay import KeptInput

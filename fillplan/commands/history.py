@@ -109,9 +109,9 @@ def replay(
 ) -> None:
     """Solve a past run again from its kept inputs, and exit with status 1 if the plan differs."""
     with working(), solver_process(), tempfile.TemporaryDirectory() as scratch:
-        from flows import replay as flow
+        from flows import weekly_steps
 
-        result = flow.replay(out_dir, run_id, to_dir or Path(scratch))
+        result = weekly_steps.replay(out_dir, run_id, to_dir or Path(scratch))
     out.print(result.verdict)
     if not result.is_identical:
         raise typer.Exit(1)

@@ -32,7 +32,7 @@ def compare(
     direct: Direct = False,
 ) -> None:
     """Run several methods on the input, each with time_limit, and compare their plans."""
-    from tasks.trials.comparison.methods import checked_names
+    from tasks.trials.comparison.trying import checked_names
 
     names = checked_names(methods)  # here too, so that a misspelt one need not wait for Prefect
     flow = "flows.compare:compare_methods"

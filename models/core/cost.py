@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.core.arrays import Floats, Ints
-from models.core.declarations import Quantities, Usage
+from models.core.declarations import Usage
 from models.core.problem import Problem
 from models.core.rules import BUFFER, STOCKOUT, TERMS
 from models.core.stock import Stock, replay
@@ -40,8 +40,8 @@ def cost_of(
     jobs: tuple[Job, ...] = (),
 ) -> Cost:
     """Without a schedule's `hours_used` and `jobs`, extra hours and deep cleans are left out."""
-    by_product = Quantities.of(fills, stock or replay(problem, fills))
-    totals = Quantities._make(quantity.sum(axis=0) for quantity in by_product)
+    by_product = stock or replay(problem, fills)
+    totals = Stock._make(quantity.sum(axis=0) for quantity in by_product)
     usage = Usage(by_product, totals, problem.hours if hours_used is None else hours_used, jobs)
     short = [t.amount(problem, usage) * np.asarray(t.price(problem)) for t in (STOCKOUT, BUFFER)]
     terms = {term.name: term.by_week(problem, usage) for term in TERMS}

@@ -7,32 +7,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.core.arrays import Floats, Ints
+from models.core.arrays import Floats
 from models.core.problem import Problem
 from models.core.stock import Stock
 from models.core.timetable import Job
 
 
-class Quantities(NamedTuple):
-    """The last axis of each array is the week."""
-
-    jars: Ints  # that are filled
-    fills: Ints
-    closing: Ints
-    lost_sales: Ints
-    shortfall: Ints  # below the buffer
-
-    @classmethod
-    def of(cls, jars: Ints, stock: Stock) -> "Quantities":
-        fills = (jars > 0).astype(np.int64)
-        return cls(jars, fills, stock.closing, stock.lost_sales, stock.shortfall)
-
-
 class Usage(NamedTuple):
     """What a plan does, for the rules to price and to measure."""
 
-    by_product: Quantities
-    totals: Quantities  # of all products together
+    by_product: Stock
+    totals: Stock  # of all products together
     hours_used: Floats  # by site and week
     jobs: tuple[Job, ...] = ()
 

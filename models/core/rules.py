@@ -10,10 +10,10 @@ import numpy as np
 
 from models.core.arrays import Floats
 from models.core.declarations import Breach, CostTerm, Figure, Rule, Usage
-from models.core.hours import extra_hours_used, filling_hours, hours_below_minimum, most_filling
 from models.core.problem import Problem
 from models.core.smoothing import smoothing_band
 from models.core.stock import replay
+from models.core.timetable import extra_hours_used, filling_hours, hours_below_minimum, most_filling
 
 HOLDING = CostTerm(
     "holding_cost",

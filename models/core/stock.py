@@ -1,6 +1,6 @@
 """Stock, replayed from the fills."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,14 +8,15 @@ from models.core.arrays import Ints
 from models.core.problem import Problem
 
 
-@dataclass(frozen=True, eq=False)
-class Stock:
-    """Jars by product and week."""
+class Stock(NamedTuple):
+    """What is filled and the stock that follows, by product and week."""
 
+    jars: Ints  # that are filled
+    fills: Ints  # 1 where there is a fill
     opening: Ints
     closing: Ints
     lost_sales: Ints
-    shortfall: Ints
+    shortfall: Ints  # below the buffer
 
 
 def replay(problem: Problem, fills: Ints, product: int | slice = slice(None)) -> Stock:
@@ -28,4 +29,6 @@ def replay(problem: Problem, fills: Ints, product: int | slice = slice(None)) ->
     lost_so_far = np.maximum(0, -np.minimum.accumulate(balance, axis=1))
     closing, lost = balance + lost_so_far, np.diff(lost_so_far, prepend=0)
     shortfall = np.maximum(0, problem.buffer[product] - closing)
-    return Stock(closing - added - lost, closing, lost, shortfall)
+    return Stock(
+        fills, (fills > 0).astype(np.int64), closing - added - lost, closing, lost, shortfall
+    )

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Problem, Product
-from models.core.declarations import Quantities, Usage
+from models.core.declarations import Usage
 from models.core.rules import TERMS
-from models.core.stock import replay
+from models.core.stock import Stock, replay
 from models.core.supplies import Delivery, Supplies
 from models.explaining.room import Room
 
@@ -107,7 +107,7 @@ class RemedyFinder:
         fills = np.tile(np.append(self._fills[product], 0), (len(week), 1))
         fills[rows, week], fills[rows, next_week] = jars, next_jars
         fills = fills[:, :-1]
-        changed = Quantities.of(fills, replay(self._problem, fills, product))
+        changed = replay(self._problem, fills, product)
         site, missing, bought = self._room.places(product, week, jars)
         bought += self._room.cost_of_shrinking(product, next_week, next_jars)
 
@@ -197,15 +197,13 @@ class RemedyFinder:
             most[week] = max(most[week], most[week + 1])
         return np.array(most)
 
-    def _cost_changes(self, product: int, changed: Quantities) -> list[Floats]:
+    def _cost_changes(self, product: int, changed: Stock) -> list[Floats]:
         """For each row of `changed`, the COST_PARTS that do not depend on the schedule."""
         # The first row is the plan as it is.
-        own = Quantities._make(
+        own = Stock._make(
             np.vstack([a[product], b]) for a, b in zip(self._now, changed, strict=True)
         )
-        totals = Quantities._make(
-            a + b - b[0] for a, b in zip(self._usage.totals, own, strict=True)
-        )
+        totals = Stock._make(a + b - b[0] for a, b in zip(self._usage.totals, own, strict=True))
         usage, changes = self._usage._replace(by_product=own, totals=totals), []
         for term, prices in zip(_OF_FILLS, self._prices, strict=True):
             amount = term.amount(self._problem, usage)

@@ -1,4 +1,4 @@
-"""What stands in the way of removing each shortage, and what one more hour would save."""
+"""The reason for each stock-out and thin buffer, and for stock beyond a product's cover."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,13 +8,15 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
 from models.core.evaluate import Evaluation
-from models.core.hours import extra_hours_used
 from models.core.rules import SMOOTHING
+from models.core.stock import Stock
+from models.core.timetable import extra_hours_used
 from models.explaining.remedies import COST_PARTS, Obstacle, Remedies, Remedy, RemedyFinder
 from models.explaining.room import Room
 
 _WORTH_SAVING = 0.005
 _SHORTAGES_AT_A_TIME = 64  # bounds the memory on a long horizon
+Cause = Literal["opening_stock", "firm_order", "lot_rule"]
 
 
 @dataclass(frozen=True)
@@ -160,3 +162,29 @@ def hour_values(
             per_hour = remedy.saving / max(1.0, remedy.hours_missing)
             values[remedy.week] = max(values[remedy.week], per_hour)
     return values
+
+
+@dataclass(frozen=True)
+class BeyondCover:
+    product: int
+    week: int
+    jars: int
+    reason: Cause
+
+
+def beyond_cover(problem: Problem, fills: Ints, stock: Stock) -> list[BeyondCover]:
+    """Found where it arises, in the first week or that of a fill. A buffer is never too much."""
+    found = []
+    for index, product in enumerate(problem.products):
+        if product.max_cover_weeks is None:
+            continue
+        sold = product.demand_ahead(problem.weeks, product.max_cover_weeks)
+        excess = stock.closing[index] - np.maximum(sold, problem.buffer[index])
+        for week in np.flatnonzero(excess > 0).tolist():
+            if fills[index, week]:
+                # The cover rule lets a chosen fill go beyond only by way of its smallest lot.
+                cause: Cause = "firm_order" if problem.is_firm[index, week] else "lot_rule"
+                found.append(BeyondCover(index, week, int(excess[week]), cause))
+            elif week == 0:
+                found.append(BeyondCover(index, week, int(excess[week]), "opening_stock"))
+    return found

@@ -8,7 +8,7 @@ from models.core import Ints, Problem, Product, Site
 from models.core.components import UNITS_TOLERANCE, Component
 from models.core.evaluate import Evaluation
 from models.core.expiry import Batch
-from models.core.hours import extra_hours_used
+from models.core.timetable import extra_hours_used
 from models.purchasing import plan_supply
 
 

@@ -121,7 +121,7 @@ def _on_the_shelves(problem: Problem, stock: Stock) -> Stock:
             waiting[at, : batch.weeks] += jars
     closing = stock.closing + waiting
     shortfall = np.maximum(0, problem.buffer - closing)
-    return Stock(stock.opening + waiting, closing, stock.lost_sales, shortfall)
+    return stock._replace(opening=stock.opening + waiting, closing=closing, shortfall=shortfall)
 
 
 def _forecast(policy: Policy, past: Ints) -> Ints:

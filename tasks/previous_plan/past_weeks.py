@@ -1,10 +1,12 @@
-"""What the history knows of the last weeks, for sql/marts to set beside what happened."""
+"""What the store knows of the past weeks: their forecasts, and what their plans expected."""
 
+import duckdb
 import polars as pl
 
 from tasks.common.frames import fetch
 from tasks.common.weeks import add_weeks
 from tasks.previous_plan.earlier import EarlierRun
+from tasks.runs.run import Run
 from tasks.store import database
 from tasks.store.folder import OutputFolder
 
@@ -56,6 +58,22 @@ _SET_ASIDE = """
         on (batches.run_id, batches.sku, batches.best_before)
             = (next_run_id, was.sku, was.best_before)
 """
+_WEEKS = 52
+_BEYOND_FROZEN = 8  # weeks, so that a forecast also serves the weeks that had no run
+
+_STORED = """
+    select sku, first_week as made_in, week, quantity::double as quantity
+    from inputs.forecast join runs using (run_id)
+    where is_final and list_contains($1, first_week)
+        and list_position($2, week) - list_position($2, first_week) < $3
+"""
+_STAGE = """
+    insert into staging.forecast_history by name
+    from stored
+    semi join staging.products using (sku)
+    anti join staging.forecast_history using (made_in)
+    order by all
+"""
 
 
 def past_frames(
@@ -75,3 +93,17 @@ def past_frames(
             "past_kpis": fetch(db, reported.format("kpi_actuals"), previous.run_id, ""),
             "past_shown": pl.DataFrame({"since": [since]}),
         }
+
+
+def stage_past_forecasts(run: Run) -> None:
+    """Only for the weeks that the user's `forecast_history` has no forecast from."""
+    with duckdb.connect(run.work_db) as work:
+        [(is_needed,)] = work.execute(
+            "select exists (from staging.sales_history) and exists (from staging.forecast)"
+        ).fetchall()
+        if is_needed and run.folder.history.exists():
+            reach = run.settings.frozen_weeks + _BEYOND_FROZEN
+            weeks = [add_weeks(run.first_week, week) for week in range(-_WEEKS, reach)]
+            with database.reading(run.folder) as db:
+                work.register("stored", fetch(db, _STORED, weeks[:_WEEKS], weeks, reach))
+            work.execute(_STAGE)

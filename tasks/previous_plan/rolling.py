@@ -1,5 +1,6 @@
-"""Rolls the previous plan into a run's staging tables, which the store keeps for a replay."""
+"""Checks that a run follows on from the previous plan, and rolls that into its staging tables."""
 
+import datetime as dt
 import logging
 
 import duckdb
@@ -10,10 +11,10 @@ from models.methods import LOT_SIZING
 from models.previous_plan.rolling import Fill, PreviousPlan, Rolled, Stability, roll
 from tasks import inputs
 from tasks.common.frames import frame, store
-from tasks.common.weeks import add_weeks, weeks_between
+from tasks.common.weeks import add_weeks, week_at, weeks_between
 from tasks.inputs.findings import Finding, listed
 from tasks.inputs.schema.reasons import Reason
-from tasks.previous_plan.earlier import Earlier
+from tasks.previous_plan.earlier import Earlier, EarlierRun
 from tasks.runs.run import Run
 from tasks.settings import Settings
 
@@ -40,6 +41,8 @@ _STAGE = """
     when not matched then insert by name
 """
 _MOST_NAMED = 10
+# Firm orders come and go, and have checks of their own. Only a backtest reads actuals.
+_MAY_GO = ("firm_orders", "actuals")
 
 
 def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
@@ -137,3 +140,42 @@ def _not_kept(run: Run, lost: list[Fill], replaced_by: str | None) -> list[Findi
         skus = [fill.sku for fill in lost if fill.week == week]
         remedy += f" In {add_weeks(run.first_week, week)}: {listed(skus, most=50)}."
     return [Finding("frozen_fills_kept", problem, remedy)] if lost else []
+
+
+def check_continuity(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
+    findings = {"first_week_near": _far_ahead(run, earlier.previous)}
+    if last := earlier.replaced or earlier.previous:
+        findings["tables_kept"] = _missing_tables(run, last)
+    return findings
+
+
+def _far_ahead(run: Run, previous: EarlierRun | None) -> list[Finding]:
+    week, today = run.first_week, week_at(dt.datetime.now(dt.UTC), run.settings.timezone)
+    ahead = weeks_between(today, week)
+    # Whoever gets there a week at a time is rehearsing, and has not mistyped.
+    is_next = previous is not None and weeks_between(previous.first_week, week) == 1
+    problem = (
+        f"The first week, {week}, is {ahead} weeks in the future: this is {today}. No plan of an "
+        "earlier week will displace this one."
+    )
+    remedy = (
+        "If the week is a slip, take the run out of use with `fillplan withdraw RUN_ID`; if not, "
+        "raise max_weeks_ahead."
+    )
+    is_near = ahead <= run.settings.max_weeks_ahead or is_next
+    return [] if is_near else [Finding("first_week_near", problem, remedy)]
+
+
+def _missing_tables(run: Run, last: EarlierRun) -> list[Finding]:
+    with duckdb.connect(run.work_db) as db:
+        given = db.execute("select table_name from staging.sources").fetchall()
+    return [
+        Finding(
+            "tables_kept",
+            f"The {table} table is gone: the plan from {last.first_week} had it, from {source}. "
+            "This one is made without it.",
+            "Check that its export still runs.",
+        )
+        for table, source in sorted(last.sources.items())
+        if (table,) not in given and table not in _MAY_GO
+    ]

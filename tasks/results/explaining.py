@@ -6,8 +6,7 @@ import polars as pl
 from models.core import Floats, Plan, Problem
 from models.core.evaluate import Evaluation
 from models.core.rules import RULES
-from models.explaining.beyond_cover import beyond_cover
-from models.explaining.shortages import explain_shortages, hour_values
+from models.explaining.shortages import beyond_cover, explain_shortages, hour_values
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames

@@ -10,9 +10,8 @@ from models.core import Ints, Problem
 from models.core.rules import BUFFER, STOCKOUT, TERMS
 from models.core.stock import Stock
 from models.core.supplies import Delivery, Supplies
-from models.explaining.beyond_cover import BeyondCover
 from models.explaining.remedies import STABILITY, Obstacle, Remedy
-from models.explaining.shortages import Shortage
+from models.explaining.shortages import BeyondCover, Shortage
 from tasks.common.weeks import add_weeks
 from tasks.report.words import count, joined, plain
 

@@ -8,9 +8,9 @@ import polars as pl
 from models.core import Problem
 from models.core.cost import Cost
 from models.core.evaluate import Evaluation
-from models.core.hours import extra_hours_used, hours_below_minimum, overtime_hours
 from models.core.rules import RULES, TERMS, overflow_jars
 from models.core.smoothing import smoothing_band
+from models.core.timetable import extra_hours_used, hours_below_minimum, overtime_hours
 from models.demand.risk import Risk
 from models.scheduling.result import SchedulingResult
 from tasks.common.frames import frame

@@ -11,7 +11,7 @@ from tasks.common.failures import interruption_behind
 from tasks.common.passwords import masked
 from tasks.inputs.findings import listed
 from tasks.inputs.readers.database import resolve_address
-from tasks.inputs.readers.postgres_address import connection_string
+from tasks.inputs.readers.postgres import connection_string
 from tasks.store import database
 from tasks.store.folder import OutputFolder
 from tasks.store.schema import Table, column_comments, identifier, literal, tables, view_statements

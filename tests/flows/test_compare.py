@@ -11,7 +11,7 @@ import pytest
 
 from models import planning
 from tasks.trials.comparison import trying
-from tasks.trials.comparison.methods import EVERY_METHOD
+from tasks.trials.comparison.trying import EVERY_METHOD
 from tests.support.browser import chromium, opened
 from tests.support.commands import abort_in_glpk, invoke
 from tests.support.remembered_checks import remembered_checks

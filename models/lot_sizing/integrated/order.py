@@ -6,8 +6,8 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Plan, Problem
 from models.core.evaluate import evaluate
-from models.core.hours import hours_below_minimum
 from models.core.rules import DEEP_CLEANS
+from models.core.timetable import hours_below_minimum
 from models.scheduling.result import SchedulingResult
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
-from models.core.hours import extra_hours_used
+from models.core.timetable import extra_hours_used
 from models.lot_sizing.parts.data import largest_lots
 
 _MOST_POOLS = 6  # each is a row of the master in every week

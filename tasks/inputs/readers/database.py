@@ -21,8 +21,7 @@ from tasks.common.passwords import masked
 from tasks.inputs.findings import Unreadable
 from tasks.inputs.readers.arrow import grid_of_table
 from tasks.inputs.readers.grid import Grid, most_rows
-from tasks.inputs.readers.postgres_address import connection_string, is_postgres
-from tasks.inputs.readers.postgres_types import converting
+from tasks.inputs.readers.postgres import connection_string, converting, is_postgres
 from tasks.inputs.readers.records import grid_of_values
 from tasks.runtime.prefect_server import CredentialsRefused, prefect_server
 from tasks.settings.inputs import InputSettings

@@ -14,8 +14,7 @@ from tasks.previous_plan.rolling import stability_of
 from tasks.solving.progress import logged
 from tasks.solving.request import SolveRequest
 from tasks.solving.spreading import spread
-from tasks.trials.backtest.actuals import Actuals
-from tasks.trials.backtest.past import Past
+from tasks.trials.backtest.actuals import Actuals, Past
 from tasks.trials.backtest.policies import Choice
 from tasks.trials.trial import prepare_variant
 from tasks.trials.variants import usual_hours

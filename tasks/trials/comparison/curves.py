@@ -2,7 +2,7 @@
 
 from tasks.store.database import Row
 from tasks.trials.comparison.measuring import one_for_each_lot_sizing
-from tasks.trials.comparison.methods import UNSMOOTHED
+from tasks.trials.comparison.trying import UNSMOOTHED
 from tasks.trials.kpis import Measured
 
 Curve = list[tuple[float, float]]  # seconds, and a figure at that moment

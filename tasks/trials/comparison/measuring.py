@@ -9,7 +9,7 @@ from models.methods import LOT_SIZING
 from models.planning import Solution
 from tasks.preparing import Prepared
 from tasks.store.database import Row
-from tasks.trials.comparison.methods import Pairing
+from tasks.trials.comparison.trying import Pairing
 from tasks.trials.kpis import Measured
 
 _HORIZON = "horizon_"  # marks the costs without the tail, since the others here include it

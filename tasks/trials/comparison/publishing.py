@@ -11,7 +11,7 @@ from tasks.trials import tables
 from tasks.trials.comparison.concluding import conclude
 from tasks.trials.comparison.curves import curves_of
 from tasks.trials.comparison.measuring import measure, one_for_each_lot_sizing, over_the_horizon
-from tasks.trials.comparison.methods import Pairing
+from tasks.trials.comparison.trying import Pairing
 from tasks.trials.findings import Findings, TrialReport, chart_data, report_trial
 from tasks.trials.kpis import Measured
 from tasks.trials.tables import SHARE, TENTHS, WHOLE, filled

@@ -1,23 +1,53 @@
-"""Trying the methods. Each solve is a task that takes the problem as data and touches no file."""
+"""The methods that a comparison is asked for, and trying them. Each solve is a task."""
 
 import logging
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
+from models import methods as known
 from models import planning
 from models.lot_sizing.result import LotSizingResult
 from models.planning import Solution
 from tasks.common.failures import cause_of
 from tasks.preparing import Prepared
+from tasks.settings import Settings
 from tasks.solving.progress import logged
 from tasks.solving.request import SolveRequest
 from tasks.solving.spreading import spread
 from tasks.store.database import Row
-from tasks.trials.comparison.methods import UNSMOOTHED, Pairing
 from tasks.trials.kpis import without_figures
+from tasks.trials.variants import known_methods
 
+UNSMOOTHED = "milp_unsmoothed"  # solved with smoothing off, and then costed like the others
+LOT_SIZING, SCHEDULING = (*known.LOT_SIZING, UNSMOOTHED), known.SCHEDULING
+EVERY_METHOD = tuple(dict.fromkeys((*LOT_SIZING, *SCHEDULING)))
 log = logging.getLogger(__name__)
 
 Lots = dict[str, LotSizingResult | Exception]  # by lot-sizing method
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """A lot-sizing and a scheduling method, under the name that the user gave."""
+
+    name: str
+    lot_sizing: str
+    scheduling: str
+
+
+def checked_names(names: Iterable[str] | None) -> list[str]:
+    """Each name is a method of either kind, or a pair such as woi+grasp. None names them all."""
+    pairs = [f"{first}+{second}" for first in LOT_SIZING for second in SCHEDULING]
+    hint = f"{', '.join(EVERY_METHOD)}, or pair lot-sizing with scheduling: woi+grasp"
+    return known_methods(names, [*EVERY_METHOD, *pairs], hint) or list(EVERY_METHOD)
+
+
+def method_named(name: str, settings: Settings) -> Pairing:
+    """The half that the name leaves open is the one in the settings."""
+    first, _, second = name.partition("+")
+    if first in LOT_SIZING:
+        return Pairing(name, first, second or settings.scheduling)
+    return Pairing(name, settings.lot_sizing, name)
 
 
 def try_lot_sizing(prepared: Prepared, methods: list[Pairing]) -> Lots:

@@ -11,9 +11,8 @@ from models.core.plan import Plan
 from models.core.problem import FirmOrder
 from models.core.stock import replay
 from models.core.timetable import line_hours
-from models.explaining.beyond_cover import beyond_cover
 from models.explaining.remedies import Obstacle
-from models.explaining.shortages import hour_values
+from models.explaining.shortages import beyond_cover, hour_values
 from tests.models.brute_force import brute_force
 from tests.models.cases import tiny_plant, tiny_problem
 from tests.models.explaining.causes import (

@@ -4,7 +4,7 @@ import fillplan
 from fillplan_base.errors import InputRejected
 from flows.weekly import weekly_plan
 from tasks.common.passwords import masked, refuse_passwords
-from tasks.inputs.readers.postgres_address import connection_string, is_postgres
+from tasks.inputs.readers.postgres import connection_string, is_postgres
 from tests.support.commands import invoke
 from tests.support.small_grocer import column
 

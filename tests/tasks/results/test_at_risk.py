@@ -5,7 +5,7 @@ import numpy as np
 
 from models.core.evaluate import evaluate
 from models.core.plan import Plan
-from tasks.results.at_risk import products_at_risk
+from tasks.results.uncertainty import products_at_risk
 from tests.models.explaining.causes import BASE, OATS, component, extra, limited
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from models.core.problem import FirmOrder
 from models.core.stock import replay
-from models.explaining.beyond_cover import BeyondCover
+from models.explaining.shortages import BeyondCover
 from tasks.results.messages import Messages, on_ordering
 from tests.models.brute_force import brute_force
 from tests.models.explaining.causes import (

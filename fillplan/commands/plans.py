@@ -1,19 +1,52 @@
-"""fillplan serve"""
+"""The commands that plan: once, or every week."""
 
 import re
 from typing import Annotated, Any
 
 import typer
 
-from fillplan.commands.options import DEFAULT_OUT, Assignments, InputPath, OutDir, overrides_from
+from fillplan.commands import options
+from fillplan.commands.options import (
+    DEFAULT_OUT,
+    Assignments,
+    Direct,
+    InputPath,
+    OutDir,
+    Week,
+    overrides_from,
+)
+from fillplan.commands.terminal import print_facts, working
+from fillplan.launching import plan
 from fillplan_base.errors import InputRejected
 from tasks.common.passwords import masked, refuse_passwords
+from tasks.runs.summary import headlines
 from tasks.runtime.prefect_server import prefect_server
 from tasks.store.folder import OutputFolder
 
 _CRON = "When to plan, in the business's time zone."
 _NAME = "The name of the deployment, to tell several on one server apart."
 _PORT = "The port of Prefect's server and UI on 127.0.0.1, unless PREFECT_API_URL names a server."
+
+
+def run(
+    input_path: InputPath,
+    out_dir: OutDir = DEFAULT_OUT,
+    week: Week = None,
+    assignments: Assignments = None,
+    direct: Direct = False,
+) -> None:
+    """Plan from the input and publish the plan."""
+    settings = options.overrides_from(assignments)
+    with working():
+        summary = plan(input_path, out_dir, week, settings, direct)
+    facts = headlines(summary) | {"Database": summary.database}
+    if summary.is_current:
+        facts["Files"] = summary.latest
+        if (report := summary.latest / "report.html").is_file():
+            facts["Report"] = report
+    else:
+        facts["Note"] = "A later week is planned already, and that plan stays the current one."
+    print_facts(f"Published the plan from {summary.first_week} as run {summary.run_id}", facts)
 
 
 def serve(
