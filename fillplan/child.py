@@ -1,7 +1,5 @@
 """What `fillplan.run` calls in its child process."""
 
-import atexit
-import gc
 import logging
 import signal
 from collections.abc import Iterator
@@ -34,8 +32,7 @@ class ToCaller(logging.Handler):
 
 def set_up() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # even if the caller ignores it
-    launching.stop_on_sigterm()
-    atexit.register(gc.freeze)  # Python's last search for garbage would take seconds.
+    launching.prepare_to_stop()
     _until_exit.enter_context(solver_process())
 
 

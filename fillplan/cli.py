@@ -1,7 +1,5 @@
 """The command line. Exit status: 0 done, 2 input or settings rejected, 1 anything else."""
 
-import atexit
-import gc
 import sys
 from typing import Annotated, Any
 
@@ -14,7 +12,7 @@ from fillplan.commands.inputs import init, validate
 from fillplan.commands.plans import run, serve
 from fillplan.commands.terminal import err, out
 from fillplan.commands.trials import backtest, compare, scenarios
-from fillplan.launching import stop_on_sigterm
+from fillplan.launching import prepare_to_stop
 from fillplan_base.child_process import collect_garbage_rarely
 from fillplan_base.errors import Terminated
 from tasks.common.failures import cause_of, is_foreseen, is_rejection
@@ -67,6 +65,5 @@ def _options(
 
 def main() -> None:
     collect_garbage_rarely()
-    stop_on_sigterm()
-    atexit.register(gc.freeze)  # Python's last search for garbage would take seconds.
+    prepare_to_stop()
     app(prog_name="fillplan")

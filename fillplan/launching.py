@@ -1,5 +1,7 @@
 """Starting a flow in this process, which must be one of fillplan's own."""
 
+import atexit
+import gc
 import logging
 import signal
 from collections.abc import Iterator
@@ -72,8 +74,11 @@ def _is_for_users(record: logging.LogRecord) -> bool:
     return record.levelno >= logging.WARNING or not record.name.startswith("prefect")
 
 
-def stop_on_sigterm() -> None:
+def prepare_to_stop() -> None:
+    """On SIGTERM as on Ctrl-C, and without delay."""
+
     def terminate(*_: object) -> None:
         raise Terminated
 
     signal.signal(signal.SIGTERM, terminate)
+    atexit.register(gc.freeze)  # Python's last search for garbage would take seconds.

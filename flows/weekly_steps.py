@@ -6,7 +6,7 @@ from typing import Any
 from fillplan_base.summary import Summary
 from tasks.preparing import Prepared, prepare
 from tasks.runs.orchestration import start_run
-from tasks.runs.replay import KeptInput, Replay, compare_plans
+from tasks.runs.replay import KeptInput, compare_plans
 from tasks.runs.run import open_run
 from tasks.store.folder import OutputFolder
 
@@ -26,18 +26,18 @@ def plan_and_publish(prepared: Prepared) -> Summary:
     evaluation = steps.evaluate_plan(prepared, solution)
     purchases = steps.purchase(prepared, solution, evaluation)
     explanations = steps.explain(prepared, solution, evaluation)
-    uncertainty = steps.assess_risk(prepared, solution, evaluation)
+    risks = steps.assess_risk(prepared, solution, evaluation)
     past = steps.look_back(prepared)
     tables = steps.build_tables(
-        prepared, solution, evaluation, purchases, explanations, uncertainty, past
+        prepared, solution, evaluation, purchases, explanations, risks, past
     )
     return steps.publish(prepared.run, tables)
 
 
-def replay(out_dir: Path, run_id: str, to_dir: Path) -> Replay:
+def replay(out_dir: Path, run_id: str, to_dir: Path) -> tuple[bool, str]:
     """Publish the new plan to `to_dir`, and compare the two."""
     kept = KeptInput(OutputFolder(out_dir), run_id)
     settings = kept.settings()  # first, so that a wrong id leaves no failed run behind
     with open_run(to_dir, lambda: settings) as run:
         plan_and_publish(prepare(run, kept))
-    return compare_plans(kept.folder, run_id, run.folder, run.id)
+    return compare_plans(kept, run)

@@ -6,7 +6,7 @@ from typing import Any
 
 from models.core import Floats, Problem
 from models.core.budget import MethodError
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.scheduling.result import SchedulingOptions
 
 

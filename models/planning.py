@@ -8,7 +8,7 @@ from models.core.budget import Progress
 from models.explaining.mending import mend_shortages
 from models.lot_sizing import decomposition
 from models.lot_sizing.integrated.order import keep_order
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.result import LotSizingResult
 from models.methods import LOT_SIZING, SCHEDULING, Methods
 from models.scheduling import solving

@@ -14,7 +14,7 @@ from tasks import inputs
 from tasks.inputs.findings import listed
 from tasks.previous_plan.earlier import Earlier, earlier_plans
 from tasks.previous_plan.past_weeks import stage_past_forecasts
-from tasks.previous_plan.rolling import carry_over_plan, check_continuity, load_surcharge
+from tasks.previous_plan.rolling import carry_over_plan, load_surcharge
 from tasks.runs import monitoring
 from tasks.runs.orchestration import step
 from tasks.runs.replay import KeptInput
@@ -27,11 +27,6 @@ log = logging.getLogger(__name__)
 class Extracted:
     work_db: Path  # its schemas raw and staging hold the input as read
     input_path: Path
-
-
-@dataclass(frozen=True)
-class Validated:
-    work_db: Path  # no critical check of it has failed
 
 
 @dataclass(frozen=True)
@@ -77,41 +72,37 @@ def _staged(run: Run, source: Path | KeptInput) -> Staged:
         monitoring.show_checks(run.work_db)
 
 
-@step("Extract")
+@step("Extract", "reading the input")
 def extract(run: Run, input_path: Path) -> Extracted:
     """Read the input tables into the run's working database."""
-    run.journal.step("reading the input")
     run.solver.start()  # It loads on another core while the input is read and checked.
     row_counts = inputs.extract(input_path, run.work_db, run.settings)
     log.info("Rows read: %s.", ", ".join(f"{name} {rows:,}" for name, rows in row_counts.items()))
     return Extracted(run.work_db, input_path)
 
 
-@step("Validate", after=["extracted"])
-def validate(run: Run, extracted: Extracted, earlier: Earlier) -> Validated:
+@step("Validate", "checking the input", after=["extracted"])
+def validate(run: Run, extracted: Extracted, earlier: Earlier) -> Extracted:
     """Check the input, and reject it if a critical check fails."""
-    run.journal.step("checking the input")
     checks = inputs.validate(
         extracted.work_db, run.settings, earlier.previous_tables, input_path=extracted.input_path
     )
     monitoring.log_warnings(checks)
     log.info("The input passed %d of %d checks.", sum(c.success for c in checks), len(checks))
-    return Validated(extracted.work_db)
+    return replace(extracted)  # Prefect draws its arrow from the step that made an object.
 
 
-@step("Carry over", after=["validated"])
-def carry_over(run: Run, validated: Validated, earlier: Earlier) -> Staged:
+@step("Carry over", "carrying over the previous plan", after=["validated"])
+def carry_over(run: Run, validated: Extracted, earlier: Earlier) -> Staged:
     """Stage what this plan takes over from the previous one."""
-    run.journal.step("carrying over the previous plan")
-    work_db, settings = validated.work_db, run.settings
-    findings = check_continuity(run, earlier) | carry_over_plan(run, earlier)
-    monitoring.log_warnings(inputs.record_checks(work_db, settings, findings))
+    work_db, findings = validated.work_db, carry_over_plan(run, earlier)
+    monitoring.log_warnings(inputs.record_checks(work_db, run.settings, findings))
     stage_past_forecasts(run)
     run.journal.note(previous_run_id=earlier.previous and earlier.previous.run_id)
     return Staged(work_db, earlier)
 
 
-@step("Build the problem", after=["staged"])
+@step("Build the problem", "building the problem", after=["staged"])
 def build_problem(run: Run, staged: Staged) -> Prepared:
     """Turn the staging tables into the plain data that the models take."""
     run.journal.note(input_hash=inputs.input_hash(staged.work_db))
@@ -120,14 +111,13 @@ def build_problem(run: Run, staged: Staged) -> Prepared:
     return Prepared(run, problem, surcharge, staged.earlier, learnt=None)
 
 
-@step("Forecast", after=["built"])
+@step("Forecast", "forecasting", after=["built"])
 def forecast(built: Prepared) -> Prepared:
     """Forecast from past sales, if there are any. A given forecast stays the one to plan for."""
     run = built.run
     history = inputs.load_history(run.work_db, run.first_week, built.problem.frozen_weeks + 1)
     if history is None:
-        return replace(built)  # Prefect draws its arrow from the step that made an object.
-    run.journal.step("forecasting")
+        return replace(built)
     forecasted = learning.add_forecast(built.problem, history)
     if not forecasted.is_given:
         log.info("There is no forecast table: forecast from %d weeks of sales.", history.weeks)
@@ -140,12 +130,11 @@ def forecast(built: Prepared) -> Prepared:
     return replace(built, learnt=forecasted)
 
 
-@step("Learn buffers", after=["made"])
+@step("Learn buffers", "learning buffers", after=["made"])
 def learn_buffers(made: Prepared) -> Prepared:
     """Size each product's buffer from the errors of past forecasts, if there are past sales."""
     if made.learnt is None:
         return replace(made)
-    made.run.journal.step("learning buffers")
     learnt = learning.learn_buffers(made.learnt, made.run.settings.service_level)
     if learnt.buffers is None:
         log.warning("The sales history is too short to learn from: buffers follow buffer_weeks.")

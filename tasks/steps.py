@@ -38,11 +38,10 @@ class PlanTables:
     costs: database.Row  # columns of `runs`
 
 
-@step("Size lots", after=["prepared"])
+@step("Size lots", "sizing lots", after=["prepared"])
 def size_lots(prepared: Prepared) -> LotSizingResult:
     """Decide how many jars of each product to fill in each week."""
     run, problem = prepared.run, prepared.problem
-    run.journal.step("sizing lots")
     products, sites = len(problem.products), len(problem.sites)
     log.info("Sizing lots: %d products, %d sites, %d weeks.", products, sites, problem.weeks)
     budget = logged(run.settings.budget())
@@ -55,11 +54,10 @@ def size_lots(prepared: Prepared) -> LotSizingResult:
     return lots
 
 
-@step("Schedule", after=["lots"])
+@step("Schedule", "scheduling", after=["lots"])
 def schedule(prepared: Prepared, lots: LotSizingResult) -> Solution:
     """Decide the site and the running order of each week's fills."""
     run, problem, methods = prepared.run, prepared.problem, prepared.methods
-    run.journal.step("scheduling")
     solution = planning.schedule(
         problem, lots, methods, run.settings.budget(), partial(spread_weeks, run)
     )
@@ -68,59 +66,53 @@ def schedule(prepared: Prepared, lots: LotSizingResult) -> Solution:
     return solution
 
 
-@step("Evaluate", after=["solution"])
+@step("Evaluate", "evaluating the plan", after=["solution"])
 def evaluate_plan(prepared: Prepared, solution: Solution) -> Evaluation:
     """Replay the plan, and refuse it if it breaks a rule."""
-    prepared.run.journal.step("evaluating the plan")
     return evaluate(prepared.problem, solution.scheduled.plan).require_valid()
 
 
-@step("Purchase", after=["evaluation"])
+@step("Purchase", "planning purchases", after=["evaluation"])
 def purchase(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> Frames:
     """Decide when to order the components that the fills need, and how many."""
-    prepared.run.journal.step("planning purchases")
     return purchase_frames(prepared.problem, solution.scheduled.plan.fills, evaluation.stock)
 
 
-@step("Explain", after=["evaluation"])
+@step("Explain", "explaining the plan", after=["evaluation"])
 def explain(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> Frames:
     """Find the reason for each shortage, and what more hours would be worth."""
-    prepared.run.journal.step("explaining the plan")
     plan = solution.scheduled.plan
     return explanation_frames(prepared, plan, evaluation, solution.lots.hour_values)
 
 
-@step("Assess risk", after=["evaluation"])
+@step("Assess risk", "assessing the risk", after=["evaluation"])
 def assess_risk(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> Uncertainty:
     """Work out the sales that the plan is likely to lose, given the errors of past forecasts."""
-    prepared.run.journal.step("assessing the risk")
     return uncertainty_of(prepared, solution.scheduled.plan, evaluation)
 
 
-@step("Look back", after=["prepared"])
+@step("Look back", "looking back", after=["prepared"])
 def look_back(prepared: Prepared) -> Frames:
     """Fetch what the earlier plans expected of the last weeks, and the stock they were given."""
     run = prepared.run
-    run.journal.step("looking back")
     return past_frames(run.folder, run.first_week, prepared.earlier.previous)
 
 
-@step("Build tables", after=["purchases", "explanations", "uncertainty", "past"])
+@step("Build tables", "building the tables", after=["purchases", "explanations", "risks", "past"])
 def build_tables(
     prepared: Prepared,
     solution: Solution,
     evaluation: Evaluation,
     purchases: Frames,
     explanations: Frames,
-    uncertainty: Uncertainty,
+    risks: Uncertainty,
     past: Frames,
 ) -> PlanTables:
     """Build the plan's tables and KPIs in the working database."""
     run, problem, scheduled = prepared.run, prepared.problem, solution.scheduled
-    run.journal.step("building the tables")
     fill_pairs = paired_fills(prepared.earlier, run.settings, problem, scheduled.plan.fills)
-    plan = plan_frames(problem, run.settings, evaluation, scheduled, fill_pairs, uncertainty.risk)
-    build_marts(run.work_db, plan | purchases | explanations | uncertainty.frames)
+    plan = plan_frames(problem, run.settings, evaluation, scheduled, fill_pairs, risks.risk)
+    build_marts(run.work_db, plan | purchases | explanations | risks.frames)
     if past:
         build_marts(run.work_db, past, ACTUALS)
     if replaced := prepared.earlier.replaced:  # not noted sooner, since a trial replaces no plan
@@ -128,10 +120,9 @@ def build_tables(
     return PlanTables(run.work_db, cost_columns(evaluation.cost, solution.lots.lower_bound))
 
 
-@step("Publish", after=["tables"])
+@step("Publish", "publishing", after=["tables"])
 def publish(run: Run, tables: PlanTables) -> Summary:
     """Add the tables to the history, and show them to all who read or watch it."""
-    run.journal.step("publishing")
     settings = run.settings
     with database.updating(run.folder, DOCUMENTS) as db:
         history.add_row(db, "runs", run.journal.as_published() | tables.costs)

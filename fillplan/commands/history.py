@@ -65,16 +65,16 @@ def status(
     grace_hours: Annotated[int, typer.Option(min=0, max=100_000, metavar="HOURS", help=_GRACE)] = 0,
 ) -> None:
     """Show the current plan, and exit with status 1 if it is missing, stale or far ahead."""
-    found = status_of(OutputFolder(out_dir), dt.datetime.now(dt.UTC), grace_hours)
-    if plan := found.plan:
+    plan, last, faults = status_of(OutputFolder(out_dir), dt.datetime.now(dt.UTC), grace_hours)
+    if plan:
         print_facts(
             f"The current plan is from {plan.first_week}, run {plan.run_id}", headlines(plan)
         )
-    if (last := found.last_run) and last["status"] != "published":
+    if last and last["status"] != "published":
         out.print(f"The last run, {last['run_id']}: {last['status']}. {_cause_in_brief(last)}")
-    for fault in found.faults:
+    for fault in faults:
         out.print(fault, style="red")
-    if found.faults:
+    if faults:
         raise typer.Exit(1)
     out.print("The plan is up to date.", style="green")
 
@@ -111,9 +111,9 @@ def replay(
     with working(), solver_process(), tempfile.TemporaryDirectory() as scratch:
         from flows import weekly_steps
 
-        result = weekly_steps.replay(out_dir, run_id, to_dir or Path(scratch))
-    out.print(result.verdict)
-    if not result.is_identical:
+        is_identical, verdict = weekly_steps.replay(out_dir, run_id, to_dir or Path(scratch))
+    out.print(verdict)
+    if not is_identical:
         raise typer.Exit(1)
 
 

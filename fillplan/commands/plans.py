@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from fillplan.commands import options
 from fillplan.commands.options import (
     DEFAULT_OUT,
     Assignments,
@@ -36,7 +35,7 @@ def run(
     direct: Direct = False,
 ) -> None:
     """Plan from the input and publish the plan."""
-    settings = options.overrides_from(assignments)
+    settings = overrides_from(assignments)
     with working():
         summary = plan(input_path, out_dir, week, settings, direct)
     facts = headlines(summary) | {"Database": summary.database}

@@ -5,7 +5,7 @@ from dataclasses import replace
 from models.core import Budget, Problem
 from models.lot_sizing import decomposition, fix_and_optimise
 from models.lot_sizing.milp.scope import whole_scope
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 

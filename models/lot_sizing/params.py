@@ -1,13 +1,16 @@
-"""The tuning of `auto` and `decomposition`. docs/lot-sizing.md shows how to try a value.
+"""The options of lot-sizing, and its tuning. docs/lot-sizing.md shows how to try a value.
 
-These trade time against the gap: none can make a plan invalid or a bound false.
+The Params trade time against the gap: none can make a plan invalid or a bound false.
 
 A *time share* is of the time that is left, and a *tolerance* on cost is a share of the avoidable
 cost. A *choice* is a product and week that may have a fill. *Work* is a count that stands in for
 time, so that a search repeats on any machine.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from models.core import Floats
 
 
 @dataclass(frozen=True)
@@ -165,3 +168,23 @@ class PolishParams:
     busy_share: float = 0.75  # a week that uses more of its hours is modelled site by site
     min_fractional_gain: float = 1e-4  # for which a solution with parts of lots is rounded
     rounding_decay: float = 0.9  # of the loss expected from that, after each window without gain
+
+
+@dataclass(frozen=True, eq=False)
+class LotSizingOptions:
+    """The choices that single methods offer. Each method ignores those of the others."""
+
+    vnd_neighbourhoods: tuple[int, ...] = (1, 2, 3, 4)  # in the order in which they are searched
+    woi_cover_weeks: Mapping[str, int] = field(default_factory=dict)  # by category; else economic
+    micro_periods: int | None = None  # jobs per site and week; None chooses from the case
+    window_weeks: int = 1  # of relax_and_fix
+    overlap_weeks: int = 0
+    # By product and week: added to a fill's set-up cost while `auto` or `decomposition` searches.
+    fill_surcharge: Floats | None = None
+
+    bound: BoundParams = field(default_factory=BoundParams)
+    clusters: ClusterParams = field(default_factory=ClusterParams)
+    search: SearchParams = field(default_factory=SearchParams)
+    annealing: AnnealingParams = field(default_factory=AnnealingParams)
+    moves: MoveParams = field(default_factory=MoveParams)
+    polish: PolishParams = field(default_factory=PolishParams)

@@ -1,6 +1,9 @@
 """Why a run ended without a plan, in words for the people who watch it."""
 
+import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from fillplan_base.errors import InputRejected, RunFailed, SourceUnavailable, Terminated
 from models.core.budget import MethodError
@@ -41,6 +44,17 @@ def cause_of(error: BaseException) -> str:
     if _is_disk_full(error) and _DISK_IS_FULL not in str(error):
         return f"{_DISK_IS_FULL} ({error})"
     return str(error) if is_foreseen(error) else f"{type(error).__name__}: {error}"
+
+
+@contextmanager
+def only_warning(consequence: str) -> Iterator[None]:
+    """For work whose failure need not end the run. Ctrl-C and SIGTERM still do."""
+    try:
+        yield
+    except Exception as error:
+        if interruption_behind(error):
+            raise
+        logging.getLogger(__name__).warning("%s %s", consequence, cause_of(error))
 
 
 def _is_disk_full(error: BaseException) -> bool:

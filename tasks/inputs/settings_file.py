@@ -26,14 +26,10 @@ from tasks.settings.inputs import TableSettings
 SETTINGS_FILE = "fillplan.toml"
 
 
-def _this_week(settings: Settings) -> str:
-    return week_at(dt.datetime.now(dt.UTC), settings.timezone)
-
-
 def load_settings(
     source: Path,
     overrides: Mapping[str, object],
-    default_week: str | Callable[[Settings], str] = _this_week,
+    default_week: str | Callable[[Settings], str] | None = None,
 ) -> Settings:
     """The settings for an input, with `first_week` filled in. Overrides may be plain text."""
     path = _settings_file(input_folder(source))
@@ -55,7 +51,8 @@ def load_settings(
     if faults:
         raise InputRejected(f"{where(key)}: {problem}" for key, problem in faults) from None
     if settings.first_week is None:
-        week = default_week if isinstance(default_week, str) else default_week(settings)
+        week = default_week(settings) if callable(default_week) else default_week
+        week = week or week_at(dt.datetime.now(dt.UTC), settings.timezone)
         return settings.model_copy(update={"first_week": read_first_week(week)})
     return settings
 

@@ -61,6 +61,7 @@ _SET_ASIDE = """
 _WEEKS = 52
 _BEYOND_FROZEN = 8  # weeks, so that a forecast also serves the weeks that had no run
 
+_HAS_BOTH = "select exists(from staging.sales_history) and exists(from staging.forecast)"
 _STORED = """
     select sku, first_week as made_in, week, quantity::double as quantity
     from inputs.forecast join runs using (run_id)
@@ -97,13 +98,10 @@ def past_frames(
 
 def stage_past_forecasts(run: Run) -> None:
     """Only for the weeks that the user's `forecast_history` has no forecast from."""
-    with duckdb.connect(run.work_db) as work:
-        [(is_needed,)] = work.execute(
-            "select exists (from staging.sales_history) and exists (from staging.forecast)"
-        ).fetchall()
-        if is_needed and run.folder.history.exists():
-            reach = run.settings.frozen_weeks + _BEYOND_FROZEN
-            weeks = [add_weeks(run.first_week, week) for week in range(-_WEEKS, reach)]
-            with database.reading(run.folder) as db:
-                work.register("stored", fetch(db, _STORED, weeks[:_WEEKS], weeks, reach))
+    [(is_needed,)] = run.rows(_HAS_BOTH)
+    if is_needed and run.folder.history.exists():
+        reach = run.settings.frozen_weeks + _BEYOND_FROZEN
+        weeks = [add_weeks(run.first_week, week) for week in range(-_WEEKS, reach)]
+        with database.reading(run.folder) as db, duckdb.connect(run.work_db) as work:
+            work.register("stored", fetch(db, _STORED, weeks[:_WEEKS], weeks, reach))
             work.execute(_STAGE)

@@ -15,18 +15,17 @@ from tasks.common.weeks import add_weeks, week_at, weeks_between
 from tasks.inputs.findings import Finding, listed
 from tasks.inputs.schema.reasons import Reason
 from tasks.previous_plan.earlier import Earlier, EarlierRun
+from tasks.report.words import at_most
 from tasks.runs.run import Run
 from tasks.settings import Settings
 
 log = logging.getLogger(__name__)
 
 # A workbook that comes back lists only the edited fills, and a leftover table none.
-_GIVEN = """
-    select
-        (select source from staging.sources where table_name = 'firm_orders'),
-        exists (from raw.firm_orders where left_out = ?) or exists (
-            from staging.validation_results where check_name = 'firm_orders_current' and not success
-        )
+_LISTS_ONLY_SOME = """
+    select exists (from raw.firm_orders where left_out = ?) or exists (
+        from staging.validation_results where check_name = 'firm_orders_current' and not success
+    )
 """
 _ORDERED = """
     select sku, week from raw.firm_orders
@@ -40,7 +39,6 @@ _STAGE = """
     when matched then update set site = rolled.site
     when not matched then insert by name
 """
-_MOST_NAMED = 10
 # Firm orders come and go, and have checks of their own. Only a backtest reads actuals.
 _MAY_GO = ("firm_orders", "actuals")
 
@@ -48,10 +46,9 @@ _MAY_GO = ("firm_orders", "actuals")
 def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     """Stage what the previous plan hands on. Returns the findings of each check that was made."""
     settings, stability = run.settings, stability_of(run.settings)
-    with duckdb.connect(run.work_db) as db:
-        [(source, lists_only_some)] = db.execute(_GIVEN, [Reason.NOT_PINNED.value]).fetchall()
-        rows = db.execute(_ORDERED).fetchall()
-    ordered = {(sku, weeks_between(run.first_week, week)) for sku, week in rows}
+    source = run.sources().get("firm_orders")
+    [(lists_only_some,)] = run.rows(_LISTS_ONLY_SOME, Reason.NOT_PINNED.value)
+    ordered = {(sku, weeks_between(run.first_week, week)) for sku, week in run.rows(_ORDERED)}
     lists_all = bool(source) and settings.firm_orders_mode == "replace" and not lists_only_some
     problem = inputs.load_problem(run.work_db, settings)
     rolled = roll(earlier.previous_plan, problem, stability, not lists_all, ordered)
@@ -61,7 +58,9 @@ def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     if rolled.surcharge is not None and not LOT_SIZING[settings.lot_sizing].heeds_stability:
         log.warning('stability_cost has no effect with lot_sizing = "%s".', settings.lot_sizing)
 
-    findings = {}
+    findings = {"first_week_near": _far_ahead(run, earlier.previous)}
+    if last := earlier.replaced or earlier.previous:
+        findings["tables_kept"] = _missing_tables(run, last)
     if settings.frozen_weeks and not lists_all:
         findings["frozen_weeks_carried"] = _not_carried(run, earlier, rolled, ordered)
     plans = [one.plan for one in (earlier.previous, earlier.replaced) if one]
@@ -76,8 +75,7 @@ def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
 
 def load_surcharge(run: Run, problem: Problem) -> Floats | None:
     """From the staging tables alone, so that a replay gets the same."""
-    with duckdb.connect(run.work_db) as db:
-        rows = db.execute("select week, sku, quantity from staging.previous_fills").fetchall()
+    rows = run.rows("select week, sku, quantity from staging.previous_fills")
     near = [Fill(weeks_between(run.first_week, week), sku, jars) for week, sku, jars in rows]
     previous = PreviousPlan(
         fills=tuple(fill for fill in near if fill.quantity),
@@ -121,10 +119,9 @@ def _not_carried(
         doubts.append(f"Frozen weeks after {last} are empty: the last plan ends there.")
     for fill, reason in sorted(rolled.dropped.items()):
         doubts.append(f"{fill.sku} in {add_weeks(run.first_week, fill.week)} is dropped: {reason}.")
-    if len(doubts) > _MOST_NAMED:
-        doubts[_MOST_NAMED:] = [f"And {len(doubts) - _MOST_NAMED} more."]
+    problem = " ".join(at_most(10, doubts, "And {} more."))
     remedy = 'To add fills to the frozen weeks, give firm_orders, with firm_orders_mode = "add".'
-    return [Finding("frozen_weeks_carried", " ".join(doubts), remedy)] if doubts else []
+    return [Finding("frozen_weeks_carried", problem, remedy)] if doubts else []
 
 
 def _not_kept(run: Run, lost: list[Fill], replaced_by: str | None) -> list[Finding]:
@@ -140,13 +137,6 @@ def _not_kept(run: Run, lost: list[Fill], replaced_by: str | None) -> list[Findi
         skus = [fill.sku for fill in lost if fill.week == week]
         remedy += f" In {add_weeks(run.first_week, week)}: {listed(skus, most=50)}."
     return [Finding("frozen_fills_kept", problem, remedy)] if lost else []
-
-
-def check_continuity(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
-    findings = {"first_week_near": _far_ahead(run, earlier.previous)}
-    if last := earlier.replaced or earlier.previous:
-        findings["tables_kept"] = _missing_tables(run, last)
-    return findings
 
 
 def _far_ahead(run: Run, previous: EarlierRun | None) -> list[Finding]:
@@ -167,8 +157,7 @@ def _far_ahead(run: Run, previous: EarlierRun | None) -> list[Finding]:
 
 
 def _missing_tables(run: Run, last: EarlierRun) -> list[Finding]:
-    with duckdb.connect(run.work_db) as db:
-        given = db.execute("select table_name from staging.sources").fetchall()
+    given = run.sources()
     return [
         Finding(
             "tables_kept",
@@ -177,5 +166,5 @@ def _missing_tables(run: Run, last: EarlierRun) -> list[Finding]:
             "Check that its export still runs.",
         )
         for table, source in sorted(last.sources.items())
-        if (table,) not in given and table not in _MAY_GO
+        if table not in given and table not in _MAY_GO
     ]

@@ -1,24 +1,17 @@
 """The documents of a plan, by file name, as the store is handed them."""
 
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from tasks.store.latest import Documents
 
-# Every command imports this module, so Jinja and XlsxWriter wait until they are needed.
+def _write(module: str, store: DuckDBPyConnection, run_id: str, path: Path) -> None:
+    # Every command imports this module, so Jinja and XlsxWriter wait until they are needed.
+    from tasks.report.published import PublishedPlan
 
-
-def write_report(store: DuckDBPyConnection, run_id: str, path: Path) -> None:
-    from tasks.report import page, published
-
-    page.write(published.PublishedPlan(store, run_id), path)
+    import_module(f"tasks.report.{module}").write(PublishedPlan(store, run_id), path)
 
 
-def write_workbook(store: DuckDBPyConnection, run_id: str, path: Path) -> None:
-    from tasks.report import published, workbook
-
-    workbook.write(published.PublishedPlan(store, run_id), path)
-
-
-DOCUMENTS: Documents = {"report.html": write_report, "plan.xlsx": write_workbook}
+DOCUMENTS = {"report.html": partial(_write, "page"), "plan.xlsx": partial(_write, "workbook")}

@@ -42,11 +42,16 @@ def count(number: int, thing: str = "jar") -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
+def at_most(most: int, items: Sequence[str], rest: str) -> Sequence[str]:
+    """The first items, and `rest` with the number of the others, unless that would be one."""
+    others = len(items) - most
+    return [*items[:most], rest.format(others)] if others > 1 else items
+
+
 def joined(items: Sequence[str], most: int = 5) -> str:
     """As in "a, b and c", or "a, b, c, d, e and 2 more"."""
-    if (rest := len(items) - most) > 1:
-        items = [*items[:most], f"{rest:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    *first, last = at_most(most, items, "{:,} more")
+    return " and ".join(filter(None, [", ".join(first), last]))
 
 
 def in_hours(hours: float) -> str:

@@ -2,14 +2,13 @@
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 import duckdb
 
 from fillplan_base.summary import Summary
-from tasks.common.failures import cause_of, interruption_behind
+from tasks.common.failures import only_warning
 from tasks.inputs import CheckResult, findings_of
 from tasks.runs.orchestration import under_prefect
 from tasks.runs.summary import headlines
@@ -19,6 +18,7 @@ log = logging.getLogger(__name__)
 
 MOST_ROWS = 100
 MOST_WARNINGS = 20
+_NOT_SHOWN = "The run goes on without an artifact."
 
 _ALERTS = {
     "out-of-stock": "Products out of stock in the worst week: {:,}, above the threshold of {:,}.",
@@ -72,7 +72,7 @@ def log_warnings(checks: list[CheckResult]) -> None:
 
 def show_checks(work_db: Path) -> None:
     if under_prefect():
-        with _at_no_risk_to_the_run(), duckdb.connect(work_db) as db:
+        with only_warning(_NOT_SHOWN), duckdb.connect(work_db) as db:
             counts = "select count_if(success), count(*) from staging.validation_results"
             [(passed, checks)] = db.execute(counts).fetchall()
             about = f"{passed} of {checks} checks of the input passed."
@@ -86,7 +86,7 @@ def show_plan(work_db: Path, summary: Summary, settings: Settings) -> None:
         # Prefect's own logger, since the command line prints these figures itself.
         lines = (f"{name}: {fact}" for name, fact in headlines(summary).items())
         get_run_logger().info("%s", "\n".join(lines))
-        with _at_no_risk_to_the_run(), duckdb.connect(work_db) as db:
+        with only_warning(_NOT_SHOWN), duckdb.connect(work_db) as db:
             figures = _table(["Figure", "Value"], list(headlines(summary).items()))
             about = f"KPIs of the plan from {summary.first_week}."
             past = _query_table(db, _ACTUALS) if db.sql(_HAS_ACTUALS).fetchall() else ""
@@ -104,7 +104,7 @@ def show_tables(
 ) -> None:
     """An artifact of tables, each a header and its rows."""
     if under_prefect():
-        with _at_no_risk_to_the_run():
+        with only_warning(_NOT_SHOWN):
             _artifact(name, about, *(_table(header, rows) for header, rows in tables))
 
 
@@ -132,16 +132,6 @@ def alert(event: str, message: str, summary: Summary, **figures: float) -> None:
         }
         about = {"message": message, "run_id": summary.run_id, "first_week": summary.first_week}
         emit_event(event, resource, payload=about | figures)
-
-
-@contextmanager
-def _at_no_risk_to_the_run() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        if interruption_behind(error):
-            raise
-        log.warning("The run goes on without an artifact. %s", cause_of(error))
 
 
 def _artifact(name: str, about: str, *parts: str) -> None:

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from fillplan_base.errors import InputRejected
 from tasks.common.failures import cause_of, is_foreseen
@@ -43,10 +43,11 @@ def _flow_run_context() -> "FlowRunContext | None":
 
 
 def step(
-    run_name: str, after: Sequence[str] = ()
+    run_name: str, doing: str = "", after: Sequence[str] = ()
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Make a function a Prefect task. `run_name` may hold its arguments: `{run.first_week}`.
 
+    `doing` goes into the journal of the first argument, which is a Run or has one as `run`.
     Prefect draws an arrow for each argument that a task gave. With `after`, it does so for those
     arguments alone, and does not search the others, which are large.
     """
@@ -54,6 +55,8 @@ def step(
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         @functools.wraps(function)
         def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+            if doing:
+                cast(Run, getattr(args[0], "run", args[0])).journal.step(doing)
             if not under_prefect():
                 return function(*args, **kwargs)
             from prefect.utilities.annotations import opaque, quote
@@ -61,7 +64,7 @@ def step(
             given = inspect.signature(function).bind(*args, **kwargs).arguments
             if after:
                 given = {k: opaque(v) if k in after else quote(v) for k, v in given.items()}
-            return _as_task(function, run_name)(**given)
+            return as_task(function, run_name)(**given)
 
         return call
 
@@ -69,7 +72,7 @@ def step(
 
 
 @functools.cache
-def _as_task(function: Callable[..., Any], run_name: str) -> Callable[..., Any]:
+def as_task(function: Callable[..., Any], run_name: str) -> Any:
     from prefect import task
     from prefect.cache_policies import NO_CACHE
 

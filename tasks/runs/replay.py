@@ -5,16 +5,11 @@ from pathlib import Path
 
 import duckdb
 
+from tasks.runs.run import Run
 from tasks.settings import Settings
 from tasks.store import database, history
 from tasks.store.database import Row, rows
 from tasks.store.folder import OutputFolder
-
-
-@dataclass(frozen=True)
-class Replay:
-    is_identical: bool
-    verdict: str
 
 
 @dataclass(frozen=True)
@@ -36,22 +31,23 @@ class KeptInput:
             history.copy_inputs(db, self.run_id, work)
 
 
-def compare_plans(folder: OutputFolder, run_id: str, other: OutputFolder, other_id: str) -> Replay:
-    original, fills, jobs = _plan_of(folder, run_id)
-    replayed, new_fills, new_jobs = _plan_of(other, other_id)
+def compare_plans(kept: KeptInput, replay: Run) -> tuple[bool, str]:
+    """Whether the two are the same, and a verdict in words."""
+    run_id = kept.run_id
+    original, fills, jobs = _plan_of(kept.folder, run_id)
+    replayed, new_fills, new_jobs = _plan_of(replay.folder, replay.id)
     changed_fills = len({fill[:2] for fill in fills ^ new_fills})
     changed_jobs = len({job[:2] for job in jobs ^ new_jobs})
     cost = f"{replayed['cost']:,.0f}"
     if not (changed_fills or changed_jobs):
         same = f"the same {len(fills):,} fills and jobs, cost {cost}"
-        return Replay(True, f"Reproduced run {run_id}: {same}.")
+        return True, f"Reproduced run {run_id}: {same}."
     why = "If time_limit cuts a search short, its plan depends on the machine's speed."
     if (then := original["version"]) != (now := replayed["version"]):
         why = f"That run was made by fillplan {then}, and this is {now}, which may plan otherwise."
-    return Replay(
-        False,
+    return False, (
         f"The replay differs from run {run_id} in {changed_fills:,} fills and the place of "
-        f"{changed_jobs:,} jobs. It costs {cost}, against {original['cost']:,.0f}. {why}",
+        f"{changed_jobs:,} jobs. It costs {cost}, against {original['cost']:,.0f}. {why}"
     )
 
 

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tasks.common.failures import cause_of, interruption_behind
+import duckdb
+
+from tasks.common.failures import interruption_behind, only_warning
 from tasks.runs.journal import Journal, record_ended_runs, unrecorded
 from tasks.runtime.solver_process import SolverProcess, solver_process
 from tasks.settings import Settings
@@ -33,6 +35,14 @@ class Run:
             first_week=self.first_week, solver=settings.solver, settings=settings.model_dump_json()
         )
 
+    def rows(self, query: str, *parameters: object) -> list[tuple]:
+        with duckdb.connect(self.work_db) as db:
+            return db.execute(query, parameters).fetchall()
+
+    def sources(self) -> dict[str, str]:
+        """The file, sheet or query of each input table that is given."""
+        return dict(self.rows("select table_name, source from staging.sources"))
+
 
 @contextmanager
 def open_run(
@@ -57,15 +67,9 @@ def open_run(
             journal.note_failure(error)
             # Whoever interrupts a run is waiting for it to end, so the next run records that one.
             if not interruption_behind(error):
-                _record_failure(folder, settings)
+                with only_warning("The next run will finish recording this one."):
+                    record_ended_runs(folder)
+                    if settings and settings.postgres_url:
+                        postgres.catch_up(folder, settings.postgres_url, settings.postgres_schema)
             raise
         journal.discard()
-
-
-def _record_failure(folder: OutputFolder, settings: Settings | None) -> None:
-    try:
-        record_ended_runs(folder)
-        if settings and settings.postgres_url:
-            postgres.catch_up(folder, settings.postgres_url, settings.postgres_schema)
-    except Exception as error:
-        log.warning("The next run will finish recording this one. %s", cause_of(error))

@@ -1,7 +1,6 @@
 """How an output folder stands: its runs, and whether its plan can be relied on."""
 
 import datetime as dt
-from dataclasses import dataclass
 
 from fillplan_base.summary import Summary
 from tasks.common.weeks import week_at, weeks_between
@@ -14,13 +13,7 @@ from tasks.store.latest import holds_plan
 
 # The statuses of weekly runs. A trial that came later must not hide that one of them failed.
 _OF_A_PLAN = ("published", "rejected", "failed", "running")
-
-
-@dataclass(frozen=True)
-class Status:
-    plan: Summary | None
-    last_run: Row | None
-    faults: list[str]
+Status = tuple[Summary | None, Row | None, list[str]]  # the plan, the last run, and what is wrong
 
 
 def list_runs(folder: OutputFolder) -> list[Row]:
@@ -47,7 +40,7 @@ def status_of(folder: OutputFolder, moment: dt.datetime, grace_hours: int = 0) -
     with database.reading(folder) as db:
         current = history.current_plan(db)
         if current is None:
-            return Status(None, last_run, ["No plan has been published yet, or all are withdrawn."])
+            return None, last_run, ["No plan has been published yet, or all are withdrawn."]
         plan = summarise(db, folder, current["run_id"])
         is_mirrored = holds_plan(db, folder.latest, plan.run_id)
     faults = []
@@ -67,4 +60,4 @@ def status_of(folder: OutputFolder, moment: dt.datetime, grace_hours: int = 0) -
             "The published files are missing, unreadable or behind. Close any program that has "
             "the database open for writing, and run `fillplan republish`."
         )
-    return Status(plan, last_run, faults)
+    return plan, last_run, faults

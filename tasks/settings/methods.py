@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from models.core.budget import Budget, SolverName
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.methods import LOT_SIZING, SCHEDULING, Methods
 from models.scheduling.result import Neighbourhood, Pricing, SchedulingOptions
 from tasks.settings.base import SettingsGroup

@@ -17,7 +17,7 @@ from prefect_dask import DaskTaskRunner
 
 from fillplan_base.errors import RunFailed
 from tasks.common.failures import interruption_behind
-from tasks.runs.orchestration import under_prefect
+from tasks.runs.orchestration import as_task, under_prefect
 from tasks.solving import worker
 from tasks.solving.request import SolveRequest
 
@@ -85,10 +85,8 @@ def _submit(
     # Prefect would send along the arguments of the calling task, which hold files and processes.
     caller = TaskRunContext.get()
     with caller.model_copy(update={"parameters": {}}) if caller else nullcontext():
-        return [
-            runner.submit(worker.as_task, {"request": request}).wrapped_future
-            for request in requests
-        ]
+        solve = as_task(worker.solve_on_worker, "{request.name}")
+        return [runner.submit(solve, {"request": request}).wrapped_future for request in requests]
 
 
 def can_report(workers: Sequence[str], prefect_url: str | None) -> bool:

@@ -23,16 +23,7 @@ class _ProgressLog:
             log.info("%s", describe(progress))
 
 
-def describe(progress: Progress) -> str:
-    figures = [
-        f"{name} {value:{form}}"
-        for name, value, form in [
-            ("best", progress.objective, ",.0f"),
-            ("bound", progress.bound, ",.0f"),
-            ("gap", progress.gap, ".2%"),
-        ]
-        if value is not None
-    ]
-    return ": ".join(
-        filter(None, [f"{progress.seconds:5.1f} s  {progress.stage}", ", ".join(figures)])
-    )
+def describe(now: Progress) -> str:
+    figures = {"best {:,.0f}": now.objective, "bound {:,.0f}": now.bound, "gap {:.2%}": now.gap}
+    known = ", ".join(text.format(value) for text, value in figures.items() if value is not None)
+    return f"{now.seconds:5.1f} s  {now.stage}" + (known and f": {known}")

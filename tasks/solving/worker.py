@@ -4,9 +4,6 @@ import threading
 from dataclasses import replace
 from typing import TypeVar
 
-from prefect import task
-from prefect.cache_policies import NO_CACHE
-
 from tasks.runtime.solver_process import SolverProcess
 from tasks.solving.request import SolveRequest
 
@@ -20,11 +17,6 @@ def solve_on_worker(request: SolveRequest[Result]) -> Result:
     if not hasattr(_of_this_thread, "solver"):
         _of_this_thread.solver = SolverProcess()
     return _of_this_thread.solver.solve(request.solve, budget=replace(request.budget, threads=1))
-
-
-as_task = task(task_run_name="{request.name}", cache_policy=NO_CACHE, persist_result=False)(
-    solve_on_worker
-)
 
 
 def outcome_on_worker(request: SolveRequest[Result]) -> Result | Exception:

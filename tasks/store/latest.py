@@ -1,7 +1,6 @@
 """The folder latest/: the current plan as files."""
 
 import glob
-import logging
 import shutil
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -9,10 +8,8 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from tasks.common.failures import cause_of, interruption_behind
+from tasks.common.failures import only_warning
 from tasks.store.schema import identifier, literal, tables
-
-log = logging.getLogger(__name__)
 
 # Files beside the Parquet mirror, by name. Each is written as write(store, run_id, path).
 Documents = Mapping[str, Callable[[DuckDBPyConnection, str, Path], None]]
@@ -35,14 +32,10 @@ def build_latest(
     if current is None:
         return  # The last plan is withdrawn, and the mirror is as empty as the views.
     for name, write in documents.items():
-        try:
-            if not (target / name).exists():
-                write(db, current[0], target / name)
-        except Exception as error:
-            if interruption_behind(error):
-                raise
-            (target / name).unlink(missing_ok=True)
-            log.warning("The plan is published without %s. %s", name, cause_of(error))
+        if not (target / name).exists():
+            with only_warning(f"The plan is published without {name}."):
+                write(db, current[0], draft := target.with_name(name))
+                draft.replace(target / name)
 
 
 def holds_plan(db: DuckDBPyConnection, folder: Path, run_id: str) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
-import duckdb
 import numpy as np
 
 from fillplan_base.errors import InputRejected
@@ -13,6 +12,7 @@ from models.core.rules import RULES, TERMS
 from tasks.common.names import did_you_mean
 from tasks.inputs.findings import quoted
 from tasks.inputs.settings_file import load_settings
+from tasks.runs.run import Run
 from tasks.settings import Settings
 from tasks.settings.operations import OperationSettings
 
@@ -24,10 +24,9 @@ def variant_settings(
     base: Settings, input_path: Path, overrides: Mapping[str, object], own: Mapping[str, object]
 ) -> Settings:
     """`own` goes over the run's `overrides`, which go over the input's file."""
-    assert base.first_week
     kept = {key: value for key, value in overrides.items() if key not in own}
     given = {**kept, "first_week": base.first_week, **own}
-    settings = load_settings(input_path, given, base.first_week)
+    settings = load_settings(input_path, given)
     return settings.model_copy(update={"timezone": base.timezone})
 
 
@@ -43,10 +42,9 @@ def known_methods(names: Iterable[str] | None, known: Collection[str], hint: str
     return chosen
 
 
-def usual_hours(work_db: Path) -> dict[str, float]:
+def usual_hours(run: Run) -> dict[str, float]:
     """By site. A problem has only the hours of its calendar."""
-    with duckdb.connect(work_db) as db:
-        return dict(db.sql("select site, hours_per_week from staging.sites").fetchall())
+    return dict(run.rows("select site, hours_per_week from staging.sites"))
 
 
 def repriced(first: Problem, second: Problem) -> Iterator[CostTerm]:

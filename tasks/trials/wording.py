@@ -97,13 +97,6 @@ def percentage(share: float) -> str:
     return f"{share:.1%}" if share < 0.0995 else f"{share:,.0%}"
 
 
-def at_most_a_few(points: list[str], things: str, most: int = 5) -> list[str]:
-    """A conclusion stays short, and the tables have the rest."""
-    if len(points) <= most + 1:
-        return points
-    return [*points[:most], f"The other {things} are in the tables."]
-
-
 def on_the_unsolved(key: str, results: list[Row]) -> list[str]:
     names = [f"{row[key]} ({row['status']})" for row in results if row["status"] != "solved"]
     return [f"There are no figures for {joined(names)}. The notes say why."] if names else []

@@ -127,8 +127,8 @@ def test_a_plan_goes_stale_at_midnight_in_its_own_time_zone(grocer, any_plan, ou
     plan(grocer, out, "2026-W53", timezone="Asia/Tokyo")
     monday_in_tokyo = dt.datetime(2027, 1, 3, 15, tzinfo=dt.UTC)
 
-    assert status_of(OutputFolder(out), monday_in_tokyo - dt.timedelta(seconds=1)).faults == []
-    assert "this is 2027-W01" in status_of(OutputFolder(out), monday_in_tokyo).faults[0]
+    assert status_of(OutputFolder(out), monday_in_tokyo - dt.timedelta(seconds=1))[-1] == []
+    assert "this is 2027-W01" in status_of(OutputFolder(out), monday_in_tokyo)[-1][0]
 
 
 def test_replay_reproduces_a_rolled_plan_without_its_input(grocer, out, tmp_path):

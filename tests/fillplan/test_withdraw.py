@@ -46,5 +46,5 @@ def test_an_unknown_run_is_refused(out):
 @pytest.mark.parametrize(("day", "faults"), [(23, 0), (22, 1)])
 def test_status_allows_a_plan_four_weeks_ahead_and_no_more(first_plan, day, faults):
     noon = dt.datetime(2026, 11, day, 12).astimezone()  # the 23rd starts 2026-W48
-    found = status_of(OutputFolder(first_plan), noon, grace_hours=1000).faults
+    _, _, found = status_of(OutputFolder(first_plan), noon, grace_hours=1000)
     assert [fault[:29] for fault in found] == ["The plan is far in the future"] * faults

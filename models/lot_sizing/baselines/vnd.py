@@ -27,7 +27,7 @@ from models.lot_sizing.baselines.vnd_kernel import (
 )
 from models.lot_sizing.milp.exact import close_gap
 from models.lot_sizing.milp.scope import whole_scope
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.data import NONE, problem_data
 from models.lot_sizing.parts.fitting import cut_until_valid, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent

@@ -17,7 +17,7 @@ from models.core.stock import replay
 from models.core.supplies import Supplies
 from models.core.timetable import fits
 from models.lot_sizing.milp.scope import Scope, whole_scope
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 from models.scheduling.packing import pack

@@ -15,8 +15,7 @@ from models.lot_sizing.decomposition.bound.column_generation import ColumnGenera
 from models.lot_sizing.decomposition.bound.deep_cleans import bound_with_cleans
 from models.lot_sizing.decomposition.bound.master import MasterSolution
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
-from models.lot_sizing.options import LotSizingOptions
-from models.lot_sizing.params import CoolingSchedule
+from models.lot_sizing.params import CoolingSchedule, LotSizingOptions
 from models.lot_sizing.parts.capacity import uncharged_hours
 from models.lot_sizing.parts.fitting import cut_until_valid, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent

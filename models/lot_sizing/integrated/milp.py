@@ -6,7 +6,7 @@ from models.lot_sizing.milp.candidates import MOST_VARIABLES_A_WEEK
 from models.lot_sizing.milp.exact import close_gap
 from models.lot_sizing.milp.scope import Scope, whole_scope
 from models.lot_sizing.milp.sites import variables_by_site
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 

@@ -15,7 +15,7 @@ from models.lot_sizing.integrated.milp import begin
 from models.lot_sizing.milp.candidates import offer_whole_lots, packed, refined
 from models.lot_sizing.milp.model import Model
 from models.lot_sizing.milp.scope import Scope
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 from models.solvers import MipOptions

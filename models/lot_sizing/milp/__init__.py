@@ -3,7 +3,7 @@
 from models.core import Budget, Problem
 from models.lot_sizing.milp.exact import close_gap
 from models.lot_sizing.milp.scope import whole_scope
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 

@@ -18,6 +18,7 @@ from tasks.inputs.values.cells import fault_of, text_of
 from tasks.settings import Settings
 
 Codes = Mapping[str, Sequence[str]]
+_EMPTY = Words("the cell has no value.", "Fill it in, or remove the row.")
 
 
 def known_codes(db: DuckDBPyConnection) -> Codes:
@@ -52,7 +53,7 @@ def _checks(table: Table, column: Column, codes: Codes, settings: Settings) -> I
     )
     if column.required:
         filled = expect("expect_column_values_to_not_be_null", column=text)
-        yield check(f"{name}_given", "critical", filled, _explain_empty)
+        yield check(f"{name}_given", "critical", filled, lambda row: _EMPTY)
     if column.kind not in (Kind.TEXT, Kind.DATE):
         is_faulty = pl.col(fault_of(name)).is_not_null()
         yield check(f"{name}_readable", "critical", is_faulty, partial(_explain_fault, column))
@@ -100,10 +101,6 @@ def _key(table: Table) -> str:
         name = "period" if column.name == "week" else column.name
         cells.append(name if column.required else f"coalesce({name}, {text_of(name)}, '')")
     return " || chr(9) || ".join([*cells, "part"])
-
-
-def _explain_empty(row: Row) -> Words:
-    return Words("the cell has no value.", "Fill it in, or remove the row.")
 
 
 def _explain_fault(column: Column, row: Row) -> Words:

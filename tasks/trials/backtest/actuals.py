@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-import duckdb
 import numpy as np
 
 from fillplan_base.errors import InputRejected
@@ -44,9 +43,7 @@ class Actuals:
 def load_actuals(prepared: Prepared) -> Actuals:
     """For the weeks from the plan's first on."""
     run, settings, products = prepared.run, prepared.run.settings, prepared.problem.products
-    with duckdb.connect(run.work_db) as db:
-        sources = dict(db.sql("select table_name, source from staging.sources").fetchall())
-        rows = db.sql("select sku, week, quantity from staging.actuals").fetchall()
+    sources, rows = run.sources(), run.rows("select sku, week, quantity from staging.actuals")
     if "actuals" in sources and not rows:
         raise InputRejected(
             f"{sources['actuals']}: has no demand for {run.first_week} or later. Start in the week "
@@ -151,9 +148,8 @@ class Past:
 def past_to_replay(prepared: Prepared) -> Past | None:
     """None if there is an `actuals` table, or too little history."""
     run, problem = prepared.run, prepared.problem
-    with duckdb.connect(run.work_db) as db:
-        if db.sql("from staging.sources where table_name = 'actuals'").fetchall():
-            return None
+    if "actuals" in run.sources():
+        return None
     history = inputs.load_history(run.work_db, run.first_week, problem.weeks)
     if history is None or not history.in_stock.any():
         return None

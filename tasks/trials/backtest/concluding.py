@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from tasks.report.words import count, joined
+from tasks.report.words import at_most, count, joined
 from tasks.settings import Settings
 from tasks.store.database import Row
-from tasks.trials.wording import Outcome, at_most_a_few, on_the_unsolved
+from tasks.trials.wording import Outcome, on_the_unsolved
 
 _MEASURES = [
     ("the fewest jars lost", "lost", "jars lost"),
@@ -31,7 +31,7 @@ def conclude(results: list[Row], settings: Settings, at_other_prices: Collection
     return [
         f"Over {count(results[0]['weeks'], 'week')} of {kind} demand, {_verdict(outcomes)}",
         f"{first.name} {first.by_itself()}.",
-        *at_most_a_few(points, "policies"),
+        *at_most(5, points, "The other policies are in the tables."),
         *closing,
     ]
 

@@ -44,14 +44,14 @@ def try_policies(
 def _policy(
     base: Prepared, input_path: Path, choice: Choice, weeks: int, past: Past | None
 ) -> Policy:
-    settings, work_db = choice.settings, base.run.work_db
+    settings, run = choice.settings, base.run
     if not all(map(_OF_SOLVER.match, choice.varied)):
         varied = prepare_variant(base.run, choice.name, input_path, settings)
         if [p.sku for p in varied.problem.products] != [p.sku for p in base.problem.products]:
             raise InputRejected(f"{choice.name} plans other products, so it cannot be compared.")
-        work_db = varied.run.work_db
+        run = varied.run
     to_the_last_plan = settings.model_copy(update={"tail_weeks": settings.tail_weeks + weeks - 1})
-    outlook = inputs.load_problem(work_db, to_the_last_plan)
+    outlook = inputs.load_problem(run.work_db, to_the_last_plan)
     outlook = replace(outlook, tail_weeks=settings.tail_weeks)  # that of each plan cut from it
     policy = Policy(
         outlook,
@@ -63,9 +63,9 @@ def _policy(
         service_level=settings.service_level,
     )
     if past:
-        return past.replayed(policy, usual_hours(work_db), settings.seed)
+        return past.replayed(policy, usual_hours(run), settings.seed)
     # A history that is not replayed gives the buffers of day one, which then stay.
-    if history := inputs.load_history(work_db, base.run.first_week, outlook.frozen_weeks + 1):
+    if history := inputs.load_history(run.work_db, base.run.first_week, outlook.frozen_weeks + 1):
         forecasted = add_forecast(outlook, history)
         errors = forecasted.forecast_errors()
         outlook = with_buffers(forecasted.problem, errors, choice.rule, settings.service_level)

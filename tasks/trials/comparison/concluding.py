@@ -2,18 +2,11 @@
 
 from typing import NamedTuple
 
-from tasks.report.words import joined
+from tasks.report.words import at_most, joined
 from tasks.store.database import Row
 from tasks.trials.backtest.policies import BASELINE
 from tasks.trials.comparison.measuring import over_the_horizon
-from tasks.trials.wording import (
-    Outcome,
-    at_most_a_few,
-    mostly_on,
-    on_the_unsolved,
-    percentage,
-    spent_on_rules,
-)
+from tasks.trials.wording import Outcome, mostly_on, on_the_unsolved, percentage, spent_on_rules
 
 _COUNTED = "money and penalties together"
 
@@ -39,7 +32,7 @@ def conclude(results: list[Row]) -> list[str]:
     return [
         _verdict(ranked, gap),
         f"Over the horizon, {leader.name} {leader.by_itself()}.",
-        *at_most_a_few(points, "methods", most=3),
+        *at_most(3, points, "The other methods are in the tables."),
         *_on_the_clock(ranked),
         *unsolved,
     ]

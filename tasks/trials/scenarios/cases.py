@@ -38,7 +38,7 @@ def prepare_cases(
                     base.run.settings, input_path, overrides, scenario.settings
                 )
                 own = prepare_variant(base.run, scenario.name, input_path, settings)
-            varied = vary(own.problem, own.run.first_week, usual_hours(own.run.work_db), scenario)
+            varied = vary(own.problem, own.run.first_week, usual_hours(own.run), scenario)
         except InputRejected as rejected:
             faults += [f"{place}. {fault}" for fault in rejected.faults]
             continue

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+from tasks.report.words import at_most
 from tasks.store.database import Row
-from tasks.trials.wording import Outcome, at_most_a_few, on_the_unsolved
+from tasks.trials.wording import Outcome, on_the_unsolved
+
+_OTHERS = "The other scenarios are in the tables."
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def conclude(standings: list[Standing]) -> list[str]:
             return ["Neither the base nor any scenario has a plan.", *unsolved]
         points = [f"{one.outcome.name} {one.outcome.by_itself()}." for one in solved]
         verdict = "The base has no plan, so there is nothing to set the scenarios against."
-        return [verdict, *at_most_a_few(points, "scenarios"), *unsolved]
+        return [verdict, *at_most(5, points, _OTHERS), *unsolved]
     base = first.outcome
 
     def weight(one: Standing) -> tuple[bool, int, int]:
@@ -58,7 +61,7 @@ def conclude(standings: list[Standing]) -> list[str]:
     return [
         _verdict(scenarios, base),
         f"Over the horizon, the base {base.by_itself()}.",
-        *at_most_a_few(points, "scenarios"),
+        *at_most(5, points, _OTHERS),
         *unsolved,
     ]
 

@@ -8,12 +8,10 @@ from models.core import Problem
 from models.core.components import UNITS_TOLERANCE
 from models.core.rules import RULES
 from tasks.inputs.findings import listed
-from tasks.report.words import setting_change
+from tasks.report.words import at_most, setting_change
 from tasks.settings import Settings
 from tasks.trials.scenarios.changes import components, products, sites
 from tasks.trials.scenarios.changes.base import Change, Fault, Name, OneOrMore, Part, Variation
-
-_MOST_DESCRIBED = 12
 
 
 class Scenario(Part):
@@ -109,9 +107,7 @@ def describe(scenario: Scenario, base: Settings, own: Settings) -> str:
     before, after = base.model_dump(), own.model_dump()
     changes = [setting_change(key, _at(before, key), _at(after, key)) for key in scenario.settings]
     changes += [change.in_words(own.first_week) for _, change in scenario.changes]
-    if (rest := len(changes) - _MOST_DESCRIBED) > 1:
-        changes[_MOST_DESCRIBED:] = [f"and {rest:,} more changes"]
-    return "; ".join(changes) or "The input as it is"
+    return "; ".join(at_most(12, changes, "and {:,} more changes")) or "The input as it is"
 
 
 def _at(settings: object, key: str) -> object:

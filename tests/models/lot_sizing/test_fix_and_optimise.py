@@ -10,8 +10,7 @@ from models.core.problem import Problem, Product, Site
 from models.lot_sizing import auto, fix_and_optimise
 from models.lot_sizing.baselines import woi
 from models.lot_sizing.milp.scope import whole_scope
-from models.lot_sizing.options import LotSizingOptions
-from models.lot_sizing.params import PolishParams
+from models.lot_sizing.params import LotSizingOptions, PolishParams
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.parts.pricing import per_product_optimum
 from tests.models.brute_force import brute_force

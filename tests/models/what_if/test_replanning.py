@@ -6,7 +6,7 @@ import pytest
 from models import planning
 from models.core.budget import Budget
 from models.core.problem import FirmOrder, Problem, Product, Site
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.methods import Methods
 from models.previous_plan.changes import CHANGES, count_changes
 from models.previous_plan.rolling import Stability

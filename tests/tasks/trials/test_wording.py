@@ -1,7 +1,7 @@
 import pytest
 
-from tasks.report.words import joined
-from tasks.trials.wording import Outcome, at_most_a_few, percentage
+from tasks.report.words import at_most, joined
+from tasks.trials.wording import Outcome, percentage
 
 BASE = Outcome("base", lost=10, money=1000, step=100, margin=20, figures={"expiring_jars": 0})
 
@@ -73,5 +73,5 @@ def test_long_lists_are_cut_short_but_never_by_one():
         "a, b, c, d, e and f",
         "a, b, c, d, e and 2 more",
     ]
-    assert at_most_a_few([*"abcdef"], "methods") == [*"abcdef"]
-    assert at_most_a_few([*"abc"], "methods", 1) == ["a", "The other methods are in the tables."]
+    assert at_most(5, [*"abcdef"], "{} more") == [*"abcdef"]
+    assert at_most(1, [*"abc"], "{} more") == ["a", "2 more"]

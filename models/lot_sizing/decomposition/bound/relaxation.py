@@ -5,7 +5,7 @@ import numpy as np
 from models.core import Budget, Floats, Problem
 from models.core.cost import cost_of
 from models.lot_sizing.decomposition.bound.linking import LinkingConstraints
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.pricing import Pricer
 
 _ROUNDING_ERROR = 1e-13  # of the terms in a bound, and taken off it

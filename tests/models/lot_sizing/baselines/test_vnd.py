@@ -11,7 +11,7 @@ from models.core.smoothing import smoothing_band
 from models.core.stock import replay
 from models.lot_sizing.baselines import vnd, woi
 from models.lot_sizing.baselines.vnd_kernel import COST, DIFFERENCES, LATE_OVERTIME, OVERTIME
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.data import problem_data
 from models.lot_sizing.parts.fitting import pack_weeks
 from tests.models.cases import grocer, tiny_plant, tiny_problem

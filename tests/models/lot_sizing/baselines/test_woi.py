@@ -7,7 +7,7 @@ from models.core.components import Component
 from models.core.evaluate import evaluate
 from models.core.problem import Problem, Product, Site
 from models.lot_sizing.baselines import woi
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from tests.models.cases import grocer, tiny_plant, tiny_problem
 
 STEADY = Product("p", (10,) * 8, opening_stock=30, jars_per_hour=10, setup_hours=0)

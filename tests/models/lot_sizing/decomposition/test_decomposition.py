@@ -9,8 +9,7 @@ from models.core.budget import Budget
 from models.core.evaluate import evaluate
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.lot_sizing import decomposition
-from models.lot_sizing.options import LotSizingOptions
-from models.lot_sizing.params import SearchParams
+from models.lot_sizing.params import LotSizingOptions, SearchParams
 from models.solvers import Solver, SolverError
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem

@@ -11,7 +11,7 @@ from models.core.evaluate import evaluate
 from models.core.expiry import Batch
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.lot_sizing import decomposition
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from tests.models.brute_force import brute_force
 from tests.models.cases import PLANT_RULES, grocer, tiny_plant
 

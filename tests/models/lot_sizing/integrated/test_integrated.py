@@ -11,7 +11,7 @@ from models.lot_sizing import milp as sequential
 from models.lot_sizing.integrated import milp, relax_and_fix
 from models.lot_sizing.integrated.order import keep_order
 from models.lot_sizing.milp.model import Model, Outcome
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.scheduling import solving as scheduling
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_plant, tiny_problem

@@ -15,7 +15,7 @@ from models.lot_sizing.milp.candidates import offer_whole_lots, packed
 from models.lot_sizing.milp.changeovers import order_of_runs
 from models.lot_sizing.milp.model import Model
 from models.lot_sizing.milp.scope import Scope, whole_scope
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.parts.pricing import per_product_optimum
 from models.solvers import MipOptions

@@ -11,8 +11,7 @@ from models.lot_sizing.decomposition.annealing.annealer import Annealer
 from models.lot_sizing.decomposition.annealing.conversion import plan_of
 from models.lot_sizing.decomposition.annealing.state import BEST
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
-from models.lot_sizing.options import LotSizingOptions
-from models.lot_sizing.params import MoveParams
+from models.lot_sizing.params import LotSizingOptions, MoveParams
 from models.lot_sizing.parts.data import own_costs
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_plant, tiny_problem

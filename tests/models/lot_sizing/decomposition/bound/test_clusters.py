@@ -9,7 +9,7 @@ from models.lot_sizing.decomposition.bound.clusters import Clusters
 from models.lot_sizing.decomposition.bound.column_generation import ColumnGeneration
 from models.lot_sizing.decomposition.bound.linking import Cluster
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.data import own_costs
 from models.lot_sizing.parts.incumbent import Incumbent
 from tests.models.brute_force import brute_force

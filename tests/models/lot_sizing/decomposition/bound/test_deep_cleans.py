@@ -9,7 +9,7 @@ from models.core.problem import ChangeoverKey, Problem, Product, Site
 from models.lot_sizing.decomposition.bound.column_generation import ColumnGeneration
 from models.lot_sizing.decomposition.bound.deep_cleans import allergen_groups, bound_with_cleans
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
-from models.lot_sizing.options import LotSizingOptions
+from models.lot_sizing.params import LotSizingOptions
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
 
