@@ -32,7 +32,7 @@ def test_version_loads_nothing_heavy():
 @pytest.mark.slow
 def test_checking_a_trials_options_does_not_load_prefect():
     """Or a slip would wait for it, and its log lines would repeat the command's own."""
-    modules = "backtest.policies", "comparison.methods", "scenarios.reading"
+    modules = "backtest.policies", "comparison.trying", "scenarios.reading"
     imports = ", ".join(f"tasks.trials.{module}" for module in modules)
     program = f"import sys, fillplan.cli, {imports}; sys.exit('prefect' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
