@@ -17,7 +17,7 @@ OLD, NEW, NEXT = "2026-W52", "2026-W53", "2027-W01"
 
 BEFORE_THE_SWAP = {
     "reading the input": "tasks.inputs.extract",
-    "carrying over": "tasks.preparing.carry_frozen_weeks",
+    "carrying over": "tasks.preparing.carry_over_plan",
     "sizing lots": "tasks.steps.logged",
     "scheduling": "tasks.steps.spread_weeks",
     "building the tables": "tasks.steps.build_marts",
