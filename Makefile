@@ -6,8 +6,11 @@ BIN = .venv/bin
 INSTALLED = .venv/installed
 
 # The tests start many processes. Each would compile the source again, and start threads that spin.
-PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest \
-	--numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+# DuckDB takes its number of threads from Slurm's variable.
+ONE_THREAD = OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 SLURM_CPUS_ON_NODE=1
+# Three workers keep two cores busy, since tests often wait for a server.
+PYTEST = PYTHONDONTWRITEBYTECODE= $(ONE_THREAD) $(BIN)/pytest \
+	--numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 .PHONY: example test quick lint benchmark install
 

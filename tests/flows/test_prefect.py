@@ -16,6 +16,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 import httpx
+import psutil
 import pytest
 from prefect.settings import (
     PREFECT_API_AUTH_STRING,
@@ -334,14 +335,15 @@ class TestWithAServerAndAWorker:
             site.deployment, LONG_OVERDUE, week="2024-W51", settings={"target_gap": 1}
         )
 
-        with started(
-            "prefect", "worker", "start", "--pool=fillplan", "--limit=1", env=env, log=log
-        ):
+        start = "prefect", "worker", "start", "--pool=fillplan", "--limit=1"
+        with started(*start, env=env, log=log) as worker:
             with OutputFolder(site.out).locked():
                 wait_until(lambda: "Another run is using" in log.read_text())
                 assert not holds_a_lease(site.api, flow_run_id)
                 site.server.kill()
                 site.server.wait()
             wait_until(lambda: "Published to" in log.read_text())
+            for flow_run in psutil.Process(worker.pid).children():
+                flow_run.kill()  # or it would look for its server for minutes
 
         assert outcomes(site.out) == [("published", "2024-W50"), ("published", "2024-W51")]

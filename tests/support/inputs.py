@@ -2,6 +2,8 @@
 
 import csv
 import io
+import uuid
+from pathlib import Path
 
 import duckdb
 import polars as pl
@@ -48,7 +50,9 @@ class Input:
 
     def __init__(self, root):
         self.folder = self.source = root / "input"
-        self.db = root / "work.duckdb"
+        # In memory, which is quicker. It lasts as long as one connection to it stays open.
+        self.db = Path(f":memory:{uuid.uuid4()}")
+        self._connection = duckdb.connect(self.db)
         self.overrides = {"horizon_weeks": 2, "tail_weeks": 0}
         self.folder.mkdir()
         self.write(**CLEAN)
@@ -70,8 +74,7 @@ class Input:
         return self
 
     def query(self, sql):
-        with duckdb.connect(self.db) as db:
-            return db.execute(sql).fetchall()
+        return self._connection.execute(sql).fetchall()
 
     def validate(self, **arguments):
         self.extract()

@@ -69,9 +69,9 @@ def weeks_shown(out):
             [(run_id, week)] = db.sql(
                 f"select run_id, first_week from {source.format('runs')}"
             ).fetchall()
-            for name in names:
-                run_ids = db.sql(f"select distinct run_id from {source.format(name)}").fetchall()
-                assert set(run_ids) <= {(run_id,)}, name
+            each = (f"select '{name}', run_id from {source.format(name)}" for name in names)
+            shown = db.execute(" union ".join(each)).fetchall()
+            assert [name for name, its_run in shown if its_run != run_id] == []
             assert len(db.sql(f"from {source.format('inventory_projection')}")) == 3 * 6
             weeks.append(week)
     return tuple(weeks)

@@ -30,7 +30,9 @@ def server(running, monkeypatch):
     monkeypatch.setenv("WAREHOUSE", running.url)
     running.schema = next(_schemas)
     running.settings = {"postgres_url": "env:WAREHOUSE", "postgres_schema": running.schema}
-    return running
+    yield running
+    # The driver reads the whole catalogue at each connection, so that must not grow.
+    running.execute(f'drop schema if exists "{running.schema}" cascade')
 
 
 def rows(server, relation, columns="*"):
