@@ -13,6 +13,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
+import xlrd
 from pydantic import TypeAdapter
 
 from tasks.inputs.readers.grid import Area, Position, check_size
@@ -21,6 +22,7 @@ _XLS_SHEET = re.compile(rb"\x09\x08[\x08\x10]\x00\x00[\x05\x06]\x10\x00")
 _XLS_FORMULA, _XLS_END = 0x6, 0xA
 _XLS_EMPTY_TEXT = b"\x03\0\0\0\0\0\xff\xff"
 _XLS_CALCULATED_BY = b"\xc1\x01\x08\x00\xc1\x01"  # a record that spreadsheet programs write
+_XLS_MANUAL = re.compile(rb"(?s)\x0d\0\x02\0\0\0.{30}\x5f\0\x02\0\0\0")  # CalcMode, SaveRecalc
 _OFFICE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
 )
@@ -79,8 +81,11 @@ def _xlsx_cells(sheet: Any, data_type: str) -> Iterator[Any]:
     return (cell for row in sheet.rows for cell in row if cell.data_type == data_type)
 
 
-def xls_markup(data: bytes, index: int) -> Markup:
+def xls_markup(data: bytes, index: int, application: str) -> Markup:
     """No library tells the formulas of an .xls sheet, so its records are searched for them."""
+    is_manual = bool(_XLS_MANUAL.search(data))
+    if "Excel" in application and not is_manual:
+        return Markup(is_calculated=True)
     starts = [match.start() for match in _XLS_SHEET.finditer(data)]
     at, kind = starts[index] if index < len(starts) else len(data), None
     saved: dict[Position, bytes] = {}
@@ -91,7 +96,17 @@ def xls_markup(data: bytes, index: int) -> Markup:
         at += 4 + length
     # xlwt saves an empty text for every formula.
     is_unsaved = set(saved.values()) == {_XLS_EMPTY_TEXT} and _XLS_CALCULATED_BY not in data
-    return Markup(set(saved), values=dict.fromkeys(saved) if is_unsaved else {})
+    return Markup(
+        set(saved), is_manual=is_manual, values=dict.fromkeys(saved if is_unsaved else ())
+    )
+
+
+def xls_times_below_zero(data: bytes, name: str) -> Iterator[tuple[Position, timedelta]]:
+    load = partial(xlrd.open_workbook, logfile=io.StringIO(), ignore_workbook_corruption=True)
+    for row, cells in enumerate(load(file_contents=data).sheet_by_name(name).get_rows()):
+        for column, cell in enumerate(cells):
+            if cell.ctype == xlrd.XL_CELL_DATE and cell.value < 0:
+                yield (row, column), timedelta(cell.value)
 
 
 def ods_markup(data: bytes, name: str) -> Markup:

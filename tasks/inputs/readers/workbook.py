@@ -16,7 +16,13 @@ from python_calamine import CalamineError, CalamineWorkbook, CellError, Password
 from tasks.inputs.findings import Finding, Unreadable
 from tasks.inputs.readers.decoding import read_bytes
 from tasks.inputs.readers.grid import ROW, Area, Grid, Position, TooLarge, check_size, too_large
-from tasks.inputs.readers.markup import Markup, ods_markup, xls_markup, xlsx_markup
+from tasks.inputs.readers.markup import (
+    Markup,
+    ods_markup,
+    xls_markup,
+    xls_times_below_zero,
+    xlsx_markup,
+)
 from tasks.inputs.readers.records import cells_of
 from tasks.inputs.schema import largest
 
@@ -133,13 +139,13 @@ def _sheet(path: Path, book: CalamineWorkbook, name: str) -> tuple[Rows, Markup]
     end = sheet.end or (0, 0)
     check_size(end[0], end[1] + 1)
     rows: Rows = sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
+    has_times = dt.time in map(type, chain.from_iterable(rows))
     if data.startswith(_ZIP):
-        has_times = dt.time in map(type, chain.from_iterable(rows))
         markup = ods_markup(data, name) if is_ods else xlsx_markup(data, name, has_times)
-    elif "Excel" in (book.workbook_properties.application or ""):
-        markup = Markup(is_calculated=True)
     else:
-        markup = xls_markup(data, _worksheets(book).index(name))
+        application = book.workbook_properties.application or ""
+        markup = xls_markup(data, _worksheets(book).index(name), application)
+        markup.values.update(xls_times_below_zero(data, name) if has_times else ())
     if not is_ods:
         markup.merged = [Area(*first, *last) for first, last in sheet.merged_cell_ranges]
     bottom, right = map(max, zip(end, *markup.formulas, *markup.values, strict=True))

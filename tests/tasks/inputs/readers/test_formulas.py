@@ -1,9 +1,11 @@
 import datetime as dt
 import re
+import struct
 import zipfile
 
 import pytest
 import xlsxwriter
+import xlwt
 
 from tasks.inputs.findings import Unreadable
 from tests.support.inputs import Read
@@ -87,6 +89,20 @@ def test_manual_calculation(tmp_path):
     )
     on_save = 'calcMode="manual"'
     assert outcome(stock(tmp_path, HARD, saved_by="Excel", calculation=on_save)) == (["0"], False)
+
+
+@pytest.mark.parametrize(("mode", "on_save", "warns"), [(0, 0, True), (0, 1, False), (1, 0, False)])
+def test_manual_calculation_in_an_xls(tmp_path, mode, on_save, warns):
+    book, path = xlwt.Workbook(), tmp_path / "book.xls"
+    sheet = book.add_sheet("Stock")
+    sheet.calc_mode, sheet.save_recalc = mode, on_save
+    for row, cells in enumerate([("sku", "quantity"), ("B", xlwt.Formula("1+2"))]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save(path)
+    empty_text = b"\x03\0\0\0\0\0\xff\xff"  # which xlwt saves in place of a result
+    path.write_bytes(path.read_bytes().replace(empty_text, struct.pack("<d", 3)))
+    assert outcome(path) == (["3"], warns)
 
 
 def test_all_cells_of_a_shared_formula_are_refused(tmp_path):

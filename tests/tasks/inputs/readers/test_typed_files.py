@@ -6,6 +6,7 @@ import openpyxl
 import polars as pl
 import pytest
 import xlsxwriter
+import xlwt
 
 from tasks.inputs.findings import Unreadable
 from tests.support.inputs import Read, write_workbook
@@ -74,6 +75,17 @@ def test_a_time_below_zero_is_not_read_as_one_above(book):
     read = Read(book, "sites")
     assert read["hours_per_week"] == [18, None, None]
     assert len(read.faults) == 2
+
+
+def test_nor_is_it_in_an_xls(tmp_path):
+    workbook, clock = xlwt.Workbook(), xlwt.easyxf(num_format_str="h:mm")
+    sheet = workbook.add_sheet("Sites")
+    for row, (site, days) in enumerate([("site", "hours_per_week"), ("N", 0.75), ("S", -0.25)]):
+        sheet.write(row, 0, site)
+        sheet.write(row, 1, days, clock)
+    workbook.save(tmp_path / "table.xls")
+    read = Read(tmp_path / "table.xls", "sites")
+    assert (read["hours_per_week"], len(read.faults)) == ([18, None], 1)
 
 
 def test_the_sheet_is_found_by_its_name_or_its_headers_or_a_setting(book):
