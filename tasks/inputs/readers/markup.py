@@ -81,12 +81,11 @@ def _xlsx_cells(sheet: Any, data_type: str) -> Iterator[Any]:
     return (cell for row in sheet.rows for cell in row if cell.data_type == data_type)
 
 
-def xls_markup(data: bytes, index: int, application: str) -> Markup:
+def xls_markup(data: bytes, index: int, has_times: bool, application: str | None) -> Markup:
     """No library tells the formulas of an .xls sheet, so its records are searched for them."""
-    is_manual = bool(_XLS_MANUAL.search(data))
-    if "Excel" in application and not is_manual:
-        return Markup(is_calculated=True)
-    starts = [match.start() for match in _XLS_SHEET.finditer(data)]
+    markup = Markup(is_manual=bool(_XLS_MANUAL.search(data)))
+    markup.is_calculated = "Excel" in (application or "") and not markup.is_manual
+    starts = [] if markup.is_calculated else [match.start() for match in _XLS_SHEET.finditer(data)]
     at, kind = starts[index] if index < len(starts) else len(data), None
     saved: dict[Position, bytes] = {}
     while kind != _XLS_END and at + 18 < len(data):
@@ -95,18 +94,15 @@ def xls_markup(data: bytes, index: int, application: str) -> Markup:
             saved[row, column] = value
         at += 4 + length
     # xlwt saves an empty text for every formula.
-    is_unsaved = set(saved.values()) == {_XLS_EMPTY_TEXT} and _XLS_CALCULATED_BY not in data
-    return Markup(
-        set(saved), is_manual=is_manual, values=dict.fromkeys(saved if is_unsaved else ())
-    )
-
-
-def xls_times_below_zero(data: bytes, name: str) -> Iterator[tuple[Position, timedelta]]:
-    load = partial(xlrd.open_workbook, logfile=io.StringIO(), ignore_workbook_corruption=True)
-    for row, cells in enumerate(load(file_contents=data).sheet_by_name(name).get_rows()):
-        for column, cell in enumerate(cells):
-            if cell.ctype == xlrd.XL_CELL_DATE and cell.value < 0:
-                yield (row, column), timedelta(cell.value)
+    if set(saved.values()) == {_XLS_EMPTY_TEXT} and _XLS_CALCULATED_BY not in data:
+        markup.values = dict.fromkeys(saved)
+    if has_times:  # which may lack their sign, as in an xlsx
+        load = partial(xlrd.open_workbook, logfile=io.StringIO(), ignore_workbook_corruption=True)
+        for row, cells in enumerate(load(file_contents=data)[index]):
+            for column, cell in enumerate(cells):
+                if cell.ctype == xlrd.XL_CELL_DATE and cell.value < 0:
+                    markup.values[row, column] = timedelta(cell.value)
+    return replace(markup, formulas=set(saved))
 
 
 def ods_markup(data: bytes, name: str) -> Markup:

@@ -16,13 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, CellError, Password
 from tasks.inputs.findings import Finding, Unreadable
 from tasks.inputs.readers.decoding import read_bytes
 from tasks.inputs.readers.grid import ROW, Area, Grid, Position, TooLarge, check_size, too_large
-from tasks.inputs.readers.markup import (
-    Markup,
-    ods_markup,
-    xls_markup,
-    xls_times_below_zero,
-    xlsx_markup,
-)
+from tasks.inputs.readers.markup import Markup, ods_markup, xls_markup, xlsx_markup
 from tasks.inputs.readers.records import cells_of
 from tasks.inputs.schema import largest
 
@@ -143,9 +137,8 @@ def _sheet(path: Path, book: CalamineWorkbook, name: str) -> tuple[Rows, Markup]
     if data.startswith(_ZIP):
         markup = ods_markup(data, name) if is_ods else xlsx_markup(data, name, has_times)
     else:
-        application = book.workbook_properties.application or ""
-        markup = xls_markup(data, _worksheets(book).index(name), application)
-        markup.values.update(xls_times_below_zero(data, name) if has_times else ())
+        index = _worksheets(book).index(name)
+        markup = xls_markup(data, index, has_times, book.workbook_properties.application)
     if not is_ods:
         markup.merged = [Area(*first, *last) for first, last in sheet.merged_cell_ranges]
     bottom, right = map(max, zip(end, *markup.formulas, *markup.values, strict=True))
