@@ -5,7 +5,7 @@ from numba import int64
 
 from models.core import HOURS_TOLERANCE
 from models.core.compiling import callee, random_int
-from models.lot_sizing.decomposition.annealing.penalties import add, level_of, line_of, penalty
+from models.lot_sizing.decomposition.annealing.penalties import level_of, line_of, penalty
 from models.lot_sizing.decomposition.annealing.state import ANY_SITE, Record, State
 from models.lot_sizing.parts.data import NONE
 
@@ -121,7 +121,12 @@ def _between(state: State, table: int, before: int, family: int, after: int) -> 
 
 @callee
 def _load(state: State, week: int, site: int, hours: float, jobs: int) -> float:
-    return add(state.constraints[line_of(state, week, site)], hours, jobs)
+    line = state.constraints[line_of(state, week, site)]
+    before = penalty(line, level_of(line))
+    line.level += hours
+    line.jobs += jobs
+    line.chosen_jobs += jobs
+    return penalty(line, level_of(line)) - before
 
 
 @callee

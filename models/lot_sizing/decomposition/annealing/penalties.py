@@ -7,7 +7,6 @@ constraint alone; multipliers.py updates the multipliers and the ranges.
 """
 
 import numpy as np
-from numba import int64
 
 from models.core.compiling import callee
 from models.lot_sizing.decomposition.annealing.state import Record, State
@@ -89,13 +88,11 @@ def excess_penalty(constraint: Record) -> float:
 
 
 @callee
-def add(constraint: Record, amount: float, jobs: int) -> float:
-    """Returns what that adds to the penalty."""
-    before = penalty(constraint, level_of(constraint))
-    constraint.level += amount
-    constraint.jobs += jobs
-    constraint.chosen_jobs += jobs
-    return penalty(constraint, level_of(constraint)) - before
+def _add(total: Record, jars: float) -> float:
+    """A total buys no hours, so this, the innermost loop, can do without `penalty`."""
+    before = _quadratic(total, total.level)
+    total.level += jars
+    return _quadratic(total, total.level) - before
 
 
 @callee
@@ -105,10 +102,10 @@ def add_to_totals(state: State, first: int, count: int, sign: float) -> float:
     for at in range(first, count):
         change = state.changes[at]
         jars = sign * (change.jars - change.old_jars)
-        added += add(state.constraints[change.week], jars, int64(0))
+        added += _add(state.constraints[change.week], jars)
         for use in uses_of(state, change.product, change.week):
             term = state.uses[use]
-            added += add(state.constraints[term.total], term.factor * jars, int64(0))
+            added += _add(state.constraints[term.total], term.factor * jars)
     return added
 
 

@@ -19,9 +19,10 @@ ANY_SITE = -2  # for a job that goes wherever it fits best
 CURRENT, BEST = range(2)  # positions in `State.costs`
 
 
-def _record(floats: str, whole_numbers: str = "") -> np.dtype:
-    fields = [(name, np.float64) for name in floats.split()]
-    return np.dtype(fields + [(name, np.int32) for name in whole_numbers.split()], align=True)
+def _record(floats: str, signed: str = "", unsigned: str = "") -> np.dtype:
+    """An unsigned index is quicker, since it cannot be one that counts from the end."""
+    kinds = (floats, np.float64), (signed, np.int32), (unsigned, np.uint32)
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 PRODUCT = _record(
@@ -35,7 +36,8 @@ CELL = _record(
     "most_supply largest_lot "  # that a fill may have; the lot is 0 if there can be none
     "buffer stockout_cost setup_cost "
     "jars supply cycle_cost",  # of a chosen fill
-    "before after",  # the weeks of the nearest chosen fills
+    signed="before",  # the weeks of the nearest chosen fills
+    unsigned="after",
 )
 # A soft constraint, on a line's hours or on a total of jars. penalties.py has its formula.
 CONSTRAINT = _record(
@@ -47,18 +49,18 @@ CONSTRAINT = _record(
     "jobs chosen_jobs",
 )
 # A linking constraint on jars: a weighted sum of totals. `unit` is what about one jar takes of it.
-ROW = _record("rhs multiplier max_multiplier violation_cost unit", "first_term end_term")
-TERM = _record("factor", "total")  # of such a row; or what a jar of a cell adds to a total
+ROW = _record("rhs multiplier max_multiplier violation_cost unit", unsigned="first_term end_term")
+TERM = _record("factor", unsigned="total")  # of such a row; or what a jar of a cell adds to a total
 # The first two sum up the week's constraints, as of the last update of the multipliers. The rows
 # charge `lost_price` for a lost sale: a cell's `stockout_cost` includes it, and `costs` do not.
 WEEK = _record("hour_price excess_penalty lost_price")
 # A product's place in a week. Each line is a circular list, through a dummy job for the clean site.
-JOB = _record("", "site previous following family")
+JOB = _record("", unsigned="site previous following family")
 REQUEST = _record("supply", "week")  # a fill that an edit asks for
 # A week in the shortest path: what a fill costs there, and the best path that arrives there.
 NODE = _record("per_fill per_jar per_square cost supply wanted", "came_from")
 # Of one fill. `site` is NONE if the job keeps its place, and `edit` is its edit's first change.
-CHANGE = _record("jars old_jars", "product week site old_site old_previous edit")
+CHANGE = _record("jars old_jars", "site old_site", unsigned="product week old_previous edit")
 
 
 class State(NamedTuple):
