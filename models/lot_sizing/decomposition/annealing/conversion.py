@@ -90,11 +90,9 @@ def plan_of(problem: Problem, state: State) -> Plan:
 
 def _as_record(*params: Any) -> Record:
     """The numbers in some dataclasses as one record. A new value then needs no new compilation."""
-    numbers = [
-        (one, field) for one in params for field in fields(one) if field.type in (int, float)
-    ]
-    dtype = [(field.name, field.type) for _, field in numbers]
-    return np.array([tuple(getattr(one, field.name) for one, field in numbers)], dtype)[0]
+    dtype = [(f.name, f.type) for one in params for f in fields(one) if f.type in (int, float)]
+    values = {name: value for one in params for name, value in vars(one).items()}
+    return np.array([tuple(values[name] for name, _ in dtype)], dtype)[0]
 
 
 def _records(dtype: np.dtype, **values: Any) -> Records:
