@@ -173,5 +173,5 @@ def _shown(value: object) -> str:
     return "empty" if value is None else _one_line(value)
 
 
-def _one_line(text: object, longest: int = 300) -> str:
-    return quoted(" ".join(str(text).split()), longest)[1:-1]
+def _one_line(text: object) -> str:
+    return quoted(" ".join(str(text).split()), longest=300)[1:-1]

@@ -13,7 +13,6 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-import xlrd
 from pydantic import TypeAdapter
 
 from tasks.inputs.readers.grid import Area, Position, check_size
@@ -97,8 +96,10 @@ def xls_markup(data: bytes, index: int, has_times: bool, application: str | None
     if set(saved.values()) == {_XLS_EMPTY_TEXT} and _XLS_CALCULATED_BY not in data:
         markup.values = dict.fromkeys(saved)
     if has_times:  # which may lack their sign, as in an xlsx
+        import xlrd
+
         load = partial(xlrd.open_workbook, logfile=io.StringIO(), ignore_workbook_corruption=True)
-        for row, cells in enumerate(load(file_contents=data)[index]):
+        for row, cells in enumerate(load(file_contents=data, on_demand=True)[index]):
             for column, cell in enumerate(cells):
                 if cell.ctype == xlrd.XL_CELL_DATE and cell.value < 0:
                     markup.values[row, column] = timedelta(cell.value)
