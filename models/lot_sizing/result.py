@@ -25,6 +25,8 @@ class LotSizingResult:
     history: tuple[Progress, ...] = ()
     hour_values: Floats | None = None  # by week: what one more hour would save, from the duals
     columns: int | None = None
+    # The part of the gap, as a cost, that no plan can close which changes no more fills than this.
+    steadiness_cost: float | None = None
     improvements: Mapping[str, int] = field(default_factory=dict)  # by neighbourhood
     weekly_differences: tuple[int, ...] = ()  # of a descent: summed, at each moment of `history`
 
