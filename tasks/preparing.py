@@ -107,6 +107,7 @@ def build_problem(run: Run, staged: Staged) -> Prepared:
     """Turn the staging tables into the plain data that the models take."""
     run.journal.note(input_hash=inputs.input_hash(staged.work_db))
     problem = inputs.load_problem(staged.work_db, run.settings)
+    run.journal.note(smoothing_cost=problem.smoothing_cost)
     surcharge = load_surcharge(run, problem)
     return Prepared(run, problem, surcharge, staged.earlier, learnt=None)
 

@@ -125,7 +125,7 @@ class Problem:
     fill_rates: Mapping[tuple[int, int], float] = field(default_factory=dict)  # (product, site)
     changeovers: Mapping[ChangeoverKey, float] = field(default_factory=dict)
     smoothing: float = 0.05
-    smoothing_cost: float = 100.0
+    smoothing_cost: float = 0.4  # smoothing.default_price at the default holding_cost
     deep_clean_hours: float = 1.5
     deep_clean_cost: float = 38.0
     allergen_rule: AllergenRule = "carry_over"

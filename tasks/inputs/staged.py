@@ -14,6 +14,7 @@ from models.core import Problem, Product, Site
 from models.core.components import Component
 from models.core.expiry import Batch
 from models.core.problem import ChangeoverKey, FirmOrder
+from models.core.smoothing import default_price
 from tasks.common.frames import fetch
 from tasks.common.weeks import add_weeks, monday_of, weeks_between
 from tasks.inputs.schema.tables import DERIVED, TABLES
@@ -35,9 +36,11 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
         rates = _rows(db, "fill_rates", "sku, site, jars_per_hour")
         changeovers = _rows(db, "changeovers", "site, from_sku, to_sku, hours")
         components = _components(db, product_at, list(weeks))
+    price = settings.smoothing_cost
     return _filled(
         Problem,
         dict(settings),
+        smoothing_cost=default_price(products) if price is None else price,
         products=products,
         sites=sites,
         components=components,

@@ -40,8 +40,9 @@ class PlanningSettings(SettingsGroup):
     """A cap on `stockout_cost` in the `tail_weeks`, so that sales within the horizon come first."""
     buffer_cost: NonNegativeFloat = 10
     """The cost of each jar that the stock is below its buffer, for each week."""
-    smoothing_cost: NonNegativeFloat = 100
-    """The cost of each jar by which a week differs more than `smoothing` allows; 0 turns it off."""
+    smoothing_cost: NonNegativeFloat | None = None
+    """The cost of each jar by which a week differs more than `smoothing` allows; 0 turns it off.
+    Without it, ten weeks of the products' median `holding_cost`."""
     overflow_cost: NonNegativeFloat = 1
     """The cost of each jar above `max_stock`, for each week."""
     deep_clean_cost: NonNegativeFloat = 38
