@@ -4,21 +4,31 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from models.core.arrays import Floats, Ints
 from models.core.problem import Problem, Product
 
 # A jar outside the band costs as much as this many weeks in stock. Ordinary weeks then stay in the
 # band, and it does not pay to step down from a peak by filling jars that nobody buys.
-_DEFAULT_WEEKS = 10
+DEFAULT_WEEKS = 10
 
 
 def default_price(products: Iterable[Product]) -> float:
     """The `smoothing_cost` if none is given. It is 0 if most stock is free to hold: any other price
     would then be saved by filling jars for nobody.
     """
-    median = np.median([product.holding_cost for product in products])
-    return float(f"{_DEFAULT_WEEKS * median:.12g}")  # 0.7, and not 0.7000000000000001
+    return _weeks_in_stock(DEFAULT_WEEKS, [product.holding_cost for product in products])
+
+
+def highest_money_price(holding_costs: ArrayLike) -> float:
+    """Nobody would pay more than a year in stock to even out a jar: such a price only ranks."""
+    return _weeks_in_stock(52, holding_costs)
+
+
+def _weeks_in_stock(weeks: int, holding_costs: ArrayLike) -> float:
+    price = weeks * np.median(np.asarray(holding_costs))
+    return float(f"{price:.12g}")  # 0.7, and not 0.7000000000000001
 
 
 @dataclass(frozen=True, eq=False)

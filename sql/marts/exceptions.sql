@@ -37,18 +37,20 @@ overtime as (
 totals as (
     select
         week_index, week, phase = 'frozen' as is_frozen,
-        sum(filled) as jars, sum(filled * is_firm::integer) as firm_jars
+        sum(demand) as demand, sum(filled) as jars, sum(filled * is_firm::integer) as firm_jars
     from solved.product_weeks join solved.weeks using (week_index)
     group by all
 ),
 
 uneven_weeks as (
     select
-        'smoothing_excess' as kind, 'warning' as severity, week_index, smoothing_excess as quantity,
+        'smoothing_excess' as kind, week_index, smoothing_excess as quantity,
+        if(10 * smoothing_excess <= greatest(earlier.jars, later.jars), 'info', 'warning') as severity,
         case
             when later.firm_jars > band_high then 'firm_order'
             when earlier.firm_jars * band_low > earlier.jars * later.jars then 'firm_order'
             when earlier.is_frozen then 'frozen_weeks'
+            when sign(later.jars - earlier.jars) * (later.demand - earlier.demand) >= smoothing_excess then 'uneven_demand'
         end as reason,
         format(
             'Filling goes from {:,} jars in {} to {:,}, which is {:,.0f} outside the smoothing band. {}',
@@ -57,13 +59,17 @@ uneven_weeks as (
                 when 'firm_order' then 'Firm orders alone overfill the busier week. Spread them, or warn the sites.'
                 when 'frozen_weeks' then 'The quieter week is frozen. Add firm orders to it, or warn the sites.'
                     || (select on_ordering from solved.advice)
-                else 'Warn the sites, or raise smoothing_cost.'
+                when 'uneven_demand' then format(
+                    'Demand itself goes from {:,} to {:,}. Warn the sites.', earlier.demand::bigint, later.demand::bigint
+                )
+                else 'Warn the sites. A higher smoothing_cost buys more even weeks with more stock or set-ups.'
             end
         ) as message
     from solved.weeks
     join totals as later using (week_index)
     join totals as earlier on earlier.week = smoothed_against
-    where band_low is not null and smoothing_excess >= 0.5
+    -- Whole lots often stray a few jars outside the band, which no site would notice.
+    where band_low is not null and smoothing_excess >= greatest(0.5, earlier.jars / 100, later.jars / 100)
 ),
 
 fills_at_risk as (

@@ -58,11 +58,11 @@ class PublishedPlan:
 
     @property
     def alerts(self) -> list[str]:
-        """The first finding of each check that casts doubt on the plan as a whole."""
+        """What casts doubt on the plan as a whole. Of a check, it is the first finding."""
         alerts = []
         if when := self.run["withdrawn_at"]:
             alerts.append(f"This plan was withdrawn on {when:%Y-%m-%d}. Do not work from it.")
         for name in ALERTS:
             if found := [it["message"] for it in self.findings if it["check_name"] == name]:
                 alerts.append(found[0] + (" There are more like it." if found[1:] else ""))
-        return alerts
+        return alerts + [row["message"] for row in self.exceptions if row["kind"] == "surplus"]

@@ -19,6 +19,7 @@ KINDS = {
     "beyond_cover": "Beyond cover",
     "overtime": "Overtime",
     "smoothing_excess": "Uneven week",
+    "surplus": "Jars for nobody",
     "component_shortage": "Component short",
 } | {rule.kind: rule.kind_label for rule in RULES}
 REASONS = {
@@ -35,6 +36,11 @@ REASONS = {
     "lost_returns": "Lost returns",
     "opening_stock": "Opening stock",
     "lead_time": "Lead time",
+    "uneven_demand": "Uneven demand",
+    "smoothing_cost": "Price of smoothing",
+    "holding_cost": "Stock is free",
+    "short_tail": "Short tail",
+    "steadiness": "Kept from the earlier plan",
 } | {reason: label for rule in RULES for reason, label in rule.reasons.items()}
 
 

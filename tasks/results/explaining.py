@@ -1,5 +1,7 @@
 """The findings about products and rules, and what hours are worth, for sql/marts."""
 
+import logging
+
 import numpy as np
 import polars as pl
 
@@ -11,7 +13,10 @@ from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames
 from tasks.results.messages import Messages, on_ordering
+from tasks.results.surplus import surplus_warnings
 from tasks.store.database import Row
+
+log = logging.getLogger(__name__)
 
 _TEXTS = "kind", "severity", "sku", "site", "component", "reason", "message"
 _FINDINGS: dict[str, type] = {"week": int, "quantity": float} | dict.fromkeys(_TEXTS, str)
@@ -40,6 +45,10 @@ def explanation_frames(
         for breach in rule.breaches(problem, evaluation.cost.usage):
             message = breach.message + advice * breach.advises_firm_order
             rows.append(breach._asdict() | {"kind": rule.kind, "message": message})
+    earlier = prepared.earlier.replaced or prepared.earlier.previous
+    for breach in surplus_warnings(problem, plan.fills, earlier.plan.fills if earlier else ()):
+        log.warning("%s", breach.message)
+        rows.append(breach._asdict() | {"kind": "surplus"})
     return {
         "findings": pl.DataFrame(rows, schema=_FINDINGS).rename({"week": "week_index"}),
         "advice": frame([(advice,)], on_ordering=str),

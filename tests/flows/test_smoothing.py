@@ -1,8 +1,10 @@
 """The price of uneven weeks, from the input files to the published tables."""
 
+import duckdb
 import pytest
 
 from tasks.common.weeks import add_weeks
+from tasks.report.published import PublishedPlan
 from tests.support.small_grocer import column, plan, query
 
 pytestmark = pytest.mark.usefixtures("no_documents")
@@ -11,6 +13,7 @@ FIRST = "2027-W10"
 USUAL = {f"P{n:02}": 20 * n for n in range(1, 12)} | {"X": 110}
 ONE_PEAK = {sku: [jars] * 42 for sku, jars in USUAL.items()}
 ONE_PEAK["X"][4] += 20_000
+SURPLUS = "select reason, quantity, message from exceptions where kind = 'surplus'"
 JARS_FILLED = "select coalesce(sum(quantity), 0) from latest_production_plan"
 
 
@@ -46,15 +49,43 @@ def test_one_peak_is_not_stepped_down_from_with_jars_for_nobody(planned):
     assert column(out, JARS_FILLED)[0] <= 69_000
     assert query(out, "select lost_sales from latest_kpi_run") == [(0,)]
     assert column(out, "select smoothing_cost from runs") == [0.4]
+    assert query(out, SURPLUS) == []
+    step_down = (
+        "select severity, reason from exceptions where kind = 'smoothing_excess' and week = ?"
+    )
+    assert query(out, step_down, "2027-W15") == [("warning", "uneven_demand")]
+
+
+def test_a_price_that_fills_for_nobody_is_named_in_the_log_and_atop_the_report(planned, caplog):
+    out = planned({"A": [0, 0, 1000, *[0] * 9]}, horizon_weeks=12, tail_weeks=0, smoothing_cost=100)
+
+    [(reason, jars, message)] = query(out, SURPLUS)
+    assert (reason, jars) == ("smoothing_cost", column(out, JARS_FILLED)[0] - 1000)
+    assert message in caplog.messages
+    with duckdb.connect(out / "fillplan.duckdb", read_only=True) as db:
+        assert PublishedPlan(db, *column(out, "select run_id from runs")).alerts == [message]
+
+
+@pytest.mark.parametrize(("jars", "severity"), [(948, []), (900, ["info"]), (800, ["warning"])])
+def test_only_a_step_well_outside_the_band_is_a_warning(planned, jars, severity):
+    # The band allows 1.05 * jars before: 1,000 is 4.6, 55 and 160 outside it.
+    orders = {"firm_orders.csv": f"sku,week,quantity\nA,2027-W10,1000\nA,2027-W11,{jars}\n"}
+
+    out = planned({"A": [0, 2000]}, orders, horizon_weeks=2, tail_weeks=0, frozen_weeks=0)
+
+    assert (
+        column(out, "select severity from exceptions where kind = 'smoothing_excess'") == severity
+    )
 
 
 def test_no_demand_at_all_gives_no_fill(planned):
-    # Stepping down from the order costs 0.4 * 1,000 once. Jars to soften that are held for 40 weeks.
+    # The step down from the order costs 0.4 a jar. A jar to soften it is held for 40 * 0.04.
     order = {"firm_orders.csv": f"sku,week,quantity\nA,{add_weeks(FIRST, 1)},1000\n"}
 
     out = planned({"A": [0] * 42, "B": [0] * 42}, order)
 
     assert column(out, "select quantity from production_plan") == [1000]
+    assert [row[:2] for row in query(out, SURPLUS)] == [("firm_order", 1000)]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 // The worst shortages for the first screen, and the list of all exceptions.
 {
   const componentNames = new Map(PLAN.components.map((one) => [one.component, one.name]));
-  const whole = (spell) => (spell.kind === "overflow" ? "All stock" : "All sites");
+  const whole = (spell) => (["overflow", "surplus"].includes(spell.kind) ? "All stock" : "All sites");
   const subject = (spell) =>
     spell.kind === "component_shortage"
       ? componentNames.get(spell.component)
