@@ -27,3 +27,6 @@ class Summary:
     expected_fill_rate: float | None = None  # given the errors of past forecasts
     extra_hours: float | None = None
     expiring_jars: int | None = None
+    money: float = 0.0  # spent over the horizon; `cost` also has the tail and the penalties
+    penalties: float = 0.0
+    steadiness_cost: float | None = None

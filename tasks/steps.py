@@ -44,6 +44,7 @@ def size_lots(prepared: Prepared) -> LotSizingResult:
     run, problem = prepared.run, prepared.problem
     products, sites = len(problem.products), len(problem.sites)
     log.info("Sizing lots: %d products, %d sites, %d weeks.", products, sites, problem.weeks)
+    log.info("A plan's score is its money and penalties together; the lower the better.")
     budget = logged(run.settings.budget())
     lots = run.solver.solve(planning.size_lots, problem, prepared.methods, budget=budget)
     ending = f"reached the {lots.status.replace('_', ' ')}"
@@ -110,14 +111,15 @@ def build_tables(
 ) -> PlanTables:
     """Build the plan's tables and KPIs in the working database."""
     run, problem, scheduled = prepared.run, prepared.problem, solution.scheduled
-    fill_pairs = paired_fills(prepared.earlier, run.settings, problem, scheduled.plan.fills)
-    plan = plan_frames(problem, run.settings, evaluation, scheduled, fill_pairs, risks.risk)
+    plan = plan_frames(problem, run.settings, evaluation, scheduled, risks.risk)
+    if past:  # first, since what happened explains what has changed
+        build_marts(run.work_db, past | {"weeks": plan["weeks"]}, ACTUALS)
+    fills = scheduled.plan.fills
+    plan["fill_pairs"] = paired_fills(run, prepared.earlier, problem, fills, evaluation)
     build_marts(run.work_db, plan | purchases | explanations | risks.frames)
-    if past:
-        build_marts(run.work_db, past, ACTUALS)
     if replaced := prepared.earlier.replaced:  # not noted sooner, since a trial replaces no plan
         run.journal.note(replaced_run_id=replaced.run_id)
-    return PlanTables(run.work_db, cost_columns(evaluation.cost, solution.lots.lower_bound))
+    return PlanTables(run.work_db, cost_columns(evaluation.cost, solution.lots))
 
 
 @step("Publish", "publishing", after=["tables"])

@@ -34,23 +34,22 @@ def runs(
     """List the runs, newest first."""
     found = list_runs(OutputFolder(out_dir))
     print_table(
-        ["Run", "Started (UTC)", "Week", "Status", "Cost", "Gap", "Note"],
+        ["Run", "Started (UTC)", "Week", "Status", "Money", "Penalties", "Gap", "Note"],
         [_cells(run) for run in found[:last]],
-        right={"Cost", "Gap"},
+        right={"Money", "Penalties", "Gap"},
     )
     if len(found) > last:
         out.print(f"And {len(found) - last} earlier ones: see --last.")
 
 
 def _cells(run: Row) -> list[str]:
-    cost, gap = run.get("cost"), run.get("gap")
+    figures = {"money": ",.0f", "penalties": ",.0f", "gap": ".2%"}
     return [
         run["run_id"],
         f"{run['started_at']:%Y-%m-%d %H:%M}",
         run.get("first_week") or "",
         run["status"],
-        "" if cost is None else f"{cost:,.0f}",
-        "" if gap is None else f"{gap:.2%}",
+        *("" if run.get(name) is None else format(run[name], figures[name]) for name in figures),
         "current" if run.get("is_current") else _cause_in_brief(run),
     ]
 

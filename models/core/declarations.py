@@ -35,7 +35,8 @@ class CostTerm:
     reads: Literal["by_product", "totals", "schedule"]  # the part of Usage that gives the amount
     price: Callable[[Problem], ArrayLike]  # a number, or an array with a row per product or site
     amount: Callable[[Problem, Usage], np.ndarray]
-    is_money: bool = True  # or else a penalty, which only ranks plans
+    is_money: bool = True  # at any price; or else a penalty, which only ranks plans
+    is_priced_as_money: Callable[[Problem], bool] = lambda problem: False  # though a penalty
     is_minimised: bool = True  # or else it is reported beside the cost
     alternative: str = ""  # what a planner can do about it, other than lower its price
 

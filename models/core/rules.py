@@ -11,7 +11,7 @@ import numpy as np
 from models.core.arrays import Floats
 from models.core.declarations import Breach, CostTerm, Figure, Rule, Usage
 from models.core.problem import Problem
-from models.core.smoothing import smoothing_band
+from models.core.smoothing import highest_money_price, smoothing_band
 from models.core.stock import replay
 from models.core.timetable import extra_hours_used, filling_hours, hours_below_minimum, most_filling
 
@@ -52,6 +52,9 @@ SMOOTHING = CostTerm(
     price=lambda problem: problem.smoothing_cost,
     amount=lambda problem, usage: smoothing_band(problem).excess_by_week(usage.totals.jars),
     is_money=False,
+    is_priced_as_money=lambda p: (
+        p.smoothing_cost <= highest_money_price(p.per_product("holding_cost"))
+    ),
 )
 DEEP_CLEANS = CostTerm(
     "deep_clean_cost",

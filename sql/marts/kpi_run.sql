@@ -30,16 +30,22 @@ repeats as (
 stability as (
     select
         avg(keeps_week) as plan_stability,
-        avg(keeps_week) filter (is_near) as near_plan_stability
+        avg(keeps_week) filter (is_near) as near_plan_stability,
+        avg(keeps_week * (quantity = previous_quantity)::integer) filter (is_near) as near_fills_unchanged
     from (
-        select is_near, (week_index is not distinct from previous_index)::integer as keeps_week
+        select *, (week_index is not distinct from previous_week_index)::integer as keeps_week
         from solved.fill_pairs where not is_rerun
     )
 ),
 
 costs as (pivot (select term, cost from plan_costs) on term using any_value(cost)),
 
+totals as (
+    select sum(cost) filter (is_money) as money, sum(cost) filter (not is_money) as penalties
+    from plan_costs
+),
+
 -- A rule that is off has figures of 0 here, and no rows in plan_figures.
 figures as (pivot (select figure, value from solved.figures) on figure using any_value(value))
 
-select * from service, evenness, repeats, stability, costs, figures
+select * from service, evenness, repeats, stability, costs, totals, figures

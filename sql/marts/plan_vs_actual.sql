@@ -4,7 +4,7 @@ with counted as (
     union all by name
     select
         (select min(week_start) from solved.weeks) as counted_on, sku, quantity as stock, unit_cost,
-        exists (from validation_results where check_name = 'stock_refreshed' and not success) as is_stale
+        exists (from staging.validation_results where check_name = 'stock_refreshed' and not success) as is_stale
     from staging.inventory join staging.products using (sku)
 ),
 

@@ -25,13 +25,14 @@ buffers as (
     where phase <> 'tail'
 ),
 
+-- Variants may price smoothing differently, so it is a penalty in all, and their money compares.
 costs as (
     select
-        sum(cost) filter (is_money) as money,
-        sum(cost) filter (not is_money) as penalties,
-        sum(cost_with_tail) filter (is_money and is_minimised) as money_in_cost,
-        sum(cost_with_tail) filter (not is_money) as penalties_in_cost
+        sum(cost) filter (is_always_money) as money,
+        sum(cost) filter (not is_always_money) as penalties,
+        sum(cost_with_tail) filter (is_always_money and is_minimised) as money_in_cost,
+        sum(cost_with_tail) filter (not is_always_money) as penalties_in_cost
     from plan_costs
 )
 
-select * from kpi_run, work, evenness, buffers, costs
+select * from (select * exclude (money, penalties) from kpi_run), work, evenness, buffers, costs

@@ -1,2 +1,2 @@
 -- Grain: one cost term.
-select term, cost from plan_costs where run_id = $run
+select term, cost, is_money from plan_costs where run_id = $run

@@ -1,40 +1,60 @@
 """A run's fills beside those of the earlier plans, over the weeks that both show."""
 
-import numpy as np
+from collections import Counter
+
 import polars as pl
 
 from models.core import Ints, Problem
-from models.previous_plan.changes import match_fills
+from models.core.evaluate import Evaluation
+from models.previous_plan.changes import Slot, compare_fills
+from models.previous_plan.reasons import Reasons
 from tasks.common.frames import frame
-from tasks.previous_plan.earlier import Earlier
-from tasks.settings import Settings
+from tasks.previous_plan.before import as_it_was
+from tasks.previous_plan.earlier import Earlier, EarlierRun
+from tasks.runs.run import Run
 
+_SLOT = {"week_index": int, "quantity": int, "site": str, "position": int}
 FILL_PAIR_COLUMNS = {
     "is_rerun": bool,  # against the last run of the same week, and not the previous plan
-    "sku": str,
-    "week_index": int,
-    "quantity": int,
-    "previous_index": int,
-    "previous_quantity": int,
-    "previous_site": str,
     "is_near": bool,
+    "sku": str,
+    "change": str,
+    "reason": str,
+    **_SLOT,
+    **{f"previous_{name}": kind for name, kind in _SLOT.items()},
 }
+_NO_SLOT = None, 0, None, None
 
 
 def paired_fills(
-    earlier: Earlier, settings: Settings, problem: Problem, fills: Ints
+    run: Run, earlier: Earlier, problem: Problem, fills: Ints, evaluation: Evaluation
 ) -> pl.DataFrame:
-    """For each earlier plan, a row for each fill of it or of this one. A shared one counts once."""
+    """For each earlier plan, a row for each fill of it or of this one. A shared one counts once.
+
+    The working database must have this run's `plan_vs_actual`, if there is a previous plan.
+    """
+    settings, rows = run.settings, []
     near = range(settings.frozen_weeks, settings.frozen_weeks + settings.stability_weeks)
-    rows = []
-    for run in filter(None, (earlier.previous, earlier.replaced)):
-        weeks = min(run.shown_weeks, settings.horizon_weeks)
-        before = {(f.sku, f.week): (f.quantity, f.site) for f in run.plan.fills if f.week < weeks}
-        filled = np.argwhere(fills[:, :weeks]).tolist()
-        now = {(problem.products[at].sku, week): int(fills[at, week]) for at, week in filled}
-        for sku, old, new in match_fills(before, now):
-            jars = 0 if new is None else now[sku, new]
-            was = (0, None) if old is None else before[sku, old]
-            is_near = new in near or old in near
-            rows.append((run is earlier.replaced, sku, new, jars, old, *was, is_near))
+    for other in filter(None, (earlier.previous, earlier.replaced)):
+        before = as_it_was(run, other, problem, fills)
+        is_rerun, weeks, now = other is earlier.replaced, before.weeks, {}
+        for job in (job for job in evaluation.jobs if job.week < weeks):
+            slot = Slot(job.week, job.quantity, problem.sites[job.site].name, job.position)
+            now[problem.products[job.product].sku, job.week] = slot
+        reasons = Reasons(problem, fills, evaluation.hours_used, before)
+        placed = range(weeks if is_rerun else near.stop)
+        for pair in compare_fills(_slots(other, weeks), now, placed):
+            is_near = any(week in near for week in pair.weeks)
+            why = pair.change and reasons.of(pair)
+            slots = *(pair.new or _NO_SLOT), *(pair.old or _NO_SLOT)
+            rows.append((is_rerun, is_near, pair.sku, pair.change, why, *slots))
     return frame(rows, **FILL_PAIR_COLUMNS)
+
+
+def _slots(other: EarlierRun, weeks: int) -> dict[tuple[str, int], Slot]:
+    slots, jobs = {}, Counter[tuple[int, str | None]]()
+    for fill in (fill for fill in other.plan.fills if fill.week < weeks):
+        assert fill.site is not None
+        jobs[line := (fill.week, fill.site)] += 1
+        slots[fill.sku, fill.week] = Slot(fill.week, fill.quantity, fill.site, jobs[line])
+    return slots

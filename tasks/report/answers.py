@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from tasks.common.gaps import steadiness_share
 from tasks.report import plant
 from tasks.report.hindsight import last_week
 from tasks.report.published import PublishedPlan
@@ -15,6 +16,7 @@ from tasks.report.words import (
     changes_in_brief,
     count,
     in_hours,
+    reasons_in_brief,
     share_met,
     week_ranges,
 )
@@ -67,16 +69,23 @@ def _quality_as_forecast(plan: PublishedPlan) -> tuple[Tone, str, str]:
     run, gap = plan.run, plan.run["gap"]
     met = f"{share_met(run['fill_rate'])} of" if run["lost_sales"] else "All"
     headline = f"{met} demand met"
+    detail = f"The plan spends {run['money']:,.0f} in {count(len(plan.weeks), 'week')}. "
+    if steadiness := steadiness_share(run):
+        gap -= steadiness
+        detail += (
+            f"Keeping to the earlier plan accounts for {steadiness:.2%} of the gap of "
+            f"{run['gap']:.2%}. "
+        )
+    rival = "No plan that is as steady" if steadiness else "No valid plan"
     if gap is None:
-        detail = f"The method {run['lot_sizing']} proves no bound, so a cheaper plan may exist."
+        detail += f"The method {run['lot_sizing']} proves no bound, so a cheaper plan may exist."
     elif gap < 1e-9:
-        headline, detail = f"{headline}, at least cost", "No valid plan costs less."
+        headline += ", at least cost"
+        detail += f"{rival} costs less."
     else:
         headline += f"; at most {math.ceil(round(gap * 1000, 6)) / 10:g}% left to save"
-        detail = (
-            f"No valid plan saves more than {math.ceil(run['cost'] - run['lower_bound']):,} of the "
-            f"{run['cost'] - run['unavoidable_cost']:,.0f} in costs that planning can affect."
-        )
+        most = math.ceil(run["cost"] - run["lower_bound"] - (run["steadiness_cost"] or 0))
+        detail += f"{rival} saves more than {most:,} in money and penalties."
     if run["lot_sizing_status"] == "time_limit":
         detail += " The search was stopped by time_limit."
     if run["fill_rate"] < _POOR_FILL_RATE:
@@ -120,8 +129,15 @@ def _changes(plan: PublishedPlan) -> tuple[Tone, str, str]:
     frozen = any(change["is_frozen"] for change in plan.changes)
     detail = f"Against {previous}: {changes_in_brief(plan.changes)}"
     stability, which = run["plan_stability"], "all fills"
+    soon = plan.labels[: plan.settings["frozen_weeks"] + plan.settings["stability_weeks"]]
+    if why := reasons_in_brief(
+        [one for one in plan.changes if {one["week"], one["previous_week"]} & set(soon)]
+    ):
+        detail += f" Why, up to {soon[-1]}: {why}."
+    if run["near_fills_unchanged"] is not None:
+        detail = f"{run['near_fills_unchanged']:.0%} keep their quantity too. {detail}"
     if run["near_plan_stability"] is not None:
-        near = plan.labels[plan.settings["frozen_weeks"] :][: plan.settings["stability_weeks"]]
+        near = soon[plan.settings["frozen_weeks"] :]
         stability = run["near_plan_stability"]
         which = f"fills in {week_ranges(near, range(len(near)))}"
     tone: Tone = "good" if stability >= _STEADY and not frozen else "watch"
@@ -142,10 +158,11 @@ def _hours(plan: PublishedPlan) -> tuple[Tone, str, str]:
         sites = [site["site"] for site in plan.sites if any(site["overtime_hours"])]
         where = sites[0] if len(sites) == 1 else count(len(sites), "site")
         detail.append(f"Firm orders need {in_hours(overtime)} of overtime at {where}.")
-    if (dearest["hour_value"] or 0) >= 1:
-        detail.append(
-            f"One more hour in {dearest['week']} would save about {dearest['hour_value']:,.0f}."
-        )
+    if (value := dearest["hour_value"] or 0) >= 1:
+        # The figure is money only if the hour has next to no penalty to save.
+        is_money = plan.run["penalties"] - plan.run["unavoidable_cost"] < value / 10 and not short
+        gain = f"save about {value:,.0f}" if is_money else "help most"
+        detail.append(f"One more hour would {gain} in {dearest['week']}.")
     if plan.run["utilisation"] is not None:
         detail.append(f"The plan uses {plan.run['utilisation']:.0%} of all hours.")
     if short:

@@ -21,7 +21,7 @@ class PublishedPlan:
         changes = self._rows("changes")
         self.changes = [change for change in changes if not change["is_rerun"]]
         self.rerun_changes = [change for change in changes if change["is_rerun"]]
-        self.costs = {row["term"]: row["cost"] for row in self._rows("costs")}
+        self.costs = {row["term"]: row for row in self._rows("costs")}
         self.figures = {row["figure"]: row["value"] for row in self._rows("figures")}
 
     def __getattr__(self, query: str) -> list[Row]:

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from tasks.inputs.findings import listed
 from tasks.inputs.schema.tables import TABLES
 from tasks.report.published import PublishedPlan
-from tasks.report.words import Tone, changes_in_brief, count, setting_change
+from tasks.report.words import Tone, changes_in_brief, count, reasons_in_brief, setting_change
 from tasks.store import schema
 from tasks.store.database import Row, rows
 
@@ -31,6 +31,8 @@ def rerun(plan: PublishedPlan) -> tuple[Tone, str, str]:
     fills = count(len(changes), "fill") if changes else "No fill"
     headline = f"{fills} {'differ' if changes[1:] else 'differs'} from this week's last run"
     detail = [f"Fills: {changes_in_brief(changes)}"] if changes else []
+    if why := reasons_in_brief(changes):
+        detail.append(f"Why: {why}.")
     query = "from runs join kpi_run using (run_id) where run_id = ?"
     if not (found := rows(plan.store, query, run["replaced_run_id"])):  # It has been pruned.
         return "neutral", headline, " ".join(detail)

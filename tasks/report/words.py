@@ -12,7 +12,29 @@ from tasks.inputs.findings import quoted
 
 Tone = Literal["good", "watch", "bad", "neutral"]
 
-CHANGES = ("moved", "new", "dropped", "resized", "relocated")
+CHANGES = ("moved", "new", "dropped", "resized", "relocated", "reordered")
+CHANGE_REASONS = {
+    "edit": "Firm order edited",
+    "sold_more": "Sold more",
+    "sold_less": "Sold less",
+    "fill_missed": "A fill was missed",
+    "stock_lower": "Less stock than expected",
+    "stock_higher": "More stock than expected",
+    "forecast_rose": "Forecast rose",
+    "forecast_fell": "Forecast fell",
+    "buffer_rose": "Buffer rose",
+    "buffer_fell": "Buffer fell",
+    "hours": "Hours changed",
+    "component": "Component lacking",
+    "product_data": "Product data changed",
+    "settings": "Settings or site data changed",
+    "other_fill": "Another of its fills changed",
+    "making_room": "Making room in a full week",
+    "cheaper": "Cheaper this way",
+    "smoothing": "Evening out the weeks",
+    "other_jobs": "The week's other jobs changed",
+    "replanned": "No reason of its own",
+}
 KINDS = {
     "stock_out": "Stock-out",
     "thin_buffer": "Thin buffer",
@@ -90,6 +112,13 @@ def changes_in_brief(changes: Sequence[Mapping]) -> str:
     counts = ", ".join(f"{kinds[kind]:,} {kind}" for kind in CHANGES if kinds[kind])
     frozen = sum(change["is_frozen"] for change in changes)
     return f"{counts}. Of these, {frozen:,} in the frozen weeks." if frozen else f"{counts}."
+
+
+def reasons_in_brief(changes: Sequence[Mapping]) -> str:
+    """The commonest, as in "sold more (3) and hours changed (1)". Older runs have none."""
+    reasons = Counter(change["reason"] for change in changes if change["reason"])
+    named = [f"{CHANGE_REASONS[why].lower()} ({fills:,})" for why, fills in reasons.most_common()]
+    return joined(at_most(4, named, "{:,} other reasons")) if named else ""
 
 
 def share_met(share: float) -> str:

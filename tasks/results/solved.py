@@ -12,6 +12,7 @@ from models.core.rules import RULES, TERMS, overflow_jars
 from models.core.smoothing import smoothing_band
 from models.core.timetable import extra_hours_used, hours_below_minimum, overtime_hours
 from models.demand.risk import Risk
+from models.lot_sizing.result import LotSizingResult
 from models.scheduling.result import SchedulingResult
 from tasks.common.frames import frame
 from tasks.common.weeks import add_weeks, monday_of
@@ -29,37 +30,47 @@ def plan_frames(
     settings: Settings,
     evaluation: Evaluation,
     scheduled: SchedulingResult,
-    fill_pairs: pl.DataFrame | None = None,
     risk: Risk | None = None,
 ) -> Frames:
-    """`fill_pairs` sets the fills beside those of the previous plan, if there is one."""
+    """`fill_pairs` is empty, as if there were no earlier plan."""
     return {
         "weeks": _weeks(problem, settings, evaluation, scheduled),
-        "costs": _costs(evaluation.cost, settings.horizon_weeks),
+        "costs": _costs(problem, evaluation.cost, settings.horizon_weeks),
         "figures": _figures(problem, evaluation.cost, settings.horizon_weeks),
         "product_weeks": _product_weeks(problem, evaluation, scheduled, risk),
         "site_weeks": _site_weeks(problem, evaluation),
         "expiring": _expiring(problem),
         "jobs": _jobs(problem, evaluation),
-        "fill_pairs": pl.DataFrame(schema=FILL_PAIR_COLUMNS) if fill_pairs is None else fill_pairs,
+        "fill_pairs": pl.DataFrame(schema=FILL_PAIR_COLUMNS),
     }
 
 
-def cost_columns(cost: Cost, lower_bound: float | None) -> dict[str, float | None]:
+def cost_columns(cost: Cost, lots: LotSizingResult) -> dict[str, float | None]:
+    bound, steadiness = lots.lower_bound, None
+    if bound is not None and lots.steadiness_cost is not None:
+        # Scheduling and mending may have lowered the cost since the lots were sized.
+        steadiness = max(0.0, min(lots.steadiness_cost, cost.total - bound))
     return {
         "cost": cost.total,
         "unavoidable_cost": cost.unavoidable,
-        "lower_bound": lower_bound,
-        "gap": None if lower_bound is None else cost.gap(lower_bound),
+        "lower_bound": bound,
+        "gap": None if bound is None else cost.gap(bound),
+        "steadiness_cost": steadiness,
     }
 
 
-def _costs(cost: Cost, horizon: int) -> pl.DataFrame:
-    rows = []
-    for term in TERMS:
-        own = cost.terms[term.name]
-        rows.append((term.name, own[:horizon].sum(), own.sum(), term.is_money, term.is_minimised))
-    return frame(rows, term=str, cost=float, cost_with_tail=float, is_money=bool, is_minimised=bool)
+def _costs(problem: Problem, cost: Cost, horizon: int) -> pl.DataFrame:
+    return pl.DataFrame(
+        {
+            "term": term.name,
+            "cost": cost.terms[term.name][:horizon].sum(),
+            "cost_with_tail": cost.terms[term.name].sum(),
+            "is_money": term.is_money or term.is_priced_as_money(problem),
+            "is_always_money": term.is_money,
+            "is_minimised": term.is_minimised,
+        }
+        for term in TERMS
+    )
 
 
 def _figures(problem: Problem, cost: Cost, horizon: int) -> pl.DataFrame:

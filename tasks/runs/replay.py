@@ -11,6 +11,8 @@ from tasks.store import database, history
 from tasks.store.database import Row, rows
 from tasks.store.folder import OutputFolder
 
+_COST = "{money:,.0f} in money and {penalties:,.0f} in penalties"
+
 
 @dataclass(frozen=True)
 class KeptInput:
@@ -38,24 +40,25 @@ def compare_plans(kept: KeptInput, replay: Run) -> tuple[bool, str]:
     replayed, new_fills, new_jobs = _plan_of(replay.folder, replay.id)
     changed_fills = len({fill[:2] for fill in fills ^ new_fills})
     changed_jobs = len({job[:2] for job in jobs ^ new_jobs})
-    cost = f"{replayed['cost']:,.0f}"
+    cost, before = (_COST.format_map(run) for run in (replayed, original))
     if not (changed_fills or changed_jobs):
-        same = f"the same {len(fills):,} fills and jobs, cost {cost}"
+        same = f"the same {len(fills):,} fills and jobs, at {cost}"
         return True, f"Reproduced run {run_id}: {same}."
     why = "If time_limit cuts a search short, its plan depends on the machine's speed."
     if (then := original["version"]) != (now := replayed["version"]):
         why = f"That run was made by fillplan {then}, and this is {now}, which may plan otherwise."
     return False, (
         f"The replay differs from run {run_id} in {changed_fills:,} fills and the place of "
-        f"{changed_jobs:,} jobs. It costs {cost}, against {original['cost']:,.0f}. {why}"
+        f"{changed_jobs:,} jobs. It comes to {cost}, against {before}. {why}"
     )
 
 
 def _plan_of(folder: OutputFolder, run_id: str) -> tuple[Row, set[tuple], set[tuple]]:
-    with database.reading(folder) as db:
+    with database.reading(folder, migrated=True) as db:
         jobs = rows(db, "from schedule where run_id = ?", run_id)
+        [run] = rows(db, "from runs join kpi_run using (run_id) where run_id = ?", run_id)
         return (
-            history.published_run(db, run_id),
+            run,
             {(job["sku"], job["week"], job["quantity"]) for job in jobs},
             {(job["sku"], job["week"], job["site"], job["position"]) for job in jobs},
         )

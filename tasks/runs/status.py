@@ -26,8 +26,12 @@ def list_runs(folder: OutputFolder) -> list[Row]:
         for row in pending
     }
     if not pending or folder.history.exists() or folder.published.exists():
-        query = "select *, run_id in (select run_id from latest_runs) as is_current from runs"
-        with database.reading(folder) as db:
+        query = """
+            select runs.*, money, penalties,
+                run_id in (select run_id from latest_runs) as is_current
+            from runs left join kpi_run using (run_id)
+        """
+        with database.reading(folder, migrated=True) as db:
             runs |= {row["run_id"]: row for row in rows(db, query)}
     return sorted(runs.values(), key=lambda row: row["started_at"], reverse=True)
 
@@ -37,11 +41,12 @@ def status_of(folder: OutputFolder, moment: dt.datetime, grace_hours: int = 0) -
     from tasks.settings import Settings  # late, since every command imports this module
 
     last_run = next((run for run in list_runs(folder) if run["status"] in _OF_A_PLAN), None)
-    with database.reading(folder) as db:
+    with database.reading(folder, migrated=True) as db:
         current = history.current_plan(db)
         if current is None:
             return None, last_run, ["No plan has been published yet, or all are withdrawn."]
         plan = summarise(db, folder, current["run_id"])
+    with database.reading(folder) as db:  # The mirror has the tables of the store's own format.
         is_mirrored = holds_plan(db, folder.latest, plan.run_id)
     faults = []
     settings = Settings.model_validate_json(current["settings"])

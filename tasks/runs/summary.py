@@ -1,10 +1,12 @@
 """A published plan in a few figures."""
 
+import math
 from dataclasses import fields
 
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.summary import Summary
+from tasks.common.gaps import steadiness_share
 from tasks.store.database import rows
 from tasks.store.folder import OutputFolder
 
@@ -15,7 +17,6 @@ def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summ
         from runs join kpi_run using (run_id) where run_id = ?
     """
     [found] = rows(db, query, run_id)
-    # A store of an older format lacks the newer figures.
     row = {field.name: found[field.name] for field in fields(Summary) if field.name in found}
     failed = """
         select distinct check_name from validation_results
@@ -27,12 +28,15 @@ def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summ
 
 def headlines(summary: Summary) -> dict[str, str]:
     """The figures in words, for the terminal and for Prefect."""
-    cost = f"{summary.cost:,.0f}"
-    if summary.unavoidable_cost:
-        cost += f", of which {summary.cost - summary.unavoidable_cost:,.0f} is avoidable"
+    penalties = "none"
+    if round(summary.penalties):
+        penalties = f"{summary.penalties:,.0f}, which is no money: they only rank plans"
     gap = "not known: there is no proven bound"
-    if summary.gap is not None:
-        gap = f"{summary.gap:.2%} (no plan costs less than {summary.lower_bound:,.0f})"
+    if summary.lower_bound is not None:
+        most = math.ceil(round(max(0, summary.cost - summary.lower_bound), 6))
+        gap = f"{summary.gap:.2%} (no plan saves more than {most:,} in money and penalties)"
+    if steadiness := steadiness_share(vars(summary)):
+        gap += f", of which {steadiness:.2%} is the price of keeping to the earlier plan"
     out_of_stocks = "none"
     if summary.lost_sales:
         out_of_stocks = (
@@ -55,7 +59,8 @@ def headlines(summary: Summary) -> dict[str, str]:
         met = f"{summary.expected_fill_rate:.1%} of demand met, given past forecast errors"
         expected = {"Expected service": met}
     return {
-        "Cost": cost,
+        "Money": f"{summary.money:,.0f} over the horizon",
+        "Penalties": penalties,
         "Gap": gap,
         "Out of stock": out_of_stocks,
         **expected,

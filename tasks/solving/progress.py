@@ -24,6 +24,7 @@ class _ProgressLog:
 
 
 def describe(now: Progress) -> str:
-    figures = {"best {:,.0f}": now.objective, "bound {:,.0f}": now.bound, "gap {:.2%}": now.gap}
+    """The objective is called a score, so that nobody takes its penalties for money."""
+    figures = {"score {:,.0f}": now.objective, "bound {:,.0f}": now.bound, "gap {:.2%}": now.gap}
     known = ", ".join(text.format(value) for text, value in figures.items() if value is not None)
     return f"{now.seconds:5.1f} s  {now.stage}" + (known and f": {known}")

@@ -59,7 +59,7 @@ class Measured:
             row |= without_figures(error)
             return None
         self.add_plan(run.work_db, problem, run.settings, evaluation, solution.scheduled)
-        row |= cost_columns(evaluation.cost, solution.lots.lower_bound)
+        row |= cost_columns(evaluation.cost, solution.lots)
         row["lot_sizing_status"] = solution.lots.status
         return evaluation
 

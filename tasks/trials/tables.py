@@ -65,7 +65,8 @@ def usual_layouts(weeks: str, rows: list[Row]) -> list[Layout]:
     """Those that every trial starts with. `weeks` ends their titles."""
     money = [*_sum_of("money", rows), ("To base", "money_change", CHANGE)]
     penalties = (
-        "Not money: by default, penalties only rank what a plan should avoid. Beside them are the "
+        "Not money: by default, penalties only rank what a plan should avoid. Uneven weeks are "
+        "here at any price, so that the money of all rows compares. Beside them are the "
         "jars lost, the jars short of the buffer in all weeks together, and the mean step in jars "
         "filled from one open week to the next."
     )

@@ -45,10 +45,15 @@ def test_run_ends_with_a_summary(grocer, tmp_path):
     )
 
     assert result.exit_code == 0
-    [(cost, gap, settings, flow_run)] = query(
-        out, "select cost, gap, settings, flow_run_id from runs"
+    [(money, gap, settings, flow_run)] = query(
+        out, "select money, gap, settings, flow_run_id from runs join kpi_run using (run_id)"
     )
-    for fact in (f"{cost:,.0f}", f"{gap:.2%}", "20 jars lost", "Inventory value", f"{out}/latest"):
+    # Nuts lose 20 jars in the frozen weeks, and are 20 and 40 short of their buffer.
+    assert (
+        f"Money            {money:,.0f} over the horizon\n  Penalties        200,600,"
+        in result.stdout
+    )
+    for fact in (f"{gap:.2%}", "20 jars lost", "Inventory value", f"{out}/latest"):
         assert fact in result.stdout
     assert "Sizing lots: 3 products, 2 sites, 8 weeks." in result.stderr
     assert (json.loads(settings)["seed"], flow_run) == (3, None)

@@ -32,7 +32,7 @@ def look_back(tmp_path, nothing_reported):
         given.write(inventory=f"sku,quantity\nB,{closing}\n0870,7\n")
         (given.write(sales_history=history) if sales else given).extract()
         given.query(
-            "create table validation_results as"
+            "create table staging.validation_results as"
             f" select 'stock_refreshed' as check_name, {not is_stale} as success"
         )
         projected, stock = [], opening

@@ -53,6 +53,7 @@ def _data(plan: PublishedPlan, choices: list[Row]) -> dict[str, object]:
         "sales_weeks": [add_weeks(plan.run["first_week"], at) for at in range(-weeks_sold, 0)],
         "kinds": words.KINDS,
         "reasons": words.REASONS,
+        "change_reasons": words.CHANGE_REASONS,
     }
 
 

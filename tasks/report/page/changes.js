@@ -14,6 +14,7 @@
     counted("dropped", COLOURS.red, STRIPED),
     counted("resized", "#c3cbd4"),
     counted("relocated", COLOURS.ink),
+    counted("reordered", COLOURS.green, STRIPED),
   ].filter((kind) => kind.data.some(Boolean));
   if (kinds.length) {
     const legend = { show: true, itemWidth: 10, itemGap: 6, textStyle: { fontSize: 11 } };
@@ -24,6 +25,9 @@
   const signed = (jars) => (jars ? `${jars > 0 ? "+" : "−"}${number(Math.abs(jars))}` : "");
   const site = ({ site, previous_site: before }) =>
     site && before && site !== before ? `${before} → ${site}` : (site ?? before);
+  const place = (one) =>
+    one.change === "reordered" ? `${one.site}, job ${one.previous_position} → ${one.position}` : site(one);
+  const reason = (one) => DATA.change_reasons[one.reason];
   const columns = [
     [
       "Change",
@@ -41,9 +45,10 @@
     ["Jars before", (one) => one.previous_quantity > 0 && number(one.previous_quantity), NUMBER],
     ["Jars now", (one) => one.quantity > 0 && number(one.quantity), NUMBER],
     ["Difference", (one) => signed(one.quantity - one.previous_quantity), NUMBER],
-    ["Site", site, NAME],
+    ["Site", place, NAME],
+    ["Why", reason],
   ];
-  const texts = (one) => [one.sku, one.name, one.week, one.previous_week, site(one)];
+  const texts = (one) => [one.sku, one.name, one.week, one.previous_week, site(one), reason(one)];
   for (const [name, rows] of Object.entries({ change: PLAN.changes, edit: PLAN.rerun_changes })) {
     if (!rows.length) continue;
     const isKind = filterBy(`${name}-kind`, "All changes", rows, "change", label);

@@ -22,7 +22,7 @@
 
   const values = weekly("hour_value");
   if (values.some((value) => value >= 1)) {
-    weekChart("hour-value-chart", [bars("Saving", values, COLOURS.blue)]);
+    weekChart("hour-value-chart", [bars("Money and penalties", values, COLOURS.blue)]);
   } else {
     const isKnown = values.some((value) => value != null);
     noChart(

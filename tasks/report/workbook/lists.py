@@ -57,6 +57,7 @@ def write_findings(book: Book, plan: PublishedPlan) -> None:
 
 def write_changes(book: Book, plan: PublishedPlan) -> None:
     keys = "change sku name week quantity site previous_week previous_quantity previous_site"
+    keys += " position previous_position reason"
     _table(book, "Changes", plan.changes, keys)
     if plan.rerun_changes:
         _table(book, "Rerun changes", plan.rerun_changes, keys)

@@ -1,5 +1,6 @@
 """The first sheet: the report's answers, the main figures and the data warnings."""
 
+from tasks.common.gaps import steadiness_share
 from tasks.report.answers import answers
 from tasks.report.hindsight import better_forecast
 from tasks.report.plant import to_ask_now
@@ -15,14 +16,18 @@ _FIGURES = (
     ("Average inventory value", "average_inventory_value", "whole"),
     ("Hours used", "utilisation", "share"),
     ("Fills that keep their week", "plan_stability", "share"),
-    ("Cost", "cost", "whole"),
+    ("Near fills that keep week and quantity", "near_fills_unchanged", "share"),
+    ("Money", "money", "whole"),
+    ("Penalties, which only rank plans", "penalties", "whole"),
     ("Gap", "gap", "share"),
+    ("Of that, for keeping to the earlier plan", "steadiness", "share"),
     ("Run", "run_id", "text"),
 )
 _SHEETS = {
     "Plan": "Jars to fill. Frozen weeks are shaded, and firm orders bold.",
     "Stock": "Closing stock. Italics on yellow are below the buffer; a negative figure on red is "
     "the sales that are lost.",
+    "Capacity": "hour_value is money and penalties together. It shows where an hour helps most.",
     "Fills": "To keep a fill as it is, put an x under pin. To move or resize one, edit its week, "
     "site or quantity; 0 cancels it. To add one, add a row. Leave the other rows as they are, and "
     "save this workbook as firm_orders.xlsx in the input folder, in place of any other "
@@ -36,12 +41,13 @@ def write(book: Book, plan: PublishedPlan) -> None:
     sheet.page.hide_gridlines(2)
     sheet.write(0, 0, plan.title, "title")
     forecast = basis(plan), better_forecast(plan.past_weeks)
+    figures = plan.run | {"steadiness": steadiness_share(plan.run) or None}
     blocks: list[list[tuple[str, Cell, str]]] = [
         [("Warning", alert, "prose warning") for alert in plan.alerts],
         [("This week", request, "prose input") for request in [to_ask_now(plan)] if request],
         [("The forecast", text, "prose") for text in forecast if text],
         [(it.question, f"{it.headline}. {it.detail}", "prose") for it in answers(plan).values()],
-        [(label, plan.run[column], f"{style} left") for label, column, style in _FIGURES],
+        [(label, figures[column], f"{style} left") for label, column, style in _FIGURES],
         [(f"Sheet {name}", text, "prose") for name, text in _SHEETS.items()],
         [
             (f"Data {check['severity']}", finding, "prose")

@@ -131,5 +131,5 @@ def _parts(row: Row) -> dict[str, float]:
     return {
         "money": row["cost_with_deep_cleans"] - row["penalties_in_cost"],
         "penalties for lost sales and thin buffers, not money": row["penalties_in_cost"] - uneven,
-        "the penalty for uneven weeks, not money": uneven,
+        "the penalty for uneven weeks": uneven,
     }

@@ -78,7 +78,17 @@ def test_exceptions_and_changes_can_be_filtered(page):
     assert overtime[:4] == ["New: overtime", "<i>South</i> & [co]", "2027-W02", "2.3 h"]
     page.select_option("#change-kind", "dropped")
     assert rows(page, "#change-list") == [
-        ["Dropped", "=1+1 0870", "2027-W02", "", "300", "", "\N{MINUS SIGN}300", "North"]
+        [
+            "Dropped",
+            "=1+1 0870",
+            "2027-W02",
+            "",
+            "300",
+            "",
+            "\N{MINUS SIGN}300",
+            "North",
+            "Firm order edited",
+        ]
     ]
 
 

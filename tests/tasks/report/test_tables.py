@@ -30,6 +30,7 @@ def test_every_kind_of_exception_has_its_rows(two_plans):
         ("component_shortage", "007", "2027-W01", 150, "lead_time"),
         ("overtime", None, "2027-W02", 2.25, "firm_order"),
         ("beyond_cover", "870", "2027-W02", 1300 - 10 * 60, "firm_order"),
+        ("surplus", "870", "2027-W02", 1200 - 100, "firm_order"),  # Its smallest lot would do.
     }
     # 100, 200, 1,300 and 150 jars, in a band of 5%
     assert query(two_plans, f"{sql} where kind = 'smoothing_excess'") == [

@@ -37,7 +37,7 @@ def test_a_cost_that_is_mostly_a_penalty_is_not_taken_for_money():
         "Its mean weekly step is 100 jars.",
         "Compared with auto, woi loses no sales either, spends 50 more (5.0%) and fills less "
         "evenly (a mean weekly step of 900 jars against 100). With the tail, its total is 35 times "
-        "as high, and nearly all of the difference is the penalty for uneven weeks, not money.",
+        "as high, and nearly all of the difference is the penalty for uneven weeks.",
     ]
 
 

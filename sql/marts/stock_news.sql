@@ -1,0 +1,40 @@
+-- Grain: one product. Since the given plan: the jars that it sold more than expected, and those of
+-- its fills that were missed. It is not published, but gives changed fills their reasons.
+with weeks as (
+    select
+        *,
+        max(projected_stock - actual_stock) over (partition by sku) as lacking,
+        fill_status in ('in_part', 'not_done') as fell_short
+    from plan_vs_actual
+    where plan_run_id = ? and forecast is not null
+),
+
+products as (
+    select
+        sku,
+        any_value(lacking) as lacking,
+        sum(planned_fill) as planned,
+        sum(forecast - projected_lost_sales) as expected,
+        if(bool_and(sales is not null), sum(sales), null) as sold,
+        sum(planned_fill - jars_done) filter (fell_short) as not_done,
+        bool_or(fell_short or planned_fill > 0 and lacking between 0.75 * planned_fill and 1.25 * planned_fill) as looks_missed,
+        bool_or(is_stock_stale) as is_stale
+    from weeks
+    group by sku
+)
+
+-- Without sales, the count shows what was sold, unless part of a fill could explain it as well.
+select
+    sku,
+    case
+        when sold is not null then sold - expected
+        when is_stale or lacking is null or looks_missed or planned > 0 and lacking > planned / 4 then 0
+        when lacking between -expected and 3 * expected then lacking
+        else 0
+    end as sold_more,
+    case
+        when sold is not null then coalesce(not_done, 0)
+        when looks_missed and not is_stale then greatest(0, least(lacking, planned))
+        else 0
+    end as missed
+from products

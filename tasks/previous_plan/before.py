@@ -1,0 +1,105 @@
+"""Reads what an earlier run knew, and how this run's input differs from that."""
+
+import json
+
+import duckdb
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from models.core import Floats, Ints, Problem
+from models.previous_plan.reasons import Before
+from tasks.common.sql_files import read_sql
+from tasks.common.weeks import add_weeks
+from tasks.previous_plan.earlier import EarlierRun
+from tasks.runs.run import Run
+from tasks.settings.methods import MethodSettings
+from tasks.settings.planning import PlanningSettings
+from tasks.store import database, history
+
+_PROJECTION = """
+    select sku, week, filled, demand, buffer_target, opening_stock,
+        orders.sku is not null and carried.sku is null
+    from inventory_projection
+    left join inputs.firm_orders as orders using (run_id, sku, week)
+    left join inputs.carried_fills as carried using (run_id, sku, week)
+    where run_id = ?
+"""
+_HOURS = """
+    select site, week, hours_available, filling_hours + changeover_hours
+    from site_load where run_id = ?
+"""
+_SETTINGS = {*PlanningSettings.model_fields, *MethodSettings.model_fields} - {"first_week"}
+_SETTINGS |= {"stability_cost", "stability_weeks"}
+# Their other columns show in the stock, the buffers or the hours, or not at all.
+_OF_A_PRODUCT = (
+    *("sku", "jars_per_hour", "allergens", "min_lot", "max_lot", "lot_multiple", "max_cover_weeks"),
+    *(
+        "available_from",
+        "holding_cost",
+        "setup_cost",
+        "stockout_cost",
+        "buffer_cost",
+        "setup_hours",
+    ),
+)
+_OF_A_SITE = (
+    "site, speed, excluded_allergens, coalesce(extra_hours, 0), coalesce(min_hours_per_week, 0)"
+)
+
+
+def as_it_was(run: Run, other: EarlierRun, problem: Problem, fills: Ints) -> Before:
+    """For the products and weeks that `other` lacks, this run stands in: there is no news."""
+    product_at = {product.sku: at for at, product in enumerate(problem.products)}
+    week_at = {add_weeks(run.first_week, week): week for week in range(problem.weeks)}
+    opening = np.broadcast_to(problem.opening_stock[:, None], fills.shape)
+    grids = np.stack([fills, problem.demand, problem.buffer, opening, np.zeros_like(fills)])
+    with database.reading(run.folder) as db, duckdb.connect(run.work_db) as work:
+        for sku, week, *values in db.execute(_PROJECTION, [other.run_id]).fetchall():
+            if sku in product_at and week in week_at:
+                grids[:, product_at[sku], week_at[week]] = values
+        hours = db.execute(_HOURS, [other.run_id]).fetchall()
+        skus, has_other_settings = _other_data(db, work, run, other.run_id)
+        lacking = grids[3, :, 0] - problem.opening_stock
+        news = {} if other.first_week == run.first_week else _past_weeks(work, other, product_at)
+    return Before(
+        weeks=min(other.shown_weeks, run.settings.horizon_weeks),
+        fills=grids[0],
+        demand=grids[1],
+        buffer=grids[2],
+        has_order=grids[4] > 0,
+        hours={(site, week_at[week]): (a, b) for site, week, a, b in hours if week in week_at},
+        stock_news=news | {"stock": lacking - sum(news.values())},
+        has_other_data=np.array([sku in skus for sku in product_at]),
+        has_other_settings=has_other_settings,
+    )
+
+
+def _past_weeks(
+    work: DuckDBPyConnection, other: EarlierRun, product_at: dict[str, int]
+) -> dict[str, Floats]:
+    sold, missed = news = np.zeros((2, len(product_at)))
+    for sku, *jars in work.execute(read_sql("marts/stock_news.sql"), [other.run_id]).fetchall():
+        if sku in product_at:
+            news[:, product_at[sku]] = jars
+    return {"sales": sold, "fills": missed}
+
+
+def _other_data(
+    db: DuckDBPyConnection, work: DuckDBPyConnection, run: Run, run_id: str
+) -> tuple[set[str], bool]:
+    """The products whose data differ, and whether any setting or data of the plant does."""
+
+    def differing(table: str, columns: str) -> set[str]:
+        old = db.execute(f"select {columns} from {table} where run_id = ?", [run_id])
+        new = work.execute(f"select {columns} from staging.{table.removeprefix('inputs.')}")
+        return {row[0] for row in set(old.fetchall()) ^ set(new.fetchall())}
+
+    old = json.loads(history.published_run(db, run_id)["settings"])
+    new = run.settings.model_dump(mode="json")
+    settings = {name for name in _SETTINGS & old.keys() if old[name] != new[name]}
+    # A column whose default has changed is the setting's doing.
+    skus = differing("products", ", ".join(c for c in _OF_A_PRODUCT if c not in settings))
+    skus |= differing("inputs.fill_rates", "sku, site, jars_per_hour")
+    sites = differing("sites", _OF_A_SITE) - differing("sites", "site")
+    changeovers = differing("inputs.changeovers", "to_sku, from_sku, site, hours")
+    return skus, bool(settings or sites or changeovers)
