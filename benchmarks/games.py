@@ -23,12 +23,12 @@ from models.demand.history import History
 from models.demand.learning import add_forecast
 from models.demand.risk import assess
 from models.methods import Methods
+from models.previous_plan.steadiness import Stability
 from models.what_if.hindcasts import Hindcast
 from models.what_if.replanning import Policy, replan_weekly
 
 GAMES = {"grocer": (markets.grocer, [143, 169, 195]), "vn2": (markets.vn2, [*range(109, 150, 8)])}
-BUDGET = Budget(target_gap=0.01)
-HISTORY_WEEKS, PAST_FORECASTS, FORECAST_WEEKS = 156, 52, 44
+HISTORY_WEEKS, PAST_FORECASTS, FORECAST_WEEKS, NEAR_WEEKS = 156, 52, 44, 3
 
 
 @dataclass
@@ -39,9 +39,14 @@ class Score:
     step: float
     stockouts: int
     foreseen: float = 0.0
+    near: int = 0  # fills that a plan had in the first weeks that the next could change
+    same_week: int = 0
+    same_fill: int = 0  # in the same week, and of the same size
 
 
-def play_fillplan(market: Market, own_forecast: bool, service_level: float | None) -> Score:
+def play_fillplan(
+    market: Market, own_forecast: bool, service_level: float | None, stability: Stability
+) -> Score:
     order = np.argsort(market.problem.per_product("sku"))  # in which a run has the products
     problem = _problem(market, order, service_level)
     weeks = problem.weeks + len(market.weeks) - 1
@@ -50,11 +55,12 @@ def play_fillplan(market: Market, own_forecast: bool, service_level: float | Non
         replace(problem, weeks=weeks, sites=sites),
         problem.weeks,
         Methods(),
+        stability,
         hindcasts=tuple(_hindcast(market, order, problem, w, own_forecast) for w in market.weeks),
         buffer_rule="learnt",
         service_level=service_level,
     )
-    replans = replan_weekly(policy, market.sales[order][:, market.weeks].astype(int), BUDGET)
+    replans = replan_weekly(policy, market.sales[order][:, market.weeks].astype(int), Budget())
 
     decided, foreseen = {}, 0.0
     for week, replan, (_, errors) in zip(market.weeks, replans, policy.hindcasts, strict=True):
@@ -64,7 +70,11 @@ def play_fillplan(market: Market, own_forecast: bool, service_level: float | Non
         risk = assess(planned, errors, buffers, fills, replay(planned, fills))
         foreseen += risk.stockout_probability[:, LEAD].sum()
         decided[week] = fills[np.argsort(order), LEAD].astype(float)
-    return replace(play(market, lambda week, *_: decided[week]), foreseen=foreseen)
+    plans = np.array([replan.plan.fills for replan in replans])
+    was, now = plans[:-1, :, LEAD + 1 :][..., :NEAR_WEEKS], plans[1:, :, LEAD:][..., :NEAR_WEEKS]
+    near, week, fill = (int(kept[was > 0].sum()) for kept in (was > 0, now > 0, now == was))
+    score = play(market, lambda week, *_: decided[week])
+    return replace(score, foreseen=foreseen, near=near, same_week=week, same_fill=fill)
 
 
 def _problem(market: Market, order: Ints, service_level: float | None) -> Problem:
@@ -125,7 +135,8 @@ def _row(name: object, ours: Score, rival: Score) -> str:
     return (
         f"| {name} | {ours.cost:,.0f} | {rival.cost:,.0f} "
         f"| {ours.cost / rival.cost - 1:+.1%} | {' | '.join(met)} "
-        f"| {ours.step / rival.step:.0%} | {ours.stockouts:.0f} | {ours.foreseen:.0f} |"
+        f"| {ours.step / rival.step:.0%} | {ours.stockouts:.0f} | {ours.foreseen:.0f} "
+        f"| {ours.same_week / ours.near:.0%} | {ours.same_fill / ours.near:.0%} |"
     )
 
 
@@ -135,17 +146,20 @@ def main() -> None:
     parser.add_argument("--own-forecast", action="store_true")
     parser.add_argument("--service-level", type=float)
     parser.add_argument("--no-smoothing", action="store_true")
+    parser.add_argument("--stability-cost", type=float, help="0 plans each week afresh")
     parser.add_argument("--start", type=int, nargs="+", help="weeks of history")
     args = parser.parse_args()
     market_from, starts = GAMES[args.game]
-    print("| start | cost | rival's | above it | met | rival's | step | stock-outs | foreseen |")
-    print("|--:" * 9 + "|")
+    columns = "start | cost | rival's | above it | met | rival's | step | stock-outs | foreseen"
+    print(f"| {columns} | same week | same fill |\n{'|--:' * 11}|")
     scores = []
     for start in args.start or starts:
         market = market_from(start)
         if args.no_smoothing:
             market = replace(market, problem=replace(market.problem, smoothing_cost=0))
-        ours = play_fillplan(market, args.own_forecast, args.service_level)
+        ours = play_fillplan(
+            market, args.own_forecast, args.service_level, Stability(args.stability_cost)
+        )
         rival = min((play(market, rule) for rule in market.rivals), key=lambda one: one.cost)
         print(_row(start, ours, rival), flush=True)
         scores.append([astuple(ours), astuple(rival)])

@@ -1,10 +1,10 @@
 """The registry of methods: each one's name, where it is and what it supports."""
 
 import pkgutil
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from models.core import Floats, Problem
+from models.core import Problem
 from models.core.budget import MethodError
 from models.lot_sizing.params import LotSizingOptions
 from models.scheduling.result import SchedulingOptions
@@ -13,7 +13,7 @@ from models.scheduling.result import SchedulingOptions
 @dataclass(frozen=True)
 class Method:
     entry: str  # imported when first used, so that a run loads and compiles only what it needs
-    heeds_stability: bool = False  # it takes a surcharge on fills
+    heeds_stability: bool = False  # it starts from the problem's starting plan
     mends_shortages: bool = False  # any that the final schedule turns out to have room for
     is_integrated: bool = False  # it decides sites and order too, and prices deep cleans
     total_hours_only: bool = False  # it cannot minimise the makespan
@@ -56,10 +56,6 @@ class Methods:
     scheduling: str = "auto"
     lot_sizing_options: LotSizingOptions = field(default_factory=LotSizingOptions)
     scheduling_options: SchedulingOptions = field(default_factory=SchedulingOptions)
-
-    def with_surcharge(self, fill_surcharge: Floats | None) -> "Methods":
-        options = replace(self.lot_sizing_options, fill_surcharge=fill_surcharge)
-        return replace(self, lot_sizing_options=options)
 
     def require_support(self, problem: Problem) -> None:
         """Refuse a problem that these cannot plan, before any time is spent on it."""

@@ -60,9 +60,8 @@ def schedule(
     scheduled = solving.solve(problem, lots.plan, left, method, options, solve_weeks)
     # A better schedule frees hours, which may be just what a shortage lacked.
     for _ in range(_MENDING_ROUNDS if LOT_SIZING[lots.method].mends_shortages else 0):
-        surcharge = methods.lot_sizing_options.fill_surcharge
         mending = Clock(max(clock.remaining, _LEAST_SCHEDULING_SHARE * budget.time_limit))
-        plan = mend_shortages(problem, scheduled.plan, surcharge, mending)
+        plan = mend_shortages(problem, scheduled.plan, problem.steadiness.surcharge, mending)
         if plan is scheduled.plan:
             break
         lots = lots.with_plan(problem, plan)

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import duckdb
 
-from models.core import Floats, Problem
+from models.core import Problem
 from models.demand import learning
 from models.demand.learning import Learnt
-from models.methods import Methods
 from tasks import inputs
 from tasks.inputs.findings import listed
 from tasks.previous_plan.earlier import Earlier, earlier_plans
 from tasks.previous_plan.past_weeks import stage_past_forecasts
-from tasks.previous_plan.rolling import carry_over_plan, load_surcharge
+from tasks.previous_plan.rolling import carry_over_plan
+from tasks.previous_plan.starting import load_start, stage_start
 from tasks.runs import monitoring
 from tasks.runs.orchestration import step
 from tasks.runs.replay import KeptInput
@@ -39,7 +39,6 @@ class Staged:
 class Prepared:
     run: Run
     problem: Problem
-    surcharge: Floats | None  # on each fill, for departing from the previous plan
     earlier: Earlier
     learnt: Learnt | None  # if there is a history
 
@@ -48,16 +47,13 @@ class Prepared:
         """Whether there was history enough to learn buffers from."""
         return bool(self.learnt and self.learnt.errors)
 
-    @property
-    def methods(self) -> Methods:
-        return self.run.settings.methods().with_surcharge(self.surcharge)
-
 
 def prepare(run: Run, source: Path | KeptInput) -> Prepared:
     """From the user's input, or for a replay from the staging tables that a past run kept."""
     # Held open, so that each step's own connection need not load and save the database.
     with duckdb.connect(run.work_db):
-        return learn_buffers(forecast(build_problem(run, _staged(run, source))))
+        learnt = learn_buffers(forecast(build_problem(run, _staged(run, source))))
+        return choose_start(learnt, is_replay=isinstance(source, KeptInput))
 
 
 def _staged(run: Run, source: Path | KeptInput) -> Staged:
@@ -108,8 +104,7 @@ def build_problem(run: Run, staged: Staged) -> Prepared:
     run.journal.note(input_hash=inputs.input_hash(staged.work_db))
     problem = inputs.load_problem(staged.work_db, run.settings)
     run.journal.note(smoothing_cost=problem.smoothing_cost)
-    surcharge = load_surcharge(run, problem)
-    return Prepared(run, problem, surcharge, staged.earlier, learnt=None)
+    return Prepared(run, problem, staged.earlier, learnt=None)
 
 
 @step("Forecast", "forecasting", after=["built"])
@@ -140,3 +135,11 @@ def learn_buffers(made: Prepared) -> Prepared:
     if learnt.buffers is None:
         log.warning("The sales history is too short to learn from: buffers follow buffer_weeks.")
     return replace(made, problem=learnt.problem, learnt=learnt)
+
+
+@step("Choose the start", "choosing the plan to start from", after=["learnt"])
+def choose_start(learnt: Prepared, is_replay: bool) -> Prepared:
+    """Give the problem the earlier plan to start from, and the costs of changing it."""
+    if not is_replay:
+        stage_start(learnt.run, learnt.problem, learnt.earlier)
+    return replace(learnt, problem=replace(learnt.problem, start=load_start(learnt.run)))

@@ -44,8 +44,8 @@ def size_lots(prepared: Prepared) -> LotSizingResult:
     run, problem = prepared.run, prepared.problem
     products, sites = len(problem.products), len(problem.sites)
     log.info("Sizing lots: %d products, %d sites, %d weeks.", products, sites, problem.weeks)
-    budget = logged(run.settings.budget())
-    lots = run.solver.solve(planning.size_lots, problem, prepared.methods, budget=budget)
+    methods, budget = run.settings.methods(), logged(run.settings.budget())
+    lots = run.solver.solve(planning.size_lots, problem, methods, budget=budget)
     ending = f"reached the {lots.status.replace('_', ' ')}"
     log.info("%s", describe(Progress(ending, lots.seconds, lots.cost, lots.lower_bound, lots.gap)))
     run.journal.note(
@@ -57,7 +57,7 @@ def size_lots(prepared: Prepared) -> LotSizingResult:
 @step("Schedule", "scheduling", after=["lots"])
 def schedule(prepared: Prepared, lots: LotSizingResult) -> Solution:
     """Decide the site and the running order of each week's fills."""
-    run, problem, methods = prepared.run, prepared.problem, prepared.methods
+    run, problem, methods = prepared.run, prepared.problem, prepared.run.settings.methods()
     solution = planning.schedule(
         problem, lots, methods, run.settings.budget(), partial(spread_weeks, run)
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.core.arrays import Floats, Ints
+from models.core.arrays import Bools, Floats, Ints
 from models.core.cost import Cost, cost_of
 from models.core.plan import Plan
 from models.core.problem import HOURS_TOLERANCE, Problem
@@ -52,7 +52,8 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     return Evaluation(stock, cost_of(problem, fills, stock, hours, jobs), jobs, hours, faults)
 
 
-def _faults_of_fills(problem: Problem, fills: Ints, stock: Stock) -> Iterator[str]:
+def broken_rules(problem: Problem, fills: Ints, stock: Stock) -> dict[str, Bools]:
+    """For each rule of a single fill: the products and weeks that break it."""
     chosen = (fills != 0) & ~problem.is_firm  # Firm orders are exempt from the rules for a lot.
     largest = np.array([np.inf if p.max_lot is None else p.max_lot for p in problem.products])
     is_allowed = (
@@ -60,13 +61,16 @@ def _faults_of_fills(problem: Problem, fills: Ints, stock: Stock) -> Iterator[st
         & (fills <= largest[:, None])
         & (fills % problem.per_product("lot_multiple")[:, None] == 0)
     )
-    broken = {
+    return {
         "differs from its firm order": problem.is_firm & (fills != problem.firm_quantity),
         "is filled in a frozen week or before its bulk is there": chosen & problem.too_early,
         "has a lot size that is not allowed": chosen & ~is_allowed,
         "is filled beyond its cover limit": chosen & (stock.closing > problem.cover_limit),
     }
-    for what, cells in broken.items():
+
+
+def _faults_of_fills(problem: Problem, fills: Ints, stock: Stock) -> Iterator[str]:
+    for what, cells in broken_rules(problem, fills, stock).items():
         for product, week in np.argwhere(cells):
             yield _fault(problem, product, week, what)
     for limit in problem.component_limits:

@@ -11,17 +11,23 @@ from models.lot_sizing.result import LotSizingResult
 
 
 def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
-    surcharge, params = options.fill_surcharge, options.polish
+    params = options.polish
     if not fix_and_optimise.is_worthwhile(problem, budget, params):
         return decomposition.solve(problem, budget, options)
-    incumbent = Incumbent(problem, budget, surcharge=surcharge)
+    search = decomposition.search_for(problem, budget, options)
+    incumbent, scope = search.incumbent, whole_scope(problem)
     incumbent.clock.time_limit = params.decomposition_time_share * budget.time_limit
-    start = decomposition.Search(incumbent, options).run()
+    start = search.run()
     if start.status == "target_gap":
         return start
     incumbent.clock.time_limit = budget.time_limit
     incumbent.is_cut_short = start.status == "time_limit"
-    if surcharge is not None:  # the MILPs then go on until they have proven a bound of their own
-        incumbent.bound = None
-    fix_and_optimise.polish(incumbent, replace(whole_scope(problem), surcharge=surcharge), params)
+    fix_and_optimise.polish(incumbent, replace(scope, is_steady=incumbent.is_steady), params)
+    if incumbent.is_steady:  # those MILPs have proven nothing about the cost alone
+        free = Incumbent(problem, replace(budget, on_progress=None))
+        free.clock = incumbent.clock
+        free.offer(start.plan, "")
+        free.raise_bound(start.lower_bound, "")
+        fix_and_optimise.polish(free, scope, params)
+        incumbent.raise_cost_bound(free.bound or 0.0)
     return replace(incumbent.result("auto"), hour_values=start.hour_values, columns=start.columns)

@@ -10,8 +10,6 @@ time, so that a search repeats on any machine.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from models.core import Floats
-
 
 @dataclass(frozen=True)
 class BoundParams:
@@ -90,6 +88,18 @@ class SearchParams:
     max_temperature: float = 0.03  # summed over all fills, as a share of the avoidable cost
     first_temperature: float = 0.4  # of the first round after the bound, relative to the gap
     later_temperatures: tuple[float, ...] = 1, 1, 3  # the same for the later ones, in turn
+
+
+@dataclass(frozen=True)
+class ReplanningParams:
+    """The search from an earlier plan. Most of that is still good, so it takes less work."""
+
+    work_per_choice: float = 100  # of the first round
+    schedule: CoolingSchedule = CoolingSchedule(
+        (1, 0.3, 0.1, 0.05), (0.5, 0.15, 0.003, 0), (0.5, 0.5, 0.15, 0.15)
+    )
+    temperature: float = 0.005  # summed over all fills, as a share of the avoidable cost
+    target_gaps: float = 5  # it goes on only while the gap is wider than so many times `target_gap`
 
 
 @dataclass(frozen=True)
@@ -179,12 +189,11 @@ class LotSizingOptions:
     micro_periods: int | None = None  # jobs per site and week; None chooses from the case
     window_weeks: int = 1  # of relax_and_fix
     overlap_weeks: int = 0
-    # By product and week: added to a fill's set-up cost while `auto` or `decomposition` searches.
-    fill_surcharge: Floats | None = None
 
     bound: BoundParams = field(default_factory=BoundParams)
     clusters: ClusterParams = field(default_factory=ClusterParams)
     search: SearchParams = field(default_factory=SearchParams)
+    replanning: ReplanningParams = field(default_factory=ReplanningParams)
     annealing: AnnealingParams = field(default_factory=AnnealingParams)
     moves: MoveParams = field(default_factory=MoveParams)
     polish: PolishParams = field(default_factory=PolishParams)

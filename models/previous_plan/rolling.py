@@ -1,29 +1,19 @@
-"""What this week's plan takes over from the previous one.
+"""The fills that this week's plan takes over from the previous one, in its frozen weeks.
 
 The weekly run, the backtest and the benchmarks all go through `roll`.
 """
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import NamedTuple, Self
+from typing import Self
 
-import numpy as np
-
-from models.core import HOURS_TOLERANCE, Floats, Plan, Problem
+from models.core import HOURS_TOLERANCE, Plan, Problem
 from models.core.problem import FirmOrder
+from models.core.steadiness import Fill
+from models.core.stock import replay
 
 _UNKNOWN = -1  # in place of the position of a product
-
-
-class Fill(NamedTuple):
-    """A fill of the previous plan. It goes by names, since products and sites come and go."""
-
-    week: int  # counted from the first week of the new plan
-    sku: str
-    quantity: int
-    site: str | None = None
-    site_hours: float = 0.0  # the regular hours that the site had for that week
 
 
 @dataclass(frozen=True)
@@ -31,24 +21,21 @@ class PreviousPlan:
     """What is still ahead of an earlier plan. Without arguments, there was no such plan."""
 
     fills: tuple[Fill, ...] = ()  # by week and site, in running order
-    skus: frozenset[str] = frozenset()  # all that it planned, with or without a fill
+    # By sku, for all that it planned: the closing stock by week, or None if the data has changed.
+    expected: Mapping[str, Sequence[int] | None] = field(default_factory=dict)
     weeks: int = 0  # how far it reaches into the new plan
 
     @classmethod
-    def a_week_after(cls, problem: Problem, plan: Plan) -> Self:
-        skus = [product.sku for product in problem.products]
+    def of(cls, problem: Problem, plan: Plan, weeks_later: int = 0) -> Self:
+        skus, jars = [product.sku for product in problem.products], plan.fills
         fills = (
-            Fill(week - 1, skus[at], int(plan.fills[at, week]), site.name, site.hours[week])
-            for week in range(1, problem.weeks)
+            Fill(week - weeks_later, skus[at], int(jars[at, week]), site.name, site.hours[week])
+            for week in range(weeks_later, problem.weeks)
             for site, line in zip(problem.sites, plan.lines[week], strict=True)
             for at in line
         )
-        return cls(tuple(fills), frozenset(skus), problem.weeks - 1)
-
-
-class Stability(NamedTuple):
-    cost: float = 0.0  # for each fill that is added to the near weeks or dropped from them
-    weeks: int = 0  # how many weeks after the frozen ones are near
+        closing = replay(problem, jars).closing[:, weeks_later:].tolist()
+        return cls(tuple(fills), dict(zip(skus, closing, strict=True)), problem.weeks - weeks_later)
 
 
 class DropReason(StrEnum):
@@ -61,7 +48,6 @@ class DropReason(StrEnum):
 @dataclass(frozen=True, eq=False)
 class Rolled:
     problem: Problem  # with the carried fills among its firm orders
-    surcharge: Floats | None  # by product and week: what stability adds to the cost of a fill
     carried: list[Fill]
     dropped: dict[Fill, DropReason]  # frozen fills that can no longer be made
 
@@ -69,11 +55,10 @@ class Rolled:
 def roll(
     previous: PreviousPlan,
     problem: Problem,
-    stability: Stability,
     carry_fills: bool = True,
     cancelled: Collection[tuple[str, int]] = (),
 ) -> Rolled:
-    """Make the previous plan's frozen fills firm, and put a price on changing its near ones.
+    """Make the previous plan's frozen fills firm.
 
     A firm order overrules the fill of its product and week, and so does a (sku, week) in
     `cancelled`. Turn `carry_fills` off if the firm orders already are all that is frozen.
@@ -98,7 +83,7 @@ def roll(
             orders[product, fill.week] = FirmOrder(product, fill.week, fill.quantity, site)
             carried.append(fill)
     problem = replace(problem, firm_orders=tuple(orders[key] for key in sorted(orders)))
-    return Rolled(problem, _surcharge(previous, problem, stability), carried, dropped)
+    return Rolled(problem, carried, dropped)
 
 
 def _reason_to_drop(problem: Problem, product: int, week: int) -> DropReason | None:
@@ -120,17 +105,3 @@ def _site(problem: Problem, product: int, fill: Fill) -> int | None:
         if site.name == fill.site and has_hours and problem.rates[product, at] > 0:
             return at
     return None
-
-
-def _surcharge(previous: PreviousPlan, problem: Problem, stability: Stability) -> Floats | None:
-    """A charge for a new fill, and a reward for a kept one.
-
-    That differs only by a constant from a charge for each fill that is added or dropped.
-    """
-    filled = {(fill.sku, fill.week) for fill in previous.fills}
-    end = min(problem.frozen_weeks + stability.weeks, previous.weeks, problem.weeks)
-    surcharge = np.zeros((len(problem.products), problem.weeks))
-    for at, product in enumerate(problem.products):
-        for week in range(problem.frozen_weeks, end) if product.sku in previous.skus else ():
-            surcharge[at, week] = stability.cost * (-1 if (product.sku, week) in filled else 1)
-    return surcharge if surcharge.any() else None

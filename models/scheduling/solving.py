@@ -16,11 +16,12 @@ from models.scheduling.annealing import completed
 from models.scheduling.auto import anneal_only, auto
 from models.scheduling.grasp import NEIGHBOURHOODS, grasp
 from models.scheduling.incumbent import Incumbent
+from models.scheduling.keeping import Kept, kept_lines, kept_of, prove_only
 from models.scheduling.packing import pack
 from models.scheduling.pricing import PricingProblem, price_by_dynamic_programme
 from models.scheduling.result import SchedulingOptions, SchedulingResult, WeekResult
 from models.scheduling.structure import PROOF_TOLERANCE
-from models.scheduling.tuning import AUTO
+from models.scheduling.tuning import AUTO, KEEPING
 from models.scheduling.week import Week, as_jobs, as_products, week_of
 from models.solvers import SolverError
 
@@ -43,6 +44,7 @@ class WeekTask:
     start: Lines
     method: Stages
     options: SchedulingOptions
+    kept: Kept | None = None  # if there are lines to keep, they take the place of the method
 
 
 # Gives the results of the weeks, or of the first few, and the seconds that they took.
@@ -111,13 +113,15 @@ def solve_week(task: WeekTask, budget: Budget) -> WeekResult:
         return WeekResult(task.start, 0.0, 0.0, 0.0, 0, {})
     warm_up(task.method, task.options)  # or compiling would use up the week's time
     start, rng = as_jobs(task.week, task.jars, task.start), new_rng(budget.seed, task.number)
+    start = kept_lines(task.week, task.kept, start) if task.kept else start
     best = Incumbent(task.week, start, budget, task.options, rng)
     try:
-        _run(task.method, best)
+        _run(prove_only if task.kept else task.method, best)
     except SolverError as error:
         # As text: a log record that held the error would keep GLPK's memory for another thread.
         _log.warning(f"Scheduling week {task.number + 1} without a proof: {error}")
-        _run(anneal_only, best)
+        if not task.kept:
+            _run(anneal_only, best)
     objective, bound = best.score.objective, best.lower_bound
     return WeekResult(
         lines=as_products(task.jars, best.lines),
@@ -163,8 +167,11 @@ def week_tasks(
     problem: Problem, plan: Plan, method: Stages = auto, options: SchedulingOptions = _DEFAULTS
 ) -> list[WeekTask]:
     busy_weeks = max(1, int(plan.fills.any(axis=0).sum()))
-    options = replace(options, effort=options.effort * max(1.0, AUTO.usual_weeks / busy_weeks))
-    return [
-        WeekTask(number, week_of(problem, number, jars), jars, lines, method, options)
-        for number, (jars, lines) in enumerate(zip(plan.fills.T, plan.lines, strict=True))
-    ]
+    effort = max(1.0, AUTO.usual_weeks / busy_weeks)
+    effort *= KEEPING.later_effort if problem.start.costs else 1
+    options, tasks = replace(options, effort=options.effort * effort), []
+    for number, (jars, lines) in enumerate(zip(plan.fills.T, plan.lines, strict=True)):
+        week = week_of(problem, number, jars)
+        kept = kept_of(problem, number, week, jars)
+        tasks.append(WeekTask(number, week, jars, lines, method, options, kept))
+    return tasks

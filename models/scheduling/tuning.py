@@ -105,6 +105,18 @@ class Auto:
 
 
 @dataclass(frozen=True)
+class Keeping:
+    """Fitting jobs into the lines of an earlier plan. All values are in hours."""
+
+    weights: Weights = Weights(1e9, 1e7, 1e3, 30.0, 3.0)  # the plant's rules outrank a kept place
+    move: float = 10.0  # the most that moving a kept job must save
+    frozen_move: float = 1e5  # the same in a frozen week, where only overtime is reason enough
+    least_gain: float = 1e-3  # of any move
+    barred: float = 1e6  # stands for a job's hours on a site that may not fill it
+    later_effort: float = 0.25  # of scheduling, in the weeks of a replan that are not kept
+
+
+@dataclass(frozen=True)
 class Bounds:
     lagrangian_rounds: int = 150  # the most updates of the multipliers
     lagrangian_gap: float = 1e-5  # they end this close to the best possible bound
@@ -152,4 +164,4 @@ class Grasp:
 
 
 MOVES, ANNEALING, AUTO, BOUNDS = Moves(), Annealing(), Auto(), Bounds()
-COLUMN_GENERATION, GRASP = ColumnGeneration(), Grasp()
+COLUMN_GENERATION, GRASP, KEEPING = ColumnGeneration(), Grasp(), Keeping()

@@ -14,7 +14,8 @@ from models.core.problem import FirmOrder
 from models.core.stock import Stock
 from models.lot_sizing.result import Status
 from models.methods import LOT_SIZING, Methods
-from models.previous_plan.rolling import PreviousPlan, Stability, roll
+from models.previous_plan.rolling import PreviousPlan, roll
+from models.previous_plan.steadiness import Stability, starting_plan
 from models.scheduling.solving import solve_weeks
 from models.what_if import plant
 from models.what_if.hindcasts import BufferRule, Hindcast, with_buffers
@@ -57,23 +58,23 @@ def replan_weekly(policy: Policy, actuals: Ints, budget: Budget) -> list[Replan]
         started = clock.elapsed
         problem = first_weeks(outlook, policy.plan_weeks, _forecast(policy, actuals[:, :week]))
         # The outlook comes with the frozen fills of the plan before the first.
-        rolled = roll(previous, problem, policy.stability, carry_fills=week > 0)
-        problem, methods = rolled.problem, policy.methods.with_surcharge(rolled.surcharge)
+        problem = roll(previous, problem, carry_fills=week > 0).problem
+        problem = replace(problem, start=starting_plan(problem, previous, policy.stability))
         if policy.hindcasts:
             errors = policy.hindcasts[week].errors
             problem = with_buffers(problem, errors, policy.buffer_rule, policy.service_level)
         if policy.starts_free and week == 0:
             problem = _without_lead_times(problem)
 
-        solution = _solve(problem, methods, replace(budget, on_progress=None), outlook)
+        solution = _solve(problem, policy.methods, replace(budget, on_progress=None), outlook)
         lots, plan = solution.lots, solution.scheduled.plan
         evaluation, filled = evaluate(problem, plan).require_valid(), plan.fills[:, 0]
         outlook = plant.place_orders(outlook, problem, plan.fills, evaluation)
         outlook = plant.a_week_later(outlook, filled, demand)
-        previous = PreviousPlan.a_week_after(problem, plan)
+        previous = PreviousPlan.of(problem, plan, weeks_later=1)
 
         seconds, lacking = clock.elapsed - started, plant.fills_lacking_components(outlook, filled)
-        uncached = replace(problem)  # without its arrays, since it may be sent to another machine
+        uncached = replace(problem, start=outlook.start)  # small, to be sent to another machine
         replans.append(Replan(uncached, plan, lots.status, lots.gap, seconds, lacking))
         budget.report(Progress(f"replanned {week + 1} of {len(actuals.T)} weeks", clock.elapsed))
     return replans

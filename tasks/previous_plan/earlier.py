@@ -1,11 +1,14 @@
 """Reads from the store the published plans that a run follows or replaces."""
 
+import json
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from models.previous_plan.rolling import Fill, PreviousPlan
+from models.core.steadiness import Fill
+from models.previous_plan.rolling import PreviousPlan
 from tasks.common.frames import fetch
 from tasks.common.weeks import weeks_between
 from tasks.inputs.checks.across_weeks import PREVIOUS
@@ -17,7 +20,10 @@ _FILLS = """
     from schedule join site_load using (run_id, site, week)
     where run_id = ? and week >= ? order by week, site, position
 """
-_SKUS = "select list(distinct sku) from inventory_projection where run_id = ?"
+_EXPECTED = """
+    select sku, list(closing_stock order by week) filter (week >= $2) from inventory_projection
+    where run_id = $1 group by sku
+"""
 _WEEKS = "select max(week), max(week) filter (phase <> 'tail') from site_load where run_id = ?"
 _SOURCES = "select table_name, source from inputs.sources where run_id = ? and row_count > 0"
 # Where the store has each table of PREVIOUS: those taken whole, and those of the past weeks only.
@@ -41,6 +47,8 @@ class EarlierRun:
     plan: PreviousPlan
     shown_weeks: int  # those of the plan's weeks that were not its tail
     sources: dict[str, str]  # of the input tables that had rows
+    settings: dict[str, Any]
+    was_cut_short: bool  # by time_limit
 
 
 @dataclass(frozen=True)
@@ -67,12 +75,13 @@ def _run(db: DuckDBPyConnection, run: database.Row, week: str) -> EarlierRun:
     run_id = run["run_id"]
     rows = db.execute(_FILLS, [run_id, week]).fetchall()
     fills = tuple(Fill(weeks_between(week, label), *rest) for label, *rest in rows)
-    [(skus,)] = db.execute(_SKUS, [run_id]).fetchall()
+    expected = dict(db.execute(_EXPECTED, [run_id, week]).fetchall())
     [last_weeks] = db.execute(_WEEKS, [run_id]).fetchall()
     weeks, shown = (weeks_between(week, last) + 1 for last in last_weeks)
-    plan = PreviousPlan(fills, frozenset(skus), weeks)
+    plan = PreviousPlan(fills, expected, weeks)
     sources = dict(db.execute(_SOURCES, [run_id]).fetchall())
-    return EarlierRun(run_id, run["first_week"], plan, max(0, shown), sources)
+    search = json.loads(run["settings"]), run["lot_sizing_status"] == "time_limit"
+    return EarlierRun(run_id, run["first_week"], plan, max(0, shown), sources, *search)
 
 
 def _tables(db: DuckDBPyConnection, run_id: str, week: str) -> dict[str, pl.DataFrame]:

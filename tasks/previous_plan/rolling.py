@@ -4,20 +4,17 @@ import datetime as dt
 import logging
 
 import duckdb
-import numpy as np
 
-from models.core import Floats, Problem
-from models.methods import LOT_SIZING
-from models.previous_plan.rolling import Fill, PreviousPlan, Rolled, Stability, roll
+from models.core.steadiness import Fill
+from models.previous_plan.rolling import Rolled, roll
 from tasks import inputs
-from tasks.common.frames import frame, store
+from tasks.common.frames import frame
 from tasks.common.weeks import add_weeks, week_at, weeks_between
 from tasks.inputs.findings import Finding, listed
 from tasks.inputs.schema.reasons import Reason
 from tasks.previous_plan.earlier import Earlier, EarlierRun
 from tasks.report.words import at_most
 from tasks.runs.run import Run
-from tasks.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -45,18 +42,15 @@ _MAY_GO = ("firm_orders", "actuals")
 
 def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     """Stage what the previous plan hands on. Returns the findings of each check that was made."""
-    settings, stability = run.settings, stability_of(run.settings)
-    source = run.sources().get("firm_orders")
+    settings, source = run.settings, run.sources().get("firm_orders")
     [(lists_only_some,)] = run.rows(_LISTS_ONLY_SOME, Reason.NOT_PINNED.value)
     ordered = {(sku, weeks_between(run.first_week, week)) for sku, week in run.rows(_ORDERED)}
     lists_all = bool(source) and settings.firm_orders_mode == "replace" and not lists_only_some
     problem = inputs.load_problem(run.work_db, settings)
-    rolled = roll(earlier.previous_plan, problem, stability, not lists_all, ordered)
-    _stage(run, rolled, earlier.previous_plan)
+    rolled = roll(earlier.previous_plan, problem, not lists_all, ordered)
+    _stage(run, rolled)
     if carried := len(rolled.carried):
         log.info("Carried %d fills of the previous plan into the frozen weeks.", carried)
-    if rolled.surcharge is not None and not LOT_SIZING[settings.lot_sizing].heeds_stability:
-        log.warning('stability_cost has no effect with lot_sizing = "%s".', settings.lot_sizing)
 
     findings = {"first_week_near": _far_ahead(run, earlier.previous)}
     if last := earlier.replaced or earlier.previous:
@@ -66,30 +60,14 @@ def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     plans = [one.plan for one in (earlier.previous, earlier.replaced) if one]
     if any(fill.week < problem.frozen_weeks for plan in plans for fill in plan.fills):
         # Whatever an earlier plan could still hand on was agreed, and is missing.
-        again = (roll(plan, rolled.problem, stability, cancelled=ordered) for plan in plans)
+        again = (roll(plan, rolled.problem, cancelled=ordered) for plan in plans)
         lost = {(fill.week, fill.sku): fill for one in again for fill in one.carried}
         replaced_by = source if lists_all else None
         findings["frozen_fills_kept"] = _not_kept(run, sorted(lost.values()), replaced_by)
     return findings
 
 
-def load_surcharge(run: Run, problem: Problem) -> Floats | None:
-    """From the staging tables alone, so that a replay gets the same."""
-    rows = run.rows("select week, sku, quantity from staging.previous_fills")
-    near = [Fill(weeks_between(run.first_week, week), sku, jars) for week, sku, jars in rows]
-    previous = PreviousPlan(
-        fills=tuple(fill for fill in near if fill.quantity),
-        skus=frozenset(fill.sku for fill in near),
-        weeks=max((fill.week + 1 for fill in near), default=0),
-    )
-    return roll(previous, problem, stability_of(run.settings), carry_fills=False).surcharge
-
-
-def stability_of(settings: Settings) -> Stability:
-    return Stability(settings.stability_cost, settings.stability_weeks)
-
-
-def _stage(run: Run, rolled: Rolled, previous: PreviousPlan) -> None:
+def _stage(run: Run, rolled: Rolled) -> None:
     problem = rolled.problem
     skus, sites = [p.sku for p in problem.products], [site.name for site in problem.sites]
     labels = [add_weeks(run.first_week, week) for week in range(problem.weeks)]
@@ -97,13 +75,9 @@ def _stage(run: Run, rolled: Rolled, previous: PreviousPlan) -> None:
         (skus[o.product], labels[o.week], o.quantity, None if o.site is None else sites[o.site])
         for o in problem.firm_orders
     ]
-    jars = {(fill.sku, fill.week): fill.quantity for fill in previous.fills}
-    charged = [] if rolled.surcharge is None else np.argwhere(rolled.surcharge).tolist()
-    near = [(skus[at], labels[week], jars.get((skus[at], week), 0)) for at, week in charged]
     with duckdb.connect(run.work_db) as db:
         db.register("rolled", frame(orders, sku=str, week=str, quantity=int, site=str))
         db.execute(_STAGE)
-        store(db, "staging.previous_fills", frame(near, sku=str, week=str, quantity=int))
 
 
 def _not_carried(

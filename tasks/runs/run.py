@@ -21,13 +21,19 @@ class Run:
     """What the steps share. The data itself is in the run's working database."""
 
     def __init__(
-        self, folder: OutputFolder, journal: Journal, settings: Settings, solver: SolverProcess
+        self,
+        folder: OutputFolder,
+        journal: Journal,
+        settings: Settings,
+        solver: SolverProcess,
+        is_trial: bool = False,
     ) -> None:
         assert settings.first_week
         self.folder = folder
         self.journal = journal
         self.settings = settings
         self.solver = solver
+        self.is_trial = is_trial  # it publishes no plan
         self.id: str = journal.row["run_id"]
         self.first_week = settings.first_week
         self.work_db = journal.work_db

@@ -34,14 +34,14 @@ def open_trial(
             record_ended_runs(folder)
     with solver_process() as solver, tempfile.TemporaryDirectory(prefix="fillplan-") as scratch:
         journal = Journal.begin(OutputFolder(Path(scratch)), flow_run_id)
-        yield Run(folder, journal, settings, solver)
+        yield Run(folder, journal, settings, solver, is_trial=True)
 
 
 def prepare_variant(trial: Run, name: str, input_path: Path, settings: Settings) -> Prepared:
     """The input as read under other settings, in a working database of its own."""
     log.info("Reading the input for %s.", name)
     journal = Journal.begin(OutputFolder(Path(tempfile.mkdtemp(dir=trial.journal.path))), None)
-    return prepare(Run(trial.folder, journal, settings, trial.solver), input_path)
+    return prepare(Run(trial.folder, journal, settings, trial.solver, is_trial=True), input_path)
 
 
 def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) -> None:

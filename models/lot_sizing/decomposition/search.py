@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.core import Budget, Clock, Floats, Plan, Problem
+from models.core import Clock, Floats, Plan
 from models.core.compiling import new_rng
 from models.lot_sizing.decomposition.annealing.annealer import Annealed, Annealer
 from models.lot_sizing.decomposition.bound.clusters import Clusters
@@ -22,16 +22,14 @@ from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 
 
-def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSizingResult:
-    return Search(Incumbent(problem, budget, surcharge=options.fill_surcharge), options).run()
-
-
 class Search:
     """Offers its plans and bounds to the incumbent."""
 
     def __init__(self, incumbent: Incumbent, options: LotSizingOptions) -> None:
-        self._incumbent, self._options, self._params = incumbent, options, options.search
-        self._relaxation = Relaxation(incumbent.problem, incumbent.budget, options)
+        self.incumbent, self._options, self._params = incumbent, options, options.search
+        problem, budget = incumbent.problem, incumbent.budget
+        self._relaxation = Relaxation(problem, budget, options, incumbent.is_steady)
+        self._generation: ColumnGeneration | None = None
         self._rng = np.random.default_rng(incumbent.budget.seed)
         self._initial: list[Annealed] = []  # the runs of the initial round
         self._choices, params = int(self._relaxation.data.is_open.sum()), options.search
@@ -39,32 +37,32 @@ class Search:
         self._round_work = min(params.work * growth, params.work_per_pair * self._choices**2)
 
     def run(self) -> LotSizingResult:
-        incumbent, relaxation, options = self._incumbent, self._relaxation, self._options
-        incumbent.raise_bound(relaxation.bound, "each product alone")
+        incumbent = self.incumbent
+        incumbent.raise_bound(self._relaxation.bound, "each product alone")
         start = self._first_plan()
         if not incumbent.is_good_enough and self._params.initial_work_per_choice:
             self._anneal_without_duals(start)
-        if options.fill_surcharge is not None:
-            # The search's bound includes the surcharge, so the published one is proven apart.
-            unsteered = replace(options, fill_surcharge=None)
-            plain = Relaxation(incumbent.problem, incumbent.budget, unsteered)
-            incumbent.raise_cost_bound(plain.bound)
-            share = options.bound.time_share / 2
-            self._prove(plain, share, lambda bound, _: incumbent.raise_cost_bound(bound))
-        duals, columns = relaxation.duals, len(start.fills)
+        self._prove_and_anneal()
+        return self._result()
+
+    def _prove_and_anneal(self) -> None:
+        incumbent, share = self.incumbent, self._options.bound.time_share
         if not incumbent.is_good_enough:
-            share = options.bound.time_share
-            generation, clusters = self._prove(relaxation, share, incumbent.raise_bound)
-            self._reserve_hours_for_cleans(generation)
+            self._generation, clusters = self._prove(self._relaxation, share, incumbent.raise_bound)
+            self._reserve_hours_for_cleans(self._generation)
             if not incumbent.is_done:
-                self._anneal_with_duals(generation.solution, clusters)
+                self._anneal_with_duals(self._generation.solution, clusters)
+
+    def _result(self) -> LotSizingResult:
+        duals, columns = self._relaxation.duals, len(self.incumbent.problem.products)
+        if generation := self._generation:
             duals, columns = generation.solution.duals, generation.master.columns_added
-        hour_values = relaxation.constraints.prices(duals).hours.max(axis=1)
-        return replace(incumbent.result("decomposition"), hour_values=hour_values, columns=columns)
+        values = self._relaxation.constraints.prices(duals).hours.max(axis=1)
+        return replace(self.incumbent.result("decomposition"), hour_values=values, columns=columns)
 
     def _first_plan(self) -> Plan:
         """Offers each product's own optimum, cut to fit. Returns it before the cut to the hours."""
-        incumbent, relaxation, problem = self._incumbent, self._relaxation, self._incumbent.problem
+        incumbent, relaxation, problem = self.incumbent, self._relaxation, self.incumbent.problem
         clusters = Clusters(relaxation, incumbent, self._options.clusters.first_plan_work)
         fills = clusters.repair(relaxation.unpriced_fills)
         effort = self._params.first_packing_effort
@@ -76,7 +74,7 @@ class Search:
         """A short round, which gives a fair plan and a warm start for column generation."""
         params, duals, hottest = self._params, self._relaxation.duals, np.inf
         # The first plan ignores smoothing, so replacing it is worth a moment past the limit.
-        seconds = params.initial_time_share * self._incumbent.clock.remaining
+        seconds = params.initial_time_share * self.incumbent.clock.remaining
         clock = Clock(max(seconds, params.initial_min_seconds))
         work = min(self._round_work / 2, params.initial_work_per_choice * self._choices)
         runs = [(start, params.initial_schedule)] * len(params.schedules)
@@ -86,7 +84,7 @@ class Search:
         self, relaxation: Relaxation, time_share: float, on_bound: Callable[[float, str], None]
     ) -> tuple[ColumnGeneration, Clusters]:
         """Raise the bound by column generation, and then by what its duals cannot see."""
-        incumbent = self._incumbent
+        incumbent = self.incumbent
         duals = np.mean([run.duals for run in self._initial] or [relaxation.duals], axis=0)
         samples = [sample for run in self._initial for sample in run.samples]
         generation = ColumnGeneration(relaxation, duals, samples)
@@ -102,7 +100,7 @@ class Search:
 
     def _reserve_hours_for_cleans(self, generation: ColumnGeneration) -> None:
         """The master sees no deep cleans. Where hours are short, take off the incumbent's."""
-        incumbent, relaxation, params = self._incumbent, self._relaxation, self._options.bound
+        incumbent, relaxation, params = self.incumbent, self._relaxation, self._options.bound
         assert incumbent.plan is not None
         are_short = any(run.duals[relaxation.constraints.hour_rows].any() for run in self._initial)
         if are_short and not (incumbent.is_good_enough or incumbent.is_cut_short):
@@ -114,7 +112,7 @@ class Search:
 
     def _anneal_with_duals(self, master: MasterSolution, clusters: Clusters) -> None:
         """Anneal from the master's solution, and then from the best plan while the gap is wide."""
-        incumbent, params, clock = self._incumbent, self._params, self._incumbent.clock
+        incumbent, params, clock = self.incumbent, self._params, self.incumbent.clock
         packing = incumbent.plan, self._rng, params.packing_effort, incumbent.budget.threads, clock
         starts = [
             pack_weeks(incumbent.problem, clusters.repair(master.round_off(self._rng)), *packing)
@@ -133,7 +131,7 @@ class Search:
 
     def _rounds_wanted(self) -> float:
         """The wider the gap, the more. With no target, the user asks for the best to be had."""
-        gap, target = self._incumbent.gap or 0.0, self._incumbent.budget.target_gap
+        gap, target = self.incumbent.gap or 0.0, self.incumbent.budget.target_gap
         if not target:
             return self._params.rounds_without_target
         return min(gap / target / self._params.gaps_per_round, self._params.max_rounds)
@@ -148,7 +146,7 @@ class Search:
         stage: str,
     ) -> list[Annealed]:
         """Anneal from each start, in parallel, capped at `max_temperature`. Offer the plans."""
-        relaxation, threads = self._relaxation, self._incumbent.budget.threads
+        relaxation, threads = self._relaxation, self.incumbent.budget.threads
         temperature = min(self._params.max_temperature * relaxation.avoidable, temperature)
         seeds = [int(self._rng.integers(2**63)) for _ in runs]
 
@@ -162,6 +160,6 @@ class Search:
         with ThreadPoolExecutor(threads) as executor:
             found = list(executor.map(anneal, range(len(runs))))
         for annealed in found:
-            self._incumbent.offer(annealed.plan, stage)
-            self._incumbent.is_cut_short |= annealed.was_hurried
+            self.incumbent.offer(annealed.plan, stage)
+            self.incumbent.is_cut_short |= annealed.was_hurried
         return found

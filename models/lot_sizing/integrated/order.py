@@ -30,7 +30,8 @@ def keep_order(
     measured = hours.max(axis=0) if problem.schedule_objective == "makespan" else hours.sum(axis=0)
     for week, chosen in enumerate(integrated.lines):
         most_jobs = max(micro_periods or len(problem.products), *map(len, chosen))
-        if not may_stay[week] or max(map(len, lines[week])) > most_jobs:
+        is_agreed = week < problem.frozen_weeks and any(problem.steadiness.plan.lines[week])
+        if not is_agreed and (not may_stay[week] or max(map(len, lines[week])) > most_jobs):
             lines[week], objectives[week] = chosen, float(measured[week])
             if saved[week] > HOURS_TOLERANCE or is_steadier[week]:
                 bounds[week] = 0.0  # it was proven only for schedules as cheap and as steady

@@ -33,6 +33,7 @@ class Lots:
         self.costs: list[Any] = [self._cost_of_what_is_given()]
 
         model.is_filled = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        model.is_resized = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.runs_out = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.multiples = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeIntegers)
         for name in ("surplus", "shortfall", "lost_sales", "excess", "overflow"):
@@ -49,9 +50,8 @@ class Lots:
             if product in self._scope.always_sold:
                 self._a_jar_in_stock_is_sold(product, week, highest)
             self._pay_for(product, week)
-        if (surcharge := self._scope.surcharge) is not None:
-            charges = zip(surcharge[product].tolist(), self.is_filled[product], strict=True)
-            self.costs += (charge * is_filled for charge, is_filled in charges if charge)
+        for week in range(self._problem.weeks if self._scope.is_steady else 0):
+            self._a_change_is_paid_for(product, week)
 
     def add_linking_constraints(self) -> None:
         """Once all products have been added."""
@@ -106,7 +106,7 @@ class Lots:
             is_filled = self.is_filled[at] = model.is_filled[at]
             model.rules.add(jars <= most * is_filled)
             # An empty job gains nothing, unless it bridges a listed changeover or earns a reward.
-            may_gain = self._problem.changeovers or self._scope.surcharge is not None
+            may_gain = self._problem.changeovers or self._scope.is_steady
             if item.smallest_lot > 1 or may_gain:
                 model.rules.add(jars >= item.smallest_lot * is_filled)
 
@@ -150,6 +150,17 @@ class Lots:
             float(self._problem.stockout_cost[at]) * self.lost_sales[at],
             item.buffer_cost * self.shortfall[at],
         )
+
+    def _a_change_is_paid_for(self, product: int, week: int) -> None:
+        at, model, steadiness = (product, week), self._model, self._problem.steadiness
+        kept, is_filled = int(steadiness.plan.fills[at]), self.is_filled[at]
+        is_resized = int(self._scope.least[at] not in (0, kept))
+        if steadiness.resize_cost[at] and self._scope.is_sized[at]:
+            is_resized, more = model.is_resized[at], self.jars[at] - kept * is_filled
+            model.rules.add(more <= int(self._scope.most[at]) * is_resized)
+            model.rules.add(-more <= kept * is_resized)
+        self.costs.append(float(steadiness.surcharge[at]) * is_filled)
+        self.costs.append(float(steadiness.resize_cost[at]) * is_resized)
 
     def _highest_closing(self, product: int, week: int, highest_opening: int) -> int:
         at = product, week

@@ -79,7 +79,7 @@ class Model:
         self._work_at_root, self._work_a_node = _WORK_A_ROW[solver]
         self._relax()
         self._needs_cuts = bool(scope.is_open.any())
-        self._bound = 0.0 if scope.surcharge is None else -np.inf  # on the avoidable cost
+        self._bound = -np.inf if scope.is_steady else 0.0  # on the avoidable cost
 
     def solve(self, clock: Clock, options: MipOptions, start: Evaluation | None = None) -> Outcome:
         """Branch and bound. `start` is a plan within the scope, whose cost prunes the search."""
@@ -156,7 +156,7 @@ class Model:
         self._solver.set_integer(self._solver.columns(relaxed), False)
 
     def _assign(self, start: Evaluation) -> None:
-        model, problem, jobs = self._model, self._problem, start.jobs
+        model, problem, jobs, jars = self._model, self._problem, start.jobs, start.stock.jars
         late = np.argwhere(start.hours_used > problem.most_hours + HOURS_TOLERANCE)
         multiples = {
             (job.product, job.week): job.quantity // problem.products[job.product].lot_multiple
@@ -165,6 +165,7 @@ class Model:
         for variable, values in (
             (model.multiples, Counter(multiples)),
             (model.is_filled, Counter(multiples.keys())),
+            (model.is_resized, (jars > 0) & (jars != problem.steadiness.plan.fills)),
             (model.runs_out, start.stock.lost_sales > 0),
             (model.on_site, Counter((j.product, j.site, j.week) for j in jobs)),
             (model.in_period, Counter((j.product, j.site, j.week, j.position - 1) for j in jobs)),

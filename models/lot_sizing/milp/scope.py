@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Lines, Problem
+from models.core import HOURS_TOLERANCE, Bools, Ints, Lines, Problem
 from models.core.stock import replay
 from models.lot_sizing.parts.capacity import shortest_changeovers
 from models.lot_sizing.parts.data import largest_lots
@@ -21,8 +21,8 @@ class Scope:
     given_lines: Mapping[int, Lines] = field(default_factory=dict)  # by week
     given_sites: Mapping[tuple[int, int], int] = field(default_factory=dict)  # by product, week
     deep_cleans: bool = False  # whether they are part of the objective
+    is_steady: bool = False  # the same for the charges for changing the starting plan
     micro_periods: int | None = None  # the most jobs per site and week
-    surcharge: Floats | None = None  # on a fill, by product and week
 
     weeks_by_site: frozenset[int] = frozenset()  # in the other weeks, the sites pool their hours
     always_sold: frozenset[int] = frozenset()  # the other products may hold jars back
@@ -84,8 +84,9 @@ def _big_m(problem: Problem, firm: Ints) -> Ints:
     most = np.minimum(most, problem.cover_limit + problem.demand - opening)
     most = np.minimum(most, problem.jars_with_components(firm))
     if not problem.smoothing_cost:
-        # Only smoothing can reward jars that are neither sold nor needed for the last buffer.
+        # Nothing else rewards jars that are not sold, not in the last buffer and not kept.
         to_come = np.cumsum(problem.demand[:, ::-1], axis=1)[:, ::-1] + problem.buffer[:, -1:]
-        most = np.minimum(most, np.maximum(smallest, to_come - opening + multiple - 1))
+        useful = np.maximum(to_come - opening + multiple - 1, problem.steadiness.plan.fills)
+        most = np.minimum(most, np.maximum(smallest, useful))
     lots = most.astype(np.int64) // multiple * multiple
     return np.where(lots >= smallest, lots, 0)

@@ -15,12 +15,14 @@ OF_PRODUCTS = "smallest_lot", "lot_multiple", "holding_cost", "buffer_cost"
 
 
 class ProblemData(NamedTuple):
-    demand: Floats  # by product and week, as are the next six
+    demand: Floats  # by product and week, as are the next eight
     buffer: Floats
     cover_limit: Floats
     firm_quantity: Floats  # negative where there is no firm order
     stockout_cost: Floats
     setup_cost: Floats
+    kept_jars: Floats  # a fill of any other size costs the `resize_cost` too
+    resize_cost: Floats
     is_open: Bools  # whether a method may choose a fill
     opening_stock: Floats  # by product, as are the next six
     smallest_lot: Floats
@@ -35,15 +37,18 @@ class ProblemData(NamedTuple):
     table: Ints  # by site: its table of changeovers
 
 
-def problem_data(problem: Problem, surcharge: Floats | None = None) -> ProblemData:
-    """A `surcharge` is by product and week, and counts as set-up cost."""
+def problem_data(problem: Problem, is_steady: bool = False) -> ProblemData:
+    """If it `is_steady`, the costs include the charges for changing the starting plan."""
+    steadiness = problem.steadiness
     setup_cost = np.outer(problem.per_product("setup_cost"), np.ones(problem.weeks))
     family = families_of(problem)
     changeovers, table = changeover_tables(problem, np.unique(family, return_index=True)[1])
     return ProblemData(
         **{name: getattr(problem, name).astype(float) for name in _OF_PROBLEM},
         **{name: problem.per_product(name).astype(float) for name in OF_PRODUCTS},
-        setup_cost=setup_cost if surcharge is None else setup_cost + surcharge,
+        setup_cost=setup_cost + is_steady * steadiness.surcharge,
+        kept_jars=steadiness.plan.fills.astype(float),
+        resize_cost=is_steady * steadiness.resize_cost,
         is_open=~(problem.is_firm | problem.too_early),
         largest_lot=largest_lots(problem),
         family=family,
@@ -80,8 +85,9 @@ def own_costs(data: ProblemData, products: Ints, fills: Ints) -> tuple[Floats, F
     lost_so_far = np.maximum.accumulate(np.maximum(0, -net), axis=1)
     closing, lost = net + lost_so_far, np.diff(lost_so_far, prepend=0)
     shortfall = np.maximum(0, data.buffer[products] - closing)
+    resizing = data.resize_cost[products] * (fills != data.kept_jars[products])
     costs = (
-        (data.setup_cost[products] * (fills > 0)).sum(axis=1)
+        ((data.setup_cost[products] + resizing) * (fills > 0)).sum(axis=1)
         + data.holding_cost[products] * closing.sum(axis=1)
         + data.buffer_cost[products] * shortfall.sum(axis=1)
         + (data.stockout_cost[products] * lost).sum(axis=1)

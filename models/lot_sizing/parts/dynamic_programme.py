@@ -50,7 +50,7 @@ class Tables(NamedTuple):
 def new_tables(weeks: int, pools: int, max_pieces: int) -> Tables:
     return Tables(
         stockout_cost=np.empty(weeks),
-        options=np.empty((weeks, pools), _OPTION),
+        options=np.empty((weeks, 2 * pools), _OPTION),
         option_count=np.empty(weeks, np.int64),
         levels=np.empty((weeks + 1, 5)),
         from_empty=np.zeros(weeks + 1),
@@ -103,28 +103,33 @@ def solve_subproblems(
 def _list_options(
     data: ProblemData, capacity: Capacity, given: Subproblems, row: int, week: int, tables: Tables
 ) -> None:
-    """One for each pool, unless an earlier option dominates it."""
-    product, options, pools = given.products[row], tables.options, tables.options.shape[1]
+    """For each pool, a fill of any size and one of the size to keep, unless they are dominated."""
+    product, options, pools = given.products[row], tables.options, given.hour_price.shape[1]
     count, smallest, multiple = 0, given.least_jars[row, week], data.lot_multiple[product]
-    for turn in range(pools):
+    kept, resize_cost = data.kept_jars[product, week], data.resize_cost[product, week]
+    for turn in range(2 * pools if resize_cost and kept % multiple == 0 else pools):
         pool = (turn + product + week) % pools  # spreads ties over the pools
         rate, changeover = capacity.rates[product, pool], capacity.changeovers[product, week, pool]
         if changeover == np.inf:
             continue
-        most = (capacity.longest_job[week, pool] - changeover) * rate
+        least, most = smallest, (capacity.longest_job[week, pool] - changeover) * rate
         most = np.floor(min(most, given.most_jars[row, week]) / multiple) * multiple
         per_fill = given.setup_cost[row, week] + given.hour_price[week, pool] * changeover
         per_jar = given.jar_price[row, week] + given.hour_price[week, pool] / rate
-        useful = most >= smallest
+        if turn < pools:
+            per_fill += resize_cost
+        else:
+            least, most = max(least, kept), min(most, kept)
+        useful = most >= least
         for at in range(count):
             other = options[week, at]
             extra, dearer = per_fill - other.per_fill, per_jar - other.per_jar
             if most <= other.most_jars:
-                useful &= min(extra + dearer * smallest, extra + dearer * most) < 0
+                useful &= min(extra + dearer * least, extra + dearer * most) < 0
         if useful:
             option, count = options[week, count], count + 1
             option.per_fill, option.per_jar, option.pool = per_fill, per_jar, pool
-            option.least_jars, option.most_jars = smallest, most
+            option.least_jars, option.most_jars = least, most
     tables.option_count[week] = count
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.core import Budget, Clock, Floats, Plan, Problem
+from models.core import Budget, Clock, Plan, Problem
 from models.core.budget import MethodError, OutOfTimeError, Progress
 from models.core.evaluate import Evaluation, evaluate
 from models.lot_sizing.result import LotSizingResult, Status
@@ -21,8 +21,10 @@ _CLOSED_GAP = 1e-7  # what the solvers' tolerances leave open at a proven optimu
 class Incumbent:
     """`objective` is what the search minimises, and `bound` on it tells the search when to stop.
 
-    The objective is the cost, plus the deep cleans if `deep_cleans` is set, plus any `surcharge` on
-    fills. Only `cost_bound` is published: it is on the cost alone, and holds for all valid plans.
+    The objective is the cost, plus the deep cleans if `deep_cleans` is set, plus the charges for
+    changing the starting plan if it `is_steady`.
+
+    Only `cost_bound` is published: it is on the cost alone, and holds for all valid plans.
     A search that `is_restricted` looks at only some valid plans, so its bound is not published.
     """
 
@@ -32,12 +34,11 @@ class Incumbent:
         budget: Budget,
         deep_cleans: bool = False,
         is_restricted: bool = False,
-        surcharge: Floats | None = None,
+        is_steady: bool = False,
     ) -> None:
-        self.problem, self.budget = problem, budget
-        self._deep_cleans, self._is_restricted = deep_cleans, is_restricted or surcharge is not None
-        self._surcharge = surcharge
-        self._rewards = 0.0 if surcharge is None else float(np.maximum(0, -surcharge).sum())
+        self.problem, self.budget, self.is_steady = problem, budget, is_steady
+        self._deep_cleans, self._is_restricted = deep_cleans, is_restricted or is_steady
+        self._rewards = problem.steadiness.rewards if is_steady else 0.0
         self.clock = Clock(budget.time_limit)
         self.plan: Plan | None = None
         self.evaluation: Evaluation | None = None
@@ -83,8 +84,8 @@ class Incumbent:
         evaluation = evaluate(self.problem, plan)
         cleaning = self.problem.deep_clean_cost * evaluation.deep_cleans
         objective = evaluation.cost.total + (cleaning if self._deep_cleans else 0.0)
-        if self._surcharge is not None:
-            objective += float(self._surcharge[plan.fills > 0].sum())
+        if self.is_steady:
+            objective += float(self.problem.steadiness.charges(plan.fills).sum())
         if evaluation.faults or objective + 1e-12 * abs(objective) >= self.objective:
             return False
         self.plan, self.evaluation, self.objective = plan, evaluation, objective
@@ -121,8 +122,13 @@ class Incumbent:
         bound = None if self.cost_bound is None else min(self.cost_bound, cost.total)
         gap = None if bound is None else cost.gap(bound)
         if self.is_good_enough:
-            # With a surcharge, the search may reach its target while the cost's own gap is wider.
-            is_wider = self._surcharge is not None and (gap or 0.0) > self.budget.target_gap
+            # A steady search may reach its target while the cost's own gap is wider.
+            is_wider = self.is_steady and (gap or 0.0) > self.budget.target_gap
             status = "work_limit" if is_wider else "target_gap"
         seconds, history = self.clock.elapsed, tuple(self._history)
-        return LotSizingResult(method, status, self.plan, cost.total, bound, gap, seconds, history)
+        found = LotSizingResult(method, status, self.plan, cost.total, bound, gap, seconds, history)
+        if self.is_steady and self.bound is not None and bound is not None:
+            # No plan that is as steady as this one can save more than the search left open.
+            left_open = max(0.0, self.objective - self.bound)
+            return replace(found, steadiness_cost=max(0.0, cost.total - bound - left_open))
+        return found

@@ -55,8 +55,8 @@ class Pricer:
 
     max_pieces = 400  # of a piecewise-linear cost function; with more it is approximated from below
 
-    def __init__(self, problem: Problem, threads: int = 1, surcharge: Floats | None = None) -> None:
-        self.data, self.capacity = problem_data(problem, surcharge), relaxed_capacity(problem)
+    def __init__(self, problem: Problem, threads: int = 1, is_steady: bool = False) -> None:
+        self.data, self.capacity = problem_data(problem, is_steady), relaxed_capacity(problem)
         self.all_products, self._threads = np.arange(len(problem.products)), threads
 
     def subproblems(self, prices: Prices, products: Ints) -> Subproblems:

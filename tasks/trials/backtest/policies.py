@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fillplan_base.errors import InputRejected
 from models.methods import LOT_SIZING
+from models.previous_plan.steadiness import Stability
 from models.what_if.hindcasts import BufferRule
 from tasks.settings import Settings
 from tasks.trials.variants import OF_THE_WHOLE_RUN, known_methods, variant_settings
@@ -66,7 +67,7 @@ def _heeds(method: str, rule: BufferRule, key: str) -> bool:
         return (key == "buffer_weeks") == (rule == "buffer_weeks")
     if key.startswith("woi_"):
         return method == "woi"
-    return LOT_SIZING[method].heeds_stability or key not in ("stability_cost", "stability_weeks")
+    return LOT_SIZING[method].heeds_stability or key not in Stability._fields
 
 
 def check_varied(vary: Mapping[str, Sequence[object]]) -> None:

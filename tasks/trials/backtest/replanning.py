@@ -10,7 +10,7 @@ from models.what_if.hindcasts import with_buffers
 from models.what_if.replanning import Policy, Replan, replan_weekly
 from tasks import inputs
 from tasks.preparing import Prepared
-from tasks.previous_plan.rolling import stability_of
+from tasks.previous_plan.starting import stability_of
 from tasks.solving.progress import logged
 from tasks.solving.request import SolveRequest
 from tasks.solving.spreading import spread
@@ -20,7 +20,9 @@ from tasks.trials.trial import prepare_variant
 from tasks.trials.variants import usual_hours
 
 # A policy that varies only settings which start like these need not read the input again.
-_OF_SOLVER = re.compile("stability_|backtest_|woi_|smoothing|scheduling|target_gap|time_limit|seed")
+_OF_SOLVER = re.compile(
+    "stability_|resize_|backtest_|woi_|smoothing|scheduling|target_gap|time_limit|seed"
+)
 
 
 @dataclass(frozen=True, eq=False)

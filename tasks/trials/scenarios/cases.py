@@ -55,6 +55,7 @@ def prepare_cases(
 def solve_cases(run: Run, cases: list[Case]) -> list[planning.Solution | Exception]:
     def request(case: Case) -> SolveRequest[planning.Solution]:
         name, budget = f"Plan {case.scenario.name}", logged(case.run.settings.budget())
-        return SolveRequest(name, planning.solve, case.problem, case.methods, budget=budget)
+        methods = case.run.settings.methods()
+        return SolveRequest(name, planning.solve, case.problem, methods, budget=budget)
 
     return spread(run, list(map(request, cases)))

@@ -115,7 +115,7 @@ def _cells(data: ProblemData, capacity: Capacity, plan: Plan) -> Records:
     most = np.minimum((hours * capacity.rates[:, None]).max(axis=2), capacity.most_jars)
     most = np.floor(most / data.lot_multiple[:, None]) * data.lot_multiple[:, None]
     real["largest_lot"] = np.where(most >= data.smallest_lot[:, None], most, 0)
-    for name in ("buffer", "stockout_cost", "setup_cost"):
+    for name in ("buffer", "stockout_cost", "setup_cost", "kept_jars", "resize_cost"):
         real[name] = getattr(data, name)
     real["jars"] = np.where(data.is_open, plan.fills, 0)
     cells["supply"][:, START] = data.opening_stock

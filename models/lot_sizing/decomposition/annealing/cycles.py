@@ -3,8 +3,8 @@
 import numpy as np
 from numba import int64
 
-from models.core.compiling import callee
-from models.lot_sizing.decomposition.annealing.state import ANY_SITE, CURRENT, START, State
+from models.core.compiling import callee, random_int
+from models.lot_sizing.decomposition.annealing.state import ANY_SITE, CURRENT, START, Record, State
 from models.lot_sizing.parts.data import NONE
 
 
@@ -34,8 +34,8 @@ def replace_fills(
 ) -> tuple[int, float]:
     """Put so many `requests` in place of the fills between `week` and `resume`, in allowed lots.
 
-    Later fills are resized to keep their supply. The changes are appended to the first `count`.
-    Returns their new count, and what they cost.
+    Later fills are resized to keep their supply, or by chance get the size of the starting plan.
+    The changes are appended to the first `count`. Returns their new count, and what they cost.
     """
     own, cells, end = state.products[product], state.cells, state.cells.shape[1] - 1
     supply, cost = cells[product, week].supply, -cells[product, week].cycle_cost
@@ -51,7 +51,8 @@ def replace_fills(
         spent, left = cycle_cost(state, product, week, until, supply)
         jars = 0.0
         if wanted > left and until < end:
-            lots = np.ceil((wanted - left) / own.lot_multiple)
+            keeps_size = cell.resize_cost and random_int(state.rng, 2)
+            lots = np.ceil((cell.kept_jars if keeps_size else wanted - left) / own.lot_multiple)
             jars = min(max(lots * own.lot_multiple, own.smallest_lot), cell.largest_lot)
             if left + jars > cell.most_supply:
                 jars = np.floor((cell.most_supply - left) / own.lot_multiple) * own.lot_multiple
@@ -59,19 +60,24 @@ def replace_fills(
                 return count, np.inf
         while old <= until and old < end:
             gone = cells[product, old]
-            cost -= gone.setup_cost + gone.cycle_cost
+            cost -= _fill_cost(gone, gone.jars) + gone.cycle_cost
             if old < until or not jars:
                 count = add_change(state, count, product, old, 0.0)
             old = int64(gone.after)
         if until == end:
             return count, cost + spent
         if jars:
-            cost += spent + cell.setup_cost
+            cost += spent + _fill_cost(cell, jars)
             if jars != cell.jars:
                 count = add_change(state, count, product, until, jars)
             week, supply = until, left + jars
             if taken > requests and supply == cell.supply:
                 return count, cost + cell.cycle_cost
+
+
+@callee
+def _fill_cost(cell: Record, jars: float) -> float:
+    return cell.setup_cost + (cell.resize_cost if jars != cell.kept_jars else 0.0)
 
 
 @callee

@@ -35,6 +35,7 @@ CELL = _record(
     "needed "  # the supply that keeps the buffer in all earlier weeks
     "most_supply largest_lot "  # that a fill may have; the lot is 0 if there can be none
     "buffer stockout_cost setup_cost "
+    "kept_jars resize_cost "  # a fill of any other size than that costs this too
     "jars supply cycle_cost",  # of a chosen fill
     signed="before",  # the weeks of the nearest chosen fills
     unsigned="after",

@@ -30,7 +30,7 @@ class ColumnGeneration:
             is_too_long = np.isin(start.products, too_long)[:, None]
             fills = np.where(is_too_long, start.fills, sample.fills)
             pools = np.where(is_too_long, start.pools, sample.pools)
-            # The sample's own costs may include a surcharge that this relaxation is without.
+            # The sample's own costs may include charges that this relaxation is without.
             self.master.add(pricer.columns(start.products, fills, pools))
         self.solution = MasterSolution(start, np.ones(len(start)), duals)
         jar_cost = max(1e-3, relaxation.avoidable / max(1, relaxation.unpriced_fills.sum()))

@@ -6,7 +6,7 @@ from models.core import Budget, Floats, Problem
 from models.core.cost import cost_of
 from models.lot_sizing.decomposition.bound.linking import LinkingConstraints
 from models.lot_sizing.params import LotSizingOptions
-from models.lot_sizing.parts.pricing import Pricer
+from models.lot_sizing.parts.pricing import Columns, Pricer
 
 _ROUNDING_ERROR = 1e-13  # of the terms in a bound, and taken off it
 
@@ -14,9 +14,12 @@ _ROUNDING_ERROR = 1e-13  # of the terms in a bound, and taken off it
 class Relaxation:
     """Holds the best `bound` so far and its `duals`, the Lagrange multipliers. They start at 0."""
 
-    def __init__(self, problem: Problem, budget: Budget, options: LotSizingOptions) -> None:
+    def __init__(
+        self, problem: Problem, budget: Budget, options: LotSizingOptions, is_steady: bool = False
+    ) -> None:
+        """If it `is_steady`, the costs include the charges for changing the starting plan."""
         self.problem, self.solver, self.options = problem, budget.solver, options
-        self.pricer = Pricer(problem, budget.threads, options.fill_surcharge)
+        self.pricer = Pricer(problem, budget.threads, is_steady)
         self.data, self.capacity = self.pricer.data, self.pricer.capacity
         self.constraints = LinkingConstraints(problem, self.capacity, options.clusters.max_products)
         self.duals: Floats = np.zeros_like(self.constraints.rhs)
@@ -24,13 +27,19 @@ class Relaxation:
         self.unpriced_fills = unpriced.fills  # each product's own optimum
         self.bound = float(bounds.sum()) + self.capacity.sunk_cost
         self._least_cost = cost_of(problem, unpriced.fills).unavoidable
-        if options.fill_surcharge is not None:
-            self._least_cost += float(np.minimum(0, options.fill_surcharge).sum())
+        self._least_cost -= is_steady * problem.steadiness.rewards
 
     @property
     def avoidable(self) -> float:
         """About what a good plan costs beyond the unavoidable: the scale of every tolerance."""
         return max(1e-6, self.bound - self._least_cost)
+
+    def raise_bound_at(self, duals: Floats) -> Columns:
+        """Try other duals. Returns each product's best fills at those."""
+        best, bounds = self.pricer.solve_all(self.constraints.prices(duals))
+        if (bound := proven_sum(bounds, self.constraints.constant_terms(duals))) > self.bound:
+            self.bound, self.duals = bound, duals
+        return best
 
     def tolerance(self, objective: float) -> float:
         """How close the bound must come to the master, if the incumbent has this `objective`."""

@@ -1,0 +1,20 @@
+alter table inputs.previous_fills add column site varchar;
+alter table inputs.previous_fills add column job bigint;
+comment on table inputs.previous_fills is 'The fills of the earlier plan that the run started from. job numbers them in running order.';
+
+create table inputs.previous_products (
+    run_id varchar not null,
+    sku varchar,
+    kept_weeks bigint,
+    stability_cost double,
+    resize_cost double,
+    has_news boolean
+);
+comment on table inputs.previous_products is 'What it cost to change each product''s fills in the first kept_weeks of that plan.';
+
+-- Until now, previous_fills had a row for each product and near week, and only with a stability_cost.
+insert into inputs.previous_products
+select
+    run_id, sku, (settings ->> 'frozen_weeks')::bigint + count(*), (settings ->> 'stability_cost')::double, 0, true
+from inputs.previous_fills join runs using (run_id)
+group by run_id, sku, settings;
