@@ -1,7 +1,5 @@
 """Reads what an earlier run knew, and how this run's input differs from that."""
 
-import json
-
 import duckdb
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -14,7 +12,7 @@ from tasks.previous_plan.earlier import EarlierRun
 from tasks.runs.run import Run
 from tasks.settings.methods import MethodSettings
 from tasks.settings.planning import PlanningSettings
-from tasks.store import database, history
+from tasks.store import database
 
 _PROJECTION = """
     select sku, week, filled, demand, buffer_target, opening_stock,
@@ -29,7 +27,7 @@ _HOURS = """
     from site_load where run_id = ?
 """
 _SETTINGS = {*PlanningSettings.model_fields, *MethodSettings.model_fields} - {"first_week"}
-_SETTINGS |= {"stability_cost", "stability_weeks"}
+_SETTINGS |= {"stability_cost", "resize_cost", "stability_weeks"}
 # Their other columns show in the stock, the buffers or the hours, or not at all.
 _OF_A_PRODUCT = (
     *("sku", "jars_per_hour", "allergens", "min_lot", "max_lot", "lot_multiple", "max_cover_weeks"),
@@ -58,7 +56,7 @@ def as_it_was(run: Run, other: EarlierRun, problem: Problem, fills: Ints) -> Bef
             if sku in product_at and week in week_at:
                 grids[:, product_at[sku], week_at[week]] = values
         hours = db.execute(_HOURS, [other.run_id]).fetchall()
-        skus, has_other_settings = _other_data(db, work, run, other.run_id)
+        skus, has_other_settings = _other_data(db, work, run, other)
         lacking = grids[3, :, 0] - problem.opening_stock
         news = {} if other.first_week == run.first_week else _past_weeks(work, other, product_at)
     return Before(
@@ -85,17 +83,16 @@ def _past_weeks(
 
 
 def _other_data(
-    db: DuckDBPyConnection, work: DuckDBPyConnection, run: Run, run_id: str
+    db: DuckDBPyConnection, work: DuckDBPyConnection, run: Run, other: EarlierRun
 ) -> tuple[set[str], bool]:
     """The products whose data differ, and whether any setting or data of the plant does."""
 
     def differing(table: str, columns: str) -> set[str]:
-        old = db.execute(f"select {columns} from {table} where run_id = ?", [run_id])
+        old = db.execute(f"select {columns} from {table} where run_id = ?", [other.run_id])
         new = work.execute(f"select {columns} from staging.{table.removeprefix('inputs.')}")
         return {row[0] for row in set(old.fetchall()) ^ set(new.fetchall())}
 
-    old = json.loads(history.published_run(db, run_id)["settings"])
-    new = run.settings.model_dump(mode="json")
+    old, new = other.settings, run.settings.model_dump(mode="json")
     settings = {name for name in _SETTINGS & old.keys() if old[name] != new[name]}
     # A column whose default has changed is the setting's doing.
     skus = differing("products", ", ".join(c for c in _OF_A_PRODUCT if c not in settings))

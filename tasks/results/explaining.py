@@ -27,7 +27,7 @@ def explanation_frames(
 ) -> Frames:
     """`duals` are those of each week's hours, if the method has any."""
     problem = prepared.problem
-    shortages = explain_shortages(problem, plan, evaluation, prepared.surcharge)
+    shortages = explain_shortages(problem, plan, evaluation, problem.steadiness.surcharge)
     values = [None] * problem.weeks
     if duals is not None:
         values = hour_values(problem, evaluation.hours_used, duals, shortages).tolist()
@@ -45,8 +45,7 @@ def explanation_frames(
         for breach in rule.breaches(problem, evaluation.cost.usage):
             message = breach.message + advice * breach.advises_firm_order
             rows.append(breach._asdict() | {"kind": rule.kind, "message": message})
-    earlier = prepared.earlier.replaced or prepared.earlier.previous
-    for breach in surplus_warnings(problem, plan.fills, earlier.plan.fills if earlier else ()):
+    for breach in surplus_warnings(problem, plan.fills):
         log.warning("%s", breach.message)
         rows.append(breach._asdict() | {"kind": "surplus"})
     return {

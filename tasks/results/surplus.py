@@ -1,6 +1,6 @@
 """The warning that a plan fills clearly more than is needed, with its cause."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from models.core.declarations import Breach
 from models.core.rules import HOLDING, SMOOTHING
 from models.core.smoothing import DEFAULT_WEEKS, default_price, highest_money_price
 from models.core.surplus import surplus_jars
-from models.previous_plan.rolling import Fill
 from tasks.inputs.findings import listed
 from tasks.report.words import count, plain
 
@@ -18,7 +17,7 @@ _CLEARLY_MORE = 0.05  # as a share of the jars that are needed
 _WORTH_A_WORD = 0.25  # a cause's share of the surplus
 
 
-def surplus_warnings(problem: Problem, fills: Ints, earlier: Iterable[Fill]) -> Iterator[Breach]:
+def surplus_warnings(problem: Problem, fills: Ints) -> Iterator[Breach]:
     """At most one for the firm orders, and one for the fills that the method chose."""
     is_shown = np.arange(problem.weeks) < problem.weeks - problem.tail_weeks
     chosen = surplus_jars(problem, fills, is_shown & ~problem.is_firm)
@@ -31,7 +30,7 @@ def surplus_warnings(problem: Problem, fills: Ints, earlier: Iterable[Fill]) -> 
             continue
         reason, advice = "firm_order", "They are firm orders or carried fills. Cut or cancel those."
         if part is chosen:
-            reason, advice = _cause(problem, fills, part, earlier)
+            reason, advice = _cause(problem, fills, part)
         own = part.sum(axis=1)
         skus = [problem.products[at].sku for at in np.argsort(-own, kind="stable") if own[at]]
         yield Breach(
@@ -45,9 +44,7 @@ def surplus_warnings(problem: Problem, fills: Ints, earlier: Iterable[Fill]) -> 
         )
 
 
-def _cause(
-    problem: Problem, fills: Ints, surplus: Ints, earlier: Iterable[Fill]
-) -> tuple[str, str]:
+def _cause(problem: Problem, fills: Ints, surplus: Ints) -> tuple[str, str]:
     """Judged by what the plan would cost without the surplus."""
     cost, without = cost_of(problem, fills), cost_of(problem, fills - surplus)
     holding = np.average(problem.per_product(HOLDING.name), weights=surplus.sum(axis=1))
@@ -70,16 +67,12 @@ def _cause(
         return "smoothing_cost", (
             f"They only even out the weeks. Set smoothing_cost to {plain(price / 2)} or less."
         )
-    agreed = {(fill.sku, fill.week, fill.quantity) for fill in earlier}
-    kept = sum(
-        surplus[at, week]
-        for at, week in np.argwhere(surplus).tolist()
-        if (problem.products[at].sku, week, fills[at, week]) in agreed
-    )
+    steady = problem.steadiness
+    kept = surplus[(steady.surcharge < 0) | (steady.resize_cost > 0)].sum()
     if 2 * kept > surplus.sum():
         return "steadiness", (
             "They are in fills that are kept from the earlier plan. "
-            "Cut those with firm orders, or lower stability_cost."
+            "Cut those with firm orders, or plan afresh with stability_cost = 0."
         )
     return "not_optimal", (
         'The method left them in. Use lot_sizing = "auto", with a lower target_gap or a longer '

@@ -1,11 +1,9 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from models.core.problem import FirmOrder, Problem, Product, Site
+from models.core.steadiness import ChangeCosts, Fill, StartingPlan
 from models.core.surplus import surplus_jars
-from models.previous_plan.rolling import Fill
 from tasks.results.surplus import surplus_warnings
 
 
@@ -32,8 +30,8 @@ def test_the_surplus_is_what_no_demand_buffer_or_lot_rule_needs(product, fills, 
     assert surplus_jars(problem, fills, fills > 0).tolist() == [surplus]
 
 
-def warnings(problem, fills, earlier=()):
-    return list(surplus_warnings(problem, np.array([fills]), earlier))
+def warnings(problem, fills):
+    return list(surplus_warnings(problem, np.array([fills])))
 
 
 @pytest.mark.parametrize(
@@ -78,9 +76,10 @@ def test_the_cause_is_what_makes_the_surplus_pay(product, price, reason, advice)
 
 
 def test_firm_orders_and_kept_fills_are_each_blamed_for_their_own_jars():
-    problem = replace(problem_of(ONCE, smoothing_cost=0), firm_orders=(FirmOrder(0, 1, 100),))
+    start = StartingPlan((Fill(2, "a", 100), Fill(3, "a", 100)), {"a": ChangeCosts(50, 50)}, 4)
+    problem = problem_of(ONCE, smoothing_cost=0, firm_orders=(FirmOrder(0, 1, 100),), start=start)
 
-    found = warnings(problem, EVEN, [Fill(2, "a", 100), Fill(3, "a", 100)])
+    found = warnings(problem, EVEN)
 
     assert [(one.reason, one.week, one.quantity) for one in found] == [
         ("firm_order", 1, 100),
