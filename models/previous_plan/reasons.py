@@ -116,7 +116,7 @@ class Reasons:
         problem, before = self._problem, self._before
         first, last = min(pair.weeks), max(pair.weeks)
         next_fill = self._up_to_its_neighbours(at, pair).stop - 1
-        usual = max(1.0, problem.demand[at, : next_fill + 1].mean())
+        usual = max(1, round(problem.demand[at, : next_fill + 1].mean()))
         # Each way in which it changed: as jars needed more, and the week up to which that counts.
         changes = [(pair.jars_put_in - pair.jars_taken_out, max(next_fill, last + 1))]
         if pair.old and pair.new and first < last:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 
-def steadiness_share(run: Mapping) -> float:
-    """The part of a run's gap that is the price of keeping to the earlier plan."""
+def steady_gap(run: Mapping) -> float | None:
+    """The gap without the price of keeping to the earlier plan. None if there is no such price."""
     if not (run["steadiness_cost"] and run["gap"]):
-        return 0.0
-    return run["gap"] * run["steadiness_cost"] / (run["cost"] - run["lower_bound"])
+        return None
+    return run["gap"] * (1 - run["steadiness_cost"] / (run["cost"] - run["lower_bound"]))

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from tasks.common.gaps import steadiness_share
+from tasks.common.gaps import steady_gap
 from tasks.report import plant
 from tasks.report.hindsight import last_week
 from tasks.report.published import PublishedPlan
@@ -70,13 +70,10 @@ def _quality_as_forecast(plan: PublishedPlan) -> tuple[Tone, str, str]:
     met = f"{share_met(run['fill_rate'])} of" if run["lost_sales"] else "All"
     headline = f"{met} demand met"
     detail = f"The plan spends {run['money']:,.0f} in {count(len(plan.weeks), 'week')}. "
-    if steadiness := steadiness_share(run):
-        gap -= steadiness
-        detail += (
-            f"Keeping to the earlier plan accounts for {steadiness:.2%} of the gap of "
-            f"{run['gap']:.2%}. "
-        )
-    rival = "No plan that is as steady" if steadiness else "No valid plan"
+    rival = "No valid plan"
+    if (steady := steady_gap(run)) is not None:
+        detail += f"Its gap of {gap:.2%} includes the price of keeping to the earlier plan. "
+        gap, rival = steady, "No plan that is as steady"
     if gap is None:
         detail += f"The method {run['lot_sizing']} proves no bound, so a cheaper plan may exist."
     elif gap < 1e-9:
@@ -135,7 +132,7 @@ def _changes(plan: PublishedPlan) -> tuple[Tone, str, str]:
     ):
         detail += f" Why, up to {soon[-1]}: {why}."
     if run["near_fills_unchanged"] is not None:
-        detail = f"{run['near_fills_unchanged']:.0%} keep their quantity too. {detail}"
+        detail = f"{run['near_fills_unchanged']:.0%} keep both week and quantity. {detail}"
     if run["near_plan_stability"] is not None:
         near = soon[plan.settings["frozen_weeks"] :]
         stability = run["near_plan_stability"]

@@ -6,7 +6,7 @@ from dataclasses import fields
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.summary import Summary
-from tasks.common.gaps import steadiness_share
+from tasks.common.gaps import steady_gap
 from tasks.store.database import rows
 from tasks.store.folder import OutputFolder
 
@@ -35,8 +35,8 @@ def headlines(summary: Summary) -> dict[str, str]:
     if summary.lower_bound is not None:
         most = math.ceil(round(max(0, summary.cost - summary.lower_bound), 6))
         gap = f"{summary.gap:.2%} (no plan saves more than {most:,} in money and penalties)"
-    if steadiness := steadiness_share(vars(summary)):
-        gap += f", of which {steadiness:.2%} is the price of keeping to the earlier plan"
+    if (steady := steady_gap(vars(summary))) is not None:
+        gap += f"; {steady:.2%} without the price of keeping to the earlier plan"
     out_of_stocks = "none"
     if summary.lost_sales:
         out_of_stocks = (

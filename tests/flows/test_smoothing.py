@@ -89,17 +89,18 @@ def test_no_demand_at_all_gives_no_fill(planned):
 
 
 @pytest.mark.parametrize(
-    ("holding", "given", "price"),
+    ("holding", "given", "price", "is_money"),
     [
-        ((0.02, 0.07, 9), None, 0.7),
-        ((20, 70, 9000), None, 700),  # the same in a currency of a thousandth
-        ((0, 0, 9), None, 0),
-        ((0.02, 0.07, 9), 0, 0),
-        ((0.02, 0.07, 9), 100, 100),
+        ((0.02, 0.07, 9), None, 0.7, True),
+        ((20, 70, 9000), None, 700, True),  # the same in a currency of a thousandth
+        ((0, 0, 9), None, 0, True),
+        ((0.02, 0.07, 9), 0, 0, True),
+        ((0.02, 0.07, 9), 3.64, 3.64, True),  # 52 weeks
+        ((0.02, 0.07, 9), 3.65, 3.65, False),
     ],
 )
 def test_the_price_is_the_given_one_or_ten_weeks_of_the_median_holding_cost(
-    planned, holding, given, price
+    planned, holding, given, price, is_money
 ):
     products = {"products.csv": "sku,holding_cost\nA,{}\nB,{}\nC,{}\n".format(*holding)}
     settings = {} if given is None else {"smoothing_cost": given}
@@ -107,3 +108,6 @@ def test_the_price_is_the_given_one_or_ten_weeks_of_the_median_holding_cost(
     out = planned(dict.fromkeys("ABC", (1, 1)), products, horizon_weeks=3, tail_weeks=0, **settings)
 
     assert column(out, "select smoothing_cost from runs") == [price]
+    assert column(out, "select is_money from plan_costs where term = 'smoothing_cost'") == [
+        is_money
+    ]

@@ -54,6 +54,15 @@ def test_the_next_week_rolls_from_it_and_no_row_is_lost(released):
     _, after = contents(out, columns)
     assert {name: lost for name in before if (lost := before[name] - after[name])} == {}
     assert column(out, "select previous_run_id from latest_runs") == [previous]
+    # The old default price only ranks, so it is among the penalties.
+    priced = """
+        select runs.smoothing_cost,
+            money - holding_cost - setup_cost - deep_clean_cost
+                - coalesce(extra_hour_cost + overflow_cost, 0),
+            penalties - stockout_cost - buffer_cost - kpi_run.smoothing_cost
+        from runs join kpi_run using (run_id) where first_week = '2026-W52'
+    """
+    assert query(out, priced) == [pytest.approx((100, 0, 0), abs=1e-6)]
     assert query(out, frozen) == agreed != []
     assert column(out, "select first_week from latest_runs") == [NEXT_WEEK]
     assert column(out, "select first_week from runs where is_final order by 1") == PLANNED

@@ -1,6 +1,6 @@
 """The first sheet: the report's answers, the main figures and the data warnings."""
 
-from tasks.common.gaps import steadiness_share
+from tasks.common.gaps import steady_gap
 from tasks.report.answers import answers
 from tasks.report.hindsight import better_forecast
 from tasks.report.plant import to_ask_now
@@ -20,7 +20,7 @@ _FIGURES = (
     ("Money", "money", "whole"),
     ("Penalties, which only rank plans", "penalties", "whole"),
     ("Gap", "gap", "share"),
-    ("Of that, for keeping to the earlier plan", "steadiness", "share"),
+    ("Gap without the price of steadiness", "steady_gap", "share"),
     ("Run", "run_id", "text"),
 )
 _SHEETS = {
@@ -41,7 +41,7 @@ def write(book: Book, plan: PublishedPlan) -> None:
     sheet.page.hide_gridlines(2)
     sheet.write(0, 0, plan.title, "title")
     forecast = basis(plan), better_forecast(plan.past_weeks)
-    figures = plan.run | {"steadiness": steadiness_share(plan.run) or None}
+    figures = plan.run | {"steady_gap": steady_gap(plan.run)}
     blocks: list[list[tuple[str, Cell, str]]] = [
         [("Warning", alert, "prose warning") for alert in plan.alerts],
         [("This week", request, "prose input") for request in [to_ask_now(plan)] if request],

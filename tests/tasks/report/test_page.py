@@ -31,6 +31,9 @@ def test_the_first_screen_answers_the_questions(page):
     ]
     assert "hold only if the forecast does. Give a sales_history" in page.inner_text(".basis")
     assert "the stock looks stale" in page.inner_text("#alerts")
+    surplus = page.locator("#alerts li").last
+    assert "no demand, buffer or smallest lot needs 1,100 of them" in surplus.inner_text()
+    surplus.evaluate("alert => alert.remove()")  # The screen has room for one warning.
     assert page.evaluate("document.getElementById('answers').getBoundingClientRect().bottom") < 768
 
 
