@@ -34,6 +34,7 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
     drifts = np.random.default_rng(0).permutation(paths.sum(axis=0), axis=1)
     # What this plan cannot supply, a later one cannot either.
     is_short = (stock.lost_sales > 0) | (2 * stock.closing < problem.buffer)
+    set_aside = _set_aside(problem)
     probability, lost_sales, short = np.zeros((3, *fills.shape))
     for first in range(0, len(fills), _PRODUCTS_AT_ONCE):
         some = slice(first, first + _PRODUCTS_AT_ONCE)
@@ -55,7 +56,7 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
                 change = np.where(is_short[some, week, None], 0, replanned - planned)
                 change = np.where(problem.too_early[some, week, None], -drift, change)
                 left, supply = _with_change(left, supply, change)
-            lost_so_far = np.zeros_like(left)
+            left, lost_so_far = left + _column(set_aside, some, week), np.zeros_like(left)
             for step, (k, filled) in enumerate(zip(window, supply, strict=True)):
                 demand = _column(errors.expected, some, k) + scale * own_paths[step]
                 left = left + filled - np.maximum(demand, 0).round()
@@ -75,6 +76,15 @@ def prediction_interval(errors: Errors, forecast: Ints) -> tuple[Floats, Floats]
     edges = np.quantile(errors.paths, _BAND, axis=1)[:, errors.patterns][:, :, step]
     low, high = (errors.expected[:, :weeks] + errors.scale[:, :weeks] * edges).round()
     return low.clip(0, forecast), np.maximum(high, forecast)
+
+
+def _set_aside(problem: Problem) -> Ints:
+    """By product and week: the jars that the plan expects to expire, and that can still be sold."""
+    jars = np.zeros_like(problem.demand)
+    for row, product, expiring in zip(jars, problem.products, problem.expiring, strict=True):
+        for batch, unsold in zip(product.batches, expiring, strict=True):
+            row[: batch.weeks] += unsold
+    return jars
 
 
 def _column(table: np.ndarray, products: slice, week: int) -> Floats:

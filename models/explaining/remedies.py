@@ -157,13 +157,13 @@ class RemedyFinder:
         for_move = np.maximum(for_week, lost_before[next_week] + next_jars)
         for_move = np.where(next_week == NO_FILL, for_week, for_move)
         exact = fills[week] + np.stack([for_week, for_spell, for_move]) - lost_before[week]
-        allowed = np.where(is_firm[week], exact, _as_lots(given, exact))
+        allowed = np.where(is_firm[week], exact, as_lots(given, exact))
         jars = np.concatenate([allowed, exact[:2]])
         is_loose = np.concatenate([np.zeros_like(exact, dtype=bool), (allowed != exact)[:2]])
 
         left_over = jars - fills[week] - (lost_before[next_week] - lost_before[week])
         smaller = next_jars - np.maximum(0, left_over)
-        smaller = np.where(smaller > 0, _as_lots(given, smaller), 0)
+        smaller = np.where(smaller > 0, as_lots(given, smaller), 0)
         is_new = is_loose.copy()
         is_new[0], is_new[1:3] = True, allowed[1:] != allowed[0]
         size, at = np.nonzero(is_new)
@@ -212,7 +212,7 @@ class RemedyFinder:
         return [*changes, ((own.fills[1:] - own.fills[0]) * self._surcharge[product]).sum(axis=1)]
 
 
-def _as_lots(product: Product, jars: Ints) -> Ints:
+def as_lots(product: Product, jars: Ints) -> Ints:
     """The smallest lots that hold these jars, be they above max_lot."""
     multiple = product.lot_multiple
     return np.maximum(product.smallest_lot, -(-jars // multiple) * multiple)

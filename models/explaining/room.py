@@ -18,24 +18,30 @@ class Room:
         self.is_claimed = np.zeros(problem.weeks, dtype=np.bool_)  # by week
         self._changeovers: dict[Hashable, Floats] = {}
 
-    def places(self, product: int, weeks: Ints, jars: Ints) -> tuple[Ints, Floats, Floats]:
+    def places(
+        self, product: int, weeks: Ints, jars: Ints, stays: bool = False
+    ) -> tuple[Ints, Floats, Floats]:
         """For each fill: its site, the hours that are missing there, and the cost of extra hours.
 
         The site is the cheapest that has the hours, or else the one with the most room. Every other
-        job stays where it is. The missing hours are zero or less if the fill fits.
+        job stays where it is, and with `stays` so does this one if its site has the hours. The
+        missing hours are zero or less if the fill fits.
         """
         distinct, position = np.unique(weeks, return_inverse=True)
         free = np.array([self._free(product, int(week)) for week in distinct])[position]
         rates = self._problem.rates[product]
         filling = np.divide(jars[:, None], rates, out=np.full(free.shape, np.inf), where=rates > 0)
         missing, rows = filling - free, np.arange(len(weeks))
+        sites = np.arange(len(rates))
+        is_own = sites == np.array([[self._site_of.get((product, w), -1)] for w in distinct])
+        if stays:
+            fits = is_own[position] & (missing <= HOURS_TOLERANCE)
+            missing[fits.any(axis=1, keepdims=True) & ~fits] = np.inf
         if not self._has_prices:
             return missing.argmin(axis=1), missing.min(axis=1), np.zeros(len(weeks))
-        sites = np.arange(len(rates))
         costs = self._cost_change(sites, weeks[:, None], self._spare.T[weeks], -missing)
-        stays = sites == np.array([[self._site_of.get((product, w), -1)] for w in distinct])
         leaving = self.cost_of_shrinking(product, distinct, np.zeros_like(distinct))
-        costs += np.where(stays, 0, leaving[:, None])[position]
+        costs += np.where(is_own, 0, leaving[:, None])[position]
         site = np.lexsort((missing, np.where(missing > HOURS_TOLERANCE, np.inf, costs)))[:, 0]
         return site, missing[rows, site], costs[rows, site]
 

@@ -11,6 +11,7 @@ from models.core.evaluate import Evaluation
 from models.core.rules import SMOOTHING
 from models.core.stock import Stock
 from models.core.timetable import extra_hours_used
+from models.explaining.advice import Advice
 from models.explaining.remedies import COST_PARTS, Obstacle, Remedies, Remedy, RemedyFinder
 from models.explaining.room import Room
 
@@ -26,7 +27,8 @@ class Shortage:
     week: int
     jars: int
     reason: str  # an Obstacle, cheaper, not_optimal, or why no fill comes in time
-    remedy: Remedy | None  # None when no fill could come in time
+    remedy: Remedy | None  # the trial that gave the reason; None when no fill could come in time
+    advice: Advice | None = None  # for its whole spell, once `with_advice` has been asked
 
     @property
     def component(self) -> str | None:

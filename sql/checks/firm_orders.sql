@@ -65,6 +65,51 @@ where left_out is null and quantity > 0 and orders.week is not null
 group by all;
 
 /*
+name = "firm_order_is_a_lot"
+level = "warning"
+needs = ["products"]
+expect_column_values_to_be_between = { column = "faulty_weeks", max_value = 0 }
+column = "quantity"
+problem = """{jars:,} of {sku} in {week} breaks its {rule} of {rule_value:,}, and is planned as ordered. Its orders \
+    break a lot rule in {faulty_weeks:,} week(s)."""
+remedy = "Order {allowed:,} in that week, or change its lot rules."
+*/
+-- Grain: one product, with its first fault. The rows of a week are one fill.
+with fills as (
+    select
+        sku, week, min(source_row) as source_row, arg_min(week_header, source_row) as week_header,
+        -- What is left of a begun order is no lot. A table of open quantities alone may hold any such.
+        bool_or(done > 0 or (still_open is not null and coalesce(open_quantity, done_quantity) is null)) as is_rest
+    from raw.firm_orders semi join (
+        select week from raw.weeks, raw.settings where week_index < horizon_weeks + tail_weeks
+    ) using (week)
+    where left_out is null
+    group by sku, week
+),
+
+judged as (
+    select
+        fills.*,
+        quantity as jars,
+        case
+            when quantity > max_lot then {'rule': 'max_lot', 'rule_value': max_lot}
+            when is_rest then null
+            when quantity < min_lot then {'rule': 'min_lot', 'rule_value': min_lot}
+            when quantity % lot_multiple > 0 then {'rule': 'lot_multiple', 'rule_value': lot_multiple}
+        end as broken,
+        least(
+            greatest(smallest_lot, (quantity + lot_multiple - 1) // lot_multiple * lot_multiple),
+            max_lot // lot_multiple * lot_multiple
+        ) as allowed
+    from fills join staging.firm_orders using (sku, week) join products using (sku)
+    where quantity > 0
+)
+
+select source_row, week_header, sku, week, jars, broken.*, allowed, count(broken) over (partition by sku) as faulty_weeks
+from judged
+qualify row_number() over (partition by sku order by broken is null, week) = 1;
+
+/*
 name = "firm_orders_leave_room"
 level = "alert"
 needs = ["forecast"]

@@ -1,5 +1,5 @@
 -- Grain: one finding, or a run of weeks in which a product, a site or the warehouse is short for the same reason.
--- The message is that of the first week.
+-- The message is that of the first week, whose advice is for the whole run. The warehouse has that of its worst week.
 with shown as (
     from exceptions
     where run_id = $run and phase <> 'tail'
@@ -14,7 +14,8 @@ numbered as (
             kind in ('stock_out', 'thin_buffer', 'below_minimum', 'overflow'),
             row_number() over (partition by kind, sku, site, reason order by week),
             0
-        )::integer as spell
+        )::integer as spell,
+        (if(kind = 'overflow', -quantity, 0), week) as telling
     from shown
 ),
 
@@ -35,7 +36,8 @@ spells as (
         min(week) as first_week,
         max(week) as last_week,
         round(if(kind in ('thin_buffer', 'overflow'), max(quantity), sum(quantity)), 2) as size,
-        arg_min(message, week) as message
+        arg_min(week, telling) as message_week,
+        arg_min(message, telling) as message
     from numbered
     group by kind, sku, site, component, reason, spell
 )

@@ -17,9 +17,18 @@ from tasks.inputs.meaning.steps import interpret
 from tasks.inputs.meaning.totals import totals_of
 from tasks.inputs.readers.grid import ROW, Grid, TooLarge, untagged
 from tasks.inputs.schema import largest
-from tasks.inputs.schema.marks import IS_PLANNED, LEFT_OUT, PART, PERIOD, SNAPSHOT, WEEK_HEADER
+from tasks.inputs.schema.marks import (
+    DONE,
+    IS_PLANNED,
+    LEFT_OUT,
+    PART,
+    PERIOD,
+    SNAPSHOT,
+    STILL_OPEN,
+    WEEK_HEADER,
+)
 from tasks.inputs.schema.reasons import PLANNED, Reason
-from tasks.inputs.schema.terms import Kind, Table
+from tasks.inputs.schema.terms import Flow, Kind, Table
 from tasks.inputs.values.cells import dtype_of, fault_of, read_words, text_of, without_empty_words
 from tasks.inputs.values.number_columns import read_numbers, read_with_mark
 from tasks.inputs.values.week_columns import read_weeks
@@ -29,6 +38,8 @@ from tasks.inputs.values.week_columns import read_weeks
 def empty_rows(table: Table) -> pl.DataFrame:
     schema: dict[str, type[pl.DataType]] = {ROW: pl.Int64}
     schema |= dict.fromkeys((WEEK_HEADER, PERIOD, SNAPSHOT, PART, LEFT_OUT), pl.String)
+    if table.flow is Flow.FILLS:
+        schema |= dict.fromkeys((STILL_OPEN, DONE), pl.Float64)
     for column in table.columns:
         schema[column.name] = dtype_of(column)
         schema |= dict.fromkeys((text_of(column.name), fault_of(column.name)), pl.String)

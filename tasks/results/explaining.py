@@ -7,6 +7,7 @@ from models.core import Floats, Plan, Problem
 from models.core.evaluate import Evaluation
 from models.core.rules import RULES
 from models.explaining.shortages import beyond_cover, explain_shortages, hour_values
+from models.explaining.spells import with_advice
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames
@@ -30,7 +31,7 @@ def explanation_frames(
     say = Messages(problem, plan.fills, evaluation.stock, prepared.run.first_week, advice)
     # A finding about a product gets its severity in SQL.
     rows: list[Row] = []
-    for one in shortages:
+    for one in with_advice(problem, plan, evaluation, shortages):
         rows.append(vars(one) | {"component": one.component, "message": say.shortage(one)})
     for excess in beyond_cover(problem, plan.fills, evaluation.stock):
         rows.append(vars(excess) | {"kind": "beyond_cover", "message": say.beyond_cover(excess)})

@@ -80,7 +80,7 @@ function kindTag(spell) {
 }
 
 function messageOf(spell) {
-  const when = spell.first_week === spell.last_week ? "" : `In ${shortWeek(spell.first_week)}: `;
+  const when = spell.first_week === spell.last_week ? "" : `In ${shortWeek(spell.message_week)}: `;
   return withWholeWeeks(when + spell.message);
 }
 

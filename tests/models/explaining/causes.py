@@ -10,6 +10,7 @@ from models.core.expiry import Batch
 from models.core.plan import Plan
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.explaining.shortages import explain_shortages
+from models.explaining.spells import with_advice
 from tests.models.brute_force import brute_force
 
 # Two jars a week for three weeks, at a site that can fill six a week.
@@ -41,6 +42,10 @@ def limited(*components, problem=BASE):
 def explained(problem, plan=None, surcharge=None):
     plan = plan or brute_force(problem).plan
     return explain_shortages(problem, plan, evaluate(problem, plan).require_valid(), surcharge)
+
+
+def advised(problem, plan):
+    return with_advice(problem, plan, evaluate(problem, plan), explained(problem, plan))
 
 
 def plan_of(*jars):

@@ -27,8 +27,8 @@ def test_a_remedy_names_the_extra_hours_and_the_components_that_the_one_before_i
         SimpleNamespace(problem=problem, run=run), plan, evaluate(problem, plan), risk
     )
 
-    order = "Add a firm order for 4 jars in 2026-W52: North has the hours"
+    order = "To bring the chance down to 5% in 2026-W52, give a firm order for 4 jars at North in"
     assert rows["remedy"].to_list() == [
-        f"{order}.",
-        f"{order}, with extra hours that cost 20. That also takes 3 more of LID by 2026-W52.",
+        f"{order} 2026-W52.",
+        f"{order} 2026-W52. That takes extra hours that cost 20 and 3 more of LID by 2026-W52.",
     ]
