@@ -56,7 +56,7 @@ def test_a_history_sets_the_buffers_and_shows_the_risk(grocer, tmp_path):
     assert (sku, week) == ("nuts", "2026-W53")
     assert chance > 0.85
     assert lost == pytest.approx(20, abs=4)
-    assert "to 2026-W53: North has the hours." in remedy
+    assert remedy.startswith("To bring the chance down to 5% in 2026-W53, give a firm order for")
     [share] = column(
         tmp_path,
         "select 1 - sum(expected_lost_sales) / sum(demand) from latest_inventory_projection",

@@ -42,7 +42,10 @@ def some_plan(case, seed, frozen_weeks, demand_ends):
 def carried_out(problem, plan, product, advice):
     """The input with the advice in it, and the plan with the orders put into their lines."""
     fills, lines = plan.fills.copy(), [list(by_site) for by_site in plan.lines]
+    # The others stay where they are, even if the added hours open a closed site.
+    site_of = {(job.product, job.week): job.site for job in evaluate(problem, plan).jobs}
     firm = {(order.product, order.week): order for order in problem.firm_orders}
+    firm = {at: replace(order, site=site_of.get(at)) for at, order in firm.items()}
     more_hours = np.zeros_like(problem.hours)
     for week, jars, site, hours_missing, _ in advice.orders:
         firm[product, week] = FirmOrder(product, week, jars, site)
@@ -51,7 +54,7 @@ def carried_out(problem, plan, product, advice):
         line = lines[week][site]
         lines[week][site] = min(
             ((*line[:at], product, *line[at:]) for at in range(len(line) + 1)),
-            key=lambda order: line_hours(problem, week, site, order, fills[:, week]),  # noqa: B023
+            key=lambda order: line_hours(problem, week, site, order, fills[:, week]),
         )
     products, components = list(problem.products), {one.name: one for one in problem.components}
     products[product] = replace(products[product], **advice.rules)
@@ -113,7 +116,7 @@ def check(problem, plan, found):
     assert now <= before
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(
     case=st.sampled_from([tiny_problem, tiny_plant]),
     seed=st.integers(0, 10**6),

@@ -66,7 +66,7 @@ def test_an_order_that_only_a_closed_site_can_take(given):
     given.write(
         calendar="site,week,hours\nNorth,2026-W35,0\nNorth,2026-W36,0\nSouth,2026-W36,0\n",
         firm_orders="sku,week,quantity,site\n"
-        "B,2026-W35,5,\n0870,2026-W35,5,North\nB,2026-W36,5,\n0870,2026-W36,0,\n",
+        "B,2026-W35,100,\n0870,2026-W35,100,North\nB,2026-W36,100,\n0870,2026-W36,0,\n",
     )
     assert_lines(
         given.warnings(),
@@ -76,7 +76,7 @@ def test_an_order_that_only_a_closed_site_can_take(given):
 
 
 def test_a_whole_plan_given_back_as_orders(given):
-    rows = "0870,2026-W35,1500,planned\n0870,2026-W36,20,planned\nB,2026-W35,2,planned\n"
+    rows = "0870,2026-W35,1500,planned\n0870,2026-W36,100,planned\nB,2026-W35,100,planned\n"
     given.set(frozen_weeks=0).write(firm_orders=f"sku,week,quantity,phase\n{rows}")
     assert_lines(
         given.warnings(),

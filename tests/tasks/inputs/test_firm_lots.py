@@ -10,8 +10,12 @@ def lot_warnings(given, orders, **settings):
 
 @pytest.mark.parametrize(
     ("jars", "rule", "allowed"),
-    [(24, "min_lot", 108), (130, "lot_multiple", 132), (499, "lot_multiple", 492)]
-    + [(600, "max_lot", 492)],
+    [
+        (24, "min_lot", 108),
+        (130, "lot_multiple", 132),
+        (499, "lot_multiple", 492),
+        (600, "max_lot", 492),
+    ],
 )
 def test_an_order_that_breaks_a_lot_rule_is_planned_with_a_warning(given, jars, rule, allowed):
     value = {"min_lot": 100, "max_lot": 500, "lot_multiple": 12}[rule]

@@ -108,7 +108,7 @@ def test_warnings_about_weeks(given):
     given.write(
         forecast=CLEAN["forecast"] + "B,2026-W39,1\nB,2026-09-22,1\nGONE,2026-W35,1\n",
         calendar="site,week,hours\nNorth,2026-08-24,8\nNorth,2026-09-04,0\n",
-        firm_orders="sku,week,quantity\nB,2026-W40,1\nB,2026-W41,1\n",
+        firm_orders="sku,week,quantity\nB,2026-W40,100\nB,2026-W41,1\n",
     )
     assert_lines(
         given.set(horizon_weeks=6, unknown_products="warn").warnings(),

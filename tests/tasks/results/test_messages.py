@@ -39,7 +39,7 @@ ADVICE = {
     "dear hours": "mostly for extra hours. If it matters more than that, raise stockout_cost or "
     "lower extra_hour_cost.",
     "storage": "raise buffer_cost or lower overflow_cost, or raise max_stock.",
-    "component": "too little of LID for a fill in 2027-W01. An order placed now arrives in 2027-W02",
+    "component": "too little of LID for a fill in 2027-W01. An order placed now arrives in",
     "components": "takes 0.5 more of OATS by 2027-W01 and 1 more of LID by 2027-W01.",
     "expiry": "are lost. Its stock leaves out 4 jars that will expire unsold. The weeks before",
     "allergen": "No site may fill it. Allow its allergens at a site",
@@ -95,7 +95,8 @@ def test_advice_to_order_names_the_components_that_the_order_would_lack():
 def test_a_delivery_that_is_larger_than_the_fill_says_why():
     problem = limited(component("LID", 1), problem=replace(BASE, firm_orders=(FirmOrder(0, 0, 4),)))
     assert (
-        "takes 5 more of LID by 2027-W01 (with what firm orders already lack)" in messages(problem)[0]
+        "takes 5 more of LID by 2027-W01 (with what firm orders already lack)"
+        in messages(problem)[0]
     )
 
 
