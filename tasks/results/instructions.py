@@ -42,8 +42,8 @@ class Instructions:
         rules = advice.rules.items()
         if eased := [f"{name} to {value:,}" for name, value in rules if name != "available_from"]:
             unsold = {"min_lot", "lot_multiple"} & advice.rules.keys()
-            without = " without jars that will not be sold" if unsold else ""
-            text += f" No allowed lot does that{without}: set its {_all_of(eased)}."
+            sold = " that would all be sold" if unsold else ""
+            text += f" No allowed lot was found{sold}: set its {_all_of(eased)}."
         return text + self._on_ordering
 
     def _order(self, product: int, order: Order) -> str:

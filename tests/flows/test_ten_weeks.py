@@ -187,8 +187,8 @@ def test_each_event_gets_its_warning_and_a_quiet_week_none(lived):
         "W36": set(),
         "W37": leftover,
         "W38": leftover,
-        "W38 edited": set(),
-        "W39": {"stock_as_projected"},
+        "W38 edited": {"firm_order_is_a_lot"},  # the 120 jars that were added
+        "W39": {"firm_order_is_a_lot", "stock_as_projected"},
         "W40": leftover,
         "W42": leftover,
         "W43 edited": set(),

@@ -104,7 +104,8 @@ def test_given_back_it_keeps_the_orders_that_the_run_had_and_takes_an_edit(two_p
     row[3].value = 240
     book.save(given.folder / "firm_orders.xlsx")
 
-    assert not [warning for warning in given.warnings() if "firm_orders" in warning]
+    [warning] = [warning for warning in given.warnings() if "firm_orders" in warning]
+    assert '50 of "nuts" in 2027-W03 breaks its "min_lot"' in warning  # as the run's order did
     assert given.query(orders) == [(*o[:2], 240 if o[2] == 200 else o[2], o[3]) for o in expected]
 
 

@@ -43,10 +43,10 @@ ADVICE = {
     "components": "takes 0.5 more of OATS by 2027-W01 and 1 more of LID by 2027-W01.",
     "expiry": "are lost. Its stock leaves out 4 jars that will expire unsold. The weeks before",
     "allergen": "No site may fill it. Allow its allergens at a site",
-    "max lot": "2027-W01 (in place of 1). No allowed lot does that: set its max_lot to 2.",
+    "max lot": "2027-W01 (in place of 1). No allowed lot was found: set its max_lot to 2.",
     "lot that never fits": "Its min_lot of 7 rules out a fill in 2026-W52 that would pay.",
-    "lot too dear to hold": "without jars that will not be sold: set its min_lot to 1.",
-    "cover": "(in place of 4). No allowed lot does that: set its max_cover_weeks to 2.",
+    "lot too dear to hold": "was found that would all be sold: set its min_lot to 1.",
+    "cover": "(in place of 4). No allowed lot was found: set its max_cover_weeks to 2.",
     "set-up": "a fill in 2026-W52 would save 6 and cost 7.24, mostly for set-ups.",
     "smoothing": "mostly for uneven weeks. If it matters more than that, raise stockout_cost",
 }
@@ -81,7 +81,7 @@ def test_a_second_cause_is_named_too():
     assert "The week is frozen too." in messages(replace(oats(available_from=1), frozen_weeks=1))[0]
     both = oats(hours(1.0, 1.0, 1.0), max_lot=1)
     assert messages(both)[0].endswith(
-        "1.0 h more at North in 2027-W01. No allowed lot does that: set its max_lot to 2."
+        "1.0 h more at North in 2027-W01. No allowed lot was found: set its max_lot to 2."
     )
 
 
