@@ -17,6 +17,7 @@ from models.core import Plan, Problem
 from models.core.demand import whole_forecast
 from models.core.evaluate import evaluate
 from models.core.problem import FirmOrder
+from models.core.steadiness import steadiness_of
 from models.previous_plan.rolling import PreviousPlan, roll
 from models.previous_plan.steadiness import Stability, starting_plan
 from models.what_if import plant
@@ -55,7 +56,7 @@ def replans(
 
 def changes(problem: Problem, plan: Plan, weeks: int) -> str:
     """The earlier plan's fills that no order fixes, those that differ, and those that move site."""
-    before, is_free = problem.steadiness.plan, ~problem.is_firm[:, :weeks]
+    before, is_free = steadiness_of(problem).plan, ~problem.is_firm[:, :weeks]
     was, now = (one.fills[:, :weeks] * is_free for one in (before, plan))
     is_changed = was != now
     changed = np.maximum(*((is_changed & (jars > 0)).sum(axis=1) for jars in (was, now))).sum()

@@ -61,7 +61,7 @@ def schedule(
     # A better schedule frees hours, which may be just what a shortage lacked.
     for _ in range(_MENDING_ROUNDS if LOT_SIZING[lots.method].mends_shortages else 0):
         mending = Clock(max(clock.remaining, _LEAST_SCHEDULING_SHARE * budget.time_limit))
-        plan = mend_shortages(problem, scheduled.plan, problem.steadiness.surcharge, mending)
+        plan = mend_shortages(problem, scheduled.plan, mending)
         if plan is scheduled.plan:
             break
         lots = lots.with_plan(problem, plan)

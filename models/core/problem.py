@@ -10,7 +10,7 @@ import numpy as np
 from models.core.arrays import Bools, Floats, Ints
 from models.core.components import Component, ComponentLimit, limit_of
 from models.core.expiry import Batch, unsold
-from models.core.steadiness import StartingPlan, Steadiness
+from models.core.starting_plan import StartingPlan
 
 AllergenRule = Literal["carry_over", "any_difference"]
 ScheduleObjective = Literal["total_hours", "makespan"]
@@ -206,11 +206,6 @@ class Problem:
     def is_firm(self) -> Bools:
         """By product and week: whether a firm order fixes the quantity."""
         return self.firm_quantity != NOT_FIRM
-
-    @cached_property
-    def steadiness(self) -> Steadiness:
-        skus, sites = [p.sku for p in self.products], [site.name for site in self.sites]
-        return self.start.by_position(skus, sites, is_open=~(self.is_firm | self.too_early))
 
     @cached_property
     def firm_sites(self) -> dict[tuple[int, int], int]:

@@ -1,81 +1,70 @@
-"""The earlier plan that a search starts from, and the price of changing it.
+"""The charges for changing a problem's starting plan. They steer a search, and are no cost."""
 
-That price only steers the search. It is no part of the cost.
-"""
-
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from models.core.arrays import Bools, Floats, Ints
 from models.core.plan import Plan
-
-
-class Fill(NamedTuple):
-    """A fill of an earlier plan. It goes by names, since products and sites come and go."""
-
-    week: int  # counted from the first week of the new plan
-    sku: str
-    quantity: int
-    site: str | None = None
-    site_hours: float = 0.0  # the regular hours that the site had for that week
-
-
-class ChangeCosts(NamedTuple):
-    """Those of one product."""
-
-    stability_cost: float = 0.0  # for each fill that is added or dropped
-    resize_cost: float = 0.0  # for each that gets another quantity, site or place in its line
-    has_news: bool = True  # whether anything about it is not as the earlier plan expected
+from models.core.problem import Problem
+from models.core.starting_plan import ChangeCosts
+from models.core.stock import Stock, replay
 
 
 @dataclass(frozen=True, eq=False)
 class Steadiness:
-    """A `StartingPlan` by the positions of one problem's products, sites and weeks."""
-
-    plan: Plan  # which need not be valid any more
-    surcharge: Floats  # by product and week: a charge for a new fill, and a reward for a kept one
-    resize_cost: Floats  # by product and week; 0 where there is no fill to keep
-    move_cost: Floats  # by product: of another site, or another place in its line
-    has_news: Bools  # by product
+    plan: Plan  # the starting plan, with the firm orders' jars. It need not be valid any more
+    surcharge: Floats  # by product and week, as are the next two: on a fill; below 0 on a kept one
+    resize_cost: Floats  # 0 where there is no fill to keep
+    waived: Ints  # jars of the buffer that the starting plan lacks, within its leeway
+    buffer_cost: Floats  # by product, as are the next two
+    move_cost: Floats  # of another site, or another place in the line
+    has_news: Bools
 
     @property
     def rewards(self) -> float:
-        """With these added, `charges` are those for each fill added, dropped or resized."""
+        """Those for keeping every fill, which is as good as a charge for each that is dropped."""
         return float(np.maximum(0, -self.surcharge).sum())
 
-    def charges(self, fills: Ints, products: Ints | int | slice = slice(None)) -> Floats:
-        """For each row of `fills`, which are those of these products."""
-        resized = self.resize_cost[products] * (fills != self.plan.fills[products])
-        return ((self.surcharge[products] + resized) * (fills > 0)).sum(axis=1)
+    def charges(self, stock: Stock, product: int | slice = slice(None)) -> Floats:
+        """For each row of `stock`. If one `product` is given, each is a way to fill that one."""
+        resizing = self.resize_cost[product] * (stock.jars != self.plan.fills[product])
+        waived = np.minimum(stock.shortfall, self.waived[product]).sum(axis=1)
+        for_fills = ((self.surcharge[product] + resizing) * stock.fills).sum(axis=1)
+        return for_fills - self.buffer_cost[product] * waived
 
 
-@dataclass(frozen=True)
-class StartingPlan:
-    """Without arguments, there is none. Without `costs`, only the frozen weeks keep their order."""
+@lru_cache(maxsize=2)
+def steadiness_of(problem: Problem) -> Steadiness:
+    start, plan = problem.start, _by_position(problem)
+    costs = [start.costs.get(product.sku, ChangeCosts()) for product in problem.products]
+    add, drop, resize, leeway, has_news = np.array(costs).T[:, :, None]
+    is_kept = (np.arange(problem.weeks) < start.kept_weeks) & ~problem.too_early
+    is_priced, is_filled = is_kept & ~problem.is_firm, plan.fills > 0
+    lacking = replay(problem, plan.fills).shortfall
+    # Only a fill that is to be kept excuses a thin buffer before it.
+    is_before_a_fill = np.logical_or.accumulate((is_priced & is_filled)[:, ::-1], axis=1)[:, ::-1]
+    spare = problem.buffer - problem.per_product("safety_stock")[:, None]
+    is_waived = is_kept & is_before_a_fill & (lacking <= np.minimum(leeway * problem.buffer, spare))
+    return Steadiness(
+        plan,
+        surcharge=np.where(is_filled, -drop, add) * is_priced,
+        resize_cost=resize * is_priced * is_filled,
+        waived=lacking * is_waived,
+        buffer_cost=problem.per_product("buffer_cost"),
+        move_cost=resize.ravel(),
+        has_news=has_news.ravel() > 0,
+    )
 
-    fills: tuple[Fill, ...] = ()  # by week and site, in running order
-    costs: Mapping[str, ChangeCosts] = field(default_factory=dict)  # by sku
-    kept_weeks: int = 0  # the costs apply in the first so many weeks
 
-    def by_position(self, skus: Sequence[str], sites: Sequence[str], is_open: Bools) -> Steadiness:
-        """`is_open` is by product and week: whether a method may choose a fill there."""
-        product_at, weeks = {sku: at for at, sku in enumerate(skus)}, is_open.shape[1]
-        fills = np.zeros(is_open.shape, dtype=np.int64)
-        lines: list[dict[str | None, list[int]]] = [{} for _ in range(weeks)]
-        for fill in self.fills:
-            if fill.sku in product_at and fill.week < weeks:
-                fills[product_at[fill.sku], fill.week] = fill.quantity
-                lines[fill.week].setdefault(fill.site, []).append(product_at[fill.sku])
-        in_order = tuple(tuple(tuple(week.get(site, ())) for site in sites) for week in lines)
-        stability, resize, has_news = np.array([self.costs.get(s, ChangeCosts()) for s in skus]).T
-        is_priced = is_open & (np.arange(weeks) < self.kept_weeks)
-        return Steadiness(
-            Plan(fills, in_order),
-            surcharge=stability[:, None] * is_priced * np.where(fills > 0, -1, 1),
-            resize_cost=resize[:, None] * is_priced * (fills > 0),
-            move_cost=resize,
-            has_news=has_news > 0,
-        )
+def _by_position(problem: Problem) -> Plan:
+    product_at = {product.sku: at for at, product in enumerate(problem.products)}
+    fills = np.zeros((len(product_at), problem.weeks), dtype=np.int64)
+    weeks: list[dict[str | None, list[int]]] = [{} for _ in range(problem.weeks)]
+    for fill in problem.start.fills:
+        if fill.sku in product_at and fill.week < problem.weeks:
+            fills[product_at[fill.sku], fill.week] = fill.quantity
+            weeks[fill.week].setdefault(fill.site, []).append(product_at[fill.sku])
+    lines = tuple(tuple(tuple(week.get(site.name, ())) for site in problem.sites) for week in weeks)
+    return Plan(np.where(problem.is_firm, problem.firm_quantity, fills * ~problem.too_early), lines)

@@ -5,23 +5,24 @@ import numpy as np
 from models.core import Clock, Floats, Ints, Lines, Plan, Problem
 from models.core.cost import cost_of
 from models.core.evaluate import evaluate
+from models.core.steadiness import steadiness_of
 from models.core.timetable import fits, line_hours
 from models.explaining.remedies import NO_FILL, Remedy
 from models.explaining.shortages import explain_shortages
 
 
-def mend_shortages(problem: Problem, plan: Plan, surcharge: Floats | None, clock: Clock) -> Plan:
+def mend_shortages(problem: Problem, plan: Plan, clock: Clock) -> Plan:
     """A cheaper valid plan, or the same one if no published shortage has a remedy that pays."""
 
     def objective(fills: Ints, hours_used: Floats) -> float:
-        charged = 0.0 if surcharge is None else float(surcharge[fills > 0].sum())
-        return cost_of(problem, fills, hours_used=hours_used).total + charged
+        cost = cost_of(problem, fills, hours_used=hours_used)
+        return cost.total + steadiness_of(problem).charges(cost.usage.by_product).sum()
 
     published, before = problem.weeks - problem.tail_weeks, None
     while plan is not before and not clock.expired:
         before, evaluation, changed = plan, evaluate(problem, plan), set()
         hours_used, least = evaluation.hours_used, objective(plan.fills, evaluation.hours_used)
-        for found in explain_shortages(problem, plan, evaluation, surcharge, published):
+        for found in explain_shortages(problem, plan, evaluation, published):
             if found.reason != "not_optimal" or found.product in changed or clock.expired:
                 continue
             # Each remedy was judged alone: an earlier one may have taken its room or its saving.

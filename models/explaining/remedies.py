@@ -13,6 +13,7 @@ import numpy as np
 from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Problem, Product
 from models.core.declarations import Usage
 from models.core.rules import TERMS
+from models.core.steadiness import steadiness_of
 from models.core.stock import Stock, replay
 from models.core.supplies import Delivery, Supplies
 from models.explaining.room import Room
@@ -89,12 +90,9 @@ class Remedies(NamedTuple):
 
 
 class RemedyFinder:
-    def __init__(
-        self, problem: Problem, usage: Usage, room: Room, surcharge: Floats | None
-    ) -> None:
+    def __init__(self, problem: Problem, usage: Usage, room: Room) -> None:
         self._problem, self._usage, self._room = problem, usage, room
         self._now, self._fills = usage.by_product, usage.by_product.jars
-        self._surcharge = np.zeros(self._fills.shape) if surcharge is None else surcharge
         self._supplies = Supplies(problem, self._fills)
         self._prices = [np.asarray(term.price(problem), dtype=float) for term in _OF_FILLS]
 
@@ -209,7 +207,8 @@ class RemedyFinder:
             amount = term.amount(self._problem, usage)
             more, price = amount[1:] - amount[0], prices[product] if prices.ndim else prices
             changes.append(more @ price if price.size > 1 else price * more.sum(axis=1))
-        return [*changes, ((own.fills[1:] - own.fills[0]) * self._surcharge[product]).sum(axis=1)]
+        charges = steadiness_of(self._problem).charges(own, product)
+        return [*changes, charges[1:] - charges[0]]
 
 
 def as_lots(product: Product, jars: Ints) -> Ints:

@@ -42,16 +42,15 @@ def explain_shortages(
     problem: Problem,
     plan: Plan,
     evaluation: Evaluation,
-    surcharge: Floats | None = None,
     weeks: int | None = None,
 ) -> list[Shortage]:
-    """Of the first `weeks`, or of all. `surcharge` is what lot-sizing added to a fill's cost.
+    """Of the first `weeks`, or of all.
 
     The products with the dearest shortages come first, and have first claim on any free hours and
     components. Otherwise the few that a poor plan leaves would hide that there are too few for all.
     """
     stock, room = evaluation.stock, Room(problem, plan, evaluation)
-    finder = RemedyFinder(problem, evaluation.cost.usage, room, surcharge)
+    finder = RemedyFinder(problem, evaluation.cost.usage, room)
     jars = np.stack([stock.lost_sales, stock.shortfall], axis=2)[:, :weeks]
     costs = problem.stockout_cost * stock.lost_sales
     costs += problem.per_product("buffer_cost")[:, None] * stock.shortfall

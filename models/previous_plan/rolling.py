@@ -10,7 +10,7 @@ from typing import Self
 
 from models.core import HOURS_TOLERANCE, Plan, Problem
 from models.core.problem import FirmOrder
-from models.core.steadiness import Fill
+from models.core.starting_plan import Fill
 from models.core.stock import replay
 
 _UNKNOWN = -1  # in place of the position of a product

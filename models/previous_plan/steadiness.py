@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.core import Problem
-from models.core.steadiness import ChangeCosts, StartingPlan
+from models.core import Problem, Product
+from models.core.starting_plan import ChangeCosts, StartingPlan
+from models.core.steadiness import steadiness_of
 from models.core.stock import replay
 from models.previous_plan.rolling import PreviousPlan
 
-_SHARE_WITH_NEWS = 0.1  # of a fill's worth. Without news, a change must save all of it.
+# The defaults for a product with news. The costs are shares of what a fill is worth.
+_WITH_NEWS = ChangeCosts(add_cost=0.5, drop_cost=0.25, resize_cost=0.25, buffer_leeway=0.3)
+_WITHOUT_NEWS = _WITH_NEWS._replace(add_cost=1, drop_cost=1, resize_cost=1)
 _NO_NEWS_WEEKS = 0.1  # of demand: stock that is this close, or a jar, is as it was expected
 
 
@@ -28,20 +31,29 @@ def starting_plan(problem: Problem, earlier: PreviousPlan, stability: Stability)
     weeks = min(problem.frozen_weeks + stability.stability_weeks, earlier.weeks, problem.weeks)
     if weeks <= problem.frozen_weeks:
         return unpriced
-    fills = replace(problem, start=StartingPlan(earlier.fills)).steadiness.plan.fills
-    kept = np.where(problem.is_firm, problem.firm_quantity, fills)
-    closing, costs = replay(problem, kept).closing[:, :weeks], {}
+    fills = steadiness_of(replace(problem, start=StartingPlan(earlier.fills))).plan.fills
+    closing, costs = replay(problem, fills).closing[:, :weeks], {}
     for at, product in enumerate(problem.products):
         if product.sku not in earlier.expected:
             continue
         expected = earlier.expected[product.sku]
         surprise = np.inf if expected is None else np.abs(closing[at] - expected[:weeks]).max()
         has_news = bool(surprise > max(1, _NO_NEWS_WEEKS * problem.demand[at].mean()))
-        # A fill is worth its set-up or, if that is next to nothing, a week of holding it.
-        worth = max(product.setup_cost, product.holding_cost * int(fills[at].max()))
-        usual = worth * (_SHARE_WITH_NEWS if has_news else 1)
-        change = usual if stability.stability_cost is None else stability.stability_cost
-        resize = min(change, usual) if stability.resize_cost is None else stability.resize_cost
-        costs[product.sku] = ChangeCosts(change, resize, has_news)
-    is_priced = any(one.stability_cost or one.resize_cost for one in costs.values())
+        costs[product.sku] = _change_costs(product, int(fills[at].max()), has_news, stability)
+    is_priced = any(one.add_cost or one.resize_cost for one in costs.values())
     return StartingPlan(earlier.fills, costs, weeks) if is_priced else unpriced
+
+
+def _change_costs(product: Product, lot: int, has_news: bool, given: Stability) -> ChangeCosts:
+    # A fill is worth its set-up or, if that is next to nothing, a week of holding it.
+    worth = max(product.setup_cost, product.holding_cost * lot)
+    shares = _WITH_NEWS if has_news else _WITHOUT_NEWS
+    add, drop, resize = (worth * share for share in shares[:3])
+    # A learnt buffer is an estimate, and a little less of it costs little. Any other is a rule.
+    leeway = shares.buffer_leeway if product.learnt_buffer else 0.0
+    if given.stability_cost is not None:
+        add = drop = given.stability_cost
+        resize, leeway = min(resize, add), 0.0
+    if given.resize_cost is not None:
+        resize = given.resize_cost
+    return ChangeCosts(add, drop, resize, leeway, has_news)

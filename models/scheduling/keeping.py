@@ -7,6 +7,7 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Lines, Problem
 from models.core.compiling import new_rng
+from models.core.steadiness import steadiness_of
 from models.scheduling.annealing import completed
 from models.scheduling.incumbent import Incumbent
 from models.scheduling.ranking import score
@@ -22,8 +23,8 @@ class Kept(NamedTuple):
 def kept_of(problem: Problem, number: int, week: Week, jars: Ints) -> Kept | None:
     """None if the week is free to be scheduled afresh."""
     start, is_frozen = problem.start, number < problem.frozen_weeks
-    lines = as_jobs(week, jars, problem.steadiness.plan.lines[number])
-    costs = problem.steadiness.move_cost[jars > 0] * (number < start.kept_weeks)
+    lines = as_jobs(week, jars, steadiness_of(problem).plan.lines[number])
+    costs = steadiness_of(problem).move_cost[jars > 0] * (number < start.kept_weeks)
     # An hour is worth what it costs in a deep clean.
     hours = costs * problem.deep_clean_hours / max(problem.deep_clean_cost, 1e-300)
     hours = np.full(week.jobs, KEEPING.frozen_move) if is_frozen else hours.clip(0, KEEPING.move)

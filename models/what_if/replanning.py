@@ -59,12 +59,12 @@ def replan_weekly(policy: Policy, actuals: Ints, budget: Budget) -> list[Replan]
         problem = first_weeks(outlook, policy.plan_weeks, _forecast(policy, actuals[:, :week]))
         # The outlook comes with the frozen fills of the plan before the first.
         problem = roll(previous, problem, carry_fills=week > 0).problem
-        problem = replace(problem, start=starting_plan(problem, previous, policy.stability))
         if policy.hindcasts:
             errors = policy.hindcasts[week].errors
             problem = with_buffers(problem, errors, policy.buffer_rule, policy.service_level)
         if policy.starts_free and week == 0:
             problem = _without_lead_times(problem)
+        problem = replace(problem, start=starting_plan(problem, previous, policy.stability))
 
         solution = _solve(problem, policy.methods, replace(budget, on_progress=None), outlook)
         lots, plan = solution.lots, solution.scheduled.plan

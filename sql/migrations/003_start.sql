@@ -6,8 +6,10 @@ create table inputs.previous_products (
     run_id varchar not null,
     sku varchar,
     kept_weeks bigint,
-    stability_cost double,
+    add_cost double,
+    drop_cost double,
     resize_cost double,
+    buffer_leeway double,
     has_news boolean
 );
 comment on table inputs.previous_products is 'What it cost to change each product''s fills in the first kept_weeks of that plan.';
@@ -15,6 +17,7 @@ comment on table inputs.previous_products is 'What it cost to change each produc
 -- Until now, previous_fills had a row for each product and near week, and only with a stability_cost.
 insert into inputs.previous_products
 select
-    run_id, sku, (settings ->> 'frozen_weeks')::bigint + count(*), (settings ->> 'stability_cost')::double, 0, true
+    run_id, sku, (settings ->> 'frozen_weeks')::bigint + count(*),
+    (settings ->> 'stability_cost')::double as add_cost, add_cost, 0, 0, true
 from inputs.previous_fills join runs using (run_id)
 group by run_id, sku, settings;

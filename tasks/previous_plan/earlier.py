@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from models.core.steadiness import Fill
+from models.core.starting_plan import Fill
 from models.previous_plan.rolling import PreviousPlan
 from tasks.common.frames import fetch
 from tasks.common.weeks import weeks_between

@@ -5,7 +5,7 @@ import logging
 
 import duckdb
 
-from models.core.steadiness import Fill
+from models.core.starting_plan import Fill
 from models.previous_plan.rolling import Rolled, roll
 from tasks import inputs
 from tasks.common.frames import frame

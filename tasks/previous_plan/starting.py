@@ -8,7 +8,7 @@ import duckdb
 import polars as pl
 
 from models.core import Problem
-from models.core.steadiness import ChangeCosts, Fill, StartingPlan
+from models.core.starting_plan import ChangeCosts, Fill, StartingPlan
 from models.methods import LOT_SIZING
 from models.previous_plan.rolling import PreviousPlan
 from models.previous_plan.steadiness import Stability, starting_plan

@@ -28,7 +28,7 @@ def explanation_frames(
 ) -> Frames:
     """`duals` are those of each week's hours, if the method has any."""
     problem = prepared.problem
-    shortages = explain_shortages(problem, plan, evaluation, problem.steadiness.surcharge)
+    shortages = explain_shortages(problem, plan, evaluation)
     values = [None] * problem.weeks
     if duals is not None:
         values = hour_values(problem, evaluation.hours_used, duals, shortages).tolist()

@@ -9,6 +9,7 @@ from models.core.cost import cost_of
 from models.core.declarations import Breach
 from models.core.rules import HOLDING, SMOOTHING
 from models.core.smoothing import DEFAULT_WEEKS, default_price, highest_money_price
+from models.core.steadiness import steadiness_of
 from models.core.surplus import surplus_jars
 from tasks.inputs.findings import listed
 from tasks.report.words import count, plain
@@ -67,7 +68,7 @@ def _cause(problem: Problem, fills: Ints, surplus: Ints) -> tuple[str, str]:
         return "smoothing_cost", (
             f"They only even out the weeks. Set smoothing_cost to {plain(price / 2)} or less."
         )
-    steady = problem.steadiness
+    steady = steadiness_of(problem)
     kept = surplus[(steady.surcharge < 0) | (steady.resize_cost > 0)].sum()
     if 2 * kept > surplus.sum():
         return "steadiness", (

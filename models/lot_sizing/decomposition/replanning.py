@@ -8,6 +8,7 @@ import numpy as np
 
 from models.core import Bools, Ints, Plan
 from models.core.evaluate import broken_rules
+from models.core.steadiness import steadiness_of
 from models.core.stock import replay
 from models.lot_sizing.decomposition.bound.clusters import Clusters
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
@@ -20,7 +21,7 @@ class Replanning(Search):
     def run(self) -> LotSizingResult:
         incumbent, steady, params = self.incumbent, self._relaxation, self._options.replanning
         problem, budget = incumbent.problem, incumbent.budget
-        has_news = problem.steadiness.has_news
+        has_news = steadiness_of(problem).has_news
         free = Relaxation(problem, budget, self._options)
         incumbent.raise_cost_bound(free.bound)
         incumbent.raise_bound(steady.bound, "each product alone")
@@ -45,10 +46,10 @@ class Replanning(Search):
         return self._result()
 
     def _start(self, best: Ints, is_renewed: Bools) -> Plan:
-        """The earlier plan, with the `best` fills for these products and those that break a rule."""
+        """The earlier plan, with `best` fills for these products and any that break a rule."""
         incumbent, problem = self.incumbent, self.incumbent.problem
-        earlier = problem.steadiness.plan
-        fills = np.where(problem.is_firm, problem.firm_quantity, earlier.fills * ~problem.too_early)
+        earlier = steadiness_of(problem).plan
+        fills = earlier.fills
         is_broken = np.any([*broken_rules(problem, fills, replay(problem, fills)).values()], (0, 2))
         is_broken |= ~problem.rates.any(axis=1)
         fills = np.where((is_renewed | is_broken)[:, None], best, fills)

@@ -7,6 +7,7 @@ import numpy as np
 from models.core import HOURS_TOLERANCE, Plan, Problem
 from models.core.evaluate import evaluate
 from models.core.rules import DEEP_CLEANS
+from models.core.steadiness import steadiness_of
 from models.core.timetable import hours_below_minimum
 from models.scheduling.result import SchedulingResult
 
@@ -30,7 +31,7 @@ def keep_order(
     measured = hours.max(axis=0) if problem.schedule_objective == "makespan" else hours.sum(axis=0)
     for week, chosen in enumerate(integrated.lines):
         most_jobs = max(micro_periods or len(problem.products), *map(len, chosen))
-        is_agreed = week < problem.frozen_weeks and any(problem.steadiness.plan.lines[week])
+        is_agreed = week < problem.frozen_weeks and any(steadiness_of(problem).plan.lines[week])
         if not is_agreed and (not may_stay[week] or max(map(len, lines[week])) > most_jobs):
             lines[week], objectives[week] = chosen, float(measured[week])
             if saved[week] > HOURS_TOLERANCE or is_steadier[week]:

@@ -8,6 +8,7 @@ import pyomo.core as pyo
 from models.core import Problem
 from models.core.components import ComponentLimit
 from models.core.smoothing import smoothing_band
+from models.core.steadiness import steadiness_of
 from models.core.stock import replay
 from models.lot_sizing.milp.scope import Scope
 
@@ -36,7 +37,7 @@ class Lots:
         model.is_resized = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.runs_out = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.multiples = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeIntegers)
-        for name in ("surplus", "shortfall", "lost_sales", "excess", "overflow"):
+        for name in ("surplus", "shortfall", "lost_sales", "excess", "overflow", "waived"):
             model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals))
 
     def add_product(self, product: int) -> None:
@@ -152,7 +153,7 @@ class Lots:
         )
 
     def _a_change_is_paid_for(self, product: int, week: int) -> None:
-        at, model, steadiness = (product, week), self._model, self._problem.steadiness
+        at, model, steadiness = (product, week), self._model, steadiness_of(self._problem)
         kept, is_filled = int(steadiness.plan.fills[at]), self.is_filled[at]
         is_resized = int(self._scope.least[at] not in (0, kept))
         if steadiness.resize_cost[at] and self._scope.is_sized[at]:
@@ -161,6 +162,10 @@ class Lots:
             model.rules.add(-more <= kept * is_resized)
         self.costs.append(float(steadiness.surcharge[at]) * is_filled)
         self.costs.append(float(steadiness.resize_cost[at]) * is_resized)
+        if steadiness.waived[at]:
+            model.waived[at].setub(int(steadiness.waived[at]))
+            model.rules.add(model.waived[at] <= self.shortfall[at])
+            self.costs.append(-float(steadiness.buffer_cost[product]) * model.waived[at])
 
     def _highest_closing(self, product: int, week: int, highest_opening: int) -> int:
         at = product, week

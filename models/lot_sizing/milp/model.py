@@ -11,6 +11,7 @@ from models.core import HOURS_TOLERANCE, Clock, Floats, Ints, Lines, Plan, Probl
 from models.core.budget import SolverName
 from models.core.cost import cost_of
 from models.core.evaluate import Evaluation
+from models.core.steadiness import steadiness_of
 from models.lot_sizing.milp.cuts import LotCuts
 from models.lot_sizing.milp.lots import Lots
 from models.lot_sizing.milp.scope import Scope
@@ -165,7 +166,7 @@ class Model:
         for variable, values in (
             (model.multiples, Counter(multiples)),
             (model.is_filled, Counter(multiples.keys())),
-            (model.is_resized, (jars > 0) & (jars != problem.steadiness.plan.fills)),
+            (model.is_resized, (jars > 0) & (jars != steadiness_of(problem).plan.fills)),
             (model.runs_out, start.stock.lost_sales > 0),
             (model.on_site, Counter((j.product, j.site, j.week) for j in jobs)),
             (model.in_period, Counter((j.product, j.site, j.week, j.position - 1) for j in jobs)),

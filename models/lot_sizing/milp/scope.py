@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Bools, Ints, Lines, Problem
+from models.core.steadiness import steadiness_of
 from models.core.stock import replay
 from models.lot_sizing.parts.capacity import shortest_changeovers
 from models.lot_sizing.parts.data import largest_lots
@@ -86,7 +87,7 @@ def _big_m(problem: Problem, firm: Ints) -> Ints:
     if not problem.smoothing_cost:
         # Nothing else rewards jars that are not sold, not in the last buffer and not kept.
         to_come = np.cumsum(problem.demand[:, ::-1], axis=1)[:, ::-1] + problem.buffer[:, -1:]
-        useful = np.maximum(to_come - opening + multiple - 1, problem.steadiness.plan.fills)
+        useful = np.maximum(to_come - opening + multiple - 1, steadiness_of(problem).plan.fills)
         most = np.minimum(most, np.maximum(smallest, useful))
     lots = most.astype(np.int64) // multiple * multiple
     return np.where(lots >= smallest, lots, 0)

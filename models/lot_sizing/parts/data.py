@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from models.core import Bools, Floats, Ints, Problem
+from models.core.steadiness import steadiness_of
 from models.scheduling.week import changeover_tables
 
 NONE = -1  # no such week, site or product
 MOST_JARS = 1e12  # in a lot with no `max_lot`: keeps stock levels exact in floating point
-_OF_PROBLEM = "demand", "buffer", "cover_limit", "firm_quantity", "stockout_cost", "opening_stock"
+_OF_PROBLEM = "demand", "cover_limit", "firm_quantity", "stockout_cost", "opening_stock"
 OF_PRODUCTS = "smallest_lot", "lot_multiple", "holding_cost", "buffer_cost"
 
 
@@ -39,12 +40,13 @@ class ProblemData(NamedTuple):
 
 def problem_data(problem: Problem, is_steady: bool = False) -> ProblemData:
     """If it `is_steady`, the costs include the charges for changing the starting plan."""
-    steadiness = problem.steadiness
+    steadiness = steadiness_of(problem)
     setup_cost = np.outer(problem.per_product("setup_cost"), np.ones(problem.weeks))
     family = families_of(problem)
     changeovers, table = changeover_tables(problem, np.unique(family, return_index=True)[1])
     return ProblemData(
         **{name: getattr(problem, name).astype(float) for name in _OF_PROBLEM},
+        buffer=problem.buffer - float(is_steady) * steadiness.waived,
         **{name: problem.per_product(name).astype(float) for name in OF_PRODUCTS},
         setup_cost=setup_cost + is_steady * steadiness.surcharge,
         kept_jars=steadiness.plan.fills.astype(float),

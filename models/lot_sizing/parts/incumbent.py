@@ -10,6 +10,7 @@ import numpy as np
 from models.core import Budget, Clock, Plan, Problem
 from models.core.budget import MethodError, OutOfTimeError, Progress
 from models.core.evaluate import Evaluation, evaluate
+from models.core.steadiness import steadiness_of
 from models.lot_sizing.result import LotSizingResult, Status
 from models.solvers import SolverError
 
@@ -38,7 +39,7 @@ class Incumbent:
     ) -> None:
         self.problem, self.budget, self.is_steady = problem, budget, is_steady
         self._deep_cleans, self._is_restricted = deep_cleans, is_restricted or is_steady
-        self._rewards = problem.steadiness.rewards if is_steady else 0.0
+        self._rewards = steadiness_of(problem).rewards if is_steady else 0.0
         self.clock = Clock(budget.time_limit)
         self.plan: Plan | None = None
         self.evaluation: Evaluation | None = None
@@ -85,7 +86,7 @@ class Incumbent:
         cleaning = self.problem.deep_clean_cost * evaluation.deep_cleans
         objective = evaluation.cost.total + (cleaning if self._deep_cleans else 0.0)
         if self.is_steady:
-            objective += float(self.problem.steadiness.charges(plan.fills).sum())
+            objective += float(steadiness_of(self.problem).charges(evaluation.stock).sum())
         if evaluation.faults or objective + 1e-12 * abs(objective) >= self.objective:
             return False
         self.plan, self.evaluation, self.objective = plan, evaluation, objective

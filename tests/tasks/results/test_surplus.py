@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from models.core.problem import FirmOrder, Problem, Product, Site
-from models.core.steadiness import ChangeCosts, Fill, StartingPlan
+from models.core.starting_plan import ChangeCosts, Fill, StartingPlan
 from models.core.surplus import surplus_jars
 from tasks.results.surplus import surplus_warnings
 

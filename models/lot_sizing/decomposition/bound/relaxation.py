@@ -4,6 +4,7 @@ import numpy as np
 
 from models.core import Budget, Floats, Problem
 from models.core.cost import cost_of
+from models.core.steadiness import steadiness_of
 from models.lot_sizing.decomposition.bound.linking import LinkingConstraints
 from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.pricing import Columns, Pricer
@@ -27,7 +28,7 @@ class Relaxation:
         self.unpriced_fills = unpriced.fills  # each product's own optimum
         self.bound = float(bounds.sum()) + self.capacity.sunk_cost
         self._least_cost = cost_of(problem, unpriced.fills).unavoidable
-        self._least_cost -= is_steady * problem.steadiness.rewards
+        self._least_cost -= is_steady * steadiness_of(problem).rewards
 
     @property
     def avoidable(self) -> float:
