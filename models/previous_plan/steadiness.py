@@ -12,7 +12,7 @@ from models.core.stock import replay
 from models.previous_plan.rolling import PreviousPlan
 
 # The defaults for a product with news. The costs are shares of what a fill is worth.
-_WITH_NEWS = ChangeCosts(add_cost=0.5, drop_cost=0.25, resize_cost=0.25, buffer_leeway=0.3)
+_WITH_NEWS = ChangeCosts(add_cost=0.75, drop_cost=0.15, resize_cost=0.5, buffer_leeway=0.3)
 _WITHOUT_NEWS = _WITH_NEWS._replace(add_cost=1, drop_cost=1, resize_cost=1)
 _NO_NEWS_WEEKS = 0.1  # of demand: stock that is this close, or a jar, is as it was expected
 
