@@ -136,9 +136,11 @@ def test_weeks_that_overflow_are_priced_and_explained(first):
 
 def test_costs_and_figures_are_published_as_rows(first):
     # 9,900 jar-weeks at 0.04, three fills, 2.25 extra hours at 30, and 1,380 jars over at 2.
+    # The weeks fill 500, 2,200, 0 and 400 jars: 1,590 + 2,200 + 380 outside the band, at 0.4.
     assert query(first, "select term, cost from latest_plan_costs where is_money") == [
         ("holding_cost", pytest.approx(396)),
         ("setup_cost", 600),
+        ("smoothing_cost", pytest.approx(1668)),
         ("deep_clean_cost", 0),
         ("extra_hour_cost", 67.5),
         ("overflow_cost", 2760),
@@ -158,8 +160,16 @@ def test_costs_and_figures_are_published_as_rows(first):
 def test_the_migration_gives_earlier_runs_the_same_rows(first, tmp_path):
     with duckdb.connect(shutil.copy(first / "fillplan.duckdb", tmp_path)) as db:
         db.execute("drop table plan_costs; drop table plan_figures")
-        db.execute((schema.MIGRATIONS / "003_costs.sql").read_text())
-        for sql in ("select * exclude (cost_with_tail) from plan_costs", "from plan_figures"):
+        db.execute("alter table runs drop smoothing_cost; alter table runs drop steadiness_cost")
+        db.execute("alter table kpi_run drop money; alter table kpi_run drop penalties")
+        db.execute("""update runs set settings = '{"smoothing_cost": 0.4}'""")
+        for topic in ("costs", "smoothing"):
+            db.execute((schema.MIGRATIONS / f"003_{topic}.sql").read_text())
+        for sql in (
+            "select * exclude (cost_with_tail) from plan_costs",
+            "from plan_figures",
+            "select round(money, 6), round(penalties, 6) from kpi_run",
+        ):
             assert set(db.sql(sql).fetchall()) == set(query(first, sql))
 
 
@@ -170,7 +180,9 @@ def test_firm_orders_stand_without_their_components(first):
 
 def test_the_workbook_opens_with_what_to_ask(first):
     book = openpyxl.load_workbook(first / "latest/plan.xlsx")
-    label, request = list(book["Summary"].values)[2]
+    surplus, _, (label, request) = list(book["Summary"].values)[2:5]
+    assert surplus[0] == "Warning"
+    assert surplus[1].endswith("They are firm orders or carried fills. Cut or cancel those.")
     assert (label, request[:37]) == ("This week", "Ask North for 2.3 extra h in 2026-W51")
     assert list(book["Extra hours"].values)[1][:4] == ("2026-W50", "North", "2026-W51", 2.3)
     assert [row[-2] for row in book["Expiring"].values] == ["quantity", 50, 200, 120]

@@ -109,7 +109,10 @@ def test_the_published_parts_add_up(explored):
         from scenario_results
     """
     assert query(explored[0], sql) == [pytest.approx((0, 0, 0, 0), abs=1e-6)] * 3
-    rows = "select variant, sum(cost) from plan_costs where is_money and variant is not null"
+    rows = """
+        select variant, sum(cost) from plan_costs
+        where is_money and term <> 'smoothing_cost' and variant is not null
+    """
     wide = query(explored[0], "select scenario, money from scenario_results")
     assert dict(query(explored[0], f"{rows} group by variant")) == pytest.approx(dict(wide))
     assert "xtra hours" not in explored[1]

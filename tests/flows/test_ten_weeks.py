@@ -107,7 +107,7 @@ def lived(tmp_path_factory, solver):
             it.run(week, documents=week == "W36")
 
         busy = {sku for sku, *_ in it.runs["W38"].frozen}
-        it.added = min(it.stock.keys() - busy), "2026-W39", 120
+        it.added = min(it.stock.keys() - busy), "2026-W39", 17
         it.append("firm_orders", it.added)
         it.run("W38 edited", documents=True)
         fills = (job for job in it.runs["W38"].frozen if job[1] == "2026-W38")
@@ -187,7 +187,7 @@ def test_each_event_gets_its_warning_and_a_quiet_week_none(lived):
         "W36": set(),
         "W37": leftover,
         "W38": leftover,
-        "W38 edited": {"firm_order_is_a_lot"},  # the 120 jars that were added
+        "W38 edited": {"firm_order_is_a_lot"},  # 17 jars are no lot of any product
         "W39": {"firm_order_is_a_lot", "stock_as_projected"},
         "W40": leftover,
         "W42": leftover,
