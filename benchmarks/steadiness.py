@@ -31,13 +31,14 @@ _EDITS, _WEEKS_AFTER_AN_EDIT, _SALES_ERROR = 3, 10, 0.3
 
 
 def replans(
-    outlook: Problem, problem: Problem, plan: Plan, stability: Stability
+    outlook: Problem, problem: Problem, solved: planning.Solution, stability: Stability
 ) -> Iterator[tuple[str, Problem, int]]:
     """What happens, the problem that follows, and the weeks in which changes are counted."""
+    plan, multipliers = solved.scheduled.plan, solved.lots.multipliers
     forecast, first = whole_forecast(outlook), problem.frozen_weeks
     ordered = plant.place_orders(outlook, problem, plan.fills, evaluate(problem, plan))
     surprising = invent_actuals(forecast[:, :1], _SALES_ERROR, 0, seed=0)
-    previous = PreviousPlan.of(problem, plan, weeks_later=1)
+    previous = PreviousPlan.of(problem, plan, multipliers, weeks_later=1)
     for name, sold in (("a week as planned", forecast), ("a week of other sales", surprising)):
         later = plant.a_week_later(ordered, plan.fills[:, 0], sold[:, 0])
         later = roll(previous, first_weeks(later, problem.weeks, forecast[:, 1:])).problem
@@ -49,7 +50,7 @@ def replans(
         moved = int(np.argmax(plan.fills[:, week] * ~problem.too_early[:, week - 1]))
         edit = FirmOrder(moved, week - 1, int(plan.fills[moved, week])), FirmOrder(moved, week, 0)
         edited = replace(problem, firm_orders=problem.firm_orders + edit)
-        start = starting_plan(edited, PreviousPlan.of(problem, plan), whole)
+        start = starting_plan(edited, PreviousPlan.of(problem, plan, multipliers), whole)
         name = f"the largest fill of week {week + 1} a week earlier"
         yield name, replace(edited, start=start), first + _WEEKS_AFTER_AN_EDIT
 
@@ -88,9 +89,7 @@ def main() -> None:
         methods, budget = with_params(settings.methods(), args.param), settings.budget()
         cold = planning.solve(problem, methods, budget)
         print(f"| `{name}` | the first plan | | | | {figures(problem, cold)} |", flush=True)
-        for event, later, weeks in replans(
-            outlook, problem, cold.scheduled.plan, settings.stability()
-        ):
+        for event, later, weeks in replans(outlook, problem, cold, settings.stability()):
             warm = planning.solve(later, methods, budget)
             changed = changes(later, warm.scheduled.plan, weeks)
             print(f"| | {event} | {changed} | {figures(later, warm)} |", flush=True)

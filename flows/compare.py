@@ -8,6 +8,7 @@ from tasks.runs.guarded_flow import guarded_flow
 from tasks.runs.orchestration import start_run
 from tasks.trials.comparison.publishing import publish_comparison
 from tasks.trials.comparison.trying import (
+    afresh,
     checked_names,
     method_named,
     try_lot_sizing,
@@ -36,7 +37,7 @@ def compare_methods(
     """
     names = checked_names(methods)
     with start_run(input_path, out_dir, week, settings, open_trial, "Compare") as run:
-        prepared = prepare(run, input_path)
+        prepared = afresh(prepare(run, input_path))
         chosen = [method_named(name, run.settings) for name in names]
         lots = try_lot_sizing(prepared, chosen)
         outcomes = try_scheduling(prepared, chosen, lots)

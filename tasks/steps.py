@@ -15,6 +15,7 @@ from models.planning import Solution
 from tasks.preparing import Prepared
 from tasks.previous_plan.changes import paired_fills
 from tasks.previous_plan.past_weeks import past_frames
+from tasks.previous_plan.starting import stage_multipliers
 from tasks.report.documents import DOCUMENTS
 from tasks.results.explaining import explanation_frames
 from tasks.results.marts import ACTUALS, Frames, build_marts
@@ -52,6 +53,7 @@ def size_lots(prepared: Prepared) -> LotSizingResult:
     run.journal.note(
         lot_sizing=lots.method, lot_sizing_status=lots.status, lot_sizing_seconds=lots.seconds
     )
+    stage_multipliers(run, lots.multipliers)
     return lots
 
 

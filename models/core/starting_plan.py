@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+# The Lagrange multipliers of a plan's bound, by the name of the constraint and its week.
+Multipliers = Mapping[tuple[str, int], float]
+HOURS_AT = "hours at "  # and the name of a site
+
 
 class Fill(NamedTuple):
     week: int  # counted from the first week of the new plan
@@ -30,3 +34,4 @@ class StartingPlan:
     fills: tuple[Fill, ...] = ()  # by week and site, in running order
     costs: Mapping[str, ChangeCosts] = field(default_factory=dict)  # by sku
     kept_weeks: int = 0  # the costs apply in the first so many weeks
+    multipliers: Multipliers = field(default_factory=dict)

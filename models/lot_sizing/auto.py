@@ -30,4 +30,4 @@ def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSiz
         free.raise_bound(start.lower_bound, "")
         fix_and_optimise.polish(free, scope, params)
         incumbent.raise_cost_bound(free.bound or 0.0)
-    return replace(incumbent.result("auto"), hour_values=start.hour_values, columns=start.columns)
+    return search.result("auto")

@@ -94,12 +94,17 @@ class SearchParams:
 class ReplanningParams:
     """The search from an earlier plan. Most of that is still good, so it takes less work."""
 
-    work_per_choice: float = 100  # of the first round
-    schedule: CoolingSchedule = CoolingSchedule(
-        (1, 0.3, 0.1, 0.05), (0.5, 0.15, 0.003, 0), (0.5, 0.5, 0.15, 0.15)
+    work_per_choice: float = 80  # of the first round
+    # One run starts from the earlier plan, whose full lines a wide tolerance would upset. In the
+    # other, the products with news start from their best fills at the duals.
+    schedules: tuple[CoolingSchedule, CoolingSchedule] = (
+        CoolingSchedule((1, 0.5, 0.3, 0.1), (0.05, 0.02, 0.003, 0), (0.1, 0.1, 0.1, 0.2)),
+        CoolingSchedule((1, 0.3, 0.1, 0.05), (0.5, 0.15, 0.003, 0), (0.5, 0.5, 0.15, 0.15)),
     )
     temperature: float = 0.005  # summed over all fills, as a share of the avoidable cost
-    target_gaps: float = 5  # it goes on only while the gap is wider than so many times `target_gap`
+    gaps_per_round: float = 5  # as in SearchParams, if all products have news
+    # It starts from good multipliers, and no plan is drawn from its solution.
+    bound: BoundParams = BoundParams(tolerance_of_gap=0.07)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Literal
 from models.core import Floats, Plan, Problem
 from models.core.budget import Progress
 from models.core.evaluate import evaluate
+from models.core.starting_plan import Multipliers
 
 Status = Literal["target_gap", "work_limit", "time_limit"]
 
@@ -27,6 +28,7 @@ class LotSizingResult:
     columns: int | None = None
     # The part of the gap, as a cost, that no plan can close which changes no more fills than this.
     steadiness_cost: float | None = None
+    multipliers: Multipliers = field(default_factory=dict)  # for the next search to start from
     improvements: Mapping[str, int] = field(default_factory=dict)  # by neighbourhood
     weekly_differences: tuple[int, ...] = ()  # of a descent: summed, at each moment of `history`
 

@@ -10,7 +10,7 @@ from typing import Self
 
 from models.core import HOURS_TOLERANCE, Plan, Problem
 from models.core.problem import FirmOrder
-from models.core.starting_plan import Fill
+from models.core.starting_plan import Fill, Multipliers
 from models.core.stock import replay
 
 _UNKNOWN = -1  # in place of the position of a product
@@ -24,9 +24,12 @@ class PreviousPlan:
     # By sku, for all that it planned: the closing stock by week, or None if the data has changed.
     expected: Mapping[str, Sequence[int] | None] = field(default_factory=dict)
     weeks: int = 0  # how far it reaches into the new plan
+    multipliers: Multipliers = field(default_factory=dict)
 
     @classmethod
-    def of(cls, problem: Problem, plan: Plan, weeks_later: int = 0) -> Self:
+    def of(
+        cls, problem: Problem, plan: Plan, multipliers: Multipliers, weeks_later: int = 0
+    ) -> Self:
         skus, jars = [product.sku for product in problem.products], plan.fills
         fills = (
             Fill(week - weeks_later, skus[at], int(jars[at, week]), site.name, site.hours[week])
@@ -35,7 +38,24 @@ class PreviousPlan:
             for at in line
         )
         closing = replay(problem, jars).closing[:, weeks_later:].tolist()
-        return cls(tuple(fills), dict(zip(skus, closing, strict=True)), problem.weeks - weeks_later)
+        expected = dict(zip(skus, closing, strict=True))
+        return cls(
+            tuple(fills),
+            expected,
+            problem.weeks - weeks_later,
+            shifted(multipliers, weeks_later, problem.weeks),
+        )
+
+    def with_news(self, skus: Collection[str]) -> Self:
+        expected = {sku: None if sku in skus else own for sku, own in self.expected.items()}
+        return replace(self, expected=expected)
+
+
+def shifted(multipliers: Multipliers, weeks_later: int, weeks: int) -> Multipliers:
+    """For a later plan. Those of its first half go by the date, and the rest by the plan's end."""
+    by_date = {(name, week - weeks_later): value for (name, week), value in multipliers.items()}
+    first = {label: value for label, value in by_date.items() if 0 <= label[1] < weeks // 2}
+    return first | {label: value for label, value in multipliers.items() if label[1] >= weeks // 2}
 
 
 class DropReason(StrEnum):

@@ -88,7 +88,7 @@ def _anneal_guided(incumbent: Incumbent, campaigns: CampaignBound) -> None:
 def _restart(incumbent: Incumbent, campaigns: CampaignBound) -> None:
     """Short searches differ in luck. A small week, or one with a wide gap, gets more of them."""
     gap = incumbent.budget.target_gap
-    for number in range(1, 1 + math.ceil(AUTO.restarts * incumbent.options.effort)):
+    for number in range(1, 1 + round(AUTO.restarts * incumbent.options.effort)):
         share = min(1.0, number * incumbent.week.jobs / AUTO.restart_jobs)
         if incumbent.may_stop(share * gap) or incumbent.clock.expired:
             return

@@ -49,6 +49,11 @@ def prove_only(incumbent: Incumbent) -> Iterator[None]:
     incumbent.bound_by_campaigns()
 
 
+def as_packed(incumbent: Incumbent) -> Iterator[None]:
+    """The stages for the tail of a replan, which nobody sees and no later plan keeps: none."""
+    yield from ()
+
+
 def _best_move(week: Week, lines: Lines, move_hours: Floats) -> tuple[Lines, int] | None:
     """The lines after the move of one job that gains most, and that job, if any move gains."""
     # A slot lies between two neighbours on a line. Each job stands between two slots.

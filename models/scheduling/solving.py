@@ -16,7 +16,7 @@ from models.scheduling.annealing import completed
 from models.scheduling.auto import anneal_only, auto
 from models.scheduling.grasp import NEIGHBOURHOODS, grasp
 from models.scheduling.incumbent import Incumbent
-from models.scheduling.keeping import Kept, kept_lines, kept_of, prove_only
+from models.scheduling.keeping import Kept, as_packed, kept_lines, kept_of, prove_only
 from models.scheduling.packing import pack
 from models.scheduling.pricing import PricingProblem, price_by_dynamic_programme
 from models.scheduling.result import SchedulingOptions, SchedulingResult, WeekResult
@@ -44,7 +44,7 @@ class WeekTask:
     start: Lines
     method: Stages
     options: SchedulingOptions
-    kept: Kept | None = None  # if there are lines to keep, they take the place of the method
+    kept: Kept | None = None  # the lines of the starting plan, which go before those of `start`
 
 
 # Gives the results of the weeks, or of the first few, and the seconds that they took.
@@ -116,7 +116,7 @@ def solve_week(task: WeekTask, budget: Budget) -> WeekResult:
     start = kept_lines(task.week, task.kept, start) if task.kept else start
     best = Incumbent(task.week, start, budget, task.options, rng)
     try:
-        _run(prove_only if task.kept else task.method, best)
+        _run(task.method, best)
     except SolverError as error:
         # As text: a log record that held the error would keep GLPK's memory for another thread.
         _log.warning(f"Scheduling week {task.number + 1} without a proof: {error}")
@@ -167,11 +167,12 @@ def week_tasks(
     problem: Problem, plan: Plan, method: Stages = auto, options: SchedulingOptions = _DEFAULTS
 ) -> list[WeekTask]:
     busy_weeks = max(1, int(plan.fills.any(axis=0).sum()))
-    effort = max(1.0, AUTO.usual_weeks / busy_weeks)
-    effort *= KEEPING.later_effort if problem.start.costs else 1
+    is_replan, horizon = bool(problem.start.costs), problem.weeks - problem.tail_weeks
+    effort = max(1.0, AUTO.usual_weeks / busy_weeks) * (KEEPING.later_effort if is_replan else 1)
     options, tasks = replace(options, effort=options.effort * effort), []
     for number, (jars, lines) in enumerate(zip(plan.fills.T, plan.lines, strict=True)):
         week = week_of(problem, number, jars)
         kept = kept_of(problem, number, week, jars)
-        tasks.append(WeekTask(number, week, jars, lines, method, options, kept))
+        stages = as_packed if is_replan and number >= horizon else prove_only if kept else method
+        tasks.append(WeekTask(number, week, jars, lines, stages, options, kept))
     return tasks

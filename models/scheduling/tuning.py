@@ -113,7 +113,7 @@ class Keeping:
     frozen_move: float = 1e5  # the same in a frozen week, where only overtime is reason enough
     least_gain: float = 1e-3  # of any move
     barred: float = 1e6  # stands for a job's hours on a site that may not fill it
-    later_effort: float = 0.25  # of scheduling, in the weeks of a replan that are not kept
+    later_effort: float = 0.1  # of scheduling, in the weeks of a replan that are not kept
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ def replan_weekly(policy: Policy, actuals: Ints, budget: Budget) -> list[Replan]
         evaluation, filled = evaluate(problem, plan).require_valid(), plan.fills[:, 0]
         outlook = plant.place_orders(outlook, problem, plan.fills, evaluation)
         outlook = plant.a_week_later(outlook, filled, demand)
-        previous = PreviousPlan.of(problem, plan, weeks_later=1)
+        previous = PreviousPlan.of(problem, plan, lots.multipliers, weeks_later=1)
 
         seconds, lacking = clock.elapsed - started, plant.fills_lacking_components(outlook, filled)
         uncached = replace(problem, start=outlook.start)  # small, to be sent to another machine

@@ -14,6 +14,12 @@ create table inputs.previous_products (
 );
 comment on table inputs.previous_products is 'What it cost to change each product''s fills in the first kept_weeks of that plan.';
 
+create table inputs.multipliers (run_id varchar not null, name varchar, week_index bigint, value double);
+comment on table inputs.multipliers is 'The Lagrange multipliers of the run''s bound, which a later run starts from.';
+
+create table inputs.previous_multipliers (run_id varchar not null, name varchar, week_index bigint, value double);
+comment on table inputs.previous_multipliers is 'Those that this run started from.';
+
 -- Until now, previous_fills had a row for each product and near week, and only with a stability_cost.
 insert into inputs.previous_products
 select

@@ -6,6 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from models.core import Floats, Ints, Problem
 from models.previous_plan.reasons import Before
+from models.previous_plan.steadiness import Stability
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks
 from tasks.previous_plan.earlier import EarlierRun
@@ -26,20 +27,11 @@ _HOURS = """
     select site, week, hours_available, filling_hours + changeover_hours
     from site_load where run_id = ?
 """
-_SETTINGS = {*PlanningSettings.model_fields, *MethodSettings.model_fields} - {"first_week"}
-_SETTINGS |= {"stability_cost", "resize_cost", "stability_weeks"}
+_SETTINGS = {*PlanningSettings.model_fields, *MethodSettings.model_fields, *Stability._fields}
 # Their other columns show in the stock, the buffers or the hours, or not at all.
-_OF_A_PRODUCT = (
-    *("sku", "jars_per_hour", "allergens", "min_lot", "max_lot", "lot_multiple", "max_cover_weeks"),
-    *(
-        "available_from",
-        "holding_cost",
-        "setup_cost",
-        "stockout_cost",
-        "buffer_cost",
-        "setup_hours",
-    ),
-)
+_OF_A_PRODUCT = ["sku", "jars_per_hour", "allergens", "min_lot", "max_lot", "lot_multiple"]
+_OF_A_PRODUCT += ["max_cover_weeks", "available_from", "setup_hours"]
+_OF_A_PRODUCT += ["holding_cost", "setup_cost", "stockout_cost", "buffer_cost"]
 _OF_A_SITE = (
     "site, speed, excluded_allergens, coalesce(extra_hours, 0), coalesce(min_hours_per_week, 0)"
 )
@@ -56,7 +48,7 @@ def as_it_was(run: Run, other: EarlierRun, problem: Problem, fills: Ints) -> Bef
             if sku in product_at and week in week_at:
                 grids[:, product_at[sku], week_at[week]] = values
         hours = db.execute(_HOURS, [other.run_id]).fetchall()
-        skus, has_other_settings = _other_data(db, work, run, other)
+        skus, shared = other_data(db, work, run, other)
         lacking = grids[3, :, 0] - problem.opening_stock
         news = {} if other.first_week == run.first_week else _past_weeks(work, other, product_at)
     return Before(
@@ -68,7 +60,7 @@ def as_it_was(run: Run, other: EarlierRun, problem: Problem, fills: Ints) -> Bef
         hours={(site, week_at[week]): (a, b) for site, week, a, b in hours if week in week_at},
         stock_news=news | {"stock": lacking - sum(news.values())},
         has_other_data=np.array([sku in skus for sku in product_at]),
-        has_other_settings=has_other_settings,
+        has_other_settings=bool(shared),
     )
 
 
@@ -82,10 +74,10 @@ def _past_weeks(
     return {"sales": sold, "fills": missed}
 
 
-def _other_data(
+def other_data(
     db: DuckDBPyConnection, work: DuckDBPyConnection, run: Run, other: EarlierRun
-) -> tuple[set[str], bool]:
-    """The products whose data differ, and whether any setting or data of the plant does."""
+) -> tuple[set[str], set[str]]:
+    """The products whose data differ, and the names of the settings and plant tables that do."""
 
     def differing(table: str, columns: str) -> set[str]:
         old = db.execute(f"select {columns} from {table} where run_id = ?", [other.run_id])
@@ -94,9 +86,11 @@ def _other_data(
 
     old, new = other.settings, run.settings.model_dump(mode="json")
     settings = {name for name in _SETTINGS & old.keys() if old[name] != new[name]}
+    settings.discard("first_week")
     # A column whose default has changed is the setting's doing.
     skus = differing("products", ", ".join(c for c in _OF_A_PRODUCT if c not in settings))
     skus |= differing("inputs.fill_rates", "sku, site, jars_per_hour")
     sites = differing("sites", _OF_A_SITE) - differing("sites", "site")
     changeovers = differing("inputs.changeovers", "to_sku, from_sku, site, hours")
-    return skus, bool(settings or sites or changeovers)
+    tables = {"sites": sites, "changeovers": changeovers}
+    return skus, settings | {name for name in tables if tables[name]}

@@ -8,7 +8,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from models.core.starting_plan import Fill
-from models.previous_plan.rolling import PreviousPlan
+from models.previous_plan.rolling import PreviousPlan, shifted
 from tasks.common.frames import fetch
 from tasks.common.weeks import weeks_between
 from tasks.inputs.checks.across_weeks import PREVIOUS
@@ -24,6 +24,7 @@ _EXPECTED = """
     select sku, list(closing_stock order by week) filter (week >= $2) from inventory_projection
     where run_id = $1 group by sku
 """
+_MULTIPLIERS = "select (name, week_index), value from inputs.multipliers where run_id = ?"
 _WEEKS = "select max(week), max(week) filter (phase <> 'tail') from site_load where run_id = ?"
 _SOURCES = "select table_name, source from inputs.sources where run_id = ? and row_count > 0"
 # Where the store has each table of PREVIOUS: those taken whole, and those of the past weeks only.
@@ -78,7 +79,9 @@ def _run(db: DuckDBPyConnection, run: database.Row, week: str) -> EarlierRun:
     expected = dict(db.execute(_EXPECTED, [run_id, week]).fetchall())
     [last_weeks] = db.execute(_WEEKS, [run_id]).fetchall()
     weeks, shown = (weeks_between(week, last) + 1 for last in last_weeks)
-    plan = PreviousPlan(fills, expected, weeks)
+    later = weeks_between(run["first_week"], week)
+    multipliers = shifted(dict(db.execute(_MULTIPLIERS, [run_id]).fetchall()), later, weeks + later)
+    plan = PreviousPlan(fills, expected, weeks, multipliers)
     sources = dict(db.execute(_SOURCES, [run_id]).fetchall())
     search = json.loads(run["settings"]), run["lot_sizing_status"] == "time_limit"
     return EarlierRun(run_id, run["first_week"], plan, max(0, shown), sources, *search)

@@ -9,6 +9,7 @@ import duckdb
 
 from fillplan_base.summary import Summary
 from tasks.common.failures import only_warning
+from tasks.common.gaps import steady_gap
 from tasks.inputs import CheckResult, findings_of
 from tasks.runs.orchestration import under_prefect
 from tasks.runs.summary import headlines
@@ -109,7 +110,8 @@ def show_tables(
 
 
 def _check_thresholds(summary: Summary, settings: Settings) -> None:
-    out, gap, overtime = summary.max_out_of_stock_skus, summary.gap, summary.overtime_hours
+    out, overtime = summary.max_out_of_stock_skus, summary.overtime_hours
+    gap = summary.gap if (steady := steady_gap(vars(summary))) is None else steady
     for name, value, limit in [
         ("out-of-stock", out, settings.alert_out_of_stock_skus),
         ("gap", gap, settings.alert_gap),

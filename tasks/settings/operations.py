@@ -26,7 +26,7 @@ class OperationSettings(SettingsGroup):
     alert_out_of_stock_skus: NonNegativeInt | None = None
     """Alert when more products than this have lost sales in any one week."""
     alert_gap: NonNegativeFloat | None = None
-    """Alert when the gap is above this: 0.02 is 2%."""
+    """Alert when the gap, without what steadiness cost, is above this: 0.02 is 2%."""
     alert_overtime_hours: NonNegativeFloat | None = None
     """Alert when the overtime of the whole horizon is above this."""
     postgres_url: Database | None = None

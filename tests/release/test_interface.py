@@ -7,7 +7,10 @@ from tests.release.interface import interface
 from tests.release.record import RELEASED
 
 # Defaults that gave wrong plans. The docs say which setting brings each back.
-CORRECTED = {"setting smoothing_cost = 100": "setting smoothing_cost = null"}
+CORRECTED = {
+    "setting smoothing_cost = 100": "setting smoothing_cost = null",
+    "setting stability_cost = 0": "setting stability_cost = null",
+}
 
 
 def test_all_that_was_released_is_still_there():

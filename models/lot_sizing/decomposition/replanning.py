@@ -6,12 +6,11 @@ is without them, and gives the bound that is published.
 
 import numpy as np
 
-from models.core import Bools, Ints, Plan
+from models.core import Bools, Floats, Ints, Plan
 from models.core.evaluate import broken_rules
 from models.core.steadiness import steadiness_of
 from models.core.stock import replay
 from models.lot_sizing.decomposition.bound.clusters import Clusters
-from models.lot_sizing.decomposition.bound.relaxation import Relaxation
 from models.lot_sizing.decomposition.search import Search
 from models.lot_sizing.parts.fitting import cut_until_valid, pack_weeks
 from models.lot_sizing.result import LotSizingResult
@@ -19,31 +18,33 @@ from models.lot_sizing.result import LotSizingResult
 
 class Replanning(Search):
     def run(self) -> LotSizingResult:
-        incumbent, steady, params = self.incumbent, self._relaxation, self._options.replanning
-        problem, budget = incumbent.problem, incumbent.budget
+        incumbent, steady, free = self.incumbent, self._relaxation, self._free
+        problem, params = incumbent.problem, self._options.replanning
         has_news = steadiness_of(problem).has_news
-        free = Relaxation(problem, budget, self._options)
+        duals = free.constraints.duals_from(problem.start.multipliers)
         incumbent.raise_cost_bound(free.bound)
-        incumbent.raise_bound(steady.bound, "each product alone")
-        kept = self._start(steady.unpriced_fills, np.zeros_like(has_news))
+        best = self._raise_bound_at(duals)
+        kept = self._start(best, is_renewed=np.zeros_like(has_news))
         incumbent.offer(cut_until_valid(problem, steady.data, kept), "earlier plan")
+        if not incumbent.is_good_enough:
+            runs = list(zip((kept, self._start(best, has_news)), params.schedules, strict=True))
+            work = min(self._round_work / 2, params.work_per_choice * self._choices)
+            heat = params.temperature * steady.avoidable
+            self._initial = self._round(runs, duals, heat, work, incumbent.clock, "annealing")[-1:]
+            self._raise_bound_at(self._initial[0].duals)
+        self._prove(duals if problem.start.multipliers else steady.duals, params.bound)
+        self._raise_bound_at(free.duals)
+        # With little news, most of the gap is what an earlier search could not close either.
+        share_of_news = max(1, has_news.sum()) / len(has_news)
+        self._gaps_per_round = params.gaps_per_round / share_of_news**0.5
+        self._anneal_while_it_pays(steady.duals, spent=self._round_work / 2)
+        return self.result()
 
-        renewed = self._start(steady.unpriced_fills, has_news)
-        runs = [(kept, params.schedule), (renewed, params.schedule)]
-        work = min(self._round_work / 2, params.work_per_choice * self._choices)
-        temperature = params.temperature * steady.avoidable
-        self._initial = self._round(
-            runs, steady.duals, temperature, work, incumbent.clock, "initial annealing"
-        )
-
-        share = self._options.bound.time_share / 2
-        self._prove(free, share, lambda bound, _: incumbent.raise_cost_bound(bound))
-        for duals in (free.duals, self._initial[0].duals):
-            steady.raise_bound_at(duals)
-            incumbent.raise_bound(steady.bound, "column generation")
-        if (incumbent.gap or 0) > params.target_gaps * budget.target_gap:
-            self._prove_and_anneal()
-        return self._result()
+    def _raise_bound_at(self, duals: Floats) -> Ints:
+        """Returns each product's best fills at these duals, with the charges for changes."""
+        best = self._relaxation.raise_bound_at(duals)
+        self.incumbent.raise_bound(self._relaxation.bound, "steadiness")
+        return best.fills
 
     def _start(self, best: Ints, is_renewed: Bools) -> Plan:
         """The earlier plan, with `best` fills for these products and any that break a rule."""

@@ -1,7 +1,7 @@
 """The stages of the method, in order: a first plan, annealing, the bound, and annealing again."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from models.lot_sizing.decomposition.bound.column_generation import ColumnGenera
 from models.lot_sizing.decomposition.bound.deep_cleans import bound_with_cleans
 from models.lot_sizing.decomposition.bound.master import MasterSolution
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
-from models.lot_sizing.params import CoolingSchedule, LotSizingOptions
+from models.lot_sizing.params import BoundParams, CoolingSchedule, LotSizingOptions
 from models.lot_sizing.parts.capacity import uncharged_hours
 from models.lot_sizing.parts.fitting import cut_until_valid, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
@@ -28,8 +28,12 @@ class Search:
     def __init__(self, incumbent: Incumbent, options: LotSizingOptions) -> None:
         self.incumbent, self._options, self._params = incumbent, options, options.search
         problem, budget = incumbent.problem, incumbent.budget
-        self._relaxation = Relaxation(problem, budget, options, incumbent.is_steady)
+        # The published bound is that of `_free`, which has no charges for changing a plan.
+        self._relaxation = self._free = Relaxation(problem, budget, options)
+        if incumbent.is_steady:
+            self._relaxation = Relaxation(problem, budget, options, is_steady=True)
         self._generation: ColumnGeneration | None = None
+        self._gaps_per_round = options.search.gaps_per_round
         self._rng = np.random.default_rng(incumbent.budget.seed)
         self._initial: list[Annealed] = []  # the runs of the initial round
         self._choices, params = int(self._relaxation.data.is_open.sum()), options.search
@@ -42,23 +46,26 @@ class Search:
         start = self._first_plan()
         if not incumbent.is_good_enough and self._params.initial_work_per_choice:
             self._anneal_without_duals(start)
-        self._prove_and_anneal()
-        return self._result()
-
-    def _prove_and_anneal(self) -> None:
-        incumbent, share = self.incumbent, self._options.bound.time_share
         if not incumbent.is_good_enough:
-            self._generation, clusters = self._prove(self._relaxation, share, incumbent.raise_bound)
-            self._reserve_hours_for_cleans(self._generation)
+            duals = [run.duals for run in self._initial] or [self._free.duals]
+            generation, clusters = self._prove(np.mean(duals, axis=0), self._options.bound)
+            self._reserve_hours_for_cleans(generation)
             if not incumbent.is_done:
-                self._anneal_with_duals(self._generation.solution, clusters)
+                self._anneal_from_master(generation.solution, clusters)
+        return self.result()
 
-    def _result(self) -> LotSizingResult:
-        duals, columns = self._relaxation.duals, len(self.incumbent.problem.products)
+    def result(self, method: str = "decomposition") -> LotSizingResult:
+        constraints, duals = self._free.constraints, self._free.duals
+        multipliers = zip(constraints.labels, duals.tolist(), strict=True)
+        columns = len(self.incumbent.problem.products)
         if generation := self._generation:
             duals, columns = generation.solution.duals, generation.master.columns_added
-        values = self._relaxation.constraints.prices(duals).hours.max(axis=1)
-        return replace(self.incumbent.result("decomposition"), hour_values=values, columns=columns)
+        return replace(
+            self.incumbent.result(method),
+            hour_values=constraints.prices(duals).hours.max(axis=1),
+            columns=columns,
+            multipliers={label: value for label, value in multipliers if value},
+        )
 
     def _first_plan(self) -> Plan:
         """Offers each product's own optimum, cut to fit. Returns it before the cut to the hours."""
@@ -80,22 +87,23 @@ class Search:
         runs = [(start, params.initial_schedule)] * len(params.schedules)
         self._initial = self._round(runs, duals, hottest, work, clock, "initial annealing")
 
-    def _prove(
-        self, relaxation: Relaxation, time_share: float, on_bound: Callable[[float, str], None]
-    ) -> tuple[ColumnGeneration, Clusters]:
-        """Raise the bound by column generation, and then by what its duals cannot see."""
-        incumbent = self.incumbent
-        duals = np.mean([run.duals for run in self._initial] or [relaxation.duals], axis=0)
+    def _prove(self, duals: Floats, params: BoundParams) -> tuple[ColumnGeneration, Clusters]:
+        """Raise the published bound by column generation, and then by what its duals cannot see."""
+        incumbent, free = self.incumbent, self._free
+        assert incumbent.evaluation is not None
+        cost = incumbent.evaluation.cost
+        enough = cost.total - incumbent.budget.target_gap * (cost.total - cost.unavoidable)
+        on_bound = incumbent.raise_cost_bound if incumbent.is_steady else incumbent.raise_bound
         samples = [sample for run in self._initial for sample in run.samples]
-        generation = ColumnGeneration(relaxation, duals, samples)
-        with incumbent.share_of_time(time_share) as clock:
-            generation.raise_bound(incumbent.objective, clock, on_bound)
-            if not incumbent.is_good_enough:
-                on_bound(bound_with_cleans(relaxation, clock), "deep cleans")
-        clusters = Clusters(relaxation, incumbent, self._options.clusters.work)
-        if not incumbent.is_good_enough:
-            relaxation.bound = max(relaxation.bound, clusters.bound())
-            on_bound(relaxation.bound, "scarce components")
+        generation = self._generation = ColumnGeneration(free, params, duals, samples)
+        with incumbent.share_of_time(params.time_share) as clock:
+            generation.raise_bound(cost.total, enough, clock, on_bound)
+            if free.bound < enough:
+                on_bound(bound_with_cleans(free, clock), "deep cleans")
+        clusters = Clusters(free, incumbent, self._options.clusters.work)
+        if free.bound < enough:
+            free.bound = max(free.bound, clusters.bound())
+            on_bound(free.bound, "scarce components")
         return generation, clusters
 
     def _reserve_hours_for_cleans(self, generation: ColumnGeneration) -> None:
@@ -105,36 +113,44 @@ class Search:
         are_short = any(run.duals[relaxation.constraints.hour_rows].any() for run in self._initial)
         if are_short and not (incumbent.is_good_enough or incumbent.is_cut_short):
             hours = uncharged_hours(incumbent.problem, relaxation.capacity, incumbent.plan)
-            tolerance = params.reserve_looseness * relaxation.tolerance(incumbent.objective)
+            tolerance = params.reserve_looseness * generation.tolerance(incumbent.objective)
             with incumbent.share_of_time(params.reserve_time_share) as clock:
                 generation.reserve(hours)
                 generation.optimise(clock, tolerance, params.max_iterations)
 
-    def _anneal_with_duals(self, master: MasterSolution, clusters: Clusters) -> None:
-        """Anneal from the master's solution, and then from the best plan while the gap is wide."""
+    def _anneal_from_master(self, master: MasterSolution, clusters: Clusters) -> None:
         incumbent, params, clock = self.incumbent, self._params, self.incumbent.clock
         packing = incumbent.plan, self._rng, params.packing_effort, incumbent.budget.threads, clock
         starts = [
             pack_weeks(incumbent.problem, clusters.repair(master.round_off(self._rng)), *packing)
             for _ in params.schedules
         ]
-        later = itertools.cycle(params.later_temperatures)
-        work, spent, share = self._round_work, 0.0, params.first_temperature
-        longest = max(work, params.longest_work_per_choice * self._choices)
-        while work > self._round_work / 2 and not incumbent.is_done:
-            temperature = share * (incumbent.objective - self._relaxation.bound)
-            runs = list(zip(starts, params.schedules, strict=True))
-            self._round(runs, master.duals, temperature, work, clock, "annealing")
-            assert incumbent.plan is not None
-            starts, spent, share = [incumbent.plan] * len(starts), spent + work, next(later)
+        self._anneal(starts, master.duals, params.first_temperature, self._round_work)
+        self._anneal_while_it_pays(master.duals, spent=self._round_work)
+
+    def _anneal_while_it_pays(self, duals: Floats, spent: float) -> None:
+        """Further rounds, from the best plan."""
+        incumbent, params = self.incumbent, self._params
+        longest = max(self._round_work, params.longest_work_per_choice * self._choices)
+        for share in itertools.cycle(params.later_temperatures):
             work = min(longest, self._rounds_wanted() * self._round_work - spent)
+            if work <= self._round_work / 2 or incumbent.is_done:
+                return
+            assert incumbent.plan is not None
+            self._anneal([incumbent.plan] * len(params.schedules), duals, share, work)
+            spent += work
+
+    def _anneal(self, starts: list[Plan], duals: Floats, share_of_gap: float, work: float) -> None:
+        temperature = share_of_gap * (self.incumbent.objective - self._relaxation.bound)
+        runs = list(zip(starts, self._params.schedules, strict=True))
+        self._round(runs, duals, temperature, work, self.incumbent.clock, "annealing")
 
     def _rounds_wanted(self) -> float:
         """The wider the gap, the more. With no target, the user asks for the best to be had."""
         gap, target = self.incumbent.gap or 0.0, self.incumbent.budget.target_gap
         if not target:
             return self._params.rounds_without_target
-        return min(gap / target / self._params.gaps_per_round, self._params.max_rounds)
+        return min(gap / target / self._gaps_per_round, self._params.max_rounds)
 
     def _round(
         self,

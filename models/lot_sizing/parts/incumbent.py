@@ -100,7 +100,7 @@ class Incumbent:
                 self.raise_cost_bound(bound)
             self.report(stage)
 
-    def raise_cost_bound(self, bound: float) -> None:
+    def raise_cost_bound(self, bound: float, stage: str = "") -> None:
         self.cost_bound = bound if self.cost_bound is None else max(self.cost_bound, bound)
 
     def report(self, stage: str) -> None:

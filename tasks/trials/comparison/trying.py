@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from models import methods as known
 from models import planning
+from models.core.starting_plan import StartingPlan
 from models.lot_sizing.result import LotSizingResult
 from models.planning import Solution
 from tasks.common.failures import cause_of
@@ -48,6 +49,11 @@ def method_named(name: str, settings: Settings) -> Pairing:
     if first in LOT_SIZING:
         return Pairing(name, first, second or settings.scheduling)
     return Pairing(name, settings.lot_sizing, name)
+
+
+def afresh(prepared: Prepared) -> Prepared:
+    """Without a plan to start from, which only some of the methods would have to keep to."""
+    return replace(prepared, problem=replace(prepared.problem, start=StartingPlan()))
 
 
 def try_lot_sizing(prepared: Prepared, methods: list[Pairing]) -> Lots:

@@ -7,6 +7,7 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Plan, Problem
 from models.core.compiling import RngState
+from models.core.steadiness import steadiness_of
 from models.core.stock import replay
 from models.core.timetable import line_hours
 from models.lot_sizing.decomposition.annealing import state as records
@@ -28,6 +29,8 @@ def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) 
     )
     lines = _lines(problem, relaxation.capacity, plan, linking.hour_prices(duals))
     jobs, cells = _jobs(data, plan), _cells(data, relaxation.capacity, plan)
+    if relaxation.is_steady:
+        _note_kept_sites(problem, jobs)
     with np.errstate(divide="ignore"):
         hours_per_jar = 1 / data.rates
     return State(
@@ -150,3 +153,11 @@ def _jobs(data: ProblemData, plan: Plan) -> Records:
             jobs["previous"][week, np.roll(linked, -1)] = linked
             jobs["following"][week, np.roll(linked, 1)] = linked
     return jobs
+
+
+def _note_kept_sites(problem: Problem, jobs: Records) -> None:
+    steadiness = steadiness_of(problem)
+    for week, lines in enumerate(steadiness.plan.lines[: problem.start.kept_weeks]):
+        for site, line in enumerate(map(list, lines)):
+            jobs["kept_site"][week, line] = site
+            jobs["move_cost"][week, line] = steadiness.move_cost[line]

@@ -85,7 +85,9 @@ def _put_on(state: State, week: int, product: int, jars: float, site: int, previ
     jobs, job = state.jobs, state.jobs[week, product]
     job.site, job.previous, job.following = site, previous, jobs[week, previous].following
     jobs[week, job.following].previous = jobs[week, previous].following = product
-    return _load(state, week, site, hours_of(state, week, product, jars), int64(1))
+    return _load(
+        state, week, site, hours_of(state, week, product, jars), int64(1), _charge(job, site)
+    )
 
 
 @callee
@@ -94,14 +96,14 @@ def _take_off(state: State, week: int, product: int, jars: float) -> float:
     site, hours = int64(job.site), hours_of(state, week, product, jars)
     jobs[week, job.previous].following = job.following
     jobs[week, job.following].previous = job.previous
-    return _load(state, week, site, -hours, int64(-1))
+    return _load(state, week, site, -hours, int64(-1), -_charge(job, site))
 
 
 @callee
 def _resize(state: State, change: Record, jars: float) -> float:
     site = int64(state.jobs[change.week, change.product].site)
     hours = jars * state.hours_per_jar[change.product, site]
-    return _load(state, change.week, site, hours, int64(0))
+    return _load(state, change.week, site, hours, int64(0), 0.0)
 
 
 @callee
@@ -120,13 +122,19 @@ def _between(state: State, table: int, before: int, family: int, after: int) -> 
 
 
 @callee
-def _load(state: State, week: int, site: int, hours: float, jobs: int) -> float:
+def _load(state: State, week: int, site: int, hours: float, jobs: int, charge: float) -> float:
     line = state.constraints[line_of(state, week, site)]
     before = penalty(line, level_of(line))
     line.level += hours
     line.jobs += jobs
     line.chosen_jobs += jobs
-    return penalty(line, level_of(line)) - before
+    line.charges += charge
+    return penalty(line, level_of(line)) - before + charge
+
+
+@callee
+def _charge(job: Record, site: int) -> float:
+    return 0.0 if site == job.kept_site else job.move_cost
 
 
 @callee
@@ -141,7 +149,7 @@ def _best_place(state: State, change: Record, allowed: float) -> tuple[int, int]
         hours = line.level + change.jars * state.hours_per_jar[change.product, site]
         if hours == np.inf or line.target < HOURS_TOLERANCE:
             continue
-        now = penalty(line, level_of(line))
+        now = penalty(line, level_of(line)) - _charge(jobs[week, change.product], site)
         if penalty(line, hours) - now < least:
             shortest, previous = shortest_changeover(state, week, site, family)
             alone = state.changeovers[table, NONE, family]

@@ -118,7 +118,7 @@ def true_cost(state: State) -> float:
         beyond = line.level - line.target
         if beyond > line.extra and line.chosen_jobs:
             return np.inf
-        cost += line.extra_cost * min(max(beyond, 0.0), line.extra)
+        cost += line.charges + line.extra_cost * min(max(beyond, 0.0), line.extra)
     for at in range(len(state.rows)):
         row, over = state.rows[at], -state.rows[at].rhs
         for term in range(row.first_term, row.end_term):

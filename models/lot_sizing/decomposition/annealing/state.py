@@ -45,6 +45,7 @@ CONSTRAINT = _record(
     "level low high "  # the hours or jars now, and the range that they should be in
     "multiplier weight shift "  # of the penalty; the shift is multiplier / (2 * weight)
     "target "  # a line's regular hours, or where a total should go to keep the rows
+    "charges "  # for a line's jobs that the starting plan had at another site
     "extra extra_cost "  # the hours that a line can buy
     "extra_threshold",  # how far beyond its range it must be before buying beats the penalty
     "jobs chosen_jobs",
@@ -56,7 +57,7 @@ TERM = _record("factor", unsigned="total")  # of such a row; or what a jar of a 
 # charge `lost_price` for a lost sale: a cell's `stockout_cost` includes it, and `costs` do not.
 WEEK = _record("hour_price excess_penalty lost_price")
 # A product's place in a week. Each line is a circular list, through a dummy job for the clean site.
-JOB = _record("", unsigned="site previous following family")
+JOB = _record("move_cost", unsigned="site previous following family kept_site")
 REQUEST = _record("supply", "week")  # a fill that an edit asks for
 # A week in the shortest path: what a fill costs there, and the best path that arrives there.
 NODE = _record("per_fill per_jar per_square cost supply wanted", "came_from")

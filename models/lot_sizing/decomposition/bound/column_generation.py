@@ -11,18 +11,25 @@ import numpy as np
 from models.core import Clock, Floats
 from models.lot_sizing.decomposition.bound.master import MasterSolution, RestrictedMaster
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation, proven_sum
+from models.lot_sizing.params import BoundParams
 from models.lot_sizing.parts.pricing import Columns
 
 _ITERATIONS_PER_REPORT = 5
 
 
 class ColumnGeneration:
-    def __init__(self, relaxation: Relaxation, duals: Floats, samples: Iterable[Columns] = ()):
+    def __init__(
+        self,
+        relaxation: Relaxation,
+        params: BoundParams,
+        duals: Floats,
+        samples: Iterable[Columns] = (),
+    ):
         """Start from a guess at the duals, and from `samples`: plans, with a column a product."""
-        self._relaxation, self._params = relaxation, relaxation.options.bound
-        pricer, constraints, params = relaxation.pricer, relaxation.constraints, self._params
+        self._relaxation, self._params = relaxation, params
+        pricer, constraints = relaxation.pricer, relaxation.constraints
         start = pricer.solve_all(constraints.prices(duals))[0]
-        self.master = RestrictedMaster(relaxation, start)
+        self.master = RestrictedMaster(relaxation, start, params)
         for sample in samples:
             # A soft constraint may have allowed a job that is too long for any site.
             column, where, hours = pricer.hours_of(sample)
@@ -39,31 +46,39 @@ class ColumnGeneration:
         self._centre, self._bound = duals, -np.inf
 
     def raise_bound(
-        self, objective: float, clock: Clock, on_bound: Callable[[float, str], None]
+        self, objective: float, enough: float, clock: Clock, on_bound: Callable[[float, str], None]
     ) -> None:
-        """Raise the relaxation's bound, which holds however early time runs out."""
+        """Raise the relaxation's bound, at most until it is `enough`. It holds at any time."""
         relaxation, batch = self._relaxation, _ITERATIONS_PER_REPORT
         for _ in range(0, self._params.max_iterations, batch):
             try:
-                if self.optimise(clock, relaxation.tolerance(objective), batch) < batch:
+                if self.optimise(clock, self.tolerance(objective), batch, enough) < batch:
                     return
             finally:
                 relaxation.bound = max(relaxation.bound, self._bound)
                 relaxation.duals = self._centre
                 on_bound(relaxation.bound, "column generation")
 
+    def tolerance(self, objective: float) -> float:
+        """How close the bound must come to the master, if the incumbent has this `objective`."""
+        params, avoidable = self._params, self._relaxation.avoidable
+        gap = min(objective - self._relaxation.bound, params.widest_gap * avoidable)
+        return max(params.tolerance * avoidable, params.tolerance_of_gap * gap)
+
     def reserve(self, hours: Floats) -> None:
         """Leave these hours free, by week and pool. No bound after that holds for the problem."""
         self.master.reserve(hours)
         self._bound = -np.inf
 
-    def optimise(self, clock: Clock, tolerance: float, max_iterations: int) -> int:
+    def optimise(
+        self, clock: Clock, tolerance: float, max_iterations: int, enough: float = np.inf
+    ) -> int:
         """Add columns until the master is within `tolerance` of the bound. Counts the pricings."""
         self.solution = self.master.solve(self._centre, self._radius, clock)
         for done in range(max_iterations):
             if self.solution.objective <= self._bound + tolerance:
                 return done
-            if not self._price(tolerance):
+            if not self._price(tolerance) or self._bound >= enough:
                 return done + 1
             self.solution = self.master.solve(self._centre, self._radius, clock)
         return max_iterations

@@ -15,6 +15,7 @@ from scipy.sparse import block_diag, csc_array, csr_array, eye_array, hstack
 from models.core import Floats, Ints, Problem
 from models.core.components import UNITS_TOLERANCE
 from models.core.smoothing import smoothing_band
+from models.core.starting_plan import HOURS_AT, Multipliers
 from models.lot_sizing.parts.capacity import Capacity
 from models.lot_sizing.parts.pricing import Prices
 
@@ -23,6 +24,7 @@ from models.lot_sizing.parts.pricing import Prices
 class JarConstraint:
     """The rows `factors @ totals <= rhs`, where `totals = per_jar @ fills` is by week."""
 
+    labels: list[tuple[str, int]]  # by row: a name and a week, by which a later plan knows it
     factors: Floats  # by row and week
     rhs: Floats  # by row
     violation_cost: float  # that the evaluator charges for a unit; inf if the constraint is hard
@@ -36,14 +38,16 @@ def jar_constraints(problem: Problem, max_cluster: int) -> Iterator[JarConstrain
         earlier, later = week[band.earlier], week[band.later]
         too_many = earlier - band.high[:, None] * later
         rows = np.vstack([too_many, band.low[:, None] * later - earlier])
-        yield JarConstraint(rows, np.zeros(len(rows)), problem.smoothing_cost)
+        labels = [(way, week) for way in ("step down", "step up") for week in band.later.tolist()]
+        yield JarConstraint(labels, rows, np.zeros(len(rows)), problem.smoothing_cost)
 
     so_far = np.tri(problem.weeks)
     if problem.max_stock is not None and problem.overflow_cost:
         # Closing stock is the opening stock, plus the jars filled or lost so far, less the demand.
         drawn = np.cumsum(problem.demand.sum(axis=0)) - problem.opening_stock.sum()
         room = float(problem.max_stock) + drawn
-        yield JarConstraint(so_far, room, problem.overflow_cost, counts_lost_sales=True)
+        labels = [("storage", week) for week in range(problem.weeks)]
+        yield JarConstraint(labels, so_far, room, problem.overflow_cost, counts_lost_sales=True)
 
     for limit in problem.component_limits:
         # Use only grows, so a week needs a row only if the next one has more to give.
@@ -52,10 +56,11 @@ def jar_constraints(problem: Problem, max_cluster: int) -> Iterator[JarConstrain
         allowed = (limit.ordered + limit.free)[weeks] + UNITS_TOLERANCE
         per_jar = np.zeros(len(problem.products))
         per_jar[limit.products] = limit.per_jar
+        labels = [(f"supply of {limit.component.name}", week) for week in weeks.tolist()]
         if np.ptp(per_jar) or len(per_jar) <= max_cluster:
-            yield JarConstraint(so_far[weeks], allowed, np.inf, per_jar)
+            yield JarConstraint(labels, so_far[weeks], allowed, np.inf, per_jar)
         else:  # every jar takes the same, so the weekly totals serve
-            yield JarConstraint(so_far[weeks], allowed / per_jar[0], np.inf)
+            yield JarConstraint(labels, so_far[weeks], allowed / per_jar[0], np.inf)
 
 
 class Cluster(NamedTuple):
@@ -75,6 +80,9 @@ class LinkingConstraints:
         sizes, no_rows = [len(one.rhs) for one in found], np.zeros((0, problem.weeks))
         self.jar_rows, self.hour_rows = slice(sum(sizes)), slice(sum(sizes), None)
         self.rhs = np.hstack([*(one.rhs for one in found), capacity.hours.ravel()])
+        pools = [problem.sites[at].name for at in np.unique(capacity.pool_of, return_index=True)[1]]
+        self.labels = [label for one in found for label in one.labels]
+        self.labels += [(HOURS_AT + pool, week) for week in range(problem.weeks) for pool in pools]
         on_weeks = np.vstack([no_rows, *(one.factors for one in found if one.per_jar is None)])
         self.first_own_row, self._by_total = len(on_weeks), _own_totals(found, problem)
         self.uses = self._by_total.tocsr()  # a jar's units, by product and week, and by own total
@@ -94,6 +102,9 @@ class LinkingConstraints:
         self.max_dual = np.where(self.violation_cost < np.inf, self.violation_cost, prohibitive)
         jars = [*(1 / one.max() for one in units), max(1.0, problem.rates.mean())]
         self.jars_per_unit = np.repeat(jars, sizes)  # roughly: it sets the scale of a row's dual
+
+    def duals_from(self, multipliers: Multipliers) -> Floats:
+        return np.minimum([multipliers.get(label, 0.0) for label in self.labels], self.max_dual)
 
     def totals(self, products: Ints, fills: Ints) -> csr_array:
         """For each row of fills: what it adds to each total."""

@@ -10,6 +10,7 @@ from models.core import Bools, Clock, Floats, Ints
 from models.core.budget import OutOfTimeError
 from models.lot_sizing.decomposition.bound.linking import LinkingConstraints
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
+from models.lot_sizing.params import BoundParams
 from models.lot_sizing.parts.pricing import Columns
 from models.solvers import Solver
 
@@ -39,9 +40,9 @@ class RestrictedMaster:
     one variable, since the number of rows is what takes the time.
     """
 
-    def __init__(self, relaxation: Relaxation, start: Columns) -> None:
+    def __init__(self, relaxation: Relaxation, start: Columns, params: BoundParams) -> None:
         """`start` has one column for each product, in order."""
-        constraints, params = relaxation.constraints, relaxation.options.bound
+        constraints = relaxation.constraints
         blocks = len(start) if len(start) <= params.max_blocks else params.aggregated_blocks
         self._constraints, self._pricer = constraints, relaxation.pricer
         self.block_of, self.rhs = start.products % blocks, constraints.rhs.copy()

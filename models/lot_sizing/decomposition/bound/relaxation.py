@@ -20,7 +20,7 @@ class Relaxation:
     ) -> None:
         """If it `is_steady`, the costs include the charges for changing the starting plan."""
         self.problem, self.solver, self.options = problem, budget.solver, options
-        self.pricer = Pricer(problem, budget.threads, is_steady)
+        self.is_steady, self.pricer = is_steady, Pricer(problem, budget.threads, is_steady)
         self.data, self.capacity = self.pricer.data, self.pricer.capacity
         self.constraints = LinkingConstraints(problem, self.capacity, options.clusters.max_products)
         self.duals: Floats = np.zeros_like(self.constraints.rhs)
@@ -41,12 +41,6 @@ class Relaxation:
         if (bound := proven_sum(bounds, self.constraints.constant_terms(duals))) > self.bound:
             self.bound, self.duals = bound, duals
         return best
-
-    def tolerance(self, objective: float) -> float:
-        """How close the bound must come to the master, if the incumbent has this `objective`."""
-        params = self.options.bound
-        gap = min(objective - self.bound, params.widest_gap * self.avoidable)
-        return max(params.tolerance * self.avoidable, params.tolerance_of_gap * gap)
 
 
 def proven_sum(*parts: Floats) -> float:
