@@ -85,9 +85,9 @@ def stage_multipliers(run: Run, multipliers: Multipliers) -> None:
 def _of_twin(run: Run) -> list[pl.DataFrame] | None:
     same = map(run.journal.row.get, ("version", "input_hash", "settings", "previous_run_id"))
     with database.reading(run.folder) as db:
-        twin = db.execute(_TWIN, list(same)).fetchone()
+        twin = db.execute(_TWIN, list(same)).fetchall()
         query = "select * exclude (run_id) from inputs.{} where run_id = ?"
-        return [fetch(db, query.format(name), *twin) for name in _STAGED] if twin else None
+        return [fetch(db, query.format(name), *twin[0]) for name in _STAGED] if twin else None
 
 
 def _start(run: Run, problem: Problem, earlier: Earlier) -> StartingPlan:

@@ -26,7 +26,7 @@ from tests.support.small_grocer import column, plan, query
 
 FIRST = "2026-W35"
 FAR = f"{dt.date.today().year + 2}-W42"
-SETTINGS = {"horizon_weeks": 8, "tail_weeks": 2, "target_gap": 0.5}
+SETTINGS = {"horizon_weeks": 8, "tail_weeks": 2, "target_gap": 0.1}
 JOBS = "select sku, week, quantity, site from latest_schedule"
 
 

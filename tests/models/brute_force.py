@@ -14,22 +14,27 @@ import numpy as np
 from models.core.plan import Plan
 from models.core.problem import HOURS_TOLERANCE
 from models.core.smoothing import smoothing_band
+from models.core.steadiness import steadiness_of
+from tests.models.starts import charge
 
 
 class Optimum(NamedTuple):
-    cost: float  # with the deep cleans, if they were asked for
+    cost: float  # with the deep cleans or the charges, if they were asked for
     plan: Plan
 
 
-def brute_force(problem, deep_cleans=False):
-    """The least cost over all valid plans, or the least cost plus deep cleans."""
+def brute_force(problem, deep_cleans=False, is_steady=False):
+    """The least cost over all valid plans: alone, with deep cleans, or with charges for changes."""
+    buffer = problem.buffer - is_steady * steadiness_of(problem).waived
     band = smoothing_band(problem)
     stock = np.array([[sellable_stock(problem, at) for at in range(len(problem.products))]])
     so_far, components = np.zeros_like(stock), problem.components * problem.components_limit_fills
     last_jars, cost, steps = np.zeros(1, dtype=int), np.zeros(1), []
     for week in range(problem.weeks):
         jars, paid, lines = zip(*valid_weeks(problem, week, deep_cleans), strict=True)
-        jars, paid = np.array(jars), np.array(paid)
+        jars, paid = np.array(jars), np.array(paid, dtype=float)
+        if is_steady:
+            paid += [sum(charge(problem, at, week, n) for at, n in enumerate(row)) for row in jars]
         state, choice = np.indices((len(cost), len(jars))).reshape(2, -1)
         filled, total = jars[choice], jars.sum(axis=1)[choice]
         left = stock[state] + filled - problem.demand[:, week]
@@ -39,7 +44,7 @@ def brute_force(problem, deep_cleans=False):
             + stock @ problem.per_product("holding_cost")
             + (filled > 0) @ problem.per_product("setup_cost")
             + (stock - left) @ lost_jar_costs(problem, week)
-            + np.maximum(problem.buffer[:, week] - stock, 0) @ problem.per_product("buffer_cost")
+            + np.maximum(buffer[:, week] - stock, 0) @ problem.per_product("buffer_cost")
             + paid[choice]
         )
         if problem.max_stock is not None:

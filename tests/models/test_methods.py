@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from models import planning
@@ -9,19 +8,18 @@ from models.core.evaluate import evaluate
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.methods import LOT_SIZING, SCHEDULING, Methods
 from tests.models.cases import tiny_plant
+from tests.models.starts import starting_from
 
 # One fill of 10 in the first week, with 5 held for a week, is the cheapest plan: 200 + 5 * 0.04.
 PROBLEM = Problem(
     (Product("a", (5, 5), buffer_weeks=0),), (Site("one", (8.0, 8.0)),), weeks=2, smoothing_cost=0
 )
+WITH_A_SECOND_FILL = starting_from(PROBLEM, [[0, 5]], 0, 1000)
 
 
 @pytest.mark.parametrize("name", LOT_SIZING)
-def test_a_method_heeds_a_surcharge_only_if_the_registry_says_so(name):
-    reward_for_a_second_fill = np.array([[0.0, -1000.0]])
-    methods = Methods(name).with_surcharge(reward_for_a_second_fill)
-
-    solution = planning.solve(PROBLEM, methods, Budget())
+def test_a_method_keeps_to_a_starting_plan_only_if_the_registry_says_so(name):
+    solution = planning.solve(WITH_A_SECOND_FILL, Methods(name), Budget())
 
     fills = [[5, 5]] if LOT_SIZING[name].heeds_stability else [[10, 0]]
     assert (solution.lots.method, solution.scheduled.plan.fills.tolist()) == (name, fills)
@@ -42,12 +40,10 @@ def test_overtime_goes_to_an_open_site_though_a_closed_one_would_need_no_deep_cl
     assert (closed, sorted(full)) == ((), [0, 1])
 
 
-def test_a_surcharge_that_widens_the_gap_is_not_reported_as_reaching_the_target():
-    methods = Methods().with_surcharge(np.array([[0.0, -1000.0]]))
+def test_steadiness_that_widens_the_gap_is_not_reported_as_reaching_the_target():
+    lots = planning.size_lots(WITH_A_SECOND_FILL, Methods(), Budget())
 
-    lots = planning.size_lots(PROBLEM, methods, Budget())
-
-    assert (lots.cost, lots.lower_bound) == pytest.approx((400, 200.2))
+    assert (lots.cost, lots.lower_bound, lots.steadiness_cost) == pytest.approx((400, 200.2, 199.8))
     assert lots.status == "work_limit"
 
 

@@ -39,9 +39,9 @@ def limited(*components, problem=BASE):
     return replace(problem, components=components, components_limit_fills=True)
 
 
-def explained(problem, plan=None, surcharge=None):
+def explained(problem, plan=None):
     plan = plan or brute_force(problem).plan
-    return explain_shortages(problem, plan, evaluate(problem, plan).require_valid(), surcharge)
+    return explain_shortages(problem, plan, evaluate(problem, plan).require_valid())
 
 
 def advised(problem, plan):

@@ -27,6 +27,7 @@ from tests.models.explaining.causes import (
     oats,
     plan_of,
 )
+from tests.models.starts import starting_from
 
 
 @pytest.mark.parametrize(("reason", "problem", "lifted"), CAUSES.values(), ids=CAUSES)
@@ -58,8 +59,7 @@ def test_a_fill_that_comes_a_week_late_for_no_reason_is_the_methods_fault():
     remedy = shortage.remedy
     assert (shortage.reason, remedy.week, remedy.jars, remedy.next_jars) == ("not_optimal", 0, 6, 0)
 
-    keeping_last_weeks_plan = np.array([[20.0, -20.0, 20.0]])
-    [shortage] = explained(problem, plan_of(0, 4, 0), keeping_last_weeks_plan)
+    [shortage] = explained(starting_from(problem, [[0, 4, 0]], 20, 20), plan_of(0, 4, 0))
     assert shortage.reason == "cheaper"
 
 

@@ -15,20 +15,22 @@ from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.parts.pricing import per_product_optimum
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
+from tests.models.starts import starting_from
 
 LITTLE_WORK = PolishParams(work=1e6)
 
 
-def improved(problem, surcharge=None, **budget):
+def improved(problem, **budget):
+    is_steady = bool(problem.start.costs)
     start = woi.solve(problem, Budget(), LotSizingOptions())
-    incumbent = Incumbent(problem, Budget(**budget), surcharge=surcharge)
+    incumbent = Incumbent(problem, Budget(**budget), is_steady=is_steady)
     incumbent.offer(start.plan, "start")
     fix_and_optimise.polish(
-        incumbent, replace(whole_scope(problem), surcharge=surcharge), LITTLE_WORK
+        incumbent, replace(whole_scope(problem), is_steady=is_steady), LITTLE_WORK
     )
     result = incumbent.result("polished")
     assert evaluate(problem, result.plan).require_valid().cost.total == result.cost
-    assert result.cost <= start.cost or surcharge is not None
+    assert result.cost <= start.cost or is_steady
     return start, result
 
 
@@ -83,17 +85,16 @@ def test_only_small_cases_are_polished(products, target_gap, expected):
 
 @pytest.mark.parametrize("weeks", [4, 24], ids=["proven", "in windows"])
 @pytest.mark.slow
-def test_a_surcharge_steers_the_plan_and_stays_out_of_its_cost(weeks):
+def test_a_starting_plan_steers_the_plan_and_stays_out_of_its_cost(weeks):
     # A fill costs 1 and a week's stock 10, so every week has its own fill, unless it is charged.
     costs = {"holding_cost": 1, "setup_cost": 1, "buffer_weeks": 0}
     products = tuple(Product(sku, (10,) * weeks, **costs) for sku in "ab")
     problem = Problem(products, (Site("S", (8,) * weeks),), weeks, smoothing_cost=0)
-    surcharge = np.zeros((2, weeks))
-    surcharge[0, 2] = 50
-    _, polished = improved(problem, surcharge)
-    result = auto.solve(
-        problem, Budget(), LotSizingOptions(fill_surcharge=surcharge, polish=LITTLE_WORK)
-    )
+    earlier = np.full((2, weeks), 10)
+    earlier[0, 2] = 0
+    problem = starting_from(problem, earlier, 50)
+    _, polished = improved(problem)
+    result = auto.solve(problem, Budget(), LotSizingOptions(polish=LITTLE_WORK))
     assert polished.plan.fills.tolist() == result.plan.fills.tolist()
     assert result.plan.fills[0, :4].tolist() == [10, 20, 0, 10]
     assert (result.cost, result.lower_bound) == pytest.approx((2 * weeks + 9, 2 * weeks))

@@ -5,24 +5,26 @@ import pytest
 
 from models.core import Plan, Problem, Product, Site
 from models.core.problem import FirmOrder
-from models.previous_plan.rolling import DropReason, Fill, PreviousPlan, Stability, roll
+from models.previous_plan.rolling import DropReason, Fill, PreviousPlan, roll
 
 OATS, RICE = Product("oats", (10,) * 4), Product("rice", (10,) * 4)
 NORTH, SOUTH = Site("North", (8.0,) * 4), Site("South", (8.0,) * 4)
 PROBLEM = Problem((OATS, RICE), (NORTH, SOUTH), weeks=4, frozen_weeks=1)
 FROZEN, NEAR = Fill(0, "rice", 50, "South", 8), Fill(2, "rice", 30, "North", 8)
-PREVIOUS = PreviousPlan((FROZEN, NEAR), frozenset({"rice"}), weeks=3)
+PREVIOUS = PreviousPlan((FROZEN, NEAR), {"rice": None}, weeks=3)
 
 
 def rolled(**changes):
-    return roll(PREVIOUS, replace(PROBLEM, **changes), Stability())
+    return roll(PREVIOUS, replace(PROBLEM, **changes))
 
 
 def test_a_week_later_a_plan_has_lost_its_first_week_and_kept_its_running_order():
     plan = Plan(np.array([[5, 6, 0, 0], [0, 7, 0, 0]]), (((0,), ()), ((), (1, 0)), *[((), ())] * 2))
 
-    assert PreviousPlan.a_week_after(PROBLEM, plan) == PreviousPlan(
-        (Fill(0, "rice", 7, "South", 8), Fill(0, "oats", 6, "South", 8)), {"oats", "rice"}, 3
+    assert PreviousPlan.of(PROBLEM, plan, {}, weeks_later=1) == PreviousPlan(
+        (Fill(0, "rice", 7, "South", 8), Fill(0, "oats", 6, "South", 8)),
+        {"oats": [0, 0, 0], "rice": [0, 0, 0]},
+        weeks=3,
     )
 
 
@@ -68,11 +70,4 @@ def test_an_order_overrules_a_fill_and_takes_its_site_unless_it_is_larger(jars, 
 
 @pytest.mark.parametrize("option", [{"cancelled": {("rice", 0)}}, {"carry_fills": False}])
 def test_a_fill_can_be_left_behind(option):
-    assert roll(PREVIOUS, PROBLEM, Stability(), **option).problem.firm_orders == ()
-
-
-def test_the_surcharge_covers_only_the_products_and_near_weeks_that_the_plan_had():
-    surcharge = roll(PREVIOUS, PROBLEM, Stability(cost=9, weeks=4)).surcharge
-
-    assert surcharge.tolist() == [[0, 0, 0, 0], [0, 9, -9, 0]]
-    assert roll(PREVIOUS, PROBLEM, Stability(cost=0, weeks=4)).surcharge is None
+    assert roll(PREVIOUS, PROBLEM, **option).problem.firm_orders == ()

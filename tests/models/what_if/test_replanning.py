@@ -9,7 +9,7 @@ from models.core.problem import FirmOrder, Problem, Product, Site
 from models.lot_sizing.params import LotSizingOptions
 from models.methods import Methods
 from models.previous_plan.changes import CHANGES, count_changes
-from models.previous_plan.rolling import Stability
+from models.previous_plan.steadiness import Stability
 from models.what_if.replanning import Policy, as_carried_out, replan_weekly
 from models.what_if.sales import invent_actuals
 from tests.models.cases import grocer

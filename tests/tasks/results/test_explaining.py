@@ -16,7 +16,7 @@ def test_a_finding_names_the_component_that_is_lacking_for_the_most_jars(cause, 
     problem = CAUSES[cause][1]
     plan = brute_force(problem).plan
     run = SimpleNamespace(first_week="2026-W52", settings=SimpleNamespace(firm_orders_mode="add"))
-    prepared = SimpleNamespace(problem=problem, surcharge=None, run=run)
+    prepared = SimpleNamespace(problem=problem, run=run)
 
     findings = explanation_frames(prepared, plan, evaluate(problem, plan), None)["findings"]
 

@@ -13,6 +13,7 @@ from models.lot_sizing.params import LotSizingOptions, SearchParams
 from models.solvers import Solver, SolverError
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_problem
+from tests.models.starts import starting_from
 
 BRIEF = LotSizingOptions(search=SearchParams(work=1e6, max_rounds=2))
 
@@ -155,14 +156,16 @@ def test_a_solver_that_gives_up_costs_quality_and_not_the_plan(
 
 
 @pytest.mark.slow
-def test_a_surcharge_keeps_fills_in_their_weeks_and_leaves_the_bound_true():
+def test_a_starting_plan_keeps_fills_in_their_weeks_and_leaves_the_bound_true():
     problem = grocer(6, products=40, weeks=10)
     plain = solve(problem, BRIEF)
-    wanted = np.roll(plain.plan.fills > 0, -1, axis=1)
-    steered = solve(problem, replace(BRIEF, fill_surcharge=np.where(wanted, -150.0, 150.0)))
+    earlier = np.roll(plain.plan.fills, -1, axis=1)
+    steered, wanted = solve(starting_from(problem, earlier, 150, 150), BRIEF), earlier > 0
     changes = [((result.plan.fills > 0) != wanted).sum() for result in (steered, plain)]
     assert changes[0] < 0.7 * changes[1]
-    assert steered.lower_bound == pytest.approx(plain.lower_bound, rel=1e-5)
+    # The proof stops within a share of the gap, which steadiness has widened.
+    tolerance = BRIEF.replanning.bound.tolerance_of_gap * (steered.cost - steered.lower_bound)
+    assert plain.lower_bound - tolerance <= steered.lower_bound <= plain.cost
 
 
 @pytest.mark.parametrize(

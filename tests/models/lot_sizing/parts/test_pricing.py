@@ -7,9 +7,11 @@ import pytest
 from models.core.evaluate import evaluate
 from models.core.plan import Plan
 from models.core.problem import Problem, Product, Site
+from models.core.steadiness import steadiness_of
 from models.lot_sizing.parts.pricing import Pricer, Prices, per_product_optimum
 from tests.models.brute_force import lost_jar_costs
 from tests.models.cases import grocer, tiny_problem
+from tests.models.starts import charge, with_random_start
 
 
 def random_prices(capacity, seed):
@@ -38,6 +40,9 @@ def least_priced_cost(problem, capacity, prices, index):
     product, least = problem.products[index], np.inf
     by_week = [choices(problem, capacity, prices, index, week) for week in range(problem.weeks)]
     lost_jar = [lost_jar_costs(problem, week)[index] for week in range(problem.weeks)]
+    buffer = problem.buffer[index] - steadiness_of(problem).waived[index]
+    for week, paid in enumerate(by_week):
+        by_week[week] = {jars: paid[jars] + charge(problem, index, week, jars) for jars in paid}
     for fills in itertools.product(*by_week):
         stock, cost = product.opening_stock, 0.0
         for week, jars in enumerate(fills):
@@ -46,7 +51,7 @@ def least_priced_cost(problem, capacity, prices, index):
             cost += by_week[week][jars] + prices.jars[index, week] * jars
             cost += product.setup_cost * (jars > 0)
             cost += product.holding_cost * stock + lost_jar[week] * (stock - left)
-            cost += product.buffer_cost * max(0, problem.buffer[index, week] - stock)
+            cost += product.buffer_cost * max(0, buffer[week] - stock)
             if (
                 jars
                 and not problem.is_firm[index, week]
@@ -57,11 +62,12 @@ def least_priced_cost(problem, capacity, prices, index):
     return least
 
 
-@pytest.mark.parametrize("seeds", np.arange(200).reshape(4, -1).tolist(), ids=lambda s: s[0])
+@pytest.mark.parametrize("seeds", np.arange(300).reshape(6, -1).tolist(), ids=lambda s: s[0])
 def test_pricing_equals_brute_force(seeds):
     for seed in seeds:
-        problem = tiny_problem(seed)
-        pricer = Pricer(problem)
+        is_steady, problem = seed >= 200, tiny_problem(seed)
+        problem = with_random_start(problem, seed) if is_steady else problem
+        pricer = Pricer(problem, is_steady=is_steady)
         capacity, prices = pricer.capacity, random_prices(pricer.capacity, seed)
         best, bounds = pricer.solve_all(prices)
         truth = [least_priced_cost(problem, capacity, prices, index) for index in best.products]

@@ -4,6 +4,7 @@ import pytest
 from models.core.budget import Budget, Clock
 from models.core.compiling import new_rng
 from models.core.evaluate import evaluate
+from models.core.steadiness import steadiness_of
 from models.core.timetable import line_hours
 from models.lot_sizing import decomposition
 from models.lot_sizing.baselines import woi
@@ -15,11 +16,12 @@ from models.lot_sizing.params import LotSizingOptions, MoveParams
 from models.lot_sizing.parts.data import own_costs
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_plant, tiny_problem
+from tests.models.starts import with_random_start
 
 
 def annealed(problem, seed, work=100_000, seconds=60, **moves):
     options = LotSizingOptions(moves=MoveParams(**moves))
-    relaxation = Relaxation(problem, Budget(), options)
+    relaxation = Relaxation(problem, Budget(), options, is_steady=bool(problem.start.costs))
     start = woi.solve(problem, Budget(), options)
     annealer = Annealer(relaxation, start.plan, relaxation.duals, new_rng(seed))
     schedule, temperature = options.search.initial_schedule, 0.3 * relaxation.avoidable
@@ -27,15 +29,33 @@ def annealed(problem, seed, work=100_000, seconds=60, **moves):
     return relaxation, start.plan, annealer.state, result
 
 
-@pytest.mark.parametrize("seed", range(90))
+def for_other_sites(problem, plan):
+    """The charges for jobs that have left the first site, where a random start has them all."""
+    start = problem.start
+    kept = {fill[:2] for fill in start.fills if fill.week < start.kept_weeks}
+    moved = (
+        (job.week, problem.products[job.product].sku)
+        for job in evaluate(problem, plan).jobs
+        if job.site
+    )
+    return sum(
+        start.costs[sku].resize_cost for _, sku in kept.intersection(moved) if sku in start.costs
+    )
+
+
+@pytest.mark.parametrize("seed", range(120))
 def test_a_run_keeps_every_rule_and_counts_as_the_evaluator_does(seed):
-    tiny = tiny_problem if seed < 45 else tiny_plant
+    tiny = tiny_problem if seed < 45 or seed >= 105 else tiny_plant
     problem = tiny(seed, products=2 + seed % 6, weeks=3 + seed % 7, sites=1 + seed % 3)
     if seed % 6 == 0 and seed < 60:
         problem = grocer(seed, products=25, weeks=14, load=1.1, rich=True, tail_weeks=4)
+    if seed >= 90:
+        problem = with_random_start(problem, seed)
     relaxation, start, state, result = annealed(problem, seed)
 
-    cost = evaluate(problem, result.plan).require_valid().cost.total
+    evaluation = evaluate(problem, result.plan).require_valid()
+    cost = evaluation.cost.total + steadiness_of(problem).charges(evaluation.stock).sum()
+    cost += for_other_sites(problem, result.plan) - for_other_sites(problem, start)
     if state.costs[BEST] < np.inf:
         at_start = own_costs(relaxation.data, relaxation.pricer.all_products, start.fills)[0].sum()
         assert at_start + state.costs[BEST] == pytest.approx(cost, abs=1e-4)
