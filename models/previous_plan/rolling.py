@@ -25,6 +25,7 @@ class PreviousPlan:
     expected: Mapping[str, Sequence[int] | None] = field(default_factory=dict)
     weeks: int = 0  # how far it reaches into the new plan
     multipliers: Multipliers = field(default_factory=dict)
+    hours: Sequence[float] = ()  # by week: the regular ones of all sites
 
     @classmethod
     def of(
@@ -44,6 +45,7 @@ class PreviousPlan:
             expected,
             problem.weeks - weeks_later,
             shifted(multipliers, weeks_later, problem.weeks),
+            problem.hours.sum(axis=0)[weeks_later:].tolist(),
         )
 
     def with_news(self, skus: Collection[str]) -> Self:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.core import Problem, Product
+from models.core import HOURS_TOLERANCE, Bools, Ints, Problem, Product
 from models.core.starting_plan import HOURS_AT, ChangeCosts, StartingPlan
 from models.core.steadiness import steadiness_of
 from models.core.stock import replay
@@ -15,6 +15,7 @@ from models.previous_plan.rolling import PreviousPlan
 _WITH_NEWS = ChangeCosts(add_cost=0.75, drop_cost=0.15, resize_cost=0.5, buffer_leeway=0.3)
 _WITHOUT_NEWS = _WITH_NEWS._replace(add_cost=1, drop_cost=1, resize_cost=1)
 _NO_NEWS_WEEKS = 0.1  # of demand: stock that is this close, or a jar, is as it was expected
+_SHARED_NEWS_WEEKS = 1  # of the demand for all products
 
 
 class Stability(NamedTuple):
@@ -31,27 +32,34 @@ def starting_plan(problem: Problem, earlier: PreviousPlan, stability: Stability)
     weeks = min(problem.frozen_weeks + stability.stability_weeks, earlier.weeks, problem.weeks)
     if weeks <= problem.frozen_weeks:
         return unpriced
-    hours: dict = {site.name: site.hours for site in problem.sites}
-    placed = (fill for fill in earlier.fills if fill.site in hours and fill.week < weeks)
-    if any(hours[fill.site][fill.week] != fill.site_hours for fill in placed):
-        earlier = earlier.with_news(earlier.expected)
     fills = steadiness_of(replace(problem, start=StartingPlan(earlier.fills))).plan.fills
-    closing, costs = replay(problem, fills).closing[:, :weeks], {}
-    hour_prices = [
+    has_news = _news(problem, earlier, replay(problem, fills).closing[:, :weeks])
+    prices = (
         price for (name, _), price in earlier.multipliers.items() if name.startswith(HOURS_AT)
-    ]
-    hour_price = sum(hour_prices) / problem.hours.size
-    for at, product in enumerate(problem.products):
-        if product.sku not in earlier.expected:
-            continue
-        expected = earlier.expected[product.sku]
-        surprise = np.inf if expected is None else np.abs(closing[at] - expected[:weeks]).max()
-        has_news = bool(surprise > max(1, _NO_NEWS_WEEKS * problem.demand[at].mean()))
-        costs[product.sku] = _change_costs(
-            product, int(fills[at].max()), hour_price, has_news, stability
-        )
+    )
+    hour_price = sum(prices) / problem.hours.size
+    costs = {
+        product.sku: _change_costs(product, int(own.max()), hour_price, bool(news), stability)
+        for product, own, news in zip(problem.products, fills, has_news, strict=True)
+        if product.sku in earlier.expected
+    }
     is_priced = any(one.add_cost or one.resize_cost for one in costs.values())
     return StartingPlan(earlier.fills, costs, weeks, earlier.multipliers) if is_priced else unpriced
+
+
+def _news(problem: Problem, earlier: PreviousPlan, closing: Ints) -> Bools:
+    """By product, from the `closing` stock that the earlier fills would now give."""
+    weeks, weekly = closing.shape[1], problem.demand.mean(axis=1)
+    expected = [earlier.expected.get(product.sku) for product in problem.products]
+    surprise = closing - [
+        own[:weeks] if own else now for own, now in zip(expected, closing, strict=True)
+    ]
+    has_news = np.abs(surprise).max(axis=1) > np.maximum(1, _NO_NEWS_WEEKS * weekly)
+    # Other hours, or much more or less work for them, are news for all who share those hours.
+    hours = zip(problem.hours.sum(axis=0)[:weeks], earlier.hours, strict=False)
+    is_shared = any(abs(now - then) > HOURS_TOLERANCE for now, then in hours)
+    is_shared |= abs(surprise[:, -1].sum()) > _SHARED_NEWS_WEEKS * weekly.sum()
+    return has_news | [not own for own in expected] | is_shared
 
 
 def _change_costs(

@@ -75,9 +75,12 @@ def _past_weeks(
 
 
 def other_data(
-    db: DuckDBPyConnection, work: DuckDBPyConnection, run: Run, other: EarlierRun
+    db: DuckDBPyConnection, work: DuckDBPyConnection, run: Run, other: EarlierRun, *columns: str
 ) -> tuple[set[str], set[str]]:
-    """The products whose data differ, and the names of the settings and plant tables that do."""
+    """The products whose data differ, and the names of the settings and plant tables that do.
+
+    `columns` are those of `products` to compare besides the usual ones.
+    """
 
     def differing(table: str, columns: str) -> set[str]:
         old = db.execute(f"select {columns} from {table} where run_id = ?", [other.run_id])
@@ -88,7 +91,8 @@ def other_data(
     settings = {name for name in _SETTINGS & old.keys() if old[name] != new[name]}
     settings.discard("first_week")
     # A column whose default has changed is the setting's doing.
-    skus = differing("products", ", ".join(c for c in _OF_A_PRODUCT if c not in settings))
+    own = (column for column in (*_OF_A_PRODUCT, *columns) if column not in settings)
+    skus = differing("products", ", ".join(own))
     skus |= differing("inputs.fill_rates", "sku, site, jars_per_hour")
     sites = differing("sites", _OF_A_SITE) - differing("sites", "site")
     changeovers = differing("inputs.changeovers", "to_sku, from_sku, site, hours")

@@ -26,6 +26,10 @@ _EXPECTED = """
 """
 _MULTIPLIERS = "select (name, week_index), value from inputs.multipliers where run_id = ?"
 _WEEKS = "select max(week), max(week) filter (phase <> 'tail') from site_load where run_id = ?"
+_HOURS = """
+    select sum(hours_available) from site_load where run_id = ? and week >= ?
+    group by week order by week
+"""
 _SOURCES = "select table_name, source from inputs.sources where run_id = ? and row_count > 0"
 # Where the store has each table of PREVIOUS: those taken whole, and those of the past weeks only.
 _WHOLE = {
@@ -81,7 +85,8 @@ def _run(db: DuckDBPyConnection, run: database.Row, week: str) -> EarlierRun:
     weeks, shown = (weeks_between(week, last) + 1 for last in last_weeks)
     later = weeks_between(run["first_week"], week)
     multipliers = shifted(dict(db.execute(_MULTIPLIERS, [run_id]).fetchall()), later, weeks + later)
-    plan = PreviousPlan(fills, expected, weeks, multipliers)
+    hours = [total for (total,) in db.execute(_HOURS, [run_id, week]).fetchall()]
+    plan = PreviousPlan(fills, expected, weeks, multipliers, hours)
     sources = dict(db.execute(_SOURCES, [run_id]).fetchall())
     search = json.loads(run["settings"]), run["lot_sizing_status"] == "time_limit"
     return EarlierRun(run_id, run["first_week"], plan, max(0, shown), sources, *search)

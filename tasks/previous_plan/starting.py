@@ -17,13 +17,15 @@ from tasks.previous_plan.before import other_data
 from tasks.previous_plan.earlier import Earlier, EarlierRun
 from tasks.runs.run import Run
 from tasks.settings import Settings
+from tasks.settings.methods import MethodSettings
 from tasks.store import database
 
 log = logging.getLogger(__name__)
 
 _STAGED = "previous_fills", "previous_products", "previous_multipliers"
 # A rerun that changes one of these asks for another search, and not for the same plan.
-_OF_THE_SEARCH = {"lot_sizing", "target_gap", "time_limit", *Stability._fields}
+_OF_THE_SEARCH = {*MethodSettings.model_fields, *Stability._fields, "schedule_objective"} - {"seed"}
+_OF_A_BUFFER = "safety_stock", "buffer_weeks", "service_level", "buffer_aim"
 _TWIN = """
     select run_id from runs
     where status = 'published' and (version, input_hash, settings) = (?, ?, ?)
@@ -31,9 +33,10 @@ _TWIN = """
     order by finished_at desc limit 1
 """
 # For each product that has lost an order: its fills in the last run of this week without that.
+# If there is none it gets no start, unless the order was frozen: most of those are carried fills.
 _BEFORE_ORDERS = """
     with lifted as (
-        from (select sku, week, quantity from inputs.firm_orders where run_id = $1 and week >= $2)
+        from (select sku, week, quantity from inputs.firm_orders where run_id = $1 and week >= $3)
         anti join orders using (sku, week, quantity)
     ),
     without as (
@@ -47,6 +50,7 @@ _BEFORE_ORDERS = """
     select distinct sku, run_id is not null, fills.week, fills.quantity
     from lifted left join without using (sku)
     left join (from production_plan where week >= $2) as fills using (run_id, sku)
+    where run_id is not null or lifted.week >= $2
     order by all
 """
 
@@ -112,7 +116,7 @@ def _brought_up_to_date(run: Run, source: EarlierRun) -> PreviousPlan:
     """Its plan, with news for the products whose data differ, and without edits that are gone."""
     plan, frozen = source.plan, run.settings.frozen_weeks
     with database.reading(run.folder) as db, duckdb.connect(run.work_db) as work:
-        skus, shared = other_data(db, work, run, source)
+        skus, shared = other_data(db, work, run, source, *_OF_A_BUFFER)
         db.register("orders", fetch(work, "from staging.firm_orders").to_arrow())
         where = [source.run_id, add_weeks(run.first_week, frozen), run.first_week]
         restored = db.execute(_BEFORE_ORDERS, where).fetchall()
