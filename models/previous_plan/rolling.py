@@ -25,7 +25,8 @@ class PreviousPlan:
     expected: Mapping[str, Sequence[int] | None] = field(default_factory=dict)
     weeks: int = 0  # how far it reaches into the new plan
     multipliers: Multipliers = field(default_factory=dict)
-    hours: Sequence[float] = ()  # by week: the regular ones of all sites
+    # By week, for all sites together: its regular hours, and those with the extra ones it asked for.
+    hours: Sequence[tuple[float, float]] = ()
 
     @classmethod
     def of(
@@ -45,7 +46,7 @@ class PreviousPlan:
             expected,
             problem.weeks - weeks_later,
             shifted(multipliers, weeks_later, problem.weeks),
-            problem.hours.sum(axis=0)[weeks_later:].tolist(),
+            [(hours, hours) for hours in problem.hours.sum(axis=0)[weeks_later:].tolist()],
         )
 
     def with_news(self, skus: Collection[str]) -> Self:

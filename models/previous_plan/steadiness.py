@@ -57,7 +57,7 @@ def _news(problem: Problem, earlier: PreviousPlan, closing: Ints) -> Bools:
     has_news = np.abs(surprise).max(axis=1) > np.maximum(1, _NO_NEWS_WEEKS * weekly)
     # Other hours, or much more or less work for them, are news for all who share those hours.
     hours = zip(problem.hours.sum(axis=0)[:weeks], earlier.hours, strict=False)
-    is_shared = any(abs(now - then) > HOURS_TOLERANCE for now, then in hours)
+    is_shared = any(max(least - now, now - most) > HOURS_TOLERANCE for now, (least, most) in hours)
     is_shared |= abs(surprise[:, -1].sum()) > _SHARED_NEWS_WEEKS * weekly.sum()
     return has_news | [not own for own in expected] | is_shared
 

@@ -27,8 +27,9 @@ _EXPECTED = """
 _MULTIPLIERS = "select (name, week_index), value from inputs.multipliers where run_id = ?"
 _WEEKS = "select max(week), max(week) filter (phase <> 'tail') from site_load where run_id = ?"
 _HOURS = """
-    select sum(hours_available) from site_load where run_id = ? and week >= ?
-    group by week order by week
+    select sum(site_load.hours_available), sum(coalesce(calendar_hours, site_load.hours_available))
+    from site_load left join extra_hours_plan using (run_id, site, week)
+    where run_id = ? and week >= ? group by week order by week
 """
 _SOURCES = "select table_name, source from inputs.sources where run_id = ? and row_count > 0"
 # Where the store has each table of PREVIOUS: those taken whole, and those of the past weeks only.
@@ -85,7 +86,7 @@ def _run(db: DuckDBPyConnection, run: database.Row, week: str) -> EarlierRun:
     weeks, shown = (weeks_between(week, last) + 1 for last in last_weeks)
     later = weeks_between(run["first_week"], week)
     multipliers = shifted(dict(db.execute(_MULTIPLIERS, [run_id]).fetchall()), later, weeks + later)
-    hours = [total for (total,) in db.execute(_HOURS, [run_id, week]).fetchall()]
+    hours = db.execute(_HOURS, [run_id, week]).fetchall()
     plan = PreviousPlan(fills, expected, weeks, multipliers, hours)
     sources = dict(db.execute(_SOURCES, [run_id]).fetchall())
     search = json.loads(run["settings"]), run["lot_sizing_status"] == "time_limit"

@@ -25,7 +25,7 @@ def test_a_week_later_a_plan_has_lost_its_first_week_and_kept_its_running_order(
         (Fill(0, "rice", 7, "South", 8), Fill(0, "oats", 6, "South", 8)),
         {"oats": [0, 0, 0], "rice": [0, 0, 0]},
         weeks=3,
-        hours=[16, 16, 16],
+        hours=[(16, 16)] * 3,
     )
 
 

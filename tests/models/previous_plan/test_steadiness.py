@@ -14,7 +14,7 @@ OATS = Product("oats", (100,) * 4, opening_stock=300, setup_cost=40, jars_per_ho
 PROBLEM = Problem((OATS,), (Site("North", (8.0,) * 4),), weeks=4, frozen_weeks=1)
 FILLS = Fill(0, "oats", 50, "North", 8), Fill(2, "oats", 200, "North", 8)
 # The frozen fill is no firm order here, so it is not made.
-EARLIER = PreviousPlan(FILLS, {"oats": [200, 100, 200, 100]}, weeks=4, hours=[8] * 4)
+EARLIER = PreviousPlan(FILLS, {"oats": [200, 100, 200, 100]}, weeks=4, hours=[(8, 8.5)] * 4)
 WITH_NEWS, WITHOUT_NEWS = ChangeCosts(30, 6, 20, 0, True), ChangeCosts(40, 40, 40, 0, False)
 
 
@@ -34,8 +34,18 @@ def costs(problem=PROBLEM, earlier=EARLIER, **settings):
         (oats(opening_stock=289), WITH_NEWS),
         (oats(forecast=(100, 100, 100, 50)), WITH_NEWS),
         (replace(PROBLEM, sites=(Site("North", (8.0, 9.0, 8.0, 8.0)),)), WITH_NEWS),
+        (replace(PROBLEM, sites=(Site("North", (8.0, 7.0, 8.0, 8.0)),)), WITH_NEWS),
+        (replace(PROBLEM, sites=(Site("North", (8.0, 8.5, 8.0, 8.0)),)), WITHOUT_NEWS),
     ],
-    ids=["as planned", "a little less stock", "less stock", "forecast", "hours"],
+    ids=[
+        "as planned",
+        "a little less stock",
+        "less stock",
+        "forecast",
+        "more hours",
+        "fewer",
+        "agreed",
+    ],
 )
 def test_news_makes_a_change_cheaper(problem, expected):
     assert costs(problem) == expected
