@@ -60,7 +60,7 @@ def steadiness_of(problem: Problem) -> Steadiness:
 
 def _by_position(problem: Problem) -> Plan:
     product_at = {product.sku: at for at, product in enumerate(problem.products)}
-    fills = np.zeros((len(product_at), problem.weeks), dtype=np.int64)
+    fills = np.zeros_like(problem.demand)
     weeks: list[dict[str | None, list[int]]] = [{} for _ in range(problem.weeks)]
     for fill in problem.start.fills:
         if fill.sku in product_at and fill.week < problem.weeks:
