@@ -21,6 +21,7 @@ class Replanning(Search):
         incumbent, steady, free = self.incumbent, self._relaxation, self._free
         problem, params = incumbent.problem, self._options.replanning
         has_news = steadiness_of(problem).has_news
+        share_of_news = max(1, has_news.sum()) / len(has_news)
         duals = free.constraints.duals_from(problem.start.multipliers)
         incumbent.raise_cost_bound(free.bound)
         best = self._raise_bound_at(duals)
@@ -29,13 +30,13 @@ class Replanning(Search):
         if not incumbent.is_good_enough:
             runs = list(zip((kept, self._start(best, has_news)), params.schedules, strict=True))
             work = min(self._round_work / 2, params.work_per_choice * self._choices)
-            heat = params.temperature * steady.avoidable
+            # In a plant that loses sales, full heat would stir up the fills without news too.
+            heat = params.temperature * steady.avoidable * share_of_news**0.5
             self._initial = self._round(runs, duals, heat, work, incumbent.clock, "annealing")[-1:]
             self._raise_bound_at(self._initial[0].duals)
         self._prove(duals if problem.start.multipliers else steady.duals, params.bound)
         self._raise_bound_at(free.duals)
         # With little news, most of the gap is what an earlier search could not close either.
-        share_of_news = max(1, has_news.sum()) / len(has_news)
         self._gaps_per_round = params.gaps_per_round / share_of_news**0.5
         self._anneal_while_it_pays(steady.duals, spent=self._round_work / 2)
         return self.result()
