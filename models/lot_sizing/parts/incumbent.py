@@ -104,7 +104,8 @@ class Incumbent:
         self.cost_bound = bound if self.cost_bound is None else max(self.cost_bound, bound)
 
     def report(self, stage: str) -> None:
-        progress = Progress(stage, self.clock.elapsed, self.objective if self.plan else None)
+        score = self.objective + self._rewards  # or keeping fills would take it below the cost
+        progress = Progress(stage, self.clock.elapsed, score if self.plan else None)
         if self.bound is not None and not self._is_restricted:
             progress = replace(progress, bound=min(self.bound, self.objective), gap=self.gap)
         self._history.append(progress)
