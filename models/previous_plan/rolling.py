@@ -25,7 +25,7 @@ class PreviousPlan:
     expected: Mapping[str, Sequence[int] | None] = field(default_factory=dict)
     weeks: int = 0  # how far it reaches into the new plan
     multipliers: Multipliers = field(default_factory=dict)
-    # By week, for all sites together: its regular hours, and those with the extra ones it asked for.
+    # By week, for all sites together: regular hours, and those plus the extra ones asked for.
     hours: Sequence[tuple[float, float]] = ()
 
     @classmethod

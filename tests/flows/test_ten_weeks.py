@@ -26,7 +26,7 @@ from tests.support.small_grocer import column, plan, query
 
 FIRST = "2026-W35"
 FAR = f"{dt.date.today().year + 2}-W42"
-SETTINGS = {"horizon_weeks": 8, "tail_weeks": 2, "target_gap": 0.1}
+SETTINGS = {"horizon_weeks": 8, "tail_weeks": 2, "target_gap": 0.5}
 JOBS = "select sku, week, quantity, site from latest_schedule"
 
 
@@ -63,13 +63,13 @@ class Business:
             (self.input / f"{table}.csv").write_text(f"{header}\n")
             self.append(table, *rows)
 
-    def run(self, name, week=None, documents=False):
+    def run(self, name, week=None, documents=False, **settings):
         """The report and the workbook take time, so they are written only if they will be read."""
         week = week or f"2026-{name[:3]}"
         frozen = (week, add_weeks(week, 1))
         before = set(query(self.out, JOBS)) if self.out.exists() else set()
         with mock.patch.dict(DOCUMENTS, clear=not documents):
-            summary = plan(self.input, self.out, week, **SETTINGS)
+            summary = plan(self.input, self.out, week, **SETTINGS | settings)
         self.runs[name] = SimpleNamespace(
             id=summary.run_id,
             warnings=set(summary.warnings) - {"forecast_refreshed"},
@@ -99,7 +99,7 @@ class Business:
 def lived(tmp_path_factory, solver):
     with remembered_checks():
         it = Business(tmp_path_factory.mktemp("ten_weeks"))
-        it.run("W35")
+        it.run("W35", target_gap=0.1)  # Later plans keep its fills, so it must leave no week empty.
         it.stock.subtract(dict(query(it.out, "select sku, quantity from expiring_stock")))
         for past, week in [("W35", "W36"), ("W36", "W37"), ("W37", "W38")]:
             it.live_through(f"2026-{past}")
