@@ -29,5 +29,5 @@ def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSiz
         free.offer(start.plan, "")
         free.raise_bound(start.lower_bound, "")
         fix_and_optimise.polish(free, scope, params)
-        incumbent.raise_cost_bound(free.bound or 0.0)
+        incumbent.raise_cost_bound(free.bound, "without steadiness")
     return search.result("auto")

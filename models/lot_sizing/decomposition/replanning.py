@@ -22,17 +22,18 @@ class Replanning(Search):
         problem, params = incumbent.problem, self._options.replanning
         has_news = steadiness_of(problem).has_news
         duals = free.constraints.duals_from(problem.start.multipliers)
-        incumbent.raise_cost_bound(free.bound)
+        incumbent.raise_cost_bound(free.bound, "each product alone")
         best = self._raise_bound_at(duals)
         kept = self._start(best, is_renewed=np.zeros_like(has_news))
         incumbent.offer(cut_until_valid(problem, steady.data, kept), "earlier plan")
         if not incumbent.is_good_enough:
             runs = list(zip((kept, self._start(best, has_news)), params.schedules, strict=True))
-            work = min(self._round_work / 2, params.work_per_choice * self._choices)
-            heat = params.temperature * steady.avoidable
-            self._initial = self._round(runs, duals, heat, work, incumbent.clock, "annealing")[-1:]
+            temperature = params.temperature * steady.avoidable
+            self._initial_round(runs, duals, temperature, params.work_per_choice)
+            del self._initial[0]  # its hard constraints make for poor multipliers and columns
             self._raise_bound_at(self._initial[0].duals)
-        self._prove(duals if problem.start.multipliers else steady.duals, params.bound)
+        tuning = params.bound if incumbent.budget.target_gap else self._options.bound
+        self._prove(duals if problem.start.multipliers else steady.duals, tuning)
         self._raise_bound_at(free.duals)
         # With little news, most of the gap is what an earlier search could not close either.
         share_of_news = max(1, has_news.sum()) / len(has_news)

@@ -21,6 +21,8 @@ from models.lot_sizing.parts.fitting import cut_until_valid, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 
+Runs = Sequence[tuple[Plan, CoolingSchedule]]  # of annealing, each with its start
+
 
 class Search:
     """Offers its plans and bounds to the incumbent."""
@@ -41,11 +43,12 @@ class Search:
         self._round_work = min(params.work * growth, params.work_per_pair * self._choices**2)
 
     def run(self) -> LotSizingResult:
-        incumbent = self.incumbent
+        incumbent, params = self.incumbent, self._params
         incumbent.raise_bound(self._relaxation.bound, "each product alone")
         start = self._first_plan()
-        if not incumbent.is_good_enough and self._params.initial_work_per_choice:
-            self._anneal_without_duals(start)
+        if not incumbent.is_good_enough and params.initial_work_per_choice:
+            runs = [(start, params.initial_schedule)] * len(params.schedules)
+            self._initial_round(runs, self._free.duals, np.inf, params.initial_work_per_choice)
         if not incumbent.is_good_enough:
             duals = [run.duals for run in self._initial] or [self._free.duals]
             generation, clusters = self._prove(np.mean(duals, axis=0), self._options.bound)
@@ -77,15 +80,15 @@ class Search:
         incumbent.offer(cut_until_valid(problem, relaxation.data, packed), "first plan")
         return packed
 
-    def _anneal_without_duals(self, start: Plan) -> None:
-        """A short round, which gives a fair plan and a warm start for column generation."""
-        params, duals, hottest = self._params, self._relaxation.duals, np.inf
-        # The first plan ignores smoothing, so replacing it is worth a moment past the limit.
-        seconds = params.initial_time_share * self.incumbent.clock.remaining
-        clock = Clock(max(seconds, params.initial_min_seconds))
-        work = min(self._round_work / 2, params.initial_work_per_choice * self._choices)
-        runs = [(start, params.initial_schedule)] * len(params.schedules)
-        self._initial = self._round(runs, duals, hottest, work, clock, "initial annealing")
+    def _initial_round(
+        self, runs: Runs, duals: Floats, temperature: float, work_per_choice: float
+    ) -> None:
+        """A short one, which gives a fair plan and a warm start for column generation."""
+        # The first plan may be very poor, so replacing it is worth a moment past the limit.
+        seconds = self._params.initial_time_share * self.incumbent.clock.remaining
+        clock = Clock(max(seconds, self._params.initial_min_seconds))
+        work = min(self._round_work / 2, work_per_choice * self._choices)
+        self._initial = self._round(runs, duals, temperature, work, clock, "initial annealing")
 
     def _prove(self, duals: Floats, params: BoundParams) -> tuple[ColumnGeneration, Clusters]:
         """Raise the published bound by column generation, and then by what its duals cannot see."""
@@ -153,13 +156,7 @@ class Search:
         return min(gap / target / self._gaps_per_round, self._params.max_rounds)
 
     def _round(
-        self,
-        runs: Sequence[tuple[Plan, CoolingSchedule]],
-        duals: Floats,
-        temperature: float,
-        work: float,
-        clock: Clock,
-        stage: str,
+        self, runs: Runs, duals: Floats, temperature: float, work: float, clock: Clock, stage: str
     ) -> list[Annealed]:
         """Anneal from each start, in parallel, capped at `max_temperature`. Offer the plans."""
         relaxation, threads = self._relaxation, self.incumbent.budget.threads

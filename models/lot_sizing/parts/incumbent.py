@@ -97,15 +97,20 @@ class Incumbent:
         if bound is not None and (self.bound is None or bound > self.bound):
             self.bound = bound
             if not (self._is_restricted or (self._deep_cleans and self.problem.deep_clean_cost)):
-                self.raise_cost_bound(bound)
+                self.cost_bound = bound if self.cost_bound is None else max(self.cost_bound, bound)
             self.report(stage)
 
-    def raise_cost_bound(self, bound: float, stage: str = "") -> None:
-        self.cost_bound = bound if self.cost_bound is None else max(self.cost_bound, bound)
+    def raise_cost_bound(self, bound: float | None, stage: str) -> None:
+        if bound is not None and (self.cost_bound is None or bound > self.cost_bound):
+            self.cost_bound = bound
+            self.report(stage)
 
     def report(self, stage: str) -> None:
         progress = Progress(stage, self.clock.elapsed, self.objective if self.plan else None)
-        if self.bound is not None and not self._is_restricted:
+        if self.is_steady and self.evaluation and self.cost_bound is not None:
+            cost, bound = self.evaluation.cost, self.cost_bound  # The charges would mean nothing.
+            progress = replace(progress, objective=cost.total, bound=bound, gap=cost.gap(bound))
+        elif self.bound is not None and not self._is_restricted:
             progress = replace(progress, bound=min(self.bound, self.objective), gap=self.gap)
         self._history.append(progress)
         self.budget.report(progress)
