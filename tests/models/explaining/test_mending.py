@@ -18,7 +18,7 @@ def test_a_mended_plan_is_valid_and_has_no_shortage_that_the_search_missed(case,
     problem = case(seed, products=5, weeks=6, tail_weeks=0)
     start = fit_to_sites(problem, np.maximum(0, problem.firm_quantity))
 
-    plan = mend_shortages(problem, start, None, Clock(60))
+    plan = mend_shortages(problem, start, Clock(60))
 
     evaluation = evaluate(problem, plan).require_valid()
     assert evaluation.cost.total <= evaluate(problem, start).cost.total

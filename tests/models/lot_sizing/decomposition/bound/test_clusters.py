@@ -41,8 +41,8 @@ def test_the_bound_is_never_above_brute_force_and_often_gains():
     for seed in range(60):
         problem = tiny_plant(seed, ["components", "storage"])
         relaxation = Relaxation(problem, Budget(), LotSizingOptions())
-        generation = ColumnGeneration(relaxation, relaxation.duals)
-        generation.raise_bound(relaxation.bound, Clock(60), lambda bound, stage: None)
+        generation = ColumnGeneration(relaxation, relaxation.options.bound, relaxation.duals)
+        generation.raise_bound(relaxation.bound, float("inf"), Clock(60), lambda bound, stage: None)
         bound = clusters_of(relaxation).bound()
         assert max(relaxation.bound, bound) <= brute_force(problem).cost + 1e-9, seed
         gains += bound > relaxation.bound + 1e-3

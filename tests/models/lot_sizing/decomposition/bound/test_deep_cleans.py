@@ -17,8 +17,8 @@ from tests.models.cases import grocer, tiny_problem
 def bounds(problem):
     """Without the cleans, and with them."""
     relaxation = Relaxation(problem, Budget(), LotSizingOptions())
-    generation = ColumnGeneration(relaxation, relaxation.duals)
-    generation.raise_bound(relaxation.bound, Clock(60), lambda bound, stage: None)
+    generation = ColumnGeneration(relaxation, relaxation.options.bound, relaxation.duals)
+    generation.raise_bound(relaxation.bound, float("inf"), Clock(60), lambda bound, stage: None)
     return relaxation.bound, bound_with_cleans(relaxation, Clock(60))
 
 
