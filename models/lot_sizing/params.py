@@ -95,6 +95,7 @@ class ReplanningParams:
     """The search from an earlier plan. Most of that is still good, so it takes less work."""
 
     work_per_choice: float = 80  # of the first round
+    min_rounds: float = 0.2  # but at least this share of a usual round
     # One run starts from the earlier plan, whose full lines a wide tolerance would upset. In the
     # other, the products with news start from their best fills at the duals.
     schedules: tuple[CoolingSchedule, CoolingSchedule] = (
@@ -102,7 +103,7 @@ class ReplanningParams:
         CoolingSchedule((1, 0.3, 0.1, 0.05), (0.5, 0.15, 0.003, 0), (0.5, 0.5, 0.15, 0.15)),
     )
     temperature: float = 0.005  # summed over all fills, as a share of the avoidable cost
-    gaps_per_round: float = 5  # as in SearchParams, if all products have news
+    gaps_per_round: float = 5  # as in SearchParams, for the gap that includes the charges
     # It starts from good multipliers, and no plan is drawn from its solution.
     bound: BoundParams = BoundParams(tolerance_of_gap=0.07)
 

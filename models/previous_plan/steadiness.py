@@ -13,8 +13,9 @@ from models.previous_plan.rolling import PreviousPlan
 
 # The defaults for a product with news. The costs are shares of what a fill is worth.
 _WITH_NEWS = ChangeCosts(add_cost=0.75, drop_cost=0.15, resize_cost=0.5, buffer_leeway=0.3)
-_WITHOUT_NEWS = _WITH_NEWS._replace(add_cost=1, drop_cost=1, resize_cost=1)
-_NO_NEWS_WEEKS = 0.1  # of demand: stock that is this close, or a jar, is as it was expected
+_WITHOUT_ANY_NEWS = 10  # times the worth. If only a product has none, a change must save it once.
+# Stock is as expected within a jar, so many weeks of demand, or this share of the demand so far.
+_NO_NEWS_WEEKS, _NO_NEWS_SHARE = 0.1, 0.02
 _SHARED_NEWS_WEEKS = 1  # of the demand for all products
 
 
@@ -33,46 +34,53 @@ def starting_plan(problem: Problem, earlier: PreviousPlan, stability: Stability)
     if weeks <= problem.frozen_weeks:
         return unpriced
     fills = steadiness_of(replace(problem, start=StartingPlan(earlier.fills))).plan.fills
-    has_news = _news(problem, earlier, replay(problem, fills).closing[:, :weeks])
-    prices = (
-        price for (name, _), price in earlier.multipliers.items() if name.startswith(HOURS_AT)
+    has_news, lots = _news(problem, earlier, fills, weeks), fills.max(axis=1)
+    # A fill is worth its set-up or, if that is next to nothing, a week of holding it.
+    worth = np.maximum(
+        problem.per_product("setup_cost"), problem.per_product("holding_cost") * lots
     )
-    hour_price = sum(prices) / problem.hours.size
+    without_news = worth * (1.0 if has_news.any() else _WITHOUT_ANY_NEWS)
+    without_news += _hour_price(problem, earlier) * lots / problem.per_product("jars_per_hour")
+    worth = np.where(has_news, worth, without_news)
     costs = {
-        product.sku: _change_costs(product, int(own.max()), hour_price, bool(news), stability)
-        for product, own, news in zip(problem.products, fills, has_news, strict=True)
+        product.sku: _change_costs(product, float(worth[at]), bool(has_news[at]), stability)
+        for at, product in enumerate(problem.products)
         if product.sku in earlier.expected
     }
     is_priced = any(one.add_cost or one.resize_cost for one in costs.values())
     return StartingPlan(earlier.fills, costs, weeks, earlier.multipliers) if is_priced else unpriced
 
 
-def _news(problem: Problem, earlier: PreviousPlan, closing: Ints) -> Bools:
-    """By product, from the `closing` stock that the earlier fills would now give."""
-    weeks, weekly = closing.shape[1], problem.demand.mean(axis=1)
+def _news(problem: Problem, earlier: PreviousPlan, fills: Ints, kept_weeks: int) -> Bools:
+    """By product: whether the earlier `fills` now give another stock than they were to."""
+    # A near fill serves later weeks too, so those count as far as they were shown.
+    weeks = max(kept_weeks, min(earlier.weeks, problem.weeks) - problem.tail_weeks)
+    closing, weekly = replay(problem, fills).closing[:, :weeks], problem.demand.mean(axis=1)
     expected = [earlier.expected.get(product.sku) for product in problem.products]
     surprise = closing - [
         own[:weeks] if own else now for own, now in zip(expected, closing, strict=True)
     ]
-    has_news = np.abs(surprise).max(axis=1) > np.maximum(1, _NO_NEWS_WEEKS * weekly)
+    so_far = problem.demand[:, :weeks].cumsum(axis=1)
+    tolerance = np.maximum(_NO_NEWS_WEEKS * weekly[:, None], _NO_NEWS_SHARE * so_far).clip(1)
     # Other hours, or much more or less work for them, are news for all who share those hours.
-    hours = zip(problem.hours.sum(axis=0)[:weeks], earlier.hours, strict=False)
+    hours = zip(problem.hours.sum(axis=0)[:kept_weeks], earlier.hours, strict=False)
     is_shared = any(max(least - now, now - most) > HOURS_TOLERANCE for now, (least, most) in hours)
-    is_shared |= abs(surprise[:, -1].sum()) > _SHARED_NEWS_WEEKS * weekly.sum()
-    return has_news | [not own for own in expected] | is_shared
+    is_shared |= abs(surprise[:, kept_weeks - 1].sum()) > _SHARED_NEWS_WEEKS * weekly.sum()
+    return (np.abs(surprise) > tolerance).any(axis=1) | [not own for own in expected] | is_shared
 
 
-def _change_costs(
-    product: Product, lot: int, hour_price: float, has_news: bool, given: Stability
-) -> ChangeCosts:
-    # A fill is worth its set-up or, if that is next to nothing, a week of holding it.
-    worth = max(product.setup_cost, product.holding_cost * lot)
-    # Where hours are scarce, tiny savings on them would otherwise change fills without news.
-    worth += 0 if has_news else hour_price * lot / product.jars_per_hour
-    shares = _WITH_NEWS if has_news else _WITHOUT_NEWS
-    add, drop, resize = (worth * share for share in shares[:3])
+def _hour_price(problem: Problem, earlier: PreviousPlan) -> float:
+    """About what an hour was worth. Where they are scarce, nearly any change would save some."""
+    prices = (
+        value for (name, _), value in earlier.multipliers.items() if name.startswith(HOURS_AT)
+    )
+    return sum(prices) / problem.hours.size
+
+
+def _change_costs(product: Product, worth: float, has_news: bool, given: Stability) -> ChangeCosts:
+    add, drop, resize = (worth * share if has_news else worth for share in _WITH_NEWS[:3])
     # A learnt buffer is an estimate, and a little less of it costs little. Any other is a rule.
-    leeway = shares.buffer_leeway if product.learnt_buffer else 0.0
+    leeway = _WITH_NEWS.buffer_leeway if product.learnt_buffer else 0.0
     if given.stability_cost is not None:
         add = drop = given.stability_cost
         resize, leeway = min(resize, add), 0.0

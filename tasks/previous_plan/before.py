@@ -32,6 +32,7 @@ _SETTINGS = {*PlanningSettings.model_fields, *MethodSettings.model_fields, *Stab
 _OF_A_PRODUCT = ["sku", "jars_per_hour", "allergens", "min_lot", "max_lot", "lot_multiple"]
 _OF_A_PRODUCT += ["max_cover_weeks", "available_from", "setup_hours"]
 _OF_A_PRODUCT += ["holding_cost", "setup_cost", "stockout_cost", "buffer_cost"]
+_OF_A_BUFFER = "safety_stock", "buffer_weeks", "service_level", "buffer_aim"
 _OF_A_SITE = (
     "site, speed, excluded_allergens, coalesce(extra_hours, 0), coalesce(min_hours_per_week, 0)"
 )
@@ -75,11 +76,15 @@ def _past_weeks(
 
 
 def other_data(
-    db: DuckDBPyConnection, work: DuckDBPyConnection, run: Run, other: EarlierRun, *columns: str
+    db: DuckDBPyConnection,
+    work: DuckDBPyConnection,
+    run: Run,
+    other: EarlierRun,
+    buffers: bool = False,
 ) -> tuple[set[str], set[str]]:
     """The products whose data differ, and the names of the settings and plant tables that do.
 
-    `columns` are those of `products` to compare besides the usual ones.
+    With `buffers`, the data that those are made from count too.
     """
 
     def differing(table: str, columns: str) -> set[str]:
@@ -91,9 +96,11 @@ def other_data(
     settings = {name for name in _SETTINGS & old.keys() if old[name] != new[name]}
     settings.discard("first_week")
     # A column whose default has changed is the setting's doing.
-    own = (column for column in (*_OF_A_PRODUCT, *columns) if column not in settings)
+    own = (column for column in (*_OF_A_PRODUCT, *_OF_A_BUFFER * buffers) if column not in settings)
     skus = differing("products", ", ".join(own))
     skus |= differing("inputs.fill_rates", "sku, site, jars_per_hour")
+    if buffers and other.first_week == run.first_week:  # a later week always has more sales
+        skus |= differing("inputs.sales_history", "sku, week, quantity")
     sites = differing("sites", _OF_A_SITE) - differing("sites", "site")
     changeovers = differing("inputs.changeovers", "to_sku, from_sku, site, hours")
     tables = {"sites": sites, "changeovers": changeovers}

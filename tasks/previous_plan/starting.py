@@ -25,7 +25,6 @@ log = logging.getLogger(__name__)
 _STAGED = "previous_fills", "previous_products", "previous_multipliers"
 # A rerun that changes one of these asks for another search, and not for the same plan.
 _OF_THE_SEARCH = {*MethodSettings.model_fields, *Stability._fields, "schedule_objective"} - {"seed"}
-_OF_A_BUFFER = "safety_stock", "buffer_weeks", "service_level", "buffer_aim"
 _TWIN = """
     select run_id from runs
     where status = 'published' and (version, input_hash, settings) = (?, ?, ?)
@@ -116,7 +115,7 @@ def _brought_up_to_date(run: Run, source: EarlierRun) -> PreviousPlan:
     """Its plan, with news for the products whose data differ, and without edits that are gone."""
     plan, frozen = source.plan, run.settings.frozen_weeks
     with database.reading(run.folder) as db, duckdb.connect(run.work_db) as work:
-        skus, shared = other_data(db, work, run, source, *_OF_A_BUFFER)
+        skus, shared = other_data(db, work, run, source, buffers=True)
         db.register("orders", fetch(work, "from staging.firm_orders").to_arrow())
         where = [source.run_id, add_weeks(run.first_week, frozen), run.first_week]
         restored = db.execute(_BEFORE_ORDERS, where).fetchall()

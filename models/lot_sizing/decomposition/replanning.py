@@ -31,15 +31,14 @@ class Replanning(Search):
             runs = list(zip((kept, self._start(best, has_news)), params.schedules, strict=True))
             # In a plant that loses sales, full heat would stir up the fills without news too.
             temperature = params.temperature * steady.avoidable * share_of_news**0.5
-            self._initial_round(runs, duals, temperature, params.work_per_choice)
+            work = max(params.work_per_choice * self._choices, params.min_rounds * self._round_work)
+            self._initial_round(runs, duals, temperature, work)
             del self._initial[0]  # its hard constraints make for poor multipliers and columns
             self._raise_bound_at(self._initial[0].duals)
         tuning = params.bound if incumbent.budget.target_gap else self._options.bound
         self._prove(duals if problem.start.multipliers else steady.duals, tuning)
         self._raise_bound_at(free.duals)
-        # With little news, most of the gap is what an earlier search could not close either.
-        self._gaps_per_round = params.gaps_per_round / share_of_news**0.5
-        self._anneal_while_it_pays(steady.duals, spent=self._round_work / 2)
+        self._anneal_while_it_pays(steady.duals, self._round_work / 2, params.gaps_per_round)
         return self.result()
 
     def _raise_bound_at(self, duals: Floats) -> Ints:

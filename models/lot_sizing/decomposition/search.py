@@ -35,7 +35,6 @@ class Search:
         if incumbent.is_steady:
             self._relaxation = Relaxation(problem, budget, options, is_steady=True)
         self._generation: ColumnGeneration | None = None
-        self._gaps_per_round = options.search.gaps_per_round
         self._rng = np.random.default_rng(incumbent.budget.seed)
         self._initial: list[Annealed] = []  # the runs of the initial round
         self._choices, params = int(self._relaxation.data.is_open.sum()), options.search
@@ -48,7 +47,8 @@ class Search:
         start = self._first_plan()
         if not incumbent.is_good_enough and params.initial_work_per_choice:
             runs = [(start, params.initial_schedule)] * len(params.schedules)
-            self._initial_round(runs, self._free.duals, np.inf, params.initial_work_per_choice)
+            work = params.initial_work_per_choice * self._choices
+            self._initial_round(runs, self._free.duals, np.inf, work)
         if not incumbent.is_good_enough:
             duals = [run.duals for run in self._initial] or [self._free.duals]
             generation, clusters = self._prove(np.mean(duals, axis=0), self._options.bound)
@@ -80,14 +80,12 @@ class Search:
         incumbent.offer(cut_until_valid(problem, relaxation.data, packed), "first plan")
         return packed
 
-    def _initial_round(
-        self, runs: Runs, duals: Floats, temperature: float, work_per_choice: float
-    ) -> None:
+    def _initial_round(self, runs: Runs, duals: Floats, temperature: float, work: float) -> None:
         """A short one, which gives a fair plan and a warm start for column generation."""
         # The first plan may be very poor, so replacing it is worth a moment past the limit.
         seconds = self._params.initial_time_share * self.incumbent.clock.remaining
         clock = Clock(max(seconds, self._params.initial_min_seconds))
-        work = min(self._round_work / 2, work_per_choice * self._choices)
+        work = min(self._round_work / 2, work)
         self._initial = self._round(runs, duals, temperature, work, clock, "initial annealing")
 
     def _prove(self, duals: Floats, params: BoundParams) -> tuple[ColumnGeneration, Clusters]:
@@ -129,14 +127,14 @@ class Search:
             for _ in params.schedules
         ]
         self._anneal(starts, master.duals, params.first_temperature, self._round_work)
-        self._anneal_while_it_pays(master.duals, spent=self._round_work)
+        self._anneal_while_it_pays(master.duals, self._round_work, params.gaps_per_round)
 
-    def _anneal_while_it_pays(self, duals: Floats, spent: float) -> None:
+    def _anneal_while_it_pays(self, duals: Floats, spent: float, gaps_per_round: float) -> None:
         """Further rounds, from the best plan."""
         incumbent, params = self.incumbent, self._params
         longest = max(self._round_work, params.longest_work_per_choice * self._choices)
         for share in itertools.cycle(params.later_temperatures):
-            work = min(longest, self._rounds_wanted() * self._round_work - spent)
+            work = min(longest, self._rounds_wanted(gaps_per_round) * self._round_work - spent)
             if work <= self._round_work / 2 or incumbent.is_done:
                 return
             assert incumbent.plan is not None
@@ -148,12 +146,12 @@ class Search:
         runs = list(zip(starts, self._params.schedules, strict=True))
         self._round(runs, duals, temperature, work, self.incumbent.clock, "annealing")
 
-    def _rounds_wanted(self) -> float:
+    def _rounds_wanted(self, gaps_per_round: float) -> float:
         """The wider the gap, the more. With no target, the user asks for the best to be had."""
         gap, target = self.incumbent.gap or 0.0, self.incumbent.budget.target_gap
         if not target:
             return self._params.rounds_without_target
-        return min(gap / target / self._gaps_per_round, self._params.max_rounds)
+        return min(gap / target / gaps_per_round, self._params.max_rounds)
 
     def _round(
         self, runs: Runs, duals: Floats, temperature: float, work: float, clock: Clock, stage: str
