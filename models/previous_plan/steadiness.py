@@ -12,7 +12,7 @@ from models.core.stock import replay
 from models.previous_plan.rolling import PreviousPlan
 
 # The defaults for a product with news. The costs are shares of what a fill is worth.
-_WITH_NEWS = ChangeCosts(add_cost=0.75, drop_cost=0.15, resize_cost=0.5, buffer_leeway=0.3)
+_WITH_NEWS = ChangeCosts(add_cost=0.7, drop_cost=0.15, resize_cost=0.35, buffer_leeway=0.3)
 _WITHOUT_ANY_NEWS = 10  # times the worth. If only a product has none, a change must save it once.
 # Stock is as expected within a jar, so many weeks of demand, or this share of the demand so far.
 _NO_NEWS_WEEKS, _NO_NEWS_SHARE = 0.1, 0.02
@@ -36,12 +36,9 @@ def starting_plan(problem: Problem, earlier: PreviousPlan, stability: Stability)
     fills = steadiness_of(replace(problem, start=StartingPlan(earlier.fills))).plan.fills
     has_news, lots = _news(problem, earlier, fills, weeks), fills.max(axis=1)
     # A fill is worth its set-up or, if that is next to nothing, a week of holding it.
-    worth = np.maximum(
-        problem.per_product("setup_cost"), problem.per_product("holding_cost") * lots
-    )
-    without_news = worth * (1.0 if has_news.any() else _WITHOUT_ANY_NEWS)
-    without_news += _hour_price(problem, earlier) * lots / problem.per_product("jars_per_hour")
-    worth = np.where(has_news, worth, without_news)
+    setup, holding, rate = map(problem.per_product, ("setup_cost", "holding_cost", "jars_per_hour"))
+    worth = np.maximum(setup, holding * lots) * (1 if has_news.any() else _WITHOUT_ANY_NEWS)
+    worth = worth + ~has_news * _hour_price(problem, earlier) * lots / rate
     costs = {
         product.sku: _change_costs(product, float(worth[at]), bool(has_news[at]), stability)
         for at, product in enumerate(problem.products)

@@ -15,7 +15,8 @@ PROBLEM = Problem((OATS,), (Site("North", (8.0,) * 4),), weeks=4, frozen_weeks=1
 FILLS = Fill(0, "oats", 50, "North", 8), Fill(2, "oats", 200, "North", 8)
 # The frozen fill is no firm order here, so it is not made.
 EARLIER = PreviousPlan(FILLS, {"oats": [200, 100, 200, 100]}, weeks=4, hours=[(8, 8.5)] * 4)
-WITH_NEWS, WITHOUT_NEWS = ChangeCosts(30, 6, 20, 0, True), ChangeCosts(40, 40, 40, 0, False)
+WITH_NEWS, WITHOUT_NEWS = ChangeCosts(28, 6, 14, 0, True), ChangeCosts(40, 40, 40, 0, False)
+NO_NEWS_AT_ALL = ChangeCosts(400, 400, 400, 0, False)
 
 
 def oats(**changes):
@@ -29,13 +30,13 @@ def costs(problem=PROBLEM, earlier=EARLIER, **settings):
 @pytest.mark.parametrize(
     ("problem", "expected"),
     [
-        (PROBLEM, WITHOUT_NEWS),
-        (oats(opening_stock=290), WITHOUT_NEWS),
+        (PROBLEM, NO_NEWS_AT_ALL),
+        (oats(opening_stock=290), NO_NEWS_AT_ALL),
         (oats(opening_stock=289), WITH_NEWS),
         (oats(forecast=(100, 100, 100, 50)), WITH_NEWS),
         (replace(PROBLEM, sites=(Site("North", (8.0, 9.0, 8.0, 8.0)),)), WITH_NEWS),
         (replace(PROBLEM, sites=(Site("North", (8.0, 7.0, 8.0, 8.0)),)), WITH_NEWS),
-        (replace(PROBLEM, sites=(Site("North", (8.0, 8.5, 8.0, 8.0)),)), WITHOUT_NEWS),
+        (replace(PROBLEM, sites=(Site("North", (8.0, 8.5, 8.0, 8.0)),)), NO_NEWS_AT_ALL),
     ],
     ids=[
         "as planned",
@@ -59,19 +60,26 @@ def test_a_surprise_of_more_than_a_weeks_demand_for_all_is_news_for_all(stock, e
     assert costs(problem, earlier) == expected
 
 
+def test_demand_that_ends_after_the_near_weeks_is_news_unless_that_is_in_the_tail():
+    ending = oats(forecast=(100, 100, 100, 0))
+
+    assert costs(ending, stability_weeks=2).has_news
+    assert not costs(replace(ending, tail_weeks=1), stability_weeks=2).has_news
+
+
 def test_other_data_is_news():
     assert costs(earlier=EARLIER.with_news({"oats"})) == WITH_NEWS
 
 
 def test_a_fill_with_a_free_set_up_is_worth_a_week_of_holding_it():
-    assert costs(oats(setup_cost=0)).drop_cost == 200 * OATS.holding_cost
+    assert costs(oats(setup_cost=0)).drop_cost == 10 * 200 * OATS.holding_cost
 
 
 def test_scarce_hours_add_to_the_worth_of_a_fill_without_news():
     # 12 in one of four weeks is 3 an hour, and the fill takes two hours.
     earlier = replace(EARLIER, multipliers={(f"{HOURS_AT}North", 1): 12.0})
 
-    assert costs(earlier=earlier).drop_cost == 40 + 6
+    assert costs(earlier=earlier).drop_cost == 400 + 6
 
 
 def test_given_costs_hold_with_or_without_news_and_let_no_buffer_dip():
@@ -79,7 +87,7 @@ def test_given_costs_hold_with_or_without_news_and_let_no_buffer_dip():
 
     assert costs(learnt).buffer_leeway == 0.3
     assert costs(learnt, stability_cost=9) == ChangeCosts(9, 9, 9, 0, False)
-    assert costs(oats(opening_stock=0), stability_cost=90) == ChangeCosts(90, 90, 20, 0, True)
+    assert costs(oats(opening_stock=0), stability_cost=90) == ChangeCosts(90, 90, 14, 0, True)
     assert costs(stability_cost=9, resize_cost=0) == ChangeCosts(9, 9, 0, 0, False)
 
 
