@@ -66,7 +66,7 @@ def replan_weekly(policy: Policy, actuals: Ints, budget: Budget) -> list[Replan]
             problem = _without_lead_times(problem)
         problem = replace(problem, start=starting_plan(problem, previous, policy.stability))
 
-        solution = _solve(problem, policy.methods, replace(budget, on_progress=None), outlook)
+        solution = _solve(problem, policy, replace(budget, on_progress=None), outlook)
         lots, plan = solution.lots, solution.scheduled.plan
         evaluation, filled = evaluate(problem, plan).require_valid(), plan.fills[:, 0]
         outlook = plant.place_orders(outlook, problem, plan.fills, evaluation)
@@ -155,13 +155,13 @@ def _without_lead_times(problem: Problem) -> Problem:
     )
 
 
-def _solve(
-    problem: Problem, methods: Methods, budget: Budget, outlook: Problem
-) -> planning.Solution:
-    """To save time, only the weeks that are fixed by next week are scheduled in full."""
+def _solve(problem: Problem, policy: Policy, budget: Budget, outlook: Problem) -> planning.Solution:
+    """To save time, only the weeks that next week fixes or keeps are scheduled in full."""
+    methods, stability = policy.methods, policy.stability
     lots = planning.size_lots(problem, methods, budget)
+    near = 0 if stability.stability_cost == 0 else stability.stability_weeks
     notices = (site.extra_notice_weeks for site in outlook.sites if site.extra_hours)
-    last = max([outlook.frozen_weeks, *notices])
+    last = max([outlook.frozen_weeks + near, *notices])
     weeks = problem.weeks if LOT_SIZING[lots.method].is_integrated else last + 1
     return planning.schedule(
         problem, lots, methods, budget, lambda tasks, left: solve_weeks(tasks[:weeks], left)

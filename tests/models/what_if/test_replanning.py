@@ -10,6 +10,7 @@ from models.lot_sizing.params import LotSizingOptions
 from models.methods import Methods
 from models.previous_plan.changes import CHANGES, count_changes
 from models.previous_plan.steadiness import Stability
+from models.scheduling.solving import solve_weeks
 from models.what_if.replanning import Policy, as_carried_out, replan_weekly
 from models.what_if.sales import invent_actuals
 from tests.models.cases import grocer
@@ -102,6 +103,20 @@ def test_a_stability_cost_keeps_the_near_fills_in_their_weeks():
         return sum(count.total() - count["kept"] for count in counts)
 
     assert changes(1e8) == 0 < changes(0)
+
+
+@pytest.mark.parametrize(("stability", "weeks"), [(Stability(0, 2), 2), (Stability(None, 2), 4)])
+def test_a_week_is_scheduled_in_full_before_its_order_is_kept(stability, weeks, monkeypatch):
+    outlook, counts = replace(grocer(4, products=4, weeks=6), frozen_weeks=1), []
+
+    def counting(tasks, budget):
+        counts.append(len(tasks))
+        return solve_weeks(tasks, budget)
+
+    monkeypatch.setattr("models.what_if.replanning.solve_weeks", counting)
+    replan_weekly(Policy(outlook, 6, WOI, stability), outlook.demand[:, :1], BUDGET)
+
+    assert counts == [weeks]
 
 
 def test_a_fill_is_kept_moved_dropped_or_added():
