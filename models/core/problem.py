@@ -48,6 +48,9 @@ class Product:
     service_level: float | None = None
     learnt_buffer: tuple[int, ...] = ()  # by week; if there is one, it replaces `buffer_weeks`
     batches: tuple[Batch, ...] = ()  # the part of `opening_stock` that has a date, earliest first
+    ordered: tuple[int, ...] = ()  # by week: the part of demand that customers have ordered
+    first_sale_week: int = 0
+    last_sale_week: int | None = None  # below 0 if it has passed
 
     @property
     def smallest_lot(self) -> int:
@@ -62,16 +65,30 @@ class Product:
 
     def demand_ahead(self, weeks: int, ahead: int) -> Ints:
         """For each week, the demand of the `ahead` weeks that follow it."""
-        total = np.cumsum(self.demand(weeks + ahead))
-        return total[ahead:] - total[:weeks]
+        return _sums_ahead(self.demand(weeks + ahead), ahead)
+
+    def unordered(self, weeks: int) -> Ints:
+        """By week, the demand that no customer order has made certain."""
+        ordered = np.zeros(weeks, dtype=np.int64)
+        ordered[: len(self.ordered)] = self.ordered[:weeks]
+        return np.maximum(0, self.demand(weeks) - ordered)
+
+    def unordered_ahead(self, weeks: int, ahead: int) -> Ints:
+        """As `demand_ahead`. Buffers are for this part alone."""
+        return _sums_ahead(self.unordered(weeks + ahead), ahead)
 
     def buffer(self, weeks: int) -> Ints:
         """The closing stock wanted, by week. A learnt buffer's last week goes on."""
         if self.learnt_buffer:
             wanted = np.take(self.learnt_buffer, np.arange(weeks), mode="clip")
         else:
-            wanted = self.demand_ahead(weeks, self.buffer_weeks)
+            wanted = self.unordered_ahead(weeks, self.buffer_weeks)
         return np.maximum(wanted, self.safety_stock)
+
+
+def _sums_ahead(weekly: Ints, ahead: int) -> Ints:
+    total = np.cumsum(weekly)
+    return total[ahead:] - total[: len(total) - ahead]
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,9 @@ def _product(product: Product, sold: int, stock: int) -> Product:
         opening_stock=stock,
         batches=tuple(batches),
         available_from=max(0, product.available_from - 1),
+        first_sale_week=max(0, product.first_sale_week - 1),
+        last_sale_week=None if product.last_sale_week is None else product.last_sale_week - 1,
+        ordered=product.ordered[1:],
         learnt_buffer=product.learnt_buffer[1:] or product.learnt_buffer,
     )
 

@@ -87,6 +87,9 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
         order by sku
     """
 
+    def index(week: str | None) -> int | None:
+        return weeks_between(first_week, week) if week else None
+
     def batch(product: dict[str, Any], row: dict[str, Any]) -> Batch:
         """A week counts if its Sunday is no later than the date."""
         weeks = ((row["best_before"] - monday_of(first_week)).days + 1) // 7
@@ -99,7 +102,9 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
             forecast=tuple(row["forecast"] or ()),
             allergens=_allergens(row["allergens"]),
             batches=tuple(batch(row, one) for one in row["batches"] or ()),
-            available_from=max(0, weeks_between(first_week, row["available_from"] or first_week)),
+            available_from=max(0, index(row["available_from"]) or 0),
+            first_sale_week=max(0, index(row["first_sale_week"]) or 0),
+            last_sale_week=index(row["last_sale_week"]),
         )
         for row in fetch(db, query).iter_rows(named=True)
     )

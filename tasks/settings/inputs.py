@@ -95,6 +95,10 @@ class InputSettings(_SourceSettings):
     """What to do about rows for a sku that `products` lacks. With "warn" they are left out."""
     demand_after_forecast: Literal["mean", "zero"] | None = None
     """Demand past the forecast's last week: the mean of the last four, or none. Unset, the mean."""
+    missing_forecast: Literal["zero", "own"] = "zero"
+    """The demand of a product that `forecast` has no row for: none, or fillplan's own forecast."""
+    country: str | None = None
+    """An ISO code such as "NL". Sales around its moving feasts are forecast by the feast's date."""
     forecast_jump: float = Field(default=0.25, ge=0)
     """Warn when the forecast's total differs from the last run's by more than this share."""
     stock_jump: float = Field(default=3, ge=0)

@@ -99,7 +99,7 @@ def _key(table: Table) -> str:
     cells = []
     for column in (table.by_name[name] for name in table.key):
         name = "period" if column.name == "week" else column.name
-        cells.append(name if column.required else f"coalesce({name}, {text_of(name)}, '')")
+        cells.append(name if column.required else f"coalesce({name}::varchar, {text_of(name)}, '')")
     return " || chr(9) || ".join([*cells, "part"])
 
 

@@ -66,6 +66,9 @@ PRODUCTS = Table(
         _weeks("max_cover_weeks"),
         _weeks("min_shelf_life_weeks", default="min_shelf_life_weeks"),
         Column("available_from", Kind.WEEK),
+        Column("first_sale_week", Kind.WEEK),
+        Column("last_sale_week", Kind.WEEK),
+        Column("replaces", Kind.CODE),
         Column("holding_cost", Kind.MONEY, default="holding_cost"),
         Column("setup_cost", Kind.MONEY, default="setup_cost"),
         Column("stockout_cost", Kind.MONEY, default="stockout_cost"),
@@ -180,6 +183,40 @@ FORECAST_HISTORY = Table(
     is_history=True,
     columns=(SKU, replace(WEEK, name="made_in"), WEEK, *_in_any_unit(DEMAND), YEAR),
 )
+EVENTS = Table(
+    "events",
+    key=("week", "event", "sku"),
+    columns=(
+        WEEK,
+        Column("event", Kind.TEXT, required=True),
+        replace(SKU, required=False),
+        Column("discount", Kind.NUMBER, most=1, default="0"),
+        Column("factor", Kind.NUMBER, most=1000),
+        YEAR,
+    ),
+)
+CUSTOMER_ORDERS = Table(
+    "customer_orders",
+    key=("sku", "week", "is_extra"),
+    amount="quantity",
+    flow=Flow.DEMAND,
+    weekly="quantity",
+    columns=(SKU, WEEK, *_on_order(QUANTITY), Column("is_extra", Kind.FLAG, default="false"), YEAR),
+)
+FORECAST_OVERRIDES = Table(
+    "forecast_overrides",
+    key=("sku", "week"),
+    amount="quantity",
+    weekly="quantity",
+    columns=(SKU, WEEK, *_in_any_unit(replace(QUANTITY, whole=False)), YEAR),
+)
+SALES_OVERRIDES = Table(
+    "sales_overrides",
+    key=("sku", "week"),
+    amount="quantity",
+    is_history=True,
+    columns=(SKU, WEEK, replace(QUANTITY, whole=False), YEAR),
+)
 COMPONENTS = Table(
     "components",
     key=("component",),
@@ -224,4 +261,5 @@ COMPONENT_RECEIPTS = Table(
 )
 
 TABLES = {table.name: table for table in globals().values() if isinstance(table, Table)}
-DERIVED = ("batches",)  # further staging tables, each with a file in sql/staging/
+# Further staging tables, each with a file in sql/staging/.
+DERIVED = ("batches", "credits", "past_orders", "unforecast")
