@@ -10,7 +10,7 @@ from tasks.common.weeks import monday_of, week_label
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning.left_out import with_reasons
 from tasks.inputs.meaning.overdue import lists_orders, may_list_orders
-from tasks.inputs.schema.marks import DONE, IS_EXTRA, IS_PLANNED, LEFT_OUT, PERIOD, STILL_OPEN
+from tasks.inputs.schema.marks import DONE, IS_ADDED, IS_PLANNED, LEFT_OUT, PERIOD, STILL_OPEN
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.schema.terms import Flow
 from tasks.inputs.spellings.week_text import last_of_month
@@ -38,7 +38,7 @@ def spread_months(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     weeks = frame(pieces, period=str, own_week=str, start=str, days=int, share=float, extra=bool)
     return rows.join(weeks, PERIOD, "left", maintain_order="left_right").with_columns(
         pl.col("quantity", DONE, STILL_OPEN) * pl.col("share").fill_null(1),
-        pl.col("extra").fill_null(False).alias(IS_EXTRA),
+        pl.col("extra").fill_null(False).alias(IS_ADDED),
         pl.col("start").alias(PERIOD),
         week="own_week",
     )

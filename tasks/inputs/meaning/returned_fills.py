@@ -11,7 +11,7 @@ import polars as pl
 
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.marks import INITIAL, IS_EXTRA, LEFT_OUT, PART, PERIOD
+from tasks.inputs.schema.marks import INITIAL, IS_ADDED, LEFT_OUT, PART, PERIOD
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.spellings.words import FALSE
 from tasks.inputs.values.cells import text_of
@@ -84,5 +84,5 @@ def _vacated(rows: pl.DataFrame, origins: list[_Origin | None]) -> pl.DataFrame:
         | {text_of("sku"): sku, text_of("week"): week, text_of("quantity"): "0"}
         for (sku, week), row in left.items()
     ]
-    extra = pl.DataFrame(zeros).with_columns(INITIAL).with_columns(pl.lit(True).alias(IS_EXTRA))
+    extra = pl.DataFrame(zeros).with_columns(INITIAL).with_columns(pl.lit(True).alias(IS_ADDED))
     return extra if zeros else rows.clear()

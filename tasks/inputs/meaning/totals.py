@@ -3,7 +3,7 @@
 import polars as pl
 
 from tasks.inputs.layout.reading import Reading, Total
-from tasks.inputs.schema.marks import DONE, IS_EXTRA, IS_PLANNED, LEFT_OUT
+from tasks.inputs.schema.marks import DONE, IS_ADDED, IS_PLANNED, LEFT_OUT
 from tasks.inputs.schema.reasons import PLANNED, Reason
 from tasks.inputs.schema.terms import Flow
 
@@ -14,7 +14,7 @@ def totals_of(rows: pl.DataFrame, aside: pl.DataFrame, reading: Reading) -> list
     name = table.amount if table.flow else None
     amount = pl.col(name).fill_null(0) if name and name in aside.columns else pl.lit(0.0)
     reason = pl.coalesce(LEFT_OUT, *_unused(reading))
-    rows = rows.select(*table.key, reason, DONE, amount=amount, counts=~pl.col(IS_EXTRA))
+    rows = rows.select(*table.key, reason, DONE, amount=amount, counts=~pl.col(IS_ADDED))
     both = pl.concat([rows, aside.select(LEFT_OUT, amount=amount, counts=True)], how="diagonal")
     sums = both.group_by(pl.col(LEFT_OUT).fill_null(PLANNED)).agg(pl.sum("counts", "amount"))
     totals = {PLANNED: (0, 0.0)} | {reason: (count, total) for reason, count, total in sums.rows()}

@@ -21,10 +21,10 @@ VERDICT = "verdict"  # a Reason that holds in any week, such as its status
 IS_OPEN = "is_open"  # Its status says that it is still to be carried out.
 AS_WRITTEN = "as_written"  # its amount before any conversion
 IS_ALL_DONE = "is_all_done"  # It is closed because nothing is open, and not by its status.
-IS_EXTRA = "is_extra"  # The source does not have this row.
+IS_ADDED = "is_added"  # The source does not have this row.
 INITIAL = (
     pl.lit(None, pl.String).alias(VERDICT),
     *(pl.lit(None, pl.Float64).alias(name) for name in (AS_WRITTEN, STILL_OPEN)),
-    *(pl.lit(False).alias(name) for name in (IS_OPEN, IS_ALL_DONE, IS_EXTRA)),
+    *(pl.lit(False).alias(name) for name in (IS_OPEN, IS_ALL_DONE, IS_ADDED)),
     pl.lit(0.0).alias(DONE),
 )

@@ -30,16 +30,17 @@ def _cleaned(table: Table) -> str:
             known = f"select {target.key[0]} from staging.{target.name}"
             conditions.append(f"({name} is null or {name} in ({known}))")
     values = (f"{_value(c, table)} as {c.name}" for c in table.columns if c.is_staged)
+    key = (_value(table.by_name[name], table) for name in table.key)
     return f"""
         select {", ".join(values)} from raw.{table.name} as given
-        where {" and ".join(conditions)} group by {", ".join(table.key)}
+        where {" and ".join(conditions)} group by {", ".join(key)}
     """
 
 
 def _value(column: Column, table: Table) -> str:
     cell = f"given.{column.name}"
     if column.name in table.key:
-        return cell
+        return f"coalesce({cell}, {column.default})" if column.default else cell
     if column.whole:  # by way of 32 bits, so that no sum or product in a check overflows
         cell = f"try_cast({cell} as integer)::bigint"
     if column.default:

@@ -91,7 +91,7 @@ def read_words(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
     padded = {code.lstrip("0"): code for code in sorted(absent) if re.fullmatch(r"0\d+", code)}
     readers: dict[Kind, Callable[[str], object]] = {
         Kind.CODE: partial(_read_code, padded=padded),
-        Kind.FLAG: partial(_read_flag, has_blanks=cells.has_nulls()),
+        Kind.FLAG: partial(_read_flag, has_blanks=cells.has_nulls() and column.default != "false"),
         Kind.ALLERGENS: _read_allergens,
         Kind.CHOICE: partial(_read_choice, choices=column.choices, table=reading.table),
     }
