@@ -1,6 +1,6 @@
 """Plans week after week against real sales that the planner has not seen.
 
-DATA=FOLDER python -m benchmarks.games grocer|vn2 [OPTIONS]
+DATA=FOLDER python -m benchmarks.games grocer|vn2|promotions|blind [OPTIONS]
 
 fillplan plays through the loop of `fillplan backtest`. Its cost and its rival's are counted from
 the first week that either could decide.
@@ -19,6 +19,7 @@ from models.core.demand import in_whole_jars, with_forecast
 from models.core.problem import FirmOrder
 from models.core.stock import replay
 from models.demand.buffers import size_buffers
+from models.demand.foreknowledge import Foreknowledge
 from models.demand.history import History
 from models.demand.learning import add_forecast
 from models.demand.risk import assess
@@ -27,7 +28,13 @@ from models.previous_plan.steadiness import Stability
 from models.what_if.hindcasts import Hindcast
 from models.what_if.replanning import Policy, replan_weekly
 
-GAMES = {"grocer": (markets.grocer, [143, 169, 195]), "vn2": (markets.vn2, [*range(109, 150, 8)])}
+GAMES = {
+    "grocer": (markets.grocer, [143, 169, 195]),
+    "vn2": (markets.vn2, [*range(109, 150, 8)]),
+    "promotions": (markets.promotions, [56, 69]),
+    "blind": (markets.unannounced_promotions, [56, 69]),
+}
+NOTICE_WEEKS = 6  # of an event
 HISTORY_WEEKS, PAST_FORECASTS, FORECAST_WEEKS, NEAR_WEEKS = 156, 52, 44, 3
 
 
@@ -63,7 +70,7 @@ def play_fillplan(
     replans = replan_weekly(policy, market.sales[order][:, market.weeks].astype(int), Budget())
 
     decided, foreseen = {}, 0.0
-    for week, replan, (_, errors) in zip(market.weeks, replans, policy.hindcasts, strict=True):
+    for week, replan, (*_, errors) in zip(market.weeks, replans, policy.hindcasts, strict=True):
         assert errors
         planned, fills = replan.problem, replan.plan.fills
         buffers = size_buffers(planned, errors, service_level)
@@ -95,15 +102,21 @@ def _problem(market: Market, order: Ints, service_level: float | None) -> Proble
 def _hindcast(market: Market, order: Ints, problem: Problem, week: int, own: bool) -> Hindcast:
     first = max(0, week - HISTORY_WEEKS)
     past = np.full((len(order), week - first, LEAD + 1), np.nan, dtype=np.float32)
-    if not own:
+    if market.forecast and not own:
         given = in_whole_jars(market.forecast(week, FORECAST_WEEKS).round(2))[order]
         problem = replace(problem, products=with_forecast(problem.products, given))
         for made_in in range(week - PAST_FORECASTS, week):
             past[:, made_in - first] = market.forecast(made_in, LEAD + 1).round(2)[order]
     monday = market.first_monday + dt.timedelta(weeks=first)
     known = market.sales[order, first:week], market.in_stock[order, first:week]
-    forecasted = add_forecast(problem, History(monday, *known, past.astype(float)))
-    return Hindcast(forecasted.problem.per_product("forecast"), forecasted.forecast_errors())
+    history = History(monday, *known, past.astype(float))
+    place = np.argsort(order).tolist()
+    events = tuple(
+        event._replace(product=place[event.product or 0], week=event.week - week)
+        for event in market.events
+        if event.week < week + NOTICE_WEEKS
+    )
+    return Hindcast.of(add_forecast(problem, history, Foreknowledge(events)))
 
 
 def play(market: Market, rule: Rule) -> Score:

@@ -10,11 +10,12 @@ from models.core import Problem
 from models.demand import learning
 from models.demand.learning import Learnt
 from tasks import inputs
-from tasks.inputs.findings import listed
+from tasks.forecast_doubts import doubts_of
 from tasks.previous_plan.earlier import Earlier, earlier_plans
-from tasks.previous_plan.past_weeks import stage_past_forecasts
+from tasks.previous_plan.past_weeks import stage_past_forecasts, stage_past_orders
 from tasks.previous_plan.rolling import carry_over_plan
 from tasks.previous_plan.starting import load_start, stage_start
+from tasks.report.words import count
 from tasks.runs import monitoring
 from tasks.runs.orchestration import step
 from tasks.runs.replay import KeptInput
@@ -36,24 +37,28 @@ class Staged:
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
+class Built:
     run: Run
     problem: Problem
     earlier: Earlier
-    learnt: Learnt | None  # if there is a history
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared(Built):
+    learnt: Learnt
 
     @property
     def has_errors(self) -> bool:
         """Whether there was history enough to learn buffers from."""
-        return bool(self.learnt and self.learnt.errors)
+        return self.learnt.errors is not None
 
 
 def prepare(run: Run, source: Path | KeptInput) -> Prepared:
     """From the user's input, or for a replay from the staging tables that a past run kept."""
     # Held open, so that each step's own connection need not load and save the database.
     with duckdb.connect(run.work_db):
-        learnt = learn_buffers(forecast(build_problem(run, _staged(run, source))))
-        return choose_start(learnt, is_replay=isinstance(source, KeptInput))
+        built, is_replay = build_problem(run, _staged(run, source)), isinstance(source, KeptInput)
+        return choose_start(learn_buffers(forecast(built, is_replay)), is_replay)
 
 
 def _staged(run: Run, source: Path | KeptInput) -> Staged:
@@ -94,42 +99,39 @@ def carry_over(run: Run, validated: Extracted, earlier: Earlier) -> Staged:
     work_db, findings = validated.work_db, carry_over_plan(run, earlier)
     monitoring.log_warnings(inputs.record_checks(work_db, run.settings, findings))
     stage_past_forecasts(run)
+    stage_past_orders(run, earlier.previous)
     run.journal.note(previous_run_id=earlier.previous and earlier.previous.run_id)
     return Staged(work_db, earlier)
 
 
 @step("Build the problem", "building the problem", after=["staged"])
-def build_problem(run: Run, staged: Staged) -> Prepared:
+def build_problem(run: Run, staged: Staged) -> Built:
     """Turn the staging tables into the plain data that the models take."""
     run.journal.note(input_hash=inputs.input_hash(staged.work_db))
     problem = inputs.load_problem(staged.work_db, run.settings)
     run.journal.note(smoothing_cost=problem.smoothing_cost)
-    return Prepared(run, problem, staged.earlier, learnt=None)
+    return Built(run, problem, staged.earlier)
 
 
 @step("Forecast", "forecasting", after=["built"])
-def forecast(built: Prepared) -> Prepared:
-    """Forecast from past sales, if there are any. A given forecast stays the one to plan for."""
-    run = built.run
+def forecast(built: Built, is_replay: bool) -> Prepared:
+    """Build the demand from the forecast, given or our own, with events, overrides and orders."""
+    run, settings = built.run, built.run.settings
     history = inputs.load_history(run.work_db, run.first_week, built.problem.frozen_weeks + 1)
-    if history is None:
-        return replace(built)
-    forecasted = learning.add_forecast(built.problem, history)
-    if not forecasted.is_given:
-        log.info("There is no forecast table: forecast from %d weeks of sales.", history.weeks)
-        if skus := forecasted.paused_with_forecast:
-            log.warning(
-                "These have stopped selling, and are forecast in case they come back: %s. "
-                "Take those that are discontinued out of products.",
-                listed(skus, 10),
-            )
-    return replace(built, learnt=forecasted)
+    known = inputs.load_foreknowledge(run.work_db, settings)
+    learnt = learning.add_forecast(built.problem, history, known)
+    if history and (own := int((~learnt.demand.is_given).sum())):
+        log.info("Forecast %s from %d weeks of sales.", count(own, "product"), history.weeks)
+    doubts = doubts_of(learnt, run.first_week, settings.horizon_weeks)
+    if doubts and not is_replay:  # whose checks were kept
+        monitoring.log_warnings(inputs.record_checks(run.work_db, settings, doubts))
+    return Prepared(run, learnt.problem, built.earlier, learnt)
 
 
 @step("Learn buffers", "learning buffers", after=["made"])
 def learn_buffers(made: Prepared) -> Prepared:
     """Size each product's buffer from the errors of past forecasts, if there are past sales."""
-    if made.learnt is None:
+    if made.learnt.study is None:
         return replace(made)
     learnt = learning.learn_buffers(made.learnt, made.run.settings.service_level)
     if learnt.buffers is None:

@@ -9,10 +9,21 @@ from models.core.arrays import Floats, Ints
 from models.core.problem import Problem, Product
 
 
+def weeks_looked_ahead(problem: Problem) -> int:
+    """Past the plan's last, by a buffer or a cover limit."""
+    return max(max(p.buffer_weeks, p.max_cover_weeks or 0) for p in problem.products)
+
+
 def whole_forecast(problem: Problem) -> Ints:
-    """Demand by product, for every week that a buffer or a cover limit looks ahead to."""
-    ahead = max(max(p.buffer_weeks, p.max_cover_weeks or 0) for p in problem.products)
-    return np.array([product.demand(problem.weeks + ahead) for product in problem.products])
+    """Demand by product, for every week that is looked ahead to."""
+    weeks = problem.weeks + weeks_looked_ahead(problem)
+    return np.array([product.demand(weeks) for product in problem.products])
+
+
+def whole_ordered(problem: Problem) -> Ints:
+    """The part of `whole_forecast` that customers have ordered."""
+    demand = whole_forecast(problem)
+    return demand - np.array([product.unordered(demand.shape[1]) for product in problem.products])
 
 
 def in_whole_jars(demand: Floats) -> Ints:
@@ -21,15 +32,23 @@ def in_whole_jars(demand: Floats) -> Ints:
     return np.diff(so_far, axis=1, prepend=0)
 
 
-def with_forecast(products: tuple[Product, ...], forecast: Ints) -> tuple[Product, ...]:
-    rows = forecast.tolist()
-    return tuple(replace(p, forecast=tuple(row)) for p, row in zip(products, rows, strict=True))
+def with_forecast(
+    products: tuple[Product, ...], forecast: Ints, ordered: Ints | None = None
+) -> tuple[Product, ...]:
+    """Without `ordered`, the products keep the orders that they have."""
+    orders = [p.ordered for p in products] if ordered is None else ordered.tolist()
+    return tuple(
+        replace(product, forecast=tuple(jars), ordered=tuple(certain) if any(certain) else ())
+        for product, jars, certain in zip(products, forecast.tolist(), orders, strict=True)
+    )
 
 
 def scale_demand(problem: Problem, products: Sequence[int], weeks: slice, factor: float) -> Problem:
-    demand = whole_forecast(problem).astype(float)
-    demand[list(products), weeks] *= factor
-    changed = list(with_forecast(problem.products, in_whole_jars(demand)))
+    """What customers have ordered stays as it is."""
+    ordered = whole_ordered(problem)
+    unordered = (whole_forecast(problem) - ordered).astype(float)
+    unordered[list(products), weeks] *= factor
+    changed = list(with_forecast(problem.products, ordered + in_whole_jars(unordered)))
     for at in products:  # a learnt buffer follows its demand, as buffer_weeks does
         buffer = np.array(changed[at].learnt_buffer, dtype=float)
         buffer[weeks] *= factor

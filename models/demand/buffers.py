@@ -85,7 +85,7 @@ def weeks_at_most(product: Product) -> int:
 
 
 def _caps(problem: Problem, errors: Errors) -> Floats:
-    demand = [p.demand_ahead(problem.weeks, weeks_at_most(p)) for p in problem.products]
+    demand = [p.unordered_ahead(problem.weeks, weeks_at_most(p)) for p in problem.products]
     return np.array(demand, dtype=float) * errors.is_listed
 
 

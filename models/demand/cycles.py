@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.core import Floats, Ints, Problem
+from models.core.demand import whole_ordered
 from models.core.stock import replay
 from models.demand.errors import Errors, interval_sums
 from models.demand.season import YEAR
@@ -25,7 +26,7 @@ _OVERSHOOT = 1.6  # the most stock, in scales, that a falling forecast adds to a
 class Cycles:
     """Replenishment cycles, by product and week, in jars."""
 
-    demand: Floats  # expected in the week
+    demand: Floats  # expected in the week, beyond the orders
     bias: Floats  # expected demand beyond the forecast, over the protection interval
     scale: Floats  # of the errors
     lot: Floats  # the economic one, within the product's rules
@@ -87,9 +88,10 @@ def cycles_of(problem: Problem, errors: Errors) -> Cycles:
     spread = np.maximum(spread, problem.per_product("lot_multiple")[:, None])
     sums = np.array([errors.paths.sum(axis=2), errors.paths[:, :, :-1].sum(axis=2)])
     # Stock that a falling forecast leaves over lasts the longer, the slower the product sells.
-    spread = np.hypot(spread, _OVERSHOOT * errors.scale**2 / (errors.scale + errors.expected))
+    demand = errors.expected - whole_ordered(problem)[:, : problem.weeks]
+    spread = np.hypot(spread, _OVERSHOOT * errors.scale**2 / (errors.scale + demand))
     return Cycles(
-        demand=errors.expected,
+        demand=demand,
         bias=interval_sums(errors.expected - problem.demand, errors.span),
         scale=errors.scale,
         lot=lot,
@@ -102,7 +104,7 @@ def cycles_of(problem: Problem, errors: Errors) -> Cycles:
 
 
 def _rate(problem: Problem) -> Floats:
-    ahead = [product.demand_ahead(problem.weeks, _LOT_WEEKS) for product in problem.products]
+    ahead = [product.unordered_ahead(problem.weeks, _LOT_WEEKS) for product in problem.products]
     return np.array(ahead) / _LOT_WEEKS
 
 

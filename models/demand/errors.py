@@ -5,14 +5,16 @@ a standardised error, whose empirical distribution it shares with the products o
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtri
 
 from models.core import Bools, Floats, Ints
+from models.demand.composing import Demand
 from models.demand.features import Pattern
-from models.demand.forecast import OwnForecasts
+from models.demand.study import Study
 from models.demand.track_record import TrackRecord
 
 _PATHS = 1000  # sample paths of standardised errors, for each pattern
@@ -24,6 +26,8 @@ _POOLED_ERRORS = 20  # what all patterns, and the normal curve, each count for i
 _SCALE_CAP = 5  # an error counts in a scale up to so many times the mean error
 _PATH_CAP = 10  # and in a path up to so many scales, since a launch can be thousands
 _BIAS_CAP = 2  # times the past errors, since a given forecast may know what sales do not
+_EVENT_ERROR, _POOLED_EVENTS = 0.4, 10  # assumed of a first event, and what that counts for
+_ROUNDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,43 +57,78 @@ def interval_sums(weekly: Floats, span: int) -> Floats:
     return np.pad(sums, ((0, 0), (span - 1, 0)), mode="edge")
 
 
-def learn_errors(record: TrackRecord, own: OwnForecasts, forecast: Floats, weeks: int) -> Errors:
-    """For the first `weeks` of the coming `forecast`."""
-    span, own_weight, base = record.sales.shape[2], record.own_weight, own.level[:, -1:]
+def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) -> Errors:
+    """For the first `weeks` of the coming `demand`."""
+    span, own_weight, base = record.sales.shape[2], record.own_weight, study.own.level[:, -1:]
     past = record.forecast + own_weight * (record.own_forecast - record.forecast)
-    errors, past_level = record.sales - past, (past.mean(axis=2) + record.level) / 2
-    sizes = np.abs(errors.sum(axis=2)) / _growth(past_level)
-    factor, past_factors, own_share = _factors(sizes, record.weight, span)
+    past_usual = past / record.lift.clip(1)
+    errors, past_level = record.sales - past, (past_usual.mean(axis=2) + record.level) / 2
+    past_lifted = np.linalg.norm(past - past_usual, axis=2)
+    fit = _fit_scales(errors.sum(axis=2), past_level, past_lifted, record.weight, span)
 
     # The bias: as far as our forecast has improved on the given one, it is expected to again.
-    limit = factor * _growth(np.maximum(forecast[:, :span], base))
+    forecast = demand.forecast.astype(float)
+    limit = fit.factor * _growth(np.maximum(forecast[:, :span], base))
     limit = _BIAS_CAP * np.maximum(limit, record.rmse[:, None]) / span
-    near = own_weight * (own.coming - forecast)[:, :span] * record.is_of_given[:, None]
-    near = near.clip(-limit, limit)
+    near = own_weight * (demand.own - forecast)[:, :span] * record.is_of_given[:, None]
+    near = (near * ~demand.is_overridden[:, :span]).clip(-limit, limit)
     # Later forecasts are taken to be as far off as this one, or less if they are lower.
     ahead = interval_sums(forecast, span)
     lasting = np.minimum(1, (ahead + 1) / (ahead[:, :1] + 1))
     correction = np.hstack([near, near.mean(axis=1, keepdims=True) * lasting[:, span:]])
-    is_listed = _is_listed(forecast, (base > 0) & (own.patterns[:, -1:] != Pattern.PAUSED))
-    expected = (forecast + correction).clip(0) * is_listed
-    level = interval_sums(expected, span) / span
+    pattern = study.own.patterns[:, -1]
+    is_listed = _is_listed(forecast, (base > 0) & (pattern != Pattern.PAUSED)[:, None])
+    expected = (forecast + correction * ~demand.is_overridden).clip(0) * is_listed
+    usual = expected / study.lifts.expected[:, study.history.weeks :].clip(1)
+    level = interval_sums(usual, span) / span
     to_base = np.where(base > 0, base - level[:, :1], 0) / 2  # as in `past_level`
     level = np.maximum(level + lasting * to_base, level / 2)
+    lifted = np.sqrt(interval_sums((expected - usual) ** 2, span))
+    scale = np.hypot(fit.factor * _growth(level), fit.event_error * lifted) * is_listed
+
+    # Only the part that no order has made certain can stray.
+    certain = forecast - (demand.total - demand.ordered)
+    scale *= (1 - interval_sums(certain, span) / ahead.clip(1)) ** _ERROR_POWER
+    expected = demand.ordered + expected * (1 - certain / forecast.clip(1))
 
     edges = np.quantile(level[:, 0], _SPEED_QUANTILES)
-    standard = errors / np.maximum(past_factors * _growth(past_level), 1e-9)[..., None]
+    standard = errors / np.maximum(fit.past_scale, 1e-9)[..., None]
     observed, past_patterns = record.is_observed, _by_speed(record.patterns, past_level, edges)
     return Errors(
         expected=expected[:, :weeks],
-        scale=np.maximum(factor * _growth(level) * is_listed, 1e-6)[:, :weeks],
+        scale=np.maximum(scale, 1e-6)[:, :weeks],
         is_listed=is_listed[:, :weeks],
-        patterns=_by_speed(own.patterns[:, -1], level[:, 0], edges),
+        patterns=_by_speed(pattern, level[:, 0], edges),
         paths=_sample_paths(standard[observed], past_patterns[observed], record.weight[observed]),
-        own_share=own_share,
+        own_share=fit.own_share,
         weeks_observed=observed.sum(axis=1),
         is_of_given=record.is_of_given,
         rmse=record.rmse,
     )
+
+
+class _Scales(NamedTuple):
+    factor: Floats  # by product: its mean error, over the `_growth` of its level
+    event_error: float  # the mean error of the jars that an event adds, as a share of them
+    past_scale: Floats  # by product and past interval
+    own_share: Floats
+
+
+def _fit_scales(
+    errors: Floats, level: Floats, lifted: Floats, weight: Floats, span: int
+) -> _Scales:
+    """The usual errors and those of events add up as independent ones. They are fitted in turn."""
+    event_error, usual_share = _EVENT_ERROR, np.ones_like(errors)
+    for _ in range(_ROUNDS if lifted.any() else 1):
+        sizes = np.abs(errors) * usual_share / _growth(level)
+        factor, past_factors, own_share = _factors(sizes, weight, span)
+        usual = past_factors * _growth(level)
+        scale = np.hypot(usual, event_error * lifted)
+        usual_share = (usual + 1e-9) / (scale + 1e-9)
+        say = weight * (1 - usual_share**2)
+        seen = (say * np.minimum(np.abs(errors) / (scale + 1e-9), _SCALE_CAP)).sum() * event_error
+        event_error = (seen + _POOLED_EVENTS * _EVENT_ERROR) / (say.sum() + _POOLED_EVENTS)
+    return _Scales(factor, event_error, np.hypot(usual, event_error * lifted), own_share)
 
 
 def _is_listed(forecast: Floats, is_selling: Bools) -> Bools:

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from models.core import Bools, Floats
+from models.core import Bools, Floats, Ints
 from models.demand.history import History
 from models.demand.season import YEAR, month_terms, seasonal_index
 
@@ -30,6 +30,7 @@ PRIOR_WEIGHTS = {
 }
 OUTLIER_LIMIT = 5  # sales are capped at so many times the base level when weights are fitted
 _SMOOTHING = np.array([0.03, 0.1, 0.25, 0.5])  # exponential smoothing's alpha for the four levels
+_BEFORE_A_SHIFT = 1e-4  # the weight of a week at an earlier level
 _TREND_DAMPING = 0.97  # a week
 _TREND_RIDGE = 50  # shrinks the slope of a short history
 _MONTH_RIDGE = 15  # shrinks a product's own monthly pattern
@@ -56,18 +57,22 @@ class Pattern(IntEnum):
 class Features:
     """Of the weeks after a history. Levels are of sales with the shared season taken out."""
 
-    def __init__(self, history: History, weeks_ahead: int) -> None:
+    def __init__(self, history: History, weeks_ahead: int, since: Ints, year_ago: Floats) -> None:
+        """Each product has been at its present level `since` a week."""
         self._now = history.weeks
         self._month = month_terms(history, self._now + weeks_ahead)
         self._season = seasonal_index(history, self._month)
         observed = history.shows_demand.astype(float)
         sales = history.sales * observed / self._season[: self._now]
         decay = (1 - _SMOOTHING) ** np.arange(self._now)[::-1, None]
+        counts = np.where(np.arange(self._now) >= since[:, None], 1, _BEFORE_A_SHIFT)
+        current, weight = sales * counts, observed * counts
         self._mean = _ratio(sales.sum(axis=1), observed.sum(axis=1))
-        self._levels = _ratio(sales @ decay, observed @ decay)
-        self._with_pauses = _ratio(sales @ decay, history.on_sale @ decay)
+        self._current_mean = _ratio(current.sum(axis=1), weight.sum(axis=1))
+        self._levels = _ratio(current @ decay, weight @ decay)
+        self._with_pauses = _ratio(current @ decay, (history.on_sale * counts) @ decay)
         self._last = np.where(observed[:, -1], sales[:, -1], self._levels[:, 3])
-        self._slope, self._lag = _trend(sales, observed, decay)
+        self._slope, self._lag = _trend(sales, weight, decay)
         self._seen = uniform_filter1d(observed, _WINDOW, mode="constant")
         self._average = uniform_filter1d(sales, _WINDOW, mode="constant").clip(0)
         self._average /= np.maximum(self._seen, 0.5 / _WINDOW)
@@ -75,8 +80,8 @@ class Features:
         self._peaks = ((sales - self._average) / reference).clip(-1, 1) * observed
         self._in_month = self._peaks @ self._month[: self._now]
         self._in_month /= observed.sum(axis=1, keepdims=True) / 2 + _MONTH_RIDGE
-        self._sales = history.sales
-        self._is_seasonal = _has_off_season(history)
+        self._year_ago = year_ago
+        self._is_seasonal = _has_off_season(history, year_ago)
         self._paused_weeks = history.paused_weeks * ~self._is_seasonal
         # Unlike the forecast, this does not fall in a pause or jump with one week.
         self.base_level = self._levels[:, :2].mean(axis=1)
@@ -103,7 +108,7 @@ class Features:
             *self._levels.T,
             self._last,
             self._with_pauses[:, 1],
-            self._mean,
+            self._current_mean,
             self._slope * (self._lag + damped),
             level * (self._in_month @ self._month[week]),
             level * own_season,
@@ -112,8 +117,7 @@ class Features:
         ]
         before = self._levels[:, 0] * np.maximum(0, 1 - paused / _DISCONTINUED_WEEKS)
         pausing = [before * _RETURN_DECAY**paused, before, self._with_pauses[:, 2] * (before > 0)]
-        year_ago = week - YEAR * (ahead // YEAR + 1)
-        last_year = self._sales[:, max(year_ago - 1, 0) : max(year_ago + 2, 1)].mean(axis=1)
+        last_year = self._year_ago[:, min(week, self._year_ago.shape[1] - 1)]
         return np.vstack(
             [
                 np.array(selling) * ((paused == 0) & ~self._is_seasonal) * season,
@@ -146,21 +150,22 @@ def _trend(sales: Floats, observed: Floats, decay: Floats) -> tuple[Floats, Floa
     age, weight = np.arange(sales.shape[1])[::-1], decay[:, 0]
     powers = np.column_stack([weight, weight * age, weight * age**2])
     weeks, ages, squares = (observed @ powers).T
-    sold, aged, _ = (sales @ powers).T
+    sold, aged, _ = (sales * observed @ powers).T
     spread = squares - _ratio(ages**2, weeks)
     slope = _ratio(_ratio(sold * ages, weeks) - aged, spread + _TREND_RIDGE)
-    variance = sales**2 @ weight - _ratio(sold**2, weeks)
+    variance = sales**2 * observed @ weight - _ratio(sold**2, weeks)
     explained = _ratio(slope**2 * spread, variance).clip(0, 1)
     lags = _ratio(observed @ (decay[:, 1:3] * age[:, None]), observed @ decay[:, 1:3])
     return slope * explained, lags.mean(axis=1)
 
 
-def _has_off_season(history: History) -> Bools:
-    """Whether a product pauses at the same time each year, and still sells in between."""
-    if history.weeks < YEAR + _OFF_SEASON_WEEKS:
+def _has_off_season(history: History, year_ago: Floats) -> Bools:
+    """Whether a product pauses at the same time each year, and has come back in between."""
+    if history.weeks <= YEAR:
         return np.zeros(len(history.sales), dtype=bool)
-    span = min(YEAR, history.weeks - YEAR)
-    now, then = history.is_paused[:, -span:], history.is_paused[:, -span - YEAR : -YEAR]
+    is_off = (history.is_paused | ~history.is_launched)[:, -2 * YEAR :]
+    is_off = np.pad(is_off, ((0, 0), (2 * YEAR - is_off.shape[1], 0)), constant_values=True)
+    then, now = is_off[:, :YEAR], is_off[:, YEAR:]
     both, either = (np.count_nonzero(weeks, axis=1) for weeks in (now & then, now | then))
-    has_sold = history.sales[:, -YEAR:].any(axis=1)
-    return (both >= _OFF_SEASON_WEEKS) & (both >= _OFF_SEASON_OVERLAP * either) & has_sold
+    is_back = (history.sales * year_ago[:, : history.weeks])[:, -YEAR:].any(axis=1)
+    return (both >= _OFF_SEASON_WEEKS) & (both >= _OFF_SEASON_OVERLAP * either) & is_back

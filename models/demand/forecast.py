@@ -11,6 +11,7 @@ import numpy as np
 from models.core import Floats, Ints
 from models.demand.features import OUTLIER_LIMIT, PRIOR_WEIGHTS, Features
 from models.demand.history import History
+from models.demand.shifts import level_starts
 
 _TRAINING_WEEKS = 104
 # Each range of horizons has its own weights. The lengths are prime, and its horizons take turns
@@ -32,15 +33,17 @@ class OwnForecasts:
     coming: Floats  # by product and week of the plan
 
 
-def own_forecasts(history: History, near_weeks: int, coming_weeks: int) -> OwnForecasts:
-    """The history must have a week."""
+def own_forecasts(
+    history: History, near_weeks: int, coming_weeks: int, year_ago: Floats
+) -> OwnForecasts:
+    """The history must have a week. `year_ago` has the sales a year before each week."""
     shape, ahead = (len(history.sales), history.weeks + 1), max(coming_weeks, near_weeks)
     near = np.full((*shape, near_weeks), np.nan)
     level, patterns = np.zeros(shape), np.zeros(shape, dtype=np.int64)
-    regression = _Regression()
+    regression, starts = _Regression(), level_starts(history)
     for week in range(max(1, history.weeks - _TRAINING_WEEKS), history.weeks + 1):
         known = history.before(week)
-        features = Features(known, max(ahead, _HORIZONS[-1].stop))
+        features = Features(known, max(ahead, _HORIZONS[-1].stop), starts[:, week], year_ago)
         regression.learn(known, features)
         made = regression.forecast(features, ahead if week == history.weeks else near_weeks)
         near[:, week] = made[:, :near_weeks]

@@ -16,7 +16,7 @@ class History:
     """By product and week, up to the week before the plan's first."""
 
     first_monday: date
-    sales: Floats
+    sales: Floats  # as they came, a week with more returns than sales is negative
     in_stock: Bools  # false also in a week that the history does not cover
     forecasts: Floats  # by product, the week it was made in and weeks ahead; NaN if unknown
 
@@ -30,9 +30,13 @@ class History:
         return History(self.first_monday, sales, in_stock, self.forecasts[:, :week])
 
     @cached_property
+    def is_launched(self) -> Bools:
+        """From the first sale on."""
+        return np.logical_or.accumulate(self.sales > 0, axis=1)
+
+    @cached_property
     def on_sale(self) -> Bools:
-        """From the first sale on, with stock on the shelf."""
-        return self.in_stock & np.logical_or.accumulate(self.sales > 0, axis=1)
+        return self.in_stock & self.is_launched
 
     @cached_property
     def zero_runs(self) -> Ints:

@@ -1,17 +1,19 @@
-"""The one path from a history to a problem with a forecast and learnt buffers."""
+"""The one path from a history and what the planner knows, to a problem with demand and buffers."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from models.core import Ints, Problem
-from models.core.demand import in_whole_jars, with_forecast
+from models.core.demand import weeks_looked_ahead, with_forecast
 from models.demand.buffers import MOST_WEEKS, Buffers, size_buffers
+from models.demand.composing import Demand, compose
 from models.demand.errors import Errors, learn_errors
-from models.demand.features import Pattern
-from models.demand.forecast import OwnForecasts, own_forecasts
+from models.demand.events import stated_lifts
+from models.demand.foreknowledge import Foreknowledge
 from models.demand.history import History
 from models.demand.season import YEAR
+from models.demand.study import Study, study_sales
 from models.demand.track_record import track_record
 
 
@@ -19,33 +21,35 @@ from models.demand.track_record import track_record
 class Learnt:
     """Without `errors` and `buffers`, these are not learnt yet, or the history is too short."""
 
-    problem: Problem  # with the given forecast, or else our own
-    is_given: bool
-    history: History
-    own: OwnForecasts
+    problem: Problem  # with the whole of `demand`
+    demand: Demand
+    study: Study | None  # if there is a history
     errors: Errors | None = None
     buffers: Buffers | None = None
 
-    @property
-    def paused_with_forecast(self) -> list[str]:
-        pairs = zip(self.problem.products, self.own.patterns[:, -1], strict=True)
-        return [p.sku for p, pattern in pairs if pattern == Pattern.PAUSED and any(p.forecast)]
-
     def forecast_errors(self) -> Errors | None:
-        """Of the problem's forecast. None if the history is too short."""
-        record, weeks = track_record(self.history, self.own), self.own.coming.shape[1]
-        forecast = np.array([p.demand(weeks) for p in self.problem.products], dtype=float)
-        return learn_errors(record, self.own, forecast, self.problem.weeks) if record else None
+        """Of the problem's demand. None if the history is too short."""
+        if not self.study or not (record := track_record(self.study)):
+            return None
+        return learn_errors(record, self.study, self.demand, self.problem.weeks)
 
 
-def add_forecast(problem: Problem, history: History) -> Learnt:
-    span = min(problem.frozen_weeks + 1, YEAR)  # errors are measured within one year
-    own = own_forecasts(history, span, problem.weeks + MOST_WEEKS)
-    is_given = any(product.forecast for product in problem.products)
-    if not is_given:
-        products = with_forecast(problem.products, in_whole_jars(own.coming))
-        problem = replace(problem, products=products)
-    return Learnt(problem, is_given, history, own)
+def add_forecast(
+    problem: Problem, history: History | None, known: Foreknowledge | None = None
+) -> Learnt:
+    """A product that has no forecast gets ours."""
+    known, products = known or Foreknowledge(), problem.products
+    weeks = problem.weeks + max(MOST_WEEKS, weeks_looked_ahead(problem))
+    weeks = max(weeks, *(len(product.forecast) for product in products))
+    if history:
+        span = min(problem.frozen_weeks + 1, YEAR)  # errors are measured within one year
+        study = study_sales(history, known, span, weeks)
+        demand = compose(products, study.own.coming, study.lifts, known)
+    else:
+        study, shape = None, (len(products), weeks)
+        demand = compose(products, np.zeros(shape), stated_lifts(known.events, shape), known)
+    products = with_forecast(products, demand.total, demand.ordered)
+    return Learnt(replace(problem, products=products), demand, study)
 
 
 def learn_buffers(forecasted: Learnt, service_level: float | None) -> Learnt:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.core import Floats, Ints, Problem
+from models.core.demand import whole_ordered
 from models.core.stock import Stock
 from models.demand.buffers import Buffers
 from models.demand.errors import Errors
@@ -69,13 +70,28 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
     return Risk(probability, lost_sales, short)
 
 
-def prediction_interval(errors: Errors, forecast: Ints) -> tuple[Floats, Floats]:
+def with_unforecast(risk: Risk, weekly_sales: Floats, supply: Ints) -> Risk:
+    """A product that still sells but has no forecast loses those sales once its stock is gone.
+
+    `supply` is the closing stock that the plan projects, by product and week.
+    """
+    weekly = weekly_sales[:, None]
+    short = (weekly * np.arange(1, supply.shape[1] + 1) - supply).clip(0)
+    lost = np.diff(np.maximum.accumulate(short, axis=1), axis=1, prepend=0).clip(max=weekly)
+    return Risk(
+        np.maximum(risk.stockout_probability, lost > 0),
+        risk.expected_lost_sales + lost,
+        np.maximum(risk.jars_short, short),
+    )
+
+
+def prediction_interval(errors: Errors, problem: Problem) -> tuple[Floats, Floats]:
     """The 80% interval of a week's demand, one lead time ahead, widened to hold the forecast."""
-    weeks = forecast.shape[1]
+    forecast, weeks = problem.demand, problem.weeks
     step = np.minimum(np.arange(weeks), errors.span - 1)
     edges = np.quantile(errors.paths, _BAND, axis=1)[:, errors.patterns][:, :, step]
     low, high = (errors.expected[:, :weeks] + errors.scale[:, :weeks] * edges).round()
-    return low.clip(0, forecast), np.maximum(high, forecast)
+    return low.clip(whole_ordered(problem)[:, :weeks], forecast), np.maximum(high, forecast)
 
 
 def _set_aside(problem: Problem) -> Ints:

@@ -6,9 +6,9 @@ import numpy as np
 
 from models.core import Bools, Floats, Ints
 from models.demand.features import OUTLIER_LIMIT
-from models.demand.forecast import OwnForecasts, row_weights
-from models.demand.history import History
+from models.demand.forecast import row_weights
 from models.demand.season import YEAR
+from models.demand.study import Study
 
 _LEAST_WEEKS = 8  # of forecasts, below which nothing is learnt from them
 _FORGETTING = 0.97  # a week's weight, as a share of the next week's
@@ -16,11 +16,12 @@ _FORGETTING = 0.97  # a week's weight, as a share of the next week's
 
 @dataclass(frozen=True, eq=False)
 class TrackRecord:
-    """By product and the week that a forecast was made in; the first three also by weeks ahead."""
+    """By product and the week that a forecast was made in; the first four also by weeks ahead."""
 
     sales: Floats
     forecast: Floats  # the given ones if the product has enough of them, or else our own
     own_forecast: Floats
+    lift: Floats  # by events
     level: Floats
     patterns: Ints
     weight: Floats  # 0 where there is nothing to compare
@@ -46,8 +47,9 @@ class TrackRecord:
         return float(np.clip((weighted * missed).sum() / ((weighted * apart).sum() + 1e-9), 0, 1))
 
 
-def track_record(history: History, own: OwnForecasts) -> TrackRecord | None:
+def track_record(study: Study) -> TrackRecord | None:
     """None if the history is too short."""
+    history, own = study.history, study.own
     span = own.near.shape[2]
     made_in = np.arange(max(1, history.weeks - YEAR), history.weeks - span + 1)
     weeks, level = made_in[:, None] + np.arange(span), own.level[:, made_in]
@@ -63,6 +65,5 @@ def track_record(history: History, own: OwnForecasts) -> TrackRecord | None:
     if observed.any(axis=0).sum() < _LEAST_WEEKS:
         return None
     weight = observed * _FORGETTING ** (history.weeks - made_in)
-    return TrackRecord(
-        sales, forecast, own_forecast, level, own.patterns[:, made_in], weight, is_of_given
-    )
+    lift, patterns = study.lifts.expected[:, weeks], own.patterns[:, made_in]
+    return TrackRecord(sales, forecast, own_forecast, lift, level, patterns, weight, is_of_given)

@@ -5,12 +5,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from models.core import Ints, Problem
-from models.core.demand import in_whole_jars, with_forecast
+from models.core import Ints, Problem, Product
+from models.core.demand import in_whole_jars
 from models.demand import learning, textbook
 from models.demand.buffers import size_buffers
 from models.demand.cycles import economic_lots
 from models.demand.errors import Errors
+from models.demand.foreknowledge import Foreknowledge
 from models.demand.history import History
 
 BufferRule = Literal["learnt", "textbook", "buffer_weeks"]
@@ -18,17 +19,34 @@ BufferRule = Literal["learnt", "textbook", "buffer_weeks"]
 
 class Hindcast(NamedTuple):
     forecast: Ints  # by product, from that week on
+    ordered: Ints  # the part of it that customers had ordered
     errors: Errors | None  # if the history was long enough
 
+    @classmethod
+    def of(cls, learnt: learning.Learnt) -> "Hindcast":
+        return cls(learnt.demand.total, learnt.demand.ordered, learnt.forecast_errors())
 
-def hindcast(problem: Problem, history: History, week: int) -> Hindcast:
-    """A product has the forecast that it was given for the plan from `week`, or else our own."""
-    forecasted = learning.add_forecast(problem, history.before(week))
-    own, given = forecasted.own.coming, history.forecasts[:, week]
-    given = given[:, np.minimum(np.arange(own.shape[1]), given.shape[1] - 1)]
-    forecast = in_whole_jars(np.where(np.isnan(given), own, given))
-    problem = replace(problem, products=with_forecast(problem.products, forecast))
-    return Hindcast(forecast, replace(forecasted, problem=problem).forecast_errors())
+
+def hindcast(problem: Problem, history: History, week: int, known: Foreknowledge) -> Hindcast:
+    """A product has the forecast that it was given for the plan from `week`, or else our own.
+
+    The weeks of `problem` count from the end of the history, and those of `known` from `week`.
+    """
+    given = history.forecasts[:, week]
+    rows = zip(problem.products, in_whole_jars(np.nan_to_num(given)).tolist(), strict=True)
+    products = tuple(
+        replace(weeks_earlier(product, history.weeks - week), forecast=tuple(jars) * bool(has))
+        for (product, jars), has in zip(rows, ~np.isnan(given[:, 0]), strict=True)
+    )
+    problem = replace(problem, products=products)
+    return Hindcast.of(learning.add_forecast(problem, history.before(week), known))
+
+
+def weeks_earlier(product: Product, weeks: int) -> Product:
+    """With its life counted from an earlier week. A launch that has passed shows in its sales."""
+    first, last = product.first_sale_week, product.last_sale_week
+    last = None if last is None else last + weeks
+    return replace(product, first_sale_week=first and first + weeks, last_sale_week=last)
 
 
 def with_buffers(

@@ -8,7 +8,7 @@ from models import planning
 from models.core import Budget, Clock, Ints, Plan, Problem
 from models.core.budget import Progress
 from models.core.cost import cost_of
-from models.core.demand import in_whole_jars, whole_forecast, with_forecast
+from models.core.demand import in_whole_jars, whole_forecast, whole_ordered, with_forecast
 from models.core.evaluate import Evaluation, evaluate
 from models.core.problem import FirmOrder
 from models.core.stock import Stock
@@ -56,7 +56,7 @@ def replan_weekly(policy: Policy, actuals: Ints, budget: Budget) -> list[Replan]
     outlook = replace(policy.outlook, components=limiting)
     for week, demand in enumerate(actuals.T):
         started = clock.elapsed
-        problem = first_weeks(outlook, policy.plan_weeks, _forecast(policy, actuals[:, :week]))
+        problem = first_weeks(outlook, policy.plan_weeks, *_forecast(policy, actuals[:, :week]))
         # The outlook comes with the frozen fills of the plan before the first.
         problem = roll(previous, problem, carry_fills=week > 0).problem
         if policy.hindcasts:
@@ -125,20 +125,24 @@ def _on_the_shelves(problem: Problem, stock: Stock) -> Stock:
     return stock._replace(opening=stock.opening + waiting, closing=closing, shortfall=shortfall)
 
 
-def _forecast(policy: Policy, past: Ints) -> Ints:
-    """For the plan that is made once the demand of the `past` weeks is known."""
+def _forecast(policy: Policy, past: Ints) -> tuple[Ints, Ints]:
+    """The demand and its ordered part, for the plan made once that of the `past` weeks is known."""
     week = past.shape[1]
     if policy.hindcasts:
-        return policy.hindcasts[week].forecast
-    forecast = whole_forecast(policy.outlook)
-    factors = forecast_factors(forecast, past, policy.adaptation)
-    return in_whole_jars(forecast[:, week:] * factors[:, None])
+        return policy.hindcasts[week][:2]
+    ordered = whole_ordered(policy.outlook)
+    forecast = whole_forecast(policy.outlook) - ordered
+    factors = forecast_factors(forecast, (past - ordered[:, :week]).clip(0), policy.adaptation)
+    coming = ordered[:, week:]
+    return coming + in_whole_jars(forecast[:, week:] * factors[:, None]), coming
 
 
-def first_weeks(outlook: Problem, weeks: int, forecast: Ints) -> Problem:
+def first_weeks(
+    outlook: Problem, weeks: int, forecast: Ints, ordered: Ints | None = None
+) -> Problem:
     return replace(
         outlook,
-        products=with_forecast(outlook.products, forecast),
+        products=with_forecast(outlook.products, forecast, ordered),
         sites=tuple(replace(site, hours=site.hours[:weeks]) for site in outlook.sites),
         weeks=weeks,
         frozen_weeks=min(outlook.frozen_weeks, weeks),

@@ -5,6 +5,8 @@ with stock as (
         sum(filled) as jars_filled,
         count_if(filled > 0) as jobs,
         sum(demand) as demand,
+        -- with the sales that have no forecast
+        greatest(sum(demand) + (select coalesce(sum(weekly_sales order by sku), 0) from staging.unforecast), 1) as all_demand,
         count_if(lost_sales > 0) as out_of_stock_skus,
         sum(lost_sales) as lost_sales,
         sum(expected_lost_sales order by sku) as expected_lost_sales,
@@ -41,7 +43,7 @@ select
     lost_sales,
     1 - lost_sales / greatest(demand, 1) as fill_rate,
     expected_lost_sales,
-    1 - if(expected_lost_sales > greatest(demand, 1), 1, expected_lost_sales / greatest(demand, 1)) as expected_fill_rate,
+    1 - if(expected_lost_sales > all_demand, 1, expected_lost_sales / all_demand) as expected_fill_rate,
     inventory_value,
     closing_stock,
     max_stock,

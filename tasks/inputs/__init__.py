@@ -6,6 +6,7 @@ readers -> layout -> values -> meaning -> the raw schema -> sql/staging -> check
 from tasks.inputs.extraction import extract
 from tasks.inputs.findings import CheckResult
 from tasks.inputs.staged import cleaned_tables, input_hash, load_problem, totals_in_words
+from tasks.inputs.staged_demand import load_foreknowledge
 from tasks.inputs.staged_history import load_history
 from tasks.inputs.validation import findings_of, record_checks, validate
 
@@ -15,6 +16,7 @@ __all__ = [
     "extract",
     "findings_of",
     "input_hash",
+    "load_foreknowledge",
     "load_history",
     "load_problem",
     "record_checks",

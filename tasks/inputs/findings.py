@@ -53,12 +53,15 @@ READING_CHECKS: dict[str, Level] = {
     "all_rows_read": "info",
     "all_columns_read": "info",
 }
-# The alerts that only a run can give, since they need the earlier plans. Each has its table.
+# The alerts that only a run can give, since they need the earlier plans or the forecast. Each has
+# its table.
 RUN_CHECKS = {
     "first_week_near": None,
     "frozen_fills_kept": "firm_orders",
     "frozen_weeks_carried": "firm_orders",
     "tables_kept": None,
+    "seasons_seen_twice": "sales_history",
+    "events_have_lift": "events",
 }
 
 

@@ -20,8 +20,9 @@ _POSITIONS = """
     weeks as (select unnest($1::varchar[]) as week, unnest(range(len($1))) as position)
 """
 _SALES = """
-    select product, position, quantity, in_stock
-    from staging.sales_history join products using (sku) join weeks using (week)
+    select product, position, coalesce(-credits.quantity, sold.quantity) as quantity, in_stock
+    from staging.sales_history as sold left join staging.credits using (sku, week)
+    join products using (sku) join weeks using (week)
 """
 _FORECASTS = """
     select product, made.position as made, weeks.position - made.position as ahead, quantity

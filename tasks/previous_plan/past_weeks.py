@@ -1,13 +1,15 @@
-"""What the store knows of the past weeks: their forecasts, and what their plans expected."""
+"""What the store knows of the past weeks: what their plans were given, and what they expected."""
 
 import duckdb
 import polars as pl
 
+from models.demand.foreknowledge import Foreknowledge
 from tasks.common.frames import fetch
 from tasks.common.weeks import add_weeks
+from tasks.inputs.staged_demand import read_foreknowledge
 from tasks.previous_plan.earlier import EarlierRun
 from tasks.runs.run import Run
-from tasks.store import database
+from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 
 # These are worked out again by each run, so that late or corrected sales reach them.
@@ -75,6 +77,25 @@ _STAGE = """
     anti join staging.forecast_history using (made_in)
     order by all
 """
+# Each as the last run that had it knew it. The previous run has those of runs that were pruned.
+_ORDERS = """
+    select sku, week, arg_max(quantity, (first_week, finished_at)) as quantity
+    from (
+        select run_id, sku, week, quantity from inputs.customer_orders where is_extra
+        union all
+        from inputs.past_orders where run_id = $1
+    )
+    join runs using (run_id)
+    where status = 'published' and first_week < $2 and week < $2
+    group by sku, week
+"""
+_STAGE_ORDERS = """
+    insert into staging.past_orders by name
+    from stored
+    semi join staging.products using (sku)
+    anti join staging.past_orders using (sku, week)
+    order by all
+"""
 
 
 def past_frames(
@@ -105,3 +126,26 @@ def stage_past_forecasts(run: Run) -> None:
         with database.reading(run.folder) as db, duckdb.connect(run.work_db) as work:
             work.register("stored", fetch(db, _STORED, weeks[:_WEEKS], weeks, reach))
             work.execute(_STAGE)
+
+
+def stage_past_orders(run: Run, previous: EarlierRun | None) -> None:
+    """The extra orders that earlier runs knew of, whose weeks have now passed."""
+    if previous:
+        with database.reading(run.folder) as db, duckdb.connect(run.work_db) as work:
+            work.register("stored", fetch(db, _ORDERS, previous.run_id, run.first_week))
+            work.execute(_STAGE_ORDERS)
+
+
+def known_in(run: Run, skus: list[str], week: str) -> Foreknowledge | None:
+    """What the plan in force in a past week was given, if the store has it."""
+    if not run.folder.history.exists():
+        return None
+    with database.reading(run.folder) as db:
+        if not (plan := history.plan_before(db, add_weeks(week, 1))):
+            return None
+
+        def read(table: str, columns: str) -> list[tuple]:
+            query = f"select {columns} from inputs.{table} where run_id = ? order by all"
+            return db.execute(query, [plan["run_id"]]).fetchall()
+
+        return read_foreknowledge(read, skus, week)

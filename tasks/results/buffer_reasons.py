@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from models.core import Product
+from models.core import Floats, Product
 from models.demand.buffers import DEFAULT_SERVICE_LEVEL, weeks_at_most
 from models.demand.features import Pattern
 from models.demand.learning import Learnt
@@ -23,9 +23,16 @@ _PATTERNS = {
 }
 
 
-def buffer_reasons(learnt: Learnt | None, service_level: float | None) -> pl.DataFrame:
-    products = range(len(learnt.problem.products)) if learnt else ()
-    rows = [_row(learnt, at, service_level) for at in products if learnt]
+def buffer_reasons(learnt: Learnt, service_level: float | None, unforecast: Floats) -> pl.DataFrame:
+    """`unforecast` has the weekly sales of the products that sell without a forecast."""
+    rows = [_row(learnt, at, service_level) for at in range(len(unforecast)) if learnt.study]
+    for row, sales in zip(rows, unforecast, strict=False):
+        if sales:
+            row["expected_fill_rate"] = 0.0
+            row["reason"] = (
+                f"It sells about {count(round(sales), 'jar')} a week, but its forecast is 0, "
+                "so nothing is planned for those sales."
+            )
     return pl.DataFrame(rows, schema=_COLUMNS)
 
 
@@ -54,7 +61,7 @@ def _row(learnt: Learnt, at: int, service_level: float | None) -> Row:
             row["decided_by"] = "limit"
             reason = "It is not on sale in the coming weeks, so it needs no buffer."
     else:
-        wanted = int(product.demand_ahead(week + 1, product.buffer_weeks)[week])
+        wanted = int(product.unordered_ahead(week + 1, product.buffer_weeks)[week])
         row["decided_by"] = "buffer_weeks"
         reason = (
             "The sales history is too short to learn from, so the buffer is "

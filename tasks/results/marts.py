@@ -36,6 +36,7 @@ MARTS = (
     "plant_exceptions",
     "exceptions",
     "demand_forecast",
+    "sales_corrections",
     "buffer_reasons",
     "service_tradeoff",
     "stockout_risks",

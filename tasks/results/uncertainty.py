@@ -6,17 +6,16 @@ import numpy as np
 import polars as pl
 
 from models.core import Plan
-from models.core.demand import in_whole_jars
 from models.core.evaluate import Evaluation
-from models.demand.risk import ACCEPTED_RISK, Risk, assess, prediction_interval
+from models.demand.risk import ACCEPTED_RISK, Risk, assess, with_unforecast
 from models.explaining.advice import Advisor, aims_to_add
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
 from tasks.results.buffer_reasons import buffer_reasons
+from tasks.results.demand import demand_frames
 from tasks.results.instructions import Instructions
 from tasks.results.marts import Frames
 from tasks.results.messages import on_ordering
-from tasks.results.solved import by_week
 
 _CHOICE = dict.fromkeys(("service_level", "fill_rate", "buffer_jars", "buffer_value"), float)
 _COLUMNS: dict[str, type] = {
@@ -37,28 +36,18 @@ class Uncertainty:
 
 def uncertainty_of(prepared: Prepared, plan: Plan, evaluation: Evaluation) -> Uncertainty:
     learnt, risk, choices = prepared.learnt, None, []
-    if learnt and learnt.errors and learnt.buffers:
+    sales = dict(prepared.run.rows("select sku, weekly_sales from staging.unforecast"))
+    unforecast = np.array([sales.get(product.sku, 0.0) for product in learnt.problem.products])
+    if learnt.errors and learnt.buffers:
         risk = assess(prepared.problem, learnt.errors, learnt.buffers, plan.fills, evaluation.stock)
+        risk = with_unforecast(risk, unforecast, evaluation.stock.closing)
         choices = [astuple(choice) for choice in learnt.buffers.choices]
-    frames = {
-        "forecast_weeks": _forecast_weeks(prepared),
-        "buffer_reasons": buffer_reasons(learnt, prepared.run.settings.service_level),
+    frames = demand_frames(learnt, prepared.run.first_week) | {
+        "buffer_reasons": buffer_reasons(learnt, prepared.run.settings.service_level, unforecast),
         "choices": frame(choices, **_CHOICE),
         "risks": products_at_risk(prepared, plan, evaluation, risk),
     }
     return Uncertainty(risk, frames)
-
-
-def _forecast_weeks(prepared: Prepared) -> pl.DataFrame:
-    problem, learnt = prepared.problem, prepared.learnt
-    low = high = own = np.full(problem.demand.shape, np.nan)
-    if learnt:
-        has_sold = learnt.own.level[:, -1:] > 0
-        own = np.where(has_sold, in_whole_jars(learnt.own.coming)[:, : problem.weeks], np.nan)
-    if learnt and learnt.errors:
-        low, high = prediction_interval(learnt.errors, problem.demand)
-    skus = [product.sku for product in problem.products]
-    return by_week("sku", skus, interval_low=low, interval_high=high, own_quantity=own)
 
 
 def products_at_risk(

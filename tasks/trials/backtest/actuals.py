@@ -7,14 +7,17 @@ import numpy as np
 
 from fillplan_base.errors import InputRejected
 from models.core import Ints, Problem, Product
+from models.demand.corrections import take_off_what_is_known
+from models.demand.foreknowledge import Foreknowledge
 from models.demand.history import History
-from models.what_if.hindcasts import Hindcast, cycle_stock, hindcast, with_buffers
+from models.what_if.hindcasts import Hindcast, cycle_stock, hindcast, weeks_earlier, with_buffers
 from models.what_if.replanning import Policy, first_weeks
 from models.what_if.sales import invent_actuals
 from tasks import inputs
 from tasks.common.weeks import add_weeks, weeks_between
 from tasks.inputs.findings import listed
 from tasks.preparing import Prepared
+from tasks.previous_plan.past_weeks import known_in
 from tasks.report.words import count
 from tasks.runs.run import Run
 from tasks.trials.wording import percentage
@@ -52,11 +55,12 @@ def load_actuals(prepared: Prepared) -> Actuals:
     last = max((weeks_between(run.first_week, week) for _, week, _ in rows), default=None)
     weeks = settings.backtest_weeks if last is None else min(settings.backtest_weeks, last + 1)
     forecast = np.array([product.demand(weeks) for product in products])
-    notes = _on_the_forecast(run, products, weeks)
+    notes = _on_the_forecast(run, weeks)
     if not rows:
         notes += ["The sales history is too short to replay."] * ("sales_history" in sources)
         error, persistence = settings.backtest_error, settings.backtest_persistence
-        demand = invent_actuals(forecast, error, persistence, settings.seed)
+        unordered = np.array([product.unordered(weeks) for product in products])
+        demand = forecast - unordered + invent_actuals(unordered, error, persistence, settings.seed)
         return Actuals("invented", run.first_week, demand, forecast, notes)
     demand, product_at = np.zeros_like(forecast), {p.sku: at for at, p in enumerate(products)}
     for sku, label, quantity in rows:
@@ -84,9 +88,9 @@ def _on_the_table(
     return notes
 
 
-def _on_the_forecast(run: Run, products: tuple[Product, ...], weeks: int) -> list[str]:
-    covered = max(len(product.forecast) for product in products)
-    if covered >= weeks - 1 + run.settings.horizon_weeks:
+def _on_the_forecast(run: Run, weeks: int) -> list[str]:
+    [(covered,)] = run.rows("select count(distinct week) from staging.forecast")
+    if not covered or covered >= weeks - 1 + run.settings.horizon_weeks:
         return []
     return [
         f"The forecast ends in {add_weeks(run.first_week, covered - 1)}. Plans that reach further "
@@ -98,18 +102,21 @@ def _on_the_forecast(run: Run, products: tuple[Product, ...], weeks: int) -> lis
 class Past:
     history: History
     weeks: range  # of the history, to be replayed
+    known: list[Foreknowledge]  # in each of them
     _made: dict[tuple[int, int], tuple[Hindcast, ...]] = field(default_factory=dict)
 
     def hindcasts(self, problem: Problem) -> tuple[Hindcast, ...]:
         """They take time, and are the same for all policies with as many weeks and frozen weeks."""
         key = problem.weeks, problem.frozen_weeks
         if key not in self._made:
-            self._made[key] = tuple(hindcast(problem, self.history, week) for week in self.weeks)
+            weeks = zip(self.weeks, self.known, strict=True)
+            self._made[key] = tuple(hindcast(problem, self.history, *then) for then in weeks)
         return self._made[key]
 
     def actuals(self, prepared: Prepared) -> Actuals:
         forecast = np.column_stack([one.forecast[:, 0] for one in self.hindcasts(prepared.problem)])
-        sales = self.history.sales[:, self.weeks].astype(np.int64)
+        without_credits, _ = take_off_what_is_known(self.history, Foreknowledge())
+        sales = without_credits.sales[:, self.weeks].round().astype(np.int64)
         is_hidden = ~self.history.in_stock[:, self.weeks] & (forecast > sales)
         notes = [
             "The stock of the time is not known. Each product starts with its buffer and a random "
@@ -122,8 +129,12 @@ class Past:
                 f"An empty shelf hid demand {count(int(is_hidden.sum()), 'time')}. "
                 "There, the forecast stands in for it."
             )
-        is_own = np.isnan(self.history.forecasts[:, self.weeks, 0])
-        if prepared.learnt and prepared.learnt.is_given and is_own.any():
+        if any(known.events for known in self.known):
+            notes.append(
+                "Events count as known in advance, unless the plan of that week had other events."
+            )
+        is_own = np.isnan(self.history.forecasts[:, self.weeks, 0])[prepared.learnt.demand.is_given]
+        if is_own.any():
             share = percentage(is_own.mean())
             notes.append(
                 f"fillplan's own forecast stands in for the {share} of past forecasts "
@@ -136,8 +147,12 @@ class Past:
         """The policy as it would have started in the first of the weeks."""
         outlook = _without_dated_input(policy.outlook, usual_hours)
         hindcasts = self.hindcasts(first_weeks(outlook, policy.plan_weeks, outlook.demand))
-        forecast, errors = hindcasts[0]
-        first = first_weeks(outlook, policy.plan_weeks, forecast)
+        forecast, ordered, errors = hindcasts[0]
+        earlier = self.history.weeks - self.weeks.start
+        outlook = replace(
+            outlook, products=tuple(weeks_earlier(p, earlier) for p in outlook.products)
+        )
+        first = first_weeks(outlook, policy.plan_weeks, forecast, ordered)
         buffer = with_buffers(first, errors, policy.buffer_rule, policy.service_level).buffer[:, 0]
         stocks = zip(first.products, (buffer + cycle_stock(first, seed)).tolist(), strict=True)
         products = tuple(replace(product, opening_stock=jars) for product, jars in stocks)
@@ -155,7 +170,13 @@ def past_to_replay(prepared: Prepared) -> Past | None:
         return None
     end = int(np.flatnonzero(history.in_stock.any(axis=0))[-1]) + 1
     first = max(_WEEKS_TO_LEARN_FROM + problem.frozen_weeks, end - run.settings.backtest_weeks)
-    return Past(history, range(first, end)) if first < end else None
+    today = inputs.load_foreknowledge(run.work_db, run.settings)
+    skus = [product.sku for product in problem.products]
+    known = [
+        today.from_week(week).as_known_then(known_in(run, skus, add_weeks(run.first_week, week)))
+        for week in range(first - history.weeks, end - history.weeks)
+    ]
+    return Past(history, range(first, end), known) if known else None
 
 
 def _without_dated_input(problem: Problem, usual_hours: dict[str, float]) -> Problem:

@@ -67,8 +67,8 @@ def _policy(
     if past:
         return past.replayed(policy, usual_hours(run), settings.seed)
     # A history that is not replayed gives the buffers of day one, which then stay.
-    if history := inputs.load_history(run.work_db, base.run.first_week, outlook.frozen_weeks + 1):
-        forecasted = add_forecast(outlook, history)
-        errors = forecasted.forecast_errors()
-        outlook = with_buffers(forecasted.problem, errors, choice.rule, settings.service_level)
+    history = inputs.load_history(run.work_db, base.run.first_week, outlook.frozen_weeks + 1)
+    learnt = add_forecast(outlook, history, inputs.load_foreknowledge(run.work_db, run.settings))
+    errors = learnt.forecast_errors()
+    outlook = with_buffers(learnt.problem, errors, choice.rule, settings.service_level)
     return replace(policy, outlook=outlook, previous=base.earlier.previous_plan)

@@ -1,0 +1,94 @@
+"""Seasons that are too strong to be chance: weeks that sell far more, or far less, every year.
+
+They are divided out of the sales like events. Weaker ones are left to the regression.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.core import Bools, Floats, Ints
+from models.demand.calendars import Calendar
+from models.demand.history import History
+from models.demand.medians import common_part, from_log_ratio, log_ratio, quantile, running_median
+from models.demand.season import YEAR
+
+_STANDARD_ERRORS = 3.5  # by which a week must stand out, over its years
+_LEAST_RATIO = np.log(1.25)
+_CONFIRMED = 0.5  # the share of the peak that most years must show
+_EVIDENCE = 13  # the power of a calendar's misfit, in its odds
+
+
+class Seasons(NamedTuple):
+    """By product and week, past and coming."""
+
+    factor: Floats
+    odds: Floats  # by calendar, and then by product: that it follows that one
+
+
+def strong_seasons(history: History, calendars: list[Calendar]) -> Seasons:
+    sales, is_seen = history.sales, history.shows_demand
+    # A slow mover's median may be 0.
+    capped = np.minimum(sales, quantile(sales, is_seen, 0.85))
+    mean = (capped * is_seen).sum(axis=1) / is_seen.sum(axis=1).clip(1)
+    level = np.maximum(running_median(sales, is_seen, YEAR + 1), 0.2 + mean[:, None] / 2)
+    ratios = log_ratio(sales, level)
+    common = common_part(ratios, is_seen, level)
+    with_pauses = log_ratio(sales, level.mean(axis=1, keepdims=True))
+    misfit = np.array([_misfit(with_pauses, history.on_sale, one.labels) for one in calendars])
+    odds = (misfit.min(axis=0) / misfit) ** _EVIDENCE * [[one.odds] for one in calendars]
+    odds = (odds / odds.sum(axis=0))[..., None]
+    levels = np.pad(level, ((0, 0), (0, len(calendars[0].labels) - history.weeks)), mode="edge")
+    factor = np.zeros_like(levels)
+    for share, (labels, _) in zip(odds, calendars, strict=True):
+        # A peak that all products had is no accident of one, so one year is enough for it.
+        is_old = np.arange(history.weeks) < history.weeks - YEAR // 2
+        shared = _recurring(
+            common, np.atleast_2d(is_seen.any(axis=0)), labels, is_old & (common > 0)
+        )
+        own = _recurring(ratios - common, is_seen, labels, np.zeros_like(is_seen))
+        factor += share * from_log_ratio(shared + own, levels) / levels
+    return Seasons(factor, odds)
+
+
+def a_year_earlier(sales: Floats, calendars: list[Calendar], odds: Floats) -> Floats:
+    """By product and week, past and coming: the sales of the last week that was the same."""
+    padded = np.pad(sales, ((0, 0), (0, 1)))
+    earlier = [padded[:, _previous(labels, sales.shape[1])] for labels, _ in calendars]
+    return (odds * earlier).sum(axis=0)
+
+
+def _previous(labels: Ints, past: int) -> Ints:
+    """By week: the last past week of an earlier year with its label, or -1."""
+    weeks = np.arange(len(labels))
+    is_same = (labels[:, None] == labels[:past]) & (weeks[:past] < weeks[:, None] - YEAR // 2)
+    found = (is_same * (weeks[:past] + 1)).max(axis=1) - 1
+    # A feast may have covered a date in every past year. The week before then stands in.
+    return found[np.maximum.accumulate(weeks * (found >= 0))]
+
+
+def _misfit(ratios: Floats, is_seen: Bools, labels: Ints) -> Floats:
+    """By product: the mean square of the change from the same week a year earlier."""
+    earlier = _previous(labels, ratios.shape[1])[: ratios.shape[1]]
+    has_both = is_seen & is_seen[:, earlier] & (earlier >= 0)
+    squares = (ratios - ratios[:, earlier]) ** 2 * has_both
+    return squares.sum(axis=1) / has_both.sum(axis=1).clip(1) + 1e-4
+
+
+def _recurring(ratios: Floats, is_seen: Bools, labels: Ints, needs_no_twin: Bools) -> Floats:
+    """By product and week, past and coming: the median of its years if that stands out, or 0."""
+    past = labels[: ratios.shape[1]]
+    # By label, the weeks that have it. Of two neighbours with one label, the first counts.
+    is_at = (np.arange(labels.max() + 1)[:, None] == past) & (np.diff(past, prepend=-1) != 0)
+    weeks = np.argsort(~is_at, axis=1, kind="stable")[:, : is_at.sum(axis=1).max()]
+    values, has = ratios[:, weeks], is_seen[:, weeks] & np.take_along_axis(is_at, weeks, axis=1)
+    years, median = has.sum(axis=2, keepdims=True), quantile(values, has, 0.5)
+    flat = len(ratios), -1
+    strays = np.abs(np.diff(values, prepend=0)).reshape(flat)
+    has_pair = (has & np.roll(has, 1, axis=2) & (np.arange(weeks.shape[1]) > 0)).reshape(flat)
+    spread = quantile(strays, has_pair, 0.84)[..., None] / 2  # the deviation of one, if normal
+    least = np.maximum(_STANDARD_ERRORS * spread / np.sqrt(years.clip(1)), _LEAST_RATIO)
+    confirming = (has & (values * median >= _CONFIRMED * median**2)).sum(axis=2, keepdims=True)
+    is_alone = (years == 1) & (has & needs_no_twin[:, weeks]).any(axis=2, keepdims=True)
+    is_peak = (np.abs(median) > least) & ((confirming > np.maximum(years / 2, 1)) | is_alone)
+    return (median * is_peak)[:, labels, 0]
