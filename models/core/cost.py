@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.core.arrays import Floats, Ints
+from models.core.arrays import Bools, Floats, Ints
 from models.core.declarations import Usage
 from models.core.problem import Problem
 from models.core.rules import BUFFER, STOCKOUT, TERMS
@@ -45,4 +45,12 @@ def cost_of(
     usage = Usage(by_product, totals, problem.hours if hours_used is None else hours_used, jobs)
     short = [t.amount(problem, usage) * np.asarray(t.price(problem)) for t in (STOCKOUT, BUFFER)]
     terms = {term.name: term.by_week(problem, usage) for term in TERMS}
-    return Cost(terms, float(np.sum(short, axis=0)[problem.too_early].sum()), usage)
+    is_fixed = _before_any_choice(problem, by_product)
+    return Cost(terms, float(np.sum(short, axis=0)[is_fixed].sum()), usage)
+
+
+def _before_any_choice(problem: Problem, stock: Stock) -> Bools:
+    """By product and week: whether no fill could have been chosen yet, in any valid plan."""
+    least = stock.opening + problem.per_product("smallest_lot")[:, None] - problem.demand
+    may_fill = ~problem.too_early & (least <= problem.delisting_limit)
+    return ~np.logical_or.accumulate(may_fill, axis=1)

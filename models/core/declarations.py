@@ -70,6 +70,7 @@ class Breach(NamedTuple):
     site: str | None = None
     sku: str | None = None
     advises_firm_order: bool = False
+    named_weeks: tuple[int, ...] = ()  # one for each {} in the message
 
 
 @dataclass(frozen=True)

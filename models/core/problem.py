@@ -56,12 +56,27 @@ class Product:
     def smallest_lot(self) -> int:
         return max(1, -(-self.min_lot // self.lot_multiple)) * self.lot_multiple
 
+    @property
+    def is_delisted(self) -> bool:
+        """Now or in some later week."""
+        return self.last_sale_week is not None
+
     def demand(self, weeks: int) -> Ints:
         """Demand by week; past the forecast, the mean of its last four weeks, rounded half up."""
         last = self.forecast[-4:] or (0,)
         demand = np.full(weeks, (2 * sum(last) + len(last)) // (2 * len(last)), dtype=np.int64)
+        if self.last_sale_week is not None:
+            demand[max(0, self.last_sale_week + 1) :] = 0
         demand[: len(self.forecast)] = self.forecast[:weeks]
         return demand
+
+    def still_to_sell(self, weeks: int) -> Floats:
+        """For each week, all the demand that follows it; inf if that has no end."""
+        end = np.inf if self.last_sale_week is None else self.last_sale_week + 1
+        demand = self.demand(max(weeks, len(self.forecast)) + 1)
+        demand[np.arange(len(demand)) >= end] = 0
+        beyond = demand[-1] * (end - len(demand)) if demand[-1] else 0
+        return float(demand.sum() + beyond) - np.cumsum(demand[:weeks], dtype=float)
 
     def demand_ahead(self, weeks: int, ahead: int) -> Ints:
         """For each week, the demand of the `ahead` weeks that follow it."""
@@ -83,7 +98,11 @@ class Product:
             wanted = np.take(self.learnt_buffer, np.arange(weeks), mode="clip")
         else:
             wanted = self.unordered_ahead(weeks, self.buffer_weeks)
-        return np.maximum(wanted, self.safety_stock)
+        wanted = np.maximum(wanted, self.safety_stock)
+        wanted[: max(0, self.first_sale_week - 1)] = 0
+        if self.is_delisted:
+            wanted = np.minimum(wanted, self.still_to_sell(weeks)).astype(np.int64)
+        return wanted
 
 
 def _sums_ahead(weekly: Ints, ahead: int) -> Ints:
@@ -196,14 +215,36 @@ class Problem:
     @cached_property
     def cover_limit(self) -> Floats:
         """The most closing stock in the week of a fill, by product and week; inf if unlimited."""
+        return np.minimum(self.shelf_life_limit, self.delisting_limit)
+
+    @cached_property
+    def shelf_life_limit(self) -> Floats:
+        """The part of `cover_limit` that follows from `max_cover_weeks`."""
         limit = np.full(self.demand.shape, np.inf)
         for index, product in enumerate(self.products):
             if product.max_cover_weeks is not None:
-                limit[index] = np.maximum(
-                    product.demand_ahead(self.weeks, product.max_cover_weeks),
-                    self.buffer[index] + product.smallest_lot,
-                )
+                covered = product.demand_ahead(self.weeks, product.max_cover_weeks)
+                limit[index] = np.maximum(covered, self.buffer[index] + product.smallest_lot)
+                if product.is_delisted:  # or its last lot could not be rounded up
+                    limit[index, covered >= product.still_to_sell(self.weeks)] = np.inf
         return limit
+
+    @cached_property
+    def delisting_limit(self) -> Floats:
+        """The part that follows from `last_sale_week`. It may leave no room for any lot."""
+        limit = np.full(self.demand.shape, np.inf)
+        for index, product in enumerate(self.products):
+            if product.is_delisted:
+                limit[index] = self.saleable(index) + product.lot_multiple - 1
+        return limit
+
+    def saleable(self, product: int) -> Floats:
+        """By week: the most closing stock that will ever be sold, beside the later firm orders."""
+        most = self.products[product].still_to_sell(self.weeks)
+        drawn = self.demand[product] - np.maximum(0, self.firm_quantity[product])
+        for week in range(self.weeks - 1, 0, -1):
+            most[week - 1] = min(most[week - 1], max(0, most[week] + drawn[week]))
+        return most
 
     @cached_property
     def too_early(self) -> Bools:

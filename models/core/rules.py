@@ -10,6 +10,7 @@ import numpy as np
 
 from models.core.arrays import Floats
 from models.core.declarations import Breach, CostTerm, Figure, Rule, Usage
+from models.core.left_over import left_over, products_left_over
 from models.core.problem import Problem
 from models.core.smoothing import highest_money_price, smoothing_band
 from models.core.stock import replay
@@ -254,7 +255,35 @@ STORAGE = Rule(
     needs={"overflow_cost": "without a max_stock"},
 )
 
-RULES = (EXTRA_HOURS, STEADY_WORK, EXPIRY, STORAGE)
+# What it forbids is part of Problem.cover_limit.
+DELISTING = Rule(
+    "delisting",
+    applies=lambda problem: any(product.is_delisted for product in problem.products),
+    figures=(
+        Figure(
+            "left_over_jars",
+            label="Jars left over",
+            unit="jar",
+            value=lambda problem, usage, weeks: left_over(problem, usage.by_product).sum(),
+            sentence="{} will be left of delisted products",
+            comparison="leaves {} of delisted products",
+        ),
+        Figure(
+            "left_over_value",
+            label="Value left over",
+            unit="",
+            value=lambda p, usage, _: left_over(p, usage.by_product) @ p.per_product("unit_cost"),
+        ),
+    ),
+    question="Does stock sell before it is delisted?",
+    headline="{} left over",
+    kind="left_over",
+    kind_label="Left over",
+    reasons={"delisting": "Delisting"},
+    breaches=products_left_over,
+)
+
+RULES = (EXTRA_HOURS, STEADY_WORK, EXPIRY, STORAGE, DELISTING)
 BASIC_TERMS = (HOLDING, SETUP, STOCKOUT, BUFFER, SMOOTHING, DEEP_CLEANS)
 TERMS = (*BASIC_TERMS, *(rule.cost for rule in RULES if rule.cost))
 FIGURES = tuple(figure for rule in RULES for figure in rule.figures)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core import HOURS_TOLERANCE, Ints, Plan, Problem
 from models.core.evaluate import Evaluation
 from models.core.stock import Stock, replay
 from models.core.supplies import Delivery, Supplies
@@ -52,12 +52,12 @@ class Advisor:
 
     def advise(self, product: int, aims: Sequence[Aim]) -> Advice:
         """`aims` are for weeks in a row, and some site must be able to fill the product."""
-        now, saleable = self._fills[product], _saleable(self._problem, product)
-        fills = now
+        now, saleable = self._fills[product], self._problem.saleable(product)
+        is_delisted, fills = self._problem.products[product].is_delisted, now
+        most = self._problem.delisting_limit[product] if is_delisted else saleable
         for aim in aims:
-            most = saleable[aim.week]
-            aim = aim._replace(closing=int(min(aim.closing, most)))
-            fills = self._meet(product, fills, aim, most, aims[0].week)
+            aim = aim._replace(closing=int(min(aim.closing, saleable[aim.week])))
+            fills = self._meet(product, fills, aim, most[aim.week], aims[0].week)
         weeks = np.flatnonzero(fills != now)
         places = self._room.places(product, weeks, fills[weeks], stays=True) if len(weeks) else ()
         columns = (column.tolist() for column in (weeks, fills[weeks], *places))
@@ -146,24 +146,6 @@ def _stock(problem: Problem, product: int, fills: Ints) -> Stock:
     return Stock._make(row for [row] in replay(problem, fills[None], product))
 
 
-def _known_demand(problem: Problem, product: int) -> Ints:
-    """By week, up to one that stands for all later weeks."""
-    given = problem.products[product]
-    return given.demand(max(problem.weeks, len(given.forecast)) + 1)
-
-
-def _saleable(problem: Problem, product: int) -> Floats:
-    """By week: the most closing stock that will ever be sold, beside the later firm orders."""
-    demand = _known_demand(problem, product)
-    if demand[-1]:
-        return np.full(problem.weeks, np.inf)
-    most = np.full(problem.weeks, float(demand[problem.weeks :].sum()))
-    for week in range(problem.weeks - 1, 0, -1):
-        ordered = max(0, problem.firm_quantity[product, week])
-        most[week - 1] = max(0, most[week] + demand[week] - ordered)
-    return most
-
-
 def _rules_to_allow(
     problem: Problem, product: int, fills: Ints, weeks: list[int]
 ) -> dict[str, int]:
@@ -180,9 +162,11 @@ def _rules_to_allow(
         wanted["max_lot"] = max(given.max_lot, *lots)
     if given.max_cover_weeks is not None:
         eased = replace(given, min_lot=wanted["min_lot"], lot_multiple=wanted["lot_multiple"])
-        closing, demand = _stock(problem, product, fills).closing, _known_demand(problem, product)
+        closing = _stock(problem, product, fills).closing
+        demand = given.demand(max(problem.weeks, len(given.forecast)) + 1)
+        to_sell = np.minimum(closing, given.still_to_sell(problem.weeks))
         covers = [
-            _weeks_to_sell(int(closing[week]), demand[week + 1 :])
+            _weeks_to_sell(int(to_sell[week]), demand[week + 1 :])
             for week in weeks
             if closing[week] > problem.buffer[product, week] + eased.smallest_lot
         ]

@@ -32,7 +32,8 @@ class Obstacle(IntFlag):
     COMPONENT = 2
     NOT_ENOUGH_HOURS = 4
     COVER_RULE = 8
-    LOT_RULE = 16
+    DELISTING = 16
+    LOT_RULE = 32
 
 
 @dataclass(frozen=True)
@@ -110,12 +111,17 @@ class RemedyFinder:
         bought += self._room.cost_of_shrinking(product, next_week, next_jars)
 
         is_firm, most = self._problem.is_firm[product], self._problem.products[product].max_lot
-        beyond = (fills > 0) & ~is_firm & (changed.closing > self._problem.cover_limit[product])
+        after_fills = changed.closing * ((fills > 0) & ~is_firm)
+        too_old, unsold = (
+            (after_fills > limit[product]).any(axis=1)
+            for limit in (self._problem.shelf_life_limit, self._problem.delisting_limit)
+        )
         breaks = (
             Obstacle.FIRM_ORDER.value * is_firm[week]
             + Obstacle.COMPONENT.value * self._supplies.lack(product, fills - self._fills[product])
             + Obstacle.NOT_ENOUGH_HOURS.value * (missing > HOURS_TOLERANCE)
-            + Obstacle.COVER_RULE.value * beyond.any(axis=1)
+            + Obstacle.COVER_RULE.value * too_old
+            + Obstacle.DELISTING.value * unsold
             + Obstacle.LOT_RULE.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
         )
         costs = np.column_stack([*self._cost_changes(product, changed), bought])

@@ -181,6 +181,8 @@ def beyond_cover(problem: Problem, fills: Ints, stock: Stock) -> list[BeyondCove
             continue
         sold = product.demand_ahead(problem.weeks, product.max_cover_weeks)
         excess = stock.closing[index] - np.maximum(sold, problem.buffer[index])
+        # Where the cover outlasts the product, the excess is reported as left over.
+        excess[np.isinf(problem.shelf_life_limit[index])] = 0
         for week in np.flatnonzero(excess > 0).tolist():
             if fills[index, week]:
                 # The cover rule lets a chosen fill go beyond only by way of its smallest lot.

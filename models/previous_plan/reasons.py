@@ -9,6 +9,7 @@ from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Problem
 from models.core.cost import cost_of
 from models.core.rules import TERMS
 from models.core.smoothing import smoothing_band
+from models.core.stock import replay
 from models.previous_plan.changes import Pair, Slot
 
 _ENOUGH = 0.1  # News of fewer jars than this share of a change does not explain it.
@@ -52,6 +53,7 @@ class Reasons:
         self._more_with_components = problem.jars_with_components(fills)
         self._band, self._totals = smoothing_band(problem), fills.sum(axis=0)
         self._more = fills - before.fills
+        self._leaves_jars = replay(problem, before.fills).closing > problem.delisting_limit
         self._is_edited = np.where(problem.is_firm, self._more != 0, before.has_order)
         self._saves = self._own_cost(fills) < self._own_cost(before.fills) - 1e-6
 
@@ -150,7 +152,7 @@ class Reasons:
     def _allows(self, at: int, fill: Slot) -> bool:
         product = self._problem.products[at]
         is_lot = product.min_lot <= fill.jars <= (product.max_lot or fill.jars)
-        is_lot &= fill.jars % product.lot_multiple == 0
+        is_lot &= fill.jars % product.lot_multiple == 0 and not self._leaves_jars[at, fill.week]
         can_fill = fill.week >= product.available_from and self._problem.rates[at].any()
         return bool(can_fill and (is_lot or fill.week < self._problem.frozen_weeks))
 

@@ -31,6 +31,7 @@ _SETTINGS = {*PlanningSettings.model_fields, *MethodSettings.model_fields, *Stab
 # Their other columns show in the stock, the buffers or the hours, or not at all.
 _OF_A_PRODUCT = ["sku", "jars_per_hour", "allergens", "min_lot", "max_lot", "lot_multiple"]
 _OF_A_PRODUCT += ["max_cover_weeks", "available_from", "setup_hours"]
+_OF_A_PRODUCT += ["first_sale_week", "last_sale_week", "replaces"]
 _OF_A_PRODUCT += ["holding_cost", "setup_cost", "stockout_cost", "buffer_cost"]
 _OF_A_BUFFER = "safety_stock", "buffer_weeks", "service_level", "buffer_aim"
 _OF_A_SITE = (

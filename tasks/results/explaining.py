@@ -11,6 +11,7 @@ from models.core.rules import RULES
 from models.explaining.shortages import beyond_cover, explain_shortages, hour_values
 from models.explaining.spells import with_advice
 from tasks.common.frames import frame
+from tasks.common.weeks import add_weeks
 from tasks.preparing import Prepared
 from tasks.results.marts import Frames
 from tasks.results.messages import Messages, on_ordering
@@ -44,7 +45,8 @@ def explanation_frames(
         row |= {"sku": problem.products[row["product"]].sku, "quantity": row["jars"]}
     for rule in (rule for rule in RULES if rule.is_on(problem)):
         for breach in rule.breaches(problem, evaluation.cost.usage):
-            message = breach.message + advice * breach.advises_firm_order
+            weeks = (add_weeks(prepared.run.first_week, week) for week in breach.named_weeks)
+            message = breach.message.format(*weeks) + advice * breach.advises_firm_order
             rows.append(breach._asdict() | {"kind": rule.kind, "message": message})
     for breach in surplus_warnings(problem, plan.fills):
         log.warning("%s", breach.message)

@@ -19,9 +19,9 @@ class Instructions:
 
     def on_shortage(self, product: int, kind: str, advice: Advice) -> str:
         goal = "lose no sale" if kind == "stock_out" else "keep the buffer"
-        text = self._say(product, goal, advice)
-        if advice.unsold_from is not None and self._problem.products[product].safety_stock:
-            return f"{text} If it is being phased out, set its safety_stock to 0."
+        text, given = self._say(product, goal, advice), self._problem.products[product]
+        if advice.unsold_from is not None and given.safety_stock and not given.is_delisted:
+            return f"{text} If it is being phased out, give it a last_sale_week."
         return text
 
     def on_risk(self, product: int, advice: Advice) -> str:

@@ -1,8 +1,9 @@
 """A finding about a product in plain words: what happens, why, and what would help."""
 
 from models.core import Ints, Problem
+from models.core.left_over import left_over
 from models.core.rules import BUFFER, STOCKOUT, TERMS
-from models.core.stock import Stock
+from models.core.stock import Stock, replay
 from models.explaining.remedies import STABILITY, Remedy
 from models.explaining.shortages import BeyondCover, Shortage
 from tasks.common.weeks import add_weeks
@@ -97,6 +98,8 @@ class Messages:
                     return f"Closed sites rule out {fill}."
                 after = ", once worse shortages get the free ones" if remedy.is_contested else ""
                 return f"No site has the hours for {fill}{after}."
+            case "delisting":
+                return self._delisting(found, remedy, fill)
             case "cover_rule":
                 rule = "max_cover_weeks"
             case _ if given.max_lot is not None and remedy.jars > given.max_lot:
@@ -104,6 +107,17 @@ class Messages:
             case _:
                 rule = "min_lot" if remedy.jars < given.min_lot else "lot_multiple"
         return f"Its {rule} of {getattr(given, rule):,} rules out {fill} that would pay."
+
+    def _delisting(self, found: Shortage, remedy: Remedy, fill: str) -> str:
+        problem, product = self._problem, found.product
+        given, fills = problem.products[product], remedy.applied_to(self._fills[product])
+        assert given.last_sale_week is not None
+        [jars] = left_over(problem, replay(problem, fills[None], product), product).tolist()
+        return (
+            f"Its smallest lot is {count(given.smallest_lot)}, and {fill} would leave {jars:,} "
+            f"unsold after {self._week(given.last_sale_week)}. "
+            "If it can be sold for longer, set a later last_sale_week."
+        )
 
     def _components(self, found: Shortage, remedy: Remedy, fill: str) -> str:
         deliveries = remedy.deliveries

@@ -62,7 +62,11 @@ def brute_force(problem, deep_cleans=False, is_steady=False):
         if problem.smoothing_cost and week in band.earlier:
             last_jars = total
         chosen = (filled > 0) & ~problem.is_firm[:, week]
-        cost[(chosen & (stock > problem.cover_limit[:, week])).any(axis=1)] = np.inf
+        cost[(chosen & (stock > problem.shelf_life_limit[:, week])).any(axis=1)] = np.inf
+        for at, product in enumerate(problem.products):
+            if product.last_sale_week is not None:
+                added = never_sold(problem, at, week, stock[:, at]) - never_sold(problem, at, week)
+                cost[chosen[:, at] & (added >= product.lot_multiple)] = np.inf
         keep = _cheapest_of_each(np.column_stack([stock, last_jars, so_far]), cost)
         stock, last_jars, so_far, cost = stock[keep], last_jars[keep], so_far[keep], cost[keep]
         steps.append((state[keep], choice[keep], jars, lines))
@@ -84,6 +88,16 @@ def sellable_stock(problem, index):
         thrown_out += shelf.count(week)
         shelf = shelf[shelf.count(week) + problem.demand[index, week] :]
     return product.opening_stock - thrown_out
+
+
+def never_sold(problem, index, week, stock=0):
+    """What is left in the end, from that week's closing stock and the later firm orders."""
+    product = problem.products[index]
+    demand = product.demand(max(problem.weeks, product.last_sale_week + 1))
+    for later in range(week + 1, len(demand)):
+        ordered = max(0, problem.firm_quantity[index, later]) if later < problem.weeks else 0
+        stock = np.maximum(0, stock + ordered - demand[later])
+    return stock
 
 
 def most_used(problem, component, week):

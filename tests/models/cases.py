@@ -9,7 +9,7 @@ from models.core.expiry import Batch
 from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 
 ALLERGENS = ((), ("gluten",), ("nuts",), ("milk",), ("gluten", "nuts"))
-PLANT_RULES = ("steady_work", "extra_hours", "components", "expiry", "storage")
+PLANT_RULES = ("steady_work", "extra_hours", "components", "expiry", "storage", "life")
 
 
 def tiny_problem(seed, products=None, weeks=None, sites=None, **overrides):
@@ -129,7 +129,21 @@ def tiny_plant(seed, rules=PLANT_RULES, **overrides):
         products = tuple(_with_batches(rng, product, problem.weeks) for product in products)
     if "storage" in rules:
         fields |= {"max_stock": rng.choice((0, 2, 4, 7)), "overflow_cost": rng.choice((1, 4, 40))}
+    if "life" in rules:
+        products = tuple(_with_a_life(rng, product, problem.weeks) for product in products)
     return replace(problem, sites=sites, products=products, **fields)
+
+
+def living(product, first=0, last=None):
+    """With no demand outside those weeks."""
+    end = math.inf if last is None else last
+    forecast = tuple(jars * (first <= week <= end) for week, jars in enumerate(product.forecast))
+    return replace(product, forecast=forecast, first_sale_week=first, last_sale_week=last)
+
+
+def _with_a_life(rng, product, weeks):
+    last = rng.choice((None, None, weeks - 2, weeks - 1, weeks, rng.randint(-2, weeks + 2)))
+    return living(product, rng.choice((0, 0, 0, 0, 1, 2)), last)
 
 
 def _with_extra_hours(rng, site):

@@ -4,7 +4,8 @@ A product is filled when its stock would otherwise fall below the buffer, with e
 category's weeks of cover. Like a planner, the rule also watches the hours. When coming weeks will
 be too full, the next products due are filled early. When this week is, every cover is shortened
 to what is due, extra hours are bought for that, and then the least urgent fills wait. Scarce
-components go to the most urgent products. It looks at neither smoothing nor `max_stock`.
+components go to the most urgent products. A delisted product's last lot takes what is left to
+sell. The rule looks at neither smoothing nor `max_stock`.
 """
 
 from collections.abc import Iterator, Mapping
@@ -132,6 +133,9 @@ class _Needs:
         self._smallest = problem.per_product("smallest_lot")
         most = np.minimum(scope.most[:, week], problem.cover_limit[:, week] - left[:, 0])
         self._most = most.astype(np.int64) // self._multiple * self._multiple
+        # The jars that a delisted product can still take, in whole multiples.
+        room = problem.delisting_limit[:, week] - left[:, 0]
+        self._last_lot = np.floor(room / self._multiple) * self._multiple
         may_fill = scope.is_open[:, week] & (self._most >= self._smallest)
 
         # A holiday or a firm order may put off the next chance to fill.
@@ -176,4 +180,9 @@ class _Needs:
     def _lots_to_last(self, weeks: Ints) -> Ints:
         weeks = np.clip(weeks, self._to_next_chance, self.missing.shape[1])
         wanted = -(-self.missing[np.arange(len(weeks)), weeks - 1] // self._multiple)
-        return np.clip(wanted * self._multiple, self._smallest, self._most)
+        lots = np.clip(wanted * self._multiple, self._smallest, self._most)
+        # A rest below the smallest lot would be lost: take it along, or else leave a whole lot.
+        last, smallest = self._last_lot, self._smallest
+        other = np.where(last <= self._most, last, last - smallest)
+        is_stranded = (lots < last) & (last < lots + smallest) & (other >= smallest)
+        return np.where(is_stranded, other, lots).astype(np.int64)

@@ -85,8 +85,10 @@ def _big_m(problem: Problem, firm: Ints) -> Ints:
     most = np.minimum(most, problem.cover_limit + problem.demand - opening)
     most = np.minimum(most, problem.jars_with_components(firm))
     if not problem.smoothing_cost:
-        # Nothing else rewards jars that are not sold, not in the last buffer and not kept.
-        to_come = np.cumsum(problem.demand[:, ::-1], axis=1)[:, ::-1] + problem.buffer[:, -1:]
+        # Nothing else rewards jars that are not sold, not in a buffer and not kept.
+        sold = np.cumsum(problem.demand, axis=1)
+        needed = np.maximum.accumulate((sold + problem.buffer)[:, ::-1], axis=1)[:, ::-1]
+        to_come = needed - sold + problem.demand
         useful = np.maximum(to_come - opening + multiple - 1, steadiness_of(problem).plan.fills)
         most = np.minimum(most, np.maximum(smallest, useful))
     lots = most.astype(np.int64) // multiple * multiple

@@ -123,6 +123,16 @@ CAUSES = {
         ),
         replace(CLOSED_LATER, firm_orders=(FirmOrder(0, 1, 0), FirmOrder(0, 2, 0))),
     ),
+    "delisting": (
+        "delisting",
+        oats(forecast=(2, 2, 0), opening_stock=3, min_lot=5, last_sale_week=1),
+        oats(forecast=(2, 2, 0), opening_stock=3, last_sale_week=1),
+    ),
+    "delisting in sight": (
+        "delisting",
+        oats(forecast=(1, 1, 1), min_lot=6, last_sale_week=4, max_cover_weeks=1),
+        oats(forecast=(1, 1, 1), min_lot=6, last_sale_week=5, max_cover_weeks=1),
+    ),
     "set-up": ("cheaper", oats(stockout_cost=1, setup_cost=7), oats(stockout_cost=1)),
     "thin buffer": (
         "cheaper",

@@ -113,7 +113,8 @@ def check(problem, plan, found):
 
     stays = problem.is_firm[product] | (np.arange(problem.weeks) <= max(ordered, default=0))
     before, now = (never_sold(problem, product, p.fills[product] * stays) for p in (plan, mended))
-    assert now <= before
+    given = problem.products[product]
+    assert now <= before + (given.lot_multiple - 1) * given.is_delisted
 
 
 @settings(max_examples=80, deadline=None, derandomize=True)

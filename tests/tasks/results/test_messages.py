@@ -47,6 +47,10 @@ ADVICE = {
     "lot that never fits": "Its min_lot of 7 rules out a fill in 2026-W52 that would pay.",
     "lot too dear to hold": "was found that would all be sold: set its min_lot to 1.",
     "cover": "(in place of 4). No allowed lot was found: set its max_cover_weeks to 2.",
+    "delisting": "Its smallest lot is 5 jars, and a fill in 2026-W53 would leave 4 unsold after "
+    "2026-W53. If it can be sold for longer, set a later last_sale_week. To lose no sale in "
+    "2026-W53, give a firm order for 1 jar at North in 2026-W53. No allowed lot was found that "
+    "would all be sold: set its min_lot to 1.",
     "set-up": "a fill in 2026-W52 would save 6 and cost 7.24, mostly for set-ups.",
     "smoothing": "mostly for uneven weeks. If it matters more than that, raise stockout_cost",
 }
@@ -73,7 +77,7 @@ def test_a_product_that_is_being_phased_out_is_not_to_be_filled():
     problem = oats(forecast=(2, 0, 0, 0, 0), opening_stock=90, safety_stock=100)
     assert messages(replace(problem, frozen_weeks=3))[0] == (
         "Stock closes 12 jars below its buffer of 100. Add no jars: what is in stock or planned "
-        "covers the rest of its forecast. If it is being phased out, set its safety_stock to 0."
+        "covers the rest of its forecast. If it is being phased out, give it a last_sale_week."
     )
 
 
