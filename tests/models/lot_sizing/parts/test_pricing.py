@@ -10,7 +10,7 @@ from models.core.problem import Problem, Product, Site
 from models.core.steadiness import steadiness_of
 from models.lot_sizing.parts.pricing import Pricer, Prices, per_product_optimum
 from tests.models.brute_force import lost_jar_costs
-from tests.models.cases import grocer, tiny_problem
+from tests.models.cases import grocer, tiny_plant
 from tests.models.starts import charge, with_random_start
 
 
@@ -65,7 +65,7 @@ def least_priced_cost(problem, capacity, prices, index):
 @pytest.mark.parametrize("seeds", np.arange(300).reshape(6, -1).tolist(), ids=lambda s: s[0])
 def test_pricing_equals_brute_force(seeds):
     for seed in seeds:
-        is_steady, problem = seed >= 200, tiny_problem(seed)
+        is_steady, problem = seed >= 200, tiny_plant(seed, ["life"] * (seed % 3 == 0))
         problem = with_random_start(problem, seed) if is_steady else problem
         pricer = Pricer(problem, is_steady=is_steady)
         capacity, prices = pricer.capacity, random_prices(pricer.capacity, seed)
