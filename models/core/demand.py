@@ -15,8 +15,9 @@ def weeks_looked_ahead(problem: Problem) -> int:
 
 
 def whole_forecast(problem: Problem) -> Ints:
-    """Demand by product, for every week that is looked ahead to."""
-    weeks = problem.weeks + weeks_looked_ahead(problem)
+    """Demand by product, for every week that is forecast or looked ahead to."""
+    forecast_weeks = (len(product.forecast) for product in problem.products)
+    weeks = max(problem.weeks + weeks_looked_ahead(problem), *forecast_weeks)
     return np.array([product.demand(weeks) for product in problem.products])
 
 
