@@ -10,6 +10,7 @@ from models.demand.foreknowledge import Foreknowledge, as_grid
 from models.demand.history import History
 from models.demand.medians import common_part, from_log_ratio, log_ratio, quantile, running_median
 
+_LOW = 1
 _WINDOW = 9  # weeks in the median that a week is set against, so a one-off lasts four at most
 _CREDIT_WEEKS = 8  # a credit is for a sale of so many weeks before it, at most
 _TAIL = 0.05  # a product's usual range leaves out this share of its weeks on each side
@@ -91,7 +92,7 @@ def set_aside(
     is_seen = replace(plain, in_stock=plain.in_stock & ~is_closed).shows_demand
     usual = running_median(sales, is_seen, _WINDOW)
     ratios = log_ratio(sales, usual)
-    ordinary = ratios.clip(-_reach(-ratios, is_seen), _reach(ratios, is_seen))
+    ordinary = ratios.clip(-_LOW * _reach(-ratios, is_seen), _reach(ratios, is_seen))
     is_odd = (ordinary != ratios) & is_seen & is_open
     is_closed &= plain.on_sale & (sales < usual)
     reasons = np.select([is_closed, is_odd], [Reason.CLOSED, Reason.ONE_OFF], so_far.reasons)

@@ -28,6 +28,8 @@ _PATH_CAP = 10  # and in a path up to so many scales, since a launch can be thou
 _BIAS_CAP = 2  # times the past errors, since a given forecast may know what sales do not
 _EVENT_ERROR, _POOLED_EVENTS = 0.4, 10  # assumed of a first event, and what that counts for
 _ROUNDS = 5
+_UNREST_SHARES = np.linspace(0, 0.6, 5)[:, None, None]
+_CALMING = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ class Errors:
 
     expected: Floats  # demand by product and week: the forecast, corrected for its bias
     scale: Floats  # by product and week: the mean absolute error over the interval
+    lifted: Floats  # by product and week: the jars that events add to the interval
     is_listed: Bools  # by product and week: it has been launched, and has a forecast to come
     paths: Floats  # standardised errors by pattern, path and week, in order of the paths' sums
     # By product:
@@ -64,7 +67,7 @@ def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) 
     past_usual = past / record.lift.clip(1)
     errors, past_level = record.sales - past, (past_usual.mean(axis=2) + record.level) / 2
     past_lifted = np.linalg.norm(past - past_usual, axis=2)
-    fit = _fit_scales(errors.sum(axis=2), past_level, past_lifted, record.weight, span)
+    fit = _fit_scales(errors.sum(axis=2), past_level, past_lifted, record)
 
     # The bias: as far as our forecast has improved on the given one, it is expected to again.
     forecast = demand.forecast.astype(float)
@@ -84,7 +87,11 @@ def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) 
     to_base = np.where(base > 0, base - level[:, :1], 0) / 2  # as in `past_level`
     level = np.maximum(level + lasting * to_base, level / 2)
     lifted = np.sqrt(interval_sums((expected - usual) ** 2, span))
-    scale = np.hypot(fit.factor * _growth(level), fit.event_error * lifted) * is_listed
+    # Sales that have lately been hard to forecast stay so for some weeks.
+    restless = fit.unrest_share * _CALMING ** (np.arange(level.shape[1]) - span + 1).clip(0)
+    lately = fit.per_unrest * study.own.unrest[:, -1:] / _growth(level[:, :1])
+    factor = fit.factor + restless * (lately - fit.factor)
+    scale = np.hypot(factor * _growth(level), fit.event_error * lifted) * is_listed
 
     # Only the part that no order has made certain can stray.
     certain = forecast - (demand.total - demand.ordered)
@@ -97,6 +104,7 @@ def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) 
     return Errors(
         expected=expected[:, :weeks],
         scale=np.maximum(scale, 1e-6)[:, :weeks],
+        lifted=lifted[:, :weeks],
         is_listed=is_listed[:, :weeks],
         patterns=_by_speed(pattern, level[:, 0], edges),
         paths=_sample_paths(standard[observed], past_patterns[observed], record.weight[observed]),
@@ -110,25 +118,41 @@ def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) 
 class _Scales(NamedTuple):
     factor: Floats  # by product: its mean error, over the `_growth` of its level
     event_error: float  # the mean error of the jars that an event adds, as a share of them
+    per_unrest: float  # the mean error, over the mean unrest
+    unrest_share: float  # of a scale, that follows the unrest
     past_scale: Floats  # by product and past interval
     own_share: Floats
 
 
-def _fit_scales(
-    errors: Floats, level: Floats, lifted: Floats, weight: Floats, span: int
-) -> _Scales:
+def _fit_scales(errors: Floats, level: Floats, lifted: Floats, record: TrackRecord) -> _Scales:
     """The usual errors and those of events add up as independent ones. They are fitted in turn."""
     event_error, usual_share = _EVENT_ERROR, np.ones_like(errors)
+    weight, span, unrest = record.weight, record.sales.shape[2], record.unrest / _growth(level)
     for _ in range(_ROUNDS if lifted.any() else 1):
         sizes = np.abs(errors) * usual_share / _growth(level)
         factor, past_factors, own_share = _factors(sizes, weight, span)
-        usual = past_factors * _growth(level)
+        per_unrest = (weight * past_factors).sum() / ((weight * unrest).sum() + 1e-9)
+        mixes = past_factors + _UNREST_SHARES * (per_unrest * unrest - past_factors) + 1e-9
+        # The likeliest, if errors follow Laplace's distribution.
+        best = (
+            (weight * (np.log(mixes) + np.minimum(sizes / mixes, _PATH_CAP)))
+            .sum(axis=(1, 2))
+            .argmin()
+        )
+        usual = mixes[best] * _growth(level)
         scale = np.hypot(usual, event_error * lifted)
         usual_share = (usual + 1e-9) / (scale + 1e-9)
         say = weight * (1 - usual_share**2)
         seen = (say * np.minimum(np.abs(errors) / (scale + 1e-9), _SCALE_CAP)).sum() * event_error
         event_error = (seen + _POOLED_EVENTS * _EVENT_ERROR) / (say.sum() + _POOLED_EVENTS)
-    return _Scales(factor, event_error, np.hypot(usual, event_error * lifted), own_share)
+    return _Scales(
+        factor,
+        event_error,
+        per_unrest,
+        _UNREST_SHARES.flat[best],
+        np.hypot(usual, event_error * lifted),
+        own_share,
+    )
 
 
 def _is_listed(forecast: Floats, is_selling: Bools) -> Bools:

@@ -18,6 +18,7 @@ PRIOR_WEIGHTS = {
     "last week": 0.0,
     "level with pauses": 0.0,
     "mean": 0.0,
+    "before a shift": 0.0,
     "trend": 0.7,
     "own month": 0.3,
     "own season": 0.7,
@@ -70,6 +71,7 @@ class Features:
         self._mean = _ratio(sales.sum(axis=1), observed.sum(axis=1))
         self._current_mean = _ratio(current.sum(axis=1), weight.sum(axis=1))
         self._levels = _ratio(current @ decay, weight @ decay)
+        self._shifted_from = _ratio(sales @ decay[:, 1], observed @ decay[:, 1])
         self._with_pauses = _ratio(current @ decay, (history.on_sale * counts) @ decay)
         self._last = np.where(observed[:, -1], sales[:, -1], self._levels[:, 3])
         self._slope, self._lag = _trend(sales, weight, decay)
@@ -109,6 +111,7 @@ class Features:
             self._last,
             self._with_pauses[:, 1],
             self._current_mean,
+            self._shifted_from - level,
             self._slope * (self._lag + damped),
             level * (self._in_month @ self._month[week]),
             level * own_season,

@@ -7,6 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import lfilter
 
 from models.core import Floats, Ints
 from models.demand.features import OUTLIER_LIMIT, PRIOR_WEIGHTS, Features
@@ -18,6 +19,7 @@ _TRAINING_WEEKS = 104
 # in training, so that sales with a rhythm are met in every phase.
 _HORIZONS = (range(1), range(1, 2), range(2, 3), range(3, 8), range(8, 19), range(19, 36))
 _FORGETTING = 0.99  # a week's weight, as a share of the next week's
+_UNREST = 0.3  # the weight of the last week in the recent errors
 _RIDGE = 20  # the prior weights count for so many rows
 _SIZE_POWER = 0.7  # a product's relative error counts by this power of its sales,
 _SIZE_CAP = 3  # up to so many times the sales of the product at the 95th percentile
@@ -31,6 +33,7 @@ class OwnForecasts:
     level: Floats  # smoothed sales, in jars a week
     patterns: Ints
     coming: Floats  # by product and week of the plan
+    unrest: Floats  # the mean error of the last few forecasts of one week, in jars
 
 
 def own_forecasts(
@@ -48,7 +51,9 @@ def own_forecasts(
         made = regression.forecast(features, ahead if week == history.weeks else near_weeks)
         near[:, week] = made[:, :near_weeks]
         level[:, week], patterns[:, week] = features.base_level, features.patterns
-    return OwnForecasts(near, level, patterns, made[:, :coming_weeks])
+    missed = np.nan_to_num(np.abs(history.sales - near[:, :-1, 0])) * history.in_stock
+    unrest = lfilter([_UNREST], [1, _UNREST - 1], np.pad(missed, ((0, 0), (1, 0))))
+    return OwnForecasts(near, level, patterns, made[:, :coming_weeks], unrest)
 
 
 def row_weights(level: Floats) -> Floats:

@@ -13,7 +13,7 @@ from models.demand.history import History
 from models.demand.medians import common_part, from_log_ratio, log_ratio, quantile, running_median
 from models.demand.season import YEAR
 
-_STANDARD_ERRORS = 3.5  # by which a week must stand out, over its years
+_STANDARD_ERRORS = 4.5  # by which a week must stand out, over its years
 _LEAST_RATIO = np.log(1.25)
 _CONFIRMED = 0.5  # the share of the peak that most years must show
 _EVIDENCE = 13  # the power of a calendar's misfit, in its odds
@@ -90,5 +90,7 @@ def _recurring(ratios: Floats, is_seen: Bools, labels: Ints, needs_no_twin: Bool
     least = np.maximum(_STANDARD_ERRORS * spread / np.sqrt(years.clip(1)), _LEAST_RATIO)
     confirming = (has & (values * median >= _CONFIRMED * median**2)).sum(axis=2, keepdims=True)
     is_alone = (years == 1) & (has & needs_no_twin[:, weeks]).any(axis=2, keepdims=True)
-    is_peak = (np.abs(median) > least) & ((confirming > np.maximum(years / 2, 1)) | is_alone)
+    is_peak = (np.abs(median) > least) & (
+        (confirming >= np.maximum(years - (years > 3), 2)) | is_alone
+    )
     return (median * is_peak)[:, labels, 0]

@@ -47,7 +47,13 @@ def study_sales(sold: History, known: Foreknowledge, span: int, coming_weeks: in
     ahead = sliding_window_view(season * lifts.expected, span, axis=1)[:, : past + 1]
     size = own.level * season[:, : past + 1]
     size[:, -1:] *= shares
-    own = OwnForecasts(own.near * ahead, size, own.patterns, own.coming * season[:, past:] * shares)
+    own = OwnForecasts(
+        own.near * ahead,
+        size,
+        own.patterns,
+        own.coming * season[:, past:] * shares,
+        own.unrest * shares,
+    )
 
     weeks = np.arange(past)[:, None] + np.arange(span)
     forecasts = history.forecasts[:, :, :span] * lifts.stated[:, weeks]

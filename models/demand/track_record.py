@@ -23,6 +23,7 @@ class TrackRecord:
     own_forecast: Floats
     lift: Floats  # by events
     level: Floats
+    unrest: Floats
     patterns: Ints
     weight: Floats  # 0 where there is nothing to compare
     is_of_given: Bools  # by product: `forecast` holds the given ones
@@ -66,4 +67,14 @@ def track_record(study: Study) -> TrackRecord | None:
         return None
     weight = observed * _FORGETTING ** (history.weeks - made_in)
     lift, patterns = study.lifts.expected[:, weeks], own.patterns[:, made_in]
-    return TrackRecord(sales, forecast, own_forecast, lift, level, patterns, weight, is_of_given)
+    return TrackRecord(
+        sales,
+        forecast,
+        own_forecast,
+        lift,
+        level,
+        own.unrest[:, made_in],
+        patterns,
+        weight,
+        is_of_given,
+    )
