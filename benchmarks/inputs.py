@@ -1,8 +1,9 @@
 """Reading and checking 4,000 products by 52 weeks, in each format.
 
-python -m benchmarks.inputs [FORMAT ...]     csv, european, wide, xlsx, parquet, jsonl, sqlite
+python -m benchmarks.inputs [FORMAT ...]     csv, european, wide, xlsx, parquet, jsonl, sqlite, till
 
-Times all of `fillplan validate` in a process of its own, imports included.
+Times all of `fillplan validate` in a process of its own, imports included. `till` has no
+forecast, but two years of sales with a row for each line sold, as many as are read.
 """
 
 import multiprocessing
@@ -18,7 +19,8 @@ from pathlib import Path
 from benchmarks.generating import FIRST_WEEK
 
 PRODUCTS, WEEKS = 4_000, 52
-FORMATS = ("csv", "european", "wide", "xlsx", "parquet", "jsonl", "sqlite")
+FORMATS = ("csv", "european", "wide", "xlsx", "parquet", "jsonl", "sqlite", "till")
+TILL_LINES = 5_000_000  # the limit of rows, and nearly that of bytes
 
 
 def write_input(folder: Path, form: str) -> None:
@@ -27,7 +29,7 @@ def write_input(folder: Path, form: str) -> None:
     import numpy as np
     import polars as pl
 
-    from tasks.common.weeks import add_weeks
+    from tasks.common.weeks import add_weeks, monday_of
 
     rng = np.random.default_rng(1)
     skus = pl.DataFrame({"sku": [f"{number:05d}" for number in range(PRODUCTS)]})
@@ -62,6 +64,17 @@ def write_input(folder: Path, form: str) -> None:
                 db.executemany("insert into demand values (?, ?, ?)", forecast.iter_rows())
             settings = 'database = "erp.db"\ntables.forecast.query = "select * from demand"\n'
             (folder / "fillplan.toml").write_text(settings)
+        case "till":
+            receipts = np.sort(rng.integers(0, TILL_LINES // 2, TILL_LINES))
+            seconds_ago = 104 * 7 * 86_400 * (TILL_LINES // 2 - receipts) // (TILL_LINES // 2)
+            moments = np.datetime64(monday_of(FIRST_WEEK), "ms") - 1000 * seconds_ago
+            lines = {
+                "InvoiceNo": receipts,
+                "StockCode": skus["sku"].gather(rng.integers(0, PRODUCTS, TILL_LINES)),
+                "Quantity": rng.choice([-1, 1, 2, 6], TILL_LINES, p=[0.01, 0.7, 0.2, 0.09]),
+                "InvoiceDate": moments,
+            }
+            pl.DataFrame(lines).write_csv(folder / "sales_history.csv", datetime_format="%F %T")
 
 
 def measure(folder: Path) -> tuple[float, float]:

@@ -8,6 +8,53 @@ select
 from staging.products
 join (select sku, min(source_row) as source_row from raw.products group by sku) using (sku);
 
+-- Grain: one product, with the weeks in which it is sold. Where it has no such end, any week compares as within.
+create temp view lives as
+select
+    products.source_row,
+    products.sku,
+    products.replaces,
+    coalesce(products.first_sale_week, '0000') as sold_from,
+    coalesce(products.last_sale_week, '9999') as sold_until,
+    (select min(sku) from staging.products as later where later.replaces = products.sku) as successor,
+    sold_until < first_week as is_delisted,
+    not is_delisted and sold_from <= last_plan_week as is_on_sale
+from products, raw.settings;
+
+-- Grain: one product and one that it takes over from, directly or by way of others, or itself.
+create temp view lineage as
+with recursive chain as (
+    select sku, sku as ancestor, 0 as steps from staging.products
+    union all
+    select chain.sku, replaces, steps + 1
+    from chain join staging.products on products.sku = ancestor
+    where replaces is not null and steps < 50  -- A circle must not go on for ever.
+)
+
+select distinct sku, ancestor from chain;
+
+-- Grain: one product that has demand without a forecast or sales of its own.
+create temp view with_other_demand as
+with planners as (
+    select sku, week from staging.forecast_overrides
+    union all
+    select sku, week from staging.customer_orders where quantity > 0
+),
+
+-- A forecast's last week goes on.
+handed_on as (
+    select sku, week from staging.customer_orders where quantity > 0
+    union all
+    select sku, if(week = (select max(week) from staging.forecast), '9999', week) from staging.forecast where quantity > 0
+)
+
+select sku from planners join lives using (sku) where week between sold_from and sold_until
+union
+select lineage.sku
+from lineage
+join lives on lives.sku = ancestor and ancestor <> lineage.sku
+join handed_on on handed_on.sku = ancestor and week > sold_until;
+
 -- Grain: one product on one site that may fill it.
 create temp view allowed as
 select sku, site, coalesce(fill_rates.jars_per_hour, products.jars_per_hour * speed) as rate
@@ -60,7 +107,12 @@ create temp view compared_forecast as
 select week, coalesce(previous.quantity, 0) as before, coalesce(forecast.quantity, 0) as now
 from staging.forecast
 full join previous_forecast as previous using (sku, week)
-where week in (select week from staging.forecast intersect select week from previous_forecast);
+where week in (select week from staging.forecast intersect select week from previous_forecast)
+    -- A product that has gone from a given forecast to fillplan's own, or back, has not lost or gained its demand.
+    and (
+        (select missing_forecast from raw.settings) = 'zero'
+        or sku in (select sku from staging.forecast intersect select sku from previous_forecast)
+    );
 
 -- Grain: one product of the previous plan, if that reaches this one: its stock then and now.
 create temp view stock_since as

@@ -39,12 +39,8 @@ column = "week"
 problem = "{week_text} is after the plan's last week, so the order for {sku} is left out."
 remedy = "Correct the week, or raise horizon_weeks."
 */
-with plan as (
-    select max(week) as last_week from raw.weeks, raw.settings where week_index < horizon_weeks + tail_weeks
-)
-
-select source_row, week_header, week_text, sku, week, last_week
-from raw.firm_orders, plan
+select source_row, week_header, week_text, sku, week, last_plan_week as last_week
+from raw.firm_orders, raw.settings
 where left_out is null;
 
 /*
@@ -130,6 +126,7 @@ select
     sum(quantity) / (select nullif(sum(quantity), 0) from staging.forecast semi join open_weeks using (week)) as share
 from raw.firm_orders semi join open_weeks using (week)
 where left_out is null and phase = 'planned' and pin is null
+    and (sku in (select sku from staging.forecast) or (select missing_forecast from raw.settings) = 'zero')
 having count(*) > 2;
 
 /*

@@ -47,6 +47,20 @@ remedy = "Correct them."
 select sku, max(quantity) as jars from staging.forecast group by sku order by sku;
 
 /*
+name = "forecast_covers_sales"
+level = "alert"
+needs = ["sales_history"]
+expect_column_values_to_be_between = { column = "products", max_value = 0 }
+problem = """{products:,} product(s) still sell, together about {jars:,.0f} jars a week, but their forecast is \
+    missing or 0, so nothing is planned for that: {skus}."""
+remedy = """Add their forecast. Or leave them out of it and set missing_forecast = "own", to have it made from their \
+    sales. If one is no longer sold, give it a last_sale_week."""
+*/
+select count(*) as products, greatest(sum(weekly_sales), 1) as jars, list(sku order by weekly_sales desc, sku) as skus
+from staging.unforecast
+having products > 0;
+
+/*
 name = "forecast_covers_horizon"
 level = "warning"
 expect_column_pair_values_a_to_be_greater_than_b = { column_A = "weeks", column_B = "horizon_weeks", or_equal = true }

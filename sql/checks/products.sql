@@ -19,6 +19,116 @@ remedy = "Raise max_lot, or lower the others."
 select source_row, sku, min_lot, max_lot, lot_multiple, smallest_lot from products;
 
 /*
+name = "replaced_product_known"
+level = "critical"
+only_with = ["replaces"]
+expect_column_values_to_not_be_null = { column = "planned_sku" }
+column = "replaces"
+problem = "{sku} replaces {replaces}, which is not in products or is not planned."
+remedy = "Correct the code, or keep the old product in products, planned, with its last_sale_week."
+*/
+select products.source_row, products.sku, products.replaces, old.sku as planned_sku
+from products left join staging.products as old on old.sku = products.replaces
+where products.replaces is not null;
+
+/*
+name = "product_replaces_another"
+level = "critical"
+only_with = ["replaces"]
+expect_column_values_to_be_in_set = { column = "is_itself", value_set = [false] }
+column = "replaces"
+problem = "{sku} replaces itself."
+remedy = "Name the old product, or leave the cell empty."
+*/
+select source_row, sku, sku = replaces as is_itself from products where replaces is not null;
+
+/*
+name = "successors_form_no_circle"
+level = "critical"
+only_with = ["replaces"]
+expect_column_values_to_not_be_null = { column = "oldest" }
+column = "replaces"
+problem = "{sku} replaces {replaces}, which in turn replaces it, directly or by way of others."
+remedy = "Leave this cell empty for the oldest of them."
+*/
+-- A product in a circle is not reached from any that replaces nothing.
+with recursive reached as (
+    select sku, sku as oldest
+    from staging.products
+    where replaces is null or replaces = sku or replaces not in (select sku from staging.products)
+    union all
+    select products.sku, oldest
+    from reached join staging.products on replaces = reached.sku and replaces <> products.sku
+)
+
+select source_row, sku, replaces, oldest from lives left join reached using (sku) where successor is not null;
+
+/*
+name = "product_has_one_successor"
+level = "critical"
+only_with = ["replaces"]
+expect_column_values_to_be_between = { column = "successors", max_value = 1 }
+column = "replaces"
+problem = "{replaces} is replaced by {skus}, so each would get all of its demand."
+remedy = "Keep it for one of them, and give the others a forecast or forecast_overrides."
+*/
+select max(source_row) as source_row, replaces, count(*) as successors, list(sku order by source_row) as skus
+from products
+where replaces <> sku
+group by replaces;
+
+/*
+name = "sale_weeks_in_order"
+level = "critical"
+only_with = ["first_sale_week"]
+expect_column_pair_values_a_to_be_greater_than_b = { column_A = "last_sale_week", column_B = "first_sale_week", or_equal = true }
+column = "first_sale_week"
+problem = """{sku} is first sold in {first_sale_week}, but last in {last_sale_week}, by its last_sale_week or by \
+    its successor's launch."""
+remedy = "Correct one of the two."
+*/
+select source_row, sku, first_sale_week, last_sale_week from products where first_sale_week is not null;
+
+/*
+name = "successor_has_a_start"
+level = "warning"
+only_with = ["replaces"]
+expect_column_values_to_not_be_null = { column = "last_sale_week" }
+column = "replaces"
+problem = "{sku} replaces {replaces}, but no week says when, so {replaces} keeps its demand."
+remedy = "Give the new product a first_sale_week, or the old one a last_sale_week."
+*/
+select products.source_row, products.sku, products.replaces, old.last_sale_week
+from products join staging.products as old on old.sku = products.replaces;
+
+/*
+name = "products_on_sale"
+level = "alert"
+only_with = ["first_sale_week", "last_sale_week"]
+expect_column_values_to_be_between = { column = "on_sale", min_value = 1 }
+problem = "no product is on sale in the weeks to plan, by its first_sale_week and last_sale_week."
+remedy = "They say when a product is launched and delisted. Leave them empty for one that stays on sale."
+*/
+select count_if(is_on_sale)::bigint as on_sale from lives;
+
+/*
+name = "delisted_product_unsold"
+level = "warning"
+needs = ["sales_history"]
+only_with = ["last_sale_week"]
+expect_column_values_to_be_between = { column = "weeks_sold", max_value = 3 }
+column = "last_sale_week"
+problem = "{sku} has no demand after {last_week}, but has been sold in {weeks_sold} weeks since, up to last week."
+remedy = "If it is still on sale, correct the week or leave it empty."
+*/
+-- Selling off the last jars takes a few weeks. A successor gets the demand, so nothing is lost there.
+select source_row, sku, sold_until as last_week, count(*) as weeks_sold
+from lives join staging.sales_history using (sku)
+where successor is null and week > sold_until and quantity > 0
+group by all
+having max(week) = (select week_before from raw.settings);
+
+/*
 name = "product_has_stock_row"
 level = "warning"
 needs = ["inventory"]
@@ -27,24 +137,48 @@ column = "sku"
 problem = "{sku} has no row in inventory, and so no stock."
 remedy = "Add one, with 0 if that is right."
 */
-select products.source_row, sku, min(inventory.source_row) as inventory_row
-from products
+select lives.source_row, sku, min(inventory.source_row) as inventory_row
+from lives
 left join raw.inventory using (sku)
+where (select first_week from raw.settings) between sold_from and sold_until
 group by all;
 
 /*
 name = "product_has_forecast"
 level = "warning"
 needs = ["forecast"]
-expect_column_values_to_not_be_null = { column = "forecast_row" }
+expect_column_values_to_be_in_set = { column = "has_demand", value_set = [true] }
 column = "sku"
 problem = "{sku} has no forecast, and so no demand."
 remedy = "Add one, or set its planned to false."
 */
-select products.source_row, sku, min(forecast.source_row) as forecast_row
-from products
-left join (from raw.forecast where left_out is null) as forecast using (sku)
-group by all;
+-- A row with 0 is a forecast too, except for a launch. Those that get fillplan's own, or that still sell, have
+-- checks of their own.
+with forecast as (
+    select sku from raw.forecast join lives using (sku)
+    where left_out is null and (sold_from < (select first_week from raw.settings) or (quantity > 0 and week >= sold_from))
+)
+
+select source_row, sku, sku in (from forecast) or sku in (from with_other_demand) as has_demand
+from lives, raw.settings
+where is_on_sale
+    and sku in (select sku from staging.forecast union select sku from lives where missing_forecast = 'zero')
+    and ('product_has_forecast' in critical_checks or sku not in (select sku from staging.unforecast));
+
+/*
+name = "own_forecast_has_sales"
+level = "warning"
+needs = ["forecast"]
+only_with = ["missing_forecast"]
+expect_column_values_to_be_between = { column = "products", max_value = 0 }
+problem = """missing_forecast is "own", but there are no past sales to forecast from, so {products:,} product(s) \
+    have no demand: {skus}."""
+remedy = "Add a sales_history table, or give them a forecast."
+*/
+select count(*) as products, list(sku order by sku) as skus
+from lives anti join staging.forecast using (sku) anti join with_other_demand using (sku)
+where is_on_sale and (select missing_forecast from raw.settings) = 'own' and not exists (from staging.sales_history)
+having products > 0;
 
 /*
 name = "product_has_sales"
@@ -52,14 +186,25 @@ level = "warning"
 needs = ["sales_history"]
 expect_column_values_to_be_between = { column = "weeks_sold", min_value = 1 }
 column = "sku"
-problem = """{sku} has no sale from a stocked shelf in sales_history, and there is no forecast table, so its \
-    demand is not known."""
-remedy = "Add its sales or a forecast table, or set its planned to false."
+problem = """{sku} has no sale from a stocked shelf in sales_history, and no forecast, so its demand is not \
+    known."""
+remedy = "Add its sales, a forecast or forecast_overrides, name the product that it replaces, or set its planned to false."
 */
-select source_row, sku, count(*) filter (quantity > 0 and in_stock) as weeks_sold
-from products
-left join staging.sales_history using (sku)
-where exists (from without_forecast)
+-- The products that get fillplan's own forecast, with the sales of those that they replace.
+with sold as (
+    select sku as ancestor, count(*) as weeks from staging.sales_history where quantity > 0 and in_stock group by sku
+)
+
+select source_row, sku, coalesce(sum(weeks), 0)::bigint as weeks_sold
+from lives
+anti join staging.forecast using (sku)
+anti join with_other_demand using (sku)
+join lineage using (sku)
+left join sold using (ancestor)
+where is_on_sale and (
+    exists (from without_forecast)
+    or ((select missing_forecast from raw.settings) = 'own' and exists (from staging.sales_history))
+)
 group by all;
 
 /*
@@ -94,8 +239,9 @@ problem = "no site may fill {sku}, so its demand is lost once its stock is gone.
 remedy = "Check its allergens against excluded_allergens, and its rates."
 */
 select source_row, sku, count(site) as allowed_sites
-from products
+from lives
 left join allowed using (sku)
+where not is_delisted
 group by all;
 
 /*
@@ -134,6 +280,7 @@ from products
 join allowed using (sku)
 join most_hours using (site)
 left join quickest_changeover using (sku)
+where sku in (select sku from lives where not is_delisted)
 qualify row_number() over (partition by sku order by spare_hours desc, site) = 1;
 
 /*
@@ -193,10 +340,10 @@ column = "sku"
 problem = "{sku} has no row in bill_of_materials, as other products do, so nothing is ordered for its fills."
 remedy = "Add its components, or one with a per_jar of 0 if it takes none."
 */
-select products.source_row, sku, min(bill.source_row) as bill_row
-from products
+select lives.source_row, sku, min(bill.source_row) as bill_row
+from lives
 left join raw.bill_of_materials as bill using (sku)
-where exists (from staging.bill_of_materials)
+where not is_delisted and exists (from staging.bill_of_materials)
 group by all;
 
 /*
@@ -223,8 +370,11 @@ remedy = "Raise max_stock, or lower safety_stock or buffer_weeks."
 with by_product as (
     select greatest(safety_stock, coalesce(sum(quantity), 0))::bigint as jars
     from staging.products
-    left join (select sku, quantity, week_index - frozen_weeks as ahead from staging.forecast join raw.weeks using (week), raw.settings) as coming
+    join lives using (sku)
+    left join (select sku, week, quantity, week_index - frozen_weeks as ahead from staging.forecast join raw.weeks using (week), raw.settings) as coming
         on coming.sku = products.sku and ahead between 1 and buffer_weeks and not exists (from staging.sales_history)
+            and week between sold_from and sold_until
+    where is_on_sale
     group by products.sku, safety_stock
 )
 

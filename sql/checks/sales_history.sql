@@ -55,7 +55,8 @@ expect_column_values_to_be_between = { column = "ratio", min_value = 0.25, max_v
 problem = "the last weeks sold {sales:,.0f} jars a week, but the forecast is {forecast:,.0f}."
 remedy = "Buffers are learnt from the sales: see that both tables count jars, of the same customers."
 */
--- The last quarter's weekly sales and the coming quarter's forecast, of products that have both.
+-- The last quarter's weekly sales and the coming quarter's forecast, of products that have both, and that
+-- neither start nor end.
 -- Fewer than eight weeks of sales set no buffer.
 with recent as (
     select * from staging.sales_history, raw.settings where week >= strftime(first_monday - 7 * 13, '%G-W%V')
@@ -74,7 +75,8 @@ coming as (
 
 select sum(sales) as sales, sum(forecast) as forecast, sum(sales) / sum(forecast) as ratio
 from sold join coming using (sku)
-where forecast > 0 and (select count(distinct week) from recent) >= 8
+where sku in (select sku from lives where sold_from < (select min(week) from recent) and sold_until = '9999')
+    and forecast > 0 and (select count(distinct week) from recent) >= 8
 having count(*) > 0;
 
 /*

@@ -68,10 +68,19 @@ remedy = "Lower min_hours_per_week, or find the sites other work."
 -- The work is the most that the forecast can take: as if all were filled at the slowest sites.
 with slowest as (select sku, min(rate) as rate from allowed group by sku),
 
+given as (
+    select sku, week, quantity from staging.forecast
+    union all
+    select sku, week, quantity from staging.forecast_overrides
+    union all
+    select sku, week, quantity from staging.customer_orders
+),
+
+-- What fillplan forecasts itself is not known yet.
 demand as (
-    select sum(quantity / rate) / count(distinct week) as work
-    from staging.forecast join slowest using (sku) join raw.weeks using (week), raw.settings
-    where week_index < horizon_weeks + tail_weeks
+    select sum(quantity / rate) / count(distinct week) filter (week in (select week from staging.forecast)) as work
+    from given join slowest using (sku), raw.settings
+    where week <= last_plan_week and not exists (from staging.products anti join staging.forecast using (sku))
 )
 
 select minimum, work

@@ -1,5 +1,5 @@
 -- Grain: one planned product in one week, for every week up to the forecast's last.
--- It is empty if the input has no forecast.
+-- It is empty if the input has no forecast, and lacks the products that get fillplan's own.
 -- With no demand after it, four weeks of 0 follow, since the last four are what goes on.
 with covered_weeks as (
     select week
@@ -27,6 +27,7 @@ running as (
     from staging.products
     cross join covered_weeks
     left join weekly using (sku, week)
+    where (select missing_forecast from raw.settings) = 'zero' or sku in (select sku from weekly)
 )
 
 select sku, week, so_far - lag(so_far, 1, 0) over (partition by sku order by week) as quantity

@@ -100,8 +100,11 @@ def _run_tables(settings: Settings) -> dict[str, pl.DataFrame]:
     row = pl.DataFrame([values]).with_columns(
         first_week=pl.lit(first),
         first_monday=monday_of(first),
+        last_plan_week=pl.lit(add_weeks(first, settings.horizon_weeks + settings.tail_weeks - 1)),
         week_before=pl.lit(add_weeks(first, -1)),
         is_stockout_cost_given="stockout_cost" in settings.model_fields_set,
+        missing_forecast=pl.lit(settings.missing_forecast),
+        critical_checks=pl.lit(settings.critical_checks, pl.List(pl.String)),
         # These may be None, which has no type of its own.
         service_level=pl.lit(settings.service_level, pl.Float64),
         max_stock=pl.lit(settings.max_stock, pl.Int64),

@@ -25,6 +25,7 @@ from tasks.inputs.schema.marks import (
     PERIOD,
     SNAPSHOT,
     STILL_OPEN,
+    VERDICT,
     WEEK_HEADER,
 )
 from tasks.inputs.schema.reasons import PLANNED, Reason
@@ -38,8 +39,8 @@ from tasks.inputs.values.week_columns import read_weeks
 def empty_rows(table: Table) -> pl.DataFrame:
     schema: dict[str, type[pl.DataType]] = {ROW: pl.Int64}
     schema |= dict.fromkeys((WEEK_HEADER, PERIOD, SNAPSHOT, PART, LEFT_OUT), pl.String)
-    if table.flow is Flow.FILLS:
-        schema |= dict.fromkeys((STILL_OPEN, DONE), pl.Float64)
+    if table.flow in (Flow.FILLS, Flow.ORDERS):
+        schema |= {STILL_OPEN: pl.Float64, DONE: pl.Float64, VERDICT: pl.String}
     for column in table.columns:
         schema[column.name] = dtype_of(column)
         schema |= dict.fromkeys((text_of(column.name), fault_of(column.name)), pl.String)

@@ -36,8 +36,9 @@ _STAGE = """
     when matched then update set site = rolled.site
     when not matched then insert by name
 """
-# Firm orders come and go, and have checks of their own. Only a backtest reads actuals.
-_MAY_GO = ("firm_orders", "actuals")
+# Firm orders come and go, and have checks of their own. Overrides are typed for the occasion, and
+# only a backtest reads actuals.
+_MAY_GO = ("firm_orders", "forecast_overrides", "sales_overrides", "actuals")
 
 
 def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:

@@ -25,6 +25,16 @@ def _without_password(database: str) -> str:
     return database
 
 
+def _known_country(name: str) -> str:
+    import holidays  # Late, since few need it and it is slow to import.
+
+    code = name.strip().upper()
+    if code not in holidays.list_supported_countries():
+        raise ValueError('is no country whose holidays are known. Give its ISO code, such as "NL"')
+    return code
+
+
+Country = Annotated[str, AfterValidator(_known_country)]
 Encoding = Annotated[str, AfterValidator(_known_encoding)]
 Database = Annotated[str, Field(min_length=1), AfterValidator(_without_password)]
 Separator = Annotated[str, Field(pattern=r'^[^"\r\n\w]$')]
@@ -97,7 +107,7 @@ class InputSettings(_SourceSettings):
     """Demand past the forecast's last week: the mean of the last four, or none. Unset, the mean."""
     missing_forecast: Literal["zero", "own"] = "zero"
     """The demand of a product that `forecast` has no row for: none, or fillplan's own forecast."""
-    country: str | None = None
+    country: Country | None = None
     """An ISO code such as "NL". Sales around its moving feasts are forecast by the feast's date."""
     forecast_jump: float = Field(default=0.25, ge=0)
     """Warn when the forecast's total differs from the last run's by more than this share."""

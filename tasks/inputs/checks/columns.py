@@ -13,7 +13,7 @@ from tasks.inputs.checks.check import Check, Row, Suite, Words, expect
 from tasks.inputs.findings import Level, quoted
 from tasks.inputs.schema.marks import WEEK_HEADER
 from tasks.inputs.schema.tables import TABLES
-from tasks.inputs.schema.terms import Column, Kind, Table
+from tasks.inputs.schema.terms import Column, Flow, Kind, Table
 from tasks.inputs.values.cells import fault_of, text_of
 from tasks.settings import Settings
 
@@ -96,9 +96,11 @@ def _query(table: Table, given: Sequence[Column]) -> str:
 
 def _key(table: Table) -> str:
     """SQL for what tells rows apart. Days of one week differ, and so do warehouses."""
-    cells = []
+    # Two customers may order in one week. Only the same quantity twice looks like a slip.
+    cells = ["quantity::varchar"] if table.flow is Flow.ORDERS else []
     for column in (table.by_name[name] for name in table.key):
-        name = "period" if column.name == "week" else column.name
+        is_by_day = column.name == "week" and table.flow is not Flow.OVERRIDES
+        name = "period" if is_by_day else column.name
         cells.append(name if column.required else f"coalesce({name}::varchar, {text_of(name)}, '')")
     return " || chr(9) || ".join([*cells, "part"])
 

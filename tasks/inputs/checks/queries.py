@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from tasks.common.frames import fetch
 from tasks.common.sql_files import SQL_FOLDER
 from tasks.inputs.checks.check import Check, Expectation, Row, Suite, Words, expect
-from tasks.inputs.findings import Level, quoted
+from tasks.inputs.findings import Level, all_quoted, quoted
 
 _DECLARATION = re.compile(r"^/\*$(.*?)^\*/$(.*?);$", re.DOTALL | re.MULTILINE)
 
@@ -49,6 +49,7 @@ class QueryCheck:
         # The user's own text is quoted; a cleaned week is not.
         theirs = {key for key in row if isinstance(row[key], str) and not key.endswith("week")}
         shown = row | {key: quoted(row[key]) for key in theirs}
+        shown |= {key: all_quoted(row[key], 10) for key in row if isinstance(row[key], list)}
         return Words(self.problem.format(**shown), self.remedy.format(**shown), self.setting)
 
 

@@ -13,7 +13,13 @@ from tasks.inputs.readers.delimited import HEADER_SEARCH_ROWS
 from tasks.inputs.readers.grid import ROW, Grid, untag, untagged
 from tasks.inputs.schema.terms import Flow, Table
 from tasks.inputs.schema.vocabulary import hint
-from tasks.inputs.spellings.week_text import BARE_WEEK, WEEK_WORD, looks_like_week, read_month
+from tasks.inputs.spellings.week_text import (
+    BARE_WEEK,
+    WEEK_WORD,
+    looks_like_week,
+    read_month,
+    read_period,
+)
 from tasks.inputs.spellings.words import HAS_TOTAL, holds_numbers
 
 _NEARLY_A_WEEK = re.compile(rf"(?<![a-z]){WEEK_WORD}\d|^\d+(?:[-/.]|$)", re.IGNORECASE)
@@ -49,7 +55,7 @@ def find_header(grid: Grid, reading: Reading) -> Header:
         }
     allergens = allergen_cells(body, unread) if "allergens" in table.by_name else {}
     header = Header(row, texts, places, weeks, codes, allergens)
-    _require_columns(header, reading)
+    _require_columns(header, body, reading)
     return header
 
 
@@ -105,7 +111,7 @@ def _under_years(texts: dict[str, str], above: dict[str, str | None]) -> dict[st
     return weeks if list(weeks.values()) == sorted(weeks.values()) else {}
 
 
-def _require_columns(header: Header, reading: Reading) -> None:
+def _require_columns(header: Header, body: pl.DataFrame, reading: Reading) -> None:
     table = reading.table
     for name, text in reading.options.columns.items():
         if name not in header.places:
@@ -116,7 +122,30 @@ def _require_columns(header: Header, reading: Reading) -> None:
         where = f", in row {header.row}," if header.row else ""
         headers = f"Its headers{where} are {all_quoted(header.texts.values())}."
         remedy = _remedy(header, table, missing)
+        if missing == ["quantity"] and table.may_list_lines and _is_by_date(header, body):
+            if not (numbers := _may_be_quantities(header, body, reading)):
+                return
+            ignore = f"{table.setting('ignore')} = [{all_quoted(numbers, 100)}]"
+            remedy += f" If each row is one jar sold, set {ignore}."
         raise Unreadable(f"has no column for {listed(missing)}. {headers}", remedy)
+
+
+def _is_by_date(header: Header, body: pl.DataFrame) -> bool:
+    place = header.places["week"]
+    cells = body[place].drop_nulls().head(100)
+    has_weeks = any("W" in (read_period(untag(cell)) or "") for cell in cells)
+    return not (has_weeks or hint("week").occur_in(header.texts[place]))
+
+
+def _may_be_quantities(header: Header, body: pl.DataFrame, reading: Reading) -> list[str]:
+    """The headers of the columns of numbers that are not known to be something else."""
+    known = header.named(*reading.options.ignore, *reading.table.parts, *reading.options.sum_over)
+    return [
+        text
+        for place, text in header.others.items()
+        if place not in known and body[place].count() and holds_numbers(body[place])
+        if hint("surely_quantity").occur_in(text) or not hint("never_quantity").occur_in(text)
+    ]
 
 
 def month_remedy(table: Table) -> str:

@@ -24,6 +24,7 @@ _PLAIN_UNIT = re.compile(
 _NO_COUNT = re.compile(
     rf"%|[(\[]\s*(?:in )?(?:{CURRENCIES}|{HOUR_WORDS}|weeks?)\W*$|[$€£]", re.IGNORECASE
 )
+_IN_MONEY = re.compile(rf"(?:[(\[]|\bin )\s*(?:in )?(?:{CURRENCIES})\W*$|[$€£]", re.IGNORECASE)
 _ALLERGENS = {fold(name) for english in ALLERGENS for name in english}.union(*ALLERGENS.values())
 _CONTAINS = re.compile(r"^(?:contains|has|allergens?)[\W_]+", re.IGNORECASE)
 
@@ -103,6 +104,8 @@ def _match(texts: dict[str, str], body: pl.DataFrame, reading: Reading) -> dict[
             found = [place for place, readings in free.items() if readings & tier]
             if table.flow and name == table.amount and not is_named:
                 found = [place for place in found if not _NO_COUNT.search(texts[place])]
+            if column.least_percent and not is_named:
+                found = [place for place in found if not _IN_MONEY.search(texts[place])]
             if column.qualifies and not is_named:
                 found = [place for place in found if _is_amount(texts[place], body[place])]
                 # The others get a warning later, but not on rows that an open quantity of 0 closes.

@@ -79,6 +79,7 @@ class Reading:
     header: Header = field(init=False)
     body: pl.DataFrame = field(default_factory=pl.DataFrame)
     consulted: set[str] = field(default_factory=set)  # the places of columns taken as statuses
+    has_times: bool = False  # Its rows are stamped with the time of day, as a till does.
     decimal_marks: dict[str, DecimalMark | None] = field(default_factory=dict)  # by column
     # What is kept of it. A column that is given has its header, or None if it is spread wide.
     findings: list[Finding] = field(default_factory=list)
@@ -119,6 +120,11 @@ class Reading:
         own = self.options
         named = self.header.named(*self.table.parts, *own.sum_over, *own.only, *own.exclude)
         return self.header.others.keys() & named
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether each row is one jar, since the source has no quantity."""
+        return self.table.may_list_lines and not (self.has("quantity") or self.header.spread)
 
     def codes_of(self, column: Column) -> set[str]:
         """Those that the column may refer to."""

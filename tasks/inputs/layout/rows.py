@@ -35,6 +35,8 @@ def lay_out(grid: Grid, reading: Reading) -> pl.DataFrame:
     body = body.with_columns(Reason.EXCLUDED.where(~_is_chosen(body, reading)).alias(LEFT_OUT))
     reading.body = body.filter(IS_PLANNED)
     rows = _facts(pl.concat([body, skipped.filter(~IS_PLANNED)], how="diagonal"), header, parts)
+    if reading.counts_rows:
+        rows = rows.with_columns(quantity=pl.lit("1"))
     return _unpivot(rows, reading) if header.spread else rows
 
 

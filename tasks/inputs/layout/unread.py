@@ -8,7 +8,7 @@ from tasks.common.names import fold, nearest
 from tasks.inputs.findings import all_quoted, quoted
 from tasks.inputs.layout.matching import names_an_allergen
 from tasks.inputs.layout.reading import Reading
-from tasks.inputs.readers.grid import ROW, Grid
+from tasks.inputs.readers.grid import ROW, Grid, untagged
 from tasks.inputs.schema.terms import Kind, Table
 from tasks.inputs.schema.vocabulary import hint, spellings_of
 
@@ -26,8 +26,10 @@ def report_unread_columns(reading: Reading) -> None:
     lacking = [name for name in optional if name != "base_unit" and not reading.has(name)]
     used = header.named(*table.parts, *(header.texts[place] for place in reading.consulted))
     rest = []
-    for text in (text for place, text in reading.undecided.items() if place not in used):
-        if meant := _column_meant(text, table, lacking):
+    for place, text in (item for item in reading.undecided.items() if item[0] not in used):
+        # Without its sku, an event would be for all products.
+        is_sku = "sku" in lacking and _names_products(place, reading)
+        if meant := "sku" if is_sku else _column_meant(text, table, lacking):
             setting = table.setting(f"columns.{meant}")
             remedy = f"Did you mean {meant}? Rename it, or name it in the setting {setting} or "
             remedy += f"{table.setting('ignore')}."
@@ -36,6 +38,11 @@ def report_unread_columns(reading: Reading) -> None:
             rest.append(text)
     if rest:
         reading.remark("all_columns_read", f"has columns that are not used: {all_quoted(rest)}.")
+
+
+def _names_products(place: str, reading: Reading) -> bool:
+    cells = reading.body.select(untagged(place)).to_series()
+    return not reading.masters.codes.get("products", set()).isdisjoint(cells)
 
 
 def _column_meant(text: str, table: Table, lacking: list[str]) -> str | None:

@@ -27,10 +27,12 @@ def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
     read = reading.header_of("week")
     is_named = "week" in options.columns  # Then the user has chosen among the usual headers.
     passed_over = frozenset().union(*headers_of(reading.table.name, "week")) if is_named else ()
+    lacks_end = reading.table.lists_events and not reading.has("last_week")
     for place, header in reading.undecided.items():
         has_dates = reading.body[place].drop_nulls().head(100).str.contains(DATE_CELL).any()
         is_order_date = header in hint("day") and read in hint("due")
-        if is_order_date or hint("no_due_date").occur_in(header) or fold(header) in passed_over:
+        is_other = is_order_date or hint("no_due_date").occur_in(header)
+        if (is_other and not lacks_end) or fold(header) in passed_over:
             continue
         if not (has_dates or hint("date").occur_in(header)):
             continue
@@ -41,7 +43,7 @@ def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
         pairs = found.select("second", "week").unique(maintain_order=True).tail(_MOST_DATES)
         if pairs["second"].n_unique() == 1 < pairs.height and not cells.has_nulls():
             day = last_day(pairs["second"][0], orders[0]) or ""
-            if day < monday_of(add_weeks(reading.first_week, 1)).isoformat():
+            if day < monday_of(add_weeks(reading.first_week, 1)).isoformat() and not lacks_end:
                 continue  # the date of the export
         readings = [[_agrees(pair, header, order) for pair in pairs.rows()] for order in orders]
         best = min(readings, key=lambda agreed: (agreed.count(None), agreed.count(False)))
@@ -53,6 +55,9 @@ def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
             instead, ignore = [] if is_named else [("columns.week", header)], ("ignore", [header])
             remedy = "To read this one, set {}. " if instead else ""
             remedy += "If it does not matter, set {}."
+            if lacks_end:
+                instead = [("columns.last_week", header)]
+                remedy = "If it is the event's end, set {}. If it does not matter, set {}."
             reading.note("dates_agree", found, header, problem, remedy, *instead, ignore)
 
 

@@ -48,6 +48,9 @@ def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     reasons = [Reason.TOTAL.where(pl.col(LEFT_OUT) == Reason.TOTAL)]
     if table.is_history:
         reasons += _history_reasons(rows, reading)
+    elif table.lists_events:
+        is_past = pl.col("week") < reading.first_week
+        reasons.append(Reason.DISCONTINUED.where(is_past & _is_gone(rows, reading)))
     elif table.weekly:
         reasons.append(Reason.PAST.where(pl.col("week") < reading.first_week))
     if table.flow is Flow.DEMAND:
@@ -91,9 +94,12 @@ def _history_reasons(rows: pl.DataFrame, reading: Reading) -> list[pl.Expr]:
     # A code that may be misspelt stays, so that the check of codes warns of it: one that still
     # sells, or that is like a known one.
     is_over = recorded.max().over("sku") < add_weeks(reading.first_week, -_RECENT_WEEKS)
+    return [*reasons, Reason.DISCONTINUED.where(is_over & _is_gone(rows, reading))]
+
+
+def _is_gone(rows: pl.DataFrame, reading: Reading) -> pl.Expr:
     known = reading.masters.codes.get("products", set())
-    is_gone = pl.col("sku").is_in(_unlike(set(rows["sku"].drop_nulls().unique()) - known, known))
-    return [*reasons, Reason.DISCONTINUED.where(is_over & is_gone)]
+    return pl.col("sku").is_in(_unlike(set(rows["sku"].drop_nulls().unique()) - known, known))
 
 
 def _unlike(codes: Set[str], known: Set[str]) -> list[str]:

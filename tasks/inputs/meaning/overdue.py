@@ -28,7 +28,7 @@ def may_list_orders(reading: Reading) -> bool:
 def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     """A customer still waits, so demand moves to the first week. Late supply is not counted on."""
     flow, choice, first_week = reading.table.flow, reading.options.overdue, reading.first_week
-    if flow not in (Flow.DEMAND, Flow.FILLS, Flow.RECEIPTS) or choice == "leave_out":
+    if flow not in (Flow.DEMAND, Flow.ORDERS, Flow.FILLS, Flow.RECEIPTS) or choice == "leave_out":
         return rows
     is_late = IS_PLANNED & pl.col(VERDICT).is_null() & (pl.col("week") < first_week)
     is_late &= (pl.col("quantity") > 0).fill_null(True)  # One that cannot be read is not let go.
@@ -38,7 +38,8 @@ def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     if not choice:
         is_open = pl.col(IS_OPEN) | pl.any_horizontal(pl.col(PROGRESS).is_not_null())
         is_open |= reading.header_of("quantity") in hint("open")
-        is_moved = is_late & is_open & (flow is Flow.DEMAND and may_list_orders(reading))
+        is_waited_for = flow is Flow.ORDERS or (flow is Flow.DEMAND and may_list_orders(reading))
+        is_moved = is_late & is_open & is_waited_for
         if flow is not Flow.DEMAND or may_list_orders(reading):
             is_open |= pl.col("status").is_not_null()
         if orders := reading.header.hinting("order"):

@@ -44,6 +44,8 @@ _BOUGHT = {"sale": Stays.DOUBTFUL, "purchase": Stays.COUNTS}
 # By list of the vocabulary. What is shipped is no longer demand, is on its way to us, and is sold.
 _VERDICTS: dict[Flow | None, dict[str, Verdict]] = {
     Flow.DEMAND: _ORDERS | {"shipped": Reason.CLOSED},
+    Flow.ORDERS: _ORDERS | {"shipped": Reason.CLOSED},
+    Flow.OVERRIDES: {"usual": Stays.COUNTS, "open": Stays.COUNTS, "cancelled": Reason.CANCELLED},
     Flow.FILLS: _ORDERS | {"produced": Reason.CLOSED, "received": Reason.CLOSED},
     Flow.RECEIPTS: _ORDERS | _BOUGHT | {"shipped": Stays.OPEN, "received": Reason.CLOSED},
     Flow.SALES: _ORDERS | _SOLD,

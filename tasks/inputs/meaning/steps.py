@@ -5,10 +5,12 @@ import polars as pl
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning import dates, expiry, periods, quantities, statuses, units
 from tasks.inputs.meaning.allergens import name_allergens_alike
+from tasks.inputs.meaning.events import spread_events
 from tasks.inputs.meaning.left_out import mark_left_out, mark_total
 from tasks.inputs.meaning.overdue import move_overdue
 from tasks.inputs.meaning.returned_fills import chosen_fills
 from tasks.inputs.meaning.second_quantities import report_second_quantities
+from tasks.inputs.meaning.till_lines import accept_lines
 from tasks.inputs.schema.marks import INITIAL
 
 
@@ -27,8 +29,10 @@ def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
 
     dates.report_second_dates(rows, reading)
     rows = periods.spread_months(rows, reading)
+    rows = spread_events(rows, reading)
     rows = move_overdue(rows, reading)
     rows = mark_left_out(rows, reading)
+    rows = accept_lines(rows, reading)
     rows = periods.mark_partial_weeks(rows, reading)
 
     # Only here is it known which rows are planned, and so which doubts matter.

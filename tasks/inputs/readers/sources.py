@@ -13,7 +13,7 @@ from tasks.inputs.readers.workbook import sheet_names
 from tasks.inputs.schema.tables import TABLES
 from tasks.inputs.schema.terms import Table
 from tasks.inputs.schema.vocabulary import spellings_of
-from tasks.settings.inputs import InputSettings
+from tasks.settings.inputs import InputSettings, TableSettings
 
 # .xlsb and .gz are not read. They are here so that they are refused and not overlooked.
 WORKBOOKS = {".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
@@ -99,7 +99,23 @@ class Sources:
 
     def _is_given(self, table: Table) -> bool:
         own = self.settings.for_table(table.name)
-        return bool(own.file or own.query or best_named(self.candidates, table))
+        return bool(own.file or own.query or self._named_for(table))
+
+    def _named_for(self, table: Table) -> list[Source]:
+        found = best_named(self.candidates, table)
+        return [source for source in found if not (table.gives_way and self._is_claimed(source))]
+
+    def _is_claimed(self, source: Source) -> bool:
+        """Whether a setting names it as the source of some table."""
+        return any(
+            fold(own.sheet or "") == fold(source.sheet)
+            if source.sheet
+            else own.file and self._file_of(own) == source
+            for own in self.settings.tables.values()
+        )
+
+    def _file_of(self, own: TableSettings) -> Source:
+        return Source(self.folder / (own.file or "").replace("\\", "/"))
 
     def _has_stand_in(self, table: Table) -> bool:
         return table.stand_in is not None and self._is_given(TABLES[table.stand_in])
@@ -108,9 +124,9 @@ class Sources:
         """None for a table that is not there, and need not be."""
         own = self.settings.for_table(table.name)
         sheets = [s for s in self.candidates if s.sheet and fold(s.sheet) == fold(own.sheet or "")]
-        found = sheets if own.sheet and sheets else best_named(self.candidates, table)
+        found = sheets if own.sheet and sheets else self._named_for(table)
         if own.file:
-            found = [Source(self.folder / own.file.replace("\\", "/"))]
+            found = [self._file_of(own)]
         if len(found) > 1:
             raise Unreadable(
                 f"could be {' or '.join(map(str, found))}.",
@@ -152,7 +168,9 @@ class Sources:
                 )
         for source in self.candidates:
             is_read = (source.path, fold(source.sheet or "")) in taken
-            if not is_read and _resembles(source.name, table, may_be_missed):
+            is_hinted = fold(source.name) in spellings_of("files_may_mean", table.name)
+            is_hinted &= not self._is_given(table)
+            if not is_read and (is_hinted or _resembles(source.name, table, may_be_missed)):
                 setting = source.setting(table)
                 yield warning(
                     f"is not read from {source}.",

@@ -2,14 +2,15 @@
 
 import polars as pl
 
-# These are kept in the raw schema, the last two for firm orders only.
+# These are kept in the raw schema, the last three for firm orders and customer orders only.
 LEFT_OUT = "left_out"  # the Reason, or null for a row that is planned
-PART = "part"  # its warehouse, order and the like, which tell the parts of a quantity apart
+PART = "part"  # its warehouse, order and the like, which tell rows apart; null if they may repeat
 PERIOD = "period"  # the month, week, day or moment that its `week` was given as
 SNAPSHOT = "snapshot"  # the same for `made_in`
 WEEK_HEADER = "week_header"  # in a wide layout, the header above its cell
 STILL_OPEN = "still_open"  # the part of its quantity that is open, if the source tells
 DONE = "done"  # what has been taken off its quantity, as delivered or made
+VERDICT = "verdict"  # a Reason that holds in any week, such as its status
 IS_PLANNED = pl.col(LEFT_OUT).is_null()
 
 # These are added by layout/, where they apply.
@@ -17,7 +18,6 @@ DAY = "day"  # the date that stands beside a week
 INHERITS = "inherits"  # It is a later line of an order, and has cells of the first.
 
 # These only pass between the steps of meaning/, which start them at the values in INITIAL.
-VERDICT = "verdict"  # a Reason that holds in any week, such as its status
 IS_OPEN = "is_open"  # Its status says that it is still to be carried out.
 AS_WRITTEN = "as_written"  # its amount before any conversion
 IS_ALL_DONE = "is_all_done"  # It is closed because nothing is open, and not by its status.

@@ -81,7 +81,7 @@ PRODUCTS = Table(
             default="service_level",
             least=LOWEST_SERVICE_LEVEL,
             most=HIGHEST_SERVICE_LEVEL,
-            is_share=True,
+            least_percent=100 * LOWEST_SERVICE_LEVEL,
             range_remedy="It is a share of demand: write 0.97 or 97%, or leave the cell empty.",
         ),
         UNIT,
@@ -166,6 +166,7 @@ ACTUALS = Table(
     amount="quantity",
     flow=Flow.SALES,
     weekly="quantity",
+    may_list_lines=True,
     columns=(SKU, WEEK, *_in_any_unit(DEMAND), STATUS, YEAR),
 )
 SALES_HISTORY = replace(
@@ -186,12 +187,27 @@ FORECAST_HISTORY = Table(
 EVENTS = Table(
     "events",
     key=("week", "event", "sku"),
+    gives_way=True,
     columns=(
         WEEK,
+        _unstaged("last_week", Kind.WEEK),
         Column("event", Kind.TEXT, required=True),
         replace(SKU, required=False),
-        Column("discount", Kind.NUMBER, most=1, default="0"),
-        Column("factor", Kind.NUMBER, most=1000),
+        Column(
+            "discount",
+            Kind.NUMBER,
+            most=1,
+            default="0",
+            least_percent=5,  # Less may as well be money off.
+            range_remedy="It is the share that comes off the price: write 0.2 or 20%.",
+        ),
+        Column(
+            "factor",
+            Kind.NUMBER,
+            most=1000,
+            range_remedy="It multiplies the demand: write 1.5 for half as much again, 0.7 for 30% "
+            "less, and 0 for none.",
+        ),
         YEAR,
     ),
 )
@@ -199,23 +215,32 @@ CUSTOMER_ORDERS = Table(
     "customer_orders",
     key=("sku", "week", "is_extra"),
     amount="quantity",
-    flow=Flow.DEMAND,
+    flow=Flow.ORDERS,
     weekly="quantity",
+    gives_way=True,
     columns=(SKU, WEEK, *_on_order(QUANTITY), Column("is_extra", Kind.FLAG, default="false"), YEAR),
 )
 FORECAST_OVERRIDES = Table(
     "forecast_overrides",
     key=("sku", "week"),
     amount="quantity",
+    flow=Flow.OVERRIDES,
     weekly="quantity",
-    columns=(SKU, WEEK, *_in_any_unit(replace(QUANTITY, whole=False)), YEAR),
+    gives_way=True,
+    columns=(
+        SKU,
+        WEEK,
+        *_in_any_unit(replace(QUANTITY, whole=False)),
+        YEAR,
+        _unstaged("reason", Kind.TEXT),  # so that its words are not taken for a status
+    ),
 )
-SALES_OVERRIDES = Table(
-    "sales_overrides",
-    key=("sku", "week"),
-    amount="quantity",
+SALES_OVERRIDES = replace(
+    FORECAST_OVERRIDES,
+    name="sales_overrides",
     is_history=True,
-    columns=(SKU, WEEK, replace(QUANTITY, whole=False), YEAR),
+    # The rows of sales_corrections can be pasted as they are.
+    columns=(*FORECAST_OVERRIDES.columns, _unstaged("sold", Kind.TEXT)),
 )
 COMPONENTS = Table(
     "components",

@@ -30,6 +30,8 @@ class Flow(Enum):
     """What a table's quantities are, which decides what a status says of them."""
 
     DEMAND = auto()
+    ORDERS = auto()  # of customers
+    OVERRIDES = auto()  # These alone do not add up: a week has one.
     SALES = auto()
     STOCK = auto()
     FILLS = auto()
@@ -61,7 +63,7 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
     dash_is_zero: bool = False
-    is_share: bool = False  # 97 can then only mean 97%
+    least_percent: float | None = None  # For a share: from here on, 97 can only mean 97%.
     range_remedy: str = "Correct it."  # for a number outside `least` and `most`
 
     @property
@@ -86,6 +88,8 @@ class Table:
     flow: Flow | None = None  # With one, the amounts of rows with the same key add up.
     weekly: str | None = None  # the column that a wide layout spreads over the weeks
     is_history: bool = False  # Then the weeks before the plan are the ones that are kept.
+    may_list_lines: bool = False  # as a till does, with a row for each line that was sold
+    gives_way: bool = False  # It is not read from a file that a setting names for another table.
     most_rows: int = largest.ROWS
 
     @cached_property
@@ -103,8 +107,13 @@ class Table:
 
     @property
     def subject(self) -> Column:
-        """The column that says which product, site or component a row is about."""
-        return next(c for c in self.columns if c.required and c.kind is Kind.CODE)
+        """The column that says which product, site or component a row is about, or else when."""
+        return next(c for c in self.columns if c.required)
+
+    @property
+    def lists_events(self) -> bool:
+        """Its rows last from a week to a week, past or future, and may be for all products."""
+        return "last_week" in self.by_name
 
     @property
     def product_columns(self) -> list[str]:

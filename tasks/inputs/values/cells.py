@@ -41,6 +41,7 @@ def without_empty_words(column: Column, reading: Reading) -> pl.Expr:
         # The two ways to make Excel keep leading zeros.
         cell = cell.str.replace(r'^="(.*)"$', "$1").str.replace(r"^'(\d+)$", "$1")
         is_kept = pl.lit(column.required) | cell.is_in(list(reading.codes_of(column)))
+        is_kept |= (cell == "#N/A") & reading.table.lists_events  # Empty would be all products.
     else:
         if column.dash_is_zero:
             is_none = cell.str.to_lowercase().is_in(words.NONE_IN_STOCK)

@@ -43,7 +43,7 @@ def read_with_mark(rows: pl.DataFrame, column: Column, mark: DecimalMark | None)
     mark = mark or _most_voted(_weigh(rows[column.name], column.kind)[0]) or "."
     read = partial(_read, column=column, mark=mark)
     rows = read_each(rows, column, read, quick=_plain_numbers(column, mark))
-    return rows.with_columns(_as_share(column)) if column.is_share else rows
+    return rows.with_columns(_as_share(column)) if column.least_percent else rows
 
 
 def _most_voted(votes: Counter[DecimalMark]) -> DecimalMark | None:
@@ -53,7 +53,8 @@ def _most_voted(votes: Counter[DecimalMark]) -> DecimalMark | None:
 def _as_share(column: Column) -> pl.Expr:
     number = pl.col(column.name)
     share = (number / 100).round(10)
-    return pl.when(share.is_between(column.least, column.most)).then(share).otherwise(number)
+    is_percent = (number >= column.least_percent) & (share <= column.largest)
+    return pl.when(is_percent).then(share).otherwise(number)
 
 
 def _weigh(cells: pl.Series, kind: Kind) -> tuple[Counter[DecimalMark], list[str]]:

@@ -22,6 +22,12 @@ from tasks.inputs.spellings.week_text import BARE_WEEK, When, read_month, read_w
 from tasks.inputs.values.cells import fault_of, looked_up, read_each
 from tasks.settings.inputs import DateOrder
 
+_SAMPLE = 10_000
+_TIME_OF_DAY = r"(\d\d?:\d\d(?::\d\d)?)"
+_EXCEL_MOMENT = r"^(\d{5})\.(\d+)$"
+_SECONDS = r"(?::\d\d(?:[.,]\d+)?)?"
+_OFFSET = r"(?:[+-](?:0[1-9]|1\d)(?::?\d\d)?)?"  # from UTC, unless that is 0
+
 
 class _Doubt(NamedTuple):
     check: str
@@ -37,14 +43,24 @@ def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
     header = reading.header_of(name) if reading.has(name) else ""  # none in a wide layout
     is_monthly = options.period == "months"
     # Around New Year, a forecast is made in another year than the one that it is for.
-    rows = rows.with_columns(_with_year(name, header, reading.has("year") and name == "week"))
+    has_years = reading.has("year") and name in ("week", "last_week")
+    rows = rows.with_columns(_with_year(name, header, has_years))
+    if reading.table.may_list_lines and header and _has_times(rows[name]):
+        reading.has_times, rows = True, rows.with_columns(_without_times(pl.col(name)))
     texts = rows[name].drop_nulls().unique(maintain_order=True).to_list()
     order, year = options.date_order, int(reading.first_week[:4])
     orders = [order] if order else week_text.possible_orders(texts, year)
+    if len(orders) > 1 and reading.table.lists_events:  # Its start and its end are written alike.
+        ends = [reading.header.places[end] for end in ("week", "last_week") if reading.has(end)]
+        both = pl.concat(reading.body[place].drop_nulls() for place in ends)
+        orders = week_text.possible_orders(both, year)
     doubt = _order_doubt(texts, orders) or _month_doubt(texts, name, header, reading)
     is_refused = doubt is not None and doubt.check == "dates_clear"
     sunday_starts_week = settings.sunday_starts_week
-    if sunday_starts_week is None and re.search("(?i)start|commenc|week of", header):
+    # The day on which an event starts says nothing of when weeks do.
+    is_of_weeks = not reading.table.lists_events or hint("week").occur_in(header)
+    names_start = is_of_weeks and re.search("(?i)start|commenc|week of", header)
+    if sunday_starts_week is None and names_start:
         sunday_starts_week = True
     zone = ZoneInfo(settings.timezone) if settings.timezone else dt.UTC
     periods: dict[str, str] = {}
@@ -83,6 +99,25 @@ def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
     if name == "week" and DAY in rows.columns and not is_monthly:
         return _by_day(typed)
     return typed if header else _report_headers_once(typed, reading)
+
+
+def _has_times(cells: pl.Series) -> bool:
+    """Midnight in UTC is one time of day in summer and another in winter, so it takes three."""
+    sample = cells.gather_every(len(cells) // _SAMPLE + 1)
+    times = sample.str.extract(_TIME_OF_DAY).fill_null(sample.str.extract(_EXCEL_MOMENT, 2))
+    return times.drop_nulls().n_unique() > 2
+
+
+def _without_times(cell: pl.Expr) -> pl.Expr:
+    """Each different text is read in Python, which would take minutes for a till's millions.
+
+    A time in UTC keeps its half hour, since that decides its day in the planner's time zone.
+    """
+    hour = rf"(?i)([t ]\d\d?):{{}}\d{_SECONDS}( ?(?:[ap]m ?)?(?:z|utc|gmt|[+-]00(?::?00)?))$"
+    for tens, middle in (("[0-2]", 15), ("[3-5]", 45)):
+        cell = cell.str.replace(hour.format(tens), f"${{1}}:{middle}${{2}}")
+    local = rf"(?i)(?:t|,? +)[0-2]?\d:[0-5]\d{_SECONDS} ?(?:[ap]m)? ?{_OFFSET}$"
+    return cell.str.replace(local, "").str.replace(_EXCEL_MOMENT, "$1")
 
 
 def _month_of(text: str, order: DateOrder, zone: dt.tzinfo) -> When:
