@@ -14,6 +14,7 @@ from tasks.inputs.layout.reading import Masters, Reading
 from tasks.inputs.layout.rows import lay_out
 from tasks.inputs.layout.unread import report_unit_in_title, report_unread_columns
 from tasks.inputs.meaning.steps import interpret
+from tasks.inputs.meaning.till_lines import by_week
 from tasks.inputs.meaning.totals import totals_of
 from tasks.inputs.readers.grid import ROW, Grid, TooLarge, untagged
 from tasks.inputs.schema import largest
@@ -86,7 +87,7 @@ def raw_table(grid: Grid, reading: Reading) -> pl.DataFrame:
     reading.given = {c.name: header.texts.get(header.places.get(c.name, "")) for c in given}
     reading.totals = totals_of(rows, aside, reading)
     reading.body = pl.DataFrame()  # It may be large, and is not needed again.
-    return rows.select(empty.columns)
+    return by_week(rows.select(empty.columns), reading)
 
 
 def _remember(rows: pl.DataFrame, aside: pl.DataFrame, table: Table, masters: Masters) -> None:

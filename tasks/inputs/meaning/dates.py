@@ -22,7 +22,7 @@ _MOST_DATES = 5_000
 def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
     """Past rows count too, since a wrong week may be what makes them past."""
     options, orders = reading.options, reading.date_orders
-    if not reading.has("week") or options.period == "months":
+    if not reading.has("week") or options.period == "months" or reading.has_times:
         return
     read = reading.header_of("week")
     is_named = "week" in options.columns  # Then the user has chosen among the usual headers.

@@ -5,7 +5,7 @@ import polars as pl
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning.left_out import with_reasons
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.marks import IS_PLANNED, PART, PERIOD
+from tasks.inputs.schema.marks import IS_PLANNED, LEFT_OUT, PART, PERIOD
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.values.cells import text_of
 
@@ -34,6 +34,25 @@ def accept_lines(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     return _without_uncoded(rows, reading).with_columns(pl.lit(None, pl.String).alias(PART))
 
 
+def by_week(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+    """One row for the sound lines of a product and week, so that millions need not be checked."""
+    table = reading.table
+    if not (table.may_list_lines and rows[PART].has_nulls()):
+        return rows
+    numbers = [column for column in table.columns if column.is_number]
+    has_no_fault = pl.all_horizontal(
+        pl.col("sku").is_in(list(reading.codes_of(table.subject))),
+        pl.col("week", "quantity").is_not_null(),
+        pl.col("^.*_fault$").is_null(),
+        *(pl.col(c.name).is_between(c.least, c.largest).fill_null(True) for c in numbers),
+    )
+    is_sound = rows.select((has_no_fault | ~IS_PLANNED).fill_null(False)).to_series()
+    key = [LEFT_OUT, *(c.name for c in table.columns if c.is_staged and c.name != "quantity")]
+    sums = rows.select(*key, "quantity").with_row_index().filter(is_sound)
+    sums = sums.group_by(key).agg(pl.min("index"), pl.sum("quantity").round(8)).sort("index")
+    return pl.concat([rows[sums["index"]].with_columns(sums["quantity"]), rows.filter(~is_sound)])
+
+
 def _has_several_sales_a_day(rows: pl.DataFrame, days: pl.Series) -> bool:
     if days.str.head(10).str.to_date("%F", strict=False).dt.weekday().n_unique() <= 1:
         return False  # Each date stands for its week.
@@ -60,13 +79,14 @@ def _report_copies(reading: Reading) -> None:
         ROW, sold=body.select(sold).hash_rows(), receipt=body.select(receipt).hash_rows()
     )
     lines = lines.with_columns(line=pl.struct("sold", "receipt").hash())
-    is_repeat = ~pl.struct("line", before=pl.col("line").shift()).hash().is_first_distinct()
-    stretches = lines.with_columns(stretch=(~is_repeat).cum_sum())
-    stretches = stretches.filter(is_repeat | is_repeat.shift(-1))
+    twins = lines.with_columns(before=pl.col("line").shift()).filter(pl.col("line").is_duplicated())
+    stretches = twins.with_columns(is_new=pl.struct("line", "before").hash().is_first_distinct())
+    stretches = stretches.with_columns(stretch=pl.col("is_new").cum_sum())
+    stretches = stretches.filter(~pl.col("is_new") | ~pl.col("is_new").shift(-1))
     copied = stretches.filter(pl.col("receipt").n_unique().over("stretch") >= _BEYOND_CHANCE)
     problem = "these repeat earlier rows in the same order, as if an export were pasted twice."
     reading.note("lines_pasted_once", copied, None, problem, "Remove them.")
     # Sorting leaves no stretch. Only a single article may well be sold in pairs.
-    if copied.is_empty() and lines["sold"].n_unique() > 1 and lines["line"].is_duplicated().all():
+    if copied.is_empty() and twins.height == lines.height and lines["sold"].n_unique() > 1:
         problem = "has every line more than once, and all are added up."
         reading.remark("lines_clear", problem, "Check that its export does not repeat them.")

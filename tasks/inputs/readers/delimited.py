@@ -1,7 +1,6 @@
 """CSV, TSV and other text with a separator between its cells."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -18,6 +17,9 @@ HEADER_SEARCH_ROWS = 100
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*(?=\n)', re.IGNORECASE)
 _START_LENGTH = 200_000
+_PLAIN = "^(?:[!-~](?:[ -~]*[!-~])?)?$"
+_JOINT = "\0"  # a character that is in no cell
+_CHUNK = 100_000
 
 HeaderScore = Callable[[tuple[str, ...]], int]
 
@@ -32,8 +34,9 @@ def read_delimited(data: bytes, options: TableSettings, header_score: HeaderScor
     cells = _cells(text.rstrip("\n") or " ", separator)
     # Most columns of a large file are plain throughout, which is quicker to see than to clean.
     texts = cells.select(pl.col(pl.String))
-    untidy = [text.name for text in texts if not text.str.contains("^[!-~]+$").all()]
+    untidy = [text.name for text in texts if not text.str.contains(_PLAIN).all()]
     cells = cells.with_columns(clean(pl.col(name)).alias(name) for name in untidy)
+    cells = cells.with_columns(pl.when(pl.col(pl.String) != "").then(pl.col(pl.String)))
     return Grid(cells.with_row_index(ROW, offset=1), separator == ",", notes)
 
 
@@ -56,12 +59,10 @@ def _cells(text: str, separator: str) -> pl.DataFrame:
     scan = pl.scan_csv(text.encode(), has_header=False, schema={"any": pl.String})
     height = scan.select(pl.len()).collect().item()
     check_size(height - 1, 1)
-    if '"' in text:  # The csv module finds the cells, and a character that is in none joins them.
-        records, separator = _records(text.replace("\0", "\x02"), separator), "\0"
-        lines = list(map(separator.join, records))
-    else:
-        lines = text.split("\n")
-    rows = pl.Series(FIELDS, lines).str
+    lines = pl.Series(FIELDS, [text]).str.split("\n")[0].alias(FIELDS)
+    if '"' in text:
+        lines, separator = _unquoted(lines, separator), _JOINT
+    rows = lines.str
     lengths = rows.count_matches(separator, literal=True).cast(pl.Int64) + 1
     width = max(lengths.unique())
     check_size(len(lines) - 1, width)
@@ -69,19 +70,36 @@ def _cells(text: str, separator: str) -> pl.DataFrame:
     return cells.struct.unnest().with_columns(lengths)
 
 
-def _records(text: str, separator: str) -> Iterator[list[str]]:
+def _unquoted(lines: pl.Series, separator: str) -> pl.Series:
+    """The rows, with _JOINT between their cells. The slow csv module reads only those it must."""
+    lines = lines.str.replace_all(_JOINT, "\x02", literal=True)
+    mark = rf"\x{{{ord(separator):x}}}"
+    cell = rf'(?: *"(?:[^"]|"")*" *|[^"{mark}]*)'
+    is_each_a_row = lines.str.contains(rf"^{cell}(?:{mark}{cell})*$").all()
+    places = (lines.str.contains('"', literal=True) | (not is_each_a_row)).arg_true()
+    records = map(_JOINT.join, _records(lines, places, separator))
+    chunks = iter(lambda: list(islice(records, _CHUNK)), [])
+    rows = pl.concat(pl.Series(FIELDS, chunk) for chunk in chunks)
+    if len(places) == len(lines):
+        return rows
+    return lines.str.replace_all(separator, _JOINT, literal=True).scatter(places, rows)
+
+
+def _records(lines: pl.Series, places: pl.Series, separator: str) -> Iterator[list[str]]:
     # A quotation mark left open would swallow the rows below it, so be strict if any cell may
     # run over several lines. Otherwise `"Best" honey` may pass.
-    runs_on = any(line.count('"') % 2 for line in text.split("\n"))
+    texts = lines.gather(places) + "\n"
+    runs_on = (texts.str.count_matches('"', literal=True) % 2 == 1).any()
     reader = csv.reader(
-        io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=runs_on
+        texts, delimiter=separator, skipinitialspace=separator != " ", strict=runs_on
     )
-    line = 1
+    done = 0
     try:
         for record in reader:
             yield record
-            line = reader.line_num + 1
+            done = reader.line_num
     except csv.Error:
+        line = places[done] + 1
         raise Unreadable(
             f'has a quotation mark (") in line {line} that is not closed where its cell ends, or '
             "a very long cell.",

@@ -20,13 +20,8 @@ from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.spellings import week_text
 from tasks.inputs.spellings.week_text import BARE_WEEK, When, read_month, read_week
 from tasks.inputs.values.cells import fault_of, looked_up, read_each
+from tasks.inputs.values.timestamps import has_times, without_times
 from tasks.settings.inputs import DateOrder
-
-_SAMPLE = 10_000
-_TIME_OF_DAY = r"(\d\d?:\d\d(?::\d\d)?)"
-_EXCEL_MOMENT = r"^(\d{5})\.(\d+)$"
-_SECONDS = r"(?::\d\d(?:[.,]\d+)?)?"
-_OFFSET = r"(?:[+-](?:0[1-9]|1\d)(?::?\d\d)?)?"  # from UTC, unless that is 0
 
 
 class _Doubt(NamedTuple):
@@ -45,8 +40,9 @@ def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
     # Around New Year, a forecast is made in another year than the one that it is for.
     has_years = reading.has("year") and name in ("week", "last_week")
     rows = rows.with_columns(_with_year(name, header, has_years))
-    if reading.table.may_list_lines and header and _has_times(rows[name]):
-        reading.has_times, rows = True, rows.with_columns(_without_times(pl.col(name)))
+    for dates in (name, DAY) if reading.table.may_list_lines and header else ():
+        if dates in rows.columns and has_times(rows[dates]):
+            reading.has_times, rows = True, rows.with_columns(without_times(rows[dates]))
     texts = rows[name].drop_nulls().unique(maintain_order=True).to_list()
     order, year = options.date_order, int(reading.first_week[:4])
     orders = [order] if order else week_text.possible_orders(texts, year)
@@ -99,25 +95,6 @@ def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
     if name == "week" and DAY in rows.columns and not is_monthly:
         return _by_day(typed)
     return typed if header else _report_headers_once(typed, reading)
-
-
-def _has_times(cells: pl.Series) -> bool:
-    """Midnight in UTC is one time of day in summer and another in winter, so it takes three."""
-    sample = cells.gather_every(len(cells) // _SAMPLE + 1)
-    times = sample.str.extract(_TIME_OF_DAY).fill_null(sample.str.extract(_EXCEL_MOMENT, 2))
-    return times.drop_nulls().n_unique() > 2
-
-
-def _without_times(cell: pl.Expr) -> pl.Expr:
-    """Each different text is read in Python, which would take minutes for a till's millions.
-
-    A time in UTC keeps its half hour, since that decides its day in the planner's time zone.
-    """
-    hour = rf"(?i)([t ]\d\d?):{{}}\d{_SECONDS}( ?(?:[ap]m ?)?(?:z|utc|gmt|[+-]00(?::?00)?))$"
-    for tens, middle in (("[0-2]", 15), ("[3-5]", 45)):
-        cell = cell.str.replace(hour.format(tens), f"${{1}}:{middle}${{2}}")
-    local = rf"(?i)(?:t|,? +)[0-2]?\d:[0-5]\d{_SECONDS} ?(?:[ap]m)? ?{_OFFSET}$"
-    return cell.str.replace(local, "").str.replace(_EXCEL_MOMENT, "$1")
 
 
 def _month_of(text: str, order: DateOrder, zone: dt.tzinfo) -> When:

@@ -49,11 +49,19 @@ def test_lines_add_up_as_tills_and_shops_export_them(given, form):
     assert sold(given, export(*form)) == SOLD
 
 
-def test_a_time_in_utc_falls_in_its_local_week(read):
-    times = "16T21:59:59Z", "16T22:00:01Z", "16 10:00 UTC"
-    text = "sku,date,qty\n" + "".join(f"B,2026-08-{time},1\n" for time in times)
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("2026-08-16T21:59:59Z", "2026-08-16T22:00:01+00:00", "2026-08-16 10:00 UTC"),
+        ("8/16/26 11:59 PM", "8/17/26 12:01 AM", "8/16/26 9:05 AM"),
+        ("1786917599000", "1786917601000", "1786874400000"),
+        ("46250.999", "46251.001", "46250.4"),
+    ],
+)
+def test_a_time_falls_in_its_local_week(read, times):
+    text = "sku,date,qty\n" + "".join(f"B,{time},1\n" for time in times)
     found = read(text, "sales_history", timezone="Europe/Amsterdam")
-    assert found["week"] == ["2026-W33", "2026-W34", "2026-W33"]
+    assert found["week", "quantity"] == [("2026-W33", 2), ("2026-W34", 1)]
 
 
 def test_without_a_quantity_a_row_is_one_jar(given):
@@ -83,10 +91,16 @@ def test_a_line_without_a_product_is_left_out(read):
     assert found.warnings["lines_clear"].startswith('row 7, column "StockCode": lines that name no')
 
 
+def test_a_faulty_line_is_named_among_the_others(given):
+    given.write(sales_history=export(*UCI, [*LINES, ("5", "B", "two", "2026-08-19", "15:00")]))
+    [fault] = given.faults()
+    assert fault.startswith('sales_history.csv, row 7, column "Quantity": "two" is not a number')
+
+
 def test_lines_with_only_a_date_add_up_with_a_warning(read):
     rows = "".join(f"B,2026-08-{day},{jars}\n" for day in (11, 12, 13) for jars in (1, 1, 3))
     found = read(f"sku,date,qty\n{rows}", "sales_history")
-    assert found["part"] == [None] * 9
+    assert found["week", "quantity"] == [("2026-W33", 15)]
     assert "added up as lines sold" in found.warnings["lines_clear"]
 
 
