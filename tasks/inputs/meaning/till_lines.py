@@ -8,6 +8,7 @@ from tasks.inputs.readers.grid import ROW
 from tasks.inputs.schema.marks import IS_PLANNED, LEFT_OUT, PART, PERIOD
 from tasks.inputs.schema.reasons import Reason
 from tasks.inputs.values.cells import text_of
+from tasks.inputs.values.timestamps import has_times
 
 # Two exports that overlap differ on one day at most, and two receipts may be alike by chance.
 _BEYOND_CHANCE = 3
@@ -20,7 +21,7 @@ def accept_lines(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     periods = rows[PERIOD].drop_nulls().unique()
     if periods.str.contains("W").any() and not reading.counts_rows:
         return rows
-    is_sure = reading.has_times or bool(reading.header.hinting("receipt"))
+    is_sure = reading.has_times or bool(_receipt_places(reading))
     remedy = "" if is_sure else "If that is right, export the receipt's number or its time too."
     if reading.counts_rows:
         check = "quantities_converted" if is_sure else "lines_clear"
@@ -53,6 +54,12 @@ def by_week(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     return pl.concat([rows[sums["index"]].with_columns(sums["quantity"]), rows.filter(~is_sound)])
 
 
+def _receipt_places(reading: Reading) -> list[str]:
+    """The further columns that tell one sale from the next. The time of the export does not."""
+    times = [place for place in reading.header.hinting("time") if has_times(reading.body[place])]
+    return reading.header.hinting("receipt") + times
+
+
 def _has_several_sales_a_day(rows: pl.DataFrame, days: pl.Series) -> bool:
     if days.str.head(10).str.to_date("%F", strict=False).dt.weekday().n_unique() <= 1:
         return False  # Each date stands for its week.
@@ -73,7 +80,7 @@ def _without_uncoded(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
 def _report_copies(reading: Reading) -> None:
     """A copy is a stretch that repeats earlier rows in their order, over several receipts."""
     header, body = reading.header, reading.body
-    receipt = sorted({header.places["week"], *header.hinting("receipt"), *reading.splitting})
+    receipt = sorted({header.places["week"], *_receipt_places(reading), *reading.splitting})
     sold = sorted(set(header.places.values()) - {*receipt})
     lines = body.select(
         ROW, sold=body.select(sold).hash_rows(), receipt=body.select(receipt).hash_rows()

@@ -28,6 +28,7 @@ def sold(given, text):
     "form",
     [
         UCI,
+        ("Date,Time,SKU,Qty", "{3},{4},{1},{2}"),
         ("unique_id,ds,y", "{1},{3}T{4}:07.250,{2}"),
         (
             "Name,Financial Status,Paid at,Created at,Lineitem quantity,Lineitem name,"
@@ -120,6 +121,6 @@ def test_an_export_that_was_pasted_twice_is_caught(read):
     ],
 )
 def test_so_is_a_table_by_week_or_day(given, weeks):
-    rows = "".join(f"B,{week},5\n" for week in weeks)
-    faults = given.write(sales_history=f"sku,week,quantity\n{rows}{rows}").faults()
+    rows = "".join(f"B,{week},5,{exported}\n" for exported in ("8:00", "9:00") for week in weeks)
+    faults = given.write(sales_history=f"sku,week,quantity,time\n{rows}").faults()
     assert ["is given more than once" in fault for fault in faults] == [True] * 3
