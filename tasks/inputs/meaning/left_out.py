@@ -91,6 +91,8 @@ def _history_reasons(rows: pl.DataFrame, reading: Reading) -> list[pl.Expr]:
         reasons.append(Reason.HINDSIGHT.where(pl.col("week") < recorded))
         if rows[SNAPSHOT].n_unique() > rows["made_in"].n_unique():
             reasons.append(Reason.SUPERSEDED.where(_is_superseded()))
+    if reading.table.flow is Flow.OVERRIDES:  # These are typed, so an unknown code may be a slip.
+        return reasons
     # A code that may be misspelt stays, so that the check of codes warns of it: one that still
     # sells, or that is like a known one.
     is_over = recorded.max().over("sku") < add_weeks(reading.first_week, -_RECENT_WEEKS)

@@ -23,7 +23,12 @@ def test_rows_of_sales_corrections_can_be_pasted(given):
     text = """run_id,sku,week,week_start,sold,counted,reason
         r1,B,2026-W34,2026-08-17,600,600,closed
         r1,B,2026-W35,2026-08-24,900,30,cancelled
+        r1,TYPO,2026-W20,2026-05-11,900,30,one_off
     """
     given.write(sales_history="sku,week,quantity\nB,2026-W34,600\n", sales_overrides=text)
-    assert_lines(given.warnings(), 'sales_overrides.csv, row 3, column "week": "2026-W35" has no')
+    assert_lines(
+        given.warnings(),
+        'sales_overrides.csv, row 4, column "sku": "TYPO" is not in products.',
+        'sales_overrides.csv, row 3, column "week": "2026-W35" has no',
+    )
     assert given.query("from staging.sales_overrides") == [("B", "2026-W34", 600)]
