@@ -20,6 +20,7 @@ from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.spellings import week_text
 from tasks.inputs.spellings.week_text import BARE_WEEK, When, read_month, read_week
 from tasks.inputs.values.cells import fault_of, looked_up, read_each
+from tasks.inputs.values.timestamps import has_times, without_times
 from tasks.settings.inputs import DateOrder
 
 
@@ -37,14 +38,25 @@ def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
     header = reading.header_of(name) if reading.has(name) else ""  # none in a wide layout
     is_monthly = options.period == "months"
     # Around New Year, a forecast is made in another year than the one that it is for.
-    rows = rows.with_columns(_with_year(name, header, reading.has("year") and name == "week"))
+    has_years = reading.has("year") and name in ("week", "last_week")
+    rows = rows.with_columns(_with_year(name, header, has_years))
+    for dates in (name, DAY) if reading.table.may_list_lines and header else ():
+        if dates in rows.columns and has_times(rows[dates]):
+            reading.has_times, rows = True, rows.with_columns(without_times(rows[dates]))
     texts = rows[name].drop_nulls().unique(maintain_order=True).to_list()
     order, year = options.date_order, int(reading.first_week[:4])
     orders = [order] if order else week_text.possible_orders(texts, year)
+    if len(orders) > 1 and reading.table.lists_events:  # Its start and its end are written alike.
+        ends = [reading.header.places[end] for end in ("week", "last_week") if reading.has(end)]
+        both = pl.concat(reading.body[place].drop_nulls() for place in ends)
+        orders = week_text.possible_orders(both, year)
     doubt = _order_doubt(texts, orders) or _month_doubt(texts, name, header, reading)
     is_refused = doubt is not None and doubt.check == "dates_clear"
     sunday_starts_week = settings.sunday_starts_week
-    if sunday_starts_week is None and re.search("(?i)start|commenc|week of", header):
+    # The day on which an event starts says nothing of when weeks do.
+    is_of_weeks = not reading.table.lists_events or hint("week").occur_in(header)
+    names_start = is_of_weeks and re.search("(?i)start|commenc|week of", header)
+    if sunday_starts_week is None and names_start:
         sunday_starts_week = True
     zone = ZoneInfo(settings.timezone) if settings.timezone else dt.UTC
     periods: dict[str, str] = {}
