@@ -18,7 +18,8 @@ def write_example(
 ) -> None:
     """With `pin_week` the settings name the first week; without, a run takes the current one.
 
-    Without `history` there are no past sales or forecasts, and so no service level.
+    Without `history` the forecast is all that is known of demand: there are no past sales, events,
+    orders, overrides or successor, and no settings for them.
     """
     folder.mkdir(parents=True, exist_ok=True)
     for name, rows in invent_tables(first_week, products, history=history).items():
@@ -29,6 +30,6 @@ def write_example(
     settings = _SETTINGS.read_text(encoding="utf-8").format(
         first_week=f'{"" if pin_week else "# "}first_week = "{first_week}"',
         max_stock=room_for_stock(first_week, products),
-        service_level=f"{'' if history else '# '}service_level = 0.99",
+        with_history="" if history else "# ",
     )
     (folder / "fillplan.toml").write_text(settings, encoding="utf-8")

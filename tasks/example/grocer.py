@@ -4,6 +4,7 @@ import math
 
 from tasks.common.weeks import add_weeks, monday_of
 from tasks.example.catalogue import CATALOGUE, CRATE, Product, Rows, invent_products
+from tasks.example.foreknowledge import add_foreknowledge
 from tasks.example.history import history_tables
 from tasks.example.packaging import packaging_tables
 
@@ -19,14 +20,15 @@ _OLD_BATCH_WEEKS = (3, 5, 8, 4, 6)
 
 def invent_tables(first_week: str, count: int, *, history: bool = True) -> dict[str, Rows]:
     weeks = [add_weeks(first_week, index) for index in range(FORECAST_WEEKS)]
-    products = invent_products(weeks, count)
+    successor = history and count > 1  # is one of the count
+    products = invent_products(weeks, count - successor)
     sites = _sites(products)
     by_urgency = sorted(products, key=lambda product: product.cover)
     orders = _firm_orders(by_urgency, weeks)
     # A few products wait for their bulk, so that the plan has something to explain.
     late = {product.sku for product in by_urgency[len(orders) :][: count // 130]}
     bulk_from = weeks[5 if weeks[6].endswith("W52") else 6]
-    return {
+    tables = {
         "products": [_product_row(p, bulk_from if p.sku in late else "") for p in products],
         "forecast": [
             {"sku": product.sku, "week": week, "quantity": jars}
@@ -38,8 +40,11 @@ def invent_tables(first_week: str, count: int, *, history: bool = True) -> dict[
         "calendar": _calendar(sites, weeks),
         "firm_orders": orders,
         **packaging_tables(products, orders, weeks),
-        **(history_tables(products, first_week) if history else {}),
     }
+    if history:
+        tables |= history_tables(products, first_week)
+        add_foreknowledge(tables, products, weeks, successor=successor)
+    return tables
 
 
 def room_for_stock(first_week: str, count: int) -> int:
