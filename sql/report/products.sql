@@ -13,7 +13,9 @@ with by_week as (
     group by sku
 )
 
-select name, category, allergens, min_lot, max_lot, lot_multiple, max_cover_weeks, available_from, by_week.*
+select
+    name, category, allergens, min_lot, max_lot, lot_multiple, max_cover_weeks, available_from,
+    first_sale_week, last_sale_week, replaces, by_week.*
 from products join by_week using (sku)
 where run_id = $run
 order by sku

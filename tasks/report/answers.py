@@ -2,20 +2,21 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tasks.common.gaps import steady_gap
 from tasks.report import plant
 from tasks.report.hindsight import last_week
 from tasks.report.published import PublishedPlan
 from tasks.report.rerun import rerun
-from tasks.report.service import at_risk, expected_service
+from tasks.report.service import at_risk, expected_service, left_out
 from tasks.report.words import (
     REASONS,
     Tone,
     changes_in_brief,
     count,
     in_hours,
+    joined,
     reasons_in_brief,
     share_met,
     week_ranges,
@@ -52,7 +53,31 @@ def answers(plan: PublishedPlan) -> dict[str, Answer]:
     }
     for rule in plan.rules:
         found[rule.name] = Answer(rule.question, *plant.answer(plan, rule))
-    return {name: answer for name, answer in found.items() if answer}
+    given = {name: answer for name, answer in found.items() if answer}
+    return given | _qualified(plan, given) if plan.unforecast else given
+
+
+def _qualified(plan: PublishedPlan, given: dict[str, Answer]) -> dict[str, Answer]:
+    """No answer that rests on demand is good while some sales are no part of it."""
+    names = joined([product["name"] for product in plan.unforecast], most=2)
+    jars = count(math.ceil(sum(product["weekly_sales"] for product in plan.unforecast)))
+    caveats = {
+        "quality": f"Nothing is planned for sales of about {jars} a week, of {names}.",
+        "risk": f"That is only a rough guess for {left_out(plan)}.",
+        "shortages": f"That leaves out {left_out(plan)}.",
+        "hours": f"That leaves out {left_out(plan)}.",
+    }
+    without = f"; no forecast for {count(len(plan.unforecast), 'product')}"
+    return {
+        name: replace(
+            answer,
+            tone="watch" if answer.tone == "good" else answer.tone,
+            headline=answer.headline + (without if name == "quality" else ""),
+            detail=f"{caveats[name]} {answer.detail}",
+        )
+        for name, answer in given.items()
+        if name in caveats
+    }
 
 
 def _quality(plan: PublishedPlan) -> tuple[Tone, str, str]:
@@ -104,6 +129,8 @@ def _shortages(plan: PublishedPlan) -> tuple[Tone, str, str]:
         other = "other product" if out else "product"
         causes.append(f"{count(len(thin), other)} will dip below the buffer.")
     headline = "No product runs out"
+    if plan.unforecast:
+        headline = "No product with a forecast runs out"
     if out:
         headline = f"{count(len(out), 'product')} will run out, losing {count(lost.total(), 'jar')}"
     if lacking:

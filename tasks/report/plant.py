@@ -34,13 +34,18 @@ def answer(plan: PublishedPlan, rule: Rule) -> tuple[Tone, str, str]:
     if rule.name in _OWN_ANSWERS:
         return _OWN_ANSWERS[rule.name](plan)
     first, *others = rule.figures
-    detail = [f"{one.label}: {plan.figures[one.name]:,.{one.decimals}f}." for one in others]
-    spells = [(s["first_week"], s["last_week"]) for s in plan.spells if s["kind"] == rule.kind]
-    weeks = [at for at, week in enumerate(plan.labels) if any(a <= week <= b for a, b in spells)]
-    if not weeks:
-        return "good", "Yes, in every week", " ".join(detail)
+    detail = [
+        f"{one.label}: {value:,.{one.decimals}f}."
+        for one in others
+        if (value := round(plan.figures[one.name], one.decimals))
+    ]
+    found = [row for row in plan.exceptions if row["kind"] == rule.kind]
+    if not found:
+        return "good", "Yes", " ".join(detail)
+    weeks = sorted({plan.labels.index(row["week"]) for row in found})
+    tone: Tone = "neutral" if all(row["severity"] == "info" for row in found) else "watch"
     headline = rule.headline.format(count(round(plan.figures[first.name]), first.unit))
-    return "watch", headline, " ".join([f"In {week_ranges(plan.labels, weeks, most=2)}.", *detail])
+    return tone, headline, " ".join([f"In {week_ranges(plan.labels, weeks, most=2)}.", *detail])
 
 
 def _extra_hours(plan: PublishedPlan) -> tuple[Tone, str, str]:

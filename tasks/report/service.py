@@ -14,14 +14,22 @@ _ONLY_IF = "These figures hold only if the forecast does."
 def basis(plan: PublishedPlan) -> str:
     """What a reader must know of the forecast before trusting the figures, if anything."""
     parts = []
-    if any(product["is_own"] for product in plan.forecasts):
-        parts.append("The forecast is fillplan's own, made from past sales.")
+    if own := sum(product["is_own"] for product in plan.forecasts):
+        some = f" of {own:,} of the products" if own < len(plan.forecasts) else ""
+        parts.append(f"The forecast{some} is fillplan's own, made from past sales.")
     if not plan.knows_risk:
         supply = "Give a sales_history table to see the service to expect and the products at risk."
         if plan.buffers:
             supply = "The sales_history is too short to learn the risk from: give more weeks of it."
         parts += [_ONLY_IF, supply]
     return " ".join(parts)
+
+
+def left_out(plan: PublishedPlan) -> str:
+    """The products that sell without a forecast, for a figure that does not count them to name."""
+    if not (some := len(plan.unforecast)):
+        return ""
+    return f"{count(some, 'product')} that {'sells' if some == 1 else 'sell'} without a forecast"
 
 
 def aim(plan: PublishedPlan) -> str:

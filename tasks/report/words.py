@@ -35,6 +35,13 @@ CHANGE_REASONS = {
     "other_jobs": "The week's other jobs changed",
     "replanned": "No reason of its own",
 }
+CORRECTIONS = {
+    "one_off": "A one-off, far from the weeks around it",
+    "credited": "A credit, or the sale that it took back",
+    "closed": "Taken as closed: most products sold little",
+    "extra_order": "A known extra order is taken off",
+    "override": "Your figure in sales_overrides",
+}
 KINDS = {
     "stock_out": "Stock-out",
     "thin_buffer": "Thin buffer",

@@ -10,6 +10,8 @@ from tasks.common.gaps import steady_gap
 from tasks.store.database import rows
 from tasks.store.folder import OutputFolder
 
+_UNFORECAST = "forecast_covers_sales"  # the check that finds products that sell without one
+
 
 def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summary:
     query = """
@@ -58,6 +60,8 @@ def headlines(summary: Summary) -> dict[str, str]:
         out_of_stocks += ", if demand is as forecast"
         met = f"{summary.expected_fill_rate:.1%} of demand met, given past forecast errors"
         expected = {"Expected service": met}
+    if _UNFORECAST in summary.warnings:
+        out_of_stocks += "; but products that sell without a forecast are not counted"
     return {
         "Money": f"{summary.money:,.0f} over the horizon",
         "Penalties": penalties,

@@ -16,6 +16,7 @@ _TEMPLATE = Path(__file__).with_name("report.html")
 _AS_THEY_ARE = (
     *("products", "sites", "jobs", "spells", "changes", "rerun_changes", "forecasts"),
     *("past_weeks", "past_products", "components", "orders", "requests", "expiring", "sales"),
+    *("demand_parts", "unforecast"),
 )
 
 
@@ -33,6 +34,7 @@ def write(plan: PublishedPlan, path: Path) -> None:
         answers=answers(plan),
         to_ask=plant.to_ask_now(plan),
         basis=service.basis(plan),
+        left_out=service.left_out(plan),
         choices=choices,
         better_forecast=better_forecast(plan.past_weeks),
         last_day=plan.weeks[-1]["week_start"] + dt.timedelta(days=6),
@@ -41,18 +43,27 @@ def write(plan: PublishedPlan, path: Path) -> None:
 
 
 def _data(plan: PublishedPlan, choices: list[Row]) -> dict[str, object]:
+    weeks_sold = len(plan.sales[0]["sold"]) if plan.sales else 0
+    past = [add_weeks(plan.run["first_week"], at) for at in range(-weeks_sold, 0)]
+    shown = {*past, *plan.labels}
     tables = {name: getattr(plan, name) for name in _AS_THEY_ARE} | {
         "weeks": [week | {"week_start": week["week_start"].isoformat()} for week in plan.weeks],
         "buffers": [{"sku": row["sku"], "reason": row["reason"]} for row in plan.buffers],
         "risks": [_rounded_risk(risk) for risk in plan.risks],
         "choices": choices,
+        "events": [event for event in plan.events if event["week"] in shown],
+        "corrections": [
+            {column: value for column, value in row.items() if column != "name"}
+            for row in plan.corrections
+            if row["week"] in shown
+        ],
     }
-    weeks_sold = len(plan.sales[0]["sold"]) if plan.sales else 0
     return {
         "tables": {name: _compact(rows) for name, rows in tables.items()},
-        "sales_weeks": [add_weeks(plan.run["first_week"], at) for at in range(-weeks_sold, 0)],
+        "sales_weeks": past,
         "kinds": words.KINDS,
         "reasons": words.REASONS,
+        "corrections": words.CORRECTIONS,
         "change_reasons": words.CHANGE_REASONS,
     }
 

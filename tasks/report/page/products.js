@@ -13,6 +13,10 @@ function showProduct(product) {
   byId("product-title").textContent =
     product.name === product.sku ? product.sku : `${product.name} (${product.sku})`;
   byId("product-facts").textContent = productFacts(product).join(" · ");
+  byId("product-life").replaceChildren(...lifeOf(product));
+  showEvents(product);
+  showBuildUp(product);
+  showCorrections(product);
   const lost = bars(
     "Lost",
     product.lost_sales.map((jars) => -jars),
@@ -104,21 +108,24 @@ function sparkline(product) {
     product.buffer = product.buffer_target.at(firstFree);
     product.risk = Math.max(...(FORECASTS.get(product.sku)?.risk_percent ?? [0]));
     product.lost = total(product.lost_sales);
-    product.sells = total(product.demand) / WEEKS.length;
+    product.unforecast = UNFORECAST.get(product.sku)?.weekly_sales ?? 0;
+    product.sells = product.unforecast || total(product.demand) / WEEKS.length;
     product.thin = total(
       product.buffer_target.map((buffer, at) => Math.max(0, buffer - product.closing_stock[at])),
     );
   }
   const orders = {
-    trouble: (a, b) => b.lost - a.lost || b.thin - a.thin || b.sells - a.sells,
+    trouble: (a, b) =>
+      b.unforecast - a.unforecast || b.lost - a.lost || b.thin - a.thin || b.sells - a.sells,
     risk: (a, b) => b.risk - a.risk || b.sells - a.sells,
     demand: (a, b) => b.sells - a.sells,
     code: () => 0,
   };
   const code = (product) =>
     product.name !== product.sku && element("span", { className: "code" }, `${product.sku} `);
+  const tag = (product) => product.unforecast > 0 && noForecastTag();
   const columns = [
-    ["Product", (product) => [code(product), link(product.name)], NAME],
+    ["Product", (product) => [code(product), link(product.name), " ", tag(product)], NAME],
     ["Stock", sparkline, "curve"],
     ["Sells a week", (product) => number(product.sells), NUMBER],
     ["Buffer", (product) => number(product.buffer), NUMBER],

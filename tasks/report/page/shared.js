@@ -7,7 +7,9 @@ const PLAN = Object.fromEntries(
   ]),
 );
 const WEEKS = PLAN.weeks.map((week) => week.week);
-const PRODUCTS = new Map(PLAN.products.map((product) => [product.sku, product]));
+const bySku = (rows) => new Map(rows.map((row) => [row.sku, row]));
+const PRODUCTS = bySku(PLAN.products);
+const UNFORECAST = bySku(PLAN.unforecast);
 
 const byId = (id) => document.getElementById(id);
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
@@ -78,10 +80,10 @@ const DOTTED = {
 const DASHED = { lineStyle: { type: "dashed", width: 1.5 } };
 const LIMIT = { step: "middle", lineStyle: { width: 1.5 } };
 
-/** A chart with the weeks along it and the frozen ones shaded. */
-function weekChart(id, series, { legend = {}, yAxis = {}, grid = {}, ...more } = {}) {
-  const frozen = PLAN.weeks.map((week) => (week.phase === "frozen" ? 1 : null));
-  const shade = bars("Frozen", frozen, "#eceff3", {
+/** A colour behind some weeks. It needs `shadeAxis` and `SHADE_SCALE` as a chart's second axes. */
+function shade(name, isShaded, colour) {
+  const heights = isShaded.map((is) => (is ? 1 : null));
+  return bars(name, heights, colour, {
     xAxisIndex: 1,
     yAxisIndex: 1,
     barWidth: "100%",
@@ -90,6 +92,13 @@ function weekChart(id, series, { legend = {}, yAxis = {}, grid = {}, ...more } =
     z: 0,
     tooltip: { show: false },
   });
+}
+const shadeAxis = (weeks) => ({ data: weeks, show: false, axisPointer: { show: false } });
+const SHADE_SCALE = { show: false, min: 0, max: 1 };
+
+/** A chart with the weeks along it and the frozen ones shaded. */
+function weekChart(id, series, { legend = {}, yAxis = {}, grid = {}, ...more } = {}) {
+  const frozen = PLAN.weeks.map((week) => week.phase === "frozen");
   // The legend would draw a dot on every line.
   const entry = ({ name, type, showSymbol }) => ({
     name,
@@ -99,15 +108,9 @@ function weekChart(id, series, { legend = {}, yAxis = {}, grid = {}, ...more } =
   return chart(id, {
     legend: { data: names, show: names.length > 1, type: "scroll", ...legend },
     grid: { top: names.length > 1 ? 30 : 12, ...grid },
-    xAxis: [
-      { data: WEEKS, axisLabel: { formatter: shortWeek } },
-      { data: WEEKS, show: false, axisPointer: { show: false } },
-    ],
-    yAxis: [
-      { splitNumber: 4, ...yAxis },
-      { show: false, min: 0, max: 1 },
-    ],
-    series: [...series, shade],
+    xAxis: [{ data: WEEKS, axisLabel: { formatter: shortWeek } }, shadeAxis(WEEKS)],
+    yAxis: [{ splitNumber: 4, ...yAxis }, SHADE_SCALE],
+    series: [...series, shade("Frozen", frozen, "#eceff3")],
     ...more,
   });
 }

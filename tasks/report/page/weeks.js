@@ -59,6 +59,7 @@
       { yAxis: { minInterval: 1 } },
     );
   } else {
-    noChart("out-chart", "No product runs out or closes below its buffer.");
+    const which = UNFORECAST.size ? "product with a forecast" : "product";
+    noChart("out-chart", `No ${which} runs out or closes below its buffer.`);
   }
 }

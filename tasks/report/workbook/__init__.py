@@ -18,6 +18,7 @@ def write(plan: PublishedPlan, path: Path) -> None:
         lists.write_capacity(book, plan)
         lists.write_fills(book, plan)
         lists.write_past(book, plan)
+        lists.write_corrections(book, plan)
         lists.write_purchases(book, plan)
         grids.write_component_stock(book, plan)
         work_lists.write(book, plan)

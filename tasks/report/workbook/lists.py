@@ -90,6 +90,12 @@ def write_past(book: Book, plan: PublishedPlan) -> None:
         _table(book, "Last week", plan.past_products, f"week sku name {keys}")
 
 
+def write_corrections(book: Book, plan: PublishedPlan) -> None:
+    """Its first three columns are in the order of sales_overrides, to be pasted there."""
+    if rows := [row for row in plan.corrections if not row["is_repeat"]]:
+        _table(book, "Corrected weeks", rows, "sku week sold counted reason name")
+
+
 def write_purchases(book: Book, plan: PublishedPlan) -> None:
     if plan.components:
         keys = "week component name quantity arrival_week cost"

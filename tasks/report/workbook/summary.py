@@ -5,7 +5,7 @@ from tasks.report.answers import answers
 from tasks.report.hindsight import better_forecast
 from tasks.report.plant import to_ask_now
 from tasks.report.published import PublishedPlan
-from tasks.report.service import basis
+from tasks.report.service import basis, left_out
 from tasks.report.workbook.book import Book, Cell
 
 _FIGURES = (
@@ -32,6 +32,8 @@ _SHEETS = {
     "site or quantity; 0 cancels it. To add one, add a row. Leave the other rows as they are, and "
     "save this workbook as firm_orders.xlsx in the input folder, in place of any other "
     "firm_orders: the orders given so far are pinned already.",
+    "Corrected weeks": "Past weeks that the forecast does not take as they were sold. To overrule "
+    "one, paste its first three cells into sales_overrides, under sku, week and quantity.",
     "Work ...": "A site's jobs in running order, a page to a week.",
 }
 
@@ -42,13 +44,16 @@ def write(book: Book, plan: PublishedPlan) -> None:
     sheet.write(0, 0, plan.title, "title")
     forecast = basis(plan), better_forecast(plan.past_weeks)
     figures = plan.run | {"steady_gap": steady_gap(plan.run)}
+    without = left_out(plan)
+    sheets = [name for name in _SHEETS if name != "Corrected weeks" or plan.corrections]
     blocks: list[list[tuple[str, Cell, str]]] = [
         [("Warning", alert, "prose warning") for alert in plan.alerts],
         [("This week", request, "prose input") for request in [to_ask_now(plan)] if request],
         [("The forecast", text, "prose") for text in forecast if text],
         [(it.question, f"{it.headline}. {it.detail}", "prose") for it in answers(plan).values()],
-        [(label, figures[column], f"{style} left") for label, column, style in _FIGURES],
-        [(f"Sheet {name}", text, "prose") for name, text in _SHEETS.items()],
+        [('Left out of "if as forecast"', without or None, "prose warning")]
+        + [(label, figures[column], f"{style} left") for label, column, style in _FIGURES],
+        [(f"Sheet {name}", _SHEETS[name], "prose") for name in sheets],
         [
             (f"Data {check['severity']}", finding, "prose")
             for check in plan.checks

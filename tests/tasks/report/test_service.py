@@ -16,7 +16,7 @@ from tasks.report.words import expected_share
 from tests.support.browser import opened
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import plan, write_small_grocer
-from tests.tasks.report.reading import chart_texts, rows
+from tests.tasks.report.reading import chart_texts, rows, tooltip
 
 SKU, SITE = "=<u>nuts</u>", "<s>North</s>"
 REMEDY = f"Add a firm order for 100 jars in 2026-W52: {SITE} has the hours."
@@ -28,6 +28,7 @@ ROUND_FIGURES = f"""
     update inventory_projection set stockout_probability = if(sku = '870', 0.3, 0.07);
     update demand_forecast set interval_low = 70, interval_high = 135;
     update kpi_run set average_inventory_value = 1200;
+    delete from sales_corrections;
     delete from service_tradeoff;
     insert into service_tradeoff select run_id, levels.* from runs, (values
         (null, 0.99, 50, 1200), (0.9, 0.96, 0, 1000), (0.95, 0.96, 0, 1000), (0.99, 0.99, 50, 1200),
@@ -75,16 +76,6 @@ def too_short(tmp_path_factory, solver):
 def page(browser, learnt):
     with opened(browser, learnt / "report.html", 1366, 768) as shown:
         yield shown
-
-
-def tooltip(page, week):
-    return page.evaluate(
-        """(week) => {
-            const { xAxis, tooltip } = echarts.getInstanceByDom(byId("sales-chart")).getOption();
-            return tooltip[0].formatter([{ dataIndex: xAxis[0].data.indexOf(week) }]).textContent;
-        }""",
-        week,
-    ).split("\n")[1:]
 
 
 def summary(folder):
