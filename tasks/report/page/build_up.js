@@ -36,8 +36,8 @@ function showEvents(product) {
   ];
   const told = [...groupBy(events, "name")].map(([name, group]) => {
     const weeks = group.map((one) => one.week);
-    const when = weeks.length > 3 ? `${weeks.length} weeks up to ${weeks.at(-1)}` : weeks.join(", ");
-    return `${name} (${when})`;
+    const inBrief = `${weeks.length} weeks up to ${weeks.at(-1)}`;
+    return `${name} (${weeks.length > 3 ? inBrief : weeks.join(", ")})`;
   });
   const more = told.length > 5 ? `, and ${told.length - 5} earlier` : "";
   const text = told.length ? `Events: ${told.slice(-5).join("; ")}${more}.` : "";

@@ -24,7 +24,8 @@ if (byId("correction-list")) {
   const rows = PLAN.corrections.filter((row) => !row.is_repeat);
   const isClosed = (row) => row.reason === "closed";
   const asOne = (group) => {
-    const sums = ["sold", "counted", "weight"].map((of) => [of, total(group.map((row) => row[of]))]);
+    const sum = (column) => [column, total(group.map((row) => row[column]))];
+    const sums = ["sold", "counted", "weight"].map(sum);
     return { ...group[0], products: group.length, ...Object.fromEntries(sums) };
   };
   const closed = [...groupBy(rows.filter(isClosed), "week").values()].map(asOne);

@@ -60,10 +60,10 @@ function comingWeeks(product, forecast) {
 
 const jarsIn = (week) => week.all ?? week.demand ?? 0;
 
-/** Where to cut off a corrected week or an order that would flatten the other weeks, if any does. */
+/** Where to cut off a corrected week or an order that would flatten the others, if any does. */
 function ceilingOf(past, coming) {
   const usual = Math.max(
-    ...past.map((one) => one.counted ?? jarsIn(one)),
+    ...past.filter((one) => one.counted == null).map(jarsIn),
     ...coming.map((one) => (one.high ?? one.demand) - one.orders),
   );
   const isFlat = usual > 0 && [...past, ...coming].some((one) => jarsIn(one) > 2 * usual);
