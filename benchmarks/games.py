@@ -19,7 +19,7 @@ from models.core.demand import in_whole_jars, with_forecast
 from models.core.problem import FirmOrder
 from models.core.stock import replay
 from models.demand.buffers import size_buffers
-from models.demand.foreknowledge import Foreknowledge
+from models.demand.foreknowledge import NOTICE_WEEKS, Foreknowledge
 from models.demand.history import History
 from models.demand.learning import add_forecast
 from models.demand.risk import assess
@@ -34,7 +34,6 @@ GAMES = {
     "promotions": (markets.promotions, [56, 69]),
     "blind": (markets.unannounced_promotions, [56, 69]),
 }
-NOTICE_WEEKS = 6  # of an event
 HISTORY_WEEKS, PAST_FORECASTS, FORECAST_WEEKS, NEAR_WEEKS = 156, 52, 44, 3
 
 

@@ -66,9 +66,10 @@ def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
         file.writelines(
             f"{sku},{FIRST_WEEK},{sales[sku]},{sales[sku] < jars}\n" for sku, jars, _ in projected
         )
+    given = set(pl.read_csv(scratch / "forecast.csv", infer_schema=False)["sku"])
     with (scratch / "forecast.csv").open("a") as file:
         later = add_weeks(FIRST_WEEK, FORECAST_WEEKS)
-        file.writelines(f"{sku},{later},{sold}\n" for sku, _, sold in projected)
+        file.writelines(f"{sku},{later},{sold}\n" for sku, _, sold in projected if sku in given)
     fillplan.run(scratch, folder.root, week=add_weeks(FIRST_WEEK, 1), direct=True)
 
 

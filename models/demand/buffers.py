@@ -19,7 +19,7 @@ MOST_WEEKS = 13  # a buffer is at most the demand of so many coming weeks
 _LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.999)  # for which the trade-off is shown
 _PRICES = np.geomspace(0.1, 1e5, 35)  # tried for a lost sale, times the mean holding cost
 _NEAR_WEEKS = 8  # after the frozen ones, which get a price of their own
-_EV = 2
+_PEAKS = 3  # and so many times the jars that events and spikes add, unless those would not keep
 _SAMPLES = 4  # weeks that stand for the near ones, and as many for the rest
 _REACHABLE = 1.05  # no level asks for fewer lost sales than this times the fewest possible
 
@@ -87,7 +87,8 @@ def weeks_at_most(product: Product) -> int:
 
 def _caps(problem: Problem, errors: Errors) -> Floats:
     demand = [p.unordered_ahead(problem.weeks, weeks_at_most(p)) for p in problem.products]
-    return (np.array(demand, dtype=float) + _EV * errors.lifted) * errors.is_listed
+    keeps = np.array([[weeks_at_most(product) == MOST_WEEKS] for product in problem.products])
+    return (demand + (_PEAKS * errors.peak * keeps).round()) * errors.is_listed
 
 
 def _fill_rate(lost: Floats, demand: Floats) -> Floats:

@@ -54,8 +54,10 @@ def compose(
     # A forecast goes on past its product's end, for the successor.
     given = np.array([replace(p, last_sale_week=None).demand(len(weeks)) for p in products], float)
     has_rows = np.array([[bool(product.forecast)] for product in products])
-    is_given = has_rows | handed_on(given).any(axis=1, keepdims=True)
-    base = np.where(is_given, handed_on(np.where(has_rows, given, own)), handed_on(own))
+    given, own = handed_on(given), handed_on(own)
+    is_given = has_rows | given.any(axis=1, keepdims=True)
+    # A successor that was given no forecast has ours until it takes one over.
+    base = np.where(has_rows | np.logical_or.accumulate(given > 0, axis=1), given, own)
     # Whoever made a given forecast knew of the events, unless they state a factor.
     expected, stated = lifts.expected[:, -len(weeks) :], lifts.stated[:, -len(weeks) :]
     lift = np.where(is_given, stated, expected)
@@ -75,7 +77,7 @@ def compose(
         override=forecast - lifted,
         orders=(orders - forecast).clip(0) + extra,
         ordered=orders + extra,
-        own=handed_on(own) * expected,
+        own=own * expected,
         is_overridden=is_overridden,
         is_given=is_given[:, 0],
     )

@@ -10,8 +10,8 @@ from models.demand.foreknowledge import Foreknowledge, as_grid
 from models.demand.history import History
 from models.demand.medians import common_part, from_log_ratio, log_ratio, quantile, running_median
 
-_LOW = 1
 _WINDOW = 9  # weeks in the median that a week is set against, so a one-off lasts four at most
+_DELAYS = np.array([0, 1, -1, 2])  # weeks after its own, in which an order is looked for
 _CREDIT_WEEKS = 8  # a credit is for a sale of so many weeks before it, at most
 _TAIL = 0.05  # a product's usual range leaves out this share of its weeks on each side
 _FAR = 2.5  # a one-off is so many times as far out as that range reaches, on a log scale,
@@ -47,14 +47,19 @@ def take_off_what_is_known(history: History, known: Foreknowledge) -> tuple[Hist
     if orders.any() or (sold < 0).any():
         is_plain = replace(history, sales=counted).on_sale & (orders == 0) & (sold >= 0)
         usual = running_median(counted, is_plain, _WINDOW)
-        # An order may have been cancelled, or delivered in part: only an excess is taken off.
-        counted -= np.minimum(orders, (counted - usual).clip(0))
-        reasons[counted < sold] = Reason.EXTRA_ORDER
+        for product, week in np.argwhere(orders):
+            jars = orders[product, week]
+            weeks = [at for at in week + _DELAYS if 0 <= at < history.weeks]
+            # An order that no week shows half of was cancelled.
+            for at in [at for at in weeks if 2 * (counted[product, at] - usual[product, at]) >= jars][:1]:
+                left = counted[product, at] - jars
+                counted[product, at] = left if 2 * left >= usual[product, at] else usual[product, at]
+                reasons[product, at] = Reason.EXTRA_ORDER
         for product, week in np.argwhere(sold < 0):
-            before = slice(max(0, week - _CREDIT_WEEKS), week + 1)
-            excess, credit = (counted - usual)[product, before], (usual - sold)[product, week]
-            mistake = before.start + np.argmin(np.abs(excess - credit))
-            weeks = [week, mistake] if 2 * excess[mistake - before.start] > credit else [week]
+            weeks, credit = [week], usual[product, week] - sold[product, week]
+            before = np.arange(max(0, week - _CREDIT_WEEKS), week + 1)
+            misfit = np.abs(counted[product, before] - usual[product, before] - credit)
+            weeks += [before[misfit.argmin()]] * int(2 * misfit.min() < credit)
             counted[product, weeks] = usual[product, weeks]
             reasons[product, weeks] = Reason.CREDITED
     stated = as_grid(known.overrides, len(sold), past, empty=np.nan)
@@ -92,7 +97,8 @@ def set_aside(
     is_seen = replace(plain, in_stock=plain.in_stock & ~is_closed).shows_demand
     usual = running_median(sales, is_seen, _WINDOW)
     ratios = log_ratio(sales, usual)
-    ordinary = ratios.clip(-_LOW * _reach(-ratios, is_seen), _reach(ratios, is_seen))
+    leeway = np.abs(np.log(lift + 1e-9))  # A lift is never known well.
+    ordinary = ratios.clip(-_reach(-ratios, is_seen) - leeway, _reach(ratios, is_seen) + leeway)
     is_odd = (ordinary != ratios) & is_seen & is_open
     is_closed &= plain.on_sale & (sales < usual)
     reasons = np.select([is_closed, is_odd], [Reason.CLOSED, Reason.ONE_OFF], so_far.reasons)

@@ -18,7 +18,8 @@ from models.demand.history import History
 from models.demand.medians import running_median
 
 # The standard deviation that each effect on log sales is believed to have, before any sales.
-_KIND, _WEEKS_AFTER, _ELASTICITY, _OWN_KIND, _OWN_ELASTICITY = 2.0, (0.1, 0.05), 1.0, 0.25, 0.7
+_KIND, _WEEKS_AFTER, _ELASTICITY, _OWN_KIND, _OWN_ELASTICITY = 2.0, (0.1, 0.05), 1.0, 0.25, 1.0
+_KIND_ELASTICITY = 0.5
 _USUAL_ELASTICITY = 1.5
 _DEEPEST = 0.7  # a discount counts up to this
 _BEYOND_SEEN = 1.5  # a learnt lift is at most so many times the largest seen,
@@ -94,8 +95,8 @@ class _Rows:
 
     def priors(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each effect, in the order of `design`."""
-        spreads = [_ELASTICITY, _OWN_ELASTICITY, _OWN_KIND, _KIND, *_WEEKS_AFTER]
-        counts = [1, self._products, len(self._pairs), *[self._kinds] * (1 + len(_WEEKS_AFTER))]
+        spreads = [_ELASTICITY, _KIND_ELASTICITY, _OWN_ELASTICITY, _OWN_KIND, _KIND, *_WEEKS_AFTER]
+        counts = [1, self._kinds, self._products, len(self._pairs), *[self._kinds] * (1 + len(_WEEKS_AFTER))]
         spread = np.repeat(spreads, counts)
         return _USUAL_ELASTICITY * (np.arange(len(spread)) == 0), spread
 
@@ -113,6 +114,7 @@ class _Rows:
         cut = np.flatnonzero(depth)
         blocks = [
             block(cut, 0 * cut, 1, depth[cut]),
+            block(self.cell, self.kind, self._kinds, depth[self.cell] * (depth[self.cell] == self.depth) * counts),
             block(cut, cut // self._weeks, self._products, depth[cut]),
             block(self.cell, self._pair, len(self._pairs), counts),
             block(self.cell, self.kind, self._kinds, counts),

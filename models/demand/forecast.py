@@ -7,10 +7,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import lfilter
 
 from models.core import Floats, Ints
-from models.demand.features import OUTLIER_LIMIT, PRIOR_WEIGHTS, Features
+from models.demand.features import OUTLIER_LIMIT, PRIOR_WEIGHTS, Features, Pattern
 from models.demand.history import History
 from models.demand.shifts import level_starts
 
@@ -19,7 +18,7 @@ _TRAINING_WEEKS = 104
 # in training, so that sales with a rhythm are met in every phase.
 _HORIZONS = (range(1), range(1, 2), range(2, 3), range(3, 8), range(8, 19), range(19, 36))
 _FORGETTING = 0.99  # a week's weight, as a share of the next week's
-_UNREST = 0.3  # the weight of the last week in the recent errors
+_EX=True
 _RIDGE = 20  # the prior weights count for so many rows
 _SIZE_POWER = 0.7  # a product's relative error counts by this power of its sales,
 _SIZE_CAP = 3  # up to so many times the sales of the product at the 95th percentile
@@ -33,7 +32,6 @@ class OwnForecasts:
     level: Floats  # smoothed sales, in jars a week
     patterns: Ints
     coming: Floats  # by product and week of the plan
-    unrest: Floats  # the mean error of the last few forecasts of one week, in jars
 
 
 def own_forecasts(
@@ -51,9 +49,7 @@ def own_forecasts(
         made = regression.forecast(features, ahead if week == history.weeks else near_weeks)
         near[:, week] = made[:, :near_weeks]
         level[:, week], patterns[:, week] = features.base_level, features.patterns
-    missed = np.nan_to_num(np.abs(history.sales - near[:, :-1, 0])) * history.in_stock
-    unrest = lfilter([_UNREST], [1, _UNREST - 1], np.pad(missed, ((0, 0), (1, 0))))
-    return OwnForecasts(near, level, patterns, made[:, :coming_weeks], unrest)
+    return OwnForecasts(near, level, patterns, made[:, :coming_weeks])
 
 
 def row_weights(level: Floats) -> Floats:
@@ -81,9 +77,9 @@ class _Regression:
             ahead = weeks[history.weeks % len(weeks)]
             rows = features.of_week(ahead)
             level = np.maximum(features.base_level, rows.max(axis=1) / OUTLIER_LIMIT)
-            self._waiting[history.weeks + ahead, index].append((rows, level, features.sales_cap))
-            for rows, level, cap in self._waiting.pop((history.weeks - 1, index), ()):
-                weights = row_weights(level) * history.in_stock[:, -1]
+            self._waiting[history.weeks + ahead, index].append((rows, level, features.sales_cap, features.patterns == Pattern.PAUSED))
+            for rows, level, cap, was_paused in self._waiting.pop((history.weeks - 1, index), ()):
+                weights = row_weights(level) * history.in_stock[:, -1] * (was_paused | ~(history.is_paused[:, -1] & _EX))
                 weights *= np.count_nonzero(weights) / (weights @ level**2 + 1e-9)
                 weighted = rows.T * weights
                 self._xx[index] += weighted @ rows

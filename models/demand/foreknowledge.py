@@ -12,6 +12,7 @@ import numpy as np
 from models.core import Floats
 
 Entries = Mapping[tuple[int, int], float]  # jars by (product, week)
+NOTICE_WEEKS = 6  # that a past plan is taken to have had of an event
 
 
 class Event(NamedTuple):
@@ -31,35 +32,22 @@ class Foreknowledge:
     successors: Mapping[int, int] = field(default_factory=dict)  # by the product that is replaced
     country: str | None = None
 
-    def from_week(self, week: int) -> "Foreknowledge":
-        """The same, for a plan that starts in `week`."""
+    def as_known_in(self, week: int, then: "Foreknowledge | None") -> "Foreknowledge":
+        """For a plan from a past `week`. What was still to come is as a run of the time had it.
 
-        def moved(entries: Entries) -> Entries:
-            return {(product, then - week): jars for (product, then), jars in entries.items()}
-
-        return replace(
-            self,
-            events=tuple(event._replace(week=event.week - week) for event in self.events),
-            orders=moved(self.orders),
-            extra_orders=moved(self.extra_orders),
-            overrides=moved(self.overrides),
-        )
-
-    def as_known_then(self, then: "Foreknowledge | None") -> "Foreknowledge":
-        """For replaying a past week. What was still to come is as a run of the time had it.
-
-        Without such a run, no order or override was known, but events were, being planned ahead.
+        Without such a run no order or override was known, and events only a few weeks ahead.
         """
-        then = then or Foreknowledge()
+        events = [event._replace(week=event.week - week) for event in self.events]
+        noticed = (event for event in events if event.week < min(-week, NOTICE_WEEKS))
+        then = then or Foreknowledge(tuple(noticed))
 
         def mixed(now: Entries, was: Entries) -> Entries:
-            past = {key: jars for key, jars in now.items() if key[1] < 0}
+            past = {(product, at - week): jars for (product, at), jars in now.items() if at < week}
             return past | {key: jars for key, jars in was.items() if key[1] >= 0}
 
-        coming = (event for event in then.events or self.events if event.week >= 0)
         return replace(
             self,
-            events=(*(event for event in self.events if event.week < 0), *coming),
+            events=(*(e for e in events if e.week < 0), *(e for e in then.events if e.week >= 0)),
             orders=mixed({}, then.orders),
             extra_orders=mixed(self.extra_orders, then.extra_orders),
             overrides=mixed(self.overrides, then.overrides),

@@ -14,6 +14,7 @@ from models.demand.foreknowledge import Foreknowledge
 from models.demand.history import History
 from models.demand.season import YEAR
 from models.demand.study import Study, study_sales
+from models.demand.succession import with_events_handed_on
 from models.demand.track_record import track_record
 
 
@@ -38,7 +39,8 @@ def add_forecast(
     problem: Problem, history: History | None, known: Foreknowledge | None = None
 ) -> Learnt:
     """A product that has no forecast gets ours."""
-    known, products = known or Foreknowledge(), problem.products
+    products = problem.products
+    known = with_events_handed_on(known or Foreknowledge(), products)
     weeks = problem.weeks + max(MOST_WEEKS, weeks_looked_ahead(problem))
     weeks = max(weeks, *(len(product.forecast) for product in products))
     if history:

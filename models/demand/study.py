@@ -16,6 +16,8 @@ from models.demand.history import History
 from models.demand.peaks import a_year_earlier, strong_seasons
 from models.demand.succession import as_families
 
+_SURGE_WEEKS, _FADING = 10, 0.7
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
@@ -23,6 +25,7 @@ class Study:
 
     history: History  # that errors are measured on
     own: OwnForecasts  # its `near` has the events, and its `coming` has none
+    surge: Floats  # as its `level`: the most that a recent week sold above it, fading with age
     lifts: Lifts
     corrections: Corrections
     year_ago: Floats  # sales, by product and coming week
@@ -44,19 +47,22 @@ def study_sales(sold: History, known: Foreknowledge, span: int, coming_weeks: in
 
     year_ago = a_year_earlier(plain.sales, years, odds)
     own = own_forecasts(plain, span, coming_weeks, year_ago)
-    ahead = sliding_window_view(season * lifts.expected, span, axis=1)[:, : past + 1]
-    size = own.level * season[:, : past + 1]
-    size[:, -1:] *= shares
-    own = OwnForecasts(
-        own.near * ahead,
-        size,
-        own.patterns,
-        own.coming * season[:, past:] * shares,
-        own.unrest * shares,
+    surge = _surge(
+        plain.sales + (met - corrected.counted) / (lift * season[:, :past]).clip(0.02), own
     )
+    ahead = sliding_window_view(season * lifts.expected, span, axis=1)[:, : past + 1]
+    scaled = season[:, : past + 1] * np.where(np.arange(past + 1) == past, shares, 1)
+    coming = own.coming * season[:, past:] * shares
+    own = OwnForecasts(own.near * ahead, own.level * scaled, own.patterns, coming)
 
     weeks = np.arange(past)[:, None] + np.arange(span)
     forecasts = history.forecasts[:, :, :span] * lifts.stated[:, weeks]
     in_stock = history.in_stock & (corrected.reasons != Reason.CLOSED)
     met_history = replace(history, sales=met, in_stock=in_stock, forecasts=forecasts)
-    return Study(met_history, own, lifts, corrected, year_ago[:, past:])
+    return Study(met_history, own, surge * scaled, lifts, corrected, year_ago[:, past:])
+
+
+def _surge(sales: Floats, own: OwnForecasts) -> Floats:
+    recent = sliding_window_view(np.pad(sales, ((0, 0), (_SURGE_WEEKS, 0))), _SURGE_WEEKS, axis=1)
+    above = recent - np.nan_to_num(own.near.mean(axis=2, keepdims=True))
+    return (above * _FADING ** np.arange(_SURGE_WEEKS)[::-1]).max(axis=2, initial=0)

@@ -1,12 +1,12 @@
 """Products that replace one another are one family, with one history."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from models.core import Floats
-from models.demand.foreknowledge import Entries, Foreknowledge
+from models.core import Floats, Product
+from models.demand.foreknowledge import Entries, Event, Foreknowledge
 from models.demand.history import History
 
 _SHARE_WEEKS = 4  # while several of a family sell, they share its forecast as they did so many
@@ -19,6 +19,19 @@ def families(successors: Mapping[int, int]) -> list[list[int]]:
         while family[-1] in successors:
             family.append(successors[family[-1]])
     return found
+
+
+def with_events_handed_on(known: Foreknowledge, products: Sequence[Product]) -> Foreknowledge:
+    """A coming event of a product that has been replaced by then is its successor's."""
+
+    def handed_on(event: Event) -> Event:
+        if event.product in known.successors and event.week >= 0:
+            last = products[event.product].last_sale_week
+            if last is not None and event.week > last:
+                return handed_on(event._replace(product=known.successors[event.product]))
+        return event
+
+    return replace(known, events=tuple(map(handed_on, known.events)))
 
 
 def as_families(history: History, known: Foreknowledge) -> tuple[History, Foreknowledge, Floats]:

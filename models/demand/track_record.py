@@ -23,7 +23,7 @@ class TrackRecord:
     own_forecast: Floats
     lift: Floats  # by events
     level: Floats
-    unrest: Floats
+    surge: Floats
     patterns: Ints
     weight: Floats  # 0 where there is nothing to compare
     is_of_given: Bools  # by product: `forecast` holds the given ones
@@ -73,7 +73,7 @@ def track_record(study: Study) -> TrackRecord | None:
         own_forecast,
         lift,
         level,
-        own.unrest[:, made_in],
+        study.surge[:, made_in],
         patterns,
         weight,
         is_of_given,

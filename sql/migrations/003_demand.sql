@@ -21,6 +21,6 @@ create table sales_corrections (
     reason varchar not null
 );
 comment on table sales_corrections is 'One row per product and past week whose sales the forecast does not take as they are. To overrule one, give the week a row in sales_overrides.';
-comment on column sales_corrections.sold is 'Jars sold, less returns, with those of the products that it replaces.';
+comment on column sales_corrections.sold is 'Jars sold, less returns, with those of the products that it replaces or is replaced by, which have the same row.';
 comment on column sales_corrections.counted is 'The jars that the week counts for instead.';
 comment on column sales_corrections.reason is 'one_off (far above or below the weeks around it), credited (a credit, or the sale that it took back), closed (all products sold little), extra_order (a known one is taken off) or override (the planner''s figure).';

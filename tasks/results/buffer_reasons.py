@@ -59,7 +59,7 @@ def _row(learnt: Learnt, at: int, service_level: float | None) -> Row:
         reason = f"{_on_errors(row, errors.span)} {_on_aim(row, product, wanted, service_level)}"
         if not errors.is_listed[at, week]:
             row["decided_by"] = "limit"
-            reason = "It is not on sale in the coming weeks, so it needs no buffer."
+            reason = "It has no demand in the next weeks, so it needs no buffer."
     else:
         wanted = int(product.unordered_ahead(week + 1, product.buffer_weeks)[week])
         row["decided_by"] = "buffer_weeks"

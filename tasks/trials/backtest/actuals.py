@@ -8,7 +8,7 @@ import numpy as np
 from fillplan_base.errors import InputRejected
 from models.core import Ints, Problem, Product
 from models.demand.corrections import take_off_what_is_known
-from models.demand.foreknowledge import Foreknowledge
+from models.demand.foreknowledge import NOTICE_WEEKS, Foreknowledge
 from models.demand.history import History
 from models.what_if.hindcasts import Hindcast, cycle_stock, hindcast, weeks_earlier, with_buffers
 from models.what_if.replanning import Policy, first_weeks
@@ -131,7 +131,7 @@ class Past:
             )
         if any(known.events for known in self.known):
             notes.append(
-                "Events count as known in advance, unless the plan of that week had other events."
+                f"A week that had no run is taken to have known of events {NOTICE_WEEKS} weeks ahead."
             )
         is_own = np.isnan(self.history.forecasts[:, self.weeks, 0])[prepared.learnt.demand.is_given]
         if is_own.any():
@@ -173,7 +173,7 @@ def past_to_replay(prepared: Prepared) -> Past | None:
     today = inputs.load_foreknowledge(run.work_db, run.settings)
     skus = [product.sku for product in problem.products]
     known = [
-        today.from_week(week).as_known_then(known_in(run, skus, add_weeks(run.first_week, week)))
+        today.as_known_in(week, known_in(run, skus, add_weeks(run.first_week, week)))
         for week in range(first - history.weeks, end - history.weeks)
     ]
     return Past(history, range(first, end), known) if known else None
