@@ -3,56 +3,68 @@
 import logging
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
+from models.core import Floats, Ints
 from models.demand.features import Pattern
 from models.demand.learning import Learnt
 from models.demand.season import YEAR
+from models.demand.study import Study
 from tasks.common.weeks import add_weeks
 from tasks.inputs.findings import Finding, listed, quoted
 
 log = logging.getLogger(__name__)
 
+_SEASON_WEEKS, _SEASON_TIMES = 3, 2.5  # so many weeks in a row at so many times the usual sales
+
 
 def doubts_of(learnt: Learnt, first_week: str, horizon: int) -> dict[str, list[Finding]]:
     """The findings of RUN_CHECKS. There are no such checks if every forecast is given."""
-    study, demand, products = learnt.study, learnt.demand, learnt.problem.products
+    study, demand, skus = learnt.study, learnt.demand, learnt.problem.per_product("sku")
     if study is None or demand.is_given.all():
         return {}
-    skus = learnt.problem.per_product("sku")
-    is_open = ~demand.is_given & [product.last_sale_week is None for product in products]
-    has_demand = demand.forecast[:, :horizon].any(axis=1)
-    if len(paused := skus[is_open & has_demand & (study.own.patterns[:, -1] == Pattern.PAUSED)]):
+    is_open = ~demand.is_given & ~learnt.problem.per_product("is_delisted")
+    is_paused = is_open & (study.own.patterns[:, -1] == Pattern.PAUSED)
+    if paused := skus[is_paused & demand.forecast[:, :horizon].any(axis=1)].tolist():
         log.warning(
             "These have stopped selling, and are forecast in case they come back: %s. "
             "Give those that are discontinued a last_sale_week in products.",
-            listed(paused.tolist(), 10),
+            listed(paused, 10),
         )
-    year_ago = study.year_ago[:, :horizon]
-    is_brief = np.count_nonzero(study.history.sales[:, -2 * YEAR :], axis=1) <= YEAR // 2
+    peaks = _peaks_seen_once(study, demand.forecast[:, :horizon])
+    is_answered = (peaks * demand.is_overridden[:, :horizon]).any(axis=1)
+    peaks *= (is_open & ~is_answered)[:, None]
     seasons = [
-        f"{skus[at]} ({year_ago[at].sum():,.0f} jars from "
-        f"{add_weeks(first_week, int(year_ago[at].astype(bool).argmax()))} on)"
-        for at in np.flatnonzero(is_open & is_brief & ~has_demand & year_ago.any(axis=1))
-        if study.own.patterns[at, -1] == Pattern.PAUSED
+        f"{skus[at]} ({peaks[at].sum():,.0f} jars from "
+        f"{add_weeks(first_week, int(np.flatnonzero(peaks[at])[0]))} on)"
+        for at in np.argsort(-peaks.sum(axis=1), kind="stable")
+        if peaks[at].any()
     ]
-    events = sorted({name for name, at in study.lifts.unknown if not demand.is_given[at]})
-    return {
-        "seasons_seen_twice": [
-            Finding(
-                "seasons_seen_twice",
-                "These sold in one season only, and get no demand. If the season came back, they "
-                f"would need: {listed(seasons, 10)}.",
-                "If it will, give the jars in forecast_overrides. If not, give a last_sale_week.",
-            )
-        ]
-        * bool(seasons),
-        "events_have_lift": [
-            Finding(
-                "events_have_lift",
-                f"No past week has an event named {listed(list(map(quoted, events)), 5)}, so the "
-                "forecast is not changed for it.",
-                "Give it a factor or a discount in events, or the name of a similar past event.",
-            )
-        ]
-        * bool(events),
+    events = sorted({quoted(name) for name, at in study.lifts.unknown if not demand.is_given[at]})
+    doubts = {
+        "seasons_seen_twice": (
+            seasons,
+            "These had a peak a year ago, which is not forecast, since it has come only once. If "
+            f"it came again, they would need: {listed(seasons, 10)}.",
+            "If it will, give the jars in forecast_overrides. If a product is no longer sold, give "
+            "it a last_sale_week.",
+        ),
+        "events_have_lift": (
+            events,
+            f"No past week has an event named {listed(events, 5)}, so the forecast is not changed "
+            "for it.",
+            "Give it a factor or a discount in events, or the name of a similar past event.",
+        ),
     }
+    return {
+        name: [Finding(name, *words)] if found else [] for name, (found, *words) in doubts.items()
+    }
+
+
+def _peaks_seen_once(study: Study, forecast: Ints) -> Floats:
+    """By product and coming week: last year's sales, if far above the rest and with no year before."""
+    history, year_ago = study.history, study.year_ago[:, : forecast.shape[1]]
+    usual = np.maximum(forecast, np.median(history.sales[:, -YEAR:], axis=1, keepdims=True))
+    age = history.is_launched.sum(axis=1, keepdims=True) + np.arange(forecast.shape[1])
+    is_peak = (year_ago > _SEASON_TIMES * (usual + 2)) & (age < 2 * YEAR)
+    return year_ago * binary_opening(is_peak, np.ones((1, _SEASON_WEEKS)))

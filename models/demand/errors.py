@@ -65,12 +65,16 @@ def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) 
     forecast = demand.forecast.astype(float)
     limit = fit.factor * growth(np.maximum(forecast[:, :span], base))
     limit = _BIAS_CAP * np.maximum(limit, record.rmse[:, None]) / span
-    near = own_weight * (demand.own - forecast)[:, :span] * record.is_of_given[:, None]
+    # Where it is planned for, it differs only by the rounding to whole jars.
+    trust = np.where(demand.is_given, own_weight * record.is_of_given, 1)[:, None]
+    near = trust * (demand.own - forecast)[:, :span]
     near = (near * ~demand.is_overridden[:, :span]).clip(-limit, limit)
     # Later forecasts are taken to be as far off as this one, or less if they are lower.
     ahead = interval_sums(forecast, span)
     lasting = np.minimum(1, (ahead + 1) / (ahead[:, :1] + 1))
-    correction = np.hstack([near, near.mean(axis=1, keepdims=True) * lasting[:, span:]])
+    correction = np.hstack(
+        [near, near.mean(axis=1, keepdims=True) * lasting[:, span:] * demand.is_given[:, None]]
+    )
     pattern = study.own.patterns[:, -1]
     is_listed = _is_listed(forecast, (base > 0) & (pattern != Pattern.PAUSED)[:, None])
     expected = (forecast + correction * ~demand.is_overridden).clip(0) * is_listed

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import factorized
 from models.core import Bools, Floats, Ints
 from models.demand.foreknowledge import Event
 from models.demand.history import History
-from models.demand.medians import running_median
+from models.demand.medians import LASTING_WEEKS, running_median
 
 # The standard deviation that each effect on log sales is believed to have, before any sales.
 _KIND, _WEEKS_AFTER, _ELASTICITY, _OWN_KIND, _OWN_ELASTICITY = 2.0, (0.1, 0.05), 1.0, 0.25, 1.0
@@ -96,7 +96,13 @@ class _Rows:
     def priors(self) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of each effect, in the order of `design`."""
         spreads = [_ELASTICITY, _KIND_ELASTICITY, _OWN_ELASTICITY, _OWN_KIND, _KIND, *_WEEKS_AFTER]
-        counts = [1, self._kinds, self._products, len(self._pairs), *[self._kinds] * (1 + len(_WEEKS_AFTER))]
+        counts = [
+            1,
+            self._kinds,
+            self._products,
+            len(self._pairs),
+            *[self._kinds] * (1 + len(_WEEKS_AFTER)),
+        ]
         spread = np.repeat(spreads, counts)
         return _USUAL_ELASTICITY * (np.arange(len(spread)) == 0), spread
 
@@ -114,7 +120,12 @@ class _Rows:
         cut = np.flatnonzero(depth)
         blocks = [
             block(cut, 0 * cut, 1, depth[cut]),
-            block(self.cell, self.kind, self._kinds, depth[self.cell] * (depth[self.cell] == self.depth) * counts),
+            block(
+                self.cell,
+                self.kind,
+                self._kinds,
+                depth[self.cell] * (depth[self.cell] == self.depth) * counts,
+            ),
             block(cut, cut // self._weeks, self._products, depth[cut]),
             block(self.cell, self._pair, len(self._pairs), counts),
             block(self.cell, self.kind, self._kinds, counts),
@@ -137,7 +148,7 @@ def _fitted(
     design, effects = design[is_seen], prior.copy()
     is_event = np.zeros_like(observed)
     is_event[observed] = design @ (spread > _WEEKS_AFTER[0]) > 0
-    usual = running_median(sales, observed & ~is_event, 9)
+    usual = running_median(sales, observed & ~is_event, 9, LASTING_WEEKS)
     sales = np.where(is_event, sales, np.minimum(sales, _LARGEST_MISS * (usual + 3)))
     weeks = np.arange(history.weeks)
     kernel = _BASE_DECAY ** np.abs(weeks - weeks[:, None]) - 0.9 * np.eye(history.weeks)

@@ -5,9 +5,10 @@ from enum import IntEnum
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from models.core import Bools, Floats, Ints
+from models.core import Bools, Floats
 from models.demand.history import History
 from models.demand.season import YEAR, month_terms, seasonal_index
+from models.demand.shifts import Shifts
 
 # The regression is shrunk towards these weights. Every feature is in jars.
 PRIOR_WEIGHTS = {
@@ -58,15 +59,16 @@ class Pattern(IntEnum):
 class Features:
     """Of the weeks after a history. Levels are of sales with the shared season taken out."""
 
-    def __init__(self, history: History, weeks_ahead: int, since: Ints, year_ago: Floats) -> None:
-        """Each product has been at its present level `since` a week."""
+    def __init__(
+        self, history: History, weeks_ahead: int, shifts: Shifts, year_ago: Floats
+    ) -> None:
         self._now = history.weeks
         self._month = month_terms(history, self._now + weeks_ahead)
-        self._season = seasonal_index(history, self._month)
+        self._season = seasonal_index(history, shifts.to_present, self._month)
         observed = history.shows_demand.astype(float)
         sales = history.sales * observed / self._season[: self._now]
         decay = (1 - _SMOOTHING) ** np.arange(self._now)[::-1, None]
-        counts = np.where(np.arange(self._now) >= since[:, None], 1, _BEFORE_A_SHIFT)
+        counts = np.where(np.arange(self._now) >= shifts.since[:, None], 1, _BEFORE_A_SHIFT)
         current, weight = sales * counts, observed * counts
         self._mean = _ratio(sales.sum(axis=1), observed.sum(axis=1))
         self._current_mean = _ratio(current.sum(axis=1), weight.sum(axis=1))

@@ -5,20 +5,21 @@ It is fitted week by week (a rolling origin), so each past forecast is one it co
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from models.core import Floats, Ints
+from models.core import Bools, Floats, Ints
 from models.demand.features import OUTLIER_LIMIT, PRIOR_WEIGHTS, Features, Pattern
 from models.demand.history import History
-from models.demand.shifts import level_starts
+from models.demand.shifts import shifts_by_week
 
 _TRAINING_WEEKS = 104
 # Each range of horizons has its own weights. The lengths are prime, and its horizons take turns
 # in training, so that sales with a rhythm are met in every phase.
 _HORIZONS = (range(1), range(1, 2), range(2, 3), range(3, 8), range(8, 19), range(19, 36))
 _FORGETTING = 0.99  # a week's weight, as a share of the next week's
-_EX=True
 _RIDGE = 20  # the prior weights count for so many rows
 _SIZE_POWER = 0.7  # a product's relative error counts by this power of its sales,
 _SIZE_CAP = 3  # up to so many times the sales of the product at the 95th percentile
@@ -41,11 +42,11 @@ def own_forecasts(
     shape, ahead = (len(history.sales), history.weeks + 1), max(coming_weeks, near_weeks)
     near = np.full((*shape, near_weeks), np.nan)
     level, patterns = np.zeros(shape), np.zeros(shape, dtype=np.int64)
-    regression, starts = _Regression(), level_starts(history)
-    for week in range(max(1, history.weeks - _TRAINING_WEEKS), history.weeks + 1):
+    regression, first = _Regression(), max(1, history.weeks - _TRAINING_WEEKS)
+    for week, shifts in islice(enumerate(shifts_by_week(history), start=1), first - 1, None):
         known = history.before(week)
-        features = Features(known, max(ahead, _HORIZONS[-1].stop), starts[:, week], year_ago)
-        regression.learn(known, features)
+        features = Features(known, max(ahead, _HORIZONS[-1].stop), shifts, year_ago)
+        regression.learn(known, features, shifts.since)
         made = regression.forecast(features, ahead if week == history.weeks else near_weeks)
         near[:, week] = made[:, :near_weeks]
         level[:, week], patterns[:, week] = features.base_level, features.patterns
@@ -60,6 +61,16 @@ def row_weights(level: Floats) -> Floats:
     )
 
 
+class _Made(NamedTuple):
+    """By product: what a forecast was made from."""
+
+    rows: Floats
+    level: Floats
+    sales_cap: Floats
+    is_paused: Bools
+    since: Ints
+
+
 class _Regression:
     """The normal equations for each of _HORIZONS, and the rows whose sales are still to come."""
 
@@ -67,23 +78,29 @@ class _Regression:
         self._prior = np.array(list(PRIOR_WEIGHTS.values()))
         self._xx = np.zeros((len(_HORIZONS), len(self._prior), len(self._prior)))
         self._xy = np.zeros((len(_HORIZONS), len(self._prior)))
-        self._waiting: dict[tuple[int, int], list[tuple[Floats, ...]]] = defaultdict(list)
+        self._waiting: dict[tuple[int, int], list[_Made]] = defaultdict(list)
 
-    def learn(self, history: History, features: Features) -> None:
-        """From the history's last week. `features` are those of the same history."""
+    def learn(self, history: History, features: Features, since: Ints) -> None:
+        """From the history's last week. `features` are those of the same history.
+
+        A pause or a shift that began after a forecast is an accident, and teaches nothing.
+        """
         self._xx *= _FORGETTING
         self._xy *= _FORGETTING
+        is_paused, week = features.patterns == Pattern.PAUSED, history.weeks - 1
         for index, weeks in enumerate(_HORIZONS):
             ahead = weeks[history.weeks % len(weeks)]
             rows = features.of_week(ahead)
             level = np.maximum(features.base_level, rows.max(axis=1) / OUTLIER_LIMIT)
-            self._waiting[history.weeks + ahead, index].append((rows, level, features.sales_cap, features.patterns == Pattern.PAUSED))
-            for rows, level, cap, was_paused in self._waiting.pop((history.weeks - 1, index), ()):
-                weights = row_weights(level) * history.in_stock[:, -1] * (was_paused | ~(history.is_paused[:, -1] & _EX))
-                weights *= np.count_nonzero(weights) / (weights @ level**2 + 1e-9)
-                weighted = rows.T * weights
-                self._xx[index] += weighted @ rows
-                self._xy[index] += weighted @ np.minimum(history.sales[:, -1], cap)
+            made = _Made(rows, level, features.sales_cap, is_paused, since)
+            self._waiting[history.weeks + ahead, index].append(made)
+            for made in self._waiting.pop((week, index), ()):
+                weights = row_weights(made.level) * history.in_stock[:, week]
+                weights *= (made.is_paused | ~history.is_paused[:, week]) & (made.since == since)
+                weights *= np.count_nonzero(weights) / (weights @ made.level**2 + 1e-9)
+                weighted = made.rows.T * weights
+                self._xx[index] += weighted @ made.rows
+                self._xy[index] += weighted @ np.minimum(history.sales[:, week], made.sales_cap)
 
     def forecast(self, features: Features, weeks: int) -> Floats:
         fitted = np.linalg.solve(

@@ -6,14 +6,22 @@ They are divided out of the sales like events. Weaker ones are left to the regre
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import binary_propagation
 
 from models.core import Bools, Floats, Ints
 from models.demand.calendars import Calendar
 from models.demand.history import History
-from models.demand.medians import common_part, from_log_ratio, log_ratio, quantile, running_median
+from models.demand.medians import (
+    common_part,
+    from_log_ratio,
+    log_ratio,
+    median,
+    quantile,
+    running_median,
+)
 from models.demand.season import YEAR
 
-_STANDARD_ERRORS = 4.5  # by which a week must stand out, over its years
+_STANDARD_ERRORS = 4.0  # by which a week must stand out, over its years
 _LEAST_RATIO = np.log(1.25)
 _CONFIRMED = 0.5  # the share of the peak that most years must show
 _EVIDENCE = 13  # the power of a calendar's misfit, in its odds
@@ -39,13 +47,12 @@ def strong_seasons(history: History, calendars: list[Calendar]) -> Seasons:
     odds = (misfit.min(axis=0) / misfit) ** _EVIDENCE * [[one.odds] for one in calendars]
     odds = (odds / odds.sum(axis=0))[..., None]
     levels = np.pad(level, ((0, 0), (0, len(calendars[0].labels) - history.weeks)), mode="edge")
+    # A peak that all products had is no accident of one, so one year is enough if it came and went.
+    has_come = (common > 0) & np.logical_or.accumulate(common <= 0, axis=1)
+    is_shared_peak = has_come & (np.arange(history.weeks) < history.weeks - YEAR // 2)
     factor = np.zeros_like(levels)
     for share, (labels, _) in zip(odds, calendars, strict=True):
-        # A peak that all products had is no accident of one, so one year is enough for it.
-        is_old = np.arange(history.weeks) < history.weeks - YEAR // 2
-        shared = _recurring(
-            common, np.atleast_2d(is_seen.any(axis=0)), labels, is_old & (common > 0)
-        )
+        shared = _recurring(common, np.atleast_2d(is_seen.any(axis=0)), labels, is_shared_peak)
         own = _recurring(ratios - common, is_seen, labels, np.zeros_like(is_seen))
         factor += share * from_log_ratio(shared + own, levels) / levels
     return Seasons(factor, odds)
@@ -82,15 +89,18 @@ def _recurring(ratios: Floats, is_seen: Bools, labels: Ints, needs_no_twin: Bool
     is_at = (np.arange(labels.max() + 1)[:, None] == past) & (np.diff(past, prepend=-1) != 0)
     weeks = np.argsort(~is_at, axis=1, kind="stable")[:, : is_at.sum(axis=1).max()]
     values, has = ratios[:, weeks], is_seen[:, weeks] & np.take_along_axis(is_at, weeks, axis=1)
-    years, median = has.sum(axis=2, keepdims=True), quantile(values, has, 0.5)
-    flat = len(ratios), -1
-    strays = np.abs(np.diff(values, prepend=0)).reshape(flat)
-    has_pair = (has & np.roll(has, 1, axis=2) & (np.arange(weeks.shape[1]) > 0)).reshape(flat)
-    spread = quantile(strays, has_pair, 0.84)[..., None] / 2  # the deviation of one, if normal
+    years, middle = has.sum(axis=2, keepdims=True), median(values, has)
+    steps, has_both = np.abs(np.diff(values)), has[..., 1:] & has[..., :-1]
+    flat = (np.pad(one.reshape(len(one), -1), ((0, 0), (0, 1))) for one in (steps, has_both))
+    spread = quantile(next(flat), next(flat), 0.84)[..., None] / 2  # the deviation, if normal
     least = np.maximum(_STANDARD_ERRORS * spread / np.sqrt(years.clip(1)), _LEAST_RATIO)
-    confirming = (has & (values * median >= _CONFIRMED * median**2)).sum(axis=2, keepdims=True)
     is_alone = (years == 1) & (has & needs_no_twin[:, weeks]).any(axis=2, keepdims=True)
-    is_peak = (np.abs(median) > least) & (
-        (confirming >= np.maximum(years - (years > 3), 2)) | is_alone
-    )
-    return (median * is_peak)[:, labels, 0]
+
+    def stands_out(share: float) -> Bools:
+        showing = (has & (values * middle >= share * _CONFIRMED * middle**2)).sum(2, keepdims=True)
+        is_confirmed = is_alone | (showing >= np.maximum(years - (years > 3), 2))
+        return (is_confirmed & (np.abs(middle) > share * least))[:, labels, 0]
+
+    # The weeks beside a peak need half the evidence, so that a long season has no holes.
+    along = [[False] * 3, [True] * 3, [False] * 3]
+    return middle[:, labels, 0] * binary_propagation(stands_out(1), along, stands_out(0.5))

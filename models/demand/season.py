@@ -21,9 +21,12 @@ def month_terms(history: History, weeks: int) -> Floats:
     return _fourier((days - first) / (following - first), _MONTH_HARMONICS)
 
 
-def seasonal_index(history: History, month: Floats) -> Floats:
-    """A multiplicative index for each week that `month` has Fourier terms for."""
-    log_index, noise = _log_index(history)
+def seasonal_index(history: History, to_present: Floats, month: Floats) -> Floats:
+    """A multiplicative index for each week that `month` has Fourier terms for.
+
+    `to_present` takes the shifts in level out of the sales, since those are no season.
+    """
+    log_index, noise = _log_index(history, history.sales * to_present)
     past = np.arange(history.weeks)
     is_seen = ~np.isnan(log_index)
     if not is_seen.any():
@@ -44,17 +47,17 @@ def _fourier(turns: Floats, harmonics: int) -> Floats:
     return np.hstack([np.sin(angles), np.cos(angles)])
 
 
-def _log_index(history: History) -> tuple[Floats, float]:
+def _log_index(history: History, sold: Floats) -> tuple[Floats, float]:
     """By week, the log of all products' sales over their mean; and its standard error."""
     observed = history.shows_demand.astype(float)
-    sales = history.sales * observed
+    sales = sold * observed
     mean = sales.sum(axis=1) / np.maximum(observed.sum(axis=1), 1)
     # Each product counts by the root of its mean, capped, so that no best seller sets it alone.
     weight = np.sqrt(np.minimum(mean, 3 * np.quantile(mean, 0.95) + 1)) / np.maximum(mean, 1e-9)
     expected = (weight * mean) @ observed
     log_index = np.full(history.weeks, np.nan)
     np.divide(weight @ sales, expected, out=log_index, where=expected > 0)
-    steps = np.abs(np.diff(history.sales[:, -YEAR:], axis=1)).sum(axis=1) / min(history.weeks, YEAR)
+    steps = np.abs(np.diff(sold[:, -YEAR:], axis=1)).sum(axis=1) / min(history.weeks, YEAR)
     noise = np.linalg.norm(weight * steps) / max(weight @ mean, 1e-9)
     return np.log(log_index.clip(*_INDEX_LIMITS)), float(noise)
 

@@ -28,7 +28,7 @@ class Study:
     surge: Floats  # as its `level`: the most that a recent week sold above it, fading with age
     lifts: Lifts
     corrections: Corrections
-    year_ago: Floats  # sales, by product and coming week
+    year_ago: Floats  # by product and coming week: the sales then, but for events and orders
 
 
 def study_sales(sold: History, known: Foreknowledge, span: int, coming_weeks: int) -> Study:
@@ -59,7 +59,14 @@ def study_sales(sold: History, known: Foreknowledge, span: int, coming_weeks: in
     forecasts = history.forecasts[:, :, :span] * lifts.stated[:, weeks]
     in_stock = history.in_stock & (corrected.reasons != Reason.CLOSED)
     met_history = replace(history, sales=met, in_stock=in_stock, forecasts=forecasts)
-    return Study(met_history, own, surge * scaled, lifts, corrected, year_ago[:, past:])
+    return Study(
+        met_history,
+        own,
+        surge * scaled,
+        lifts,
+        corrected,
+        a_year_earlier(quiet.sales, years, odds)[:, past:],
+    )
 
 
 def _surge(sales: Floats, own: OwnForecasts) -> Floats:
