@@ -21,7 +21,7 @@ _PATHS = 1000  # sample paths of standardised errors, for each pattern
 _SPEED_QUANTILES = (0.4, 0.8)  # of sales, which part slow from regular and regular from fast
 _POOLED_ERRORS = 20  # what all patterns, and the normal curve, each count for in one's paths
 _PATH_CAP = 10  # an error counts up to so many scales, since a launch can be thousands
-_CALMING = 0.95  # what is left of a surge after a week
+_CALMING = 0.98  # what is left of a surge after a week
 _BIAS_CAP = 2  # times the past errors, since a given forecast may know what sales do not
 
 

@@ -5,8 +5,14 @@ from scipy.ndimage import median_filter
 
 from models.core import Bools, Floats
 
-LASTING_WEEKS = 3  # a new level at the end of a history counts once it has held for so long
+_WINDOW = 9  # weeks that a week is set against, so that a one-off may last four
+_LASTING_WEEKS = 3  # a new level at the end of a history counts once it has held for so long
 STEADY_JARS = 3  # a product that usually sells so many sells nearly every week
+
+
+def usual_sales(sales: Floats, is_observed: Bools) -> Floats:
+    """By product and week: the level of the weeks around it."""
+    return running_median(sales, is_observed, _WINDOW, _LASTING_WEEKS)
 
 
 def running_median(values: Floats, is_observed: Bools, window: int, lasting: int = 0) -> Floats:

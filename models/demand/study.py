@@ -6,17 +6,20 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from models.core import Floats
-from models.demand import corrections
 from models.demand.calendars import calendars
-from models.demand.corrections import Corrections, Reason
+from models.demand.corrections import Corrections, Reason, take_off_what_is_known
 from models.demand.events import Lifts, lifts_of
 from models.demand.forecast import OwnForecasts, own_forecasts
 from models.demand.foreknowledge import Foreknowledge
 from models.demand.history import History
+from models.demand.medians import usual_sales
+from models.demand.outliers import set_aside
 from models.demand.peaks import a_year_earlier, strong_seasons
 from models.demand.succession import as_families
 
-_SURGE_WEEKS, _FADING = 10, 0.7
+_LEAST_LIFT = 0.02  # that sales are divided by
+_TRUSTED_LIFT = 0.5  # a week whose log lift is this counts by half towards the level
+_SURGE_WEEKS, _FADING = 10, 0.7  # how far back a surge is looked for, and its weight each week
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,7 @@ class Study:
 
     history: History  # that errors are measured on
     own: OwnForecasts  # its `near` has the events, and its `coming` has none
-    surge: Floats  # as its `level`: the most that a recent week sold above it, fading with age
+    surge: Floats  # for each of those forecasts: the most that a recent week sold above it
     lifts: Lifts
     corrections: Corrections
     year_ago: Floats  # by product and coming week: the sales then, but for events and orders
@@ -34,39 +37,40 @@ class Study:
 def study_sales(sold: History, known: Foreknowledge, span: int, coming_weeks: int) -> Study:
     past = sold.weeks
     sold, known, shares = as_families(sold, known)
-    history, so_far = corrections.take_off_what_is_known(sold, known)
+    history, so_far = take_off_what_is_known(sold, known)
     lifts = lifts_of(known.events, history, coming_weeks)
-    lift, stated = lifts.learnt[:, :past], lifts.stated[:, :past]
-    doubt = np.where(np.abs(np.log(stated + 1e-9)) > np.abs(np.log(lift)), stated, lift)
-    quiet = corrections.without_lifts(history, lift, doubt)
-
+    uneventful = _without(history, lifts.learnt[:, :past], lifts.stated[:, :past])
     years = calendars(history.first_monday, past, past + coming_weeks, known.country)
-    season, odds = strong_seasons(quiet, years)
-    level = corrections.without_lifts(quiet, season[:, :past], season[:, :past])
-    plain, corrected, met = corrections.set_aside(level, lift * season[:, :past], so_far)
+    season, odds = strong_seasons(uneventful, years)
+    even, lift = _without(uneventful, season[:, :past]), (lifts.learnt * season)[:, :past]
+    plain, corrections, met = set_aside(even, lift, so_far)
 
-    year_ago = a_year_earlier(plain.sales, years, odds)
-    own = own_forecasts(plain, span, coming_weeks, year_ago)
-    surge = _surge(
-        plain.sales + (met - corrected.counted) / (lift * season[:, :past]).clip(0.02), own
-    )
+    own = own_forecasts(plain, span, coming_weeks, a_year_earlier(plain.sales, years, odds))
+    surge = _surge(even.sales + (met - so_far.counted) / lift.clip(_LEAST_LIFT), own)
+
+    # All that was divided out is put back, and a family's forecast is shared out.
+    size = season * np.where(np.arange(season.shape[1]) < past, 1, shares)
     ahead = sliding_window_view(season * lifts.expected, span, axis=1)[:, : past + 1]
-    scaled = season[:, : past + 1] * np.where(np.arange(past + 1) == past, shares, 1)
-    coming = own.coming * season[:, past:] * shares
-    own = OwnForecasts(own.near * ahead, own.level * scaled, own.patterns, coming)
+    level, surge = own.level * size[:, : past + 1], surge * size[:, : past + 1]
+    own = OwnForecasts(own.near * ahead, level, own.patterns, own.coming * size[:, past:])
+    stated = sliding_window_view(lifts.stated, span, axis=1)[:, :past]
+    in_stock = history.in_stock & (corrections.reasons != Reason.CLOSED)
+    history = History(history.first_monday, met, in_stock, history.forecasts[..., :span] * stated)
+    year_ago = a_year_earlier(uneventful.sales, years, odds)[:, past:]
+    return Study(history, own, surge, lifts, corrections, year_ago)
 
-    weeks = np.arange(past)[:, None] + np.arange(span)
-    forecasts = history.forecasts[:, :, :span] * lifts.stated[:, weeks]
-    in_stock = history.in_stock & (corrected.reasons != Reason.CLOSED)
-    met_history = replace(history, sales=met, in_stock=in_stock, forecasts=forecasts)
-    return Study(
-        met_history,
-        own,
-        surge * scaled,
-        lifts,
-        corrected,
-        a_year_earlier(quiet.sales, years, odds)[:, past:],
-    )
+
+def _without(history: History, lift: Floats, stated: Floats | float = 1.0) -> History:
+    """The sales as they would have been without a lift. The larger it is, or the planner `stated`
+    it to be, the more the weeks around stand in, so that its error does not move the level."""
+    size = np.maximum(np.abs(np.log(lift + 1e-9)), np.abs(np.log(stated + 1e-9)))
+    trust, plain = 1 / (1 + (size / _TRUSTED_LIFT) ** 2), history.sales / lift.clip(_LEAST_LIFT)
+    is_trusted = history.shows_demand & (trust > 0.75)
+    usual = usual_sales(plain, is_trusted)
+    # A closure is no pause, but a product that was not selling must not seem to.
+    is_selling = history.shows_demand | (history.on_sale & (lift < 0.5))
+    trust = np.where(is_selling & is_trusted.any(axis=1, keepdims=True), trust, 1)
+    return replace(history, sales=usual + trust * (plain - usual))
 
 
 def _surge(sales: Floats, own: OwnForecasts) -> Floats:

@@ -104,7 +104,8 @@ def as_carried_out(
         for site, hours in zip(problem.sites, extra_hours.tolist(), strict=True)
     )
     problem = replace(problem, products=tuple(products), sites=sites, tail_weeks=0, components=())
-    if problem.frozen_weeks:  # every fill was firm by the time that it was made
+    # Every fill was firm by the time that it was made, or else fitted what could then be sold.
+    if problem.frozen_weeks or any(product.is_delisted for product in products):
         jobs = evaluate(problem, plan).jobs
         orders = tuple(FirmOrder(job.product, job.week, job.quantity, job.site) for job in jobs)
         problem = replace(problem, firm_orders=orders)

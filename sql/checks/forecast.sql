@@ -146,3 +146,19 @@ with totals as (
 select totals.*, abs(now - before) as change, forecast_jump * before as allowed
 from totals, raw.settings
 where weeks > 0;
+
+/*
+name = "successor_forecast_once"
+level = "warning"
+expect_column_values_to_be_between = { column = "jars", max_value = 0 }
+problem = "{old} has a forecast of {jars:,} jars from {week} on, after its last week. It is added to that of {sku}."
+remedy = "If both are the same demand, keep it under one code."
+*/
+select successor.sku, successor.replaces as old, min(week) as week, sum(before.quantity)::bigint as jars
+from staging.products as successor
+join staging.products as replaced on replaced.sku = successor.replaces
+join staging.forecast as before on before.sku = replaced.sku
+semi join (from staging.forecast where quantity > 0) as own on (own.sku, own.week) = (successor.sku, before.week)
+where week > replaced.last_sale_week and before.quantity > 0
+group by all
+order by all;
