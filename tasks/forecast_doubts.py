@@ -62,7 +62,7 @@ def doubts_of(learnt: Learnt, first_week: str, horizon: int) -> dict[str, list[F
 
 
 def _peaks_seen_once(study: Study, forecast: Ints) -> Floats:
-    """By product and coming week: last year's sales, if far above the rest and with no year before."""
+    """By product and coming week: last year's peak, if there is no year before it."""
     history, year_ago = study.history, study.year_ago[:, : forecast.shape[1]]
     usual = np.maximum(forecast, np.median(history.sales[:, -YEAR:], axis=1, keepdims=True))
     age = history.is_launched.sum(axis=1, keepdims=True) + np.arange(forecast.shape[1])

@@ -12,6 +12,7 @@ from models.core import Bools, Floats, Ints
 from models.demand.calendars import Calendar
 from models.demand.history import History
 from models.demand.medians import (
+    STEADY_JARS,
     common_part,
     from_log_ratio,
     log_ratio,
@@ -24,38 +25,46 @@ from models.demand.season import YEAR
 _STANDARD_ERRORS = 4.0  # by which a week must stand out, over its years
 _LEAST_RATIO = np.log(1.25)
 _CONFIRMED = 0.5  # the share of the peak that most years must show
+_MOST_PEAKS = 3  # in a year. More are a rhythm, which is soon out of step with the calendar
 _EVIDENCE = 13  # the power of a calendar's misfit, in its odds
 
 
 class Seasons(NamedTuple):
-    """By product and week, past and coming."""
+    """The first two are by product and week, past and coming."""
 
     factor: Floats
+    jars: Floats  # the peaks of slow movers, which have no level to multiply
     odds: Floats  # by calendar, and then by product: that it follows that one
 
 
 def strong_seasons(history: History, calendars: list[Calendar]) -> Seasons:
-    sales, is_seen = history.sales, history.shows_demand
-    # A slow mover's median may be 0.
-    capped = np.minimum(sales, quantile(sales, is_seen, 0.85))
-    mean = (capped * is_seen).sum(axis=1) / is_seen.sum(axis=1).clip(1)
-    level = np.maximum(running_median(sales, is_seen, YEAR + 1), 0.2 + mean[:, None] / 2)
-    ratios = log_ratio(sales, level)
-    common = common_part(ratios, is_seen, level)
+    sales, is_seen, past = history.sales, history.shows_demand, history.weeks
+    level = running_median(sales, is_seen, YEAR + 1)
+    level = np.where(level < STEADY_JARS, np.minimum(quantile(sales, is_seen, 0.5), 2), level)
+    levels = np.pad(level, ((0, 0), (0, len(calendars[0].labels) - past)), mode="edge")
+    common, is_slow = common_part(log_ratio(sales, level), is_seen, level), levels < STEADY_JARS
+    ratios = log_ratio(sales, level * _as_factor(common))
+    # A peak that all products had is no accident of one, so one year is enough if it came and went.
+    has_come = (common > 0) & np.logical_or.accumulate(common <= 0, axis=1)
+    is_shared_peak = has_come & (np.arange(past) < past - YEAR // 2)
     with_pauses = log_ratio(sales, level.mean(axis=1, keepdims=True))
     misfit = np.array([_misfit(with_pauses, history.on_sale, one.labels) for one in calendars])
     odds = (misfit.min(axis=0) / misfit) ** _EVIDENCE * [[one.odds] for one in calendars]
     odds = (odds / odds.sum(axis=0))[..., None]
-    levels = np.pad(level, ((0, 0), (0, len(calendars[0].labels) - history.weeks)), mode="edge")
-    # A peak that all products had is no accident of one, so one year is enough if it came and went.
-    has_come = (common > 0) & np.logical_or.accumulate(common <= 0, axis=1)
-    is_shared_peak = has_come & (np.arange(history.weeks) < history.weeks - YEAR // 2)
-    factor = np.zeros_like(levels)
+    factor, jars = np.zeros((2, *levels.shape))
     for share, (labels, _) in zip(odds, calendars, strict=True):
         shared = _recurring(common, np.atleast_2d(is_seen.any(axis=0)), labels, is_shared_peak)
-        own = _recurring(ratios - common, is_seen, labels, np.zeros_like(is_seen))
-        factor += share * from_log_ratio(shared + own, levels) / levels
-    return Seasons(factor, odds)
+        own = _recurring(ratios, is_seen, labels, np.zeros_like(is_seen))
+        is_rhythm = (np.diff(np.sign(own[:, -YEAR:])) > 0).sum(axis=1, keepdims=True) > _MOST_PEAKS
+        own = from_log_ratio(own * ~is_rhythm, levels)
+        factor += share * _as_factor(shared) * np.where(is_slow, 1, own / levels.clip(1))
+        jars += share * is_slow * (own - levels).clip(0).round(6)
+    return Seasons(factor, jars, odds)
+
+
+def _as_factor(ratio: Floats) -> Floats:
+    """For a log ratio of products that sell well."""
+    return from_log_ratio(ratio, np.array(100.0)) / 100
 
 
 def a_year_earlier(sales: Floats, calendars: list[Calendar], odds: Floats) -> Floats:

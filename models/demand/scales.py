@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.core import Floats
-from models.demand.medians import running_median
+from models.demand.medians import STEADY_JARS, quantile, running_median
 from models.demand.track_record import TrackRecord
 
 ERROR_POWER = 0.7  # errors grow with this power of demand (Taylor's law)
@@ -17,7 +17,8 @@ _LEVEL_FLOOR = 0.3  # jars a week that are added first, so that no scale is 0
 _POOLED_WEEKS = (2, 30)  # the least and most that all products' errors count for in one's scale
 _SCALE_CAP = 5  # an error counts in a scale up to so many times the mean error
 _EVENT_ERROR, _POOLED_EVENTS = 0.4, 10  # assumed of a first event, and the errors that counts for
-_SPIKE_WEIGHT = 1.25  # a spike comes whole, so it needs more than its share of the variance
+_SPIKE_WEIGHT = 1.7  # a spike comes whole, so it needs more than its share of the variance
+_NOISE = 4  # median errors of a spike, that are usual noise
 _SURGE_WEIGHT, _SURGE_GAIN = 1.0, 0.01  # it counts if it would have lowered the loss by so much
 _QUANTILE = 0.92  # of the errors, by which they are judged: about where a buffer lies
 _ROUNDS = 4
@@ -72,18 +73,18 @@ def _pinball_loss(errors: Floats, scale: Floats) -> float:
 
 
 def _spikes(record: TrackRecord, errors: Floats) -> Floats:
-    """By product: how much more single weeks stand out upwards than downwards, unforeseen.
+    """By product: how far single weeks stood out unforeseen, in the columns of `_others`.
 
     They count in full however long ago and whatever the level, since they come without warning.
     """
     lift, is_seen = record.lift[..., 0].clip(1), record.is_observed
     sales, errors = record.sales[..., 0] / lift, errors / lift
     apart = sales - running_median(sales, is_seen, window=3)
-    up, down = np.minimum(apart, errors).clip(0), np.maximum(apart, errors).clip(max=0)
+    beyond = np.minimum(apart, errors) - _NOISE * quantile(np.abs(errors), is_seen, 0.5)
+    beyond *= quantile(sales, is_seen, 0.5) >= STEADY_JARS  # A slow mover sells in nothing else.
     summed = _others(is_seen.shape[1], record.sales.shape[2])
-    return np.sqrt(
-        (((up**2 - down**2) * is_seen) @ summed / (is_seen @ summed).clip(_POOLED_WEEKS[1])).clip(0)
-    )
+    weeks = (is_seen @ summed).clip(_POOLED_WEEKS[1])
+    return np.sqrt(beyond.clip(0) ** 2 * is_seen @ summed / weeks)
 
 
 def _others(intervals: int, span: int) -> Floats:

@@ -27,6 +27,7 @@ class Study:
     """Each product has the past of its whole family."""
 
     history: History  # that errors are measured on
+    with_outliers: Floats  # its sales, with one-offs and closed weeks as they were
     own: OwnForecasts  # its `near` has the events, and its `coming` has none
     surge: Floats  # for each of those forecasts: the most that a recent week sold above it
     lifts: Lifts
@@ -41,8 +42,10 @@ def study_sales(sold: History, known: Foreknowledge, span: int, coming_weeks: in
     lifts = lifts_of(known.events, history, coming_weeks)
     uneventful = _without(history, lifts.learnt[:, :past], lifts.stated[:, :past])
     years = calendars(history.first_monday, past, past + coming_weeks, known.country)
-    season, odds = strong_seasons(uneventful, years)
+    season, peaks, odds = strong_seasons(uneventful, years)
     even, lift = _without(uneventful, season[:, :past]), (lifts.learnt * season)[:, :past]
+    off_peak = usual_sales(even.sales, even.shows_demand & (peaks[:, :past] == 0))
+    even = replace(even, sales=np.where(peaks[:, :past] > 0, off_peak, even.sales))
     plain, corrections, met = set_aside(even, lift, so_far)
 
     own = own_forecasts(plain, span, coming_weeks, a_year_earlier(plain.sales, years, odds))
@@ -52,12 +55,13 @@ def study_sales(sold: History, known: Foreknowledge, span: int, coming_weeks: in
     size = season * np.where(np.arange(season.shape[1]) < past, 1, shares)
     ahead = sliding_window_view(season * lifts.expected, span, axis=1)[:, : past + 1]
     level, surge = own.level * size[:, : past + 1], surge * size[:, : past + 1]
-    own = OwnForecasts(own.near * ahead, level, own.patterns, own.coming * size[:, past:])
+    near = (own.near + sliding_window_view(peaks, span, axis=1)[:, : past + 1]) * ahead
+    own = OwnForecasts(near, level, own.patterns, (own.coming + peaks[:, past:]) * size[:, past:])
     stated = sliding_window_view(lifts.stated, span, axis=1)[:, :past]
     in_stock = history.in_stock & (corrections.reasons != Reason.CLOSED)
     history = History(history.first_monday, met, in_stock, history.forecasts[..., :span] * stated)
     year_ago = a_year_earlier(uneventful.sales, years, odds)[:, past:]
-    return Study(history, own, surge, lifts, corrections, year_ago)
+    return Study(history, so_far.counted, own, surge, lifts, corrections, year_ago)
 
 
 def _without(history: History, lift: Floats, stated: Floats | float = 1.0) -> History:

@@ -54,12 +54,13 @@ def track_record(study: Study) -> TrackRecord | None:
     span = own.near.shape[2]
     made_in = np.arange(max(1, history.weeks - YEAR), history.weeks - span + 1)
     weeks, level = made_in[:, None] + np.arange(span), own.level[:, made_in]
-    sales = history.sales[:, weeks]
     given, own_forecast = history.forecasts[:, made_in, :span], own.near[:, made_in]
     has_given = np.isnan(given).sum(axis=2) == 0
     is_covered = history.in_stock[:, weeks].any(axis=0).all(axis=-1)
     is_of_given = (has_given & is_covered & (level > 0)).sum(axis=1) >= _LEAST_WEEKS
     forecast = np.where(has_given[..., None] & is_of_given[:, None, None], given, own_forecast)
+    # An outlier counts as far as it was foreseen.
+    sales = forecast.clip(*np.sort([history.sales, study.with_outliers], axis=0)[:, :, weeks])
     # An empty shelf hides demand, but leaving out the weeks that sold out would hide the worst.
     observed = (history.in_stock[:, weeks] | (sales > forecast)).all(axis=2) & (level > 0)
     observed &= has_given | ~is_of_given[:, None]

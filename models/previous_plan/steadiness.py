@@ -13,6 +13,7 @@ from models.previous_plan.rolling import PreviousPlan
 
 # The defaults for a product with news. The costs are shares of what a fill is worth.
 _WITH_NEWS = ChangeCosts(add_cost=0.7, drop_cost=0.15, resize_cost=0.35, buffer_leeway=0.3)
+_LEAST_RESIZE = 0.05
 _WITHOUT_ANY_NEWS = 10  # times the worth. If only a product has none, a change must save it once.
 # Stock is as expected within a jar, so many weeks of demand, or this share of the demand so far.
 _NO_NEWS_WEEKS, _NO_NEWS_SHARE = 0.1, 0.02
@@ -76,6 +77,8 @@ def _hour_price(problem: Problem, earlier: PreviousPlan) -> float:
 
 def _change_costs(product: Product, worth: float, has_news: bool, given: Stability) -> ChangeCosts:
     add, drop, resize = (worth * share if has_news else worth for share in _WITH_NEWS[:3])
+    if has_news:  # Where set-ups cost next to nothing, a fill's size is all there is to get right.
+        resize = max(_WITH_NEWS.resize_cost * product.setup_cost, _LEAST_RESIZE * worth)
     # A learnt buffer is an estimate, and a little less of it costs little. Any other is a rule.
     leeway = _WITH_NEWS.buffer_leeway if product.learnt_buffer else 0.0
     if given.stability_cost is not None:

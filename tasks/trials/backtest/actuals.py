@@ -131,7 +131,7 @@ class Past:
             )
         if any(known.events for known in self.known):
             notes.append(
-                f"A week that had no run is taken to have known of events {NOTICE_WEEKS} weeks ahead."
+                f"A week that had no run counts as knowing of events {NOTICE_WEEKS} weeks ahead."
             )
         is_own = np.isnan(self.history.forecasts[:, self.weeks, 0])[prepared.learnt.demand.is_given]
         if is_own.any():

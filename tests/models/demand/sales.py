@@ -6,7 +6,9 @@ import numpy as np
 
 from models.core import Problem, Product, Site
 from models.demand import learning
+from models.demand.foreknowledge import Foreknowledge
 from models.demand.history import History
+from models.demand.study import study_sales
 
 MONDAY = date(2023, 1, 2)
 
@@ -29,6 +31,19 @@ def normal(spreads, weeks=104, mean=100, seed=0):
     return (mean + np.array(spreads)[:, None] * noise).round().clip(0)
 
 
+def noisy(expected, spread=0.1):
+    return (expected * np.random.default_rng(1).normal(1, spread, expected.shape)).round()
+
+
+def grocer(weeks, spread=0.08):
+    """Twelve products that sell from 20 to 220 jars a week. The last sells 110."""
+    return noisy(np.outer([*range(20, 240, 20), 110], np.ones(weeks)), spread)
+
+
+def studied(history, weeks=30, **known):
+    return study_sales(history, Foreknowledge(**known), 3, weeks)
+
+
 def problem(count, forecast=(100,) * 30, weeks=12, frozen_weeks=2, **terms):
     """A term that is a list has a value for each product."""
     terms |= {"forecast": forecast}
@@ -39,5 +54,6 @@ def problem(count, forecast=(100,) * 30, weeks=12, frozen_weeks=2, **terms):
     return Problem(products, (Site("one", (1e6,) * weeks),), weeks, frozen_weeks)
 
 
-def learn(problem, history, service_level=None):
-    return learning.learn_buffers(learning.add_forecast(problem, history), service_level)
+def learn(problem, history, service_level=None, **known):
+    forecasted = learning.add_forecast(problem, history, Foreknowledge(**known))
+    return learning.learn_buffers(forecasted, service_level)

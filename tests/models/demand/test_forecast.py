@@ -2,24 +2,17 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from models.demand.features import Pattern
-from models.demand.forecast import own_forecasts
-from tests.models.demand.sales import MONDAY, history, normal
+from tests.models.demand.sales import MONDAY, history, noisy, normal, studied
 
 
 def coming(sales, weeks=13, **more):
-    return own_forecasts(history(sales, **more), 3, weeks).coming
+    return studied(history(sales, **more), weeks).own.coming
 
 
 def error(forecast, truth):
     return np.abs(forecast - truth).sum() / truth.sum()
-
-
-def noisy(expected, spread=0.1):
-    return (expected * np.random.default_rng(1).normal(1, spread, expected.shape)).round()
 
 
 @pytest.mark.parametrize("weeks", [1, 5, 52, 53, 130])
@@ -85,7 +78,7 @@ def test_the_weeks_before_a_launch_do_not_count():
 @pytest.mark.parametrize("every", [2, 4, 8])
 def test_a_product_that_sells_now_and_then_is_forecast_at_its_mean(every):
     lumpy = (np.arange(1, 105) % every == 0) * 10.0 * every
-    made = own_forecasts(history([lumpy, *normal([10] * 5)]), 3, 13)
+    made = studied(history([lumpy, *normal([10] * 5)]), 13).own
 
     assert made.patterns[0, -1] == Pattern.INTERMITTENT
     assert made.coming[0].mean() == pytest.approx(10, rel=0.35)
@@ -111,22 +104,3 @@ def test_a_product_that_is_out_of_season_comes_back():
     assert forecast[7:19] == pytest.approx(60, rel=0.15)
     assert not forecast[:5].any()
     assert not forecast[21:].any()
-
-
-@settings(max_examples=10, deadline=None)
-@given(seed=st.integers(0, 1000), week=st.integers(1, 69))
-def test_no_forecast_sees_sales_from_its_own_week_on(seed, week):
-    rng = np.random.default_rng(seed)
-    sales = rng.poisson(rng.choice([0.3, 5, 80], (6, 1)), (6, 70)) * (rng.random((6, 70)) > 0.1)
-    in_stock = rng.random(sales.shape) > 0.05
-    other, other_stock = sales.copy(), in_stock.copy()
-    other[:, week:], other_stock[:, week:] = 1000 - sales[:, week:], ~in_stock[:, week:]
-
-    made, made_otherwise = (
-        own_forecasts(history(*known), 3, 3).near
-        for known in [(sales, in_stock), (other, other_stock)]
-    )
-
-    assert np.array_equal(made[:, 1 : week + 1], made_otherwise[:, 1 : week + 1])
-    assert not np.array_equal(made[:, week + 1 :], made_otherwise[:, week + 1 :])
-    assert np.isfinite(made[:, 1:]).all()

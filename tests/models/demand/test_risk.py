@@ -72,7 +72,7 @@ def test_later_weeks_lose_what_replanning_every_week_would(learnt):
 
 
 def test_four_weeks_in_five_fall_within_the_band(learnt):
-    low, high = prediction_interval(learnt.errors, learnt.problem.demand)
+    low, high = prediction_interval(learnt.errors, learnt.problem)
 
     demand = normal([30] * COUNT, 20, seed=1)
     assert (demand < low).mean() == pytest.approx(0.1, abs=0.02)

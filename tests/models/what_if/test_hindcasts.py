@@ -5,12 +5,13 @@ import pytest
 
 from models.core import Budget
 from models.core.demand import scale_demand
+from models.demand.foreknowledge import Foreknowledge
 from models.methods import Methods
 from models.what_if.hindcasts import hindcast, with_buffers
 from models.what_if.replanning import Policy, first_weeks, replan_weekly
 from tests.models.demand.sales import history, learn, normal, problem
 
-WEEK = 40
+WEEK, NOTHING = 40, Foreknowledge()
 
 
 @pytest.mark.parametrize("rule", ["learnt", "textbook", "buffer_weeks"])
@@ -23,7 +24,7 @@ def test_a_week_is_planned_without_its_own_sales_or_any_later_news(rule, forecas
     later = replace(planned, products=tuple(replace(p, forecast=(7,)) for p in planned.products))
 
     def products(planned, known, week):
-        forecast, errors = hindcast(planned, known, week)
+        forecast, _, errors = hindcast(planned, known, week, NOTHING)
         return with_buffers(first_weeks(planned, 12, forecast), errors, rule, None).products
 
     assert products(planned, known, WEEK) == products(later, other, WEEK)
@@ -35,7 +36,7 @@ def test_each_week_learns_the_buffers_that_a_run_would_with_its_stock_and_frozen
     known = history(normal([40] * 5, 50))
     outlook = problem(5, weeks=13, setup_cost=0, opening_stock=[3000, 300, 300, 300, 300])
     planned = first_weeks(outlook, 12, outlook.demand)
-    hindcasts = tuple(hindcast(planned, known, week) for week in (WEEK, WEEK + 1))
+    hindcasts = tuple(hindcast(planned, known, week, NOTHING) for week in (WEEK, WEEK + 1))
     policy = Policy(outlook, 12, Methods("woi"), hindcasts=hindcasts, buffer_rule="learnt")
 
     _, second = replan_weekly(
@@ -57,7 +58,10 @@ def test_each_week_learns_the_buffers_that_a_run_would_with_its_stock_and_frozen
 def test_our_own_forecast_stands_in_where_none_was_given():
     known = history(np.full((2, 50), 60), forecasts=[[100], [np.nan]])
 
-    assert hindcast(problem(2), known, WEEK).forecast[:, :12].tolist() == [[100] * 12, [60] * 12]
+    assert hindcast(problem(2), known, WEEK, NOTHING).forecast[:, :12].tolist() == [
+        [100] * 12,
+        [60] * 12,
+    ]
 
 
 def test_a_learnt_buffer_follows_the_demand_of_a_scenario():
