@@ -3,6 +3,7 @@
 python -m benchmarks.learning [PRODUCTS ...]
 
 Each product has 156 weeks of invented sales and 52 past forecasts, and the plan has 42 weeks.
+A second row for each size gives every product a promotion in one week out of eight.
 """
 
 import datetime as dt
@@ -15,6 +16,7 @@ import numpy as np
 from models.core import Problem, Product, Site
 from models.core.stock import replay
 from models.demand import learning
+from models.demand.foreknowledge import Event, Foreknowledge
 from models.demand.history import History
 from models.demand.risk import assess
 
@@ -32,10 +34,13 @@ def invent(count: int) -> tuple[Problem, History]:
     return Problem(products, (Site("one", (1e6,) * PLAN_WEEKS),), PLAN_WEEKS, 2), history
 
 
-def measure(count: int) -> str:
+def measure(count: int, has_events: bool) -> str:
     problem, history = invent(count)
+    weeks = range(-PAST_WEEKS, PLAN_WEEKS) if has_events else range(0)
+    events = (Event(at, week, "sale", 0.2) for at in range(count) for week in weeks[at % 8 :: 8])
+    known = Foreknowledge(tuple(events))
     times = [time.perf_counter()]
-    forecasted = learning.add_forecast(problem, history)
+    forecasted = learning.add_forecast(problem, history, known)
     times.append(time.perf_counter())
     learnt = learning.learn_buffers(forecasted, None)
     times.append(time.perf_counter())
@@ -46,11 +51,12 @@ def measure(count: int) -> str:
     times.append(time.perf_counter())
     seconds = " | ".join(f"{one:.1f}" for one in [*np.diff(times), times[-1] - times[0]])
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return f"| {count:,} | {seconds} | {peak:,.0f} |"
+    return f"| {count:,} | {len(known.events):,} | {seconds} | {peak:,.0f} |"
 
 
 if __name__ == "__main__":
-    print("| products | forecast, s | buffers, s | risk, s | together, s | peak MB |")
-    print("|--:" * 6 + "|")
+    print("| products | events | forecast, s | buffers, s | risk, s | together, s | peak MB |")
+    print("|--:" * 7 + "|")
     for count in sorted(map(int, sys.argv[1:])) or (400, 4000):
-        print(measure(count), flush=True)
+        for has_events in (False, True):
+            print(measure(count, has_events), flush=True)

@@ -78,7 +78,7 @@ def _shows_demand(history: History, is_event: Bools) -> Bools:
 
 def _kind_of(name: str) -> str:
     """Spring fair 2026 and spring fair 2027 are one kind."""
-    return " ".join(re.sub(r"\b20\d\d\b", "", name).casefold().split())
+    return re.sub(r"(?<!\d)20\d\d(?!\d)|[\s_-]", "", name).casefold()
 
 
 class _Rows:

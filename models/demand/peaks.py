@@ -58,7 +58,7 @@ def strong_seasons(history: History, calendars: list[Calendar]) -> Seasons:
         is_rhythm = (np.diff(np.sign(own[:, -YEAR:])) > 0).sum(axis=1, keepdims=True) > _MOST_PEAKS
         own = from_log_ratio(own * ~is_rhythm, levels)
         factor += share * _as_factor(shared) * np.where(is_slow, 1, own / levels.clip(1))
-        jars += share * is_slow * (own - levels).clip(0).round(6)
+        jars += share * (own - levels) * (is_slow & (own > levels + 2 * STEADY_JARS))
     return Seasons(factor, jars, odds)
 
 

@@ -19,7 +19,7 @@ _SCALE_CAP = 5  # an error counts in a scale up to so many times the mean error
 _EVENT_ERROR, _POOLED_EVENTS = 0.4, 10  # assumed of a first event, and the errors that counts for
 _SPIKE_WEIGHT = 1.7  # a spike comes whole, so it needs more than its share of the variance
 _NOISE = 4  # median errors of a spike, that are usual noise
-_SURGE_WEIGHT, _SURGE_GAIN = 1.0, 0.01  # it counts if it would have lowered the loss by so much
+_SURGE_GAIN = 1.5  # a surge counts if it lowers the loss by this, over the root of the errors seen
 _QUANTILE = 0.92  # of the errors, by which they are judged: about where a buffer lies
 _ROUNDS = 4
 
@@ -30,13 +30,13 @@ class Scales:
     own_share: Floats  # by product: how much of that comes from its own errors, and is not pooled
     spikes: Floats  # by product: the jars that they add to an interval, as a root mean square
     event_error: float  # as a share of the jars that events add
-    surge_weight: float
+    heeds_surge: bool
     past: Floats  # by product and past interval
 
     def of(self, level: Floats, lifted: Floats, surge: Floats) -> Floats:
         """By product and interval. `lifted` has the jars that events add."""
         usual, spikes = self.factor * growth(level), _SPIKE_WEIGHT * self.spikes
-        return _together(usual, spikes, self.event_error * lifted, self.surge_weight * surge)
+        return _together(usual, spikes, self.event_error * lifted, self.heeds_surge * surge)
 
 
 def growth(level: Floats) -> Floats:
@@ -56,11 +56,11 @@ def fit_scales(record: TrackRecord, weekly: Floats, level: Floats, lifted: Float
         usual_share, say = usual / scale, weight * (of_events / scale) ** 2
         seen = event_error * (say * np.minimum(np.abs(errors) / scale, _SCALE_CAP)).sum()
         event_error = (seen + _POOLED_EVENTS * _EVENT_ERROR) / (say.sum() + _POOLED_EVENTS)
-    surging, is_seen = _together(scale, _SURGE_WEIGHT * record.surge), record.is_observed
+    surging, is_seen = _together(scale, record.surge), record.is_observed
     without, with_surge = (_pinball_loss(errors[is_seen], one[is_seen]) for one in (scale, surging))
-    surge_weight = _SURGE_WEIGHT * (with_surge < (1 - _SURGE_GAIN) * without)
-    past = surging if surge_weight else scale
-    return Scales(factor, own_share, spikes[:, -1:], event_error, surge_weight, past)
+    heeds_surge = with_surge < (1 - _SURGE_GAIN / np.sqrt(is_seen.sum())) * without
+    past = surging if heeds_surge else scale
+    return Scales(factor, own_share, spikes[:, -1:], event_error, heeds_surge, past)
 
 
 def _together(*parts: Floats) -> Floats:

@@ -25,7 +25,7 @@ def with_events_handed_on(known: Foreknowledge, products: Sequence[Product]) -> 
     """A coming event of a product that has been replaced by then is its successor's."""
 
     def handed_on(event: Event) -> Event:
-        if event.product in known.successors and event.week >= 0:
+        if event.product is not None and event.product in known.successors and event.week >= 0:
             last = products[event.product].last_sale_week
             if last is not None and event.week > last:
                 return handed_on(event._replace(product=known.successors[event.product]))

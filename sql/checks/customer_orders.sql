@@ -25,7 +25,8 @@ select outside.source_row, week_header, outside.sku, week, min(heir.sku) as sold
 from outside
 left join lineage on ancestor = outside.sku and is_after
 left join lives as heir on heir.sku = lineage.sku and week between heir.sold_from and heir.sold_until
-group by all;
+group by all
+order by week;
 
 /*
 name = "past_orders_readable"

@@ -55,17 +55,3 @@ problem = "{discount_text} takes {discount:.0%} off the price."
 remedy = "For a fifth off, write 0.2 or 20%."
 */
 select distinct source_row, discount_text, discount from raw.events where left_out is null;
-
-/*
-name = "events_spelt_alike"
-level = "warning"
-expect_column_values_to_be_between = { column = "spellings", max_value = 1 }
-column = "event"
-problem = "{names} count as different events, and the effect of each is learnt apart."
-remedy = "If they are one, spell them alike."
-*/
-with names as (select event, min(source_row) as source_row from raw.events where left_out is null group by event)
-
-select max(source_row) as source_row, count(*) as spellings, list(event order by source_row) as names
-from names
-group by regexp_replace(lower(event), '[\s_-]', '', 'g');

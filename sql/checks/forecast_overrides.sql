@@ -18,4 +18,5 @@ remedy = "Correct the week or the product, or the product's first_sale_week or l
 */
 select overrides.source_row, week_header, sku, week, week between sold_from and sold_until as is_within
 from raw.forecast_overrides as overrides join lives using (sku)
-where left_out is null and quantity > 0;
+where left_out is null and quantity > 0
+order by week;

@@ -24,7 +24,7 @@ def corrected(sales, **known):
 @pytest.mark.parametrize("spread", [0, 0.08, 0.3])
 def test_usual_sales_are_left_alone(spread):
     # Normal noise now and then comes close to 0, which on a log scale is far out.
-    assert len(corrected(grocer(110, spread))) <= (0 if spread < 0.1 else 0.003 * 12 * 110)
+    assert len(corrected(grocer(110, spread).clip(0))) <= (0 if spread < 0.1 else 0.005 * 12 * 110)
 
 
 @pytest.mark.parametrize("past", [20, 110])

@@ -93,5 +93,4 @@ def test_likely_slips_get_a_warning(given):
         given.write(events=text).warnings(),
         'events.csv, row 3, column "factor": "150" makes the demand 150 times as high.',
         'events.csv, row 2, column "discount": "1" takes 100% off the price.',
-        'events.csv, row 3, column "event": "Fair", "fair" count as different events',
     )

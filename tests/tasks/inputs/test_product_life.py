@@ -144,3 +144,14 @@ def test_a_country_is_one_with_known_holidays(given):
     assert given.set(country="nl").extract().settings.country == "NL"
     with pytest.raises(InputRejected, match=r'country.*"Holland" is no country'):
         given.set(country="Holland").extract()
+
+
+def test_a_forecast_under_both_codes_gets_a_warning(given):
+    given.write(
+        products=products("B,,2026-W35,", "C,2026-W36,,B"),
+        forecast=f"{ONLY_0870}B,2026-W35,7\nB,2026-W36,7\nC,2026-W36,7\n",
+    )
+
+    [warning] = [line for line in given.warnings() if "It is added" in line]
+
+    assert '"B" has a forecast of 7 jars from 2026-W36 on' in warning
