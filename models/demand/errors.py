@@ -72,9 +72,8 @@ def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) 
     # Later forecasts are taken to be as far off as this one, or less if they are lower.
     ahead = interval_sums(forecast, span)
     lasting = np.minimum(1, (ahead + 1) / (ahead[:, :1] + 1))
-    correction = np.hstack(
-        [near, near.mean(axis=1, keepdims=True) * lasting[:, span:] * demand.is_given[:, None]]
-    )
+    later = (near.mean(axis=1) * demand.is_given)[:, None] * lasting[:, span:]
+    correction = np.hstack([near, later])
     pattern = study.own.patterns[:, -1]
     is_listed = _is_listed(forecast, (base > 0) & (pattern != Pattern.PAUSED)[:, None])
     expected = (forecast + correction * ~demand.is_overridden).clip(0) * is_listed

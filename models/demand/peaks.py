@@ -99,9 +99,10 @@ def _recurring(ratios: Floats, is_seen: Bools, labels: Ints, needs_no_twin: Bool
     weeks = np.argsort(~is_at, axis=1, kind="stable")[:, : is_at.sum(axis=1).max()]
     values, has = ratios[:, weeks], is_seen[:, weeks] & np.take_along_axis(is_at, weeks, axis=1)
     years, middle = has.sum(axis=2, keepdims=True), median(values, has)
-    steps, has_both = np.abs(np.diff(values)), has[..., 1:] & has[..., :-1]
-    flat = (np.pad(one.reshape(len(one), -1), ((0, 0), (0, 1))) for one in (steps, has_both))
-    spread = quantile(next(flat), next(flat), 0.84)[..., None] / 2  # the deviation, if normal
+    # The standard deviation of a week, were it normal, from the steps between years.
+    steps = np.abs(values - np.roll(values, 1, axis=2)).reshape(len(values), -1)
+    has_both = has & np.roll(has, 1, axis=2) & (np.arange(has.shape[2]) > 0)
+    spread = quantile(steps, has_both.reshape(steps.shape), 0.84)[..., None] / 2
     least = np.maximum(_STANDARD_ERRORS * spread / np.sqrt(years.clip(1)), _LEAST_RATIO)
     is_alone = (years == 1) & (has & needs_no_twin[:, weeks]).any(axis=2, keepdims=True)
 

@@ -42,11 +42,9 @@ def shifts_by_week(history: History) -> Iterator[Shifts]:
         before, after = means = total / weeks.clip(1)
         variance = (squares - total * means).sum(axis=0) / (weeks.sum(axis=0) - 2).clip(1)
         noise = variance * (1 / weeks.clip(1)).sum(axis=0) + 1e-4
-        recency, can_tell = (
-            _FORGETTING ** np.arange(now)[::-1, None],
-            weeks.min(axis=0) >= _AFTER[0],
-        )
+        recency = _FORGETTING ** np.arange(now)[::-1, None]
         usual = steps[:, :now] @ recency / (has_step[:, :now] @ recency).clip(1)
+        can_tell = weeks.min(axis=0) >= _AFTER[0]
         step = (after - before) ** 2 * can_tell
         score = step / np.maximum(noise, usual * _AFTER[0] / _AFTER) * (step > _LEAST_STEP**2)
         best = score.argmax(axis=1)[:, None]
@@ -54,8 +52,6 @@ def shifts_by_week(history: History) -> Iterator[Shifts]:
         start, to_present = np.where(is_shift, split[products, best], start), to_present.copy()
         for at in np.flatnonzero(is_shift):
             to_present[at, : start[at, 0]] *= np.exp(after[at] - before[at])[best[at]]
-        steps[:, now - 1 + _AFTER[-1]] = np.minimum(step, _STEP_CAP * np.maximum(noise, usual))[
-            :, 0
-        ]
-        has_step[:, now - 1 + _AFTER[-1]] = can_tell[:, 0]
+        capped, later = np.minimum(step, _STEP_CAP * np.maximum(noise, usual)), now - 1 + _AFTER[-1]
+        steps[:, later], has_step[:, later] = capped[:, 0], can_tell[:, 0]
         yield Shifts(start[:, 0], to_present[:, :now])

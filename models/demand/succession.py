@@ -39,11 +39,7 @@ def as_families(history: History, known: Foreknowledge) -> tuple[History, Forekn
     shares = np.ones((len(history.sales), 1))
     if not known.successors:
         return history, known, shares
-    sales, in_stock, forecasts = (
-        history.sales.copy(),
-        history.in_stock.copy(),
-        history.forecasts.copy(),
-    )
+    sales, in_stock, forecasts = map(np.copy, (history.sales, history.in_stock, history.forecasts))
     family_of: dict[int, list[int]] = {}
     for family in families(known.successors):
         own = history.sales[family].clip(0)
@@ -71,10 +67,6 @@ def as_families(history: History, known: Foreknowledge) -> tuple[History, Forekn
         for event in known.events
         for product in ([None] if event.product is None else members(event.product, event.week))
     )
-    known = replace(
-        known,
-        events=events,
-        extra_orders=shared(known.extra_orders),
-        overrides=shared(known.overrides),
-    )
+    orders, overrides = shared(known.extra_orders), shared(known.overrides)
+    known = replace(known, events=events, extra_orders=orders, overrides=overrides)
     return replace(history, sales=sales, in_stock=in_stock, forecasts=forecasts), known, shares

@@ -67,15 +67,8 @@ def track_record(study: Study) -> TrackRecord | None:
     if observed.any(axis=0).sum() < _LEAST_WEEKS:
         return None
     weight = observed * _FORGETTING ** (history.weeks - made_in)
-    lift, patterns = study.lifts.expected[:, weeks], own.patterns[:, made_in]
+    lift, surge = study.lifts.expected[:, weeks], study.surge[:, made_in]
+    patterns = own.patterns[:, made_in]
     return TrackRecord(
-        sales,
-        forecast,
-        own_forecast,
-        lift,
-        level,
-        study.surge[:, made_in],
-        patterns,
-        weight,
-        is_of_given,
+        sales, forecast, own_forecast, lift, level, surge, patterns, weight, is_of_given
     )
