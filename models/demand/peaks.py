@@ -22,7 +22,7 @@ from models.demand.medians import (
 )
 from models.demand.season import YEAR
 
-_STANDARD_ERRORS = 4.0  # by which a week must stand out, over its years
+_STANDARD_ERRORS = 6.0  # by which a week must stand out, over its years
 _LEAST_RATIO = np.log(1.25)
 _CONFIRMED = 0.5  # the share of the peak that most years must show
 _MOST_PEAKS = 3  # in a year. More are a rhythm, which is soon out of step with the calendar

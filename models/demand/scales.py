@@ -19,7 +19,7 @@ _SCALE_CAP = 5  # an error counts in a scale up to so many times the mean error
 _EVENT_ERROR, _POOLED_EVENTS = 0.4, 10  # assumed of a first event, and the errors that counts for
 _SPIKE_WEIGHT = 1.7  # a spike comes whole, so it needs more than its share of the variance
 _NOISE = 4  # median errors of a spike, that are usual noise
-_SURGE_GAIN = 1.5  # a surge counts if it lowers the loss by this, over the root of the errors seen
+_SURGE_GAIN = 1.0  # a surge counts if it lowers the loss by this, over the root of the errors seen
 _QUANTILE = 0.92  # of the errors, by which they are judged: about where a buffer lies
 _ROUNDS = 4
 

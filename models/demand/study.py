@@ -19,6 +19,7 @@ from models.demand.succession import as_families
 
 _LEAST_LIFT = 0.02  # that sales are divided by
 _TRUSTED_LIFT = 0.5  # a week whose log lift is this counts by half towards the level
+_ONE_OFF_IN_SURGE = 3  # A one-off may be the start of one, so it counts up to this times its limit.
 _SURGE_WEEKS, _FADING = 10, 0.7  # how far back a surge is looked for, and its weight each week
 
 
@@ -49,7 +50,8 @@ def study_sales(sold: History, known: Foreknowledge, span: int, coming_weeks: in
     plain, corrections, met = set_aside(even, lift, so_far)
 
     own = own_forecasts(plain, span, coming_weeks, a_year_earlier(plain.sales, years, odds))
-    surge = _surge(even.sales + (met - so_far.counted) / lift.clip(_LEAST_LIFT), own)
+    beyond = (so_far.counted - _ONE_OFF_IN_SURGE * met).clip(0) / lift.clip(_LEAST_LIFT)
+    surge = _surge(even.sales - beyond, own)
 
     # All that was divided out is put back, and a family's forecast is shared out.
     size = season * np.where(np.arange(season.shape[1]) < past, 1, shares)
