@@ -20,6 +20,7 @@ _LEAST_RATIO = np.log(1.5)  # and this far at least
 _TAIL_IN_MEDIANS = 3  # about where the range ends, in median deviations, if sales are normal
 _SPIKE = np.log(2)  # the least for a spike, and for a one-off of a new product
 _NEW_WEEKS, _FEW_WEEKS = 10, 40  # too few for a median deviation, and for a range
+_ALTERNATING = 0.85  # the share of weeks that must be twice or half those a turn before
 _QUIET = np.log(0.6)  # most products are below this in a closed week
 _SHUT, _SHUT_WEEKS = 0.1, 6  # the share that counts as nothing, and the longest closure
 
@@ -39,6 +40,7 @@ def set_aside(history: History, lift: Floats, so_far: Corrections) -> Screened:
     ratios, leeway = log_ratio(sales, usual), np.abs(np.log(lift + 1e-9))  # No lift is sure.
     noise = _FAR * _TAIL_IN_MEDIANS * quantile(np.abs(ratios), is_seen, 0.5)
     low, high = (_limit(side * ratios, is_seen, noise) + leeway for side in (-1, 1))
+    is_open = is_open & ~_alternates(sales, is_seen)
     is_odd = ((ratios < -low) | (ratios > high)) & is_seen & is_open
     is_aside = is_odd | (is_closed & history.on_sale & (sales < usual))
     reasons = np.select([is_odd, is_aside], [Reason.ONE_OFF, Reason.CLOSED], so_far.reasons)
@@ -61,6 +63,17 @@ def _is_closed(history: History) -> Bools:
     votes = on_sale & (usual >= STEADY_JARS)
     is_shut = (votes & (sales > _SHUT * usual)).sum(axis=0) <= _SHUT * votes.sum(axis=0)
     return is_quiet | (is_shut & (votes.sum(axis=0) > 1))
+
+
+def _alternates(sales: Floats, is_seen: Bools) -> Bools:
+    """By product: it sells by turns of a week or two, so a median is just one of its levels."""
+    found = np.zeros((len(sales), 1), dtype=bool)
+    for lag in (1, 2):
+        is_far = np.abs(log_ratio(sales[:, lag:], sales[:, :-lag])) > _SPIKE
+        has_both = (is_seen[:, lag:] & is_seen[:, :-lag])[:, -YEAR:]
+        far, weeks = (one.sum(1, keepdims=True) for one in (is_far[:, -YEAR:] & has_both, has_both))
+        found |= (far > _ALTERNATING * weeks) & (weeks >= 2 * _NEW_WEEKS)
+    return found
 
 
 def _limit(ratios: Floats, is_seen: Bools, noise: Floats) -> Floats:

@@ -51,6 +51,16 @@ def test_a_one_off_does_not_swell_the_buffer():
     assert after[-1] < 2 * before[-1]
 
 
+@pytest.mark.parametrize("past", [104, 105, 106])
+@pytest.mark.parametrize("turns", [[0, 2], [0.3, 1.7], [0.3, 0.3, 1.7, 1.7]])
+def test_a_product_that_sells_by_turns_has_no_one_offs(past, turns):
+    sales = grocer(past)
+    sales[-1] = (sales[-1] * np.resize(turns, past)).round()
+
+    assert not corrected(sales)
+    assert weekly(sales)[-1] == pytest.approx(110, rel=0.25)
+
+
 def test_spikes_that_come_often_are_spread_out_and_get_a_buffer():
     early, late = grocer(104), grocer(104)
     early[-1, 1::8] += 800
