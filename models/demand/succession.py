@@ -39,7 +39,8 @@ def as_families(history: History, known: Foreknowledge) -> tuple[History, Forekn
     shares = np.ones((len(history.sales), 1))
     if not known.successors:
         return history, known, shares
-    sales, in_stock, forecasts = map(np.copy, (history.sales, history.in_stock, history.forecasts))
+    sales, in_stock = history.sales.copy(), history.in_stock.copy()
+    forecasts = history.forecasts.copy()
     family_of: dict[int, list[int]] = {}
     for family in families(known.successors):
         own = history.sales[family].clip(0)
