@@ -9,15 +9,15 @@ from models.core.arrays import Floats, Ints
 from models.core.problem import Problem, Product
 
 
-def weeks_looked_ahead(problem: Problem) -> int:
-    """Past the plan's last, by a buffer or a cover limit."""
-    return max(max(p.buffer_weeks, p.max_cover_weeks or 0) for p in problem.products)
+def weeks_of_demand(problem: Problem) -> int:
+    """All that are forecast, or that a buffer or a cover limit looks ahead to."""
+    ahead = max(max(p.buffer_weeks, p.max_cover_weeks or 0) for p in problem.products)
+    return max(problem.weeks + ahead, *(len(p.forecast) for p in problem.products))
 
 
 def whole_forecast(problem: Problem) -> Ints:
-    """Demand by product, for every week that is forecast or looked ahead to."""
-    forecast_weeks = (len(product.forecast) for product in problem.products)
-    weeks = max(problem.weeks + weeks_looked_ahead(problem), *forecast_weeks)
+    """Demand by product, for the `weeks_of_demand`."""
+    weeks = weeks_of_demand(problem)
     return np.array([product.demand(weeks) for product in problem.products])
 
 

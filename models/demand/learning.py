@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.core import Ints, Problem
-from models.core.demand import weeks_looked_ahead, with_forecast
+from models.core.demand import weeks_of_demand, with_forecast
 from models.demand.buffers import MOST_WEEKS, Buffers, size_buffers
 from models.demand.composing import Demand, compose
 from models.demand.errors import Errors, learn_errors
@@ -41,8 +41,7 @@ def add_forecast(
     """A product that has no forecast gets ours."""
     products = problem.products
     known = with_events_handed_on(known or Foreknowledge(), products)
-    weeks = problem.weeks + max(MOST_WEEKS, weeks_looked_ahead(problem))
-    weeks = max(weeks, *(len(product.forecast) for product in products))
+    weeks = max(problem.weeks + MOST_WEEKS, weeks_of_demand(problem))
     if history:
         span = min(problem.frozen_weeks + 1, YEAR)  # errors are measured within one year
         study = study_sales(history, known, span, weeks)

@@ -32,9 +32,9 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
         products, sites = _products(db, settings.first_week), _sites(db, list(weeks))
         product_at = {product.sku: index for index, product in enumerate(products)}
         site_at = {site.name: index for index, site in enumerate(sites)}
-        orders = _rows(db, "firm_orders", "sku, week, quantity, site")
-        rates = _rows(db, "fill_rates", "sku, site, jars_per_hour")
-        changeovers = _rows(db, "changeovers", "site, from_sku, to_sku, hours")
+        orders = staged_rows(db, "firm_orders", "sku, week, quantity, site")
+        rates = staged_rows(db, "fill_rates", "sku, site, jars_per_hour")
+        changeovers = staged_rows(db, "changeovers", "site, from_sku, to_sku, hours")
         components = _components(db, product_at, list(weeks))
     price = settings.smoothing_cost
     return _filled(
@@ -68,7 +68,7 @@ def _filled(kind: type[_T], values: Mapping[str, Any], **worked_out: Any) -> _T:
     return kind(**{name: value for name, value in given.items() if value is not None} | worked_out)
 
 
-def _rows(db: duckdb.DuckDBPyConnection, table: str, columns: str) -> list[tuple]:
+def staged_rows(db: duckdb.DuckDBPyConnection, table: str, columns: str) -> list[tuple]:
     return db.execute(f"select {columns} from staging.{table} order by all").fetchall()
 
 
@@ -111,7 +111,7 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
 
 
 def _sites(db: duckdb.DuckDBPyConnection, weeks: list[str]) -> tuple[Site, ...]:
-    calendar = {row[:2]: row[2] for row in _rows(db, "calendar", "site, week, hours")}
+    calendar = {row[:2]: row[2] for row in staged_rows(db, "calendar", "site, week, hours")}
 
     def site(row: dict[str, Any]) -> Site:
         name, usual = row["site"], row["hours_per_week"]
@@ -128,9 +128,12 @@ def _sites(db: duckdb.DuckDBPyConnection, weeks: list[str]) -> tuple[Site, ...]:
 def _components(
     db: duckdb.DuckDBPyConnection, product_at: dict[str, int], weeks: list[str]
 ) -> tuple[Component, ...]:
-    uses = groupby(_rows(db, "bill_of_materials", "component, sku, per_jar"), itemgetter(0))
+    uses = groupby(staged_rows(db, "bill_of_materials", "component, sku, per_jar"), itemgetter(0))
     per_jar = {name: {product_at[sku]: units for _, sku, units in own} for name, own in uses}
-    due = {row[:2]: row[2] for row in _rows(db, "component_receipts", "component, week, quantity")}
+    due = {
+        row[:2]: row[2]
+        for row in staged_rows(db, "component_receipts", "component, week, quantity")
+    }
 
     def component(row: dict[str, Any]) -> Component:
         name = row["component"]

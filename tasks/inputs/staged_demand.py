@@ -9,6 +9,7 @@ import duckdb
 
 from models.demand.foreknowledge import Entries, Event, Foreknowledge
 from tasks.common.weeks import weeks_between
+from tasks.inputs.staged import staged_rows
 from tasks.settings import Settings
 
 Reader = Callable[[str, str], list[tuple]]  # the rows of an input table, in some of its columns
@@ -18,10 +19,7 @@ def load_foreknowledge(work_db: Path, settings: Settings) -> Foreknowledge:
     """Products are in order of sku."""
     assert settings.first_week
     with duckdb.connect(work_db) as db:
-
-        def read(table: str, columns: str) -> list[tuple]:
-            return db.execute(f"select {columns} from staging.{table} order by all").fetchall()
-
+        read = partial(staged_rows, db)
         products = read("products", "sku, replaces")
         at = {sku: index for index, (sku, _) in enumerate(products)}
         known = read_foreknowledge(read, list(at), settings.first_week)
