@@ -27,6 +27,7 @@ MARTS = (
     "fill_changes",
     "plan_changes",
     "rerun_changes",
+    "fill_reasons",
     "capacity_outlook",
     "extra_hours_plan",
     "expiring_stock",
