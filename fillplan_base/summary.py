@@ -30,3 +30,4 @@ class Summary:
     money: float = 0.0  # spent over the horizon; `cost` also has the tail and the penalties
     penalties: float = 0.0
     steadiness_cost: float | None = None
+    average_component_value: float | None = None  # on top of `average_inventory_value`

@@ -2,6 +2,7 @@
 
 import heapq
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,31 +15,76 @@ from models.core.components import Component
 DECIMALS = 6
 
 
+class OpenOrder(NamedTuple):
+    """Units that are on their way."""
+
+    week: int
+    quantity: float
+    is_fixed: bool = True  # or else the supplier may be asked for another week
+    order_id: str | None = None
+
+
+class Review(NamedTuple):
+    """An open order beside the need for it."""
+
+    order: OpenOrder
+    needed: int | None  # the week, if any
+    counted: int  # the week in which the plan has it arrive
+    short: float  # the units that fills lack if it comes when it is due
+
+
 @dataclass(frozen=True, eq=False)
 class Supply:
     """One component, by week. Stock below zero is a need that is met late."""
 
+    receipts: Floats  # of open orders
     returns: Floats
     arrivals: Floats  # of new orders
     closing: Floats
+    reviews: list[Review]  # of the open orders that are not fixed
 
 
 def plan_supply(
     component: Component,
     required: Floats,
     sold: Floats,
-    receipts: Floats,
+    on_order: Sequence[OpenOrder],
     whole_returns: bool = True,
 ) -> Supply:
-    """By week: what the fills require, what goes to customers, and what is on its way already."""
-    returns = _returns(component, sold, whole_returns)
-    balance = component.stock + np.cumsum(receipts + returns - required)
-    missing = np.maximum(0, -np.round(balance, DECIMALS))
+    """By week: what the fills require, and what goes to customers. `on_order` is in order of week.
+
+    An open order is brought forward before more is bought, but to no week that a new order could
+    not reach either.
+    """
+    returns, receipts = _returns(component, sold, whole_returns), np.zeros(len(required))
+    without_orders = component.stock + np.cumsum(returns - required)
+    floor = np.full(len(required), component.safety_stock if required.any() else 0.0)
+    floor[: component.lead_time_weeks] = 0  # A dip is not worth a rush.
+    reviews = []
+    for order in sorted(on_order, key=lambda order: not order.is_fixed):
+        if not order.is_fixed:
+            balance = np.round(without_orders + np.cumsum(receipts), DECIMALS)
+            reviews.append(_review(order, balance, floor, component.lead_time_weeks))
+        week = order.week if order.is_fixed else reviews[-1].counted
+        receipts[week : week + 1] += order.quantity
+
+    balance = without_orders + np.cumsum(receipts)
+    missing = np.maximum(0, np.round(floor - balance, DECIMALS))
     missing[: component.lead_time_weeks] = 0
     multiple = component.order_multiple
     needed = np.maximum.accumulate(_round_up(missing / multiple))
     arrivals = np.round(multiple * _cheapest_orders(component, list(map(int, needed))), DECIMALS)
-    return Supply(returns, arrivals, np.round(balance + np.cumsum(arrivals), DECIMALS) + 0.0)
+    closing = np.round(balance + np.cumsum(arrivals), DECIMALS) + 0.0
+    return Supply(receipts, returns, arrivals, closing, reviews)
+
+
+def _review(order: OpenOrder, balance: Floats, floor: Floats, lead_time: int) -> Review:
+    """`balance` is the stock without this order and the later ones."""
+    is_lacking = balance < floor
+    needed = int(np.argmax(is_lacking)) if is_lacking.any() else None
+    counted = order.week if needed is None else min(order.week, max(needed, lead_time))
+    short = min(order.quantity, -balance[: order.week].min(initial=0))
+    return Review(order, needed, counted, float(short))
 
 
 def _returns(component: Component, sold: Floats, is_whole: bool) -> Floats:

@@ -13,13 +13,14 @@ from models.core.evaluate import Evaluation, evaluate
 from models.lot_sizing.result import LotSizingResult
 from models.planning import Solution
 from tasks.preparing import Prepared
-from tasks.previous_plan.changes import paired_fills
+from tasks.previous_plan.changes import missed_fills, paired_fills
 from tasks.previous_plan.past_weeks import past_frames
 from tasks.previous_plan.starting import stage_multipliers
 from tasks.report.documents import DOCUMENTS
 from tasks.results.explaining import explanation_frames
 from tasks.results.marts import ACTUALS, Frames, build_marts
-from tasks.results.purchasing import purchase_frames
+from tasks.results.order_numbers import numbered
+from tasks.results.purchasing import open_orders, purchase_frames
 from tasks.results.solved import cost_columns, plan_frames
 from tasks.results.uncertainty import Uncertainty, uncertainty_of
 from tasks.runs import monitoring
@@ -78,7 +79,9 @@ def evaluate_plan(prepared: Prepared, solution: Solution) -> Evaluation:
 @step("Purchase", "planning purchases", after=["evaluation"])
 def purchase(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> Frames:
     """Decide when to order the components that the fills need, and how many."""
-    return purchase_frames(prepared.problem, solution.scheduled.plan.fills, evaluation.stock)
+    run, fills = prepared.run, solution.scheduled.plan.fills
+    horizon = run.settings.horizon_weeks
+    return purchase_frames(prepared.problem, fills, evaluation.stock, open_orders(run), horizon)
 
 
 @step("Explain", "explaining the plan", after=["evaluation"])
@@ -116,9 +119,11 @@ def build_tables(
     plan = plan_frames(problem, run.settings, evaluation, scheduled, risks.risk)
     if past:  # first, since what happened explains what has changed
         build_marts(run.work_db, past | {"weeks": plan["weeks"]}, ACTUALS)
+        plan["missed_fills"] = missed_fills(run, prepared.earlier)
     fills = scheduled.plan.fills
     plan["fill_pairs"] = paired_fills(run, prepared.earlier, problem, fills, evaluation)
-    build_marts(run.work_db, plan | purchases | explanations | risks.frames)
+    numbers = numbered(run, plan["jobs"], purchases["purchases"])
+    build_marts(run.work_db, plan | purchases | numbers | explanations | risks.frames)
     if replaced := prepared.earlier.replaced:  # not noted sooner, since a trial replaces no plan
         run.journal.note(replaced_run_id=replaced.run_id)
     return PlanTables(run.work_db, cost_columns(evaluation.cost, solution.lots))

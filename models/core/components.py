@@ -23,6 +23,7 @@ class Component:
     unit_cost: float = 0.0
     return_rate: float = 0.0
     return_lag_weeks: int = 0
+    safety_stock: float = 0.0  # Orders keep it, and fills may use it.
     per_jar: Mapping[int, float] = field(default_factory=dict)  # by product; each is above 0
     receipts: tuple[float, ...] = ()  # by week, as far as there are any
 

@@ -6,11 +6,14 @@ part by a week after a year of 53, and by up to five around Easter.
 
 from collections import defaultdict
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from models.core import Ints
+
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
 _YEAR_WEEKS = 365.2425 / 7
 _WEEKS_BEFORE, _WEEKS_AFTER = 6, 1  # a moving feast, that count by its date
@@ -40,12 +43,16 @@ def calendars(first_monday: date, past: int, weeks: int, country: str | None) ->
     return [Calendar(numbers, 1), Calendar(dates, _ODDS_OF_FEASTS)]
 
 
-def _moving_feasts(country: str, first_year: int, last_year: int) -> list[list[date]]:
-    """The first day of each, in each year."""
+def public_holidays(country: str, first_year: int, last_year: int) -> "HolidayBase":
     import holidays  # only those who name a country wait for it
 
-    years = range(first_year - 1, last_year + 2)
-    known = holidays.country_holidays(country.upper(), years=years, observed=False)
+    years = range(first_year, last_year + 1)
+    return holidays.country_holidays(country.upper(), years=years, observed=False)
+
+
+def _moving_feasts(country: str, first_year: int, last_year: int) -> list[list[date]]:
+    """The first day of each, in each year."""
+    known = public_holidays(country, first_year - 1, last_year + 1)
     days = defaultdict(list)
     for day in sorted(known):
         for name in known.get_list(day):

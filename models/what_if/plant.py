@@ -9,7 +9,7 @@ from models.core.components import UNITS_TOLERANCE, Component
 from models.core.evaluate import Evaluation
 from models.core.expiry import Batch
 from models.core.timetable import extra_hours_used
-from models.purchasing import plan_supply
+from models.purchasing import OpenOrder, plan_supply
 
 
 def place_orders(
@@ -23,8 +23,8 @@ def place_orders(
     sales, components = planned.demand - evaluation.stock.lost_sales, []
     for own, as_planned in zip(outlook.components, planned.components, strict=True):
         required, sold = own.units_in(fills), own.units_in(sales)
-        receipts = own.receipts_in(planned.weeks)
-        supply = plan_supply(as_planned, required, sold, receipts, whole_returns=False)
+        on_order = [OpenOrder(week, units) for week, units in enumerate(own.receipts)]
+        supply = plan_supply(as_planned, required, sold, on_order, whole_returns=False)
         components.append(own.with_receipts(0, supply.arrivals[: own.lead_time_weeks + 1]))
     hours, sites = extra_hours_used(planned, evaluation.hours_used), []
     for at, site in enumerate(outlook.sites):

@@ -84,3 +84,16 @@ select source_row, due.*, coalesce(coming, 0) / quantity as share_placed
 from due
 join raw.components using (component)
 left join newly_coming using (component);
+
+/*
+name = "lead_time_within_plan"
+level = "warning"
+expect_column_pair_values_a_to_be_greater_than_b = { column_A = "plan_weeks", column_B = "lead_time_weeks" }
+column = "lead_time_weeks"
+problem = """an order of {component} takes {lead_time_weeks:g} weeks, and the plan has only {plan_weeks}. Its orders \
+    rest on the average demand of those weeks."""
+remedy = "To order it for planned fills, raise tail_weeks."
+*/
+select source_row, component, lead_time_weeks, horizon_weeks + tail_weeks as plan_weeks
+from raw.components, raw.settings
+where left_out is null;

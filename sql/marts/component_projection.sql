@@ -8,6 +8,7 @@ select
     arrivals,
     required,
     closing_stock,
+    greatest(closing_stock, 0) * unit_cost as inventory_value,
     least(required, greatest(0, -closing_stock)) + 0 as shortage
 from solved.component_weeks
 join staging.components using (component)

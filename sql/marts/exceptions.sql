@@ -89,13 +89,13 @@ component_shortages as (
             '{} is {} short{}, and an order placed now arrives in {}. Hurry a delivery, or put off a '
             'fill. At risk: {}.',
             components.name,
-            rtrim(rtrim(format('{:,.2f}', ceil(round(shortage * 100, 4)) / 100), '0'), '.'),
+            counted(shortage, unit),
             case cause
                 when 'firm_order' then ' for fills that are firm or carried over'
                 when 'lost_returns' then ', as lost sales bring none back'
                 else ''
             end,
-            strftime(week_start + 7 * (lead_time_weeks - week_index)::integer, '%G-W%V'),
+            week_of(week_start + 7 * (lead_time_weeks - week_index)::integer),
             fills
         ) as message
     from (select component, week, shortage from component_projection where shortage > 0)

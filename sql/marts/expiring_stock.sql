@@ -7,7 +7,7 @@ select
     sku,
     best_before,
     -- The week of the last Sunday on which it has shelf life enough.
-    strftime(best_before - 7 * min_shelf_life_weeks::integer - 6, '%G-W%V') as last_week,
+    week_of(best_before - 7 * min_shelf_life_weeks::integer - 6) as last_week,
     batches.quantity as batch_quantity,
     expiring.quantity,
     value

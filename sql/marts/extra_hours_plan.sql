@@ -10,7 +10,7 @@ select
     week,
     hours,
     asked.extra_hours * extra_hour_cost as cost,
-    strftime(week_start - 7 * extra_notice_weeks::integer, '%G-W%V') as ask_by_week,
+    week_of(week_start - 7 * extra_notice_weeks::integer) as ask_by_week,
     ceil(round((hours_available + asked.extra_hours) * 10, 4)) / 10 as calendar_hours,
     round(greatest(0, hours_available - hours_per_week), 6) as hours_added_already
 from asked join staging.sites using (site)

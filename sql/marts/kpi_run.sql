@@ -7,6 +7,7 @@ with service as (
         sum(expected_lost_sales order by week) as expected_lost_sales,
         sum(expected_fill_rate * greatest(demand, 1) order by week) / sum(greatest(demand, 1)) as expected_fill_rate,
         avg(inventory_value) as average_inventory_value,
+        avg(component_value) as average_component_value,
         sum(hours_used) / nullif(sum(hours_available + extra_hours), 0) as utilisation,
         sum(overtime_hours) as overtime_hours
     from kpi_weekly

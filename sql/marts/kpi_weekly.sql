@@ -28,6 +28,12 @@ hours as (
     group by week
 ),
 
+components as (
+    select week_index, sum(greatest(closing_stock, 0) * unit_cost order by component) as component_value
+    from solved.component_weeks join staging.components using (component)
+    group by week_index
+),
+
 cleans as (
     select week, count(*) as deep_cleans from schedule where is_deep_clean group by week
 )
@@ -45,6 +51,7 @@ select
     expected_lost_sales,
     1 - if(expected_lost_sales > all_demand, 1, expected_lost_sales / all_demand) as expected_fill_rate,
     inventory_value,
+    component_value,
     closing_stock,
     max_stock,
     overflow_jars,
@@ -60,5 +67,6 @@ from solved.weeks
 join stock using (week)
 join hours using (week)
 left join cleans using (week)
+left join components using (week_index)
 where phase <> 'tail'
 order by week_index

@@ -52,6 +52,20 @@ cleared as (
     group by plan_run_id, sku
 ),
 
+-- A report goes to its week's fill or, if there is none, to the fill that has its number.
+fills as (from solved.past_projected where planned_fill > 0),
+
+reports as (
+    select report.sku, coalesce(own.week, named.week) as week, sum(quantity)::bigint as jars_reported
+    from staging.fills_done as report
+    left join fills as own using (sku, week)
+    left join (
+        select sku, order_id, max(week) as week, arg_max(plan_run_id, week) as plan_run_id from fills group by all
+    ) as named on (named.sku, named.order_id) = (report.sku, report.order_id) and named.order_id is not null
+        and report.week >= (select min(week) from weeks where plan_run_id = named.plan_run_id)
+    group by all
+),
+
 -- Stock is counted only where a plan starts. What it gained in between goes to the earliest fills.
 between_counts as (
     select
@@ -60,14 +74,15 @@ between_counts as (
             + coalesce(written_off, 0) - (sum(planned_fill) over (span order by week) - planned_fill) as gained,
         if(bool_and(sales is not null) over span, sum(sales) over span, null) as all_sales,
         sum(forecast) over span as all_forecast
-    from sold left join cleared using (plan_run_id, sku)
+    from sold left join cleared using (plan_run_id, sku) left join reports using (sku, week)
     window span as (partition by plan_run_id, sku)
 ),
 
 judged as (
     select
         *,
-        if(planned_fill > 0 and gained + all_sales is not null, least(greatest(gained + all_sales, 0), planned_fill), null) as jars_done,
+        coalesce(jars_reported, gained + all_sales) as jars_made,
+        if(planned_fill > 0 and jars_made is not null, least(greatest(jars_made, 0), planned_fill), null) as jars_done,
         case
             when coalesce(planned_fill, 0) = 0 then null
             when jars_done >= 0.9 * planned_fill then 'done'
@@ -76,6 +91,8 @@ judged as (
             -- Without sales, a fill is short only if three times the forecast cannot explain the stock.
             when gained + 3 * all_forecast < 0.9 * planned_fill then if(gained > 0, 'in_part', 'not_done')
             when gained > 0 and gained + all_forecast >= 0.75 * planned_fill then 'done'
+            -- Where most fills are reported, one that is not was probably not made.
+            when 2 * count(jars_reported) over its_week > count_if(planned_fill > 0) over its_week then 'not_done'
             else 'unclear'
         end as fill_status,
         case
@@ -83,11 +100,13 @@ judged as (
             when actual_stock is not null then actual_stock = 0 and greatest(forecast, sales, 0) > 0
         end as is_out_of_stock
     from between_counts
+    window its_week as (partition by week)
 )
 
 from (
     select
         sku, week, week_start, plan_run_id, forecast, own_forecast, sales, in_stock, planned_fill, jars_done, fill_status,
+        order_id, jars_reported,
         projected_stock, actual_stock, coalesce(is_stale, false) as is_stock_stale,
         projected_inventory_value, inventory_value, projected_lost_sales, is_out_of_stock
     from judged

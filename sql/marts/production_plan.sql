@@ -1,6 +1,21 @@
 -- Grain: one fill.
-select sku, week, filled as quantity, is_firm
+with in_erp as (
+    -- A number that was never released is typed by a planner, and not from the ERP.
+    select distinct sku, week from staging.listed_orders as listed
+    where is_in_erp and state = 'open' and quantity > 0
+        and (select bool_or(is_released) from staging.earlier_orders where order_id = listed.order_id) is not false
+)
+
+select
+    sku, week, filled as quantity, is_firm, order_id,
+    in_erp.sku is not null as is_in_erp,
+    -- The next run will find the first open week frozen.
+    is_in_erp or week_index <= (select count(*) from solved.weeks where phase = 'frozen')
+        or order_id in (select order_id from staging.earlier_orders where is_previous and is_released) is true
+        as is_released
 from solved.product_weeks
 join solved.weeks using (week_index)
+left join solved.fill_numbers using (sku, week_index)
+left join in_erp using (sku, week)
 where filled > 0
 order by week_index, sku

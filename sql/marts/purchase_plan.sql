@@ -1,13 +1,15 @@
--- Grain: one order of one component.
+-- Grain: one component in one order.
 select
     component,
-    placed.week,
-    arrives.week as arrival_week,
-    arrivals as quantity,
-    order_cost + arrivals * unit_cost as cost
-from solved.component_weeks
+    week,
+    week_of(week_start + 7 * lead_time_weeks::integer) as arrival_week,
+    quantity,
+    order_cost + quantity * unit_cost as cost,
+    order_id,
+    supplier,
+    unit,
+    unit_cost
+from solved.purchases
 join staging.components using (component)
-join solved.weeks as arrives using (week_index)
-join solved.weeks as placed on placed.week_index = arrives.week_index - lead_time_weeks
-where arrivals > 0
-order by placed.week, component
+join solved.weeks using (week_index)
+order by week, component

@@ -16,6 +16,7 @@ products as (
         sum(planned_fill) as planned,
         sum(forecast - projected_lost_sales) as expected,
         if(bool_and(sales is not null), sum(sales), null) as sold,
+        bool_and(jars_reported is not null) filter (planned_fill > 0) as is_reported,
         sum(planned_fill - jars_done) filter (fell_short) as not_done,
         bool_or(fell_short or planned_fill > 0 and lacking between 0.75 * planned_fill and 1.25 * planned_fill) as looks_missed,
         bool_or(is_stock_stale) as is_stale
@@ -28,12 +29,13 @@ select
     sku,
     case
         when sold is not null then sold - expected
+        when is_reported and not is_stale then coalesce(lacking - coalesce(not_done, 0), 0)
         when is_stale or lacking is null or looks_missed or planned > 0 and lacking > planned / 4 then 0
         when lacking between -expected and 3 * expected then lacking
         else 0
     end as sold_more,
     case
-        when sold is not null then coalesce(not_done, 0)
+        when sold is not null or is_reported then coalesce(not_done, 0)
         when looks_missed and not is_stale then greatest(0, least(lacking, planned))
         else 0
     end as missed

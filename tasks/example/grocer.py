@@ -105,6 +105,7 @@ def _sites(products: list[Product]) -> Rows:
         {
             "site": workshop["site"],
             "hours_per_week": math.ceil(max(least, hours * workshop["share"])),
+            "working_days": workshop.get("days", "Mon-Fri"),
             "speed": workshop["speed"],
             "excluded_allergens": "|".join(name for name in workshop["excluded"] if name in in_use),
             "min_hours_per_week": math.floor(steady * workshop["share"]),

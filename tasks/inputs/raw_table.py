@@ -20,6 +20,7 @@ from tasks.inputs.readers.grid import ROW, Grid, TooLarge, untagged
 from tasks.inputs.schema import largest
 from tasks.inputs.schema.marks import (
     DONE,
+    IS_OVERDUE,
     IS_PLANNED,
     LEFT_OUT,
     PART,
@@ -40,8 +41,9 @@ from tasks.inputs.values.week_columns import read_weeks
 def empty_rows(table: Table) -> pl.DataFrame:
     schema: dict[str, type[pl.DataType]] = {ROW: pl.Int64}
     schema |= dict.fromkeys((WEEK_HEADER, PERIOD, SNAPSHOT, PART, LEFT_OUT), pl.String)
-    if table.flow in (Flow.FILLS, Flow.ORDERS):
+    if table.flow in (Flow.FILLS, Flow.ORDERS, Flow.RECEIPTS):
         schema |= {STILL_OPEN: pl.Float64, DONE: pl.Float64, VERDICT: pl.String}
+        schema[IS_OVERDUE] = pl.Boolean
     for column in table.columns:
         schema[column.name] = dtype_of(column)
         schema |= dict.fromkeys((text_of(column.name), fault_of(column.name)), pl.String)

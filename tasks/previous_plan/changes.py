@@ -2,13 +2,14 @@
 
 from collections import Counter
 
+import duckdb
 import polars as pl
 
 from models.core import Ints, Problem
 from models.core.evaluate import Evaluation
 from models.previous_plan.changes import Slot, compare_fills
 from models.previous_plan.reasons import Reasons
-from tasks.common.frames import frame
+from tasks.common.frames import fetch, frame
 from tasks.previous_plan.before import as_it_was
 from tasks.previous_plan.earlier import Earlier, EarlierRun
 from tasks.runs.run import Run
@@ -24,6 +25,14 @@ FILL_PAIR_COLUMNS = {
     **{f"previous_{name}": kind for name, kind in _SLOT.items()},
 }
 _NO_SLOT = None, 0, None, None
+# Without a report or sales, what the stock lacks is the best guess.
+_MISSED = """
+    select
+        sku, week, order_id, planned_fill as planned,
+        least(planned_fill, coalesce(planned_fill - jars_done, projected_stock - actual_stock))
+            as missing
+    from plan_vs_actual where plan_run_id = ? and fill_status in ('in_part', 'not_done')
+"""
 
 
 def paired_fills(
@@ -49,6 +58,12 @@ def paired_fills(
             slots = *(pair.new or _NO_SLOT), *(pair.old or _NO_SLOT)
             rows.append((is_rerun, is_near, pair.sku, pair.change, why, *slots))
     return frame(rows, **FILL_PAIR_COLUMNS)
+
+
+def missed_fills(run: Run, earlier: Earlier) -> pl.DataFrame:
+    """The previous plan's fills that fell short, from this run's `plan_vs_actual`."""
+    with duckdb.connect(run.work_db) as db:
+        return fetch(db, _MISSED, earlier.previous and earlier.previous.run_id)
 
 
 def _slots(other: EarlierRun, weeks: int) -> dict[tuple[str, int], Slot]:

@@ -28,10 +28,12 @@ _PROJECTED = """
     select
         run_id as plan_run_id, sku, week, week_start, demand as forecast, filled as planned_fill,
         closing_stock + set_aside as projected_stock, lost_sales as projected_lost_sales,
-        inventory_value + its_value as projected_inventory_value, own_quantity as own_forecast
+        inventory_value + its_value as projected_inventory_value, own_quantity as own_forecast,
+        order_id
     from inventory_projection as projected join plans using (run_id)
     left join (select run_id, sku, week, own_quantity from demand_forecast)
-        using (run_id, sku, week),
+        using (run_id, sku, week)
+    left join (select run_id, sku, week, order_id from production_plan) using (run_id, sku, week),
     lateral (
         select coalesce(sum(quantity), 0)::bigint as set_aside, coalesce(sum(value), 0) as its_value
         from expiring_stock

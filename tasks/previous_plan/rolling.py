@@ -2,6 +2,7 @@
 
 import datetime as dt
 import logging
+from dataclasses import replace
 
 import duckdb
 
@@ -13,6 +14,7 @@ from tasks.common.weeks import add_weeks, week_at, weeks_between
 from tasks.inputs.findings import Finding, listed
 from tasks.inputs.schema.reasons import Reason
 from tasks.previous_plan.earlier import Earlier, EarlierRun
+from tasks.previous_plan.orders import stage_orders
 from tasks.report.words import at_most
 from tasks.runs.run import Run
 
@@ -37,8 +39,8 @@ _STAGE = """
     when not matched then insert by name
 """
 # Firm orders come and go, and have checks of their own. Overrides are typed for the occasion, and
-# only a backtest reads actuals.
-_MAY_GO = ("firm_orders", "forecast_overrides", "sales_overrides", "actuals")
+# only a backtest reads actuals. Without reports, fills are judged by the stock.
+_MAY_GO = ("firm_orders", "fills_done", "forecast_overrides", "sales_overrides", "actuals")
 
 
 def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
@@ -47,8 +49,11 @@ def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     [(lists_only_some,)] = run.rows(_LISTS_ONLY_SOME, Reason.NOT_PINNED.value)
     ordered = {(sku, weeks_between(run.first_week, week)) for sku, week in run.rows(_ORDERED)}
     lists_all = bool(source) and settings.firm_orders_mode == "replace" and not lists_only_some
-    problem = inputs.load_problem(run.work_db, settings)
-    rolled = roll(earlier.previous_plan, problem, not lists_all, ordered)
+    left = stage_orders(run, earlier.previous, lists_all)
+    ordered |= {fill for fill, jars in left.items() if not jars}
+    fills = (one._replace(quantity=left[one.sku, one.week]) for one in earlier.previous_plan.fills)
+    previous = replace(earlier.previous_plan, fills=tuple(fills))
+    rolled = roll(previous, inputs.load_problem(run.work_db, settings), not lists_all, ordered)
     _stage(run, rolled)
     if carried := len(rolled.carried):
         log.info("Carried %d fills of the previous plan into the frozen weeks.", carried)
@@ -59,7 +64,7 @@ def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     if settings.frozen_weeks and not lists_all:
         findings["frozen_weeks_carried"] = _not_carried(run, earlier, rolled, ordered)
     plans = [one.plan for one in (earlier.previous, earlier.replaced) if one]
-    if any(fill.week < problem.frozen_weeks for plan in plans for fill in plan.fills):
+    if any(fill.week < settings.frozen_weeks for plan in plans for fill in plan.fills):
         # Whatever an earlier plan could still hand on was agreed, and is missing.
         again = (roll(plan, rolled.problem, cancelled=ordered) for plan in plans)
         lost = {(fill.week, fill.sku): fill for one in again for fill in one.carried}

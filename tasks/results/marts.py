@@ -41,6 +41,10 @@ MARTS = (
     "buffer_reasons",
     "service_tradeoff",
     "stockout_risks",
+    "fill_actions",
+    "purchase_actions",
+    "plant_actions",
+    "actions",
 )
 ACTUALS = ("plan_vs_actual", "kpi_actuals")  # only if there is a past to look back on
 
@@ -51,7 +55,7 @@ def build_marts(
     """A mart with a `week` and no `week_start` gets that and its `phase` here."""
     with duckdb.connect(work_db) as db:
         db.begin()  # or each statement would be written to disk by itself
-        db.execute("create schema if not exists solved")
+        db.execute(f"create schema if not exists solved; {read_sql('macros.sql')}")
         for name, frame in solved.items():
             store(db, f"solved.{name}", frame)
         for name in marts[: marts.index(up_to) + 1] if up_to else marts:

@@ -1,42 +1,86 @@
 """From a run's components and fills to each component's stock and orders, for sql/marts."""
 
 import logging
+from collections import defaultdict
 
 import numpy as np
 
-from models.core import Ints, Problem
-from models.core.components import UNITS_TOLERANCE
+from models.core import Floats, Ints, Problem
+from models.core.components import UNITS_TOLERANCE, Component
 from models.core.stock import Stock
-from models.purchasing import DECIMALS, plan_supply
+from models.purchasing import DECIMALS, OpenOrder, plan_supply
+from tasks.common.frames import frame
+from tasks.common.weeks import weeks_between
 from tasks.results.marts import Frames
 from tasks.results.solved import by_week
+from tasks.runs.run import Run
 
 log = logging.getLogger(__name__)
 
+_OPEN = """
+    select component, week, quantity, is_fixed, order_id from staging.listed_orders
+    where component is not null and state = 'open' and quantity > 0 order by all
+"""
+_REVIEWED: dict[str, type] = {"component": str, "order_id": str, "due_index": int}
+_REVIEWED |= {"quantity": float, "needed_index": int, "counted_index": int, "short": float}
 
-def purchase_frames(problem: Problem, fills: Ints, stock: Stock) -> Frames:
-    components, sales = problem.components, problem.demand - stock.lost_sales
-    required, receipts, returns, arrivals, closing = np.zeros((5, len(components), problem.weeks))
+
+def open_orders(run: Run) -> dict[str, list[OpenOrder]]:
+    """By component, in the order in which they are due."""
+    orders = defaultdict(list)
+    for component, week, *rest in run.rows(_OPEN):
+        orders[component].append(OpenOrder(weeks_between(run.first_week, week), *rest))
+    return orders
+
+
+def purchase_frames(
+    problem: Problem, fills: Ints, stock: Stock, on_order: dict[str, list[OpenOrder]], horizon: int
+) -> Frames:
+    components, sales, weeks = problem.components, problem.demand - stock.lost_sales, problem.weeks
+    required, receipts, returns, arrivals, closing = grids = np.zeros((5, len(components), weeks))
     in_whole_units = not problem.components_limit_fills  # The limit counts on every fraction.
+    purchases, reviewed = [], []
     for at, component in enumerate(components):
-        required[at], receipts[at] = component.units_in(fills), component.receipts_in(problem.weeks)
-        sold = component.units_in(sales)
-        supply = plan_supply(component, required[at], sold, receipts[at], in_whole_units)
-        returns[at], arrivals[at], closing[at] = supply.returns, supply.arrivals, supply.closing
+        name, lead_time = component.name, component.lead_time_weeks
+        beyond = _use_beyond(problem, component, horizon)
+        used, sold = (np.append(component.units_in(jars), beyond) for jars in (fills, sales))
+        supply = plan_supply(component, used, sold, on_order.get(name, ()), in_whole_units)
+        own = np.round(used, DECIMALS), supply.receipts, supply.returns, supply.arrivals
+        grids[:, at] = np.array([*own, supply.closing])[:, :weeks]
+        for week in np.flatnonzero(supply.arrivals).tolist():
+            units = supply.arrivals[week]
+            short = min(units, max(0, units - supply.closing[week]))
+            purchases.append((name, week - lead_time, units, short))
+        for one in supply.reviews:
+            reviewed.append(
+                (name, one.order.order_id, one.order.week, one.order.quantity, *one[1:])
+            )
 
-    weeks = by_week(
-        "component",
-        [component.name for component in components],
-        receipts=receipts,
-        returns=returns,
-        arrivals=arrivals,
-        required=np.round(required, DECIMALS),
-        closing_stock=closing,
-        cause=_causes(problem),
-    )
-    if orders := np.count_nonzero(arrivals):
-        log.info("Planned %d orders of components.", orders)
-    return {"component_weeks": weeks}
+    if purchases:
+        log.info("Planned %d orders of components.", len(purchases))
+    return {
+        "component_weeks": by_week(
+            "component",
+            [component.name for component in components],
+            receipts=receipts,
+            returns=returns,
+            arrivals=arrivals,
+            required=required,
+            closing_stock=closing,
+            cause=_causes(problem),
+        ),
+        "purchases": frame(purchases, component=str, week_index=int, quantity=float, short=float),
+        "open_orders": frame(reviewed, **_REVIEWED),
+    }
+
+
+def _use_beyond(problem: Problem, component: Component, horizon: int) -> Floats:
+    """If no order can arrive within the plan: the use by week, up to the horizon's last order."""
+    if component.lead_time_weeks < problem.weeks:
+        return np.zeros(0)
+    goes_on = np.array([[not product.is_delisted] for product in problem.products])
+    usual = component.units_in(problem.demand * goes_on).mean()
+    return np.full(component.lead_time_weeks + horizon - problem.weeks, usual)
 
 
 def _causes(problem: Problem) -> np.ndarray:

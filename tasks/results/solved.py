@@ -1,5 +1,6 @@
 """A solved plan as the frames that sql/marts reads in the schema `solved`."""
 
+from datetime import date
 from operator import attrgetter
 
 import numpy as np
@@ -11,6 +12,7 @@ from models.core.evaluate import Evaluation
 from models.core.rules import RULES, TERMS, overflow_jars
 from models.core.smoothing import smoothing_band
 from models.core.timetable import extra_hours_used, hours_below_minimum, overtime_hours
+from models.demand.calendars import public_holidays
 from models.demand.risk import Risk
 from models.lot_sizing.result import LotSizingResult
 from models.scheduling.result import SchedulingResult
@@ -32,7 +34,7 @@ def plan_frames(
     scheduled: SchedulingResult,
     risk: Risk | None = None,
 ) -> Frames:
-    """`fill_pairs` is empty, as if there were no earlier plan."""
+    """The last four are empty, as if there were no earlier plan and nothing to order."""
     return {
         "weeks": _weeks(problem, settings, evaluation, scheduled),
         "costs": _costs(problem, evaluation.cost, settings.horizon_weeks),
@@ -41,7 +43,11 @@ def plan_frames(
         "site_weeks": _site_weeks(problem, evaluation),
         "expiring": _expiring(problem),
         "jobs": _jobs(problem, evaluation),
+        "holidays": _holidays(problem, settings),
         "fill_pairs": pl.DataFrame(schema=FILL_PAIR_COLUMNS),
+        "missed_fills": frame([], sku=str, week=str, order_id=str, planned=int, missing=int),
+        "fill_numbers": frame([], sku=str, week_index=int, order_id=str),
+        "component_weeks": frame([], component=str, week_index=int, closing_stock=float),
     }
 
 
@@ -112,6 +118,16 @@ def _weeks(
             "schedule_bound": pl.Series(scheduled.bounds, dtype=pl.Float64),
         }
     )
+
+
+def _holidays(problem: Problem, settings: Settings) -> pl.DataFrame:
+    assert settings.first_week
+    first, days = monday_of(settings.first_week), list[date]()
+    if settings.country:
+        days = list(
+            public_holidays(settings.country, first.year, first.year + problem.weeks // 52 + 1)
+        )
+    return pl.DataFrame({"day": days}, {"day": pl.Date})
 
 
 def _phase(index: int, settings: Settings) -> str:

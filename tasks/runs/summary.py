@@ -52,7 +52,10 @@ def headlines(summary: Summary) -> dict[str, str]:
         hours += f"; {summary.extra_hours:,.1f} h extra to ask for"
     if summary.overtime_hours:
         hours += f"; overtime of {summary.overtime_hours:,.1f} h"
-    stock = f"{summary.average_inventory_value:,.0f} on average"
+    components = summary.average_component_value or 0
+    stock = f"{summary.average_inventory_value + components:,.0f} on average"
+    if components:
+        stock += f", of which {components:,.0f} in components"
     if summary.expiring_jars:
         stock += f", without {summary.expiring_jars:,} jars that will expire"
     expected = {}

@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 
 from models.core.components import Component
-from models.purchasing import plan_supply
+from models.purchasing import OpenOrder, plan_supply
 
 
-def supply(required, sold=None, receipts=None, **terms):
-    none = [0] * len(required)
-    weekly = (np.array(row, dtype=float) for row in (required, sold or none, receipts or none))
-    return plan_supply(Component("lid", **terms), *weekly)
+def supply(required, sold=None, receipts=(), movable=(), **terms):
+    weekly = (np.array(row, dtype=float) for row in (required, sold or [0] * len(required)))
+    on_order = [OpenOrder(week, units) for week, units in enumerate(receipts)]
+    on_order += [OpenOrder(week, units, is_fixed=False) for week, units in movable]
+    return plan_supply(Component("lid", **terms), *weekly, on_order)
 
 
 def cost(component, arrivals, closing):
@@ -33,17 +34,19 @@ def test_the_orders_are_the_cheapest_of_all(seed):
         "order_cost": rng.choice((0, 1, 4, 10)),
         "holding_cost": rng.choice((0, 0.3, 1, 1)),
         "unit_cost": rng.choice((0, 1, 6)),
+        "safety_stock": rng.choice((0, 0, 1.5)),
     }
     required = [rng.choice((0, 0.5, 1, 2, 3)) for _ in range(weeks)]
     receipts = [rng.choice((0, 0, 0, 0, 3)) for _ in range(weeks)]
     found, component = supply(required, receipts=receipts, **terms), Component("lid", **terms)
 
     lead, step = component.lead_time_weeks, component.order_multiple
-    most = max(sum(required), component.min_order) + step
+    floor = component.safety_stock * any(required)
+    most = max(sum(required) + floor, component.min_order) + step
     sizes = [0, *(size for size in np.arange(step, most, step) if size >= component.min_order)]
     plans = np.array(list(itertools.product(*[[0]] * lead, *[sizes] * (weeks - lead))))
     closing = component.stock + np.cumsum(plans + receipts - required, axis=1)
-    in_time = (closing[:, lead:] >= 0).all(axis=1)
+    in_time = (closing[:, lead:] >= floor).all(axis=1)
 
     [same] = np.flatnonzero(in_time & (plans == found.arrivals).all(axis=1))
     assert found.closing.tolist() == closing[same].tolist()
@@ -75,3 +78,34 @@ def test_rounding_error_orders_nothing():
     found = supply([0.1] * 3, stock=0.3, min_order=25)
     assert not found.arrivals.any()
     assert found.closing.tolist() == [0.2, 0.1, 0]
+
+
+def needs(found):
+    return [(review.needed, review.counted, review.short) for review in found.reviews]
+
+
+def test_an_open_order_is_brought_forward_before_more_is_bought():
+    # 15 in stock last one week. The 20 of week 4 then last until week 2, and 15 more are needed.
+    found = supply([10] * 5, movable=[(4, 20)], stock=15, lead_time_weeks=1)
+    assert needs(found) == [(1, 1, 20)]
+    assert found.receipts.tolist() == [0, 20, 0, 0, 0]
+    assert found.arrivals.tolist() == [0, 0, 0, 5, 10]
+
+
+def test_it_is_not_counted_on_sooner_than_a_new_order_could_come():
+    found = supply([10] * 5, movable=[(4, 50)], stock=15, lead_time_weeks=3)
+    assert needs(found) == [(1, 3, 25)]
+    assert found.closing.tolist() == [5, -5, -15, 25, 15]
+    assert not found.arrivals.any()
+
+
+def test_fixed_deliveries_count_first_and_later_orders_only_when_the_earlier_are_used_up():
+    found = supply([10] * 6, receipts=[0, 10], movable=[(1, 20), (3, 20), (9, 5)], stock=10)
+    assert needs(found) == [(2, 1, 0), (4, 3, 0), (None, 9, 0)]
+    assert not found.arrivals.any()
+
+
+def test_a_dip_below_the_safety_stock_brings_an_order_forward_only_beyond_the_lead_time():
+    terms = {"stock": 45, "safety_stock": 30, "lead_time_weeks": 2}
+    assert needs(supply([10] * 5, movable=[(2, 90)], **terms)) == [(2, 2, 0)]
+    assert needs(supply([10] * 5, movable=[(4, 90)], **terms)) == [(2, 2, 0)]

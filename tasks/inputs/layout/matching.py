@@ -9,7 +9,7 @@ from tasks.common.names import fold
 from tasks.inputs.findings import Unreadable, all_quoted
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
-from tasks.inputs.schema.terms import Column, Kind
+from tasks.inputs.schema.terms import Column, Flow, Kind
 from tasks.inputs.schema.vocabulary import ALLERGENS, headers_of, hint, words_of
 from tasks.inputs.spellings.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
 from tasks.inputs.spellings.week_text import BARE_WEEK, looks_like_week
@@ -90,6 +90,8 @@ def _spellings(column: Column, reading: Reading) -> list[frozenset[str]]:
     if column.name in named:
         return [frozenset({_spelling(named[column.name])})]
     tiers = list(headers_of(table.name, column.name))
+    if table.flow is Flow.MADE and column.name == table.amount:  # A plain quantity may be the plan.
+        return [*headers_of("firm_orders", "done_quantity"), *tiers]
     # frePPLe calls the code of an item or a resource its name.
     return [*tiers, frozenset({"name"})] if table.is_master and column.name in table.key else tiers
 
@@ -146,7 +148,7 @@ def _idle(headers: dict[str, str], reading: Reading) -> set[str]:
     """The columns that do not apply beside the other headers, unless the user names them."""
     table, options = reading.table, reading.options
     amount, still_open = headers.get(table.amount or "", ""), headers.get("open_quantity", "")
-    idle = set()
+    idle = {"order_id"}  # Like any other column of order numbers, it also tells rows apart.
     # "Qty. to Receive" is not what is open in Business Central, but "Qty to Receive" is in ERPNext.
     if still_open in hint("next_posting") and ("." in still_open or "done_quantity" in headers):
         idle.add("open_quantity")

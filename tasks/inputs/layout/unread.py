@@ -12,6 +12,7 @@ from tasks.inputs.readers.grid import ROW, Grid, untagged
 from tasks.inputs.schema.terms import Kind, Table
 from tasks.inputs.schema.vocabulary import hint, spellings_of
 
+_RARELY_MEANT = ("base_unit", "order_id")  # by the many headers that resemble them
 _OTHER_UNIT = (
     r"(?i)(?:\bin |\bunits?\W+|\buom\W+|[(\[])(?:kg|kilo(?:gram)?s?|lit(?:re|er)s?|tonnes|cases"
     r"|cartons|pallets|thousands|'?000s)\b|\bx ?1[., ]?000\b"
@@ -23,7 +24,7 @@ def report_unread_columns(reading: Reading) -> None:
     header, table = reading.header, reading.table
     # Those that qualify a quantity are looked for by their cells.
     optional = [c.name for c in table.columns if not (c.required or c.qualifies)]
-    lacking = [name for name in optional if name != "base_unit" and not reading.has(name)]
+    lacking = [name for name in optional if not (name in _RARELY_MEANT or reading.has(name))]
     used = header.named(*table.parts, *(header.texts[place] for place in reading.consulted))
     rest = []
     for place, text in (item for item in reading.undecided.items() if item[0] not in used):

@@ -5,8 +5,9 @@ import polars as pl
 from tasks.inputs.findings import listed, quoted
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning.quantities import PROGRESS
+from tasks.inputs.meaning.returned_fills import ORIGIN
 from tasks.inputs.readers.grid import ROW
-from tasks.inputs.schema.marks import IS_OPEN, IS_PLANNED, VERDICT
+from tasks.inputs.schema.marks import IS_OPEN, IS_OVERDUE, IS_PLANNED, VERDICT
 from tasks.inputs.schema.terms import Flow
 from tasks.inputs.schema.vocabulary import hint
 from tasks.inputs.values.cells import text_of
@@ -36,17 +37,26 @@ def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         is_late &= ~pl.col("sku").is_in(list(reading.masters.unplanned))
     is_moved = is_late = is_late.fill_null(False)
     if not choice:
+        if reading.has(
+            ORIGIN
+        ):  # An old workbook's fills have numbers, but are not known to be open.
+            return rows
         is_open = pl.col(IS_OPEN) | pl.any_horizontal(pl.col(PROGRESS).is_not_null())
         is_open |= reading.header_of("quantity") in hint("open")
         is_waited_for = flow is Flow.ORDERS or (flow is Flow.DEMAND and may_list_orders(reading))
         is_moved = is_late & is_open & is_waited_for
         if flow is not Flow.DEMAND or may_list_orders(reading):
             is_open |= pl.col("status").is_not_null()
-        if orders := reading.header.hinting("order"):
+        if flow is Flow.RECEIPTS:  # Nothing else shows whether a delivery came.
+            is_open = pl.lit(True)
+        elif flow is Flow.FILLS and rows["order_id"].count():
+            is_open |= pl.col("order_id").is_not_null()
+        elif orders := reading.header.hinting("order"):
             is_open |= reading.cells(orders[0], rows).is_not_null()
         else:
-            is_open |= may_list_orders(reading) if flow is Flow.RECEIPTS else lists_orders(reading)
-        moved, dropped = rows.filter(is_moved), rows.filter(is_late & is_open & ~is_moved)
+            is_open |= lists_orders(reading)
+        rows = rows.with_columns((is_late & is_open & ~is_moved).alias(IS_OVERDUE))
+        moved, dropped = rows.filter(is_moved), rows.filter(IS_OVERDUE)
         _report(moved, f"is open and past due, and is planned in {first_week}", reading)
         _report(dropped, "is past due and left out, but may still be open", reading)
     return rows.with_columns(week=pl.when(is_moved).then(pl.lit(first_week)).otherwise("week"))

@@ -40,6 +40,7 @@ _ORDERS: dict[str, Verdict] = {
     "returned": Reason.NO_ORDER,
 }
 _SOLD = dict.fromkeys(("open", "partial", "closed", "shipped", "invoice"), Stays.COUNTS)
+_MADE = dict.fromkeys(("partial", "closed", "stopped", "produced", "received"), Stays.COUNTS)
 _BOUGHT = {"sale": Stays.DOUBTFUL, "purchase": Stays.COUNTS}
 # By list of the vocabulary. What is shipped is no longer demand, is on its way to us, and is sold.
 _VERDICTS: dict[Flow | None, dict[str, Verdict]] = {
@@ -47,6 +48,7 @@ _VERDICTS: dict[Flow | None, dict[str, Verdict]] = {
     Flow.ORDERS: _ORDERS | {"shipped": Reason.CLOSED},
     Flow.OVERRIDES: {"usual": Stays.COUNTS, "open": Stays.COUNTS, "cancelled": Reason.CANCELLED},
     Flow.FILLS: _ORDERS | {"produced": Reason.CLOSED, "received": Reason.CLOSED},
+    Flow.MADE: _ORDERS | _MADE | {"open": Stays.DOUBTFUL},
     Flow.RECEIPTS: _ORDERS | _BOUGHT | {"shipped": Stays.OPEN, "received": Reason.CLOSED},
     Flow.SALES: _ORDERS | _SOLD,
     Flow.STOCK: {"free": Stays.COUNTS, "unsellable": Reason.UNSELLABLE},
@@ -131,7 +133,7 @@ def _by_word(flow: Flow | None) -> dict[str, Verdict]:
 def _verdict(value: str, flow: Flow | None) -> Verdict:
     # A code may stand before the word, as in "90 - Cancelled".
     word = re.sub(r"^\d+\s*[-.:_) ]\s*(?=\D)", "", value[:200])
-    if flow is Flow.FILLS:
+    if flow in (Flow.FILLS, Flow.MADE):
         by_code = (usual for code, usual in SYSTEM_STATUSES.items() if code in word.split())
         word = next(by_code, word)
     return Stays.UNKNOWN if "?" in word else _by_word(flow).get(fold(word), Stays.UNKNOWN)

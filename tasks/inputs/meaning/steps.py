@@ -7,6 +7,7 @@ from tasks.inputs.meaning import dates, expiry, periods, quantities, statuses, u
 from tasks.inputs.meaning.allergens import name_allergens_alike
 from tasks.inputs.meaning.events import spread_events
 from tasks.inputs.meaning.left_out import mark_left_out, mark_total
+from tasks.inputs.meaning.order_ids import find_order_ids
 from tasks.inputs.meaning.overdue import move_overdue
 from tasks.inputs.meaning.returned_fills import chosen_fills
 from tasks.inputs.meaning.second_quantities import report_second_quantities
@@ -16,7 +17,8 @@ from tasks.inputs.schema.marks import INITIAL
 
 def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     """The rows in jars and weeks, each with its reason if it is left out. Adds to the findings."""
-    rows = chosen_fills(rows.with_columns(INITIAL), reading)
+    rows = find_order_ids(rows.with_columns(INITIAL), reading)
+    rows = chosen_fills(rows, reading)
     rows = mark_total(rows, reading.table)
     rows = name_allergens_alike(rows, reading)
     rows = units.convert_units(rows, reading)

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-# These are kept in the raw schema, the last three for firm orders and customer orders only.
+# These are kept in the raw schema, the last four for the tables of orders only.
 LEFT_OUT = "left_out"  # the Reason, or null for a row that is planned
 PART = "part"  # its warehouse, order and the like, which tell rows apart; null if they may repeat
 PERIOD = "period"  # the month, week, day or moment that its `week` was given as
@@ -11,6 +11,7 @@ WEEK_HEADER = "week_header"  # in a wide layout, the header above its cell
 STILL_OPEN = "still_open"  # the part of its quantity that is open, if the source tells
 DONE = "done"  # what has been taken off its quantity, as delivered or made
 VERDICT = "verdict"  # a Reason that holds in any week, such as its status
+IS_OVERDUE = "is_overdue"  # It is left out as past, but may still be open.
 IS_PLANNED = pl.col(LEFT_OUT).is_null()
 
 # These are added by layout/, where they apply.
@@ -25,6 +26,6 @@ IS_ADDED = "is_added"  # The source does not have this row.
 INITIAL = (
     pl.lit(None, pl.String).alias(VERDICT),
     *(pl.lit(None, pl.Float64).alias(name) for name in (AS_WRITTEN, STILL_OPEN)),
-    *(pl.lit(False).alias(name) for name in (IS_OPEN, IS_ALL_DONE, IS_ADDED)),
+    *(pl.lit(False).alias(name) for name in (IS_OPEN, IS_OVERDUE, IS_ALL_DONE, IS_ADDED)),
     pl.lit(0.0).alias(DONE),
 )

@@ -21,6 +21,7 @@ WEEK = Column("week", Kind.WEEK, required=True)
 YEAR = _unstaged("year", Kind.TEXT)
 UNIT = _unstaged("unit", Kind.UNIT)
 STATUS = _unstaged("status", Kind.TEXT)
+ORDER_ID = _unstaged("order_id", Kind.TEXT)  # Any column may hold it: see meaning/order_ids.py.
 HOURS = Column("hours", Kind.HOURS, required=True)
 RATE = Column("jars_per_hour", Kind.NUMBER)
 QUANTITY = Column("quantity", Kind.JARS, required=True, whole=True)
@@ -101,6 +102,7 @@ SITES = Table(
         Column("extra_hours", Kind.HOURS, default="0"),
         Column("extra_hour_cost", Kind.MONEY, default="0"),
         _weeks("extra_notice_weeks", default="0"),
+        Column("working_days", Kind.WEEKDAYS, default="'Mon Tue Wed Thu Fri'"),
     ),
 )
 FORECAST = Table(
@@ -140,12 +142,23 @@ FIRM_ORDERS = Table(
         WEEK,
         *_on_order(QUANTITY),
         replace(SITE, required=False),
+        ORDER_ID,
         YEAR,
         # Those of the workbook's sheet Fills, when that is given back.
         _unstaged("phase", Kind.TEXT),
         _unstaged("pin", Kind.TEXT),
         _unstaged("fillplan_origin", Kind.TEXT),
     ),
+)
+FILLS_DONE = Table(
+    "fills_done",
+    key=("sku", "week", "order_id"),
+    amount="quantity",
+    flow=Flow.MADE,
+    weekly="quantity",
+    is_history=True,
+    gives_way=True,
+    columns=(SKU, WEEK, *_in_any_unit(QUANTITY), replace(ORDER_ID, is_staged=True), STATUS, YEAR),
 )
 FILL_RATES = Table(
     "fill_rates", key=("sku", "site"), columns=(SKU, SITE, replace(RATE, required=True))
@@ -260,7 +273,9 @@ COMPONENTS = Table(
         Column("unit_cost", Kind.MONEY, default="0"),
         Column("return_rate", Kind.NUMBER, most=1, default="0"),
         _weeks("return_lag_weeks", default="0"),
-        UNIT,
+        Column("supplier", Kind.TEXT),
+        Column("safety_stock", Kind.AMOUNT, default="0"),
+        replace(UNIT, is_staged=True),
     ),
 )
 BILL_OF_MATERIALS = Table(
@@ -282,7 +297,14 @@ COMPONENT_RECEIPTS = Table(
     amount="quantity",
     flow=Flow.RECEIPTS,
     weekly="quantity",
-    columns=(COMPONENT, WEEK, *_on_order(replace(DEMAND, kind=Kind.AMOUNT, least=0)), YEAR),
+    columns=(
+        COMPONENT,
+        WEEK,
+        *_on_order(replace(DEMAND, kind=Kind.AMOUNT, least=0)),
+        ORDER_ID,
+        _unstaged("is_fixed", Kind.FLAG, default="false"),
+        YEAR,
+    ),
 )
 
 TABLES = {table.name: table for table in globals().values() if isinstance(table, Table)}

@@ -19,6 +19,7 @@ class Kind(Enum):
     UNIT = auto()
     WEEK = auto()
     DATE = auto()
+    WEEKDAYS = auto()
     JARS = auto()
     AMOUNT = auto()  # of a component, in pieces or any other unit
     HOURS = auto()
@@ -35,6 +36,7 @@ class Flow(Enum):
     SALES = auto()
     STOCK = auto()
     FILLS = auto()
+    MADE = auto()  # as the workshops report it
     RECEIPTS = auto()
 
 

@@ -82,6 +82,7 @@ UNITS = dict.fromkeys(spellings_of("units", "pieces") | {"1"}, PIECES) | {
 }
 SYSTEM_STATUSES: dict[str, str] = _DATA["system_statuses"]
 MONTHS = [_entries(names) for names in _DATA["cells"]["months"]]
+WEEKDAYS = [_entries(names) for names in _DATA["cells"]["weekdays"]]
 # Each allergen's English names, and its folded names in other languages.
 ALLERGENS = {
     tuple(_entries(english)): _folded(others) for english, others in _DATA["allergens"].items()

@@ -12,6 +12,7 @@ from tasks.inputs.readers.grid import NUMBER_TAG, untag, untagged
 from tasks.inputs.readers.workbook import RECALCULATE, UNSAVED_FORMULA
 from tasks.inputs.schema.terms import Column, Kind, Table
 from tasks.inputs.spellings import words
+from tasks.inputs.spellings.weekdays import read_weekdays
 
 _ERROR = r"^#(?:[A-Z/0]+[!?]|N/A|NV|#+)$"
 
@@ -94,6 +95,7 @@ def read_words(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
         Kind.CODE: partial(_read_code, padded=padded),
         Kind.FLAG: partial(_read_flag, has_blanks=cells.has_nulls() and column.default != "false"),
         Kind.ALLERGENS: _read_allergens,
+        Kind.WEEKDAYS: lambda cell: read_weekdays(untag(cell)),
         Kind.CHOICE: partial(_read_choice, choices=column.choices, table=reading.table),
     }
     return read_each(rows, column, readers.get(column.kind, untag))

@@ -18,5 +18,5 @@ def test_fills_that_use_every_fraction_of_a_return_are_not_at_risk():
             components=(lid,),
             components_limit_fills=is_limit,
         )
-        frames = purchase_frames(problem, fills, replay(problem, fills))
+        frames = purchase_frames(problem, fills, replay(problem, fills), {}, 1)
         assert frames["component_weeks"]["closing_stock"].to_list() == [closing]

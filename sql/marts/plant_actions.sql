@@ -1,0 +1,34 @@
+-- Grain: one thing to do about hours or old stock. These are published in actions, which explains the columns.
+with soon as (
+    from exceptions where week_start <= (select min(week_start) + 7 * count_if(phase = 'frozen')::integer from solved.weeks)
+),
+
+-- The jars that so many hours fill, at the pace of that site and week.
+pace as (
+    select site, week, sum(quantity) / sum(changeover_hours + end_hour - start_hour) as jars_per_hour,
+        sum(quantity * unit_cost order by sku) / sum(quantity) as jar_value
+    from schedule join (select sku, unit_cost from products) using (sku)
+    group by site, week
+),
+
+to_ask as (
+    select
+        'ask_hours' as kind, if(hours.kind = 'overtime', 1, 2) as urgency, site, quantity, 'h' as unit, week_start as due_date,
+        format('Ask {} for {} hours of {} in {}.', site, in_figures(quantity), if(hours.kind = 'overtime', 'overtime', 'extra work'), week) as instruction,
+        message as reason,
+        round(quantity * jars_per_hour) as jars_at_stake, jars_at_stake * jar_value as value_at_stake,
+        format('There are no hours for about {}.', jars(jars_at_stake)) as if_ignored
+    from (from exceptions where kind = 'extra_hours' union all from soon where kind = 'overtime') as hours
+    join pace using (site, week)
+),
+
+to_sell_off as (
+    select
+        'sell_off' as kind, 3 as urgency, sku, quantity, week_start + 6 as due_date,
+        format('Sell off {} of {} by the end of {}.', jars(quantity), sku, week) as instruction,
+        message as reason, quantity as jars_at_stake, quantity * unit_cost as value_at_stake,
+        'They expire unsold.' as if_ignored
+    from soon join products using (sku) where kind = 'expiry'
+)
+
+from to_ask union all by name from to_sell_off
