@@ -31,3 +31,5 @@ class Summary:
     penalties: float = 0.0
     steadiness_cost: float | None = None
     average_component_value: float | None = None  # on top of `average_inventory_value`
+    actions: int = 0  # the things to do this week, and those of them that are urgent
+    urgent_actions: int = 0

@@ -81,7 +81,7 @@ to_cancel as (
 
 -- The products whose sales are lost or at risk before an ordinary fill can come, with the advice for them.
 too_late as (
-    select sku, arg_min(advice, (is_risk, week)) as advice, min(week) as week, max(lost) as lost, bool_or(is_likely) as is_likely
+    select sku, arg_min(advice, (is_risk, week)) as advice, min(week) as week, arg_min(lost, is_risk) as lost, bool_or(is_likely) as is_likely
     from (
         select sku, week, message as advice, sum(quantity) over (partition by sku) as lost, false as is_risk, true as is_likely
         from exceptions where kind = 'stock_out' and phase = 'frozen'

@@ -11,23 +11,33 @@ pace as (
     group by site, week
 ),
 
+hours as (
+    select
+        site, week, week_start, hours as quantity, 2 as urgency, 'extra work' as work,
+        format(
+            'The plan counts on them, at a cost of {:,.0f}, and this is the last week to ask. Once they are agreed, set '
+            'its hours of that week to {:g} in the calendar table.', cost, calendar_hours
+        ) as reason
+    from extra_hours_plan where ask_by_week = (select min(week) from solved.weeks)
+    union all
+    select site, week, week_start, quantity, 1, 'overtime', message from soon where kind = 'overtime'
+),
+
 to_ask as (
     select
-        'ask_hours' as kind, if(hours.kind = 'overtime', 1, 2) as urgency, site, quantity, 'h' as unit, week_start as due_date,
-        format('Ask {} for {} hours of {} in {}.', site, in_figures(quantity), if(hours.kind = 'overtime', 'overtime', 'extra work'), week) as instruction,
-        message as reason,
-        round(quantity * jars_per_hour) as jars_at_stake, jars_at_stake * jar_value as value_at_stake,
+        'ask_hours' as kind, urgency, site, quantity, 'h' as unit, week_start as due_date,
+        format('Ask {} for {} hours of {} in {}.', site, in_figures(quantity), work, week) as instruction,
+        reason, round(quantity * jars_per_hour) as jars_at_stake, jars_at_stake * jar_value as value_at_stake,
         format('There are no hours for about {}.', jars(jars_at_stake)) as if_ignored
-    from (from exceptions where kind = 'extra_hours' union all from soon where kind = 'overtime') as hours
-    join pace using (site, week)
+    from hours join pace using (site, week)
 ),
 
 to_sell_off as (
     select
         'sell_off' as kind, 3 as urgency, sku, quantity, week_start + 6 as due_date,
         format('Sell off {} of {} by the end of {}.', jars(quantity), sku, week) as instruction,
-        message as reason, quantity as jars_at_stake, quantity * unit_cost as value_at_stake,
-        'They expire unsold.' as if_ignored
+        'They will not sell before their date, and the plan does without them.' as reason,
+        quantity as jars_at_stake, quantity * unit_cost as value_at_stake, 'They expire unsold.' as if_ignored
     from soon join products using (sku) where kind = 'expiry'
 )
 

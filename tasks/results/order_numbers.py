@@ -65,9 +65,10 @@ def numbered(run: Run, jobs: pl.DataFrame, purchases: pl.DataFrame) -> Frames:
         orders, _plans(bought), {}, set(bought.filter("is_released")["order_id"])
     )
     numbers = {order: numbers.get(order) or next(new) for order in orders}
+    ids = [numbers[line] for line in lines]
     return {
         "fill_numbers": frame(rows, sku=str, week_index=int, order_id=str),
-        "purchases": purchases.with_columns(order_id=pl.Series(map(numbers.get, lines), dtype=str)),
+        "purchases": purchases.with_columns(order_id=pl.Series(ids, dtype=pl.String)),
     }
 
 

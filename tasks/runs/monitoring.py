@@ -61,6 +61,13 @@ _WORST_EXCEPTIONS = """
     from exceptions left join products using (sku) where phase <> 'tail'
     order by severity <> 'critical', severity <> 'warning', week, quantity desc, sku, site
 """
+_ACTIONS = """
+    select coalesce(supplier, site, '') as "For", instruction as "Do", reason as "Why",
+        if_ignored as "If ignored"
+    from actions where urgency = '{}'
+    order by min(rank) over (partition by supplier, site), rank
+"""
+_URGENCIES = {"urgent": "Urgent", "this_week": "This week", "can_wait": "Can wait"}
 
 
 def log_warnings(checks: list[CheckResult]) -> None:
@@ -88,6 +95,12 @@ def show_plan(work_db: Path, summary: Summary, settings: Settings) -> None:
         lines = (f"{name}: {fact}" for name, fact in headlines(summary).items())
         get_run_logger().info("%s", "\n".join(lines))
         with only_warning(_NOT_SHOWN), duckdb.connect(work_db) as db:
+            lists = (
+                _titled(title, _query_table(db, _ACTIONS.format(urgency)))
+                for urgency, title in _URGENCIES.items()
+            )
+            about = f"What to do in {summary.first_week}, most urgent first."
+            _artifact("actions", about, "\n\n".join(filter(None, lists)) or "There is nothing.")
             figures = _table(["Figure", "Value"], list(headlines(summary).items()))
             about = f"KPIs of the plan from {summary.first_week}."
             past = _query_table(db, _ACTUALS) if db.sql(_HAS_ACTUALS).fetchall() else ""

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from fillplan_base.summary import Summary
 from tasks.common.gaps import steady_gap
+from tasks.report.words import count
 from tasks.store.database import rows
 from tasks.store.folder import OutputFolder
 
@@ -16,7 +17,11 @@ _UNFORECAST = "forecast_covers_sales"  # the check that finds products that sell
 def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summary:
     query = """
         select *, run_id = (select run_id from latest_runs) as is_current
-        from runs join kpi_run using (run_id) where run_id = ?
+        from runs join kpi_run using (run_id), (
+            select count(*) as actions, count(*) filter (urgency = 'urgent') as urgent_actions
+            from actions where run_id = $1
+        )
+        where run_id = $1
     """
     [found] = rows(db, query, run_id)
     row = {field.name: found[field.name] for field in fields(Summary) if field.name in found}
@@ -65,7 +70,9 @@ def headlines(summary: Summary) -> dict[str, str]:
         expected = {"Expected service": met}
     if _UNFORECAST in summary.warnings:
         out_of_stocks += "; but products that sell without a forecast are not counted"
+    to_do = count(summary.actions, "action") + f", {summary.urgent_actions:,} urgent"
     return {
+        "To do": to_do,
         "Money": f"{summary.money:,.0f} over the horizon",
         "Penalties": penalties,
         "Gap": gap,
