@@ -53,16 +53,17 @@ cleared as (
 ),
 
 -- A report goes to its week's fill or, if there is none, to the fill that has its number.
-fills as (from solved.past_projected where planned_fill > 0),
+fills as (
+    select *, min(week) over (partition by plan_run_id) as plan_start from solved.past_projected qualify planned_fill > 0
+),
 
 reports as (
     select report.sku, coalesce(own.week, named.week) as week, sum(quantity)::bigint as jars_reported
     from staging.fills_done as report
     left join fills as own using (sku, week)
-    left join (
-        select sku, order_id, max(week) as week, arg_max(plan_run_id, week) as plan_run_id from fills group by all
-    ) as named on (named.sku, named.order_id) = (report.sku, report.order_id) and named.order_id is not null
-        and report.week >= (select min(week) from weeks where plan_run_id = named.plan_run_id)
+    left join (select sku, order_id, max(week) as week, max(plan_start) as plan_start from fills group by all) as named
+        -- What was made before that plan is not in its quantity.
+        on named.sku = report.sku and named.order_id = report.order_id and report.week >= named.plan_start
     group by all
 ),
 

@@ -70,9 +70,9 @@ def headlines(summary: Summary) -> dict[str, str]:
         expected = {"Expected service": met}
     if _UNFORECAST in summary.warnings:
         out_of_stocks += "; but products that sell without a forecast are not counted"
-    to_do = count(summary.actions, "action") + f", {summary.urgent_actions:,} urgent"
+    to_do = f"{count(summary.actions, 'action')}, {summary.urgent_actions:,} urgent"
     return {
-        "To do": to_do,
+        **({"To do": to_do} if summary.actions else {}),
         "Money": f"{summary.money:,.0f} over the horizon",
         "Penalties": penalties,
         "Gap": gap,

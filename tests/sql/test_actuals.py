@@ -45,7 +45,7 @@ def look_back(tmp_path, nothing_reported):
         past = nothing_reported | {
             "weeks": pl.DataFrame({"week_start": [monday_of("2026-W35")]}),
             "past_projected": pl.DataFrame(projected, names.split(), orient="row").with_columns(
-                own_forecast=90
+                own_forecast=90, order_id=pl.lit(None, pl.String)
             ),
             "past_counted": pl.DataFrame([counted | {"unit_cost": 2.0, "is_stale": False}]),
             "past_shown": frame([("2026-W22",)], since=str),
