@@ -54,7 +54,16 @@ def answers(plan: PublishedPlan) -> dict[str, Answer]:
     for rule in plan.rules:
         found[rule.name] = Answer(rule.question, *plant.answer(plan, rule))
     given = {name: answer for name, answer in found.items() if answer}
-    return given | _qualified(plan, given) if plan.unforecast else given
+    if plan.unforecast:
+        given |= _qualified(plan, given)
+    return {name: _doubted(answer, plan.stale.warning(name)) for name, answer in given.items()}
+
+
+def _doubted(answer: Answer, warning: str) -> Answer:
+    """No answer that rests on stale data is good."""
+    if answer.tone != "good" or not warning:
+        return answer
+    return replace(answer, tone="watch", detail=f"{warning} {answer.detail}".strip())
 
 
 def _qualified(plan: PublishedPlan, given: dict[str, Answer]) -> dict[str, Answer]:

@@ -1,6 +1,7 @@
 """One run's plan, without its tail, as the queries in sql/report give it."""
 
 import json
+from functools import cached_property
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -10,6 +11,7 @@ from models.core.rules import RULES
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks
 from tasks.inputs.validation import ALERTS
+from tasks.report.stale import StaleData
 from tasks.store.database import Row, rows
 
 
@@ -56,6 +58,11 @@ class PublishedPlan:
         week = add_weeks(self.run["first_week"], -1)
         return next((row for row in self.past_weeks if row["week"] == week), None)
 
+    @cached_property
+    def stale(self) -> StaleData:
+        failed = {finding["check_name"] for finding in self.findings}
+        return StaleData(failed, bool(self.settings.get("components_limit_fills")))
+
     @property
     def alerts(self) -> list[str]:
         """What casts doubt on the plan as a whole. Of a check, it is the first finding."""
@@ -65,4 +72,5 @@ class PublishedPlan:
         for name in ALERTS:
             if found := [it["message"] for it in self.findings if it["check_name"] == name]:
                 alerts.append(found[0] + (" There are more like it." if found[1:] else ""))
+        alerts += filter(None, [self.stale.alert(told=ALERTS)])
         return alerts + [row["message"] for row in self.exceptions if row["kind"] == "surplus"]

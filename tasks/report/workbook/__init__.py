@@ -8,7 +8,7 @@ from tasks.report.workbook.book import open_book
 
 
 def write(plan: PublishedPlan, path: Path) -> None:
-    with open_book(path, plan.title) as book:
+    with open_book(path, plan.title, plan.stale.warning) as book:
         summary.write(book, plan)
         lists.write_requests(book, plan)
         grids.write_plan(book, plan)
@@ -17,6 +17,7 @@ def write(plan: PublishedPlan, path: Path) -> None:
         lists.write_changes(book, plan)
         lists.write_capacity(book, plan)
         lists.write_fills(book, plan)
+        lists.write_fill_reasons(book, plan)
         lists.write_past(book, plan)
         lists.write_corrections(book, plan)
         lists.write_purchases(book, plan)

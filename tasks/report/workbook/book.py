@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ Cell = str | float | None
 
 _LONGEST_NAME = 31
 _A4 = 9
+_NARROW, _WARNING_WIDTH = 110, 60
 _LINE_POINTS, _TITLE_POINTS, _TALLEST_ROW = 15, 22, 409
 _NUMBERS = {"whole", "amount", "hours", "share"}
 # A style is some of these names, with spaces between them.
@@ -49,8 +50,8 @@ class Column(NamedTuple):
 
 
 class Book:
-    def __init__(self, workbook: Workbook) -> None:
-        self._workbook = workbook
+    def __init__(self, workbook: Workbook, warning_for: Callable[[str], str]) -> None:
+        self._workbook, self._warning_for = workbook, warning_for
         self._formats: dict[str, Format] = {}
 
     def format(self, style: str) -> Format:
@@ -59,8 +60,8 @@ class Book:
             self._formats[style] = self._workbook.add_format({"valign": "top", **parts})
         return self._formats[style]
 
-    def sheet(self, name: str, widths: Sequence[float]) -> "Sheet":
-        page = self._workbook.add_worksheet(self._free_name(name))
+    def sheet(self, name: str, widths: Sequence[float], about: str = "") -> "Sheet":
+        page = self._workbook.add_worksheet(self._free_name(f"{name} {about}".strip()))
         for column, width in enumerate(widths):
             page.set_column(column, column, width)
         page.set_paper(_A4)
@@ -68,7 +69,10 @@ class Book:
         page.fit_to_pages(1, 0)
         page.set_footer("&L&A&RPage &P of &N")
         page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-        return Sheet(self, page, widths)
+        sheet = Sheet(self, page, widths)
+        if warning := self._warning_for(name):
+            sheet.warn(f"Warning: {warning} See the sheet Summary.")
+        return sheet
 
     def table(self, name: str, columns: Sequence[Column], rows: Sequence[Mapping]) -> "Sheet":
         """A sheet that is one table, under the columns' own names, with filters."""
@@ -120,6 +124,18 @@ class Sheet:
         else:
             self.page.write_string(row, column, value, look)
 
+    def warn(self, text: str) -> None:
+        """On screen and on paper, without moving any cell that a formula or a reader looks for."""
+        self.page.set_tab_color("#e69f00")
+        self.page.set_header(f"&L{text}")
+        # It shows as the sheet opens, however wide that is.
+        self.page.data_validation(0, 0, 0, 0, {"validate": "any", "input_message": text})
+        if sum(self._widths) <= _NARROW:  # so that a cell beside the table is in view
+            beside = len(self._widths) + 1
+            self.page.set_column(beside, beside, _WARNING_WIDTH)
+            self._make_room(0, text, _WARNING_WIDTH)
+            self.page.write_string(0, beside, text, self._book.format("prose warning"))
+
     def _make_room(self, row: int, text: str, width: float) -> None:
         """LibreOffice does not heighten a row for wrapped text, and prints it over the next."""
         # A width counts digits. Capitals are wider, and other letters narrower.
@@ -145,8 +161,11 @@ class Sheet:
 
 
 @contextmanager
-def open_book(path: Path, title: str) -> Iterator[Book]:
+def open_book(
+    path: Path, title: str, warning_for: Callable[[str], str] = lambda _: ""
+) -> Iterator[Book]:
+    """`warning_for` gives what a sheet of that name must warn of, if anything."""
     # Opened here, so that a file in use fails with the system's own error.
     with path.open("wb") as file, Workbook(file, {"in_memory": True}) as workbook:
         workbook.set_properties({"title": title})
-        yield Book(workbook)
+        yield Book(workbook, warning_for)

@@ -51,7 +51,7 @@ def write_findings(book: Book, plan: PublishedPlan) -> None:
         _table(book, "At risk", plan.risks, keys)
     if plan.buffers:
         service = "expected_fill_rate" if plan.knows_risk else ""
-        keys = f"sku name buffer_target decided_by {service} reason"
+        keys = f"sku name buffer_target decided_by {service} reason week"
         _table(book, "Buffers", plan.buffers, keys, Column("reason", 90, "prose"))
 
 
@@ -78,6 +78,12 @@ def write_fills(book: Book, plan: PublishedPlan) -> None:
     # Typed into even where it has no rows, so its style cannot follow from them.
     jars = Column("quantity", 11, "whole")
     _table(book, "Fills", rows, keys, jars, Column(ORIGIN, 40, is_hidden=True))
+
+
+def write_fill_reasons(book: Book, plan: PublishedPlan) -> None:
+    if plan.fill_reasons:
+        keys = "sku name week quantity needed_in reason message"
+        _table(book, "Why", plan.fill_reasons, keys)
 
 
 def write_past(book: Book, plan: PublishedPlan) -> None:

@@ -18,6 +18,7 @@ _COLUMNS = (
     Column("To hour", 9, "amount"),
     Column("Note", 26, "prose indented"),
     Column("Done", 7, "box"),
+    Column("Week", 11, "indented"),  # for a week that runs over to a second page
 )
 
 
@@ -26,7 +27,7 @@ def write(book: Book, plan: PublishedPlan) -> None:
     for job in plan.jobs:
         lines[job["site"], job["week"]].append(job)
     for site in plan.sites:
-        sheet = book.sheet(f"Work {site['site']}", [column.width for column in _COLUMNS])
+        sheet = book.sheet("Work", [column.width for column in _COLUMNS], about=site["site"])
         sheet.page.hide_gridlines(2)
         sheet.write(0, 0, site["site"], "title")
         sheet.headings(
@@ -60,16 +61,16 @@ def _write_jobs(sheet: Sheet, row: int, jobs: list[Row]) -> int:
         start, set_up = job["start_hour"], job["changeover_hours"]
         if job["is_deep_clean"]:
             clean = None, None, "DEEP CLEAN", None, None, set_up, start - set_up, start, None
-            _write_line(sheet, row, clean, "shaded bold")
+            _write_line(sheet, row, job["week"], clean, "shaded bold")
             row, set_up = row + 1, None
         allergens = job["allergens"].replace("|", ", ")
         what = job["position"], job["sku"], job["name"], allergens, job["quantity"]
         note = job["lacks"] and f"Short of {job['lacks']}"
-        _write_line(sheet, row, (*what, set_up, start, job["end_hour"], note), "")
+        _write_line(sheet, row, job["week"], (*what, set_up, start, job["end_hour"], note), "")
         row += 1
     return row
 
 
-def _write_line(sheet: Sheet, row: int, cells: Sequence[Cell], look: str) -> None:
-    for at, (column, cell) in enumerate(zip(_COLUMNS, (*cells, None), strict=True)):
+def _write_line(sheet: Sheet, row: int, week: str, cells: Sequence[Cell], look: str) -> None:
+    for at, (column, cell) in enumerate(zip(_COLUMNS, (*cells, None, week), strict=True)):
         sheet.write(row, at, cell, f"ruled {column.style} {look}")

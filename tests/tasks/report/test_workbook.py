@@ -13,7 +13,12 @@ from tests.support.small_grocer import query
 
 @pytest.fixture(scope="module")
 def book(two_plans):
-    return openpyxl.load_workbook(two_plans / "latest/plan.xlsx")
+    """Without the warnings of stale data that stand beside its narrow tables."""
+    book = openpyxl.load_workbook(two_plans / "latest/plan.xlsx")
+    for sheet in book:
+        if str(sheet.cell(1, sheet.max_column).value).startswith("Warning"):
+            sheet.delete_cols(sheet.max_column - 1, 2)
+    return book
 
 
 def test_the_grids_have_a_row_per_product_and_a_column_per_week(book):
@@ -75,7 +80,8 @@ def test_a_work_list_has_a_page_a_week_in_running_order_with_its_cleans(book):
         (2, None, 2.75, 3.75),
     ]
     assert rows[-2][2] == "DEEP CLEAN"
-    assert (1, "0870", "=1+1", "gluten", 200, 0.25, 0.25, 2.25, "Short of <u>Lid</u>", None) in rows
+    job = 1, "0870", "=1+1", "gluten", 200, 0.25, 0.25, 2.25, "Short of <u>Lid</u>", None
+    assert (*job, "2027-W01") in rows
 
 
 def test_sheet_names_stay_apart_when_excel_would_refuse_or_confuse_them(tmp_path):
