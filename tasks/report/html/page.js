@@ -36,11 +36,12 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
+const GRID_TOP = 34;
 const axisLabel = { color: MUTED, fontSize: 11, hideOverlap: true };
 echarts.registerTheme("fillplan", {
   color: Object.values(COLOURS),
   textStyle: { fontFamily: FONT, color: COLOURS.ink },
-  grid: { left: 4, right: 12, top: 34, bottom: 4, outerBoundsMode: "same" },
+  grid: { left: 4, right: 12, top: GRID_TOP, bottom: 4, outerBoundsMode: "same" },
   legend: { top: 0, right: 0, left: "auto", bottom: "auto", itemWidth: 18, itemHeight: 10 },
   categoryAxis: { axisLabel, axisLine: { lineStyle: { color: COLOURS.grey } } },
   valueAxis: {
@@ -50,7 +51,7 @@ echarts.registerTheme("fillplan", {
   },
 });
 
-const charts = new Set();
+const charts = new Map(); // each with its option
 
 /** Draw, or draw again, an ECharts option in an element or in the element with that id. */
 function chart(target, option) {
@@ -62,10 +63,38 @@ function chart(target, option) {
     valueFormatter: (value) => number(value, 1),
     ...option.tooltip,
   };
-  drawn.setOption({ animation: false, ...option, tooltip }, { notMerge: true });
-  charts.add(drawn);
+  const series = option.series.map((one) => ({
+    ...(one.label?.show && { labelLayout: { hideOverlap: true } }),
+    ...one,
+    ...(one.label && { label: { minMargin: 4, ...one.label } }),
+  }));
+  const grid = { ...option.grid };
+  grid.top = (grid.top ?? GRID_TOP) + wrappedHeight(option.legend, drawn.getWidth());
+  drawn.clear(); // or a bar without a label would keep that of the bar it replaces
+  drawn.setOption({ animation: false, ...option, tooltip, series, grid });
+  charts.set(drawn, option);
   makeScalable(drawn);
   return drawn;
+}
+
+const measuring = document.createElement("canvas").getContext("2d");
+
+function textWidth(text, size) {
+  measuring.font = `${size}px ${FONT}`;
+  return measuring.measureText(text).width;
+}
+
+/** Of a legend that lists its entries: the lines after the first, for which ECharts leaves no room. */
+function wrappedHeight(legend, width) {
+  if (!legend?.data || legend.show === false) return 0;
+  const { data, itemWidth = 18, itemGap = 8, textStyle: { fontSize = 12 } = {} } = legend;
+  let [height, used] = [0, 0];
+  for (const name of new Set(data.map((entry) => entry.name ?? entry))) {
+    const own = itemWidth + 7 + textWidth(name, fontSize);
+    if (used && used + own > width - 10) [height, used] = [height + fontSize + itemGap + 1, 0];
+    used += own + itemGap;
+  }
+  return height;
 }
 
 /** Printing waits for no script, so on paper the drawing is scaled to fit. */
@@ -78,9 +107,10 @@ function makeScalable(drawn) {
 
 addEventListener("resize", () => {
   if (matchMedia("print").matches) return;
-  for (const drawn of charts) {
+  for (const [drawn, option] of charts) {
     const box = drawn.getDom();
-    if (box.clientWidth && box.clientWidth !== drawn.getWidth()) drawn.resize();
-    makeScalable(drawn);
+    if (!box.clientWidth || box.clientWidth === drawn.getWidth()) continue;
+    drawn.resize();
+    chart(box, option);
   }
 });

@@ -47,8 +47,9 @@ def _data(plan: PublishedPlan, choices: list[Row]) -> dict[str, object]:
     past = [add_weeks(plan.run["first_week"], at) for at in range(-weeks_sold, 0)]
     shown = {*past, *plan.labels}
     tables = {name: getattr(plan, name) for name in _AS_THEY_ARE} | {
+        "fill_reasons": _only(plan.fill_reasons, "sku", "week", "message"),
         "weeks": [week | {"week_start": week["week_start"].isoformat()} for week in plan.weeks],
-        "buffers": [{"sku": row["sku"], "reason": row["reason"]} for row in plan.buffers],
+        "buffers": _only(plan.buffers, "sku", "week", "buffer_target", "reason"),
         "risks": [_rounded_risk(risk) for risk in plan.risks],
         "choices": choices,
         "events": [event for event in plan.events if event["week"] in shown],
@@ -61,11 +62,16 @@ def _data(plan: PublishedPlan, choices: list[Row]) -> dict[str, object]:
     return {
         "tables": {name: _compact(rows) for name, rows in tables.items()},
         "sales_weeks": past,
+        "stale": plan.stale.warnings(),
         "kinds": words.KINDS,
         "reasons": words.REASONS,
         "corrections": words.CORRECTIONS,
         "change_reasons": words.CHANGE_REASONS,
     }
+
+
+def _only(rows: list[Row], *columns: str) -> list[Row]:
+    return [{column: row[column] for column in columns} for row in rows]
 
 
 def _rounded_risk(risk: Row) -> Row:

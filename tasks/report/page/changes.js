@@ -18,7 +18,7 @@
   ].filter((kind) => kind.data.some(Boolean));
   if (kinds.length) {
     const legend = { show: true, itemWidth: 10, itemGap: 6, textStyle: { fontSize: 11 } };
-    const options = { legend, grid: { top: 30 }, yAxis: { minInterval: 1 } };
+    const options = { legend, grid: { top: 30 }, yAxis: { minInterval: 1, splitNumber: 2 } };
     weekChart("changes-chart", kinds, options);
   }
 
@@ -45,8 +45,8 @@
     ["Jars before", (one) => one.previous_quantity > 0 && number(one.previous_quantity), NUMBER],
     ["Jars now", (one) => one.quantity > 0 && number(one.quantity), NUMBER],
     ["Difference", (one) => signed(one.quantity - one.previous_quantity), NUMBER],
-    ["Site", place, NAME],
-    ["Why", reason],
+    ["Site", place, "site"],
+    ["Why", reason, PROSE],
   ];
   const texts = (one) => [one.sku, one.name, one.week, one.previous_week, site(one), reason(one)];
   for (const [name, rows] of Object.entries({ change: PLAN.changes, edit: PLAN.rerun_changes })) {

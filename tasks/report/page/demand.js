@@ -5,7 +5,7 @@ const SALES = bySku(PLAN.sales);
 const FORECASTS = bySku(PLAN.forecasts);
 const BUFFER_REASONS = bySku(PLAN.buffers);
 /** The same margin for the charts that stand above each other, so that their weeks line up. */
-const ALIGNED = { left: 44, outerBoundsMode: "none", bottom: 22 };
+const ALIGNED = { left: 44, right: 28, outerBoundsMode: "none", bottom: 22 };
 
 /** From whole per cents, neither end of which is certain. */
 const chanceOf = (percent) => (percent < 1 ? "<1%" : percent > 99 ? ">99%" : `${percent}%`);
@@ -83,7 +83,6 @@ function cutOff(weeks, cut) {
   const look = { fontSize: 11, color: COLOURS.ink, textBorderColor: "white", textBorderWidth: 4 };
   return marks("Cut off", weeks.map(jarsIn).map(arrow), COLOURS.ink, "arrow", {
     label: { show: true, position: "top", distance: 2, formatter, ...look },
-    labelLayout: { hideOverlap: true },
     z: 6,
   });
 }
@@ -121,13 +120,10 @@ function showSales(product) {
   ].filter(({ data }) => data.some((jars) => jars != null));
   const entry = ({ name, type, areaStyle }) =>
     areaStyle ? { name, icon: "rect" } : { name, itemStyle: type === "line" ? { opacity: 0 } : {} };
-  // The legend wraps, since its pages could not be turned on paper.
-  const width = total(shown.map(({ name }) => 6.5 * name.length + 30));
-  const rows = Math.ceil(width / (byId("sales-chart").clientWidth - 40));
   const labels = weeks.map((one) => one.week);
   chart("sales-chart", {
     legend: { data: shown.map(entry), left: 0, itemGap: 8, padding: 2, selectedMode: false },
-    grid: { top: 20 * rows + (ceiling ? 20 : 8), ...ALIGNED },
+    grid: { top: ceiling ? 40 : 28, ...ALIGNED },
     xAxis: [{ data: labels }, shadeAxis(labels)],
     yAxis: [
       { splitNumber: 3, minInterval: 1, max: ceiling, axisLabel: { showMaxLabel: !ceiling } },

@@ -28,7 +28,8 @@
       ["Short", size, NUMBER],
       ["Why", reason, TIGHT],
     ];
-    byId("worst").append(table(columns, worst.slice(0, 5), (spell) => ({ title: spell.message })));
+    const rowProperties = (spell) => ({ title: spell.message });
+    showList("worst", columns, worst.slice(0, 5), { rowProperties });
   }
 
   const columns = [
@@ -37,7 +38,7 @@
     ["Weeks", weeksOf, TIGHT],
     ["Size", size, NUMBER],
     ["Why", reason, TIGHT],
-    ["What happens, and what would help", messageOf],
+    ["What happens, and what would help", messageOf, PROSE],
   ];
   const isKind = filterBy(
     "exception-kind",
@@ -55,7 +56,7 @@
   );
   const texts = (spell) => [
     spell.sku,
-    PRODUCTS.get(spell.sku)?.name,
+    PRODUCTS.get(spell.sku)?.name ?? componentNames.get(spell.component),
     spell.site,
     spell.component,
     weeksOf(spell),

@@ -53,15 +53,17 @@
         `${site.site}, ${WEEKS[at]}: ${hoursOf(site, at)}` +
         (lacking ? `; ${number(lacking, 1)} h of filling below its minimum` : ""),
       onclick() {
-        showWeek(at);
-        byId("schedule").scrollIntoView();
+        choose({ week: WEEKS[at], at: "schedule", site: null });
+        goTo("schedule");
       },
     });
     // One hue from light to dark, in two ranges so that the figure on it stays legible.
     const lightness = share > 0.95 ? 34 : 97 - 30 * share;
     if (!over)
       button.style.cssText = `background: hsl(202 70% ${lightness}%); color: ${share > 0.95 ? "white" : "inherit"}`;
-    return element("td", {}, button);
+    const made = element("td", {}, button);
+    made.dataset.label = shortWeek(WEEKS[at]);
+    return made;
   };
   const row = (site) =>
     element(
@@ -72,7 +74,7 @@
     );
   const heading = (week) => element("th", { title: week }, shortWeek(week));
   const headings = element("tr", {}, element("td"), WEEKS.map(heading));
-  byId("load").append(
-    element("table", {}, element("thead", {}, headings), element("tbody", {}, PLAN.sites.map(row))),
-  );
+  const parts = [element("thead", {}, headings), element("tbody", {}, PLAN.sites.map(row))];
+  byId("load").append(asOneTabStop(element("table", {}, parts)));
+  fit(byId("load"));
 }

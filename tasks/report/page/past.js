@@ -4,7 +4,7 @@
   const past = (column) => weeks.map((week) => week[column]);
   const pastChart = (id, series, { yAxis = {}, ...more } = {}) =>
     chart(id, {
-      legend: { type: "scroll" },
+      legend: { data: series.map(({ name }) => name) },
       xAxis: {
         data: past("week"),
         axisLabel: { formatter: (week) => (weeks.length > 52 ? week : week.slice(5)) },

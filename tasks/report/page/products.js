@@ -41,25 +41,41 @@ function showProduct(product) {
   weekChart("product-chart", series, { grid: byId("sales-chart") ? ALIGNED : {} });
   if (byId("sales-chart")) showSales(product);
   if (byId("risk-chart")) showRisk(product);
-  byId("product-buffer")?.replaceChildren(
-    element("strong", {}, `Buffer: ${count(product.buffer, "jar")}. `),
-    BUFFER_REASONS.get(product.sku).reason,
+  byId("product-buffer")?.replaceChildren(...bufferOf(product));
+  const fills = (JOBS_BY_PRODUCT.get(product.sku) ?? []).map(fillNote);
+  byId("product-fills").replaceChildren(
+    fills.length
+      ? asOneTabStop(element("ul", { className: "notes" }, fills))
+      : note("None in these weeks."),
   );
-  const fills = (JOBS_BY_PRODUCT.get(product.sku) ?? []).map(
-    (job) =>
-      `${number(job.quantity)} in ${shortWeek(job.week)} at ${job.site}${job.is_firm ? " (firm)" : ""}`,
-  );
-  byId("product-notes").replaceChildren(
-    note(fills.length ? `Fills: ${fills.join("; ")}.` : "No fills in these weeks."),
-    spellNotes(SPELLS_BY_PRODUCT.get(product.sku) ?? []),
-  );
+  byId("product-notes").replaceChildren(spellNotes(SPELLS_BY_PRODUCT.get(product.sku) ?? []));
+}
+
+/** The buffer differs by week, and its reason is for one of them. */
+function bufferOf(product) {
+  const { week, buffer_target, reason } = BUFFER_REASONS.get(product.sku);
+  const [least, most] = [Math.min, Math.max].map((end) => end(...product.buffer_target));
+  const range = least < most ? `from ${number(least)} to ${number(most)}` : number(most);
+  const isSame = least === most && most === buffer_target;
+  return [
+    element("strong", {}, `Buffer in ${week}: ${count(buffer_target, "jar")}. `),
+    reason,
+    isSame ? "" : ` Week by week, it is ${range}.`,
+  ];
+}
+
+function fillNote(job) {
+  const { week, site, quantity, is_firm } = job;
+  const what = `${number(quantity)} in ${shortWeek(week)} at ${site}${is_firm ? " (firm)" : ""}`;
+  const why = withWholeWeeks(`. ${whyThatWeek(job) ?? ""}`);
+  return element("li", {}, link(what, { week, at: "schedule" }), why);
 }
 
 function productFacts(product) {
   const expiring = total((EXPIRING_BY_PRODUCT.get(product.sku) ?? []).map((one) => one.quantity));
   return [
     `Category ${product.category}`,
-    `${number(product.opening_stock + expiring)} in stock` +
+    `${number(product.opening_stock + expiring)} in stock at the start of ${WEEKS[0]}` +
       (expiring ? `, of which ${number(expiring)} will expire` : ""),
     `lots from ${number(product.min_lot)}` +
       (product.max_lot ? ` to ${number(product.max_lot)}` : "") +
@@ -102,7 +118,7 @@ function sparkline(product) {
 }
 
 {
-  // The week that the buffers' reasons speak of, or the last one if all are frozen.
+  // The last week, if all are frozen.
   const firstFree = PLAN.weeks.findIndex((week) => week.phase !== "frozen");
   for (const product of PLAN.products) {
     product.buffer = product.buffer_target.at(firstFree);
@@ -125,10 +141,10 @@ function sparkline(product) {
     product.name !== product.sku && element("span", { className: "code" }, `${product.sku} `);
   const tag = (product) => product.unforecast > 0 && noForecastTag();
   const columns = [
-    ["Product", (product) => [code(product), link(product.name), " ", tag(product)], NAME],
+    ["Product", (product) => [code(product), nameLink(product), " ", tag(product)], NAME],
     ["Stock", sparkline, "curve"],
     ["Sells a week", (product) => number(product.sells), NUMBER],
-    ["Buffer", (product) => number(product.buffer), NUMBER],
+    [`Buffer, ${shortWeek(WEEKS.at(firstFree))}`, (product) => number(product.buffer), NUMBER],
     ...(byId("risk-chart") ? [["Risk", (product) => chanceOf(product.risk), NUMBER]] : []),
     ["Lost", (product) => (product.lost ? number(product.lost) : ""), NUMBER],
   ];
@@ -136,18 +152,18 @@ function sparkline(product) {
     product,
     title: product.name,
     className: product === chosenProduct ? "chosen" : "",
-    onclick: () => showProduct(product),
+    onclick: ({ target }) => target.closest("a") || target.closest("tr").querySelector("a").click(),
   });
-  follow(["product-search", "product-order"], () => {
-    const found = matching("product-search", PLAN.products, (one) => [
-      one.sku,
-      one.name,
-      one.allergens,
-    ]);
-    const sorted = [...found].sort(orders[byId("product-order").value]);
-    showList("product-list", columns, sorted, { shown: byId("sales-chart") ? 22 : 14, rowProperties });
-    // A code that is typed in full wins over the longer ones that contain it.
-    const first = PRODUCTS.get(byId("product-search").value.trim()) ?? sorted[0];
-    if (first) showProduct(first);
-  });
+  const list = () => {
+    const sorted = [...PLAN.products].sort(orders[byId("product-order").value]);
+    const found = matching("product-search", sorted, (one) => [one.sku, one.name, one.allergens]);
+    showList("product-list", columns, found, { shown: byId("sales-chart") ? 22 : 14, rowProperties });
+    return found;
+  };
+  const [first] = list();
+  followChoices(["product"], (sku) => showProduct(PRODUCTS.get(sku) ?? first));
+  byId("product-search").oninput = byId("product-order").oninput = () => {
+    const [best] = list();
+    if (best) choose({ product: best.sku, at: "product" }, { isTyped: true });
+  };
 }

@@ -2,12 +2,12 @@
 {
   const choice = byId("component");
   const spells = groupBy(PLAN.spells, "component");
-  const show = () => {
-    const one = PLAN.components[choice.selectedIndex];
+  const show = (one) => {
+    choice.value = one.component;
     byId("component-title").textContent =
       one.name === one.component ? one.name : `${one.name} (${one.component})`;
     byId("component-facts").textContent =
-      `${number(one.stock, 2)} in stock · lead time of ${count(one.lead_time_weeks, "week")}`;
+      `${number(one.stock, 2)} in stock at the start of ${WEEKS[0]} · lead time of ${count(one.lead_time_weeks, "week")}`;
     const coming = bars("Returns, receipts", one.coming_anyway, COLOURS.green, {
       stack: "in",
       itemStyle: DOTTED,
@@ -25,24 +25,25 @@
       (one) => new Option(one.name + (one.shortage ? " (short)" : ""), one.component),
     ),
   );
-  choice.value = (
+  const coded = (code) => PLAN.components.find((one) => one.component === code);
+  const first =
     PLAN.components.find((one) => one.shortage) ??
-    PLAN.orders[0] ??
-    PLAN.components[0]
-  ).component;
-  follow(["component"], show);
+    coded(PLAN.orders[0]?.component) ??
+    PLAN.components[0];
+  followChoices(["component"], (code) => show(coded(code) ?? first));
+  choice.oninput = () => choose({ component: choice.value, at: "component-card" });
 
-  const choose = (order) => () => {
-    choice.value = order.component;
-    show();
-  };
   const columns = [
     [
       "Order in",
       (order) => (order.week === WEEKS[0] ? element("strong", {}, order.week) : order.week),
       TIGHT,
     ],
-    ["Component", (order) => link(order.name, choose(order)), NAME],
+    [
+      "Component",
+      ({ name, component }) => link(name, { component, at: "component-card" }),
+      NAME,
+    ],
     ["Quantity", (order) => number(order.quantity, 2), NUMBER],
     ["Arrives", (order) => order.arrival_week, TIGHT],
     ["Cost", (order) => number(order.cost), NUMBER],

@@ -3,7 +3,8 @@
 const JOBS_BY_WEEK = groupBy(PLAN.jobs, "week");
 const SITE_ROWS = new Map(PLAN.sites.map((site, row) => [site.site, row]));
 
-function showWeek(at) {
+/** With a site, it shows and prints that site's list alone. */
+function showWeek(at, only) {
   const week = PLAN.weeks[at];
   const jobs = JOBS_BY_WEEK.get(week.week) ?? [];
   byId("week").selectedIndex = at;
@@ -14,9 +15,12 @@ function showWeek(at) {
     `${count(week.deep_cleans, "deep clean")}, ${withExtra(week.hours_used, week.hours_available, week.extra_hours)}`;
   drawGantt(at, jobs);
   const bySite = groupBy(jobs, "site");
+  const sites = only ? [only] : PLAN.sites;
   byId("lines").replaceChildren(
-    ...PLAN.sites.map((site) => runningOrder(site, at, bySite.get(site.site) ?? [])),
+    ...sites.map((site) => runningOrder(site, at, bySite.get(site.site) ?? [])),
   );
+  byId("site").value = only?.site ?? "";
+  document.body.classList.toggle("one-site", Boolean(only));
 }
 
 function drawGantt(at, jobs) {
@@ -69,15 +73,16 @@ function drawGantt(at, jobs) {
       inverse: true,
       axisLabel: { color: COLOURS.ink, fontSize: 13, width: 130, overflow: "truncate" },
     },
-    tooltip: { trigger: "item", formatter: ({ data }) => jobCard(data.job) },
+    tooltip: { trigger: "item", confine: true, formatter: ({ data }) => jobCard(data.job) },
     series: [changeovers, fills, limits],
   });
 }
 
 function jobLook(job, width) {
-  const lines = [job.name, `${number(job.quantity)} jars`, allergensOf(job).join(", ")].filter(
-    Boolean,
-  );
+  const fits = (text) => textWidth(text, 10.5) <= width - 6;
+  // A figure is whole or left out, since a part of it would mislead.
+  const jars = [`${number(job.quantity)} jars`, number(job.quantity)].find(fits);
+  const lines = [job.name, jars, allergensOf(job).join(", ")].filter(Boolean);
   // A narrow bar keeps what the list below is slowest to tell: its place in the order, and its allergens.
   const narrow = [
     job.position,
@@ -85,11 +90,11 @@ function jobLook(job, width) {
       .map((name) => name.slice(0, 2))
       .join(" "),
   ].filter(Boolean);
-  const text = (width > 44 ? lines : narrow).join("\n");
+  const text = (width > 44 && jars ? lines : narrow).join("\n");
   return {
     height: 46,
     style: { fill: job.allergens ? "#f2b94b" : "#bfe0f5", stroke: "white", lineWidth: 0.5 },
-    text: width > 12 && {
+    text: textWidth(job.position, 10.5) <= width - 5 && {
       text,
       fill: COLOURS.ink,
       fontSize: 10.5,
@@ -108,11 +113,12 @@ function jobCard(job) {
     `From hour ${number(job.start_hour, 2)} to ${number(job.end_hour, 2)}`,
     `After a ${job.is_deep_clean ? "deep clean" : "set-up"} of ${number(job.changeover_hours, 2)} h`,
     `Allergens: ${allergensOf(job).join(", ") || "none"}`,
+    whyThatWeek(job),
   ];
   const title = element("strong", {}, job.name === job.sku ? job.sku : `${job.name} (${job.sku})`);
   return element(
     "div",
-    {},
+    { className: "lines tip" },
     title,
     lines.map((text) => element("div", {}, text)),
   );
@@ -145,7 +151,17 @@ function runningOrder(site, at, jobs) {
     ),
   ]);
   const load = site.hours_available[at] || jobs.length ? hoursOf(site, at) : "Closed";
-  return element("div", {}, element("h3", {}, site.site), note(load), element("table", {}, rows));
+  const onclick = () => {
+    choose({ week: WEEKS[at], site: site.site, at: "schedule" });
+    print();
+  };
+  const ariaLabel = `Print the list of ${site.site}`;
+  const button = element("button", { className: "on-screen", onclick, ariaLabel }, "Print");
+  // As the table's head, it is printed again on each page.
+  const title = element("h3", {}, `${site.site}, `, element("span", { className: TIGHT }, WEEKS[at]));
+  const heading = element("th", { colSpan: 3 }, button, title, note(load));
+  const head = element("thead", {}, element("tr", {}, heading));
+  return element("div", {}, asOneTabStop(element("table", {}, head, element("tbody", {}, rows))));
 }
 
 {
@@ -154,14 +170,15 @@ function runningOrder(site, at, jobs) {
     `${week.week}, from ${day.format(new Date(week.week_start))}${week.phase === "frozen" ? " (frozen)" : ""}`;
   const choice = byId("week");
   choice.append(...PLAN.weeks.map((week) => new Option(label(week), week.week)));
-  choice.oninput = () => showWeek(choice.selectedIndex);
-  byId("earlier").onclick = () => showWeek(choice.selectedIndex - 1);
-  byId("later").onclick = () => showWeek(choice.selectedIndex + 1);
+  byId("site").append(...PLAN.sites.map(({ site }) => new Option(site, site)));
+  const step = (by) => () => choose({ week: WEEKS[choice.selectedIndex + by], at: "schedule" });
+  choice.oninput = step(0);
+  byId("earlier").onclick = step(-1);
+  byId("later").onclick = step(1);
+  byId("site").oninput = () => choose({ week: choice.value, site: byId("site").value, at: "schedule" });
   byId("gantt").style.height = `${30 + 58 * PLAN.sites.length}px`;
-  showWeek(
-    Math.max(
-      0,
-      PLAN.weeks.findIndex((week) => week.jobs),
-    ),
-  );
+  followChoices(["week", "site"], (week, site) => {
+    const at = WEEKS.includes(week) ? WEEKS.indexOf(week) : PLAN.weeks.findIndex((one) => one.jobs);
+    showWeek(Math.max(0, at), PLAN.sites[SITE_ROWS.get(site)]);
+  });
 }

@@ -10,6 +10,7 @@ const WEEKS = PLAN.weeks.map((week) => week.week);
 const bySku = (rows) => new Map(rows.map((row) => [row.sku, row]));
 const PRODUCTS = bySku(PLAN.products);
 const UNFORECAST = bySku(PLAN.unforecast);
+const FILL_REASONS = groupBy(PLAN.fill_reasons, "sku");
 
 const byId = (id) => document.getElementById(id);
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
@@ -30,6 +31,9 @@ const withExtra = (used, regular, extra) =>
 const hoursOf = (site, at) =>
   withExtra(site.hours_used[at], site.hours_available[at], site.extra_hours[at]);
 
+const whyThatWeek = ({ sku, week }) =>
+  FILL_REASONS.get(sku)?.find((fill) => fill.week === week)?.message;
+
 function groupBy(rows, column) {
   const groups = new Map();
   for (const row of rows) {
@@ -39,27 +43,15 @@ function groupBy(rows, column) {
   return groups;
 }
 
-function link(text, action = () => {}) {
-  const onclick = (event) => {
-    event.preventDefault();
-    action();
-  };
-  return element("a", { className: "link", href: "#", onclick }, text);
-}
+const nameLink = ({ name, sku }) => link(name, { product: sku, at: "product" });
 
 /** A product's name, which leads to its stock curve, and its code. */
 function productLink(sku, { withCode = true } = {}) {
   const product = PRODUCTS.get(sku);
   if (!product) return sku; // It was in the previous plan only.
-  const visit = () => {
-    showProduct(product);
-    // On a narrow screen the chart is below the list, not beside it.
-    const isBeside = byId("product").offsetLeft > byId("product-list").offsetLeft;
-    byId(isBeside ? "products" : "product").scrollIntoView();
-  };
   const code =
     withCode && product.name !== sku && element("span", { className: "code" }, ` ${sku}`);
-  return element("span", { title: product.name }, link(product.name, visit), code);
+  return element("span", { title: product.name }, nameLink(product), code);
 }
 
 function bars(name, data, colour, more = {}) {
@@ -106,13 +98,18 @@ function weekChart(id, series, { legend = {}, yAxis = {}, grid = {}, ...more } =
   });
   const names = series.map(entry);
   return chart(id, {
-    legend: { data: names, show: names.length > 1, type: "scroll", ...legend },
+    legend: { data: names, show: names.length > 1, ...legend },
     grid: { top: names.length > 1 ? 30 : 12, ...grid },
     xAxis: [{ data: WEEKS, axisLabel: { formatter: shortWeek } }, shadeAxis(WEEKS)],
     yAxis: [{ splitNumber: 4, ...yAxis }, SHADE_SCALE],
     series: [...series, shade("Frozen", frozen, "#eceff3")],
     ...more,
   });
+}
+
+for (const heading of document.querySelectorAll("section > h2")) {
+  const warning = DATA.stale[heading.parentElement.id] ?? DATA.stale.fills;
+  if (warning) heading.after(element("p", { className: "doubt" }, warning));
 }
 
 function noChart(id, why) {

@@ -33,7 +33,8 @@ def test_the_first_screen_answers_the_questions(page):
     assert "the stock looks stale" in page.inner_text("#alerts")
     surplus = page.locator("#alerts li").last
     assert "no demand, buffer or smallest lot needs 1,100 of them" in surplus.inner_text()
-    surplus.evaluate("alert => alert.remove()")  # The screen has room for one warning.
+    # The screen has room for one warning.
+    page.locator("#alerts li + li").evaluate_all("alerts => alerts.forEach((it) => it.remove())")
     assert page.evaluate("document.getElementById('answers').getBoundingClientRect().bottom") < 768
 
 
@@ -70,7 +71,10 @@ def test_products_are_found_by_code_name_or_allergen(page):
             title,
         )
     page.locator("#product-list .link", has_text="=1+1").click()
-    assert "200 in W01 at North (firm); 100 in W03 at North" in page.inner_text("#product-notes")
+    assert page.locator("#product-fills li").all_inner_texts() == [
+        "200 in W01 at North (firm). A firm order fixes it.",
+        "100 in W03 at North (firm). A firm order fixes it.",
+    ]
     page.fill("#product-search", "no such thing")
     assert page.inner_text("#product-list") == "Nothing matches."
 
