@@ -59,6 +59,13 @@ def test_a_cell_of_the_load_leads_to_that_weeks_schedule_with_its_cleans_and_all
     page.get_by_text("From hour 0.25 to 2.25").wait_for()
 
 
+def test_a_bar_too_narrow_for_a_label_keeps_none_from_the_week_shown_before(page):
+    page.select_option("#week", "2027-W01")
+    assert "200 jars" in chart_texts(page, "gantt")
+    page.evaluate("drawGantt(1, [{ ...PLAN.jobs[0], end_hour: PLAN.jobs[0].start_hour }])")
+    assert "200 jars" not in chart_texts(page, "gantt")
+
+
 def test_products_are_found_by_code_name_or_allergen(page):
     for typed, found, title in [
         ("pate", 1, "<b>Pâté</b></script> (nuts)"),
