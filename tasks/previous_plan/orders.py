@@ -12,6 +12,7 @@ from tasks.previous_plan.past_weeks import RECENT_WEEKS
 from tasks.runs.run import Run
 from tasks.store import database
 
+ORDER_TABLES = ("listed_orders", "earlier_orders")  # each with a file in sql/staging/
 _COLUMNS: dict[str, type] = {"recency": int, "is_previous": bool, "is_released": bool}
 _COLUMNS |= dict.fromkeys(("order_id", "sku", "site", "component", "supplier"), str)
 _COLUMNS |= {"week": str, "arrival_week": str, "quantity": float}
@@ -93,7 +94,7 @@ def stage_orders(
         work.execute(read_sql("macros.sql"))
         work.execute("set variable lists_all = ?", [lists_all])
         work.execute("set variable previous_week = ?", [previous.first_week if previous else week])
-        for name in ("listed_orders", "earlier_orders"):
+        for name in ORDER_TABLES:
             work.execute(f"create table staging.{name} as {read_sql(f'staging/{name}.sql')}")
         work.execute(_SERIES, [last_serial])
         left = work.execute(_LEFT).fetchall()

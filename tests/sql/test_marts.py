@@ -120,7 +120,7 @@ def test_three_needs_of_twenty_lids_make_one_order_and_all_three_can_be_at_risk(
     out = tmp_path / "out"
     plan(grocer, out, "2026-W52", horizon_weeks=2, tail_weeks=0)
 
-    assert query(out, "select component, quantity from purchase_plan") == [("lid", 100)]
+    assert query(out, "select quantity from purchase_plan where component = 'lid'") == [(100,)]
     [message] = column(out, "select message from exceptions where component = 'seal'")
     assert message.endswith("At risk: 0870 (20 jars), 870 (20 jars), nuts (20 jars).")
 

@@ -7,6 +7,7 @@ from tasks.common.sql_files import SQL_FOLDER
 from tasks.inputs.schema.tables import DERIVED, QUANTITY, SKU, TABLES, WEEK
 from tasks.inputs.schema.terms import Column, Kind, Table
 from tasks.store import schema
+from tasks.previous_plan.orders import ORDER_TABLES
 from tests.support.inputs import CLEAN, assert_lines
 
 
@@ -130,4 +131,4 @@ def test_the_schema_staging_and_the_migrations_agree(given):
 
 def test_each_staging_file_is_used():
     names = {path.stem for path in (SQL_FOLDER / "staging").glob("*.sql")}
-    assert set(DERIVED) <= names <= {*TABLES, *DERIVED}
+    assert set(DERIVED) <= names <= {*TABLES, *DERIVED, *ORDER_TABLES}
