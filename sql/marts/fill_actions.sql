@@ -97,7 +97,7 @@ too_late as (
 -- What the ERP still has open of an order is the last word on what is missing of it.
 missed as (
     select
-        sku, week, coalesce(short.order_id, late.order_id) as order_id, late.order_id as open_id, planned,
+        sku, week, coalesce(short.order_id, late.order_id) as order_id, late.order_id as open_id, planned, is_reported,
         coalesce(late.quantity, missing) as quantity, late.sku is not null as is_open
     from solved.missed_fills as short
     full join (
@@ -122,7 +122,10 @@ to_make_up as (
             if(
                 planned is null,
                 format('Its order for {} is still open, and is not counted on.', missed.week),
-                format('Of the {} planned for {}, {:,.0f} were filled.', jars(planned), missed.week, greatest(0, planned - missed.quantity))
+                format(
+                    'Of the {} planned for {}, {:,.0f} were filled{}.', jars(planned), missed.week, greatest(0, planned - missed.quantity),
+                    if(is_reported or is_open, '', ', to judge by the stock')
+                )
             ),
             coalesce(
                 advice,

@@ -62,7 +62,7 @@ to_order as (
 -- A plan that components hold back uses no more than there is, so its lost sales show the need.
 open_orders as (
     select
-        orders.*, unit, supplier, holding_cost, plan_weeks, monday, lost,
+        orders.*, unit, supplier, holding_cost, lead_time_weeks, plan_weeks, monday, lost,
         if(
             lost > 0 and due_index = min(due_index) filter (due_index > lacking_index) over (partition by component),
             least(needed_index, lacking_index), needed_index
@@ -76,7 +76,8 @@ open_orders as (
 
 to_expedite as (
     select
-        'expedite' as kind, 1 as urgency, order_id, component, quantity, monday_of(wanted_week) as due_date,
+        'expedite' as kind, if(wanted_index <= lead_time_weeks + 6, 1, 3) as urgency,
+        order_id, component, quantity, monday_of(wanted_week) as due_date,
         format('Ask {} to bring {} forward from {} to {}.', coalesce(supplier, 'the supplier'), delivery, due_week, wanted_week) as instruction,
         if(
             counted_index = wanted_index,
@@ -133,7 +134,7 @@ to_cancel as (
     select
         'cancel' as kind, if(is_previous, 2, 3) as urgency, order_id, component, quantity, monday_of(arrival_week) as due_date,
         format(
-            'If you ordered {} of {}{}, add it to component_receipts or cancel it.',
+            'If you ordered {} of {}{} and it has not come, add it to component_receipts or cancel it.',
             counted(quantity, unit), component, coalesce(' as ' || order_id, '')
         ) as instruction,
         format('{} asked for it, and this run does not count on it.', if(is_previous, 'The previous plan', 'An earlier run of this week')) as reason,

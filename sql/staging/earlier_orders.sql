@@ -17,7 +17,7 @@ orders as (
         ) or is_released and exists (  -- placed, and listed without our number
             from staging.listed_orders as listed
             where listed.component = stored.component and not is_fixed and listed.quantity >= stored.quantity / 2
-                and listed.order_id not like 'FP-%' is not false
+                and not is_ours(listed.order_id)
                 and monday_of(listed.week) >= monday_of(arrival_week) - 7 * is_previous::integer
         ) as is_settled
     from stored left join reported using (order_id)

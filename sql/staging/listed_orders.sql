@@ -26,5 +26,5 @@ select
 from lines
 where verdict is distinct from 'quote or return' and left_out is distinct from 'total'
 group by all
-having state <> 'closed' or order_id like 'FP-%'
+having state <> 'closed' or is_ours(order_id)
 order by all

@@ -1,6 +1,6 @@
 """The numbers that fills and purchases get, such as FP-26350001."""
 
-PATTERN = r"FP-\d{8,}"
+PATTERN = r"FP-\d{8,9}"  # as `is_ours` in sql/macros.sql
 
 
 def order_id(serial: int) -> str:

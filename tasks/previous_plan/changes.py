@@ -25,10 +25,12 @@ FILL_PAIR_COLUMNS = {
     **{f"previous_{name}": kind for name, kind in _SLOT.items()},
 }
 _NO_SLOT = None, 0, None, None
+MISSED_FILL_COLUMNS: dict[str, type] = dict.fromkeys(("sku", "week", "order_id"), str)
+MISSED_FILL_COLUMNS |= {"planned": int, "is_reported": bool, "missing": int}
 # Without a report or sales, what the stock lacks is the best guess.
 _MISSED = """
     select
-        sku, week, order_id, planned_fill as planned,
+        sku, week, order_id, planned_fill as planned, jars_reported is not null as is_reported,
         least(planned_fill, coalesce(planned_fill - jars_done, projected_stock - actual_stock))
             as missing
     from plan_vs_actual where plan_run_id = ? and fill_status in ('in_part', 'not_done')

@@ -4,7 +4,7 @@ import duckdb
 import polars as pl
 
 from tasks.common.frames import fetch
-from tasks.common.order_ids import PATTERN, first_serial
+from tasks.common.order_ids import first_serial
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks, weeks_between
 from tasks.previous_plan.earlier import EarlierRun
@@ -37,22 +37,22 @@ _STORED = f"""
         select
             plans.*, order_id, component, supplier, week, arrival_week, quantity,
             week = first_week as is_released
-        from purchase_plan join plans using (run_id) where arrival_week >= $1
+        from purchase_plan join plans using (run_id) where week >= $1 or arrival_week > $1
     )
     select min(recency) as {", ".join(_COLUMNS)} from orders group by all
 """
 _LAST_SERIAL = """
     select coalesce(max(serial), 0) from (
         select last_serial as serial from inputs.order_series
-        union all select max(order_id)[4:]::bigint from production_plan
-        union all select max(order_id)[4:]::bigint from purchase_plan
+        union all select max(order_id[4:]::bigint) from production_plan
+        union all select max(order_id[4:]::bigint) from purchase_plan
     )
 """
-_SERIES = f"""
+_SERIES = """
     create table staging.order_series as
     select greatest(?, max(try_cast(order_id[4:] as bigint))) as last_serial
     from (select order_id from staging.listed_orders union select order_id from staging.fills_done)
-    where order_id similar to '{PATTERN}'
+    where is_ours(order_id)
 """
 # So that it is enough to give last week's reports.
 _REPORTED = "select * exclude (run_id) from inputs.fills_done where run_id = ? and week >= ?"

@@ -16,7 +16,7 @@ from tasks.runs.run import Run
 _WEEK_INDEX = "(monday_of(week) - monday_of($1)) // 7 as week_index"
 _EARLIER = f"""
     select distinct
-        recency, order_id, sku is null as is_purchase, is_released, {_WEEK_INDEX},
+        recency, order_id, component, is_released, {_WEEK_INDEX},
         coalesce(sku, supplier, ' ' || component) as subject
     from staging.earlier_orders where order_id is not null and not is_settled order by all
 """
@@ -27,7 +27,7 @@ _GIVEN = f"""
             select (order_id, week) from staging.earlier_orders where order_id is not null
         ) as has_stayed
         from staging.listed_orders as listed
-        where state = 'open' and quantity > 0 and sku is not null and order_id like 'FP-%'
+        where state = 'open' and quantity > 0 and sku is not null and is_ours(order_id)
             and not exists (
                 from staging.earlier_orders as was
                 where was.order_id = listed.order_id and was.sku is distinct from listed.sku
@@ -54,16 +54,17 @@ def numbered(run: Run, jobs: pl.DataFrame, purchases: pl.DataFrame) -> Frames:
     earlier = earlier.filter(~pl.col("order_id").is_in(listed))
 
     fills = jobs.sort("week_index", "site", "position").select("sku", "week_index").rows()
-    numbers = kept_numbers(fills, _plans(earlier.filter(is_purchase=False)), given)
+    numbers = kept_numbers(fills, _plans(earlier.filter(pl.col("component").is_null())), given)
     rows = [(*fill, numbers.get(fill) or next(new)) for fill in fills]
 
-    lines = [
-        (suppliers[name], at) for name, at in purchases.select("component", "week_index").rows()
-    ]
-    orders, bought = sorted(set(lines), key=lambda line: line[::-1]), earlier.filter("is_purchase")
-    numbers = kept_numbers(
-        orders, _plans(bought), {}, set(bought.filter("is_released")["order_id"])
-    )
+    # An order that was due lives on only while its component is wanted now. It may have come.
+    wanted = purchases.filter(week_index=0)["component"].to_list()
+    bought = earlier.drop_nulls("component")
+    bought = bought.filter(~pl.col("is_released") | pl.col("component").is_in(wanted))
+    due_now = set(bought.filter("is_released")["order_id"])
+    lines = [(suppliers[name], week) for name, week, *_ in purchases.rows()]
+    orders = sorted(set(lines), key=lambda line: line[::-1])
+    numbers = kept_numbers(orders, _plans(bought), {}, due_now)
     numbers = {order: numbers.get(order) or next(new) for order in orders}
     ids = [numbers[line] for line in lines]
     return {

@@ -18,7 +18,7 @@ from models.lot_sizing.result import LotSizingResult
 from models.scheduling.result import SchedulingResult
 from tasks.common.frames import frame
 from tasks.common.weeks import add_weeks, monday_of
-from tasks.previous_plan.changes import FILL_PAIR_COLUMNS
+from tasks.previous_plan.changes import FILL_PAIR_COLUMNS, MISSED_FILL_COLUMNS
 from tasks.results.marts import Frames
 from tasks.settings import Settings
 
@@ -45,7 +45,7 @@ def plan_frames(
         "jobs": _jobs(problem, evaluation),
         "holidays": _holidays(problem, settings),
         "fill_pairs": pl.DataFrame(schema=FILL_PAIR_COLUMNS),
-        "missed_fills": frame([], sku=str, week=str, order_id=str, planned=int, missing=int),
+        "missed_fills": pl.DataFrame(schema=MISSED_FILL_COLUMNS),
         "fill_numbers": frame([], sku=str, week_index=int, order_id=str),
         "component_weeks": frame([], component=str, week_index=int, closing_stock=float),
     }

@@ -97,7 +97,7 @@ def test_a_released_fill_that_is_cancelled_must_be_taken_back(after):
 
 @pytest.mark.parametrize("mode", ["add", "replace"])
 def test_an_order_that_the_erp_has_moved_counts_once_and_is_not_released_again(after, mode):
-    rows = f"WH/MO/7,A,{W[3]},300,Plan {A1}\nWH/MO/8,B,{W[2]},300,\n"
+    rows = f"WH/MO/7,A,{W[3]},300,Plan {A1}\nFP-B8,B,{W[2]},300,\n"
     plant = after(0).write(firm_orders="Order,sku,week,quantity,Source\n" + rows)
     summary = plant.run(1, (200, 100), firm_orders_mode=mode)
     assert plant.fills()["A", 3] == A1

@@ -20,6 +20,8 @@ def find_order_ids(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
 
     named = [pl.col("order_id"), *cells(*header.hinting("order"))]
     anywhere = (*named, *cells(*header.others))
-    ours = (cell.str.to_uppercase().str.extract(PATTERN, 0) for cell in anywhere)
+    found = (cell.str.to_uppercase().str.extract(PATTERN, 0) for cell in anywhere)
+    skus = list(reading.masters.codes.get("products", ()))  # Some firms number those alike.
+    ours = (pl.when(~number.is_in(skus)).then(number) for number in found)
     theirs = (pl.when(~is_empty_word(cell)).then(cell) for cell in named)
     return rows.with_columns(order_id=pl.coalesce(*ours, *theirs))

@@ -6,8 +6,8 @@ from tasks import inputs
 from tasks.common.sql_files import SQL_FOLDER
 from tasks.inputs.schema.tables import DERIVED, QUANTITY, SKU, TABLES, WEEK
 from tasks.inputs.schema.terms import Column, Kind, Table
-from tasks.store import schema
 from tasks.previous_plan.orders import ORDER_TABLES
+from tasks.store import schema
 from tests.support.inputs import CLEAN, assert_lines
 
 
