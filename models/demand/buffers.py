@@ -1,10 +1,11 @@
-"""A buffer (safety stock) for each product and week, and what other service levels would take.
+"""A buffer (safety stock) for each product and week.
 
 Each buffer minimises the cost of stock and lost sales, at a price for a lost sale. That price is
 the user's stockout_cost, or else the lowest at which the service level (a fill rate) is met.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,22 +17,11 @@ from models.demand.errors import Errors
 
 DEFAULT_SERVICE_LEVEL = 0.99
 MOST_WEEKS = 13  # a buffer is at most the demand of so many coming weeks
-_LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.999)  # for which the trade-off is shown
 _PRICES = np.geomspace(0.1, 1e5, 35)  # tried for a lost sale, times the mean holding cost
 _NEAR_WEEKS = 8  # after the frozen ones, which get a price of their own
 _PEAKS = 3  # and so many times the jars that events and spikes add, unless those would not keep
 _SAMPLES = 4  # weeks that stand for the near ones, and as many for the rest
 _REACHABLE = 1.05  # no level asks for fewer lost sales than this times the fewest possible
-
-
-@dataclass(frozen=True)
-class TradeOff:
-    """The long-run result of one service level for all products; with None, of their own aims."""
-
-    service_level: float | None
-    fill_rate: float
-    buffer_jars: float
-    buffer_value: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,39 +31,55 @@ class Buffers:
     price: Floats  # of a lost sale, by product and week
     fill_rate: Floats  # by product, in the long run
     cycles: Cycles
-    choices: tuple[TradeOff, ...]
+    sizer: "Sizer"
 
 
 def size_buffers(problem: Problem, errors: Errors, service_level: float | None) -> Buffers:
-    """Products at the general `service_level` meet it together; one with its own, by itself."""
-    cycles, cap = cycles_of(problem, errors), _caps(problem, errors)
-    first = problem.first_free_week
-    near = slice(first, first + _NEAR_WEEKS, _NEAR_WEEKS // _SAMPLES)
-    far_from = min(first + _NEAR_WEEKS, problem.weeks - 1)
-    far = slice(far_from, None, -(-(problem.weeks - far_from) // _SAMPLES))
-    soon, later = (_ExchangeCurves(problem, cycles, cap, weeks) for weeks in (near, far))
-    # Stock that is there anyway serves the near weeks, so they may need a lower price.
-    lateness = ((np.arange(problem.weeks) - first) / _NEAR_WEEKS - 0.5).clip(0, 1)
-    price = np.outer(problem.per_product("stockout_cost"), np.ones(problem.weeks))
-    for (level, _), members in _groups(problem, service_level).items():
-        prices = soon.price_for(level, members), later.price_for(level, members)
-        price[members] = np.interp(lateness, (0, 1), prices)
-    wanted = cycles.cheapest_buffer(price).round()
-    jars = np.minimum(wanted, cap)
-    choices = [later.trade_off(level, later.buffer(later.price_for(level))) for level in _LEVELS]
-    return Buffers(
-        jars=jars.astype(np.int64),
-        is_limited=wanted > cap,
-        price=price,
-        fill_rate=_fill_rate(later.lost(jars[:, far]), later.demand),
-        cycles=cycles,
-        choices=(later.trade_off(None, jars[:, far]), *choices),
-    )
+    return Sizer(problem, errors).sized(problem.products, service_level)
 
 
-def _groups(problem: Problem, general: float | None) -> dict[tuple[float, int | None], list[int]]:
+class Sizer:
+    """Holds what the aims do not change, so that sizing for other aims is quick."""
+
+    def __init__(self, problem: Problem, errors: Errors) -> None:
+        self._cycles, self._cap = cycles_of(problem, errors), _caps(problem, errors)
+        first = problem.first_free_week
+        near = slice(first, first + _NEAR_WEEKS, _NEAR_WEEKS // _SAMPLES)
+        far_from = min(first + _NEAR_WEEKS, problem.weeks - 1)
+        self._far = slice(far_from, None, -(-(problem.weeks - far_from) // _SAMPLES))
+        self._soon, self._later = (
+            _ExchangeCurves(problem, self._cycles, self._cap, weeks) for weeks in (near, self._far)
+        )
+        # Stock that is there anyway serves the near weeks, so they may need a lower price.
+        self._lateness = ((np.arange(problem.weeks) - first) / _NEAR_WEEKS - 0.5).clip(0, 1)
+
+    def sized(self, products: Sequence[Product], service_level: float | None) -> Buffers:
+        """Products at the general `service_level` meet it together; one with its own, by itself."""
+        price = np.outer([p.stockout_cost for p in products], np.ones_like(self._lateness))
+        for (level, _), members in _groups(products, service_level).items():
+            prices = self._soon.price_for(level, members), self._later.price_for(level, members)
+            price[members] = np.interp(self._lateness, (0, 1), prices)
+        wanted = self._cycles.cheapest_buffer(price).round()
+        jars = np.minimum(wanted, self._cap)
+        met = _fill_rate(self._later.lost(jars[:, self._far]), self._later.demand)
+        return Buffers(jars.astype(np.int64), wanted > self._cap, price, met, self._cycles, self)
+
+    def fill_rate(self, jars: Ints) -> float:
+        """Of all products together, in the long run."""
+        lost = self._later.lost(jars[:, self._far].astype(float))
+        return float(_fill_rate(lost.sum(), self._later.demand.sum()))
+
+    def reached(self, level: float, products: list[int]) -> float:
+        """The fill rate of those products in the long run, if they aim at that level together."""
+        lost = self._later.lost(self._later.buffer(self._later.price_for(level, products)))
+        return float(_fill_rate(lost[products].sum(), self._later.demand[products].sum()))
+
+
+def _groups(
+    products: Sequence[Product], general: float | None
+) -> dict[tuple[float, int | None], list[int]]:
     groups = defaultdict(list)
-    for at, product in enumerate(problem.products):
+    for at, product in enumerate(products):
         if product.buffer_aim != "least_cost":
             alone = None if product.service_level in (None, general) else at
             groups[product.service_level or DEFAULT_SERVICE_LEVEL, alone].append(at)
@@ -101,7 +107,6 @@ class _ExchangeCurves:
     def __init__(self, problem: Problem, cycles: Cycles, cap: Floats, weeks: slice) -> None:
         self._cycles, self._cap = cycles.in_weeks(weeks), cap[:, weeks]
         self._floor = problem.per_product("safety_stock")[:, None]
-        self._unit_cost = problem.per_product("unit_cost")
         self._prices = _PRICES * cycles.holding_cost.mean()
         self.demand = self._cycles.demand.mean(axis=1)
 
@@ -115,7 +120,7 @@ class _ExchangeCurves:
     def lost(self, buffer: Floats) -> Floats:
         return self._cycles.lost(np.maximum(buffer, self._floor)).mean(axis=1)
 
-    def price_for(self, level: float, products: list[int] | slice = slice(None)) -> float:
+    def price_for(self, level: float, products: list[int]) -> float:
         lost = self._lost[:, products].sum(axis=1)
         allowed = max((1 - level) * self.demand[products].sum(), _REACHABLE * lost[-1])
         first = int(np.argmax(lost <= allowed))
@@ -123,8 +128,3 @@ class _ExchangeCurves:
             return 0.0
         share = (lost[first - 1] - allowed) / (lost[first - 1] - lost[first])
         return float(self._prices[first - 1] ** (1 - share) * self._prices[first] ** share)
-
-    def trade_off(self, level: float | None, buffer: Floats) -> TradeOff:
-        jars = np.maximum(buffer, self._floor).mean(axis=1)
-        fill_rate = _fill_rate(self.lost(buffer).sum(), self.demand.sum())
-        return TradeOff(level, float(fill_rate), float(jars.sum()), float(jars @ self._unit_cost))

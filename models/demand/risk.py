@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.core import Floats, Ints, Problem
+from models.core import Bools, Floats, Ints, Problem
 from models.core.demand import whole_ordered
 from models.core.stock import Stock
 from models.demand.buffers import Buffers
@@ -33,9 +33,7 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
     paths = errors.paths[:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
     # The error before an interval is another path's, since the errors are taken as independent.
     drifts = np.random.default_rng(0).permutation(paths.sum(axis=0), axis=1)
-    # What this plan cannot supply, a later one cannot either.
-    is_short = (stock.lost_sales > 0) | (2 * stock.closing < problem.buffer)
-    set_aside = _set_aside(problem)
+    stays_short, set_aside = is_short(problem, stock), _set_aside(problem)
     probability, lost_sales, short = np.zeros((3, *fills.shape))
     for first in range(0, len(fills), _PRODUCTS_AT_ONCE):
         some = slice(first, first + _PRODUCTS_AT_ONCE)
@@ -54,7 +52,7 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
                     lowest=np.minimum(planned, _column(problem.buffer, some, week)),
                     spread=_column(buffers.cycles.spread, some, week),
                 )
-                change = np.where(is_short[some, week, None], 0, replanned - planned)
+                change = np.where(stays_short[some, week, None], 0, replanned - planned)
                 change = np.where(problem.too_early[some, week, None], -drift, change)
                 left, supply = _with_change(left, supply, change)
             left, lost_so_far = left + _column(set_aside, some, week), np.zeros_like(left)
@@ -68,6 +66,11 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
             if not start:
                 short[some, week] = np.quantile(lost_so_far, 1 - ACCEPTED_RISK, axis=1)
     return Risk(probability, lost_sales, short)
+
+
+def is_short(problem: Problem, stock: Stock) -> Bools:
+    """By product and week: what this plan cannot supply, and so another cannot either."""
+    return (stock.lost_sales > 0) | (2 * stock.closing < problem.buffer)
 
 
 def with_unforecast(risk: Risk, weekly_sales: Floats, supply: Ints) -> Risk:

@@ -72,7 +72,9 @@ def choices(plan: PublishedPlan) -> list[Row]:
     """The levels that a manager can choose from. Those that give the same result are one."""
     points: dict[tuple[float, int], list[Row]] = {}
     for row in plan.tradeoff:
-        point = round(row["expected_fill_rate"], 5), round(row["inventory_value"])
+        if (share := row["horizon_fill_rate"]) is None:  # in a run of an older format
+            share = row["expected_fill_rate"]
+        point = round(share, 5), round(row["inventory_value"])
         points.setdefault(point, []).append(row)
     value = round(plan.run["average_inventory_value"] or 0)
     return [_choice(*point, rows, value) for point, rows in sorted(points.items())]
@@ -81,9 +83,12 @@ def choices(plan: PublishedPlan) -> list[Row]:
 def _choice(share: float, value: int, rows: list[Row], plan_value: int) -> Row:
     """The plan's own row has no level."""
     levels = [row["service_level"] for row in rows if row["service_level"] is not None]
-    met = [level for level in levels if 1 - share <= _OUT_OF_REACH * (1 - level)]
+    lost = {row["service_level"]: 1 - row["expected_fill_rate"] for row in rows}
+    met = [level for level in levels if lost[level] <= _OUT_OF_REACH * (1 - level)]
     is_plan, remarks = len(levels) < len(rows), []
-    if len(met) > 1:
+    if len({row["buffer_jars"] for row in rows}) > 1 and len(met) > 1:
+        remarks.append(f"Levels from {_in_percent(met)} give the same in these weeks.")
+    elif len(met) > 1:
         stock = "lots and safety stocks" if rows[0]["buffer_jars"] else "lots"
         remarks.append(f"Levels from {_in_percent(met)} give the same: {stock} alone meet them.")
     if len(met) < len(levels):

@@ -1,13 +1,15 @@
 """The risk that a plan leaves, and what would help each product that may run out soon."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from models.core import Plan
+from models.core import Floats, Plan
 from models.core.evaluate import Evaluation
+from models.core.stock import Stock
 from models.demand.risk import ACCEPTED_RISK, Risk, assess, with_unforecast
+from models.demand.tradeoff import TradeOff, trade_offs
 from models.explaining.advice import Advisor, aims_to_add
 from tasks.common.frames import frame
 from tasks.preparing import Prepared
@@ -17,7 +19,7 @@ from tasks.results.instructions import Instructions
 from tasks.results.marts import Frames
 from tasks.results.messages import on_ordering
 
-_CHOICE = dict.fromkeys(("service_level", "fill_rate", "buffer_jars", "buffer_value"), float)
+_CHOICE = dict.fromkeys(TradeOff._fields, float)
 _COLUMNS: dict[str, type] = {
     "sku": str,
     "week_index": int,
@@ -35,19 +37,31 @@ class Uncertainty:
 
 
 def uncertainty_of(prepared: Prepared, plan: Plan, evaluation: Evaluation) -> Uncertainty:
-    learnt, risk, choices = prepared.learnt, None, []
-    sales = dict(prepared.run.rows("select sku, weekly_sales from staging.unforecast"))
-    unforecast = np.array([sales.get(product.sku, 0.0) for product in learnt.problem.products])
-    if learnt.errors and learnt.buffers:
-        risk = assess(prepared.problem, learnt.errors, learnt.buffers, plan.fills, evaluation.stock)
-        risk = with_unforecast(risk, unforecast, evaluation.stock.closing)
-        choices = [astuple(choice) for choice in learnt.buffers.choices]
+    learnt, risk, choices = prepared.learnt, risk_of(prepared, evaluation.stock), []
+    level, unforecast = prepared.run.settings.service_level, _unforecast(prepared)
+    if risk and learnt.buffers:
+        choices = trade_offs(prepared.problem, learnt.buffers, evaluation, risk, level)
     frames = demand_frames(learnt, prepared.run.first_week) | {
-        "buffer_reasons": buffer_reasons(learnt, prepared.run.settings.service_level, unforecast),
+        "buffer_reasons": buffer_reasons(learnt, level, unforecast),
         "choices": frame(choices, **_CHOICE),
         "risks": products_at_risk(prepared, plan, evaluation, risk),
     }
     return Uncertainty(risk, frames)
+
+
+def risk_of(prepared: Prepared, stock: Stock) -> Risk | None:
+    """Of a run's plan or a trial's. None if no errors were learnt."""
+    errors, buffers = prepared.learnt.errors, prepared.learnt.buffers
+    if not (errors and buffers):
+        return None
+    risk = assess(prepared.problem, errors, buffers, stock.jars, stock)
+    return with_unforecast(risk, _unforecast(prepared), stock.closing)
+
+
+def _unforecast(prepared: Prepared) -> Floats:
+    """By product: the weekly sales that have no forecast."""
+    sales = dict(prepared.run.rows("select sku, weekly_sales from staging.unforecast"))
+    return np.array([sales.get(product.sku, 0.0) for product in prepared.problem.products])
 
 
 def products_at_risk(

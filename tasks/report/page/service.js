@@ -22,12 +22,14 @@ if (PLAN.risks.length) {
 }
 
 if (PLAN.choices.length) {
-  // A label stands to the right of its point, but the last one has no room there.
-  const below = { position: [4, 20], align: "center" };
+  // A label stands to the right of its point, but near the right edge there is no room for that.
+  const values = PLAN.choices.map((choice) => choice.inventory_value);
+  const edge = 0.8 * Math.max(...values) + 0.2 * Math.min(...values);
+  const above = { position: "top", align: "right" };
   const point = (choice, show) => ({
     name: choice.label,
     value: [choice.inventory_value, 100 * choice.expected_fill_rate],
-    label: { show, ...(choice === PLAN.choices.at(-1) && below) },
+    label: { show, ...(choice.inventory_value > edge && above) },
     choice,
   });
   const label = { show: true, formatter: "{b}", color: COLOURS.ink, fontSize: 11 };
@@ -39,7 +41,8 @@ if (PLAN.choices.length) {
     xAxis: { ...title, name: "Average inventory value", nameGap: 24, boundaryGap: ["4%", "10%"] },
     yAxis: {
       ...title,
-      name: "Service",
+      name: "Expected service",
+      nameTextStyle: { align: "left" },
       nameLocation: "end",
       nameGap: 12,
       // Room below the lowest point for its label.
@@ -74,6 +77,7 @@ if (PLAN.choices.length) {
         symbolSize: 18,
         itemStyle: { opacity: 1 },
         label: { ...label, position: [18, 12], fontWeight: "bold" },
+        labelLayout: { hideOverlap: true },
         z: 5,
       },
     ],

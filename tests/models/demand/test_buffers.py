@@ -199,20 +199,6 @@ def test_safety_stock_is_a_floor_and_buffer_weeks_only_a_fallback():
     assert buffers(np.full((2, 10), 100), **terms).tolist() == [300, 300]
 
 
-def test_more_service_takes_more_stock():
-    learnt = learn(problem(30, unit_cost=2, **WEEKLY), history(normal([40] * 30), forecasts=100))
-
-    as_planned, *choices = learnt.buffers.choices
-
-    assert [c.fill_rate for c in choices[1:]] == pytest.approx(
-        [c.service_level for c in choices[1:]], abs=0.002
-    )
-    assert (np.diff([choice.buffer_jars for choice in choices]) > 0).all()
-    assert as_planned.buffer_value == pytest.approx(
-        2 * learnt.problem.buffer[:, -1].sum(), rel=0.01
-    )
-
-
 def test_the_textbook_has_its_worked_examples():
     aims = {"buffer_aim": ["least_cost", "default"], "stockout_cost": 7.6}
 

@@ -14,6 +14,7 @@ from tasks.report.documents import DOCUMENTS
 from tasks.report.hindsight import better_forecast, last_week
 from tasks.report.words import expected_share
 from tests.support.browser import opened
+from tests.support.legibility import illegible
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import plan, write_small_grocer
 from tests.tasks.report.reading import chart_texts, rows, tooltip
@@ -30,7 +31,7 @@ ROUND_FIGURES = f"""
     update kpi_run set average_inventory_value = 1200;
     delete from sales_corrections;
     delete from service_tradeoff;
-    insert into service_tradeoff select run_id, levels.* from runs, (values
+    insert into service_tradeoff select run_id, levels.*, null from runs, (values
         (null, 0.99, 50, 1200), (0.9, 0.96, 0, 1000), (0.95, 0.96, 0, 1000), (0.99, 0.99, 50, 1200),
         (0.998, 0.996, 200, 1700), (0.999, 0.996, 200, 1700)) as levels
 """
@@ -131,12 +132,14 @@ def test_levels_with_the_same_result_are_one_choice(page):
         ["service_level = 0.998 Buffers cannot reach 99.8% or more.", "99.6%", "1,700", "+500"],
     ]
     assert {"90% to 95%", "This plan, 99%"} <= set(chart_texts(page, "tradeoff-chart"))
+    assert "estimates. For the exact ones" in page.inner_text("#levels")
 
 
 @pytest.mark.browser
 def test_the_risk_fits_a_phone_where_a_link_leads_past_the_list(browser, learnt):
     with opened(browser, learnt / "report.html", 390, 700) as page:
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        assert illegible(page, "#service .pair") == []
         page.click("#most-at-risk .link")
         assert 0 < page.locator("#product-title").bounding_box()["y"] < 100
 
