@@ -21,7 +21,9 @@ from tasks.example.folder import write_example
 from tasks.runtime.solver_process import solver_process
 
 _TERMS = "sku", "jars_per_hour", "unit_cost", "min_lot", "holding_cost", "setup_cost", "setup_hours"
-_COLUMNS = "case | level | more inventory value, estimated | run | expected service, estimated | run"
+_COLUMNS = (
+    "case | level | more inventory value, estimated | run | expected service, estimated | run"
+)
 
 
 def write_market(market: Market, folder: Path, hours: float = 1) -> None:

@@ -1,6 +1,7 @@
-"""The registry of methods: each one's name, where it is and what it supports."""
+"""The registry of methods: each one's name, what it is, where it is and what it supports."""
 
 import pkgutil
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ from models.scheduling.result import SchedulingOptions
 @dataclass(frozen=True)
 class Method:
     entry: str  # imported when first used, so that a run loads and compiles only what it needs
+    about: str  # one plain sentence for a newcomer, shown wherever the method is named
     heeds_stability: bool = False  # it starts from the problem's starting plan
     mends_shortages: bool = False  # any that the final schedule turns out to have room for
     is_integrated: bool = False  # it decides sites and order too, and prices deep cleans
@@ -24,28 +26,84 @@ class Method:
 
 # Each is called with a Problem, a Budget and LotSizingOptions, and returns a LotSizingResult.
 LOT_SIZING = {
-    "auto": Method("models.lot_sizing.auto:solve", heeds_stability=True, mends_shortages=True),
-    "decomposition": Method(
-        "models.lot_sizing.decomposition:solve", heeds_stability=True, mends_shortages=True
+    "auto": Method(
+        "models.lot_sizing.auto:solve",
+        "fillplan's default, which searches for the fills that cost least for all products "
+        "together, and proves how close to the best they are.",
+        heeds_stability=True,
+        mends_shortages=True,
     ),
-    "milp": Method("models.lot_sizing.milp:solve"),
-    "vnd_obj": Method("models.lot_sizing.baselines.vnd:solve_obj"),
-    "vnd_diff": Method("models.lot_sizing.baselines.vnd:solve_diff"),
-    "woi": Method("models.lot_sizing.baselines.woi:solve"),
-    "integrated_milp": Method("models.lot_sizing.integrated.milp:solve", is_integrated=True),
-    "relax_and_fix": Method("models.lot_sizing.integrated.relax_and_fix:solve", is_integrated=True),
+    "decomposition": Method(
+        "models.lot_sizing.decomposition:solve",
+        "The default search for the cheapest fills, without the last polish that a very small "
+        "input gets.",
+        heeds_stability=True,
+        mends_shortages=True,
+    ),
+    "milp": Method(
+        "models.lot_sizing.milp:solve",
+        "Hands all fills to a solver as one mathematical model, which is exact but suits only a "
+        "small input.",
+    ),
+    "vnd_obj": Method(
+        "models.lot_sizing.baselines.vnd:solve_obj",
+        "A simple search that moves whole fills between weeks for as long as that lowers the cost.",
+    ),
+    "vnd_diff": Method(
+        "models.lot_sizing.baselines.vnd:solve_diff",
+        "A simple search that moves whole fills between weeks for as long as that makes the weeks "
+        "more even.",
+    ),
+    "woi": Method(
+        "models.lot_sizing.baselines.woi:solve",
+        "Weeks of inventory, the rule of planning by hand: when a product is about to fall below "
+        "its buffer, fill enough for a set number of weeks.",
+    ),
+    "integrated_milp": Method(
+        "models.lot_sizing.integrated.milp:solve",
+        "Hands fills, sites and running order to a solver as one mathematical model, which is "
+        "exact but suits only a very small input.",
+        is_integrated=True,
+    ),
+    "relax_and_fix": Method(
+        "models.lot_sizing.integrated.relax_and_fix:solve",
+        "Decides fills, sites and running order together, a few weeks at a time.",
+        is_integrated=True,
+    ),
 }
 # Each is called with one week's Incumbent, and yields between its stages.
 SCHEDULING = {
-    "auto": Method("models.scheduling.auto:auto"),
+    "auto": Method(
+        "models.scheduling.auto:auto",
+        "fillplan's default, which searches for each week's best sites and running order, and "
+        "proves how close to the best they are.",
+    ),
     "column_generation": Method(
-        "models.scheduling.column_generation:column_generation", total_hours_only=True
+        "models.scheduling.column_generation:column_generation",
+        "Schedules a week by listing promising running orders for each site, and picking those "
+        "that take the fewest hours together.",
+        total_hours_only=True,
     ),
     "branch_and_price": Method(
-        "models.scheduling.branch_and_price:branch_and_price", total_hours_only=True
+        "models.scheduling.branch_and_price:branch_and_price",
+        "Schedules a week by a systematic search of running orders, which finds the fewest hours "
+        "if it is given long enough.",
+        total_hours_only=True,
     ),
-    "grasp": Method("models.scheduling.grasp:grasp"),
+    "grasp": Method(
+        "models.scheduling.grasp:grasp",
+        "Schedules a week by building many partly random schedules, improving each, and keeping "
+        "the best.",
+    ),
 }
+
+
+def explained(lot_sizing: Iterable[str], scheduling: Iterable[str] = ()) -> dict[str, str]:
+    """What each of these methods is, by name. A name that both kinds have says which it means."""
+    return {name: LOT_SIZING[name].about for name in lot_sizing} | {
+        f"{name} (scheduling)" if name in LOT_SIZING else name: SCHEDULING[name].about
+        for name in scheduling
+    }
 
 
 @dataclass(frozen=True, eq=False)

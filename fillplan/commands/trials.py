@@ -93,9 +93,9 @@ def _print_report(report: "TrialReport") -> None:
     verdict, *points = report.conclusion
     out.print(f"\n{_wrapped(verdict)}", style="bold")
     _print_points(points)
-    if report.changes:
-        out.print("\nWhat each scenario changes", style="bold cyan")
-        _print_points([f"{name}: {change}" for name, change in report.changes.items()])
+    for title, meanings in report.glossaries.items():
+        out.print(f"\n{title}", style="bold cyan")
+        _print_points([f"{name}: {meaning}" for name, meaning in meanings.items()])
     for table in report.tables:
         out.print(f"\n{table.title}", style="bold cyan")
         out.print(_wrapped(table.about), style="dim")

@@ -7,6 +7,7 @@ select
     jars_filled,
     jobs as fills,
     lost_sales,
+    expected_lost_sales,
     out_of_stock_skus,
     inventory_value,
     hours_used,

@@ -18,6 +18,13 @@ class Findings:
     notes: list[str]
     unsolved: list[str]  # the names that have no figures
     changes: dict[str, str] = field(default_factory=dict)  # in words, by scenario
+    methods: dict[str, str] = field(default_factory=dict)  # what each one that is named is
+
+    @property
+    def glossaries(self) -> dict[str, dict[str, str]]:
+        """What the names in the conclusion stand for, by title."""
+        both = {"What each scenario changes": self.changes, "What each method is": self.methods}
+        return {title: meanings for title, meanings in both.items() if meanings}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +51,7 @@ def _for_the_artifact(found: Findings) -> list[tuple[list[str], list[list[str]]]
     tables = [
         (["Conclusion"], [[point] for point in found.conclusion]),
         (["Scenario", "What it changes"], [[*change] for change in found.changes.items()]),
+        (["Method", "What it is"], [[*method] for method in found.methods.items()]),
         *(([table.title, *table.header[1:]], table.rows) for table in found.tables),
         (["Notes"], [[note] for note in found.notes]),
     ]

@@ -9,6 +9,7 @@ import duckdb
 from models.core import Problem
 from models.core.evaluate import Evaluation, InvalidPlanError, evaluate
 from models.core.rules import FIGURES
+from models.demand.risk import Risk
 from models.planning import Solution
 from models.scheduling.result import SchedulingResult
 from tasks.common.failures import cause_of, is_rejection
@@ -16,6 +17,7 @@ from tasks.common.sql_files import read_sql
 from tasks.preparing import Prepared
 from tasks.results.marts import build_marts
 from tasks.results.solved import cost_columns, plan_frames
+from tasks.results.uncertainty import risk_of
 from tasks.settings import Settings
 from tasks.store.database import Row, rows
 
@@ -37,9 +39,11 @@ class Measured:
         settings: Settings,
         evaluation: Evaluation,
         scheduled: SchedulingResult,
+        risk: Risk | None = None,
     ) -> None:
         """Measure a plan over the horizon, and add its totals to the last row of `results`."""
-        build_marts(work_db, plan_frames(problem, settings, evaluation, scheduled), up_to="kpi_run")
+        frames = plan_frames(problem, settings, evaluation, scheduled, risk)
+        build_marts(work_db, frames, up_to="kpi_run")
         with duckdb.connect(work_db) as db:
             [totals] = rows(db, read_sql("marts/trial_totals.sql"))
             for part in ("weeks", "products", "schedule"):
@@ -51,14 +55,15 @@ class Measured:
         self.results[-1]["status"] = "solved"
 
     def add_solution(self, prepared: Prepared, solution: Solution) -> Evaluation | None:
-        """As `add_plan`, with the solution's cost and bound. None if its plan breaks a rule."""
+        """As `add_plan`, with its cost, bound and risk. None if its plan breaks a rule."""
         run, problem, row = prepared.run, prepared.problem, self.results[-1]
         try:
             evaluation = evaluate(problem, solution.scheduled.plan).require_valid()
         except InvalidPlanError as error:
             row |= without_figures(error)
             return None
-        self.add_plan(run.work_db, problem, run.settings, evaluation, solution.scheduled)
+        risk = risk_of(prepared, evaluation.stock)
+        self.add_plan(run.work_db, problem, run.settings, evaluation, solution.scheduled, risk)
         row |= cost_columns(evaluation.cost, solution.lots)
         row["lot_sizing_status"] = solution.lots.status
         return evaluation

@@ -1,23 +1,38 @@
 """A trial's figures as tables of text, with money kept apart from penalties."""
 
+from collections.abc import Callable, Sequence
 from math import floor
 from typing import NamedTuple
 
 from models.core.declarations import CostTerm
 from models.core.rules import BASIC_TERMS, FIGURES, RULES, TERMS
+from tasks.report.words import expected_share
 from tasks.store.database import Row
 
 WHOLE, TENTHS, SHARE, CHANGE = "z,.0f", "z,.1f", "z.2%", "+z,.0f"
 TAIL = "The tail is the weeks that are planned beyond the horizon."
 
-Column = tuple[str, str, str]  # a heading, the name of its figure in a row, and a format
-Layout = tuple[str, str, list[Column]]  # a title, what to know about the table, and its columns
+Format = str | Callable[[float], str]
+Column = tuple[str, str, Format]  # a heading, the name of its figure in a row, and a format
+Layout = tuple[str, str, Sequence[Column]]  # a title, what to know about it, and its columns
 
 TOTAL_COLUMNS: list[Column] = [
     ("Money without cleans", "money_in_cost", WHOLE),
     ("+ Penalties", "penalties_in_cost", WHOLE),
     ("= Cost", "cost", WHOLE),
 ]
+_EXPECTED: Layout = (
+    "Expected service and money over the horizon",
+    "What each plan loses on average if demand strays from the forecast as it has in the past. "
+    "The jars lost in the other tables are those if demand is exactly as forecast.",
+    [
+        ("Expected service", "expected_fill_rate", expected_share),
+        ("Expected jars lost", "expected_lost_sales", WHOLE),
+        ("To base", "expected_lost_sales_change", CHANGE),
+        ("Money", "money", WHOLE),
+        ("To base", "money_change", CHANGE),
+    ],
+)
 _PENALTIES: list[Column] = [
     ("Jars lost", "lost_sales", WHOLE),
     ("Jars short", "buffer_shortfall", WHOLE),
@@ -74,6 +89,7 @@ def usual_layouts(weeks: str, rows: list[Row]) -> list[Layout]:
     work = "A step is the difference in jars filled between neighbouring open weeks."
     rules = "Hours are summed over the sites and weeks. A dash means that the rule is not in use."
     return [
+        *[_EXPECTED] * in_use("expected_lost_sales", rows),
         (f"Money {weeks}", "What is spent.", money),
         (f"Penalties {weeks}", penalties, [*_sum_of("penalties", rows), *_PENALTIES]),
         (f"Service and stock {weeks}", service, _SERVICE),
@@ -85,8 +101,10 @@ def usual_layouts(weeks: str, rows: list[Row]) -> list[Layout]:
 def filled(layouts: list[Layout], key: str, rows: list[Row]) -> list[Table]:
     """`key` is the column that names each row. A column that is empty is left out."""
 
-    def cell(figure: float | None, form: str) -> str:
-        return "-" if figure is None else format(figure, form)
+    def cell(figure: float | None, form: Format) -> str:
+        if figure is None:
+            return "-"
+        return form(figure) if callable(form) else format(figure, form)
 
     tables = []
     for title, about, columns in layouts:

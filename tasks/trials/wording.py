@@ -2,13 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Self
+from typing import NamedTuple, Self
 
 from models.core.rules import FIGURES, RULES
-from tasks.report.words import count, joined
+from tasks.report.words import count, expected_share, joined
 from tasks.store.database import Row
 
 _NOTICEABLE = 1.5  # the ratio of two mean steps from which it is worth a word
+
+
+class Expected(NamedTuple):
+    """Given the errors of past forecasts."""
+
+    lost: int
+    share: float
+
+    @classmethod
+    def of(cls, row: Row) -> Self | None:
+        lost = row.get("expected_lost_sales")
+        return None if lost is None else cls(round(lost), row["expected_fill_rate"])
+
+    def in_words(self, other: "Expected | None" = None) -> str:
+        share, jars = expected_share(self.share), f"about {count(self.lost, 'jar')} lost"
+        if other:
+            share += f" (against {expected_share(other.share)})"
+            jars += f" (against {other.lost:,})"
+        return f"Its expected service is {share}, with {jars}"
 
 
 @dataclass(frozen=True)
@@ -23,12 +42,14 @@ class Outcome:
     at_other_prices: bool = False  # than the outcome that it is set against
     of_rules: Mapping[str, float] = field(default_factory=dict)  # parts of `money`, by name
     figures: Mapping[str, int] = field(default_factory=dict)  # of the rules that are on
+    expected: Expected | None = None
 
     @classmethod
     def of(cls, name: str, row: Row, margin: float = 0.0, at_other_prices: bool = False) -> Self:
         totals = row["lost_sales"], round(row["money"]), round(row["mean_weekly_deviation"])
         figures = {f.name: round(row[f.name]) for f in FIGURES if row.get(f.name) is not None}
-        return cls(name, *totals, margin, at_other_prices, spent_on_rules(row), figures)
+        more = spent_on_rules(row), figures, Expected.of(row)
+        return cls(name, *totals, margin, at_other_prices, *more)
 
     def spends_about_as_much_as(self, other: Self) -> bool:
         return abs(self.money - other.money) <= max(self.margin, other.margin)
@@ -38,8 +59,9 @@ class Outcome:
         lost = count(self.lost, "jar") if self.lost else "no sales"
         spent = f"{self.money:,}" if self.money else "nothing"
         sentences = [
-            f"loses {lost} and spends {spent} on "
+            f"loses {lost}{self._if_as_forecast} and spends {spent} on "
             + joined(["stock", "set-ups", "deep cleans", *self.of_rules]),
+            *([self.expected.in_words()] if self.expected else []),
             f"Its mean weekly step is {count(self.step, 'jar')}",
         ]
         for figure in FIGURES:
@@ -49,7 +71,8 @@ class Outcome:
 
     def beside(self, other: Self) -> str:
         """What follows its name, as in "loses 20 jars more and spends 40 (10%) less"."""
-        clauses = [f"loses {self.jars_beside(other)}", f"spends {self.money_beside(other)}"]
+        clauses = [f"loses {self.jars_beside(other)}{self._if_as_forecast}"]
+        clauses.append(f"spends {self.money_beside(other)}")
         if max(self.step, other.step) > _NOTICEABLE * min(self.step, other.step):
             clauses.append(
                 f"fills {'less' if self.step > other.step else 'more'} evenly "
@@ -60,7 +83,13 @@ class Outcome:
             if figure.comparison and own != (others or 0):
                 against = "" if others is None else f" (against {others:,})"
                 clauses.append(figure.comparison.format(count(own, figure.unit)) + against)
-        return joined(clauses)
+        if not self.expected:
+            return joined(clauses)
+        return f"{joined(clauses)}. {self.expected.in_words(other.expected)}"
+
+    @property
+    def _if_as_forecast(self) -> str:
+        return " if demand is as forecast" if self.expected else ""
 
     def jars_beside(self, other: Self) -> str:
         if more := self.lost - other.lost:
@@ -95,6 +124,15 @@ def percentage(share: float) -> str:
     if 0 < share < 0.001:
         return "under 0.1%"
     return f"{share:.1%}" if share < 0.0995 else f"{share:,.0%}"
+
+
+def on_the_forecast(key: str, solved: list[Row]) -> list[str]:
+    """For the plans that have no expected service."""
+    if not (names := [f'"{row[key]}"' for row in solved if Expected.of(row) is None]):
+        return []
+    whose = "These figures" if len(names) == len(solved) else f"The figures of {joined(names)}"
+    why = "There is not enough sales_history to work out the service to expect."
+    return [f"{whose} hold only if the forecast does. {why}"]
 
 
 def on_the_unsolved(key: str, results: list[Row]) -> list[str]:

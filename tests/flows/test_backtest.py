@@ -7,6 +7,7 @@ from tasks.common.weeks import add_weeks
 from tasks.trials.backtest import publishing
 from tests.support.browser import chromium, opened
 from tests.support.commands import invoke
+from tests.support.legibility import illegible
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import (
     WEEKLY_DEMAND,
@@ -118,6 +119,9 @@ def test_every_policy_meets_the_same_invented_demand(grocer, tmp_path):
         assert page.inner_text("#conclusion p").startswith("Over 4 weeks of invented demand, ")
         assert page.evaluate("document.documentElement.scrollWidth") == 390
         assert "2027-W02" in page.locator("#changes text").all_text_contents()
+        assert page.locator("dt").all_inner_texts() == ["auto", "woi"]
+        assert page.locator("dd").last.inner_text().startswith("Weeks of inventory, the rule")
+        assert illegible(page) == []
 
 
 @pytest.fixture(scope="module")

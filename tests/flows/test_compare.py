@@ -14,6 +14,7 @@ from tasks.trials.comparison import trying
 from tasks.trials.comparison.trying import EVERY_METHOD
 from tests.support.browser import chromium, opened
 from tests.support.commands import abort_in_glpk, invoke
+from tests.support.legibility import illegible
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import column, outcomes, query
 
@@ -148,6 +149,8 @@ def test_the_page_draws_each_method_that_has_something_to_show(everything):
         assert drawn("money")["Deep cleans"] == [*by_method(out, "38 * deep_cleans").values()]
         assert "tie for the best plan" in page.locator(".card").first.inner_text()
         assert page.evaluate("document.documentElement.scrollWidth") == 390
+        assert set(page.locator("dt").all_inner_texts()) == set(by_method(out, "status"))
+        assert illegible(page) == []
         page.locator("#jars").get_by_text("2026-W53").wait_for()
 
 

@@ -97,6 +97,9 @@ def test_it_opens_with_a_conclusion_and_says_what_each_scenario_changes(explored
 
     assert printed.lstrip().startswith(f'"{MARKUP}" loses 640 jars more than the base.')
     assert f"- Edited: {edited}\n" in printed
+    assert "These figures hold only if the forecast does." in printed
+    assert "xpected service" not in printed
+    assert column(out, "select distinct expected_fill_rate from scenario_results") == [None]
     described = column(out, "select description from scenario_results order by position")
     assert described == ["The input as it is", "All sites closed", edited]
 

@@ -23,10 +23,26 @@ function lineAt(position, name, data, more = {}) {
   };
 }
 
+/** Lay something out now, and again for a new width, as when a phone is turned. */
+function fitted(box, layOut) {
+  let width;
+  const fit = () => {
+    if (width === innerWidth) return;
+    width = innerWidth;
+    box.style.height = "";
+    layOut(box);
+  };
+  addEventListener("resize", () => matchMedia("print").matches || fit());
+  fit();
+}
+
+function draw(id, series, option) {
+  fitted(document.getElementById(id), (box) => drawIn(box, series, option));
+}
+
 /** A chart that no series has anything for is left out. */
-function draw(id, allSeries, option) {
+function drawIn(box, allSeries, option) {
   const series = allSeries.filter((one) => one.data.length);
-  const box = document.getElementById(id);
   box.parentElement.hidden = !series.length;
   if (!series.length) return;
   // The chart grows to show every name at once, since paper cannot page through them.
@@ -34,8 +50,10 @@ function draw(id, allSeries, option) {
   const isPaged = rows > MOST_LEGEND_ROWS;
   const more = isPaged ? 0 : LEGEND_ROW * (rows - 1);
   box.style.height = `${box.clientHeight + more}px`;
-  const legend = { type: isPaged ? "scroll" : "plain", left: 0 };
-  chart(id, { legend, series, ...option, grid: { top: 34 + more, ...option.grid } });
+  const textStyle = { width: box.clientWidth - 40, overflow: "truncate" };
+  const legend = { type: isPaged ? "scroll" : "plain", left: 0, textStyle };
+  echarts.getInstanceByDom(box)?.resize();
+  chart(box, { legend, series, ...option, grid: { top: 34 + more, ...option.grid } });
 }
 
 function legendRows(box, series) {
@@ -64,12 +82,15 @@ function drawByWeek(id, figure) {
 const each = (column) => (rows) => rows.map((row) => row[column]);
 const soFar = (column) => (rows) => {
   let total = 0;
-  return rows.map((row) => (total += row[column]));
+  return rows.map((row) => (row[column] == null ? null : (total += row[column])));
 };
 
 /** A horizontal bar for each name, made of the series, with its total at the end. */
 function drawStacks(id, names, parts) {
-  const box = document.getElementById(id);
+  fitted(document.getElementById(id), (box) => stackIn(box, names, parts));
+}
+
+function stackIn(box, names, parts) {
   const top = parts.length > 1 ? 6 + LEGEND_ROW * legendRows(box, parts) : 4;
   const width = Math.min(220, 0.4 * box.clientWidth);
   const lines = Math.max(1, ...names.map((name) => Math.ceil((1.1 * widthOf(name)) / width)));
@@ -85,7 +106,7 @@ function drawStacks(id, names, parts) {
     ...part,
   }));
   const axisLabel = { width, overflow: "break", lineHeight: LABEL_LINE, interval: 0 };
-  draw(id, series, {
+  drawIn(box, series, {
     // Hiding a part would leave its total standing.
     legend: { show: parts.length > 1, left: 0, itemWidth: 10, itemGap: 8, selectedMode: false },
     grid: { top, right: 12 + Math.max(0, ...totals.map(widthOf)) },
@@ -100,7 +121,8 @@ function drawBars(id, values) {
     value,
     itemStyle: { color: PALETTE[position % PALETTE.length] },
   }));
-  drawStacks(id, DATA.names, [{ data }]);
+  const isKnown = (_, at) => values[at] != null;
+  drawStacks(id, DATA.names.filter(isKnown), [{ data: data.filter(isKnown) }]);
 }
 
 function drawCosts(id, colours) {
@@ -110,12 +132,12 @@ function drawCosts(id, colours) {
 }
 
 // A phone shows no scroll bar, and a figure that is cut off could be misread.
-const markCutTables = new ResizeObserver((changed) => {
-  for (const { target } of changed) {
-    target.nextElementSibling.hidden = target.scrollWidth <= target.clientWidth;
-  }
-});
-for (const box of document.querySelectorAll(".scroll")) markCutTables.observe(box);
+for (const box of document.querySelectorAll(".scroll")) {
+  fitted(box, () => {
+    box.classList.remove("stacked");
+    box.classList.toggle("stacked", box.scrollWidth > box.clientWidth);
+  });
+}
 
 drawCosts("money", [COLOURS.blue, COLOURS.sky, COLOURS.green, COLOURS.grey, COLOURS.ink]);
 drawCosts("penalties", [COLOURS.red, COLOURS.orange, COLOURS.purple]);

@@ -6,14 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fillplan_base.errors import InputRejected
-from models.methods import LOT_SIZING
+from models.methods import LOT_SIZING, explained
 from models.previous_plan.steadiness import Stability
 from models.what_if.hindcasts import BufferRule
 from tasks.settings import Settings
 from tasks.trials.variants import OF_THE_WHOLE_RUN, known_methods, variant_settings
 
 BASELINE = "woi"
-TEXTBOOK = "textbook"  # the lot-sizing method of the settings, with a textbook safety stock
+TEXTBOOK = "textbook"
+_OF_TEXTBOOK = (
+    "Plans as {} does, but with the usual formula for safety stock as its buffers: a fixed "
+    "multiple of each product's past forecast error."
+)
+_OF_BUFFERS = {
+    "learnt": "Its buffers are learnt from past forecast errors.",
+    "buffer_weeks": "Its buffers are a fixed number of weeks of demand, set by buffer_weeks.",
+}
 _NAMES = (*LOT_SIZING, TEXTBOOK)
 _RULES: dict[str, BufferRule] = {BASELINE: "buffer_weeks", TEXTBOOK: "textbook"}
 MOST_POLICIES = 100
@@ -60,6 +68,21 @@ def choices_of(
             settings = variant_settings(base, input_path, overrides, own)
             choices[name] = Choice(name, varied, settings, rule)
     return list(choices.values())
+
+
+def policies_explained(choices: list[Choice]) -> dict[str, str]:
+    """What each method in the policies' names is, and where its buffers come from."""
+    found = explained(
+        (one.settings.lot_sizing for one in choices),
+        (one.settings.scheduling for one in choices if "scheduling" in one.varied),
+    )
+    for one in choices:
+        method = one.settings.lot_sizing
+        if one.rule == "textbook":
+            found[TEXTBOOK] = _OF_TEXTBOOK.format(method)
+        else:
+            found[method] = f"{LOT_SIZING[method].about} {_OF_BUFFERS[one.rule]}"
+    return found
 
 
 def _heeds(method: str, rule: BufferRule, key: str) -> bool:

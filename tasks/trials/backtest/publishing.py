@@ -17,6 +17,7 @@ from tasks.runs.run import Run
 from tasks.store.database import Row
 from tasks.trials.backtest.actuals import Actuals
 from tasks.trials.backtest.concluding import conclude
+from tasks.trials.backtest.policies import policies_explained
 from tasks.trials.backtest.replanning import Tried
 from tasks.trials.findings import Findings, TrialReport, chart_data, report_trial
 from tasks.trials.kpis import Measured, without_figures
@@ -55,6 +56,7 @@ def publish_backtest(prepared: Prepared, actuals: Actuals, tried: list[Tried]) -
             *_on_the_clock(measured),
         ],
         measured.unsolved,
+        methods=policies_explained([one.choice for one in tried]),
     )
     title = f"Backtest of {count(actuals.weeks, 'week')} from {actuals.first_week}"
     return report_trial(prepared, _TEMPLATE, title, chart_data(measured, shown), found)

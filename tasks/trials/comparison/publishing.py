@@ -11,11 +11,12 @@ from tasks.trials import tables
 from tasks.trials.comparison.concluding import conclude
 from tasks.trials.comparison.curves import curves_of
 from tasks.trials.comparison.measuring import measure, one_for_each_lot_sizing, over_the_horizon
-from tasks.trials.comparison.trying import Pairing
+from tasks.trials.comparison.trying import Pairing, explained
 from tasks.trials.findings import Findings, TrialReport, chart_data, report_trial
 from tasks.trials.kpis import Measured
 from tasks.trials.tables import SHARE, TENTHS, WHOLE, filled
 from tasks.trials.trial import publish_trial
+from tasks.trials.wording import on_the_forecast
 
 _TEMPLATE = Path(__file__).with_name("comparison.html")
 _TOTAL = (
@@ -67,7 +68,8 @@ def publish_comparison(
         *filled([_LOTS], "method", lots),
         *filled([_SCHEDULE], "method", shown),
     ]
-    found = Findings(conclude(measured.results), figures, _notes(measured), measured.unsolved)
+    conclusion, notes = conclude(measured.results), _notes(measured)
+    found = Findings(conclusion, figures, notes, measured.unsolved, methods=explained(methods))
     data = chart_data(measured, shown) | curves_of(measured)
     return report_trial(prepared, _TEMPLATE, f"Methods compared from {run.first_week}", data, found)
 
@@ -82,7 +84,7 @@ def _as_shown(row: Row) -> Row:
 
 def _notes(measured: Measured) -> list[str]:
     """What does not fit in a column."""
-    found = measured.failures
+    found = measured.failures + on_the_forecast("method", measured.solved)
     for row in one_for_each_lot_sizing(measured.solved):
         if (bound := row["bound_with_deep_cleans"]) is not None:
             found.append(f"{row['lot_sizing']}: with deep cleans, the bound is {bound:,.0f}.")

@@ -20,6 +20,7 @@ from tasks.trials.kpis import without_figures
 from tasks.trials.variants import known_methods
 
 UNSMOOTHED = "milp_unsmoothed"  # solved with smoothing off, and then costed like the others
+_OF_UNSMOOTHED = "The method milp, but with no regard for an even workload from week to week."
 LOT_SIZING, SCHEDULING = (*known.LOT_SIZING, UNSMOOTHED), known.SCHEDULING
 EVERY_METHOD = tuple(dict.fromkeys((*LOT_SIZING, *SCHEDULING)))
 log = logging.getLogger(__name__)
@@ -49,6 +50,14 @@ def method_named(name: str, settings: Settings) -> Pairing:
     if first in LOT_SIZING:
         return Pairing(name, first, second or settings.scheduling)
     return Pairing(name, settings.lot_sizing, name)
+
+
+def explained(methods: list[Pairing]) -> dict[str, str]:
+    """The tables name every lot-sizing method, but a scheduling method only if the user has."""
+    lots = [method.lot_sizing for method in methods]
+    scheduling = [method.scheduling for method in methods if method.name != method.lot_sizing]
+    found = known.explained(("milp" if name == UNSMOOTHED else name for name in lots), scheduling)
+    return found | ({UNSMOOTHED: _OF_UNSMOOTHED} if UNSMOOTHED in lots else {})
 
 
 def afresh(prepared: Prepared) -> Prepared:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fillplan_base.errors import InputRejected
 from models import planning
+from models.demand.scaling import scaled
 from tasks.preparing import Prepared
 from tasks.runs.run import Run
 from tasks.solving.progress import logged
@@ -45,7 +46,8 @@ def prepare_cases(
         faults += [f"{place}, {fault}" for fault in varied.faults]
         if not faults:
             notes = varied.notes + without_effect(scenario, varied, own.has_errors)
-            own = replace(own, problem=varied.problem)
+            learnt = scaled(own.learnt, varied.problem, varied.demand_factor)
+            own = replace(own, problem=varied.problem, learnt=learnt)
             cases.append(Case(**vars(own), scenario=scenario, notes=notes))
     if faults:
         raise InputRejected(faults)

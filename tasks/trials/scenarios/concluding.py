@@ -1,12 +1,13 @@
 """Which scenarios lose sales or cost money beside the base, and which are too close to call."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tasks.report.words import at_most
 from tasks.store.database import Row
 from tasks.trials.wording import Outcome, on_the_unsolved
 
 _OTHERS = "The other scenarios are in the tables."
+_NOTICEABLE = 0.05  # of the expected lost jars. No bound holds for them, so this is a rule of thumb
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,9 @@ def conclude(standings: list[Standing]) -> list[str]:
 
     def weight(one: Standing) -> tuple[bool, int, int]:
         own, is_clear = one.outcome, one.is_comparable and not one.is_too_close
-        return is_clear, abs(own.lost - base.lost), abs(own.money - base.money)
+        expected = abs(_more_expected(one, base))
+        jars = expected or abs(own.lost - base.lost)
+        return is_clear or expected > 0, jars, abs(own.money - base.money)
 
     points = [_point(one, base) for one in sorted(solved, key=weight, reverse=True)]
     return [
@@ -80,6 +83,9 @@ def _verdict(scenarios: list[Standing], base: Outcome) -> str:
         return "No scenario has figures that can be set against the base's."
     clear = [one.outcome for one in comparable if not one.is_too_close]
     which = "scenario" if len(comparable) == len(scenarios) else "comparable scenario"
+    if base.expected and (known := [one for one in comparable if one.outcome.expected]):
+        which = which if known == comparable else "scenario with enough history"
+        return " ".join([_on_expected(known, base, which), *_on_money(comparable, base)])
     if not clear:
         return f"No {which} differs from the base in cost by more than the proven gaps."
     worse = [one for one in clear if one.lost > base.lost]
@@ -89,6 +95,27 @@ def _verdict(scenarios: list[Standing], base: Outcome) -> str:
         clearly = "clearly " if any(one.outcome.lost != base.lost for one in comparable) else ""
         on_sales = [f"No {which} {clearly}changes how many jars are lost."]
     return " ".join([*on_sales, *_on_money(comparable, base)])
+
+
+def _more_expected(one: Standing, base: Outcome) -> int:
+    """The jars that it is expected to lose beyond the base's, or 0 if that may mean nothing."""
+    own = one.outcome
+    if not (one.is_comparable and own.expected and base.expected):
+        return 0
+    more = own.expected.lost - base.expected.lost
+    is_in_the_plan = more * (own.lost - base.lost) > 0 and not one.is_too_close
+    return more if is_in_the_plan or abs(more) > _NOTICEABLE * base.expected.lost else 0
+
+
+def _on_expected(comparable: list[Standing], base: Outcome, which: str) -> str:
+    changes = [replace(one.outcome, lost=_more_expected(one, base)) for one in comparable]
+    unchanged = replace(base, lost=0)
+    on_sales = [
+        *_on_sales([one for one in changes if one.lost > 0], unchanged, "more"),
+        *_on_sales([one for one in changes if one.lost < 0], unchanged, "fewer"),
+    ]
+    found = " ".join(on_sales) or f"no {which} clearly changes how many jars are lost."
+    return f"Given past forecast errors, {found}"
 
 
 def _on_sales(group: list[Outcome], base: Outcome, more_or_fewer: str) -> list[str]:

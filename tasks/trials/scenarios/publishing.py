@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from models.methods import explained
 from models.planning import Solution
 from tasks.inputs.findings import listed
 from tasks.preparing import Prepared
@@ -19,6 +20,7 @@ from tasks.trials.scenarios.definitions import describe
 from tasks.trials.tables import CHANGE, SHARE, TENTHS, WHOLE, filled
 from tasks.trials.trial import publish_trial
 from tasks.trials.variants import repriced
+from tasks.trials.wording import on_the_forecast
 
 _TEMPLATE = Path(__file__).with_name("scenarios.html")
 _TOTAL = (
@@ -34,7 +36,7 @@ _TOTAL = (
         ("Seconds", "seconds", TENTHS),
     ],
 )
-_BESIDE_THE_BASE = ("lost_sales", "average_inventory_value", "money", "cost")
+_BESIDE_THE_BASE = ("lost_sales", "expected_lost_sales", "average_inventory_value", "money", "cost")
 
 
 @step("Publish the scenarios", after=["base"])
@@ -54,6 +56,7 @@ def publish_scenarios(
         _notes(cases, standings, measured),
         measured.unsolved,
         changes={row["scenario"]: row["description"] for row in rows[1:]},
+        methods=explained(*_methods_named(cases)),
     )
     return report_trial(base, _TEMPLATE, title, chart_data(measured, shown), found)
 
@@ -76,6 +79,17 @@ def _measure(cases: list[Case], outcomes: list[Solution | Exception]) -> Measure
     return measured
 
 
+def _methods_named(cases: list[Case]) -> list[list[str]]:
+    """Of either kind: those that a description names, which are the base's and the scenario's."""
+    settings = [case.run.settings for case in cases]
+    return [
+        [getattr(own, kind) for own in settings]
+        if any(kind in case.scenario.settings for case in cases)
+        else []
+        for kind in ("lot_sizing", "scheduling")
+    ]
+
+
 def _standing(case: Case, row: Row, base: Prepared, base_row: Row) -> Standing:
     def weeks(one: Prepared) -> tuple[str, int, int]:
         return one.run.first_week, one.run.settings.horizon_weeks, one.problem.weeks
@@ -86,14 +100,18 @@ def _standing(case: Case, row: Row, base: Prepared, base_row: Row) -> Standing:
 
 
 def _as_shown(one: Standing) -> Row:
-    names = _BESIDE_THE_BASE if one.is_comparable else ()
+    names = [
+        name
+        for name in _BESIDE_THE_BASE
+        if one.is_comparable and None not in (one.row[name], one.base[name])
+    ]
     changes = {f"{name}_change": round(one.row[name]) - round(one.base[name]) for name in names}
     return tables.adding_up(one.row) | changes
 
 
 def _notes(cases: list[Case], standings: list[Standing], measured: Measured) -> list[str]:
     """What the figures of a scenario do not show, or could be mistaken for."""
-    found = measured.failures
+    found = measured.failures + on_the_forecast("scenario", measured.solved)
     for case, standing in zip(cases, standings, strict=True):
         if (row := standing.row)["status"] == "solved":
             own = dict.fromkeys([*case.notes, *_on_cost(standing), *_on_losses(measured, row)])

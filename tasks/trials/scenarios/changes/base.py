@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Self, TypeVar
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from models.core import Problem
+from models.core import Floats, Problem
 from tasks.common.names import did_you_mean, fold
 from tasks.common.weeks import add_weeks, weeks_between
 from tasks.inputs.findings import quoted
@@ -50,6 +51,10 @@ class Variation:
     usual_hours: dict[str, float]  # by site
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    demand_factor: Floats = field(init=False)  # by product and week
+
+    def __post_init__(self) -> None:
+        self.demand_factor = np.ones((len(self.problem.products), self.problem.weeks))
 
     def index_of(self, week: str) -> int:
         return weeks_between(self.first_week, label_of(week, self.first_week))

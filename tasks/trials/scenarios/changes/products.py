@@ -53,7 +53,9 @@ class Demand(OfProducts, InWeeks):
     factor: Factor
 
     def applied(self, to: Variation) -> Problem:
-        problem = scale_demand(to.problem, self.products(to.problem), self.weeks(to), self.factor)
+        products, weeks = self.products(to.problem), self.weeks(to)
+        problem = scale_demand(to.problem, products, weeks, self.factor)
+        to.demand_factor[products, weeks] *= self.factor
         base.require_within(whole_forecast(problem).max(), largest.JARS, "jars in a week")
         return problem
 

@@ -86,3 +86,34 @@ def test_without_a_base_each_scenario_stands_by_itself():
     assert point.startswith('"a" loses 1 jar and spends 20 on')
     assert unsolved == "There are no figures for base (failed). The notes say why."
     assert concluded(failed("a"), base=failed("base"))[0].startswith("Neither the base nor any")
+
+
+def expecting(name, jars, money, lost=0):
+    expected = {"expected_lost_sales": jars, "expected_fill_rate": 1 - jars / 100_000}
+    return plan(name, lost, money) | expected
+
+
+def test_a_scenario_that_buys_service_is_not_pure_cost():
+    found = concluded(expecting("a", 588, 1200), base=expecting("base", 2090, 1000))
+
+    assert found[0] == (
+        'Given past forecast errors, "a" loses 1,502 jars fewer than the base. '
+        'The largest clear change in money is 200 more (20%), in "a".'
+    )
+    assert found[2] == (
+        '"a" loses no sales either if demand is as forecast and spends 200 more (20%). '
+        "Its expected service is 99.4% (against 97.9%), with about 588 jars lost (against 2,090)."
+    )
+
+
+@pytest.mark.parametrize(
+    ("lost", "verdict"),
+    [
+        (0, "no scenario clearly changes how many jars are lost."),
+        (30, '"a" loses 40 jars more than the base.'),
+    ],
+)
+def test_a_small_change_in_expected_jars_counts_only_if_the_plan_shows_it(lost, verdict):
+    found = concluded(expecting("a", 2040, 1000, lost), base=expecting("base", 2000, 1000))
+
+    assert found[0] == f"Given past forecast errors, {verdict}"
