@@ -7,6 +7,7 @@ import typer
 from typer.core import TyperGroup
 
 from fillplan import __version__
+from fillplan.commands.export import export
 from fillplan.commands.history import replay, report, republish, runs, status, withdraw
 from fillplan.commands.inputs import init, validate
 from fillplan.commands.plans import run, serve
@@ -17,7 +18,7 @@ from fillplan_base.child_process import collect_garbage_rarely
 from fillplan_base.errors import Terminated
 from tasks.common.failures import cause_of, is_foreseen, is_rejection
 
-COMMANDS = (init, validate, run, serve, status, runs, report, replay, republish, withdraw)
+COMMANDS = (init, validate, run, serve, status, runs, report, export, replay, republish, withdraw)
 TRIALS = (compare, scenarios, backtest)
 
 

@@ -16,7 +16,7 @@ from tasks.preparing import Prepared
 from tasks.previous_plan.changes import missed_fills, paired_fills
 from tasks.previous_plan.past_weeks import past_frames
 from tasks.previous_plan.starting import stage_multipliers
-from tasks.report.documents import DOCUMENTS
+from tasks.report.documents import IN_LATEST
 from tasks.results.explaining import explanation_frames
 from tasks.results.marts import ACTUALS, Frames, build_marts
 from tasks.results.order_numbers import numbered
@@ -133,7 +133,7 @@ def build_tables(
 def publish(run: Run, tables: PlanTables) -> Summary:
     """Add the tables to the history, and show them to all who read or watch it."""
     settings = run.settings
-    with database.updating(run.folder, DOCUMENTS) as db:
+    with database.updating(run.folder, IN_LATEST) as db:
         history.add_row(db, "runs", run.journal.as_published() | tables.costs)
         history.add_plan(db, run.id, tables.work_db)
         summary, current = summarise(db, run.folder, run.id), history.current_plan(db)

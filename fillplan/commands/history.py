@@ -10,7 +10,7 @@ import typer
 from fillplan.commands.options import DEFAULT_OUT, OutDir
 from fillplan.commands.terminal import out, print_facts, print_table, working
 from fillplan_base.errors import RunFailed
-from tasks.report.documents import DOCUMENTS
+from tasks.report.documents import DOCUMENTS, IN_LATEST
 from tasks.runs.journal import record_ended_runs
 from tasks.runs.status import list_runs, status_of
 from tasks.runs.summary import headlines
@@ -137,7 +137,7 @@ def withdraw(run_id: RunId, out_dir: OutDir = DEFAULT_OUT) -> None:
     with database.reading(folder) as db:
         run = history.published_run(db, run_id)
     with working(), folder.locked():
-        with database.updating(folder, DOCUMENTS) as db:
+        with database.updating(folder, IN_LATEST) as db:
             history.withdraw(db, run_id)
             current = history.current_plan(db)
             heirs = database.rows(db, "from runs where is_final and previous_run_id = ?", run_id)

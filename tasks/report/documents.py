@@ -1,10 +1,13 @@
 """The documents of a plan, by file name, as the store is handed them."""
 
+from collections import ChainMap
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
+
+from tasks.export.folder import write_as_set
 
 
 def _write(module: str, store: DuckDBPyConnection, run_id: str, path: Path) -> None:
@@ -15,3 +18,5 @@ def _write(module: str, store: DuckDBPyConnection, run_id: str, path: Path) -> N
 
 
 DOCUMENTS = {"report.html": partial(_write, "page"), "plan.xlsx": partial(_write, "workbook")}
+# Only the current plan has orders to offer.
+IN_LATEST = ChainMap({"orders": partial(write_as_set)}, DOCUMENTS)

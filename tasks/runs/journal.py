@@ -11,7 +11,7 @@ from pathlib import Path
 import duckdb
 
 from tasks.common.failures import cause_of, is_rejection
-from tasks.report.documents import DOCUMENTS
+from tasks.report.documents import IN_LATEST
 from tasks.store import database, history
 from tasks.store.database import Row
 from tasks.store.folder import OutputFolder
@@ -84,7 +84,7 @@ def record_ended_runs(
 ) -> None:
     """Move the journals into the history. Hold the folder's lock, so that their runs have ended."""
     ended = [one for one in unrecorded(folder) if not under_way or one.path != under_way.path]
-    with database.updating(folder, DOCUMENTS, afresh) as db:
+    with database.updating(folder, IN_LATEST, afresh) as db:
         for journal in ended:
             if not history.find_run(db, journal.row["run_id"]):
                 history.add_row(db, "runs", journal.row)

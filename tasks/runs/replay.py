@@ -25,7 +25,7 @@ class KeptInput:
         """The run's settings, without those that would reach beyond the replay's own folder."""
         with database.reading(self.folder) as db:
             run = history.published_run(db, self.run_id)
-        elsewhere = dict.fromkeys(("postgres_url", "retention_runs", "dask_scheduler"))
+        elsewhere = dict.fromkeys(("postgres_url", "retention_runs", "dask_scheduler", "export_to"))
         return Settings.model_validate_json(run["settings"]).model_copy(update=elsewhere)
 
     def restore(self, work_db: Path) -> None:

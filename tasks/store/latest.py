@@ -11,7 +11,8 @@ from duckdb import DuckDBPyConnection
 from tasks.common.failures import only_warning
 from tasks.store.schema import identifier, literal, tables
 
-# Files beside the Parquet mirror, by name. Each is written as write(store, run_id, path).
+# Files and folders beside the Parquet mirror, by name. Each is written as
+# write(store, run_id, path), which writes nothing for a plan that is to have none.
 Documents = Mapping[str, Callable[[DuckDBPyConnection, str, Path], None]]
 
 
@@ -35,7 +36,8 @@ def build_latest(
         if not (target / name).exists():
             with only_warning(f"The plan is published without {name}."):
                 write(db, current[0], draft := target.with_name(name))
-                draft.replace(target / name)
+                if draft.exists():
+                    draft.replace(target / name)
 
 
 def holds_plan(db: DuckDBPyConnection, folder: Path, run_id: str) -> bool:

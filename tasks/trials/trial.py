@@ -11,7 +11,7 @@ import polars.selectors as cs
 
 from fillplan_base.errors import RunFailed
 from tasks.preparing import Prepared, prepare
-from tasks.report.documents import DOCUMENTS
+from tasks.report.documents import IN_LATEST
 from tasks.runs.journal import Journal, record_ended_runs
 from tasks.runs.run import Run
 from tasks.runtime.solver_process import solver_process
@@ -47,7 +47,7 @@ def prepare_variant(trial: Run, name: str, input_path: Path, settings: Settings)
 def publish_trial(run: Run, status: str, tables: Mapping[str, Sequence[Row]]) -> None:
     """Add the run, with a status of its own, and its rows to the history."""
     with run.folder.locked():
-        with database.updating(run.folder, DOCUMENTS) as db:
+        with database.updating(run.folder, IN_LATEST) as db:
             db.begin()
             history.add_row(db, "runs", run.journal.as_published() | {"status": status})
             for table, rows in tables.items():
