@@ -12,6 +12,7 @@ import pytest
 
 from tests.support.checkout import ROOT
 from tests.support.commands import invoke
+from tests.support.erp_exports import IMPORTED, UNDER_WAY
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import fingerprint, plan
 from tests.support.weekly_plant import W, WeeklyPlant
@@ -170,6 +171,30 @@ def test_a_week_without_orders_leaves_none_of_the_last_and_lists_what_needs_a_pe
         *(("cancel", FILL), ("cancel", JARS)),
         *(("defer", ACME), ("make_up", "MO-7")),
     ]
+
+
+def ordered(plant):
+    """The fill and the deliveries that the plan counts on in W[1]."""
+    sql = "select receipts from latest_component_projection where week = ? order by component"
+    fill = "select order_id, quantity from latest_production_plan where sku = 'A' and week <= ?"
+    return plant.query(fill, W[2]), [amount for (amount,) in plant.query(sql, W[1])]
+
+
+@pytest.mark.parametrize("erp", IMPORTED)
+def test_drafts_that_come_back_are_not_exported_again(plant, erp):
+    plant.write(**IMPORTED[erp]).run()
+    assert ordered(plant) == ([(FILL, 300)], [64.3, 300, 300])
+    assert plant.actions() == []
+
+
+@pytest.mark.parametrize("erp", UNDER_WAY)
+def test_of_orders_that_are_under_way_only_the_rest_is_counted(plant, erp):
+    summary = plant.write(**UNDER_WAY[erp]).run(1, (100, 100))
+    assert ordered(plant) == ([(FILL, 200)], [64.3, 200, 200])
+    assert not {FILL, JARS, ACME} & {number for (number,) in plant.actions("order_id")}
+    reported = {"odoo": ("A", W[0], 100, FILL), "erpnext": ("B", "2026-W34", 300, "FP-26330004")}
+    assert plant.query("select * exclude (run_id) from inputs.fills_done") == [reported[erp]]
+    assert set(summary.warnings) <= {"forecast_refreshed", "firm_order_is_a_lot"}
 
 
 FORMULAS = ["=1+1", "+cmd", "@x", "-5", "a;=1+1", "b\n=1+1"]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from tasks.common.order_ids import PATTERN
 from tasks.inputs.findings import all_quoted, listed, quoted
 from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning.quantities import PROGRESS, states_what_is_open
@@ -67,6 +68,10 @@ def with_verdicts(rows: pl.DataFrame, judged: list[Judged], reading: Reading) ->
             is_type = reading.header.texts[column.place] in hint("document_type")
             is_netted = (pl.col("quantity") < 0) & ((reason == Reason.NO_ORDER) | is_type)
             reason = pl.when(~is_netted.fill_null(False)).then(reason)
+        if reading.table.flow is Flow.RECEIPTS:  # Odoo imports our orders as quotations.
+            quotes = [value for value in reasons if value in words("statuses", "quoted")]
+            is_ours = cells.is_in(quotes) & pl.col("order_id").str.contains(PATTERN)
+            reason = pl.when(~is_ours.fill_null(False)).then(reason)
         is_open = cells.is_in(column.values(Stays.OPEN, Stays.BEGUN)).fill_null(False)
         rows = rows.with_columns(pl.col(VERDICT).fill_null(reason), pl.col(IS_OPEN) | is_open)
     return rows
