@@ -1,4 +1,4 @@
-"""Orders as Odoo and ERPNext export them, under the labels of their fields.
+"""Orders written as Odoo and ERPNext export them, under the labels of their fields.
 
 FP-26350001 is a fill of 300 jars of A in 2026-W36. FP-26350007 buys its 300 jars, and FP-26350008
 its honey and its lids.
