@@ -4,13 +4,10 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from pydantic import ValidationError
 
 from fillplan.commands.options import DEFAULT_OUT, Assignments, OutDir, overrides_from
 from fillplan.commands.terminal import out
 from fillplan_base.errors import InputRejected, RunFailed
-from tasks.export import folder as orders
-from tasks.settings.export import ExportSettings
 from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 
@@ -22,6 +19,11 @@ def export(
     target: Folder, to: Format = "csv", out_dir: OutDir = DEFAULT_OUT, given: Assignments = None
 ) -> None:
     """Write the current plan's orders to release, as files that an ERP imports."""
+    from pydantic import ValidationError
+
+    from tasks.export import folder as orders
+    from tasks.settings.export import ExportSettings
+
     folder, target = OutputFolder(out_dir), target.expanduser()
     if target.resolve().is_relative_to(folder.latest.resolve()):
         raise RunFailed(
@@ -35,19 +37,15 @@ def export(
         if run is None:
             raise RunFailed(f"No run in {folder.root} has a plan. `fillplan runs` says why.")
         values = orders.settings_of(db, run["run_id"]) | overrides_from(given) | {"export_to": to}
-        written = orders.write(db, run["run_id"], _settings(values), target)
+        try:
+            settings = ExportSettings.model_validate(values)
+        except ValidationError as error:
+            faults = (_fault(it["loc"][0], it["type"], it["msg"]) for it in error.errors())
+            raise InputRejected(faults) from None
+        written = orders.write(db, run["run_id"], settings, target)
     out.print(f"The orders of the plan from {run['first_week']}, run {run['run_id']}:")
     for path, count in written.items():
         out.print(f"  {path}  {count:,} row(s)")
-
-
-def _settings(values: dict[str, object]) -> ExportSettings:
-    try:
-        return ExportSettings.model_validate(values)
-    except ValidationError as error:
-        raise InputRejected(
-            _fault(it["loc"][0], it["type"], it["msg"]) for it in error.errors()
-        ) from None
 
 
 def _fault(key: object, kind: str, message: str) -> str:

@@ -3,17 +3,16 @@
 import datetime as dt
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import polars as pl
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.errors import RunFailed
+from tasks.export.tables import tables
 from tasks.settings.export import ExportSettings
 from tasks.store import files, history
 from tasks.store.database import rows
-
-if TYPE_CHECKING:
-    import polars as pl
 
 # All formats share the names, so that none can leave a file behind for another.
 _PREFIX = "fillplan_"
@@ -41,8 +40,6 @@ def write(
     db: DuckDBPyConnection, run_id: str, settings: ExportSettings, folder: Path
 ) -> dict[Path, int]:
     """Into a folder that is cleared. Returns each file with its number of rows."""
-    from tasks.export.tables import tables  # Every command imports this module, and polars is slow.
-
     if not rows(db, "from inputs.order_series where run_id = ? and last_serial > 0", run_id):
         raise RunFailed(
             f"Run {run_id} was made by an older fillplan, which did not number its orders. "
@@ -66,7 +63,7 @@ def write(
     return {path: table.height for path, table in contents.items()}
 
 
-def _save(table: "pl.DataFrame", name: str, path: Path) -> None:
+def _save(table: pl.DataFrame, name: str, path: Path) -> None:
     if name.endswith(".csv"):
         # Excel needs the mark to read UTF-8, and an importer may take it for part of the header.
         table.write_csv(path, float_scientific=False, include_bom=name.endswith("by_hand.csv"))

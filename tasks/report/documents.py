@@ -7,8 +7,6 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from tasks.export.folder import write_as_set
-
 
 def _write(module: str, store: DuckDBPyConnection, run_id: str, path: Path) -> None:
     # Every command imports this module, so Jinja and XlsxWriter wait until they are needed.
@@ -17,6 +15,12 @@ def _write(module: str, store: DuckDBPyConnection, run_id: str, path: Path) -> N
     import_module(f"tasks.report.{module}").write(PublishedPlan(store, run_id), path)
 
 
+def _write_orders(store: DuckDBPyConnection, run_id: str, path: Path) -> None:
+    from tasks.export.folder import write_as_set
+
+    write_as_set(store, run_id, path)
+
+
 DOCUMENTS = {"report.html": partial(_write, "page"), "plan.xlsx": partial(_write, "workbook")}
 # Only the current plan has orders to offer.
-IN_LATEST = ChainMap({"orders": partial(write_as_set)}, DOCUMENTS)
+IN_LATEST = ChainMap({"orders": partial(_write_orders)}, DOCUMENTS)
