@@ -1,10 +1,5 @@
 -- Grain: one fill.
-with in_erp as (
-    -- A number that was never released is typed by a planner, and not from the ERP.
-    select distinct sku, week from staging.listed_orders as listed
-    where is_in_erp and state = 'open' and quantity > 0
-        and (select bool_or(is_released) from staging.earlier_orders where order_id = listed.order_id) is not false
-)
+with in_erp as (select distinct sku, week from staging.listed_orders where is_in_erp and state = 'open' and quantity > 0)
 
 select
     sku, week, filled as quantity, is_firm, order_id,

@@ -7,8 +7,10 @@ with is_workbook as (
 lines as (
     select
         order_id, sku, week, quantity, left_out, verdict, is_overdue,
-        not is_workbook and (order_id is not null or getvariable('lists_all')) as is_in_erp
-    from raw.firm_orders semi join staging.products using (sku), is_workbook
+        -- A number of ours that was never released is typed by a planner, and is not from the ERP.
+        not is_workbook and (getvariable('lists_all') or order_id is not null
+            and (select bool_or(is_released) from stored where order_id = given.order_id) is not false) as is_in_erp
+    from raw.firm_orders as given semi join staging.products using (sku), is_workbook
     where left_out is null or not is_workbook
     union all by name
     select

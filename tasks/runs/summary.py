@@ -7,7 +7,6 @@ from duckdb import DuckDBPyConnection
 
 from fillplan_base.summary import Summary
 from tasks.common.gaps import steady_gap
-from tasks.report.words import count
 from tasks.store.database import rows
 from tasks.store.folder import OutputFolder
 
@@ -70,7 +69,7 @@ def headlines(summary: Summary) -> dict[str, str]:
         expected = {"Expected service": met}
     if _UNFORECAST in summary.warnings:
         out_of_stocks += "; but products that sell without a forecast are not counted"
-    to_do = f"{count(summary.actions, 'action')}, {summary.urgent_actions:,} urgent"
+    to_do = f"{summary.actions:,} action(s), {summary.urgent_actions:,} urgent"
     return {
         **({"To do": to_do} if summary.actions else {}),
         "Money": f"{summary.money:,.0f} over the horizon",

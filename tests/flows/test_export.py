@@ -197,7 +197,6 @@ def test_of_orders_that_are_under_way_only_the_rest_is_counted(plant, erp):
     assert set(summary.warnings) <= {"forecast_refreshed", "firm_order_is_a_lot"}
 
 
-@pytest.mark.xfail(strict=True, reason="earlier_orders takes a listed fill for one never released")
 def test_an_erp_that_lists_every_order_gets_none_of_them_again(plant):
     plant.write(**IMPORTED["odoo"]).run(1, (0, 100), firm_orders_mode="replace")
     assert FILL not in text(export(plant, "odoo"), "fills")

@@ -106,6 +106,14 @@ def test_an_order_that_the_erp_has_moved_counts_once_and_is_not_released_again(a
     assert "frozen_fills_kept" not in summary.warnings
 
 
+@pytest.mark.parametrize(("mode", "is_released"), [("add", True), ("replace", False)])
+def test_a_number_that_was_never_released_is_typed_unless_the_erp_lists_all(after, mode, is_released):
+    plant = after(0).write(firm_orders=f"order_id,sku,week,quantity\n{B5},B,{W[1]},300\n")
+    plant.run(0, firm_orders_mode=mode)
+    assert plant.fills()["B", 1] == B5
+    assert (("release", B5, 300) in plant.actions()) == is_released
+
+
 @pytest.mark.parametrize(("made", "carried"), [(100, [(200, B2)]), (300, [])])
 def test_what_was_made_ahead_of_its_week_is_not_carried_over_too(after, made, carried):
     reports = f"sku,week,quantity,order_id\nA,{W[1]},300,{A1}\nB,{W[1]},{made},{B2}\n"
