@@ -3,7 +3,7 @@
     python -m benchmarks.report FOLDER [--screenshot docs/report.png]
 
 FOLDER is an output folder. If it has no plan yet, the example grocer is planned into it twice, a
-week apart, so that the report has changes to show.
+week apart, so that the report is that of an ordinary week.
 """
 
 import argparse
@@ -21,6 +21,7 @@ from playwright.sync_api import sync_playwright
 
 import fillplan
 from benchmarks.generating import FIRST_WEEK
+from tasks.common.frames import fetch
 from tasks.common.weeks import add_weeks
 from tasks.example.folder import write_example
 from tasks.example.grocer import FORECAST_WEEKS
@@ -29,7 +30,6 @@ from tasks.store import database, history
 from tasks.store.folder import OutputFolder
 
 REPEATS = 5
-_ANSWERS_END = "document.getElementById('plant-answers').getBoundingClientRect().bottom + 16"
 _PAINTED = """
     new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))
 """
@@ -46,8 +46,12 @@ def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
         old = db.execute(batches).fetchall()
         query = "select component, closing_stock from latest_component_projection where week = ?"
         left = dict(db.execute(query, [FIRST_WEEK]).fetchall())
-        query = "select component, arrival_week, quantity from latest_purchase_plan where week = ?"
-        ordered = db.execute(query, [FIRST_WEEK]).fetchall()
+        query = "select component, arrival_week as week, quantity, order_id"
+        ordered = fetch(
+            db, f"{query} from latest_purchase_plan where latest_purchase_plan.week = ?", FIRST_WEEK
+        )
+        query = "select sku, week, quantity, order_id from latest_production_plan where week = ?"
+        fetch(db, query, FIRST_WEEK).write_csv(scratch / "fills_done.csv")
     rng = random.Random(0)
     sales = {sku: min(jars, round(sold * rng.uniform(0.7, 1.3))) for sku, jars, sold in projected}
     with (scratch / "inventory.csv").open("w") as file:
@@ -60,8 +64,12 @@ def plan_two_weeks(folder: OutputFolder, scratch: Path) -> None:
     components = pl.read_csv(scratch / "components.csv")
     counted = components.with_columns(stock=pl.col("component").replace_strict(left))
     counted.write_csv(scratch / "components.csv")
-    with (scratch / "component_receipts.csv").open("a") as file:
-        file.writelines(f"{component},{week},{units}\n" for component, week, units in ordered)
+    for name, placed in {"component_receipts": [ordered], "firm_orders": []}.items():
+        listed = pl.read_csv(scratch / f"{name}.csv", infer_schema=False)
+        still_open = pl.concat([listed, *placed], how="diagonal_relaxed").filter(
+            pl.col("week") > FIRST_WEEK
+        )
+        still_open.write_csv(scratch / f"{name}.csv")
     with (scratch / "sales_history.csv").open("a") as file:
         file.writelines(
             f"{sku},{FIRST_WEEK},{sales[sku]},{sales[sku] < jars}\n" for sku, jars, _ in projected
@@ -101,12 +109,7 @@ def time_opening(report: Path, screenshot: Path | None) -> None:
             page.goto(report.as_uri())
             seconds.append(page.evaluate(_PAINTED) / 1000)
             if screenshot and len(seconds) == REPEATS:
-                bottom = page.evaluate(_ANSWERS_END)
-                page.screenshot(
-                    path=screenshot,
-                    full_page=True,
-                    clip={"x": 0, "y": 0, "width": 1366, "height": bottom},
-                )
+                page.screenshot(path=screenshot)
             page.close()
     print(f"Opening: {seconds[0]:.2f} s the first time, median {statistics.median(seconds):.2f} s")
 

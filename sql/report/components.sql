@@ -3,6 +3,8 @@ select
     component,
     name,
     stock,
+    supplier,
+    unit,
     lead_time_weeks,
     list(receipts + returns order by week) as coming_anyway,
     list(arrivals order by week) as arrivals,
@@ -11,5 +13,5 @@ select
     sum(shortage) as shortage
 from inputs.components join component_projection using (run_id, component)
 where run_id = $run and phase <> 'tail'
-group by component, name, stock, lead_time_weeks
+group by component, name, stock, supplier, unit, lead_time_weeks
 order by component

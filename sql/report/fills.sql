@@ -5,14 +5,15 @@ with given as (
     where run_id = $run
 ),
 
-jobs as (select sku, week, quantity, site, position from schedule where run_id = $run and phase <> 'tail')
+jobs as (select sku, week, quantity, site, position, order_id from schedule where run_id = $run and phase <> 'tail')
 
 select
     sku, name, week,
     coalesce(jobs.quantity, given.quantity) as quantity,
     coalesce(jobs.site, given.site) as site,
     phase,
-    if(given.sku is null, null, 'x') as pin
+    if(given.sku is null, null, 'x') as pin,
+    order_id
 from jobs full join given using (sku, week)
 join (select sku, name from products where run_id = $run) using (sku)
 left join (select distinct week, phase from site_load where run_id = $run) using (week)

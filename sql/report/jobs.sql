@@ -13,7 +13,7 @@ select
     round(changeover_hours, 3) as changeover_hours,
     round(start_hour, 3) as start_hour,
     round(end_hour, 3) as end_hour,
-    lacks
+    lacks, schedule.order_id, start_date, end_date
 from schedule
 join production_plan using (run_id, sku, week)
 join products using (run_id, sku)

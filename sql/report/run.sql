@@ -1,5 +1,9 @@
 -- Grain: the run.
-select runs.*, kpi_run.* exclude (run_id, smoothing_cost), previous.first_week as previous_week
+select
+    runs.*, kpi_run.* exclude (run_id, smoothing_cost), previous.first_week as previous_week,
+    average_inventory_value + average_component_value as average_money_in_stock,
+    -- Actions came with working days, so this tells a week without any from a run of an older release.
+    exists (from sites where run_id = $run and working_days is not null) as lists_actions
 from runs
 join kpi_run using (run_id)
 left join runs as previous on previous.run_id = runs.previous_run_id

@@ -9,24 +9,8 @@ from tasks.report.words import REASONS, Tone, count, in_hours, week_ranges
 from tasks.store.database import Row
 
 
-def to_ask_now(plan: PublishedPlan) -> str:
-    """The requests for extra hours that cannot wait for the next plan, if there are any."""
-    due = [one for one in plan.requests if one["ask_by_week"] == plan.run["first_week"]]
-    if not due:
-        return ""
-    requests = "; ".join(map(_request, due))
-    return f"Ask {requests}. Once they are agreed, {'; '.join(map(_new_total, due))}."
-
-
 def _request(one: Row) -> str:
     return f"{one['site']} for {one['hours']:g} extra h in {one['week']}"
-
-
-def _new_total(one: Row) -> str:
-    added = one["hours_added_already"]
-    already = f" (it adds {added:g} to the usual hours already)" if added else ""
-    hours = f"{one['site']}'s hours for {one['week']} to {one['calendar_hours']:g}"
-    return f"set {hours} in the calendar table{already}"
 
 
 def answer(plan: PublishedPlan, rule: Rule) -> tuple[Tone, str, str]:

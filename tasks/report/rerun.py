@@ -23,6 +23,7 @@ _EFFECTS = {  # each with its format
     "lost_sales": ("Jars lost", ",.0f"),
     "overtime_hours": ("Hours of overtime", ",.1f"),
     "average_inventory_value": ("Average inventory value", ",.0f"),
+    "average_component_value": ("Average value of components", ",.0f"),
 }
 
 
@@ -40,6 +41,8 @@ def rerun(plan: PublishedPlan) -> tuple[Tone, str, str]:
     edits = "; ".join(_edits(plan.store, before, run))
     detail.insert(0, f"Edited: {edits}." if edits else "The input and settings are the same.")
     for column, (label, shown) in _EFFECTS.items():
+        if None in (before[column], run[column]):
+            continue
         old, new = format(before[column], shown), format(run[column], shown)
         if old != new:
             detail.append(f"{label}: from {old} to {new}.")

@@ -14,15 +14,18 @@ _DATA = {
     "purchases_placed": "receipts",
 }
 _SUPPLY = {"component stock", "receipts"}
+_PAST = {"stock", "past sales"}
 # By the name of an answer, a section or a sheet: what it rests on besides the fills.
 _WITH_FILLS = {
     **dict.fromkeys(("shortages", "exceptions", "schedule", "purchasing"), _SUPPLY),
     **dict.fromkeys(("Exceptions", "Work", "Purchases", "Component stock"), _SUPPLY),
+    **dict.fromkeys(("actions", "Actions"), _SUPPLY | {"past sales"}),
     **{name: {"past sales"} for name in ("quality", "risk", "service", "products")},
     **{name: {"past sales"} for name in ("At risk", "Buffers")},
 }
 _WITHOUT_FILLS: dict[str, set[str]] = {
-    **{name: {"stock", "past sales"} for name in ("last-week", "past", "Past weeks", "Last week")},
+    **dict.fromkeys(("last-week", "past", "Past weeks"), _PAST | {"component stock"}),
+    "Last week": _PAST,
     **{name: {"stock", "forecast"} for name in ("expiry", "expiring", "Expiring")},
     **{name: {"past sales"} for name in ("corrections", "Corrected weeks")},
     **{name: set() for name in ("input", "Summary")},  # They have the warnings themselves.

@@ -1,5 +1,6 @@
 """The published codes, and counts, as a reader would say them."""
 
+import datetime as dt
 import json
 import math
 from collections import Counter
@@ -92,6 +93,10 @@ def joined(items: Sequence[str], most: int = 5) -> str:
 def in_hours(hours: float) -> str:
     """Rounded up, unless they are many."""
     return f"{hours:,.0f} h" if hours >= 10 else f"{math.ceil(round(hours * 10, 6)) / 10:g} h"
+
+
+def day(date: dt.date) -> str:
+    return f"{date:%a} {date.day} {date:%b}"
 
 
 def plain(number: float) -> str:

@@ -1,5 +1,6 @@
 """HTML pages that are one file each and need no network, with Apache ECharts for their charts."""
 
+import datetime as dt
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,11 @@ def _templates(folder: Path) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    pages.policies["json.dumps_kwargs"] = {
+        "separators": (",", ":"),
+        "allow_nan": False,
+        "default": dt.date.isoformat,
+    }
     pages.filters |= {"number": number, "percent": percent}
     pages.globals["embed"] = lambda name: Markup(loader.get_source(pages, name)[0])
     return pages

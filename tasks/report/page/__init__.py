@@ -5,7 +5,7 @@ from pathlib import Path
 
 from models.core.rules import BASIC_TERMS
 from tasks.common.weeks import add_weeks
-from tasks.report import plant, service, words
+from tasks.report import actions, service, words
 from tasks.report.answers import answers
 from tasks.report.hindsight import better_forecast
 from tasks.report.html import write_page
@@ -16,7 +16,7 @@ _TEMPLATE = Path(__file__).with_name("report.html")
 _AS_THEY_ARE = (
     *("products", "sites", "jobs", "spells", "changes", "rerun_changes", "forecasts"),
     *("past_weeks", "past_products", "components", "orders", "requests", "expiring", "sales"),
-    *("demand_parts", "unforecast"),
+    *("demand_parts", "unforecast", "weeks"),
 )
 
 
@@ -32,7 +32,7 @@ def write(plan: PublishedPlan, path: Path) -> None:
         words=words,
         terms=[*BASIC_TERMS, *(rule.cost for rule in plan.rules if rule.cost)],
         answers=answers(plan),
-        to_ask=plant.to_ask_now(plan),
+        actions=actions,
         basis=service.basis(plan),
         left_out=service.left_out(plan),
         choices=choices,
@@ -48,7 +48,6 @@ def _data(plan: PublishedPlan, choices: list[Row]) -> dict[str, object]:
     shown = {*past, *plan.labels}
     tables = {name: getattr(plan, name) for name in _AS_THEY_ARE} | {
         "fill_reasons": _only(plan.fill_reasons, "sku", "week", "message"),
-        "weeks": [week | {"week_start": week["week_start"].isoformat()} for week in plan.weeks],
         "buffers": _only(plan.buffers, "sku", "week", "buffer_target", "reason"),
         "risks": [_rounded_risk(risk) for risk in plan.risks],
         "choices": choices,

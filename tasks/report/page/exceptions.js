@@ -1,4 +1,4 @@
-// The worst shortages for the first screen, and the list of all exceptions.
+// The worst shortages for the answers, and the list of all exceptions.
 {
   const componentNames = new Map(PLAN.components.map((one) => [one.component, one.name]));
   const whole = (spell) => (["overflow", "surplus"].includes(spell.kind) ? "All stock" : "All sites");

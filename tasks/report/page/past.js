@@ -19,9 +19,20 @@
   const counted = (column) => weeks.map((week) => (week.is_stock_stale ? null : week[column]));
   const whole = { yAxis: { minInterval: 1 } };
 
+  const stacked = { stack: "value" };
+  const components = counted("component_value");
+  // A projection has the same parts as the bar beside it.
+  const projected = weeks.map((week) =>
+    week.component_value != null && week.projected_component_value == null
+      ? null
+      : week.projected_inventory_value + (week.component_value == null ? 0 : week.projected_component_value),
+  );
   pastChart("past-value-chart", [
-    bars("Real", counted("inventory_value"), COLOURS.sky),
-    line("Projected", past("projected_inventory_value"), COLOURS.ink, squares),
+    bars("Products", counted("inventory_value"), COLOURS.sky, stacked),
+    ...(components.some(Boolean)
+      ? [bars("Components", components, COLOURS.green, { ...stacked, itemStyle: DOTTED })]
+      : []),
+    line("Projected", projected, COLOURS.ink, squares),
   ]);
   pastChart(
     "past-out-chart",
@@ -76,14 +87,16 @@
     ["", (row) => row.trouble && element("span", { className: "tag warning" }, row.trouble)],
     ["Forecast", jars("forecast"), NUMBER],
     ["Sold", jars("sales"), NUMBER],
+    ["Order", (row) => row.order_id, TIGHT],
     ["To fill", (row) => row.planned_fill > 0 && number(row.planned_fill), NUMBER],
     ["Filled", (row) => row.planned_fill > 0 && number(row.jars_done), NUMBER],
+    ["Known", (row) => row.fill_source, TIGHT],
     ["Stock projected", jars("projected_stock"), NUMBER],
     ["Real stock", jars("actual_stock"), NUMBER],
   ];
   const isKind = filterBy("past-kind", "All products", rows, "trouble", (trouble) => trouble);
   follow(["past-search", "past-kind"], () => {
-    const texts = (row) => [row.sku, row.name, row.week];
+    const texts = (row) => [row.sku, row.name, row.week, row.order_id];
     showList("past-list", columns, matching("past-search", rows.filter(isKind), texts));
   });
 }

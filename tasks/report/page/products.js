@@ -68,7 +68,8 @@ function fillNote(job) {
   const { week, site, quantity, is_firm } = job;
   const what = `${number(quantity)} in ${shortWeek(week)} at ${site}${is_firm ? " (firm)" : ""}`;
   const why = withWholeWeeks(`. ${whyThatWeek(job) ?? ""}`);
-  return element("li", {}, link(what, { week, at: "schedule" }), why);
+  const order = job.order_id && note(dotted(job.order_id, daysOf(job)));
+  return element("li", {}, link(what, { week, at: "schedule" }), why, order);
 }
 
 function productFacts(product) {
@@ -156,7 +157,11 @@ function sparkline(product) {
   });
   const list = () => {
     const sorted = [...PLAN.products].sort(orders[byId("product-order").value]);
-    const found = matching("product-search", sorted, (one) => [one.sku, one.name, one.allergens]);
+    // A few digits are meant as a code, and would match many an order number.
+    const isOrder = /^\s*(fp-|\d{8})/i.test(byId("product-search").value);
+    const numbers = ({ sku }) => (isOrder && JOBS_BY_PRODUCT.get(sku)?.map((job) => job.order_id)) || [];
+    const texts = (one) => [one.sku, one.name, one.allergens, ...numbers(one)];
+    const found = matching("product-search", sorted, texts);
     showList("product-list", columns, found, { shown: byId("sales-chart") ? 22 : 14, rowProperties });
     return found;
   };

@@ -6,8 +6,11 @@
     choice.value = one.component;
     byId("component-title").textContent =
       one.name === one.component ? one.name : `${one.name} (${one.component})`;
-    byId("component-facts").textContent =
-      `${number(one.stock, 2)} in stock at the start of ${WEEKS[0]} · lead time of ${count(one.lead_time_weeks, "week")}`;
+    byId("component-facts").textContent = dotted(
+      `${quantityOf({ quantity: one.stock, unit: one.unit })} in stock at the start of ${WEEKS[0]}`,
+      `lead time of ${count(one.lead_time_weeks, "week")}`,
+      one.supplier && `from ${one.supplier}`,
+    );
     const coming = bars("Returns, receipts", one.coming_anyway, COLOURS.green, {
       stack: "in",
       itemStyle: DOTTED,
@@ -33,22 +36,26 @@
   followChoices(["component"], (code) => show(coded(code) ?? first));
   choice.oninput = () => choose({ component: choice.value, at: "component-card" });
 
+  const orders = [];
+  for (const line of PLAN.orders) {
+    if (line.order_total != null) orders.push({ ...line, lines: [] });
+    orders.at(-1).lines.push(line);
+  }
+  const item = (line) =>
+    element("div", {}, `${quantityOf(line)} of `, componentLink(line), ` for ${shortWeek(line.arrival_week)}`);
+  const week = (order) => (order.week === WEEKS[0] ? element("strong", {}, order.week) : order.week);
   const columns = [
-    [
-      "Order in",
-      (order) => (order.week === WEEKS[0] ? element("strong", {}, order.week) : order.week),
-      TIGHT,
-    ],
-    [
-      "Component",
-      ({ name, component }) => link(name, { component, at: "component-card" }),
-      NAME,
-    ],
-    ["Quantity", (order) => number(order.quantity, 2), NUMBER],
-    ["Arrives", (order) => order.arrival_week, TIGHT],
-    ["Cost", (order) => number(order.cost), NUMBER],
+    ["Order in", week, TIGHT],
+    ...(orders[0]?.order_id ? [["Number", (order) => order.order_id, TIGHT]] : []),
+    ["Supplier and lines", (order) => [element("strong", {}, order.supplier), ...order.lines.map(item)], NAME],
+    ["Total", (order) => number(order.order_total), NUMBER],
   ];
-  showList("order-list", columns, PLAN.orders, {
-    none: "Stock, receipts and returns leave nothing to order.",
-  });
+  const texts = ({ order_id, supplier, week, lines }) =>
+    [order_id, supplier, week, ...lines.flatMap((line) => [line.component, line.name])];
+  follow(["order-search"], () =>
+    showList("order-list", columns, matching("order-search", orders, texts), {
+      shown: 8,
+      none: orders.length ? undefined : "Stock, receipts and returns leave nothing to order.",
+    }),
+  );
 }

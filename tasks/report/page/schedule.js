@@ -109,6 +109,7 @@ function jobLook(job, width) {
 
 function jobCard(job) {
   const lines = [
+    dotted(job.order_id, daysOf(job)),
     `${count(job.quantity, "jar")}${job.is_firm ? ", firm" : ""}`,
     `From hour ${number(job.start_hour, 2)} to ${number(job.end_hour, 2)}`,
     `After a ${job.is_deep_clean ? "deep clean" : "set-up"} of ${number(job.changeover_hours, 2)} h`,
@@ -140,11 +141,8 @@ function runningOrder(site, at, jobs) {
       job.position,
       [
         productLink(job.sku, { withCode: false }),
-        note(
-          [job.name !== job.sku && job.sku, allergensOf(job).join(", ")]
-            .filter(Boolean)
-            .join(" · "),
-        ),
+        note(dotted(job.name !== job.sku && job.sku, allergensOf(job).join(", "))),
+        job.order_id && note(`${job.order_id} · `, element("span", { className: TIGHT }, dayOf(job.start_date))),
         job.lacks && element("div", { className: "lacks" }, `Short of ${job.lacks}`),
       ],
       number(job.quantity),
@@ -165,9 +163,8 @@ function runningOrder(site, at, jobs) {
 }
 
 {
-  const day = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
   const label = (week) =>
-    `${week.week}, from ${day.format(new Date(week.week_start))}${week.phase === "frozen" ? " (frozen)" : ""}`;
+    `${week.week}, from ${dayOf(week.week_start).slice(4)}${week.phase === "frozen" ? " (frozen)" : ""}`;
   const choice = byId("week");
   choice.append(...PLAN.weeks.map((week) => new Option(label(week), week.week)));
   byId("site").append(...PLAN.sites.map(({ site }) => new Option(site, site)));

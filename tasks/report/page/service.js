@@ -13,8 +13,7 @@ if (PLAN.risks.length) {
   for (const shown of [4, 3, 2]) {
     const worst = PLAN.risks.slice(0, shown);
     byId("most-at-risk").replaceChildren(table([product, ...figures, remedy], worst));
-    const { offsetTop, offsetHeight } = byId("answers");
-    if (innerWidth <= 900 || offsetTop + offsetHeight < 768) break;
+    if (innerWidth <= 900 || byId("answers").offsetHeight < 716) break;
   }
   const from = ["From", (risk) => risk.week, TIGHT];
   const short = ["Short", (risk) => withUnit(number(risk.jars_short), "short"), NUMBER];

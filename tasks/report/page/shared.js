@@ -31,6 +31,16 @@ const withExtra = (used, regular, extra) =>
 const hoursOf = (site, at) =>
   withExtra(site.hours_used[at], site.hours_available[at], site.extra_hours[at]);
 
+/** As in "Mon 14 Sep". The year is that of the week beside it. */
+function dayOf(date) {
+  const [weekday, day, month] = new Date(date).toUTCString().split(/,? /);
+  return `${weekday} ${Number(day)} ${month}`;
+}
+/** Empty for a plan of an older release, which has no dates. */
+const daysOf = (job) => [...new Set([job.start_date, job.end_date])].filter(Boolean).map(dayOf).join(" to ");
+const dotted = (...parts) => parts.filter(Boolean).join(" · ");
+const quantityOf = ({ quantity, unit }) => `${number(quantity, 2)}${unit ? ` ${unit}` : ""}`;
+
 const whyThatWeek = ({ sku, week }) =>
   FILL_REASONS.get(sku)?.find((fill) => fill.week === week)?.message;
 
@@ -44,6 +54,7 @@ function groupBy(rows, column) {
 }
 
 const nameLink = ({ name, sku }) => link(name, { product: sku, at: "product" });
+const componentLink = ({ name, component }) => link(name, { component, at: "component-card" });
 
 /** A product's name, which leads to its stock curve, and its code. */
 function productLink(sku, { withCode = true } = {}) {

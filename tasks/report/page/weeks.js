@@ -1,4 +1,4 @@
-// Jars, inventory value and out-of-stocks by week.
+// Jars, stock value and out-of-stocks by week.
 {
   const mark = {
     type: "scatter",
@@ -37,11 +37,13 @@
     },
   );
 
-  if (weekly("inventory_value").some(Boolean)) {
-    const area = { areaStyle: { opacity: 0.12 } };
-    weekChart("value-chart", [
-      line("Inventory value", weekly("inventory_value"), COLOURS.blue, area),
-    ]);
+  const values = [
+    bars("Products", weekly("inventory_value"), COLOURS.sky, { stack: "value" }),
+    bars("Components", weekly("component_value"), COLOURS.green, { stack: "value", itemStyle: DOTTED }),
+  ].filter(({ data }) => data.some(Boolean));
+  if (values.length) {
+    // The legend also says when it is only one of the two.
+    weekChart("value-chart", values, { legend: { show: true }, grid: { top: 30 } });
   } else {
     noChart("value-chart", "There is no stock that has a unit cost.");
   }

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from tasks.report.published import PublishedPlan
-from tasks.report.workbook import grids, lists, summary, work_lists
+from tasks.report.workbook import actions, grids, lists, summary, work_lists
 from tasks.report.workbook.book import open_book
 
 
 def write(plan: PublishedPlan, path: Path) -> None:
     with open_book(path, plan.title, plan.stale.warning) as book:
+        actions.write(book, plan)
         summary.write(book, plan)
         lists.write_requests(book, plan)
         grids.write_plan(book, plan)

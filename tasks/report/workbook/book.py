@@ -1,5 +1,6 @@
 """A workbook in which text stays text, and whose sheets are set up for printing."""
 
+import datetime as dt
 import re
 import textwrap
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
@@ -11,7 +12,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-Cell = str | float | None
+Cell = str | float | dt.date | None
 
 _LONGEST_NAME = 31
 _A4 = 9
@@ -26,6 +27,7 @@ _STYLES: dict[str, dict[str, object]] = {
     "amount": {"num_format": "#,##0.00"},
     "hours": {"num_format": "#,##0.0"},
     "share": {"num_format": "0.00%"},
+    "day": {"num_format": "ddd d mmm", "align": "left"},
     "title": {"bold": True, "font_size": 14},
     "heading": {"bold": True, "bg_color": "#1c2733", "font_color": "white"},
     "bold": {"bold": True},
@@ -116,6 +118,8 @@ class Sheet:
             self.page.write_blank(row, column, None, look)
         elif isinstance(value, bool):
             self.page.write_boolean(row, column, value, look)
+        elif isinstance(value, dt.date):
+            self.page.write_datetime(row, column, value, look)
         elif not isinstance(value, str):
             self.page.write_number(row, column, value, look)
         elif value.startswith("<r>") and value.endswith("</r>"):
@@ -123,6 +127,13 @@ class Sheet:
             self.page.write_rich_string(row, column, value[0], value[1], value[2:], look)
         else:
             self.page.write_string(row, column, value, look)
+
+    def write_across(self, row: int, text: str, style: str) -> None:
+        """Over all the columns."""
+        look = self._book.format(f"prose {style}")
+        self.page.merge_range(row, 0, row, len(self._widths) - 1, "", look)
+        self._make_room(row, text, sum(self._widths))
+        self.page.write_string(row, 0, text, look)
 
     def warn(self, text: str) -> None:
         """On screen and on paper, without moving any cell that a formula or a reader looks for."""

@@ -7,13 +7,13 @@ from tasks.store.database import Row
 
 # The width and style of a column, by name. Any other holds short text, or else whole numbers.
 _LOOKS = {
-    (14, "text"): "sku component decided_by",
+    (14, "text"): "sku component decided_by order_id",
     (19, "text"): "kind reason",
-    (15, "text prose"): "site previous_site",
+    (15, "text prose"): "site previous_site supplier",
     (28, "text prose"): "name",
     (58, "text prose"): "message remedy",
     (6, "text input"): "pin",
-    (12, "amount"): "cost value hour_value",
+    (12, "amount"): "cost value hour_value order_total",
     (10, "hours"): "hours hours_available hours_planned hours_needed hours_short hours_for_demand "
     "extra_hours hours_below_minimum calendar_hours hours_added_already expected_lost_sales",
     (10, "share"): "stockout_probability expected_fill_rate forecast_error forecast_bias "
@@ -74,7 +74,7 @@ def write_capacity(book: Book, plan: PublishedPlan) -> None:
 def write_fills(book: Book, plan: PublishedPlan) -> None:
     """The input reads a sheet of this name as firm_orders."""
     rows = [fill | {ORIGIN: origin_of(fill, len(plan.fills))} for fill in plan.fills]
-    keys = f"sku name week quantity site phase pin {ORIGIN}"
+    keys = f"sku name week quantity site phase pin {ORIGIN} order_id"
     # Typed into even where it has no rows, so its style cannot follow from them.
     jars = Column("quantity", 11, "whole")
     _table(book, "Fills", rows, keys, jars, Column(ORIGIN, 40, is_hidden=True))
@@ -91,8 +91,10 @@ def write_past(book: Book, plan: PublishedPlan) -> None:
         stock = "inventory_value projected_inventory_value out_of_stock_skus"
         forecast = "sales forecast_error forecast_bias own_forecast_error better_forecast"
         fills = "fills_planned fills_in_part fills_not_done"
-        _table(book, "Past weeks", plan.past_weeks, f"week {stock} {forecast} {fills}")
+        components = "component_value projected_component_value" if plan.components else ""
+        _table(book, "Past weeks", plan.past_weeks, f"week {stock} {forecast} {fills} {components}")
         keys = "forecast sales planned_fill jars_done fill_status projected_stock actual_stock"
+        keys += " order_id jars_reported fill_source"
         _table(book, "Last week", plan.past_products, f"week sku name {keys}")
 
 
@@ -105,4 +107,5 @@ def write_corrections(book: Book, plan: PublishedPlan) -> None:
 def write_purchases(book: Book, plan: PublishedPlan) -> None:
     if plan.components:
         keys = "week component name quantity arrival_week cost"
+        keys += " order_id supplier unit order_total"
         _table(book, "Purchases", plan.orders, keys, Column("quantity", 14, "amount"))

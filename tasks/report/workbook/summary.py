@@ -1,9 +1,8 @@
-"""The first sheet: the report's answers, the main figures and the data warnings."""
+"""The report's answers, the main figures and the data warnings."""
 
 from tasks.common.gaps import steady_gap
 from tasks.report.answers import answers
 from tasks.report.hindsight import better_forecast
-from tasks.report.plant import to_ask_now
 from tasks.report.published import PublishedPlan
 from tasks.report.service import basis, left_out
 from tasks.report.workbook.book import Book, Cell
@@ -14,6 +13,8 @@ _FIGURES = (
     ("Demand met, if as forecast", "fill_rate", "share"),
     ("Jars lost, if as forecast", "lost_sales", "whole"),
     ("Average inventory value", "average_inventory_value", "whole"),
+    ("Average value of components", "average_component_value", "whole"),
+    ("Average stock value: those two together", "average_money_in_stock", "whole"),
     ("Hours used", "utilisation", "share"),
     ("Fills that keep their week", "plan_stability", "share"),
     ("Near fills that keep week and quantity", "near_fills_unchanged", "share"),
@@ -24,6 +25,7 @@ _FIGURES = (
     ("Run", "run_id", "text"),
 )
 _SHEETS = {
+    "Actions": "All that must be done before the next run. Sort by Rank for the most urgent first.",
     "Plan": "Jars to fill. Frozen weeks are shaded, and firm orders bold.",
     "Stock": "Closing stock. Italics on yellow are below the buffer; a negative figure on red is "
     "the sales that are lost.",
@@ -48,7 +50,6 @@ def write(book: Book, plan: PublishedPlan) -> None:
     sheets = [name for name in _SHEETS if name != "Corrected weeks" or plan.corrections]
     blocks: list[list[tuple[str, Cell, str]]] = [
         [("Warning", alert, "prose warning") for alert in plan.alerts],
-        [("This week", request, "prose input") for request in [to_ask_now(plan)] if request],
         [("The forecast", text, "prose") for text in forecast if text],
         [(it.question, f"{it.headline}. {it.detail}", "prose") for it in answers(plan).values()],
         [('Left out of "if as forecast"', without or None, "prose warning")]

@@ -19,6 +19,9 @@ _COLUMNS = (
     Column("Note", 26, "prose indented"),
     Column("Done", 7, "box"),
     Column("Week", 11, "indented"),  # for a week that runs over to a second page
+    Column("Order", 13),
+    Column("Starts", 11, "day"),
+    Column("Ends", 11, "day"),
 )
 
 
@@ -61,16 +64,17 @@ def _write_jobs(sheet: Sheet, row: int, jobs: list[Row]) -> int:
         start, set_up = job["start_hour"], job["changeover_hours"]
         if job["is_deep_clean"]:
             clean = None, None, "DEEP CLEAN", None, None, set_up, start - set_up, start, None
-            _write_line(sheet, row, job["week"], clean, "shaded bold")
+            _write_line(sheet, row, (*clean, None, job["week"], None, None, None), "shaded bold")
             row, set_up = row + 1, None
         allergens = job["allergens"].replace("|", ", ")
         what = job["position"], job["sku"], job["name"], allergens, job["quantity"]
         note = job["lacks"] and f"Short of {job['lacks']}"
-        _write_line(sheet, row, job["week"], (*what, set_up, start, job["end_hour"], note), "")
+        order = job["week"], job["order_id"], job["start_date"], job["end_date"]
+        _write_line(sheet, row, (*what, set_up, start, job["end_hour"], note, None, *order), "")
         row += 1
     return row
 
 
-def _write_line(sheet: Sheet, row: int, week: str, cells: Sequence[Cell], look: str) -> None:
-    for at, (column, cell) in enumerate(zip(_COLUMNS, (*cells, None, week), strict=True)):
+def _write_line(sheet: Sheet, row: int, cells: Sequence[Cell], look: str) -> None:
+    for at, (column, cell) in enumerate(zip(_COLUMNS, cells, strict=True)):
         sheet.write(row, at, cell, f"ruled {column.style} {look}")
