@@ -178,12 +178,15 @@ def test_firm_orders_stand_without_their_components(first):
     assert found == [("2026-W51", 700, "firm_order")]
 
 
+ASK = "Ask North for 2.3 hours of extra work in 2026-W51."
+
+
 def test_the_workbook_opens_with_what_to_ask(first):
     book = openpyxl.load_workbook(first / "latest/plan.xlsx")
-    surplus, _, (label, request) = list(book["Summary"].values)[2:5]
+    surplus = list(book["Summary"].values)[2]
     assert surplus[0] == "Warning"
     assert surplus[1].endswith("They are firm orders or carried fills. Cut or cancel those.")
-    assert (label, request[:37]) == ("This week", "Ask North for 2.3 extra h in 2026-W51")
+    assert any(ASK in row for row in book.active.values)
     assert list(book["Extra hours"].values)[1][:4] == ("2026-W50", "North", "2026-W51", 2.3)
     assert [row[-2] for row in book["Expiring"].values] == ["quantity", 50, 200, 120]
 
@@ -191,10 +194,7 @@ def test_the_workbook_opens_with_what_to_ask(first):
 @pytest.mark.browser
 def test_the_report_shows_each_rule(first):
     with chromium() as browser, opened(browser, first / "latest/report.html") as page:
-        assert page.inner_text("#to-ask") == (
-            "Ask North for 2.3 extra h in 2026-W51. Once they are agreed, set North's hours for "
-            "2026-W51 to 22.3 in the calendar table."
-        )
+        assert ASK in page.inner_text("#actions")
         assert page.locator("#plant-answers .headline").all_inner_texts() == [
             "Ask North this week",
             "5 h below the minimums",

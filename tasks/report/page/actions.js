@@ -6,8 +6,15 @@
   for (const button of openers) {
     button.onclick = () => button.setAttribute("aria-expanded", !isOpen(button));
   }
-  // The link of an open line stays a stop of its own.
-  for (const list of document.querySelectorAll("#action-groups ul")) asOneTabStop(list, "button");
+  for (const text of document.querySelectorAll(".instruction")) {
+    text.replaceWith(withWholeWeeks(text.textContent));
+  }
+  for (const list of document.querySelectorAll("#action-groups ul")) {
+    // Tab leads from an open line to its own link, and to no other.
+    asOneTabStop(list, "button").addEventListener("focusin", ({ target }) => {
+      for (const one of stopsIn(list, "a")) one.tabIndex = one.closest("li").contains(target) ? 0 : -1;
+    });
+  }
   byId("all-reasons")?.addEventListener("click", ({ target }) => {
     const showsAll = target.getAttribute("aria-pressed") === "false";
     target.setAttribute("aria-pressed", showsAll);

@@ -90,7 +90,7 @@
     ["Order", (row) => row.order_id, TIGHT],
     ["To fill", (row) => row.planned_fill > 0 && number(row.planned_fill), NUMBER],
     ["Filled", (row) => row.planned_fill > 0 && number(row.jars_done), NUMBER],
-    ["Known", (row) => row.fill_source, TIGHT],
+    ["Result is", (row) => row.fill_source, TIGHT],
     ["Stock projected", jars("projected_stock"), NUMBER],
     ["Real stock", jars("actual_stock"), NUMBER],
   ];

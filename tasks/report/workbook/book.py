@@ -16,7 +16,7 @@ Cell = str | float | dt.date | None
 
 _LONGEST_NAME = 31
 _A4 = 9
-_NARROW, _WARNING_WIDTH = 110, 60
+_NARROW, _WARNING_WIDTH = 150, 60
 _LINE_POINTS, _TITLE_POINTS, _TALLEST_ROW = 15, 22, 409
 _NUMBERS = {"whole", "amount", "hours", "share"}
 # A style is some of these names, with spaces between them.

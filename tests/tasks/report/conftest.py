@@ -27,9 +27,10 @@ nuts,<b>Pâté</b></script>,100,50,,nuts,
 """,
     "sites.csv": f"site,hours_per_week\nNorth,20\n{SOUTH},10\n",
     "components.csv": """\
-component,name,stock,min_order,lead_time_weeks,order_cost,unit_cost,return_rate,return_lag_weeks
-007,<u>Lid</u>,150,2000,2,40,0.1,,
-jar,,,,,,,0.5,1
+component,name,stock,min_order,lead_time_weeks,order_cost,unit_cost,return_rate,return_lag_weeks,\
+supplier,unit
+007,<u>Lid</u>,150,2000,2,40,0.1,,,<s>Caps</s>,<i>pcs</i>
+jar,,,,,,,0.5,1,,
 """,
     "bill_of_materials.csv": "sku,component,per_jar\n"
     "0870,007,1\n870,007,1\nnuts,007,1\nnuts,jar,1\n",

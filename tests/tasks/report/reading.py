@@ -1,10 +1,19 @@
 """What an open report shows."""
 
+import io
+
+from pypdf import PdfReader
+
 
 def rows(page, selector):
     return [
         row.locator("td").all_inner_texts() for row in page.locator(f"{selector} tr:has(td)").all()
     ]
+
+
+def printed(page):
+    pdf = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True)))
+    return [" ".join(sheet.extract_text().split()) for sheet in pdf.pages]
 
 
 def chart_texts(page, name):

@@ -60,7 +60,7 @@ def test_the_summary_leads_with_money_and_has_that_price_beside_the_gap(plan, fi
 
     spent = ("holding_cost", "setup_cost", "deep_clean_cost", "smoothing_cost")
     assert summary.money == pytest.approx(sum(plan.costs[term]["cost"] for term in spent))
-    assert list(facts)[:3] == ["Money", "Penalties", "Gap"]
+    assert list(facts)[:4] == ["To do", "Money", "Penalties", "Gap"]
     assert facts["Gap"] == (
         "10.00% (no plan saves more than 100 in money and penalties); "
         "1.00% without the price of keeping to the earlier plan"

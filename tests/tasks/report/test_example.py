@@ -1,17 +1,16 @@
 """The report of a small example grocer, which has real names, a history and 30 weeks."""
 
-import io
 import re
 
 import openpyxl
 import pytest
-from pypdf import PdfReader
 
 from tasks.example.folder import write_example
 from tasks.example.grocer import invent_tables
 from tests.support.browser import opened
 from tests.support.remembered_checks import remembered_checks
 from tests.support.small_grocer import plan, query
+from tests.tasks.report.reading import printed
 
 pytestmark = pytest.mark.browser
 
@@ -120,12 +119,25 @@ def test_a_card_gives_each_buffer_its_week_and_each_fill_its_reason(page, exampl
         example, "select message from latest_fill_reasons where sku = ? order by week", sku
     )
     fills = page.locator("#product-fills li").all_inner_texts()
-    assert [(fill.partition(". ")[2],) for fill in fills] == reasons != []
+    assert [(fill.splitlines()[0].partition(". ")[2],) for fill in fills] == reasons != []
 
     book = openpyxl.load_workbook(example / "latest/plan.xlsx", read_only=True)
     assert {row[-1] for row in book["Buffers"].values} == {"week", week}
     assert [row[-1:] for row in book["Why"].values if row[0] == sku] == reasons
     book.close()
+
+
+def test_purchases_are_listed_by_order_with_its_total(page, example):
+    sql = "select order_id, sum(cost), count(*) from latest_purchase_plan group by all order by all"
+    orders = query(example, sql)
+    number, cost, lines = max(orders, key=lambda order: order[2])
+    page.fill("#order-search", number)
+    assert page.locator("#order-list a").count() == lines > 1
+    assert page.inner_text("#order-list td.number") == f"{cost:,.0f}"
+    book = openpyxl.load_workbook(example / "latest/plan.xlsx", read_only=True)
+    totals = {row[6]: row[9] for row in list(book["Purchases"].values)[1:] if row[9] is not None}
+    book.close()
+    assert totals == pytest.approx({number: cost for number, cost, _ in orders})
 
 
 def test_a_list_is_one_tab_stop_with_arrow_keys(page):
@@ -147,18 +159,13 @@ def test_a_list_is_one_tab_stop_with_arrow_keys(page):
     assert page.inner_text(":focus") == last
 
 
-def printed(page):
-    pdf = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True)))
-    return [" ".join(sheet.extract_text().split()) for sheet in pdf.pages]
-
-
 def test_a_work_list_prints_alone_and_names_its_site_and_week_on_every_page(page):
-    site, week = page.evaluate("""() => {
+    site, week, order = page.evaluate("""() => {
         const job = PLAN.jobs.at(-1);
         const numbered = (_, at) => ({ ...job, position: at + 1, quantity: 77001 + at });
         JOBS_BY_WEEK.set(job.week, Array.from({ length: 60 }, numbered));
         window.print = () => (window.isPrinted = true);
-        return [job.site, job.week];
+        return [job.site, job.week, `${job.order_id} · ${dayOf(job.start_date)}`];
     }""")
     page.select_option("#week", week)
     with_jobs = [text for text in printed(page) if "77,0" in text and "Regular hours" not in text]
@@ -170,4 +177,5 @@ def test_a_work_list_prints_alone_and_names_its_site_and_week_on_every_page(page
     pages = printed(page)
     assert len(pages) > 1
     assert all(text.count(", 20") == text.count(f"{site}, {week}") == 1 for text in pages)
+    assert " ".join(pages).count(order) == 60
     assert re.findall(r"77,0(\d\d)", " ".join(pages)) == [f"{job:02}" for job in range(1, 61)]

@@ -16,7 +16,7 @@ def page(browser, two_plans):
         yield shown
 
 
-def test_the_first_screen_answers_the_questions(page):
+def test_each_question_has_its_answer(page):
     assert page.locator(".headline").all_inner_texts() == [
         "97.5% of demand met, at least cost",
         "1 product will run out, losing 20 jars; 1 component will be short",
@@ -33,9 +33,7 @@ def test_the_first_screen_answers_the_questions(page):
     assert "the stock looks stale" in page.inner_text("#alerts")
     surplus = page.locator("#alerts li").last
     assert "no demand, buffer or smallest lot needs 1,100 of them" in surplus.inner_text()
-    # The screen has room for one warning.
-    page.locator("#alerts li + li").evaluate_all("alerts => alerts.forEach((it) => it.remove())")
-    assert page.evaluate("document.getElementById('answers').getBoundingClientRect().bottom") < 768
+    assert page.evaluate("byId('answers').offsetHeight") < 716  # a laptop's screen, below the links
 
 
 def test_every_chart_is_drawn_or_says_why_not(page):
@@ -79,8 +77,8 @@ def test_products_are_found_by_code_name_or_allergen(page):
         )
     page.locator("#product-list .link", has_text="=1+1").click()
     assert page.locator("#product-fills li").all_inner_texts() == [
-        "200 in W01 at North (firm). A firm order fixes it.",
-        "100 in W03 at North (firm). A firm order fixes it.",
+        "200 in W01 at North (firm). A firm order fixes it.\n\nFP-26520002 · Mon 4 Jan",
+        "100 in W03 at North (firm). A firm order fixes it.\n\nFP-26520004 · Mon 18 Jan",
     ]
     page.fill("#product-search", "no such thing")
     assert page.inner_text("#product-list") == "Nothing matches."
@@ -107,7 +105,12 @@ def test_exceptions_and_changes_can_be_filtered(page):
 
 
 def test_purchasing_and_the_data_warnings_are_shown(page):
-    assert rows(page, "#order-list")[0] == ["2026-W53", "<u>Lid</u>", "2,000", "2027-W02", "240"]
+    assert rows(page, "#order-list")[0] == [
+        "2026-W53",
+        "FP-26520005",
+        "<s>Caps</s>\n2,000 <i>pcs</i> of <u>Lid</u> for W02",
+        "240",
+    ]
     assert "At risk: 0870" in page.inner_text("#component-notes")
     page.locator("#order-list .link").last.click()
     assert "Returns, receipts" in chart_texts(page, "component-chart")
@@ -122,7 +125,7 @@ def test_every_table_of_the_input_is_accounted_for(page):
 
 
 def test_the_past_is_shown_beside_what_was_projected(page):
-    assert {"Real", "Projected", "W52"} <= set(chart_texts(page, "past-value-chart"))
+    assert {"Products", "Projected", "W52"} <= set(chart_texts(page, "past-value-chart"))
     assert "Give a sales_history" in page.inner_text("#past-error-chart")
     page.fill("#past-search", "0870")
     [oats] = rows(page, "#past-list")
@@ -130,7 +133,7 @@ def test_the_past_is_shown_beside_what_was_projected(page):
 
 
 def test_names_never_become_markup(page):
-    assert page.locator("b, u, r, i:not(.key i)").count() == 0
+    assert page.locator("b, u, r, s, i:not(.key i)").count() == 0
 
 
 def test_a_first_plan_fits_a_phone(browser, first_plan):

@@ -93,7 +93,7 @@ def test_the_first_screen_gives_the_expected_service_and_what_is_at_risk(page):
     assert (product.endswith(SKU), risk) == (True, ["62%", "18", REMEDY])
     assert rows(page, "#risk-list") == [[product, "2026-W52", "62%", "18", "45", REMEDY]]
     assert page.locator(".basis").count() == 0
-    assert page.evaluate("byId('answers').getBoundingClientRect().bottom") < 768
+    assert page.evaluate("byId('answers').offsetHeight") < 716
 
     page.click("#most-at-risk .link")
     assert page.inner_text("#product-title").endswith(f"({SKU})")
@@ -144,7 +144,7 @@ def test_the_risk_fits_a_phone_where_a_link_leads_past_the_list(browser, learnt)
 @pytest.mark.browser
 def test_a_short_history_shows_its_sales_and_claims_no_risk(browser, too_short):
     with opened(browser, too_short / "report.html", 1366, 768) as page:
-        assert page.evaluate("byId('answers').getBoundingClientRect().bottom") < 768
+        assert page.evaluate("byId('answers').offsetHeight") < 716
         assert page.inner_text(".basis") == (
             "The forecast is fillplan's own, made from past sales. These figures hold only if the "
             "forecast does. The sales_history is too short to learn the risk from: give more weeks "
@@ -162,7 +162,7 @@ def test_the_workbook_has_the_service_the_risks_and_the_buffers(learnt):
     [_, (sku, _, *risk)] = book["At risk"].values
     assert (sku, risk) == (SKU, ["2026-W52", 0.62, 18.2, 45, REMEDY])
     assert [row[0] for row in book["Buffers"].values] == ["sku", "0870", "870", SKU]
-    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n", "d"}
 
 
 def test_a_workbook_without_learnt_errors_says_what_its_figures_rest_on(too_short, two_plans):

@@ -55,6 +55,7 @@ def test_each_section_says_so_itself(browser, two_plans, first_plan):
     with opened(browser, two_plans / "latest/report.html") as page:
         assert "receipts" in page.inner_text("#alerts")
         assert "receipts" in page.inner_text("#purchasing .doubt")
+        assert "receipts" in page.inner_text("#actions .doubt")
         assert page.locator(".answer.good").count() == 0
         silent = page.locator("section:has(> h2):not(:has(> .doubt))")
         assert [section.get_attribute("id") for section in silent.all()] == ["input"]
@@ -63,10 +64,10 @@ def test_each_section_says_so_itself(browser, two_plans, first_plan):
 
 
 def test_each_sheet_says_so_on_screen_and_on_paper(two_plans, first_plan):
-    summary, *sheets = book = openpyxl.load_workbook(two_plans / "latest/plan.xlsx")
-    assert "receipts" in book["Purchases"]["H1"].value
+    actions, summary, *sheets = book = openpyxl.load_workbook(two_plans / "latest/plan.xlsx")
+    assert "receipts" in book["Purchases"]["L1"].value
     assert any("receipts may be stale" in str(text) for _, text in summary.values)
-    for sheet in sheets:
+    for sheet in (actions, *sheets):
         [shown] = sheet.data_validations.dataValidation
         assert "may be stale" in shown.prompt
         assert shown.prompt == sheet.oddHeader.left.text

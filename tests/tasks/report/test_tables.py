@@ -47,7 +47,7 @@ def test_overtime_and_a_late_component_say_how_much_and_for_what(two_plans):
         "Firm orders need 2.25 hours of overtime, on top of the 10"
     )
     assert messages["component_shortage"] == (
-        "<u>Lid</u> is 150 short, and an order placed now arrives in 2027-W02. "
+        "<u>Lid</u> is 150 <i>pcs</i> short, and an order placed now arrives in 2027-W02. "
         "Hurry a delivery, or put off a fill. At risk: 0870 (200 jars)."
     )
 

@@ -1,5 +1,6 @@
 """plan.xlsx as another library reads it. conftest.py works out the figures."""
 
+import datetime as dt
 import math
 import shutil
 
@@ -9,6 +10,8 @@ import pytest
 from tasks.report.workbook.book import open_book
 from tests.support.inputs import Input
 from tests.support.small_grocer import query
+
+DERIVED = {"name", "order_total", "component_value", "projected_component_value", "fill_source"}
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +39,7 @@ def test_the_grids_have_a_row_per_product_and_a_column_per_week(book):
 
 def test_no_cell_is_a_formula(book):
     kinds = {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row}
-    assert kinds == {"s", "n"}
+    assert kinds == {"s", "n", "d"}
 
 
 @pytest.mark.parametrize(
@@ -55,7 +58,7 @@ def test_a_list_equals_its_published_table(book, two_plans, sheet, table):
         return repr([round(float(x), 6) if isinstance(x, int | float) else x for x in row])
 
     header, *rows = book[sheet].values
-    published = [at for at, name in enumerate(header) if name != "name"]
+    published = [at for at, name in enumerate(header) if name not in DERIVED]
     expected = query(
         two_plans, f"select {', '.join(header[at] for at in published)} from latest_{table}"
     )
@@ -81,7 +84,8 @@ def test_a_work_list_has_a_page_a_week_in_running_order_with_its_cleans(book):
     ]
     assert rows[-2][2] == "DEEP CLEAN"
     job = 1, "0870", "=1+1", "gluten", 200, 0.25, 0.25, 2.25, "Short of <u>Lid</u>", None
-    assert (*job, "2027-W01") in rows
+    monday = dt.datetime(2027, 1, 4)
+    assert (*job, "2027-W01", "FP-26520002", monday, monday) in rows
 
 
 def test_sheet_names_stay_apart_when_excel_would_refuse_or_confuse_them(tmp_path):
