@@ -1,9 +1,8 @@
-"""The first sheet: the report's answers, the main figures and the data warnings."""
+"""The report's answers, the main figures and the data warnings."""
 
 from tasks.common.gaps import steady_gap
 from tasks.report.answers import answers
 from tasks.report.hindsight import better_forecast
-from tasks.report.plant import to_ask_now
 from tasks.report.published import PublishedPlan
 from tasks.report.service import basis, left_out
 from tasks.report.workbook.book import Book, Cell
@@ -14,6 +13,8 @@ _FIGURES = (
     ("Demand met, if as forecast", "fill_rate", "share"),
     ("Jars lost, if as forecast", "lost_sales", "whole"),
     ("Average inventory value", "average_inventory_value", "whole"),
+    ("Average value of components", "average_component_value", "whole"),
+    ("Average stock value: those two together", "average_money_in_stock", "whole"),
     ("Hours used", "utilisation", "share"),
     ("Fills that keep their week", "plan_stability", "share"),
     ("Near fills that keep week and quantity", "near_fills_unchanged", "share"),
@@ -24,14 +25,15 @@ _FIGURES = (
     ("Run", "run_id", "text"),
 )
 _SHEETS = {
+    "Actions": "All that must be done before the next run. Sort by Rank for the most urgent first.",
     "Plan": "Jars to fill. Frozen weeks are shaded, and firm orders bold.",
     "Stock": "Closing stock. Italics on yellow are below the buffer; a negative figure on red is "
     "the sales that are lost.",
     "Capacity": "hour_value is money and penalties together. It shows where an hour helps most.",
     "Fills": "To keep a fill as it is, put an x under pin. To move or resize one, edit its week, "
-    "site or quantity; 0 cancels it. To add one, add a row. Leave the other rows as they are, and "
-    "save this workbook as firm_orders.xlsx in the input folder, in place of any other "
-    "firm_orders: the orders given so far are pinned already.",
+    "site or quantity; 0 cancels it. To add one, add a row without an order_id. Leave the other "
+    "rows as they are, and save this workbook as firm_orders.xlsx in the input folder, in place of "
+    "any other firm_orders: the orders given so far are pinned already.",
     "Corrected weeks": "Past weeks that the forecast does not take as they were sold. To overrule "
     "one, paste its first three cells into sales_overrides, under sku, week and quantity.",
     "Work ...": "A site's jobs in running order, a page to a week.",
@@ -48,7 +50,6 @@ def write(book: Book, plan: PublishedPlan) -> None:
     sheets = [name for name in _SHEETS if name != "Corrected weeks" or plan.corrections]
     blocks: list[list[tuple[str, Cell, str]]] = [
         [("Warning", alert, "prose warning") for alert in plan.alerts],
-        [("This week", request, "prose input") for request in [to_ask_now(plan)] if request],
         [("The forecast", text, "prose") for text in forecast if text],
         [(it.question, f"{it.headline}. {it.detail}", "prose") for it in answers(plan).values()],
         [('Left out of "if as forecast"', without or None, "prose warning")]
