@@ -24,7 +24,6 @@ buffer_weeks = 0
 smoothing_cost = 0
 setup_cost = 2
 target_gap = 0.001
-firm_orders_mode = "add"
 """
 
 

@@ -5,6 +5,7 @@ with frozen as (select count(*) as frozen_weeks from solved.weeks where phase = 
 stakes as (
     select
         sku, week,
+        max(week) over until_made_up as last_week,
         greatest(0, filled - min(closing_stock) over until_made_up) as lost,
         least(filled, max(buffer_target - closing_stock + filled) over until_made_up) as below_buffer
     from inventory_projection
@@ -42,21 +43,22 @@ to_release as (
         if(is_previous or not is_released, 'change', 'release') as kind, if(is_released, 2, 3) as urgency,
         order_id, sku, site, quantity, start_date as due_date,
         format(
-            '{} {}: {} of {} at {} on {}.',
-            case when is_previous then 'Change' when is_released then 'Release' else 'If you released it, put off' end,
-            order_id, jars(quantity), sku, site, start_date
+            '{} {}{} {} of {} at {} on {}.',
+            case when is_previous then 'Change' when is_released then 'Release' else 'If you released it, change' end,
+            order_id, if(kind = 'change', ' to', ':'), jars(quantity), sku, site, start_date
         ) as instruction,
         concat_ws(
             ' ', why,
             case
                 when is_previous then format('It was released as {}.', as_it_was)
                 when differs then format('An earlier run of this week had {}: if you released that, change it.', as_it_was)
+                when is_firm and phase = 'frozen' and (sku, week) not in (select (sku, week) from staging.carried_fills) then 'If the workshop has it already, give its order number in firm_orders.'
             end
         ) as reason,
         if(kind = 'release', lost, null) as jars_at_stake,
         case
             when kind = 'change' then 'The workshop fills what the plan no longer expects.'
-            when lost > 0 then format('Sales of {} are lost before a later plan can make it up.', jars(lost))
+            when lost > 0 then format('Sales of {} are lost by {}, before a later plan can make it up.', jars(lost), last_week)
             when below_buffer > 0 then format('Stock falls {} below its buffer.', jars(below_buffer))
             else 'Its hours go unused, and a later week must find room for it.'
         end as if_ignored
@@ -83,7 +85,7 @@ to_cancel as (
 too_late as (
     select sku, arg_min(advice, (is_risk, week)) as advice, min(week) as week, arg_min(lost, is_risk) as lost, bool_or(is_likely) as is_likely
     from (
-        select sku, week, message as advice, sum(quantity) over (partition by sku) as lost, false as is_risk, true as is_likely
+        select sku, week, format('In {}, {}', week, lower(message[1]) || message[2:]) as advice, sum(quantity) over (partition by sku) as lost, false as is_risk, true as is_likely
         from exceptions where kind = 'stock_out' and phase = 'frozen'
         union all
         select
@@ -112,9 +114,8 @@ to_make_up as (
         'make_up' as kind, if(advice is null, 3, 1) as urgency, missed.order_id, sku, missed.quantity,
         coalesce(monday_of(too_late.week), next.start_date, (select min(week_start) from solved.weeks)) as due_date,
         format(
-            '{} {} of {} {}.{}',
-            if(advice is null, 'The missing', 'Squeeze the missing'), jars(missed.quantity), sku,
-            if(advice is null, 'can wait', 'into the frozen weeks'),
+            'The fill of {} is {} short{}.{}', sku, jars(missed.quantity),
+            if(advice is null, ', which can wait', ': squeeze one into the frozen weeks'),
             if(is_open, format(' Close {}, or give it a new week in firm_orders.', coalesce(open_id, 'its order')), '')
         ) as instruction,
         concat_ws(
@@ -135,7 +136,7 @@ to_make_up as (
         ) as reason,
         coalesce(too_late.lost, 0) as jars_at_stake,
         case
-            when advice is not null then format('Sales of {} are lost.', jars(too_late.lost))
+            when advice is not null then format('Sales of {} are lost in the frozen weeks.', jars(too_late.lost))
             when is_open then 'If it is filled after all, its jars come on top of the plan.'
             else 'No sale is lost in the frozen weeks.'
         end as if_ignored
@@ -150,7 +151,7 @@ to_add as (
     select
         'add_fill' as kind, 1 as urgency, sku, monday_of(week) as due_date,
         format('Squeeze a fill of {} into the frozen weeks.', sku) as instruction,
-        advice as reason, lost as jars_at_stake, format('Sales of {} are lost.', jars(lost)) as if_ignored
+        advice as reason, lost as jars_at_stake, format('Sales of {} are lost in the frozen weeks.', jars(lost)) as if_ignored
     from too_late anti join to_make_up using (sku)
     where is_likely
 )

@@ -42,7 +42,7 @@ to_order as (
         concat_ws(
             ' ',
             format(
-                'It takes {} week(s), and {} {} by then.', lead_time_weeks,
+                'It takes {}, and {} {} by then.', counted(lead_time_weeks, if(lead_time_weeks = 1, 'week', 'weeks')),
                 if(lead_time_weeks < plan_weeks, 'the stock', 'at the plan''s average demand, the stock'),
                 if(short > 0, 'runs out', 'falls below its safety stock')
             ),
@@ -124,9 +124,9 @@ to_rush as (
     select
         'rush' as kind, 1 as urgency, component, monday_of(week) as due_date, lost,
         short, short as quantity,
-        format('Get {} by {}, sooner than its lead time.', component, week) as instruction,
+        format('Get {} {} by {}, sooner than its lead time.', if(short > 0, counted(short, unit) || ' of', 'more'), component, week) as instruction,
         finding as reason
-    from lacking anti join to_expedite using (component)
+    from lacking join components using (component) anti join to_expedite using (component)
     left join (select component, -min(closing_stock) as short from component_projection where closing_stock < 0 group by all) using (component)
 ),
 
@@ -151,7 +151,7 @@ for_fills as (
         jars_at_stake * jar_value as value_at_stake,
         case
             when lost > 0 then format('Sales of {} are lost.', jars(lost))
-            when jars_at_stake > 0 then format('{} of about {} lack it.', if(kind = 'order', 'If it comes a week later, fills', 'Fills'), jars(jars_at_stake))
+            when jars_at_stake > 0 then format('Fills of about {} {}.', jars(jars_at_stake), if(kind = 'order', 'must wait a week for it', 'lack it'))
             else 'The stock falls below its safety stock.'
         end as if_ignored
     from (from to_order union all by name from to_expedite union all by name from to_rush) as actions

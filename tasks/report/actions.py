@@ -7,7 +7,7 @@ from tasks.report.published import PublishedPlan
 from tasks.report.words import count, joined
 from tasks.store.database import Row
 
-EXPORT = "fillplan export"
+EXPORT = "fillplan export FOLDER"
 # These come by the dozen, and need no sentence each.
 _ROUTINE = ("release", "order")
 

@@ -39,7 +39,7 @@ def test_a_supplier_gets_one_order_a_week_in_each_components_unit(plant):
     assert honey[2] == lid[2] != jar[2]
     assert honey[3:] == (
         f"Order 65 kg of HONEY from Acme as {lid[2]}, for 2026-W36.",
-        "If it comes a week later, fills of about 260 jars lack it.",
+        "Fills of about 260 jars must wait a week for it.",
     )
     orders = "select count(distinct order_id), count(distinct (week, supplier))"
     assert plant.query(f"{orders} from latest_purchase_plan") == [(9, 9)]

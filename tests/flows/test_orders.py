@@ -46,7 +46,8 @@ def test_the_first_open_week_is_released_with_its_reason_and_what_is_at_stake(af
         (
             *("release", A1, "North", 300, dt.date(2026, 8, 31), 200, 400),
             f"Release {A1}: 300 jars of A at North on 2026-08-31. Without it, 2026-W36 would lose "
-            "sales. If ignored: Sales of 200 jars are lost before a later plan can make it up.",
+            "sales. If ignored: Sales of 200 jars are lost by 2026-W37, before a later plan can "
+            "make it up.",
         )
     ]
 
@@ -107,7 +108,9 @@ def test_an_order_that_the_erp_has_moved_counts_once_and_is_not_released_again(a
 
 
 @pytest.mark.parametrize(("mode", "is_released"), [("add", True), ("replace", False)])
-def test_a_number_that_was_never_released_is_typed_unless_the_erp_lists_all(after, mode, is_released):
+def test_a_number_that_was_never_released_is_typed_unless_the_erp_lists_all(
+    after, mode, is_released
+):
     plant = after(0).write(firm_orders=f"order_id,sku,week,quantity\n{B5},B,{W[1]},300\n")
     plant.run(0, firm_orders_mode=mode)
     assert plant.fills()["B", 1] == B5
@@ -159,7 +162,10 @@ def test_an_overdue_order_is_made_up_once(after):
     plant = after(1).write(firm_orders=open_order, fills_done=f"sku,week,quantity\nA,{W[1]},200\n")
     plant.run(2, (100, 0))
     assert plant.actions("instruction", "kind = 'make_up'") == [
-        (f"The missing 100 jars of A can wait. Close {A1}, or give it a new week in firm_orders.",)
+        (
+            f"The fill of A is 100 jars short, which can wait. Close {A1}, or give it a new week in "
+            "firm_orders.",
+        )
     ]
 
     plant.run(2, (100, 0), tables={"firm_orders": {"overdue": "first_week"}})

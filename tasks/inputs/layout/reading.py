@@ -78,7 +78,7 @@ class Reading:
     source: str | None = None  # what the user calls its file, sheet or query
     header: Header = field(init=False)
     body: pl.DataFrame = field(default_factory=pl.DataFrame)
-    consulted: set[str] = field(default_factory=set)  # the places of columns taken as statuses
+    consulted: set[str] = field(default_factory=set)  # the places of statuses and order numbers
     has_times: bool = False  # Its rows are stamped with the time of day, as a till does.
     decimal_marks: dict[str, DecimalMark | None] = field(default_factory=dict)  # by column
     # What is kept of it. A column that is given has its header, or None if it is spread wide.

@@ -4,24 +4,21 @@ import polars as pl
 
 from tasks.common.order_ids import PATTERN
 from tasks.inputs.layout.reading import Reading
-from tasks.inputs.readers.grid import NUMBER_TAG
+from tasks.inputs.readers.grid import untagged
 from tasks.inputs.spellings.words import is_empty_word
 
 
 def find_order_ids(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     if "order_id" not in reading.table.by_name:
         return rows
-    header = reading.header
+    header, skus = reading.header, list(reading.masters.codes.get("products", ()))
     ignored = header.named(*reading.options.ignore)
+    named = [place for place in header.hinting("order") if place not in ignored]
+    places = dict.fromkeys([*named, *(place for place in header.others if place not in ignored)])
+    cells = rows.select("order_id", *(reading.cells(place, rows) for place in places))
 
-    def cells(*places: str) -> list[pl.Expr]:
-        columns = (reading.cells(place, rows) for place in places if place not in ignored)
-        return [pl.lit(column.str.strip_prefix(NUMBER_TAG)) for column in columns]
-
-    named = [pl.col("order_id"), *cells(*header.hinting("order"))]
-    anywhere = (*named, *cells(*header.others))
-    found = (cell.str.to_uppercase().str.extract(PATTERN, 0) for cell in anywhere)
-    skus = list(reading.masters.codes.get("products", ()))  # Some firms number those alike.
-    ours = (pl.when(~number.is_in(skus)).then(number) for number in found)
-    theirs = (pl.when(~is_empty_word(cell)).then(cell) for cell in named)
-    return rows.with_columns(order_id=pl.coalesce(*ours, *theirs))
+    found = pl.all().str.to_uppercase().str.extract(PATTERN, 0)
+    ours = cells.select(pl.when(~found.is_in(skus)).then(found))  # Some firms' codes look alike.
+    reading.consulted.update(place for place in places if ours[place].count())
+    theirs = (pl.when(~is_empty_word(cell)).then(cell) for cell in map(untagged, named))
+    return rows.with_columns(cells.select(order_id=pl.coalesce(*ours, "order_id", *theirs)))

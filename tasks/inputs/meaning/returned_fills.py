@@ -41,7 +41,10 @@ def chosen_fills(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     fills = rows.select(_FILL).rows()
     is_edited = [not was or was[:4] != fill for was, fill in zip(origins, fills, strict=True)]
     rows = rows.with_columns(pl.when(~pl.col("pin").str.to_lowercase().is_in(FALSE)).then("pin"))
-    is_chosen = pl.Series(is_edited, dtype=pl.Boolean) | rows["pin"].is_not_null()
+    edited = pl.Series(is_edited, dtype=pl.Boolean)
+    is_chosen = edited | rows["pin"].is_not_null()
+    is_copy = pl.lit(edited) & pl.col("order_id").is_in(rows.filter(~edited)["order_id"].implode())
+    rows = rows.with_columns(pl.when(~is_copy).then("order_id"))  # The original keeps its number.
 
     left = set(filter(None, origins))
     written = max((origin.rows for origin in left), default=0)

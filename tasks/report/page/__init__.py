@@ -4,6 +4,7 @@ import datetime as dt
 from pathlib import Path
 
 from models.core.rules import BASIC_TERMS
+from models.methods import explained
 from tasks.common.weeks import add_weeks
 from tasks.report import actions, service, words
 from tasks.report.answers import answers
@@ -33,6 +34,7 @@ def write(plan: PublishedPlan, path: Path) -> None:
         terms=[*BASIC_TERMS, *(rule.cost for rule in plan.rules if rule.cost)],
         answers=answers(plan),
         actions=actions,
+        methods=explained([plan.run["lot_sizing"]], [plan.run["scheduling"]]),
         basis=service.basis(plan),
         left_out=service.left_out(plan),
         choices=choices,

@@ -37,7 +37,7 @@ if (PLAN.choices.length) {
   const curve = levels.map((choice) => point(choice, !choice.is_plan));
   chart("tradeoff-chart", {
     grid: { top: 26, right: 24, bottom: 4 },
-    xAxis: { ...title, name: "Average inventory value", nameGap: 24, boundaryGap: ["4%", "10%"] },
+    xAxis: { ...title, name: "Average value of products in stock", nameGap: 24, boundaryGap: ["4%", "10%"] },
     yAxis: {
       ...title,
       name: "Expected service",

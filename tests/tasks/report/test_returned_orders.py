@@ -18,10 +18,12 @@ def test_a_number_follows_its_edited_row_and_is_never_overdue(tmp_path, solver):
         # The two fills of A swap, so that nearness in time would hand out the other numbers.
         first, _, second, *_ = fills
         first[2].value, second[2].value = W[3], W[2]
+        book["Fills"].append([W[6] if cell.column == 3 else cell.value for cell in fills[3]])
         book.save(plant.input / "firm_orders.xlsx")
 
         plant.run()
         assert (plant.fills()["A", 3], plant.fills()["A", 2]) == (numbers["A", 1], numbers["A", 4])
+        assert plant.fills()["B", 6] != numbers["B", 5]  # a copy of that row
 
         summary = plant.write(fills_done=f"sku,week,quantity\nA,{W[2]},300\n").run(3, (200, 200))
     assert "orders_on_time" not in summary.warnings
