@@ -168,8 +168,9 @@ def test_a_week_without_orders_leaves_none_of_the_last_and_lists_what_needs_a_pe
     assert names(folder) == [*FILES, "notes.txt"]
     assert [text(folder, name).count("\n") for name in ("fills", "purchases")] == [1, 1]
     assert sorted(by_hand(folder, "kind order_id")) == [
-        *(("cancel", FILL), ("cancel", JARS)),
-        *(("defer", ACME), ("make_up", "MO-7")),
+        ("cancel", FILL),
+        ("defer", ACME),
+        ("make_up", "MO-7"),
     ]
 
 

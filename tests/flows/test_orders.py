@@ -108,7 +108,7 @@ def test_an_order_that_the_erp_has_moved_counts_once_and_is_not_released_again(a
 
 
 @pytest.mark.parametrize(("mode", "is_released"), [("add", True), ("replace", False)])
-def test_a_number_that_was_never_released_is_typed_unless_the_erp_lists_all(
+def test_an_unreleased_number_is_typed_unless_the_erp_lists_all(
     after, mode, is_released
 ):
     plant = after(0).write(firm_orders=f"order_id,sku,week,quantity\n{B5},B,{W[1]},300\n")
@@ -163,8 +163,8 @@ def test_an_overdue_order_is_made_up_once(after):
     plant.run(2, (100, 0))
     assert plant.actions("instruction", "kind = 'make_up'") == [
         (
-            f"The fill of A is 100 jars short, which can wait. Close {A1}, or give it a new week in "
-            "firm_orders.",
+            f"The fill of A is 100 jars short, which can wait. Close {A1}, or give it a new week "
+            "in firm_orders.",
         )
     ]
 

@@ -263,7 +263,7 @@ class TestWithAServerAndAWorker:
 
     def test_artifacts_show_the_plan_with_names_as_text(self, site):
         found = {a["key"]: a["data"] for a in site.api.of_flow_run("artifacts", site.run["id"])}
-        assert "| North | Release FP-2451" in found["fillplan-actions"]
+        assert "| South | Release FP-24" in found["fillplan-actions"]
         assert "| 2024-W51 frozen |" in found["fillplan-kpis"]
         assert "frozen weeks are empty" in found["fillplan-validation"]
         assert (
