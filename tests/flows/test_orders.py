@@ -108,9 +108,7 @@ def test_an_order_that_the_erp_has_moved_counts_once_and_is_not_released_again(a
 
 
 @pytest.mark.parametrize(("mode", "is_released"), [("add", True), ("replace", False)])
-def test_an_unreleased_number_is_typed_unless_the_erp_lists_all(
-    after, mode, is_released
-):
+def test_an_unreleased_number_is_typed_unless_the_erp_lists_all(after, mode, is_released):
     plant = after(0).write(firm_orders=f"order_id,sku,week,quantity\n{B5},B,{W[1]},300\n")
     plant.run(0, firm_orders_mode=mode)
     assert plant.fills()["B", 1] == B5

@@ -31,9 +31,9 @@ _SHEETS = {
     "the sales that are lost.",
     "Capacity": "hour_value is money and penalties together. It shows where an hour helps most.",
     "Fills": "To keep a fill as it is, put an x under pin. To move or resize one, edit its week, "
-    "site or quantity; 0 cancels it. To add one, add a row. Leave the other "
-    "rows as they are, and save this workbook as firm_orders.xlsx in the input folder, in place of "
-    "any other firm_orders: the orders given so far are pinned already.",
+    "site or quantity; 0 cancels it. To add one, add a row. Leave the other rows as they are, and "
+    "save this workbook as firm_orders.xlsx in the input folder, in place of any other "
+    "firm_orders: the orders given so far are pinned already.",
     "Corrected weeks": "Past weeks that the forecast does not take as they were sold. To overrule "
     "one, paste its first three cells into sales_overrides, under sku, week and quantity.",
     "Work ...": "A site's jobs in running order, a page to a week.",
