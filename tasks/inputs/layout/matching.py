@@ -90,8 +90,8 @@ def _spellings(column: Column, reading: Reading) -> list[frozenset[str]]:
     if column.name in named:
         return [frozenset({_spelling(named[column.name])})]
     tiers = list(headers_of(table.name, column.name))
-    if table.flow is Flow.MADE and column.name == table.amount:  # A plain quantity may be the plan.
-        return [*headers_of("firm_orders", "done_quantity"), *tiers]
+    if table.flow is Flow.MADE:  # A plain quantity or date may be the planned one.
+        return [*headers_of(table.name, f"done_{column.name}"), *tiers]
     # frePPLe calls the code of an item or a resource its name.
     return [*tiers, frozenset({"name"})] if table.is_master and column.name in table.key else tiers
 

@@ -48,7 +48,7 @@ _VERDICTS: dict[Flow | None, dict[str, Verdict]] = {
     Flow.ORDERS: _ORDERS | {"shipped": Reason.CLOSED},
     Flow.OVERRIDES: {"usual": Stays.COUNTS, "open": Stays.COUNTS, "cancelled": Reason.CANCELLED},
     Flow.FILLS: _ORDERS | {"produced": Reason.CLOSED, "received": Reason.CLOSED},
-    Flow.MADE: _ORDERS | _MADE | {"open": Stays.DOUBTFUL},
+    Flow.MADE: _ORDERS | _MADE | dict.fromkeys(("open", "intended"), Stays.DOUBTFUL),
     Flow.RECEIPTS: _ORDERS | _BOUGHT | {"shipped": Stays.OPEN, "received": Reason.CLOSED},
     Flow.SALES: _ORDERS | _SOLD,
     Flow.STOCK: {"free": Stays.COUNTS, "unsellable": Reason.UNSELLABLE},

@@ -32,3 +32,21 @@ def test_a_report_gives_what_was_produced_and_not_what_was_ordered(read):
     text = "sku,date,Quantity,Quantity Produced,Status\nB,2026-08-20,300,120,Done\n"
     found = read("fills_done", text + "B,2026-08-21,300,0,Cancelled\n")
     assert found["week", "quantity"] == [("2026-W34", 120)]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Start Date,End Date,Quantity,Actual",
+        "End Date,Actual End Date,Planned quantity,Actual quantity",
+        "Planned Date,Actual Date,Order Qty,Good Qty",
+    ],
+)
+def test_a_report_gives_what_happened_and_not_what_was_planned(read, header):
+    found = read("fills_done", f"sku,{header}\nB,2026-08-13,2026-08-20,300,120\n")
+    assert found["week", "quantity"] == [("2026-W34", 120)]
+
+
+def test_a_report_that_is_only_planned_is_doubted(read):
+    found = read("fills_done", "sku,week,quantity,Status\nB,2026-W34,300,Planned\n")
+    assert '"Planned" may not count' in found.warnings["statuses_clear"]
