@@ -60,13 +60,17 @@ def plan_supply(
     without_orders = component.stock + np.cumsum(returns - required)
     floor = np.full(len(required), component.safety_stock if required.any() else 0.0)
     floor[: component.lead_time_weeks] = 0  # A dip is not worth a rush.
-    reviews = []
+    reviews, asked_for = [], np.zeros(len(required))
     for order in sorted(on_order, key=lambda order: not order.is_fixed):
+        week = wanted = order.week
         if not order.is_fixed:
-            balance = np.round(without_orders + np.cumsum(receipts), DECIMALS)
-            reviews.append(_review(order, balance, floor, component.lead_time_weeks))
-        week = order.week if order.is_fixed else reviews[-1].counted
+            # A need that one order is asked to meet is no reason to hurry the next.
+            balance = np.round(without_orders + asked_for, DECIMALS)
+            reviews.append(review := _review(order, balance, floor, component.lead_time_weeks))
+            week = review.counted
+            wanted = week if review.needed is None else min(week, review.needed)
         receipts[week : week + 1] += order.quantity
+        asked_for[wanted:] += order.quantity
 
     balance = without_orders + np.cumsum(receipts)
     missing = np.maximum(0, np.round(floor - balance, DECIMALS))

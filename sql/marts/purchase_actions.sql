@@ -21,7 +21,8 @@ unlisted as (
 ),
 
 overdue as (
-    select component, order_id, min(week) as week, sum(quantity order by quantity) as quantity
+    -- An overdue row's quantity need not be readable.
+    select component, order_id, min(week) as week, nullif(sum(quantity order by quantity), 0) as quantity
     from staging.listed_orders where component is not null and state = 'overdue'
     group by all
 ),
@@ -42,12 +43,16 @@ to_order as (
         concat_ws(
             ' ',
             format(
-                'It takes {}, and {} {} by then.', counted(lead_time_weeks, if(lead_time_weeks = 1, 'week', 'weeks')),
+                'It takes {}, and {} {} by then.',
+                case lead_time_weeks when 0 then 'less than a week' when 1 then '1 week' else lead_time_weeks || ' weeks' end,
                 if(lead_time_weeks < plan_weeks, 'the stock', 'at the plan''s average demand, the stock'),
                 if(short > 0, 'runs out', 'falls below its safety stock')
             ),
             case
-                when was.is_previous then format('It was due in {} already: if you placed it then, add it to component_receipts and run again.', was.week)
+                when was.is_previous then format(
+                    'The plan of {} asked for it already: if you placed it then, add {} to component_receipts, with a quantity of 0 if it has come, and run again.',
+                    was.week, coalesce(was.order_id, 'it')
+                )
                 when was.quantity <> plan.quantity then format('An earlier run of this week had {}: if you ordered that, change it.', counted(was.quantity, plan.unit))
             end,
             if(component in (select component from overdue), 'Its overdue delivery is not counted on.', null)
@@ -82,7 +87,7 @@ to_expedite as (
         if(
             counted_index = wanted_index,
             'It is needed then, and the plan counts on it instead of buying more. If its week cannot change, set is_fixed in component_receipts and run again.',
-            format('It is needed before a new order could come. The plan counts on it from {}.', week_of(monday + 7 * counted_index::integer))
+            format('It is needed before a new order could come. The plan does not count on it before {}.', week_of(monday + 7 * counted_index::integer))
         ) as reason,
         short, lost
     from open_orders where wanted_index < due_index
@@ -111,23 +116,39 @@ to_chase as (
         'chase' as kind, order_id, component, quantity, monday_of(overdue.week) as due_date,
         if(lacking.component is not null or component in (select component from to_order), 1, 2) as urgency,
         format(
-            'Ask {} about {} of {}{}, which was due in {}.', coalesce(supplier, 'the supplier'), counted(quantity, unit), component,
-            coalesce(' on ' || order_id, ''), overdue.week
+            'Ask {} about {} of {}{}, which was due in {}.', coalesce(supplier, 'the supplier'),
+            if(quantity is null, 'the delivery', counted(quantity, unit)), component, coalesce(' on ' || order_id, ''), overdue.week
         ) as instruction,
         'It is overdue, and is not counted on. Give it its new week in component_receipts or, if it has come, take it out.' as reason,
         quantity * unit_cost as value_at_stake,
-        if(lacking.component is null, 'The plan buys it a second time.', 'Fills lack it, and the plan buys it a second time.') as if_ignored
+        concat_ws(
+            ' ', if(lacking.component is null, null, 'Fills lack it.'),
+            if(component in (select component from purchase_plan), 'The plan buys it a second time.', 'It may come on top of the plan.')
+        ) as if_ignored
     from overdue join components using (component) left join lacking using (component)
+),
+
+-- What fills lack even if every delivery comes when it is asked for.
+unmet as (
+    select component, min(week) as first_week, max(units) as short
+    from (
+        select component, week, round(-closing_stock - (
+            select coalesce(sum(quantity order by quantity), 0) from open_orders
+            where component = stock.component and wanted_index <= week_index and week_index < counted_index
+        ), 6) as units
+        from component_projection as stock join solved.weeks using (week)
+    )
+    where units > 0 group by component
 ),
 
 to_rush as (
     select
-        'rush' as kind, 1 as urgency, component, monday_of(week) as due_date, lost,
+        'rush' as kind, 1 as urgency, component, coalesce(first_week, week) as wanted_week, monday_of(wanted_week) as due_date, lost,
         short, short as quantity,
-        format('Get {} {} by {}, sooner than its lead time.', if(short > 0, counted(short, unit) || ' of', 'more'), component, week) as instruction,
-        finding as reason
-    from lacking join components using (component) anti join to_expedite using (component)
-    left join (select component, -min(closing_stock) as short from component_projection where closing_stock < 0 group by all) using (component)
+        format('Get {} {} by {}, sooner than its lead time.', if(short > 0, counted(short, unit) || ' of', 'more'), component, wanted_week) as instruction,
+        if(component in (select component from to_expedite), 'Its open orders are not enough, even if they are brought forward.', finding) as reason
+    from lacking join components using (component) left join unmet using (component)
+    where short > 0 or component not in (select component from to_expedite)
 ),
 
 to_cancel as (
@@ -158,6 +179,6 @@ for_fills as (
     join components using (component)
 )
 
-select actions.* exclude (short, lost, weeks_early), supplier, unit
+select actions.* exclude (short, lost, weeks_early, wanted_week), supplier, unit
 from (from for_fills union all by name from to_defer union all by name from to_chase union all by name from to_cancel) as actions
 join components using (component)

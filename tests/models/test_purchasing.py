@@ -99,6 +99,12 @@ def test_it_is_not_counted_on_sooner_than_a_new_order_could_come():
     assert not found.arrivals.any()
 
 
+def test_only_as_many_orders_are_hurried_as_the_need_takes():
+    # The first covers weeks 1 to 3, if it comes when it is asked for.
+    found = supply([10] * 6, movable=[(2, 25), (5, 20), (5, 9)], stock=15, lead_time_weeks=3)
+    assert needs(found) == [(1, 2, 5), (4, 4, 10), (None, 5, 0)]
+
+
 def test_fixed_deliveries_count_first_and_later_orders_only_when_the_earlier_are_used_up():
     found = supply([10] * 6, receipts=[0, 10], movable=[(1, 20), (3, 20), (9, 5)], stock=10)
     assert needs(found) == [(2, 1, 0), (4, 3, 0), (None, 9, 0)]
