@@ -51,7 +51,7 @@ to_release as (
             ' ', why,
             case
                 when is_previous then format('It was released as {}.', as_it_was)
-                when differs then format('An earlier run of this week had {}: if you released that, change it.', as_it_was)
+                when differs then format('An earlier run of this week had {}{}.', as_it_was, if(is_released, ': if you released that, change it', ''))
                 when is_firm and phase = 'frozen' and (sku, week) not in (select (sku, week) from staging.carried_fills) then 'If the workshop has it already, give its order number in firm_orders.'
             end
         ) as reason,
@@ -70,8 +70,8 @@ to_cancel as (
     select
         'cancel' as kind, if(is_previous, 2, 3) as urgency, order_id, sku, site, quantity, monday_of(week) as due_date,
         format(
-            '{} {}: {} of {}.', if(is_previous, 'Cancel', 'If you released it, cancel'),
-            coalesce(order_id, 'the fill'), as_it_was, sku
+            '{} {}: {} of {} at {} in {}.', if(is_previous, 'Cancel', 'If you released it, cancel'),
+            coalesce(order_id, 'the fill'), jars(quantity), sku, site, week
         ) as instruction,
         if(is_previous, 'The plan no longer has it.', 'An earlier run of this week had it, and this one has not.') as reason,
         quantity as jars_at_stake,
@@ -99,14 +99,14 @@ too_late as (
 -- What the ERP still has open of an order is the last word on what is missing of it.
 missed as (
     select
-        sku, week, coalesce(short.order_id, late.order_id) as order_id, late.order_id as open_id, planned, is_reported,
+        sku, week, coalesce(late.order_id, short.order_id) as order_id, open_ids, planned, is_reported,
         coalesce(late.quantity, missing) as quantity, late.sku is not null as is_open
     from solved.missed_fills as short
     full join (
-        select sku, week, min(order_id) as order_id, sum(quantity) as quantity
+        select sku, week, min(order_id) as order_id, string_agg(order_id, ' and ' order by order_id) as open_ids, sum(quantity) as quantity
         from staging.listed_orders where state = 'overdue' and sku is not null group by all
     ) as late using (sku, week)
-    where not exists (from staging.listed_orders where order_id = short.order_id and state = 'open' and quantity > 0)
+    where is_open or not exists (from staging.listed_orders where order_id = short.order_id and state = 'open' and quantity > 0)
 ),
 
 to_make_up as (
@@ -116,7 +116,7 @@ to_make_up as (
         format(
             'The fill of {} is {} short{}.{}', sku, jars(missed.quantity),
             if(advice is null, ', which can wait', ': squeeze one into the frozen weeks'),
-            if(is_open, format(' Close {}, or give it a new week in firm_orders.', coalesce(open_id, 'its order')), '')
+            if(is_open, format(' Close {}, or give {} a new week in firm_orders.', coalesce(open_ids, 'its order'), if(open_ids <> missed.order_id, 'them', 'it')), '')
         ) as instruction,
         concat_ws(
             ' ',

@@ -64,6 +64,9 @@ reports as (
     left join (select sku, order_id, max(week) as week, max(plan_start) as plan_start from fills group by all) as named
         -- What was made before that plan is not in its quantity.
         on named.sku = report.sku and named.order_id = report.order_id and report.week >= named.plan_start
+    -- Jars that are taken off a later fill cannot also make up for their week's own.
+    anti join staging.earlier_orders as later
+        on later.is_previous and later.order_id = report.order_id and report.week >= (select max(plan_start) from fills)
     group by all
 ),
 

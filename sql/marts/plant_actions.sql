@@ -26,7 +26,7 @@ hours as (
 to_ask as (
     select
         'ask_hours' as kind, urgency, site, quantity, 'h' as unit, week_start as due_date,
-        format('Ask {} for {} hours of {} in {}.', site, in_figures(quantity), work, week) as instruction,
+        format('Ask {} for {} of {} in {}.', site, counted(quantity, if(in_figures(quantity) = '1', 'hour', 'hours')), work, week) as instruction,
         reason, round(quantity * jars_per_hour) as jars_at_stake, jars_at_stake * jar_value as value_at_stake,
         format('There are no hours for about {}.', jars(jars_at_stake)) as if_ignored
     from hours join pace using (site, week)

@@ -17,6 +17,7 @@ _COLUMNS: dict[str, type] = {"recency": int, "is_previous": bool, "is_released":
 _COLUMNS |= dict.fromkeys(("order_id", "sku", "site", "component", "supplier"), str)
 _COLUMNS |= {"week": str, "arrival_week": str, "quantity": float}
 # The orders of a withdrawn run may be in the ERP too. Plans of the first releases have no numbers.
+# Whether a fill is released is not known if a rerun has put it off.
 _STORED = f"""
     with plans as (
         select
@@ -28,9 +29,15 @@ _STORED = f"""
     orders as (
         select
             plans.*, order_id, sku, site, week, quantity,
-            coalesce(is_released, week_start <= monday_of(first_week) + 7 * frozen_weeks)
-                as is_released
-        from production_plan join (select run_id, sku, week, site from schedule)
+            case
+                when is_released is null then week_start <= monday_of(first_week) + 7 * frozen_weeks
+                when is_released then true
+                when not exists (
+                    from actions
+                    where (run_id, order_id, kind) = (plans.run_id, fill.order_id, 'change')
+                ) then false
+            end as is_released
+        from production_plan as fill join (select run_id, sku, week, site from schedule)
             using (run_id, sku, week)
         join plans using (run_id) where week >= $1
         union all by name

@@ -92,7 +92,7 @@ def test_a_released_fill_that_is_cancelled_must_be_taken_back(after):
     plant = after(0).write(firm_orders=f"sku,week,quantity\nA,{W[1]},0\n")
     plant.run(1, (2000, 100))
     assert plant.actions("instruction", "kind = 'cancel'") == [
-        (f"Cancel {A1}: 300 jars at North in 2026-W36 of A.",)
+        (f"Cancel {A1}: 300 jars of A at North in 2026-W36.",)
     ]
 
 

@@ -35,6 +35,7 @@ def look_back(tmp_path, nothing_reported):
             "create table staging.validation_results as"
             f" select 'stock_refreshed' as check_name, {not is_stale} as success"
         )
+        given.query("create table staging.earlier_orders (is_previous bool, order_id text)")
         projected, stock = [], opening
         for week, jars in fills.items():
             lost, stock = max(0, 100 - stock - jars), max(0, stock + jars - 100)
