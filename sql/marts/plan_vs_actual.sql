@@ -100,6 +100,9 @@ judged as (
             else 'unclear'
         end as fill_status,
         case
+            when exists (
+                from staging.products where sku = between_counts.sku and (week < first_sale_week or week > last_sale_week)
+            ) then false
             when not in_stock then true
             when actual_stock is not null then actual_stock = 0 and greatest(forecast, sales, 0) > 0
         end as is_out_of_stock

@@ -127,3 +127,9 @@ def test_out_of_stocks_and_the_forecasts_error(look_back, closing, sales, expect
 def test_our_own_forecast_of_90_stands_beside_the_given_100(look_back, sold, expected):
     query = look_back({"2026-W34": 0}, 300, 300 - sold, f"B,2026-W34,{sold},\n")
     assert query("select own_forecast_error, better_forecast from kpi_actuals") == [expected]
+
+
+def test_an_empty_shelf_before_the_launch_is_no_stock_out(look_back, tmp_path):
+    (tmp_path / "input/products.csv").write_text("sku,first_sale_week\n0870,\nB,2026-W40\n")
+    query = look_back({"2026-W34": 0}, 0, 0, "B,2026-W34,0,false\n")
+    assert query("select out_of_stock_skus from kpi_actuals") == [(0,)]
