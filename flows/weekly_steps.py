@@ -21,16 +21,17 @@ def plan_week(
 def plan_and_publish(prepared: Prepared) -> Summary:
     from tasks import steps  # late, since what is slow in it loads while the input is checked
 
-    lots = steps.size_lots(prepared)
-    solution = steps.schedule(prepared, lots)
-    evaluation = steps.evaluate_plan(prepared, solution)
-    purchases = steps.purchase(prepared, solution, evaluation)
-    explanations = steps.explain(prepared, solution, evaluation)
-    risks = steps.assess_risk(prepared, solution, evaluation)
-    past = steps.look_back(prepared)
-    tables = steps.build_tables(
-        prepared, solution, evaluation, purchases, explanations, risks, past
-    )
+    with prepared.run.held_open():
+        lots = steps.size_lots(prepared)
+        solution = steps.schedule(prepared, lots)
+        evaluation = steps.evaluate_plan(prepared, solution)
+        purchases = steps.purchase(prepared, solution, evaluation)
+        explanations = steps.explain(prepared, solution, evaluation)
+        risks = steps.assess_risk(prepared, solution, evaluation)
+        past = steps.look_back(prepared)
+        tables = steps.build_tables(
+            prepared, solution, evaluation, purchases, explanations, risks, past
+        )
     return steps.publish(prepared.run, tables)
 
 

@@ -4,8 +4,6 @@ import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import duckdb
-
 from models.core import Problem
 from models.demand import learning
 from models.demand.learning import Learnt
@@ -55,8 +53,7 @@ class Prepared(Built):
 
 def prepare(run: Run, source: Path | KeptInput) -> Prepared:
     """From the user's input, or for a replay from the staging tables that a past run kept."""
-    # Held open, so that each step's own connection need not load and save the database.
-    with duckdb.connect(run.work_db):
+    with run.held_open():
         built, is_replay = build_problem(run, _staged(run, source)), isinstance(source, KeptInput)
         return choose_start(learn_buffers(forecast(built, is_replay)), is_replay)
 

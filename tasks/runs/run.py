@@ -41,6 +41,10 @@ class Run:
             first_week=self.first_week, solver=settings.solver, settings=settings.model_dump_json()
         )
 
+    def held_open(self) -> duckdb.DuckDBPyConnection:
+        """While this lasts, a step's own connection need not load and save the working database."""
+        return duckdb.connect(self.work_db)
+
     def rows(self, query: str, *parameters: object) -> list[tuple]:
         with duckdb.connect(self.work_db) as db:
             return db.execute(query, parameters).fetchall()
