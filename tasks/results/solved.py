@@ -1,6 +1,5 @@
 """A solved plan as the frames that sql/marts reads in the schema `solved`."""
 
-from datetime import date
 from operator import attrgetter
 
 import numpy as np
@@ -122,11 +121,8 @@ def _weeks(
 
 def _holidays(problem: Problem, settings: Settings) -> pl.DataFrame:
     assert settings.first_week
-    first, days = monday_of(settings.first_week), list[date]()
-    if settings.country:
-        days = list(
-            public_holidays(settings.country, first.year, first.year + problem.weeks // 52 + 1)
-        )
+    year, country = monday_of(settings.first_week).year, settings.country
+    days = list(public_holidays(country, year, year + problem.weeks // 52 + 1)) if country else []
     return pl.DataFrame({"day": days}, {"day": pl.Date})
 
 

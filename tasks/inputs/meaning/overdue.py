@@ -37,9 +37,7 @@ def move_overdue(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         is_late &= ~pl.col("sku").is_in(list(reading.masters.unplanned))
     is_moved = is_late = is_late.fill_null(False)
     if not choice:
-        if reading.has(
-            ORIGIN
-        ):  # An old workbook's fills have numbers, but are not known to be open.
+        if reading.has(ORIGIN):  # An old workbook's fills have numbers, but need not be open.
             return rows
         is_open = pl.col(IS_OPEN) | pl.any_horizontal(pl.col(PROGRESS).is_not_null())
         is_open |= reading.header_of("quantity") in hint("open")
