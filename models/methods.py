@@ -3,7 +3,7 @@
 import pkgutil
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from models.core import Problem
 from models.core.budget import MethodError
@@ -19,6 +19,7 @@ class Method:
     mends_shortages: bool = False  # any that the final schedule turns out to have room for
     is_integrated: bool = False  # it decides sites and order too, and prices deep cleans
     total_hours_only: bool = False  # it cannot minimise the makespan
+    kits: Literal["with their parts", "level by level", "refused"] = "refused"  # how it plans them
 
     def load(self) -> Any:
         return pkgutil.resolve_name(self.entry)
@@ -30,6 +31,7 @@ LOT_SIZING = {
         "models.lot_sizing.auto:solve",
         "fillplan's default, which searches for the fills that cost least for all products "
         "together, and proves how close to the best they are.",
+        kits="level by level",
         heeds_stability=True,
         mends_shortages=True,
     ),
@@ -37,6 +39,7 @@ LOT_SIZING = {
         "models.lot_sizing.decomposition:solve",
         "The default search for the cheapest fills, without the last polish that a very small "
         "input gets.",
+        kits="level by level",
         heeds_stability=True,
         mends_shortages=True,
     ),
@@ -48,16 +51,19 @@ LOT_SIZING = {
     "vnd_obj": Method(
         "models.lot_sizing.baselines.vnd:solve_obj",
         "A simple search that moves whole fills between weeks for as long as that lowers the cost.",
+        kits="level by level",
     ),
     "vnd_diff": Method(
         "models.lot_sizing.baselines.vnd:solve_diff",
         "A simple search that moves whole fills between weeks for as long as that makes the weeks "
         "more even.",
+        kits="level by level",
     ),
     "woi": Method(
         "models.lot_sizing.baselines.woi:solve",
         "Weeks of inventory, the rule of planning by hand: when a product is about to fall below "
         "its buffer, fill enough for a set number of weeks.",
+        kits="level by level",
     ),
     "integrated_milp": Method(
         "models.lot_sizing.integrated.milp:solve",
@@ -117,6 +123,12 @@ class Methods:
 
     def require_support(self, problem: Problem) -> None:
         """Refuse a problem that these cannot plan, before any time is spent on it."""
+        if problem.parts and LOT_SIZING[self.lot_sizing].kits == "refused":
+            kit, part = (problem.products[at].sku for at in problem.parts[0][:2])
+            raise MethodError(
+                f'lot_sizing = "{self.lot_sizing}" cannot plan kits, and {kit} takes jars of '
+                f'{part} in bill_of_materials. Use "auto".'
+            )
         if (
             problem.schedule_objective == "makespan"
             and SCHEDULING[self.scheduling].total_hours_only

@@ -1,7 +1,7 @@
 """The one path from a problem to a scheduled plan. A `budget` is for both steps together."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 from models.core import Budget, Clock, Problem, Product, Site
 from models.core.budget import Progress
@@ -9,6 +9,7 @@ from models.explaining.mending import mend_shortages
 from models.lot_sizing import decomposition
 from models.lot_sizing.integrated.order import keep_order
 from models.lot_sizing.params import LotSizingOptions
+from models.lot_sizing.parts.levels import solve_by_level
 from models.lot_sizing.result import LotSizingResult
 from models.methods import LOT_SIZING, SCHEDULING, Methods
 from models.scheduling import solving
@@ -34,7 +35,10 @@ def size_lots(problem: Problem, methods: Methods, budget: Budget) -> LotSizingRe
     methods.require_support(problem)
     warm_up()
     share = replace(budget, time_limit=_LOT_SIZING_SHARE * budget.time_limit)
-    lots = LOT_SIZING[methods.lot_sizing].load()(problem, share, methods.lot_sizing_options)
+    method = LOT_SIZING[methods.lot_sizing]
+    size = partial(method.load(), options=methods.lot_sizing_options)
+    is_by_level = problem.has_kits_to_plan and method.kits == "level by level"
+    lots = solve_by_level(size, problem, share) if is_by_level else size(problem, share)
     return replace(lots, method=methods.lot_sizing)
 
 

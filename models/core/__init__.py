@@ -3,4 +3,5 @@
 from models.core.arrays import Bools, Floats, Ints
 from models.core.budget import Budget, Clock
 from models.core.plan import Line, Lines, Plan
-from models.core.problem import HOURS_TOLERANCE, Problem, Product, Site
+from models.core.problem import HOURS_TOLERANCE, Problem, Site
+from models.core.product import Product

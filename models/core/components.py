@@ -1,14 +1,21 @@
 """Jars, lids and bulk, and the limit that they put on fills until a new order can arrive."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from models.core.arrays import Floats, Ints
+from models.core.arrays import Bools, Floats, Ints
+from models.core.expiry import unsold
 
 # Quantities may be fractions, as of a crate or a kilogram, and their sums carry rounding error.
 UNITS_TOLERANCE = 5e-7
+
+
+class DatedStock(NamedTuple):
+    weeks: int  # from the first, in which it can still be used; it may be 0
+    units: float
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,11 @@ class Component:
     safety_stock: float = 0.0  # Orders keep it, and fills may use it.
     per_jar: Mapping[int, float] = field(default_factory=dict)  # by product; each is above 0
     receipts: tuple[float, ...] = ()  # by week, as far as there are any
+    batches: tuple[DatedStock, ...] = ()  # the part of `stock` that has a date, earliest first
+
+    def expiring(self, required: Floats) -> list[float]:
+        """By batch: what is left of it after its last week, if fills use so much each week."""
+        return list(unsold(((weeks, units, 0) for weeks, units in self.batches), required))
 
     def receipts_in(self, weeks: int) -> Floats:
         return np.array((*self.receipts, *(0.0,) * weeks)[:weeks], dtype=np.float64)
@@ -43,9 +55,13 @@ class Component:
 
 @dataclass(frozen=True, eq=False)
 class ComponentLimit:
-    """The arrays by week cover the weeks inside the component's lead time, and run from week 0."""
+    """On the use from the week `first` on, of what has not expired by then.
+
+    The arrays by week cover the weeks inside the component's lead time, and run from week 0.
+    """
 
     component: Component
+    first: int
     products: Ints  # that use it
     per_jar: Floats  # of each of them
     supply: Floats  # by week: stock, receipts and returns so far
@@ -54,6 +70,11 @@ class ComponentLimit:
     @property
     def weeks(self) -> int:
         return len(self.supply)
+
+    @property
+    def counts(self) -> Bools:
+        """By week: whether its use counts."""
+        return np.arange(self.weeks) >= self.first
 
     @property
     def allowed(self) -> Floats:
@@ -67,19 +88,26 @@ class ComponentLimit:
 
     def used(self, fills: Ints) -> Floats:
         """By week: what the fills have used so far."""
-        return np.cumsum(self.per_jar @ fills[self.products, : self.weeks])
+        return np.cumsum(self.per_jar @ fills[self.products, : self.weeks] * self.counts)
 
     def left(self, fills: Ints) -> Floats:
         """By week: how much more a fill in it could use. Below 0, the fills break the limit."""
         spare = self.allowed + UNITS_TOLERANCE - self.used(fills)
-        return np.minimum.accumulate(spare[::-1])[::-1]
+        return np.where(self.counts, np.minimum.accumulate(spare[::-1])[::-1], np.inf)
 
 
-def limit_of(component: Component, demand: Ints, ordered: Ints) -> ComponentLimit:
-    """Returns count on `demand`, not on sales, so that no plan can change the limit."""
+def limits_of(component: Component, demand: Ints, ordered: Ints) -> Iterator[ComponentLimit]:
+    """One from the first week on, and one from each week in which a batch has expired.
+
+    Together they allow just the fills that find enough, if the earliest date is used first.
+    Returns count on `demand`, not on sales, so that no plan can change a limit.
+    """
     products, per_jar = map(np.array, zip(*sorted(component.per_jar.items()), strict=True))
     weeks = min(component.lead_time_weeks, demand.shape[1])
     sold = np.append(np.zeros(component.return_lag_weeks), per_jar @ demand[products, :weeks])
     coming = component.receipts_in(weeks) + component.return_rate * sold[:weeks]
-    used = np.cumsum(per_jar @ ordered[products, :weeks])
-    return ComponentLimit(component, products, per_jar, component.stock + np.cumsum(coming), used)
+    for first in sorted({0, *(one.weeks for one in component.batches if one.weeks < weeks)}):
+        expired = sum(one.units for one in component.batches if one.weeks <= first)
+        supply = max(0, component.stock - expired) if expired else component.stock
+        used = np.cumsum(per_jar @ ordered[products, :weeks] * (np.arange(weeks) >= first))
+        yield ComponentLimit(component, first, products, per_jar, supply + np.cumsum(coming), used)

@@ -40,6 +40,7 @@ def cost_of(
     jobs: tuple[Job, ...] = (),
 ) -> Cost:
     """Without a schedule's `hours_used` and `jobs`, extra hours and deep cleans are left out."""
+    problem = problem.taking(fills)
     by_product = stock or replay(problem, fills)
     totals = Stock._make(quantity.sum(axis=0) for quantity in by_product)
     usage = Usage(by_product, totals, problem.hours if hours_used is None else hours_used, jobs)
@@ -50,7 +51,9 @@ def cost_of(
 
 
 def _before_any_choice(problem: Problem, stock: Stock) -> Bools:
-    """By product and week: whether no fill could have been chosen yet, in any valid plan."""
-    least = stock.opening + problem.per_product("smallest_lot")[:, None] - problem.demand
-    may_fill = ~problem.too_early & (least <= problem.delisting_limit)
+    """By product and week: whether no chosen fill could have been released yet."""
+    least = stock.opening + problem.per_product("smallest_lot")[:, None] - problem.net_demand
+    may_fill = ~problem.on_release(problem.too_early, before=True) & (
+        least <= problem.delisting_limit
+    )
     return ~np.logical_or.accumulate(may_fill, axis=1)

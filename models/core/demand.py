@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from models.core.arrays import Floats, Ints
-from models.core.problem import Problem, Product
+from models.core.problem import Problem
+from models.core.product import Product
 
 
 def weeks_of_demand(problem: Problem) -> int:
     """All that are forecast, or that a buffer or a cover limit looks ahead to."""
-    ahead = max(max(p.buffer_weeks, p.max_cover_weeks or 0) for p in problem.products)
+    ahead = max(max(p.buffer_weeks, p.cover_weeks or 0) for p in problem.products)
     return max(problem.weeks + ahead, *(len(p.forecast) for p in problem.products))
 
 

@@ -9,7 +9,7 @@ from models.core.arrays import Bools, Floats, Ints
 from models.core.cost import Cost, cost_of
 from models.core.plan import Plan
 from models.core.problem import HOURS_TOLERANCE, Problem
-from models.core.stock import Stock, replay
+from models.core.stock import Stock, lacking_for_kits, replay
 from models.core.timetable import Job, time_line
 
 
@@ -19,6 +19,7 @@ class InvalidPlanError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
+    problem: Problem  # with what the plan's kits take
     stock: Stock
     cost: Cost
     jobs: tuple[Job, ...]
@@ -37,7 +38,7 @@ class Evaluation:
 
 
 def evaluate(problem: Problem, plan: Plan) -> Evaluation:
-    fills = plan.fills
+    fills, problem = plan.fills, problem.taking(plan.fills)
     stock = replay(problem, fills)
     jobs = tuple(
         job
@@ -49,11 +50,17 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
     for job in jobs:
         hours[job.site, job.week] = job.end_hour
     faults = *_faults_of_fills(problem, fills, stock), *_faults_of_jobs(problem, fills, jobs, hours)
-    return Evaluation(stock, cost_of(problem, fills, stock, hours, jobs), jobs, hours, faults)
+    cost = cost_of(problem, fills, stock, hours, jobs)
+    return Evaluation(problem, stock, cost, jobs, hours, faults)
 
 
 def broken_rules(problem: Problem, fills: Ints, stock: Stock) -> dict[str, Bools]:
     """For each rule of a single fill: the products and weeks that break it."""
+    problem, lacks_jars = problem.taking(fills), np.zeros(fills.shape, dtype=np.bool_)
+    is_lacking = lacking_for_kits(problem, stock) > 0
+    for kit, product, _ in problem.parts:
+        lacks_jars[kit] |= is_lacking[product]
+    is_beyond = problem.at_release(stock.closing > problem.cover_limit, beyond=False)
     chosen = (fills != 0) & ~problem.is_firm  # Firm orders are exempt from the rules for a lot.
     largest = np.array([np.inf if p.max_lot is None else p.max_lot for p in problem.products])
     is_allowed = (
@@ -65,7 +72,8 @@ def broken_rules(problem: Problem, fills: Ints, stock: Stock) -> dict[str, Bools
         "differs from its firm order": problem.is_firm & (fills != problem.firm_quantity),
         "is filled in a frozen week or before its bulk is there": chosen & problem.too_early,
         "has a lot size that is not allowed": chosen & ~is_allowed,
-        "is filled beyond its cover limit": chosen & (stock.closing > problem.cover_limit),
+        "is filled beyond its cover limit": chosen & (is_beyond | problem.too_late),
+        "is filled without the jars that go into it": chosen & lacks_jars,
     }
 
 
@@ -74,7 +82,7 @@ def _faults_of_fills(problem: Problem, fills: Ints, stock: Stock) -> Iterator[st
         for product, week in np.argwhere(cells):
             yield _fault(problem, product, week, what)
     for limit in problem.component_limits:
-        if limit.left(fills)[0] < 0:
+        if limit.left(fills).min() < 0:
             yield f"more of {limit.component.name} is used than there is"
 
 

@@ -1,23 +1,28 @@
-"""Opening stock that passes its date before demand gets to it."""
+"""Stock that passes its date before demand gets to it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from models.core.arrays import Ints
+import numpy as np
+
+NO_DATE = 10**9
 
 
 class Batch(NamedTuple):
-    weeks: int  # from the first, in which it can still be sold; it may be 0
+    """It can be sold from the week `sellable_from` until just before the week `weeks`."""
+
+    weeks: int  # it may be 0, or NO_DATE
     jars: int
+    sellable_from: int = 0
 
 
-def unsold(batches: Sequence[Batch], demand: Ints) -> Iterator[int]:
-    """The jars that are left of each batch after its last week, if they are sold in this order.
+def unsold(batches: Iterable[tuple[int, float, int]], demand: np.ndarray) -> Iterator[float]:
+    """What is left of each Batch after its last week, if they are sold in this order.
 
     A batch that lasts through all weeks of `demand` is kept whole.
     """
-    sold = 0
-    for weeks, jars in batches:
-        kept = jars if weeks >= len(demand) else min(jars, int(demand[:weeks].sum()) - sold)
-        sold += kept
-        yield jars - kept
+    unmet = demand.astype(float)
+    for end, quantity, start in batches:
+        sold = np.minimum(np.cumsum(unmet[start:end]), quantity)
+        unmet[start:end] -= np.diff(sold, prepend=0)
+        yield 0 if end >= len(demand) else quantity - sold.max(initial=0)

@@ -15,13 +15,16 @@ def left_over(problem: Problem, stock: Stock, product: int | slice = slice(None)
     sold_later = np.array(
         [p.still_to_sell(problem.weeks)[-1] if p.is_delisted else np.inf for p in problem.products]
     )
-    return np.maximum(0, stock.closing[:, -1] - sold_later[product]).astype(np.int64)
+    released = problem.on_release(stock.jars, product)
+    waiting = (stock.jars - released).sum(axis=1) + problem.opening_waiting[product, -1]
+    return np.maximum(0, stock.closing[:, -1] + waiting - sold_later[product]).astype(np.int64)
 
 
 def products_left_over(problem: Problem, usage: Usage) -> Iterator[Breach]:
     """Each in the week of its last sale, or else in the nearest week that is shown."""
     left, ordered = left_over(problem, usage.by_product), np.maximum(0, problem.firm_quantity)
-    unfilled, firm = (left_over(problem, replay(problem, jars)) for jars in (0 * ordered, ordered))
+    every = np.arange(len(left))  # so that the kits take what they do in the plan
+    unfilled, firm = (left_over(problem, replay(problem, n, every)) for n in (0 * ordered, ordered))
     for at in np.flatnonzero(left).tolist():
         product, last = problem.products[at], problem.products[at].last_sale_week
         assert last is not None

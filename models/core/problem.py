@@ -1,113 +1,29 @@
 """The planning problem as plain data. Weeks, products and sites are positions counted from 0."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from models.core.arrays import Bools, Floats, Ints
-from models.core.components import Component, ComponentLimit, limit_of
-from models.core.expiry import Batch, unsold
+from models.core.components import Component, ComponentLimit, limits_of
+from models.core.expiry import unsold
+from models.core.kits import Part, levels_of, taken_by
+from models.core.product import Product
 from models.core.starting_plan import StartingPlan
+from models.core.weeks import earlier, later, sums_ahead
 
 AllergenRule = Literal["carry_over", "any_difference"]
 ScheduleObjective = Literal["total_hours", "makespan"]
-BufferAim = Literal["service_level", "least_cost", "default"]
 
 # Sums of hours carry rounding error: seven jobs of 0.3 hours must fit in 2.1.
 HOURS_TOLERANCE = 1e-7
 NOT_FIRM = -1
-
-
-@dataclass(frozen=True)
-class Product:
-    """One product. `forecast` is whole jars for each week that the forecast table covers."""
-
-    sku: str
-    forecast: tuple[int, ...]
-    opening_stock: int = 0  # as counted: Problem.opening_stock is without what will expire
-    jars_per_hour: float = 300.0
-    allergens: frozenset[str] = frozenset()
-    category: str = "C"
-    unit_cost: float = 0.0
-    min_lot: int = 1
-    max_lot: int | None = None
-    lot_multiple: int = 1
-    safety_stock: int = 0
-    max_cover_weeks: int | None = None
-    available_from: int = 0
-    holding_cost: float = 0.04
-    setup_cost: float = 200.0
-    stockout_cost: float = 10_000.0
-    buffer_cost: float = 10.0
-    buffer_weeks: int = 1
-    setup_hours: float = 0.25
-    buffer_aim: BufferAim = "default"
-    service_level: float | None = None
-    learnt_buffer: tuple[int, ...] = ()  # by week; if there is one, it replaces `buffer_weeks`
-    batches: tuple[Batch, ...] = ()  # the part of `opening_stock` that has a date, earliest first
-    ordered: tuple[int, ...] = ()  # by week: the part of demand that customers have ordered
-    first_sale_week: int = 0
-    last_sale_week: int | None = None  # below 0 if it has passed
-
-    @property
-    def smallest_lot(self) -> int:
-        return max(1, -(-self.min_lot // self.lot_multiple)) * self.lot_multiple
-
-    @property
-    def is_delisted(self) -> bool:
-        """Now or in some later week."""
-        return self.last_sale_week is not None
-
-    def demand(self, weeks: int) -> Ints:
-        """Demand by week; past the forecast, the mean of its last four weeks, rounded half up."""
-        last = self.forecast[-4:] or (0,)
-        demand = np.full(weeks, (2 * sum(last) + len(last)) // (2 * len(last)), dtype=np.int64)
-        if self.last_sale_week is not None:
-            demand[max(0, self.last_sale_week + 1) :] = 0
-        demand[: len(self.forecast)] = self.forecast[:weeks]
-        return demand
-
-    def still_to_sell(self, weeks: int) -> Floats:
-        """For each week, all the demand that follows it; inf if that has no end."""
-        end = np.inf if self.last_sale_week is None else self.last_sale_week + 1
-        demand = self.demand(max(weeks, len(self.forecast)) + 1)
-        demand[np.arange(len(demand)) >= end] = 0
-        beyond = demand[-1] * (end - len(demand)) if demand[-1] else 0
-        return float(demand.sum() + beyond) - np.cumsum(demand[:weeks], dtype=float)
-
-    def demand_ahead(self, weeks: int, ahead: int) -> Ints:
-        """For each week, the demand of the `ahead` weeks that follow it."""
-        return _sums_ahead(self.demand(weeks + ahead), ahead)
-
-    def unordered(self, weeks: int) -> Ints:
-        """By week, the demand that no customer order has made certain."""
-        ordered = np.zeros(weeks, dtype=np.int64)
-        ordered[: len(self.ordered)] = self.ordered[:weeks]
-        return np.maximum(0, self.demand(weeks) - ordered)
-
-    def unordered_ahead(self, weeks: int, ahead: int) -> Ints:
-        """As `demand_ahead`. Buffers are for this part alone."""
-        return _sums_ahead(self.unordered(weeks + ahead), ahead)
-
-    def buffer(self, weeks: int) -> Ints:
-        """The closing stock wanted, by week. A learnt buffer's last week goes on."""
-        if self.learnt_buffer:
-            wanted = np.take(self.learnt_buffer, np.arange(weeks), mode="clip")
-        else:
-            wanted = self.unordered_ahead(weeks, self.buffer_weeks)
-        wanted = np.maximum(wanted, self.safety_stock)
-        wanted[: max(0, self.first_sale_week - 1)] = 0
-        if self.is_delisted:
-            wanted = np.minimum(wanted, self.still_to_sell(weeks)).astype(np.int64)
-        return wanted
-
-
-def _sums_ahead(weekly: Ints, ahead: int) -> Ints:
-    total = np.cumsum(weekly)
-    return total[ahead:] - total[: len(total) - ahead]
+# The products that the rows of an array are for. If it is one, each row is another way to fill it.
+Rows = int | slice | Ints
+ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -152,7 +68,11 @@ class ChangeoverKey(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Everything a method needs. `weeks` counts the horizon and its tail."""
+    """Everything a method needs. `weeks` counts the horizon and its tail.
+
+    An array by week that concerns fills goes by the week of the fill, and one that concerns stock
+    by the week of the sale. `at_release` and `on_release` lead from one to the other.
+    """
 
     products: tuple[Product, ...]
     sites: tuple[Site, ...]
@@ -174,6 +94,8 @@ class Problem:
     max_stock: int | None = None
     overflow_cost: float = 1.0
     start: StartingPlan = field(default_factory=StartingPlan)
+    parts: tuple[Part, ...] = ()  # of the kits, with no circle among them
+    kit_fills: Ints | None = None  # see `taking`
 
     def per_product(self, attribute: str) -> np.ndarray:
         """One attribute of every product, as an array."""
@@ -190,15 +112,95 @@ class Problem:
         return np.array([product.demand(self.weeks) for product in self.products])
 
     @cached_property
+    def release_weeks(self) -> Ints:
+        return self.per_product("release_weeks")
+
+    def on_release(self, by_fill: np.ndarray, product: Rows = ALL, before: float = 0) -> np.ndarray:
+        """By week of sale: the entry of the fill that is released in it."""
+        return later(by_fill, self.release_weeks[product], before)
+
+    def at_release(self, by_sale: np.ndarray, product: Rows = ALL, beyond: float = 0) -> np.ndarray:
+        """By week of a fill: the entry of the week in which it is released."""
+        return earlier(by_sale, self.release_weeks[product], beyond)
+
+    @cached_property
+    def levels(self) -> Ints:
+        """By product: how deep it lies in the kits. It is 0 unless the product is a part."""
+        return levels_of(self.parts, len(self.products))
+
+    @cached_property
+    def is_kit(self) -> Bools:
+        return np.isin(np.arange(len(self.products)), [part.kit for part in self.parts])
+
+    @property
+    def has_kits_to_plan(self) -> bool:
+        """Or else every product's demand is known before any fill is chosen."""
+        return bool(self.is_open[self.is_kit].any())
+
+    @cached_property
+    def lead_weeks(self) -> Ints:
+        """By product: from the first fill for it until its release, by way of its slowest parts."""
+        weeks, own = self.release_weeks.copy(), self.release_weeks
+        for kit, product, _ in sorted(self.parts, key=lambda part: -self.levels[part.kit]):
+            weeks[kit] = max(weeks[kit], own[kit] + weeks[product])
+        return weeks
+
+    @cached_property
+    def taken(self) -> Ints:
+        """By product and week: the jars that go into kits. At first, only firm orders take any."""
+        fills = np.maximum(0, self.firm_quantity) if self.kit_fills is None else self.kit_fills
+        return taken_by(self.parts, fills)
+
+    def taking(self, fills: Ints) -> "Problem":
+        """The same problem as its parts see it, once the kits have these fills.
+
+        That changes `taken`, and with it what expires and how much a part's fill may cover.
+        """
+        if not self.parts or np.array_equal(taken_by(self.parts, fills), self.taken):
+            return self
+        return replace(self, kit_fills=fills.copy())
+
+    @cached_property
     def expiring(self) -> tuple[tuple[int, ...], ...]:
         """By product and batch: the jars that are set aside, since they will not sell in time."""
-        pairs = zip(self.products, self.demand, strict=True)
-        return tuple(tuple(unsold(product.batches, demand)) for product, demand in pairs)
+        pairs = zip(self.products, self.demand + self.taken, strict=True)
+        return tuple(
+            tuple(map(int, unsold(p.batches, out))) if p.batches else () for p, out in pairs
+        )
+
+    def _kept_batches(self) -> Iterator[tuple[int, int, int]]:
+        """For each: its product, the week from which it can be sold, and the jars that will be."""
+        for at, (product, expiring) in enumerate(zip(self.products, self.expiring, strict=True)):
+            for batch, jars in zip(product.batches, expiring, strict=True):
+                yield at, batch.sellable_from, batch.jars - jars
+
+    @cached_property
+    def set_aside(self) -> Ints:
+        """By product and week: the jars that will expire, as long as they can still be sold."""
+        jars = np.zeros_like(self.demand)
+        for row, product, expiring in zip(jars, self.products, self.expiring, strict=True):
+            for batch, left in zip(product.batches, expiring, strict=True):
+                row[batch.sellable_from : batch.weeks] += left
+        return jars
+
+    @cached_property
+    def opening_waiting(self) -> Ints:
+        """By product and week, with one more for all later weeks: opening stock released in it."""
+        jars = np.zeros((len(self.products), self.weeks + 1), dtype=np.int64)
+        for at, week, kept in self._kept_batches():
+            jars[at, min(week, self.weeks)] += kept if week else 0
+        return jars
 
     @cached_property
     def opening_stock(self) -> Ints:
-        """By product: the jars that the plan starts with."""
-        return self.per_product("opening_stock") - list(map(sum, self.expiring))
+        """By product: the jars that the plan starts with, and that can be sold at once."""
+        kept = self.per_product("opening_stock") - list(map(sum, self.expiring))
+        return kept - self.opening_waiting.sum(axis=1)
+
+    @cached_property
+    def net_demand(self) -> Ints:
+        """By product and week: what customers and kits take, less the opening stock released."""
+        return self.demand + self.taken - self.opening_waiting[:, :-1]
 
     @cached_property
     def buffer(self) -> Ints:
@@ -214,18 +216,20 @@ class Problem:
 
     @cached_property
     def cover_limit(self) -> Floats:
-        """The most closing stock in the week of a fill, by product and week; inf if unlimited."""
+        """The most closing stock in the week of a fill's release, by product and week; or inf."""
         return np.minimum(self.shelf_life_limit, self.delisting_limit)
 
     @cached_property
     def shelf_life_limit(self) -> Floats:
-        """The part of `cover_limit` that follows from `max_cover_weeks`."""
+        """The part of `cover_limit` that follows from `cover_weeks`. Kits count as demand."""
         limit = np.full(self.demand.shape, np.inf)
         for index, product in enumerate(self.products):
-            if product.max_cover_weeks is not None:
-                covered = product.demand_ahead(self.weeks, product.max_cover_weeks)
+            if (weeks := product.cover_weeks) is not None:
+                covered = product.demand_ahead(self.weeks, weeks)
+                if self.levels[index]:
+                    covered += sums_ahead(np.pad(self.taken[index], (0, weeks)), weeks)
                 limit[index] = np.maximum(covered, self.buffer[index] + product.smallest_lot)
-                if product.is_delisted:  # or its last lot could not be rounded up
+                if self.runs_down[index]:  # or its last lot could not be rounded up
                     limit[index, covered >= product.still_to_sell(self.weeks)] = np.inf
         return limit
 
@@ -233,15 +237,23 @@ class Problem:
     def delisting_limit(self) -> Floats:
         """The part that follows from `last_sale_week`. It may leave no room for any lot."""
         limit = np.full(self.demand.shape, np.inf)
-        for index, product in enumerate(self.products):
-            if product.is_delisted:
-                limit[index] = self.saleable(index) + product.lot_multiple - 1
+        for index in np.flatnonzero(self.runs_down).tolist():
+            limit[index] = self.saleable(index) + self.products[index].lot_multiple - 1
         return limit
 
+    @cached_property
+    def runs_down(self) -> Bools:
+        """By product: delisted, and in no kit that could still use it."""
+        return self.per_product("is_delisted") & (self.levels == 0)
+
     def saleable(self, product: int) -> Floats:
-        """By week: the most closing stock that will ever be sold, beside the later firm orders."""
-        most = self.products[product].still_to_sell(self.weeks)
-        drawn = self.demand[product] - np.maximum(0, self.firm_quantity[product])
+        """By week: the most closing stock that will ever be sold, beside what is sure to come."""
+        most, taken = self.products[product].still_to_sell(self.weeks), self.taken[product]
+        most += taken.sum() - np.cumsum(taken)
+        ordered = np.maximum(0, self.firm_quantity[product])
+        [released] = self.on_release(ordered[None], product)
+        still_waiting = self.opening_waiting[product, -1] + ordered.sum() - released.sum()
+        most[-1], drawn = max(0, most[-1] - still_waiting), self.net_demand[product] - released
         for week in range(self.weeks - 1, 0, -1):
             most[week - 1] = min(most[week - 1], max(0, most[week] + drawn[week]))
         return most
@@ -251,6 +263,16 @@ class Problem:
         """By product and week: frozen, or before the product's bulk is there."""
         first = np.maximum(self.per_product("available_from"), self.frozen_weeks)
         return np.arange(self.weeks) < first[:, None]
+
+    @cached_property
+    def too_late(self) -> Bools:
+        """By product and week: it runs down, and the plan ends before such a fill is released."""
+        return self.runs_down[:, None] & self.at_release(np.zeros_like(self.too_early), beyond=True)
+
+    @cached_property
+    def is_open(self) -> Bools:
+        """By product and week: whether a method may choose a fill."""
+        return ~(self.is_firm | self.too_early | self.too_late)
 
     @cached_property
     def firm_quantity(self) -> Ints:
@@ -298,12 +320,13 @@ class Problem:
 
     @cached_property
     def component_limits(self) -> tuple[ComponentLimit, ...]:
-        """One for each component that can hold a fill back."""
+        """Those of the components that can hold a fill back."""
         ordered = np.maximum(0, self.firm_quantity)
         return tuple(
-            limit_of(component, self.demand, ordered)
+            limit
             for component in self.components
             if self.components_limit_fills and component.lead_time_weeks and component.per_jar
+            for limit in limits_of(component, self.demand, ordered)
         )
 
     def jars_with_components(self, fills: Ints) -> Floats:

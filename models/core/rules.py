@@ -158,7 +158,7 @@ STEADY_WORK = Rule(
 
 
 def _expiring_jars(problem: Problem) -> Floats:
-    return problem.per_product("opening_stock") - problem.opening_stock
+    return np.array(list(map(sum, problem.expiring)), dtype=float)
 
 
 # Its batches, and the exceptions that follow from them, are in sql/marts/expiring_stock.sql.

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.core.arrays import Floats, Ints
-from models.core.problem import Problem, Product
+from models.core.problem import Problem
+from models.core.product import Product
 
 # A jar outside the band costs as much as this many weeks in stock. Ordinary weeks then stay in the
 # band, and it does not pay to step down from a peak by filling jars that nobody buys.

@@ -41,12 +41,13 @@ def steadiness_of(problem: Problem) -> Steadiness:
     costs = [start.costs.get(product.sku, ChangeCosts()) for product in problem.products]
     add, drop, resize, leeway, has_news = np.array(costs).T[:, :, None]
     is_kept = (np.arange(problem.weeks) < start.kept_weeks) & ~problem.too_early
-    is_priced, is_filled = is_kept & ~problem.is_firm, plan.fills > 0
+    is_priced, is_filled = is_kept & problem.is_open, plan.fills > 0
     lacking = replay(problem, plan.fills).shortfall
     # Only a fill that is to be kept excuses a thin buffer before it.
     is_before_a_fill = np.logical_or.accumulate((is_priced & is_filled)[:, ::-1], axis=1)[:, ::-1]
     spare = problem.buffer - problem.per_product("safety_stock")[:, None]
-    is_waived = is_kept & is_before_a_fill & (lacking <= np.minimum(leeway * problem.buffer, spare))
+    is_waived = problem.on_release(is_kept & is_before_a_fill, before=False)
+    is_waived &= lacking <= np.minimum(leeway * problem.buffer, spare)
     return Steadiness(
         plan,
         surcharge=np.where(is_filled, -drop, add) * is_priced,
@@ -67,4 +68,4 @@ def _by_position(problem: Problem) -> Plan:
             fills[product_at[fill.sku], fill.week] = fill.quantity
             weeks[fill.week].setdefault(fill.site, []).append(product_at[fill.sku])
     lines = tuple(tuple(tuple(week.get(site.name, ())) for site in problem.sites) for week in weeks)
-    return Plan(np.where(problem.is_firm, problem.firm_quantity, fills * ~problem.too_early), lines)
+    return Plan(np.where(problem.is_firm, problem.firm_quantity, fills * problem.is_open), lines)

@@ -24,8 +24,10 @@ class Supplies:
 
     def __init__(self, problem: Problem, fills: Ints) -> None:
         self._limits = problem.component_limits
-        self.per_jar = np.zeros((len(fills), len(self._limits)))  # by product and component
-        # By component and week: what the fills up to then leave. An order can cover later weeks.
+        self.per_jar = np.zeros((len(fills), len(self._limits)))  # by product and limit
+        self.first = np.array([limit.first for limit in self._limits], dtype=np.int64)
+        self._counts = np.arange(problem.weeks) >= self.first[:, None]  # by limit and week
+        # By limit and week: what the fills up to then leave. An order can cover later weeks.
         self.spare = np.full((len(self._limits), problem.weeks), np.inf)
         self._is_claimed = np.zeros(len(self._limits), dtype=np.bool_)
         for at, limit in enumerate(self._limits):
@@ -37,14 +39,15 @@ class Supplies:
         if not self._limits:
             return np.zeros(len(more), dtype=np.bool_)
         used = np.flatnonzero(self.per_jar[product])
-        most = np.min(self.spare[used] / self.per_jar[product, used, None], axis=0, initial=np.inf)
-        return (np.cumsum(more, axis=1) > most).any(axis=1)
+        most = self.spare[used] / self.per_jar[product, used, None]
+        return (self._so_far(more, used) > most).any(axis=(1, 2))
 
     def deliveries(self, product: int, more: Ints) -> tuple[Delivery, ...]:
         """The least and latest that allow these jars. The one for the most jars comes first."""
-        found, so_far = [], np.cumsum(more)
+        found = []
         for at in np.flatnonzero(self.per_jar[product]).tolist():
             limit, per_jar = self._limits[at], self.per_jar[product, at]
+            so_far = np.cumsum(more * self._counts[at])
             weeks = np.flatnonzero(so_far > self.spare[at] / per_jar)
             if len(weeks):
                 owed = (limit.allowed - limit.supply)[weeks]
@@ -58,10 +61,19 @@ class Supplies:
                     bool(self._is_claimed[at]),
                 )
                 found.append((-units / per_jar, delivery))
-        return tuple(delivery for _, delivery in sorted(found))
+        by_component: dict[str, Delivery] = {}
+        for _, one in sorted(found):  # One that expires has several limits.
+            largest = by_component.get(one.component, one)
+            by_component[one.component] = largest._replace(week=min(largest.week, one.week))
+        return tuple(by_component.values())
 
     def claim(self, product: int, more: Ints) -> None:
         """Keep enough for any one row of `more` from the products that ask later."""
-        taken = np.outer(self.per_jar[product], np.cumsum(more, axis=1).max(axis=0, initial=0))
-        self._is_claimed |= ((taken > 0) & np.isfinite(self.spare)).any(axis=1)
-        self.spare -= taken
+        used = np.flatnonzero(self.per_jar[product])
+        taken = self.per_jar[product, used, None] * self._so_far(more, used).max(axis=0, initial=0)
+        self._is_claimed[used] |= ((taken > 0) & np.isfinite(self.spare[used])).any(axis=1)
+        self.spare[used] -= taken
+
+    def _so_far(self, more: Ints, limits: Ints) -> Ints:
+        """By row of `more`, limit and week."""
+        return np.cumsum(more[:, None] * self._counts[limits], axis=2)

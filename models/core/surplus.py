@@ -12,6 +12,7 @@ def surplus_jars(problem: Problem, fills: Ints, among: Bools) -> Ints:
     losing a sale, thinning a buffer or breaking a lot rule. What the tail sells is needed.
     """
     spare = np.maximum(0, replay(problem, fills).closing - problem.buffer)
+    spare = problem.at_release(spare, beyond=fills.sum())
     smallest, multiple = problem.per_product("smallest_lot"), problem.per_product("lot_multiple")
     surplus, room = np.zeros_like(fills), spare[:, -1]
     for week in reversed(range(problem.weeks)):

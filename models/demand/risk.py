@@ -33,7 +33,7 @@ def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stoc
     paths = errors.paths[:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
     # The error before an interval is another path's, since the errors are taken as independent.
     drifts = np.random.default_rng(0).permutation(paths.sum(axis=0), axis=1)
-    stays_short, set_aside = is_short(problem, stock), _set_aside(problem)
+    stays_short, set_aside = is_short(problem, stock), problem.set_aside
     probability, lost_sales, short = np.zeros((3, *fills.shape))
     for first in range(0, len(fills), _PRODUCTS_AT_ONCE):
         some = slice(first, first + _PRODUCTS_AT_ONCE)
@@ -95,15 +95,6 @@ def prediction_interval(errors: Errors, problem: Problem) -> tuple[Floats, Float
     edges = np.quantile(errors.paths, _BAND, axis=1)[:, errors.patterns][:, :, step]
     low, high = (errors.expected[:, :weeks] + errors.scale[:, :weeks] * edges).round()
     return low.clip(whole_ordered(problem)[:, :weeks], forecast), np.maximum(high, forecast)
-
-
-def _set_aside(problem: Problem) -> Ints:
-    """By product and week: the jars that the plan expects to expire, and that can still be sold."""
-    jars = np.zeros_like(problem.demand)
-    for row, product, expiring in zip(jars, problem.products, problem.expiring, strict=True):
-        for batch, unsold in zip(product.batches, expiring, strict=True):
-            row[: batch.weeks] += unsold
-    return jars
 
 
 def _column(table: np.ndarray, products: slice, week: int) -> Floats:

@@ -28,7 +28,7 @@ def mend_shortages(problem: Problem, plan: Plan, clock: Clock) -> Plan:
             # Each remedy was judged alone: an earlier one may have taken its room or its saving.
             assert found.remedy is not None
             other = _with_remedy(problem, plan, found.product, found.remedy)
-            if other is None:
+            if other is None or (problem.parts and evaluate(problem, other).faults):
                 continue
             hours = _hours_used(problem, other, hours_used, found.remedy.weeks)
             if (cost := objective(other.fills, hours)) < least:
@@ -45,7 +45,7 @@ def _with_remedy(problem: Problem, plan: Plan, product: int, remedy: Remedy) -> 
     if remedy.next_week != NO_FILL and not remedy.next_jars:
         lines[remedy.next_week] = _without(lines[remedy.next_week], product)
     limits = (limit for limit in problem.component_limits if product in limit.component.per_jar)
-    if any(limit.left(fills)[0] < 0 for limit in limits):
+    if any(limit.left(fills).min() < 0 for limit in limits):
         return None
     if not all(fits(problem, week, fills[:, week], lines[week]) for week in remedy.weeks):
         return None

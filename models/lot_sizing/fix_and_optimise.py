@@ -22,7 +22,7 @@ _WINDOW_GAP, _LEAST_GAIN = 1e-5, 1e-7  # what is smaller may be the solver's tol
 def is_worthwhile(problem: Problem, budget: Budget, params: PolishParams) -> bool:
     """Where the case can be proven, or is small and the user asks for the best that can be had."""
     most = params.max_choices if budget.target_gap else params.max_choices_without_target
-    return int(np.count_nonzero(~(problem.is_firm | problem.too_early))) <= most
+    return int(np.count_nonzero(problem.is_open)) <= most
 
 
 def polish(incumbent: Incumbent, whole: Scope, params: PolishParams) -> None:
@@ -52,7 +52,8 @@ class _WindowSearch:
         is_busy = now.hours_used.sum(axis=0) > params.busy_share * problem.hours.sum(axis=0)
         weeks = np.flatnonzero(is_busy | (now.cost.terms["extra_hour_cost"] > 0)).tolist()
         busy = {week for week in weeks if can_model_by_site(problem, whole, week)}
-        short = np.flatnonzero((now.stock.lost_sales * whole.is_open).any(axis=1)).tolist()
+        lost_sales = problem.at_release(now.stock.lost_sales)
+        short = np.flatnonzero((lost_sales * whole.is_open).any(axis=1)).tolist()
         self._whole = whole.tightened(busy, short)
 
     def run(self, most_work: float, patience: float, real_gain: float) -> None:
@@ -103,7 +104,7 @@ class _WindowSearch:
         penalties = problem.stockout_cost * now.stock.lost_sales
         penalties += problem.per_product("buffer_cost")[:, None] * now.stock.shortfall
         penalties += now.cost.terms["smoothing_cost"] / products
-        penalties *= np.logical_or.accumulate(is_open, axis=1)  # once a fill is possible
+        penalties = problem.at_release(penalties) * np.logical_or.accumulate(is_open, axis=1)
         share = penalties.sum() / max(now.cost.total - now.cost.unavoidable, 1e-9)
         if rng.random() < min(params.aimed_chance, params.aimed_by_penalty * share):
             # The square root spreads the windows, since the dearest penalty may be beyond help.

@@ -37,7 +37,7 @@ def place_orders(
 
 def a_week_later(outlook: Problem, filled: Ints, demand: Ints) -> Problem:
     """The outlook from its second week on. `filled` and `demand` are the first's, by product."""
-    expired = [sum(jars for weeks, jars in p.batches if not weeks) for p in outlook.products]
+    expired = [sum(jars for weeks, jars, _ in p.batches if not weeks) for p in outlook.products]
     on_offer = outlook.per_product("opening_stock") - expired + filled
     sold = np.minimum(on_offer, demand)
     return replace(
@@ -58,7 +58,7 @@ def fills_lacking_components(outlook: Problem, filled: Ints) -> int:
 
 def _product(product: Product, sold: int, stock: int) -> Product:
     batches = []
-    for weeks, jars in product.batches:  # The earliest date is sold first.
+    for weeks, jars, _ in product.batches:  # The earliest date is sold first.
         if weeks:
             if jars > sold:
                 batches.append(Batch(weeks - 1, jars - sold))

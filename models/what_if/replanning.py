@@ -117,13 +117,9 @@ def as_carried_out(
 
 def _on_the_shelves(problem: Problem, stock: Stock) -> Stock:
     """A plan sets aside what will expire. In fact those jars were stock until their date."""
-    waiting = np.zeros_like(stock.closing)
-    for at, product in enumerate(problem.products):
-        for batch, jars in zip(product.batches, problem.expiring[at], strict=True):
-            waiting[at, : batch.weeks] += jars
-    closing = stock.closing + waiting
+    opening, closing = stock.opening + problem.set_aside, stock.closing + problem.set_aside
     shortfall = np.maximum(0, problem.buffer - closing)
-    return stock._replace(opening=stock.opening + waiting, closing=closing, shortfall=shortfall)
+    return stock._replace(opening=opening, closing=closing, shortfall=shortfall)
 
 
 def _forecast(policy: Policy, past: Ints) -> tuple[Ints, Ints]:

@@ -18,4 +18,4 @@ within_stock as (
     window later_ones as (partition by sku order by best_before desc)
 )
 
-select sku, best_before, kept as quantity from within_stock where kept > 0 order by sku, best_before
+select sku, best_before, kept as quantity, null::varchar as sellable_from from within_stock where kept > 0 order by sku, best_before

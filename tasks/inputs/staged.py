@@ -1,6 +1,8 @@
 """The staging tables as a Problem, as text and as a hash. None depends on the order of rows."""
 
+import datetime as dt
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from itertools import groupby
@@ -11,8 +13,9 @@ from typing import Any, TypeVar
 import duckdb
 
 from models.core import Problem, Product, Site
-from models.core.components import Component
-from models.core.expiry import Batch
+from models.core.components import Component, DatedStock
+from models.core.expiry import NO_DATE, Batch
+from models.core.kits import Part
 from models.core.problem import ChangeoverKey, FirmOrder
 from models.core.smoothing import default_price
 from tasks.common.frames import fetch
@@ -36,6 +39,7 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
         rates = staged_rows(db, "fill_rates", "sku, site, jars_per_hour")
         changeovers = staged_rows(db, "changeovers", "site, from_sku, to_sku, hours")
         components = _components(db, product_at, list(weeks))
+        parts = staged_rows(db, "kits", "sku, part, per_kit")
     price = settings.smoothing_cost
     return _filled(
         Problem,
@@ -44,6 +48,7 @@ def load_problem(work_db: Path, settings: Settings) -> Problem:
         products=products,
         sites=sites,
         components=components,
+        parts=tuple(Part(product_at[kit], product_at[part], jars) for kit, part, jars in parts),
         weeks=count,
         frozen_weeks=min(settings.frozen_weeks, count),
         firm_orders=tuple(
@@ -81,7 +86,7 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
             select sku, list(quantity order by week) as forecast from staging.forecast group by sku
         ) using (sku)
         left join (
-            select sku, list(batches order by best_before) as batches
+            select sku, list(batches order by best_before, sellable_from) as batches
             from staging.batches group by sku
         ) using (sku)
         order by sku
@@ -91,9 +96,9 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
         return weeks_between(first_week, week) if week else None
 
     def batch(product: dict[str, Any], row: dict[str, Any]) -> Batch:
-        """A week counts if its Sunday is no later than the date."""
-        weeks = ((row["best_before"] - monday_of(first_week)).days + 1) // 7
-        return Batch(max(0, weeks - product["min_shelf_life_weeks"]), row["quantity"])
+        date, spare = row["best_before"], product["min_shelf_life_weeks"]
+        weeks = max(0, _weeks_until(date, first_week) - spare) if date else NO_DATE
+        return Batch(weeks, row["quantity"], index(row["sellable_from"]) or 0)
 
     return tuple(
         _filled(
@@ -108,6 +113,11 @@ def _products(db: duckdb.DuckDBPyConnection, first_week: str) -> tuple[Product, 
         )
         for row in fetch(db, query).iter_rows(named=True)
     )
+
+
+def _weeks_until(date: dt.date, first_week: str) -> int:
+    """A week counts if its Sunday is no later than the date."""
+    return max(0, ((date - monday_of(first_week)).days + 1) // 7)
 
 
 def _sites(db: duckdb.DuckDBPyConnection, weeks: list[str]) -> tuple[Site, ...]:
@@ -135,10 +145,17 @@ def _components(
         for row in staged_rows(db, "component_receipts", "component, week, quantity")
     }
 
+    batches = defaultdict(list)
+    for name, date, units in staged_rows(
+        db, "component_batches", "component, best_before, quantity"
+    ):
+        batches[name].append(DatedStock(_weeks_until(date, weeks[0]), units))
+
     def component(row: dict[str, Any]) -> Component:
         name = row["component"]
         receipts = tuple(due.get((name, week), 0.0) for week in weeks)
-        return _filled(Component, row, name=name, per_jar=per_jar.get(name, {}), receipts=receipts)
+        own = {"per_jar": per_jar.get(name, {}), "batches": tuple(batches[name])}
+        return _filled(Component, row, name=name, receipts=receipts, **own)
 
     rows = fetch(db, "from staging.components order by component").iter_rows(named=True)
     return tuple(map(component, rows))

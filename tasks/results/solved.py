@@ -10,6 +10,7 @@ from models.core.cost import Cost
 from models.core.evaluate import Evaluation
 from models.core.rules import RULES, TERMS, overflow_jars
 from models.core.smoothing import smoothing_band
+from models.core.stock import lacking_for_kits, released, waiting
 from models.core.timetable import extra_hours_used, hours_below_minimum, overtime_hours
 from models.demand.calendars import public_holidays
 from models.demand.risk import Risk
@@ -34,6 +35,7 @@ def plan_frames(
     risk: Risk | None = None,
 ) -> Frames:
     """The last four are empty, as if there were no earlier plan and nothing to order."""
+    problem = problem.taking(evaluation.stock.jars)
     return {
         "weeks": _weeks(problem, settings, evaluation, scheduled),
         "costs": _costs(problem, evaluation.cost, settings.horizon_weeks),
@@ -136,6 +138,7 @@ def _product_weeks(
     problem: Problem, evaluation: Evaluation, scheduled: SchedulingResult, risk: Risk | None
 ) -> pl.DataFrame:
     stock, unknown = evaluation.stock, np.full(problem.demand.shape, np.nan)
+    lacking = lacking_for_kits(problem, stock)
     return by_week(
         "sku",
         [product.sku for product in problem.products],
@@ -143,7 +146,10 @@ def _product_weeks(
         filled=scheduled.plan.fills,
         is_firm=problem.is_firm,
         demand=problem.demand,
-        lost_sales=stock.lost_sales,
+        released=released(problem, stock.jars),
+        to_kits=problem.taken - lacking,
+        waiting_stock=waiting(problem, stock.jars),
+        lost_sales=stock.lost_sales - lacking,
         closing_stock=stock.closing,
         buffer_target=problem.buffer,
         shortfall=stock.shortfall,

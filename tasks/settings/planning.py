@@ -25,6 +25,8 @@ class PlanningSettings(SettingsGroup):
     """How far a week's total jars may differ from the week before at no cost: 0.05 is 5%."""
     min_shelf_life_weeks: int = Field(default=0, ge=0, le=520)
     """Weeks that a jar must have left before its `best_before` to be sold."""
+    release_weeks: int = Field(default=0, ge=0, le=104)
+    """Weeks from a fill until its jars can be sold, as for a lab result or for ripening."""
     components_limit_fills: bool = False
     """Plan no fill whose components cannot be there in time."""
     max_stock: int | None = Field(default=None, ge=0, le=10**12)

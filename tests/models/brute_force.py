@@ -82,7 +82,7 @@ def brute_force(problem, deep_cleans=False, is_steady=False):
 def sellable_stock(problem, index):
     """Sell the dated jars one by one, and throw out those that are past their last week."""
     product = problem.products[index]
-    shelf = sorted(weeks for weeks, jars in product.batches for _ in range(jars))
+    shelf = sorted(weeks for weeks, jars, _ in product.batches for _ in range(jars))
     thrown_out = 0
     for week in range(problem.weeks):
         thrown_out += shelf.count(week)

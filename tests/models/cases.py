@@ -1,15 +1,19 @@
 """Seeded problems: tiny ones that brute force can solve, and a grocer of any size."""
 
+import itertools
 import math
 import random
 from dataclasses import replace
 
-from models.core.components import Component
-from models.core.expiry import Batch
+from models.core.components import Component, DatedStock
+from models.core.expiry import NO_DATE, Batch
+from models.core.kits import Part
 from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 
 ALLERGENS = ((), ("gluten",), ("nuts",), ("milk",), ("gluten", "nuts"))
 PLANT_RULES = ("steady_work", "extra_hours", "components", "expiry", "storage", "life")
+# Apart from those, since not every method plans kits, and so that each seed keeps its plant.
+RELEASE_RULES = ("release", "shelf_life", "dated_components")
 
 
 def tiny_problem(seed, products=None, weeks=None, sites=None, **overrides):
@@ -131,7 +135,36 @@ def tiny_plant(seed, rules=PLANT_RULES, **overrides):
         fields |= {"max_stock": rng.choice((0, 2, 4, 7)), "overflow_cost": rng.choice((1, 4, 40))}
     if "life" in rules:
         products = tuple(_with_a_life(rng, product, problem.weeks) for product in products)
+    if "release" in rules:
+        products = tuple(_with_a_wait(rng, product) for product in products)
+    if "shelf_life" in rules:
+        lives = (rng.choice((None, p.release_weeks + 1, p.release_weeks + 2)) for p in products)
+        products = tuple(map(lambda p, life: replace(p, shelf_life_weeks=life), products, lives))
+    if "dated_components" in rules:
+        components = (_with_dates(rng, _tiny_component(rng, name, problem)) for name in "xy")
+        fields |= {"components": tuple(components), "components_limit_fills": True}
+    if "kits" in rules:
+        order = rng.sample(range(len(products)), len(products))
+        pairs = list(itertools.combinations(order, 2))
+        pairs = rng.sample(pairs, rng.randint(1, len(pairs)))
+        fields["parts"] = tuple(Part(*pair, rng.choice((1, 1, 2, 0.5))) for pair in pairs)
     return replace(problem, sites=sites, products=products, **fields)
+
+
+def _with_a_wait(rng, product):
+    waiting = [Batch(rng.choice((NO_DATE, 3)), 2, rng.randint(1, 3))] * rng.randint(0, 1)
+    return replace(
+        product,
+        release_weeks=rng.choice((0, 1, 1, 2)),
+        opening_stock=product.opening_stock + 2 * len(waiting),
+        batches=tuple(sorted([*product.batches, *waiting])),
+    )
+
+
+def _with_dates(rng, component):
+    batches = sorted(DatedStock(rng.randint(0, 3), rng.choice((1.5, 4))) for _ in range(2))
+    stock = component.stock / 2 + sum(batch.units for batch in batches)
+    return replace(component, stock=stock, batches=tuple(batches))
 
 
 def living(product, first=0, last=None):

@@ -66,11 +66,12 @@ class Descent:
         self._state = State(
             problem_data(problem),
             fills,
-            closing,
+            problem.at_release(closing),
             fills.sum(axis=0),
             lines,
             lengths,
             supplies.per_jar,
+            supplies.first,
             supplies.spare,
             closing.sum(axis=0) - max_stock,
             float(problem.overflow_cost),

@@ -21,12 +21,13 @@ _LEAST_GAIN = 1e-6
 class State(NamedTuple):
     data: ProblemData
     fills: Ints  # by product and week
-    closing: Ints
+    closing: Ints  # in the week of release, as in ProblemData
     totals: Ints  # jars by week
     lines: Ints  # products by week, site and position
     lengths: Ints  # by week and site
-    per_jar: Floats  # by product and component
-    spare_units: Floats  # by component and week: what the fills so far leave; inf if unlimited
+    per_jar: Floats  # by product and limit on a component
+    first: Ints  # by limit: the week from which it counts
+    spare_units: Floats  # by limit and week: what the fills so far leave; inf if unlimited
     above_max_stock: Floats  # by week: jars, below 0 where there is room
     overflow_cost: float
     earlier: Ints  # by week: its neighbours in the smoothing band, or -1
@@ -69,11 +70,10 @@ def _helps(state: State, goal: int, product: int, week: int, target: int) -> boo
     data, jars = state.data, state.fills[product, week]
     if jars + state.fills[product, target] > data.largest_lot[product]:
         return False
-    for component, units in enumerate(state.per_jar[product]):
-        if units and target < week:
-            for spare in state.spare_units[component, target:week]:
-                if jars * units > spare:
-                    return False
+    for limit, units in enumerate(state.per_jar[product]):
+        for at in range(target, len(state.totals) if units else 0):
+            if jars * units * _added(state, limit, week, target, at) > state.spare_units[limit, at]:
+                return False
     excess, differences = _weekly_change(state, week, target, jars)
     if goal == DIFFERENCES and differences >= 0:
         return False
@@ -81,7 +81,8 @@ def _helps(state: State, goal: int, product: int, week: int, target: int) -> boo
     first, last = min(week, target), max(week, target)
     was = now = state.closing[product, first - 1] if first else data.opening_stock[product]
     held = lost = lost_cost = short = overflow = 0.0
-    for at in range(first, len(state.totals)):
+    release_weeks = len(state.totals) - data.held_weeks[product]
+    for at in range(first, data.held_weeks[product]):
         filled = state.fills[product, at]
         moved = filled + jars * (at == target) - jars * (at == week)
         was, now = was + filled - data.demand[product, at], now + moved - data.demand[product, at]
@@ -91,7 +92,7 @@ def _helps(state: State, goal: int, product: int, week: int, target: int) -> boo
         if moved and data.is_open[product, at] and now > data.cover_limit[product, at]:
             return False
         held += now - was
-        above = state.above_max_stock[at]
+        above = state.above_max_stock[at + release_weeks]
         overflow += max(0.0, above + now - was) - max(0.0, above)
         short += max(0, data.buffer[product, at] - now) - max(0, data.buffer[product, at] - was)
         if at >= last and now == was:
@@ -107,6 +108,12 @@ def _helps(state: State, goal: int, product: int, week: int, target: int) -> boo
         + state.overflow_cost * overflow
     )
     return change < -_LEAST_GAIN
+
+
+@callee
+def _added(state: State, limit: int, week: int, target: int, at: int) -> int:
+    """What moving a jar from `week` to `target` adds to the jars that a limit counts up to `at`."""
+    return int64(state.first[limit] <= target <= at) - int64(state.first[limit] <= week <= at)
 
 
 @callee
@@ -218,11 +225,11 @@ def _replay(state: State, product: int, week: int, target: int) -> None:
     state.fills[product, target] += jars
     state.totals[week] -= jars
     state.totals[target] += jars
-    for component, units in enumerate(state.per_jar[product]):
-        for at in range(min(week, target), max(week, target)):
-            state.spare_units[component, at] += (jars if week < target else -jars) * units
-    stock = data.opening_stock[product]
-    for at in range(len(state.totals)):
+    for limit, units in enumerate(state.per_jar[product]):
+        for at in range(len(state.totals) if units else 0):
+            state.spare_units[limit, at] -= jars * units * _added(state, limit, week, target, at)
+    stock, release_weeks = data.opening_stock[product], len(state.totals) - data.held_weeks[product]
+    for at in range(data.held_weeks[product]):
         stock = max(0, stock + state.fills[product, at] - data.demand[product, at])
-        state.above_max_stock[at] += stock - state.closing[product, at]
+        state.above_max_stock[at + release_weeks] += stock - state.closing[product, at]
         state.closing[product, at] = stock

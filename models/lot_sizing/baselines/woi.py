@@ -42,10 +42,11 @@ def solve(problem: Problem, budget: Budget, options: LotSizingOptions) -> LotSiz
 def cover_weeks(problem: Problem, given: Mapping[str, int]) -> Floats:
     """Each product's weeks of cover: as given, or its category's cheapest common cycle."""
     categories, cover = problem.per_product("category"), np.empty(len(problem.products))
-    holding = problem.per_product("holding_cost") * problem.demand.mean(axis=1)
+    weekly = (problem.demand + problem.taken).mean(axis=1)
+    holding = problem.per_product("holding_cost") * weekly
     for category in np.unique(categories).tolist():
         members = categories == category
-        setups = problem.per_product("setup_cost")[members & (problem.demand.any(axis=1))].sum()
+        setups = problem.per_product("setup_cost")[members & (weekly > 0)].sum()
         held = holding[members].sum()
         economic = np.sqrt(2 * setups / held) if held else problem.weeks
         cover[members] = given.get(category) or np.clip(np.round(economic), 1, problem.weeks)
@@ -85,7 +86,8 @@ class WeeksOfInventory:
     def _ever_fewer_jars(self, week: int, fills: Ints) -> Iterator[tuple[Ints, Problem]]:
         """Each with the problem whose hours it may use."""
         problem, regular = self._problem, self._regular
-        needs = _Needs(problem, self._scope, week, replay(problem, fills).opening[:, week])
+        opening = problem.at_release(replay(problem, fills).opening)
+        needs = _Needs(problem, self._scope, week, opening[:, week])
         needs.share_out_components(problem, week, fills, self._cover)
         firm, lots = self._scope.least[:, week], needs.lots(self._cover)
         jars = np.where(needs.is_due, lots, firm)
@@ -123,18 +125,23 @@ class WeeksOfInventory:
 
 
 class _Needs:
-    """What a planner reads off the stock projection in one week."""
+    """What a planner reads off the stock projection in one week, from its fills' release on."""
 
     def __init__(self, problem: Problem, scope: Scope, week: int, stock: Ints) -> None:
-        left = stock[:, None] + np.cumsum((scope.least - problem.demand)[:, week:], axis=1)
+        demand, buffer = map(problem.at_release, (problem.net_demand, problem.buffer))
+        cover_limit, delisting_limit = (
+            problem.at_release(limit, beyond=np.inf)[:, week]
+            for limit in (problem.cover_limit, problem.delisting_limit)
+        )
+        left = stock[:, None] + np.cumsum((scope.least - demand)[:, week:], axis=1)
         # By product and coming week: the jars that keep the buffer until then.
-        self.missing = np.maximum.accumulate(problem.buffer[:, week:] - left, axis=1)
+        self.missing = np.maximum.accumulate(buffer[:, week:] - left, axis=1)
         self._multiple = problem.per_product("lot_multiple")
         self._smallest = problem.per_product("smallest_lot")
-        most = np.minimum(scope.most[:, week], problem.cover_limit[:, week] - left[:, 0])
+        most = np.minimum(scope.most[:, week], cover_limit - left[:, 0])
         self._most = most.astype(np.int64) // self._multiple * self._multiple
         # The jars that a delisted product can still take, in whole multiples.
-        room = problem.delisting_limit[:, week] - left[:, 0]
+        room = delisting_limit - left[:, 0]
         self._last_lot = np.floor(room / self._multiple) * self._multiple
         may_fill = scope.is_open[:, week] & (self._most >= self._smallest)
 
@@ -143,7 +150,7 @@ class _Needs:
         self._to_next_chance = 1 + later.argmax(axis=1)
         self._weeks_in_hand = (self.missing <= 0).sum(axis=1)
         self.is_due = may_fill & (self._weeks_in_hand < self._to_next_chance)
-        order = np.lexsort((stock / np.maximum(1, problem.demand[:, week]), self._weeks_in_hand))
+        order = np.lexsort((stock / np.maximum(1, demand[:, week]), self._weeks_in_hand))
         self.by_urgency = order[may_fill[order]]
 
     def lots(self, cover: Floats) -> Ints:
@@ -160,6 +167,7 @@ class _Needs:
             return
         supplies = Supplies(problem, fills)
         per_jar, left = supplies.per_jar, supplies.spare[:, week:].min(axis=1)
+        left[supplies.first > week] = np.inf
         to_wait = ((per_jar > 0) * waits).max(axis=1)
         lots, shares = self.lots(cover), np.zeros_like(self._most)
         for wanted in (

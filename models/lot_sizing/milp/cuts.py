@@ -5,7 +5,8 @@ What is filled in a set of weeks S is either needed by week l or is surplus then
     sum over t in S of (jars[t] - needed[t, l] * is_filled[t] - shortfall[t - 1]) <= surplus[l]
 
 `needed[t, l]` takes the stock from its level before week t to its level in week l. The inequality
-holds because the first fill in S starts from that level, less any shortfall.
+holds because the first fill in S starts from that level, less any shortfall. Stock goes by the week
+of the fill that is released with it.
 """
 
 from typing import Any
@@ -26,14 +27,21 @@ class LotCuts:
     def __init__(self, model: Any, problem: Problem, scope: Scope, lots: Lots, solver: Solver):
         self._solver = solver
         self._multiple = problem.per_product("lot_multiple")
-        self._is_open = scope.is_open
-        self._multiples, self._is_filled, self._surplus, shortfall = (
+        self._is_held = problem.at_release(np.ones_like(scope.is_open), beyond=False)
+        self._is_open = scope.is_open & self._is_held
+        self._multiples, self._is_filled, surplus, shortfall = (
             self._columns(variable)
             for variable in (model.multiples, model.is_filled, model.surplus, model.shortfall)
         )
+        self._surplus, shortfall = (
+            problem.at_release(c, beyond=_ABSENT) for c in (surplus, shortfall)
+        )
         self._shortfall_before = np.pad(shortfall, ((0, 0), (1, 0)), constant_values=_ABSENT)
-        levels = np.column_stack([problem.opening_stock, lots.level])
-        drawn = np.cumsum(problem.demand - scope.least, axis=1)
+        opening, level, demand = map(
+            problem.at_release, (lots.lowest.opening, lots.level, problem.net_demand)
+        )
+        levels = np.column_stack([opening[:, 0], level])
+        drawn = np.cumsum(demand - scope.least, axis=1)
         self._needed_by = levels + np.pad(drawn, ((0, 0), (1, 0)))
 
     def add_violated(self, values: Floats) -> int:
@@ -46,6 +54,7 @@ class LotCuts:
         gain = jars - needed * values[self._is_filled[products, None]]
         gain -= values[self._shortfall_before[products, None, :-1]]
         may_join = np.tril(np.broadcast_to(self._is_open[products, None], gain.shape))
+        may_join &= self._is_held[products, :, None]
         surplus = values[self._surplus[products]][:, :, None]
         at, last, in_set = _violated_sets(gain * may_join, may_join, surplus, 1 + needed)
 

@@ -22,7 +22,8 @@ class Lots:
     def __init__(self, model: Any, problem: Problem, scope: Scope) -> None:
         self._model, self._problem, self._scope = model, problem, scope
         self.lowest = replay(problem, scope.least)  # more fills can only raise the stock
-        self.varies = np.logical_or.accumulate(scope.is_sized, axis=1)
+        self._is_decided = np.logical_or.accumulate(scope.is_sized, axis=1)  # by week of a fill
+        self.varies = problem.on_release(self._is_decided, before=False)
         wanted = np.maximum(problem.buffer, self.lowest.closing)
         self.level = np.where(self.varies, wanted, self.lowest.closing)
 
@@ -41,11 +42,14 @@ class Lots:
             model.add_component(name, pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals))
 
     def add_product(self, product: int) -> None:
-        weeks = np.flatnonzero(self.varies[product]).tolist()
-        highest = int(self.lowest.opening[product, weeks[0]]) if weeks else 0
-        for week in weeks:
+        item = self._problem.products[product]
+        highest = int(self.lowest.opening[product, self.varies[product].argmax()])
+        for filled in np.flatnonzero(self._is_decided[product]).tolist():
+            self._lot_size_is_allowed(product, filled)
+            self.costs.append(item.setup_cost * self.is_filled[product, filled])
+            if (week := filled + item.release_weeks) >= self._problem.weeks:
+                continue
             highest = self._highest_closing(product, week, highest)
-            self._lot_size_is_allowed(product, week)
             self._stock_balances(product, week)
             self._cover_is_within_shelf_life(product, week, highest)
             if product in self._scope.always_sold:
@@ -91,7 +95,7 @@ class Lots:
             used = pyo.quicksum(
                 units * jars
                 for product, units in limit.component.per_jar.items()
-                for jars in self.jars[product, : week + 1]
+                for jars in self.jars[product, limit.first : week + 1]
             )
             self._model.rules.add(used <= float(allowed[week]))
 
@@ -122,14 +126,14 @@ class Lots:
                 terms[at].setub(int(most))
         opening = self.closing[product, week - 1] if week else int(self.lowest.opening[at])
         self.closing[at] = int(self.level[at]) + model.surplus[at] - self.shortfall[at]
-        sold = int(self._problem.demand[at]) - self.lost_sales[at]
-        model.rules.add(self.closing[at] == opening + self.jars[at] - sold)
+        sold = int(self._problem.net_demand[at]) - self.lost_sales[at]
+        model.rules.add(self.closing[at] == opening + self.jars[self._fill_for(*at)] - sold)
 
     def _cover_is_within_shelf_life(self, product: int, week: int, highest: int) -> None:
-        at = product, week
+        at, fill = (product, week), self._fill_for(product, week)
         limit = float(self._problem.cover_limit[at])
-        if self._scope.most[at] and not self._problem.is_firm[at] and limit < np.inf:
-            unfilled = max(0, highest - limit) * (1 - self.is_filled[at])
+        if self._scope.most[fill] and not self._problem.is_firm[fill] and limit < np.inf:
+            unfilled = max(0, highest - limit) * (1 - self.is_filled[fill])
             self._model.rules.add(self.closing[at] <= limit + unfilled)
 
     def _a_jar_in_stock_is_sold(self, product: int, week: int, highest: int) -> None:
@@ -147,7 +151,6 @@ class Lots:
         at, item = (product, week), self._problem.products[product]
         self.costs += (
             item.holding_cost * self.closing[at],
-            item.setup_cost * self.is_filled[at],
             float(self._problem.stockout_cost[at]) * self.lost_sales[at],
             item.buffer_cost * self.shortfall[at],
         )
@@ -168,19 +171,23 @@ class Lots:
             self.costs.append(-float(steadiness.buffer_cost[product]) * model.waived[at])
 
     def _highest_closing(self, product: int, week: int, highest_opening: int) -> int:
-        at = product, week
-        left = highest_opening - int(self._problem.demand[at])
-        filled = min(left + self._scope.most[at], self._problem.cover_limit[at])
-        return int(max(0, left + self._scope.least[at], filled))
+        at, fill = (product, week), self._fill_for(product, week)
+        left = highest_opening - int(self._problem.net_demand[at])
+        filled = min(left + self._scope.most[fill], self._problem.cover_limit[at])
+        return int(max(0, left + self._scope.least[fill], filled))
+
+    def _fill_for(self, product: int, week: int) -> tuple[int, int]:
+        """The one that is released in that week."""
+        return product, week - self._problem.products[product].release_weeks
 
     def _cost_of_what_is_given(self) -> float:
         amounts = {
-            "holding_cost": self.lowest.closing,
-            "setup_cost": self._scope.least > 0,
-            "buffer_cost": self.lowest.shortfall,
+            "holding_cost": self.lowest.closing * ~self.varies,
+            "setup_cost": (self._scope.least > 0) * ~self._is_decided,
+            "buffer_cost": self.lowest.shortfall * ~self.varies,
         }
         lost = self._problem.stockout_cost * self.lowest.lost_sales
         return float(lost[~self.varies].sum()) + sum(
-            float(self._problem.per_product(price) @ (amount * ~self.varies).sum(1, dtype=float))
+            float(self._problem.per_product(price) @ amount.sum(1, dtype=float))
             for price, amount in amounts.items()
         )

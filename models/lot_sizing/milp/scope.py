@@ -63,7 +63,7 @@ def whole_scope(
 ) -> Scope:
     """Everything is decided, except that firm orders are kept and no fill is early."""
     firm = np.maximum(problem.firm_quantity, 0)
-    most = np.where(problem.is_firm | problem.too_early, firm, _big_m(problem, firm))
+    most = np.where(problem.is_open, _big_m(problem, firm), firm)
     return Scope(
         least=firm,
         most=most,
@@ -78,17 +78,20 @@ def _big_m(problem: Problem, firm: Ints) -> Ints:
     """By product and week: a size of fill that some best plan does not exceed."""
     multiple = problem.per_product("lot_multiple")[:, None]
     smallest = problem.per_product("smallest_lot")[:, None]
-    opening = replay(problem, firm).opening
+    opening = problem.at_release(replay(problem, firm).opening)
+    demand, buffer = map(problem.at_release, (problem.net_demand, problem.buffer))
     hours = problem.most_hours + HOURS_TOLERANCE - shortest_changeovers(problem)[:, :, None]
     most = (problem.rates[:, :, None] * np.maximum(hours, 0)).max(axis=1)
     most = np.minimum(most, largest_lots(problem)[:, None])
-    most = np.minimum(most, problem.cover_limit + problem.demand - opening)
+    most = np.minimum(
+        most, problem.at_release(problem.cover_limit, beyond=np.inf) + demand - opening
+    )
     most = np.minimum(most, problem.jars_with_components(firm))
     if not problem.smoothing_cost:
         # Nothing else rewards jars that are not sold, not in a buffer and not kept.
-        sold = np.cumsum(problem.demand, axis=1)
-        needed = np.maximum.accumulate((sold + problem.buffer)[:, ::-1], axis=1)[:, ::-1]
-        to_come = needed - sold + problem.demand
+        sold = np.cumsum(demand, axis=1)
+        needed = np.maximum.accumulate((sold + buffer)[:, ::-1], axis=1)[:, ::-1]
+        to_come = needed - sold + demand
         useful = np.maximum(to_come - opening + multiple - 1, steadiness_of(problem).plan.fills)
         most = np.minimum(most, np.maximum(smallest, useful))
     lots = most.astype(np.int64) // multiple * multiple

@@ -61,11 +61,10 @@ def relaxed_capacity(problem: Problem) -> Capacity:
                 ordered[order.week] += changeovers[order.product, 0]
         hours[:, 0] -= np.minimum(ordered, (speed[:, None] * left).min(axis=0))
         longest_job = np.minimum(longest_job, hours + on_offer.sum(axis=0)[:, None])
-    barred = problem.too_early | problem.is_firm
     most_jars = problem.jars_with_components(np.maximum(0, problem.firm_quantity))
     return Capacity(
         rates,
-        np.where(barred[:, :, None], np.inf, changeovers[:, None, :]),
+        np.where(problem.is_open[:, :, None], changeovers[:, None, :], np.inf),
         longest_job,
         most_jars.clip(0, largest_lots(problem)[:, None]),
         hours,

@@ -1,4 +1,8 @@
-"""The problem as one tuple of arrays, which the compiled kernels can read."""
+"""The problem as one tuple of arrays, which the compiled kernels can read.
+
+A product's stock is seen from the week of its fills: week 3 has the demand and the buffer of the
+week in which a fill of week 3 is released. So no kernel needs to make jars wait.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,16 +11,17 @@ import numpy as np
 
 from models.core import Bools, Floats, Ints, Problem
 from models.core.steadiness import steadiness_of
+from models.core.stock import Stock, replay
+from models.core.weeks import later
 from models.scheduling.week import changeover_tables
 
 NONE = -1  # no such week, site or product
 MOST_JARS = 1e12  # in a lot with no `max_lot`: keeps stock levels exact in floating point
-_OF_PROBLEM = "demand", "cover_limit", "firm_quantity", "stockout_cost", "opening_stock"
 OF_PRODUCTS = "smallest_lot", "lot_multiple", "holding_cost", "buffer_cost"
 
 
 class ProblemData(NamedTuple):
-    demand: Floats  # by product and week, as are the next eight
+    demand: Floats  # net; by product and week, as are the next eight
     buffer: Floats
     cover_limit: Floats
     firm_quantity: Floats  # negative where there is no firm order
@@ -25,7 +30,9 @@ class ProblemData(NamedTuple):
     kept_jars: Floats  # a fill of any other size costs the `resize_cost` too
     resize_cost: Floats
     is_open: Bools  # whether a method may choose a fill
-    opening_stock: Floats  # by product, as are the next six
+    opening_stock: Floats  # when the first fill is released; by product, as are the next eight
+    early_cost: Floats  # of the weeks before that
+    held_weeks: Ints  # those whose fills are released within the plan. No stock counts after them
     smallest_lot: Floats
     largest_lot: Floats
     lot_multiple: Floats
@@ -44,14 +51,29 @@ def problem_data(problem: Problem, is_steady: bool = False) -> ProblemData:
     setup_cost = np.outer(problem.per_product("setup_cost"), np.ones(problem.weeks))
     family = families_of(problem)
     changeovers, table = changeover_tables(problem, np.unique(family, return_index=True)[1])
+    buffer = problem.buffer - float(is_steady) * steadiness.waived
+    own = {name: problem.per_product(name).astype(float) for name in OF_PRODUCTS}
+    early = before_any_release(problem)
+    early_cost = problem.stockout_cost * early.lost_sales
+    early_cost += own["holding_cost"][:, None] * early.closing
+    early_cost += own["buffer_cost"][:, None] * np.minimum(
+        buffer - early.closing, early.shortfall
+    ).clip(0)
+    added = (early.closing - early.opening).sum(axis=1, dtype=float)
     return ProblemData(
-        **{name: getattr(problem, name).astype(float) for name in _OF_PROBLEM},
-        buffer=problem.buffer - float(is_steady) * steadiness.waived,
-        **{name: problem.per_product(name).astype(float) for name in OF_PRODUCTS},
+        demand=problem.at_release(problem.net_demand).astype(float),
+        buffer=problem.at_release(buffer),
+        cover_limit=problem.at_release(problem.cover_limit, beyond=np.inf),
+        stockout_cost=problem.at_release(problem.stockout_cost).astype(float),
+        firm_quantity=problem.firm_quantity.astype(float),
+        opening_stock=problem.opening_stock + added,
+        early_cost=early_cost.sum(axis=1),
+        held_weeks=np.maximum(0, problem.weeks - problem.release_weeks),
+        **own,
         setup_cost=setup_cost + is_steady * steadiness.surcharge,
         kept_jars=steadiness.plan.fills.astype(float),
         resize_cost=is_steady * steadiness.resize_cost,
-        is_open=~(problem.is_firm | problem.too_early),
+        is_open=problem.is_open,
         largest_lot=largest_lots(problem),
         family=family,
         rates=problem.rates,
@@ -59,6 +81,13 @@ def problem_data(problem: Problem, is_steady: bool = False) -> ProblemData:
         changeovers=changeovers,
         table=table,
     )
+
+
+def before_any_release(problem: Problem) -> Stock:
+    """The stock in the weeks that no fill reaches, and 0 in the others."""
+    unfilled = replay(problem, np.zeros_like(problem.demand), np.arange(len(problem.products)))
+    is_early = np.arange(problem.weeks) < problem.release_weeks[:, None]
+    return Stock._make(quantity * is_early for quantity in unfilled)
 
 
 def largest_lots(problem: Problem) -> Floats:
@@ -82,10 +111,14 @@ def families_of(problem: Problem) -> Ints:
 
 
 def own_costs(data: ProblemData, products: Ints, fills: Ints) -> tuple[Floats, Floats]:
-    """For each row of fills: its cost without what products share, and its lost sales by week."""
+    """For each row of fills: its cost without what products share, and its lost sales by week.
+
+    Those go by the week of the sale, and leave out what is lost before any release.
+    """
     net = np.cumsum(fills - data.demand[products], axis=1) + data.opening_stock[products, None]
     lost_so_far = np.maximum.accumulate(np.maximum(0, -net), axis=1)
     closing, lost = net + lost_so_far, np.diff(lost_so_far, prepend=0)
+    closing *= np.arange(fills.shape[1]) < data.held_weeks[products, None]
     shortfall = np.maximum(0, data.buffer[products] - closing)
     resizing = data.resize_cost[products] * (fills != data.kept_jars[products])
     costs = (
@@ -93,5 +126,6 @@ def own_costs(data: ProblemData, products: Ints, fills: Ints) -> tuple[Floats, F
         + data.holding_cost[products] * closing.sum(axis=1)
         + data.buffer_cost[products] * shortfall.sum(axis=1)
         + (data.stockout_cost[products] * lost).sum(axis=1)
+        + data.early_cost[products]
     )
-    return costs, lost
+    return costs, later(lost, fills.shape[1] - data.held_weeks[products])

@@ -138,16 +138,21 @@ def _skip_fixed_weeks(
     data: ProblemData, product: int, tables: Tables, fills: Ints, pools: Ints
 ) -> tuple[int, float, float]:
     """Play out the first weeks that leave no choice. Returns the next week, its stock, the cost."""
-    week, stock, cost = 0, data.opening_stock[product], 0.0
+    week, stock, cost = 0, data.opening_stock[product], data.early_cost[product]
     while week < len(fills) and not tables.option_count[week]:
         fills[week], pools[week] = max(0.0, data.firm_quantity[product, week]), -1
         stock += fills[week] - data.demand[product, week]
         cost += tables.stockout_cost[week] * max(0.0, -stock)
         stock = max(0.0, stock)
-        cost += data.holding_cost[product] * stock
+        cost += _holding_cost(data, product, week) * stock
         cost += data.buffer_cost[product] * max(0.0, data.buffer[product, week] - stock)
         week += 1
     return week, stock, cost
+
+
+@callee
+def _holding_cost(data: ProblemData, product: int, week: int) -> float:
+    return data.holding_cost[product] if week < data.held_weeks[product] else 0.0
 
 
 @callee
@@ -201,7 +206,7 @@ def _add_week_costs(
 ) -> int:
     """Add the week's own costs to the cost-to-go. Levels below 0 stand for lost sales."""
     to_go, count = later
-    holding, stockout = data.holding_cost[product], tables.stockout_cost[week]
+    holding, stockout = _holding_cost(data, product, week), tables.stockout_cost[week]
     thin, buffer = data.buffer_cost[product], data.buffer[product, week]
     levels, closing, pieces = tables.levels, tables.functions[week], 0
     remainder, low = levels[week + 1, REMAINDER], levels[week, LEAST] - levels[week, SHIFT]

@@ -6,6 +6,7 @@ import numpy as np
 
 from models.core import HOURS_TOLERANCE, Clock, Floats, Ints, Line, Lines, Plan, Problem
 from models.core.components import UNITS_TOLERANCE
+from models.core.stock import lacking_for_kits, replay
 from models.core.timetable import line_hours
 from models.lot_sizing.parts.data import ProblemData, own_costs, problem_data
 from models.scheduling.packing import pack
@@ -42,7 +43,17 @@ def pack_weeks(
 
 
 def cut_until_valid(problem: Problem, data: ProblemData, plan: Plan) -> Plan:
-    """Shrink or drop fills until the components suffice, and only firm orders cause overtime."""
+    """Shrink or drop fills until parts and components suffice, and only orders cause overtime."""
+    while True:
+        if problem.has_kits_to_plan:
+            data = problem_data(problem.taking(plan.fills))
+        plan = _cut_to_hours(problem, data, plan)
+        if (fills := cut_to_parts(problem, data, plan.fills)) is plan.fills:
+            return plan
+        plan = Plan(fills, plan.lines)
+
+
+def _cut_to_hours(problem: Problem, data: ProblemData, plan: Plan) -> Plan:
     fills = cut_to_components(problem, data, plan.fills)
 
     def cut_to_hours(week: int, site: int, line: Line) -> Line:
@@ -70,9 +81,38 @@ def cut_to_components(problem: Problem, data: ProblemData, fills: Ints) -> Ints:
         while (lacking := limit.used(fills) - limit.allowed).max() > UNITS_TOLERANCE:
             last = int(np.argmax(lacking > UNITS_TOLERANCE))
             at = limit.products, slice(last + 1)
-            users, weeks = np.nonzero(fills[at] * ~problem.is_firm[at])
+            users, weeks = np.nonzero(fills[at] * ~problem.is_firm[at] * limit.counts[: last + 1])
             over = lacking[last] - UNITS_TOLERANCE / 2
             _cut_cheapest(data, fills, limit.products[users], weeks, limit.per_jar[users], over)
+    return fills
+
+
+def cut_to_parts(problem: Problem, data: ProblemData, fills: Ints) -> Ints:
+    """Fills in which no kit lacks jars, and no part is left beyond its cover for that.
+
+    They are the same object if nothing had to be cut.
+    """
+    while problem.has_kits_to_plan:
+        now, cut = problem.taking(fills), fills.copy()
+        stock, is_chosen = replay(now, fills), (fills > 0) & problem.is_open
+        lacking = lacking_for_kits(now, stock)
+        for part in np.flatnonzero(lacking.any(axis=1)).tolist():
+            own = ((one.kit, one.per_kit) for one in problem.parts if one.product == part)
+            kits, per_kit = map(np.array, zip(*own, strict=True))
+            weeks, users = np.nonzero((is_chosen[kits] * lacking[part]).T)
+            # What is cut for one week or part may be enough for the others.
+            if len(weeks) and np.array_equal(cut[kits], fills[kits]):
+                users, weeks = users[weeks == weeks[0]], weeks[weeks == weeks[0]]
+                over = lacking[part, weeks[0]]
+                _cut_cheapest(data, cut, kits[users], weeks, per_kit[users], over)
+        if np.array_equal(cut, fills):
+            beyond = now.at_release(stock.closing - now.cover_limit).clip(0) * is_chosen
+            if not beyond.any():
+                break
+            for part in np.flatnonzero(beyond.any(axis=1)).tolist():
+                week = np.flatnonzero(beyond[part])[:1]
+                _cut_cheapest(data, cut, np.array([part]), week, np.ones(1), beyond[part, week[0]])
+        fills = cut
     return fills
 
 

@@ -58,17 +58,23 @@ class Pricer:
     def __init__(self, problem: Problem, threads: int = 1, is_steady: bool = False) -> None:
         self.data, self.capacity = problem_data(problem, is_steady), relaxed_capacity(problem)
         self.all_products, self._threads = np.arange(len(problem.products)), threads
+        self._at_release = problem.at_release
 
     def subproblems(self, prices: Prices, products: Ints) -> Subproblems:
         return Subproblems(
             products=products,
             setup_cost=self.data.setup_cost[products],
-            stockout_cost=self.data.stockout_cost[products] + prices.lost_sales,
+            stockout_cost=self.stockout_costs(prices.lost_sales, products),
             jar_price=prices.jars[products],
             least_jars=np.outer(self.data.smallest_lot[products], np.ones(len(prices.hours))),
             most_jars=self.capacity.most_jars[products],
             hour_price=prices.hours,
         )
+
+    def stockout_costs(self, lost_prices: Floats | float, products: Ints) -> Floats:
+        """Those of `data`, with these prices, which go by the week of the sale."""
+        own = self.data.stockout_cost[products]
+        return own + self._at_release(np.broadcast_to(lost_prices, own.shape), products)
 
     def solve(self, subproblems: Subproblems) -> tuple[Columns, Floats]:
         """Each subproblem's best column, and a proven lower bound on its objective."""

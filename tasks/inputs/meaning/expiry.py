@@ -55,16 +55,17 @@ def report_expiry(rows: pl.DataFrame, reading: Reading) -> None:
     if not reading.has("best_before"):
         return
     header, first_day = reading.header_of("best_before"), reading.first_day
-    rows, text = rows.filter(pl.col("quantity") > 0), text_of("best_before")
+    amount = reading.table.amount or ""
+    rows, text = rows.filter(pl.col(amount) > 0), text_of("best_before")
     expired = rows.filter(pl.col(LEFT_OUT) == Reason.EXPIRED)
-    jars = reading.in_words(expired["quantity"])
+    jars = reading.in_words(expired[amount])
     problem = f"{jars} left out, as the date is before the plan's first day, {first_day}."
     reading.note("stock_in_date", expired, header, problem)
     earliest, latest = pl.col(_EARLIEST), pl.col("best_before")
     end_of_plan = monday_of(reading.week_after_plan).isoformat()
     is_unclear = latest.is_null() | ((earliest < latest) & (earliest < end_of_plan))
     if (unclear := rows.filter(IS_PLANNED, is_unclear, pl.col(text).is_not_null())).height:
-        date, jars = quoted(unclear[text][0]), reading.in_words(unclear["quantity"])
+        date, jars = quoted(unclear[text][0]), reading.in_words(unclear[amount])
         problem = f"{date} is no date, or reads two ways, so {jars} count as stock for longer than"
         remedy = "Write it as 2026-08-24, or give date_order."
         reading.note("stock_in_date", unclear, header, f"{problem} they may keep.", remedy)

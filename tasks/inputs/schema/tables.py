@@ -67,6 +67,8 @@ PRODUCTS = Table(
         _weeks("max_cover_weeks"),
         _weeks("min_shelf_life_weeks", default="min_shelf_life_weeks"),
         Column("available_from", Kind.WEEK),
+        _weeks("release_weeks", most=104, default="release_weeks"),
+        _weeks("shelf_life_weeks"),
         Column("first_sale_week", Kind.WEEK),
         Column("last_sale_week", Kind.WEEK),
         Column("replaces", Kind.CODE),
@@ -126,6 +128,7 @@ INVENTORY = Table(
         *_in_any_unit(replace(DEMAND, whole=True)),
         _unstaged("stock_status", Kind.TEXT),
         _unstaged("best_before", Kind.DATE),
+        _unstaged("sellable_from", Kind.WEEK),
     ),
 )
 CALENDAR = Table(
@@ -275,6 +278,7 @@ COMPONENTS = Table(
         _weeks("return_lag_weeks", default="0"),
         Column("supplier", Kind.TEXT),
         Column("safety_stock", Kind.AMOUNT, default="0"),
+        _unstaged("best_before", Kind.DATE),
         replace(UNIT, is_staged=True),
     ),
 )
@@ -309,4 +313,4 @@ COMPONENT_RECEIPTS = Table(
 
 TABLES = {table.name: table for table in globals().values() if isinstance(table, Table)}
 # Further staging tables, each with a file in sql/staging/.
-DERIVED = ("batches", "credits", "past_orders", "unforecast")
+DERIVED = ("batches", "component_batches", "kits", "credits", "past_orders", "unforecast")

@@ -151,7 +151,7 @@ def test_under_all_rules_what_is_carried_out_is_valid_and_as_a_count_of_the_jars
     _, plan, evaluation = as_carried_out(policy, actuals, replans)
     assert evaluation.faults == ()
     for at, product in enumerate(outlook.products):
-        shelf = [weeks for weeks, jars in product.batches for _ in range(jars)]
+        shelf = [weeks for weeks, jars, _ in product.batches for _ in range(jars)]
         shelf += [np.inf] * (product.opening_stock - len(shelf))
         for week, demand in enumerate(actuals[at]):
             shelf = [date for date in shelf if date > week] + [np.inf] * plan.fills[at, week]

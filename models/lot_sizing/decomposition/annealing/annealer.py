@@ -36,7 +36,7 @@ class Annealer:
         crate = float(np.quantile(relaxation.data.lot_multiple, 0.1))
         self._margin = min(max(0.5, crate / 3), self._mean_lot / 100)
         is_open = state.cells["largest_lot"][:, :-1] > 0
-        units = (linking.uses * is_open.reshape(-1, 1)).max(axis=0).toarray()
+        units = abs(linking.uses * is_open.reshape(-1, 1)).max(axis=0).toarray()
         totals = np.append(is_open.any(axis=0), units)
         totals[totals == 0] = 1e-6  # one that no move can change must not yield in the projection
         self._hours_per_jar = 1 / max(1.0, problem.rates.mean())
@@ -90,7 +90,8 @@ class Annealer:
         if len(state.lost_factors):
             prices = self._relaxation.constraints.lost_prices(state.rows["multiplier"])
             state.weeks["lost_price"] = prices
-            state.cells["stockout_cost"][:, :-1] = self._relaxation.data.stockout_cost + prices
+            pricer, on_lost = self._relaxation.pricer, state.cells["stockout_cost"][:, :-1]
+            on_lost[:] = pricer.stockout_costs(prices, pricer.all_products)
         min_resize = params.resize_by_tolerance * min(tolerance, self._mean_lot / 10)
         # Multipliers may move faster where fills are visited more often, and so answer sooner.
         visit_rate = sweep_work / sweeps / self._fills

@@ -8,19 +8,21 @@ import numpy as np
 from models.core import HOURS_TOLERANCE, Floats, Plan, Problem
 from models.core.compiling import RngState
 from models.core.steadiness import steadiness_of
-from models.core.stock import replay
 from models.core.timetable import line_hours
 from models.lot_sizing.decomposition.annealing import state as records
 from models.lot_sizing.decomposition.annealing.state import BEST, START, Record, Records, State
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
 from models.lot_sizing.parts.capacity import Capacity
-from models.lot_sizing.parts.data import OF_PRODUCTS, ProblemData
+from models.lot_sizing.parts.data import OF_PRODUCTS, ProblemData, own_costs
 
 
 def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) -> State:
     problem, data, linking = relaxation.problem, relaxation.data, relaxation.constraints
     factors, uses, own = linking.factors, linking.uses, linking.jar_rows
-    options, lost_sales = relaxation.options, replay(problem, plan.fills).lost_sales.astype(float)
+    options, lost_sales = (
+        relaxation.options,
+        own_costs(data, np.arange(len(plan.fills)), plan.fills)[1],
+    )
     totals = _records(
         records.CONSTRAINT,
         level=linking.totals(np.arange(len(plan.fills)), plan.fills).sum(axis=0),
@@ -40,6 +42,7 @@ def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) 
             records.PRODUCT,
             **{name: getattr(data, name) for name in OF_PRODUCTS},
             hours_per_jar=(data.rates > 0).sum(axis=1) / data.rates.sum(axis=1).clip(1e-9),
+            held_weeks=data.held_weeks,
             has_lost=lost_sales.any(axis=1),
         ),
         cells=cells,

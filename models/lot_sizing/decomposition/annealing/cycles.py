@@ -13,7 +13,9 @@ def cycle_cost(
     state: State, product: int, week: int, until: int, supply: float
 ) -> tuple[float, float]:
     """The cost of the weeks from one fill until the next, and the supply at their end."""
-    own, cells, week = state.products[product], state.cells, max(week, 0)
+    own, cells = state.products[product], state.cells
+    until = min(until, int64(own.held_weeks))
+    week = min(max(week, 0), until)
     if supply >= cells[product, until].needed:
         demand = cells[product, until].net_demand_sum - cells[product, week].net_demand_sum
         return own.holding_cost * (supply * (until - week) - demand), supply
@@ -112,8 +114,9 @@ def refresh(state: State, product: int) -> None:
 def _count_lost_sales(state: State, product: int) -> None:
     """Update the rows that count lost sales. Moves see those only through `lost_price`."""
     supply = state.cells[product, START].supply
-    for week in range(len(state.weeks)):
-        cell = state.cells[product, week]
+    release_weeks = len(state.weeks) - state.products[product].held_weeks
+    for week in range(release_weeks, len(state.weeks)):
+        cell = state.cells[product, week - release_weeks]
         lost = max(0.0, cell.net_demand - supply - cell.jars)
         supply += cell.jars + lost
         more = lost - state.lost_sales[product, week]

@@ -26,7 +26,8 @@ def _record(floats: str, signed: str = "", unsigned: str = "") -> np.dtype:
 
 
 PRODUCT = _record(
-    "holding_cost buffer_cost smallest_lot lot_multiple hours_per_jar", "is_edited has_lost"
+    "holding_cost buffer_cost smallest_lot lot_multiple hours_per_jar",
+    "held_weeks is_edited has_lost",
 )
 # One product in one week. An extra last cell stands for both START and the week after the last.
 CELL = _record(
@@ -77,7 +78,7 @@ class State(NamedTuple):
     uses: Records  # terms: what a jar adds to the totals other than its week's
     first_use: Ints  # by product and week, flattened, and one more for the end
     lost_factors: Floats  # by week and row; empty unless a row counts lost sales
-    lost_sales: Floats  # by product and week, as taken off the rows' `rhs`
+    lost_sales: Floats  # by product and week of the sale, as taken off the rows' `rhs`
     jobs: Records  # by week, and by product and then site
     hours_per_jar: Floats  # by product and site
     changeovers: Floats  # by table, previous family and family

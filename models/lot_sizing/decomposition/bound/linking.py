@@ -5,18 +5,19 @@ constraint counts products unequally, as a component does, each of its rows has 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import block_diag, csc_array, csr_array, eye_array, hstack
+from scipy.sparse import coo_array, csc_array, csr_array, eye_array, hstack
 
 from models.core import Floats, Ints, Problem
 from models.core.components import UNITS_TOLERANCE
 from models.core.smoothing import smoothing_band
 from models.core.starting_plan import HOURS_AT, Multipliers
 from models.lot_sizing.parts.capacity import Capacity
+from models.lot_sizing.parts.data import before_any_release
 from models.lot_sizing.parts.pricing import Prices
 
 
@@ -29,7 +30,20 @@ class JarConstraint:
     rhs: Floats  # by row
     violation_cost: float  # that the evaluator charges for a unit; inf if the constraint is hard
     per_jar: Floats | None = None  # by product: the units that a jar takes, unless each takes one
-    counts_lost_sales: bool = False  # whether a lost jar counts like one that is filled
+    lost_factors: Floats | float = 0.0  # by row and week: what a lost jar counts for
+    # By product: what its jars count for beyond that, by row and week.
+    corrections: Mapping[int, Floats] = field(default_factory=dict)
+
+    @property
+    def has_own_totals(self) -> bool:
+        return self.per_jar is not None or bool(self.corrections)
+
+    def own_units(self) -> Iterator[tuple[int, Floats]]:
+        """For each product in the rows' own totals: what its jar adds to them, by row and week."""
+        yield from self.corrections.items()
+        if self.per_jar is not None:
+            for product in np.flatnonzero(self.per_jar).tolist():
+                yield product, self.per_jar[product] * self.factors
 
 
 def jar_constraints(problem: Problem, max_cluster: int) -> Iterator[JarConstraint]:
@@ -41,26 +55,40 @@ def jar_constraints(problem: Problem, max_cluster: int) -> Iterator[JarConstrain
         labels = [(way, week) for way in ("step down", "step up") for week in band.later.tolist()]
         yield JarConstraint(labels, rows, np.zeros(len(rows)), problem.smoothing_cost)
 
-    so_far = np.tri(problem.weeks)
     if problem.max_stock is not None and problem.overflow_cost:
-        # Closing stock is the opening stock, plus the jars filled or lost so far, less the demand.
-        drawn = np.cumsum(problem.demand.sum(axis=0)) - problem.opening_stock.sum()
-        room = float(problem.max_stock) + drawn
-        labels = [("storage", week) for week in range(problem.weeks)]
-        yield JarConstraint(labels, so_far, room, problem.overflow_cost, counts_lost_sales=True)
+        yield _storage(problem, float(problem.max_stock))
 
     for limit in problem.component_limits:
+        so_far = np.tri(problem.weeks) * (np.arange(problem.weeks) >= limit.first)
         # Use only grows, so a week needs a row only if the next one has more to give.
         weeks = np.flatnonzero(np.diff(limit.free, append=np.inf) > 0)
-        weeks = weeks[weeks >= problem.frozen_weeks]
+        weeks = weeks[weeks >= max(problem.frozen_weeks, limit.first)]
         allowed = (limit.ordered + limit.free)[weeks] + UNITS_TOLERANCE
         per_jar = np.zeros(len(problem.products))
         per_jar[limit.products] = limit.per_jar
-        labels = [(f"supply of {limit.component.name}", week) for week in weeks.tolist()]
+        name = f"supply of {limit.component.name}" + f" from week {limit.first}" * (limit.first > 0)
+        labels = [(name, week) for week in weeks.tolist()]
         if np.ptp(per_jar) or len(per_jar) <= max_cluster:
             yield JarConstraint(labels, so_far[weeks], allowed, np.inf, per_jar)
         else:  # every jar takes the same, so the weekly totals serve
             yield JarConstraint(labels, so_far[weeks], allowed / per_jar[0], np.inf)
+
+
+def _storage(problem: Problem, max_stock: float) -> JarConstraint:
+    """Closing stock is the opening stock, plus the jars released or lost so far, less demand."""
+    weeks, waits = problem.weeks, problem.release_weeks
+    drawn = (problem.net_demand - before_any_release(problem).lost_sales).sum(axis=0)
+    room = max_stock + (np.cumsum(drawn) - problem.opening_stock.sum())
+    usual, so_far = int(np.bincount(waits).argmax()), np.tri(weeks)
+    released = np.tri(weeks, k=-usual)
+    corrections = {
+        at: np.tri(weeks, k=-waits[at]) - released for at in np.flatnonzero(waits != usual).tolist()
+    }
+    for kit, _, per_kit in problem.parts:  # What firm orders take is in the demand.
+        if problem.is_open[kit].any():
+            corrections[kit] = corrections.get(kit, 0) - per_kit * so_far * problem.is_open[kit]
+    labels = [("storage", week) for week in range(weeks)]
+    return JarConstraint(labels, released, room, problem.overflow_cost, None, so_far, corrections)
 
 
 class Cluster(NamedTuple):
@@ -76,20 +104,22 @@ class LinkingConstraints:
     def __init__(self, problem: Problem, capacity: Capacity, max_cluster: int) -> None:
         self.capacity, self._weeks = capacity, problem.weeks
         found = [one for one in jar_constraints(problem, max_cluster) if len(one.rhs)]
-        found.sort(key=lambda one: one.per_jar is not None)
+        found.sort(key=lambda one: one.has_own_totals)
         sizes, no_rows = [len(one.rhs) for one in found], np.zeros((0, problem.weeks))
         self.jar_rows, self.hour_rows = slice(sum(sizes)), slice(sum(sizes), None)
         self.rhs = np.hstack([*(one.rhs for one in found), capacity.hours.ravel()])
         pools = [problem.sites[at].name for at in np.unique(capacity.pool_of, return_index=True)[1]]
         self.labels = [label for one in found for label in one.labels]
         self.labels += [(HOURS_AT + pool, week) for week in range(problem.weeks) for pool in pools]
-        on_weeks = np.vstack([no_rows, *(one.factors for one in found if one.per_jar is None)])
-        self.first_own_row, self._by_total = len(on_weeks), _own_totals(found, problem)
+        on_weeks = np.vstack([no_rows, *(one.factors * (one.per_jar is None) for one in found)])
+        self._by_total = _own_totals(found, problem)
+        self.first_own_row = len(on_weeks) - self._by_total.shape[1]
         self.uses = self._by_total.tocsr()  # a jar's units, by product and week, and by own total
         # By jar row: what each total counts for, and what a lost jar does in each week.
-        self.factors = csr_array(block_diag([csr_array(on_weeks), eye_array(self.uses.shape[1])]))
-        self.lost_factors = np.vstack([no_rows, *(c.factors * c.counts_lost_sales for c in found)])
-        own_rows = range(self.first_own_row, sum(sizes))
+        on_own = eye_array(len(on_weeks), format="csc")[:, self.first_own_row :]
+        self.factors = hstack([csr_array(on_weeks), on_own], format="csr")
+        self.lost_factors = np.vstack([no_rows, *(0 * c.factors + c.lost_factors for c in found)])
+        own_rows = np.flatnonzero(np.repeat([c.per_jar is not None for c in found], sizes)).tolist()
         users = {row: frozenset(self._entries_of(row)[0].tolist()) for row in own_rows}
         self.clusters = _clusters({r: own for r, own in users.items() if len(own) <= max_cluster})
 
@@ -175,16 +205,14 @@ def _clusters(users: dict[int, frozenset[int]]) -> list[Cluster]:
 
 
 def _own_totals(constraints: list[JarConstraint], problem: Problem) -> csc_array:
-    cells, units = [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
+    entries, totals = [(np.zeros(0), *np.zeros((2, 0), dtype=np.int64))], 0
     for constraint in constraints:
-        if constraint.per_jar is not None:
-            users = np.flatnonzero(constraint.per_jar)
-            for factors in constraint.factors:
-                weeks = np.flatnonzero(factors)
-                cells.append(np.add.outer(users * problem.weeks, weeks).ravel())
-                units.append(np.outer(constraint.per_jar[users], factors[weeks]).ravel())
-    entries = np.concatenate(units), np.concatenate(cells), np.cumsum(list(map(len, cells)))
-    return csc_array(entries, shape=(problem.demand.size, len(cells) - 1))
+        for product, units in constraint.own_units():
+            row, week = np.nonzero(units)
+            entries.append((units[row, week], product * problem.weeks + week, totals + row))
+        totals += len(constraint.rhs) * constraint.has_own_totals
+    units, *at = map(np.concatenate, zip(*entries, strict=True))
+    return coo_array((units, at), shape=(problem.demand.size, totals)).tocsc()
 
 
 def _most_that_a_jar_saves(problem: Problem) -> float:
