@@ -14,6 +14,7 @@ from benchmarks import public
 from benchmarks.generating import (
     FIRST_WEEK,
     Demand,
+    add_kits,
     grocer_tables,
     growing_demand,
     with_plant,
@@ -36,6 +37,7 @@ class Grocer:
     rich: bool = True
     volume: int = 1
     plant: bool = False
+    kits: int = 0
     demand: Callable[[random.Random, int, int], Demand] = growing_demand
 
 
@@ -57,6 +59,8 @@ GROCERS = {
     "tight-60": Grocer(60, 0.9),
     "busy": Grocer(397, 0.85),
     "plant": Grocer(397, 0.85, plant=True),
+    "release": Grocer(397, 0.7, {"release_weeks": 1}, plant=True),
+    "kits": Grocer(400, 0.7, kits=40),
     "plain": Grocer(397, 0.8, _PLAIN, rich=False),
     "plain-3970": Grocer(3970, 0.8, _PLAIN, rich=False),
     "plain-overloaded": Grocer(397, 1.5, _PLAIN, rich=False),
@@ -76,6 +80,8 @@ def write_case(name: str, folder: Path, seed: int = 1) -> None:
         demand = case.demand(rng, case.products, case.weeks)
         tables = grocer_tables(demand, rng, case.load, case.rich, case.volume)
         limits = with_plant(tables, rng) if case.plant else {}
+        if case.kits:
+            add_kits(tables, rng, case.kits)
         write_input(folder, {"horizon_weeks": case.weeks, **limits, **case.settings}, **tables)
     elif name.lower().endswith((".dat", ".txt", ".atsp")):
         public.write_instance(public.find(name), folder)

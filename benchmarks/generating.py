@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import random
+from collections import Counter
 from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
@@ -119,6 +120,36 @@ def with_plant(tables: dict[str, Rows], rng: random.Random) -> dict[str, object]
             {"component": bulk, "stock": math.ceil(1.2 * needed), "lead_time_weeks": 6}
         )
     return {"components_limit_fills": True, "max_stock": 8 * jars_a_week}
+
+
+def add_kits(tables: dict[str, Rows], rng: random.Random, count: int) -> None:
+    """Make so many products kits, of one to three others, which may be kits too.
+
+    The sites' hours grow so that the load stays as it was. Each part has in stock what the kits'
+    firm orders take, and what two weeks of their demand would.
+    """
+    rates = {row["sku"]: row["jars_per_hour"] for row in tables["products"]}
+    sold = Counter[str]()
+    for row in tables["forecast"]:
+        sold[row["sku"]] += row["quantity"]
+    ordered = Counter({row["sku"]: row["quantity"] for row in tables["firm_orders"]})
+    skus, needed, weeks = (
+        rng.sample(list(rates), len(rates)),
+        sold.copy(),
+        len(tables["forecast"]) // len(rates),
+    )
+    bill = tables.setdefault("bill_of_materials", [])
+    for at, kit in enumerate(skus[:count]):
+        for part in rng.sample(skus[at + 1 :], rng.randint(1, 3)):
+            bill.append({"sku": kit, "component": part, "per_jar": (jars := rng.choice([1, 1, 2]))})
+            needed[part] += jars * needed[kit]
+            stock = jars * (ordered[kit] + 2 * needed[kit] // weeks)
+            tables["inventory"].append({"sku": part, "quantity": stock})
+    before, after = (sum(jars[sku] / rates[sku] for sku in rates) for jars in (sold, needed))
+    for site in tables["sites"]:
+        site["hours_per_week"] = round(site["hours_per_week"] * after / before)
+    parts = sorted({row["component"] for row in bill} & rates.keys())
+    tables.setdefault("components", []).extend({"component": part} for part in parts)
 
 
 def _product(

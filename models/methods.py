@@ -31,7 +31,7 @@ LOT_SIZING = {
         "models.lot_sizing.auto:solve",
         "fillplan's default, which searches for the fills that cost least for all products "
         "together, and proves how close to the best they are.",
-        kits="level by level",
+        kits="with their parts",
         heeds_stability=True,
         mends_shortages=True,
     ),
@@ -39,7 +39,7 @@ LOT_SIZING = {
         "models.lot_sizing.decomposition:solve",
         "The default search for the cheapest fills, without the last polish that a very small "
         "input gets.",
-        kits="level by level",
+        kits="with their parts",
         heeds_stability=True,
         mends_shortages=True,
     ),

@@ -7,6 +7,7 @@ from models.core import Budget, Clock, Problem, Product, Site
 from models.core.budget import Progress
 from models.explaining.mending import mend_shortages
 from models.lot_sizing import decomposition
+from models.lot_sizing.decomposition.kits import solve_with_parts
 from models.lot_sizing.integrated.order import keep_order
 from models.lot_sizing.params import LotSizingOptions
 from models.lot_sizing.parts.levels import solve_by_level
@@ -37,8 +38,12 @@ def size_lots(problem: Problem, methods: Methods, budget: Budget) -> LotSizingRe
     share = replace(budget, time_limit=_LOT_SIZING_SHARE * budget.time_limit)
     method = LOT_SIZING[methods.lot_sizing]
     size = partial(method.load(), options=methods.lot_sizing_options)
-    is_by_level = problem.has_kits_to_plan and method.kits == "level by level"
-    lots = solve_by_level(size, problem, share) if is_by_level else size(problem, share)
+    if not problem.has_kits_to_plan:
+        lots = size(problem, share)
+    elif method.kits == "level by level":
+        lots = solve_by_level(size, problem, share)
+    else:
+        lots = solve_with_parts(size, problem, share, methods.lot_sizing_options)
     return replace(lots, method=methods.lot_sizing)
 
 

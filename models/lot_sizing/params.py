@@ -109,6 +109,16 @@ class ReplanningParams:
 
 
 @dataclass(frozen=True)
+class KitParams:
+    """The search with kits, after its initial round of annealing."""
+
+    time_share: float = 0.6  # for the usual search, with the kits' fills fixed
+    looseness: float = 10  # that search's `target_gap`, as a multiple of the user's
+    temperatures: tuple[float, ...] = 0.0015, 0.03  # of the later rounds, in turn; as above
+    max_rounds: int = 12  # for a case so small that they take less than one usual round's work
+
+
+@dataclass(frozen=True)
 class AnnealingParams:
     """One run of annealing: steps at one temperature, each of sweeps between multiplier updates."""
 
@@ -152,6 +162,10 @@ class MoveParams:
     reoptimise_noise: float = 8  # the range of the noise on its set-up costs, in thresholds
     reoptimise_tabu_chance: float = 0.3  # that it may not use the week of the first of those fills
     reoptimise_work: int = 12  # that it counts for, where another edit counts 1
+    part_path_chance: float = (
+        0.6  # that a kit's parts follow by shortest paths, and not by resizing
+    )
+    part_work: int = 3  # that a part's resizing counts for
     expected_repair: float = 0.6  # the share of a week's excess penalty that an edit may remove
     repair_tries: int = 14  # edits drawn before a move is given up
     repair_exchange_chance: float = 0.5  # that a line's hours are repaired by an exchange
@@ -200,6 +214,7 @@ class LotSizingOptions:
     clusters: ClusterParams = field(default_factory=ClusterParams)
     search: SearchParams = field(default_factory=SearchParams)
     replanning: ReplanningParams = field(default_factory=ReplanningParams)
+    kits: KitParams = field(default_factory=KitParams)
     annealing: AnnealingParams = field(default_factory=AnnealingParams)
     moves: MoveParams = field(default_factory=MoveParams)
     polish: PolishParams = field(default_factory=PolishParams)

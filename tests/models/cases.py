@@ -12,8 +12,6 @@ from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 
 ALLERGENS = ((), ("gluten",), ("nuts",), ("milk",), ("gluten", "nuts"))
 PLANT_RULES = ("steady_work", "extra_hours", "components", "expiry", "storage", "life")
-# Apart from those, since not every method plans kits, and so that each seed keeps its plant.
-RELEASE_RULES = ("release", "shelf_life", "dated_components")
 
 
 def tiny_problem(seed, products=None, weeks=None, sites=None, **overrides):
@@ -119,7 +117,11 @@ def _tiny_firm_orders(rng, problem):
 
 
 def tiny_plant(seed, rules=PLANT_RULES, **overrides):
-    """`tiny_problem`, with some of the rules that apply only where the input asks for them."""
+    """`tiny_problem`, with some of the rules that apply only where the input asks for them.
+
+    `brute_force` knows the PLANT_RULES. For "release", "shelf_life", "dated_components" and "kits",
+    use `every_plan`.
+    """
     rng, problem = random.Random(f"plant {seed}"), tiny_problem(seed, **overrides)
     sites, products, fields = problem.sites, problem.products, {}
     if "steady_work" in rules:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.core import Clock, Floats, Plan
+from models.core import Clock, Floats, Ints, Plan
 from models.core.compiling import new_rng
 from models.lot_sizing.decomposition.annealing.annealer import Annealed, Annealer
 from models.lot_sizing.decomposition.bound.clusters import Clusters
@@ -17,7 +17,7 @@ from models.lot_sizing.decomposition.bound.master import MasterSolution
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
 from models.lot_sizing.params import BoundParams, CoolingSchedule, LotSizingOptions
 from models.lot_sizing.parts.capacity import uncharged_hours
-from models.lot_sizing.parts.fitting import cut_until_valid, pack_weeks
+from models.lot_sizing.parts.fitting import cut_to_parts, cut_until_valid, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 
@@ -42,13 +42,9 @@ class Search:
         self._round_work = min(params.work * growth, params.work_per_pair * self._choices**2)
 
     def run(self) -> LotSizingResult:
-        incumbent, params = self.incumbent, self._params
+        incumbent = self.incumbent
         incumbent.raise_bound(self._relaxation.bound, "each product alone")
-        start = self._first_plan()
-        if not incumbent.is_good_enough and params.initial_work_per_choice:
-            runs = [(start, params.initial_schedule)] * len(params.schedules)
-            work = params.initial_work_per_choice * self._choices
-            self._initial_round(runs, self._free.duals, np.inf, work)
+        self._anneal_from_scratch(self._relaxation.unpriced_fills)
         if not incumbent.is_good_enough:
             duals = [run.duals for run in self._initial] or [self._free.duals]
             generation, clusters = self._prove(np.mean(duals, axis=0), self._options.bound)
@@ -70,15 +66,25 @@ class Search:
             multipliers={label: value for label, value in multipliers if value},
         )
 
-    def _first_plan(self) -> Plan:
-        """Offers each product's own optimum, cut to fit. Returns it before the cut to the hours."""
+    def _anneal_from_scratch(self, best: Ints) -> None:
+        """From each product's `best` fills. Cut to fit the hours, those are the first plan."""
+        incumbent, params = self.incumbent, self._params
+        start = self._start_from(best, None, params.first_packing_effort)
+        plan = cut_until_valid(incumbent.problem, self._relaxation.data, start)
+        incumbent.offer(plan, "first plan")
+        if not incumbent.is_good_enough and params.initial_work_per_choice:
+            runs = [(start, params.initial_schedule)] * len(params.schedules)
+            work = params.initial_work_per_choice * self._choices
+            self._initial_round(runs, self._free.duals, np.inf, work)
+
+    def _start_from(self, fills: Ints, near: Plan | None, effort: float) -> Plan:
+        """A start for annealing, which keeps every rule but that of the hours."""
         incumbent, relaxation, problem = self.incumbent, self._relaxation, self.incumbent.problem
+        if problem.component_limits and (taking := problem.taking(fills)) is not problem:
+            relaxation = Relaxation(taking, incumbent.budget, self._options, incumbent.is_steady)
         clusters = Clusters(relaxation, incumbent, self._options.clusters.first_plan_work)
-        fills = clusters.repair(relaxation.unpriced_fills)
-        effort = self._params.first_packing_effort
-        packed = pack_weeks(problem, fills, effort=effort, threads=incumbent.budget.threads)
-        incumbent.offer(cut_until_valid(problem, relaxation.data, packed), "first plan")
-        return packed
+        fills = cut_to_parts(problem, relaxation.data, clusters.repair(fills))
+        return pack_weeks(problem, fills, near, effort=effort, threads=incumbent.budget.threads)
 
     def _initial_round(self, runs: Runs, duals: Floats, temperature: float, work: float) -> None:
         """A short one, which gives a fair plan and a warm start for column generation."""

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core.kits import ROUNDING
+from models.core.stock import replay
 from models.core.timetable import extra_hours_used
 from models.lot_sizing.parts.data import largest_lots
 
@@ -17,7 +19,9 @@ class Capacity(NamedTuple):
     rates: Floats  # by product and pool
     changeovers: Floats  # by product, week and pool; inf where the fill is not allowed
     longest_job: Floats  # by week and pool: hours, changeover included
-    most_jars: Floats  # in one fill, by product and week: what `max_lot` and the components allow
+    most_jars: (
+        Floats  # in one fill, by product and week: what `max_lot`, parts and components allow
+    )
     hours: Floats  # regular ones, by week and pool
     extra_hours: Floats  # that can be bought, by week and site
     extra_hour_cost: Floats  # by site
@@ -62,11 +66,12 @@ def relaxed_capacity(problem: Problem) -> Capacity:
         hours[:, 0] -= np.minimum(ordered, (speed[:, None] * left).min(axis=0))
         longest_job = np.minimum(longest_job, hours + on_offer.sum(axis=0)[:, None])
     most_jars = problem.jars_with_components(np.maximum(0, problem.firm_quantity))
+    most_jars = _with_parts(problem, most_jars.clip(0, largest_lots(problem)[:, None]))
     return Capacity(
         rates,
         np.where(problem.is_open[:, :, None], changeovers[:, None, :], np.inf),
         longest_job,
-        most_jars.clip(0, largest_lots(problem)[:, None]),
+        most_jars,
         hours,
         extra_hours=on_offer.T,
         extra_hour_cost=problem.extra_hour_cost / speed,
@@ -74,6 +79,17 @@ def relaxed_capacity(problem: Problem) -> Capacity:
         pool_of=pool_of,
         speed=speed,
     )
+
+
+def _with_parts(problem: Problem, most: Floats) -> Floats:
+    """No kit is larger than its parts allow, even if those get their largest fill in every week."""
+    for kit, part, per_kit in sorted(problem.parts, key=lambda one: -problem.levels[one.kit]):
+        fills = np.where(problem.is_open[part], most[part], problem.firm_quantity[part].clip(0))
+        stock = replay(problem, fills[None].astype(np.int64), part)
+        spare = stock.closing[0] - stock.lost_sales[0] + problem.demand[part]
+        spare += problem.set_aside[part]
+        most[kit] = np.minimum(most[kit], np.floor((spare.clip(0) + ROUNDING) / per_kit))
+    return most
 
 
 def _site_pools(problem: Problem) -> tuple[Ints, Floats]:

@@ -107,9 +107,10 @@ class Incumbent:
 
     def report(self, stage: str) -> None:
         progress = Progress(stage, self.clock.elapsed, self.objective if self.plan else None)
-        if self.is_steady and self.evaluation and self.cost_bound is not None:
+        if self.is_steady and self.evaluation:
             cost, bound = self.evaluation.cost, self.cost_bound  # The charges would mean nothing.
-            progress = replace(progress, objective=cost.total, bound=bound, gap=cost.gap(bound))
+            gap = None if bound is None else cost.gap(bound)
+            progress = replace(progress, objective=cost.total, bound=bound, gap=gap)
         elif self.bound is not None and not self._is_restricted:
             progress = replace(progress, bound=min(self.bound, self.objective), gap=self.gap)
         self._history.append(progress)

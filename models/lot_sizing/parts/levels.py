@@ -12,10 +12,10 @@ from models.lot_sizing.parts.fitting import cut_until_valid
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 
+Solve = Callable[[Problem, Budget], LotSizingResult]
 
-def solve_by_level(
-    solve: Callable[[Problem, Budget], LotSizingResult], problem: Problem, budget: Budget
-) -> LotSizingResult:
+
+def solve_by_level(solve: Solve, problem: Problem, budget: Budget) -> LotSizingResult:
     """Each turn fixes one level's kits. In the end, a kit whose jars fell short is cut."""
     incumbent, levels, fixed = Incumbent(problem, budget), problem.levels, problem
     for level in range(turns := levels.max() + 1):

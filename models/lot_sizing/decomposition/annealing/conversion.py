@@ -35,12 +35,20 @@ def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) 
         _note_kept_sites(problem, jobs)
     with np.errstate(divide="ignore"):
         hours_per_jar = 1 / data.rates
+    most_changes = 4 * (problem.weeks + 2 * options.moves.longest_run)
+    most_changes += (problem.weeks + 1) * np.count_nonzero(problem.levels)
     return State(
         rng=rng,
         params=_as_record(options.moves, options.annealing),
         products=_records(
             records.PRODUCT,
             **{name: getattr(data, name) for name in OF_PRODUCTS},
+            level=problem.levels,
+            is_stale=problem.has_kits_to_plan and problem.levels > 0,
+            opening_stock=[
+                p.opening_stock - sum(b.jars for b in p.batches) for p in problem.products
+            ],
+            cover_weeks=[product.cover_weeks or 0 for product in problem.products],
             hours_per_jar=(data.rates > 0).sum(axis=1) / data.rates.sum(axis=1).clip(1e-9),
             held_weeks=data.held_weeks,
             has_lost=lost_sales.any(axis=1),
@@ -63,13 +71,14 @@ def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) 
         first_use=uses.indptr.astype(np.int64),
         lost_factors=linking.lost_factors.T[: problem.weeks * linking.lost_factors.any()].copy(),
         lost_sales=lost_sales,
+        **_kits(relaxation, plan),
         jobs=jobs,
         hours_per_jar=hours_per_jar,
         changeovers=data.changeovers,
         table=data.table,
         requests=np.zeros(problem.weeks + 1, records.REQUEST),
         nodes=np.zeros(problem.weeks + 1, records.NODE),
-        changes=np.zeros(4 * (problem.weeks + 2 * options.moves.longest_run), records.CHANGE),
+        changes=np.zeros(most_changes, records.CHANGE),
         costs=np.array([0, np.inf]),
         best_jars=cells["jars"][:, :-1].copy(),
         best_following=jobs["following"].astype(np.int64),
@@ -116,7 +125,7 @@ def _cells(data: ProblemData, capacity: Capacity, plan: Plan) -> Records:
     net = real["net_demand"] = np.cumsum(data.demand - np.maximum(0, data.firm_quantity), axis=1)
     cells["net_demand_sum"][:, 1:] = np.cumsum(net, axis=1)
     cells["needed"][:, 1:] = np.maximum.accumulate(net + data.buffer, axis=1)
-    real["most_supply"] = net + data.cover_limit
+    real["most_supply"], real["most_lost"] = net + data.cover_limit, np.inf
     hours = np.maximum(0, capacity.longest_job - capacity.changeovers)
     most = np.minimum((hours * capacity.rates[:, None]).max(axis=2), capacity.most_jars)
     most = np.floor(most / data.lot_multiple[:, None]) * data.lot_multiple[:, None]
@@ -126,6 +135,35 @@ def _cells(data: ProblemData, capacity: Capacity, plan: Plan) -> Records:
     real["jars"] = np.where(data.is_open, plan.fills, 0)
     cells["supply"][:, START] = data.opening_stock
     return cells
+
+
+def _kits(relaxation: Relaxation, plan: Plan) -> dict[str, Any]:
+    problem, weeks = relaxation.problem, relaxation.problem.weeks
+    parts = sorted(problem.parts) if problem.has_kits_to_plan else []
+    sales = np.zeros((len(problem.products) if parts else 0, weeks), records.SALE)
+    batches = [
+        (at, *one) for at, p in enumerate(problem.products[: len(sales)]) for one in p.batches
+    ]
+    if parts:
+        sales["demand"], sales["stockout_cost"] = problem.demand, problem.stockout_cost
+        sales["buffer"] = problem.buffer - relaxation.is_steady * steadiness_of(problem).waived
+        sales["released"] = problem.on_release(np.maximum(0, problem.firm_quantity))
+        sales["taken"], sales["ordered"] = problem.taking(plan.fills).taken, problem.taken
+        sales["least_cover"] = problem.buffer + relaxation.data.smallest_lot[:, None]
+        for own, p in zip(sales, problem.products, strict=True):
+            own["covered"] = (
+                np.inf if p.cover_weeks is None else p.demand_ahead(weeks, p.cover_weeks)
+            )
+    kit, part, per_kit = np.reshape(parts, (-1, 3)).T
+    owner, ends, jars, starts = np.reshape(batches, (-1, 4)).T
+    every = np.arange(len(problem.products) + 1)
+    return {
+        "parts": _records(records.TERM, factor=per_kit, total=part),
+        "sales": sales,
+        "batches": _records(records.BATCH, jars=jars, weeks=ends, sellable_from=starts),
+        "first_part": np.searchsorted(kit, every),
+        "first_batch": np.searchsorted(owner, every),
+    }
 
 
 def _lines(problem: Problem, capacity: Capacity, plan: Plan, hour_prices: Floats) -> Records:

@@ -23,6 +23,8 @@ def cycle_cost(
     for at in range(week, until):
         cell = cells[product, at]
         lost = max(0.0, cell.net_demand - supply)
+        if lost > cell.most_lost:
+            return np.inf, supply
         supply += lost
         stock = supply - cell.net_demand
         cost += own.holding_cost * stock + cell.stockout_cost * lost

@@ -28,6 +28,21 @@ def resize(state: State, product: int, week: int, fills: int, jars: float) -> tu
 
 
 @callee
+def keep_pace(state: State, part: int, week: int, fills: int) -> tuple[int, int, int]:
+    """Give a part's fill in `week`, and so many after it, what the kits now take more from each."""
+    cells, own, end = state.cells, state.products[part], state.cells.shape[1] - 1
+    kept = week if week == START else int64(cells[part, week].before)
+    count = int64(0)
+    for _ in range(fills + 1):
+        after = int64(cells[part, week].after)
+        if week != START:
+            more = state.sales[part, min(after - 1 + end - own.held_weeks, end - 1)].more
+            count = _request(state, count, week, cells[part, week].supply + more)
+        week = after
+    return kept, count, week
+
+
+@callee
 def shift(state: State, product: int, week: int, fills: int, by: int) -> tuple[int, int, int]:
     """Move some fills in a row, from the one after `week`, by so many weeks."""
     cells, end = state.cells, state.cells.shape[1] - 1

@@ -9,8 +9,9 @@ import numpy as np
 from numba import int64
 
 from models.core.compiling import callee, kernel, random_int, random_share
-from models.lot_sizing.decomposition.annealing.cycles import refresh, replace_fills
-from models.lot_sizing.decomposition.annealing.edits import exchange, resize, shift
+from models.lot_sizing.decomposition.annealing.cycles import add_change, refresh, replace_fills
+from models.lot_sizing.decomposition.annealing.edits import exchange, keep_pace, resize, shift
+from models.lot_sizing.decomposition.annealing.kits import give_back, next_part, restock, take_parts
 from models.lot_sizing.decomposition.annealing.lines import change_lines, hours_of, restore_lines
 from models.lot_sizing.decomposition.annealing.multipliers import update_multipliers
 from models.lot_sizing.decomposition.annealing.penalties import (
@@ -21,12 +22,15 @@ from models.lot_sizing.decomposition.annealing.penalties import (
 )
 from models.lot_sizing.decomposition.annealing.selection import (
     EXCHANGE,
+    KEEP_PACE,
     NOTHING,
     REOPTIMISE,
+    RESIZE,
     SHIFT,
     Edit,
     Violation,
     first_edit,
+    part_edit,
     repair_edit,
     violation_of,
 )
@@ -48,6 +52,8 @@ def anneal(
     """Each sweep updates the multipliers, and then starts a move at one fill after another."""
     rng, cells = state.rng, state.cells
     for product in range(len(cells)):
+        if state.products[product].is_stale:
+            restock(state, product)
         refresh(state, product)
     product, week = random_int(rng, len(cells)), int64(START)
     for sweep in range(sweeps):
@@ -76,8 +82,8 @@ def _try_a_move(state: State, product: int, week: int, threshold: float, min_res
         if made:
             edit = repair_edit(state, violation)
             work += edit.kind != NOTHING
-        count, cost = _list_changes(state, edit, made, threshold)
-        cap = threshold - added + violation.excess_penalty
+        count, cost, for_parts = _list_changes(state, edit, made, threshold)
+        cap, work, listed = threshold - added + violation.excess_penalty, work + for_parts, made
         if count > made and (
             edit.kind == EXCHANGE or _reduced_cost(state, made, count, cost) < cap
         ):
@@ -98,6 +104,8 @@ def _try_a_move(state: State, product: int, week: int, threshold: float, min_res
                 has_room = made + len(state.weeks) + 2 * params.longest_run <= len(changes)
                 if added - violation.excess_penalty > threshold or not has_room:
                     break
+        if made == listed:
+            give_back(state, made, count)
         if not made:
             return work
     _undo(state, made)
@@ -105,20 +113,50 @@ def _try_a_move(state: State, product: int, week: int, threshold: float, min_res
 
 
 @callee
-def _list_changes(state: State, edit: Edit, made: int, threshold: float) -> tuple[int, float]:
-    """Append to the changes `made`. Returns their new count, and the product's own cost."""
+def _list_changes(state: State, edit: Edit, made: int, threshold: float) -> tuple[int, float, int]:
+    """Append to the changes `made`, and for a kit those of its parts, to any depth.
+
+    Returns their new count, the products' own cost, and the work on the parts.
+    """
+    params, count, cost, work, follow = state.params, made, 0.0, int64(0), int64(NOTHING)
+    if edit.kind == NOTHING:
+        return count, cost, work
+    if edit.kind == EXCHANGE:
+        site, by_runs = int(edit.amount), edit.fills > 1
+        return exchange(state, made, edit.product, edit.week, site, by_runs), cost, work
+    while True:
+        listed, more = _edit_fills(state, edit, count, 0.0 if work else threshold)
+        if more == np.inf or not len(state.parts):
+            return (count if more == np.inf else listed), more, work
+        take_parts(state, count, listed, 1.0)
+        count, cost, part = listed, cost + more, next_part(state, made, listed)
+        if part == NONE:
+            return count, cost, work
+        if state.products[part].is_edited or count + len(state.weeks) >= len(state.changes):
+            return count, np.inf, work
+        first, last, early = restock(state, part)
+        if follow == NOTHING:
+            by_path = edit.kind != RESIZE and random_share(state.rng) < params.part_path_chance
+            follow = int64(REOPTIMISE if by_path else KEEP_PACE)
+        edit, cost = part_edit(state, part, first, last, follow), cost + early
+        work += params.reoptimise_work if follow == REOPTIMISE else params.part_work
+        # Its cycles have changed even if its fills stay, so it must be among the changes.
+        count = add_change(state, count, part, int64(0), state.cells[part, 0].jars)
+
+
+@callee
+def _edit_fills(state: State, edit: Edit, made: int, threshold: float) -> tuple[int, float]:
+    """The cost is infinite if the edit is not possible."""
     kind, product, week, fills, amount = edit
-    if kind == NOTHING:
-        return made, 0.0
-    if kind == EXCHANGE:
-        return exchange(state, made, product, week, int(amount), fills > 1), 0.0
     if kind == REOPTIMISE:
-        kept, count, resume = reoptimise(state, product, week, threshold)
+        kept, count, resume = reoptimise(state, product, week, fills, threshold)
     elif kind == SHIFT:
         kept, count, resume = shift(state, product, week, fills, int(amount))
+    elif kind == KEEP_PACE:
+        kept, count, resume = keep_pace(state, product, week, fills)
     else:
         kept, count, resume = resize(state, product, week, fills, amount)
-    return (made, 0.0) if count < 0 else replace_fills(state, product, kept, count, resume, made)
+    return (made, np.inf) if count < 0 else replace_fills(state, product, kept, count, resume, made)
 
 
 @callee
@@ -157,13 +195,14 @@ def _accept(state: State, made: int, own_cost: float) -> None:
         state.cells[change.product, change.week].jars = change.jars
         state.products[change.product].is_edited = False
         is_last = at + 1 == made or changes[at + 1].product != change.product
-        if is_last and change.jars != change.old_jars:
+        if is_last and change.site < 0:
             refresh(state, change.product)
 
 
 @callee
 def _undo(state: State, made: int) -> None:
     add_to_totals(state, int64(0), made, -1.0)
+    give_back(state, int64(0), made)
     for at in range(made):
         state.products[state.changes[at].product].is_edited = False
     while made:

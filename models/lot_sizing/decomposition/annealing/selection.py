@@ -16,7 +16,7 @@ from models.lot_sizing.decomposition.annealing.penalties import (
 from models.lot_sizing.decomposition.annealing.state import START, State
 from models.lot_sizing.parts.data import NONE
 
-NOTHING, REOPTIMISE, SHIFT, RESIZE, EXCHANGE = range(5)
+NOTHING, REOPTIMISE, SHIFT, RESIZE, EXCHANGE, KEEP_PACE = range(6)
 
 
 class Edit(NamedTuple):
@@ -45,7 +45,7 @@ def first_edit(state: State, product: int, week: int, threshold: float, min_resi
     fills = 1 + int(random_share(rng) ** 4 * 3.99) if random_int(rng, 2) else 1  # at most 4
     kind, amount, up_to_shift = NOTHING, 0.0, params.reoptimise_chance + params.shift_chance
     if draw < params.reoptimise_chance:
-        kind = REOPTIMISE
+        kind, fills = REOPTIMISE, 1 + random_int(rng, params.reoptimised_fills)
     elif draw < up_to_shift:
         kind, amount = SHIFT, sign * np.floor(1 + (params.max_shift + 0.5) * size**4)
     elif week != START and draw < up_to_shift + params.resize_chance:
@@ -58,6 +58,17 @@ def first_edit(state: State, product: int, week: int, threshold: float, min_resi
         kind, fills = EXCHANGE, 1 + (size < params.run_exchange_chance)
         amount = 1.0 * random_int(rng, len(state.table))
     return Edit(int64(kind), product, week, fills, amount)
+
+
+@callee
+def part_edit(state: State, part: int, first: int, last: int, kind: int) -> Edit:
+    """Of the fills that serve a part's weeks from `first` to `last`."""
+    cells, end = state.cells, len(state.weeks)
+    week = int64(cells[part, min(first, end)].before)
+    fills, after = int64(0), int64(cells[part, week].after)
+    while after < end and after <= last + 1:
+        fills, after = fills + 1, int64(cells[part, after].after)
+    return Edit(kind, part, week, fills, 0.0)
 
 
 @callee

@@ -12,12 +12,17 @@ from models.lot_sizing.parts.data import NONE
 
 
 @callee
-def reoptimise(state: State, product: int, week: int, threshold: float) -> tuple[int, int, int]:
-    """Replace some fills after the one in `week`. Returns the same as those in edits.py."""
+def reoptimise(
+    state: State, product: int, week: int, fills: int, threshold: float
+) -> tuple[int, int, int]:
+    """Replace so many fills after the one in `week`. Returns the same as those in edits.py.
+
+    With a `threshold` of 0, it looks for the best path and not for a different one.
+    """
     cells, nodes, rng, params = state.cells, state.nodes, state.rng, state.params
     end, first = len(state.weeks), cells[product, week]
     last, resume = first, int64(first.after)
-    for _ in range(1 + random_int(rng, params.reoptimised_fills)):
+    for _ in range(fills):
         if resume < end:
             last = cells[product, resume]
             resume = int64(last.after)
@@ -31,7 +36,7 @@ def reoptimise(state: State, product: int, week: int, threshold: float) -> tuple
             _price_hours(state, product, at, share, last.jars)
         nodes[at].per_jar -= 2 * nodes[at].per_square * cells[product, at].jars
         nodes[at].per_fill += threshold * params.reoptimise_noise * (random_share(rng) - 0.5)
-    if first.after < resume and random_share(rng) < params.reoptimise_tabu_chance:
+    if threshold and first.after < resume and random_share(rng) < params.reoptimise_tabu_chance:
         nodes[first.after].per_fill = np.inf  # or the best path is often the present one
     _find_paths(state, product, week, resume, surplus)
     kept = week if week == START else int64(first.before)

@@ -26,8 +26,9 @@ def _record(floats: str, signed: str = "", unsigned: str = "") -> np.dtype:
 
 
 PRODUCT = _record(
-    "holding_cost buffer_cost smallest_lot lot_multiple hours_per_jar",
-    "held_weeks is_edited has_lost",
+    "holding_cost buffer_cost smallest_lot lot_multiple hours_per_jar "
+    "opening_stock early_cost",  # of a part: its jars that are in no batch, and as in ProblemData
+    "held_weeks level cover_weeks is_edited has_lost is_stale",
 )
 # One product in one week. An extra last cell stands for both START and the week after the last.
 CELL = _record(
@@ -36,11 +37,22 @@ CELL = _record(
     "needed "  # the supply that keeps the buffer in all earlier weeks
     "most_supply largest_lot "  # that a fill may have; the lot is 0 if there can be none
     "buffer stockout_cost setup_cost "
+    "most_lost "  # that leaves this week's chosen kits their jars
     "kept_jars resize_cost "  # a fill of any other size than that costs this too
     "jars supply cycle_cost",  # of a chosen fill
     signed="before",  # the weeks of the nearest chosen fills
     unsigned="after",
 )
+# A part in one week of sale. From these, `restock` works out its cells.
+SALE = _record(
+    "demand buffer stockout_cost "
+    "released "  # of its own firm orders
+    "taken ordered "  # by all kits, and by their firm orders
+    "covered least_cover "  # the customers' demand within its cover, and what any fill may leave
+    "drawn unmet taken_so_far "  # working memory
+    "more"  # what the last edit added to the net demand
+)
+BATCH = _record("jars", "weeks sellable_from")
 # A soft constraint, on a line's hours or on a total of jars. penalties.py has its formula.
 CONSTRAINT = _record(
     "level low high "  # the hours or jars now, and the range that they should be in
@@ -79,6 +91,11 @@ class State(NamedTuple):
     first_use: Ints  # by product and week, flattened, and one more for the end
     lost_factors: Floats  # by week and row; empty unless a row counts lost sales
     lost_sales: Floats  # by product and week of the sale, as taken off the rows' `rhs`
+    parts: Records  # terms: the jars of a part in a kit. If there are none, the next are empty too
+    sales: Records  # by product and week
+    batches: Records
+    first_part: Ints  # by product, and one more for the end; as is the next
+    first_batch: Ints
     jobs: Records  # by week, and by product and then site
     hours_per_jar: Floats  # by product and site
     changeovers: Floats  # by table, previous family and family

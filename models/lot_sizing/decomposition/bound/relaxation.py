@@ -7,7 +7,7 @@ from models.core.cost import cost_of
 from models.core.steadiness import steadiness_of
 from models.lot_sizing.decomposition.bound.linking import LinkingConstraints
 from models.lot_sizing.params import LotSizingOptions
-from models.lot_sizing.parts.pricing import Columns, Pricer
+from models.lot_sizing.parts.pricing import Pricer
 
 _ROUNDING_ERROR = 1e-13  # of the terms in a bound, and taken off it
 
@@ -27,7 +27,7 @@ class Relaxation:
         unpriced, bounds = self.pricer.solve_all(self.constraints.prices(self.duals))
         self.unpriced_fills = unpriced.fills  # each product's own optimum
         self.bound = float(bounds.sum()) + self.capacity.sunk_cost
-        self._least_cost = cost_of(problem, unpriced.fills).unavoidable
+        self._least_cost = cost_of(problem, np.maximum(0, problem.firm_quantity)).unavoidable
         self._least_cost -= is_steady * steadiness_of(problem).rewards
 
     @property
@@ -35,12 +35,10 @@ class Relaxation:
         """About what a good plan costs beyond the unavoidable: the scale of every tolerance."""
         return max(1e-6, self.bound - self._least_cost)
 
-    def raise_bound_at(self, duals: Floats) -> Columns:
-        """Try other duals. Returns each product's best fills at those."""
-        best, bounds = self.pricer.solve_all(self.constraints.prices(duals))
+    def raise_bound_at(self, duals: Floats) -> None:
+        bounds = self.pricer.solve_all(self.constraints.prices(duals))[1]
         if (bound := proven_sum(bounds, self.constraints.constant_terms(duals))) > self.bound:
             self.bound, self.duals = bound, duals
-        return best
 
 
 def proven_sum(*parts: Floats) -> float:

@@ -1,6 +1,9 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
+from models import planning
 from models.core.budget import Budget, Clock
 from models.core.compiling import new_rng
 from models.core.evaluate import evaluate
@@ -13,7 +16,8 @@ from models.lot_sizing.decomposition.annealing.conversion import plan_of
 from models.lot_sizing.decomposition.annealing.state import BEST
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
 from models.lot_sizing.params import LotSizingOptions, MoveParams
-from models.lot_sizing.parts.data import own_costs
+from models.lot_sizing.parts.data import own_costs, problem_data
+from models.methods import Methods
 from tests.models.brute_force import brute_force
 from tests.models.cases import grocer, tiny_plant, tiny_problem
 from tests.models.starts import with_random_start
@@ -22,7 +26,7 @@ from tests.models.starts import with_random_start
 def annealed(problem, seed, work=100_000, seconds=60, **moves):
     options = LotSizingOptions(moves=MoveParams(**moves))
     relaxation = Relaxation(problem, Budget(), options, is_steady=bool(problem.start.costs))
-    start = woi.solve(problem, Budget(), options)
+    start = planning.size_lots(problem, Methods("woi"), Budget())
     annealer = Annealer(relaxation, start.plan, relaxation.duals, new_rng(seed))
     schedule, temperature = options.search.initial_schedule, 0.3 * relaxation.avoidable
     result = annealer.run(schedule, temperature, work, Clock(seconds))
@@ -43,13 +47,18 @@ def for_other_sites(problem, plan):
     )
 
 
-@pytest.mark.parametrize("seed", range(120))
+WAITING = ("release", "shelf_life", "expiry", "dated_components")
+
+
+@pytest.mark.parametrize("seed", range(150))
 def test_a_run_keeps_every_rule_and_counts_as_the_evaluator_does(seed):
     tiny = tiny_problem if seed < 45 or seed >= 105 else tiny_plant
+    if seed >= 120:  # What kits free of the warehouse is counted only roughly.
+        tiny = partial(tiny_plant, rules=(*WAITING, "kits" if seed % 3 else "storage"))
     problem = tiny(seed, products=2 + seed % 6, weeks=3 + seed % 7, sites=1 + seed % 3)
     if seed % 6 == 0 and seed < 60:
         problem = grocer(seed, products=25, weeks=14, load=1.1, rich=True, tail_weeks=4)
-    if seed >= 90:
+    if 90 <= seed < 120 or (seed > 120 and seed % 4 == 0):
         problem = with_random_start(problem, seed)
     relaxation, start, state, result = annealed(problem, seed)
 
@@ -57,7 +66,8 @@ def test_a_run_keeps_every_rule_and_counts_as_the_evaluator_does(seed):
     cost = evaluation.cost.total + steadiness_of(problem).charges(evaluation.stock).sum()
     cost += for_other_sites(problem, result.plan) - for_other_sites(problem, start)
     if state.costs[BEST] < np.inf:
-        at_start = own_costs(relaxation.data, relaxation.pricer.all_products, start.fills)[0].sum()
+        data = problem_data(problem.taking(start.fills), relaxation.is_steady)
+        at_start = own_costs(data, relaxation.pricer.all_products, start.fills)[0].sum()
         assert at_start + state.costs[BEST] == pytest.approx(cost, abs=1e-4)
     state.costs[BEST] = np.inf  # the last state, after every move that was undone
     last = plan_of(problem, state)
