@@ -33,3 +33,5 @@ class Summary:
     average_component_value: float | None = None  # on top of `average_inventory_value`
     actions: int = 0  # the things to do this week, and those of them that are urgent
     urgent_actions: int = 0
+    average_waiting_value: float | None = None  # also on top of `average_inventory_value`
+    has_kits: bool = False

@@ -40,6 +40,7 @@ class Supply:
     receipts: Floats  # of open orders
     returns: Floats
     arrivals: Floats  # of new orders
+    expired: Floats  # since the week before
     closing: Floats
     reviews: list[Review]  # of the open orders that are not fixed
 
@@ -54,10 +55,11 @@ def plan_supply(
     """By week: what the fills require, and what goes to customers. `on_order` is in order of week.
 
     An open order is brought forward before more is bought, but to no week that a new order could
-    not reach either.
+    not reach either. Dated stock is used first, so what expires does not depend on the orders.
     """
     returns, receipts = _returns(component, sold, whole_returns), np.zeros(len(required))
-    without_orders = component.stock + np.cumsum(returns - required)
+    expired = component.expired(required)
+    without_orders = component.stock + np.cumsum(returns - required - expired)
     floor = np.full(len(required), component.safety_stock if required.any() else 0.0)
     floor[: component.lead_time_weeks] = 0  # A dip is not worth a rush.
     reviews, asked_for = [], np.zeros(len(required))
@@ -79,7 +81,7 @@ def plan_supply(
     needed = np.maximum.accumulate(_round_up(missing / multiple))
     arrivals = np.round(multiple * _cheapest_orders(component, list(map(int, needed))), DECIMALS)
     closing = np.round(balance + np.cumsum(arrivals), DECIMALS) + 0.0
-    return Supply(receipts, returns, arrivals, closing, reviews)
+    return Supply(receipts, returns, arrivals, expired, closing, reviews)
 
 
 def _review(order: OpenOrder, balance: Floats, floor: Floats, lead_time: int) -> Review:

@@ -81,7 +81,7 @@ def purchase(prepared: Prepared, solution: Solution, evaluation: Evaluation) -> 
     """Decide when to order the components that the fills need, and how many."""
     run, fills = prepared.run, solution.scheduled.plan.fills
     horizon = run.settings.horizon_weeks
-    return purchase_frames(prepared.problem, fills, evaluation.stock, open_orders(run), horizon)
+    return purchase_frames(evaluation.problem, fills, evaluation.stock, open_orders(run), horizon)
 
 
 @step("Explain", "explaining the plan", after=["evaluation"])

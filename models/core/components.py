@@ -39,6 +39,13 @@ class Component:
         """By batch: what is left of it after its last week, if fills use so much each week."""
         return list(unsold(((weeks, units, 0) for weeks, units in self.batches), required))
 
+    def expired(self, required: Floats) -> Floats:
+        """The same by week. It leaves the stock in the week after its last."""
+        units = np.zeros(len(required))
+        for batch, left in zip(self.batches, self.expiring(required), strict=True):
+            units[batch.weeks : batch.weeks + 1] += left if left > UNITS_TOLERANCE else 0
+        return units
+
     def receipts_in(self, weeks: int) -> Floats:
         return np.array((*self.receipts, *(0.0,) * weeks)[:weeks], dtype=np.float64)
 

@@ -73,6 +73,16 @@ class Breach(NamedTuple):
     named_weeks: tuple[int, ...] = ()  # one for each {} in the message
 
 
+def verbatim(text: str) -> str:
+    """For a user's text in the message of a Breach, where a brace would stand for a week."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
+def jars_worth(jars: int, unit_cost: float) -> str:
+    worth = f", worth {jars * unit_cost:,.0f}" if jars * unit_cost >= 0.5 else ""
+    return f"{jars:,} jar{'s' * int(jars > 1)}{worth}"
+
+
 @dataclass(frozen=True)
 class Rule:
     """A rule of the plant, which is off unless the input asks for it."""
@@ -81,11 +91,11 @@ class Rule:
     applies: Callable[[Problem], ArrayLike]  # a bool, or a column with one for each site
     figures: tuple[Figure, ...]
     question: str  # that the report answers about it
-    kind: str  # of its rows in `exceptions`
-    kind_label: str
+    kind: str = ""  # of its rows in `exceptions`; none if there is nothing to warn of
+    kind_label: str = ""
     reasons: Mapping[str, str] = field(default_factory=dict)  # its own, each with a label
     breaches: Callable[[Problem, Usage], Iterable[Breach]] = lambda problem, usage: ()
-    headline: str = "{}"  # the report's answer if it has breaches. {} is its first figure.
+    headline: str = "{}"  # the report's answer, unless it is "Yes". {} is its first figure.
     cost: CostTerm | None = None
     needs: Mapping[str, str] = field(default_factory=dict)  # by setting: "it does nothing ..."
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.core.arrays import Ints
-from models.core.declarations import Breach, Usage
+from models.core.declarations import Breach, Usage, jars_worth
 from models.core.problem import Problem
 from models.core.stock import Stock, replay
 
@@ -28,10 +28,8 @@ def products_left_over(problem: Problem, usage: Usage) -> Iterator[Breach]:
     for at in np.flatnonzero(left).tolist():
         product, last = problem.products[at], problem.products[at].last_sale_week
         assert last is not None
-        value = left[at] * product.unit_cost
-        worth = f", worth {value:,.0f}" if value >= 0.5 else ""
-        jars = f"{left[at]:,} jar{'s' * int(left[at] > 1)}"
-        parts = [f"After its last_sale_week, {{}}, the plan leaves {jars}{worth}."]
+        jars = jars_worth(left[at], product.unit_cost)
+        parts = [f"After its last_sale_week, {{}}, the plan leaves {jars}."]
         cuts = dict(_cuts(ordered[at], firm[at] - unfilled[at]))
         if unfilled[at]:
             way_out = "Clear that stock now" if last < 0 else "Sell that stock off by then"

@@ -10,10 +10,13 @@ import numpy as np
 
 from models.core.arrays import Floats
 from models.core.declarations import Breach, CostTerm, Figure, Rule, Usage
+from models.core.expiry import NO_DATE
+from models.core.kit_shortages import kits_without_jars
 from models.core.left_over import left_over, products_left_over
 from models.core.problem import Problem
+from models.core.shelf_life import fills_that_expire
 from models.core.smoothing import highest_money_price, smoothing_band
-from models.core.stock import replay
+from models.core.stock import expiring_fills, lacking_for_kits, replay, waiting
 from models.core.timetable import extra_hours_used, filling_hours, hours_below_minimum, most_filling
 
 HOLDING = CostTerm(
@@ -157,20 +160,25 @@ STEADY_WORK = Rule(
 )
 
 
-def _expiring_jars(problem: Problem) -> Floats:
-    return np.array(list(map(sum, problem.expiring)), dtype=float)
+def _expiring_jars(problem: Problem, usage: Usage, weeks: slice) -> Floats:
+    """By product: of the opening stock, and of the fills in these weeks."""
+    of_fills = expiring_fills(problem, usage.by_product.jars)[:, weeks].sum(axis=1)
+    return np.array(list(map(sum, problem.expiring)), dtype=float) + of_fills
 
 
-# Its batches, and the exceptions that follow from them, are in sql/marts/expiring_stock.sql.
+# Its list is sql/marts/expiring_stock.sql, from which the opening stock's exceptions follow.
 EXPIRY = Rule(
     "expiry",
-    applies=lambda problem: any(product.batches for product in problem.products),
+    applies=lambda problem: any(
+        p.shelf_life_weeks is not None or any(batch.weeks < NO_DATE for batch in p.batches)
+        for p in problem.products
+    ),
     figures=(
         Figure(
             "expiring_jars",
             label="Jars that expire",
             unit="jar",
-            value=lambda problem, usage, weeks: _expiring_jars(problem).sum(),
+            value=lambda problem, usage, weeks: _expiring_jars(problem, usage, weeks).sum(),
             sentence="{} cannot be sold in time",
             comparison="has {} expire",
         ),
@@ -178,14 +186,112 @@ EXPIRY = Rule(
             "expiring_value",
             label="Their value",
             unit="",
-            value=lambda p, usage, weeks: (_expiring_jars(p) * p.per_product("unit_cost")).sum(),
+            value=lambda p, *plan: (_expiring_jars(p, *plan) * p.per_product("unit_cost")).sum(),
         ),
     ),
     question="What will expire?",
     kind="expiry",
     kind_label="Will expire",
     reasons={"too_little_demand": "Too little demand", "too_old": "Too old to sell"},
-    needs={"min_shelf_life_weeks": "unless some stock has a best_before"},
+    breaches=fills_that_expire,
+    needs={"min_shelf_life_weeks": "unless some stock has a best_before or a shelf_life_weeks"},
+)
+
+
+def _expiring_units(problem: Problem, usage: Usage, weeks: slice) -> Floats:
+    """By component: what is left of the batches whose last week is one of these, or has passed."""
+    units, end = np.zeros(len(problem.components)), len(range(problem.weeks)[weeks])
+    for at, component in enumerate(problem.components):
+        if component.batches:
+            expired = component.expired(component.units_in(usage.by_product.jars))
+            units[at] = expired[: end + 1].sum()
+    return units
+
+
+# Its exceptions name dates and units, and so are in sql/marts/plant_exceptions.sql.
+COMPONENT_EXPIRY = Rule(
+    "component_expiry",
+    applies=lambda problem: any(component.batches for component in problem.components),
+    figures=(
+        Figure(
+            "expiring_components",
+            label="Components that expire",
+            unit="component",
+            value=lambda *plan: np.count_nonzero(_expiring_units(*plan)),
+        ),
+        Figure(
+            "expiring_component_value",
+            label="Value of expiring components",
+            unit="",
+            value=lambda p, *plan: _expiring_units(p, *plan) @ [c.unit_cost for c in p.components],
+        ),
+    ),
+    question="Are components used before their date?",
+    headline="Stock of {} will expire",
+    kind="component_expiry",
+    kind_label="Component expires",
+    reasons={"too_little_use": "Too little use"},
+)
+
+
+def _mean_waiting(problem: Problem, usage: Usage, weeks: slice) -> Floats:
+    """By product."""
+    return waiting(problem, usage.by_product.jars)[:, weeks].mean(axis=1)
+
+
+RELEASE = Rule(
+    "release",
+    applies=lambda problem: any(
+        p.release_weeks or any(batch.sellable_from for batch in p.batches) for p in problem.products
+    ),
+    figures=(
+        Figure(
+            "average_waiting_stock",
+            label="Mean jars waiting",
+            unit="jar",
+            value=lambda *plan: _mean_waiting(*plan).sum(),
+        ),
+        Figure(
+            "average_waiting_value",
+            label="Mean value waiting",
+            unit="",
+            value=lambda p, *plan: _mean_waiting(p, *plan) @ p.per_product("unit_cost"),
+        ),
+    ),
+    question="How much waits for its release?",
+    headline="{} on average",
+)
+
+KITS = Rule(
+    "kits",
+    applies=lambda problem: bool(problem.parts),
+    figures=(
+        Figure(
+            "jars_lacking_for_kits",
+            label="Jars that kits lack",
+            unit="jar",
+            value=lambda p, usage, weeks: lacking_for_kits(p, usage.by_product)[:, weeks].sum(),
+            sentence="Its kits lack {}",
+            comparison="leaves its kits {} short",
+        ),
+        Figure(
+            "kits_filled",
+            label="Kits filled",
+            unit="kit",
+            value=lambda problem, usage, weeks: usage.by_product.jars[problem.is_kit, weeks].sum(),
+        ),
+        Figure(
+            "jars_for_kits",
+            label="Jars for kits",
+            unit="jar",
+            value=lambda problem, usage, weeks: problem.taken[:, weeks].sum(),
+        ),
+    ),
+    question="Do the kits get their jars?",
+    headline="They lack {}",
+    kind="kit_shortage",
+    kind_label="Kit lacks jars",
+    breaches=kits_without_jars,
 )
 
 
@@ -283,7 +389,7 @@ DELISTING = Rule(
     breaches=products_left_over,
 )
 
-RULES = (EXTRA_HOURS, STEADY_WORK, EXPIRY, STORAGE, DELISTING)
+RULES = (EXTRA_HOURS, STEADY_WORK, EXPIRY, COMPONENT_EXPIRY, RELEASE, KITS, STORAGE, DELISTING)
 BASIC_TERMS = (HOLDING, SETUP, STOCKOUT, BUFFER, SMOOTHING, DEEP_CLEANS)
 TERMS = (*BASIC_TERMS, *(rule.cost for rule in RULES if rule.cost))
 FIGURES = tuple(figure for rule in RULES for figure in rule.figures)

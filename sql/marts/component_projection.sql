@@ -7,6 +7,7 @@ select
     returns,
     arrivals,
     required,
+    expired,
     closing_stock,
     greatest(closing_stock, 0) * unit_cost as inventory_value,
     least(required, greatest(0, -closing_stock)) + 0 as shortage

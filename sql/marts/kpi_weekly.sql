@@ -11,7 +11,10 @@ with stock as (
         sum(lost_sales) as lost_sales,
         sum(expected_lost_sales order by sku) as expected_lost_sales,
         sum(closing_stock) as closing_stock,
-        sum(inventory_value) as inventory_value
+        sum(inventory_value) as inventory_value,
+        sum(waiting_stock) as waiting_stock,
+        sum(waiting_value order by sku) as waiting_value,
+        sum(to_kits) as to_kits
     from inventory_projection
     group by week
 ),
@@ -51,8 +54,11 @@ select
     expected_lost_sales,
     1 - if(expected_lost_sales > all_demand, 1, expected_lost_sales / all_demand) as expected_fill_rate,
     inventory_value,
+    waiting_value,
     component_value,
     closing_stock,
+    waiting_stock,
+    to_kits,
     max_stock,
     overflow_jars,
     hours_used,

@@ -1,7 +1,7 @@
--- Grain: one thing to do about hours or old stock. These are published in actions, which explains the columns.
-with soon as (
-    from exceptions where week_start <= (select min(week_start) + 7 * count_if(phase = 'frozen')::integer from solved.weeks)
-),
+-- Grain: one thing to do about hours, old stock or the jars for a kit. These are published in actions, which explains the columns.
+with first_open as (select min(week_start) + 7 * count_if(phase = 'frozen')::integer as day from solved.weeks),
+
+soon as (from exceptions where week_start <= (select day from first_open)),
 
 -- The jars that so many hours fill, at the pace of that site and week.
 pace as (
@@ -38,7 +38,17 @@ to_sell_off as (
         format('Sell off {} of {} by the end of {}.', jars(quantity), sku, week) as instruction,
         'They will not sell before their date, and the plan does without them.' as reason,
         quantity as jars_at_stake, quantity * unit_cost as value_at_stake, 'They expire unsold.' as if_ignored
-    from soon join products using (sku) where kind = 'expiry'
+    from soon join products using (sku) where kind = 'expiry' and soon.reason in ('too_old', 'too_little_demand')
+),
+
+for_kits as (
+    select
+        'supply_kits' as kind, sku, quantity, week_start as due_date,
+        if(week_start - 7 * release_weeks::integer <= (select day from first_open), 1, 3) as urgency,
+        format('Find {} of {} for the kits of {}, or fill fewer kits.', jars(quantity), sku, week) as instruction,
+        message as reason, quantity as jars_at_stake, quantity * unit_cost as value_at_stake,
+        'The kits cannot all be filled.' as if_ignored
+    from exceptions join products using (sku) where kind = 'kit_shortage' and phase <> 'tail'
 )
 
-from to_ask union all by name from to_sell_off
+from to_ask union all by name from to_sell_off union all by name from for_kits

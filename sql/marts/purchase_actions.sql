@@ -7,7 +7,7 @@ uses as (
         component,
         sum(demand) / nullif(sum(demand * per_jar order by sku), 0) as jars_per_unit,
         sum(demand * unit_cost order by sku) / nullif(sum(demand), 0) as jar_value
-    from (select sku, sum(demand) as demand from solved.product_weeks group by sku)
+    from (select sku, sum(demand + to_kits) as demand from solved.product_weeks group by sku)
     join products using (sku) join staging.bill_of_materials using (sku)
     group by component
 ),
@@ -167,7 +167,13 @@ to_cancel as (
 
 for_fills as (
     select
-        actions.*,
+        actions.* replace (
+            concat_ws(' ', reason, (
+                select format('{} of its stock will have expired by then.', counted(sum(expired order by week), unit))
+                from component_projection
+                where component = actions.component and week_start <= due_date and expired > 0
+            )) as reason
+        ),
         coalesce(lost, round(greatest(short, 0) * jars_per_unit), 0) as jars_at_stake,
         jars_at_stake * jar_value as value_at_stake,
         case

@@ -9,6 +9,7 @@ select
     list(receipts + returns order by week) as coming_anyway,
     list(arrivals order by week) as arrivals,
     list(required order by week) as required,
+    list(coalesce(expired, 0) order by week) as expired,
     list(closing_stock order by week) as closing_stock,
     sum(shortage) as shortage
 from inputs.components join component_projection using (run_id, component)

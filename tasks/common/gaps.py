@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+NO_BOUND_FOR_KITS = "no bound is proven for a plan with kits"
+
 
 def steady_gap(run: Mapping) -> float | None:
     """The gap without the price of keeping to the earlier plan. None if there is no such price."""

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from tasks.common.gaps import steady_gap
+from tasks.common.gaps import NO_BOUND_FOR_KITS, steady_gap
 from tasks.report import plant
 from tasks.report.hindsight import last_week
 from tasks.report.published import PublishedPlan
@@ -108,7 +108,10 @@ def _quality_as_forecast(plan: PublishedPlan) -> tuple[Tone, str, str]:
     if (steady := steady_gap(run)) is not None:
         detail += f"Its gap of {gap:.2%} includes the price of keeping to the earlier plan. "
         gap, rival = steady, "No plan that is as steady"
-    if gap is None:
+    is_wide = not plan.kits if gap is None else gap > _WIDE_GAP  # With kits, no method does better.
+    if gap is None and plan.kits:
+        detail += f"A cheaper one may exist: {NO_BOUND_FOR_KITS}."
+    elif gap is None:
         detail += f"The method {run['lot_sizing']} proves no bound, so a cheaper plan may exist."
     elif gap < 1e-9:
         headline += ", at least cost"
@@ -121,7 +124,7 @@ def _quality_as_forecast(plan: PublishedPlan) -> tuple[Tone, str, str]:
         detail += " The search was stopped by time_limit."
     if run["fill_rate"] < _POOR_FILL_RATE:
         return "bad", headline, detail
-    return "watch" if gap is None or gap > _WIDE_GAP else "good", headline, detail
+    return "watch" if is_wide else "good", headline, detail
 
 
 def _shortages(plan: PublishedPlan) -> tuple[Tone, str, str]:

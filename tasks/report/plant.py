@@ -8,6 +8,8 @@ from tasks.report.published import PublishedPlan
 from tasks.report.words import REASONS, Tone, count, in_hours, week_ranges
 from tasks.store.database import Row
 
+_TONES: dict[str, Tone] = {"critical": "bad", "warning": "watch", "info": "neutral"}
+
 
 def _request(one: Row) -> str:
     return f"{one['site']} for {one['hours']:g} extra h in {one['week']}"
@@ -23,12 +25,14 @@ def answer(plan: PublishedPlan, rule: Rule) -> tuple[Tone, str, str]:
         for one in others
         if (value := round(plan.figures[one.name], one.decimals))
     ]
+    headline = rule.headline.format(count(round(plan.figures[first.name]), first.unit))
+    if not rule.kind:
+        return "neutral", headline, " ".join(detail)
     found = [row for row in plan.exceptions if row["kind"] == rule.kind]
     if not found:
         return "good", "Yes", " ".join(detail)
     weeks = sorted({plan.labels.index(row["week"]) for row in found})
-    tone: Tone = "neutral" if all(row["severity"] == "info" for row in found) else "watch"
-    headline = rule.headline.format(count(round(plan.figures[first.name]), first.unit))
+    tone = _TONES[found[0]["severity"]]  # The gravest comes first.
     return tone, headline, " ".join([f"In {week_ranges(plan.labels, weeks, most=2)}.", *detail])
 
 
@@ -81,12 +85,14 @@ def _expiry(plan: PublishedPlan) -> tuple[Tone, str, str]:
         headline += f", worth {plan.run['expiring_value']:,.0f}"
     in_time = [one for one in plan.expiring if one["last_week"] >= plan.run["first_week"]]
     detail = [f"Of {count(len({one['sku'] for one in plan.expiring}), 'product')}."]
-    for one in in_time[:1]:
+    for one in [one for one in in_time if not one["fill_week"]][:1]:
         detail.append(
             f"First sell off {one['quantity']:,} of {one['name']}, by {one['last_week']}."
         )
     if too_old := plan.run["expiring_jars"] - sum(one["quantity"] for one in in_time):
         detail.append(f"For {too_old:,} it is too late already.")
+    if new := sum(one["quantity"] for one in in_time if one["fill_week"]):
+        detail.append(f"New fills leave {new:,}, which the projection still counts as stock.")
     return "watch", headline, " ".join(detail)
 
 

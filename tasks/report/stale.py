@@ -18,6 +18,7 @@ _PAST = {"stock", "past sales"}
 # By the name of an answer, a section or a sheet: what it rests on besides the fills.
 _WITH_FILLS = {
     **dict.fromkeys(("shortages", "exceptions", "schedule", "purchasing"), _SUPPLY),
+    "component_expiry": {"component stock"},
     **dict.fromkeys(("Exceptions", "Work", "Purchases", "Component stock"), _SUPPLY),
     **dict.fromkeys(("actions", "Actions"), _SUPPLY | {"past sales"}),
     **{name: {"past sales"} for name in ("quality", "risk", "service", "products")},

@@ -51,7 +51,7 @@ KINDS = {
     "smoothing_excess": "Uneven week",
     "surplus": "Jars for nobody",
     "component_shortage": "Component short",
-} | {rule.kind: rule.kind_label for rule in RULES}
+} | {rule.kind: rule.kind_label for rule in RULES if rule.kind}
 REASONS = {
     "frozen_weeks": "Frozen weeks",
     "bulk_not_available": "Bulk not there",

@@ -17,6 +17,7 @@ MARTS = (
     "validation_results",
     "validation_findings",
     "production_plan",
+    "kit_parts",
     "schedule",
     "inventory_projection",
     "site_load",

@@ -36,16 +36,25 @@ def open_orders(run: Run) -> dict[str, list[OpenOrder]]:
 def purchase_frames(
     problem: Problem, fills: Ints, stock: Stock, on_order: dict[str, list[OpenOrder]], horizon: int
 ) -> Frames:
-    components, sales, weeks = problem.components, problem.demand - stock.lost_sales, problem.weeks
-    required, receipts, returns, arrivals, closing = grids = np.zeros((5, len(components), weeks))
+    components, weeks = problem.components, problem.weeks
+    sales = np.maximum(0, problem.demand - stock.lost_sales)  # What kits lack was never for sale.
+    grids = np.zeros((6, len(components), weeks))
+    required, expired, receipts, returns, arrivals, closing = grids
     in_whole_units = not problem.components_limit_fills  # The limit counts on every fraction.
     purchases, reviewed = [], []
     for at, component in enumerate(components):
         name, lead_time = component.name, component.lead_time_weeks
-        beyond = _use_beyond(problem, component, horizon)
-        used, sold = (np.append(component.units_in(jars), beyond) for jars in (fills, sales))
+        used, sold = (
+            np.append(component.units_in(jars), _units_beyond(problem, component, usual, horizon))
+            for jars, usual in ((fills, problem.demand + problem.taken), (sales, problem.demand))
+        )
         supply = plan_supply(component, used, sold, on_order.get(name, ()), in_whole_units)
-        own = np.round(used, DECIMALS), supply.receipts, supply.returns, supply.arrivals
+        own = (
+            *np.round([used, supply.expired], DECIMALS),
+            supply.receipts,
+            supply.returns,
+            supply.arrivals,
+        )
         grids[:, at] = np.array([*own, supply.closing])[:, :weeks]
         for week in np.flatnonzero(supply.arrivals).tolist():
             units = supply.arrivals[week]
@@ -66,6 +75,7 @@ def purchase_frames(
             returns=returns,
             arrivals=arrivals,
             required=required,
+            expired=expired,
             closing_stock=closing,
             cause=_causes(problem),
         ),
@@ -74,12 +84,12 @@ def purchase_frames(
     }
 
 
-def _use_beyond(problem: Problem, component: Component, horizon: int) -> Floats:
-    """If no order can arrive within the plan: the use by week, up to the horizon's last order."""
+def _units_beyond(problem: Problem, component: Component, jars: Ints, horizon: int) -> Floats:
+    """If no order can arrive within the plan: its mean week, up to the horizon's last order."""
     if component.lead_time_weeks < problem.weeks:
         return np.zeros(0)
     goes_on = np.array([[not product.is_delisted] for product in problem.products])
-    usual = component.units_in(problem.demand * goes_on).mean()
+    usual = component.units_in(jars * goes_on).mean()
     return np.full(component.lead_time_weeks + horizon - problem.weeks, usual)
 
 
@@ -89,6 +99,7 @@ def _causes(problem: Problem) -> np.ndarray:
     row_of = {component.name: at for at, component in enumerate(problem.components)}
     for limit in problem.component_limits:
         is_overdrawn = limit.ordered > limit.supply + UNITS_TOLERANCE
-        row = causes[row_of[limit.component.name]]
-        row[: limit.weeks] = np.where(is_overdrawn, "firm_order", "lost_returns")
+        row = causes[row_of[limit.component.name], : limit.weeks]
+        # A component with dated stock has several limits, and one that is overdrawn is enough.
+        row[:] = np.where(is_overdrawn | (row == "firm_order"), "firm_order", "lost_returns")
     return causes

@@ -10,7 +10,7 @@ from models.core.cost import Cost
 from models.core.evaluate import Evaluation
 from models.core.rules import RULES, TERMS, overflow_jars
 from models.core.smoothing import smoothing_band
-from models.core.stock import lacking_for_kits, released, waiting
+from models.core.stock import expiring_fills, lacking_for_kits, released, waiting
 from models.core.timetable import extra_hours_used, hours_below_minimum, overtime_hours
 from models.demand.calendars import public_holidays
 from models.demand.risk import Risk
@@ -149,6 +149,7 @@ def _product_weeks(
         released=released(problem, stock.jars),
         to_kits=problem.taken - lacking,
         waiting_stock=waiting(problem, stock.jars),
+        expiring=expiring_fills(problem, stock.jars),
         lost_sales=stock.lost_sales - lacking,
         closing_stock=stock.closing,
         buffer_target=problem.buffer,

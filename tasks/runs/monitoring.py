@@ -34,7 +34,7 @@ _FAILED_CHECKS = """
 _WEEKLY_KPIS = """
     select week || if(phase = 'frozen', ' frozen', '') as "Week", jars_filled as "Jars",
         jobs as "Fills", out_of_stock_skus as "Products out", lost_sales as "Jars lost",
-        inventory_value::hugeint as "Stock value",
+        (inventory_value + waiting_value)::hugeint as "Stock value",
         printf('%.0f of %.0f', hours_used, hours_available)
             || if(extra_hours > 0, printf(' and %.1f extra', extra_hours), '') as "Hours",
         deep_cleans as "Cleans"
@@ -56,7 +56,7 @@ _EXCEPTIONS_BY_KIND = """
 """
 _WORST_EXCEPTIONS = """
     select week as "Week", replace(kind, '_', ' ') as "Kind",
-        coalesce(sku || coalesce(' ' || nullif(name, sku), ''), site) as "Product or site",
+        coalesce(sku || coalesce(' ' || nullif(name, sku), ''), site, component) as "Product or site",
         message as "Finding"
     from exceptions left join products using (sku) where phase <> 'tail'
     order by severity <> 'critical', severity <> 'warning', week, quantity desc, sku, site

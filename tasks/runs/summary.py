@@ -6,7 +6,7 @@ from dataclasses import fields
 from duckdb import DuckDBPyConnection
 
 from fillplan_base.summary import Summary
-from tasks.common.gaps import steady_gap
+from tasks.common.gaps import NO_BOUND_FOR_KITS, steady_gap
 from tasks.store.database import rows
 from tasks.store.folder import OutputFolder
 
@@ -15,7 +15,8 @@ _UNFORECAST = "forecast_covers_sales"  # the check that finds products that sell
 
 def summarise(db: DuckDBPyConnection, folder: OutputFolder, run_id: str) -> Summary:
     query = """
-        select *, run_id = (select run_id from latest_runs) as is_current
+        select *, run_id = (select run_id from latest_runs) as is_current,
+            exists (from plan_figures where run_id = $1 and rule = 'kits') as has_kits
         from runs join kpi_run using (run_id), (
             select count(*) as actions, count(*) filter (urgency = 'urgent') as urgent_actions
             from actions where run_id = $1
@@ -37,7 +38,7 @@ def headlines(summary: Summary) -> dict[str, str]:
     penalties = "none"
     if round(summary.penalties):
         penalties = f"{summary.penalties:,.0f}, which is no money: they only rank plans"
-    gap = "not known: there is no proven bound"
+    gap = f"not known: {NO_BOUND_FOR_KITS if summary.has_kits else 'there is no proven bound'}"
     if summary.lower_bound is not None:
         most = math.ceil(round(max(0, summary.cost - summary.lower_bound), 6))
         gap = f"{summary.gap:.2%} (no plan saves more than {most:,} in money and penalties)"
@@ -56,12 +57,15 @@ def headlines(summary: Summary) -> dict[str, str]:
         hours += f"; {summary.extra_hours:,.1f} h extra to ask for"
     if summary.overtime_hours:
         hours += f"; overtime of {summary.overtime_hours:,.1f} h"
-    components = summary.average_component_value or 0
-    stock = f"{summary.average_inventory_value + components:,.0f} on average"
-    if components:
-        stock += f", of which {components:,.0f} in components"
+    others = {
+        "waiting for release": summary.average_waiting_value or 0,
+        "in components": summary.average_component_value or 0,
+    }
+    stock = f"{summary.average_inventory_value + sum(others.values()):,.0f} on average"
+    if parts := [f"{value:,.0f} {where}" for where, value in others.items() if value]:
+        stock += f", of which {' and '.join(parts)}"
     if summary.expiring_jars:
-        stock += f", without {summary.expiring_jars:,} jars that will expire"
+        stock += f"; {summary.expiring_jars:,} jars will expire"
     expected = {}
     if summary.expected_fill_rate is not None:
         out_of_stocks += ", if demand is as forecast"

@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from models.core.components import Component
+from models.core.components import Component, DatedStock
 from models.purchasing import OpenOrder, plan_supply
 
 
@@ -23,7 +23,18 @@ def cost(component, arrivals, closing):
     )
 
 
-@pytest.mark.parametrize("seed", range(150))
+def thrown_away(batches, required):
+    """By week, from a shelf on which the earliest date stands in front."""
+    shelf, expired = [list(batch) for batch in batches], []
+    for week, units in enumerate(required):
+        expired.append(sum(left for weeks, left in shelf if weeks == week))
+        for batch in (batch for batch in shelf if batch[0] > week):
+            taken = min(units, batch[1])
+            batch[1], units = batch[1] - taken, units - taken
+    return expired
+
+
+@pytest.mark.parametrize("seed", range(200))
 def test_the_orders_are_the_cheapest_of_all(seed):
     rng, weeks = random.Random(seed), 5
     terms = {
@@ -38,6 +49,10 @@ def test_the_orders_are_the_cheapest_of_all(seed):
     }
     required = [rng.choice((0, 0.5, 1, 2, 3)) for _ in range(weeks)]
     receipts = [rng.choice((0, 0, 0, 0, 3)) for _ in range(weeks)]
+    if seed >= 150:
+        dated = sorted(DatedStock(rng.randrange(6), rng.choice((1, 2.5, 4))) for _ in range(2))
+        terms |= {"batches": tuple(dated), "stock": terms["stock"] + sum(b.units for b in dated)}
+    expired = thrown_away(terms.get("batches", ()), required)
     found, component = supply(required, receipts=receipts, **terms), Component("lid", **terms)
 
     lead, step = component.lead_time_weeks, component.order_multiple
@@ -45,11 +60,12 @@ def test_the_orders_are_the_cheapest_of_all(seed):
     most = max(sum(required) + floor, component.min_order) + step
     sizes = [0, *(size for size in np.arange(step, most, step) if size >= component.min_order)]
     plans = np.array(list(itertools.product(*[[0]] * lead, *[sizes] * (weeks - lead))))
-    closing = component.stock + np.cumsum(plans + receipts - required, axis=1)
+    closing = component.stock + np.cumsum(plans + receipts - required - expired, axis=1)
     in_time = (closing[:, lead:] >= floor).all(axis=1)
 
     [same] = np.flatnonzero(in_time & (plans == found.arrivals).all(axis=1))
     assert found.closing.tolist() == closing[same].tolist()
+    assert found.expired.tolist() == expired
     costs = cost(component, plans, closing)
     assert costs[same] == pytest.approx(costs[in_time].min())
 
@@ -109,6 +125,14 @@ def test_fixed_deliveries_count_first_and_later_orders_only_when_the_earlier_are
     found = supply([10] * 6, receipts=[0, 10], movable=[(1, 20), (3, 20), (9, 5)], stock=10)
     assert needs(found) == [(2, 1, 0), (4, 3, 0), (None, 9, 0)]
     assert not found.arrivals.any()
+
+
+def test_an_open_order_is_needed_when_the_stock_expires():
+    terms = {"stock": 90, "lead_time_weeks": 1, "batches": (DatedStock(2, 90),)}
+    found = supply([10] * 5, movable=[(4, 25)], safety_stock=3, **terms)
+    assert found.expired.tolist() == [0, 0, 70, 0, 0]
+    assert needs(found) == [(2, 2, 20)]
+    assert found.closing.tolist() == [80, 70, 15, 5, 3]
 
 
 def test_a_dip_below_the_safety_stock_brings_an_order_forward_only_beyond_the_lead_time():

@@ -17,7 +17,7 @@ _TEMPLATE = Path(__file__).with_name("report.html")
 _AS_THEY_ARE = (
     *("products", "sites", "jobs", "spells", "changes", "rerun_changes", "forecasts"),
     *("past_weeks", "past_products", "components", "orders", "requests", "expiring", "sales"),
-    *("demand_parts", "unforecast", "weeks"),
+    *("demand_parts", "unforecast", "weeks", "kits"),
 )
 
 

@@ -3,7 +3,7 @@
   const componentNames = new Map(PLAN.components.map((one) => [one.component, one.name]));
   const whole = (spell) => (["overflow", "surplus"].includes(spell.kind) ? "All stock" : "All sites");
   const subject = (spell) =>
-    spell.kind === "component_shortage"
+    spell.kind.startsWith("component_")
       ? componentNames.get(spell.component)
       : spell.sku != null
         ? productLink(spell.sku)

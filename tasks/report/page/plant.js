@@ -21,9 +21,11 @@
   if (PLAN.expiring.length) {
     const lastWeek = ({ last_week }) =>
       last_week < WEEKS[0] ? "Passed" : last_week === WEEKS[0] ? urgent("This week") : last_week;
+    const origin = ["From", (one) => (one.fill_week ? `Fill of ${one.fill_week}` : "Stock"), TIGHT];
     const columns = [
       ["Last week to sell", lastWeek, TIGHT],
       ["Product", (one) => productLink(one.sku), NAME],
+      ...(PLAN.expiring.some((one) => one.fill_week) ? [origin] : []),
       ["Best before", (one) => one.best_before, TIGHT],
       ["In the batch", (one) => number(one.batch_quantity), NUMBER],
       ["Left over", (one) => number(one.quantity), NUMBER],

@@ -2,7 +2,7 @@
 
 const SPELLS_BY_PRODUCT = groupBy(PLAN.spells, "sku");
 const JOBS_BY_PRODUCT = groupBy(PLAN.jobs, "sku");
-const EXPIRING_BY_PRODUCT = groupBy(PLAN.expiring, "sku");
+const EXPIRING_BY_PRODUCT = groupBy(PLAN.expiring.filter((one) => !one.fill_week), "sku");
 let chosenProduct;
 
 function showProduct(product) {
@@ -14,6 +14,7 @@ function showProduct(product) {
     product.name === product.sku ? product.sku : `${product.name} (${product.sku})`;
   byId("product-facts").textContent = productFacts(product).join(" · ");
   byId("product-life").replaceChildren(...lifeOf(product));
+  if (byId("product-kits")) showKits(product);
   showEvents(product);
   showBuildUp(product);
   showCorrections(product);
@@ -27,9 +28,12 @@ function showProduct(product) {
       tooltip: { valueFormatter: (jars) => number(Math.abs(jars)) },
     },
   );
+  const intoKits = bars("Into kits", product.into_kits, COLOURS.purple, { itemStyle: DOTTED });
+  const waiting = line("Waiting", product.waiting, COLOURS.orange, { step: "middle" });
   const series = [
     bars("Filled", product.filled, COLOURS.sky, { stack: "jars" }),
     ...(product.lost_sales.some(Boolean) ? [lost] : []),
+    ...[intoKits, waiting].filter(({ data }) => data),
     line("Closing stock", product.closing_stock, COLOURS.ink, {
       showSymbol: true,
       symbol: "circle",
@@ -51,6 +55,19 @@ function showProduct(product) {
   byId("product-notes").replaceChildren(spellNotes(SPELLS_BY_PRODUCT.get(product.sku) ?? []));
 }
 
+/** What goes into the product, and what it goes into. */
+function showKits({ sku }) {
+  const columns = [
+    ["Kit", (one) => productLink(one.sku), NAME],
+    ["Takes", (one) => productLink(one.part), NAME],
+    ["Per kit", (one) => one.per_kit.toLocaleString("en", { maximumSignificantDigits: 6 }), NUMBER],
+    ["Jars in these weeks", (one) => number(one.quantity), NUMBER],
+  ];
+  const rows = PLAN.kits.filter((one) => one.sku === sku || one.part === sku);
+  byId("product-kits").hidden = !rows.length;
+  showList("product-kits", columns, rows, { shown: 6 });
+}
+
 /** The buffer differs by week, and its reason is for one of them. */
 function bufferOf(product) {
   const { week, buffer_target, reason } = BUFFER_REASONS.get(product.sku);
@@ -68,20 +85,30 @@ function fillNote(job) {
   const { week, site, quantity, is_firm } = job;
   const what = `${number(quantity)} in ${shortWeek(week)} at ${site}${is_firm ? " (firm)" : ""}`;
   const why = withWholeWeeks(`. ${whyThatWeek(job) ?? ""}`);
-  const order = job.order_id && note(dotted(job.order_id, daysOf(job)));
+  const release = job.sellable_from && `can be sold from ${job.sellable_from}`;
+  const order = job.order_id && note(dotted(job.order_id, daysOf(job), release));
   return element("li", {}, link(what, { week, at: "schedule" }), why, order);
 }
 
 function productFacts(product) {
   const expiring = total((EXPIRING_BY_PRODUCT.get(product.sku) ?? []).map((one) => one.quantity));
+  const stock = product.opening_stock + product.opening_waiting + expiring;
+  const notForSale = [
+    product.opening_waiting && `${number(product.opening_waiting)} wait for their release`,
+    expiring && `${number(expiring)} will expire`,
+  ].filter(Boolean);
   return [
     `Category ${product.category}`,
-    `${number(product.opening_stock + expiring)} in stock at the start of ${WEEKS[0]}` +
-      (expiring ? `, of which ${number(expiring)} will expire` : ""),
+    `${number(stock)} in stock at the start of ${WEEKS[0]}` +
+      (notForSale.length ? `, of which ${notForSale.join(" and ")}` : ""),
     `lots from ${number(product.min_lot)}` +
       (product.max_lot ? ` to ${number(product.max_lot)}` : "") +
       (product.lot_multiple > 1 ? ` in steps of ${number(product.lot_multiple)}` : ""),
-    product.max_cover_weeks != null && `cover of ${count(product.max_cover_weeks, "week")} at most`,
+    product.release_weeks && `released after ${count(product.release_weeks, "week")}`,
+    product.shelf_life_weeks != null &&
+      `shelf life of ${count(product.shelf_life_weeks, "week")}` +
+        (product.min_shelf_life_weeks ? `, of which customers demand ${product.min_shelf_life_weeks}` : ""),
+    product.cover_weeks != null && `cover of ${count(product.cover_weeks, "week")} at most`,
     product.available_from > WEEKS[0] && `bulk from ${product.available_from}`,
     allergensOf(product).join(", "),
   ].filter(Boolean);
@@ -126,7 +153,8 @@ function sparkline(product) {
     product.risk = Math.max(...(FORECASTS.get(product.sku)?.risk_percent ?? [0]));
     product.lost = total(product.lost_sales);
     product.unforecast = UNFORECAST.get(product.sku)?.weekly_sales ?? 0;
-    product.sells = product.unforecast || total(product.demand) / WEEKS.length;
+    product.sells =
+      product.unforecast || total([...product.demand, ...(product.into_kits ?? [])]) / WEEKS.length;
     product.thin = total(
       product.buffer_target.map((buffer, at) => Math.max(0, buffer - product.closing_stock[at])),
     );
@@ -141,10 +169,12 @@ function sparkline(product) {
   const code = (product) =>
     product.name !== product.sku && element("span", { className: "code" }, `${product.sku} `);
   const tag = (product) => product.unforecast > 0 && noForecastTag();
+  const meanWaiting = ({ waiting }) => (waiting ? number(total(waiting) / WEEKS.length) : "");
   const columns = [
     ["Product", (product) => [code(product), nameLink(product), " ", tag(product)], NAME],
     ["Stock", sparkline, "curve"],
-    ["Sells a week", (product) => number(product.sells), NUMBER],
+    [PLAN.kits.length ? "Used a week" : "Sells a week", (product) => number(product.sells), NUMBER],
+    ...(PLAN.products.some((product) => product.waiting) ? [["Waiting", meanWaiting, NUMBER]] : []),
     [`Buffer, ${shortWeek(WEEKS.at(firstFree))}`, (product) => number(product.buffer), NUMBER],
     ...(byId("risk-chart") ? [["Risk", (product) => chanceOf(product.risk), NUMBER]] : []),
     ["Lost", (product) => (product.lost ? number(product.lost) : ""), NUMBER],

@@ -15,9 +15,11 @@
       stack: "in",
       itemStyle: DOTTED,
     });
+    const expired = bars("Expired", one.expired, COLOURS.orange, { itemStyle: STRIPED });
     weekChart("component-chart", [
       ...(one.coming_anyway.some(Boolean) ? [coming] : []),
       bars("New orders", one.arrivals, COLOURS.sky, { stack: "in" }),
+      ...(one.expired.some(Boolean) ? [expired] : []),
       line("Closing stock", one.closing_stock, COLOURS.ink),
       line("Used", one.required, COLOURS.red, DASHED),
     ]);

@@ -13,6 +13,8 @@
     symbolSize: [Math.min(34, (0.7 * byId("jars-chart").clientWidth) / WEEKS.length), 1.5],
   });
   const hasBand = weekly("band_low").some((jars) => jars != null);
+  const hasKits = weekly("to_kits").some(Boolean);
+  const withKits = PLAN.weeks.map((week) => week.demand + week.to_kits);
   weekChart(
     "jars-chart",
     [
@@ -23,6 +25,7 @@
         symbolSize: 5,
         z: 5,
       }),
+      ...(hasKits ? [line("With jars for kits", withKits, COLOURS.purple, { ...DASHED, z: 5 })] : []),
       ...(hasBand ? [edge("band_high"), edge("band_low")] : []),
     ],
     {
@@ -30,6 +33,7 @@
         data: [
           "Filled",
           "Demand",
+          ...(hasKits ? [{ name: "With jars for kits", itemStyle: { opacity: 0 } }] : []),
           { name: mark.name, icon: "path://M0 0h18v1.5H0zM0 8h18v1.5H0z" },
         ],
       },
@@ -39,10 +43,11 @@
 
   const values = [
     bars("Products", weekly("inventory_value"), COLOURS.sky, { stack: "value" }),
+    bars("Waiting", weekly("waiting_value"), COLOURS.orange, { stack: "value", itemStyle: STRIPED }),
     bars("Components", weekly("component_value"), COLOURS.green, { stack: "value", itemStyle: DOTTED }),
   ].filter(({ data }) => data.some(Boolean));
   if (values.length) {
-    // The legend also says when it is only one of the two.
+    // The legend also says when it is only one of them.
     weekChart("value-chart", values, { legend: { show: true }, grid: { top: 30 } });
   } else {
     noChart("value-chart", "There is no stock that has a unit cost.");

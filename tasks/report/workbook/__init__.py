@@ -14,6 +14,8 @@ def write(plan: PublishedPlan, path: Path) -> None:
         lists.write_requests(book, plan)
         grids.write_plan(book, plan)
         grids.write_stock(book, plan)
+        grids.write_waiting(book, plan)
+        lists.write_kits(book, plan)
         lists.write_findings(book, plan)
         lists.write_changes(book, plan)
         lists.write_capacity(book, plan)

@@ -34,6 +34,14 @@ def write_stock(book: Book, plan: PublishedPlan) -> None:
             sheet.write(row, column, stock - lost, f"{style} {_CELL}")
 
 
+def write_waiting(book: Book, plan: PublishedPlan) -> None:
+    if products := [product for product in plan.products if product["waiting"]]:
+        sheet = _grid(book, plan, "Waiting", "sku", products)
+        for row, product in enumerate(products, start=1):
+            for column, jars in enumerate(product["waiting"], start=_FIRST_WEEK):
+                sheet.write(row, column, jars or None, f"whole {_CELL}")
+
+
 def write_component_stock(book: Book, plan: PublishedPlan) -> None:
     if not plan.components:
         return

@@ -7,10 +7,10 @@ from tasks.store.database import Row
 
 # The width and style of a column, by name. Any other holds short text, or else whole numbers.
 _LOOKS = {
-    (14, "text"): "sku component decided_by order_id",
+    (14, "text"): "sku part component decided_by order_id",
     (19, "text"): "kind reason",
     (15, "text prose"): "site previous_site supplier",
-    (28, "text prose"): "name",
+    (28, "text prose"): "name part_name",
     (58, "text prose"): "message remedy",
     (6, "text input"): "pin",
     (12, "amount"): "cost value hour_value order_total",
@@ -39,12 +39,19 @@ def write_requests(book: Book, plan: PublishedPlan) -> None:
         _table(book, "Extra hours", plan.requests, keys)
 
 
+def write_kits(book: Book, plan: PublishedPlan) -> None:
+    if plan.kits:
+        keys = "sku name part part_name per_kit quantity"
+        _table(book, "Kits", plan.kits, keys, Column("per_kit", 11, "amount"))
+
+
 def write_findings(book: Book, plan: PublishedPlan) -> None:
     component = "component" if plan.components else ""
     keys = f"severity kind week sku name site {component} quantity reason message"
     _table(book, "Exceptions", plan.exceptions, keys, Column("quantity", 11, "hours"))
     if plan.expiring:
         keys = "last_week sku name best_before batch_quantity quantity value"
+        keys += " fill_week" * any(one["fill_week"] for one in plan.expiring)
         _table(book, "Expiring", plan.expiring, keys)
     if plan.knows_risk:
         keys = "sku name week stockout_probability expected_lost_sales jars_short remedy"

@@ -13,8 +13,9 @@ _FIGURES = (
     ("Demand met, if as forecast", "fill_rate", "share"),
     ("Jars lost, if as forecast", "lost_sales", "whole"),
     ("Average inventory value", "average_inventory_value", "whole"),
+    ("Average value that waits for its release", "waiting_value", "whole"),
     ("Average value of components", "average_component_value", "whole"),
-    ("Average stock value: those two together", "average_money_in_stock", "whole"),
+    ("Average stock value: those together", "average_money_in_stock", "whole"),
     ("Hours used", "utilisation", "share"),
     ("Fills that keep their week", "plan_stability", "share"),
     ("Near fills that keep week and quantity", "near_fills_unchanged", "share"),
@@ -29,6 +30,8 @@ _SHEETS = {
     "Plan": "Jars to fill. Frozen weeks are shaded, and firm orders bold.",
     "Stock": "Closing stock. Italics on yellow are below the buffer; a negative figure on red is "
     "the sales that are lost.",
+    "Waiting": "Jars that are filled but cannot be sold yet. They are no part of the sheet Stock.",
+    "Kits": "The jars of each part that go into one kit, and into all of its fills in these weeks.",
     "Capacity": "hour_value is money and penalties together. It shows where an hour helps most.",
     "Fills": "To keep a fill as it is, put an x under pin. To move or resize one, edit its week, "
     "site or quantity; 0 cancels it. To add one, add a row. Leave the other rows as they are, and "
@@ -47,7 +50,9 @@ def write(book: Book, plan: PublishedPlan) -> None:
     forecast = basis(plan), better_forecast(plan.past_weeks)
     figures = plan.run | {"steady_gap": steady_gap(plan.run)}
     without = left_out(plan)
-    sheets = [name for name in _SHEETS if name != "Corrected weeks" or plan.corrections]
+    optional = {"Corrected weeks": plan.corrections, "Kits": plan.kits}
+    optional["Waiting"] = [product for product in plan.products if product["waiting"]]
+    sheets = [name for name in _SHEETS if optional.get(name, True)]
     blocks: list[list[tuple[str, Cell, str]]] = [
         [("Warning", alert, "prose warning") for alert in plan.alerts],
         [("The forecast", text, "prose") for text in forecast if text],

@@ -92,7 +92,7 @@ def test_the_value_of_the_stock_has_its_two_parts(page, two_plans):
     assert real.splitlines()[1:] == ["795", "Products 780", "Components 15"]
     assert {"Products", "Components"} <= set(chart_texts(page, "value-chart"))
     figures = dict(openpyxl.load_workbook(two_plans / "latest/plan.xlsx")["Summary"].values)
-    assert figures["Average stock value: those two together"] == pytest.approx(products + 25)
+    assert figures["Average stock value: those together"] == pytest.approx(products + 25)
 
 
 def test_the_workbook_opens_with_every_action_below_the_warnings(two_plans):
