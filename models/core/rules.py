@@ -217,7 +217,7 @@ COMPONENT_EXPIRY = Rule(
             "expiring_components",
             label="Components that expire",
             unit="component",
-            value=lambda *plan: np.count_nonzero(_expiring_units(*plan)),
+            value=lambda *plan: (_expiring_units(*plan) > 0).sum(),
         ),
         Figure(
             "expiring_component_value",

@@ -56,7 +56,8 @@ _EXCEPTIONS_BY_KIND = """
 """
 _WORST_EXCEPTIONS = """
     select week as "Week", replace(kind, '_', ' ') as "Kind",
-        coalesce(sku || coalesce(' ' || nullif(name, sku), ''), site, component) as "Product or site",
+        coalesce(sku || coalesce(' ' || nullif(name, sku), ''), site, component)
+            as "Product or site",
         message as "Finding"
     from exceptions left join products using (sku) where phase <> 'tail'
     order by severity <> 'critical', severity <> 'warning', week, quantity desc, sku, site
