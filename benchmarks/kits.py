@@ -25,8 +25,8 @@ def family(seed: int, weeks: int) -> Problem:
     for at in range(rng.randint(2, 4)):
         weekly = rng.choice([0, 50, 200]) if at else rng.choice([50, 200])
         forecast = tuple(round(weekly * rng.uniform(0.6, 1.4)) for _ in range(weeks))
-        costs = {"holding_cost": rng.choice([0.04, 0.04, 0.15]), "buffer_cost": 1000}
-        products.append(Product(f"P{at}", forecast, rng.randint(2, 5) * weekly, **costs))
+        holding, stock = rng.choice([0.04, 0.04, 0.15]), rng.randint(2, 5) * weekly
+        products.append(Product(f"P{at}", forecast, stock, holding_cost=holding, buffer_cost=1000))
         if at:
             parts.append(Part(rng.randrange(at), at, rng.randint(1, 3)))
     sites = (Site("one", (10_000.0,) * weeks),)
@@ -60,7 +60,7 @@ def optimum(problem: Problem) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--weeks", type=int, default=26)
+    parser.add_argument("--weeks", type=int, default=20)
     args, above = parser.parse_args(), []
     for seed in range(args.seeds):
         problem = family(seed, args.weeks)

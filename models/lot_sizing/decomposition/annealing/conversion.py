@@ -36,7 +36,7 @@ def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) 
     with np.errstate(divide="ignore"):
         hours_per_jar = 1 / data.rates
     most_changes = 4 * (problem.weeks + 2 * options.moves.longest_run)
-    most_changes += (problem.weeks + 1) * np.count_nonzero(problem.levels)
+    most_changes += (problem.weeks + 1) * int(np.count_nonzero(problem.levels))
     return State(
         rng=rng,
         params=_as_record(options.moves, options.annealing),
