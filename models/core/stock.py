@@ -26,7 +26,12 @@ def replay(problem: Problem, fills: Ints, product: Rows = ALL) -> Stock:
     If a `product` is given, the kits take from it what the problem has as `taken`.
     """
     problem = problem.taking(fills) if product is ALL else problem
-    added = problem.on_release(fills, product) - problem.net_demand[product]
+    return stock_after(problem, fills, product, problem.net_demand[product])
+
+
+def stock_after(problem: Problem, fills: Ints, product: Rows, net_demand: Ints) -> Stock:
+    """As `replay`, for any net demand."""
+    added = problem.on_release(fills, product) - net_demand
     balance = problem.opening_stock[product, None] + np.cumsum(added, axis=1)
     lost_so_far = np.maximum(0, -np.minimum.accumulate(balance, axis=1))
     closing, lost = balance + lost_so_far, np.diff(lost_so_far, prepend=0)

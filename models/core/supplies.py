@@ -1,6 +1,7 @@
 """What a set of fills leaves of the components, and the deliveries that more jars would take."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ class Delivery(NamedTuple):
     lead_time_weeks: int
     is_owed: bool  # firm orders lack some of it already, and they come first
     is_contested: bool  # another product has claimed some of what was spare
+    expired_by: int | None  # the week, if less would do but for stock that has expired by then
 
 
 class Supplies:
@@ -42,16 +44,20 @@ class Supplies:
         most = self.spare[used] / self.per_jar[product, used, None]
         return (self._so_far(more, used) > most).any(axis=(1, 2))
 
-    def deliveries(self, product: int, more: Ints) -> tuple[Delivery, ...]:
-        """The least and latest that allow these jars. The one for the most jars comes first."""
-        found = []
-        for at in np.flatnonzero(self.per_jar[product]).tolist():
-            limit, per_jar = self._limits[at], self.per_jar[product, at]
-            so_far = np.cumsum(more * self._counts[at])
-            weeks = np.flatnonzero(so_far > self.spare[at] / per_jar)
+    def deliveries(self, products: Sequence[int], more: Ints) -> tuple[Delivery, ...]:
+        """The least and latest that allow these jars. The one for the most jars comes first.
+
+        `more` has a row for each of the products.
+        """
+        found, per_jars = [], self.per_jar[list(products)]
+        for at in np.flatnonzero(per_jars.any(axis=0)).tolist():
+            limit, per_jar = self._limits[at], per_jars[:, at]
+            so_far = per_jar @ np.cumsum(more * self._counts[at], axis=1)
+            weeks = np.flatnonzero(so_far > self.spare[at])
             if len(weeks):
                 owed = (limit.allowed - limit.supply)[weeks]
-                units = (per_jar * so_far[weeks] - self.spare[at, weeks] + owed).max()
+                units = (so_far[weeks] - self.spare[at, weeks] + owed).max()
+                has_expired = any(one.weeks <= limit.first for one in limit.component.batches)
                 delivery = Delivery(
                     limit.component.name,
                     math.ceil(100 * (units + UNITS_TOLERANCE / 2)) / 100,
@@ -59,10 +65,12 @@ class Supplies:
                     limit.component.lead_time_weeks,
                     bool(owed.max() > UNITS_TOLERANCE),
                     bool(self._is_claimed[at]),
+                    limit.first if has_expired else None,
                 )
-                found.append((-units / per_jar, delivery))
+                found.append(((-units / per_jar.max(), delivery.component), delivery))
         by_component: dict[str, Delivery] = {}
-        for _, one in sorted(found):  # One that expires has several limits.
+        # One that expires has several limits, and a delivery counts towards each.
+        for _, one in sorted(found, key=lambda pair: pair[0]):
             largest = by_component.get(one.component, one)
             by_component[one.component] = largest._replace(week=min(largest.week, one.week))
         return tuple(by_component.values())

@@ -1,11 +1,14 @@
 """The firm orders that keep a product in stock through a run of weeks, and all that they take.
 
-Advice only adds jars. Every other fill stays as it is, so it holds whatever else is carried out.
+Advice only adds jars. Every other fill stays as it is, so it holds whatever else is carried out,
+unless that takes the same spare jars of a part.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +17,7 @@ from models.core import HOURS_TOLERANCE, Ints, Plan, Problem
 from models.core.evaluate import Evaluation
 from models.core.stock import Stock, replay
 from models.core.supplies import Delivery, Supplies
+from models.explaining.parts import parts_within
 from models.explaining.remedies import LOOK_BACK_WEEKS, as_lots
 from models.explaining.room import Room
 
@@ -25,7 +29,7 @@ class Aim(NamedTuple):
 
     week: int
     closing: int
-    fill_week: int  # the first choice for its fill
+    fill_week: int  # the first choice for its fill, or else the last week that is in time
 
 
 class Order(NamedTuple):
@@ -36,25 +40,103 @@ class Order(NamedTuple):
     extra_hour_cost: float
 
 
+class Unreachable(NamedTuple):
+    """Jars of a part that a kit's orders take, and that no fill can bring in time."""
+
+    part: int
+    week: int
+    jars: int
+
+
 @dataclass(frozen=True)
 class Advice:
     weeks: range  # that it is about
     orders: tuple[Order, ...]
-    deliveries: tuple[Delivery, ...]
     rules: Mapping[str, int]  # the fields of Product that must change to allow the orders
     unsold_from: int | None  # the first week whose aim was cut to the jars that will still sell
+    deliveries: tuple[Delivery, ...] = ()  # for its parts' orders too
+    parts: Mapping[int, "Advice"] = field(default_factory=dict)  # to any depth; none loses a sale
+    unreachable: tuple[Unreachable, ...] = ()
+
+    @property
+    def all_orders(self) -> list[Order]:
+        return [order for own in (self, *self.parts.values()) for order in own.orders]
+
+    def applied_to(self, fills: Ints) -> Ints:
+        """The product's fills by week, with its orders."""
+        changed = fills.copy()
+        for order in self.orders:
+            changed[order.week] = order.jars
+        return changed
 
 
 class Advisor:
     def __init__(self, problem: Problem, plan: Plan, evaluation: Evaluation) -> None:
-        self._problem, self._fills = problem, plan.fills
+        self._problem, self._fills = problem.taking(plan.fills), plan.fills
         self._room, self._supplies = Room(problem, plan, evaluation), Supplies(problem, plan.fills)
+        self._lost = evaluation.stock.lost_sales
 
     def advise(self, product: int, aims: Sequence[Aim]) -> Advice:
-        """`aims` are for weeks in a row, and some site must be able to fill the product."""
-        now, saleable = self._fills[product], self._problem.saleable(product)
-        is_delisted, fills = self._problem.products[product].is_delisted, now
-        most = self._problem.delisting_limit[product] if is_delisted else saleable
+        """`aims` are for weeks in a row. Those that no fill can reach are left out."""
+        advice, parts, unreachable = self._orders(product, aims), {}, []
+        if advice.orders and self._problem.is_kit[product]:
+            after = self._after(product, advice)
+            for part in parts_within(self._problem, product):
+                lost = self._newly_lost(part, after)
+                weeks = np.flatnonzero(lost > 0).tolist()
+                own = after._orders(part, [Aim(week, 0, week) for week in weeks])
+                if missed := [week for week in weeks if week not in own.weeks]:
+                    unreachable.append(Unreachable(part, missed[0], int(lost[missed].sum())))
+                if own.orders:
+                    parts[part], after = own, after._after(part, own)
+        advice = replace(advice, parts=parts, unreachable=tuple(unreachable))
+        more = self._more_jars(product, advice)
+        deliveries = self._supplies.deliveries(list(more), np.array(list(more.values())))
+        return replace(advice, deliveries=deliveries)
+
+    def claim(self, product: int, advice: Sequence[Advice]) -> None:
+        """Keep the free hours and components for any one of these from the products that follow."""
+        more = defaultdict(list)
+        for one in advice:
+            for order in one.all_orders:
+                self._room.claim(order.site, order.week, max(0.0, -order.hours_missing))
+            for at, jars in self._more_jars(product, one).items() if not one.deliveries else ():
+                more[at].append(jars)
+        for at, rows in more.items():
+            self._supplies.claim(at, np.array(rows))
+
+    def _newly_lost(self, part: int, after: "Advisor") -> Ints:
+        """By week. An order for a kit also needs the jars that firm ones lack in its week."""
+        kits = [one.kit for one in self._problem.parts if one.product == part]
+        is_ordered, lost = (after._fills != self._fills)[kits].any(axis=0), self._lost[part]
+        accepted = np.where(is_ordered, np.minimum(lost, self._problem.demand[part]), lost)
+        return _stock(after._problem, part, self._fills[part]).lost_sales - accepted
+
+    def _more_jars(self, product: int, advice: Advice) -> dict[int, Ints]:
+        """By product and week: what the orders add."""
+        return {
+            at: own.applied_to(self._fills[at]) - self._fills[at]
+            for at, own in {product: advice, **advice.parts}.items()
+        }
+
+    def _after(self, product: int, advice: Advice) -> "Advisor":
+        """For the plan with these orders in it, and with the hours that they take."""
+        other = copy(self)
+        other._fills = self._fills.copy()
+        other._fills[product] = advice.applied_to(self._fills[product])
+        other._problem = self._problem.taking(other._fills)
+        for week, jars, site, missing, _ in advice.orders:
+            other._room = other._room.with_job(product, week, jars, site, max(0.0, -missing))
+        return other
+
+    def _orders(self, product: int, aims: Sequence[Aim]) -> Advice:
+        """The product's own, without the deliveries and the parts that they take."""
+        problem, now = self._problem, self._fills[product]
+        aims = [aim for aim in aims if aim.week >= problem.release_weeks[product]]
+        if not aims or not problem.rates[product].any():
+            return Advice(range(0), (), {}, None)
+        fills, saleable = now, problem.saleable(product)
+        most = problem.delisting_limit[product] if problem.runs_down[product] else saleable
         for aim in aims:
             aim = aim._replace(closing=int(min(aim.closing, saleable[aim.week])))
             fills = self._meet(product, fills, aim, most[aim.week], aims[0].week)
@@ -64,20 +146,9 @@ class Advisor:
         return Advice(
             range(aims[0].week, aims[-1].week + 1),
             tuple(Order(*row) for row in zip(*columns, strict=True)),
-            self._supplies.deliveries(product, fills - now),
-            _rules_to_allow(self._problem, product, fills, weeks.tolist()),
+            _rules_to_allow(problem, product, fills, weeks.tolist()),
             next((aim.week for aim in aims if aim.closing > saleable[aim.week]), None),
         )
-
-    def claim(self, product: int, advice: Sequence[Advice]) -> None:
-        """Keep the free hours and components for any one of these from the products that follow."""
-        more = np.zeros((len(advice), self._problem.weeks), dtype=np.int64)
-        for row, one in zip(more, advice, strict=True):
-            for order in one.orders:
-                self._room.claim(order.site, order.week, max(0.0, -order.hours_missing))
-                if not one.deliveries:
-                    row[order.week] = order.jars - self._fills[product, order.week]
-        self._supplies.claim(product, more)
 
     def _meet(self, product: int, before: Ints, aim: Aim, saleable: float, start: int) -> Ints:
         """The fills with one lot raised or, where max_lot asks for that, with several."""
@@ -91,19 +162,21 @@ class Advisor:
         weeks = self._weeks_to_fill_in(product, fills, aim, start)
         while len(weeks):
             # A jar in stock is always sold, so new jars first go to the sales lost on the way.
-            lost = np.cumsum(stock.lost_sales[aim.week :: -1])[aim.week - weeks]
+            sales = weeks + given.release_weeks
+            lost = np.cumsum(stock.lost_sales[aim.week :: -1])[aim.week - sales]
             even = fills[weeks] + lost - stock.closing[aim.week]  # would close that week with 0
             lots = as_lots(given, even + aim.closing)
             that_sell = np.minimum(lots, even + saleable).astype(np.int64) // step * step
             jars = np.maximum(even + aim.closing, that_sell)
-            closing = stock.closing[weeks] + jars - fills[weeks] - stock.lost_sales[weeks]
+            closing = stock.closing[sales] + jars - fills[weeks] - stock.lost_sales[sales]
             missing = self._room.places(product, weeks, jars, stays=True)[1] - HOURS_TOLERANCE
             flaws = (  # the gravest last
                 np.ceil(missing.clip(0) / _SHIFT_HOURS),
                 [not problem.has_open_site(product, week) for week in weeks],
-                closing > problem.cover_limit[product, weeks],
+                closing > problem.cover_limit[product, sales],
                 jars < lots,
                 (jars - largest).clip(0),
+                sales < problem.lead_weeks[product],  # before a fill of its parts can be there
             )
             best = np.lexsort(flaws)[0]
             week, raised = weeks[best], fills.copy()
@@ -119,8 +192,10 @@ class Advisor:
     def _weeks_to_fill_in(self, product: int, fills: Ints, aim: Aim, start: int) -> Ints:
         """In order of choice: the advice's last order, the aim's own choice, then the latest."""
         problem, frozen = self._problem, self._problem.frozen_weeks
+        wait = problem.products[product].release_weeks
+        last, start = aim.week - wait, start - wait
         first = max(
-            aim.week - LOOK_BACK_WEEKS,
+            last - LOOK_BACK_WEEKS,
             min(start, problem.products[product].available_from),
             frozen if start >= frozen else 0,
         )
@@ -128,11 +203,11 @@ class Advisor:
         is_free = ~problem.is_firm[product] | ((np.arange(problem.weeks) < frozen) & (fills > 0))
         others = (
             week
-            for week in range(aim.week, first - 1, -1)
+            for week in range(last, first - 1, -1)
             if is_free[week] and problem.has_open_site(product, week)
         )
         ordered = np.flatnonzero(fills != self._fills[product])[-1:].tolist()
-        return np.array(list(dict.fromkeys([*ordered, aim.fill_week, *others])))
+        return np.array(list(dict.fromkeys([*ordered, min(aim.fill_week, last), *others])))
 
 
 def aims_to_add(stock: Stock, product: int, first_week: int, jars: Ints) -> list[Aim]:
@@ -160,17 +235,24 @@ def _rules_to_allow(
     }
     if given.max_lot is not None:
         wanted["max_lot"] = max(given.max_lot, *lots)
-    if given.max_cover_weeks is not None:
+    if given.cover_weeks is not None:
         eased = replace(given, min_lot=wanted["min_lot"], lot_multiple=wanted["lot_multiple"])
         closing = _stock(problem, product, fills).closing
         demand = given.demand(max(problem.weeks, len(given.forecast)) + 1)
-        to_sell = np.minimum(closing, given.still_to_sell(problem.weeks))
+        taken = problem.taken[product]
+        demand[: problem.weeks] += taken
+        still_to_take = taken.sum() - np.cumsum(taken)
+        to_sell = np.minimum(closing, given.still_to_sell(problem.weeks) + still_to_take)
         covers = [
             _weeks_to_sell(int(to_sell[week]), demand[week + 1 :])
-            for week in weeks
+            for week in np.add(weeks, given.release_weeks)
             if closing[week] > problem.buffer[product, week] + eased.smallest_lot
         ]
-        wanted["max_cover_weeks"] = max([given.max_cover_weeks, *covers])
+        if given.max_cover_weeks is not None:
+            wanted["max_cover_weeks"] = max([given.max_cover_weeks, *covers])
+        if given.shelf_life_weeks is not None and given.fresh_weeks is not None:
+            longer = max([given.fresh_weeks, *covers]) - given.fresh_weeks
+            wanted["shelf_life_weeks"] = given.shelf_life_weeks + longer
     return {name: value for name, value in wanted.items() if value != getattr(given, name)}
 
 

@@ -1,7 +1,8 @@
 """Changes to one product's fills that would remove a shortage: their cost, and what forbids them.
 
 A remedy adds a fill, enlarges one, or brings the next one forward. It takes what it can off the
-product's next fill, and leaves every other product as it is.
+product's next fill, and leaves every other product's fills as they are. A kit's remedy takes its
+jars from the stock of its parts.
 """
 
 from dataclasses import dataclass, replace
@@ -16,13 +17,15 @@ from models.core.rules import TERMS
 from models.core.steadiness import steadiness_of
 from models.core.stock import Stock, replay
 from models.core.supplies import Delivery, Supplies
+from models.explaining.parts import draw_on
 from models.explaining.room import Room
 
 LOOK_BACK_WEEKS = 8
 STABILITY = "stability_cost"  # which steers the search, and is no term of the cost
 _OF_FILLS = [term for term in TERMS if term.is_minimised and term.reads != "schedule"]
 COST_PARTS = (*(term.name for term in _OF_FILLS), STABILITY, "extra_hour_cost")
-NO_FILL = -1
+NO_FILL = NO_PART = -1
+WORTH_SAVING = 0.005
 
 
 class Obstacle(IntFlag):
@@ -30,10 +33,11 @@ class Obstacle(IntFlag):
 
     FIRM_ORDER = 1
     COMPONENT = 2
-    NOT_ENOUGH_HOURS = 4
-    COVER_RULE = 8
-    DELISTING = 16
-    LOT_RULE = 32
+    PART = 4
+    NOT_ENOUGH_HOURS = 8
+    COVER_RULE = 16
+    DELISTING = 32
+    LOT_RULE = 64
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,7 @@ class Remedy:
     site: int  # the cheapest that has the hours, or else the one with the most room
     is_contested: bool  # another product's remedy has taken free hours in that week
     costs: dict[str, float]  # the change in each of COST_PARTS
+    part: int  # that cannot spare the jars, or NO_PART. The costs are then as if it could
     deliveries: tuple[Delivery, ...] = ()  # of the components that it lacks
 
     def applied_to(self, fills: Ints) -> Ints:
@@ -80,6 +85,7 @@ class Remedies(NamedTuple):
     site: Ints
     is_contested: Bools
     costs: Floats
+    part: Ints
     ignores_smallest_lot: Bools
 
     def one(self, at: int) -> Remedy:
@@ -98,7 +104,7 @@ class RemedyFinder:
         self._prices = [np.asarray(term.price(problem), dtype=float) for term in _OF_FILLS]
 
     def find(self, product: int, weeks: Ints, is_stock_out: Bools) -> Remedies:
-        """For some of a product's shortages, none of them in a week that is too early to fill."""
+        """For some of a product's shortages, each in a week for which a fill can be chosen."""
         shortage, changes, is_loose = self._proposals(product, weeks, is_stock_out)
         week, jars, next_week, next_jars = changes
         rows = np.arange(len(week))
@@ -111,28 +117,31 @@ class RemedyFinder:
         bought += self._room.cost_of_shrinking(product, next_week, next_jars)
 
         is_firm, most = self._problem.is_firm[product], self._problem.products[product].max_lot
-        after_fills = changed.closing * ((fills > 0) & ~is_firm)
+        after_fills = changed.closing * self._problem.on_release((fills > 0) & ~is_firm, product)
         too_old, unsold = (
             (after_fills > limit[product]).any(axis=1)
             for limit in (self._problem.shelf_life_limit, self._problem.delisting_limit)
         )
+        costs, part = self._costs(product, changed, week, bought)
         breaks = (
             Obstacle.FIRM_ORDER.value * is_firm[week]
             + Obstacle.COMPONENT.value * self._supplies.lack(product, fills - self._fills[product])
+            + Obstacle.PART.value * (part != NO_PART)
             + Obstacle.NOT_ENOUGH_HOURS.value * (missing > HOURS_TOLERANCE)
             + Obstacle.COVER_RULE.value * too_old
             + Obstacle.DELISTING.value * unsold
             + Obstacle.LOT_RULE.value * (is_loose | (~is_firm[week] & (jars > (most or np.inf))))
         )
-        costs = np.column_stack([*self._cost_changes(product, changed), bought])
         room = missing, site, self._room.is_claimed[week]
-        return Remedies(shortage, week, jars, next_week, next_jars, breaks, *room, costs, is_loose)
+        return Remedies(
+            shortage, week, jars, next_week, next_jars, breaks, *room, costs, part, is_loose
+        )
 
     def with_deliveries(self, product: int, remedy: Remedy) -> Remedy:
         if Obstacle.COMPONENT not in remedy.breaks:
             return remedy
         more = remedy.applied_to(self._fills[product]) - self._fills[product]
-        return replace(remedy, deliveries=self._supplies.deliveries(product, more))
+        return replace(remedy, deliveries=self._supplies.deliveries([product], more[None]))
 
     def claim(self, product: int, remedies: list[Remedy]) -> None:
         """Keep the hours and components for any one of these from the products that ask later."""
@@ -148,13 +157,15 @@ class RemedyFinder:
         """Each one's shortage, its first four fields as in Remedy, and if its lot is too small."""
         problem, fills = self._problem, self._fills[product]
         given, is_firm = problem.products[product], problem.is_firm[product]
-        shortage, week = self._weeks_to_fill_in(product, weeks)
-        next_week = self._next_fills(product)[weeks][shortage]
+        latest = weeks - given.release_weeks
+        shortage, week = self._weeks_to_fill_in(product, latest)
+        next_week = self._next_fills(product)[latest][shortage]
         next_jars = np.where(next_week == NO_FILL, 0, fills[next_week])
 
         # A jar in stock is always sold, so new jars first go to the sales lost on the way.
         lost_so_far = np.cumsum(self._now.lost_sales[product])
-        lost_before = np.append(0, lost_so_far)
+        release = np.arange(problem.weeks + 1) + given.release_weeks  # by the week of a fill
+        lost_before = np.append(0, lost_so_far).take(release, mode="clip")
         wanted = lost_so_far + self._now.shortfall[product]
         for_week = np.where(is_stock_out, lost_so_far[weeks], wanted[weeks])[shortage]
         for_spell = self._most_in_spell(product, wanted)[weeks][shortage]
@@ -175,7 +186,7 @@ class RemedyFinder:
         return shortage[at], changes, is_loose[size, at]
 
     def _weeks_to_fill_in(self, product: int, weeks: Ints) -> tuple[Ints, Ints]:
-        """Pairs of a shortage and a week: the last few up to it, and that of the last fill."""
+        """Pairs of a shortage and a week: the last few in time, and that of the last fill."""
         every = np.arange(self._problem.weeks)
         last_fill = np.maximum.accumulate(np.where(self._fills[product] > 0, every, NO_FILL))
         is_near = (every <= weeks[:, None]) & (every >= weeks[:, None] - LOOK_BACK_WEEKS)
@@ -201,20 +212,49 @@ class RemedyFinder:
             most[week] = max(most[week], most[week + 1])
         return np.array(most)
 
-    def _cost_changes(self, product: int, changed: Stock) -> list[Floats]:
-        """For each row of `changed`, the COST_PARTS that do not depend on the schedule."""
+    def _costs(
+        self, product: int, changed: Stock, weeks: Ints, bought: Floats
+    ) -> tuple[Floats, Ints]:
+        """For each row of `changed`: its `costs` and its `part`, as in Remedy."""
+        alone = np.column_stack([*self._cost_changes({product: changed}), bought])
+        if not self._problem.is_kit[product]:
+            return alone, np.full(len(weeks), NO_PART)
+        draws = {
+            part.product: draw_on(self._problem, self._now, part, changed.jars, weeks)
+            for part in self._problem.parts
+            if part.kit == product
+        }
+        stocks, harm, lacking, breaks_cover = zip(*draws.values(), strict=True)
+        everything = {product: changed} | dict(zip(draws, stocks, strict=True))
+        in_full = np.column_stack([*self._cost_changes(everything), bought])
+        would_pay, pays = (-costs.sum(axis=1) > WORTH_SAVING for costs in (alone, in_full))
+        is_blocked = np.any(lacking, axis=0) | np.any(breaks_cover, axis=0)
+        is_blocked |= would_pay & ~pays & (np.max(harm, axis=0) > 0)
+        worst = np.array(list(draws))[np.lexsort((harm, breaks_cover, lacking), axis=0)[-1]]
+        return np.where(is_blocked[:, None], alone, in_full), np.where(is_blocked, worst, NO_PART)
+
+    def _cost_changes(self, changed: dict[int, Stock]) -> list[Floats]:
+        """For each row of these products' stocks, the COST_PARTS that need no schedule."""
         # The first row is the plan as it is.
-        own = Stock._make(
-            np.vstack([a[product], b]) for a, b in zip(self._now, changed, strict=True)
-        )
-        totals = Stock._make(a + b - b[0] for a, b in zip(self._usage.totals, own, strict=True))
-        usage, changes = self._usage._replace(by_product=own, totals=totals), []
-        for term, prices in zip(_OF_FILLS, self._prices, strict=True):
-            amount = term.amount(self._problem, usage)
-            more, price = amount[1:] - amount[0], prices[product] if prices.ndim else prices
-            changes.append(more @ price if price.size > 1 else price * more.sum(axis=1))
-        charges = steadiness_of(self._problem).charges(own, product)
-        return [*changes, charges[1:] - charges[0]]
+        stocks = {
+            at: Stock._make(np.vstack([a[at], b]) for a, b in zip(self._now, rows, strict=True))
+            for at, rows in changed.items()
+        }
+        fields = zip(self._usage.totals, *stocks.values(), strict=True)
+        totals = Stock._make(total + sum(own - own[0] for own in each) for total, *each in fields)
+        usages = [
+            (at, self._usage._replace(by_product=own, totals=totals)) for at, own in stocks.items()
+        ]
+        changes = np.zeros((len(_OF_FILLS) + 1, len(totals.jars) - 1))
+        for change, term, prices in zip(changes, _OF_FILLS, self._prices, strict=False):
+            for at, usage in usages if term.reads == "by_product" else usages[:1]:
+                amount = term.amount(self._problem, usage)
+                more, price = amount[1:] - amount[0], prices[at] if prices.ndim else prices
+                change += more @ price if price.size > 1 else price * more.sum(axis=1)
+        for at, own in stocks.items():
+            charges = steadiness_of(self._problem).charges(own, at)
+            changes[-1] += charges[1:] - charges[0]
+        return list(changes)
 
 
 def as_lots(product: Product, jars: Ints) -> Ints:

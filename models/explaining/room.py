@@ -1,11 +1,13 @@
 """The room that a schedule leaves for one more fill, or for a larger one."""
 
 from collections.abc import Hashable
+from copy import copy
 
 import numpy as np
 
-from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core import HOURS_TOLERANCE, Floats, Ints, Lines, Plan, Problem
 from models.core.evaluate import Evaluation
+from models.core.timetable import line_hours
 
 
 class Room:
@@ -61,6 +63,18 @@ class Room:
         self._spare[site, week] = min(self._spare[site, week], hours_left)
         self.is_claimed[week] = True
 
+    def with_job(self, product: int, week: int, jars: int, site: int, hours_left: float) -> "Room":
+        """The room that is left once a new or larger job is in its line."""
+        other, fills, lines = copy(self), self._plan.fills.copy(), list(self._plan.lines)
+        fills[product, week] = jars
+        lines[week] = placed(self._problem, lines[week], product, week, site, fills[:, week])
+        other._plan, other._changeovers = Plan(fills, tuple(lines)), {}
+        other._site_of, other._spare = self._site_of | {(product, week): site}, self._spare.copy()
+        if (was := self._site_of.get((product, week))) is not None:
+            other._spare[was, week] += self._freed(product, week)
+        other._spare[site, week] = hours_left
+        return other
+
     def can_leave(self, product: int, week: int) -> bool:
         """Whether a job's site can do without it: its neighbours may need a longer changeover."""
         spare = self._spare[self._site_of[product, week], week]
@@ -112,3 +126,15 @@ class Room:
         if after is not None:
             added += hours(site, product, after) - hours(site, before, after)
         return added
+
+
+def placed(problem: Problem, lines: Lines, product: int, week: int, site: int, jars: Ints) -> Lines:
+    lines = without(lines, product)
+    line = lines[site]
+    options = [(*line[:at], product, *line[at:]) for at in range(len(line) + 1)]
+    best = np.argmin([line_hours(problem, week, site, option, jars) for option in options])
+    return (*lines[:site], options[best], *lines[site + 1 :])
+
+
+def without(lines: Lines, product: int) -> Lines:
+    return tuple(tuple(job for job in line if job != product) for line in lines)

@@ -7,15 +7,23 @@ from typing import Literal
 import numpy as np
 
 from models.core import HOURS_TOLERANCE, Floats, Ints, Plan, Problem
+from models.core.cost import cost_of
 from models.core.evaluate import Evaluation
 from models.core.rules import SMOOTHING
-from models.core.stock import Stock
+from models.core.stock import Stock, expiring_fills, lacking_for_kits, replay
 from models.core.timetable import extra_hours_used
+from models.core.weeks import sums_ahead
 from models.explaining.advice import Advice
-from models.explaining.remedies import COST_PARTS, Obstacle, Remedies, Remedy, RemedyFinder
+from models.explaining.remedies import (
+    COST_PARTS,
+    WORTH_SAVING,
+    Obstacle,
+    Remedies,
+    Remedy,
+    RemedyFinder,
+)
 from models.explaining.room import Room
 
-_WORTH_SAVING = 0.005
 _SHORTAGES_AT_A_TIME = 64  # bounds the memory on a long horizon
 Cause = Literal["opening_stock", "firm_order", "lot_rule"]
 
@@ -29,6 +37,12 @@ class Shortage:
     reason: str  # an Obstacle, cheaper, not_optimal, or why no fill comes in time
     remedy: Remedy | None  # the trial that gave the reason; None when no fill could come in time
     advice: Advice | None = None  # for its whole spell, once `with_advice` has been asked
+    causes: tuple["Shortage", ...] = ()  # likewise: those of `behind_the_part`, for its first week
+
+    @property
+    def part(self) -> int | None:
+        """The one that is the reason."""
+        return self.remedy.part if self.remedy and self.reason == "part" else None
 
     @property
     def component(self) -> str | None:
@@ -49,9 +63,11 @@ def explain_shortages(
     The products with the dearest shortages come first, and have first claim on any free hours and
     components. Otherwise the few that a poor plan leaves would hide that there are too few for all.
     """
+    problem = problem.taking(plan.fills)
     stock, room = evaluation.stock, Room(problem, plan, evaluation)
     finder = RemedyFinder(problem, evaluation.cost.usage, room)
-    jars = np.stack([stock.lost_sales, stock.shortfall], axis=2)[:, :weeks]
+    lost = stock.lost_sales - lacking_for_kits(problem, stock)
+    jars = np.stack([lost, stock.shortfall], axis=2)[:, :weeks]
     costs = problem.stockout_cost * stock.lost_sales
     costs += problem.per_product("buffer_cost")[:, None] * stock.shortfall
     by_cost = np.argsort(-costs.sum(axis=1), kind="stable")
@@ -62,6 +78,33 @@ def explain_shortages(
         finder.claim(product, missed)
         shortages += found
     return shortages
+
+
+def behind_the_part(
+    problem: Problem, fills: Ints, room: Room, found: Shortage
+) -> Iterator[Shortage]:
+    """The shortage that a kit's remedy would give its part, and so on down the parts."""
+    while (part := found.part) is not None and found.remedy:
+        remedy, week = found.remedy, found.remedy.week
+        if reason := _why_no_fill_comes_in_time(problem, part, week):
+            yield Shortage("stock_out", part, week, 0, reason, None)
+            return
+        before, fills = replay(problem, fills[part, None], part), fills.copy()
+        fills[found.product] = remedy.applied_to(fills[found.product])
+        hours_left = max(0.0, -remedy.hours_missing)
+        room = room.with_job(found.product, week, remedy.jars, remedy.site, hours_left)
+        problem = problem.taking(fills)
+        usage = cost_of(problem, fills).usage
+        lost = usage.by_product.lost_sales[part] - before.lost_sales[0]
+        thinner = usage.by_product.shortfall[part] - before.shortfall[0]
+        is_thin, jars = int(lost.max() <= 0), np.zeros((problem.weeks, 2), dtype=np.int64)
+        worse = thinner if is_thin else lost
+        if worse.max() <= 0:
+            return
+        first = np.argmax(worse > 0)
+        jars[first, is_thin] = worse[first]
+        [found] = _of_product(problem, RemedyFinder(problem, usage, room), part, jars)
+        yield found
 
 
 def _of_product(
@@ -93,6 +136,9 @@ def _why_no_fill_comes_in_time(problem: Problem, product: int, week: int) -> str
     bulk_week = problem.products[product].available_from
     if not problem.rates[product].any():
         return "no_site"
+    week -= problem.products[product].release_weeks  # the last in which a fill would help
+    if week < 0:
+        return "release"
     if week < bulk_week:
         return "bulk_not_available"
     if week < problem.frozen_weeks:
@@ -119,9 +165,9 @@ def _verdicts(remedies: Remedies, lot_fits: bool) -> Iterator[tuple[str, Remedy]
     saving = -remedies.costs.sum(axis=1)
     is_allowed = remedies.breaks == 0
     has_allowed = np.bincount(remedies.shortage, is_allowed)[remedies.shortage] > 0
-    pays = saving > _WORTH_SAVING
+    pays = saving > WORTH_SAVING
     # A rule is not to blame if breaking it would pay only by evening out the weeks.
-    is_worthwhile = saving + remedies.costs[:, COST_PARTS.index(SMOOTHING.name)] > _WORTH_SAVING
+    is_worthwhile = saving + remedies.costs[:, COST_PARTS.index(SMOOTHING.name)] > WORTH_SAVING
     cases = [pays & is_allowed, pays & is_worthwhile, is_worthwhile & ~has_allowed]
     case = np.select(cases, [1, 2, 3], 4)
     # When hours are short, a lot below the minimum would still fit into some gap in the schedule.
@@ -174,20 +220,24 @@ class BeyondCover:
 
 
 def beyond_cover(problem: Problem, fills: Ints, stock: Stock) -> list[BeyondCover]:
-    """Found where it arises, in the first week or that of a fill. A buffer is never too much."""
-    found = []
+    """Found where it arises, in the first week or that of a release. A buffer is never too much."""
+    problem, found = problem.taking(fills), []
+    released, is_firm, expiring = map(
+        problem.on_release, (fills, problem.is_firm, expiring_fills(problem, fills))
+    )
     for index, product in enumerate(problem.products):
-        if product.max_cover_weeks is None:
+        if (cover := product.cover_weeks) is None:
             continue
-        sold = product.demand_ahead(problem.weeks, product.max_cover_weeks)
+        sold = product.demand_ahead(problem.weeks, cover)
+        sold += sums_ahead(np.pad(problem.taken[index], (0, cover)), cover)
         excess = stock.closing[index] - np.maximum(sold, problem.buffer[index])
-        # Where the cover outlasts the product, the excess is reported as left over.
-        excess[np.isinf(problem.shelf_life_limit[index])] = 0
+        # These are reported as left over, where the cover outlasts the product, and as expiring.
+        excess[np.isinf(problem.shelf_life_limit[index]) | (expiring[index] > 0)] = 0
         for week in np.flatnonzero(excess > 0).tolist():
-            if fills[index, week]:
+            if released[index, week]:
                 # The cover rule lets a chosen fill go beyond only by way of its smallest lot.
-                cause: Cause = "firm_order" if problem.is_firm[index, week] else "lot_rule"
+                cause: Cause = "firm_order" if is_firm[index, week] else "lot_rule"
                 found.append(BeyondCover(index, week, int(excess[week]), cause))
-            elif week == 0:
+            elif week == 0 or problem.opening_waiting[index, week]:
                 found.append(BeyondCover(index, week, int(excess[week]), "opening_stock"))
     return found

@@ -17,19 +17,20 @@ allowance as (
 ),
 
 for_demand as (
-    select week_index, sum(factor * demand / jars_per_hour) as hours_for_demand
+    select week_index, sum(factor * (demand + to_kits) / jars_per_hour) as hours_for_demand
     from solved.product_weeks join solved.rates using (sku), allowance
     group by week_index
 ),
 
+-- In the last week in which a fill would have been in time.
 for_lack_of_hours as (
     select
-        week_index,
+        week_index - release_weeks as week_index,
         sum(factor * quantity / jars_per_hour) filter (kind = 'stock_out') as lost,
         sum(factor * quantity / jars_per_hour) filter (kind = 'thin_buffer') as behind
-    from solved.findings join solved.rates using (sku), allowance
+    from solved.findings join solved.rates using (sku) join (select sku, release_weeks from products) using (sku), allowance
     where reason = 'not_enough_hours'
-    group by week_index
+    group by all
 ),
 
 -- A lost sale is gone, but thin buffers carry over: only their growth is new.

@@ -2,23 +2,61 @@
 with frozen as (select count(*) as frozen_weeks from solved.weeks where phase = 'frozen'),
 
 -- A fill that is not made shows after its week, and its jars can then come after the frozen weeks.
+-- Both the lack and its end come release_weeks later.
 stakes as (
     select
-        sku, week,
-        max(week) over until_made_up as last_week,
-        greatest(0, filled - min(closing_stock) over until_made_up) as lost,
-        least(filled, max(buffer_target - closing_stock + filled) over until_made_up) as below_buffer
-    from inventory_projection
-    window until_made_up as (
-        partition by sku order by week rows between current row and (select frozen_weeks from frozen) following
-    )
+        fill.sku, fill.week_index,
+        max(later.week) as last_week,
+        greatest(0, fill.filled - min(later.closing_stock)) as lost,
+        least(fill.filled, coalesce(max(later.buffer_target - later.closing_stock + fill.filled), 0)) as below_buffer,
+        sum(later.to_kits) > 0 as is_for_kits
+    from (select sku, week_index, filled, week_index + release_weeks as sale_index from solved.product_weeks join products using (sku) where filled > 0) as fill
+    cross join frozen
+    left join (from solved.product_weeks join solved.weeks using (week_index)) as later
+        on later.sku = fill.sku and later.week_index between sale_index and sale_index + frozen_weeks
+    group by fill.sku, fill.week_index, fill.filled
+),
+
+-- What each fill of a kit takes of each part. The schedule does not put a part before its kit.
+takes as (
+    select
+        kits.sku, part, week_index, ceil(per_kit * kit.filled - 1e-6) as jars,
+        sum(jars) over (partition by part, week_index) - stock.to_kits as lacking,
+        -- With no wait, it is released as it is filled.
+        release_weeks = 0 and stock.filled > 0 and stock.to_kits > stock.opening_stock + stock.released - stock.filled as is_filled_first
+    from staging.kits
+    join solved.product_weeks as kit using (sku)
+    join (select * rename (sku as part) from solved.product_weeks) as stock using (part, week_index)
+    join (select sku as part, release_weeks from products) using (part)
+    where kit.filled > 0
+),
+
+-- Only firm and carried fills of kits can lack jars. Later ones than these can wait for the next run.
+kits_lacking as (
+    select takes.*, week, week_start
+    from takes join solved.weeks using (week_index) join solved.leads on leads.sku = part, frozen
+    where lacking > 0 and week_index <= frozen_weeks + lead_weeks
+),
+
+contents as (
+    select
+        sku, week_index,
+        format('It takes {}.', string_agg(format('{} of {}', jars(jars), part), ' and ' order by part))
+        || coalesce(
+            ' Fill ' || string_agg(part, ' and ' order by part) filter (is_filled_first)
+            || ' first, even if the schedule has it later in the week.', ''
+        ) as contents
+    from takes
+    group by all
 ),
 
 fills as (
     select * from (select * exclude (quantity, order_id, week_start, phase) from production_plan)
     join schedule using (sku, week)
     join (select sku, week, message as why from fill_reasons) using (sku, week)
-    join stakes using (sku, week)
+    join (select week, week_index from solved.weeks) using (week)
+    join stakes using (sku, week_index)
+    left join contents using (sku, week_index)
 ),
 
 -- What the workshops have, or may have from an earlier run of this week.
@@ -48,7 +86,7 @@ to_release as (
             order_id, if(kind = 'change', ' to', ':'), jars(quantity), sku, site, start_date
         ) as instruction,
         concat_ws(
-            ' ', why,
+            ' ', why, contents,
             case
                 when is_previous then format('It was released as {}.', as_it_was)
                 when differs then format('An earlier run of this week had {}{}.', as_it_was, if(is_released, ': if you released that, change it', ''))
@@ -58,6 +96,7 @@ to_release as (
         if(kind = 'release', lost, null) as jars_at_stake,
         case
             when kind = 'change' then 'The workshop fills what the plan no longer expects.'
+            when lost > 0 and is_for_kits then format('Kits and customers lack {} by {}, before a later plan can make it up.', jars(lost), last_week)
             when lost > 0 then format('Sales of {} are lost by {}, before a later plan can make it up.', jars(lost), last_week)
             when below_buffer > 0 then format('Stock falls {} below its buffer.', jars(below_buffer))
             else 'Its hours go unused, and a later week must find room for it.'
@@ -81,19 +120,33 @@ to_cancel as (
         and not exists (from staging.listed_orders where order_id = was.order_id and state = 'open' and quantity > 0)
 ),
 
--- The products whose sales are lost or at risk before an ordinary fill can come, with the advice for them.
+stock_outs as (
+    select *, format('In {}, {}', week, lower(message[1]) || message[2:]) as advice
+    from exceptions join (select week, week_index from solved.weeks) using (week)
+    where kind = 'stock_out' and phase <> 'tail'
+),
+
+-- The products whose sales are lost or at risk before an ordinary fill can be sold, with the advice for them.
 too_late as (
-    select sku, arg_min(advice, (is_risk, week)) as advice, min(week) as week, arg_min(lost, is_risk) as lost, bool_or(is_likely) as is_likely
+    select
+        sku, arg_min(advice, (is_risk, week)) as advice, arg_min(lost, is_risk) as lost, bool_or(is_likely) as is_likely,
+        greatest(monday_of(min(week)) - 7 * lead_weeks::integer, (select min(week_start) from solved.weeks)) as due_date,
+        if(lead_weeks = 0, 'in the frozen weeks', 'before a later fill can be sold') as period
     from (
-        select sku, week, format('In {}, {}', week, lower(message[1]) || message[2:]) as advice, sum(quantity) over (partition by sku) as lost, false as is_risk, true as is_likely
-        from exceptions where kind = 'stock_out' and phase = 'frozen'
+        select sku, week, advice, sum(quantity) over (partition by sku) as lost, false as is_risk, true as is_likely
+        from stock_outs join (select sku, release_weeks from products) using (sku) join solved.leads using (sku), frozen
+        where frozen_weeks > 0 and week_index >= release_weeks
+            and week_index < frozen_weeks + if(reason = 'part', lead_weeks, release_weeks)
         union all
         select
             sku, week, format('It has a {:.0f}% chance of running out by {}. {}', 100 * stockout_probability, week, remedy),
             expected_lost_sales, true, stockout_probability >= 0.5
         from stockout_risks
+        -- No fill may be able to help, if the risk is over before its wait is.
+        where contains(remedy, 'firm order') or sku not in (select sku from products where release_weeks > 0)
     )
-    group by sku
+    join solved.leads using (sku)
+    group by sku, lead_weeks
 ),
 
 -- What the ERP still has open of an order is the last word on what is missing of it.
@@ -109,13 +162,28 @@ missed as (
     where is_open or not exists (from staging.listed_orders where order_id = short.order_id and state = 'open' and quantity > 0)
 ),
 
+-- What a missed fill may have caused, and a fill of that product alone does not mend.
+other_harm as (
+    select sku, arg_min(harm, (week_index, harm)) as harm
+    from (
+        select sku, week_index, format('Sales are lost in {}, before any fill can be sold.', week) as harm
+        from stock_outs where reason = 'release'
+        union all
+        select component, week_index, format('For want of it, {} loses sales in {}.', sku, week)
+        from stock_outs join solved.leads using (sku), frozen where reason = 'part' and week_index < frozen_weeks + lead_weeks
+        union all
+        select part, week_index, format('The fill of {} in {} lacks its jars.', sku, week) from kits_lacking
+    )
+    group by sku
+),
+
 to_make_up as (
     select
-        'make_up' as kind, if(advice is null, 3, 1) as urgency, missed.order_id, sku, missed.quantity,
-        coalesce(monday_of(too_late.week), next.start_date, (select min(week_start) from solved.weeks)) as due_date,
+        'make_up' as kind, if(advice is null and harm is null, 3, 1) as urgency, missed.order_id, sku, missed.quantity,
+        coalesce(too_late.due_date, if(harm is null, next.start_date, null), (select min(week_start) from solved.weeks)) as due_date,
         format(
             'The fill of {} is {} short{}.{}', sku, jars(missed.quantity),
-            if(advice is null, ', which can wait', ': squeeze one into the frozen weeks'),
+            case when advice is not null then ': squeeze one into the frozen weeks' when harm is null then ', which can wait' else '' end,
             if(is_open, format(' Close {}, or give {} a new week in firm_orders.', coalesce(open_ids, 'its order'), if(open_ids <> missed.order_id, 'them', 'it')), '')
         ) as instruction,
         concat_ws(
@@ -130,32 +198,62 @@ to_make_up as (
             ),
             coalesce(
                 advice,
+                if(harm is not null, 'The plan cannot make up for that in time.', null),
                 'The plan allows for that, and its next fill is ' || next.order_id || ' in ' || next.week || '.',
                 'The plan allows for that, and has no further fill of it.'
             )
         ) as reason,
         coalesce(too_late.lost, 0) as jars_at_stake,
         case
-            when advice is not null then format('Sales of {} are lost in the frozen weeks.', jars(too_late.lost))
+            when advice is not null then format('Sales of {} are lost {}.', jars(too_late.lost), period)
+            when harm is not null then harm
             when is_open then 'If it is filled after all, its jars come on top of the plan.'
             else 'No sale is lost in the frozen weeks.'
         end as if_ignored
     from missed
     semi join products using (sku)
     left join too_late using (sku)
+    left join other_harm using (sku)
     left join (from fills qualify week = min(week) over (partition by sku)) as next using (sku)
     where missed.quantity > 0
 ),
 
 to_add as (
     select
-        'add_fill' as kind, 1 as urgency, sku, monday_of(week) as due_date,
+        'add_fill' as kind, 1 as urgency, sku, due_date,
         format('Squeeze a fill of {} into the frozen weeks.', sku) as instruction,
-        advice as reason, lost as jars_at_stake, format('Sales of {} are lost in the frozen weeks.', jars(lost)) as if_ignored
+        advice as reason, lost as jars_at_stake, format('Sales of {} are lost {}.', jars(lost), period) as if_ignored
     from too_late anti join to_make_up using (sku)
     where is_likely
+),
+
+-- No fill helps in these weeks, so the jars that wait are all there is.
+to_release_early as (
+    select
+        'release_early' as kind, 1 as urgency, sku, min(week_start) as due_date,
+        format('Ask whether the waiting jars of {} can be sold sooner.', sku) as instruction,
+        arg_min(advice, week) as reason,
+        least(sum(quantity), max(waiting_stock)) as jars_at_stake,
+        format('Sales of {} are lost.', jars(jars_at_stake)) as if_ignored
+    from stock_outs join (select sku, week_index, waiting_stock from solved.product_weeks) using (sku, week_index)
+    where reason = 'release' and waiting_stock > 0
+    group by sku
+),
+
+to_find as (
+    select
+        'find_jars' as kind, 1 as urgency, part as sku, lacking as quantity, week_start as due_date,
+        format('Find {} of {} for {} in {}, or fill fewer kits.', jars(lacking), part, string_agg(kits_lacking.sku, ' and ' order by kits_lacking.sku), week) as instruction,
+        format('Firm or carried fills take {}, and the plan has {:,.0f} for them.', jars(sum(jars)), sum(jars) - lacking) as reason,
+        lacking as jars_at_stake,
+        'The kits cannot all be filled, though the plan counts on them.' as if_ignored
+    from kits_lacking
+    group by part, lacking, week, week_start
 )
 
 select actions.*, jars_at_stake * unit_cost as value_at_stake
-from (from to_release union all by name from to_cancel union all by name from to_make_up union all by name from to_add) as actions
+from (
+    from to_release union all by name from to_cancel union all by name from to_make_up union all by name from to_add
+    union all by name from to_release_early union all by name from to_find
+) as actions
 left join products using (sku)

@@ -1,31 +1,56 @@
 -- Grain: one fill. One that is not in the week that needs it is tried in each week up to that one,
 -- with all other fills as they are. If every such week has an obstacle, those are its reason.
+-- The week that needs it is a week of sale, and lies release_weeks after the week to fill it in.
 with stock as (
     select
-        sku, week_index, opening_stock, filled, is_firm, demand, buffer_target,
-        sum(demand) over so_far as demand_so_far,
+        sku, week_index, opening_stock, filled, is_firm, buffer_target, release_weeks,
+        -- Opening stock that is released in the week comes whatever is filled.
+        released - lag(filled, release_weeks, 0) over so_far as freed,
+        demand + to_kits - freed as drawn,
+        to_kits,
         coalesce(max(week_index + 1) filter (shortfall + lost_sales = 0) over earlier, 0) as short_since
-    from solved.product_weeks
+    from solved.product_weeks left join (select sku, release_weeks from products) using (sku)
     window
         so_far as (partition by sku order by week_index rows unbounded preceding),
         earlier as (partition by sku order by week_index rows between unbounded preceding and 1 preceding)
 ),
 
+running as (select *, sum(drawn) over (partition by sku order by week_index) as drawn_so_far from stock),
+
 fills as (
     select
-        fill.sku, fill.week_index, fill.filled, fill.is_firm,
-        fill.opening_stock < fill.demand as saves_sales,
-        if(min(later.week_index) = fill.week_index, fill.short_since, min(later.week_index)) as needed_index
+        fill.sku, fill.week_index, fill.filled, fill.is_firm, fill.release_weeks,
+        fill.week_index + fill.release_weeks as sale_index,
+        sale.opening_stock < sale.drawn as saves_sales,
+        sale.opening_stock + sale.freed < sale.to_kits as saves_kit,
+        if(min(later.week_index) = sale_index, sale.short_since, min(later.week_index)) as needed_index
     from (from stock where filled > 0) as fill
-    left join stock as later on later.sku = fill.sku and later.week_index >= fill.week_index
-        and fill.opening_stock - fill.demand + fill.demand_so_far - later.demand_so_far < later.buffer_target
-    group by fill.sku, fill.week_index, fill.filled, fill.is_firm, fill.opening_stock, fill.demand, fill.short_since
+    left join running as sale on sale.sku = fill.sku and sale.week_index = fill.week_index + fill.release_weeks
+    left join running as later on later.sku = fill.sku and later.week_index >= sale.week_index
+        and sale.opening_stock - sale.drawn + sale.drawn_so_far - later.drawn_so_far < later.buffer_target
+    group by fill.sku, fill.week_index, fill.filled, fill.is_firm, fill.release_weeks, saves_sales, saves_kit, sale.short_since
+),
+
+-- The first kits to take jars once the fill is needed, unless the product's next fill is there by then.
+for_kits as (
+    select sku, week_index, kits, kit_week
+    from (select *, lead(sale_index) over (partition by sku order by week_index) as next_index from fills) as fills
+    join (
+        select part as sku, week_index as kit_index, week as kit_week, string_agg(kits.sku, ' and ' order by kits.sku) as kits
+        from staging.kits join stock using (sku) join solved.weeks using (week_index)
+        where filled > 0
+        group by all
+    ) using (sku)
+    where kit_index >= greatest(sale_index, needed_index) and needed_index is not null
+        and (next_index is null or kit_index < next_index or kit_index = needed_index)
+    qualify kit_index = min(kit_index) over (partition by sku, week_index)
 ),
 
 moves as materialized (
     select sku, fills.week_index, filled as jars, other.week_index as to_index, other.week as to_week, other.phase
-    from fills join solved.weeks as other on other.week_index <> fills.week_index
-        and other.week_index between least(fills.week_index, needed_index) and greatest(fills.week_index, needed_index)
+    from (select *, needed_index - release_weeks as due_index from fills) as fills
+    join solved.weeks as other on other.week_index <> fills.week_index
+        and other.week_index between least(fills.week_index, due_index) and greatest(fills.week_index, due_index)
     where not is_firm
 ),
 
@@ -73,8 +98,10 @@ less_even as (
 ),
 
 shortages as (
-    select sku, week_index as to_index, bool_or(reason = 'component') as lacks_component, bool_and(reason = 'cheaper') as is_cheaper
-    from solved.findings
+    select
+        sku, week_index - release_weeks as to_index,
+        bool_or(reason = 'component') as lacks_component, bool_or(reason = 'part') as lacks_part, bool_and(reason = 'cheaper') as is_cheaper
+    from solved.findings join products using (sku)
     where kind in ('stock_out', 'thin_buffer')
     group by all
 ),
@@ -87,9 +114,10 @@ obstacles (rank, code, words) as (
         (4, 'other_order', 'a firm order fixes what it gets'),
         (5, 'max_lot', 'its lot would exceed its max_lot'),
         (6, 'component', 'a component is lacking'),
-        (7, 'not_enough_hours', 'its sites have too few regular hours left'),
-        (8, 'cheaper', 'it would cost more than it saves'),
-        (9, 'smoothing', 'it would make the weeks less even')
+        (7, 'part', 'the jars that go into it are lacking'),
+        (8, 'not_enough_hours', 'its sites have too few regular hours left'),
+        (9, 'cheaper', 'it would cost more than it saves'),
+        (10, 'smoothing', 'it would make the weeks less even')
 ),
 
 tried as (
@@ -102,6 +130,7 @@ tried as (
             when there.is_firm then 'other_order'
             when there.filled + jars > max_lot then 'max_lot'
             when to_index < moves.week_index and lacks_component then 'component'
+            when to_index < moves.week_index and lacks_part then 'part'
             when jars > if(there.filled > 0, jars_in_its_job, jars_as_new_job) + 1e-6 then 'not_enough_hours'
             when to_index < moves.week_index and is_cheaper then 'cheaper'
             when less_even.sku is not null then 'smoothing'
@@ -130,20 +159,22 @@ kept as (
 
 reasoned as (
     select
-        sku, week, weeks.week_start, weeks.phase, needed_in, site, saves_sales, words,
+        sku, week, weeks.week_start, weeks.phase, needed_in, site, saves_sales, saves_kit, words, kits, kit_week, release_weeks,
+        needed_index < sale_index as is_late,
         case
             when carried_fills.sku is not null then 'carried'
             when is_firm then 'firm_order'
-            when needed_in = week then 'needed'
+            when needed_index = sale_index then 'needed'
+            when is_late and week_index = 0 then 'release'
             when obstacle is not null then obstacle
-            when filling_hours - (end_hour - start_hour) < min_hours - 1e-6 and (needed_in < week) is not true then 'steady_work'
+            when filling_hours - (end_hour - start_hour) < min_hours - 1e-6 and is_late is not true then 'steady_work'
             when kept.sku is not null then 'kept'
             when needed_in is null then 'not_needed'
             else 'chosen'
         end as reason,
         case
             when needed_in is null then 'No demand or buffer in the plan needs it'
-            when needed_in < week then 'Needed as early as ' || needed_in
+            when is_late then 'Needed as early as ' || needed_in
             else 'Not needed until ' || needed_in
         end as need
     from fills
@@ -151,6 +182,7 @@ reasoned as (
     join solved.jobs using (sku, week_index)
     join site_load using (site, week)
     left join (select week_index as needed_index, week as needed_in from solved.weeks) using (needed_index)
+    left join for_kits using (sku, week_index)
     left join hindered using (sku, week_index)
     left join staging.carried_fills using (sku, week)
     left join kept using (sku, week)
@@ -161,14 +193,19 @@ select
     case reason
         when 'carried' then 'Carried over from the previous plan, since the week is frozen'
         when 'firm_order' then 'A firm order fixes it'
-        when 'needed' then 'Without it, ' || week || ' would ' || if(saves_sales, 'lose sales', 'close below the buffer')
+        when 'needed' then 'Without it, ' || needed_in || ' would '
+            || case when saves_kit then 'lack jars for ' || kits when saves_sales then 'lose sales' else 'close below the buffer' end
+        when 'release' then need || ', but ' || week || ' is the first week of the plan'
         when 'frozen_weeks' then need || ', but ' || week || ' is the first week after the frozen ones'
         when 'bulk_not_available' then need || ', but ' || week || ' is the first week in which its bulk is there'
         when 'steady_work' then need || ', but without it ' || site || ' would be below its minimum hours'
         when 'kept' then need || ', but it keeps the week that it had in the earlier plan'
         when 'not_needed' then need
         when 'chosen' then need || '; the search chose ' || week || ', for no single cause'
-        else need || ', but in ' || if(needed_in < week, 'an earlier', 'a later') || ' week ' || words
-    end || '.' as message
+        else need || ', but in ' || if(is_late, 'an earlier', 'a later') || ' week ' || words
+    end || '.'
+    || if(kits is null or reason = 'needed' and saves_kit, '', format(' It supplies {} in {}.', kits, kit_week))
+    || if(release_weeks = 0, '', format(' Its jars wait until {}.', week_of(week_start + 7 * release_weeks::integer)))
+    as message
 from reasoned
 order by week, sku

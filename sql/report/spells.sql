@@ -12,7 +12,7 @@ numbered as (
         *,
         week_start - 7 * if(
             kind in ('stock_out', 'thin_buffer', 'below_minimum', 'overflow'),
-            row_number() over (partition by kind, sku, site, reason order by week),
+            row_number() over (partition by kind, sku, site, reason, if(reason = 'part', component, null) order by week),
             0
         )::integer as spell,
         (if(kind = 'overflow', -quantity, 0), week) as telling

@@ -58,6 +58,8 @@ REASONS = {
     "firm_order": "Firm order",
     "not_enough_hours": "Not enough hours",
     "component": "Component lacking",
+    "part": "Part lacking",
+    "release": "Waits for release",
     "no_site": "No site may fill it",
     "lot_rule": "Lot rule",
     "cover_rule": "Cover rule",

@@ -28,7 +28,7 @@ def explanation_frames(
     prepared: Prepared, plan: Plan, evaluation: Evaluation, duals: Floats | None
 ) -> Frames:
     """`duals` are those of each week's hours, if the method has any."""
-    problem = prepared.problem
+    problem = evaluation.problem
     shortages = explain_shortages(problem, plan, evaluation)
     values = [None] * problem.weeks
     if duals is not None:
@@ -38,7 +38,8 @@ def explanation_frames(
     # A finding about a product gets its severity in SQL.
     rows: list[Row] = []
     for one in with_advice(problem, plan, evaluation, shortages):
-        rows.append(vars(one) | {"component": one.component, "message": say.shortage(one)})
+        lacking = one.component if one.part is None else problem.products[one.part].sku
+        rows.append(vars(one) | {"component": lacking, "message": say.shortage(one)})
     for excess in beyond_cover(problem, plan.fills, evaluation.stock):
         rows.append(vars(excess) | {"kind": "beyond_cover", "message": say.beyond_cover(excess)})
     for row in rows:
@@ -56,6 +57,9 @@ def explanation_frames(
         "advice": frame([(advice,)], on_ordering=str),
         "hour_values": frame(list(enumerate(values)), week_index=int, hour_value=float),
         "rates": _usual_rates(problem),
+        "leads": pl.DataFrame(
+            {"sku": problem.per_product("sku"), "lead_weeks": problem.lead_weeks}
+        ),
     }
 
 

@@ -14,7 +14,8 @@ TABLES = """
     create schema solved;
     create schema staging;
     create table solved.weeks as select
-        range as week_index, 'W' || range as week, null as week_start, 'planned' as phase,
+        range as week_index, 'W' || range as week, 'planned' as phase,
+        date '2024-01-01' + 7 * (range::integer - 1) as week_start,
         'W' || (range - 1) as smoothed_against, null::double as band_low, null::double as band_high,
         0.0::double as smoothing_excess
     from range(6);
@@ -22,13 +23,14 @@ TABLES = """
         'oats' as sku, week_index, if(week_index = {week}, 400, 0) as filled, false as is_firm,
         greatest(0, 300 - 100 * least(week_index, {week}))
             + if(week_index > {week}, 400 - 100 * (week_index - {week}), 0) as opening_stock,
-        100 as demand, 50 as buffer_target,
+        100 as demand, filled as released, 0 as to_kits, 50 as buffer_target,
         greatest(0, 100 - opening_stock - filled) as lost_sales,
         if(opening_stock + filled <= 100, 50, 0) as shortfall
     from solved.weeks;
     create table products as select
         'oats' as sku, 'gluten' as allergens, 100 as jars_per_hour, 0.25 as setup_hours,
-        null::int as max_lot, null::varchar as available_from;
+        null::int as max_lot, null::varchar as available_from, 0 as release_weeks;
+    create table staging.kits (sku text, part text);
     create table sites as
         from (values ('North', 1, ''), ('South', 1, 'gluten')) _(site, speed, excluded_allergens);
     create table site_load as select
@@ -78,6 +80,7 @@ CASES = [
     (4, "update products set available_from = 'W3'", "chosen", "chose W4, for no single cause."),
     (3, CLOSED.format(2), "sites_closed", "but in an earlier week its sites are closed."),
     (3, SHORT.format("component"), "component", "a component is lacking."),
+    (3, SHORT.format("part"), "part", "the jars that go into it are lacking."),
     (3, SHORT.format("cheaper"), "cheaper", "it would cost more than it saves."),
     (1, FIRM.format(2), "other_order", "a firm order fixes what it gets."),
     (
@@ -106,7 +109,7 @@ CASES = [
 
 def explained(week, change):
     with duckdb.connect() as db:
-        db.execute(TABLES.format(week=week) + change)
+        db.execute(read_sql("macros.sql") + TABLES.format(week=week) + change)
         mart = read_sql("marts/fill_reasons.sql")
         [row] = db.sql(f"select needed_in, reason, message from ({mart})").fetchall()
     return row
@@ -116,6 +119,22 @@ def explained(week, change):
 def test_the_reason_follows_from_the_data(week, change, reason, ending):
     needed_in, found, message = explained(week, change)
     assert (needed_in, found, message[-len(ending) :]) == ("W2", reason, ending)
+
+
+def test_a_fill_in_the_first_week_may_be_late_by_its_wait():
+    late = """
+        update products set release_weeks = 3;
+        update solved.product_weeks set
+            released = if(week_index = 3, 400, 0),
+            opening_stock = [300, 200, 100, 0, 300, 200][week_index + 1],
+            shortfall = if(week_index = 2, 50, 0)
+    """
+    assert explained(0, late) == (
+        "W2",
+        "release",
+        "Needed as early as W2, but W0 is the first week of the plan. "
+        "Its jars wait until 2024-W03.",
+    )
 
 
 def test_a_fill_that_nothing_needs_says_so():

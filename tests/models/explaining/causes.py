@@ -1,5 +1,6 @@
 """For each reason: a problem whose best plan is short for it, and the same with that lifted."""
 
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -7,11 +8,14 @@ import numpy as np
 from models.core.components import Component
 from models.core.evaluate import evaluate
 from models.core.expiry import Batch
+from models.core.kits import Part
 from models.core.plan import Plan
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.explaining.shortages import explain_shortages
 from models.explaining.spells import with_advice
+from models.lot_sizing.parts.fitting import fit_to_sites
 from tests.models.brute_force import brute_force
+from tests.models.cases import PLANT_RULES, tiny_plant
 
 # Two jars a week for three weeks, at a site that can fill six a week.
 OATS = Product("oats", (2, 2, 2), jars_per_hour=1, setup_hours=0, setup_cost=1, buffer_weeks=0)
@@ -50,6 +54,35 @@ def advised(problem, plan):
 
 def plan_of(*jars):
     return Plan(np.array([jars]), tuple(((0,) if filled else (),) for filled in jars))
+
+
+def waiting_plant(seed, **overrides):
+    return tiny_plant(
+        seed, (*PLANT_RULES, "release", "shelf_life", "dated_components"), **overrides
+    )
+
+
+def kit_plant(seed, **overrides):
+    rules = random.Random(seed).sample((*PLANT_RULES, "release", "shelf_life"), 4)
+    return tiny_plant(seed, (*rules, "kits"), **overrides)
+
+
+def careless_plan(problem, seed):
+    """A valid plan that takes no care over shortages."""
+    rng, plan = random.Random(seed), fit_to_sites(problem, np.maximum(0, problem.firm_quantity))
+    for product, week in np.argwhere(problem.is_open):
+        if rng.random() < 0.3 and problem.rates[product].any():
+            fills = plan.fills.copy()
+            fills[product, week] = problem.products[product].smallest_lot
+            other = fit_to_sites(problem, fills)
+            plan = plan if evaluate(problem, other).faults else other
+    return plan
+
+
+def gift_pack(problem=BASE, **jam):
+    """Two packs a week, each with a jar of jam. By default, the jam has no customers."""
+    products = replace(OATS, sku="pack"), replace(OATS, sku="jam", **{"forecast": (0,)} | jam)
+    return replace(problem, products=products, parts=(Part(0, 1, 1),))
 
 
 NUT_FREE = replace(BASE, sites=(replace(SITE, excluded_allergens=frozenset({"nuts"})),))

@@ -1,6 +1,5 @@
 """Advice is carried out to the letter, and the evaluator says whether it has worked."""
 
-import random
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +13,17 @@ from models.core.expiry import Batch
 from models.core.problem import FirmOrder
 from models.core.stock import replay
 from models.core.timetable import line_hours
-from models.lot_sizing.parts.fitting import fit_to_sites
 from tests.models.cases import tiny_plant, tiny_problem
-from tests.models.explaining.causes import BASE, advised, hours, oats, plan_of
+from tests.models.explaining.causes import (
+    BASE,
+    advised,
+    careless_plan,
+    hours,
+    kit_plant,
+    oats,
+    plan_of,
+    waiting_plant,
+)
 
 FROZEN = replace(hours(999.0, 999.0, 999.0), frozen_weeks=3)
 ENDING = oats(FROZEN, forecast=(10, 10, 0, 0, 0, 0))
@@ -24,19 +31,11 @@ ENDING = oats(FROZEN, forecast=(10, 10, 0, 0, 0, 0))
 
 def some_plan(case, seed, frozen_weeks, demand_ends):
     """A problem, and a valid plan for it that takes no care over shortages."""
-    problem, rng = case(seed, products=3, weeks=6, frozen_weeks=frozen_weeks), random.Random(seed)
+    problem = case(seed, products=3, weeks=6, frozen_weeks=frozen_weeks)
     if demand_ends:
         ended = (replace(p, forecast=p.forecast[:4] + (0,) * 4) for p in problem.products)
         problem = replace(problem, products=tuple(ended))
-    fills = np.maximum(0, problem.firm_quantity)
-    plan = fit_to_sites(problem, fills)
-    for product, week in np.argwhere(~problem.is_firm & ~problem.too_early):
-        if rng.random() < 0.3 and problem.rates[product].any():
-            fills = plan.fills.copy()
-            fills[product, week] = problem.products[product].smallest_lot
-            other = fit_to_sites(problem, fills)
-            plan = plan if evaluate(problem, other).faults else other
-    return problem, plan
+    return problem, careless_plan(problem, seed)
 
 
 def carried_out(problem, plan, product, advice):
@@ -47,9 +46,12 @@ def carried_out(problem, plan, product, advice):
     firm = {(order.product, order.week): order for order in problem.firm_orders}
     firm = {at: replace(order, site=site_of.get(at)) for at, order in firm.items()}
     more_hours = np.zeros_like(problem.hours)
-    for week, jars, site, hours_missing, _ in advice.orders:
+    everyone = {product: advice, **advice.parts}
+    orders = ((at, *order) for at, own in everyone.items() for order in own.orders)
+    for product, week, jars, site, hours_missing, _ in orders:
         firm[product, week] = FirmOrder(product, week, jars, site)
-        fills[product, week], more_hours[site, week] = jars, max(0, hours_missing)
+        fills[product, week] = jars
+        more_hours[site, week] += max(0, hours_missing)
         lines[week] = [tuple(job for job in line if job != product) for line in lines[week]]
         line = lines[week][site]
         lines[week][site] = min(
@@ -57,7 +59,8 @@ def carried_out(problem, plan, product, advice):
             key=lambda order: line_hours(problem, week, site, order, fills[:, week]),
         )
     products, components = list(problem.products), {one.name: one for one in problem.components}
-    products[product] = replace(products[product], **advice.rules)
+    for at, own in everyone.items():
+        products[at] = replace(products[at], **own.rules)
     for name, units, week, *_ in advice.deliveries:
         components[name] = components[name].with_receipts(week, np.array([units]))
     sites = zip(problem.sites, (problem.hours + more_hours).tolist(), strict=True)
@@ -137,6 +140,42 @@ def test_advice_removes_its_whole_spell_with_allowed_lots_that_will_sell(
             end = found.advice.weeks.stop
             goes_on = (found.product, found.kind, found.reason, end) in short
             assert not goes_on or end == problem.weeks - problem.tail_weeks
+
+
+# In 176, the half jar that is rounded up goes with a firm kit that lacks its jars.
+@pytest.mark.parametrize("seed", [*range(15), 176])
+@pytest.mark.parametrize("case", [waiting_plant, kit_plant])
+def test_advice_allows_for_the_wait_and_brings_the_jars_that_go_into_a_kit(case, seed):
+    problem, plan = some_plan(case, seed, frozen_weeks=seed % 3, demand_ends=seed % 5 == 0)
+    before = evaluate(problem, plan).stock
+    for found in advised(problem, plan):
+        product, advice = found.product, found.advice
+        assert (advice is None) == (found.reason in ("no_site", "release"))
+        if not advice or found.week != advice.weeks[0]:
+            continue
+        changed, mended = carried_out(problem, plan, product, advice)
+        after = evaluate(changed, mended)
+        assert not after.stock.lost_sales[product, advice.weeks].any()
+        if found.kind == "thin_buffer" and advice.unsold_from is None:
+            assert not after.stock.shortfall[product, advice.weeks].any()
+        worse = np.maximum(0, after.stock.lost_sales - before.lost_sales).sum(axis=1)
+        for part, _, jars in advice.unreachable:
+            worse[part] -= jars
+        assert worse.max() <= 0
+        for order in advice.all_orders:
+            at = order.site, order.week
+            assert after.hours_used[at] <= changed.most_hours[at] + 1e-6
+        for limit in changed.component_limits:
+            more = limit.used(mended.fills) > limit.used(plan.fills)
+            assert (limit.used(mended.fills) <= limit.supply + 1e-6)[more].all()
+        as_chosen = evaluate(replace(changed, firm_orders=(), frozen_weeks=0), mended).faults
+        about_orders = tuple(
+            f"{problem.products[at].sku} in week {order.week + 1} "
+            for at, own in {product: advice, **advice.parts}.items()
+            for order in own.orders
+        )
+        faults = [fault for fault in as_chosen if fault.startswith(about_orders)]
+        assert not [one for one in faults if not (advice.unreachable and "go into it" in one)]
 
 
 def orders_of(problem, fills=(0, 0, 0), kind="stock_out"):

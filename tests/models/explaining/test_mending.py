@@ -10,10 +10,12 @@ from models.lot_sizing.parts.fitting import fit_to_sites
 from models.lot_sizing.result import LotSizingResult
 from models.methods import Methods
 from tests.models.cases import tiny_plant, tiny_problem
+from tests.models.explaining.causes import kit_plant, waiting_plant
+
+SEEDS = {tiny_problem: 60, tiny_plant: 60, waiting_plant: 8, kit_plant: 15}
 
 
-@pytest.mark.parametrize("seed", range(60))
-@pytest.mark.parametrize("case", [tiny_problem, tiny_plant])
+@pytest.mark.parametrize(("case", "seed"), [(c, s) for c in SEEDS for s in range(SEEDS[c])])
 def test_a_mended_plan_is_valid_and_has_no_shortage_that_the_search_missed(case, seed):
     problem = case(seed, products=5, weeks=6, tail_weeks=0)
     start = fit_to_sites(problem, np.maximum(0, problem.firm_quantity))

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.core.evaluate import evaluate
+from models.core.cost import cost_of
+from models.core.evaluate import broken_rules, evaluate
 from models.core.expiry import Batch
 from models.core.plan import Plan
 from models.core.problem import FirmOrder
@@ -13,19 +14,24 @@ from models.core.stock import replay
 from models.core.timetable import line_hours
 from models.explaining.remedies import Obstacle
 from models.explaining.shortages import beyond_cover, hour_values
+from models.lot_sizing.parts.fitting import fit_to_sites
 from tests.models.brute_force import brute_force
 from tests.models.cases import tiny_plant, tiny_problem
 from tests.models.explaining.causes import (
     BASE,
     CAUSES,
     TOO_FEW_HOURS,
+    careless_plan,
     component,
     explained,
     extra,
+    gift_pack,
     hours,
+    kit_plant,
     limited,
     oats,
     plan_of,
+    waiting_plant,
 )
 from tests.models.starts import starting_from
 
@@ -157,6 +163,31 @@ def test_every_remedy_removes_its_shortage_at_the_stated_cost_and_is_valid_if_it
     assert allowed > 30
 
 
+@pytest.mark.parametrize("case", [waiting_plant, kit_plant])
+def test_a_remedy_allows_for_the_wait_and_is_priced_with_what_it_takes_from_parts(case):
+    allowed = 0
+    for seed in range(25):
+        problem = replace(case(seed, products=3, weeks=5), sites=hours(*[9.0] * 5).sites)
+        problem = replace(problem, fill_rates={}, changeovers={}, firm_orders=())
+        poor = careless_plan(problem, seed)
+        before = evaluate(problem, poor)
+        for found in explained(problem, poor):
+            if not found.remedy:
+                continue
+            fills = poor.fills.copy()
+            fills[found.product] = found.remedy.applied_to(fills[found.product])
+            cost = cost_of(problem, fills)
+            stock = cost.usage.by_product
+            left = stock.lost_sales if found.kind == "stock_out" else stock.shortfall
+            assert left[found.product, found.week] == 0
+            if Obstacle.PART not in found.remedy.breaks:
+                assert before.cost.total - cost.total == pytest.approx(found.remedy.saving)
+            if not found.remedy.breaks:
+                allowed += 1
+                assert not any(map(np.any, broken_rules(problem, fills, stock).values()))
+    assert allowed > 30
+
+
 def test_the_deliveries_that_are_named_make_the_remedy_valid_and_none_can_be_less_or_later():
     def with_deliveries(problem, deliveries):
         components = {one.name: one for one in problem.components}
@@ -190,6 +221,10 @@ def test_the_deliveries_that_are_named_make_the_remedy_valid_and_none_can_be_les
         (oats(opening_stock=9, batches=(Batch(2, 9),)), (0, 0, 2), []),
         (oats(opening_stock=9, batches=(Batch(1, 4),)), (0, 0, 0), [(0, 3, "opening_stock")]),
         (oats(min_lot=5), (5, 0, 0), [(0, 1, "lot_rule")]),
+        (oats(min_lot=5, release_weeks=1), (5, 0, 0), [(1, 1, "lot_rule")]),
+        (oats(opening_stock=7, batches=(Batch(9, 7, 1),)), (0, 0, 0), [(1, 3, "opening_stock")]),
+        (oats(opening_stock=3, shelf_life_weeks=1), (0, 1, 2), [(0, 1, "opening_stock")]),
+        (oats(min_lot=5, shelf_life_weeks=2), (5, 0, 0), []),  # It is reported as expiring.
         (oats(safety_stock=4), (6, 2, 2), []),
     ],
 )
@@ -197,3 +232,19 @@ def test_stock_beyond_one_weeks_cover_is_found_where_it_arises(problem, fills, e
     problem, fills = oats(problem, max_cover_weeks=1), np.array([fills])
     found = beyond_cover(problem, fills, replay(problem, fills))
     assert [(one.week, one.jars, one.reason) for one in found] == expected
+
+
+def test_a_kit_may_take_the_jars_that_would_expire_and_then_they_are_no_excess():
+    problem = gift_pack(opening_stock=6, batches=(Batch(2, 6),), max_cover_weeks=1)
+    problem = replace(problem, fill_rates={(1, 0): 0.0})
+    found = explained(problem, fit_to_sites(problem, np.zeros((2, 3), dtype=int)))
+    assert {one.reason for one in found} == {"not_optimal"}
+    fills = np.array([[2, 4, 0], [0, 0, 0]])
+    assert beyond_cover(problem, fills, replay(problem, fills)) == []
+
+
+@pytest.mark.parametrize(("jam_cost", "reason"), [(5, "not_optimal"), (10_000, "part")])
+def test_a_kit_takes_jars_from_the_customers_of_its_part_only_if_that_pays(jam_cost, reason):
+    problem = gift_pack(forecast=(2, 0, 0), opening_stock=2, stockout_cost=jam_cost)
+    first, *_ = explained(problem, fit_to_sites(problem, np.zeros((2, 3), dtype=int)))
+    assert (first.product, first.week, first.reason) == (0, 0, reason)

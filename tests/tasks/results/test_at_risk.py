@@ -12,6 +12,7 @@ from models.core.stock import replay
 from models.demand.risk import ACCEPTED_RISK, assess
 from models.explaining.advice import Advisor, aims_to_add
 from models.lot_sizing.parts.fitting import fit_to_sites
+from tasks.results.instructions import Instructions
 from tasks.results.uncertainty import products_at_risk
 from tests.models.demand import sales
 from tests.models.explaining.causes import BASE, OATS, component, extra, limited
@@ -88,3 +89,21 @@ def test_jars_that_are_to_expire_meet_any_demand_above_the_forecast_while_they_l
 def test_no_lot_is_advised_against_the_chance_that_the_last_jars_sell_out():
     found = at_risk(forecast=(100,) * 3 + (0,) * 27, opening_stock=310, min_lot=500)
     assert found.rows["remedy"].item().startswith("Add no jars")
+
+
+def test_advice_on_a_risk_leaves_out_the_weeks_that_no_fill_can_reach():
+    problem = replace(BASE, products=(replace(OATS, release_weeks=1),), frozen_weeks=1)
+    plan = fit_to_sites(problem, np.zeros((1, 3), dtype=int))
+    evaluation = evaluate(problem, plan)
+    advisor, say = (
+        Advisor(problem, plan, evaluation),
+        Instructions(problem, plan.fills, "2026-W52", ""),
+    )
+
+    def remedy(*jars):
+        aims = aims_to_add(evaluation.stock, 0, 0, np.array(jars))
+        return say.on_risk(0, advisor.advise(0, aims))
+
+    assert remedy(3) == "A fill waits 1 week for its release, so none is ready before 2026-W53."
+    # Of the 5 jars short by then, 2 are the first week's lost sales.
+    assert remedy(3, 5).endswith("in 2026-W53, give a firm order for 3 jars at North in 2026-W52.")

@@ -3,9 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from models.core.components import DatedStock
+from models.core.expiry import NO_DATE, Batch
+from models.core.kits import Part
 from models.core.problem import FirmOrder
 from models.core.stock import replay
 from models.explaining.shortages import BeyondCover
+from models.lot_sizing.parts.fitting import fit_to_sites
 from tasks.results.messages import Messages, on_ordering
 from tests.models.brute_force import brute_force
 from tests.models.explaining.causes import (
@@ -13,6 +17,7 @@ from tests.models.explaining.causes import (
     CAUSES,
     advised,
     component,
+    gift_pack,
     hours,
     limited,
     oats,
@@ -139,3 +144,69 @@ def test_stock_beyond_cover():
         "Stock closes at 3, which is 1 jar more than sells within its cover of 1 week. "
         "Its smallest lot is 5 jars. Lower min_lot."
     )
+
+
+PACK, JAM = gift_pack().products
+WORDS = {
+    "release": (
+        oats(release_weeks=1, opening_stock=3, batches=(Batch(NO_DATE, 3, 2),)),
+        [(2, 0, 0)],
+        "A fill waits 1 week for its release, so none is ready before 2026-W53. An early release "
+        "would help: it has 5 jars waiting, the first 2 until 2026-W53.",
+    ),
+    "frozen before the wait": (
+        replace(oats(release_weeks=1, opening_stock=2), frozen_weeks=1),
+        [(0, 2, 0)],
+        "To lose no sale in 2026-W53, give a firm order for 2 jars at North in 2026-W52.",
+    ),
+    "shelf life": (
+        oats(CAUSES["cover"][1], max_cover_weeks=9, shelf_life_weeks=5, min_shelf_life_weeks=3),
+        [(4, 0, 0)],
+        "Its shelf_life_weeks of 5, less the 3 that customers demand, rules out a larger fill in "
+        "2026-W52 that would pay. To lose no sale in 2027-W01, give a firm order for 6 jars at "
+        "North in 2026-W52 (in place of 4). Some jars would be too old to sell, unless its "
+        "shelf_life_weeks can be 6.",
+    ),
+    "expired component": (
+        limited(component("LID", 6, batches=(DatedStock(1, 6),)), problem=hours(2.0, 2.0, 2.0)),
+        [(2, 0, 0)],
+        "That takes 4 more of LID by 2026-W53 (some of its stock expires before 2026-W53).",
+    ),
+    "hours for kit and part": (
+        gift_pack(hours(4.0, 4.0, 3.0)),
+        [(2, 2, 0), (2, 2, 0)],
+        "The plan cannot spare the jars of jam for a fill in 2027-W01. As for more of jam by "
+        "2027-W01: no site has the hours for a fill in 2027-W01. To lose no sale in 2027-W01, give "
+        "a firm order for 2 jars at North in 2027-W01. For the jars that go into it, give jam a "
+        "firm order for 2 jars at North in 2027-W01. That takes 1.0 h more at North in 2027-W01.",
+    ),
+    "part of a part": (
+        replace(
+            BASE,
+            products=(PACK, JAM, replace(JAM, sku="base", available_from=2)),
+            parts=(Part(0, 1, 1), Part(1, 2, 2)),
+        ),
+        [(0, 0, 0)] * 3,
+        "cannot spare the jars of base for a fill in 2026-W52. As for more of base by 2026-W52: "
+        "its bulk is not there before 2027-W01.",
+    ),
+    "part that waits": (
+        gift_pack(release_weeks=1),
+        [(0, 2, 2), (2, 2, 0)],
+        "That takes 2 jars more of jam by 2026-W52 (which no fill can bring in time).",
+    ),
+    "part": (
+        replace(
+            gift_pack(forecast=(1, 1, 1), opening_stock=2),
+            frozen_weeks=1,
+            firm_orders=(FirmOrder(0, 0, 3),),
+        ),
+        [(3, 1, 2), (0, 2, 3)],
+        "Sales of 1 jar out of 1 are lost. Kits get its jars first: 3 for pack in 2026-W52.",
+    ),
+}
+
+
+@pytest.mark.parametrize(("problem", "fills", "words"), WORDS.values(), ids=WORDS)
+def test_a_message_names_the_wait_the_date_or_the_other_product(problem, fills, words):
+    assert words in messages(problem, fit_to_sites(problem, np.array(fills)))[0]
