@@ -21,8 +21,9 @@ def plant(tmp_path_factory):
         bill_of_materials="sku,component,per_jar\nPACK,JAM,2\nPACK,NUTS,1\nPACK,BOX,1\n",
         components="component,stock\nBOX,9000\nJAM,0\nNUTS,0\n",
         inventory="sku,quantity\nPACK,0\nJAM,150\nNUTS,0\nHONEY,100\n",
-        firm_orders="sku,week,quantity,order_id,status\nJAM,2026-W34,200,77,open\n"
-        f"PACK,{W[0]},100,,\nNUTS,{W[0]},100,,\nHONEY,{W[0]},60,,\n",
+        firm_orders="sku,week,quantity,order_id,status\n"
+        f"PACK,{W[0]},100,,\nNUTS,{W[0]},100,,\nHONEY,{W[0]},60,,\n"
+        "JAM,2026-W34,200,77,open\n",
     )
     plan(plant.input, plant.out, W[0])
     return plant

@@ -83,6 +83,16 @@ def never_sold(problem, product, fills):
     return replay(replace(problem, products=products, weeks=weeks), fills).closing[product, -1]
 
 
+def check_hours_and_components(changed, plan, mended, advice):
+    after = evaluate(changed, mended)
+    for order in advice.all_orders:
+        at = order.site, order.week
+        assert after.hours_used[at] <= changed.most_hours[at] + 1e-6
+    for limit in changed.component_limits:
+        more = limit.used(mended.fills) > limit.used(plan.fills)
+        assert (limit.used(mended.fills) <= limit.supply + 1e-6)[more].all()
+
+
 def check(problem, plan, found):
     product, advice = found.product, found.advice
     changed, mended = carried_out(problem, plan, product, advice)
@@ -102,12 +112,7 @@ def check(problem, plan, found):
     # The next run sizes the product's other fills anew, so only theirs may be beyond the cover.
     sku = problem.products[product].sku
     assert all(fault.startswith(sku) and "cover" in fault for fault in after.faults)
-    for order in advice.orders:
-        at = order.site, order.week
-        assert after.hours_used[at] <= changed.most_hours[at] + 1e-6
-    for limit in changed.component_limits:
-        more = limit.used(mended.fills) > limit.used(plan.fills)
-        assert (limit.used(mended.fills) <= limit.supply + 1e-6)[more].all()
+    check_hours_and_components(changed, plan, mended, advice)
 
     # Firm orders are exempt from the rules for a lot, so judge them as chosen fills.
     as_chosen = evaluate(replace(changed, firm_orders=(), frozen_weeks=0), mended).faults
@@ -162,12 +167,7 @@ def test_advice_allows_for_the_wait_and_brings_the_jars_that_go_into_a_kit(case,
         for part, _, jars in advice.unreachable:
             worse[part] -= jars
         assert worse.max() <= 0
-        for order in advice.all_orders:
-            at = order.site, order.week
-            assert after.hours_used[at] <= changed.most_hours[at] + 1e-6
-        for limit in changed.component_limits:
-            more = limit.used(mended.fills) > limit.used(plan.fills)
-            assert (limit.used(mended.fills) <= limit.supply + 1e-6)[more].all()
+        check_hours_and_components(changed, plan, mended, advice)
         as_chosen = evaluate(replace(changed, firm_orders=(), frozen_weeks=0), mended).faults
         about_orders = tuple(
             f"{problem.products[at].sku} in week {order.week + 1} "
