@@ -6,6 +6,7 @@ from pathlib import Path
 
 from models.core import Problem
 from models.demand import learning
+from models.demand.errors import weeks_to_measure
 from models.demand.learning import Learnt
 from tasks import inputs
 from tasks.forecast_doubts import doubts_of
@@ -114,7 +115,7 @@ def build_problem(run: Run, staged: Staged) -> Built:
 def forecast(built: Built, is_replay: bool) -> Prepared:
     """Build the demand from the forecast, given or our own, with events, overrides and orders."""
     run, settings = built.run, built.run.settings
-    history = inputs.load_history(run.work_db, run.first_week, built.problem.frozen_weeks + 1)
+    history = inputs.load_history(run.work_db, run.first_week, weeks_to_measure(built.problem))
     known = inputs.load_foreknowledge(run.work_db, settings)
     learnt = learning.add_forecast(built.problem, history, known)
     if history and (own := int((~learnt.demand.is_given).sum())):

@@ -43,30 +43,32 @@ class Sizer:
 
     def __init__(self, problem: Problem, errors: Errors) -> None:
         self._cycles, self._cap = cycles_of(problem, errors), _caps(problem, errors)
-        first = problem.first_free_week
-        near = slice(first, first + _NEAR_WEEKS, _NEAR_WEEKS // _SAMPLES)
+        first, weeks = problem.first_free_week, np.arange(problem.weeks)
+        # A buffer first counts when the first free fill is released.
+        released = np.minimum(weeks + problem.release_weeks[:, None], weeks[-1])
+        near = released[:, first : first + _NEAR_WEEKS : _NEAR_WEEKS // _SAMPLES]
         far_from = min(first + _NEAR_WEEKS, problem.weeks - 1)
-        self._far = slice(far_from, None, -(-(problem.weeks - far_from) // _SAMPLES))
+        far = released[:, far_from :: -(-(problem.weeks - far_from) // _SAMPLES)]
         self._soon, self._later = (
-            _ExchangeCurves(problem, self._cycles, self._cap, weeks) for weeks in (near, self._far)
+            _ExchangeCurves(problem, self._cycles, self._cap, sample) for sample in (near, far)
         )
         # Stock that is there anyway serves the near weeks, so they may need a lower price.
-        self._lateness = ((np.arange(problem.weeks) - first) / _NEAR_WEEKS - 0.5).clip(0, 1)
+        self._lateness = ((weeks - released[:, first, None]) / _NEAR_WEEKS - 0.5).clip(0, 1)
 
     def sized(self, products: Sequence[Product], service_level: float | None) -> Buffers:
         """Products at the general `service_level` meet it together; one with its own, by itself."""
-        price = np.outer([p.stockout_cost for p in products], np.ones_like(self._lateness))
+        price = np.ones_like(self._lateness) * [[p.stockout_cost] for p in products]
         for (level, _), members in _groups(products, service_level).items():
             prices = self._soon.price_for(level, members), self._later.price_for(level, members)
-            price[members] = np.interp(self._lateness, (0, 1), prices)
+            price[members] = np.interp(self._lateness[members], (0, 1), prices)
         wanted = self._cycles.cheapest_buffer(price).round()
         jars = np.minimum(wanted, self._cap)
-        met = _fill_rate(self._later.lost(jars[:, self._far]), self._later.demand)
+        met = _fill_rate(self._later.lost(self._later.sampled(jars)), self._later.demand)
         return Buffers(jars.astype(np.int64), wanted > self._cap, price, met, self._cycles, self)
 
     def fill_rate(self, jars: Ints) -> float:
         """Of all products together, in the long run."""
-        lost = self._later.lost(jars[:, self._far].astype(float))
+        lost = self._later.lost(self._later.sampled(jars.astype(float)))
         return float(_fill_rate(lost.sum(), self._later.demand.sum()))
 
     def reached(self, level: float, products: list[int]) -> float:
@@ -87,8 +89,8 @@ def _groups(
 
 
 def weeks_at_most(product: Product) -> int:
-    """A cap, so that a slow mover is not overstocked and a delisted product sells out."""
-    return min(product.max_cover_weeks or MOST_WEEKS, MOST_WEEKS)
+    """A cap, so that a slow mover is not overstocked and a buffer does not expire."""
+    return MOST_WEEKS if product.cover_weeks is None else min(product.cover_weeks, MOST_WEEKS)
 
 
 def _caps(problem: Problem, errors: Errors) -> Floats:
@@ -104,8 +106,9 @@ def _fill_rate(lost: Floats, demand: Floats) -> Floats:
 class _ExchangeCurves:
     """Each product's lost sales as a function of their price, from a sample of weeks."""
 
-    def __init__(self, problem: Problem, cycles: Cycles, cap: Floats, weeks: slice) -> None:
-        self._cycles, self._cap = cycles.in_weeks(weeks), cap[:, weeks]
+    def __init__(self, problem: Problem, cycles: Cycles, cap: Floats, weeks: Ints) -> None:
+        self._weeks = weeks  # a row for each product
+        self._cycles, self._cap = cycles.in_weeks(weeks), self.sampled(cap)
         self._floor = problem.per_product("safety_stock")[:, None]
         self._prices = _PRICES * cycles.holding_cost.mean()
         self.demand = self._cycles.demand.mean(axis=1)
@@ -113,6 +116,9 @@ class _ExchangeCurves:
     @cached_property
     def _lost(self) -> Floats:
         return np.array([self.lost(self.buffer(price)) for price in self._prices])
+
+    def sampled(self, weekly: Floats) -> Floats:
+        return np.take_along_axis(weekly, self._weeks, axis=1)
 
     def buffer(self, price: float) -> Floats:
         return np.minimum(self._cycles.cheapest_buffer(np.array(price)).round(), self._cap)

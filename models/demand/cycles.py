@@ -12,6 +12,7 @@ from models.core import Floats, Ints, Problem
 from models.core.demand import whole_ordered
 from models.core.stock import replay
 from models.demand.errors import Errors, interval_sums
+from models.demand.features import Pattern
 from models.demand.season import YEAR
 
 _GRID = np.linspace(-20, 20, 4001)  # of the loss function, in scales; wider than any path
@@ -27,20 +28,22 @@ class Cycles:
     """Replenishment cycles, by product and week, in jars."""
 
     demand: Floats  # expected in the week, beyond the orders
+    to_kits: Floats  # in the week, on average. That is certain, and needs no buffer.
     bias: Floats  # expected demand beyond the forecast, over the protection interval
     scale: Floats  # of the errors
     lot: Floats  # the economic one, within the product's rules
     spread: Floats  # from the lowest projected stock of a cycle to the highest
     surplus: Floats  # what the stock would keep even at the end of a cycle, with no new fill
     holding_cost: Floats
-    patterns: Ints
+    kinds: Ints  # of errors: one for each span and pattern
     # The first- and second-order loss functions of the standardised errors: by order,
-    # (whole interval, interval less its last week), pattern and point of _GRID.
+    # (whole interval, interval less its last week), kind and point of _GRID.
     losses: Floats
 
-    def in_weeks(self, weeks: slice) -> "Cycles":
-        names = ("demand", "bias", "scale", "lot", "spread", "surplus")
-        return replace(self, **{name: getattr(self, name)[:, weeks] for name in names})
+    def in_weeks(self, weeks: Ints) -> "Cycles":
+        """`weeks` has a row for each product."""
+        names = ("demand", "to_kits", "bias", "scale", "lot", "spread", "surplus")
+        return replace(self, **{n: np.take_along_axis(getattr(self, n), weeks, 1) for n in names})
 
     def lost(self, buffer: Floats) -> Floats:
         """Expected lost sales in jars a week, on average over a cycle."""
@@ -61,13 +64,13 @@ class Cycles:
     def _shortage(self, closing: Floats, order: int) -> Floats:
         """The week's expected lost sales; with `order` 1, their integral from there up."""
         whole = (closing - self.bias) / self.scale
-        before = whole + self.demand / self.scale
+        before = whole + (self.demand + self.to_kits) / self.scale
         return self.scale * (self._loss(order, 0, whole) - self._loss(order, 1, before))
 
     def _loss(self, order: int, part: int, at: Floats) -> Floats:
         point = (at.clip(_GRID[0], _GRID[-1] - 1e-9) - _GRID[0]) / (_GRID[1] - _GRID[0])
         below = point.astype(np.int64)
-        table, index = self.losses[order, part].ravel(), self.patterns * len(_GRID) + below
+        table, index = self.losses[order, part].ravel(), self.kinds * len(_GRID) + below
         return table[index] + (point - below) * (table[index + 1] - table[index])
 
 
@@ -76,7 +79,8 @@ def economic_lots(problem: Problem) -> Floats:
     rate = _rate(problem)
     lots = np.sqrt(2 * problem.per_product("setup_cost")[:, None] * rate / _holding_cost(problem))
     for at, product in enumerate(problem.products):
-        most = np.minimum(product.max_lot or np.inf, (product.max_cover_weeks or YEAR) * rate[at])
+        cover = YEAR if product.cover_weeks is None else product.cover_weeks
+        most = np.minimum(product.max_lot or np.inf, cover * rate[at])
         lots[at] = np.maximum(np.minimum(lots[at], most), product.smallest_lot)
     return np.maximum(lots, rate)
 
@@ -86,26 +90,38 @@ def cycles_of(problem: Problem, errors: Errors) -> Cycles:
     # A lot of one week's demand is filled every week, up to the buffer exactly.
     spread = lot * (lot / np.maximum(_rate(problem), 1e-9) - 1).clip(0, 1)
     spread = np.maximum(spread, problem.per_product("lot_multiple")[:, None])
-    sums = np.array([errors.paths.sum(axis=2), errors.paths[:, :, :-1].sum(axis=2)])
+    sums = np.hstack([[own.sum(2), own[:, :, :-1].sum(2)] for own in errors.paths.values()])
+    kinds = len(Pattern) * np.searchsorted([*errors.paths], errors.spans) + errors.patterns
     # Stock that a falling forecast leaves over lasts the longer, the slower the product sells.
     demand = errors.expected - whole_ordered(problem)[:, : problem.weeks]
     spread = np.hypot(spread, _OVERSHOOT * errors.scale**2 / (errors.scale + demand))
+    to_kits = _to_kits(problem, problem.demand)
+    unfilled = replay(problem, problem.firm_quantity.clip(0)).closing - to_kits.cumsum(axis=1)
     return Cycles(
         demand=demand,
-        bias=interval_sums(errors.expected - problem.demand, errors.span),
+        to_kits=to_kits,
+        bias=interval_sums(errors.expected - problem.demand, errors.spans),
         scale=errors.scale,
         lot=lot,
         spread=spread,
-        surplus=replay(problem, problem.firm_quantity.clip(0)).closing - spread / 2,
+        surplus=unfilled - spread / 2,
         holding_cost=_holding_cost(problem),
-        patterns=errors.patterns[:, None],
+        kinds=kinds[:, None],
         losses=_loss_functions(sums),
     )
 
 
 def _rate(problem: Problem) -> Floats:
     ahead = [product.unordered_ahead(problem.weeks, _LOT_WEEKS) for product in problem.products]
-    return np.array(ahead) / _LOT_WEEKS
+    return (np.array(ahead) + _to_kits(problem, np.array(ahead))) / _LOT_WEEKS
+
+
+def _to_kits(problem: Problem, demand: Ints) -> Floats:
+    """What the demand for kits takes of their parts. The kits' own lots are not known yet."""
+    jars = np.zeros(demand.shape)
+    for kit, product, per_kit in sorted(problem.parts, key=lambda part: problem.levels[part.kit]):
+        jars[product] += per_kit * (demand[kit] + jars[kit])
+    return jars
 
 
 def _holding_cost(problem: Problem) -> Floats:

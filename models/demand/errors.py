@@ -1,21 +1,22 @@
-"""The distribution of forecast errors over the protection interval: the frozen weeks and one more.
+"""The distribution of forecast errors over the protection interval.
 
 That is how long a new plan takes to answer to a surprise. An error is the product's own scale times
 a standardised error, whose empirical distribution it shares with the products of its pattern.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtri
 
-from models.core import Bools, Floats, Ints
+from models.core import Bools, Floats, Ints, Problem
 from models.demand.composing import Demand
 from models.demand.features import Pattern
 from models.demand.scales import ERROR_POWER, fit_scales, growth
+from models.demand.season import YEAR
 from models.demand.study import Study
-from models.demand.track_record import TrackRecord
+from models.demand.track_record import TrackRecord, track_record
 
 _PATHS = 1000  # sample paths of standardised errors, for each pattern
 _SPEED_QUANTILES = (0.4, 0.8)  # of sales, which part slow from regular and regular from fast
@@ -27,34 +28,77 @@ _BIAS_CAP = 2  # times the past errors, since a given forecast may know what sal
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """A week's protection interval is the `span` weeks that end with it."""
+    """A week's protection interval is the product's span of weeks that ends with it."""
 
     expected: Floats  # demand by product and week: the forecast, corrected for its bias
     scale: Floats  # by product and week: the mean absolute error over the interval
     peak: Floats  # by product and week: the jars that events and spikes add to the interval
     is_listed: Bools  # by product and week: it has been launched, and has a forecast to come
-    paths: Floats  # standardised errors by pattern, path and week, in order of the paths' sums
+    # By span, from the shortest: standardised errors by pattern, path and week, in order of sum.
+    paths: dict[int, Floats]
     # By product:
+    spans: Ints
     patterns: Ints
     own_share: Floats  # how much of its scale comes from its own errors, and is not pooled
     weeks_observed: Ints
     is_of_given: Bools  # the errors are those of given forecasts, not of our own
     rmse: Floats
 
-    @property
-    def span(self) -> int:
-        return self.paths.shape[2]
+
+def protection_weeks(problem: Problem) -> Ints:
+    """By product: the frozen weeks, one to fill in, and those until the jars can be sold."""
+    return problem.frozen_weeks + 1 + problem.lead_weeks
 
 
-def interval_sums(weekly: Floats, span: int) -> Floats:
+def weeks_to_measure(problem: Problem) -> int:
+    """The longest interval worth measuring. Errors are those of one year, which has few longer."""
+    longest = min(int(protection_weeks(problem).max()), YEAR // 2)
+    return min(max(longest, problem.frozen_weeks + 1), YEAR)
+
+
+def interval_sums(weekly: Floats, spans: Ints | int) -> Floats:
     """By product and interval. The first ones would start in the past, so they start now."""
-    span = min(span, weekly.shape[1])
-    sums = sliding_window_view(weekly, span, axis=1).sum(axis=2)
-    return np.pad(sums, ((0, 0), (span - 1, 0)), mode="edge")
+    found, spans = np.empty_like(weekly), np.full(len(weekly), spans).clip(max=weekly.shape[1])
+    for span in np.unique(spans):
+        sums = sliding_window_view(weekly[spans == span], span, axis=1).sum(axis=2)
+        found[spans == span] = np.pad(sums, ((0, 0), (span - 1, 0)), mode="edge")
+    return found
 
 
-def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) -> Errors:
-    """For the first `weeks` of the coming `demand`."""
+def learn_errors(problem: Problem, study: Study, demand: Demand) -> Errors | None:
+    """None if the history is too short. Each span is learnt from the errors of all products."""
+    spans, found = protection_weeks(problem), None
+    for span in np.unique(spans).tolist():
+        # One product that ripens for months must not leave all without learnt buffers.
+        lengths = range(min(span, study.own.near.shape[2]), problem.frozen_weeks, -1)
+        if not (record := next(filter(None, (track_record(study, n) for n in lengths)), None)):
+            return None
+        errors = _stretched(_of_record(record, study, demand, problem.weeks), span)
+        found = _merged(found, errors, spans == span) if found else errors
+    return found
+
+
+def _stretched(errors: Errors, span: int) -> Errors:
+    """Over a longer span than was measured, as if that were several with independent errors."""
+    [(measured, paths)] = errors.paths.items()
+    if measured == span:
+        return errors
+    rng, root = np.random.default_rng(0), np.sqrt(span / measured)
+    paths = np.dstack([rng.permutation(paths, axis=1) for _ in range(0, span, measured)])
+    paths = paths[..., :span] / root
+    paths = np.take_along_axis(paths, paths.sum(axis=2, keepdims=True).argsort(axis=1), axis=1)
+    sizes = {name: root * getattr(errors, name) for name in ("scale", "peak", "rmse")}
+    return replace(errors, paths={span: paths}, spans=np.full_like(errors.spans, span), **sizes)
+
+
+def _merged(first: Errors, second: Errors, is_of_second: Bools) -> Errors:
+    names = (field.name for field in fields(Errors) if field.name != "paths")
+    rows = {n: np.where(is_of_second, getattr(second, n).T, getattr(first, n).T).T for n in names}
+    return Errors(paths=first.paths | second.paths, **rows)
+
+
+def _of_record(record: TrackRecord, study: Study, demand: Demand, weeks: int) -> Errors:
+    """For the first `weeks` of the coming `demand`, as if all products had the record's span."""
     span, own_weight, base = record.sales.shape[2], record.own_weight, study.own.level[:, -1:]
     past = record.forecast + own_weight * (record.own_forecast - record.forecast)
     past_usual = past / record.lift.clip(1)
@@ -93,13 +137,15 @@ def learn_errors(record: TrackRecord, study: Study, demand: Demand, weeks: int) 
     edges = np.quantile(level[:, 0], _SPEED_QUANTILES)
     standard = errors / fit.past[..., None]
     observed, past_patterns = record.is_observed, _by_speed(record.patterns, past_level, edges)
+    paths = _sample_paths(standard[observed], past_patterns[observed], record.weight[observed])
     return Errors(
         expected=expected[:, :weeks],
         scale=np.maximum(scale, 1e-6)[:, :weeks],
         peak=lifted[:, :weeks] + fit.spikes,
         is_listed=is_listed[:, :weeks],
         patterns=_by_speed(pattern, level[:, 0], edges),
-        paths=_sample_paths(standard[observed], past_patterns[observed], record.weight[observed]),
+        paths={span: paths},
+        spans=np.full(len(scale), span),
         own_share=fit.own_share,
         weeks_observed=observed.sum(axis=1),
         is_of_given=record.is_of_given,

@@ -8,14 +8,12 @@ from models.core import Ints, Problem
 from models.core.demand import weeks_of_demand, with_forecast
 from models.demand.buffers import MOST_WEEKS, Buffers, size_buffers
 from models.demand.composing import Demand, compose
-from models.demand.errors import Errors, learn_errors
+from models.demand.errors import Errors, learn_errors, weeks_to_measure
 from models.demand.events import stated_lifts
 from models.demand.foreknowledge import Foreknowledge
 from models.demand.history import History
-from models.demand.season import YEAR
 from models.demand.study import Study, study_sales
 from models.demand.succession import with_events_handed_on
-from models.demand.track_record import track_record
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +28,7 @@ class Learnt:
 
     def forecast_errors(self) -> Errors | None:
         """Of the problem's demand. None if the history is too short."""
-        if not self.study or not (record := track_record(self.study)):
-            return None
-        return learn_errors(record, self.study, self.demand, self.problem.weeks)
+        return learn_errors(self.problem, self.study, self.demand) if self.study else None
 
 
 def add_forecast(
@@ -43,7 +39,7 @@ def add_forecast(
     known = with_events_handed_on(known or Foreknowledge(), products)
     weeks = max(problem.weeks + MOST_WEEKS, weeks_of_demand(problem))
     if history:
-        span = min(problem.frozen_weeks + 1, YEAR)  # errors are measured within one year
+        span = min(weeks_to_measure(problem), history.forecasts.shape[2], weeks)
         study = study_sales(history, known, span, weeks)
         demand = compose(products, study.own.coming, study.lifts, known)
     else:

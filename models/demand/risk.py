@@ -30,42 +30,90 @@ class Risk:
 
 
 def assess(problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stock: Stock) -> Risk:
-    paths = errors.paths[:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
-    # The error before an interval is another path's, since the errors are taken as independent.
-    drifts = np.random.default_rng(0).permutation(paths.sum(axis=0), axis=1)
-    stays_short, set_aside = is_short(problem, stock), problem.set_aside
-    probability, lost_sales, short = np.zeros((3, *fills.shape))
-    for first in range(0, len(fills), _PRODUCTS_AT_ONCE):
-        some = slice(first, first + _PRODUCTS_AT_ONCE)
-        own_paths, own_drifts = paths[:, errors.patterns[some]], drifts[errors.patterns[some]]
+    simulation = _Simulation(problem.taking(fills), errors, buffers, fills, stock)
+    # A kit's risk depends on its parts', so those come first.
+    kinds = np.column_stack([-problem.levels, problem.is_kit, errors.spans])
+    for kind in np.unique(kinds, axis=0):
+        alike = np.flatnonzero((kinds == kind).all(axis=1))
+        for first in range(0, len(alike), _PRODUCTS_AT_ONCE):
+            simulation.run(alike[first : first + _PRODUCTS_AT_ONCE])
+    return simulation.risk
+
+
+class _Simulation:
+    def __init__(
+        self, problem: Problem, errors: Errors, buffers: Buffers, fills: Ints, stock: Stock
+    ) -> None:
+        self.risk = Risk(*np.zeros((3, *fills.shape)))
+        self._problem, self._errors, self._stock = problem, errors, stock
+        self._released, self._spread = problem.on_release(fills), buffers.cycles.spread
+        self._stays_short, self._is_fixed = is_short(problem, stock), is_fixed(problem)
+        # By kit, week of release and path: the share of its fill that finds its jars.
+        shape = problem.weeks, len(_sample(errors, errors.spans[0])[0, 0])
+        self._filled = {part.kit: np.ones(shape, dtype=np.float32) for part in problem.parts}
+
+    def run(self, some: Ints) -> None:
+        """The products are alike in their span and level, and in whether they are kits."""
+        problem, errors, span = self._problem, self._errors, int(self._errors.spans[some[0]])
+        paths = _sample(errors, span)
+        # The error before an interval is another path's, since the errors are taken as independent.
+        drifts = np.random.default_rng(0).permutation(paths.sum(axis=0), axis=1)
+        paths, drifts = paths[:, errors.patterns[some]], drifts[errors.patterns[some]]
         for week in range(problem.weeks):
-            start = max(0, week + 1 - errors.span)
+            start = max(0, week + 1 - span)
             window, scale = range(start, week + 1), _column(errors.scale, some, week)
-            supply = [_column(fills, some, k) for k in window]
-            left = _column(stock.opening, some, start)
+            supply = [_column(self._released, some, k) for k in window]
+            left = _column(self._stock.opening, some, start)
             if start:
-                planned = _column(stock.closing, some, week)
-                drift = own_drifts * (scale * np.float32(np.sqrt(start / errors.span)))
-                replanned = _after_replanning(
-                    planned,
-                    drift,
-                    lowest=np.minimum(planned, _column(problem.buffer, some, week)),
-                    spread=_column(buffers.cycles.spread, some, week),
-                )
-                change = np.where(stays_short[some, week, None], 0, replanned - planned)
-                change = np.where(problem.too_early[some, week, None], -drift, change)
-                left, supply = _with_change(left, supply, change)
-            left, lost_so_far = left + _column(set_aside, some, week), np.zeros_like(left)
-            for step, (k, filled) in enumerate(zip(window, supply, strict=True)):
-                demand = _column(errors.expected, some, k) + scale * own_paths[step]
-                left = left + filled - np.maximum(demand, 0).round()
+                drift = drifts * (scale * np.float32(np.sqrt(start / span)))
+                left, supply = _with_change(left, supply, self._change(some, week, drift))
+            left, lost_so_far = left + _column(problem.set_aside, some, week), np.zeros_like(left)
+            for step, (k, released) in enumerate(zip(window, supply, strict=True)):
+                if problem.is_kit[some[0]]:
+                    released = released * np.array([self._filled[kit][k] for kit in some])
+                left = left + (released + _column(problem.opening_waiting, some, k))
+                if problem.levels[some[0]]:  # Kits take their jars first.
+                    if k == week:
+                        self._limit_kits(some, week, left)
+                    left = np.maximum(left - _column(problem.taken, some, k), 0)
+                demand = _column(errors.expected, some, k) + scale * paths[step]
+                left = left - np.maximum(demand, 0).round()
                 lost = np.maximum(-left, 0).round()
                 left, lost_so_far = np.maximum(left, 0), lost_so_far + lost
-            probability[some, week] = np.count_nonzero(lost, axis=1) / lost.shape[1]
-            lost_sales[some, week] = lost.mean(axis=1, dtype=float)
+            at = some, week
+            self.risk.stockout_probability[at] = np.count_nonzero(lost, axis=1) / lost.shape[1]
+            self.risk.expected_lost_sales[at] = lost.mean(axis=1, dtype=float)
             if not start:
-                short[some, week] = np.quantile(lost_so_far, 1 - ACCEPTED_RISK, axis=1)
-    return Risk(probability, lost_sales, short)
+                self.risk.jars_short[at] = np.quantile(lost_so_far, 1 - ACCEPTED_RISK, axis=1)
+
+    def _change(self, some: Ints, week: int, drift: Floats) -> Floats:
+        """To the week's closing stock, by the errors before its interval and by later plans."""
+        planned = _column(self._stock.closing, some, week)
+        lowest = np.minimum(planned, _column(self._problem.buffer, some, week))
+        replanned = _after_replanning(planned, drift, lowest, _column(self._spread, some, week))
+        change = np.where(self._stays_short[some, week, None], 0, replanned - planned)
+        return np.where(self._is_fixed[some, week, None], -drift, change)
+
+    def _limit_kits(self, some: Ints, week: int, there: Floats) -> None:
+        """A part that runs short holds back all of its kits by the same share."""
+        problem, rows = self._problem, dict(zip(some.tolist(), there, strict=True))
+        for kit, product, _ in problem.parts:
+            release, taken = week + problem.release_weeks[kit], problem.taken[product, week]
+            if product in rows and taken and release < problem.weeks:
+                shares = self._filled[kit][release]
+                found = np.broadcast_to(rows[product].clip(0) / taken, shares.shape)
+                # Shuffled, since a kit's errors are taken as independent of its parts'.
+                np.minimum(shares, np.random.default_rng(product).permutation(found), out=shares)
+
+
+def _sample(errors: Errors, span: int) -> Floats:
+    """By week, pattern and path."""
+    return errors.paths[span][:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
+
+
+def is_fixed(problem: Problem) -> Bools:
+    """By product and week: no fill that a plan may choose is released that soon."""
+    return problem.on_release(problem.too_early, before=True)
 
 
 def is_short(problem: Problem, stock: Stock) -> Bools:
@@ -91,13 +139,15 @@ def with_unforecast(risk: Risk, weekly_sales: Floats, supply: Ints) -> Risk:
 def prediction_interval(errors: Errors, problem: Problem) -> tuple[Floats, Floats]:
     """The 80% interval of a week's demand, one lead time ahead, widened to hold the forecast."""
     forecast, weeks = problem.demand, problem.weeks
-    step = np.minimum(np.arange(weeks), errors.span - 1)
-    edges = np.quantile(errors.paths, _BAND, axis=1)[:, errors.patterns][:, :, step]
+    edges = np.empty((len(_BAND), *forecast.shape))
+    for span, paths in errors.paths.items():
+        some, step = errors.spans == span, np.minimum(np.arange(weeks), span - 1)
+        edges[:, some] = np.quantile(paths, _BAND, axis=1)[:, errors.patterns[some]][:, :, step]
     low, high = (errors.expected[:, :weeks] + errors.scale[:, :weeks] * edges).round()
     return low.clip(whole_ordered(problem)[:, :weeks], forecast), np.maximum(high, forecast)
 
 
-def _column(table: np.ndarray, products: slice, week: int) -> Floats:
+def _column(table: np.ndarray, products: Ints, week: int) -> Floats:
     return table[products, week, None].astype(np.float32)
 
 

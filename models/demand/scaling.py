@@ -21,7 +21,7 @@ def scaled(learnt: Learnt, problem: Problem, factor: Floats) -> Learnt:
     errors, ordered = learnt.errors, whole_ordered(problem)[:, : problem.weeks]
     unordered = errors.expected - ordered
     weight = unordered.clip(1e-9)
-    growth = interval_sums(factor * weight, errors.span) / interval_sums(weight, errors.span)
+    growth = interval_sums(factor * weight, errors.spans) / interval_sums(weight, errors.spans)
     errors = replace(
         errors,
         expected=errors.expected + (factor - 1) * unordered,

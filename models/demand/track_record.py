@@ -48,13 +48,12 @@ class TrackRecord:
         return float(np.clip((weighted * missed).sum() / ((weighted * apart).sum() + 1e-9), 0, 1))
 
 
-def track_record(study: Study) -> TrackRecord | None:
-    """None if the history is too short."""
+def track_record(study: Study, span: int) -> TrackRecord | None:
+    """Over `span` weeks, which the study must reach. None if the history is too short."""
     history, own = study.history, study.own
-    span = own.near.shape[2]
     made_in = np.arange(max(1, history.weeks - YEAR), history.weeks - span + 1)
     weeks, level = made_in[:, None] + np.arange(span), own.level[:, made_in]
-    given, own_forecast = history.forecasts[:, made_in, :span], own.near[:, made_in]
+    given, own_forecast = history.forecasts[:, made_in, :span], own.near[:, made_in, :span]
     has_given = np.isnan(given).sum(axis=2) == 0
     is_covered = history.in_stock[:, weeks].any(axis=0).all(axis=-1)
     is_of_given = (has_given & is_covered & (level > 0)).sum(axis=1) >= _LEAST_WEEKS

@@ -11,9 +11,10 @@ import numpy as np
 
 from models.core import Floats, Ints, Problem
 from models.core.evaluate import Evaluation
+from models.core.weeks import later
 from models.demand.buffers import Buffers
 from models.demand.learning import with_buffers
-from models.demand.risk import Risk, is_short
+from models.demand.risk import Risk, is_fixed, is_short
 
 LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.999)
 
@@ -30,11 +31,12 @@ def trade_offs(
     problem: Problem, buffers: Buffers, evaluation: Evaluation, risk: Risk, setting: float | None
 ) -> list[TradeOff]:
     """A product whose own level is not the `setting` keeps it. If all do, there is no choice."""
+    problem = problem.taking(evaluation.stock.jars)
     horizon, unit_cost = slice(problem.weeks - problem.tail_weeks), problem.per_product("unit_cost")
     follows = [at for at, p in enumerate(problem.products) if p.service_level in (None, setting)]
     stock = _Stock(problem, evaluation, buffers.cycles.lot)
     # Elsewhere, the risk is that of fills which no buffer can change.
-    can_react = ~(problem.too_early | is_short(problem, evaluation.stock))
+    can_react = ~(is_fixed(problem) | is_short(problem, evaluation.stock))
     planned_loss = buffers.cycles.lost(problem.buffer.astype(float)) * can_react
     at_stake = (risk.expected_lost_sales * can_react * (planned_loss > 0)).sum(axis=0)
 
@@ -69,14 +71,15 @@ class _Stock:
         self._least = _least_stock(problem, problem.buffer)
         self._closing, self._above = closing, (closing - self._least).clip(0)
         # A plan that is at a limit would like to hold more: that is where freed room goes first.
-        in_full_lots = problem.buffer + (lot - problem.demand).clip(0) / 2
+        in_full_lots = problem.buffer + (lot - problem.demand - problem.taken).clip(0) / 2
         total = closing.sum(axis=0)
         self._wanted = np.maximum(total, np.maximum(self._least, in_full_lots).sum(axis=0))
         spare = (problem.most_hours - evaluation.hours_used).clip(0).sum(axis=0)
         spare[: problem.frozen_weeks] = 0
         hours = evaluation.hours_used.sum()
         rate = evaluation.stock.jars.sum() / hours if hours else problem.rates.mean()
-        self._spare = rate * spare.cumsum()  # what could still be filled up to each week
+        # What could still be filled, and released up to each week.
+        [self._spare] = later(rate * spare.cumsum()[None], problem.release_weeks.min())
 
     def change_for(self, buffer: Ints) -> tuple[Floats, Floats]:
         """By product and week; and by week, the share of the change that the hours allow."""
@@ -106,7 +109,7 @@ class _Stock:
 
 def _least_stock(problem: Problem, buffer: Ints) -> Floats:
     """Stock that is there already must sell first, and only an open week can add to it."""
-    is_open = ~(problem.too_early | problem.is_firm) & problem.rates.any(axis=1, keepdims=True)
-    added = problem.firm_quantity.clip(0) - problem.demand
+    is_open = problem.on_release(problem.is_open & problem.rates.any(axis=1, keepdims=True))
+    added = problem.on_release(problem.firm_quantity.clip(0)) - problem.net_demand
     balance = problem.opening_stock[:, None] + added.cumsum(axis=1, dtype=float)
     return balance + np.maximum.accumulate((buffer * is_open - balance).clip(0), axis=1)

@@ -7,6 +7,8 @@ import numpy as np
 
 from models.core import Ints, Problem, Product
 from models.core.demand import in_whole_jars
+from models.core.expiry import NO_DATE, Batch
+from models.core.kits import taken_by
 from models.demand import learning, textbook
 from models.demand.buffers import size_buffers
 from models.demand.cycles import economic_lots
@@ -62,8 +64,22 @@ def with_buffers(
     )
 
 
-def cycle_stock(problem: Problem, seed: int) -> Ints:
-    """By product: a random share of its economic lot, as a plant in full swing would have."""
-    share = np.random.default_rng(seed).random(len(problem.products))
-    is_selling = problem.demand.any(axis=1)
-    return (is_selling * share * economic_lots(problem)[:, 0]).round().astype(np.int64)
+def in_full_swing(problem: Problem, seed: int) -> tuple[Product, ...]:
+    """Each product with its buffer, a random share of its economic lot, and the lots on their way.
+
+    Those are the ones that are needed before a new fill can be released, by customers or by kits.
+    """
+    share, lots = np.random.default_rng(seed).random(len(problem.products)), economic_lots(problem)
+    is_used = problem.demand.any(axis=1) | (problem.levels > 0)
+    stock = problem.buffer[:, 0] + (is_used * share * lots[:, 0]).round().astype(np.int64)
+    lot, released = np.ceil(lots[:, :1]).astype(np.int64), np.zeros_like(problem.demand)
+    for _ in range(problem.levels.max() + 1):
+        used = problem.demand + taken_by(problem.parts, problem.at_release(released))
+        lacking = (problem.buffer + used.cumsum(axis=1) - stock[:, None]).clip(0)
+        released = lot * np.diff(-(-np.maximum.accumulate(lacking, axis=1) // lot), prepend=0)
+    products = []
+    for product, jars, weekly in zip(problem.products, stock.tolist(), released, strict=True):
+        coming = weekly[: product.release_weeks].tolist()
+        batches = tuple(Batch(NO_DATE, n, week) for week, n in enumerate(coming) if n and week)
+        products.append(replace(product, opening_stock=jars + sum(coming), batches=batches))
+    return tuple(products)

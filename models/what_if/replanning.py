@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from models import planning
-from models.core import Budget, Clock, Ints, Plan, Problem
+from models.core import Budget, Clock, Ints, Plan, Problem, Product
 from models.core.budget import Progress
 from models.core.cost import cost_of
 from models.core.demand import in_whole_jars, whole_forecast, whole_ordered, with_forecast
 from models.core.evaluate import Evaluation, evaluate
+from models.core.expiry import NO_DATE, Batch
 from models.core.problem import FirmOrder
 from models.core.stock import Stock
 from models.lot_sizing.result import Status
@@ -45,6 +46,7 @@ class Replan:
     status: Status
     gap: float | None
     seconds: float
+    carried_out: plant.Week  # its first
     fills_lacking_components: int  # of its first week, once the sales and returns were known
 
 
@@ -52,8 +54,11 @@ def replan_weekly(policy: Policy, actuals: Ints, budget: Budget) -> list[Replan]
     """One plan for each week of `actuals`, the demand by product. Each has the whole `budget`."""
     replans, clock, previous = [], Clock(0), policy.previous
     # Components that limit no fill have no bearing on a plan, and are not followed.
-    limiting = tuple(limit.component for limit in policy.outlook.component_limits)
-    outlook = replace(policy.outlook, components=limiting)
+    limiting = tuple(
+        limit.component for limit in policy.outlook.component_limits if not limit.first
+    )
+    products = tuple(map(plant.with_dates, policy.outlook.products))
+    outlook = replace(policy.outlook, products=products, components=limiting)
     for week, demand in enumerate(actuals.T):
         started = clock.elapsed
         problem = first_weeks(outlook, policy.plan_weeks, *_forecast(policy, actuals[:, :week]))
@@ -68,14 +73,16 @@ def replan_weekly(policy: Policy, actuals: Ints, budget: Budget) -> list[Replan]
 
         solution = _solve(problem, policy, replace(budget, on_progress=None), outlook)
         lots, plan = solution.lots, solution.scheduled.plan
-        evaluation, filled = evaluate(problem, plan).require_valid(), plan.fills[:, 0]
+        evaluation, planned = evaluate(problem, plan).require_valid(), plan.fills[:, 0]
         outlook = plant.place_orders(outlook, problem, plan.fills, evaluation)
-        outlook = plant.a_week_later(outlook, filled, demand)
+        done = plant.first_week(outlook, planned, demand)
+        outlook = plant.a_week_later(outlook, planned, demand)
         previous = PreviousPlan.of(problem, plan, lots.multipliers, weeks_later=1)
 
-        seconds, lacking = clock.elapsed - started, plant.fills_lacking_components(outlook, filled)
+        seconds = clock.elapsed - started
+        lacking = plant.fills_lacking_components(outlook, planned, done.filled)
         uncached = replace(problem, start=outlook.start)  # small, to be sent to another machine
-        replans.append(Replan(uncached, plan, lots.status, lots.gap, seconds, lacking))
+        replans.append(Replan(uncached, plan, lots.status, lots.gap, seconds, done, lacking))
         budget.report(Progress(f"replanned {week + 1} of {len(actuals.T)} weeks", clock.elapsed))
     return replans
 
@@ -91,13 +98,17 @@ def as_carried_out(
     weeks, demand = len(replans), whole_forecast(policy.outlook)
     demand[:, :weeks] = actuals
     problem = first_weeks(policy.outlook, weeks, demand)
-    fills = np.column_stack([replan.plan.fills[:, 0] for replan in replans])
-    plan = Plan(fills, tuple(replan.plan.lines[0] for replan in replans))
-    products = []
+    done = plant.Week._make(np.stack([replan.carried_out for replan in replans], axis=-1))
+    fills, products = done.filled, []
+    lines = (
+        tuple(tuple(at for at in line if fills[at, week]) for line in replan.plan.lines[0])
+        for week, replan in enumerate(replans)
+    )
+    plan = Plan(fills, tuple(lines))
     for at, product in enumerate(problem.products):
         then = [replan.problem.products[at] for replan in replans]
         buffers = tuple(int(one.buffer(1)[0]) for one in then) if then[-1].learnt_buffer else ()
-        products.append(replace(product, max_cover_weeks=None, learnt_buffer=buffers))
+        products.append(_in_hindsight(product, int(done.expired[at].sum()), buffers))
     extra_hours = np.column_stack([replan.problem.extra_hours[:, 0] for replan in replans])
     sites = tuple(
         replace(site, extra_notice_weeks=weeks, agreed_extra_hours=tuple(hours))
@@ -105,21 +116,31 @@ def as_carried_out(
     )
     problem = replace(problem, products=tuple(products), sites=sites, tail_weeks=0, components=())
     # Every fill was firm by the time that it was made, or else fitted what could then be sold.
-    if problem.frozen_weeks or any(product.is_delisted for product in products):
+    if problem.frozen_weeks or problem.parts or any(product.is_delisted for product in products):
         jobs = evaluate(problem, plan).jobs
         orders = tuple(FirmOrder(job.product, job.week, job.quantity, job.site) for job in jobs)
         problem = replace(problem, firm_orders=orders)
     evaluation = evaluate(problem, plan)
-    stock = _on_the_shelves(problem, evaluation.stock)
+    lost, shortfall = actuals - done.sold, np.maximum(0, problem.buffer - done.closing)
+    stock = Stock(fills, evaluation.stock.fills, done.opening, done.closing, lost, shortfall)
     cost = cost_of(problem, fills, stock, evaluation.hours_used, evaluation.jobs)
     return problem, plan, replace(evaluation, stock=stock, cost=cost)
 
 
-def _on_the_shelves(problem: Problem, stock: Stock) -> Stock:
-    """A plan sets aside what will expire. In fact those jars were stock until their date."""
-    opening, closing = stock.opening + problem.set_aside, stock.closing + problem.set_aside
-    shortfall = np.maximum(0, problem.buffer - closing)
-    return stock._replace(opening=opening, closing=closing, shortfall=shortfall)
+def _in_hindsight(product: Product, expired: int, buffers: tuple[int, ...]) -> Product:
+    """What was thrown away is known, so it becomes one batch that is past its date."""
+    has_dates = product.shelf_life_weeks or any(b.weeks != NO_DATE for b in product.batches)
+    held = [batch for batch in product.batches if batch.sellable_from]
+    waiting = [b._replace(weeks=NO_DATE) for b in held if b.sellable_from < b.weeks]
+    never_released = sum(b.jars for b in held) - sum(b.jars for b in waiting)
+    return replace(
+        product,
+        opening_stock=product.opening_stock - never_released + expired,
+        batches=(*([Batch(0, expired)] if has_dates else []), *waiting),
+        max_cover_weeks=None,
+        shelf_life_weeks=None,
+        learnt_buffer=buffers,
+    )
 
 
 def _forecast(policy: Policy, past: Ints) -> tuple[Ints, Ints]:

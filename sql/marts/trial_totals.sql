@@ -25,6 +25,11 @@ buffers as (
     where phase <> 'tail'
 ),
 
+waiting as (
+    select if(max(value) > 0, arg_max(value, week), null) as closing_waiting_value
+    from (select week, sum(waiting_value order by sku) as value from inventory_projection where phase <> 'tail' group by week)
+),
+
 -- Variants may price smoothing differently, so it is a penalty in all, and their money compares.
 costs as (
     select
@@ -35,4 +40,4 @@ costs as (
     from plan_costs
 )
 
-select * from (select * exclude (money, penalties) from kpi_run), work, evenness, buffers, costs
+select * from (select * exclude (money, penalties) from kpi_run), work, evenness, buffers, waiting, costs

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from models.core import Floats, Product
+from models.core import Floats, Problem, Product
 from models.demand.buffers import DEFAULT_SERVICE_LEVEL, weeks_at_most
 from models.demand.features import Pattern
 from models.demand.learning import Learnt
@@ -56,10 +56,15 @@ def _row(learnt: Learnt, at: int, service_level: float | None) -> Row:
             "expected_fill_rate": buffers.fill_rate[at],
         }
         wanted = int(buffers.jars[at, week])
-        reason = f"{_on_errors(row, errors.span)} {_on_aim(row, product, wanted, service_level)}"
+        reason = (
+            f"{_on_errors(row, int(errors.spans[at]))}{_on_waiting(problem, at)} "
+            f"{_on_aim(row, product, wanted, service_level)}"
+        )
         if not errors.is_listed[at, week]:
             row["decided_by"] = "limit"
             reason = "It has no demand in the next weeks, so it needs no buffer."
+            if problem.levels[at]:
+                reason = "Only kits take it in the next weeks, so it needs no buffer."
     else:
         wanted = int(product.unordered_ahead(week + 1, product.buffer_weeks)[week])
         row["decided_by"] = "buffer_weeks"
@@ -87,6 +92,13 @@ def _on_errors(row: Row, span: int) -> str:
     return words + _PATTERNS.get(row["pattern"], "")
 
 
+def _on_waiting(problem: Problem, at: int) -> str:
+    own = int(problem.release_weeks[at])
+    waits = {"its release": own, "the release of its parts": int(problem.lead_weeks[at]) - own}
+    named = [f"{count(weeks, 'week')} for {what}" for what, weeks in waits.items() if weeks]
+    return f" Its lead time includes {' and '.join(named)}." if named else ""
+
+
 def _on_aim(row: Row, product: Product, jars: int, service_level: float | None) -> str:
     level = plain(100 * (product.service_level or DEFAULT_SERVICE_LEVEL))
     aim = f"For all products together to meet {level}% of demand"
@@ -97,6 +109,8 @@ def _on_aim(row: Row, product: Product, jars: int, service_level: float | None) 
     need = count(jars, "jar") if jars else "no buffer"
     if row["decided_by"] == "limit":
         need = f"more than its limit, which is {count(weeks_at_most(product), 'week')} of demand"
+        if not weeks_at_most(product):
+            need = "a buffer, but its jars do not keep long enough for one"
     return (
         f"{aim}, with lots of about {row['lot']:,}, it needs {need}. "
         f"Given hours and bulk, it should meet {row['expected_fill_rate']:.1%} of its demand."

@@ -68,18 +68,23 @@ def products_at_risk(
     prepared: Prepared, plan: Plan, evaluation: Evaluation, risk: Risk | None
 ) -> pl.DataFrame:
     """Those with the most to lose have the first claim on free hours and components."""
-    problem, rows = prepared.problem, []
-    frozen = min(problem.frozen_weeks, prepared.run.settings.horizon_weeks)
-    if risk is None or not frozen:
+    problem, rows = evaluation.problem, []
+    # No later plan can mend the weeks before the release of the first fill that is not frozen.
+    ends = (problem.frozen_weeks + problem.release_weeks).clip(
+        0, prepared.run.settings.horizon_weeks
+    )
+    if risk is None or not ends.any():
         return frame([], **_COLUMNS)
-    chance = risk.stockout_probability[:, :frozen]
-    lost, advisor = risk.expected_lost_sales[:, :frozen].sum(1), Advisor(problem, plan, evaluation)
+    soon = np.arange(ends.max()) < ends[:, None]
+    chance = risk.stockout_probability[:, : ends.max()] * soon
+    lost = (risk.expected_lost_sales[:, : ends.max()] * soon).sum(axis=1)
+    advisor = Advisor(problem, plan, evaluation)
     mode = prepared.run.settings.firm_orders_mode
     say = Instructions(problem, plan.fills, prepared.run.first_week, on_ordering(mode))
     for product in np.argsort(-lost, kind="stable").tolist():
         if chance[product].max() > ACCEPTED_RISK and lost[product] >= 1:
             week = int(np.argmax(chance[product] > ACCEPTED_RISK))
-            jars = np.ceil(risk.jars_short[product, week:frozen]).clip(1).astype(np.int64)
+            jars = np.ceil(risk.jars_short[product, week : ends[product]]).clip(1).astype(np.int64)
             remedy = "No site may fill it."
             if problem.rates[product].any():
                 advice = advisor.advise(product, aims_to_add(evaluation.stock, product, week, jars))

@@ -47,6 +47,8 @@ _SERVICE: list[Column] = [
     ("Inventory value", "average_inventory_value", WHOLE),
     ("To base", "average_inventory_value_change", CHANGE),
     ("At the end", "closing_inventory_value", WHOLE),
+    ("Value waiting", "average_waiting_value", WHOLE),
+    ("At the end", "closing_waiting_value", WHOLE),
 ]
 _WORK: list[Column] = [
     ("Fills", "fills", WHOLE),
@@ -86,6 +88,8 @@ def usual_layouts(weeks: str, rows: list[Row]) -> list[Layout]:
         "filled from one open week to the next."
     )
     service = "The inventory value is the mean of the weeks, and then that of the last."
+    if in_use("closing_waiting_value", rows):
+        service += " The jars that wait for their release come on top of it."
     work = "A step is the difference in jars filled between neighbouring open weeks."
     rules = "Hours are summed over the sites and weeks. A dash means that the rule is not in use."
     return [

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
+from models.core import Problem
 from models.core.rules import FIGURES, RULES
 from tasks.report.words import count, expected_share, joined
 from tasks.store.database import Row
@@ -133,6 +134,13 @@ def on_the_forecast(key: str, solved: list[Row]) -> list[str]:
     whose = "These figures" if len(names) == len(solved) else f"The figures of {joined(names)}"
     why = "There is not enough sales_history to work out the service to expect."
     return [f"{whose} hold only if the forecast does. {why}"]
+
+
+def on_missing_bounds(problem: Problem, gaps: list[float | None]) -> list[str]:
+    """Without a gap, every difference counts as clear."""
+    if not (problem.parts and len(gaps) > 1 and None in gaps):
+        return []
+    return ["With kits no bound is proven, so a small difference may be an accident of the search."]
 
 
 def on_the_unsolved(key: str, results: list[Row]) -> list[str]:

@@ -7,10 +7,11 @@ import numpy as np
 
 from fillplan_base.errors import InputRejected
 from models.core import Ints, Problem, Product
+from models.core.expiry import NO_DATE
 from models.demand.corrections import take_off_what_is_known
 from models.demand.foreknowledge import NOTICE_WEEKS, Foreknowledge
 from models.demand.history import History
-from models.what_if.hindcasts import Hindcast, cycle_stock, hindcast, weeks_earlier, with_buffers
+from models.what_if.hindcasts import Hindcast, hindcast, in_full_swing, weeks_earlier, with_buffers
 from models.what_if.replanning import Policy, first_weeks
 from models.what_if.sales import invent_actuals
 from tasks import inputs
@@ -103,11 +104,11 @@ class Past:
     history: History
     weeks: range  # of the history, to be replayed
     known: list[Foreknowledge]  # in each of them
-    _made: dict[tuple[int, int], tuple[Hindcast, ...]] = field(default_factory=dict)
+    _made: dict[tuple[int, ...], tuple[Hindcast, ...]] = field(default_factory=dict)
 
     def hindcasts(self, problem: Problem) -> tuple[Hindcast, ...]:
-        """They take time, and are the same for all policies with as many weeks and frozen weeks."""
-        key = problem.weeks, problem.frozen_weeks
+        """They take time, and are the same for all policies with the same weeks and lead times."""
+        key = problem.weeks, problem.frozen_weeks, *problem.lead_weeks.tolist()
         if key not in self._made:
             weeks = zip(self.weeks, self.known, strict=True)
             self._made[key] = tuple(hindcast(problem, self.history, *then) for then in weeks)
@@ -122,7 +123,10 @@ class Past:
             "The stock of the time is not known. Each product starts with its buffer and a random "
             "part of a lot, and every week has the sites' usual hours."
         ]
-        if any(product.batches for product in prepared.problem.products):
+        products = prepared.problem.products
+        if any(product.shelf_life_weeks for product in products):
+            notes.append("Nor are its dates known, so it keeps as long as jars just released.")
+        elif any(batch.weeks != NO_DATE for product in products for batch in product.batches):
             notes.append("Nor are its dates known, so nothing expires.")
         if is_hidden.any():
             notes.append(
@@ -153,9 +157,9 @@ class Past:
             outlook, products=tuple(weeks_earlier(p, earlier) for p in outlook.products)
         )
         first = first_weeks(outlook, policy.plan_weeks, forecast, ordered)
-        buffer = with_buffers(first, errors, policy.buffer_rule, policy.service_level).buffer[:, 0]
-        stocks = zip(first.products, (buffer + cycle_stock(first, seed)).tolist(), strict=True)
-        products = tuple(replace(product, opening_stock=jars) for product, jars in stocks)
+        first = with_buffers(first, errors, policy.buffer_rule, policy.service_level)
+        # Each week's plan learns its own buffers.
+        products = tuple(replace(p, learnt_buffer=()) for p in in_full_swing(first, seed))
         outlook = replace(outlook, products=products)
         return replace(policy, outlook=outlook, hindcasts=hindcasts, starts_free=True)
 
@@ -189,6 +193,8 @@ def _without_dated_input(problem: Problem, usual_hours: dict[str, float]) -> Pro
         sites=tuple(
             replace(s, hours=(usual_hours[s.name],) * problem.weeks) for s in problem.sites
         ),
-        components=tuple(replace(one, stock=0.0, receipts=()) for one in problem.components),
+        components=tuple(
+            replace(c, stock=0.0, receipts=(), batches=()) for c in problem.components
+        ),
         firm_orders=(),
     )

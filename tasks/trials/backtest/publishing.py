@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 
+from models.core import Problem
 from models.previous_plan.changes import CHANGES, count_changes
 from models.scheduling.result import SchedulingResult
 from models.what_if.replanning import Replan, as_carried_out
@@ -21,9 +22,10 @@ from tasks.trials.backtest.policies import policies_explained
 from tasks.trials.backtest.replanning import Tried
 from tasks.trials.findings import Findings, TrialReport, chart_data, report_trial
 from tasks.trials.kpis import Measured, without_figures
-from tasks.trials.tables import SHARE, TENTHS, WHOLE, adding_up, filled, in_use, usual_layouts
+from tasks.trials.tables import SHARE, TENTHS, WHOLE, adding_up, filled, usual_layouts
 from tasks.trials.trial import publish_trial
 from tasks.trials.variants import repriced
+from tasks.trials.wording import on_missing_bounds
 
 _TEMPLATE = Path(__file__).with_name("backtest.html")
 _PLANS = (
@@ -47,11 +49,12 @@ def publish_backtest(prepared: Prepared, actuals: Actuals, tried: list[Tried]) -
     publish_trial(run, "backtested", measured.tables("backtest_results", "weeks", "products"))
     shown = list(map(adding_up, measured.solved))
     found = Findings(
-        conclude(measured.results, run.settings, _at_other_prices(tried)),
+        conclude(measured.results, run.settings, _at_other_prices(tried))
+        + on_missing_bounds(prepared.problem, [row["mean_gap"] for row in shown]),
         filled([*usual_layouts("over the weeks carried out", shown), _PLANS], "policy", shown),
         [
             *actuals.notes,
-            *_on_components(actuals, measured.solved),
+            *_on_components(actuals, [one.policy.outlook for one in tried], measured.solved),
             *measured.failures,
             *_on_the_clock(measured),
         ],
@@ -75,13 +78,20 @@ def _on_the_clock(measured: Measured) -> list[str]:
     return [f"{name}: the time limit stopped {n} of its plans." for name, n in stopped.items()]
 
 
-def _on_components(actuals: Actuals, solved: list[Row]) -> Iterator[str]:
-    if actuals.source == "history" and in_use("fills_lacking_components", solved):
+def _on_components(actuals: Actuals, outlooks: list[Problem], solved: list[Row]) -> Iterator[str]:
+    are_limited = solved and any(outlook.component_limits for outlook in outlooks)
+    any_lacked = any(row["fills_lacking_components"] for row in solved)
+    if any_lacked and any(outlook.parts for outlook in outlooks):
+        yield (
+            "A frozen or firm fill of a kit is short if customers have bought the jars that were "
+            "to go into it. It was filled only as far as they were there."
+        )
+    if are_limited and actuals.source == "history":
         yield (
             "The components of the time are not known. What the first plan needs is taken to have "
             "been ordered in time, with none to spare. From then on, their lead times hold."
         )
-    if any(row["fills_lacking_components"] for row in solved):
+    if are_limited and any_lacked:
         yield (
             "A fill is short of a component if it was a firm order beyond the supply, or if fewer "
             "returns came in than expected. It was made all the same, as if a delivery was hurried."
@@ -139,4 +149,5 @@ def _add_plans(measured: Measured, run: Run, tried: Tried, replans: list[Replan]
     row["near_plan_stability"] = total["kept"] / total.total() if total else None
     row["mean_gap"] = fmean(gaps) if gaps else None
     row["seconds"] = sum(replan.seconds for replan in replans)
-    row["fills_lacking_components"] = lacking if tried.policy.outlook.component_limits else None
+    outlook = tried.policy.outlook
+    row["fills_lacking_components"] = lacking if outlook.component_limits or outlook.parts else None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fillplan_base.errors import InputRejected
+from models.demand.errors import weeks_to_measure
 from models.demand.learning import add_forecast
 from models.what_if.hindcasts import with_buffers
 from models.what_if.replanning import Policy, Replan, replan_weekly
@@ -67,7 +68,7 @@ def _policy(
     if past:
         return past.replayed(policy, usual_hours(run), settings.seed)
     # A history that is not replayed gives the buffers of day one, which then stay.
-    history = inputs.load_history(run.work_db, base.run.first_week, outlook.frozen_weeks + 1)
+    history = inputs.load_history(run.work_db, base.run.first_week, weeks_to_measure(outlook))
     learnt = add_forecast(outlook, history, inputs.load_foreknowledge(run.work_db, run.settings))
     errors = learnt.forecast_errors()
     outlook = with_buffers(learnt.problem, errors, choice.rule, settings.service_level)

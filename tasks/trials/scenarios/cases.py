@@ -6,8 +6,10 @@ from pathlib import Path
 
 from fillplan_base.errors import InputRejected
 from models import planning
+from models.core import Problem
 from models.demand.scaling import scaled
-from tasks.preparing import Prepared
+from tasks import inputs
+from tasks.preparing import Built, Prepared, forecast, learn_buffers
 from tasks.runs.run import Run
 from tasks.solving.progress import logged
 from tasks.solving.request import SolveRequest
@@ -39,6 +41,8 @@ def prepare_cases(
                     base.run.settings, input_path, overrides, scenario.settings
                 )
                 own = prepare_variant(base.run, scenario.name, input_path, settings)
+            if scenario.product_terms:
+                own = _learnt_anew(own, scenario)
             varied = vary(own.problem, own.run.first_week, usual_hours(own.run), scenario)
         except InputRejected as rejected:
             faults += [f"{place}. {fault}" for fault in rejected.faults]
@@ -46,12 +50,30 @@ def prepare_cases(
         faults += [f"{place}, {fault}" for fault in varied.faults]
         if not faults:
             notes = varied.notes + without_effect(scenario, varied, own.has_errors)
+            notes += _on_longer_waits(base.problem, varied.problem)
             learnt = scaled(own.learnt, varied.problem, varied.demand_factor)
             own = replace(own, problem=varied.problem, learnt=learnt)
             cases.append(Case(**vars(own), scenario=scenario, notes=notes))
     if faults:
         raise InputRejected(faults)
     return cases
+
+
+def _learnt_anew(own: Prepared, scenario: Scenario) -> Prepared:
+    """Errors and buffers depend on the products' terms, so those are changed before learning."""
+    run, terms = own.run, Scenario(name=scenario.name, product_terms=scenario.product_terms)
+    problem = vary(
+        inputs.load_problem(run.work_db, run.settings), run.first_week, {}, terms
+    ).problem
+    built = Built(run, replace(problem, start=own.problem.start), own.earlier)
+    return learn_buffers(forecast(built, is_replay=True))  # The input's doubts are on record.
+
+
+def _on_longer_waits(base: Problem, varied: Problem) -> list[str]:
+    before = {product.sku: product.release_weeks for product in base.products}
+    if all(p.release_weeks <= before.get(p.sku, p.release_weeks) for p in varied.products):
+        return []
+    return ["Its longer wait starts at once, so the stock must bridge weeks without a release."]
 
 
 def solve_cases(run: Run, cases: list[Case]) -> list[planning.Solution | Exception]:

@@ -23,6 +23,7 @@ class Scenario(Part):
     new_site: OneOrMore[sites.NewSite] = []
     site_terms: OneOrMore[sites.SiteTerms] = []
     hours: OneOrMore[sites.SiteHours] = []
+    product_terms: OneOrMore[products.ProductTerms] = []
     demand: OneOrMore[products.Demand] = []
     stock: OneOrMore[products.Stock] = []
     late_bulk: OneOrMore[products.LateBulk] = []
@@ -71,18 +72,21 @@ def _on_firm_orders(base: Problem, problem: Problem) -> Iterator[str]:
         yield f"{dropped} firm order(s) are dropped for want of bulk or an open site."
     if freed := sum(o.site is None and (o.product, o.week) in base.firm_sites for o in after):
         yield f"{freed} firm order(s) may leave a site that has lost hours."
-    was, now = (
-        {
-            one.component.name: (one.ordered - one.supply).max(initial=0)
-            for one in p.component_limits
-        }
-        for p in (base, problem)
-    )
+    was, now = _owed(base), _owed(problem)
     if short := [name for name in now if now[name] > was.get(name, 0) + UNITS_TOLERANCE]:
         yield (
             f"Firm orders need more of {listed(short, 3)} than there is. They are kept, so "
             "the figures leave that shortage out."
         )
+
+
+def _owed(problem: Problem) -> dict[str, float]:
+    """By component: the most that firm orders lack. One that expires has several limits."""
+    owed: dict[str, float] = {}
+    for one in problem.component_limits:
+        name = one.component.name
+        owed[name] = (one.ordered - one.supply).max(initial=owed.get(name, 0))
+    return owed
 
 
 def without_effect(scenario: Scenario, varied: Variation, has_errors: bool) -> list[str]:

@@ -20,7 +20,7 @@ from tasks.trials.scenarios.definitions import describe
 from tasks.trials.tables import CHANGE, SHARE, TENTHS, WHOLE, filled
 from tasks.trials.trial import publish_trial
 from tasks.trials.variants import repriced
-from tasks.trials.wording import on_the_forecast
+from tasks.trials.wording import on_missing_bounds, on_the_forecast
 
 _TEMPLATE = Path(__file__).with_name("scenarios.html")
 _TOTAL = (
@@ -51,7 +51,7 @@ def publish_scenarios(
     standings = [_standing(case, row, base, rows[0]) for case, row in zip(cases, rows, strict=True)]
     shown = [_as_shown(one) for one in standings if one.row["status"] == "solved"]
     found = Findings(
-        conclude(standings),
+        conclude(standings) + on_missing_bounds(base.problem, [row["gap"] for row in shown]),
         filled([*tables.usual_layouts("over the horizon", shown), _TOTAL], "scenario", shown),
         _notes(cases, standings, measured),
         measured.unsolved,

@@ -149,6 +149,8 @@ _TERMS = {
     "extra_notice_weeks": ("a notice of {}", "week", "no notice"),
     "stock": ("a stock of {}", "", "no stock"),
     "lead_time_weeks": ("a lead time of {}", "week", "no lead time"),
+    "release_weeks": ("a wait of {} for the release", "week", "no wait for the release"),
+    "shelf_life_weeks": ("a shelf life of {}", "week", "no shelf life"),
 }
 
 

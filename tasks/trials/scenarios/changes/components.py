@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from models.core import Problem
 from models.core.components import Component
+from tasks.inputs.findings import quoted
 from tasks.inputs.schema import largest
 from tasks.report.words import count, joined, plain
 from tasks.trials.scenarios.changes import base
@@ -32,6 +33,12 @@ def weeks_of_limit(problem: Problem) -> dict[str, int]:
 def _changed(
     problem: Problem, key: str, names: list[str] | None, change: Callable[[Component], Component]
 ) -> Problem:
+    in_kits = {problem.products[part.product].sku for part in problem.parts}
+    if parts := [name for name in names or () if name in in_kits]:
+        raise Fault(
+            f"{key}: {quoted(parts[0])} is a product, which is filled and not bought. "
+            "Change it with stock, late_bulk or product_terms."
+        )
     if not (components := list(problem.components)):
         raise Fault(f"{key}: the input has none. Add the tables components and bill_of_materials.")
     for at in base.positions(key, names, [one.name for one in components], "component"):
@@ -64,8 +71,14 @@ class ComponentTerms(OfComponents, base.WithTerms):
     _has_terms = model_validator(mode="after")(base.WithTerms.require_terms)
 
     def applied(self, to: Variation) -> Problem:
-        names, terms = self.components, self.terms
-        return _changed(to.problem, "components", names, lambda one: replace(one, **terms))
+        def with_terms(one: Component) -> Component:
+            """Less stock comes off every batch alike. More stock has no date."""
+            new = replace(one, **self.terms)
+            share = new.stock / one.stock if new.stock < one.stock else 1
+            batches = tuple(batch._replace(units=share * batch.units) for batch in one.batches)
+            return replace(new, batches=batches if share else ())
+
+        return _changed(to.problem, "components", self.components, with_terms)
 
     def in_words(self, first_week: str) -> str:
         return f"{self.which()[0].upper()}{self.which()[1:]} {self.with_terms()}"

@@ -1,16 +1,16 @@
-"""Changes to demand, stock and bulk."""
+"""Changes to the products: their terms, demand, stock and bulk."""
 
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from models.core import Problem
 from models.core.demand import scale_demand, whole_forecast
-from models.core.expiry import Batch
+from tasks.inputs.findings import quoted
 from tasks.inputs.schema import largest
-from tasks.report.words import joined
+from tasks.report.words import count, joined
 from tasks.trials.scenarios.changes import base
 from tasks.trials.scenarios.changes.base import Change, Codes, Factor, InWeeks, Variation, once
 
@@ -49,6 +49,31 @@ class OfProducts(Change):
         return f" {preposition} {' '.join(conditions)}" if conditions else ""
 
 
+class ProductTerms(OfProducts, base.WithTerms):
+    """Named as the columns of the products table."""
+
+    release_weeks: Annotated[int, Field(ge=0, le=104)] | None = None
+    shelf_life_weeks: Annotated[base.WeekCount, Field(ge=1)] | None = None
+
+    _has_terms = model_validator(mode="after")(base.WithTerms.require_terms)
+
+    def applied(self, to: Variation) -> Problem:
+        products = list(to.problem.products)
+        for at in self.products(to.problem):
+            own = products[at] = replace(products[at], **self.terms)
+            if (own.fresh_weeks or 0) < 0:
+                raise base.Fault(
+                    f"{max(self.terms)}: {quoted(own.sku)} could never be sold. It keeps for "
+                    f"{count(own.shelf_life_weeks or 0, 'week')}, but needs {own.release_weeks} "
+                    f"for its release, 1 to be sold in, and {own.min_shelf_life_weeks} as its "
+                    "min_shelf_life_weeks. Give it a longer shelf life or a shorter wait."
+                )
+        return replace(to.problem, products=tuple(products))
+
+    def in_words(self, first_week: str) -> str:
+        return f"New fills{self.which()} {self.with_terms()}"
+
+
 class Demand(OfProducts, InWeeks):
     factor: Factor
 
@@ -73,7 +98,9 @@ class Stock(OfProducts):
             # Rounded on their running total, so that the batches stay within the stock.
             so_far = [round(factor * jars) for jars in accumulate(b.jars for b in own.batches)]
             pairs = zip(own.batches, pairwise([0, *so_far]), strict=True)
-            batches = tuple(Batch(b.weeks, end - start) for b, (start, end) in pairs if end > start)
+            batches = tuple(
+                b._replace(jars=end - start) for b, (start, end) in pairs if end > start
+            )
             jars = round(factor * own.opening_stock)
             products[at] = replace(own, opening_stock=jars, batches=batches)
         base.require_within(max(p.opening_stock for p in products), largest.JARS, "jars in stock")

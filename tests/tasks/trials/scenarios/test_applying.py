@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from models.core.components import Component
-from models.core.expiry import Batch
+from models.core.components import Component, DatedStock
+from models.core.expiry import NO_DATE, Batch
+from models.core.kits import Part
 from models.core.problem import ChangeoverKey, FirmOrder, Problem, Product, Site
 from tasks.trials.scenarios.definitions import Scenario, vary, without_effect
 
@@ -160,7 +161,7 @@ def test_what_expires_follows_stock_and_demand(changes, expiring):
     problem = varied(changes, PLANT).problem
 
     assert problem.expiring[0] == expiring
-    assert sum(jars for _, jars in problem.products[0].batches) <= problem.products[0].opening_stock
+    assert sum(b.jars for b in problem.products[0].batches) <= problem.products[0].opening_stock
 
 
 def test_a_minimum_is_of_the_usual_hours_and_follows_the_hours():
@@ -255,3 +256,45 @@ def test_a_change_that_can_have_no_effect_gets_a_remark(problem, changes, remark
     found = without_effect(scenario, varied(changes, problem), has_errors=False)
 
     assert [one[: len(remark or "")] for one in found] == [remark] * bool(remark)
+
+
+def test_less_stock_still_waits_for_its_release():
+    waits = replace(BASE.products[0], batches=(Batch(NO_DATE, 30, 2),))
+    base = replace(BASE, products=(waits, *BASE.products[1:]))
+
+    problem = varied("stock = { factor = 0.5 }", base).problem
+
+    assert (problem.opening_stock[0], problem.opening_waiting[0, 2]) == (5, 15)
+
+
+DATED = replace(
+    PLANT,
+    components=(replace(PLANT.components[0], batches=(DatedStock(1, 20), DatedStock(2, 20))),),
+)
+
+
+@pytest.mark.parametrize(("stock", "dated"), [(0, []), (40, [10, 10]), (100, [20, 20])])
+def test_less_of_a_component_comes_off_its_batches_and_more_has_no_date(stock, dated):
+    found = varied(f"component_terms = {{ stock = {stock} }}", DATED)
+
+    assert [batch.units for batch in found.problem.components[0].batches] == dated
+    # The firm orders take 80 lids, all of them before the last batch has expired.
+    assert any("need more of lid" in note for note in found.notes) == (stock < 80)
+
+
+def test_a_part_is_no_component():
+    kits = replace(PLANT, parts=(Part(0, 2, 1),))
+
+    [fault] = varied('component_terms = { components = "nuts", stock = 0 }', kits).faults
+
+    assert "is a product, which is filled and not bought" in fault
+
+
+@pytest.mark.parametrize(("life", "faults"), [(3, 0), (2, 1)])
+def test_terms_under_which_a_product_could_never_be_sold_are_a_fault(life, faults):
+    found = varied(
+        f'product_terms = {{ skus = "nuts", release_weeks = 2, shelf_life_weeks = {life} }}'
+    )
+
+    assert found.problem.release_weeks.tolist() == [0, 0, 0 if faults else 2]
+    assert ["could never be sold" in fault for fault in found.faults] == [True] * faults
