@@ -28,7 +28,6 @@ class Cycles:
     """Replenishment cycles, by product and week, in jars."""
 
     demand: Floats  # expected in the week, beyond the orders
-    to_kits: Floats  # in the week, on average. That is certain, and needs no buffer.
     bias: Floats  # expected demand beyond the forecast, over the protection interval
     scale: Floats  # of the errors
     lot: Floats  # the economic one, within the product's rules
@@ -42,7 +41,7 @@ class Cycles:
 
     def in_weeks(self, weeks: Ints) -> "Cycles":
         """`weeks` has a row for each product."""
-        names = ("demand", "to_kits", "bias", "scale", "lot", "spread", "surplus")
+        names = ("demand", "bias", "scale", "lot", "spread", "surplus")
         return replace(self, **{n: np.take_along_axis(getattr(self, n), weeks, 1) for n in names})
 
     def lost(self, buffer: Floats) -> Floats:
@@ -64,7 +63,7 @@ class Cycles:
     def _shortage(self, closing: Floats, order: int) -> Floats:
         """The week's expected lost sales; with `order` 1, their integral from there up."""
         whole = (closing - self.bias) / self.scale
-        before = whole + (self.demand + self.to_kits) / self.scale
+        before = whole + self.demand / self.scale
         return self.scale * (self._loss(order, 0, whole) - self._loss(order, 1, before))
 
     def _loss(self, order: int, part: int, at: Floats) -> Floats:
@@ -86,9 +85,11 @@ def economic_lots(problem: Problem) -> Floats:
 
 
 def cycles_of(problem: Problem, errors: Errors) -> Cycles:
-    lot = economic_lots(problem)
+    lot, rate = economic_lots(problem), _rate(problem)
     # A lot of one week's demand is filled every week, up to the buffer exactly.
-    spread = lot * (lot / np.maximum(_rate(problem), 1e-9) - 1).clip(0, 1)
+    spread = lot * (lot / np.maximum(rate, 1e-9) - 1).clip(0, 1)
+    # The jars for kits are filled when the kits need them, so they do not stay to serve customers.
+    spread *= np.divide(_own_rate(problem), rate, out=np.ones_like(rate), where=rate > 0)
     spread = np.maximum(spread, problem.per_product("lot_multiple")[:, None])
     sums = np.hstack([[own.sum(2), own[:, :, :-1].sum(2)] for own in errors.paths.values()])
     kinds = len(Pattern) * np.searchsorted([*errors.paths], errors.spans) + errors.patterns
@@ -99,7 +100,6 @@ def cycles_of(problem: Problem, errors: Errors) -> Cycles:
     unfilled = replay(problem, problem.firm_quantity.clip(0)).closing - to_kits.cumsum(axis=1)
     return Cycles(
         demand=demand,
-        to_kits=to_kits,
         bias=interval_sums(errors.expected - problem.demand, errors.spans),
         scale=errors.scale,
         lot=lot,
@@ -112,11 +112,16 @@ def cycles_of(problem: Problem, errors: Errors) -> Cycles:
 
 
 def _rate(problem: Problem) -> Floats:
+    own = _own_rate(problem)
+    return own + _to_kits(problem, own)
+
+
+def _own_rate(problem: Problem) -> Floats:
     ahead = [product.unordered_ahead(problem.weeks, _LOT_WEEKS) for product in problem.products]
-    return (np.array(ahead) + _to_kits(problem, np.array(ahead))) / _LOT_WEEKS
+    return np.array(ahead) / _LOT_WEEKS
 
 
-def _to_kits(problem: Problem, demand: Ints) -> Floats:
+def _to_kits(problem: Problem, demand: Ints | Floats) -> Floats:
     """What the demand for kits takes of their parts. The kits' own lots are not known yet."""
     jars = np.zeros(demand.shape)
     for kit, product, per_kit in sorted(problem.parts, key=lambda part: problem.levels[part.kit]):

@@ -123,9 +123,15 @@ class Past:
             "The stock of the time is not known. Each product starts with its buffer and a random "
             "part of a lot, and every week has the sites' usual hours."
         ]
+        if prepared.problem.release_weeks.any():
+            notes.append(
+                "The lots that are needed before a new fill's release are already waiting."
+            )
         products = prepared.problem.products
         if any(product.shelf_life_weeks for product in products):
-            notes.append("Nor are its dates known, so it keeps as long as jars just released.")
+            notes.append(
+                "Its dates are not known, so the stock keeps as long as jars just released."
+            )
         elif any(batch.weeks != NO_DATE for product in products for batch in product.batches):
             notes.append("Nor are its dates known, so nothing expires.")
         if is_hidden.any():

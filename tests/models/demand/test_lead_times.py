@@ -117,6 +117,7 @@ def test_kits_enlarge_the_lots_of_a_part_and_wait_for_its_release():
 
     assert learnt.errors.spans.tolist() == halves(6, 5)
     assert learnt.buffers.cycles.lot[:, 0].tolist() == halves(1000, 2000)
+    assert learnt.buffers.cycles.spread[SECOND, 0] == pytest.approx(2000 / 4, rel=0.05)
 
 
 def test_a_base_without_sales_has_no_buffer_and_no_risk_but_its_kit_feels_its_lack():

@@ -191,6 +191,16 @@ def test_the_earliest_date_of_a_component_is_used_first_and_the_rest_of_it_expir
     assert found == [(39, ((1, 19),)), (20, ()), (10, ())]
 
 
+def test_a_component_that_expires_is_replaced_in_time():
+    # The 100 lids would last for all weeks, but can be used in the first two only.
+    lid = replace(LID, stock=100, batches=(DatedStock(2, 100),))
+
+    replans, fills, _ = play(outlook_of(components=(lid,), components_limit_fills=True), [10] * 4)
+
+    assert fills == [10] * 4
+    assert [replan.problem.components[0].stock for replan in replans] == [100, 90, 0, 0]
+
+
 def test_a_plant_in_full_swing_lacks_nothing_until_its_first_fills_are_released():
     # Both have lots of 200 or more, and the base has no demand of its own.
     pack = Product("pack", (100,) * 9, release_weeks=2, setup_cost=8)
