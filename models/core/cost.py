@@ -53,7 +53,5 @@ def cost_of(
 def _before_any_choice(problem: Problem, stock: Stock) -> Bools:
     """By product and week: whether no chosen fill could have been released yet."""
     least = stock.opening + problem.per_product("smallest_lot")[:, None] - problem.net_demand
-    may_fill = ~problem.on_release(problem.too_early, before=True) & (
-        least <= problem.delisting_limit
-    )
+    may_fill = ~problem.out_of_reach & (least <= problem.delisting_limit)
     return ~np.logical_or.accumulate(may_fill, axis=1)

@@ -24,6 +24,7 @@ NOT_FIRM = -1
 # The products that the rows of an array are for. If it is one, each row is another way to fill it.
 Rows = int | slice | Ints
 ALL = slice(None)
+_WHATEVER_KITS_TAKE = "demand", "buffer", "firm_quantity", "is_open", "levels", "rates"  # and slow
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,11 @@ class Problem:
         return levels_of(self.parts, len(self.products))
 
     @cached_property
+    def parts_top_down(self) -> list[Part]:
+        """A product comes as a part of all its kits before it comes as a kit."""
+        return sorted(self.parts, key=lambda part: self.levels[part.kit])
+
+    @cached_property
     def is_kit(self) -> Bools:
         return np.isin(np.arange(len(self.products)), [part.kit for part in self.parts])
 
@@ -141,7 +147,7 @@ class Problem:
     def lead_weeks(self) -> Ints:
         """By product: from the first fill for it until its release, by way of its slowest parts."""
         weeks, own = self.release_weeks.copy(), self.release_weeks
-        for kit, product, _ in sorted(self.parts, key=lambda part: -self.levels[part.kit]):
+        for kit, product, _ in reversed(self.parts_top_down):
             weeks[kit] = max(weeks[kit], own[kit] + weeks[product])
         return weeks
 
@@ -158,7 +164,9 @@ class Problem:
         """
         if not self.parts or np.array_equal(taken_by(self.parts, fills), self.taken):
             return self
-        return replace(self, kit_fills=fills.copy())
+        other = replace(self, kit_fills=fills.copy())
+        vars(other).update({name: getattr(self, name) for name in _WHATEVER_KITS_TAKE})
+        return other
 
     @cached_property
     def expiring(self) -> tuple[tuple[int, ...], ...]:
@@ -263,6 +271,11 @@ class Problem:
         """By product and week: frozen, or before the product's bulk is there."""
         first = np.maximum(self.per_product("available_from"), self.frozen_weeks)
         return np.arange(self.weeks) < first[:, None]
+
+    @cached_property
+    def out_of_reach(self) -> Bools:
+        """By product and week of sale: no fill that a method may choose is released that soon."""
+        return self.on_release(self.too_early, before=True)
 
     @cached_property
     def too_late(self) -> Bools:

@@ -124,7 +124,7 @@ def _own_rate(problem: Problem) -> Floats:
 def _to_kits(problem: Problem, demand: Ints | Floats) -> Floats:
     """What the demand for kits takes of their parts. The kits' own lots are not known yet."""
     jars = np.zeros(demand.shape)
-    for kit, product, per_kit in sorted(problem.parts, key=lambda part: problem.levels[part.kit]):
+    for kit, product, per_kit in problem.parts_top_down:
         jars[product] += per_kit * (demand[kit] + jars[kit])
     return jars
 

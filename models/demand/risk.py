@@ -47,7 +47,7 @@ class _Simulation:
         self.risk = Risk(*np.zeros((3, *fills.shape)))
         self._problem, self._errors, self._stock = problem, errors, stock
         self._released, self._spread = problem.on_release(fills), buffers.cycles.spread
-        self._stays_short, self._is_fixed = is_short(problem, stock), is_fixed(problem)
+        self._stays_short, self._is_fixed = is_short(problem, stock), problem.out_of_reach
         # By kit, week of release and path: the share of its fill that finds its jars.
         shape = problem.weeks, len(_sample(errors, errors.spans[0])[0, 0])
         self._filled = {part.kit: np.ones(shape, dtype=np.float32) for part in problem.parts}
@@ -109,11 +109,6 @@ class _Simulation:
 def _sample(errors: Errors, span: int) -> Floats:
     """By week, pattern and path."""
     return errors.paths[span][:, _EVERY // 2 :: _EVERY].transpose(2, 0, 1).astype(np.float32)
-
-
-def is_fixed(problem: Problem) -> Bools:
-    """By product and week: no fill that a plan may choose is released that soon."""
-    return problem.on_release(problem.too_early, before=True)
 
 
 def is_short(problem: Problem, stock: Stock) -> Bools:

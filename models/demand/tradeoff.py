@@ -14,7 +14,7 @@ from models.core.evaluate import Evaluation
 from models.core.weeks import later
 from models.demand.buffers import Buffers
 from models.demand.learning import with_buffers
-from models.demand.risk import Risk, is_fixed, is_short
+from models.demand.risk import Risk, is_short
 
 LEVELS = (0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 0.999)
 
@@ -36,7 +36,7 @@ def trade_offs(
     follows = [at for at, p in enumerate(problem.products) if p.service_level in (None, setting)]
     stock = _Stock(problem, evaluation, buffers.cycles.lot)
     # Elsewhere, the risk is that of fills which no buffer can change.
-    can_react = ~(is_fixed(problem) | is_short(problem, evaluation.stock))
+    can_react = ~(problem.out_of_reach | is_short(problem, evaluation.stock))
     planned_loss = buffers.cycles.lost(problem.buffer.astype(float)) * can_react
     at_stake = (risk.expected_lost_sales * can_react * (planned_loss > 0)).sum(axis=0)
 

@@ -52,7 +52,7 @@ def draw_on(problem: Problem, now: Stock, part: Part, kit_fills: Ints, weeks: In
 def parts_within(problem: Problem, kit: int) -> list[int]:
     """To any depth, and each one after all the kits that it goes into."""
     found = {kit}
-    for part in sorted(problem.parts, key=lambda part: problem.levels[part.kit]):
+    for part in problem.parts_top_down:
         if part.kit in found:
             found.add(part.product)
     return sorted(found - {kit}, key=lambda product: (problem.levels[product], product))

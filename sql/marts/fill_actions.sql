@@ -238,22 +238,11 @@ to_release_early as (
     from stock_outs join (select sku, week_index, waiting_stock from solved.product_weeks) using (sku, week_index)
     where reason = 'release' and waiting_stock > 0
     group by sku
-),
-
-to_find as (
-    select
-        'find_jars' as kind, 1 as urgency, part as sku, lacking as quantity, week_start as due_date,
-        format('Find {} of {} for {} in {}, or fill fewer kits.', jars(lacking), part, string_agg(kits_lacking.sku, ' and ' order by kits_lacking.sku), week) as instruction,
-        format('Firm or carried fills take {}, and the plan has {:,.0f} for them.', jars(sum(jars)), sum(jars) - lacking) as reason,
-        lacking as jars_at_stake,
-        'The kits cannot all be filled, though the plan counts on them.' as if_ignored
-    from kits_lacking
-    group by part, lacking, week, week_start
 )
 
 select actions.*, jars_at_stake * unit_cost as value_at_stake
 from (
     from to_release union all by name from to_cancel union all by name from to_make_up union all by name from to_add
-    union all by name from to_release_early union all by name from to_find
+    union all by name from to_release_early
 ) as actions
 left join products using (sku)

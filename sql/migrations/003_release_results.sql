@@ -23,9 +23,6 @@ comment on column inventory_projection.opening_stock is 'Jars that can be sold a
 
 alter table component_projection add column expired double;
 comment on column component_projection.expired is 'What is left of dated stock that could last be used in the week before. It leaves the stock in this week.';
-comment on column exceptions.component is 'The component, for a component_shortage or component_expiry. For the reason component, the one that is lacking for the most jars.';
-
-comment on column actions.kind is 'release, change, cancel, make_up, add_fill, order, expedite, defer, chase, rush, ask_hours, sell_off or supply_kits.';
 
 create table kit_parts (
     run_id varchar not null,

@@ -59,9 +59,9 @@ def test_urgent_actions_are_due_in_the_week_of_the_fill_that_would_help(plant):
     assert sorted(rows) == [
         ("add_fill", "HONEY", "2026-08-24", 40),
         ("add_fill", "PACK", "2026-08-24", 100),
-        ("find_jars", "JAM", "2026-08-24", 50),
         ("make_up", "JAM", "2026-08-24", 0),
         ("release_early", "HONEY", "2026-08-31", 100),
+        ("supply_kits", "JAM", "2026-08-24", 50),
     ]
     assert plant.actions("if_ignored", "kind = 'make_up'") == [
         (f"The fill of PACK in {W[0]} lacks its jars.",)

@@ -64,7 +64,7 @@ class Replanning(Search):
         """These products get their best fills at the duals, and then so do their parts."""
         problem, relaxation = self.incumbent.problem, self._relaxation
         fills, is_renewed, pricer = fills.copy(), is_renewed.copy(), relaxation.pricer
-        for kit, part, _ in sorted(problem.parts, key=lambda one: problem.levels[one.kit]):
+        for kit, part, _ in problem.parts_top_down:
             is_renewed[part] |= is_renewed[kit]
         for level in np.unique(problem.levels[is_renewed]):
             if level:

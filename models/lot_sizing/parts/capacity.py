@@ -83,7 +83,7 @@ def relaxed_capacity(problem: Problem) -> Capacity:
 
 def _with_parts(problem: Problem, most: Floats) -> Floats:
     """No kit is larger than its parts allow, even if those get their largest fill in every week."""
-    for kit, part, per_kit in sorted(problem.parts, key=lambda one: -problem.levels[one.kit]):
+    for kit, part, per_kit in reversed(problem.parts_top_down):
         fills = np.where(problem.is_open[part], most[part], problem.firm_quantity[part].clip(0))
         stock = replay(problem, fills[None].astype(np.int64), part)
         spare = stock.closing[0] - stock.lost_sales[0] + problem.demand[part]
