@@ -9,7 +9,7 @@ from models.core import HOURS_TOLERANCE, Bools, Floats, Ints, Problem
 from models.core.cost import cost_of
 from models.core.rules import TERMS
 from models.core.smoothing import smoothing_band
-from models.core.stock import replay
+from models.core.stock import lacking_for_kits, replay
 from models.previous_plan.changes import Pair, Slot
 
 _ENOUGH = 0.1  # News of fewer jars than this share of a change does not explain it.
@@ -20,6 +20,8 @@ _NAMES = {
     "stock": ("stock_lower", "stock_higher"),
     "forecast": ("forecast_rose", "forecast_fell"),
     "buffer": ("buffer_rose", "buffer_fell"),
+    "waiting": ("stock_lower", "stock_higher"),
+    "kits": ("kit_fill", "kit_fill"),
     "orders": ("edit", "edit"),
     "other_fills": ("other_fill", "other_fill"),
 }
@@ -38,10 +40,13 @@ class Before:
     stock_news: Mapping[str, Floats]  # by product: the jars that its opening stock lacks, by cause
     has_other_data: Bools  # by product
     has_other_settings: bool
+    # By product and week: with the earlier fills, how many more jars now wait for their release.
+    waits_longer: Ints | int = 0
 
 
 class Reasons:
     def __init__(self, problem: Problem, fills: Ints, hours_used: Floats, before: Before) -> None:
+        problem = problem.taking(fills)
         self._problem, self._fills, self._before = problem, fills, before
         self._product_at = {product.sku: at for at, product in enumerate(problem.products)}
         self._site_at = {site.name: at for at, site in enumerate(problem.sites)}
@@ -53,7 +58,10 @@ class Reasons:
         self._more_with_components = problem.jars_with_components(fills)
         self._band, self._totals = smoothing_band(problem), fills.sum(axis=0)
         self._more = fills - before.fills
-        self._leaves_jars = replay(problem, before.fills).closing > problem.delisting_limit
+        self._more_taken = problem.taken - problem.taking(before.fills).taken
+        self._waits_longer = np.broadcast_to(before.waits_longer, fills.shape)
+        leaves_jars = replay(problem, before.fills).closing > problem.delisting_limit
+        self._leaves_jars = problem.at_release(leaves_jars, beyond=False) | problem.too_late
         self._is_edited = np.where(problem.is_firm, self._more != 0, before.has_order)
         self._saves = self._own_cost(fills) < self._own_cost(before.fills) - 1e-6
 
@@ -81,12 +89,14 @@ class Reasons:
             yield "edit"
         yield from self._other_data(at)
         if old and (jars := pair.jars_taken_out):
-            if jars > self._more_with_components[at, old.week]:
+            if jars > self._more_with_components[at, old.week] or self._lacks_parts(at, old):
                 yield "component"
             if not self._has_room(at, old.week, jars).any():
                 yield "hours" if self._more_hours[old.week] < 0 else "making_room"
         if new and pair.jars_put_in and self._more_hours[new.week] > 0:
             yield "hours"
+        if self._more_taken[at, around.start : around.stop + problem.release_weeks[at]].any():
+            yield "kit_fill"
         if self._saves[at]:
             yield "cheaper"
         if problem.smoothing_cost and self._evens_weeks(pair):
@@ -118,7 +128,9 @@ class Reasons:
         problem, before = self._problem, self._before
         first, last = min(pair.weeks), max(pair.weeks)
         next_fill = self._up_to_its_neighbours(at, pair).stop - 1
-        usual = max(1, round(problem.demand[at, : next_fill + 1].mean()))
+        release = problem.release_weeks[at]
+        usual = (problem.demand[at] + problem.taken[at])[: next_fill + release + 1].mean()
+        usual = max(1, round(usual))
         # Each way in which it changed: as jars needed more, and the week up to which that counts.
         changes = [(pair.jars_put_in - pair.jars_taken_out, max(next_fill, last + 1))]
         if pair.old and pair.new and first < last:
@@ -126,10 +138,13 @@ class Reasons:
         elif not (pair.old and pair.new):  # A little news can tip a whole lot in or out.
             changes = [(np.clip(jars, -usual, usual), end) for jars, end in changes]
         filled_more, is_edited = self._more[at, :first], self._is_edited[at, :first]
-        for size, end in changes:
+        for size, fill_week in changes:
+            end = min(fill_week + release, problem.weeks)
             news = {cause: jars[at] for cause, jars in before.stock_news.items()} | {
                 "forecast": (problem.demand[at, :end] - before.demand[at, :end]).sum(),
                 "buffer": problem.buffer[at, end - 1] - before.buffer[at, end - 1],
+                "waiting": 0 if before.has_other_data[at] else self._waits_longer[at, end - 1],
+                "kits": 0 if before.has_other_data[at] else self._more_taken[at, :end].sum(),
                 "orders": -filled_more[is_edited].sum(),
                 "other_fills": -filled_more[~is_edited].sum(),
             }
@@ -155,6 +170,18 @@ class Reasons:
         is_lot &= fill.jars % product.lot_multiple == 0 and not self._leaves_jars[at, fill.week]
         can_fill = fill.week >= product.available_from and self._problem.rates[at].any()
         return bool(can_fill and (is_lot or fill.week < self._problem.frozen_weeks))
+
+    def _lacks_parts(self, at: int, fill: Slot) -> bool:
+        """Whether a kit's fill would lack jars of a part, too soon for any new fill of that."""
+        problem = self._problem
+        if not problem.is_kit[at]:
+            return False
+        fills = self._fills.copy()
+        fills[at, fill.week] = fill.jars
+        lacking = lacking_for_kits(problem, replay(problem, fills))[:, fill.week]
+        is_in_time = problem.on_release(problem.is_open, before=False)[:, : fill.week + 1]
+        parts = [part.product for part in problem.parts if part.kit == at]
+        return bool((lacking * ~is_in_time.any(axis=1))[parts].any())
 
     def _lost_hours(self, fill: Slot) -> bool:
         """Whether its site has lost so many that the earlier line no longer fits."""

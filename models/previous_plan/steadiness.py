@@ -52,19 +52,24 @@ def starting_plan(problem: Problem, earlier: PreviousPlan, stability: Stability)
 def _news(problem: Problem, earlier: PreviousPlan, fills: Ints, kept_weeks: int) -> Bools:
     """By product: whether the earlier `fills` now give another stock than they were to."""
     # A near fill serves later weeks too, so those count as far as they were shown.
-    weeks = max(kept_weeks, min(earlier.weeks, problem.weeks) - problem.tail_weeks)
-    closing, weekly = replay(problem, fills).closing[:, :weeks], problem.demand.mean(axis=1)
+    reach, served = min(earlier.weeks, problem.weeks), kept_weeks + problem.release_weeks.max()
+    weeks = max(min(served, reach), reach - problem.tail_weeks)
+    drawn = problem.demand + problem.taking(fills).taken
+    closing, weekly = replay(problem, fills).closing[:, :weeks], drawn.mean(axis=1)
     expected = [earlier.expected.get(product.sku) for product in problem.products]
     surprise = closing - [
         own[:weeks] if own else now for own, now in zip(expected, closing, strict=True)
     ]
-    so_far = problem.demand[:, :weeks].cumsum(axis=1)
+    so_far = drawn[:, :weeks].cumsum(axis=1)
     tolerance = np.maximum(_NO_NEWS_WEEKS * weekly[:, None], _NO_NEWS_SHARE * so_far).clip(1)
     # Other hours, or much more or less work for them, are news for all who share those hours.
     hours = zip(problem.hours.sum(axis=0)[:kept_weeks], earlier.hours, strict=False)
     is_shared = any(max(least - now, now - most) > HOURS_TOLERANCE for now, (least, most) in hours)
     is_shared |= abs(surprise[:, kept_weeks - 1].sum()) > _SHARED_NEWS_WEEKS * weekly.sum()
-    return (np.abs(surprise) > tolerance).any(axis=1) | [not own for own in expected] | is_shared
+    news = (np.abs(surprise) > tolerance).any(axis=1) | [not own for own in expected] | is_shared
+    for part in sorted(problem.parts, key=lambda part: problem.levels[part.kit]):
+        news[part.product] |= news[part.kit]  # Its fills must be free to follow the kit's.
+    return news
 
 
 def _hour_price(problem: Problem, earlier: PreviousPlan) -> float:

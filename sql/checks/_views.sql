@@ -121,32 +121,45 @@ with sales_weeks as (select min(week) as first_sold, max(week) as last_sold from
 -- The projection left these out. They are counted until they pass their date or are cleared away.
 expiring as (
     select sku, sum(was.quantity) as set_aside, sum(least(was.quantity, coalesce(batches.quantity, 0))) as still_there
-    from previous_expiring as was left join staging.batches using (sku, best_before)
+    from (select sku, best_before, sum(quantity) as quantity from previous_expiring group by all) as was
+    left join (select sku, best_before, sum(quantity) as quantity from staging.batches group by all) as batches
+        using (sku, best_before)
     group by sku
 ),
+
+added as (select sku, sum(quantity) as added from previous_added group by sku),
 
 projected as (
     select
         sku,
         min(week) as previous_week,
-        arg_min(opening_stock + coalesce(set_aside, 0), week)::bigint as before,
-        arg_min(opening_stock + coalesce(still_there, 0), week)::bigint as kept,
-        arg_max(closing_stock + coalesce(still_there, 0), week)::bigint as projected,
+        arg_min(
+            opening_stock + coalesce(set_aside, 0) + coalesce(waiting_stock + released - filled, 0) - coalesce(added, 0), week
+        )::bigint as before,
+        (
+            arg_min(opening_stock + coalesce(still_there, 0), week) + sum(coalesce(released - to_kits, filled))
+        )::bigint as to_sell,
+        arg_max(closing_stock + coalesce(still_there, 0), week)::bigint as closing,
+        arg_max(coalesce(waiting_stock, 0), week) as waiting,
         sum(filled)::bigint as filled,
         sum(demand)::bigint as demand,
         if(bool_and(week between first_sold and last_sold), coalesce(sum(quantity), 0), null) as sold
-    from previous_stock left join expiring using (sku) left join staging.sales_history using (sku, week), sales_weeks
+    from previous_stock left join expiring using (sku) left join added using (sku)
+    left join staging.sales_history using (sku, week), sales_weeks
     group by sku
     having max(week) = (select week_before from raw.settings)
 )
 
 select
-    projected.*,
+    earlier.*,
     quantity as now,
+    -- The count may or may not hold the jars that wait.
+    least(greatest(now, closing), closing + waiting) as projected,
     -- What the sales explain is no surprise.
-    kept + filled - if(sold > kept + filled, kept + filled, sold) as after_sales,
+    to_sell - if(sold > to_sell, to_sell, sold) as unsold,
+    unsold + least(greatest(now - unsold, 0), waiting) as after_sales,
     if(abs(after_sales - now) < abs(projected - now), after_sales, projected) as expected
-from projected join staging.inventory using (sku);
+from projected as earlier join staging.inventory using (sku);
 
 -- Grain: the input. `unmoved_share` is the share of the projected movement whose stock has not moved.
 create temp view unmoved_stock as

@@ -62,9 +62,12 @@ RUN_CHECKS = {
     "frozen_fills_kept": "firm_orders",
     "frozen_weeks_carried": "firm_orders",
     "tables_kept": None,
+    "waiting_stock_clear": "inventory",
+    "waiting_stock_carried": "inventory",
     "seasons_seen_twice": "sales_history",
     "events_have_lift": "events",
 }
+RUN_NOTES = ("waiting_stock_carried",)  # Those of them that only inform.
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from tasks.inputs.checks.queries import QUERY_CHECKS
 from tasks.inputs.findings import (
     READING_CHECKS,
     RUN_CHECKS,
+    RUN_NOTES,
     CheckResult,
     Finding,
     Level,
@@ -34,6 +35,7 @@ from tasks.settings import Settings
 
 LEVELS: dict[str, Level] = {
     **dict.fromkeys(RUN_CHECKS, "alert"),
+    **dict.fromkeys(RUN_NOTES, "info"),
     **READING_CHECKS,
     **{check.name: check.level for check in QUERY_CHECKS},
 }

@@ -5,6 +5,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from models.core import Floats, Ints, Problem
+from models.core.stock import waiting
 from models.previous_plan.reasons import Before
 from models.previous_plan.steadiness import Stability
 from tasks.common.sql_files import read_sql
@@ -16,8 +17,9 @@ from tasks.settings.planning import PlanningSettings
 from tasks.store import database
 
 _PROJECTION = """
-    select sku, week, filled, demand, buffer_target, opening_stock,
-        orders.sku is not null and carried.sku is null
+    select sku, week, filled, demand, buffer_target,
+        opening_stock + coalesce(waiting_stock + released - filled, 0),
+        orders.sku is not null and carried.sku is null, coalesce(waiting_stock, 0)
     from inventory_projection
     left join inputs.firm_orders as orders using (run_id, sku, week)
     left join inputs.carried_fills as carried using (run_id, sku, week)
@@ -33,6 +35,11 @@ _OF_A_PRODUCT = ["sku", "jars_per_hour", "allergens", "min_lot", "max_lot", "lot
 _OF_A_PRODUCT += ["max_cover_weeks", "available_from", "setup_hours"]
 _OF_A_PRODUCT += ["first_sale_week", "last_sale_week", "replaces"]
 _OF_A_PRODUCT += ["holding_cost", "setup_cost", "stockout_cost", "buffer_cost"]
+_OF_A_PRODUCT += ["release_weeks", "shelf_life_weeks"]
+_COMPARED_AS = {
+    "release_weeks": "coalesce(release_weeks, 0)",  # Older runs have none.
+    "shelf_life_weeks": "shelf_life_weeks - min_shelf_life_weeks",
+}
 _OF_A_BUFFER = "safety_stock", "buffer_weeks", "service_level", "buffer_aim"
 _OF_A_SITE = (
     "site, speed, excluded_allergens, coalesce(extra_hours, 0), coalesce(min_hours_per_week, 0)"
@@ -43,16 +50,19 @@ def as_it_was(run: Run, other: EarlierRun, problem: Problem, fills: Ints) -> Bef
     """For the products and weeks that `other` lacks, this run stands in: there is no news."""
     product_at = {product.sku: at for at, product in enumerate(problem.products)}
     week_at = {add_weeks(run.first_week, week): week for week in range(problem.weeks)}
-    opening = np.broadcast_to(problem.opening_stock[:, None], fills.shape)
-    grids = np.stack([fills, problem.demand, problem.buffer, opening, np.zeros_like(fills)])
+    problem, nothing = problem.taking(fills), np.zeros_like(fills)
+    opening = problem.opening_stock + problem.opening_waiting.sum(axis=1)
+    stock = nothing + opening[:, None]
+    grids = np.stack([fills, problem.demand, problem.buffer, stock, nothing, nothing - 1])
     with database.reading(run.folder) as db, duckdb.connect(run.work_db) as work:
         for sku, week, *values in db.execute(_PROJECTION, [other.run_id]).fetchall():
             if sku in product_at and week in week_at:
                 grids[:, product_at[sku], week_at[week]] = values
         hours = db.execute(_HOURS, [other.run_id]).fetchall()
         skus, shared = other_data(db, work, run, other)
-        lacking = grids[3, :, 0] - problem.opening_stock
-        news = {} if other.first_week == run.first_week else _past_weeks(work, other, product_at)
+        lacking = grids[3, :, 0] - opening
+        is_rerun = other.first_week == run.first_week
+        news = {} if is_rerun else _past_weeks(work, other, run.first_week, product_at)
     return Before(
         weeks=min(other.shown_weeks, run.settings.horizon_weeks),
         fills=grids[0],
@@ -63,14 +73,16 @@ def as_it_was(run: Run, other: EarlierRun, problem: Problem, fills: Ints) -> Bef
         stock_news=news | {"stock": lacking - sum(news.values())},
         has_other_data=np.array([sku in skus for sku in product_at]),
         has_other_settings=bool(shared),
+        waits_longer=np.where(grids[5] < 0, 0, waiting(problem, grids[0]) - grids[5]),
     )
 
 
 def _past_weeks(
-    work: DuckDBPyConnection, other: EarlierRun, product_at: dict[str, int]
+    work: DuckDBPyConnection, other: EarlierRun, week: str, product_at: dict[str, int]
 ) -> dict[str, Floats]:
     sold, missed = news = np.zeros((2, len(product_at)))
-    for sku, *jars in work.execute(read_sql("marts/stock_news.sql"), [other.run_id]).fetchall():
+    query = read_sql("marts/stock_news.sql")
+    for sku, *jars in work.execute(query, [other.run_id, week]).fetchall():
         if sku in product_at:
             news[:, product_at[sku]] = jars
     return {"sales": sold, "fills": missed}
@@ -98,7 +110,9 @@ def other_data(
     settings.discard("first_week")
     # A column whose default has changed is the setting's doing.
     own = (column for column in (*_OF_A_PRODUCT, *_OF_A_BUFFER * buffers) if column not in settings)
-    skus = differing("products", ", ".join(own))
+    skus = differing("products", ", ".join(_COMPARED_AS.get(column, column) for column in own))
+    skus |= differing("inputs.kits", "sku, part, per_kit")
+    skus |= differing("inputs.kits", "part, sku, per_kit")
     skus |= differing("inputs.fill_rates", "sku, site, jars_per_hour")
     if buffers and other.first_week == run.first_week:  # a later week always has more sales
         skus |= differing("inputs.sales_history", "sku, week, quantity")

@@ -31,9 +31,15 @@ MISSED_FILL_COLUMNS |= {"planned": int, "is_reported": bool, "missing": int}
 _MISSED = """
     select
         sku, week, order_id, planned_fill as planned, jars_reported is not null as is_reported,
-        least(planned_fill, coalesce(planned_fill - jars_done, projected_stock - actual_stock))
-            as missing
-    from plan_vs_actual where plan_run_id = ? and fill_status in ('in_part', 'not_done')
+        least(planned_fill, coalesce(planned_fill - jars_done, lacking)) as missing
+    from (
+        select *, if(
+            plan_run_id = $1, projected_stock - actual_stock,
+            arg_max(projected_stock - actual_stock, week) over (partition by sku)
+        ) as lacking
+        from plan_vs_actual
+    )
+    where judged_in = $2 and fill_status in ('in_part', 'not_done')
 """
 
 
@@ -63,9 +69,9 @@ def paired_fills(
 
 
 def missed_fills(run: Run, earlier: Earlier) -> pl.DataFrame:
-    """The previous plan's fills that fell short, from this run's `plan_vs_actual`."""
+    """The fills that this run is the first to find short, from its `plan_vs_actual`."""
     with duckdb.connect(run.work_db) as db:
-        return fetch(db, _MISSED, earlier.previous and earlier.previous.run_id)
+        return fetch(db, _MISSED, earlier.previous and earlier.previous.run_id, run.first_week)
 
 
 def _slots(other: EarlierRun, weeks: int) -> dict[tuple[str, int], Slot]:

@@ -38,6 +38,7 @@ _WHOLE = {
     "previous_receipts": "inputs.component_receipts",
     "previous_expiring": "expiring_stock",
     "previous_extra_hours": "extra_hours_plan",
+    "previous_added": "(from inputs.carried_stock where not is_counted)",
 }
 _PROJECTIONS = {
     "previous_stock": "inventory_projection",

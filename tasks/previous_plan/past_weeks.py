@@ -27,9 +27,10 @@ _PLANS = """
 _PROJECTED = """
     select
         run_id as plan_run_id, sku, week, week_start, demand as forecast, filled as planned_fill,
-        closing_stock + set_aside as projected_stock, lost_sales as projected_lost_sales,
-        inventory_value + its_value as projected_inventory_value, own_quantity as own_forecast,
-        order_id
+        closing_stock + set_aside + coalesce(waiting_stock, 0) as projected_stock,
+        inventory_value + its_value + coalesce(waiting_value, 0) as projected_inventory_value,
+        lost_sales as projected_lost_sales, coalesce(to_kits, 0) as projected_to_kits,
+        own_quantity as own_forecast, order_id
     from inventory_projection as projected join plans using (run_id)
     left join (select run_id, sku, week, own_quantity from demand_forecast)
         using (run_id, sku, week)
@@ -47,18 +48,29 @@ _COUNTED = """
         run_id in (
             select run_id from validation_results semi join plans using (run_id)
             where check_name = 'stock_refreshed' and not success
-        ) as is_stale
+        ) as is_stale,
+        (
+            select sum(quantity)::bigint from inputs.batches
+            where (run_id, sku) = (plans.run_id, inventory.sku) and sellable_from > plans.first_week
+        ) as held
     from inputs.inventory join plans using (run_id) join products using (run_id, sku)
     join (select run_id, week as first_week, week_start from kpi_weekly) using (run_id, first_week)
+"""
+_CARRIED = """
+    select first_week as counted_in, carried_stock.* exclude (run_id)
+    from inputs.carried_stock join plans using (run_id)
 """
 # The jars that each plan set aside, and how many of them the next count had, if that is stored.
 _SET_ASIDE = """
     select
         plans.run_id as plan_run_id, was.sku, was.best_before, was.quantity,
         if(next_week < $2, coalesce(batches.quantity, 0), null) as counted_next
-    from expiring_stock as was join plans using (run_id)
+    from (select run_id, sku, best_before, sum(quantity)::bigint as quantity from expiring_stock group by all)
+        as was
+    join plans using (run_id)
     left join (select run_id as next_run_id, first_week as next_week from plans) using (next_week)
-    left join inputs.batches
+    left join (select run_id, sku, best_before, sum(quantity)::bigint as quantity from inputs.batches group by all)
+        as batches
         on (batches.run_id, batches.sku, batches.best_before)
             = (next_run_id, was.sku, was.best_before)
 """
@@ -112,6 +124,7 @@ def past_frames(
         return {
             "past_projected": fetch(db, _PLANS + _PROJECTED, since, week),
             "past_counted": fetch(db, _PLANS + _COUNTED, since, week),
+            "past_carried": fetch(db, _PLANS + _CARRIED, since, week),
             "past_set_aside": fetch(db, _PLANS + _SET_ASIDE, since, week),
             "past_products": fetch(db, reported.format("plan_vs_actual"), previous.run_id, since),
             "past_kpis": fetch(db, reported.format("kpi_actuals"), previous.run_id, ""),

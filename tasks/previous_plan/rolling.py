@@ -15,6 +15,7 @@ from tasks.inputs.findings import Finding, listed
 from tasks.inputs.schema.reasons import Reason
 from tasks.previous_plan.earlier import Earlier, EarlierRun
 from tasks.previous_plan.orders import stage_orders
+from tasks.previous_plan.waiting import stage_waiting
 from tasks.report.words import at_most
 from tasks.runs.run import Run
 
@@ -50,6 +51,7 @@ def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     ordered = {(sku, weeks_between(run.first_week, week)) for sku, week in run.rows(_ORDERED)}
     lists_all = bool(source) and settings.firm_orders_mode == "replace" and not lists_only_some
     left = stage_orders(run, earlier.previous, lists_all)
+    findings = stage_waiting(run, earlier.previous)
     ordered |= {fill for fill, jars in left.items() if not jars}
     fills = (one._replace(quantity=left[one.sku, one.week]) for one in earlier.previous_plan.fills)
     previous = replace(earlier.previous_plan, fills=tuple(fills))
@@ -58,7 +60,7 @@ def carry_over_plan(run: Run, earlier: Earlier) -> dict[str, list[Finding]]:
     if carried := len(rolled.carried):
         log.info("Carried %d fills of the previous plan into the frozen weeks.", carried)
 
-    findings = {"first_week_near": _far_ahead(run, earlier.previous)}
+    findings["first_week_near"] = _far_ahead(run, earlier.previous)
     if last := earlier.replaced or earlier.previous:
         findings["tables_kept"] = _missing_tables(run, last)
     if settings.frozen_weeks and not lists_all:

@@ -13,6 +13,7 @@ from tasks.store import schema
 from tasks.store.database import Row, rows
 
 _KEYS = {name: table.key for name, table in TABLES.items()} | {"batches": ("sku",)}
+_KEYS |= {"kits": ("sku", "part"), "component_batches": ("component",)}
 # An order that now names the site which it had been given anyway is no edit.
 _ORDERS = """
     (select orders.* replace (coalesce(orders.site, before.site) as site)

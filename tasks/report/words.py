@@ -29,6 +29,7 @@ CHANGE_REASONS = {
     "component": "Component lacking",
     "product_data": "Product data changed",
     "settings": "Settings or site data changed",
+    "kit_fill": "A fill of its kit changed",
     "other_fill": "Another of its fills changed",
     "making_room": "Making room in a full week",
     "cheaper": "Cheaper this way",

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field, NonNegativeFloat
 
 from models.previous_plan.steadiness import Stability
+from models.previous_plan.waiting import Convention
 from tasks.settings.base import SettingsGroup
 
 
@@ -12,6 +13,9 @@ class RollingSettings(SettingsGroup):
     firm_orders_mode: Literal["replace", "add"] = "replace"
     """Whether `firm_orders` replaces all the fills that the previous plan had in the frozen weeks,
     or only changes and adds to them."""
+    stock_count: Convention | None = None
+    """What an inventory without `sellable_from` holds: last week's closing stock, all that is
+    sellable now, or all jars, waiting ones included. Without it, this is told from the stock."""
     stability_cost: NonNegativeFloat | None = None
     """What `auto` must save to add a fill to the previous plan's near weeks, or to drop one.
     Without it, this follows from each product's `setup_cost`. 0 plans every run afresh."""

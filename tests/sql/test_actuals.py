@@ -19,7 +19,8 @@ def nothing_reported():
         tables = {"past_products": "plan_vs_actual", "past_kpis": "kpi_actuals"}
         nothing = {name: fetch(db, query.format(table)) for name, table in tables.items()}
         set_aside = "select run_id as plan_run_id, *, quantity as counted_next from expiring_stock"
-        return nothing | {"past_set_aside": fetch(db, set_aside)}
+        carried = fetch(db, "select run_id as counted_in, * from inputs.carried_stock")
+        return nothing | {"past_set_aside": fetch(db, set_aside), "past_carried": carried}
 
 
 @pytest.fixture
@@ -36,6 +37,10 @@ def look_back(tmp_path, nothing_reported):
             f" select 'stock_refreshed' as check_name, {not is_stale} as success"
         )
         given.query("create table staging.earlier_orders (is_previous bool, order_id text)")
+        given.query(
+            "create table staging.carried_stock as select sku, sku as fill_week, sellable_from,"
+            " quantity, true as is_counted from staging.batches limit 0"
+        )
         projected, stock = [], opening
         for week, jars in fills.items():
             lost, stock = max(0, 100 - stock - jars), max(0, stock + jars - 100)
@@ -46,7 +51,7 @@ def look_back(tmp_path, nothing_reported):
         past = nothing_reported | {
             "weeks": pl.DataFrame({"week_start": [monday_of("2026-W35")]}),
             "past_projected": pl.DataFrame(projected, names.split(), orient="row").with_columns(
-                own_forecast=90, order_id=pl.lit(None, pl.String)
+                own_forecast=90, projected_to_kits=0, order_id=pl.lit(None, pl.String)
             ),
             "past_counted": pl.DataFrame([counted | {"unit_cost": 2.0, "is_stale": False}]),
             "past_shown": frame([("2026-W22",)], since=str),

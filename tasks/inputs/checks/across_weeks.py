@@ -12,9 +12,10 @@ PREVIOUS: dict[str, dict[str, type[pl.DataType]]] = {
     "previous_expiring": {"sku": _TEXT, "best_before": pl.Date, "quantity": _JARS},
     "previous_extra_hours": dict.fromkeys(("site", "week"), _TEXT)
     | dict.fromkeys(("hours", "calendar_hours"), _AMOUNT),
+    "previous_added": {"sku": _TEXT, "quantity": _JARS},  # to that run's count, as waiting
     # Of the weeks that have passed since:
     "previous_stock": {"sku": _TEXT, "week": _TEXT}
-    | dict.fromkeys((*_STOCK, "filled", "demand"), _JARS),
+    | dict.fromkeys((*_STOCK, "filled", "demand", "released", "to_kits", "waiting_stock"), _JARS),
     "previous_components": {"component": _TEXT, "week": _TEXT} | dict.fromkeys(_STOCK, _AMOUNT),
     "previous_orders": dict.fromkeys(("component", "week", "arrival_week"), _TEXT)
     | {"quantity": _AMOUNT},

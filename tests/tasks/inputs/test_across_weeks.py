@@ -6,8 +6,11 @@ import pytest
 from tasks.inputs.checks.across_weeks import PREVIOUS
 from tests.support.inputs import assert_lines
 
-# Opening stock, closing stock, jars filled and demand.
-STOCK = [("0870", "2026-W34", 100, 550, 500, 50), ("B", "2026-W34", 400, 300, 0, 100)]
+# Opening stock, closing stock, jars filled and demand. The rest was not known to older runs.
+STOCK = [
+    ("0870", "2026-W34", 100, 550, 500, 50, None, None, None),
+    ("B", "2026-W34", 400, 300, 0, 100, None, None, None),
+]
 
 
 def previous(**tables):
@@ -46,6 +49,23 @@ def test_a_stock_far_from_the_projection_is_named_unless_sales_or_a_setting_expl
     assert with_stock(given, 350, 330) == []
     given.write(sales_history="sku,week,quantity\n0870,2026-W34,5000\n")  # more than there was
     assert with_stock(given, 0, 330) == []
+
+
+def test_waiting_jars_may_be_in_the_count_or_not_and_those_in_kits_are_gone(given):
+    # 500 are filled and wait, and so do 200 that were added to the last count. Kits take 300 of B.
+    stock = [
+        ("0870", "2026-W34", 100, 50, 500, 50, 0, 0, 700),
+        ("B", "2026-W34", 400, 90, 0, 10, 0, 300, 0),
+    ]
+    tables = previous(stock=stock, added=[("0870", 200)])
+
+    def warnings(oats, other):
+        given.write(inventory=f"sku,quantity\n0870,{oats}\nB,{other}\n")
+        return " ".join(given.warnings(previous=tables))
+
+    assert warnings(50, 90) == warnings(250, 90) == warnings(750, 90) == ""
+    assert "far from the 750" in warnings(1450, 90)
+    assert "looks stale" in warnings(100, 400)
 
 
 def test_a_plan_that_ended_before_last_week_says_nothing_of_the_stock(given):
