@@ -236,13 +236,19 @@ class _Carrying:
     ) -> Iterator[Finding]:
         stated, best = self.run.settings.stock_count, likeliest(doubts)
         other = rival(list(counts.values()), doubts, before)
-        taken, other = (stated, best if refutes(doubts, stated) else None) if stated else (best, other)
+        taken, other = (
+            (stated, best if refutes(doubts, stated) else None) if stated else (best, other)
+        )
         if other is None:
             return
         skus = {
             sku: jars
             for sku, count in counts.items()
-            if (jars := sum(lot.jars for lot in count.waiting if lot.is_in(taken) != lot.is_in(other)))
+            if (
+                jars := sum(
+                    lot.jars for lot in count.waiting if lot.is_in(taken) != lot.is_in(other)
+                )
+            )
         }
         problem = (
             f"The stock count is taken as {_IN_WORDS[taken]}, but it may be {_IN_WORDS[other]}. "

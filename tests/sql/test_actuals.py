@@ -28,7 +28,7 @@ def look_back(tmp_path, nothing_reported):
     """One plan had `fills` of B by week, a demand of 100 a week and `opening` jars, at 2 each."""
     given = Input(tmp_path)
 
-    def build(fills, opening, closing, sales=None, is_stale=False):
+    def build(fills, opening, closing, sales=None, is_stale=False, kits=None):
         history = sales and "sku,week,quantity,in_stock\n" + sales
         given.write(inventory=f"sku,quantity\nB,{closing}\n0870,7\n")
         (given.write(sales_history=history) if sales else given).extract()
@@ -56,6 +56,14 @@ def look_back(tmp_path, nothing_reported):
             "past_counted": pl.DataFrame([counted | {"unit_cost": 2.0, "is_stale": False}]),
             "past_shown": frame([("2026-W22",)], since=str),
         }
+        if kits:  # B's fills were to go into as many of 0870, of which only `kits` were made.
+            given.query("insert into staging.kits values ('0870', 'B', 1)")
+            given.query(f"update staging.inventory set quantity = {kits} where sku = '0870'")
+            part = past["past_projected"].with_columns(projected_to_kits="planned_fill")
+            kit = past["past_projected"].with_columns(sku=pl.lit("0870"), forecast=pl.lit(0))
+            past["past_projected"] = pl.concat([part, kit], how="vertical_relaxed")
+            none = past["past_counted"].with_columns(sku=pl.lit("0870"), stock=0 * pl.col("stock"))
+            past["past_counted"] = pl.concat([past["past_counted"], none])
         build_marts(given.db, past, ACTUALS)
         return given.query
 
@@ -83,6 +91,13 @@ FILLS = "select fill_status, jars_done from plan_vs_actual where planned_fill > 
 def test_what_became_of_a_fill(look_back, planned, closing, sold, expected):
     query = look_back({"2026-W34": planned}, 300, closing, sold and f"B,2026-W34,{sold},\n")
     assert query(FILLS) == [expected]
+
+
+@pytest.mark.parametrize(("kits", "jars_done"), [(1000, 1000), (400, 400)])
+def test_a_jar_in_a_kit_was_filled_and_one_that_a_kit_left_was_not(look_back, kits, jars_done):
+    query = look_back({"2026-W34": 1000}, 300, 200, "B,2026-W34,100,\n", kits=kits)
+    figures = "select to_kits, jars_done from plan_vs_actual where sku = 'B'"
+    assert query(figures) == [(kits, jars_done)]
 
 
 def test_a_stale_stock_accuses_nobody(look_back):

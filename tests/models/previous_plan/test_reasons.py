@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from models.core.components import Component
+from models.core.kits import Part
 from models.core.problem import FirmOrder, Problem, Product, Site
 from models.previous_plan.changes import Slot, compare_fills
 from models.previous_plan.reasons import Before, Reasons
@@ -131,3 +132,31 @@ def test_another_site_has_reasons_of_its_own():
     assert reasons(OLD, with_north(8, 0, 8, 8, 8), "South") == ["hours"]
     assert reasons(OLD, site="South", used=7) == ["making_room"]
     assert reasons(OLD, site="South", stock_news={"sales": np.array([50])}) == ["replanned"]
+
+
+def test_news_counts_up_to_the_release_of_the_next_fill():
+    late = {"forecast": (100, 100, 100, 150, 100)}
+    assert reasons(LARGER, with_oats(**late)) != ["forecast_rose"]
+    assert reasons(LARGER, with_oats(**late, release_weeks=1)) == ["forecast_rose"]
+
+
+def test_stock_that_is_held_for_longer_is_less_stock():
+    assert reasons(SOONER, waits_longer=np.array([[100, 100, 0, 0, 0]])) == ["stock_lower"]
+
+
+def test_a_part_follows_its_kit_and_a_kit_gives_way_to_a_part_that_cannot_be_there():
+    def changed(old, new, **oats):
+        products = replace(OATS, **oats), replace(OATS, sku="box")
+        problem = replace(PROBLEM, products=products, parts=(Part(1, 0, 1),))
+        same = {"demand": problem.demand, "buffer": problem.buffer, "fills": np.array(old)}
+        same |= {"has_order": np.zeros((2, 5), dtype=bool), "has_other_data": np.zeros(2, bool)}
+        why = Reasons(problem, np.array(new), 0 * problem.hours, replace(BEFORE, **same))
+        before, now = (
+            {(p.sku, 1): Slot(1, row[1], "North", 1) for p, row in zip(products, plan, strict=True)}
+            for plan in (old, new)
+        )
+        return {pair.sku: why.of(pair) for pair in compare_fills(before, now, ()) if pair.change}
+
+    assert changed([OLD, OLD], [LARGER, LARGER])["oats"] == "kit_fill"
+    late = {"opening_stock": 250, "release_weeks": 2}
+    assert changed([OLD, OLD], [OLD, SMALLER], **late) == {"box": "component"}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from models.core import Problem, Product, Site
+from models.core.kits import Part
 from models.core.starting_plan import HOURS_AT, ChangeCosts, Fill, StartingPlan
 from models.core.steadiness import steadiness_of
 from models.core.stock import replay
@@ -125,3 +126,14 @@ def test_early_multipliers_go_by_the_date_and_late_ones_by_the_end_of_the_plan()
     multipliers = {("hours", week): 10.0 + week for week in range(4)}
 
     assert list(shifted(multipliers, 1, 4).values()) == [11, 12, 12, 13]
+
+
+def test_news_of_a_kit_is_news_for_its_part_and_not_the_other_way_round():
+    def with_news(*skus):
+        products = OATS, replace(OATS, sku="box")
+        problem = replace(PROBLEM, products=products, parts=(Part(1, 0, 1),))
+        earlier = replace(EARLIER, expected={**EARLIER.expected, "box": [200, 100, 0, 0]})
+        start = starting_plan(problem, earlier.with_news(skus), Stability())
+        return [sku for sku, own in start.costs.items() if own.has_news]
+
+    assert (with_news(), with_news("oats"), with_news("box")) == ([], ["oats"], ["oats", "box"])

@@ -131,4 +131,8 @@ def test_the_schema_staging_and_the_migrations_agree(given):
 
 def test_each_staging_file_is_used():
     names = {path.stem for path in (SQL_FOLDER / "staging").glob("*.sql")}
-    assert set(DERIVED) <= names <= {*TABLES, *DERIVED, *ORDER_TABLES, "expected_lots", "expected_counts"}
+    assert (
+        set(DERIVED)
+        <= names
+        <= {*TABLES, *DERIVED, *ORDER_TABLES, "expected_lots", "expected_counts"}
+    )
