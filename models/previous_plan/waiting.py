@@ -44,6 +44,10 @@ class Count(NamedTuple):
         """At the end of last week."""
         return [lot for lot in self.lots if lot.sellable_from >= 0]
 
+    @property
+    def waiting_fills(self) -> list[Lot]:
+        return [lot for lot in self.waiting if lot.jars and lot.filled_in is not None]
+
     def surplus(self, convention: Convention) -> float:
         closing = max(0, self.expected - sum(lot.jars for lot in self.waiting))
         return self.jars - closing - sum(lot.jars for lot in self.waiting if lot.is_in(convention))

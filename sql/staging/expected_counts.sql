@@ -23,7 +23,7 @@ select
     coalesce(if(has_sales, sold, to_sell), 0)::bigint as sales,
     (coalesce(opening, 0) - coalesce(added, 0) - coalesce(cleared, 0) - sales - to_kits)::bigint as left_of_it,
     coalesce(shown, 0)::bigint as shown,
-    exists (from raw.inventory where sku = inventory.sku and left_out is null and sellable_from >= $week) as is_told
+    exists (from raw.inventory as given where given.sku = inventory.sku and left_out is null and sellable_from >= $week) as is_told
 from staging.inventory
 cross join sales_weeks
 left join past_stock using (sku) left join sold using (sku) left join cleared using (sku)

@@ -65,15 +65,13 @@ _SET_ASIDE = """
     select
         plans.run_id as plan_run_id, was.sku, was.best_before, was.quantity,
         if(next_week < $2, coalesce(batches.quantity, 0), null) as counted_next
-    from (select run_id, sku, best_before, sum(quantity)::bigint as quantity from expiring_stock group by all)
-        as was
+    from (select {by_date} from expiring_stock group by all) as was
     join plans using (run_id)
     left join (select run_id as next_run_id, first_week as next_week from plans) using (next_week)
-    left join (select run_id, sku, best_before, sum(quantity)::bigint as quantity from inputs.batches group by all)
-        as batches
+    left join (select {by_date} from inputs.batches group by all) as batches
         on (batches.run_id, batches.sku, batches.best_before)
             = (next_run_id, was.sku, was.best_before)
-"""
+""".format(by_date="run_id, sku, best_before, sum(quantity)::bigint as quantity")
 _WEEKS = 52
 _BEYOND_FROZEN = 8  # weeks, so that a forecast also serves the weeks that had no run
 

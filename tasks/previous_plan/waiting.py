@@ -48,7 +48,7 @@ _FROM_THE_STORE = {
         union all by name
         select sku, best_before, quantity, sellable_from, true as is_counted
         from inputs.batches anti join inputs.carried_stock using (run_id, sku, sellable_from)
-        where run_id = $1 and sellable_from is not null and $2 is not null
+        where run_id = $1 and sellable_from is not null
     """,
     "past_stock": """
         select
@@ -60,7 +60,7 @@ _FROM_THE_STORE = {
     """,
     "past_expiring": """
         select sku, best_before, sum(quantity)::bigint as quantity from expiring_stock
-        where run_id = $1 and $2 is not null group by all
+        where run_id = $1 group by all
     """,
 }
 _HAS_WAITING = """
@@ -72,12 +72,16 @@ _DOUBTS = "select convention, doubt, is_listed from inputs.count_conventions whe
 _FLAGS = """
     select
         exists (from raw.headers where (table_name, column_name) = ('inventory', 'sellable_from')),
-        exists (from staging.validation_results where check_name = 'stock_refreshed' and not success)
+        exists (
+            from staging.validation_results where check_name = 'stock_refreshed' and not success
+        )
 """
 _ADD = """
     update staging.inventory set quantity = quantity + jars
-    from (select sku, sum(quantity) as jars from staging.carried_stock where not is_counted group by sku)
-        as added
+    from (
+        select sku, sum(quantity) as jars from staging.carried_stock
+        where not is_counted group by sku
+    ) as added
     where added.sku = inventory.sku
 """
 # Such an order only waits to be booked, and is nothing to make up for.
@@ -158,7 +162,8 @@ class _Carrying:
             if not (waits or db.execute(_HAS_WAITING, [run_id]).fetchall()[0][0]):
                 return None
             for name, query in _FROM_THE_STORE.items():
-                self.work.register(name, fetch(db, query, run_id, self.week).to_arrow())
+                values = (run_id, self.week) if "$2" in query else (run_id,)
+                self.work.register(name, fetch(db, query, *values).to_arrow())
             return db.execute(_DOUBTS, [run_id]).fetchall()
 
     def _lot(self, row: Row) -> Lot:
@@ -264,10 +269,9 @@ class _Carrying:
         lacks_due = refutes(weighed(list(given.values()), AT_FIRST), "sellable", "closing")
         expected, missing = 0, {}
         for sku, count in given.items():
-            fills = [lot for lot in count.waiting if lot.filled_in is not None]
-            jars = sum(lot.jars for lot in fills if lot.sellable_from or lacks_due)
+            jars = sum(lot.jars for lot in count.waiting_fills if lot.sellable_from or lacks_due)
             expected += jars
-            if 2 * stock[sku]["shown"] < jars or lacks_due and jars:
+            if 2 * stock[sku]["shown"] < jars or (lacks_due and jars):
                 missing[sku] = max(0, jars - stock[sku]["shown"])
         if 4 * (jars := sum(missing.values())) > expected:
             problem = (
@@ -290,7 +294,7 @@ def _lists_most(counts: Mapping[str, Count], told: set[str]) -> bool:
     weeks = {
         sku: max(fills)
         for sku, count in counts.items()
-        if (fills := [lot.sellable_from for lot in count.waiting if lot.filled_in is not None])
+        if (fills := [lot.sellable_from for lot in count.waiting_fills])
     }
     # What is released this week needs no sellable_from.
     skus = {sku for sku, week in weeks.items() if week} or set(weeks)

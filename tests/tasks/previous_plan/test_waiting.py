@@ -19,7 +19,8 @@ from tasks.settings import Settings
 from tests.support.remembered_checks import remembered_checks
 from tests.support.weekly_plant import W, WeeklyPlant
 
-PRODUCTS = "sku,min_lot,max_lot,jars_per_hour,unit_cost,release_weeks\nA,300,300,50,2,1\nB,300,300,50,5,3\n"
+PRODUCTS = "sku,min_lot,max_lot,jars_per_hour,unit_cost,release_weeks\n"
+PRODUCTS += "A,300,300,50,2,1\nB,300,300,50,5,3\n"
 BOTH = {"A": 600, "B": 600}, [("B", None, W[3], 300)]
 
 
@@ -39,23 +40,23 @@ def plant(first, tmp_path):
     return plant
 
 
-def staged(plant, stock, columns="", week=1, **settings):
+def staged(plant, stock, columns="", **settings):
     """The stock and its batches, the warnings, and the states of the listed orders."""
     plant.write(inventory=f"sku,quantity{columns}\n" + stock.replace(" ", "\n"))
-    with open_run(plant.out, lambda: Settings(first_week=W[week], **settings)) as run:
-        with run.held_open():
-            inputs.extract(plant.input, run.work_db, run.settings)
-            with duckdb.connect(run.work_db) as db:
-                record(db, [])
-            previous = earlier_plans(run.folder, run.first_week).previous
-            stage_orders(run, previous, lists_all=False)
-            warnings = stage_waiting(run, previous)["waiting_stock_clear"]
-            batches = "select sku, best_before, sellable_from, quantity from staging.batches"
-            return (
-                (dict(run.rows("from staging.inventory")), run.rows(f"{batches} order by all")),
-                " ".join(finding.message for finding in warnings),
-                dict(run.rows("select sku, state from staging.listed_orders")),
-            )
+    given = Settings(first_week=W[1], **settings)
+    with open_run(plant.out, lambda: given) as run, run.held_open():
+        inputs.extract(plant.input, run.work_db, run.settings)
+        with duckdb.connect(run.work_db) as db:
+            record(db, [])
+        previous = earlier_plans(run.folder, run.first_week).previous
+        stage_orders(run, previous, lists_all=False)
+        warnings = stage_waiting(run, previous)["waiting_stock_clear"]
+        batches = "select sku, best_before, sellable_from, quantity from staging.batches"
+        return (
+            (dict(run.rows("from staging.inventory")), run.rows(f"{batches} order by all")),
+            " ".join(finding.message for finding in warnings),
+            dict(run.rows("select sku, state from staging.listed_orders")),
+        )
 
 
 @pytest.mark.parametrize("stock", ["A,300 B,300", "A,600 B,300", "A,600 B,600"])
