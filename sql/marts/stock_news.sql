@@ -1,15 +1,15 @@
--- Grain: one product. Since the given plan: the jars that it sold more than expected, and those of
+-- Grain: one product. Since the given plan, of the given week: the jars that it sold more than expected, and those of
 -- its fills that were missed. It is not published, but gives changed fills their reasons.
 with weeks as (
     select
         -- A fill counts once it can be judged, which for one that waited is under a later plan.
-        * replace (if(judged_in = $2, planned_fill, 0) as planned_fill),
+        * replace (if(judged_in > $2, planned_fill, 0) as planned_fill),
         plan_run_id = $1 as is_since,
         max(projected_stock - actual_stock) filter (is_since) over its_own
             - sum(to_kits - projected_to_kits) filter (is_since) over its_own as lacking,
-        judged_in = $2 and fill_status in ('in_part', 'not_done') as fell_short
+        judged_in > $2 and fill_status in ('in_part', 'not_done') as fell_short
     from plan_vs_actual
-    where (is_since or judged_in = $2) and forecast is not null
+    where (is_since or judged_in > $2) and forecast is not null
     window its_own as (partition by sku)
 ),
 

@@ -61,8 +61,7 @@ def as_it_was(run: Run, other: EarlierRun, problem: Problem, fills: Ints) -> Bef
         hours = db.execute(_HOURS, [other.run_id]).fetchall()
         skus, shared = other_data(db, work, run, other)
         lacking = grids[3, :, 0] - opening
-        is_rerun = other.first_week == run.first_week
-        news = {} if is_rerun else _past_weeks(work, other, run.first_week, product_at)
+        news = {} if other.first_week == run.first_week else _past_weeks(work, other, product_at)
     return Before(
         weeks=min(other.shown_weeks, run.settings.horizon_weeks),
         fills=grids[0],
@@ -78,11 +77,11 @@ def as_it_was(run: Run, other: EarlierRun, problem: Problem, fills: Ints) -> Bef
 
 
 def _past_weeks(
-    work: DuckDBPyConnection, other: EarlierRun, week: str, product_at: dict[str, int]
+    work: DuckDBPyConnection, other: EarlierRun, product_at: dict[str, int]
 ) -> dict[str, Floats]:
     sold, missed = news = np.zeros((2, len(product_at)))
     query = read_sql("marts/stock_news.sql")
-    for sku, *jars in work.execute(query, [other.run_id, week]).fetchall():
+    for sku, *jars in work.execute(query, [other.run_id, other.first_week]).fetchall():
         if sku in product_at:
             news[:, product_at[sku]] = jars
     return {"sales": sold, "fills": missed}

@@ -39,7 +39,7 @@ _MISSED = """
         ) as lacking
         from plan_vs_actual
     )
-    where judged_in = $2 and fill_status in ('in_part', 'not_done')
+    where judged_in > $2 and fill_status in ('in_part', 'not_done')
 """
 
 
@@ -70,8 +70,9 @@ def paired_fills(
 
 def missed_fills(run: Run, earlier: Earlier) -> pl.DataFrame:
     """The fills that this run is the first to find short, from its `plan_vs_actual`."""
+    assert earlier.previous
     with duckdb.connect(run.work_db) as db:
-        return fetch(db, _MISSED, earlier.previous and earlier.previous.run_id, run.first_week)
+        return fetch(db, _MISSED, earlier.previous.run_id, earlier.previous.first_week)
 
 
 def _slots(other: EarlierRun, weeks: int) -> dict[tuple[str, int], Slot]:

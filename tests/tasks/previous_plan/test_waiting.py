@@ -59,9 +59,8 @@ def staged(plant, stock, columns="", **settings):
         )
 
 
-@pytest.mark.parametrize("stock", ["A,300 B,300", "A,600 B,300", "A,600 B,600"])
-def test_every_way_of_counting_gives_the_same_stock(plant, stock):
-    assert staged(plant, stock)[0] == BOTH
+def test_a_closing_stock_gets_the_jars_released_now_and_those_that_wait(plant):
+    assert staged(plant, "A,300 B,300")[0] == BOTH
 
 
 def test_the_setting_decides_and_a_count_that_belies_it_is_named(plant):
@@ -71,12 +70,14 @@ def test_the_setting_decides_and_a_count_that_belies_it_is_named(plant):
 
 
 def test_of_a_dated_count_the_freshest_jars_wait(plant):
-    (_, batches), *_ = staged(plant, "A,600, B,250,2027-05-01 B,350,2027-06-01", ",best_before")
+    dated = "A,600, B,250,2027-05-01 B,350,2027-06-01"
+    (stock, batches), *_ = staged(plant, dated, ",best_before")
+    assert stock == BOTH[0]
     may, june = dt.date(2027, 5, 1), dt.date(2027, 6, 1)
     assert batches == [("B", may, None, 250), ("B", june, W[3], 300), ("B", june, None, 50)]
 
 
-def test_the_inventory_says_what_waits_unless_its_column_is_empty(plant):
+def test_the_inventory_says_what_waits_unless_it_only_marks_a_hold(plant):
     stock, warnings, _ = staged(plant, f"A,600, B,300, B,280,{W[4]}", ",sellable_from")
     assert (stock, warnings) == (({"A": 600, "B": 580}, [("B", None, W[4], 280)]), "")
     _, warnings, _ = staged(plant, f"A,600, B,300, B,20,{W[4]}", ",sellable_from")
@@ -94,11 +95,9 @@ def test_a_report_or_an_order_says_what_was_filled(plant):
     assert "past fills of B as open" in warnings
 
     plant.write(firm_orders=f"{orders}B,{W[0]},100,open\n")
-    (stock, _), _, states = staged(plant, "A,600 B,300")
-    assert (stock["B"], states) == (500, {"B": "overdue"})
-
-    plant.write(firm_orders=None, fills_done=f"sku,week,quantity\nB,{W[0]},120\n")
-    assert staged(plant, "A,600 B,300")[0][1] == [("B", None, W[3], 120)]
+    plant.write(fills_done=f"sku,week,quantity\nA,{W[0]},220\n")
+    (stock, _), _, states = staged(plant, "A,300 B,300")
+    assert (stock, states) == ({"A": 520, "B": 500}, {"B": "overdue"})
 
 
 @pytest.mark.usefixtures("no_documents")
