@@ -1,5 +1,5 @@
--- Grain: one product. Since the given plan, of the given week: the jars that it sold more than expected, and those of
--- its fills that were missed. It is not published, but gives changed fills their reasons.
+-- Grain: one product. Since the plan $1, of the week $2: the jars that it sold more than expected, and
+-- those of its fills that were missed. It is not published, but gives changed fills their reasons.
 with weeks as (
     select
         -- A fill counts once it can be judged, which for one that waited is under a later plan.
