@@ -67,7 +67,7 @@ def _news(problem: Problem, earlier: PreviousPlan, fills: Ints, kept_weeks: int)
     is_shared = any(max(least - now, now - most) > HOURS_TOLERANCE for now, (least, most) in hours)
     is_shared |= abs(surprise[:, kept_weeks - 1].sum()) > _SHARED_NEWS_WEEKS * weekly.sum()
     news = (np.abs(surprise) > tolerance).any(axis=1) | [not own for own in expected] | is_shared
-    for part in sorted(problem.parts, key=lambda part: problem.levels[part.kit]):
+    for part in problem.parts_top_down:
         news[part.product] |= news[part.kit]  # Its fills must be free to follow the kit's.
     return news
 

@@ -36,7 +36,7 @@ _SOURCES = "select table_name, source from inputs.sources where run_id = ? and r
 _WHOLE = {
     "previous_forecast": "inputs.forecast",
     "previous_receipts": "inputs.component_receipts",
-    "previous_expiring": "expiring_stock",
+    "previous_expiring": "(from expiring_stock where fill_week is null)",
     "previous_extra_hours": "extra_hours_plan",
     "previous_added": "(from inputs.carried_stock where not is_counted)",
 }

@@ -39,6 +39,7 @@ _PROJECTED = """
         select coalesce(sum(quantity), 0)::bigint as set_aside, coalesce(sum(value), 0) as its_value
         from expiring_stock
         where (run_id, sku) = (projected.run_id, projected.sku) and best_before >= week_start + 7
+            and fill_week is null
     )
     where week < next_week
 """
@@ -65,7 +66,7 @@ _SET_ASIDE = """
     select
         plans.run_id as plan_run_id, was.sku, was.best_before, was.quantity,
         if(next_week < $2, coalesce(batches.quantity, 0), null) as counted_next
-    from (select {by_date} from expiring_stock group by all) as was
+    from (select {by_date} from expiring_stock where fill_week is null group by all) as was
     join plans using (run_id)
     left join (select run_id as next_run_id, first_week as next_week from plans) using (next_week)
     left join (select {by_date} from inputs.batches group by all) as batches

@@ -60,7 +60,7 @@ _FROM_THE_STORE = {
     """,
     "past_expiring": """
         select sku, best_before, sum(quantity)::bigint as quantity from expiring_stock
-        where run_id = $1 group by all
+        where run_id = $1 and fill_week is null group by all
     """,
 }
 _HAS_WAITING = """

@@ -54,9 +54,12 @@ def expected_service(plan: PublishedPlan) -> tuple[Tone, str, str]:
 
 def at_risk(plan: PublishedPlan) -> tuple[Tone, str, str]:
     frozen = [at for at, week in enumerate(plan.weeks) if week["phase"] == "frozen"]
-    if not frozen:
+    risks = plan.risks
+    if not (frozen or risks):
         return "neutral", "No week is frozen", "Each new plan can change every fill."
-    weeks, risks = week_ranges(plan.labels, frozen), plan.risks
+    # Where jars wait for their release, later weeks are beyond mending too.
+    last = max([len(frozen) - 1, *(plan.labels.index(risk["week"]) for risk in risks)])
+    weeks = week_ranges(plan.labels, list(range(last + 1)))
     if not risks:
         why = "None has both a chance above 5% of running out and a jar or more at stake."
         return "good", f"No product is at much risk in {weeks}", why
