@@ -40,7 +40,9 @@ def doubts_of(learnt: Learnt, first_week: str, horizon: int) -> dict[str, list[F
         for at in np.argsort(-peaks.sum(axis=1), kind="stable")
         if peaks[at].any()
     ]
-    events = sorted({quoted(name) for name, at in study.lifts.unknown if not demand.is_given[at]})
+    is_base = (learnt.problem.levels > 0) & ~demand.forecast.any(axis=1)  # Only kits take it.
+    is_lifted = ~demand.is_given & ~is_base
+    events = sorted({quoted(name) for name, at in study.lifts.unknown if is_lifted[at]})
     doubts = {
         "seasons_seen_twice": (
             seasons,

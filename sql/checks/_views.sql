@@ -8,6 +8,11 @@ select
 from staging.products
 join (select sku, min(source_row) as source_row from raw.products group by sku) using (sku);
 
+create temp view components as
+select components.*, source_row
+from staging.components
+join (select component, min(source_row) as source_row from raw.components group by component) using (component);
+
 -- Grain: one product, with the weeks in which it is sold. Where it has no such end, any week compares as within.
 create temp view lives as
 select
@@ -18,6 +23,7 @@ select
     coalesce(products.last_sale_week, '9999') as sold_until,
     (select min(sku) from staging.products as later where later.replaces = products.sku) as successor,
     sold_until < first_week as is_delisted,
+    not is_delisted or products.sku in (select part from staging.kits) as is_needed,
     not is_delisted and sold_from <= last_plan_week as is_on_sale
 from products, raw.settings;
 
@@ -48,6 +54,8 @@ handed_on as (
     select sku, if(week = (select max(week) from staging.forecast), '9999', week) from staging.forecast where quantity > 0
 )
 
+select part as sku from staging.kits
+union
 select sku from planners join lives using (sku) where week between sold_from and sold_until
 union
 select lineage.sku

@@ -1,4 +1,46 @@
 /*
+name = "component_rows_agree"
+level = "critical"
+expect_column_values_to_be_between = { column = "different", max_value = 1 }
+column = "component"
+problem = "the rows of {component} differ in {term}: {texts}."
+remedy = "Give it once, or alike in all of them. Only the stock of a component's rows adds up."
+*/
+-- The batches of a component may have names and costs of their own.
+with terms as (
+    unpivot (
+        select source_row, component, columns(
+            '^(min_order|order_multiple|lead_time_weeks|order_cost|holding_cost|return_rate|return_lag_weeks|safety_stock|supplier|unit)$'
+        )::varchar
+        from raw.components
+        where left_out is null and component is not null
+    ) on columns(* exclude (source_row, component)) into name term value text
+),
+
+by_value as (
+    select component, term, min(source_row) as first_row, regexp_replace(min(text), '\.0$', '') as shown
+    from terms
+    group by component, term, lower(text)
+)
+
+select max(first_row) as source_row, component, term, count(*) as different, list(shown order by first_row) as texts
+from by_value
+group by component, term
+having different > 1
+order by term;
+
+/*
+name = "component_unlike_products"
+level = "warning"
+expect_column_values_to_be_null = { column = "sku" }
+column = "component"
+problem = "{component} is bought, but differs from the product {sku} only in its case or its leading zeros."
+remedy = "If it is that product, spell it alike in bill_of_materials, so that it is filled."
+*/
+select source_row, component, sku
+from components join staging.products on ltrim(lower(component), '0') = ltrim(lower(sku), '0');
+
+/*
 name = "component_in_use"
 level = "warning"
 expect_column_values_to_not_be_null = { column = "bill_row" }
@@ -10,19 +52,19 @@ select
     source_row,
     component,
     (select min(bill.source_row) from raw.bill_of_materials as bill where bill.component = components.component) as bill_row
-from raw.components
-where left_out is null and component is not null;
+from components;
 
 /*
 name = "component_stock_not_negative"
 level = "warning"
-expect_column_values_to_be_between = { column = "stock", min_value = 0 }
+expect_column_values_to_be_between = { column = "counted", min_value = 0 }
 column = "stock"
-problem = "{stock_text} is below zero, and {component} is planned from a stock of 0."
+problem = "{stock_text} is below zero, and {component} is planned from a stock of {stock:,.12g}."
 remedy = "Count it again."
 */
-select source_row, component, stock_text, stock
-from raw.components
+select source_row, component, stock_text, staged.stock, given.stock as counted
+from raw.components as given
+join staging.components as staged using (component)
 where left_out is null;
 
 /*
@@ -82,7 +124,7 @@ newly_coming as (
 
 select source_row, due.*, coalesce(coming, 0) / quantity as share_placed
 from due
-join raw.components using (component)
+join components using (component)
 left join newly_coming using (component);
 
 /*
@@ -95,5 +137,4 @@ problem = """an order of {component} takes {lead_time_weeks:g} weeks, and the pl
 remedy = "To order it for planned fills, raise tail_weeks."
 */
 select source_row, component, lead_time_weeks, horizon_weeks + tail_weeks as plan_weeks
-from raw.components, raw.settings
-where left_out is null;
+from components, raw.settings;

@@ -26,12 +26,47 @@ level = "warning"
 needs = ["products"]
 only_with = ["min_shelf_life_weeks"]
 expect_column_values_to_be_between = { column = "dated_rows", min_value = 1 }
-problem = "min_shelf_life_weeks does nothing, as no stock has a date."
-remedy = "Add a column best_before, or remove min_shelf_life_weeks."
+problem = "min_shelf_life_weeks does nothing, as no stock has a date and its products have no shelf_life_weeks."
+remedy = "Add a column best_before here or shelf_life_weeks in products, or remove min_shelf_life_weeks."
 */
 select count(best_before) as dated_rows
 from raw.inventory
-having exists (from staging.products where min_shelf_life_weeks > 0);
+having exists (from staging.products where min_shelf_life_weeks > 0)
+    and not exists (from staging.products where min_shelf_life_weeks > 0 and shelf_life_weeks is not null);
+
+/*
+name = "stock_released_in_plan"
+level = "warning"
+only_with = ["sellable_from"]
+expect_column_pair_values_a_to_be_greater_than_b = { column_A = "last_week", column_B = "sellable_from", or_equal = true }
+column = "sellable_from"
+problem = "{sellable_from_text} is after the plan's last week, {last_week}, so this stock of {sku} is never sold."
+remedy = "Correct it, or leave it empty if the jars can be sold now."
+*/
+select source_row, sku, sellable_from, sellable_from_text, last_plan_week as last_week
+from raw.inventory, raw.settings
+where left_out is null and quantity > 0 and sellable_from is not null;
+
+/*
+name = "stock_released_in_date"
+level = "warning"
+only_with = ["sellable_from"]
+expect_column_values_to_be_between = { column = "spare_days", min_value = 0 }
+column = "sellable_from"
+problem = """this stock of {sku} is never sold: it counts from {release_week}, and its best_before of \
+    {best_before_text} leaves no whole week from then, with a min_shelf_life_weeks of {min_shelf_life_weeks}."""
+remedy = "Correct one of the dates, or write the jars off."
+*/
+select
+    source_row,
+    sku,
+    sellable_from as release_week,
+    best_before_text,
+    min_shelf_life_weeks,
+    try_cast(best_before as date) - strptime(sellable_from || '-7', '%G-W%V-%u')::date - 7 * min_shelf_life_weeks as spare_days
+from raw.inventory join staging.products using (sku), (select first_week, last_plan_week from raw.settings)
+where left_out is null and quantity > 0 and best_before is not null
+    and sellable_from > first_week and sellable_from <= last_plan_week;
 
 /*
 name = "shelf_life_leaves_stock"
@@ -50,7 +85,7 @@ select
     sum(quantity) filter (best_before - first_monday < 6 + 7 * products.min_shelf_life_weeks::double)::bigint as unsellable,
     unsellable / dated as share
 from staging.batches join staging.products using (sku), raw.settings
-where products.min_shelf_life_weeks >= 7  -- Less would hardly be days.;
+where best_before is not null and products.min_shelf_life_weeks >= 7  -- Less would hardly be days.;
 
 /*
 name = "max_stock_in_jars"
@@ -60,9 +95,12 @@ expect_column_pair_values_a_to_be_greater_than_b = { column_A = "plausible", col
 problem = "the stock of {stock:,} jars is over twice the max_stock of {max_stock:,}."
 remedy = "That setting counts jars: if it is in crates or pallets, convert it."
 */
-select max_stock, sum(quantity)::bigint as stock, 2 * max_stock as plausible
-from staging.inventory, raw.settings
-group by max_stock;
+-- Jars that wait for their release do not count towards it.
+with waiting as (select coalesce(sum(quantity), 0) as jars from staging.batches where sellable_from is not null)
+
+select max_stock, (sum(quantity) - jars)::bigint as stock, 2 * max_stock as plausible
+from staging.inventory, raw.settings, waiting
+group by max_stock, jars;
 
 /*
 name = "stock_refreshed"

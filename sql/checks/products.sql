@@ -19,6 +19,41 @@ remedy = "Raise max_lot, or lower the others."
 select source_row, sku, min_lot, max_lot, lot_multiple, smallest_lot from products;
 
 /*
+name = "shelf_life_allows_sale"
+level = "critical"
+only_with = ["shelf_life_weeks"]
+expect_column_pair_values_a_to_be_greater_than_b = { column_A = "shelf_life_weeks", column_B = "needed", or_equal = true }
+column = "shelf_life_weeks"
+problem = """{sku} could never be sold in time: it keeps for {shelf_life_weeks} week(s), and needs {needed}. That is \
+    {release_weeks} until its release, 1 to be sold in, and a min_shelf_life_weeks of {min_shelf_life_weeks}."""
+remedy = "Correct one of the three, which all count weeks. For no limit, leave this cell empty."
+*/
+select *, release_weeks + 1 + min_shelf_life_weeks as needed from products where shelf_life_weeks is not null;
+
+/*
+name = "release_within_tail"
+level = "warning"
+only_with = ["release_weeks"]
+expect_column_pair_values_a_to_be_greater_than_b = { column_A = "tail_weeks", column_B = "weeks", or_equal = true }
+problem = """the wait for release, with that for a kit's parts, is up to {weeks} week(s), and tail_weeks is \
+    {tail_weeks}. So the horizon's last fills serve no planned demand, and are too few for {skus}."""
+remedy = "Raise tail_weeks to {weeks} or more. If release_weeks is in days, write it in weeks."
+setting = "tail_weeks"
+*/
+with recursive waits as (
+    select sku, release_weeks as weeks from staging.products
+    union
+    select kits.sku, weeks + release_weeks
+    from waits join staging.kits on part = waits.sku join staging.products on products.sku = kits.sku
+    where not exists (from raw.notes where check_name = 'kits_form_no_circle')
+)
+
+select tail_weeks, max(weeks) as weeks, list(distinct sku order by sku) as skus
+from waits join lives using (sku), raw.settings
+where is_needed and weeks > tail_weeks
+group by tail_weeks;
+
+/*
 name = "replaced_product_known"
 level = "critical"
 only_with = ["replaces"]
@@ -137,10 +172,18 @@ column = "sku"
 problem = "{sku} has no row in inventory, and so no stock."
 remedy = "Add one, with 0 if that is right."
 */
+-- A base that only goes into kits need not be kept in stock.
+with bases as (
+    select part from staging.kits
+    except select sku from staging.forecast where quantity > 0
+    except select sku from staging.sales_history where quantity > 0
+    except select sku from staging.customer_orders
+)
+
 select lives.source_row, sku, min(inventory.source_row) as inventory_row
 from lives
 left join raw.inventory using (sku)
-where (select first_week from raw.settings) between sold_from and sold_until
+where (select first_week from raw.settings) between sold_from and sold_until and sku not in (from bases)
 group by all;
 
 /*
@@ -241,7 +284,7 @@ remedy = "Check its allergens against excluded_allergens, and its rates."
 select source_row, sku, count(site) as allowed_sites
 from lives
 left join allowed using (sku)
-where not is_delisted
+where is_needed
 group by all;
 
 /*
@@ -280,7 +323,7 @@ from products
 join allowed using (sku)
 join most_hours using (site)
 left join quickest_changeover using (sku)
-where sku in (select sku from lives where not is_delisted)
+where sku in (select sku from lives where is_needed)
 qualify row_number() over (partition by sku order by spare_hours desc, site) = 1;
 
 /*
@@ -343,7 +386,7 @@ remedy = "Add its components, or one with a per_jar of 0 if it takes none."
 select lives.source_row, sku, min(bill.source_row) as bill_row
 from lives
 left join raw.bill_of_materials as bill using (sku)
-where not is_delisted and exists (from staging.bill_of_materials)
+where is_needed and exists (from staging.bill_of_materials)
 group by all;
 
 /*

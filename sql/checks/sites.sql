@@ -81,6 +81,7 @@ demand as (
     select sum(quantity / rate) / count(distinct week) filter (week in (select week from staging.forecast)) as work
     from given join slowest using (sku), raw.settings
     where week <= last_plan_week and not exists (from staging.products anti join staging.forecast using (sku))
+        and not exists (from staging.kits)  -- Nor is what kits take.
 )
 
 select minimum, work

@@ -7,4 +7,3 @@ select * replace (
     greatest(coalesce(nullif(order_multiple, 0), 1), 1e-6)::double as order_multiple
 )
 from cleaned
-where component not in (select sku from staging.products)

@@ -13,6 +13,7 @@ from tasks.inputs.layout.headers import find_header
 from tasks.inputs.layout.reading import Masters, Reading
 from tasks.inputs.layout.rows import lay_out
 from tasks.inputs.layout.unread import report_unit_in_title, report_unread_columns
+from tasks.inputs.meaning.expiry import with_expired_masters
 from tasks.inputs.meaning.steps import interpret
 from tasks.inputs.meaning.till_lines import by_week
 from tasks.inputs.meaning.totals import totals_of
@@ -89,15 +90,16 @@ def raw_table(grid: Grid, reading: Reading) -> pl.DataFrame:
     reading.given = {c.name: header.texts.get(header.places.get(c.name, "")) for c in given}
     reading.totals = totals_of(rows, aside, reading)
     reading.body = pl.DataFrame()  # It may be large, and is not needed again.
-    return by_week(rows.select(empty.columns), reading)
+    return by_week(with_expired_masters(rows, table).select(empty.columns), reading)
 
 
 def _remember(rows: pl.DataFrame, aside: pl.DataFrame, table: Table, masters: Masters) -> None:
     code = table.key[0]
     masters.codes[table.name] = set(rows[code].drop_nulls())
     if table.name == "components":
-        masters.units = dict(rows.select(code, "unit").drop_nulls().rows())
+        masters.units = dict(rows.select(code, "unit").drop_nulls().rows()) | masters.units
     if table.name == "products":
         excluded = aside.filter(pl.col(LEFT_OUT) == Reason.EXCLUDED).select(untagged(code))
         masters.unplanned = set(excluded[code].drop_nulls()) - masters.codes[table.name]
         masters.unplanned |= set(rows.filter(~IS_PLANNED)[code].drop_nulls())
+        masters.units = dict.fromkeys(masters.planned, "jars")  # as parts of kits

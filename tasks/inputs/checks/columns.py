@@ -67,6 +67,8 @@ def _checks(table: Table, column: Column, codes: Codes, settings: Settings) -> I
         is_known = expect("expect_column_values_to_be_in_set", column=name, value_set=known)
         if column.refers_to != "sites":  # A set of thousands of codes takes seconds, so we join.
             is_known = expect("expect_column_values_to_not_be_null", column=_listed_in(column))
+        if column.may_be_product:
+            known = [*known, *codes["products"]]
         explain = partial(_explain_unknown, column, known, level == "warning")
         yield check(f"{name}_known", level, is_known, explain)
 
@@ -87,7 +89,10 @@ def _query(table: Table, given: Sequence[Column]) -> str:
         if target := TABLES.get(column.refers_to or ""):
             code = f"own.{column.name}"
             row = f"select min(source_row) from raw.{target.name} where {target.key[0]} = {code}"
-            columns.append(f"if({code} is null, 0, ({row})) as {_listed_in(column)}")
+            is_fine = f"{code} is null"
+            if column.may_be_product:
+                is_fine += f" or {code} in (select sku from staging.products)"
+            columns.append(f"if({is_fine}, 0, ({row})) as {_listed_in(column)}")
     return f"""
         select source_row, {WEEK_HEADER}, {", ".join(columns)}, {_key(table)} as row_key
         from raw.{table.name} as own where {rows} order by own.rowid
@@ -120,6 +125,11 @@ def _explain_range(column: Column, row: Row) -> Words:
 def _explain_unknown(column: Column, known: Sequence[str], is_left_out: bool, row: Row) -> Words:
     code = row[column.name]
     problem = f"{quoted(code)} is not in {column.refers_to}"
+    if column.may_be_product:
+        if code in known:
+            remedy = "Add it there to buy it, or set its planned to true to fill it."
+            return Words(f"{problem}, and is a product that is not planned.", remedy)
+        problem += " or products"
     digits = re.sub(r"\.0$", "", code).lstrip("0")
     for other in known if digits.isdigit() else ():
         if other.lstrip("0") == digits and other != code.removesuffix(".0"):

@@ -67,6 +67,10 @@ class Masters:
     units: dict[str, str] = field(default_factory=dict)  # by component
     allergens: Counter[str] = field(default_factory=Counter)  # the products that have each
 
+    @property
+    def planned(self) -> set[str]:
+        return self.codes.get("products", set()) - self.unplanned
+
 
 @dataclass
 class Reading:

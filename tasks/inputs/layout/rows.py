@@ -14,7 +14,8 @@ from tasks.inputs.schema.terms import Flow
 from tasks.inputs.spellings.number_text import CURRENCIES, HOUR_WORDS, JAR_WORDS
 from tasks.inputs.spellings.words import DASH, HAS_TOTAL, IS_TOTAL, holds_numbers, is_empty_word
 
-_SPLITTING = ("best_before", "stock_status", "order_id")  # the table's own that are parts too
+# The table's own columns that are parts too.
+_SPLITTING = ("best_before", "sellable_from", "stock_status", "order_id")
 _UNIT_CELL = rf"(?i)^[(\[]?(?:(?:{JAR_WORDS}|{HOUR_WORDS}|{CURRENCIES}|weeks?|-)/?){{1,2}}[)\]]?$"
 
 

@@ -32,8 +32,10 @@ def report_unread_columns(reading: Reading) -> None:
         is_sku = "sku" in lacking and _names_products(place, reading)
         if meant := "sku" if is_sku else _column_meant(text, table, lacking):
             setting = table.setting(f"columns.{meant}")
-            remedy = f"Did you mean {meant}? Rename it, or name it in the setting {setting} or "
-            remedy += f"{table.setting('ignore')}."
+            remedy = f"Rename it, or name it in the setting {setting} or {table.setting('ignore')}."
+            if table.by_name[meant].counts_weeks and not hint("week").occur_in(text):
+                remedy = f"That counts weeks, so convert days or months first. {remedy}"
+            remedy = f"Did you mean {meant}? {remedy}"
             reading.remark("headers_known", "is not read.", remedy, header=text, setting=setting)
         else:
             rest.append(text)

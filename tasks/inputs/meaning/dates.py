@@ -11,12 +11,13 @@ from tasks.inputs.layout.reading import Reading
 from tasks.inputs.meaning.expiry import last_day
 from tasks.inputs.readers.grid import NUMBER_TAG
 from tasks.inputs.schema.marks import IS_PLANNED, VERDICT
-from tasks.inputs.schema.vocabulary import headers_of, hint
+from tasks.inputs.schema.vocabulary import headers_of, hint, spellings_of
 from tasks.inputs.spellings.week_text import BARE_WEEK, read_week
 from tasks.inputs.spellings.words import DATE_CELL
 from tasks.settings.inputs import DateOrder
 
 _MOST_DATES = 5_000
+_STOCK_DATES = ("best_before", "sellable_from")
 
 
 def report_second_dates(rows: pl.DataFrame, reading: Reading) -> None:
@@ -82,8 +83,12 @@ def report_unread_dates(rows: pl.DataFrame, reading: Reading) -> None:
     lacks_expiry = "best_before" in table.by_name and not reading.has("best_before")
     for place, header in reading.undecided.items():
         is_an_end = header in hint("valid_until")
-        if not (is_an_end or lacks_expiry):
+        # A list of components has many dates that are not about its stock.
+        may_be_expiry = lacks_expiry and (not table.is_master or hint("expiry").occur_in(header))
+        if not (is_an_end or may_be_expiry):
             continue
+        if fold(header) in spellings_of("may_mean", "sellable_from"):
+            continue  # It has its own warning.
         cells = reading.body[place].drop_nulls().unique()
         dates = cells.filter(cells.str.contains(DATE_CELL)).head(_MOST_DATES).to_list()
         days = {text: last_day(text, reading.date_orders[0]) or first_day for text in dates}
@@ -94,8 +99,10 @@ def report_unread_dates(rows: pl.DataFrame, reading: Reading) -> None:
             is_known = header in hint("day") or hint("no_stock_date").occur_in(header)
             is_count = len(set(days.values())) == 1 and max(days.values()) <= first_day
             odd = [] if is_known or (is_count and not hint("expiry").occur_in(header)) else dates
-            problem = "may say from or until when the stock can be sold, but all of it counts."
-            remedy, named = "Set {}, or {}.", [("columns.best_before", header)]
+            problem = "may say from or until when the stock can be used, but all of it counts."
+            lacking = (n for n in _STOCK_DATES if n in table.by_name and not reading.has(n))
+            named = [(f"columns.{name}", header) for name in lacking]
+            remedy = f"Set {'{}, or ' * len(named)}{{}}."
         if (found := rows.filter(IS_PLANNED, reading.cells(place, rows).is_in(odd))).height:
             problem = f"{quoted(reading.cells(place, found)[0])} {problem}"
             settings = *named, ("ignore", [header])

@@ -55,6 +55,9 @@ def mark_left_out(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
         reasons.append(Reason.PAST.where(pl.col("week") < reading.first_week))
     if table.flow is Flow.DEMAND:
         rows = _unless_all_are_over(rows, pl.coalesce(reasons).is_null(), reading)
+    if "component" in table.by_name and table.flow:
+        is_part = pl.col("component").is_in(list(reading.masters.planned))
+        reasons.append(Reason.FILLED.where(is_part & (pl.col(VERDICT).is_null() | table.is_master)))
     reasons.append(pl.col(VERDICT))
     if "planned" in table.by_name:
         reasons.append(Reason.NOT_PLANNED.where(~pl.col("planned")))
@@ -131,7 +134,9 @@ def _report_subtotals(rows: pl.DataFrame, reading: Reading) -> None:
     is_unplaced = pl.col(PART).str.contains(r"(?i)^\s*(all\b.*)?$")
     if not rows.select(is_unplaced.any() & ~is_unplaced.all()).item():
         return
-    rows, quantity = rows.filter(pl.col(LEFT_OUT).is_null()), pl.col("quantity")
+    rows, quantity = rows.filter(pl.col(LEFT_OUT).is_null()), pl.col(reading.table.amount or "")
+    if reading.has("sellable_from") and not reading.splitting:  # Two lots are often of one size.
+        key.append("sellable_from")
     placed = pl.when(~is_unplaced).then(quantity).sum().over(key)
     found = rows.filter(is_unplaced, quantity > 0, quantity.is_close(placed))
     problem = "the quantity is for no one place, and equals the sum of those that are."

@@ -51,7 +51,7 @@ _VERDICTS: dict[Flow | None, dict[str, Verdict]] = {
     Flow.MADE: _ORDERS | _MADE | dict.fromkeys(("open", "intended"), Stays.DOUBTFUL),
     Flow.RECEIPTS: _ORDERS | _BOUGHT | {"shipped": Stays.OPEN, "received": Reason.CLOSED},
     Flow.SALES: _ORDERS | _SOLD,
-    Flow.STOCK: {"free": Stays.COUNTS, "unsellable": Reason.UNSELLABLE},
+    Flow.STOCK: {"free": Stays.COUNTS, "held": Reason.UNSELLABLE, "spoilt": Reason.UNSELLABLE},
     None: dict.fromkeys(("retired", "cancelled"), Stays.DOUBTFUL),
 }
 _SUSPECTS = {Flow.SALES: ("doubtful_order", "doubtful_sale"), Flow.STOCK: ("doubtful_stock",)}

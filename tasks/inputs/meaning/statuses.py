@@ -16,7 +16,7 @@ from tasks.inputs.schema.terms import Flow
 from tasks.inputs.schema.vocabulary import hint, spellings_of, words
 from tasks.inputs.values.cells import looked_up
 
-_VALUE, _AMOUNT = pl.col("value"), pl.col("amount")
+_VALUE, _AMOUNT, _WAITS = pl.col("value"), pl.col("amount"), pl.col("waits")
 _MOST_LISTED = 12
 _DOUBTS = {
     Stays.UNKNOWN: "is not known, and is planned",
@@ -72,9 +72,19 @@ def with_verdicts(rows: pl.DataFrame, judged: list[Judged], reading: Reading) ->
             quotes = [value for value in reasons if value in words("statuses", "quoted")]
             is_ours = cells.is_in(quotes) & pl.col("order_id").str.contains(PATTERN)
             reason = pl.when(~is_ours.fill_null(False)).then(reason)
+        reason = pl.when(~_is_to_be_released(cells, column, reading)).then(reason)
         is_open = cells.is_in(column.values(Stays.OPEN, Stays.BEGUN)).fill_null(False)
         rows = rows.with_columns(pl.col(VERDICT).fill_null(reason), pl.col(IS_OPEN) | is_open)
     return rows
+
+
+def _is_to_be_released(values: pl.Expr, column: Judged, reading: Reading) -> pl.Expr:
+    """A hold ends with `sellable_from`. If that has passed, the status is the later news."""
+    is_spoilt = words("statuses", "spoilt").occur_in
+    if not reading.has("sellable_from") or is_spoilt(reading.header.texts[column.place]):
+        return pl.lit(False)
+    held = [value for value in column.values(*Reason, *_DOUBTS) if not is_spoilt(value)]
+    return (values.is_in(held) & (pl.col("sellable_from") >= reading.first_week)).fill_null(False)
 
 
 def report_statuses(rows: pl.DataFrame, judged: list[Judged], reading: Reading) -> None:
@@ -84,23 +94,24 @@ def report_statuses(rows: pl.DataFrame, judged: list[Judged], reading: Reading) 
         amount = (pl.col("hours") > 0).cast(pl.Int64)
     is_untouched = (pl.col("done_quantity") == 0) if reading.has(*PROGRESS) else False
     marks = ROW, LEFT_OUT, VERDICT, STILL_OPEN
-    rows = rows.select(*marks, amount=amount, is_untouched=is_untouched)
+    facts = {"amount": amount, "is_untouched": is_untouched}
     for column in judged:
         values = values_of(reading.cells(column.place, rows)).fill_null("")
-        _report_column(rows.with_columns(value=values), column, reading)
+        waits = _is_to_be_released(pl.lit(values), column, reading)
+        _report_column(rows.select(*marks, **facts, value=values, waits=waits), column, reading)
 
 
 def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None:
     """One finding: a warning if there is anything to decide, and else a note."""
     header, options = reading.header.texts[column.place], reading.options
     is_settled = column.place in reading.header.named(*options.only, *options.exclude)
-    is_against = _VALUE.is_in(column.values(*Reason))
+    is_against = _VALUE.is_in(column.values(*Reason)) & ~_WAITS
     is_overruled = _overrules_what_is_open(column, reading)
     planned, overruled = rows.filter(IS_PLANNED), rows.filter(is_overruled)
     gone = rows.filter(is_overruled | (is_against & (pl.col(LEFT_OUT) == pl.col(VERDICT))))
     told = (Stays.BEGUN, Stays.PERHAPS_MADE) if reading.has(*PROGRESS) else ()
     doubts = [] if is_settled else [doubt for doubt in _DOUBTS if doubt not in told]
-    doubtful = planned.filter(_VALUE.is_in(column.values(*doubts)), _AMOUNT != 0)
+    doubtful = planned.filter(_VALUE.is_in(column.values(*doubts)), _AMOUNT != 0, ~_WAITS)
     if doubtful.is_empty() and gone.is_empty():
         return
 
@@ -128,10 +139,16 @@ def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None
     drop = pl.concat([doubtful, gone])["value"].unique(maintain_order=True).to_list()
     is_listed = 0 < len(keep) <= _MOST_LISTED or overruled.height
     to_keep = ("only", {header: keep}) if is_listed else ("exclude", {header: []})
-    settings = to_keep, ("exclude", {header: drop[:_MOST_LISTED]})
+    settings = [to_keep, ("exclude", {header: drop[:_MOST_LISTED]})]
     warning = "stock_is_free" if reading.table.flow is Flow.STOCK else "statuses_clear"
     check, shown = warning if is_warning else "all_rows_read", doubtful if present else gone
-    reading.note(check, shown, header, problem, "To decide, set {} or {}.", *settings)
+    remedy = "To decide, set {} or {}."
+    if reading.has("sellable_from"):
+        problem += " Stock on hold counts if it has a sellable_from that has not passed, and"
+        problem += " stock that is damaged or rejected never does."
+        if rows.filter(_WAITS, _VALUE.is_in(drop)).height:  # A setting would take these along.
+            remedy, settings = "Give the week of release wherever it is known.", []
+    reading.note(check, shown, header, problem, remedy, *settings)
 
 
 def _overrules_what_is_open(column: Judged, reading: Reading) -> pl.Expr:

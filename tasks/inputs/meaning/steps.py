@@ -3,7 +3,7 @@
 import polars as pl
 
 from tasks.inputs.layout.reading import Reading
-from tasks.inputs.meaning import dates, expiry, periods, quantities, statuses, units
+from tasks.inputs.meaning import dates, expiry, kits, periods, quantities, statuses, units
 from tasks.inputs.meaning.allergens import name_allergens_alike
 from tasks.inputs.meaning.events import spread_events
 from tasks.inputs.meaning.left_out import mark_left_out, mark_total
@@ -41,8 +41,12 @@ def interpret(rows: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     statuses.report_statuses(rows, judged, reading)
     units.report_units(rows, reading)
     units.report_unread_units(rows, reading)
+    units.report_other_than_weeks(reading)
     quantities.report_quantities(rows, reading)
     report_second_quantities(rows, reading)
     dates.report_unread_dates(rows, reading)
     expiry.report_expiry(rows, reading)
+    expiry.report_waiting(rows, reading)
+    expiry.report_dated_receipts(rows, reading)
+    kits.report_parts(rows, reading)
     return rows

@@ -154,6 +154,16 @@ def report_unread_units(rows: pl.DataFrame, reading: Reading) -> None:
         reading.note("units_clear", found, header, problem, remedy, *named, ("ignore", [header]))
 
 
+def report_other_than_weeks(reading: Reading) -> None:
+    """A setting may name a column of days for one that counts weeks."""
+    for column in reading.table.columns:
+        header = reading.header_of(column.name)
+        if column.counts_weeks and hint("no_weeks").occur_in(header):
+            problem = f"is read as {column.name}, in weeks, but its header names another unit."
+            remedy = "Convert the column to weeks, and rename it."
+            reading.remark("units_clear", problem, remedy, header=header)
+
+
 def _is_unit(text: str) -> bool:
     """A single letter may as well be a size or a class."""
     is_pack = words("units", "packs").occur_in(text) and len(text) < 12

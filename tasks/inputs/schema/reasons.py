@@ -17,6 +17,7 @@ class Reason(StrEnum):
     UNSELLABLE = "not sellable"
     EXPIRED = "expired"
     NOT_PLANNED = "not planned"
+    FILLED = "filled, not bought"
     NOT_PINNED = "not pinned"
     PARTIAL_WEEK = "part of a week"
     NOT_PAST = "not past"

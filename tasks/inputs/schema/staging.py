@@ -43,11 +43,12 @@ def _value(column: Column, table: Table) -> str:
         return f"coalesce({cell}, {column.default})" if column.default else cell
     if column.whole:  # by way of 32 bits, so that no sum or product in a check overflows
         cell = f"try_cast({cell} as integer)::bigint"
+    default = f"(select {column.default} from raw.settings)" if column.default else "null"
+    if table.is_master and column.name != table.amount:  # Any of its rows may give it.
+        return f"coalesce(arg_min({cell}, source_row), {default})"
     if column.default:
-        cell = f"coalesce({cell}, (select {column.default} from raw.settings))"
-    if table.is_master:
-        value = f"arg_min_null({cell}, source_row)"
-    elif column.name not in (table.weekly, table.flow and table.amount):
+        cell = f"coalesce({cell}, {default})"
+    if column.name not in (table.weekly, table.flow and table.amount):
         value = f"min({cell})"
     elif column.whole:
         value = f"sum({cell})::bigint"

@@ -12,7 +12,13 @@ from tasks.inputs.schema.terms import Column, Flow, Kind, Table
 from tasks.settings.planning import HIGHEST_SERVICE_LEVEL, LOWEST_SERVICE_LEVEL
 
 _unstaged = partial(Column, is_staged=False)
-_weeks = partial(Column, kind=Kind.NUMBER, whole=True, most=largest.WEEKS_AHEAD)
+_weeks = partial(
+    Column,
+    kind=Kind.NUMBER,
+    whole=True,
+    most=largest.WEEKS_AHEAD,
+    range_remedy="Correct it. It counts weeks, and not days.",
+)
 
 SKU = Column("sku", Kind.CODE, required=True, refers_to="products")
 SITE = Column("site", Kind.CODE, required=True, refers_to="sites")
@@ -128,7 +134,7 @@ INVENTORY = Table(
         *_in_any_unit(replace(DEMAND, whole=True)),
         _unstaged("stock_status", Kind.TEXT),
         _unstaged("best_before", Kind.DATE),
-        _unstaged("sellable_from", Kind.WEEK),
+        _unstaged("sellable_from", Kind.WEEK, rounds_up=True),
     ),
 )
 CALENDAR = Table(
@@ -288,7 +294,7 @@ BILL_OF_MATERIALS = Table(
     amount="per_jar",
     columns=(
         SKU,
-        COMPONENT,
+        replace(COMPONENT, may_be_product=True),
         Column("per_jar", Kind.NUMBER, required=True),
         _unstaged("for_jars", Kind.NUMBER, qualifies=True, least=1),
         _unstaged("scrap_percent", Kind.NUMBER, qualifies=True, most=100),

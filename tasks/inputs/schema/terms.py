@@ -64,6 +64,8 @@ class Column:
     most: float | None = None
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
+    may_be_product: bool = False  # A planned product will do as well as what it refers to.
+    rounds_up: bool = False  # For a week: a day after its Monday stands for the next one.
     dash_is_zero: bool = False
     least_percent: float | None = None  # For a share: from here on, 97 can only mean 97%.
     range_remedy: str = "Correct it."  # for a number outside `least` and `most`
@@ -71,6 +73,10 @@ class Column:
     @property
     def is_number(self) -> bool:
         return self.kind in LARGEST
+
+    @property
+    def counts_weeks(self) -> bool:
+        return self.name.endswith("_weeks")
 
     @property
     def largest(self) -> float:

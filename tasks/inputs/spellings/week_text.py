@@ -15,6 +15,7 @@ from tasks.settings.inputs import DateOrder
 DATE_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 WEEK_WORD = r"(?:week|wk|kw|cw|w)\.? ?"
 BARE_WEEK = rf"(?:{WEEK_WORD})?(\d{{1,2}})"
+NO_DATE = r"\b(?:0001|1753|1899|1900|1970)\b|^[0./-]+$"  # what systems write for an empty one
 
 _YEAR = r"(?P<year>(?:19|2[01])\d\d)"
 _ANY_YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -92,6 +93,14 @@ def read_period(text: str, order: DateOrder = "dmy") -> str | None:
     with suppress(ValueError):
         return read_week(text, order).period
     return None
+
+
+def first_whole_week(when: When) -> str:
+    """The first that starts on its day or later."""
+    if "W" in when.period:
+        return when.week
+    day = min(dt.date.fromisoformat(when.period[:10]), dt.date(9999, 12, 21))
+    return week_label(day + dt.timedelta(days=6))
 
 
 def read_month(text: str) -> dt.date | None:

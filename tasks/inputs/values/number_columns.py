@@ -118,6 +118,8 @@ def _read(cell: str, column: Column, mark: DecimalMark) -> float:
                 f'is not a number with the decimal mark "{mark}", which the other cells or '
                 "decimal_mark call for. Write all numbers the same way."
             )
+        if column.counts_weeks:
+            raise ValueError("is not a number of weeks. Give it in whole weeks, in digits alone.")
         jars = " of jars" if column.kind is Kind.JARS else ""
         raise ValueError(f"is not a number{jars}. Write it in digits alone.")
     number = float(exact) + 0.0  # Adding 0 turns -0 into 0.

@@ -46,8 +46,9 @@ def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
     texts = rows[name].drop_nulls().unique(maintain_order=True).to_list()
     order, year = options.date_order, int(reading.first_week[:4])
     orders = [order] if order else week_text.possible_orders(texts, year)
-    if len(orders) > 1 and reading.table.lists_events:  # Its start and its end are written alike.
-        ends = [reading.header.places[end] for end in ("week", "last_week") if reading.has(end)]
+    span = ("week", "last_week") if reading.table.lists_events else ("sellable_from", "best_before")
+    if len(orders) > 1 and name in span:  # A start and an end are written alike.
+        ends = [reading.header.places[end] for end in span if reading.has(end)]
         both = pl.concat(reading.body[place].drop_nulls() for place in ends)
         orders = week_text.possible_orders(both, year)
     doubt = _order_doubt(texts, orders) or _month_doubt(texts, name, header, reading)
@@ -64,13 +65,17 @@ def read_weeks(rows: pl.DataFrame, column: Column, reading: Reading) -> pl.DataF
     def read(text: str) -> str | None:
         if is_refused and read_month(text):
             return None
+        if column.rounds_up and re.search(week_text.NO_DATE, text):
+            return None
         if is_monthly:
             when = _month_of(text, orders[0], zone)
         else:
             is_shifted = bool(sunday_starts_week)
             when = read_week(text, orders[0], sunday_starts_week=is_shifted, zone=zone)
         periods[text] = text if is_refused else when.period
-        return None if is_refused else when.week
+        if is_refused:
+            return None
+        return week_text.first_whole_week(when) if column.rounds_up else when.week
 
     def report(check: str, text: str, problem: str, remedy: str, setting: str) -> None:
         row, above = rows.filter(pl.col(name) == text).select(ROW, WEEK_HEADER).row(0)

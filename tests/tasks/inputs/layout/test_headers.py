@@ -8,7 +8,11 @@ from tests.support.inputs import Read, write_workbook
     ("table", "header", "meant"),
     [
         ("products", "MOQ", "min_lot"),
-        ("products", "Shelf life (days)", "max_cover_weeks"),
+        ("products", "Shelf life (days)", "shelf_life_weeks"),
+        ("products", "Shelf life", "shelf_life_weeks"),
+        ("products", "Shelf life months", "shelf_life_weeks"),
+        ("products", "GR processing time", "release_weeks"),
+        ("products", "Quarantine days", "release_weeks"),
         ("products", "Max cover", "max_cover_weeks"),
         ("products", "Contains", "allergens"),
         ("components", "Lead time (days)", "lead_time_weeks"),

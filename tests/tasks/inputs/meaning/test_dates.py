@@ -127,7 +127,7 @@ class TestBestBefore:
         ("header", "dates", "is_doubtful"),
         [
             ("Data di scadenza", ("2026-01-01", "2027-05-01"), True),
-            ("Available from", ("2026-11-01", "2026-11-01"), True),
+            ("Frei ab", ("2026-11-01", "2026-11-01"), True),
             ("Batch expiry", ("2026-01-01", "2026-01-01"), True),
             ("Received", ("2026-01-01", "2026-05-01"), False),
             ("Stichtag", ("2026-08-23", "2026-08-23"), False),
