@@ -51,7 +51,8 @@ def _report_circles(rows: pl.DataFrame, reading: Reading) -> None:
         kits_of[component].append(sku)
     for _ in range(_MOST_CIRCLES):
         try:
-            return TopologicalSorter(kits_of).prepare()
+            TopologicalSorter(kits_of).prepare()
+            return
         except CycleError as error:
             circle = error.args[1]  # Each takes the next, and the last is the first again.
         steps = pl.DataFrame({"sku": circle[:-1], "component": circle[1:]})

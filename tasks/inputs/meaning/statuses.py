@@ -143,11 +143,11 @@ def _report_column(rows: pl.DataFrame, column: Judged, reading: Reading) -> None
     warning = "stock_is_free" if reading.table.flow is Flow.STOCK else "statuses_clear"
     check, shown = warning if is_warning else "all_rows_read", doubtful if present else gone
     remedy = "To decide, set {} or {}."
-    if reading.has("sellable_from"):
+    if reading.has("sellable_from") and gone.height:
         problem += " Stock on hold counts if it has a sellable_from that has not passed, and"
         problem += " stock that is damaged or rejected never does."
-        if rows.filter(_WAITS, _VALUE.is_in(drop)).height:  # A setting would take these along.
-            remedy, settings = "Give the week of release wherever it is known.", []
+    if rows.filter(_WAITS, _VALUE.is_in(drop)).height:  # A setting would take these along.
+        remedy, settings = "Give a sellable_from wherever it is known.", []
     reading.note(check, shown, header, problem, remedy, *settings)
 
 

@@ -65,7 +65,7 @@ def test_the_rules_of_the_plant_reach_the_problem(given):
     )
     given.set(min_shelf_life_weeks=1, components_limit_fills=True, max_stock=9, overflow_cost=2)
     problem = given.extract().problem()
-    assert [p.batches for p in problem.products] == [((0, 4), (1, 5)), ((1, 5), (2, 1))]
+    assert [p.batches for p in problem.products] == [((0, 4, 0), (1, 5, 0)), ((1, 5, 0), (2, 1, 0))]
     assert problem.sites == (
         Site("North", (40, 40), 1, frozenset(), 0.25, 8, 55, 3),
         Site("South", (0, 0)),
@@ -84,7 +84,7 @@ def test_rows_below_zero_come_off_the_earliest_batches(given):
         "0870,30,2026-09-20\n0870,-15,\nB,5,2026-09-06\nB,-9,2026-09-13\n"
     )
     first, second = given.extract().problem().products
-    assert (first.opening_stock, first.batches) == (45, ((3, 15), (4, 30)))
+    assert (first.opening_stock, first.batches) == (45, ((3, 15, 0), (4, 30, 0)))
     assert (second.opening_stock, second.batches) == (0, ())
 
 
