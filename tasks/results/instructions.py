@@ -27,8 +27,6 @@ class Instructions:
         return text
 
     def on_risk(self, product: int, advice: Advice) -> str:
-        if self._problem.release_weeks[product] and not advice.orders:
-            return self.on_wait(product)
         return self._say(product, f"bring the chance down to {ACCEPTED_RISK:.0%}", advice)
 
     def on_wait(self, product: int) -> str:

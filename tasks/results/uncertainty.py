@@ -86,7 +86,9 @@ def products_at_risk(
             week = int(np.argmax(chance[product] > ACCEPTED_RISK))
             jars = np.ceil(risk.jars_short[product, week : ends[product]]).clip(1).astype(np.int64)
             remedy = "No site may fill it."
-            if problem.rates[product].any():
+            if not (chance[product, problem.release_weeks[product] :] > ACCEPTED_RISK).any():
+                remedy = say.on_wait(product)
+            elif problem.rates[product].any():
                 advice = advisor.advise(product, aims_to_add(evaluation.stock, product, week, jars))
                 advisor.claim(product, [advice])
                 remedy = say.on_risk(product, advice)
