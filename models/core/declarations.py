@@ -96,6 +96,7 @@ class Rule:
     reasons: Mapping[str, str] = field(default_factory=dict)  # its own, each with a label
     breaches: Callable[[Problem, Usage], Iterable[Breach]] = lambda problem, usage: ()
     headline: str = "{}"  # the report's answer, unless it is "Yes". {} is its first figure.
+    section: str = "exceptions"  # of the report, to which that answer leads
     cost: CostTerm | None = None
     needs: Mapping[str, str] = field(default_factory=dict)  # by setting: "it does nothing ..."
 

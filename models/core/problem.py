@@ -13,7 +13,7 @@ from models.core.expiry import unsold
 from models.core.kits import Part, levels_of, taken_by
 from models.core.product import Product
 from models.core.starting_plan import StartingPlan
-from models.core.weeks import earlier, later, sums_ahead
+from models.core.weeks import earlier, later
 
 AllergenRule = Literal["carry_over", "any_difference"]
 ScheduleObjective = Literal["total_hours", "makespan"]
@@ -24,7 +24,8 @@ NOT_FIRM = -1
 # The products that the rows of an array are for. If it is one, each row is another way to fill it.
 Rows = int | slice | Ints
 ALL = slice(None)
-_WHATEVER_KITS_TAKE = "demand", "buffer", "firm_quantity", "is_open", "levels", "rates"  # and slow
+# Slow to work out, and the same whatever the kits take.
+_KEPT_BY_TAKING = "demand", "buffer", "firm_quantity", "is_open", "levels", "rates"
 
 
 @dataclass(frozen=True)
@@ -165,16 +166,14 @@ class Problem:
         if not self.parts or np.array_equal(taken_by(self.parts, fills), self.taken):
             return self
         other = replace(self, kit_fills=fills.copy())
-        vars(other).update({name: getattr(self, name) for name in _WHATEVER_KITS_TAKE})
+        vars(other).update({name: getattr(self, name) for name in _KEPT_BY_TAKING})
         return other
 
     @cached_property
     def expiring(self) -> tuple[tuple[int, ...], ...]:
         """By product and batch: the jars that are set aside, since they will not sell in time."""
         pairs = zip(self.products, self.demand + self.taken, strict=True)
-        return tuple(
-            tuple(map(int, unsold(p.batches, out))) if p.batches else () for p, out in pairs
-        )
+        return tuple(tuple(map(int, unsold(product.batches, out))) for product, out in pairs)
 
     def _kept_batches(self) -> Iterator[tuple[int, int, int]]:
         """For each: its product, the week from which it can be sold, and the jars that will be."""
@@ -229,13 +228,11 @@ class Problem:
 
     @cached_property
     def shelf_life_limit(self) -> Floats:
-        """The part of `cover_limit` that follows from `cover_weeks`. Kits count as demand."""
+        """The part of `cover_limit` that follows from `cover_weeks`."""
         limit = np.full(self.demand.shape, np.inf)
         for index, product in enumerate(self.products):
-            if (weeks := product.cover_weeks) is not None:
-                covered = product.demand_ahead(self.weeks, weeks)
-                if self.levels[index]:
-                    covered += sums_ahead(np.pad(self.taken[index], (0, weeks)), weeks)
+            if product.cover_weeks is not None:
+                covered = product.covered(self.taken[index])
                 limit[index] = np.maximum(covered, self.buffer[index] + product.smallest_lot)
                 if self.runs_down[index]:  # or its last lot could not be rounded up
                     limit[index, covered >= product.still_to_sell(self.weeks)] = np.inf

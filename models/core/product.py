@@ -7,7 +7,6 @@ import numpy as np
 
 from models.core.arrays import Floats, Ints
 from models.core.expiry import Batch
-from models.core.weeks import sums_ahead
 
 BufferAim = Literal["service_level", "least_cost", "default"]
 
@@ -85,9 +84,12 @@ class Product:
         beyond = demand[-1] * (end - len(demand)) if demand[-1] else 0
         return float(demand.sum() + beyond) - np.cumsum(demand[:weeks], dtype=float)
 
-    def demand_ahead(self, weeks: int, ahead: int) -> Ints:
-        """For each week, the demand of the `ahead` weeks that follow it."""
-        return sums_ahead(self.demand(weeks + ahead), ahead)
+    def covered(self, taken: Ints) -> Ints:
+        """For each week, what goes out in the `cover_weeks` after it, if kits take so many."""
+        ahead = self.cover_weeks or 0
+        outflow = self.demand(len(taken) + ahead)
+        outflow[: len(taken)] += taken
+        return _sums_ahead(outflow, ahead)
 
     def unordered(self, weeks: int) -> Ints:
         """By week, the demand that no customer order has made certain."""
@@ -96,8 +98,8 @@ class Product:
         return np.maximum(0, self.demand(weeks) - ordered)
 
     def unordered_ahead(self, weeks: int, ahead: int) -> Ints:
-        """As `demand_ahead`. Buffers are for this part alone."""
-        return sums_ahead(self.unordered(weeks + ahead), ahead)
+        """For each week, that of the `ahead` weeks after it. Buffers are for this part alone."""
+        return _sums_ahead(self.unordered(weeks + ahead), ahead)
 
     def buffer(self, weeks: int) -> Ints:
         """The closing stock wanted, by week. A learnt buffer's last week goes on."""
@@ -110,3 +112,8 @@ class Product:
         if self.is_delisted:
             wanted = np.minimum(wanted, self.still_to_sell(weeks)).astype(np.int64)
         return wanted
+
+
+def _sums_ahead(weekly: Ints, ahead: int) -> Ints:
+    total = np.cumsum(weekly)
+    return total[ahead:] - total[: len(total) - ahead]

@@ -153,6 +153,7 @@ STEADY_WORK = Rule(
         ),
     ),
     question="Does every site have work?",
+    section="hours",
     kind="below_minimum",
     kind_label="Below minimum",
     reasons={"too_little_work": "Too little work", "whole_fills": "Fills do not divide"},
@@ -260,6 +261,7 @@ RELEASE = Rule(
     ),
     question="How much waits for its release?",
     headline="{} on average",
+    section="weeks",
 )
 
 KITS = Rule(
@@ -354,6 +356,7 @@ STORAGE = Rule(
     ),
     question="Does the stock fit?",
     headline="Up to {} too many",
+    section="weeks",
     kind="overflow",
     kind_label="Warehouse full",
     reasons={"buffers": "Buffers"},

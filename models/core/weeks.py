@@ -17,9 +17,3 @@ def later(by_week: np.ndarray, weeks: ArrayLike, before: float = 0) -> np.ndarra
 def earlier(by_week: np.ndarray, weeks: ArrayLike, beyond: float = 0) -> np.ndarray:
     """Each row so many `weeks` earlier. `beyond` fills the weeks that are left at its end."""
     return later(by_week, np.negative(weeks), beyond)
-
-
-def sums_ahead(weekly: np.ndarray, ahead: int) -> np.ndarray:
-    """For each week but the last so many, the sum of the `ahead` weeks that follow it."""
-    total = np.cumsum(weekly)
-    return total[ahead:] - total[: len(total) - ahead]

@@ -75,20 +75,21 @@ class Advisor:
         self._problem, self._fills = problem.taking(plan.fills), plan.fills
         self._room, self._supplies = Room(problem, plan, evaluation), Supplies(problem, plan.fills)
         self._lost = evaluation.stock.lost_sales
+        self._draft = _Draft(self._problem, self._fills, self._room)
 
     def advise(self, product: int, aims: Sequence[Aim]) -> Advice:
         """`aims` are for weeks in a row. Those that no fill can reach are left out."""
-        advice, parts, unreachable = self._orders(product, aims), {}, []
+        advice, parts, unreachable = self._draft.orders(product, aims), {}, []
         if advice.orders and self._problem.is_kit[product]:
-            after = self._after(product, advice)
+            after = self._draft.with_orders(product, advice)
             for part in parts_within(self._problem, product):
                 lost = self._newly_lost(part, after)
                 weeks = np.flatnonzero(lost > 0).tolist()
-                own = after._orders(part, [Aim(week, 0, week) for week in weeks])
+                own = after.orders(part, [Aim(week, 0, week) for week in weeks])
                 if missed := [week for week in weeks if week not in own.weeks]:
                     unreachable.append(Unreachable(part, missed[0], int(lost[missed].sum())))
                 if own.orders:
-                    parts[part], after = own, after._after(part, own)
+                    parts[part], after = own, after.with_orders(part, own)
         advice = replace(advice, parts=parts, unreachable=tuple(unreachable))
         more = self._more_jars(product, advice)
         deliveries = self._supplies.deliveries(list(more), np.array(list(more.values())))
@@ -105,12 +106,12 @@ class Advisor:
         for at, rows in more.items():
             self._supplies.claim(at, np.array(rows))
 
-    def _newly_lost(self, part: int, after: "Advisor") -> Ints:
+    def _newly_lost(self, part: int, after: "_Draft") -> Ints:
         """By week. An order for a kit also needs the jars that firm ones lack in its week."""
         kits = [one.kit for one in self._problem.parts if one.product == part]
-        is_ordered, lost = (after._fills != self._fills)[kits].any(axis=0), self._lost[part]
+        is_ordered, lost = (after.fills != self._fills)[kits].any(axis=0), self._lost[part]
         accepted = np.where(is_ordered, np.minimum(lost, self._problem.demand[part]), lost)
-        return _stock(after._problem, part, self._fills[part]).lost_sales - accepted
+        return _stock(after.problem, part, self._fills[part]).lost_sales - accepted
 
     def _more_jars(self, product: int, advice: Advice) -> dict[int, Ints]:
         """By product and week: what the orders add."""
@@ -119,19 +120,25 @@ class Advisor:
             for at, own in {product: advice, **advice.parts}.items()
         }
 
-    def _after(self, product: int, advice: Advice) -> "Advisor":
-        """For the plan with these orders in it, and with the hours that they take."""
-        other = copy(self)
-        other._fills = self._fills.copy()
-        other._fills[product] = advice.applied_to(self._fills[product])
-        other._problem = self._problem.taking(other._fills)
-        for week, jars, site, missing, _ in advice.orders:
-            other._room = other._room.with_job(product, week, jars, site, max(0.0, -missing))
-        return other
 
-    def _orders(self, product: int, aims: Sequence[Aim]) -> Advice:
+@dataclass(frozen=True, eq=False)
+class _Draft:
+    """A plan to which orders are added, one product after another."""
+
+    problem: Problem  # with what its kits take
+    fills: Ints
+    room: Room
+
+    def with_orders(self, product: int, advice: Advice) -> "_Draft":
+        fills, room = self.fills.copy(), copy(self.room)
+        fills[product] = advice.applied_to(fills[product])
+        for week, jars, site, missing, _ in advice.orders:
+            room.add_job(product, week, jars, site, max(0.0, -missing))
+        return _Draft(self.problem.taking(fills), fills, room)
+
+    def orders(self, product: int, aims: Sequence[Aim]) -> Advice:
         """The product's own, without the deliveries and the parts that they take."""
-        problem, now = self._problem, self._fills[product]
+        problem, now = self.problem, self.fills[product]
         aims = [aim for aim in aims if aim.week >= problem.release_weeks[product]]
         if not aims or not problem.rates[product].any():
             return Advice(range(0), (), {}, None)
@@ -141,7 +148,7 @@ class Advisor:
             aim = aim._replace(closing=int(min(aim.closing, saleable[aim.week])))
             fills = self._meet(product, fills, aim, most[aim.week], aims[0].week)
         weeks = np.flatnonzero(fills != now)
-        places = self._room.places(product, weeks, fills[weeks], stays=True) if len(weeks) else ()
+        places = self.room.places(product, weeks, fills[weeks], stays=True) if len(weeks) else ()
         columns = (column.tolist() for column in (weeks, fills[weeks], *places))
         return Advice(
             range(aims[0].week, aims[-1].week + 1),
@@ -152,7 +159,7 @@ class Advisor:
 
     def _meet(self, product: int, before: Ints, aim: Aim, saleable: float, start: int) -> Ints:
         """The fills with one lot raised or, where max_lot asks for that, with several."""
-        problem, given = self._problem, self._problem.products[product]
+        problem, given = self.problem, self.problem.products[product]
         step = given.lot_multiple
         largest = given.max_lot // step * step if given.max_lot else np.inf
         fills, in_one_lot = before.copy(), None
@@ -169,7 +176,7 @@ class Advisor:
             that_sell = np.minimum(lots, even + saleable).astype(np.int64) // step * step
             jars = np.maximum(even + aim.closing, that_sell)
             closing = stock.closing[sales] + jars - fills[weeks] - stock.lost_sales[sales]
-            missing = self._room.places(product, weeks, jars, stays=True)[1] - HOURS_TOLERANCE
+            missing = self.room.places(product, weeks, jars, stays=True)[1] - HOURS_TOLERANCE
             flaws = (  # the gravest last
                 np.ceil(missing.clip(0) / _SHIFT_HOURS),
                 [not problem.has_open_site(product, week) for week in weeks],
@@ -191,7 +198,7 @@ class Advisor:
 
     def _weeks_to_fill_in(self, product: int, fills: Ints, aim: Aim, start: int) -> Ints:
         """In order of choice: the advice's last order, the aim's own choice, then the latest."""
-        problem, frozen = self._problem, self._problem.frozen_weeks
+        problem, frozen = self.problem, self.problem.frozen_weeks
         wait = problem.products[product].release_weeks
         last, start = aim.week - wait, start - wait
         first = max(
@@ -206,7 +213,7 @@ class Advisor:
             for week in range(last, first - 1, -1)
             if is_free[week] and problem.has_open_site(product, week)
         )
-        ordered = np.flatnonzero(fills != self._fills[product])[-1:].tolist()
+        ordered = np.flatnonzero(fills != self.fills[product])[-1:].tolist()
         return np.array(list(dict.fromkeys([*ordered, min(aim.fill_week, last), *others])))
 
 

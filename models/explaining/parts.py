@@ -8,7 +8,6 @@ from models.core import Bools, Floats, Ints, Problem
 from models.core.expiry import unsold
 from models.core.kits import Part
 from models.core.stock import Stock, stock_after
-from models.core.weeks import sums_ahead
 
 
 class Draw(NamedTuple):
@@ -40,9 +39,8 @@ def draw_on(problem: Problem, now: Stock, part: Part, kit_fills: Ints, weeks: In
     lacking = np.maximum(0, stock.lost_sales - allowed).sum(axis=1)
 
     breaks_cover = np.zeros(len(more), dtype=np.bool_)
-    if (cover := given.cover_weeks) is not None:
-        covered = np.array([sums_ahead(row, cover) for row in np.pad(taken, ((0, 0), (0, cover)))])
-        covered += given.demand_ahead(problem.weeks, cover)
+    if given.cover_weeks is not None:
+        covered = np.array([given.covered(row) for row in taken])
         limit = np.maximum(covered, problem.buffer[at] + given.smallest_lot)
         is_released = problem.on_release(fills * ~problem.is_firm[at], at) > 0
         breaks_cover = (is_released & (stock.closing > limit)).any(axis=1)

@@ -1,7 +1,6 @@
 """The room that a schedule leaves for one more fill, or for a larger one."""
 
 from collections.abc import Hashable
-from copy import copy
 
 import numpy as np
 
@@ -63,17 +62,16 @@ class Room:
         self._spare[site, week] = min(self._spare[site, week], hours_left)
         self.is_claimed[week] = True
 
-    def with_job(self, product: int, week: int, jars: int, site: int, hours_left: float) -> "Room":
-        """The room that is left once a new or larger job is in its line."""
-        other, fills, lines = copy(self), self._plan.fills.copy(), list(self._plan.lines)
-        fills[product, week] = jars
-        lines[week] = placed(self._problem, lines[week], product, week, site, fills[:, week])
-        other._plan, other._changeovers = Plan(fills, tuple(lines)), {}
-        other._site_of, other._spare = self._site_of | {(product, week): site}, self._spare.copy()
+    def add_job(self, product: int, week: int, jars: int, site: int, hours_left: float) -> None:
+        """A new or larger one. It changes nothing in place, so a `copy` can try it."""
+        fills, lines = self._plan.fills.copy(), list(self._plan.lines)
+        self._spare = self._spare.copy()
         if (was := self._site_of.get((product, week))) is not None:
-            other._spare[was, week] += self._freed(product, week)
-        other._spare[site, week] = hours_left
-        return other
+            self._spare[was, week] += self._freed(product, week)
+        fills[product, week], self._spare[site, week] = jars, hours_left
+        lines[week] = placed(self._problem, lines[week], product, week, site, fills[:, week])
+        self._plan, self._changeovers = Plan(fills, tuple(lines)), {}
+        self._site_of = self._site_of | {(product, week): site}
 
     def can_leave(self, product: int, week: int) -> bool:
         """Whether a job's site can do without it: its neighbours may need a longer changeover."""

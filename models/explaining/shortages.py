@@ -1,6 +1,7 @@
 """The reason for each stock-out and thin buffer, and for stock beyond a product's cover."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,7 +13,6 @@ from models.core.evaluate import Evaluation
 from models.core.rules import SMOOTHING
 from models.core.stock import Stock, expiring_fills, lacking_for_kits, replay
 from models.core.timetable import extra_hours_used
-from models.core.weeks import sums_ahead
 from models.explaining.advice import Advice
 from models.explaining.remedies import (
     COST_PARTS,
@@ -92,7 +92,8 @@ def behind_the_part(
         before, fills = replay(problem, fills[part, None], part), fills.copy()
         fills[found.product] = remedy.applied_to(fills[found.product])
         hours_left = max(0.0, -remedy.hours_missing)
-        room = room.with_job(found.product, week, remedy.jars, remedy.site, hours_left)
+        room = copy(room)
+        room.add_job(found.product, week, remedy.jars, remedy.site, hours_left)
         problem = problem.taking(fills)
         usage = cost_of(problem, fills).usage
         lost = usage.by_product.lost_sales[part] - before.lost_sales[0]
@@ -226,10 +227,9 @@ def beyond_cover(problem: Problem, fills: Ints, stock: Stock) -> list[BeyondCove
         problem.on_release, (fills, problem.is_firm, expiring_fills(problem, fills))
     )
     for index, product in enumerate(problem.products):
-        if (cover := product.cover_weeks) is None:
+        if product.cover_weeks is None:
             continue
-        sold = product.demand_ahead(problem.weeks, cover)
-        sold += sums_ahead(np.pad(problem.taken[index], (0, cover)), cover)
+        sold = product.covered(problem.taken[index])
         excess = stock.closing[index] - np.maximum(sold, problem.buffer[index])
         # These are reported as left over, where the cover outlasts the product, and as expiring.
         excess[np.isinf(problem.shelf_life_limit[index]) | (expiring[index] > 0)] = 0

@@ -3,7 +3,7 @@ with in_erp as (select distinct sku, week from staging.listed_orders where is_in
 
 select
     sku, week, filled as quantity, is_firm, order_id,
-    week_of(week_start + 7 * coalesce(release_weeks, 0)::integer) as sellable_from,
+    week_of(week_start + 7 * release_weeks::integer) as sellable_from,
     in_erp.sku is not null as is_in_erp,
     -- The next run will find the first open week frozen.
     is_in_erp or week_index <= (select count(*) from solved.weeks where phase = 'frozen')

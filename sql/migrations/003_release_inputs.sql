@@ -1,5 +1,6 @@
 alter table products add column release_weeks bigint;
 alter table products add column shelf_life_weeks bigint;
+update products set release_weeks = 0;
 comment on column products.release_weeks is 'The weeks from a fill until its jars can be sold.';
 comment on column products.shelf_life_weeks is 'The weeks that a new fill keeps. Empty for no limit.';
 

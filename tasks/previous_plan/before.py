@@ -1,15 +1,18 @@
 """Reads what an earlier run knew, and how this run's input differs from that."""
 
+from dataclasses import fields
+
 import duckdb
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from models.core import Floats, Ints, Problem
+from models.core import Floats, Ints, Problem, Product
 from models.core.stock import waiting
 from models.previous_plan.reasons import Before
 from models.previous_plan.steadiness import Stability
 from tasks.common.sql_files import read_sql
 from tasks.common.weeks import add_weeks
+from tasks.inputs.schema.tables import PRODUCTS
 from tasks.previous_plan.earlier import EarlierRun
 from tasks.runs.run import Run
 from tasks.settings.methods import MethodSettings
@@ -30,17 +33,14 @@ _HOURS = """
     from site_load where run_id = ?
 """
 _SETTINGS = {*PlanningSettings.model_fields, *MethodSettings.model_fields, *Stability._fields}
-# Their other columns show in the stock, the buffers or the hours, or not at all.
-_OF_A_PRODUCT = ["sku", "jars_per_hour", "allergens", "min_lot", "max_lot", "lot_multiple"]
-_OF_A_PRODUCT += ["max_cover_weeks", "available_from", "setup_hours"]
-_OF_A_PRODUCT += ["first_sale_week", "last_sale_week", "replaces"]
-_OF_A_PRODUCT += ["holding_cost", "setup_cost", "stockout_cost", "buffer_cost"]
-_OF_A_PRODUCT += ["release_weeks", "shelf_life_weeks"]
-_COMPARED_AS = {
-    "release_weeks": "coalesce(release_weeks, 0)",  # Older runs have none.
-    "shelf_life_weeks": "shelf_life_weeks - min_shelf_life_weeks",
-}
 _OF_A_BUFFER = "safety_stock", "buffer_weeks", "service_level", "buffer_aim"
+# Their other columns show in the stock, the buffers or the hours, or not at all.
+_APART = {"category", "unit_cost", "min_shelf_life_weeks", *_OF_A_BUFFER}
+_OF_A_PRODUCT = [
+    *(one.name for one in fields(Product) if one.name in PRODUCTS.by_name.keys() - _APART),
+    "replaces",
+    "shelf_life_weeks - min_shelf_life_weeks",
+]
 _OF_A_SITE = (
     "site, speed, excluded_allergens, coalesce(extra_hours, 0), coalesce(min_hours_per_week, 0)"
 )
@@ -109,7 +109,7 @@ def other_data(
     settings.discard("first_week")
     # A column whose default has changed is the setting's doing.
     own = (column for column in (*_OF_A_PRODUCT, *_OF_A_BUFFER * buffers) if column not in settings)
-    skus = differing("products", ", ".join(_COMPARED_AS.get(column, column) for column in own))
+    skus = differing("products", ", ".join(own))
     skus |= differing("inputs.kits", "sku, part, per_kit")
     skus |= differing("inputs.kits", "part, sku, per_kit")
     skus |= differing("inputs.fill_rates", "sku, site, jars_per_hour")

@@ -27,6 +27,8 @@ class Instructions:
         return text
 
     def on_risk(self, product: int, advice: Advice) -> str:
+        if not advice.weeks:
+            return self.on_wait(product)
         return self._say(product, f"bring the chance down to {ACCEPTED_RISK:.0%}", advice)
 
     def on_wait(self, product: int) -> str:

@@ -70,9 +70,8 @@ def products_at_risk(
     """Those with the most to lose have the first claim on free hours and components."""
     problem, rows = evaluation.problem, []
     # No later plan can mend the weeks before the release of the first fill that is not frozen.
-    ends = (problem.frozen_weeks + problem.release_weeks).clip(
-        0, prepared.run.settings.horizon_weeks
-    )
+    horizon = prepared.run.settings.horizon_weeks
+    ends = np.minimum(problem.frozen_weeks + problem.release_weeks, horizon)
     if risk is None or not ends.any():
         return frame([], **_COLUMNS)
     soon = np.arange(ends.max()) < ends[:, None]
@@ -86,10 +85,10 @@ def products_at_risk(
             week = int(np.argmax(chance[product] > ACCEPTED_RISK))
             jars = np.ceil(risk.jars_short[product, week : ends[product]]).clip(1).astype(np.int64)
             remedy = "No site may fill it."
-            if not (chance[product, problem.release_weeks[product] :] > ACCEPTED_RISK).any():
-                remedy = say.on_wait(product)
-            elif problem.rates[product].any():
-                advice = advisor.advise(product, aims_to_add(evaluation.stock, product, week, jars))
+            if problem.rates[product].any():
+                aims = aims_to_add(evaluation.stock, product, week, jars)
+                is_mendable = any(chance[product, problem.release_weeks[product] :] > ACCEPTED_RISK)
+                advice = advisor.advise(product, aims if is_mendable else [])
                 advisor.claim(product, [advice])
                 remedy = say.on_risk(product, advice)
             sku = problem.products[product].sku

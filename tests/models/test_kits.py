@@ -109,3 +109,8 @@ def test_without_news_a_plan_with_kits_keeps_its_near_fills():
     second = planning.size_lots(again, Methods("decomposition"), Budget(seed=5, target_gap=0.01))
     assert first.plan.fills[:4, :4].any()
     assert np.array_equal(second.plan.fills[:, :4], first.plan.fills[:, :4])
+
+
+def test_spare_jars_are_not_packed_for_nobody_to_save_their_holding_cost():
+    kit, part = Product("kit", (5, 5), **PLAIN), Product("part", (0, 0), 3000, **PLAIN)
+    assert solve(chain(kit, part, per_kit=3)).plan.fills[0].sum() <= 10 + 2

@@ -51,18 +51,16 @@ def problem_data(problem: Problem, is_steady: bool = False) -> ProblemData:
     setup_cost = np.outer(problem.per_product("setup_cost"), np.ones(problem.weeks))
     family = families_of(problem)
     changeovers, table = changeover_tables(problem, np.unique(family, return_index=True)[1])
-    buffer = problem.buffer - float(is_steady) * steadiness.waived
+    waived = float(is_steady) * steadiness.waived
     own = {name: problem.per_product(name).astype(float) for name in OF_PRODUCTS}
     early = before_any_release(problem)
     early_cost = problem.stockout_cost * early.lost_sales
     early_cost += own["holding_cost"][:, None] * early.closing
-    early_cost += own["buffer_cost"][:, None] * np.minimum(
-        buffer - early.closing, early.shortfall
-    ).clip(0)
+    early_cost += own["buffer_cost"][:, None] * (early.shortfall - waived).clip(0)
     added = (early.closing - early.opening).sum(axis=1, dtype=float)
     return ProblemData(
         demand=problem.at_release(problem.net_demand).astype(float),
-        buffer=problem.at_release(buffer),
+        buffer=problem.at_release(problem.buffer - waived),
         cover_limit=problem.at_release(problem.cover_limit, beyond=np.inf),
         stockout_cost=problem.at_release(problem.stockout_cost).astype(float),
         firm_quantity=problem.firm_quantity.astype(float),

@@ -234,5 +234,5 @@ def test_any_history_gives_sound_figures(seed, past, weeks, frozen_weeks, is_giv
             assert ((risk.stockout_probability >= 0) & (risk.stockout_probability <= 1)).all()
             assert (risk.expected_lost_sales >= risk.stockout_probability).all()
 
-    ahead = np.array([product.demand_ahead(weeks, 13) for product in learnt.problem.products])
+    ahead = np.array([product.unordered_ahead(weeks, 13) for product in learnt.problem.products])
     assert ((learnt.problem.buffer >= 0) & (learnt.problem.buffer <= ahead)).all()

@@ -19,18 +19,18 @@ from models.lot_sizing.parts.data import OF_PRODUCTS, ProblemData, own_costs
 def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) -> State:
     problem, data, linking = relaxation.problem, relaxation.data, relaxation.constraints
     factors, uses, own = linking.factors, linking.uses, linking.jar_rows
-    options, lost_sales = (
-        relaxation.options,
-        own_costs(data, np.arange(len(plan.fills)), plan.fills)[1],
-    )
+    options, every = relaxation.options, relaxation.pricer.all_products
+    lost_sales = own_costs(data, every, plan.fills)[1]
+    loose = [p.opening_stock - sum(batch.jars for batch in p.batches) for p in problem.products]
     totals = _records(
         records.CONSTRAINT,
-        level=linking.totals(np.arange(len(plan.fills)), plan.fills).sum(axis=0),
+        level=linking.totals(every, plan.fills).sum(axis=0),
         multiplier=factors.T @ duals[own],
         chosen_jobs=1,
     )
     lines = _lines(problem, relaxation.capacity, plan, linking.hour_prices(duals))
     jobs, cells = _jobs(data, plan), _cells(data, relaxation.capacity, plan)
+    _fill_no_kit_for_nobody(problem, data, cells)
     if relaxation.is_steady:
         _note_kept_sites(problem, jobs)
     with np.errstate(divide="ignore"):
@@ -45,9 +45,7 @@ def new_state(relaxation: Relaxation, plan: Plan, duals: Floats, rng: RngState) 
             **{name: getattr(data, name) for name in OF_PRODUCTS},
             level=problem.levels,
             is_stale=problem.has_kits_to_plan and problem.levels > 0,
-            opening_stock=[
-                p.opening_stock - sum(b.jars for b in p.batches) for p in problem.products
-            ],
+            opening_stock=loose,
             cover_weeks=[product.cover_weeks or 0 for product in problem.products],
             hours_per_jar=(data.rates > 0).sum(axis=1) / data.rates.sum(axis=1).clip(1e-9),
             held_weeks=data.held_weeks,
@@ -137,13 +135,18 @@ def _cells(data: ProblemData, capacity: Capacity, plan: Plan) -> Records:
     return cells
 
 
+def _fill_no_kit_for_nobody(problem: Problem, data: ProblemData, cells: Records) -> None:
+    """That would pay where a kit's `holding_cost` is below that of the spare jars in it."""
+    most = cells["needed"][:, -1] + data.smallest_lot + data.lot_multiple
+    most = np.where(problem.is_kit, most, np.inf)
+    cells["most_supply"] = np.minimum(cells["most_supply"], most[:, None])
+
+
 def _kits(relaxation: Relaxation, plan: Plan) -> dict[str, Any]:
     problem, weeks = relaxation.problem, relaxation.problem.weeks
     parts = sorted(problem.parts) if problem.has_kits_to_plan else []
     sales = np.zeros((len(problem.products) if parts else 0, weeks), records.SALE)
-    batches = [
-        (at, *one) for at, p in enumerate(problem.products[: len(sales)]) for one in p.batches
-    ]
+    batches = [(at, *one) for at, p in enumerate(problem.products) for one in p.batches]
     if parts:
         sales["demand"], sales["stockout_cost"] = problem.demand, problem.stockout_cost
         sales["buffer"] = problem.buffer - relaxation.is_steady * steadiness_of(problem).waived
@@ -151,9 +154,7 @@ def _kits(relaxation: Relaxation, plan: Plan) -> dict[str, Any]:
         sales["taken"], sales["ordered"] = problem.taking(plan.fills).taken, problem.taken
         sales["least_cover"] = problem.buffer + relaxation.data.smallest_lot[:, None]
         for own, p in zip(sales, problem.products, strict=True):
-            own["covered"] = (
-                np.inf if p.cover_weeks is None else p.demand_ahead(weeks, p.cover_weeks)
-            )
+            own["covered"] = np.inf if p.cover_weeks is None else p.covered(np.zeros(weeks, int))
     kit, part, per_kit = np.reshape(parts, (-1, 3)).T
     owner, ends, jars, starts = np.reshape(batches, (-1, 4)).T
     every = np.arange(len(problem.products) + 1)

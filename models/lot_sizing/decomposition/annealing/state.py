@@ -91,7 +91,7 @@ class State(NamedTuple):
     first_use: Ints  # by product and week, flattened, and one more for the end
     lost_factors: Floats  # by week and row; empty unless a row counts lost sales
     lost_sales: Floats  # by product and week of the sale, as taken off the rows' `rhs`
-    parts: Records  # terms: the jars of a part in a kit. If there are none, the next are empty too
+    parts: Records  # terms: the jars of a part in a kit. If there are none, so are `sales`
     sales: Records  # by product and week
     batches: Records
     first_part: Ints  # by product, and one more for the end; as is the next
