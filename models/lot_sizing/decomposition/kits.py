@@ -41,9 +41,8 @@ class _KitSearch(Replanning):
             if incumbent.is_done:
                 break
             assert incumbent.plan is not None
-            runs = [(incumbent.plan, schedule) for schedule in self._params.schedules]
-            heat = share * relaxation.avoidable
-            self._round(runs, duals, heat, self._round_work, incumbent.clock, "annealing")
+            starts = [incumbent.plan] * len(self._params.schedules)
+            self._anneal(starts, duals, share * relaxation.avoidable, self._round_work)
         found = incumbent.result(rest.method)
         return replace(found, hour_values=rest.hour_values, multipliers=rest.multipliers)
 

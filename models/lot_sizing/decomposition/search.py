@@ -17,11 +17,13 @@ from models.lot_sizing.decomposition.bound.master import MasterSolution
 from models.lot_sizing.decomposition.bound.relaxation import Relaxation
 from models.lot_sizing.params import BoundParams, CoolingSchedule, LotSizingOptions
 from models.lot_sizing.parts.capacity import uncharged_hours
+from models.lot_sizing.parts.data import own_costs
 from models.lot_sizing.parts.fitting import cut_to_parts, cut_until_valid, pack_weeks
 from models.lot_sizing.parts.incumbent import Incumbent
 from models.lot_sizing.result import LotSizingResult
 
 Runs = Sequence[tuple[Plan, CoolingSchedule]]  # of annealing, each with its start
+Heat = float | Floats  # the temperature of a round, or of each of its runs
 
 
 class Search:
@@ -132,8 +134,23 @@ class Search:
             pack_weeks(incumbent.problem, clusters.repair(master.round_off(self._rng)), *packing)
             for _ in params.schedules
         ]
-        self._anneal(starts, master.duals, params.first_temperature, self._round_work)
+        # A few lost jars can widen the gap though no start loses them, so one run ignores those.
+        gap, least = self._open_cost, incumbent.budget.target_gap * incumbent.avoidable
+        gaps = np.array([gap, min(gap, max(least, gap - self._lost_beyond(master)))])
+        self._anneal(starts, master.duals, params.first_temperature * gaps, self._round_work)
         self._anneal_while_it_pays(master.duals, self._round_work, params.gaps_per_round)
+
+    @property
+    def _open_cost(self) -> float:
+        return self.incumbent.objective - self._relaxation.bound
+
+    def _lost_beyond(self, master: MasterSolution) -> float:
+        """What the incumbent's lost sales cost more than those of the master's solution."""
+        assert self.incumbent.plan is not None
+        pricer, prices = self._relaxation.pricer, self.incumbent.problem.stockout_cost
+        lost = own_costs(pricer.data, pricer.all_products, self.incumbent.plan.fills)[1]
+        by_column = (master.columns.lost_sales * prices[master.columns.products]).sum(axis=1)
+        return max(0.0, round((lost * prices).sum() - master.weights @ by_column, 2))
 
     def _anneal_while_it_pays(self, duals: Floats, spent: float, gaps_per_round: float) -> None:
         """Further rounds, from the best plan."""
@@ -144,11 +161,11 @@ class Search:
             if work <= self._round_work / 2 or incumbent.is_done:
                 return
             assert incumbent.plan is not None
-            self._anneal([incumbent.plan] * len(params.schedules), duals, share, work)
+            starts = [incumbent.plan] * len(params.schedules)
+            self._anneal(starts, duals, share * self._open_cost, work)
             spent += work
 
-    def _anneal(self, starts: list[Plan], duals: Floats, share_of_gap: float, work: float) -> None:
-        temperature = share_of_gap * (self.incumbent.objective - self._relaxation.bound)
+    def _anneal(self, starts: list[Plan], duals: Floats, temperature: Heat, work: float) -> None:
         runs = list(zip(starts, self._params.schedules, strict=True))
         self._round(runs, duals, temperature, work, self.incumbent.clock, "annealing")
 
@@ -160,11 +177,12 @@ class Search:
         return min(gap / target / gaps_per_round, self._params.max_rounds)
 
     def _round(
-        self, runs: Runs, duals: Floats, temperature: float, work: float, clock: Clock, stage: str
+        self, runs: Runs, duals: Floats, temperature: Heat, work: float, clock: Clock, stage: str
     ) -> list[Annealed]:
         """Anneal from each start, in parallel, capped at `max_temperature`. Offer the plans."""
         relaxation, threads = self._relaxation, self.incumbent.budget.threads
-        temperature = min(self._params.max_temperature * relaxation.avoidable, temperature)
+        most = self._params.max_temperature * relaxation.avoidable
+        temperatures = np.resize(np.minimum(most, temperature), len(runs)).tolist()
         seeds = [int(self._rng.integers(2**63)) for _ in runs]
 
         def anneal(at: int) -> Annealed:
@@ -172,7 +190,8 @@ class Search:
             annealer = Annealer(relaxation, start, duals, new_rng(seeds[at]))
             # With fewer cores than runs they take turns, so each has only its part of the time.
             turns_left = -(-len(runs) // threads) - at // threads
-            return annealer.run(schedule, temperature, work, Clock(clock.remaining / turns_left))
+            own_clock = Clock(clock.remaining / turns_left)
+            return annealer.run(schedule, temperatures[at], work, own_clock)
 
         with ThreadPoolExecutor(threads) as executor:
             found = list(executor.map(anneal, range(len(runs))))
