@@ -64,7 +64,7 @@ alter table component_projection add column inventory_value double;
 comment on column component_projection.inventory_value is 'closing_stock times unit_cost, and 0 while that is below zero.';
 comment on column component_projection.receipts is 'What was on its way already, from component_receipts. A delivery that is to be expedited counts in its new week.';
 alter table kpi_weekly add column component_value double;
-comment on column kpi_weekly.component_value is 'The closing stock of components at their unit_cost. With inventory_value, it is the money tied up in stock.';
+comment on column kpi_weekly.component_value is 'The closing stock of components at their unit_cost. With inventory_value and waiting_value, it is the money tied up in stock.';
 alter table kpi_run add column average_component_value double;
 comment on column kpi_run.average_component_value is 'The mean of component_value. Empty without components.';
 

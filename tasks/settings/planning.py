@@ -24,7 +24,7 @@ class PlanningSettings(SettingsGroup):
     smoothing: float = Field(default=0.05, ge=0, le=1)
     """How far a week's total jars may differ from the week before at no cost: 0.05 is 5%."""
     min_shelf_life_weeks: int = Field(default=0, ge=0, le=520)
-    """Weeks that a jar must have left before its `best_before` to be sold."""
+    """Weeks that a jar must have left to be sold, by its `best_before` or `shelf_life_weeks`."""
     release_weeks: int = Field(default=0, ge=0, le=104)
     """Weeks from a fill until its jars can be sold, as for a lab result or for ripening."""
     components_limit_fills: bool = False

@@ -14,8 +14,8 @@ class RollingSettings(SettingsGroup):
     """Whether `firm_orders` replaces all the fills that the previous plan had in the frozen weeks,
     or only changes and adds to them."""
     stock_count: Convention | None = None
-    """What an inventory without `sellable_from` holds: last week's closing stock, all that is
-    sellable now, or all jars, waiting ones included. Without it, this is told from the stock."""
+    """Which [waiting jars](rolling.md#jars-that-still-wait) an inventory without `sellable_from`
+    holds. Without it, each run infers that."""
     stability_cost: NonNegativeFloat | None = None
     """What `auto` must save to add a fill to the previous plan's near weeks, or to drop one.
     Without it, this follows from each product's `setup_cost`. 0 plans every run afresh."""
