@@ -172,6 +172,7 @@ for_fills as (
                 select format('{} of its stock will have expired by then.', counted(sum(expired order by week), unit))
                 from component_projection
                 where component = actions.component and week_start <= due_date and expired > 0
+                having count(*) > 0
             )) as reason
         ),
         coalesce(lost, round(greatest(short, 0) * jars_per_unit), 0) as jars_at_stake,

@@ -38,8 +38,8 @@ TABLES = {
         for week in range(weeks)
     ),
     "components": "component,stock,lead_time_weeks,unit_cost,best_before,return_rate\n"
-    "LID,1000,4,0.5,2026-09-15,\nJAR,900,0,0,,0.5\nB,,,,,\n",
-    "bill_of_materials": f"sku,component,per_jar\nA,LID,1\nB,JAR,1\n{KIT},B,3\n",
+    "LID,1000,4,0.5,2026-09-15,\nJAR,900,0,0,,0.5\nTAG,0,1,0,,\nB,,,,,\n",
+    "bill_of_materials": f"sku,component,per_jar\nA,LID,1\nA,TAG,1\nB,JAR,1\n{KIT},B,3\n",
 }
 
 
@@ -105,9 +105,11 @@ def test_lids_that_expire_are_reported_and_replaced(plant):
     assert message.startswith(
         f"700 of the 1,000 of LID dated 2026-09-15, worth 350, will be left after {W[2]}"
     )
-    [(quantity, reason)] = plant.actions("quantity, reason", "kind = 'order'")
+    [(quantity, reason)] = plant.actions("quantity, reason", "kind = 'order' and component = 'LID'")
     assert quantity == 300
     assert reason.endswith("700 of its stock will have expired by then.")
+    [(reason,)] = plant.actions("reason", "component = 'TAG'")
+    assert reason == "It takes 1 week, and the stock runs out by then."
 
 
 def test_the_workbook_has_them_too(plant):
