@@ -32,7 +32,7 @@ def lay_out(grid: Grid, reading: Reading) -> pl.DataFrame:
     problem = "left out as a total, a remark or a repeated header."
     reading.note("all_rows_read", skipped, None, problem)
     if reading.table.flow not in (None, Flow.STOCK):
-        body = _with_order_cells(body, header)
+        body = _with_order_cells(body, reading)
     body = body.with_columns(Reason.EXCLUDED.where(~_is_chosen(body, reading)).alias(LEFT_OUT))
     reading.body = body.filter(IS_PLANNED)
     rows = _facts(pl.concat([body, skipped.filter(~IS_PLANNED)], how="diagonal"), header, parts)
@@ -41,8 +41,9 @@ def lay_out(grid: Grid, reading: Reading) -> pl.DataFrame:
     return _unpivot(rows, reading) if header.spread else rows
 
 
-def _with_order_cells(body: pl.DataFrame, header: Header) -> pl.DataFrame:
+def _with_order_cells(body: pl.DataFrame, reading: Reading) -> pl.DataFrame:
     """An order's own cells may be filled on its first line only. The later lines get them too."""
+    header = reading.header
     order = min(header.hinting("order") or header.texts, key=int)
     if order not in header.others or body.is_empty() or body[order][0] is None:
         return body
@@ -59,9 +60,15 @@ def _with_order_cells(body: pl.DataFrame, header: Header) -> pl.DataFrame:
         needed = 1 if is_blank_below else is_first.sum()
         return cells.filter(~is_first).count() == 0 and cells.count() >= needed
 
-    if shared := [place for place in own if place != order and is_the_orders(body[place])]:
-        body = body.with_columns(orders, (~is_first).alias(INHERITS))
-        return body.with_columns(pl.col(shared).first().over(order))
+    shared = [place for place in own if place != order and is_the_orders(body[place])]
+    # A fill with a week of its own may have been typed in, so it takes no other order's number.
+    if reading.table.flow in (Flow.FILLS, Flow.MADE) and header.places.get("week") not in shared:
+        shared = [place for place in shared if place == header.places.get("status")]
+    elif shared:
+        body = body.with_columns(orders)
+    if shared:
+        first_cells = pl.col(shared).first().over(orders)
+        return body.with_columns(first_cells, (~is_first).alias(INHERITS))
     return body
 
 

@@ -216,6 +216,17 @@ class TestLaterLinesOfAnOrder:
         lines = "S1,Cancelled,B,2026-08-24,40\n,,0870,2026-08-24,30\nS2,Open,B,2026-08-24,5\n"
         assert read(self.HEADER.replace("Order", "Zakázka") + lines)["quantity"] == [5]
 
+    @pytest.mark.parametrize("table", ["firm_orders", "fills_done"])
+    @pytest.mark.parametrize("last", ["comment", "status"])
+    @pytest.mark.parametrize(("week", "order"), [("2026-W36", None), ("", "FP-26350001")])
+    def test_a_fill_with_its_own_week_is_not_of_the_order_above(
+        self, read, table, last, week, order
+    ):
+        status, first = ("done", "2026-W37") if table == "fills_done" else ("open", "2026-W35")
+        lines = f"FP-26350001,B,2026-W35,40,{status}\n,0870,{week},30,\n"
+        found = read(f"order_id,sku,week,quantity,{last}\n{lines}", table, first_week=first)
+        assert found["order_id"] == ["FP-26350001", order]
+
     def test_lines_of_different_orders_add_up(self, given):
         first = "S{},Open,B,2026-08-3{},1\n,,0870,2026-08-24,7\n"
         given.write(forecast=self.HEADER + first.format(1, 0) + first.format(2, 1)).validate()
