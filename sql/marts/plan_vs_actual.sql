@@ -11,8 +11,9 @@ given as (
     from staging.inventory join staging.products using (sku), this_week
 ),
 
+-- A lot without a fill_week was in an earlier count, so it is as good as counted.
 carried as (
-    select *, not is_counted and quantity > 0 as is_added
+    select *, not is_counted and quantity > 0 and fill_week is not null as is_added
     from (from solved.past_carried union all by name select first_week as counted_in, carried_stock.* from staging.carried_stock, this_week)
 ),
 

@@ -17,6 +17,7 @@ from tasks.previous_plan.waiting import stage_waiting
 from tasks.runs.run import open_run
 from tasks.settings import Settings
 from tests.support.remembered_checks import remembered_checks
+from tests.support.small_grocer import plan
 from tests.support.weekly_plant import W, WeeklyPlant
 
 PRODUCTS = "sku,min_lot,max_lot,jars_per_hour,unit_cost,release_weeks\n"
@@ -114,3 +115,17 @@ def test_a_fill_that_waits_is_judged_once_a_count_can_show_it(plant):
         plant.write(sales_history=f"sku,week,quantity\n{sold}").run(3, (400, 100))
     assert plant.query(judged) == [("A", "done", W[1]), ("B", "not_done", W[3])]
     assert plant.actions("sku, quantity", "kind = 'make_up' and sku = 'B'") == [("B", 300)]
+
+
+@pytest.mark.usefixtures("no_documents")
+def test_a_batch_that_only_the_first_count_lists_is_no_fill_that_fell_short(tmp_path, solver):
+    plant = WeeklyPlant(tmp_path).write(
+        inventory=f"sku,quantity,sellable_from\nA,400,\nA,250,{W[3]}\nB,400,\n",
+        firm_orders=f"sku,week,quantity\nA,{W[0]},300\n",
+    )
+    with remembered_checks():
+        plan(plant.input, plant.out, W[0], target_gap=1)
+        plant.write(firm_orders=None, sales_history=f"sku,week,quantity\nA,{W[0]},100\n")
+        plant.run(1, (600, 300), target_gap=1)
+    done = "select jars_done, actual_stock from latest_plan_vs_actual where planned_fill > 0"
+    assert plant.query(done) == [(300, 850)]
