@@ -130,17 +130,21 @@ stock_outs as (
 too_late as (
     select
         sku, arg_min(advice, (is_risk, week)) as advice, arg_min(lost, is_risk) as lost, bool_or(is_likely) as is_likely,
+        if(arg_min(is_for_parts, (is_risk, week)), 'the jars for ', 'a fill of ') || sku as to_squeeze,
         greatest(monday_of(min(week)) - 7 * lead_weeks::integer, (select min(week_start) from solved.weeks)) as due_date,
         if(lead_weeks = 0, 'in the frozen weeks', 'before a later fill can be sold') as period
     from (
-        select sku, week, advice, sum(quantity) over (partition by sku) as lost, false as is_risk, true as is_likely
-        from stock_outs join (select sku, release_weeks from products) using (sku) join solved.leads using (sku), frozen
-        where frozen_weeks > 0 and week_index >= release_weeks
+        select
+            sku, week, advice, sum(quantity) over (partition by sku) as lost, false as is_risk, true as is_likely,
+            week_index >= frozen_weeks + release_weeks as is_for_parts
+        from stock_outs join (select sku, release_weeks from products) using (sku) join solved.leads using (sku)
+        left join (select sku as component, release_weeks as part_weeks from products) using (component), frozen
+        where frozen_weeks > 0 and week_index >= release_weeks + if(reason = 'part', part_weeks, 0)
             and week_index < frozen_weeks + if(reason = 'part', lead_weeks, release_weeks)
         union all
         select
             sku, week, format('It has a {:.0f}% chance of running out by {}. {}', 100 * stockout_probability, week, remedy),
-            expected_lost_sales, true, stockout_probability >= 0.5
+            expected_lost_sales, true, stockout_probability >= 0.5, false
         from stockout_risks
         -- No fill may be able to help, if the risk is over before its wait is.
         where contains(remedy, 'firm order') or sku not in (select sku from products where release_weeks > 0)
@@ -221,7 +225,7 @@ to_make_up as (
 to_add as (
     select
         'add_fill' as kind, 1 as urgency, sku, due_date,
-        format('Squeeze a fill of {} into the frozen weeks.', sku) as instruction,
+        format('Squeeze {} into the frozen weeks.', to_squeeze) as instruction,
         advice as reason, lost as jars_at_stake, format('Sales of {} are lost {}.', jars(lost), period) as if_ignored
     from too_late anti join to_make_up using (sku)
     where is_likely

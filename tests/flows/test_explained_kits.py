@@ -63,6 +63,9 @@ def test_urgent_actions_are_due_in_the_week_of_the_fill_that_would_help(plant):
         ("release_early", "HONEY", "2026-08-31", 100),
         ("supply_kits", "JAM", "2026-08-24", 50),
     ]
+    assert plant.actions("instruction", "kind = 'add_fill' and sku = 'PACK'") == [
+        ("Squeeze the jars for PACK into the frozen weeks.",)  # Its own week is not frozen.
+    ]
     assert plant.actions("if_ignored", "kind = 'make_up'") == [
         (f"The fill of PACK in {W[0]} lacks its jars.",)
     ]
