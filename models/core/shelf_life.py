@@ -20,22 +20,24 @@ def fills_that_expire(problem: Problem, usage: Usage) -> Iterator[Breach]:
         last = release + product.fresh_weeks
         sells = (problem.demand[at] + problem.taken[at])[release + 1 : last + 1].sum()
         buffer = problem.buffer[at, release]
+        rest = fills[at, week] - jars
+        cut = f"cut it to {rest:,}" if rest else "cancel it (a quantity of 0)"
         if problem.is_firm[at, week]:
-            reason, rest = "firm_order", fills[at, week] - jars
-            remedy = f"cut it to {rest:,}" if rest else "cancel it (a quantity of 0)"
-            cause = f"The fill is firm or carried over. With a firm order, {remedy}."
+            reason = "firm_order"
+            cause = f"The fill is firm or carried over. With a firm order, {cut}."
         elif buffer > sells or (buffer and product.smallest_lot == 1):
             reason = "buffers"
             cause = (
-                f"Its buffer is {buffer:,}, and only {sells:,} sell in the time that is left. "
-                "Aim at a smaller buffer."
+                f"Its buffer is {buffer:,}, and {f'only {sells:,}' if sells else 'none'} sell in "
+                "the time that is left. Aim at a smaller buffer."
             )
         else:
             reason = "lot_rule"
-            beside = f", beside a buffer of {buffer:,}," if buffer else ""
+            beside = f" on top of its buffer of {buffer:,}" if buffer else ""
             cause = (
-                f"Its smallest lot of {product.smallest_lot:,}{beside} is more than sells in time. "
-                "Lower min_lot or lot_multiple, or give a firm order for fewer."
+                f"A fill may leave its smallest lot of {product.smallest_lot:,}{beside}, which is "
+                f"more than sells in time. Lower min_lot or lot_multiple, or {cut} with a firm "
+                "order."
             )
         yield Breach(
             week,

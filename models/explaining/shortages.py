@@ -233,6 +233,7 @@ def beyond_cover(problem: Problem, fills: Ints, stock: Stock) -> list[BeyondCove
         excess = stock.closing[index] - np.maximum(sold, problem.buffer[index])
         # These are reported as left over, where the cover outlasts the product, and as expiring.
         excess[np.isinf(problem.shelf_life_limit[index]) | (expiring[index] > 0)] = 0
+        excess[excess <= np.cumsum(expiring[index])] = 0  # The stock still counts earlier ones.
         for week in np.flatnonzero(excess > 0).tolist():
             if released[index, week]:
                 # The cover rule lets a chosen fill go beyond only by way of its smallest lot.

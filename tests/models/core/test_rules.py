@@ -21,7 +21,7 @@ def breaches(rule, problem, fills):
 @pytest.mark.parametrize(
     ("terms", "firm", "reason", "cause"),
     [
-        ({"min_lot": 250}, (), "lot_rule", "Its smallest lot of 250 is more than sells in time."),
+        ({"min_lot": 250}, (), "lot_rule", "lot_multiple, or cut it to 200 with a firm order."),
         ({"safety_stock": 150}, (), "buffers", "Its buffer is 150, and only 100 sell"),
         ({}, (FirmOrder(0, 0, 250),), "firm_order", "With a firm order, cut it to 200."),
     ],

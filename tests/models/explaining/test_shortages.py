@@ -234,6 +234,13 @@ def test_stock_beyond_one_weeks_cover_is_found_where_it_arises(problem, fills, e
     assert [(one.week, one.jars, one.reason) for one in found] == expected
 
 
+def test_jars_that_expire_are_not_reported_again_at_the_next_fill():
+    # The first fill leaves 1. It is all that is too much when the second closes at 3.
+    problem = oats(replace(BASE, weeks=5), min_lot=4, shelf_life_weeks=2)
+    fills = np.array([[5, 0, 4, 0, 0]])
+    assert beyond_cover(problem, fills, replay(problem, fills)) == []
+
+
 def test_a_kit_may_take_the_jars_that_would_expire_and_then_they_are_no_excess():
     problem = gift_pack(opening_stock=6, batches=(Batch(2, 6),), max_cover_weeks=1)
     problem = replace(problem, fill_rates={(1, 0): 0.0})
