@@ -216,7 +216,7 @@ COMPONENT_EXPIRY = Rule(
     figures=(
         Figure(
             "expiring_components",
-            label="Components that expire",
+            label="Components with stock that expires",
             unit="component",
             value=lambda *plan: (_expiring_units(*plan) > 0).sum(),
         ),

@@ -35,8 +35,8 @@ name = "release_within_tail"
 level = "warning"
 only_with = ["release_weeks"]
 expect_column_pair_values_a_to_be_greater_than_b = { column_A = "tail_weeks", column_B = "weeks", or_equal = true }
-problem = """the wait for release, with that for a kit's parts, is up to {weeks} week(s), and tail_weeks is \
-    {tail_weeks}. So the horizon's last fills serve no planned demand, and are too few for {skus}."""
+problem = """jars of {skus} can be sold up to {weeks} week(s) after the first fill for them, and tail_weeks is \
+    only {tail_weeks}. The plan does not see the demand that the horizon's last fills are for, so it has too few."""
 remedy = "Raise tail_weeks to {weeks} or more. If release_weeks is in days, write it in weeks."
 setting = "tail_weeks"
 */

@@ -13,8 +13,8 @@ def test_a_base_needs_no_components_table_forecast_or_stock(given):
         "0870,B,30,pcs,10,\nB,BASE,2,,,5\n",
     )
     [warning] = given.set(tail_weeks=1).warnings()  # B waits a week for BASE, and one for itself.
-    assert "is up to 2 week(s), and tail_weeks is 1" in warning
-    assert 'too few for "0870", "B".' in warning
+    assert 'jars of "0870", "B" can be sold up to 2 week(s) after' in warning
+    assert "tail_weeks is only 1." in warning
     problem = given.problem()
     assert (problem.parts, problem.components) == ((Part(0, 1, 3), Part(1, 2, 2.1)), ())
 
