@@ -44,11 +44,11 @@ to_sell_off as (
 for_kits as (
     select
         'supply_kits' as kind, sku, quantity, week_start as due_date,
-        if(week_start - 7 * release_weeks::integer <= (select day from first_open), 1, 3) as urgency,
+        if(week_start - 7 * lead_weeks::integer <= (select day from first_open), 1, 3) as urgency,
         format('Find {} of {} for the kits of {}, or fill fewer kits.', jars(quantity), sku, week) as instruction,
         message as reason, quantity as jars_at_stake, quantity * unit_cost as value_at_stake,
         'The kits cannot all be filled.' as if_ignored
-    from exceptions join products using (sku) where kind = 'kit_shortage' and phase <> 'tail'
+    from exceptions join products using (sku) join solved.leads using (sku) where kind = 'kit_shortage' and phase <> 'tail'
 )
 
 from to_ask union all by name from to_sell_off union all by name from for_kits
