@@ -20,15 +20,14 @@ stakes as (
 -- What each fill of a kit takes of each part. The schedule does not put a part before its kit.
 takes as (
     select
-        kits.sku, part, week_index, ceil(per_kit * kit.filled - 1e-6) as jars,
+        kit_parts.sku, part, week_index, quantity as jars,
         sum(jars) over (partition by part, week_index) - stock.to_kits as lacking,
         -- With no wait, it is released as it is filled.
         release_weeks = 0 and stock.filled > 0 and stock.to_kits > stock.opening_stock + stock.released - stock.filled as is_filled_first
-    from staging.kits
-    join solved.product_weeks as kit using (sku)
+    from kit_parts
+    join (select week, week_index from solved.weeks) using (week)
     join (select * rename (sku as part) from solved.product_weeks) as stock using (part, week_index)
     join (select sku as part, release_weeks from products) using (part)
-    where kit.filled > 0
 ),
 
 -- Only firm and carried fills of kits can lack jars. Later ones than these can wait for the next run.
