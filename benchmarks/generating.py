@@ -133,23 +133,18 @@ def add_kits(tables: dict[str, Rows], rng: random.Random, count: int) -> None:
     for row in tables["forecast"]:
         sold[row["sku"]] += row["quantity"]
     ordered = Counter({row["sku"]: row["quantity"] for row in tables["firm_orders"]})
-    skus, needed, weeks = (
-        rng.sample(list(rates), len(rates)),
-        sold.copy(),
-        len(tables["forecast"]) // len(rates),
-    )
+    skus, needed = rng.sample(list(rates), len(rates)), sold.copy()
+    weeks = len(tables["forecast"]) // len(rates)
     bill = tables.setdefault("bill_of_materials", [])
+    stock = {row["sku"]: row for row in reversed(tables["inventory"])}  # the one without a date
     for at, kit in enumerate(skus[:count]):
         for part in rng.sample(skus[at + 1 :], rng.randint(1, 3)):
             bill.append({"sku": kit, "component": part, "per_jar": (jars := rng.choice([1, 1, 2]))})
             needed[part] += jars * needed[kit]
-            stock = jars * (ordered[kit] + 2 * needed[kit] // weeks)
-            tables["inventory"].append({"sku": part, "quantity": stock})
+            stock[part]["quantity"] += jars * (ordered[kit] + 2 * needed[kit] // weeks)
     before, after = (sum(jars[sku] / rates[sku] for sku in rates) for jars in (sold, needed))
     for site in tables["sites"]:
         site["hours_per_week"] = round(site["hours_per_week"] * after / before)
-    parts = sorted({row["component"] for row in bill} & rates.keys())
-    tables.setdefault("components", []).extend({"component": part} for part in parts)
 
 
 def _product(
